@@ -1,0 +1,170 @@
+"""Reading and writing JSON objects, with errors that name the field and the cause."""
+
+import dataclasses
+import json
+from collections.abc import Collection, Iterator, Mapping
+from datetime import datetime
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+Series = tuple[float, ...]
+
+LARGEST = 1e6
+"""No number may be larger, which keeps the solver's arithmetic sound."""
+YEARS = range(1970, 2200)
+
+
+class ScenarioError(ValueError):
+    """A scenario that cannot be read."""
+
+    def __init__(self, field: str, cause: str) -> None:
+        super().__init__(field, cause)
+        self.field = field
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.cause}"
+
+
+def quote(value: object) -> str:
+    """Show a value as its author wrote it, cut to fit in a message."""
+    if isinstance(value, list | tuple):
+        return "a list"
+    if isinstance(value, Mapping):
+        return "an object"
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def suggest(word: str, known: Collection[str]) -> str:
+    """Point from a mistyped word to the right one."""
+    close = get_close_matches(word[:60].strip().lower(), known, n=1)
+    return f'did you mean "{close[0]}"?' if close else f"use one of {', '.join(known)}"
+
+
+def keys_of(cls: type) -> list[str]:
+    """Return the JSON keys of a dataclass."""
+    return [field.name for field in dataclasses.fields(cls)]
+
+
+def to_json(value: object) -> Any:
+    """Turn dataclasses, tuples and times into JSON values, leaving out fields that have their default."""
+    if dataclasses.is_dataclass(value):
+        items = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {field.name: to_json(item) for field, item in items if item != field.default}
+    if isinstance(value, tuple):
+        return [to_json(item) for item in value]
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+class Fields:
+    """One JSON object, and where in the scenario it stands. A null counts as left out."""
+
+    def __init__(self, data: object, path: str = "") -> None:
+        if not isinstance(data, Mapping):
+            raise ScenarioError(path or "scenario", f"must be an object, not {quote(data)}")
+        self._data: Mapping[Any, object] = data
+        self._prefix = f"{path}." if path else ""
+
+    def __contains__(self, key: str) -> bool:
+        return self._data.get(key) is not None
+
+    def error(self, key: str, cause: str) -> ScenarioError:
+        """Make the error for one of this object's fields."""
+        return ScenarioError(self._prefix + key, cause)
+
+    def allow(self, known: Collection[str]) -> None:
+        """Refuse any other key, since a mistyped one would silently change the plan."""
+        for key in self._data:
+            if key not in known:
+                raise self.error(quote(key).strip('"'), f"unknown key; {suggest(str(key), known)}")
+
+    def number(self, key: str, default: float | None = None, *, low: float = -LARGEST, high: float = LARGEST) -> float:
+        """Read a number, which is required unless it has a default."""
+        if default is not None and key not in self:
+            return default
+        return self._number(key, self._required(key), low, high)
+
+    def optional_number(self, key: str, *, low: float = -LARGEST, high: float = LARGEST) -> float | None:
+        """Read a number that may be left out."""
+        return self.number(key, low=low, high=high) if key in self else None
+
+    def numbers(self, key: str, most: int, *, low: float = -LARGEST) -> Series:
+        """Read a list of at least one number."""
+        values = self._list(key, most)
+        if not values:
+            raise self.error(key, "must have at least one value")
+        return tuple(self._number(f"{key}[{index}]", value, low, LARGEST) for index, value in enumerate(values))
+
+    def series(self, key: str, slots: int, default: float | None = None, *, low: float = -LARGEST) -> Series:
+        """Read one value a slot, or one number for all slots."""
+        values = self._data.get(key)
+        if not isinstance(values, list | tuple):
+            return (self.number(key, default, low=low),) * slots
+        if len(values) != slots:
+            raise self.error(key, f"has {len(values)} values, but import_price has {slots}")
+        return self.numbers(key, slots, low=low)
+
+    def text(self, key: str) -> str:
+        """Read a short text."""
+        value = self._required(key)
+        if not isinstance(value, str) or not value.strip() or len(value) > 200:
+            raise self.error(key, f"must be text of 1 to 200 characters, not {quote(value)}")
+        if any("\ud800" <= character <= "\udfff" for character in value):
+            raise self.error(key, "has half of a Unicode surrogate pair")
+        return value
+
+    def flag(self, key: str) -> bool:
+        """Read true or false; false when left out."""
+        value = self._data[key] if key in self else False
+        if not isinstance(value, bool):
+            raise self.error(key, f"must be true or false, not {quote(value)}")
+        return value
+
+    def time(self, key: str) -> datetime:
+        """Read an ISO 8601 time with an offset."""
+        value = self._required(key)
+        try:
+            time = datetime.fromisoformat(str(value).strip())
+        except ValueError:
+            raise self.error(key, f"{quote(value)} is not an ISO 8601 time such as 2027-01-15T18:00:00+01:00") from None
+        if time.tzinfo is None:
+            raise self.error(key, f"{quote(value)} has no offset; add Z for UTC, or one such as +01:00")
+        if time.year not in YEARS:
+            raise self.error(key, f"must be in the years {YEARS[0]} to {YEARS[-1]}, not {time.year}")
+        return time
+
+    def optional_time(self, key: str) -> datetime | None:
+        """Read a time that may be left out."""
+        return self.time(key) if key in self else None
+
+    def child(self, key: str) -> "Fields":
+        """Read a nested object."""
+        return Fields(self._required(key), self._prefix + key)
+
+    def children(self, key: str, most: int) -> Iterator["Fields"]:
+        """Read a list of objects; empty when left out."""
+        for index, item in enumerate(self._list(key, most) if key in self else ()):
+            yield Fields(item, f"{self._prefix}{key}[{index}]")
+
+    def _required(self, key: str) -> object:
+        if key not in self:
+            raise self.error(key, "is required")
+        return self._data[key]
+
+    def _list(self, key: str, most: int) -> Collection[object]:
+        values = self._required(key)
+        if not isinstance(values, list | tuple):
+            raise self.error(key, f"must be a list, not {quote(values)}")
+        if len(values) > most:
+            raise self.error(key, f"has {len(values)} entries; the limit is {most}")
+        return values
+
+    def _number(self, key: str, value: Any, low: float, high: float) -> float:
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not is_number:
+            raise self.error(key, f"must be a number, not {quote(value)}")
+        if not low <= value <= high:
+            raise self.error(key, f"must be between {low:.10g} and {high:.10g}, not {quote(value)}")
+        return float(value)

@@ -1,0 +1,143 @@
+"""The four kinds of job."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, ClassVar
+
+from .fields import Fields, Series, keys_of, quote, suggest, to_json
+from .horizon import Span
+
+MAX_PROFILE = 672
+MAX_SPELL_MINUTES = 1440
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """Energy that is wanted within a window.
+
+    `planned`, `move_cost_per_kwh` and `wait_cost_per_kwh_hour` steer the choice, but are no part of a plan's cost.
+    """
+
+    kind: ClassVar[str]
+
+    name: str
+    earliest: datetime | None = None
+    deadline: datetime | None = None
+    after: str | None = None
+    min_on_minutes: float = 0.0
+    min_off_minutes: float = 0.0
+    planned: tuple[Span, ...] = ()
+    """Where the last plan had this job."""
+    move_cost_per_kwh: float = 0.0
+    """The saving that makes it worth leaving `planned`."""
+    wait_cost_per_kwh_hour: float = 0.0
+    """The saving that makes an hour's wait worth it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the job as JSON."""
+        return {"name": self.name, "kind": self.kind, **to_json(self)}
+
+    @classmethod
+    def _read(cls, fields: Fields, _slot_minutes: float) -> dict[str, Any]:
+        return {
+            "name": fields.text("name"),
+            "earliest": fields.optional_time("earliest"),
+            "deadline": fields.optional_time("deadline"),
+            "after": fields.text("after") if "after" in fields else None,
+            "min_on_minutes": fields.number("min_on_minutes", 0.0, low=0, high=MAX_SPELL_MINUTES),
+            "min_off_minutes": fields.number("min_off_minutes", 0.0, low=0, high=MAX_SPELL_MINUTES),
+            "planned": tuple(Span.read(span) for span in fields.children("planned", MAX_PROFILE)),
+            "move_cost_per_kwh": fields.number("move_cost_per_kwh", 0.0, low=0),
+            "wait_cost_per_kwh_hour": fields.number("wait_cost_per_kwh_hour", 0.0, low=0),
+        }
+
+    @staticmethod
+    def read(fields: Fields, slot_minutes: float) -> "Job":
+        """Read a job of any kind from JSON."""
+        fields.allow(list(dict.fromkeys(["kind", *(key for cls in KINDS.values() for key in keys_of(cls))])))
+        kind = fields.text("kind")
+        if kind not in KINDS:
+            raise fields.error("kind", f"{quote(kind)} is unknown; {suggest(kind, KINDS)}")
+        cls = KINDS[kind]
+        for key in (key for other in KINDS.values() for key in keys_of(other)):
+            if key in fields and key not in keys_of(cls):
+                raise fields.error(key, f"does not apply to a job of kind {kind}")
+        return cls(**cls._read(fields, slot_minutes))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProfileJob(Job):
+    """A job that draws given powers in a given order, each for one slot."""
+
+    profile_kw: Series
+    run_minutes: float | None = None
+    """The length of the whole run, if the profile's last value lasts less than a slot."""
+
+    @classmethod
+    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+        profile = fields.numbers("profile_kw", MAX_PROFILE, low=0)
+        longest = len(profile) * slot_minutes
+        minutes = fields.optional_number("run_minutes")
+        if minutes is not None and not longest - slot_minutes < minutes <= longest:
+            raise fields.error("run_minutes", f"must end in the profile's last slot, which ends at {longest:g}")
+        return {**super()._read(fields, slot_minutes), "profile_kw": profile, "run_minutes": minutes}
+
+
+@dataclass(frozen=True, kw_only=True)
+class MustRun(ProfileJob):
+    """Starts at once. It is under way, so its profile follows the slots even when the first has begun."""
+
+    kind = "must_run"
+
+    @classmethod
+    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+        for key in ("after", "run_minutes"):
+            if key in fields:
+                raise fields.error(key, "does not apply to a job of kind must_run, which starts at once")
+        return super()._read(fields, slot_minutes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uninterruptible(ProfileJob):
+    """Runs whole or not at all."""
+
+    kind = "uninterruptible"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interruptible(ProfileJob):
+    """May pause between any two slots."""
+
+    kind = "interruptible"
+
+    running_minutes: float | None = None
+    """How long it has been on, if it is on now. That counts towards `min_on_minutes`."""
+
+    @classmethod
+    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+        running = fields.optional_number("running_minutes", low=0)
+        if running is not None and "after" in fields:
+            raise fields.error("after", "does not apply to a job that is already running")
+        return {**super()._read(fields, slot_minutes), "running_minutes": running}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Modulating(Job):
+    """In each slot it is off, or anywhere between `min_kw` and `max_kw`."""
+
+    kind = "modulating"
+
+    energy_kwh: float
+    max_kw: float
+    min_kw: float = 0.0
+
+    @classmethod
+    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+        least, most = fields.number("min_kw", 0.0, low=0), fields.number("max_kw", low=0)
+        if least > most:
+            raise fields.error("min_kw", f"{least:g} is above max_kw, {most:g}")
+        energy = fields.number("energy_kwh", low=0)
+        return {**super()._read(fields, slot_minutes), "energy_kwh": energy, "min_kw": least, "max_kw": most}
+
+
+KINDS: dict[str, type[Job]] = {cls.kind: cls for cls in (MustRun, Uninterruptible, Interruptible, Modulating)}

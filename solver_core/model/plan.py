@@ -1,0 +1,88 @@
+"""What runs when, what that costs, and what could not be had."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Literal
+
+from .fields import Series, to_json
+from .horizon import Span
+
+
+class Method(StrEnum):
+    """A way of planning."""
+
+    EXACT = "exact"
+    FAST = "fast"
+
+
+class Cause(StrEnum):
+    """Why something falls short."""
+
+    WINDOW = "window"
+    """The job does not fit its window, at its powers and with its minimum times."""
+    ORDER = "order"
+    """It does not fit together with a job that comes before or after it."""
+    CROWDED = "crowded"
+    """It would fit, but for the connection's limit."""
+    END_LEVEL = "end_level"
+    """The battery does not reach `end_kwh`."""
+    OVER_LIMIT = "over_limit"
+    """More passes the connection than its limits allow."""
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """Energy that a job or a battery lacks, or that is beyond the connection's limits."""
+
+    name: str
+    cause: Cause
+    kwh: float
+
+
+@dataclass(frozen=True)
+class JobPlan:
+    """One job's part of a plan."""
+
+    power_kw: Series
+    slots: tuple[int, ...]
+    """The slots in which it is on, those where its profile is zero included."""
+    runs: tuple[Span, ...]
+    unmet_kwh: float
+    cost: float
+    """Its share, by energy, of what the jobs add to each slot's bill."""
+
+
+@dataclass(frozen=True)
+class BatteryPlan:
+    """One battery's part of a plan. Positive power is discharge; `stored_kwh` is at the end of each slot."""
+
+    power_kw: Series
+    stored_kwh: Series
+    unmet_kwh: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A verified answer to a scenario. Positive `grid_kw` is import."""
+
+    status: Literal["optimal", "feasible"]
+    method: Method
+    """The method that answered, which is `fast` when `exact` had nothing in time."""
+    cost: float
+    grid_kw: Series
+    curtailed_kw: Series
+    over_limit_kwh: float
+    jobs: Mapping[str, JobPlan]
+    batteries: Mapping[str, BatteryPlan]
+    shortfalls: tuple[Shortfall, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the plan as JSON."""
+        return {
+            **to_json(self),
+            "method": self.method.value,
+            "jobs": {name: to_json(job) for name, job in self.jobs.items()},
+            "batteries": {name: to_json(battery) for name, battery in self.batteries.items()},
+            "shortfalls": [{**to_json(short), "cause": short.cause.value} for short in self.shortfalls],
+        }

@@ -1,0 +1,7 @@
+"""Turning a scenario into a verified plan."""
+
+from ..model import Method
+from .planner import DEFAULT_TIME_LIMIT, PlanningError, plan
+from .verifier import verify
+
+__all__ = ["DEFAULT_TIME_LIMIT", "Method", "PlanningError", "plan", "verify"]

@@ -1,0 +1,78 @@
+"""The linear programme that sets batteries, curtailment and modulating powers around the jobs, (5.14)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..model import Modulating, MustRun
+from .arrays import Floats
+from .milp.flows import JobTerms
+from .milp.household import Household, add_placed
+from .milp.linear import Linear
+from .milp.modulating import add_ranged
+from .milp.program import Goal, Program
+from .problem import Draft, Problem
+from .task import Placement, Task
+
+MAX_ROUNDS = 40
+
+
+def resting(problem: Problem, jobs: Mapping[str, Placement]) -> Draft:
+    """Complete placed jobs to a draft in which the batteries rest. This needs no solver, and cannot fail."""
+    still = np.zeros(problem.site.slots)
+    draft = Draft(jobs, {battery.name: still for battery in problem.batteries}, still)
+    return Draft(jobs, draft.battery_kw, problem.site.best_curtailment(problem.grid_kw(draft)))
+
+
+def dispatch(problem: Problem, jobs: Mapping[str, Placement]) -> Draft:
+    """Complete placed jobs to a good draft. A modulating job keeps its slots, but not its powers."""
+    plain = resting(problem, jobs)
+    if not problem.batteries and not any(isinstance(task.job, Modulating) for task in problem.tasks.values()):
+        return plain
+    return problem.better(plain, sketch(problem, jobs))
+
+
+def sketch(problem: Problem, placed: Mapping[str, Placement]) -> Draft | None:
+    """Dispatch with the jobs that are not placed yet spread freely. While there are such, this is only a guide."""
+
+    def add_job(program: Program, task: Task) -> JobTerms:
+        placement = task.under_way() if isinstance(task.job, MustRun) else placed.get(task.job.name)
+        if placement is None or task.is_continuous:
+            return _add_spread(program, task)
+        if not isinstance(task.job, Modulating):
+            return add_placed(program, task, placement)
+        on = placement.on.astype(float)
+        return JobTerms(add_ranged(program, task, on * task.range_kw[0], on * task.range_kw[1]), Linear.constant(on))
+
+    return _solve(Household(problem, add_job))
+
+
+def _add_spread(program: Program, task: Task) -> JobTerms:
+    most_kw = Placement.of(task.slots, task.window, task.range_kw[1]).power_kw
+    return JobTerms(add_ranged(program, task, 0.0, most_kw), None)
+
+
+def _solve(household: Household) -> Draft | None:
+    program = household.program
+    for _ in range(MAX_ROUNDS):
+        if (x := _solve_in_order(program)) is None:
+            return None
+        # One rule at a time: closing sides of two at once can leave no solution.
+        broken = next((either for either in program.eithers if either.broken(x).any()), None)
+        if broken is None:
+            return household.draft(x)
+        program.settle(broken, x)
+    return None
+
+
+def _solve_in_order(program: Program) -> Floats | None:
+    """Minimise the goals by priority, after trying the usual case in which nothing more falls short."""
+    settled = {goal: float(program.goals[goal].offset[0]) for goal in (Goal.OVER_LIMIT, Goal.UNMET)}
+    if (x := program.solve_linear(Goal.COST, settled)) is not None:
+        return x
+    caps: dict[Goal, float] = {}
+    for goal in Goal:
+        if (x := program.solve_linear(goal, caps)) is None:
+            return None
+        caps[goal] = float(program.goals[goal].at(x)[0])
+    return x

@@ -1,0 +1,167 @@
+"""The `fast` method: the dynamic programme of chapter 5.3.1.
+
+Solved alone, every job would pick the same cheap slot. So jobs are placed one after another against the marginal
+cost of the rest, in sweeps that alternate with the battery's linear programme until nothing improves.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from graphlib import TopologicalSorter
+from itertools import groupby
+
+import numpy as np
+
+from ..model import Interruptible, Modulating, MustRun, Uninterruptible
+from .dispatch import dispatch, resting, sketch
+from .placing import Backdrop, in_lumps, placements
+from .problem import Draft, Problem, Score
+from .task import Placement, Task
+
+MAX_SWEEPS = 8
+BY_RIGIDITY = (MustRun, Uninterruptible, Interruptible, Modulating)
+
+
+def solve_fast(problem: Problem) -> Draft:
+    """Return a good draft, with no proof of how good."""
+    order = _order(problem)
+    empty = resting(problem, {name: Placement.of(task.slots) for name, task in problem.tasks.items()})
+    best = _improve(problem, _place_all(problem, empty, order), order)
+    # Without a guide, the first jobs take the slots that the battery or a later job needs more.
+    if (len(order) > 1 or (order and problem.batteries)) and (guide := sketch(problem, {})) is not None:
+        best = problem.better(best, _improve(problem, _place_all(problem, guide, order), order))
+        if problem.batteries and (followed := _follow(problem, guide, order)) is not None:
+            best = problem.better(best, _improve(problem, followed, order))
+    return best
+
+
+def _order(problem: Problem) -> list[str]:
+    """Put the jobs that are hardest to fit first, but each after the one that it waits for."""
+
+    def rank(name: str) -> tuple[int, float]:
+        task = problem.tasks[name]
+        return BY_RIGIDITY.index(type(task.job)), -task.wanted_kwh
+
+    sorter = TopologicalSorter({job.name: [job.after] if job.after else [] for job in problem.scenario.jobs})
+    sorter.prepare()
+    order: list[str] = []
+    ready: list[str] = []
+    while ready := [*ready, *sorter.get_ready()]:
+        order.append(min(ready, key=rank))
+        ready.remove(order[-1])
+        sorter.done(order[-1])
+    return order
+
+
+def _place_all(problem: Problem, draft: Draft, order: list[str]) -> Draft:
+    """Replace whatever a draft holds for each job by a real placement."""
+    for name in order:
+        draft = _place_first(problem, draft, name)
+    return dispatch(problem, draft.jobs)
+
+
+def _follow(problem: Problem, guide: Draft, order: list[str]) -> Draft | None:
+    """Keep the jobs close to the guide's energy and let the battery even out the lumps, one kind of job at a time."""
+    placed: dict[str, Placement] = {}
+    for _, names in groupby(order, lambda name: type(problem.tasks[name].job)):
+        if placed:
+            if (redrawn := sketch(problem, placed)) is None:
+                return None
+            guide = redrawn
+        for name in names:
+            if (lumps := in_lumps(problem.tasks[name], guide.jobs[name].power_kw)) is None:
+                guide = _place_first(problem, guide, name)
+            else:
+                guide = replace(guide, jobs={**guide.jobs, name: lumps})
+            placed[name] = guide.jobs[name]
+    return dispatch(problem, placed)
+
+
+def _place_first(problem: Problem, draft: Draft, name: str) -> Draft:
+    """Place a job whose followers are still to come, leaving them their time if it can."""
+    task = problem.tasks[name]
+    window = _after_leader(task, draft.jobs)
+    room = range(window.start, min(window.stop, _latest_end(problem, name)))
+    return _place(problem, draft, name, room if len(room) >= task.length else window)
+
+
+def _improve(problem: Problem, draft: Draft, order: list[str]) -> Draft:
+    for _ in range(MAX_SWEEPS):
+        swept = draft
+        for name in order:
+            moved = _place(problem, swept, name, _free_window(problem, name, swept.jobs))
+            swept = problem.better(swept, moved if _keeps_order(problem, moved.jobs) else None)
+            swept = problem.better(swept, _move_pair(problem, swept, name))
+        if swept is draft:
+            break
+        draft = problem.better(swept, dispatch(problem, swept.jobs))
+    return draft
+
+
+def _move_pair(problem: Problem, draft: Draft, name: str) -> Draft | None:
+    """Let a job choose before the one that it waits for, since neither can pass the other alone."""
+    task = problem.tasks[name]
+    if (leader := task.job.after) is None:
+        return None
+    lifted = {**draft.jobs, name: Placement.of(task.slots), leader: Placement.of(task.slots)}
+    first = _after_leader(problem.tasks[leader], lifted).start + problem.tasks[leader].length
+    window = range(max(task.window.start, first), _end_before_followers(problem, name, lifted))
+    draft = _place(problem, replace(draft, jobs=lifted), name, window)
+    draft = _place(problem, draft, leader, _free_window(problem, leader, draft.jobs))
+    return draft if _keeps_order(problem, draft.jobs) else None
+
+
+def _place(problem: Problem, draft: Draft, name: str, window: range) -> Draft:
+    """Take one job out of a draft and put it back where it is best."""
+    task, site = problem.tasks[name], problem.site
+    with_it = problem.grid_kw(draft) - draft.curtailed_kw
+    others_kw = with_it - draft.jobs[name].power_kw
+    peaks = {max(site.paid_kw, float(others_kw.max()))}
+    if site.peak_price:
+        # A new peak is paid once, however many slots reach it.
+        peaks |= {max(site.paid_kw, float(with_it.max())), max(site.paid_kw, float(others_kw.min()) + task.range_kw[1])}
+
+    def rated() -> Iterator[tuple[Score, Placement]]:
+        for peak_kw in sorted(peaks):
+            for placement in placements(task, window or range(0), Backdrop(site, others_kw, peak_kw)):
+                grid_kw = others_kw + placement.power_kw
+                grid_kw += site.best_curtailment(grid_kw)
+                over_kwh = float(np.sum(site.over_limit_kwh(grid_kw)))
+                yield Score(over_kwh, task.unmet_kwh(placement), site.cost(grid_kw) + task.nudge(placement)), placement
+
+    options = rated()
+    best_score, best = next(options)
+    for score, placement in options:
+        if score.beats(best_score):
+            best_score, best = score, placement
+    return Draft({**draft.jobs, name: best}, draft.battery_kw, site.best_curtailment(others_kw + best.power_kw))
+
+
+def _after_leader(task: Task, jobs: Mapping[str, Placement]) -> range:
+    if task.job.after is None:
+        return task.window
+    leader = jobs[task.job.after].extent
+    return range(max(task.window.start, leader.stop), task.window.stop) if leader else range(0)
+
+
+def _end_before_followers(problem: Problem, name: str, jobs: Mapping[str, Placement]) -> int:
+    followers = (jobs[follower].extent for follower in problem.followers[name])
+    return min([problem.tasks[name].window.stop, *(extent.start for extent in followers if extent)])
+
+
+def _free_window(problem: Problem, name: str, jobs: Mapping[str, Placement]) -> range:
+    window = _after_leader(problem.tasks[name], jobs)
+    return range(window.start, min(window.stop, _end_before_followers(problem, name, jobs)))
+
+
+def _latest_end(problem: Problem, name: str) -> int:
+    """Return the last edge at which a job can end and leave its followers their time."""
+    starts = (_latest_end(problem, other) - problem.tasks[other].length for other in problem.followers[name])
+    return min([problem.tasks[name].window.stop, *starts])
+
+
+def _keeps_order(problem: Problem, jobs: Mapping[str, Placement]) -> bool:
+    return all(
+        jobs[name].extent.start in _after_leader(task, jobs)
+        for name, task in problem.tasks.items()
+        if task.job.after is not None and jobs[name].extent
+    )

@@ -1,0 +1,47 @@
+"""The grid connection: the power balance, curtailment, limits, the block rate and the peak charge."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..site import Site
+from .flows import Flow
+from .linear import Linear
+from .program import Either, Goal, Program
+
+RATHER_NOT_CURTAIL = 1e-6
+
+
+def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> Linear:
+    """Balance the flows against the grid and charge for that. Return the curtailment."""
+    most_in = np.maximum(site.idle_kw + site.curtailable_kw + sum(flow.most_drawn_kw for flow in flows), 0)
+    most_out = np.maximum(sum(flow.most_fed_kw for flow in flows) - site.idle_kw, 0)
+    bought = program.variables(site.slots, upper=most_in)
+    sold = program.variables(site.slots, upper=most_out)
+    curtailed = program.variables(site.slots, upper=site.curtailable_kw)
+    program.equal(bought - sold, sum((flow.power_kw for flow in flows), curtailed + site.idle_kw))
+
+    energy = bought * site.import_price - sold * site.export_price + curtailed * RATHER_NOT_CURTAIL
+    program.minimise(Goal.COST, energy * site.hours)
+    if (site.export_price > site.import_price + np.minimum(site.surcharge, 0)).any():
+        program.eithers.append(Either(bought, sold))
+
+    for flow_kw, most_kw, limit_kw in ((bought, most_in, site.import_limit_kw), (sold, most_out, site.export_limit_kw)):
+        if (tight := most_kw > limit_kw).any():
+            program.minimise(Goal.OVER_LIMIT, program.excess(flow_kw[tight], limit_kw) * site.hours[tight])
+
+    if (site.surcharge < 0).any():
+        # A cheaper upper block would be filled first, unless the lower one has to be full.
+        above = program.variables(site.slots, upper=np.maximum(most_in - site.threshold_kw, 0))
+        room = program.variables(site.slots, upper=site.threshold_kw)
+        program.equal(bought, above - room + site.threshold_kw)
+        program.eithers.append(Either(above, room))
+        program.minimise(Goal.COST, above * (site.surcharge * site.hours))
+    elif site.surcharge.any():
+        program.minimise(Goal.COST, program.excess(bought, site.threshold_kw) * (site.surcharge * site.hours))
+
+    if site.peak_price:
+        new_peak = program.variables(1)
+        program.at_most(bought, new_peak.repeat(site.slots) + site.paid_kw)
+        program.minimise(Goal.COST, new_peak * site.peak_price)
+    return curtailed

@@ -1,0 +1,89 @@
+"""Turning a draft into a plan: its flows, its costs and its shortfalls by name."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Series, Shortfall
+from .arrays import Floats
+from .placing import Backdrop, placements
+from .problem import Draft, Problem
+from .site import Site
+from .task import Task
+
+NEGLIGIBLE_KWH = 1e-4
+
+
+def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = False) -> Plan:
+    """Work out all that follows from a draft."""
+    site = problem.site
+    grid_kw = problem.grid_kw(draft)
+    price = _price_for_jobs(problem, draft, grid_kw)
+    jobs = {}
+    for name, task in problem.tasks.items():
+        placement = draft.jobs[name]
+        slots = tuple(np.flatnonzero(placement.on).tolist())
+        jobs[name] = JobPlan(
+            power_kw=_series(placement.power_kw),
+            slots=slots,
+            runs=problem.scenario.horizon.spans(slots),
+            unmet_kwh=_energy(task.unmet_kwh(placement)),
+            cost=round(float(placement.power_kw * site.hours @ price), 6) + 0.0,
+        )
+    batteries = {}
+    for battery in problem.batteries:
+        stored_kwh = problem.stored_kwh(battery, draft)
+        unmet_kwh = _energy(battery.end_kwh - stored_kwh[-1])
+        batteries[battery.name] = BatteryPlan(_series(draft.battery_kw[battery.name]), _series(stored_kwh), unmet_kwh)
+    over_limit_kwh = _energy(site.over_limit_kwh(grid_kw).sum())
+
+    def shortfalls() -> Iterator[Shortfall]:
+        if over_limit_kwh:
+            yield Shortfall("connection", Cause.OVER_LIMIT, over_limit_kwh)
+        for name, job in jobs.items():
+            if job.unmet_kwh:
+                yield Shortfall(name, _cause(problem, problem.tasks[name], job.unmet_kwh), job.unmet_kwh)
+        for name, each in batteries.items():
+            if each.unmet_kwh:
+                yield Shortfall(name, Cause.END_LEVEL, each.unmet_kwh)
+
+    return Plan(
+        status="optimal" if proven else "feasible",
+        method=method,
+        cost=round(problem.cost(draft), 6) + 0.0,
+        grid_kw=_series(grid_kw),
+        curtailed_kw=_series(draft.curtailed_kw),
+        over_limit_kwh=over_limit_kwh,
+        jobs=jobs,
+        batteries=batteries,
+        shortfalls=tuple(shortfalls()),
+    )
+
+
+def _price_for_jobs(problem: Problem, draft: Draft, grid_kw: Floats) -> Floats:
+    """Return what the jobs together add to each slot's bill, for each of their kWh."""
+    site = problem.site
+    jobs_kw = sum((placement.power_kw for placement in draft.jobs.values()), np.zeros(site.slots))
+    without_kw = grid_kw - draft.curtailed_kw - jobs_kw
+    added = site.energy_cost(grid_kw) - site.energy_cost(without_kw + site.best_curtailment(without_kw))
+    return np.asarray(added / np.maximum(jobs_kw * site.hours, 1e-9))
+
+
+def _cause(problem: Problem, task: Task, unmet_kwh: float) -> Cause:
+    """Tell whether the job would get more alone, on a connection without limits."""
+    site = Site(problem.scenario)
+    site.import_limit_kw = site.export_limit_kw = np.inf
+    alone = placements(task, task.window, Backdrop(site, site.idle_kw, np.inf))
+    if min(task.unmet_kwh(placement) for placement in alone) > unmet_kwh - NEGLIGIBLE_KWH:
+        return Cause.WINDOW
+    if task.is_linked:
+        return Cause.ORDER
+    return Cause.WINDOW if problem.scenario.import_limit_kw is None else Cause.CROWDED
+
+
+def _series(values: Floats) -> Series:
+    return tuple((np.round(values, 7) + 0.0).tolist())
+
+
+def _energy(kwh: float) -> float:
+    return round(float(kwh), 5) if kwh > NEGLIGIBLE_KWH else 0.0

@@ -1,0 +1,68 @@
+"""The grid connection as arrays: what a flow through it costs, and how far it breaks the limits."""
+
+import numpy as np
+
+from ..model import Scenario
+from .arrays import Floats
+
+OVER_LIMIT_WEIGHT = 1e8
+UNMET_WEIGHT = 1e4
+"""Where the three priorities must be one number: how many of the dearest kWh one such kWh outweighs."""
+
+
+class Site:
+    """Prices, limits and uncontrolled flows. The last axis of every array is the slot."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.hours: Floats = np.array(scenario.horizon.hours)
+        self.slots = len(self.hours)
+        self.import_price = np.array(scenario.import_price)
+        self.export_price = np.array(scenario.export_price)
+        self.idle_kw = np.subtract(scenario.base_load_kw, scenario.pv_kw)
+        self.curtailable_kw = np.array(scenario.pv_kw) * scenario.pv_curtailable
+        self.import_limit_kw = np.inf if scenario.import_limit_kw is None else scenario.import_limit_kw
+        self.export_limit_kw = np.inf if scenario.export_limit_kw is None else scenario.export_limit_kw
+        block, peak = scenario.block_rate, scenario.peak_charge
+        self.threshold_kw: Floats = np.array(block.threshold_kw) if block else np.zeros(self.slots)
+        self.surcharge = np.array(block.price) - self.import_price if block else np.zeros(self.slots)
+        self.peak_price = peak.price_per_kw if peak else 0.0
+        self.paid_kw = peak.paid_kw if peak else 0.0
+        self.dearest = (
+            1.0 + self.peak_price + float(np.abs([self.import_price, self.export_price, self.surcharge]).max())
+        )
+
+    def energy_cost(self, grid_kw: Floats) -> Floats:
+        """Return each slot's bill, without the peak charge."""
+        price = np.where(grid_kw > 0, self.import_price, self.export_price)
+        return self.hours * (grid_kw * price + np.maximum(grid_kw - self.threshold_kw, 0) * self.surcharge)
+
+    def cost(self, grid_kw: Floats) -> float:
+        """Return the whole bill."""
+        return float(self.energy_cost(grid_kw).sum() + self.peak_price * max(grid_kw.max() - self.paid_kw, 0))
+
+    def over_limit_kwh(self, grid_kw: Floats) -> Floats:
+        """Return the energy beyond the limits in each slot."""
+        return self.hours * np.maximum(np.maximum(grid_kw - self.import_limit_kw, -grid_kw - self.export_limit_kw), 0)
+
+    def burden(self, grid_kw: Floats, peak_kw: float) -> Floats:
+        """Weigh each slot alone, after the best curtailment, as if each kW above `peak_kw` set a new peak."""
+        return np.asarray(np.min(self._weigh(self._curtailed(grid_kw, peak_kw), peak_kw), axis=0))
+
+    def best_curtailment(self, grid_kw: Floats) -> Floats:
+        """Return the curtailment that serves each slot best without raising the peak."""
+        peak_kw = max(self.paid_kw, float(grid_kw.max()))
+        options = self._curtailed(grid_kw, peak_kw)
+        best = np.argmin(self._weigh(options, peak_kw), axis=0)
+        return np.asarray(options[best, np.arange(self.slots)] - grid_kw)
+
+    def _curtailed(self, grid_kw: Floats, peak_kw: float) -> Floats:
+        """List the flows that curtailing can make best. The cost is linear between them."""
+        if not self.curtailable_kw.any():
+            return grid_kw[np.newaxis]
+        corners = (-np.inf, -self.export_limit_kw, 0.0, self.threshold_kw, peak_kw, self.import_limit_kw)
+        return np.array([np.clip(corner, grid_kw, grid_kw + self.curtailable_kw) for corner in corners])
+
+    def _weigh(self, grid_kw: Floats, peak_kw: float) -> Floats:
+        over_kwh = self.over_limit_kwh(grid_kw)
+        over = OVER_LIMIT_WEIGHT * self.dearest * np.where(over_kwh > 1e-7, over_kwh, 0)
+        return self.energy_cost(grid_kw) + self.peak_price * np.maximum(grid_kw - peak_kw, 0) + over

@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("deep", settings.get_profile("quick"), derandomize=False, max_examples=3000)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder with the reference cases, real prices and recorded appliance cycles."""
+    folder = os.environ.get("PEAKLESS_DATA")
+    if not folder:
+        pytest.skip("PEAKLESS_DATA does not name the folder with the real data")
+    if not Path(folder, "data").is_dir():
+        pytest.fail(f"PEAKLESS_DATA is {folder}, which has no data folder")
+    return Path(folder).resolve()
