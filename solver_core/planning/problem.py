@@ -61,7 +61,7 @@ class Problem:
         """Return what a battery holds at the end of each slot."""
         power_kw = draft.battery_kw[battery.name]
         taken_kw = power_kw * np.where(power_kw > 0, 1 / battery.discharge_efficiency, battery.charge_efficiency)
-        return battery.stored_kwh - np.cumsum(taken_kw * self.site.hours)
+        return np.asarray(battery.stored_kwh - np.cumsum(taken_kw * self.site.hours))
 
     def cost(self, draft: Draft) -> float:
         """Return the money that a draft costs."""

@@ -33,8 +33,9 @@ class Site:
 
     def energy_cost(self, grid_kw: Floats) -> Floats:
         """Return each slot's bill, without the peak charge."""
-        price = np.where(grid_kw > 0, self.import_price, self.export_price)
-        return self.hours * (grid_kw * price + np.maximum(grid_kw - self.threshold_kw, 0) * self.surcharge)
+        price: Floats = np.where(grid_kw > 0, self.import_price, self.export_price)
+        above_kw: Floats = np.maximum(grid_kw - self.threshold_kw, 0)
+        return self.hours * (grid_kw * price + above_kw * self.surcharge)
 
     def cost(self, grid_kw: Floats) -> float:
         """Return the whole bill."""
@@ -42,7 +43,7 @@ class Site:
 
     def over_limit_kwh(self, grid_kw: Floats) -> Floats:
         """Return the energy beyond the limits in each slot."""
-        return self.hours * np.maximum(np.maximum(grid_kw - self.import_limit_kw, -grid_kw - self.export_limit_kw), 0)
+        return np.asarray(self.hours * np.abs(grid_kw - np.clip(grid_kw, -self.export_limit_kw, self.import_limit_kw)))
 
     def burden(self, grid_kw: Floats, peak_kw: float) -> Floats:
         """Weigh each slot alone, after the best curtailment, as if each kW above `peak_kw` set a new peak."""
@@ -65,4 +66,4 @@ class Site:
     def _weigh(self, grid_kw: Floats, peak_kw: float) -> Floats:
         over_kwh = self.over_limit_kwh(grid_kw)
         over = OVER_LIMIT_WEIGHT * self.dearest * np.where(over_kwh > 1e-7, over_kwh, 0)
-        return self.energy_cost(grid_kw) + self.peak_price * np.maximum(grid_kw - peak_kw, 0) + over
+        return np.asarray(self.energy_cost(grid_kw) + self.peak_price * np.maximum(grid_kw - peak_kw, 0) + over)

@@ -120,12 +120,12 @@ class Task:
         ends = np.maximum(self._reach(self.job.min_on_minutes / 60), np.arange(self.slots) + 1)
         if self.running_hours is not None:
             ends[0] = max(self.owed_slots, 1)
-        return ends
+        return np.asarray(ends)
 
     @cached_property
     def pause_end(self) -> Ints:
         """For a pause that starts in each slot, the first slot in which the job may be on again."""
-        return np.maximum(self._reach(self.job.min_off_minutes / 60), np.arange(self.slots) + 1)
+        return np.asarray(np.maximum(self._reach(self.job.min_off_minutes / 60), np.arange(self.slots) + 1))
 
     @cached_property
     def reluctance(self) -> Floats:
@@ -136,7 +136,7 @@ class Task:
             first = max(0, (span.start - self._horizon.start) // self._horizon.step)
             end = max(0, -((self._horizon.start - span.end) // self._horizon.step))
             moved[first : first + 1 if isinstance(self.job, Uninterruptible) else end] = False
-        return waiting + self.job.move_cost_per_kwh * moved
+        return np.asarray(waiting + self.job.move_cost_per_kwh * moved)
 
     def nudge(self, placement: Placement) -> float:
         """Return what the job's preferences hold against a placement."""

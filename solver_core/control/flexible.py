@@ -1,0 +1,226 @@
+"""A load that needs so many hours or kWh in a daily window, and may pause: a pool pump, a boiler, a dehumidifier."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta
+
+from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Span
+from ..model.clock import SLOT, last_at, next_at, slot_start
+from .appliance import Appliance, Notice, State, Status, Step, View
+from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
+from .schedule import Demand, flat_profile, pinned
+
+LEEWAY = timedelta(seconds=90)
+"""Switching takes a moment. A need, a run or a pause that is off by less than this counts as met."""
+SATISFIED = 10 * MINUTE
+"""A load that has power and draws none for this long has all it wants, like a boiler that is hot."""
+SAME_DAY = 12 * HOUR
+"""A window whose start is edited by less than this keeps its progress."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlexibleState(State):
+    """A flexible load's state. Progress counts from the start of one window to the start of the next."""
+
+    window: Span | None = None
+    done: timedelta = timedelta()
+    done_kwh: float = 0.0
+    skipped: bool = False
+    counted_at: datetime | None = None
+    on: bool = False
+    drawn_kw: float = 0.0
+    switched_at: datetime | None = None
+    idle_since: datetime | None = None
+    should_run: bool = False
+    run_until: datetime | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlexibleLoad(Appliance[FlexibleState]):
+    """Needs `daily_time` or, if that is None, `daily_kwh`. Equal `earliest` and `finish_by` mean all day."""
+
+    earliest: time
+    finish_by: time
+    daily_time: timedelta | None = None
+    daily_kwh: float = 0.0
+    min_on: timedelta = timedelta()
+    min_off: timedelta = timedelta()
+    on_release: bool | None = True
+
+    @property
+    def released(self) -> bool | None:
+        """A flexible load is left as its owner chose."""
+        return self.on_release
+
+    @property
+    def daily_need(self) -> timedelta:
+        """The time that a day's need takes at full power."""
+        return self.daily_kwh / self.power_kw * HOUR if self.daily_time is None else self.daily_time
+
+    def initial(self) -> FlexibleState:
+        """Start with nothing done."""
+        return FlexibleState()
+
+    def remaining(self, state: FlexibleState) -> timedelta:
+        """Return the time at full power that this window's need still takes."""
+        done = state.done_kwh / self.power_kw * HOUR if self.daily_time is None else state.done
+        return timedelta() if state.skipped else max(self.daily_need - done, timedelta())
+
+    def view(self, state: FlexibleState, moment: Moment) -> View:
+        """Show what it does, and whether the plan meets its need."""
+        now, is_met = moment.now, self.remaining(state) <= LEEWAY
+        if state.mode is Mode.MANUAL:
+            return View(Status.MANUAL)
+        is_open = state.window is not None and now in state.window
+        if state.relay.override_until:
+            status = Status.OVERRIDDEN
+        elif state.should_run:
+            status = Status.RUNNING if state.on or not self.has_switch else Status.STARTING
+        else:
+            status = (
+                Status.DONE
+                if is_met and not state.skipped
+                else Status.WAITING
+                if is_open and not is_met
+                else Status.IDLE
+            )
+        deadline = state.window.end if state.window and is_open and not is_met else None
+        is_satisfied = self.daily_time is None and state.idle_since is not None and now - state.idle_since >= SATISFIED
+        is_short = state.schedule is not None and state.schedule.short_kwh > self.power_kw * (LEEWAY / HOUR)
+        at_risk = (
+            deadline is not None and not is_satisfied and (is_short or self.remaining(state) > deadline - now + SLOT)
+        )
+        remaining = self.remaining(state) if deadline else None
+        started_at, ended_at = (state.switched_at, None) if state.on else (None, state.switched_at)
+        return View(status, state.should_run, deadline, at_risk, remaining, started_at, ended_at)
+
+    def situation(self, state: FlexibleState) -> object:
+        """Re-plan for a new window, a need that is met, and whatever people do."""
+        is_met = not self.remaining(state)
+        unplanned = state.on and not state.should_run and not state.in_charge
+        return state.window, is_met, state.mode, state.relay.override_until, unplanned
+
+    def demand(self, state: FlexibleState, horizon: Horizon, moment: Moment) -> Demand:
+        """Ask for the rest of this window's need, and all of the next one's."""
+        now, window = horizon.now, self._window(moment.now, moment)
+        if state.mode is Mode.MANUAL:
+            return Demand((pinned(self.name, self.power_kw, now + HOUR, horizon),) if state.on else ())
+        jobs: list[Job] = []
+        need, free_from = self.remaining(state), now
+        if until := state.run_until or state.relay.override_until:
+            free_from = until
+            if state.run_until or state.on:
+                jobs.append(pinned(self.name, self.power_kw, until, horizon))
+                need -= until - now
+        elif not state.should_run and not state.on and state.switched_at:
+            free_from = max(now, state.switched_at + self.min_off - LEEWAY)
+        if need > (timedelta() if state.should_run else LEEWAY) and now < window.end:
+            goes_on = state.should_run and free_from == now
+            running = now - (state.switched_at or now) + LEEWAY if goes_on and state.on else None
+            job = self._job(need, Span(free_from, window.end), horizon, at_once=goes_on)
+            jobs.append(replace(job, running_minutes=None if running is None else max(running / MINUTE, 0)))
+        following = self._window(next_at(self.earliest, moment.now, moment.zone), moment)
+        following = Span(max(following.start, free_from), following.end)
+        next_job = self._job(self.daily_need, following, horizon, at_once=False)
+        return Demand(tuple(jobs), (next_job,), pinned_until=until)
+
+    def requested(self, state: FlexibleState, deadline: datetime | None, moment: Moment) -> FlexibleState:
+        """Take back a cancellation. The deadline is always the window's."""
+        if state.mode is Mode.MANUAL or deadline is not None:
+            raise RefusedError(Refusal.MANUAL_MODE if deadline is None else Refusal.NOT_POSSIBLE)
+        return replace(state, skipped=False, schedule=None)
+
+    def cancelled(self, state: FlexibleState, moment: Moment) -> FlexibleState:
+        """Skip the rest of this window."""
+        mode = Mode.AUTOMATIC if state.mode is Mode.RUN_NOW else state.mode
+        return replace(self.with_mode(state, mode, moment), skipped=True, should_run=False)
+
+    def with_mode(self, state: FlexibleState, mode: Mode, moment: Moment) -> FlexibleState:
+        """Change who decides. Run now lasts for the rest of the need or, if that is met, as long as an override."""
+        need = self.remaining(state)
+        until = moment.now + (need if need > LEEWAY else moment.override) if mode is Mode.RUN_NOW else None
+        return replace(
+            state, mode=mode, run_until=until, schedule=None, relay=replace(state.relay, override_until=None)
+        )
+
+    def _advance(self, state: FlexibleState, reading: Reading, moment: Moment) -> Step[FlexibleState]:
+        was_on = state.on
+        state = self._counted(replace(state, relay=state.relay.observed(reading.switch, moment)), reading, moment)
+        if state.run_until and moment.now >= state.run_until:
+            state = self.with_mode(state, Mode.AUTOMATIC, moment)
+        has_orders = state.mode is Mode.RUN_NOW or (state.mode is Mode.AUTOMATIC and moment.can_plan)
+        wanted = (
+            self._wanted(state, moment.now) if has_orders else state.mode is not Mode.MANUAL and bool(self.released)
+        )
+        should_run = state.on if state.relay.override_until else bool(wanted)
+        state = replace(state, in_charge=has_orders and not moment.observe_only, should_run=should_run)
+        notices = () if state.on == was_on else (Notice.STARTED if state.on else Notice.FINISHED,)
+        return Step(state, notices, switch=wanted if state.in_charge else None)
+
+    def _wanted(self, state: FlexibleState, now: datetime) -> bool | None:
+        """Follow the schedule. Until this slot's plan has come, change nothing: it may extend a run that ends."""
+        if state.mode is Mode.RUN_NOW:
+            return True
+        if state.schedule is None or now >= state.schedule.fresh_until:
+            if state.relay.override_until:
+                return state.relay.wanted
+            is_held = state.should_run or state.relay.wanted is not None
+            return state.should_run if is_held else None
+        spans = [booking.span for booking in state.schedule.bookings]
+        if state.relay.override_until:
+            return not state.on
+        if not state.should_run:
+            return any(now in span for span in spans)
+        in_this_slot = any(span.start <= now and slot_start(now) < span.end for span in spans)
+        too_short = state.on and state.switched_at is not None and now - state.switched_at < self.min_on - LEEWAY
+        goes_on = any(span.start <= now + LEEWAY and now < span.end for span in spans)
+        return too_short or goes_on or (in_this_slot and bool(self.remaining(state)))
+
+    def _counted(self, state: FlexibleState, reading: Reading, moment: Moment) -> FlexibleState:
+        """Add what has run since the last reading. Energy is measured where it can be, and otherwise assumed."""
+        now, window = moment.now, self._window(moment.now, moment)
+        if state.window is None or abs(window.start - state.window.start) > SAME_DAY:
+            state = replace(state, done=timedelta(), done_kwh=0.0, skipped=False)
+        state = replace(state, window=window)
+
+        drawing = self._drawing(reading, now)
+        if self.has_switch and reading.switch is None:
+            return state
+        on = bool(reading.switch) if self.has_switch else state.should_run if drawing is None else drawing
+        measured_kw = reading.power(self.threshold_kw, now) if self.has_meter else None
+        drawn_kw = self.power_kw * on if measured_kw is None else max(measured_kw, 0.0)
+        elapsed = max(now - max(state.counted_at or now, window.start), timedelta())
+        # Time out of sight counts only as far as both its ends agree.
+        was_on, was_kw = (
+            (state.on, state.drawn_kw) if elapsed <= BLIND else (state.on and on, min(state.drawn_kw, drawn_kw))
+        )
+        return replace(
+            state,
+            done=state.done + elapsed * was_on,
+            done_kwh=state.done_kwh + was_kw * was_on * (elapsed / HOUR),
+            counted_at=now,
+            on=on,
+            drawn_kw=drawn_kw,
+            switched_at=state.switched_at if on == state.on or state.counted_at is None else now,
+            idle_since=None if drawing is not False else (state.idle_since or now) if on else state.idle_since,
+        )
+
+    def _window(self, now: datetime, moment: Moment) -> Span:
+        """Return the window that opened last."""
+        start = last_at(self.earliest, now, moment.zone)
+        return Span(start, next_at(self.finish_by, start, moment.zone))
+
+    def _job(self, need: timedelta, window: Span, horizon: Horizon, *, at_once: bool) -> Interruptible:
+        """Make a job. A need that would end just past a slot's edge ends on it, so that it claims no further slot."""
+        first = horizon.edge(1) - horizon.now if at_once else SLOT
+        if need > first and (overhang := (need - first) % SLOT) <= LEEWAY:
+            need -= overhang
+        minutes = max(need / MINUTE, 0.1)
+        return Interruptible(
+            name=self.name,
+            profile_kw=flat_profile(self.power_kw, minutes * MINUTE),
+            run_minutes=minutes,
+            earliest=window.start,
+            deadline=window.end,
+            min_on_minutes=min(self.min_on, need) / MINUTE,
+            min_off_minutes=self.min_off / MINUTE,
+        )

@@ -1,0 +1,69 @@
+"""One switch: commands on change, read back and retried, and people who switch it themselves."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from ..model import MINUTE
+from .moment import BLIND, Moment
+
+RETRY = timedelta(seconds=30)
+QUICK_TRIES = 3
+SLOW_RETRY = 5 * MINUTE
+MAY_BE_AWAY = 10 * MINUTE
+
+
+@dataclass(frozen=True, kw_only=True)
+class Relay:
+    """What is known of a switch, and what it was last told."""
+
+    on: bool | None = None
+    """Its last known position."""
+    online: bool = False
+    seen_at: datetime | None = None
+    wanted: bool | None = None
+    unmet_since: datetime | None = None
+    sent: bool | None = None
+    """A command that has not been read back yet."""
+    sent_at: datetime | None = None
+    tries: int = 0
+    override_until: datetime | None = None
+
+    def observed(self, on: bool | None, moment: Moment) -> "Relay":
+        """Take in a reading. A change against our wish is a person's, unless the switch has just come back."""
+        now = moment.now
+        until = self.override_until if self.override_until and now < self.override_until else None
+        if on is None:
+            return replace(self, online=False, override_until=until)
+        if on != self.on:
+            by_hand = self.online and not self.was_away(now) and on != self.sent
+            until = now + moment.override if by_hand and self.wanted not in (None, on) else None
+        relay = replace(self, on=on, online=True, seen_at=now, override_until=until)
+        if on == self.sent or not self.online:
+            # A command to a switch that then went away is lost, and may be sent again at once.
+            relay = (
+                replace(relay, sent_at=None) if on != self.sent else replace(relay, sent=None, sent_at=None, tries=0)
+            )
+        return relay
+
+    def steered(self, wanted: bool | None, now: datetime) -> tuple["Relay", bool | None]:
+        """Return the command to send, if any. `wanted` is None to leave the switch alone."""
+        relay = replace(self, wanted=wanted, override_until=None if wanted is None else self.override_until)
+        pause = RETRY if self.tries < QUICK_TRIES or self.sent != wanted else SLOW_RETRY
+        awaited = self.sent_at is not None and now - self.sent_at < pause
+        if wanted in (None, self.on) or relay.override_until:
+            return replace(relay, unmet_since=None, tries=0, sent=self.sent if awaited else None), None
+        relay = replace(relay, unmet_since=self.unmet_since or now)
+        if awaited or not self.online:
+            return relay, None
+        return replace(relay, sent=wanted, sent_at=now, tries=self.tries + 1), wanted
+
+    def was_away(self, now: datetime) -> bool:
+        """Tell whether it has been out of sight for so long that anything may have happened."""
+        return self.seen_at is None or now - self.seen_at > BLIND
+
+    def is_failing(self, now: datetime) -> bool:
+        """Tell whether it has ignored all quick tries, or has long been away while it was needed."""
+        if self.unmet_since is None:
+            return False
+        has_ignored = self.tries >= QUICK_TRIES and now - self.unmet_since >= QUICK_TRIES * RETRY
+        return has_ignored or now - self.unmet_since >= MAY_BE_AWAY

@@ -1,0 +1,70 @@
+"""Published prices by slot, and estimates for the slots that have none."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta, tzinfo
+from statistics import fmean
+
+from ..model.clock import DAY, SLOT, slot_start
+
+REMEMBERED = 7 * DAY
+FORESEEN = 4 * DAY
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A price per kWh as its source gives it, for any length of time."""
+
+    start: datetime
+    end: datetime
+    price: float
+
+
+@dataclass(frozen=True)
+class SlotPrice:
+    """The price per kWh of the slot that begins at `start`."""
+
+    start: datetime
+    price: float
+    estimated: bool
+
+
+@dataclass(frozen=True)
+class PriceBook:
+    """The published prices of the last week and the days ahead, by the start of their slot in UTC."""
+
+    prices: Mapping[datetime, float] = field(default_factory=dict)
+
+    def merged(self, quotes: Iterable[Quote], now: datetime) -> "PriceBook":
+        """Take in quotes, which replace older prices. Several within one slot count by their time."""
+        first, end = slot_start(now - REMEMBERED), slot_start(now + FORESEEN)
+        parts: dict[datetime, list[tuple[float, float]]] = defaultdict(list)
+        for quote in quotes:
+            slot = max(slot_start(quote.start), first)
+            while slot < min(quote.end, end):
+                overlap = min(quote.end, slot + SLOT) - max(quote.start, slot)
+                if overlap > timedelta():
+                    parts[slot].append((quote.price, overlap / SLOT))
+                slot += SLOT
+        fresh = {slot: round(fmean(*zip(*each, strict=True)), 8) for slot, each in parts.items()}
+        return PriceBook({slot: price for slot, price in sorted({**self.prices, **fresh}.items()) if slot >= first})
+
+    def series(self, start: datetime, slots: int, zone: tzinfo) -> Sequence[SlotPrice]:
+        """Return a price for every slot, or nothing if no price is known at all.
+
+        An estimate is the mean of the known prices at that time of day or, failing that, of all known prices.
+        """
+        if not self.prices:
+            return []
+        by_clock: dict[time, list[float]] = defaultdict(list)
+        for slot, price in self.prices.items():
+            by_clock[slot.astimezone(zone).time()].append(price)
+        overall = [fmean(self.prices.values())]
+
+        def price_of(slot: datetime) -> SlotPrice:
+            if slot in self.prices:
+                return SlotPrice(slot, self.prices[slot], estimated=False)
+            return SlotPrice(slot, fmean(by_clock.get(slot.astimezone(zone).time(), overall)), estimated=True)
+
+        return [price_of(slot_start(start) + index * SLOT) for index in range(slots)]
