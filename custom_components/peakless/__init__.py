@@ -1,0 +1,57 @@
+"""Peakless runs a home's appliances at the cheapest times.
+
+This package only reads, calls and shows. The decisions are made in `solver_core`.
+"""
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .const import DOMAIN
+from .installation import IS_COMPLETE
+
+if IS_COMPLETE:
+    from .home import Home, PeaklessConfigEntry, async_remove_home
+    from .services import async_setup_services
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.CALENDAR,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+    Platform.TIME,
+]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Register the actions."""
+    if IS_COMPLETE:
+        async_setup_services(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> bool:
+    """Pick up where the home was left."""
+    if not IS_COMPLETE:
+        raise ConfigEntryError(translation_domain=DOMAIN, translation_key="incomplete")
+    entry.runtime_data = await Home.async_load(hass, entry)
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    entry.runtime_data.async_start()
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> bool:
+    """Stop. A reload keeps holds and requests, while disabling releases the devices."""
+    await entry.runtime_data.async_stop(release=entry.disabled_by is not None)
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
+    """Release the devices and delete what was stored."""
+    if IS_COMPLETE:
+        await async_remove_home(hass, entry)

@@ -1,0 +1,34 @@
+"""The driver of a pool pump, a boiler or a dehumidifier."""
+
+from collections.abc import Mapping
+from datetime import time, timedelta
+from typing import Any, override
+
+from .. import const
+from ..solver_core.control import FlexibleLoad, FlexibleState
+from .driver import Driver
+
+HOURS, KWH = "hours", "kwh"
+RELEASED_POSITIONS = {"on": True, "off": False, "unchanged": None}
+
+
+class FlexibleDriver(Driver[FlexibleState]):
+    """Switches a load through its daily window."""
+
+    model = "Flexible load"
+
+    @classmethod
+    @override
+    def build(cls, data: Mapping[str, Any], **common: Any) -> FlexibleLoad:
+        amount, in_hours = data[const.CONF_DAILY_AMOUNT], data[const.CONF_DAILY_UNIT] == HOURS
+        return FlexibleLoad(
+            power_kw=data[const.CONF_POWER],
+            earliest=time.fromisoformat(data[const.CONF_EARLIEST]),
+            finish_by=time.fromisoformat(data[const.CONF_FINISH_BY]),
+            daily_time=timedelta(hours=amount) if in_hours else None,
+            daily_kwh=0.0 if in_hours else amount,
+            min_on=timedelta(minutes=data[const.CONF_MIN_ON]),
+            min_off=timedelta(minutes=data[const.CONF_MIN_OFF]),
+            on_release=RELEASED_POSITIONS[data[const.CONF_ON_RELEASE]],
+            **common,
+        )

@@ -1,0 +1,30 @@
+"""Diagnostics, which `peakless plan` can replay."""
+
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.components.diagnostics import async_redact_data
+from homeassistant.core import HomeAssistant
+
+from .const import CONF_START_ACTION
+
+if TYPE_CHECKING:
+    from .home import PeaklessConfigEntry
+
+# An action may hold a password or a webhook's address.
+TO_REDACT = {CONF_START_ACTION}
+
+
+async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: PeaklessConfigEntry) -> dict[str, Any]:
+    """Return the settings, the state, and the last scenario with its plan."""
+    home = entry.runtime_data
+    outlook = home.planner.outlook
+    return {
+        "settings": dict(entry.data),
+        "options": dict(entry.options),
+        "appliances": async_redact_data([subentry.as_dict() for subentry in entry.subentries.values()], TO_REDACT),
+        "state": home.snapshot(),
+        "price_error": str(home.prices.error) if home.prices.error else None,
+        "failure": home.planner.failure,
+        "scenario": outlook.scenario.to_dict() if outlook else None,
+        "plan": outlook.plan.to_dict() if outlook else None,
+    }

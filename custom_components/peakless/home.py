@@ -1,0 +1,216 @@
+"""A running home: it connects prices, planner, drivers and storage, and gives them their clock."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from contextlib import ExitStack
+from datetime import datetime
+from typing import Any, Self
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_CURRENCY, EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
+from homeassistant.helpers.start import async_at_started
+from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
+from homeassistant.util.signal_type import SignalTypeFormat
+
+from .codec import encode
+from .const import DOMAIN
+from .devices import Driver, Releases, create_driver
+from .issues import async_withdraw_issues
+from .planner import Planner
+from .prices import PriceFeed
+from .settings import household_of, override_of, structure_of
+from .solver_core.control import Moment
+from .solver_core.model.clock import slot_start
+from .storage import StoredHome, home_store, price_store
+
+type PeaklessConfigEntry = ConfigEntry[Home]
+
+UPDATED: SignalTypeFormat[()] = SignalTypeFormat(f"{DOMAIN}_updated_{{}}")
+"""Sent with the id of the entry or subentry whose entities have something new to show."""
+TICK_SECONDS = 5
+
+
+class Home:
+    """The runtime data of the config entry."""
+
+    def __init__(
+        self, hass: HomeAssistant, entry: PeaklessConfigEntry, store: Store[StoredHome], stored: StoredHome
+    ) -> None:
+        self.hass, self.entry = hass, entry
+        self.currency: str = entry.data[CONF_CURRENCY]
+        self.household = household_of(entry)
+        self.observe_only = stored["observe_only"]
+        self.is_running = False
+        self.planner = Planner(self)
+        self.prices = PriceFeed(hass, entry, self.planner.async_request)
+        self.drivers: dict[str, Driver[Any]] = {
+            key: create_driver(self, subentry, stored["appliances"].get(key))
+            for key, subentry in entry.subentries.items()
+        }
+        # A switch that was ours and no longer is has lost its appliance, or was replaced by another.
+        kept = self._switches_in_charge()
+        orphans = {switch: on for switch, on in stored["in_charge"].items() if switch not in kept}
+        self.releases = Releases(hass, stored["to_release"] | orphans, self.async_save_soon)
+        self._store = store
+        self._override = override_of(entry)
+        self._structure = structure_of(entry)
+        self._slot: datetime | None = None
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._on_halt = ExitStack()
+
+    @classmethod
+    async def async_load(cls, hass: HomeAssistant, entry: PeaklessConfigEntry) -> Self:
+        """Make the home from its entry and what it has stored."""
+        store = home_store(hass, entry.entry_id)
+        home = cls(hass, entry, store, await _async_read(store))
+        entry.async_on_unload(entry.add_update_listener(home._async_entry_updated))
+        await home.prices.async_load()
+        return home
+
+    def moment(self) -> Moment:
+        """Return the time, and what holds for all appliances."""
+        can_plan = self.planner.failure is None
+        return Moment(dt_util.utcnow(), dt_util.get_default_time_zone(), self._override, self.observe_only, can_plan)
+
+    @callback
+    def async_start(self) -> None:
+        """Take charge as soon as Home Assistant has started, when plugs, prices and automations are there."""
+        self.async_on_halt(async_at_started(self.hass, self._async_run))
+
+    async def async_stop(self, *, release: bool) -> None:
+        """Stop deciding and store the state. With `release`, hand the devices back first."""
+        self._async_halt()
+        if self._tasks:
+            await asyncio.wait(self._tasks)
+        for driver in self.drivers.values():
+            await driver.async_stop(release=release)
+        async_withdraw_issues(self.hass)
+        if release:
+            await self.releases.async_last_try()
+        await self.async_save()
+
+    async def async_set_observe_only(self, *, observe_only: bool) -> None:
+        """Release the devices and only plan, or take charge again."""
+        self.observe_only = observe_only
+        self._async_tick(dt_util.utcnow())
+        self.planner.async_request()
+        self.async_show(self.entry.entry_id)
+        await self.async_save()
+
+    async def async_replan(self) -> None:
+        """Read the prices and plan again, and return when that is done."""
+        await self.prices.async_refresh()
+        self.planner.async_request()
+        await self.planner.async_settled()
+
+    @callback
+    def async_planned(self) -> None:
+        """Show and store a new plan."""
+        self.async_show(self.entry.entry_id)
+        self.async_save_soon()
+
+    @callback
+    def async_show(self, key: str) -> None:
+        """Update the entities of the entry or of a subentry."""
+        async_dispatcher_send(self.hass, UPDATED.format(key))
+
+    async def async_save(self) -> None:
+        """Store the state now."""
+        await self._store.async_save(self.snapshot())
+
+    @callback
+    def async_save_soon(self) -> None:
+        """Store the state within a second."""
+        self._store.async_delay_save(self.snapshot, 1)
+
+    def snapshot(self) -> StoredHome:
+        """Return what is stored."""
+        return {
+            "observe_only": self.observe_only,
+            "appliances": {key: encode(driver.state) for key, driver in self.drivers.items()},
+            "in_charge": self._switches_in_charge(),
+            "to_release": dict(self.releases.pending),
+        }
+
+    @callback
+    def async_spawn(self, work: Coroutine[Any, Any, None], name: str, *, eager: bool = True) -> asyncio.Task[None]:
+        """Start work that ends when the home stops."""
+        task = self.entry.async_create_background_task(self.hass, work, f"{DOMAIN} {name}", eager_start=eager)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
+
+    @callback
+    def async_on_halt(self, undo: Callable[[], None]) -> None:
+        """Have a listener removed when the home stops."""
+        self._on_halt.callback(undo)
+
+    def _switches_in_charge(self) -> dict[str, bool]:
+        return {
+            driver.switch: driver.appliance.released
+            for driver in self.drivers.values()
+            if driver.switch and driver.appliance.released is not None and driver.state.in_charge
+        }
+
+    @callback
+    def _async_run(self, hass: HomeAssistant) -> None:
+        self.is_running = True
+        self.async_on_halt(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_shut_down))
+        self.async_on_halt(async_track_utc_time_change(hass, self._async_tick, second=f"/{TICK_SECONDS}"))
+        self.async_on_halt(async_track_state_change_event(hass, self.prices.source.entity_ids, self._async_read_prices))
+        for driver in self.drivers.values():
+            driver.async_start()
+        self._async_tick(dt_util.utcnow())
+
+    @callback
+    def _async_tick(self, now: datetime) -> None:
+        for driver in self.drivers.values():
+            driver.async_step()
+        if self.is_running and self.releases.async_is_due():
+            self.async_spawn(self.releases.async_try(), "release")
+        if self.is_running and (slot := slot_start(dt_util.utcnow())) != self._slot:
+            self._slot = slot
+            self._async_read_prices()
+            self.planner.async_request()
+
+    @callback
+    def _async_read_prices(self, event: object = None) -> None:
+        self.async_spawn(self.prices.async_refresh(), "prices")
+
+    @callback
+    def _async_shut_down(self, event: Event) -> None:
+        # Entries are not unloaded when Home Assistant stops. Holds stay, and the state goes into the final write.
+        self._async_halt()
+        self.async_save_soon()
+
+    @callback
+    def _async_halt(self) -> None:
+        self.is_running = False
+        self._on_halt.close()
+        for task in self._tasks:
+            task.cancel()
+
+    async def _async_entry_updated(self, hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
+        if structure_of(entry) != self._structure:
+            hass.config_entries.async_schedule_reload(entry.entry_id)
+            return
+        for key, driver in self.drivers.items():
+            driver.async_configure(entry.subentries[key])
+
+
+async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
+    """Release what a home that has been unloaded was in charge of, and delete its files."""
+    store = home_store(hass, entry.entry_id)
+    stored = await _async_read(store)
+    await Releases(hass, stored["to_release"] | stored["in_charge"]).async_last_try()
+    await store.async_remove()
+    await price_store(hass, entry.entry_id).async_remove()
+
+
+async def _async_read(store: Store[StoredHome]) -> StoredHome:
+    empty: StoredHome = {"observe_only": False, "appliances": {}, "in_charge": {}, "to_release": {}}
+    return empty | (await store.async_load() or empty)

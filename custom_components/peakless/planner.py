@@ -1,0 +1,85 @@
+"""Runs the online loop in the executor, one solve at a time, and hands out the schedules."""
+
+import asyncio
+import logging
+from typing import TYPE_CHECKING
+
+from homeassistant.core import callback
+from homeassistant.util.hass_dict import HassKey
+
+from .const import DOMAIN
+from .issues import Issue, async_set_issue
+from .solver_core.control import NoPricesError, Outlook, replan
+
+if TYPE_CHECKING:
+    from .home import Home
+
+_LOGGER = logging.getLogger(__name__)
+
+GIVE_UP_SECONDS = 300
+SOLVING: HassKey[asyncio.Future[Outlook]] = HassKey(f"{DOMAIN}_solving")
+"""The last solve. Its thread cannot be stopped, so it outlives a reload and the next one waits for it."""
+
+
+class Planner:
+    """The latest plan, or why there is none."""
+
+    def __init__(self, home: Home) -> None:
+        self.outlook: Outlook | None = None
+        self.failure: Issue | None = None
+        self._home = home
+        self._is_wanted = False
+        self._task: asyncio.Task[None] | None = None
+
+    @callback
+    def async_request(self) -> None:
+        """Ask for a new plan. All requests made during a solve share the next one."""
+        self._is_wanted = True
+        if self._home.is_running and (self._task is None or self._task.done()):
+            self._task = self._home.async_spawn(self._async_run(), "plan", eager=False)
+
+    async def async_settled(self) -> None:
+        """Wait until the plan reflects all that was requested."""
+        if self._task is not None:
+            await asyncio.wait([self._task])
+
+    async def _async_run(self) -> None:
+        home = self._home
+        while self._is_wanted and (home.prices.has_tried or home.prices.book.prices):
+            self._is_wanted = False
+            revisions = {key: driver.revision for key, driver in home.drivers.items() if driver.is_enabled}
+            self.outlook, self.failure = await self._async_solve(list(revisions))
+            for key, revision in revisions.items():
+                # An appliance that has changed meanwhile has asked for the next plan.
+                if home.drivers[key].revision == revision:
+                    home.drivers[key].async_schedule(self.outlook.schedules[key] if self.outlook else None)
+            self._async_report()
+            home.async_planned()
+
+    async def _async_solve(self, keys: list[str]) -> tuple[Outlook | None, Issue | None]:
+        home, hass = self._home, self._home.hass
+        try:
+            async with asyncio.timeout(GIVE_UP_SECONDS):
+                if (earlier := hass.data.get(SOLVING)) and not earlier.done():
+                    await asyncio.wait([earlier])
+                appliances = {key: (home.drivers[key].appliance, home.drivers[key].state) for key in keys}
+                solving = hass.async_add_executor_job(
+                    replan, home.household, appliances, home.prices.book, home.moment()
+                )
+                hass.data[SOLVING] = solving
+                return await asyncio.shield(solving), None
+        except NoPricesError:
+            return None, Issue.NO_PRICES
+        except Exception:
+            # Whatever went wrong, the devices have to be released.
+            if self.failure is not Issue.PLANNING_FAILED:
+                _LOGGER.exception("No plan could be made, so the devices are released")
+            return None, Issue.PLANNING_FAILED
+
+    @callback
+    def _async_report(self) -> None:
+        hass, cause = self._home.hass, str(self._home.prices.error or "")
+        is_estimated = self.outlook is not None and self.outlook.prices[0].estimated
+        async_set_issue(hass, Issue.PRICES_ESTIMATED, active=is_estimated, cause=cause)
+        async_set_issue(hass, Issue.NO_PRICES, active=self.failure is Issue.NO_PRICES, cause=cause)
+        async_set_issue(hass, Issue.PLANNING_FAILED, active=self.failure is Issue.PLANNING_FAILED)

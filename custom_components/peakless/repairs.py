@@ -1,0 +1,37 @@
+"""The repairs that an owner settles by confirming them."""
+
+from typing import override
+
+from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, RepairsFlowResult
+from homeassistant.core import HomeAssistant
+
+from .const import DOMAIN
+from .devices import ProgrammeDriver
+from .home import PeaklessConfigEntry
+from .issues import Issue
+
+
+class SettleFlow(ConfirmRepairFlow):
+    """Lets an appliance be held again, or leaves a switch that could not be released to its owner."""
+
+    def __init__(self, issue: Issue, subject: str) -> None:
+        self._issue, self._subject = issue, subject
+
+    @override
+    async def async_step_confirm(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
+        if user_input is not None:
+            entries: list[PeaklessConfigEntry] = self.hass.config_entries.async_loaded_entries(DOMAIN)
+            for home in (entry.runtime_data for entry in entries):
+                if self._issue is Issue.NOT_RELEASED:
+                    home.releases.async_discard(self._subject)
+                elif isinstance(driver := home.drivers.get(self._subject), ProgrammeDriver):
+                    await driver.async_forgive()
+        return await super().async_step_confirm(user_input)
+
+
+async def async_create_fix_flow(
+    hass: HomeAssistant, issue_id: str, data: dict[str, str | int | float | None] | None
+) -> RepairsFlow:
+    """Return the flow for a repair."""
+    assert data is not None
+    return SettleFlow(Issue(str(data["issue"])), str(data["subject"]))

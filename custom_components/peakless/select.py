@@ -1,0 +1,37 @@
+"""Each appliance's mode."""
+
+from typing import override
+
+from homeassistant.components.select import SelectEntity, SelectEntityDescription
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .entity import ApplianceEntity, add_appliance_entities
+from .home import PeaklessConfigEntry
+from .solver_core.control import Mode
+
+PARALLEL_UPDATES = 0
+
+MODE = SelectEntityDescription(key="mode", options=[mode.value for mode in Mode])
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the selects."""
+    add_appliance_entities(
+        entry.runtime_data, async_add_entities, lambda driver: [ModeSelect(driver, MODE)] if driver.is_scheduled else []
+    )
+
+
+class ModeSelect(ApplianceEntity, SelectEntity):
+    """Automatic, run now or manual."""
+
+    @property
+    @override
+    def current_option(self) -> str:
+        return self.driver.summary.mode.value
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await self.driver.async_set_mode(Mode(option))

@@ -1,0 +1,41 @@
+"""Short names for the form fields that recur."""
+
+from collections.abc import Iterable
+from math import isfinite
+from typing import Any, Literal, override
+
+import probatio
+from homeassistant.helpers.selector import (
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+)
+
+type Fields = dict[probatio.Marker, Any]
+
+
+class _FiniteNumberSelector(NumberSelector):
+    @override
+    def __call__(self, data: Any) -> float:
+        if not isfinite(value := super().__call__(data)):
+            raise probatio.Invalid("expected a finite number")
+        return value
+
+
+def number(low: float, high: float, unit: str, step: float | Literal["any"] = "any") -> NumberSelector:
+    """Return a box for a number."""
+    return _FiniteNumberSelector(
+        NumberSelectorConfig(min=low, max=high, step=step, unit_of_measurement=unit, mode=NumberSelectorMode.BOX)
+    )
+
+
+def choice(key: str, options: Iterable[str], *, multiple: bool = False) -> SelectSelector:
+    """Return a list to choose from, whose labels are translated under `key`."""
+    return SelectSelector(
+        SelectSelectorConfig(
+            options=list(options), translation_key=key, multiple=multiple, mode=SelectSelectorMode.LIST
+        )
+    )

@@ -1,0 +1,142 @@
+"""Each appliance's status, next start and planned cost, and the home's price and planned cost."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, override
+
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.typing import StateType
+
+from .devices import Driver
+from .devices.summary import Summary
+from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
+from .home import Home, PeaklessConfigEntry
+from .solver_core.control import Outlook, Status
+
+PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApplianceSensorDescription(SensorEntityDescription):
+    """A sensor that shows one value of the summary, and others as its attributes."""
+
+    value_fn: Callable[[Summary], StateType | datetime]
+    attributes: tuple[str, ...] = ()
+    needs_schedule: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class HomeSensorDescription(SensorEntityDescription):
+    """A sensor that shows something of the plan, in a unit made from the currency."""
+
+    value_fn: Callable[[Outlook], float]
+    attributes_fn: Callable[[Outlook], dict[str, Any]]
+    unit: str = "{}"
+
+
+APPLIANCE_SENSORS = (
+    ApplianceSensorDescription(
+        key="status",
+        device_class=SensorDeviceClass.ENUM,
+        options=[status.value for status in Status],
+        value_fn=lambda summary: summary.status.value,
+        attributes=("deadline", "at_risk", "remaining_minutes", "started_at", "ended_at", "override_until"),
+    ),
+    ApplianceSensorDescription(
+        key="next_start",
+        device_class=SensorDeviceClass.TIMESTAMP,
+        value_fn=lambda summary: summary.next_start,
+        attributes=("next_end", "estimated"),
+        needs_schedule=True,
+    ),
+    ApplianceSensorDescription(
+        key="planned_cost",
+        device_class=SensorDeviceClass.MONETARY,
+        suggested_display_precision=2,
+        value_fn=lambda summary: summary.planned_cost,
+    ),
+)
+HOME_SENSORS = (
+    HomeSensorDescription(
+        key="price_now",
+        unit="{}/kWh",
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=3,
+        value_fn=lambda outlook: round(outlook.prices[0].price, 5),
+        attributes_fn=lambda outlook: {"estimated": outlook.prices[0].estimated},
+    ),
+    HomeSensorDescription(
+        key="planned_cost",
+        device_class=SensorDeviceClass.MONETARY,
+        suggested_display_precision=2,
+        value_fn=lambda outlook: round(sum(schedule.cost for schedule in outlook.schedules.values()), 4),
+        attributes_fn=lambda outlook: {
+            "method": outlook.plan.method.value,
+            "shortfall_kwh": round(sum(short.kwh for short in outlook.plan.shortfalls), 3),
+        },
+    ),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the sensors."""
+    home = entry.runtime_data
+    async_add_entities(HomeSensor(home, description) for description in HOME_SENSORS)
+    add_appliance_entities(
+        home,
+        async_add_entities,
+        lambda driver: [
+            ApplianceSensor(driver, each)
+            for each in APPLIANCE_SENSORS
+            if driver.is_scheduled or not each.needs_schedule
+        ],
+    )
+
+
+class ApplianceSensor(ApplianceEntity, SensorEntity):
+    """A sensor of one appliance."""
+
+    entity_description: ApplianceSensorDescription
+
+    def __init__(self, driver: Driver[Any], description: ApplianceSensorDescription) -> None:
+        super().__init__(driver, description)
+        if description.device_class is SensorDeviceClass.MONETARY:
+            self._attr_native_unit_of_measurement = driver.home.currency
+
+    @property
+    @override
+    def native_value(self) -> StateType | datetime:
+        return self.entity_description.value_fn(self.driver.summary)
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        summary = self.driver.summary.as_json()
+        return {name: summary[name] for name in self.entity_description.attributes}
+
+
+class HomeSensor(HomeEntity, SensorEntity):
+    """A sensor of the whole home. It is unknown while there is no plan."""
+
+    entity_description: HomeSensorDescription
+
+    def __init__(self, home: Home, description: HomeSensorDescription) -> None:
+        super().__init__(home, description)
+        self._attr_native_unit_of_measurement = description.unit.format(home.currency)
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        outlook = self.home.planner.outlook
+        return self.entity_description.value_fn(outlook) if outlook else None
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any] | None:
+        outlook = self.home.planner.outlook
+        return self.entity_description.attributes_fn(outlook) if outlook else None

@@ -1,0 +1,101 @@
+"""The actions."""
+
+from datetime import time
+from typing import Any
+
+import probatio
+from homeassistant.const import ATTR_DEVICE_ID, ATTR_NAME
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_get_config_entry
+from homeassistant.util import dt as dt_util
+
+from .codec import encode
+from .const import CONF_FINISH_BY, DOMAIN
+from .devices import Driver
+from .home import Home
+from .solver_core.control import Outlook
+from .solver_core.model.clock import next_at
+
+DEVICES = {probatio.Required(ATTR_DEVICE_ID): probatio.All(cv.ensure_list, [cv.string])}
+REQUEST_SCHEMA = probatio.Schema({**DEVICES, probatio.Optional(CONF_FINISH_BY): probatio.Any(cv.datetime, cv.time)})
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the actions."""
+    hass.services.async_register(DOMAIN, "request", _async_request, REQUEST_SCHEMA)
+    hass.services.async_register(DOMAIN, "cancel", _async_cancel, probatio.Schema(DEVICES))
+    hass.services.async_register(DOMAIN, "replan", _async_replan, probatio.Schema({}))
+    hass.services.async_register(DOMAIN, "get_plan", _async_get_plan, probatio.Schema({}), SupportsResponse.ONLY)
+
+
+async def _async_request(call: ServiceCall) -> None:
+    deadline = call.data.get(CONF_FINISH_BY)
+    if isinstance(deadline, time):
+        deadline = next_at(deadline, dt_util.utcnow(), dt_util.get_default_time_zone())
+    for driver in _drivers(call):
+        await driver.async_request(deadline and dt_util.as_utc(deadline))
+
+
+async def _async_cancel(call: ServiceCall) -> None:
+    for driver in _drivers(call):
+        await driver.async_cancel()
+
+
+async def _async_replan(call: ServiceCall) -> None:
+    home = _home(call)
+    await home.async_replan()
+    _outlook(home)
+
+
+async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
+    home = _home(call)
+    await home.planner.async_settled()
+    outlook = _outlook(home)
+    plan, horizon = outlook.plan, outlook.scenario.horizon
+    appliances: list[Any] = [
+        {
+            ATTR_DEVICE_ID: home.drivers[key].device_id,
+            ATTR_NAME: home.drivers[key].subentry.title,
+            **home.drivers[key].summary.as_json(),
+            "runs": [
+                {**encode(run.span), "kwh": round(run.kwh, 4), "cost": round(run.cost, 4), "estimated": run.estimated}
+                for run in schedule.bookings
+            ],
+        }
+        for key, schedule in outlook.schedules.items()
+    ]
+    return {
+        "status": plan.status,
+        "method": plan.method.value,
+        "currency": home.currency,
+        "slot_minutes": horizon.slot_minutes,
+        "appliances": appliances,
+        "shortfalls": encode(plan.shortfalls),
+        "slots": [{**encode(price), "grid_kw": kw} for price, kw in zip(outlook.prices, plan.grid_kw, strict=True)],
+    }
+
+
+def _home(call: ServiceCall) -> Home:
+    home: Home = async_get_config_entry(call.hass, DOMAIN, None).runtime_data
+    return home
+
+
+def _outlook(home: Home) -> Outlook:
+    if home.planner.outlook is None:
+        raise HomeAssistantError(translation_domain=DOMAIN, translation_key="no_plan")
+    return home.planner.outlook
+
+
+def _drivers(call: ServiceCall) -> list[Driver[Any]]:
+    by_device = {driver.device_id: driver for driver in _home(call).drivers.values()}
+    for device_id in call.data[ATTR_DEVICE_ID]:
+        if device_id not in by_device:
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key="not_an_appliance",
+                translation_placeholders={"device_id": device_id},
+            )
+    return [by_device[device_id] for device_id in call.data[ATTR_DEVICE_ID]]

@@ -1,0 +1,40 @@
+"""The two files in `.storage`, and their formats. A change that old files do not fit needs a migration here."""
+
+from typing import Any, TypedDict
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.storage import Store
+
+from .const import DOMAIN
+
+VERSION = 1
+MINOR_VERSION = 1
+
+
+class StoredHome(TypedDict):
+    """What has to outlast a restart or a crash."""
+
+    observe_only: bool
+    appliances: dict[str, Any]
+    """Each appliance's state, by subentry."""
+    in_charge: dict[str, bool]
+    """The switches under our control, with their released position. This outlives an appliance's subentry."""
+    to_release: dict[str, bool]
+    """The switches that have not been seen in their released position yet."""
+
+
+class StoredPrices(TypedDict):
+    """The published prices of the last week, without fee and VAT."""
+
+    source: dict[str, Any]
+    prices: dict[str, float]
+
+
+def home_store(hass: HomeAssistant, entry_id: str) -> Store[StoredHome]:
+    """Open the home's file. It is written through to the disk, since a held appliance depends on it."""
+    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}", minor_version=MINOR_VERSION, atomic_writes=True)
+
+
+def price_store(hass: HomeAssistant, entry_id: str) -> Store[StoredPrices]:
+    """Open the prices' file."""
+    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.prices", minor_version=MINOR_VERSION)
