@@ -170,8 +170,8 @@ class Driver[S: State](ABC):
         if step.switch is not None:
             self.home.async_spawn(self._async_send(switch, on=step.switch), f"switch {switch}", eager=False)
 
-    @callback
-    def _async_follow_up(self, step: Step[S]) -> None:  # noqa: B027 - most kinds have nothing
+    @callback  # noqa: B027 - most kinds have nothing
+    def _async_follow_up(self, step: Step[S]) -> None:
         """Carry out what only this kind of appliance has."""
 
     @callback

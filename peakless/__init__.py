@@ -1,0 +1,1 @@
+"""What runs outside Home Assistant: the command line, the demo house and the release zip."""

@@ -1,0 +1,5 @@
+"""`python -m peakless`."""
+
+from .cli import app
+
+app(prog_name="peakless")

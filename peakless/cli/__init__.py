@@ -1,0 +1,16 @@
+"""The `peakless` command."""
+
+import typer
+
+from .demo import demo
+from .plan import plan
+
+app = typer.Typer(
+    help="Plans when a home's appliances, car and battery run, for the lowest bill.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(plan)
+app.command()(demo)

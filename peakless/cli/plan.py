@@ -1,0 +1,79 @@
+"""`peakless plan`."""
+
+import ctypes
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import solver_core
+
+from ..files import FileError, read_scenario
+from .errors import refuse
+from .timeline import print_timeline
+
+EXAMPLE = Path(__file__).parent.parent / "examples" / "home.json"
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+
+
+def plan(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="SCENARIO.json", help="A scenario, or the integration's diagnostics.")
+    ] = None,
+    method: Annotated[solver_core.Method, typer.Option(help="How to plan.")] = solver_core.Method.EXACT,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long exact may search.")
+    ] = solver_core.DEFAULT_TIME_LIMIT,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the plan as PNG, SVG or PDF.")] = None,
+    example: Annotated[bool, typer.Option("--example", help="Plan the example home.")] = False,
+    print_example: Annotated[bool, typer.Option("--print-example", help="Print the example, to edit it.")] = False,
+) -> None:
+    """Plan a scenario."""
+    if print_example:
+        typer.echo(EXAMPLE.read_text(encoding="utf-8"), nl=False)
+        return
+    if example == (file is not None):
+        refuse("give either a scenario file or --example")
+    if not time_limit >= 0:
+        refuse(f"--time-limit: must be a number of seconds, not {time_limit}")
+    if plot is not None and plot.suffix.lower() not in PLOT_FORMATS:
+        refuse(f"{plot}: --plot: the name must end in one of {', '.join(PLOT_FORMATS)}")
+    try:
+        scenario = read_scenario(file or EXAMPLE)
+    except FileError as error:
+        refuse(error)
+
+    with _solver_chatter_to_stderr():
+        result = solver_core.plan(scenario, method, time_limit)
+    if plot is not None:
+        from .plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
+
+        try:
+            save_plot(scenario, result, plot)
+        except OSError as error:
+            refuse(f"{plot}: cannot be written ({error.strerror})")
+    if as_json:
+        typer.echo(json.dumps(result.to_dict()))
+    else:
+        print_timeline(scenario, result)
+
+
+@contextmanager
+def _solver_chatter_to_stderr() -> Iterator[None]:
+    """Keep standard output for the plan. HiGHS prints some of its debugging lines straight to it."""
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(stdout, 1)
+        os.close(stdout)

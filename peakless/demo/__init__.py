@@ -1,0 +1,1 @@
+"""A live Home Assistant on loopback, with a simulated house whose plugs speak the Kasa protocol."""

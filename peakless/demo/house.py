@@ -1,0 +1,73 @@
+"""The loads behind the simulated plugs."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Protocol
+
+STANDBY_WATTS = 2.0
+
+Phases = Sequence[tuple[float, float]]
+"""A programme as (seconds, watts), in order."""
+
+
+class Load(Protocol):
+    """Something that draws power."""
+
+    def run(self, seconds: float, *, powered: bool) -> float:
+        """Let time pass, and return the watts drawn at its end."""
+
+
+class Machine:
+    """Runs its programme once started, and goes on where it was after a power cut."""
+
+    def __init__(self, phases: Phases) -> None:
+        self._ends = list(accumulate(seconds for seconds, _ in phases))
+        self._watts = [watts for _, watts in phases]
+        self._played = self._ends[-1]
+
+    @property
+    def is_running(self) -> bool:
+        """Whether it has been started and has not ended."""
+        return self._played < self._ends[-1]
+
+    def start(self) -> None:
+        """Press its start button."""
+        if not self.is_running:
+            self._played = 0
+
+    def run(self, seconds: float, *, powered: bool) -> float:
+        """Play on while there is power."""
+        if not powered:
+            return 0.0
+        self._played += seconds
+        return self._watts[bisect_right(self._ends, self._played)] if self.is_running else STANDBY_WATTS
+
+
+@dataclass
+class Motor:
+    """Draws the same whenever it has power."""
+
+    watts: float
+
+    def run(self, seconds: float, *, powered: bool) -> float:
+        """Draw, or not."""
+        return self.watts * powered
+
+
+@dataclass
+class Boiler:
+    """Heats until its own thermostat opens, and cools as water is used."""
+
+    watts: float
+    lacks_wh: float
+    use_watts: float = 170
+    restarts_at_wh: float = 300
+    is_heating: bool = True
+
+    def run(self, seconds: float, *, powered: bool) -> float:
+        """Heat, if the thermostat asks for it."""
+        self.lacks_wh += (self.use_watts - self.watts * (powered and self.is_heating)) * seconds / 3600
+        self.is_heating = self.lacks_wh > (0 if self.is_heating else self.restarts_at_wh)
+        return self.watts * (powered and self.is_heating)

@@ -1,0 +1,86 @@
+"""A Home Assistant process on loopback, in a config folder of its own."""
+
+import asyncio
+import json
+import os
+import socket
+import sys
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+LAUNCHER = Path(__file__).with_name("launcher.py")
+RESTART_EXIT_CODE = 100
+STOP_SECONDS = 30
+
+
+class InstanceError(RuntimeError):
+    """Home Assistant does not do what was asked."""
+
+
+class Instance:
+    """Prepares the folder, and starts and stops the process."""
+
+    def __init__(self, folder: Path, port: int, launcher: Path = LAUNCHER) -> None:
+        self.folder, self.port, self.url = folder, port, f"http://127.0.0.1:{port}"
+        self.log = folder / "output.log"
+        self._launcher = launcher
+        self._process: asyncio.subprocess.Process | None = None
+
+    def prepare(self, release_zip: Path, time_zone: str, more_config: Mapping[str, Any]) -> None:
+        """Unpack Peakless as HACS does, and write the least configuration."""
+        with zipfile.ZipFile(release_zip) as archive:
+            archive.extractall(self.folder / "custom_components" / "peakless")
+        # JSON is YAML.
+        (self.folder / "configuration.yaml").write_text(json.dumps(more_config, indent=2), encoding="utf-8")
+        home = {"location_name": "Demo house", "time_zone": time_zone, "currency": "EUR", "country": "DE"}
+        self._store("core.config", 1, 4, {**home, "unit_system_v2": "metric", "language": "en", "radius": 100})
+        # Settings for http in YAML are only a trial, which ends after five minutes.
+        http = {"server_host": ["127.0.0.1"], "server_port": self.port, "created_at": datetime.now(UTC).isoformat()}
+        http |= {"error": None, "error_message": None, "cors_allowed_origins": [], "ssl_profile": "modern"}
+        http |= {"ip_ban_enabled": True, "login_attempts_threshold": -1, "use_x_frame_options": True}
+        self._store("http", 3, 2, {"stable": http, "pending": None, "yaml_migration_done": True})
+        # The last steps of onboarding would add weather, radio and speech services, which reach out.
+        self._store("onboarding", 4, 1, {"done": ["core_config", "analytics", "integration"]})
+
+    @property
+    def exit_code(self) -> int | None:
+        """How the process ended; None while it runs."""
+        return self._process.returncode if self._process else None
+
+    async def start(self) -> None:
+        """Start the process."""
+        with socket.socket() as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind(("127.0.0.1", self.port))
+            except OSError as error:
+                raise InstanceError(
+                    f"port {self.port} cannot be used ({error.strerror}); choose another with --port"
+                ) from None
+        command = [sys.executable, "-P", str(self._launcher), "--config", str(self.folder), "--skip-pip"]
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        with self.log.open("ab") as log:
+            self._process = await asyncio.create_subprocess_exec(
+                *command, cwd=self.folder, env=environment, stdin=asyncio.subprocess.DEVNULL, stdout=log, stderr=log
+            )
+
+    async def stop(self, *, crash: bool = False) -> None:
+        """End the process in good order, or as a power cut would."""
+        if (process := self._process) is None or process.returncode is not None:
+            return
+        if not crash:
+            process.terminate()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(process.wait(), STOP_SECONDS)
+        with suppress(ProcessLookupError):
+            process.kill()
+        await process.wait()
+
+    def _store(self, key: str, version: int, minor_version: int, data: Mapping[str, Any]) -> None:
+        path = self.folder / ".storage" / key
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(json.dumps({"version": version, "minor_version": minor_version, "key": key, "data": data}))

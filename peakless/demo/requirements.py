@@ -1,0 +1,31 @@
+"""Prints what the installed Home Assistant needs for the demo, so that it can run without installing anything."""
+
+import json
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from homeassistant import bootstrap
+from homeassistant.const import BASE_PLATFORMS
+
+LOADED = ("tplink", "recorder", "history", "logbook")
+
+
+def requirements(domains: Iterable[str]) -> list[str]:
+    """Collect the requirements of integrations and of those that they depend on."""
+    components = Path(bootstrap.__file__).parent / "components"
+    found: set[str] = set()
+    seen: set[str] = set()
+    waiting = set(domains)
+    while waiting := waiting - seen:
+        seen.add(domain := waiting.pop())
+        manifest = json.loads((components / domain / "manifest.json").read_text(encoding="utf-8"))
+        found.update(manifest.get("requirements", ()))
+        waiting.update(manifest.get("dependencies", ()), manifest.get("after_dependencies", ()))
+    return sorted(found)
+
+
+if __name__ == "__main__":
+    constraints = Path(bootstrap.__file__).parent / "package_constraints.txt"
+    wanted = requirements([*bootstrap.DEFAULT_INTEGRATIONS, *bootstrap.CORE_INTEGRATIONS, *BASE_PLATFORMS, *LOADED])
+    sys.stdout.write("\n".join([f"--constraint {constraints.as_uri()}", *wanted, ""]))

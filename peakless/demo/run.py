@@ -1,0 +1,172 @@
+"""Sets the demo up as a household would, and then keeps its prices and machines going."""
+
+import asyncio
+import os
+import secrets
+import shutil
+import signal
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import AsyncExitStack, suppress
+from datetime import UTC, date, datetime, tzinfo
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+import aiohttp
+
+from solver_core.forecasting.prices import Quote
+from solver_core.model import HOUR, MINUTE
+
+from ..release import build_zip
+from .appliances import DemoAppliance, demo_appliances
+from .client import Client
+from .dashboard import dashboard
+from .house import Machine
+from .instance import RESTART_EXIT_CODE, Instance, InstanceError
+from .prices import Replay, made_up, published_days, sensor_state
+
+PRICE_SENSOR = "sensor.wholesale_price"
+USERNAME = "demo"
+DASHBOARD = "peakless-demo"
+
+Say = Callable[[str], None]
+PricesOf = Callable[[date, tzinfo], list[Quote]]
+
+
+async def run_demo(port: int, real_prices: Sequence[Quote] | None, say: Say) -> None:
+    """Run until interrupted. The config folder is deleted afterwards, unless something went wrong."""
+    if task := asyncio.current_task():
+        for stop in (signal.SIGTERM, signal.SIGHUP):
+            asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
+    zone, appliances = _local_zone(), demo_appliances()
+    prices: PricesOf = made_up
+    if real_prices:
+        prices = Replay(real_prices, datetime.now(zone).date(), zone)
+        say(f"Today has the prices of {prices.first_day}.")
+
+    instance = Instance(Path(tempfile.mkdtemp(prefix="peakless-demo-")), port)
+    instance.prepare(build_zip(instance.folder / "peakless.zip"), zone.key, _configuration(appliances))
+    try:
+        async with AsyncExitStack() as stack:
+            for appliance in appliances:
+                await stack.enter_async_context(appliance.plug)
+            stack.push_async_callback(instance.stop)
+            client = Client(await stack.enter_async_context(aiohttp.ClientSession()), instance)
+            demo = _Demo(instance, client, appliances, prices, zone, say)
+            await demo.set_up()
+            await demo.keep_going()
+    except asyncio.CancelledError:
+        shutil.rmtree(instance.folder)
+        raise
+
+
+def _local_zone() -> ZoneInfo:
+    names = (os.environ.get("TZ", ""), os.path.realpath("/etc/localtime").rpartition("zoneinfo/")[2])
+    return ZoneInfo(next((name for name in names if name in available_timezones()), "UTC"))
+
+
+def _configuration(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
+    buttons = {
+        each.start_button.partition(".")[2]: {"name": f"Start {each.name}"} for each in appliances if each.start_button
+    }
+    return {
+        "recorder": {"exclude": {"entities": [PRICE_SENSOR]}},
+        "history": {},
+        "logbook": {},
+        "input_button": buttons,
+    }
+
+
+class _Demo:
+    def __init__(
+        self,
+        instance: Instance,
+        client: Client,
+        appliances: Sequence[DemoAppliance],
+        prices: PricesOf,
+        zone: tzinfo,
+        say: Say,
+    ) -> None:
+        self._instance, self._client, self._appliances = instance, client, appliances
+        self._prices, self._zone, self._say = prices, zone, say
+        self._seen: dict[str, object] = {}
+        self._told: dict[str, int] = {}
+
+    async def set_up(self) -> None:
+        client, password = self._client, secrets.token_hex(4)
+        self._say("Starting Home Assistant...")
+        await self._instance.start()
+        await client.onboard(USERNAME, password)
+
+        self._say("Adding the plugs and Peakless...")
+        await self._publish_prices()
+        for appliance in self._appliances:
+            await client.add_integration("tplink", {"host": appliance.plug.address})
+            await client.wait_for_entity(appliance.power_sensor)
+        tariff = {"entities": [PRICE_SENSOR], "fee_per_kwh": 0.15, "vat_percent": 19}
+        entry_id = await client.add_integration("peakless", {"next_step_id": "sensor"}, tariff)
+        for appliance in self._appliances:
+            await client.add_appliance(entry_id, appliance.kind, appliance.form())
+            await client.wait_for_entity(f"sensor.{appliance.slug}_status")
+        await client.command(
+            "lovelace/dashboards/create", url_path=DASHBOARD, title="Peakless demo", icon="mdi:home-clock"
+        )
+        await client.command("lovelace/config/save", url_path=DASHBOARD, config=dashboard(self._appliances))
+        await client.command("frontend/set_system_data", key="core", value={"default_panel": DASHBOARD})
+
+        await self._load_the_machines()
+        await client.act("peakless.replan")
+        self._say(f"\n  Open      {self._instance.url}\n  Username  {USERNAME}\n  Password  {password}\n")
+        self._say(f"The log is {self._instance.log}. Press Ctrl+C to stop.\n")
+
+    async def keep_going(self) -> None:
+        while self._instance.exit_code in (None, RESTART_EXIT_CODE):
+            if self._instance.exit_code == RESTART_EXIT_CODE:
+                await self._instance.start()
+                await self._client.wait_until_started()
+                self._seen.pop(PRICE_SENSOR, None)
+            # Home Assistant may be on its way down.
+            with suppress(aiohttp.ClientError, InstanceError):
+                await self._publish_prices()
+                for appliance in self._appliances:
+                    await self._follow(appliance)
+            await asyncio.sleep(1)
+        raise InstanceError(f"Home Assistant has stopped; see {self._instance.log}")
+
+    async def _load_the_machines(self) -> None:
+        for appliance in self._appliances:
+            if appliance.kind == "programme":
+                _press_start(appliance)
+        devices = await self._client.command("config/device_registry/list")
+        washer = next(device["id"] for device in devices if device["name"] == "Washer")
+        await self._client.act(
+            "peakless.request", device_id=washer, finish_by=(datetime.now(UTC) + HOUR + 2 * MINUTE).isoformat()
+        )
+
+    async def _publish_prices(self) -> None:
+        now = datetime.now(UTC)
+        state = sensor_state(
+            [each for day in published_days(now, self._zone) for each in self._prices(day, self._zone)], now
+        )
+        if self._seen.get(PRICE_SENSOR) != state:
+            await self._client.call("POST", f"/api/states/{PRICE_SENSOR}", state)
+            self._seen[PRICE_SENSOR] = state
+
+    async def _follow(self, appliance: DemoAppliance) -> None:
+        """Pass on presses of the start button, and tell of the relay."""
+        plug = appliance.plug
+        for at, on in plug.switched[self._told.get(plug.alias, 0) :]:
+            self._say(f"{at.astimezone(self._zone):%H:%M:%S}  {plug.alias} {'on' if on else 'off'}")
+        self._told[plug.alias] = len(plug.switched)
+        if button := appliance.start_button:
+            pressed_at = (await self._client.state(button))["state"]
+            if self._seen.setdefault(button, pressed_at) != pressed_at:
+                self._seen[button] = pressed_at
+                _press_start(appliance)
+
+
+def _press_start(appliance: DemoAppliance) -> None:
+    appliance.plug.watts()
+    if isinstance(appliance.plug.load, Machine):
+        appliance.plug.load.start()
