@@ -216,3 +216,9 @@ def test_a_plan_that_fails_the_verifier_is_never_returned(monkeypatch, caplog):
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(ValueError, match=next(iter(arguments))):
         solve(scenario([0.3]), **arguments)
+
+
+def test_a_shortfall_that_is_held_exactly_does_not_defeat_the_search():
+    load = job("load", "modulating", energy_kwh=2, min_kw=0.1, max_kw=0.1)
+    more = {"block_rate": {"threshold_kw": 1, "price": 0}, "batteries": [battery(stored_kwh=0, discharge_kw=0)]}
+    assert solve(scenario([0] * 6 + [0.2], load, **more))["method"] == "exact"

@@ -11,6 +11,8 @@ from ..arrays import Floats, Mask
 from .linear import Constant, Linear, Operand
 
 NOISE = 1e-6
+CAP_ROOM = 4e-6
+"""Added to a cap. With exactly HiGHS's own tolerance of 1e-6, its presolve may find no solution."""
 
 
 class Goal(IntEnum):
@@ -155,7 +157,7 @@ class Program:
         return Solution(np.asarray(result.x), -np.inf if bound is None else bound + float(self.goals[goal].offset[0]))
 
     def _capped(self, caps: dict[Goal, float]) -> list[Linear]:
-        return [self.goals[goal] - (cap + NOISE if cap > NOISE else 0.0) for goal, cap in caps.items()]
+        return [self.goals[goal] - (cap + CAP_ROOM if cap > NOISE else 0.0) for goal, cap in caps.items()]
 
     def _objective(self, goal: Goal) -> Floats:
         terms = self.goals[goal]
