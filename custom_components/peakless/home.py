@@ -45,6 +45,13 @@ class Home:
         self.household = household_of(entry)
         self.observe_only = stored["observe_only"]
         self.is_running = False
+        self._store = store
+        self._override = override_of(entry)
+        self._structure = structure_of(entry)
+        self._slot: datetime | None = None
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._on_halt = ExitStack()
+
         self.planner = Planner(self)
         self.prices = PriceFeed(hass, entry, self.planner.async_request)
         self.drivers: dict[str, Driver[Any]] = {
@@ -55,12 +62,6 @@ class Home:
         kept = self._switches_in_charge()
         orphans = {switch: on for switch, on in stored["in_charge"].items() if switch not in kept}
         self.releases = Releases(hass, stored["to_release"] | orphans, self.async_save_soon)
-        self._store = store
-        self._override = override_of(entry)
-        self._structure = structure_of(entry)
-        self._slot: datetime | None = None
-        self._tasks: set[asyncio.Task[None]] = set()
-        self._on_halt = ExitStack()
 
     @classmethod
     async def async_load(cls, hass: HomeAssistant, entry: PeaklessConfigEntry) -> Self:

@@ -8,7 +8,6 @@ import sys
 import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -38,11 +37,6 @@ class Instance:
         (self.folder / "configuration.yaml").write_text(json.dumps(more_config, indent=2), encoding="utf-8")
         home = {"location_name": "Demo house", "time_zone": time_zone, "currency": "EUR", "country": "DE"}
         self._store("core.config", 1, 4, {**home, "unit_system_v2": "metric", "language": "en", "radius": 100})
-        # Settings for http in YAML are only a trial, which ends after five minutes.
-        http = {"server_host": ["127.0.0.1"], "server_port": self.port, "created_at": datetime.now(UTC).isoformat()}
-        http |= {"error": None, "error_message": None, "cors_allowed_origins": [], "ssl_profile": "modern"}
-        http |= {"ip_ban_enabled": True, "login_attempts_threshold": -1, "use_x_frame_options": True}
-        self._store("http", 3, 2, {"stable": http, "pending": None, "yaml_migration_done": True})
         # The last steps of onboarding would add weather, radio and speech services, which reach out.
         self._store("onboarding", 4, 1, {"done": ["core_config", "analytics", "integration"]})
 
@@ -63,6 +57,8 @@ class Instance:
                 ) from None
         command = [sys.executable, "-P", str(self._launcher), "--config", str(self.folder), "--skip-pip"]
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        # A port that is set in YAML is only a trial, which ends after five minutes.
+        environment["SETUP_PORT"] = str(self.port)
         with self.log.open("ab") as log:
             self._process = await asyncio.create_subprocess_exec(
                 *command, cwd=self.folder, env=environment, stdin=asyncio.subprocess.DEVNULL, stdout=log, stderr=log

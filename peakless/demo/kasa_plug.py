@@ -16,6 +16,11 @@ from .house import Load
 LONGEST_REQUEST = 65536
 UNSUPPORTED = {"err_code": -1, "err_msg": "module not support"}
 UTC_ZONE_INDEX = 38
+NO_CLOUD = {
+    **dict.fromkeys(("binded", "cld_connection", "illegalType", "stopConnect", "tcspStatus"), 0),
+    **dict.fromkeys(("server", "username", "tcspInfo", "fwDlPage"), ""),
+    "fwNotifyType": -1,
+}
 
 
 class KasaPlug:
@@ -93,7 +98,7 @@ class KasaPlug:
             "time.get_timezone": {"index": UTC_ZONE_INDEX},
             "schedule.get_rules": {"rule_list": [], "enable": 0},
             "anti_theft.get_rules": {"rule_list": [], "enable": 0},
-            "cnCloud.get_info": {"binded": 0, "cld_connection": 0, "server": "", "username": ""},
+            "cnCloud.get_info": NO_CLOUD,
         }
         return answers.get(call)
 
