@@ -1,6 +1,6 @@
 """Buttons to request and cancel a programme's run."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, override
 
@@ -11,20 +11,21 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .devices import Driver, ProgrammeDriver
 from .entity import ApplianceEntity, add_appliance_entities
 from .home import PeaklessConfigEntry
+from .solver_core.control import State
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class ApplianceButtonDescription(ButtonEntityDescription):
-    """A button, and what it asks of the driver."""
+    """A button, and the state that it leads to."""
 
-    press_fn: Callable[[Driver[Any]], Awaitable[None]]
+    press_fn: Callable[[Driver[Any]], State]
 
 
 BUTTONS = (
-    ApplianceButtonDescription(key="request_run", press_fn=Driver.async_request),
-    ApplianceButtonDescription(key="cancel_run", press_fn=Driver.async_cancel),
+    ApplianceButtonDescription(key="request_run", press_fn=Driver.requested),
+    ApplianceButtonDescription(key="cancel_run", press_fn=Driver.cancelled),
 )
 
 
@@ -46,4 +47,4 @@ class ApplianceButton(ApplianceEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self.entity_description.press_fn(self.driver)
+        await self.home.async_change({self.driver: self.entity_description.press_fn(self.driver)})

@@ -33,6 +33,6 @@ def decode(kind: Any, data: Any) -> Any:
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         hints = get_type_hints(kind)
         return kind(**{name: decode(hints[name], item) for name, item in dict(data).items() if name in hints})
-    if kind in (datetime, time):
+    if hasattr(kind, "fromisoformat"):
         return kind.fromisoformat(data)
     return timedelta(seconds=data) if kind is timedelta else kind(data)

@@ -1,7 +1,7 @@
 """A running home: it connects prices, planner, drivers and storage, and gives them their clock."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Mapping
 from contextlib import ExitStack
 from datetime import datetime
 from typing import Any, Self
@@ -23,7 +23,7 @@ from .issues import async_withdraw_issues
 from .planner import Planner
 from .prices import PriceFeed
 from .settings import household_of, override_of, structure_of
-from .solver_core.control import Moment
+from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
 from .storage import StoredHome, home_store, price_store
 
@@ -92,6 +92,12 @@ class Home:
         async_withdraw_issues(self.hass)
         if release:
             await self.releases.async_last_try()
+        await self.async_save()
+
+    async def async_change(self, states: Mapping[Driver[Any], State]) -> None:
+        """Make the changes that a person asks for, and return once they are stored."""
+        for driver, state in states.items():
+            driver.async_apply(state)
         await self.async_save()
 
     async def async_set_observe_only(self, *, observe_only: bool) -> None:

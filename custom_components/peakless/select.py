@@ -34,4 +34,4 @@ class ModeSelect(ApplianceEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self.driver.async_set_mode(Mode(option))
+        await self.home.async_change({self.driver: self.driver.with_mode(Mode(option))})

@@ -32,16 +32,16 @@ def async_setup_services(hass: HomeAssistant) -> None:
 
 
 async def _async_request(call: ServiceCall) -> None:
-    deadline = call.data.get(CONF_FINISH_BY)
+    deadline, zone = call.data.get(CONF_FINISH_BY), dt_util.get_default_time_zone()
     if isinstance(deadline, time):
-        deadline = next_at(deadline, dt_util.utcnow(), dt_util.get_default_time_zone())
-    for driver in _drivers(call):
-        await driver.async_request(deadline and dt_util.as_utc(deadline))
+        deadline = next_at(deadline, dt_util.utcnow(), zone)
+    elif deadline is not None and deadline.tzinfo is None:
+        deadline = deadline.replace(tzinfo=zone)
+    await _home(call).async_change({driver: driver.requested(deadline) for driver in _drivers(call)})
 
 
 async def _async_cancel(call: ServiceCall) -> None:
-    for driver in _drivers(call):
-        await driver.async_cancel()
+    await _home(call).async_change({driver: driver.cancelled() for driver in _drivers(call)})
 
 
 async def _async_replan(call: ServiceCall) -> None:

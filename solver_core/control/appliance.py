@@ -126,11 +126,11 @@ class Appliance(ABC, Generic[S]):
         step = self._advance(state, reading, moment)
         relay, command = step.state.relay.steered(step.switch if self.has_switch else None, moment.now)
         after, notices = replace(step.state, relay=relay), step.notices
-        if after.schedule is not None:
+        view = self.view(after, moment)
+        if after.schedule is not None and not view.should_run:
             booking = after.schedule.next_after(moment.now)
             if booking and booking.span.start != after.announced:
                 after, notices = replace(after, announced=booking.span.start), (*notices, Notice.PLANNED)
-        view = self.view(after, moment)
         if view.at_risk and view.deadline != after.warned_for:
             after, notices = replace(after, warned_for=view.deadline), (*notices, Notice.DEADLINE_AT_RISK)
         return Step(after, notices, command, step.start, release=state.in_charge and not after.in_charge)

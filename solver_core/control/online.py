@@ -179,7 +179,10 @@ def _scenario(
 def _bookings(admitted: _Admitted, result: Plan, horizon: Horizon, prices: Sequence[SlotPrice]) -> Iterator[Booking]:
     job, planned, hours = admitted.job, result.jobs[admitted.job.name], horizon.hours
     left = job.run_minutes * MINUTE if isinstance(job, ProfileJob) and job.run_minutes else LONGEST_HORIZON
-    if admitted.ends_at is not None and admitted.ends_at > horizon.now:
+    if admitted.ends_at is not None:
+        if admitted.ends_at <= horizon.now:
+            # An overdue run has room kept for it, but its end is anyone's guess.
+            return
         left = admitted.ends_at - horizon.now
     # Each run's share of the job's cost goes by energy and price.
     weights = {slot: planned.power_kw[slot] * hours[slot] * prices[slot].price for slot in planned.slots}

@@ -7,7 +7,7 @@ Power is cut only while the programme is certainly in its first minutes. In any 
 """
 
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 
 from ..forecasting.arrivals import expected_load
 from ..model import HOUR, MINUTE, Horizon, Uninterruptible
@@ -124,7 +124,7 @@ class Programme(Appliance[ProgrammeState]):
         # Without a power sensor, the request itself says that the machine has just been started.
         new_run = Run(live_since=moment.now if self._may_hold(state) and not self.has_meter else None)
         run = state.run if state.phase is Status.WAITING else new_run
-        run = replace(run, deadline=deadline or next_at(self.finish_by, moment.now, moment.zone))
+        run = replace(run, deadline=(deadline or next_at(self.finish_by, moment.now, moment.zone)).astimezone(UTC))
         return replace(self._afresh(state), phase=Status.WAITING, run=run, finish_by=self.finish_by, no_hold_until=None)
 
     def cancelled(self, state: ProgrammeState, moment: Moment) -> ProgrammeState:

@@ -28,7 +28,7 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class Driver[S: State](ABC):
-    """One appliance. Its `state` changes only by passing through `_async_apply`."""
+    """One appliance. The methods that return a state change nothing until it is applied."""
 
     model: ClassVar[str]
     is_scheduled: ClassVar[bool] = True
@@ -78,7 +78,7 @@ class Driver[S: State](ABC):
     def async_step(self, event: object = None) -> None:
         """Decide on the present readings."""
         if self.is_enabled:
-            self._async_apply(self.state)
+            self.async_apply(self.state)
         elif self.state.in_charge or self.state.schedule:
             self._async_set_aside()
 
@@ -96,33 +96,30 @@ class Driver[S: State](ABC):
             self.async_step()
             self.home.async_show(self.key)
 
-    async def async_request(self, deadline: datetime | None = None) -> None:
-        """Ask for a run."""
-        await self._async_grant(lambda moment: self.appliance.requested(self.state, deadline, moment))
+    def requested(self, deadline: datetime | None = None) -> S:
+        """Return the state in which a run is asked for."""
+        return self._granted(lambda moment: self.appliance.requested(self.state, deadline, moment))
 
-    async def async_cancel(self) -> None:
-        """Drop what is planned."""
-        await self._async_grant(lambda moment: self.appliance.cancelled(self.state, moment))
+    def cancelled(self) -> S:
+        """Return the state in which what is planned is dropped."""
+        return self._granted(lambda moment: self.appliance.cancelled(self.state, moment))
 
-    async def async_set_mode(self, mode: Mode) -> None:
-        """Change who decides."""
-        await self._async_grant(lambda moment: self.appliance.with_mode(self.state, mode, moment))
+    def with_mode(self, mode: Mode) -> S:
+        """Return the state in which someone else decides."""
+        return self._granted(lambda moment: self.appliance.with_mode(self.state, mode, moment))
 
-    async def _async_grant(self, wish: Callable[[Moment], S]) -> None:
-        """Make a change that a person asks for, and return once it is stored."""
+    def _granted(self, wish: Callable[[Moment], S]) -> S:
         words = {"name": self.subentry.title}
         if not self.is_enabled:
             raise ServiceValidationError(
                 translation_domain=DOMAIN, translation_key="disabled", translation_placeholders=words
             )
         try:
-            state = wish(self.home.moment())
+            return wish(self.home.moment())
         except RefusedError as error:
             raise ServiceValidationError(
                 translation_domain=DOMAIN, translation_key=error.reason.value, translation_placeholders=words
             ) from error
-        self._async_apply(state)
-        await self.home.async_save()
 
     @callback
     def _async_set_aside(self) -> None:
@@ -133,7 +130,8 @@ class Driver[S: State](ABC):
         )
 
     @callback
-    def _async_apply(self, state: S) -> None:
+    def async_apply(self, state: S) -> None:
+        """Go on from a state, with the present readings."""
         moment = self.home.moment()
         reading = read(self.home.hass, self.switch, self._power_sensor)
         self._async_carry_out(
@@ -198,6 +196,6 @@ class Driver[S: State](ABC):
         initial = self.appliance.initial()
         try:
             return initial if stored is None else self.appliance.resumed(decode(type(initial), stored))
-        except TypeError, ValueError, OverflowError:
-            _LOGGER.warning("The stored state of %s is damaged, so it starts afresh", self.subentry.title)
+        except (TypeError, ValueError, OverflowError) as error:
+            _LOGGER.warning("The stored state of %s is damaged, so it starts afresh: %s", self.subentry.title, error)
             return initial

@@ -42,8 +42,7 @@ class ProgrammeDriver(Driver[ProgrammeState]):
 
     async def async_forgive(self) -> None:
         """Let the appliance be held again, after a hold from which it did not resume."""
-        self._async_apply(replace(self.state, hold_failed=False))
-        await self.home.async_save()
+        await self.home.async_change({self: replace(self.state, hold_failed=False)})
 
     @callback
     @override
@@ -65,7 +64,7 @@ class ProgrammeDriver(Driver[ProgrammeState]):
             succeeded = False
         else:
             succeeded = True
-        self._async_apply(self.appliance.start_reported(self.state, succeeded=succeeded))
+        self.async_apply(self.appliance.start_reported(self.state, succeeded=succeeded))
 
     async def _async_run_action(self) -> None:
         hass = self.home.hass

@@ -1,0 +1,74 @@
+import logging
+from unittest.mock import patch
+
+import kasa
+import pytest
+from homeassistant.components.repairs import repairs_flow_manager
+from homeassistant.setup import async_setup_component
+
+import custom_components.peakless  # noqa: F401 - or Home Assistant finds the test plugin's own custom_components
+
+from peakless.demo.house import Motor
+
+from .hardware import machine
+from .house import House, at
+
+
+@pytest.fixture
+async def house(hass, freezer, hass_storage, enable_custom_integrations, socket_enabled, caplog):
+    """A home in Berlin at 22:00, in which Peakless is not set up yet."""
+    freezer.move_to(at("22:00"))
+    hass.loop.set_debug(False)  # It would take each move of the clock for a slow callback.
+    caplog.set_level(logging.INFO)
+    await hass.config.async_update(time_zone="Europe/Berlin", currency="EUR")
+    house = House(hass, freezer, hass_storage)
+    # The simulated plugs do not answer over UDP, and nothing may be broadcast.
+    with (
+        patch("kasa.Discover.discover", return_value={}),
+        patch("kasa.Discover.discover_single", side_effect=kasa.TimeoutError),
+    ):
+        async with house.plugs:
+            yield house
+            for entry in hass.config_entries.async_entries():
+                await house.do(hass.config_entries.async_unload(entry.entry_id))
+
+
+@pytest.fixture
+async def dishwasher(house):
+    """The plug of an idle dishwasher that Peakless may hold. It takes an hour, and is cheapest from 02:00."""
+    plug = await house.plug("Dishwasher", machine((20, 2000), (40, 500)))
+    await house.set_up()
+    await house.add("programme", "Dishwasher", **plug.entities, duration_minutes=60, hold=True)
+    return plug
+
+
+@pytest.fixture
+async def held(house, dishwasher):
+    """The same, after its owner has started it and Peakless has cut the power."""
+    dishwasher.press_start()
+    await house.wait(minutes=1)
+    assert (house.status("dishwasher"), dishwasher.on) == ("waiting", False)
+    return dishwasher
+
+
+@pytest.fixture
+def repair(house):
+    """Confirm a repair, as its owner does in the settings."""
+
+    async def confirm(kind):
+        await async_setup_component(house.hass, "repairs", {})
+        flows = repairs_flow_manager(house.hass)
+        step = await flows.async_init("peakless", data={"issue_id": house.issues[kind].issue_id})
+        await house.do(flows.async_configure(step["flow_id"], {}))
+
+    return confirm
+
+
+@pytest.fixture
+async def pump(house):
+    """The plug of a 1 kW pump that needs two hours between 22:00 and 06:00, and is cheapest from 02:00."""
+    plug = await house.plug("Pump", Motor(1000), on=False)
+    if not house.hass.config_entries.async_entries("peakless"):
+        await house.set_up()
+    await house.add("flexible", "Pump", **plug.entities, daily_amount=2, earliest="22:00", finish_by="06:00")
+    return plug

@@ -1,0 +1,57 @@
+"""Kasa plugs with the faults that real ones have."""
+
+import asyncio
+import time
+
+from peakless.demo.house import Machine
+from peakless.demo.kasa_plug import KasaPlug
+
+
+def machine(*phases):
+    """A machine whose programme is given as (minutes, watts)."""
+    return Machine([(minutes * 60, watts) for minutes, watts in phases])
+
+
+class Forgetful(Machine):
+    """Loses its programme in a power cut, and then draws 1 W."""
+
+    def run(self, seconds, *, powered):
+        if not powered:
+            self._played = self._ends[-1]
+        watts = super().run(seconds, powered=powered)
+        return watts if self.is_running else 1.0 * powered
+
+
+class Plug(KasaPlug):
+    def __init__(self, name, load, *, on):
+        super().__init__(f"{name} plug", load, on=on, clock=lambda: time.time())  # noqa: PLW0108 - it is frozen later
+        slug = name.lower().replace(" ", "_")
+        self.entity_id = f"switch.{slug}_plug"
+        self.entities = {"switch": self.entity_id, "power_sensor": f"sensor.{slug}_plug_current_consumption"}
+        self.commands = []
+        self.is_reachable, self.is_deaf, self.lag_seconds = True, False, 0
+
+    def drop_out(self):
+        self.is_reachable = False
+        for connection in self._connections:
+            connection.close()
+
+    def press_start(self):
+        self.watts()
+        self.load.start()
+
+    async def _serve(self, reader, writer):
+        if self.is_reachable:
+            await super()._serve(reader, writer)
+        writer.close()
+
+    def _answer(self, call, arguments):
+        if call != "system.set_relay_state":
+            return super()._answer(call, arguments)
+        on = bool(arguments["state"])
+        self.commands.append(on)
+        if self.lag_seconds:
+            asyncio.get_running_loop().call_later(self.lag_seconds, lambda: self.switch(on=on))
+        elif not self.is_deaf:
+            self.switch(on=on)
+        return {}

@@ -1,0 +1,146 @@
+"""The forms."""
+
+import pytest
+from homeassistant.data_entry_flow import FlowResultType, InvalidData
+from homeassistant.helpers import entity_registry as er
+from pytest import approx  # noqa: PT013
+
+from .house import PRICES, at
+
+TABLE = {"periods": [{"start": "23:00", "price": 0.1}, {"start": "07:00", "price": 0.3}]}
+
+
+def suggested(step):
+    return {str(key): (key.description or {}).get("suggested_value") for key in step["data_schema"].schema}
+
+
+async def test_only_the_sources_at_hand_are_offered(house):
+    step = await house.hass.config_entries.flow.async_init("peakless", context={"source": "user"})
+    assert step["menu_options"] == ["sensor", "time_of_use"]
+
+
+async def test_there_is_one_home(house):
+    await house.set_up()
+    step = await house.hass.config_entries.flow.async_init("peakless", context={"source": "user"})
+    assert step["reason"] == "single_instance_allowed"
+
+
+async def test_fee_and_vat_are_added_to_the_price(house):
+    await house.set_up(fee_per_kwh=0.15, vat_percent=19)
+    price = house.hass.states.get("sensor.peakless_price_now")
+    assert float(price.state) == approx((0.30 + 0.15) * 1.19)
+    assert price.attributes["unit_of_measurement"] == "EUR/kWh"
+
+
+@pytest.mark.parametrize(
+    ("source", "answers", "error"),
+    [
+        ("sensor", {"entities": ["sensor.nothing"]}, "no_price_list"),
+        ("sensor", {"entities": [PRICES], "advanced": {"block_threshold_kw": 3}}, "block_incomplete"),
+        ("time_of_use", {"periods": []}, "table_size"),
+        ("time_of_use", {"periods": TABLE["periods"] * 2}, "table_overlap"),
+    ],
+)
+async def test_a_wrong_answer_is_named_and_can_be_mended(house, source, answers, error):
+    house.publish()
+    step = await house.answer(source, {**answers, "vat_percent": 19})
+    assert step["errors"] == {"base": error}
+    assert suggested(step)["vat_percent"] == 19
+
+    right = {"entities": [PRICES]} if source == "sensor" else TABLE
+    step = await house.hass.config_entries.flow.async_configure(step["flow_id"], right)
+    assert step["type"] is FlowResultType.CREATE_ENTRY
+
+
+async def test_old_prices_are_refused(house):
+    house.publish(start=at("00:00", -5))
+    assert (await house.answer("sensor", {"entities": [PRICES]}))["errors"] == {"base": "prices_out_of_date"}
+
+
+@pytest.mark.parametrize("fee", [float("nan"), float("inf"), "dear"])
+async def test_a_fee_has_to_be_a_number(house, fee):
+    with pytest.raises(InvalidData):
+        await house.answer("time_of_use", {**TABLE, "fee_per_kwh": fee})
+
+
+async def test_another_source_replaces_the_prices_and_keeps_the_request(house, held):
+    step = await house.answer("time_of_use", TABLE, {"source": "reconfigure", "entry_id": house.entry.entry_id})
+    assert step["reason"] == "reconfigure_successful"
+    await house.wait(seconds=10)
+    plan = await house.act("peakless.get_plan")
+    assert plan["slots"][4]["price"] == 0.1
+    assert (house.status("dishwasher"), held.commands) == ("waiting", [False])
+
+
+async def test_reconfiguring_shows_what_was_typed(house):
+    await house.set_up(fee_per_kwh=0.15)
+    flows = house.hass.config_entries.flow
+    step = await flows.async_init("peakless", context={"source": "reconfigure", "entry_id": house.entry.entry_id})
+    values = suggested(await flows.async_configure(step["flow_id"], {"next_step_id": "sensor"}))
+    assert (values["entities"], values["fee_per_kwh"]) == ([PRICES], 0.15)
+
+
+async def test_a_household_can_choose_the_fast_method(house, pump):
+    assert (await house.act("peakless.get_plan"))["method"] == "exact"
+    await house.set_options(advanced={"method": "fast"})
+    assert (await house.act("peakless.get_plan"))["method"] == "fast"
+    assert house.next_start("pump") == at("02:00", 1)
+
+
+async def test_the_limit_has_to_leave_room(house):
+    await house.set_up()
+    step = await house.set_options(import_limit_kw=1, base_load_kw=1)
+    assert step["errors"] == {"import_limit_kw": "limit_below_base_load"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "answers", "errors"),
+    [
+        ("programme", {"name": "  "}, {"name": "name_length"}),
+        ("programme", {"name": "x" * 101}, {"name": "name_length"}),
+        ("programme", {"name": " PUMP "}, {"name": "name_taken"}),
+        ("programme", {"switch": "switch.nothing"}, {"switch": "entity_missing"}),
+        ("programme", {"switch": "switch.pump_plug"}, {"switch": "entity_taken"}),
+        ("programme", {"switch": "switch.peakless_observe_only"}, {"switch": "entity_is_ours"}),
+        ("programme", {"hold": True}, {"switch": "hold_needs_switch"}),
+        ("programme", {"advanced": {"start_action": [{"nonsense": 1}]}}, {"base": "invalid_action"}),
+        ("watched", {"power_sensor": PRICES}, {"power_sensor": "not_power"}),
+        ("flexible", {"earliest": "23:00", "finish_by": "02:00"}, {"daily_amount": "window_too_short"}),
+        ("flexible", {"daily_amount": 25, "daily_unit": "kwh"}, {"daily_amount": "window_too_short"}),
+    ],
+)
+async def test_a_wrong_appliance_is_named(house, pump, kind, answers, errors):
+    assert (await house.answer_appliance(kind, {"name": "New", **answers}))["errors"] == errors
+
+
+async def test_the_number_of_appliances_is_limited(house, pump, monkeypatch):
+    monkeypatch.setattr("custom_components.peakless.const.MAX_APPLIANCES", 1)
+    step = await house.hass.config_entries.subentries.async_init(
+        (house.entry.entry_id, "watched"), context={"source": "user"}
+    )
+    assert step["reason"] == "too_many"
+
+
+async def test_a_changed_appliance_keeps_its_entities_and_its_progress(house, pump):
+    await house.until(at("03:00", 1))
+    context = {"source": "reconfigure", "subentry_id": house.subentry("Pump").subentry_id}
+    answers = {"name": "Pool", **pump.entities, "daily_amount": 1.5, "earliest": "22:00", "finish_by": "06:00"}
+    assert (await house.answer_appliance("flexible", answers, context))["reason"] == "reconfigure_successful"
+    assert house.hass.states.get("sensor.pump_status").name == "Pool Status"
+    await house.until(at("03:35", 1))
+    assert (house.status("pump"), pump.commands) == ("done", [True, False])
+
+
+async def test_a_removed_appliance_takes_its_entities_along(house, pump):
+    house.hass.config_entries.async_remove_subentry(house.entry, house.subentry("Pump").subentry_id)
+    await house.wait(seconds=10)
+    left = er.async_entries_for_config_entry(er.async_get(house.hass), house.entry.entry_id)
+    assert all(".peakless_" in each.entity_id for each in left)
+    assert not house.hass.states.get("sensor.pump_status")
+
+
+async def test_a_name_stays_text(house):
+    name = "{{ 1 + 1 }} <b>{name}</b> 🧺"
+    await house.set_up()
+    await house.add("flexible", name)
+    assert house.hass.states.get("calendar.peakless_plan").attributes["message"] == name
