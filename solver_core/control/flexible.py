@@ -113,14 +113,15 @@ class FlexibleLoad(Appliance[FlexibleState]):
                 need -= until - now
         elif not state.should_run and not state.on and state.switched_at:
             free_from = max(now, state.switched_at + self.min_off - LEEWAY)
+        goes_on = state.should_run and free_from == now
+        running = max(now - (state.switched_at or now) + LEEWAY, timedelta()) if goes_on and state.on else None
+        if running is not None:
+            need = max(need, self.min_on - running)
         if need > (timedelta() if state.should_run else LEEWAY) and now < window.end:
-            goes_on = state.should_run and free_from == now
-            running = now - (state.switched_at or now) + LEEWAY if goes_on and state.on else None
-            job = self._job(need, Span(free_from, window.end), horizon, at_once=goes_on)
-            jobs.append(replace(job, running_minutes=None if running is None else max(running / MINUTE, 0)))
+            jobs.append(self._job(need, Span(free_from, window.end), horizon, running, at_once=goes_on))
         following = self._window(next_at(self.earliest, moment.now, moment.zone), moment)
         following = Span(max(following.start, free_from), following.end)
-        next_job = self._job(self.daily_need, following, horizon, at_once=False)
+        next_job = self._job(self.daily_need, following, horizon, None, at_once=False)
         return Demand(tuple(jobs), (next_job,), pinned_until=until)
 
     def requested(self, state: FlexibleState, deadline: datetime | None, moment: Moment) -> FlexibleState:
@@ -209,8 +210,14 @@ class FlexibleLoad(Appliance[FlexibleState]):
         start = last_at(self.earliest, now, moment.zone)
         return Span(start, next_at(self.finish_by, start, moment.zone))
 
-    def _job(self, need: timedelta, window: Span, horizon: Horizon, *, at_once: bool) -> Interruptible:
+    def _job(
+        self, need: timedelta, window: Span, horizon: Horizon, running: timedelta | None, *, at_once: bool
+    ) -> Interruptible:
         """Make a job. A need that would end just past a slot's edge ends on it, so that it claims no further slot."""
+        if running is None:
+            # Once on, it stays on for its shortest run, however little it needs.
+            room = sum(horizon.hours[slot] for slot in horizon.window(window.start, window.end)) * HOUR
+            need = max(need, min(self.min_on, room))
         first = horizon.edge(1) - horizon.now if at_once else SLOT
         if need > first and (overhang := (need - first) % SLOT) <= LEEWAY:
             need -= overhang
@@ -221,6 +228,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
             run_minutes=minutes,
             earliest=window.start,
             deadline=window.end,
-            min_on_minutes=min(self.min_on, need) / MINUTE,
+            min_on_minutes=min(self.min_on, need + (running or timedelta())) / MINUTE,
+            running_minutes=None if running is None else running / MINUTE,
             min_off_minutes=self.min_off / MINUTE,
         )

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, tzinfo
 import numpy as np
 
 from ..model import Horizon, Series
-from ..model.clock import DAY, SLOT, on_day, slot_start
+from ..model.clock import DAY, on_day, slot_start
 
 REMEMBERED = 28 * DAY
 FEWEST_DAYS = 7
@@ -31,7 +31,8 @@ def expected_load(starts: Sequence[datetime], profile_kw: Series, horizon: Horiz
     chances = wake_chances(starts, today, zone)
     wakes = np.zeros(horizon.slots)
     for days in range((horizon.end.astimezone(zone).date() - today).days + 1):
-        slots = [((on_day(today + days * DAY, clock, zone) - horizon.start) // SLOT, p) for clock, p in chances.items()]
+        day = today + days * DAY
+        slots = [((on_day(day, clock, zone) - horizon.start) // horizon.step, p) for clock, p in chances.items()]
         # (3.17): each slot that it has slept through makes the later ones likelier.
         still_open = 1 - sum(p for slot, p in slots if slot <= 0)
         has_woken = days == 0 and any(start.astimezone(zone).date() == today for start in starts)

@@ -1,0 +1,59 @@
+"""One appliance on a plug, driven by the control layer alone."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from solver_core import Method
+from solver_core.control import Household, Moment, Reading, replan
+from solver_core.forecasting.prices import PriceBook, Quote
+from solver_core.model import HOUR
+from solver_core.model.clock import slot_start
+
+MIDNIGHT = datetime(2027, 1, 11, tzinfo=UTC)
+
+
+def book_of(hourly):
+    """Prices that repeat from midnight, for three days."""
+    quotes = [Quote(MIDNIGHT + n * HOUR, MIDNIGHT + (n + 1) * HOUR, hourly[n % len(hourly)]) for n in range(72)]
+    return PriceBook().merged(quotes, MIDNIGHT)
+
+
+class Rig:
+    def __init__(self, appliance, load, hourly, *, on=True, seconds=30):
+        self.appliance, self.load, self.on, self._step = appliance, load, on, timedelta(seconds=seconds)
+        self.state, self.moment = appliance.initial(), Moment(MIDNIGHT, UTC)
+        self.is_reachable = self.is_up = True
+        self.commands, self.notices = [], []
+        self._book, self._planned_for = book_of(hourly), None
+        self.watts = 0.0
+        self.decide()
+
+    def tick(self):
+        self.moment = replace(self.moment, now=self.moment.now + self._step)
+        self.watts = self.load.run(self._step.total_seconds(), powered=self.on)
+        if self.is_up:
+            self.decide()
+
+    def run(self, length):
+        for _ in range(length // self._step):
+            self.tick()
+
+    def decide(self):
+        for _ in range(3):
+            self._apply()
+            situation = slot_start(self.moment.now), self.appliance.situation(self.state)
+            if situation == self._planned_for and self.state.schedule:
+                return
+            appliances = {"it": (self.appliance, self.state)}
+            outlook = replan(Household(method=Method.FAST), appliances, self._book, self.moment)
+            self.state, self._planned_for = replace(self.state, schedule=outlook.schedules["it"]), situation
+
+    def _apply(self):
+        reading = Reading(self.on, self.watts / 1000, self.moment.now) if self.is_reachable else Reading()
+        step = self.appliance.step(self.state, reading, self.moment)
+        self.state = step.state
+        self.notices += step.notices
+        command = self.appliance.released if step.release else step.switch
+        if command is not None and self.is_reachable:
+            self.commands.append((self.moment.now, command))
+            self.on = command
