@@ -7,7 +7,6 @@ from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.setup import async_setup_component
 
 import custom_components.peakless  # noqa: F401 - or Home Assistant finds the test plugin's own custom_components
-
 from peakless.demo.house import Motor
 
 from .hardware import machine

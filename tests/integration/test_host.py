@@ -23,7 +23,9 @@ class TestWithTheRecorder:
         for number in range(5):
             await house.add("flexible", f"Load {number}")
             await house.add("programme", f"Machine {number}")
-            await house.act("peakless.request", device_id=house.device_id(f"machine_{number}"), finish_by=at("22:00", 2))
+            await house.act(
+                "peakless.request", device_id=house.device_id(f"machine_{number}"), finish_by=at("22:00", 2)
+            )
         plan = await house.act("peakless.get_plan")
         assert (len(plan["slots"]), len(plan["appliances"])) == (192, 10)
 

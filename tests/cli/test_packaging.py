@@ -1,0 +1,59 @@
+"""The release zip, and installing the command line with pip."""
+
+import json
+import os
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from peakless.release import CHECKOUT, build_zip
+
+
+def run(*command, cwd=None):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    result = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def test_the_zip_holds_the_integration_at_its_root_with_a_real_solver(tmp_path):
+    run(CHECKOUT / "scripts" / "package", "--repository", "someone/home", "--output", tmp_path / "peakless.zip")
+    with zipfile.ZipFile(tmp_path / "peakless.zip") as archive:
+        names, manifest = set(archive.namelist()), json.loads(archive.read("manifest.json"))
+    solver = {path.relative_to(CHECKOUT).as_posix() for path in (CHECKOUT / "solver_core").rglob("*.py")}
+    assert names >= {"__init__.py", "services.yaml", "translations/en.json", "LICENSE", *solver}
+    assert not [name for name in names if "__pycache__" in name]
+    assert (manifest["codeowners"], manifest["documentation"]) == (["@someone"], "https://github.com/someone/home")
+    assert "OWNER" not in json.dumps(manifest)
+
+
+def test_the_same_source_gives_the_same_zip(tmp_path):
+    assert build_zip(tmp_path / "a.zip").read_bytes() == build_zip(tmp_path / "b.zip").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("source", "resolution"), [("wheel", "highest"), ("git", "highest"), ("folder", "lowest-direct")]
+)
+def test_an_installed_command_plans_outside_the_checkout_on_python_3_11(tmp_path, source, resolution):
+    uv = os.environ.get("UV") or shutil.which("uv") or pytest.skip("needs uv, which scripts/test provides")
+    if subprocess.run([uv, "python", "find", "--no-project", "3.11"], capture_output=True, check=False).returncode:
+        pytest.skip("needs a Python 3.11")
+    run(uv, "venv", "--no-project", "--python", "3.11", tmp_path / "venv")
+    if source == "wheel":
+        run(uv, "build", "--python", tmp_path / "venv", "--out-dir", tmp_path, CHECKOUT)
+        wanted = list(tmp_path.glob("*.whl"))
+    elif source == "git":
+        if not Path(CHECKOUT, ".git").exists():
+            pytest.skip("needs a git checkout")
+        wanted = [f"git+{CHECKOUT.as_uri()}"]
+    else:
+        wanted = ["--requirements", CHECKOUT / "pyproject.toml", CHECKOUT]
+    run(uv, "pip", "install", "--python", tmp_path / "venv", "--resolution", resolution, *wanted)
+
+    command = tmp_path / "venv" / "bin" / "peakless"
+    plan = json.loads(run(command, "plan", "--example", "--json", "--plot", "plan.png", cwd=tmp_path))
+    assert (plan["method"], plan["shortfalls"]) == ("exact", [])
+    assert (tmp_path / "plan.png").stat().st_size > 10_000
