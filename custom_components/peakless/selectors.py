@@ -32,10 +32,8 @@ def number(low: float, high: float, unit: str, step: float | Literal["any"] = "a
     )
 
 
-def choice(key: str, options: Iterable[str], *, multiple: bool = False) -> SelectSelector:
+def choice(key: str, options: Iterable[str]) -> SelectSelector:
     """Return a list to choose from, whose labels are translated under `key`."""
     return SelectSelector(
-        SelectSelectorConfig(
-            options=list(options), translation_key=key, multiple=multiple, mode=SelectSelectorMode.LIST
-        )
+        SelectSelectorConfig(options=list(options), translation_key=key, mode=SelectSelectorMode.LIST)
     )

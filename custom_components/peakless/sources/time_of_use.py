@@ -1,5 +1,6 @@
 """A table of prices by time of day, typed in by the household."""
 
+from calendar import day_name
 from collections.abc import Sequence
 from datetime import datetime, time
 from itertools import pairwise
@@ -9,10 +10,17 @@ import probatio
 from homeassistant.const import WEEKDAYS
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers.selector import ObjectSelector, ObjectSelectorConfig, TimeSelector
+from homeassistant.helpers.selector import (
+    ObjectSelector,
+    ObjectSelectorConfig,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorMode,
+    TimeSelector,
+)
 from homeassistant.util import dt as dt_util
 
-from ..selectors import Fields, choice, number
+from ..selectors import Fields, number
 from ..solver_core.forecasting.prices import Quote
 from ..solver_core.model.clock import DAY, on_day
 from .base import HIGHEST_PRICE, PriceError, PriceSource
@@ -28,6 +36,8 @@ class TimeOfUseSource(PriceSource):
     @override
     def fields(cls, hass: HomeAssistant) -> Fields:
         price = number(-HIGHEST_PRICE, HIGHEST_PRICE, f"{hass.config.currency}/kWh")
+        # The dialog for a row shows no translations of a choice, and fills in the lowest number unless told another.
+        days = [SelectOptionDict(value=day, label=day_name[index]) for index, day in enumerate(WEEKDAYS)]
         table = ObjectSelectorConfig(
             multiple=True,
             label_field="start",
@@ -35,8 +45,10 @@ class TimeOfUseSource(PriceSource):
             translation_key=CONF_PERIODS,
             fields={
                 "start": {"required": True, "selector": TimeSelector()},
-                "price": {"required": True, "selector": price},
-                "days": {"selector": choice("days", WEEKDAYS, multiple=True)},
+                "price": {"required": True, "selector": price, "default": 0},
+                "days": {
+                    "selector": SelectSelector({"options": days, "multiple": True, "mode": SelectSelectorMode.LIST})
+                },
             },
         )
         return {probatio.Required(CONF_PERIODS): ObjectSelector(table)}
