@@ -22,6 +22,7 @@ from .devices import Driver, Releases, create_driver
 from .issues import async_withdraw_issues
 from .planner import Planner
 from .prices import PriceFeed
+from .renames import async_follow_renames
 from .settings import household_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
@@ -69,7 +70,10 @@ class Home:
         store = home_store(hass, entry.entry_id)
         home = cls(hass, entry, store, await _async_read(store))
         entry.async_on_unload(entry.add_update_listener(home._async_entry_updated))
+        async_follow_renames(home)
         await home.prices.async_load()
+        for driver in home.drivers.values():
+            await driver.async_prepare()
         return home
 
     def moment(self) -> Moment:
@@ -95,18 +99,19 @@ class Home:
         await self.async_save()
 
     async def async_change(self, states: Mapping[Driver[Any], State]) -> None:
-        """Make the changes that a person asks for, and return once they are stored."""
+        """Make the changes that a person asks for, and return once they are stored and any release has been tried."""
         for driver, state in states.items():
             driver.async_apply(state)
         await self.async_save()
+        if self.is_running and self.releases.async_is_due():
+            await asyncio.wait([self.async_spawn(self.releases.async_try(), "release")])
 
     async def async_set_observe_only(self, *, observe_only: bool) -> None:
         """Release the devices and only plan, or take charge again."""
         self.observe_only = observe_only
-        self._async_tick(dt_util.utcnow())
         self.planner.async_request()
         self.async_show(self.entry.entry_id)
-        await self.async_save()
+        await self.async_change({driver: driver.state for driver in self.drivers.values() if driver.is_enabled})
 
     async def async_replan(self) -> None:
         """Read the prices and plan again, and return when that is done."""
@@ -158,9 +163,9 @@ class Home:
 
     def _switches_in_charge(self) -> dict[str, bool]:
         return {
-            driver.switch: driver.appliance.released
+            driver.switch: on
             for driver in self.drivers.values()
-            if driver.switch and driver.appliance.released is not None and driver.state.in_charge
+            if driver.switch and driver.state.in_charge and (on := driver.appliance.released(driver.state)) is not None
         }
 
     @callback

@@ -4,8 +4,10 @@ from .appliance import Appliance, Notice, State, Status, Step, View
 from .flexible import FlexibleLoad, FlexibleState
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
 from .online import Household, NoPricesError, Outlook, replan
-from .programme import Programme, ProgrammeState
+from .programme import Programme
+from .programme_state import ProgrammeState
 from .schedule import Demand, Schedule
+from .start import Outcome
 from .watched import WatchedAppliance
 
 __all__ = [
@@ -18,6 +20,7 @@ __all__ = [
     "Moment",
     "NoPricesError",
     "Notice",
+    "Outcome",
     "Outlook",
     "Programme",
     "ProgrammeState",

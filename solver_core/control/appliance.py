@@ -68,8 +68,8 @@ class Step(Generic[S]):
     """Turn the switch on or off."""
     start: bool = False
     """Run the appliance's start action."""
-    release: bool = False
-    """Hand the switch back in its released position."""
+    release: bool | None = None
+    """Hand the switch back in this position."""
 
 
 @dataclass(frozen=True)
@@ -96,9 +96,8 @@ class Appliance(ABC, Generic[S]):
     threshold_kw: float = 0.02
     """Above this it counts as running. Control panels draw up to 15 W."""
 
-    @property
-    def released(self) -> bool | None:
-        """The switch's position in an ordinary house; None to leave it as it is."""
+    def released(self, state: S) -> bool | None:
+        """Return the switch's position in an ordinary house; None to leave it as it is."""
         return None
 
     @abstractmethod
@@ -125,19 +124,26 @@ class Appliance(ABC, Generic[S]):
         """Decide. Call this on every reading, after every other change of state, and every few seconds."""
         step = self._advance(state, reading, moment)
         relay, command = step.state.relay.steered(step.switch if self.has_switch else None, moment.now)
+        is_let_go = self.has_switch and state.in_charge and not step.state.in_charge
+        if (release := self.released(step.state) if is_let_go else None) is not None:
+            relay = replace(relay, sent=release, sent_at=moment.now)
         after, notices = replace(step.state, relay=relay), step.notices
         view = self.view(after, moment)
-        if after.schedule is not None and not view.should_run:
+        if after.schedule is not None and not view.should_run and moment.now < after.schedule.fresh_until:
             booking = after.schedule.next_after(moment.now)
             if booking and booking.span.start != after.announced:
                 after, notices = replace(after, announced=booking.span.start), (*notices, Notice.PLANNED)
         if view.at_risk and view.deadline != after.warned_for:
             after, notices = replace(after, warned_for=view.deadline), (*notices, Notice.DEADLINE_AT_RISK)
-        return Step(after, notices, command, step.start, release=state.in_charge and not after.in_charge)
+        return Step(after, notices, command, step.start, release)
 
     def resumed(self, state: S) -> S:
         """Pick up a stored state. Whatever the switch shows next is no override."""
         return replace(state, relay=replace(state.relay, online=False))
+
+    def recovered(self) -> S:
+        """Return the state to go on from when the stored one is lost."""
+        return self.initial()
 
     def set_aside(self, state: S, moment: Moment) -> S:
         """Prepare for a time in which the appliance is disabled."""

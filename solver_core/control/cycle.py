@@ -39,7 +39,7 @@ class Cycle:
             return replace(self, drawing=None)
         cycle = replace(self, drawing=drawing, seen_at=now, quiet_since=None if drawing else self.quiet_since or now)
         if self.seen_at is None:
-            cycle = replace(cycle, unsure_until=now if drawing else None)
+            cycle = replace(cycle, unsure_until=self.unsure_until or (now if drawing else None))
         elif now - self.seen_at > BLIND:
             cycle = replace(cycle, quiet_since=None if drawing else now, unsure_until=now + longest_pause)
         elif self.drawing:

@@ -1,10 +1,10 @@
 """A load that needs so many hours or kWh in a daily window, and may pause: a pool pump, a boiler, a dehumidifier."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Span
-from ..model.clock import SLOT, last_at, next_at, slot_start
+from ..model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
 from .appliance import Appliance, Notice, State, Status, Step, View
 from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
 from .schedule import Demand, flat_profile, pinned
@@ -13,6 +13,8 @@ LEEWAY = timedelta(seconds=90)
 """Switching takes a moment. A need, a run or a pause that is off by less than this counts as met."""
 SATISFIED = 10 * MINUTE
 """A load that has power and draws none for this long has all it wants, like a boiler that is hot."""
+METER_LAG = 5 * MINUTE
+"""A slow power sensor may miss this much of a run, which is no reason for a warning."""
 SAME_DAY = 12 * HOUR
 """A window whose start is edited by less than this keeps its progress."""
 
@@ -25,6 +27,8 @@ class FlexibleState(State):
     done: timedelta = timedelta()
     done_kwh: float = 0.0
     skipped: bool = False
+    skips_next: bool = False
+    satisfied: bool = False
     counted_at: datetime | None = None
     on: bool = False
     drawn_kw: float = 0.0
@@ -46,15 +50,20 @@ class FlexibleLoad(Appliance[FlexibleState]):
     min_off: timedelta = timedelta()
     on_release: bool | None = True
 
-    @property
-    def released(self) -> bool | None:
-        """A flexible load is left as its owner chose."""
+    def released(self, state: FlexibleState) -> bool | None:
+        """Leave it as its owner chose."""
         return self.on_release
 
     @property
     def daily_need(self) -> timedelta:
         """The time that a day's need takes at full power."""
         return self.daily_kwh / self.power_kw * HOUR if self.daily_time is None else self.daily_time
+
+    @property
+    def fits_window(self) -> bool:
+        """Whether the whole slots of an ordinary day's window have room for the need."""
+        start, end = self._on(date(2001, 1, 1), UTC)
+        return self.daily_need <= slot_start(end) - slot_start(start + SLOT - timedelta.resolution)
 
     def initial(self) -> FlexibleState:
         """Start with nothing done."""
@@ -84,8 +93,10 @@ class FlexibleLoad(Appliance[FlexibleState]):
                 else Status.IDLE
             )
         deadline = state.window.end if state.window and is_open and not is_met else None
-        is_satisfied = self.daily_time is None and state.idle_since is not None and now - state.idle_since >= SATISFIED
-        is_short = state.schedule is not None and state.schedule.short_kwh > self.power_kw * (LEEWAY / HOUR)
+        is_metered = self.daily_time is None and self.has_meter
+        is_satisfied = is_metered and (state.satisfied or state.idle_since is not None)
+        tolerated_kwh = self.power_kw * ((METER_LAG if is_metered else LEEWAY) / HOUR)
+        is_short = state.schedule is not None and state.schedule.short_kwh > tolerated_kwh
         at_risk = (
             deadline is not None and not is_satisfied and (is_short or self.remaining(state) > deadline - now + SLOT)
         )
@@ -122,18 +133,19 @@ class FlexibleLoad(Appliance[FlexibleState]):
         following = self._window(next_at(self.earliest, moment.now, moment.zone), moment)
         following = Span(max(following.start, free_from), following.end)
         next_job = self._job(self.daily_need, following, horizon, None, at_once=False)
-        return Demand(tuple(jobs), (next_job,), pinned_until=until)
+        return Demand(tuple(jobs), () if state.skips_next else (next_job,), pinned_until=until)
 
     def requested(self, state: FlexibleState, deadline: datetime | None, moment: Moment) -> FlexibleState:
         """Take back a cancellation. The deadline is always the window's."""
         if state.mode is Mode.MANUAL or deadline is not None:
             raise RefusedError(Refusal.MANUAL_MODE if deadline is None else Refusal.NOT_POSSIBLE)
-        return replace(state, skipped=False, schedule=None)
+        return replace(state, skipped=False, skips_next=False, schedule=None)
 
     def cancelled(self, state: FlexibleState, moment: Moment) -> FlexibleState:
-        """Skip the rest of this window."""
+        """Skip the rest of this window or, between two windows, the next one."""
+        is_between = moment.now not in self._window(moment.now, moment) and state.mode is Mode.AUTOMATIC
         mode = Mode.AUTOMATIC if state.mode is Mode.RUN_NOW else state.mode
-        return replace(self.with_mode(state, mode, moment), skipped=True, should_run=False)
+        return replace(self.with_mode(state, mode, moment), skipped=True, skips_next=is_between, should_run=False)
 
     def with_mode(self, state: FlexibleState, mode: Mode, moment: Moment) -> FlexibleState:
         """Change who decides. Run now lasts for the rest of the need or, if that is met, as long as an override."""
@@ -150,7 +162,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
         has_orders = state.mode is Mode.RUN_NOW or (state.mode is Mode.AUTOMATIC and moment.can_plan)
         wanted = (
-            self._wanted(state, moment.now) if has_orders else state.mode is not Mode.MANUAL and bool(self.released)
+            self._wanted(state, moment.now) if has_orders else state.mode is not Mode.MANUAL and bool(self.on_release)
         )
         should_run = state.on if state.relay.override_until else bool(wanted)
         state = replace(state, in_charge=has_orders and not moment.observe_only, should_run=should_run)
@@ -165,7 +177,8 @@ class FlexibleLoad(Appliance[FlexibleState]):
             if state.relay.override_until:
                 return state.relay.wanted
             is_held = state.should_run or state.relay.wanted is not None
-            return state.should_run if is_held else None
+            is_outdated = state.schedule is not None and now >= state.schedule.fresh_until + SLOT
+            return state.should_run if is_held and not is_outdated else None
         spans = [booking.span for booking in state.schedule.bookings]
         if state.relay.override_until:
             return not state.on
@@ -180,7 +193,8 @@ class FlexibleLoad(Appliance[FlexibleState]):
         """Add what has run since the last reading. Energy is measured where it can be, and otherwise assumed."""
         now, window = moment.now, self._window(moment.now, moment)
         if state.window is None or abs(window.start - state.window.start) > SAME_DAY:
-            state = replace(state, done=timedelta(), done_kwh=0.0, skipped=False)
+            state = replace(state, done=timedelta(), done_kwh=0.0, satisfied=False, idle_since=None)
+            state = replace(state, skipped=state.skips_next, skips_next=False)
         state = replace(state, window=window)
 
         drawing = self._drawing(reading, now)
@@ -194,6 +208,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
         was_on, was_kw = (
             (state.on, state.drawn_kw) if elapsed <= BLIND else (state.on and on, min(state.drawn_kw, drawn_kw))
         )
+        idle_since = (state.idle_since or now) if on and drawing is False else None
         return replace(
             state,
             done=state.done + elapsed * was_on,
@@ -202,13 +217,19 @@ class FlexibleLoad(Appliance[FlexibleState]):
             on=on,
             drawn_kw=drawn_kw,
             switched_at=state.switched_at if on == state.on or state.counted_at is None else now,
-            idle_since=None if drawing is not False else (state.idle_since or now) if on else state.idle_since,
+            idle_since=idle_since,
+            satisfied=state.satisfied or (idle_since is not None and now - idle_since >= SATISFIED),
         )
 
     def _window(self, now: datetime, moment: Moment) -> Span:
         """Return the window that opened last."""
-        start = last_at(self.earliest, now, moment.zone)
-        return Span(start, next_at(self.finish_by, start, moment.zone))
+        return Span(*self._on(last_at(self.earliest, now, moment.zone).astimezone(moment.zone).date(), moment.zone))
+
+    def _on(self, day: date, zone: tzinfo) -> tuple[datetime, datetime]:
+        """Return the ends of the window that opens on a day. One that the clocks skip comes an hour later."""
+        start = on_day(day, self.earliest, zone)
+        end = on_day(day + DAY * (self.finish_by <= self.earliest), self.finish_by, zone)
+        return start, end if end > start else end + HOUR
 
     def _job(
         self, need: timedelta, window: Span, horizon: Horizon, running: timedelta | None, *, at_once: bool

@@ -23,7 +23,7 @@ class Relay:
     wanted: bool | None = None
     unmet_since: datetime | None = None
     sent: bool | None = None
-    """A command that has not been read back yet."""
+    """A command that has not been read back yet. When it takes effect, however late, that is no override."""
     sent_at: datetime | None = None
     tries: int = 0
     override_until: datetime | None = None
@@ -36,7 +36,7 @@ class Relay:
             return replace(self, online=False, override_until=until)
         if on != self.on:
             by_hand = self.online and not self.was_away(now) and on != self.sent
-            until = now + moment.override if by_hand and self.wanted not in (None, on) else None
+            until = now + moment.override if by_hand and (until or self.wanted not in (None, on)) else None
         relay = replace(self, on=on, online=True, seen_at=now, override_until=until)
         if on == self.sent or not self.online:
             # A command to a switch that then went away is lost, and may be sent again at once.
@@ -51,7 +51,8 @@ class Relay:
         pause = RETRY if self.tries < QUICK_TRIES or self.sent != wanted else SLOW_RETRY
         awaited = self.sent_at is not None and now - self.sent_at < pause
         if wanted in (None, self.on) or relay.override_until:
-            return replace(relay, unmet_since=None, tries=0, sent=self.sent if awaited else None), None
+            may_still_arrive = self.sent_at is not None and now - self.sent_at < MAY_BE_AWAY
+            return replace(relay, unmet_since=None, tries=0, sent=self.sent if may_still_arrive else None), None
         relay = replace(relay, unmet_since=self.unmet_since or now)
         if awaited or not self.online:
             return relay, None

@@ -19,18 +19,20 @@ def book_of(hourly):
 
 
 class Rig:
-    def __init__(self, appliance, load, hourly, *, on=True, seconds=30):
+    def __init__(self, appliance, load, hourly, *, on=True, seconds=30, sample_seconds=1):
         self.appliance, self.load, self.on, self._step = appliance, load, on, timedelta(seconds=seconds)
         self.state, self.moment = appliance.initial(), Moment(MIDNIGHT, UTC)
         self.is_reachable = self.is_up = True
         self.commands, self.notices = [], []
         self._book, self._planned_for = book_of(hourly), None
-        self.watts = 0.0
+        self._watts, self._sampled_at, self._sample = 0.0, MIDNIGHT, timedelta(seconds=sample_seconds)
         self.decide()
 
     def tick(self):
         self.moment = replace(self.moment, now=self.moment.now + self._step)
-        self.watts = self.load.run(self._step.total_seconds(), powered=self.on)
+        watts = self.load.run(self._step.total_seconds(), powered=self.on)
+        if self.moment.now - self._sampled_at >= self._sample:
+            self._watts, self._sampled_at = watts, self.moment.now
         if self.is_up:
             self.decide()
 
@@ -49,11 +51,11 @@ class Rig:
             self.state, self._planned_for = replace(self.state, schedule=outlook.schedules["it"]), situation
 
     def _apply(self):
-        reading = Reading(self.on, self.watts / 1000, self.moment.now) if self.is_reachable else Reading()
+        reading = Reading(self.on, self._watts / 1000, self._sampled_at) if self.is_reachable else Reading()
         step = self.appliance.step(self.state, reading, self.moment)
         self.state = step.state
         self.notices += step.notices
-        command = self.appliance.released if step.release else step.switch
+        command = step.switch if step.release is None else step.release
         if command is not None and self.is_reachable:
             self.commands.append((self.moment.now, command))
             self.on = command

@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 from solver_core import Method
 from solver_core.control import Household, Moment, NoPricesError, Programme, Status, WatchedAppliance, replan
-from solver_core.control.programme import Run
+from solver_core.control.programme_state import Run
 from solver_core.forecasting.arrivals import expected_load
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR, MINUTE, Horizon

@@ -40,7 +40,7 @@ def test_a_late_answer_to_a_command_that_was_taken_back_is_no_override():
         ([(0, False, False), (5, None, False), (10, True, False)], False),
         ([(0, False, False), (600, True, False)], False),
         ([(0, False, None), (5, True, None)], False),
-        ([(0, False, False), (5, True, False), (10, False, False)], False),
+        ([(0, False, False), (5, True, False), (10, False, False)], True),
         ([(0, False, False), (5, True, False), (10, None, False), (15, True, False)], True),
     ],
 )

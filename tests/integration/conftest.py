@@ -21,8 +21,10 @@ async def house(hass, freezer, hass_storage, enable_custom_integrations, socket_
     caplog.set_level(logging.INFO)
     await hass.config.async_update(time_zone="Europe/Berlin", currency="EUR")
     house = House(hass, freezer, hass_storage)
-    # The simulated plugs do not answer over UDP, and nothing may be broadcast.
+    logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
     with (
+        patch.object(hass.loop, "run_in_executor", house.run_in_executor),
+        # The simulated plugs do not answer over UDP, and nothing may be broadcast.
         patch("kasa.Discover.discover", return_value={}),
         patch("kasa.Discover.discover_single", side_effect=kasa.TimeoutError),
     ):

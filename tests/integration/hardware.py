@@ -6,6 +6,8 @@ import time
 from peakless.demo.house import Machine
 from peakless.demo.kasa_plug import KasaPlug
 
+WATTS = {"unit_of_measurement": "W", "device_class": "power"}
+
 
 def machine(*phases):
     """A machine whose programme is given as (minutes, watts)."""

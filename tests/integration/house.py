@@ -38,6 +38,13 @@ class House:
         self.events = []
         self._has_acted = False
         hass.bus.async_listen(MATCH_ALL, self._note_event)
+        self._threads, self._run_in_executor = set(), hass.loop.run_in_executor
+
+    def run_in_executor(self, *arguments):
+        """Stands in for the loop's method, so that `settle` knows of every thread's work."""
+        self._threads.add(future := self._run_in_executor(*arguments))
+        future.add_done_callback(self._threads.discard)
+        return future
 
     @callback
     def _note_event(self, event):
@@ -53,13 +60,12 @@ class House:
 
     async def settle(self):
         """Return when all that is left waits for the clock."""
-        hass, quiet = self.hass, 0
+        quiet = 0
         while quiet < 5:
             await asyncio.sleep(0)
-            tracked = hass._tasks | hass._background_tasks  # noqa: SLF001
-            if threads := [each for each in tracked if not isinstance(each, asyncio.Task) and not each.done()]:
+            if threads := set(self._threads):
                 await asyncio.wait(threads)
-            quiet = 0 if threads or hass.loop._ready else quiet + 1  # noqa: SLF001
+            quiet = 0 if threads or self.hass.loop._ready else quiet + 1  # noqa: SLF001
 
     def jump(self, moment):
         self._freezer.move_to(moment)

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from homeassistant.exceptions import ServiceValidationError
 from pytest import approx  # noqa: PT013
 
 from peakless.demo.house import Boiler, Motor
@@ -93,6 +94,15 @@ async def test_a7_a_plug_switched_by_hand_stays_on_for_the_override_time(house, 
     assert house.details("pump")["remaining_minutes"] in (90, 95)
 
 
+async def test_a7_a_second_press_is_an_override_too(house, pump):
+    await house.until(at("01:40", 1))
+    pump.switch(on=True)
+    await house.until(at("02:10", 1))
+    pump.switch(on=False)
+    await house.until(at("03:05", 1))
+    assert (house.status("pump"), pump.commands) == ("overridden", [])
+
+
 async def test_a7_a_plug_that_comes_back_switched_on_is_no_override(house, pump):
     pump.drop_out()
     await house.wait(minutes=2)
@@ -132,6 +142,47 @@ async def test_a9_a_boiler_whose_thermostat_is_open_has_not_used_its_energy(hous
     # Its relay is closed, so the thermostat may close at any time.
     plan = await house.act("peakless.get_plan")
     assert plan["slots"][0]["grid_kw"] == approx(2.3)
+
+
+async def test_a_boiler_that_is_hot_is_not_at_risk(house):
+    plug = await house.plug("Boiler", Boiler(2000, lacks_wh=1000), on=False)
+    await house.set_up()
+    await house.add("flexible", "Boiler", **plug.entities, power_kw=2, daily_amount=6, daily_unit="kwh", **NIGHT)
+    await house.until(at("06:30", 1))
+    assert "started" in house.notices
+    assert "deadline_at_risk" not in house.notices
+
+
+async def test_a_run_is_not_taken_up_again_long_after_its_window(house, pump):
+    await house.until(at("03:00", 1))
+    pump.switch(on=False)
+    await house.crash(back_at=at("07:00", 1))
+    await house.wait(minutes=2)
+    assert pump.commands == [True]
+
+
+async def test_a_window_that_the_clocks_skip_comes_an_hour_later(house):
+    change = datetime(2027, 3, 28, 1, tzinfo=UTC)
+    house.jump(change - HOUR)
+    house.publish(lambda start: 0.1 if start.hour == 14 else 0.3, start=change - HOUR)
+    await house.set_up()
+    await house.add("flexible", "Pump", daily_amount=1, earliest="02:00", finish_by="03:00")
+    assert await house.runs("Pump") == [(change, change + HOUR)]
+
+
+async def test_a_finish_by_time_that_leaves_no_room_is_refused(house, pump):
+    with pytest.raises(ServiceValidationError, match="too short for its daily need"):
+        await house.act("time.set_value", "time.pump_finish_by", time="23:00")
+    await house.act("time.set_value", "time.pump_finish_by", time="03:00")
+    assert (at("02:00", 1), at("03:00", 1)) in await house.runs("Pump")
+
+
+async def test_cancelling_between_two_windows_skips_the_next(house):
+    await house.set_up()
+    await house.add("flexible", "Pump", daily_amount=2, earliest="23:00", finish_by="06:00")
+    await house.act("peakless.cancel", device_id=house.device_id("pump"))
+    await house.until(at("02:30", 1))
+    assert (house.status("pump"), house.next_start("pump")) == ("idle", at("02:00", 2))
 
 
 async def test_a_plug_that_ignores_commands_is_retried_and_raised(house, pump):

@@ -106,6 +106,7 @@ async def test_the_limit_has_to_leave_room(house):
         ("programme", {"advanced": {"start_action": [{"nonsense": 1}]}}, {"base": "invalid_action"}),
         ("watched", {"power_sensor": PRICES}, {"power_sensor": "not_power"}),
         ("flexible", {"earliest": "23:00", "finish_by": "02:00"}, {"daily_amount": "window_too_short"}),
+        ("flexible", {"earliest": "22:40", "finish_by": "02:40"}, {"daily_amount": "window_too_short"}),
         ("flexible", {"daily_amount": 25, "daily_unit": "kwh"}, {"daily_amount": "window_too_short"}),
     ],
 )
@@ -137,6 +138,25 @@ async def test_a_removed_appliance_takes_its_entities_along(house, pump):
     left = er.async_entries_for_config_entry(er.async_get(house.hass), house.entry.entry_id)
     assert all(".peakless_" in each.entity_id for each in left)
     assert not house.hass.states.get("sensor.pump_status")
+
+
+async def test_renamed_entities_are_followed(house, held):
+    registry = er.async_get(house.hass)
+    for entity_id in held.entities.values():
+        registry.async_update_entity(entity_id, new_entity_id=entity_id.replace("dishwasher", "kitchen"))
+        await house.settle()
+    await house.until(at("02:05", 1))
+    assert (house.status("dishwasher"), held.commands, house.issues) == ("running", [False, True], {})
+
+
+async def test_a_renamed_price_sensor_is_followed(house):
+    registry = er.async_get(house.hass)
+    registry.async_get_or_create("sensor", "market", "1", suggested_object_id="prices")
+    await house.set_up()
+    registry.async_update_entity(PRICES, new_entity_id="sensor.spot")
+    house.hass.states.async_set("sensor.spot", "0", {"unit_of_measurement": "EUR/kWh", "today": [0.07] * 24})
+    await house.settle()
+    assert house.state("sensor.peakless_price_now") == "0.07"
 
 
 async def test_a_name_stays_text(house):

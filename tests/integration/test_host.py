@@ -10,6 +10,7 @@ from homeassistant.core import CoreState
 from pytest_homeassistant_custom_component.components.recorder.common import async_wait_recording_done
 from scipy import optimize
 
+from .hardware import machine
 from .house import at
 
 
@@ -36,6 +37,16 @@ class TestWithTheRecorder:
         )
         assert all(recorded[each][-1].attributes["friendly_name"] for each in entity_ids)
         assert "exceed maximum size" not in caplog.text
+
+    async def test_a_machine_that_is_added_in_a_lull_of_its_programme_is_not_cut(self, recorder_mock, house):
+        plug = await house.plug("Washer", machine((10, 2000), (1, 5), (60, 300)))
+        await house.set_up()
+        plug.press_start()
+        await house.wait(minutes=10, seconds=20)
+        await async_wait_recording_done(house.hass)
+        await house.add("programme", "Washer", **plug.entities, hold=True)
+        await house.wait(minutes=2)
+        assert (house.status("washer"), plug.commands) == ("running", [])
 
 
 async def test_solves_run_in_a_thread_and_one_at_a_time(house, pump):

@@ -4,17 +4,13 @@ from datetime import timedelta
 
 import pytest
 from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE, EVENT_HOMEASSISTANT_STOP
-from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.setup import async_setup_component
-from pytest_homeassistant_custom_component.common import async_mock_service
 
 from peakless.demo.house import Motor
 
-from .hardware import Forgetful, machine
+from .hardware import WATTS, Forgetful, machine
 from .house import at, moves
-
-WATTS = {"unit_of_measurement": "W", "device_class": "power"}
-START = {"start_action": [{"action": "washer.start"}]}
 
 
 async def test_a_started_machine_is_held_and_runs_at_the_cheapest_time(house, held):
@@ -69,32 +65,6 @@ async def test_a_request_powers_a_plug_that_its_owner_left_off(house):
     await house.until(at("03:31", 1))
     assert house.status("dryer") == "done"
     assert moves(plug) == [("02:00", True)]
-
-
-async def test_a_connected_appliance_is_started_once_by_its_action(house):
-    calls = async_mock_service(house.hass, "washer", "start")
-    await house.set_up()
-    await house.add("programme", "Washer", advanced=START)
-    await house.request("washer")
-    await house.until(at("01:59", 1))
-    assert not calls
-
-    await house.until(at("02:10", 1))
-    await house.crash(back_at=at("02:15", 1))
-    assert (len(calls), house.status("washer")) == (1, "running")
-
-
-async def test_a_failing_start_action_is_retried_and_then_raised(house):
-    calls = async_mock_service(house.hass, "washer", "start", raise_exception=HomeAssistantError("door open"))
-    await house.set_up()
-    await house.add("programme", "Washer", advanced=START)
-    await house.set_mode("washer", "run_now")
-    await house.wait(minutes=5)
-    assert (len(calls), house.status("washer")) == (3, "did_not_start")
-    assert set(house.issues) == {"start_failed"}
-
-    await house.request("washer")
-    assert not house.issues
 
 
 async def test_an_appliance_without_a_switch_drives_its_owners_automation(house):
@@ -163,7 +133,19 @@ async def test_a_running_machine_that_is_switched_off_by_hand_stays_off(house, h
     await house.wait(minutes=10)
     held.switch(on=False)
     await house.wait(minutes=120)
+    assert (house.status("dishwasher"), house.notices) == ("overridden", ["planned", "started"])
+    await house.set_mode("dishwasher", "manual")
+    await house.wait(minutes=1)
     assert not held.on
+
+
+async def test_a_held_machine_that_is_switched_on_to_add_a_dish_keeps_its_time(house, held):
+    held.switch(on=True)
+    await house.wait(minutes=1)
+    held.switch(on=False)
+    await house.until(at("03:30", 1))
+    assert moves(held)[-1] == ("02:00", True)
+    assert (house.status("dishwasher"), house.notices.count("finished")) == ("done", 1)
 
 
 async def test_two_machines_share_the_connection(house):
@@ -213,6 +195,15 @@ async def test_a2_it_runs_even_if_the_deadline_has_passed(house, held):
     await house.wait(minutes=1)
     assert house.status("dishwasher") == "running"
     assert "deadline_at_risk" in house.notices
+
+
+async def test_a2_the_hold_stays_when_the_plug_is_slow_to_come_back(house, held):
+    held.drop_out()
+    await house.crash(back_at=at("22:06"))
+    await house.wait(seconds=20)
+    held.is_reachable = True
+    await house.wait(minutes=5)
+    assert (held.on, house.status("dishwasher")) == (False, "waiting")
 
 
 async def test_a3_a_machine_that_does_not_resume_is_not_done_and_not_held_again(house, repair):
@@ -274,6 +265,27 @@ async def test_a6_a_plug_that_stays_away_brings_a_warning_before_the_deadline(ho
     held.drop_out()
     await house.until(at("05:05", 1))
     assert house.notices == ["planned", "deadline_at_risk"]
+
+
+async def test_a6_a_plug_that_comes_back_off_in_mid_programme_is_switched_on(house, held):
+    await house.until(at("02:30", 1))
+    held.drop_out()
+    held.switch(on=False)
+    await house.until(at("03:30", 1))
+    assert house.status("dishwasher") == "running"
+
+    held.is_reachable = True
+    await house.until(at("04:30", 1))
+    assert (house.status("dishwasher"), held.load.is_running) == ("done", False)
+
+
+async def test_a_cut_that_arrives_too_late_is_undone(house, dishwasher):
+    dishwasher.lag_seconds = 130
+    dishwasher.press_start()
+    await house.wait(minutes=2)
+    await house.until(at("22:10"), step=5)
+    assert [on for _, on in dishwasher.switched] == [False, True]
+    assert house.status("dishwasher") == "running"
 
 
 @pytest.mark.parametrize("value", ["unavailable", "unknown", "nan", "9e9", "on"])

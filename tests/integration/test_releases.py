@@ -135,6 +135,21 @@ async def test_manual_releases_a_load_as_its_owner_chose_and_then_leaves_it_alon
     assert (plug.commands, house.status("pump")) == ([], "manual")
 
 
+async def test_what_a_script_switches_after_choosing_manual_stays(house, pump):
+    await house.set_mode("pump", "manual")
+    await house.act("switch.turn_off", pump.entity_id)
+    await house.wait(minutes=2)
+    assert pump.commands == [True, False]
+
+
+async def test_a_release_that_arrives_late_is_no_override(house, pump):
+    pump.lag_seconds = 12
+    await house.act("switch.turn_on", "switch.peakless_observe_only")
+    await house.act("switch.turn_off", "switch.peakless_observe_only")
+    await house.wait(minutes=2)
+    assert (house.status("pump"), pump.commands) == ("waiting", [True, False])
+
+
 async def test_devices_are_released_one_after_another(house, held, pump):
     held.lag_seconds = pump.lag_seconds = 0.2
     await observe_only(house)

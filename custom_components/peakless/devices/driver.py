@@ -36,13 +36,13 @@ class Driver[S: State](ABC):
     def __init__(self, home: Home, subentry: ConfigSubentry, stored: object) -> None:
         self.home, self.subentry, self.key = home, subentry, subentry.subentry_id
         self.switch: str | None = subentry.data.get(CONF_SWITCH)
+        self.power_sensor: str | None = subentry.data.get(CONF_POWER_SENSOR)
         self.appliance = self._configured(subentry)
+        self._devices = dr.async_get(home.hass)
         self.state = self._restored(stored)
         self.summary = Summary.of(self.appliance, self.state, home.moment())
         self.revision = 0
         """Counts the changes that make a plan out of date."""
-        self._power_sensor: str | None = subentry.data.get(CONF_POWER_SENSOR)
-        self._devices = dr.async_get(home.hass)
         self.device_id = self._devices.async_get_or_create(
             config_entry_id=home.entry.entry_id,
             config_subentry_id=self.key,
@@ -63,11 +63,18 @@ class Driver[S: State](ABC):
         device = self._devices.async_get(self.device_id)
         return device is not None and not device.disabled
 
+    @property
+    def entity_ids(self) -> list[str]:
+        """The entities that it reads."""
+        return [entity for entity in (self.switch, self.power_sensor) if entity]
+
+    async def async_prepare(self) -> None:  # noqa: B027 - most kinds need nothing
+        """Look up what has to be known before the first decision."""
+
     @callback
     def async_start(self) -> None:
         """Follow the appliance's entities."""
-        entities = [entity for entity in (self.switch, self._power_sensor) if entity]
-        self.home.async_on_halt(async_track_state_change_event(self.home.hass, entities, self.async_step))
+        self.home.async_on_halt(async_track_state_change_event(self.home.hass, self.entity_ids, self.async_step))
 
     async def async_stop(self, *, release: bool) -> None:
         """Stop, and with `release` hand the switch back."""
@@ -126,14 +133,14 @@ class Driver[S: State](ABC):
         moment = replace(self.home.moment(), observe_only=True)
         state = self.appliance.set_aside(self.state, moment)
         self._async_carry_out(
-            self.appliance.step(state, read(self.home.hass, self.switch, self._power_sensor), moment), moment
+            self.appliance.step(state, read(self.home.hass, self.switch, self.power_sensor), moment), moment
         )
 
     @callback
     def async_apply(self, state: S) -> None:
         """Go on from a state, with the present readings."""
         moment = self.home.moment()
-        reading = read(self.home.hass, self.switch, self._power_sensor)
+        reading = read(self.home.hass, self.switch, self.power_sensor)
         self._async_carry_out(
             self.appliance.step(state, reading, moment) if self.home.is_running else Step(state), moment
         )
@@ -161,8 +168,8 @@ class Driver[S: State](ABC):
 
     @callback
     def _async_operate(self, switch: str, step: Step[S]) -> None:
-        if step.release and self.appliance.released is not None:
-            self.home.releases.async_add(switch, on=self.appliance.released)
+        if step.release is not None:
+            self.home.releases.async_add(switch, on=step.release)
         elif self.state.in_charge:
             self.home.releases.async_discard(switch)
         if step.switch is not None:
@@ -194,8 +201,12 @@ class Driver[S: State](ABC):
 
     def _restored(self, stored: object) -> S:
         initial = self.appliance.initial()
+        if stored is None:
+            devices = dr.async_entries_for_config_entry(self._devices, self.home.entry.entry_id)
+            is_known = any((DOMAIN, self.key) in device.identifiers for device in devices)
+            return self.appliance.recovered() if is_known else initial
         try:
-            return initial if stored is None else self.appliance.resumed(decode(type(initial), stored))
+            return self.appliance.resumed(decode(type(initial), stored))
         except (TypeError, ValueError, OverflowError) as error:
             _LOGGER.warning("The stored state of %s is damaged, so it starts afresh: %s", self.subentry.title, error)
-            return initial
+            return self.appliance.recovered()

@@ -2,7 +2,10 @@
 
 import asyncio
 import logging
+from datetime import datetime
+from functools import partial
 
+from homeassistant.components.recorder import history
 from homeassistant.const import (
     ATTR_ENTITY_ID,
     ATTR_UNIT_OF_MEASUREMENT,
@@ -13,7 +16,9 @@ from homeassistant.const import (
     UnitOfPower,
 )
 from homeassistant.core import HomeAssistant, State, split_entity_id
+from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 from homeassistant.util.unit_conversion import PowerConverter
+from sqlalchemy.exc import SQLAlchemyError
 
 from ..solver_core.control import Reading
 
@@ -29,6 +34,19 @@ def read(hass: HomeAssistant, switch: str | None, power_sensor: str | None) -> R
     power = hass.states.get(power_sensor) if power_sensor else None
     position = position_of(hass, switch) if switch else None
     return Reading(position, _power_kw(power), power.last_reported) if power else Reading(position)
+
+
+async def async_highest_kw(hass: HomeAssistant, power_sensor: str, since: datetime) -> float:
+    """Return the highest power that the recorder has of a sensor; 0 if it has none."""
+    if DATA_INSTANCE not in hass.data:
+        return 0.0
+    look_up = partial(history.state_changes_during_period, hass, since, entity_id=power_sensor)
+    try:
+        states = await get_instance(hass).async_add_executor_job(look_up)
+    except SQLAlchemyError as error:
+        _LOGGER.debug("The history of %s cannot be read: %s", power_sensor, error)
+        return 0.0
+    return max((_power_kw(state) or 0.0 for state in states.get(power_sensor, ())), default=0.0)
 
 
 def position_of(hass: HomeAssistant, switch: str) -> bool | None:

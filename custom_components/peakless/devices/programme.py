@@ -1,24 +1,20 @@
 """The driver of a dishwasher, a washer or a dryer."""
 
 import asyncio
-import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any, override
 
-from homeassistant.core import Context, callback
-from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers.script import Script, async_validate_actions_config
+from homeassistant.core import callback
+from homeassistant.util import dt as dt_util
 
 from .. import const
 from ..issues import Issue
 from ..solver_core.control import Programme, ProgrammeState, Status, Step
 from .driver import Driver
-
-_LOGGER = logging.getLogger(__name__)
-
-START_SECONDS = 120
+from .hardware import async_highest_kw
+from .start_action import async_run_start_action
 
 
 class ProgrammeDriver(Driver[ProgrammeState]):
@@ -26,6 +22,7 @@ class ProgrammeDriver(Driver[ProgrammeState]):
 
     model = "Programme appliance"
     appliance: Programme
+    _starting: asyncio.Task[None] | None = None
 
     @classmethod
     @override
@@ -40,6 +37,21 @@ class ProgrammeDriver(Driver[ProgrammeState]):
             **common,
         )
 
+    @override
+    async def async_prepare(self) -> None:
+        """Find out whether a machine that is new to us is only in a lull of its programme."""
+        if self.power_sensor and self.state.cycle.seen_at is None:
+            now, pause = dt_util.utcnow(), self.appliance.longest_pause
+            if await async_highest_kw(self.home.hass, self.power_sensor, now - pause) > self.appliance.threshold_kw:
+                self.state = replace(self.state, cycle=replace(self.state.cycle, unsure_until=now + pause))
+
+    @override
+    async def async_stop(self, *, release: bool) -> None:
+        """Let a start action end, since it cannot be run again."""
+        await super().async_stop(release=release)
+        if self._starting is not None:
+            await asyncio.wait([self._starting])
+
     async def async_forgive(self) -> None:
         """Let the appliance be held again, after a hold from which it did not resume."""
         await self.home.async_change({self: replace(self.state, hold_failed=False)})
@@ -47,33 +59,24 @@ class ProgrammeDriver(Driver[ProgrammeState]):
     @callback
     @override
     def _async_follow_up(self, step: Step[ProgrammeState]) -> None:
-        state = step.state
+        state, was_told = step.state, step.state.run.action.tries > 0
         if step.start:
-            self.home.async_spawn(self._async_start_programme(), f"start {self.key}", eager=False)
+            self._starting = self.home.entry.async_create_background_task(
+                self.home.hass, self._async_start_programme(), f"{const.DOMAIN} start {self.key}", eager_start=False
+            )
+        elif self._starting is not None and not was_told:
+            # Its run has been cancelled.
+            self._starting.cancel()
         self._async_set_issue(Issue.HOLD_FAILED, active=state.hold_failed and self.appliance.holds)
-        was_told = state.run.start_tries > 0
         self._async_set_issue(Issue.START_FAILED, active=was_told and state.phase is Status.DID_NOT_START)
 
     async def _async_start_programme(self) -> None:
         # Stored first, so that a crash never starts a programme twice.
         await self.home.async_save()
-        try:
-            await self._async_run_action()
-        except Exception as error:  # noqa: BLE001 - an action may raise anything
-            _LOGGER.warning("The start action of %s failed: %s", self.subentry.title, str(error) or repr(error))
-            succeeded = False
-        else:
-            succeeded = True
-        self.async_apply(self.appliance.start_reported(self.state, succeeded=succeeded))
-
-    async def _async_run_action(self) -> None:
-        hass = self.home.hass
-        sequence = await async_validate_actions_config(
-            hass, cv.SCRIPT_SCHEMA(self.subentry.data[const.CONF_START_ACTION])
+        outcome = await async_run_start_action(
+            self.home.hass,
+            self.subentry.title,
+            self.subentry.data[const.CONF_START_ACTION],
+            is_last_try=self.state.run.action.is_last_try,
         )
-        script = Script(hass, sequence, f"Start {self.subentry.title}", const.DOMAIN, log_exceptions=False)
-        try:
-            async with asyncio.timeout(START_SECONDS):
-                await script.async_run(context=Context())
-        finally:
-            await script.async_unload()
+        self.async_apply(self.appliance.start_reported(self.state, outcome))

@@ -26,7 +26,7 @@ class Releases:
         self._hass, self._on_change = hass, on_change
         self._tries = 0
         self._next_try: datetime | None = None
-        self._is_busy = False
+        self._lock = asyncio.Lock()
 
     @callback
     def async_add(self, switch: str, *, on: bool) -> None:
@@ -44,20 +44,21 @@ class Releases:
 
     @callback
     def async_is_due(self) -> bool:
-        """Tell whether it is time for `async_try`."""
-        return bool(self.pending) and not self._is_busy and (self._next_try or dt_util.utcnow()) <= dt_util.utcnow()
+        """Forget the switches that have got there since the last try, and tell whether it is time for another."""
+        if self._next_try is None or self._lock.locked():
+            return bool(self.pending) and self._next_try is None
+        for switch in [switch for switch, on in self.pending.items() if position_of(self._hass, switch) is on]:
+            self.async_discard(switch)
+        return bool(self.pending) and self._next_try <= dt_util.utcnow()
 
     async def async_try(self) -> None:
         """Try each switch once, and raise a repair for those that keep failing."""
         self._tries += 1
         self._next_try = dt_util.utcnow() + (RETRY if self._tries < QUICK_TRIES else SLOW_RETRY)
-        self._is_busy = True
-        try:
+        async with self._lock:
             for switch in list(self.pending):
                 if switch in self.pending and await self._async_release(switch, on=self.pending[switch]):
                     self.async_discard(switch)
-        finally:
-            self._is_busy = False
         if self._tries >= QUICK_TRIES:
             for switch, on in self.pending.items():
                 async_set_issue(

@@ -1,6 +1,5 @@
 """Adding and reconfiguring appliances, each as a subentry."""
 
-from datetime import date, datetime, timedelta
 from typing import Any, ClassVar, override
 
 import probatio
@@ -14,7 +13,7 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.script import async_validate_actions_config
 
 from .. import const
-from ..devices.flexible import HOURS, KWH, RELEASED_POSITIONS
+from ..devices.flexible import HOURS, KWH, RELEASED_POSITIONS, FlexibleDriver
 from ..devices.hardware import SWITCH_DOMAINS, measures_power
 from ..selectors import Fields, choice, number
 from .form import Form
@@ -147,14 +146,8 @@ class FlexibleFlow(ApplianceFlow):
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
-        hours = values[const.CONF_DAILY_AMOUNT] / (
-            1 if values[const.CONF_DAILY_UNIT] == HOURS else values[const.CONF_POWER]
-        )
-        start, end = (
-            datetime.combine(date.min, cv.time(values[key])) for key in (const.CONF_EARLIEST, const.CONF_FINISH_BY)
-        )
-        window = (end - start) % timedelta(days=1) or timedelta(days=1)
-        return {const.CONF_DAILY_AMOUNT: "window_too_short"} if timedelta(hours=hours) > window else {}
+        load = FlexibleDriver.build(values, name=values[CONF_NAME])
+        return {} if load.fits_window else {const.CONF_DAILY_AMOUNT: "window_too_short"}
 
 
 class WatchedFlow(ApplianceFlow):

@@ -1,0 +1,46 @@
+"""Telling a connected appliance to start. Only a try that failed is repeated: a second start may pause a machine."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import StrEnum
+
+from ..model import MINUTE
+
+TRIES = 3
+RETRY = MINUTE
+
+
+class Outcome(StrEnum):
+    """How a try went."""
+
+    SENT = "sent"
+    FAILED = "failed"
+    ABANDONED = "abandoned"
+    """It did not end, and may have had its effect."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartAction:
+    """The tries for one run."""
+
+    tries: int = 0
+    tried_at: datetime | None = None
+    outcome: Outcome | None = None
+
+    @property
+    def is_last_try(self) -> bool:
+        """Whether no try follows the latest."""
+        return self.tries >= TRIES
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether there is nothing more to try."""
+        return self.outcome is Outcome.ABANDONED or (self.outcome is Outcome.FAILED and self.is_last_try)
+
+    def is_due(self, now: datetime) -> bool:
+        """Tell whether to try now."""
+        return self.tried_at is None or (self.outcome is Outcome.FAILED and now - self.tried_at >= RETRY)
+
+    def tried(self, now: datetime) -> "StartAction":
+        """Count a try that begins."""
+        return replace(self, tries=self.tries + 1, tried_at=now, outcome=None)

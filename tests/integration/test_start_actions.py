@@ -1,0 +1,120 @@
+"""Connected appliances, which are started by an action."""
+
+import pytest
+from homeassistant.exceptions import HomeAssistantError
+from pytest_homeassistant_custom_component.common import async_mock_service
+
+from .hardware import machine
+from .house import at
+
+START = {"start_action": [{"action": "washer.start", "target": {"entity_id": "washer.door"}}]}
+SLOW_START = {"start_action": [{"delay": 45}, {"action": "washer.start"}]}
+
+
+@pytest.fixture
+async def calls(house):
+    await house.set_up()
+    return async_mock_service(house.hass, "washer", "start")
+
+
+async def test_a_connected_appliance_is_started_once_by_its_action(house, calls):
+    await house.add("programme", "Washer", advanced=START)
+    await house.request("washer")
+    await house.until(at("01:59", 1))
+    assert not calls
+
+    await house.until(at("02:10", 1))
+    await house.crash(back_at=at("02:15", 1))
+    assert (len(calls), house.status("washer")) == (1, "running")
+
+
+async def test_a_failing_start_action_is_retried_and_then_raised(house):
+    calls = async_mock_service(house.hass, "washer", "start", raise_exception=HomeAssistantError("door open"))
+    await house.set_up()
+    await house.add("programme", "Washer", advanced=START)
+    await house.set_mode("washer", "run_now")
+    await house.wait(minutes=5)
+    assert (len(calls), house.status("washer")) == (3, "did_not_start")
+    assert set(house.issues) == {"start_failed"}
+
+    await house.request("washer")
+    assert not house.issues
+
+
+async def test_an_action_that_does_not_end_is_not_repeated(house, calls):
+    await house.add("programme", "Washer", advanced={"start_action": [{"action": "washer.start"}, {"delay": 600}]})
+    await house.set_mode("washer", "run_now")
+    await house.wait(minutes=10)
+    assert (len(calls), house.status("washer")) == (1, "did_not_start")
+
+
+@pytest.mark.parametrize(("comes_online", "status"), [(True, "running"), (False, "did_not_start")])
+async def test_the_action_waits_for_a_machine_that_is_offline(house, calls, comes_online, status):
+    house.hass.states.async_set("washer.door", "unavailable")
+    await house.add("programme", "Washer", advanced=START)
+    await house.set_mode("washer", "run_now")
+    await house.wait(seconds=30)
+    assert not calls
+
+    house.hass.states.async_set("washer.door", "shut" if comes_online else "unavailable")
+    await house.wait(minutes=5)
+    assert (len(calls), house.status("washer")) == (1, status)
+
+
+async def test_a_reload_lets_the_action_end(house, calls):
+    await house.add("programme", "Washer", advanced=SLOW_START)
+    await house.set_mode("washer", "run_now")
+    await house.do(house.hass.config_entries.async_reload(house.entry.entry_id))
+    await house.wait(minutes=2)
+    assert (len(calls), house.status("washer")) == (1, "running")
+
+
+async def test_cancelling_stops_the_action(house, calls):
+    await house.add("programme", "Washer", advanced=SLOW_START)
+    await house.set_mode("washer", "run_now")
+    await house.act("button.press", "button.washer_cancel_run")
+    await house.wait(minutes=2)
+    assert (calls, house.status("washer")) == ([], "idle")
+
+
+async def test_observe_only_puts_the_start_off(house, calls):
+    await house.add("programme", "Washer", advanced=START)
+    await house.request("washer")
+    await house.act("switch.turn_on", "switch.peakless_observe_only")
+    await house.until(at("02:30", 1))
+    assert (calls, house.notices) == ([], ["planned"])
+
+    await house.act("switch.turn_off", "switch.peakless_observe_only")
+    assert (len(calls), house.status("washer")) == (1, "running")
+
+
+async def test_a_request_does_not_count_as_the_start_of_a_connected_machine(house, calls):
+    plug = await house.plug("Washer", machine((60, 500)))
+    await house.add("programme", "Washer", switch=plug.entity_id, hold=True, finish_by="00:00", advanced=START)
+    await house.request("washer")
+    assert len(calls) == 1
+
+
+async def test_a_held_machine_that_goes_on_by_itself_is_not_told_to(house, calls):
+    plug = await house.plug("Washer", machine((60, 2000)))
+    await house.add("programme", "Washer", **plug.entities, hold=True, advanced=START)
+    plug.press_start()
+    await house.wait(minutes=1)
+    await house.set_mode("washer", "run_now")
+    await house.wait(minutes=5)
+    assert (calls, plug.commands, house.status("washer")) == ([], [False, True], "running")
+
+
+@pytest.mark.parametrize("pumps_first", [False, True])
+async def test_a_short_draw_does_not_use_up_a_request(house, calls, pumps_first):
+    plug = await house.plug("Washer", machine((0.5, 40)))
+    await house.add("programme", "Washer", **plug.entities, advanced=START)
+    if not pumps_first:
+        await house.request("washer")
+    plug.press_start()
+    await house.wait(minutes=1)
+    if pumps_first:
+        await house.request("washer")
+    await house.until(at("02:01", 1))
+    assert len(calls) == 1
+    assert "finished" not in house.notices
