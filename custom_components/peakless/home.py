@@ -182,9 +182,9 @@ class Home:
     def _async_tick(self, now: datetime) -> None:
         for driver in self.drivers.values():
             driver.async_step()
-        if self.is_running and self.releases.async_is_due():
+        if self.releases.async_is_due():
             self.async_spawn(self.releases.async_try(), "release")
-        if self.is_running and (slot := slot_start(dt_util.utcnow())) != self._slot:
+        if (slot := slot_start(dt_util.utcnow())) != self._slot:
             self._slot = slot
             self._async_read_prices()
             self.planner.async_request()

@@ -4,7 +4,7 @@ from datetime import time
 from typing import Any
 
 import probatio
-from homeassistant.const import ATTR_DEVICE_ID, ATTR_NAME
+from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import config_validation as cv
@@ -57,9 +57,7 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
     plan, horizon = outlook.plan, outlook.scenario.horizon
     appliances: list[Any] = [
         {
-            ATTR_DEVICE_ID: home.drivers[key].device_id,
-            ATTR_NAME: home.drivers[key].subentry.title,
-            **home.drivers[key].summary.as_json(),
+            **home.drivers[key].describe(),
             "runs": [
                 {**encode(run.span), "kwh": round(run.kwh, 4), "cost": round(run.cost, 4), "estimated": run.estimated}
                 for run in schedule.bookings

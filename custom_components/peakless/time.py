@@ -5,10 +5,9 @@ from typing import override
 
 from homeassistant.components.time import TimeEntity, TimeEntityDescription
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import CONF_FINISH_BY, DOMAIN
+from .const import CONF_FINISH_BY
 from .entity import ApplianceEntity, add_appliance_entities
 from .home import PeaklessConfigEntry
 from .solver_core.control import FlexibleLoad
@@ -43,9 +42,5 @@ class FinishByTime(ApplianceEntity, TimeEntity):
         data = {**subentry.data, CONF_FINISH_BY: value.isoformat("seconds")}
         appliance = self.driver.build(data, name=subentry.title)
         if isinstance(appliance, FlexibleLoad) and not appliance.fits_window:
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="window_too_short",
-                translation_placeholders={"name": subentry.title},
-            )
+            raise self.driver.refusal("window_too_short")
         self.hass.config_entries.async_update_subentry(self.home.entry, subentry, data=data)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .house import Boiler, Machine, Motor
+from .house import Boiler, Machine, Motor, machine
 from .kasa_plug import KasaPlug
 
 
@@ -42,15 +42,11 @@ class DemoAppliance:
         return {"name": self.name, **switch, "power_sensor": self.power_sensor, **self.settings}
 
 
-def _machine(*phases: tuple[float, float]) -> Machine:
-    return Machine([(minutes * 60, watts) for minutes, watts in phases])
-
-
 def demo_appliances() -> list[DemoAppliance]:
     """Return the house as it is when the demo starts."""
-    dishwasher = _machine((4, 90), (14, 2000), (30, 110), (12, 2000), (10, 100), (12, 3), (3, 40))
-    washer = _machine((3, 80), (15, 1900), (32, 150), (10, 450))
-    oven = _machine((12, 2400), *[(3, 25), (2, 2400)] * 6)
+    dishwasher = machine((4, 90), (14, 2000), (30, 110), (12, 2000), (10, 100), (12, 3), (3, 40))
+    washer = machine((3, 80), (15, 1900), (32, 150), (10, 450))
+    oven = machine((12, 2400), *[(3, 25), (2, 2400)] * 6)
     return [
         DemoAppliance(
             "Dishwasher",

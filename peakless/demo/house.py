@@ -45,6 +45,11 @@ class Machine:
         return self._watts[bisect_right(self._ends, self._played)] if self.is_running else STANDBY_WATTS
 
 
+def machine(*phases: tuple[float, float]) -> Machine:
+    """Return a machine whose programme is given as (minutes, watts)."""
+    return Machine([(minutes * 60, watts) for minutes, watts in phases])
+
+
 @dataclass
 class Motor:
     """Draws the same whenever it has power."""

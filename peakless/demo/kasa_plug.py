@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from kasa.transports.xortransport import XorEncryption
 
-from .house import Load
+from .house import Load, Machine
 
 LONGEST_REQUEST = 65536
 UNSUPPORTED = {"err_code": -1, "err_msg": "module not support"}
@@ -59,6 +59,12 @@ class KasaPlug:
         if on != self.on:
             self.on = on
             self.switched.append((datetime.fromtimestamp(self._clock(), UTC), on))
+
+    def press_start(self) -> None:
+        """Press the start button of the machine behind it, if there is one."""
+        self.watts()
+        if isinstance(self.load, Machine):
+            self.load.start()
 
     async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._connections.add(writer)

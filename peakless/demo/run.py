@@ -22,7 +22,6 @@ from ..release import build_zip
 from .appliances import DemoAppliance, demo_appliances
 from .client import Client
 from .dashboard import dashboard
-from .house import Machine
 from .instance import RESTART_EXIT_CODE, Instance, InstanceError
 from .prices import Replay, made_up, published_days, sensor_state
 
@@ -137,7 +136,7 @@ class _Demo:
     async def _load_the_machines(self) -> None:
         for appliance in self._appliances:
             if appliance.kind == "programme":
-                _press_start(appliance)
+                appliance.plug.press_start()
         devices = await self._client.command("config/device_registry/list")
         washer = next(device["id"] for device in devices if device["name"] == "Washer")
         await self._client.act(
@@ -163,10 +162,4 @@ class _Demo:
             pressed_at = (await self._client.state(button))["state"]
             if self._seen.setdefault(button, pressed_at) != pressed_at:
                 self._seen[button] = pressed_at
-                _press_start(appliance)
-
-
-def _press_start(appliance: DemoAppliance) -> None:
-    appliance.plug.watts()
-    if isinstance(appliance.plug.load, Machine):
-        appliance.plug.load.start()
+                appliance.plug.press_start()

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
 
-from solver_core.forecasting.prices import Quote
+from solver_core.forecasting.prices import Quote, implied_ends
 
 from .text import FileError, read_text
 
@@ -40,14 +40,12 @@ def read_prices(path: Path) -> list[Quote]:
             raise FileError(path, f"line {line}", str(error)) from None
         if prices.setdefault(start, value) != value:
             raise FileError(path, f"line {line}", f"{stamp} already has another price")
-    starts = sorted(prices)
-    steps = [later - start for start, later in pairwise(starts)]
     quotes = [
-        Quote(start, start + min(steps[max(index - 1, 0) : index + 1]), value * columns.scale)
-        for index, start in enumerate(starts)
-        if steps and (value := prices[start]) is not None
+        Quote(start, end, value * columns.scale)
+        for start, end in implied_ends(prices).items()
+        if (value := prices[start]) is not None
     ]
-    if not quotes:
+    if len(prices) < 2 or not quotes:
         raise FileError(path, "needs at least two rows, and a price in one of them")
     return quotes
 

@@ -84,14 +84,10 @@ class FlexibleLoad(Appliance[FlexibleState]):
             status = Status.OVERRIDDEN
         elif state.should_run:
             status = Status.RUNNING if state.on or not self.has_switch else Status.STARTING
+        elif is_met:
+            status = Status.IDLE if state.skipped else Status.DONE
         else:
-            status = (
-                Status.DONE
-                if is_met and not state.skipped
-                else Status.WAITING
-                if is_open and not is_met
-                else Status.IDLE
-            )
+            status = Status.WAITING if is_open else Status.IDLE
         deadline = state.window.end if state.window and is_open and not is_met else None
         is_metered = self.daily_time is None and self.has_meter
         is_satisfied = is_metered and (state.satisfied or state.idle_since is not None)

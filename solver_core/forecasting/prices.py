@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta, tzinfo
+from itertools import pairwise
 from statistics import fmean
 
+from ..model import HOUR
 from ..model.clock import DAY, SLOT, slot_start
 
 REMEMBERED = 7 * DAY
@@ -19,6 +21,16 @@ class Quote:
     start: datetime
     end: datetime
     price: float
+
+
+def implied_ends(starts: Iterable[datetime]) -> dict[datetime, datetime]:
+    """Return when each period ends, in order of time, where a source gives only the starts.
+
+    One lasts as long as the shorter of the steps on either side of it, so that a gap stays one. Alone, it is an hour.
+    """
+    ordered = sorted(starts)
+    steps = [later - start for start, later in pairwise(ordered)]
+    return {start: start + min(steps[max(n - 1, 0) : n + 1], default=HOUR) for n, start in enumerate(ordered)}
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from datetime import time
 
-from peakless.demo.house import Machine, Motor
+from peakless.demo.house import Motor, machine
 from solver_core.control import FlexibleLoad, Mode, Programme
 from solver_core.model import HOUR, MINUTE
 
@@ -14,7 +14,7 @@ CHEAP_AT_FIVE = [0.3] * 5 + [0.1]
 
 
 def started(*phases, **options):
-    rig = Rig(WASHER, Machine([(minutes * 60, watts) for minutes, watts in phases]), CHEAP_AT_FIVE, **options)
+    rig = Rig(WASHER, machine(*phases), CHEAP_AT_FIVE, **options)
     rig.load.start()
     return rig
 

@@ -7,9 +7,8 @@ from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.setup import async_setup_component
 
 import custom_components.peakless  # noqa: F401 - or Home Assistant finds the test plugin's own custom_components
-from peakless.demo.house import Motor
+from peakless.demo.house import Motor, machine
 
-from .hardware import machine
 from .house import House, at
 
 

@@ -9,11 +9,6 @@ from peakless.demo.kasa_plug import KasaPlug
 WATTS = {"unit_of_measurement": "W", "device_class": "power"}
 
 
-def machine(*phases):
-    """A machine whose programme is given as (minutes, watts)."""
-    return Machine([(minutes * 60, watts) for minutes, watts in phases])
-
-
 class Forgetful(Machine):
     """Loses its programme in a power cut, and then draws 1 W."""
 
@@ -37,10 +32,6 @@ class Plug(KasaPlug):
         self.is_reachable = False
         for connection in self._connections:
             connection.close()
-
-    def press_start(self):
-        self.watts()
-        self.load.start()
 
     async def _serve(self, reader, writer):
         if self.is_reachable:

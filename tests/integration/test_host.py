@@ -10,7 +10,8 @@ from homeassistant.core import CoreState
 from pytest_homeassistant_custom_component.components.recorder.common import async_wait_recording_done
 from scipy import optimize
 
-from .hardware import machine
+from peakless.demo.house import machine
+
 from .house import at
 
 

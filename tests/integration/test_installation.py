@@ -82,4 +82,8 @@ def test_every_state_repair_action_and_error_has_its_words():
     assert set(WORDS["services"]) == set(yaml.safe_load((FOLDER / "services.yaml").read_text(encoding="utf-8")))
     price_errors = set(re.findall(r'PriceError\("(\w+)"', source))
     assert set(WORDS["config"]["error"]) >= price_errors
-    assert set(WORDS["exceptions"]) >= {*Refusal, *price_errors, *re.findall(r'translation_key="(\w+)"', source)}
+    assert set(WORDS["exceptions"]) >= {
+        *Refusal,
+        *price_errors,
+        *re.findall(r'(?:translation_key=|refusal\()"(\w+)"', source),
+    }

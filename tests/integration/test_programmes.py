@@ -7,9 +7,9 @@ from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE, EVENT_HOMEASSIS
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.setup import async_setup_component
 
-from peakless.demo.house import Motor
+from peakless.demo.house import Motor, machine
 
-from .hardware import WATTS, Forgetful, machine
+from .hardware import WATTS, Forgetful
 from .house import at, moves
 
 

@@ -4,7 +4,8 @@ import pytest
 from homeassistant.exceptions import HomeAssistantError
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from .hardware import machine
+from peakless.demo.house import machine
+
 from .house import at
 
 START = {"start_action": [{"action": "washer.start", "target": {"entity_id": "washer.door"}}]}

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from peakless.demo.house import Motor
+from peakless.demo.house import Motor, machine
 
-from .hardware import WATTS, machine
+from .hardware import WATTS
 from .house import at, moves
 
 FORMATS = sorted(Path(__file__).with_name("stored").glob("*.json"))

@@ -64,9 +64,8 @@ async def test_a_held_dishwasher_gets_power_at_the_planned_time_even_after_a_cra
     instance, clock = Instance(folder, 8124, Path(__file__).with_name("shifted_launcher.py")), Clock(folder)
     instance.prepare(build_zip(tmp_path / "peakless.zip"), BERLIN.key, {})
     clock.move_to(EVENING.timestamp())
-    machine = Machine(programme)
 
-    async with KasaPlug("Plug", machine, clock=clock) as plug, aiohttp.ClientSession() as session:
+    async with KasaPlug("Plug", Machine(programme), clock=clock) as plug, aiohttp.ClientSession() as session:
         client = Client(session, instance)
 
         async def status_is(wanted):
@@ -85,8 +84,7 @@ async def test_a_held_dishwasher_gets_power_at_the_planned_time_even_after_a_cra
             await client.add_appliance(entry_id, "programme", {"name": "Dishwasher", **entities, **settings})
             await client.wait_for_entity("sensor.dishwasher_status")
 
-            plug.watts()
-            machine.start()
+            plug.press_start()
             await until(lambda: not plug.on)
             planned = datetime.fromisoformat((await client.state("sensor.dishwasher_next_start"))["state"])
             means = {

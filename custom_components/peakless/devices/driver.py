@@ -115,18 +115,23 @@ class Driver[S: State](ABC):
         """Return the state in which someone else decides."""
         return self._granted(lambda moment: self.appliance.with_mode(self.state, mode, moment))
 
+    def refusal(self, reason: str) -> ServiceValidationError:
+        """Return the error for a wish that this appliance cannot grant."""
+        return ServiceValidationError(
+            translation_domain=DOMAIN, translation_key=reason, translation_placeholders={"name": self.subentry.title}
+        )
+
+    def describe(self) -> dict[str, Any]:
+        """Return what events and actions tell of it."""
+        return {ATTR_DEVICE_ID: self.device_id, ATTR_NAME: self.subentry.title, **self.summary.as_json()}
+
     def _granted(self, wish: Callable[[Moment], S]) -> S:
-        words = {"name": self.subentry.title}
         if not self.is_enabled:
-            raise ServiceValidationError(
-                translation_domain=DOMAIN, translation_key="disabled", translation_placeholders=words
-            )
+            raise self.refusal("disabled")
         try:
             return wish(self.home.moment())
         except RefusedError as error:
-            raise ServiceValidationError(
-                translation_domain=DOMAIN, translation_key=error.reason.value, translation_placeholders=words
-            ) from error
+            raise self.refusal(error.reason.value) from error
 
     @callback
     def _async_set_aside(self) -> None:
@@ -163,8 +168,7 @@ class Driver[S: State](ABC):
         if shown != self.summary:
             home.async_show(self.key)
         for notice in step.notices:
-            data = {ATTR_DEVICE_ID: self.device_id, ATTR_NAME: self.subentry.title, **self.summary.as_json()}
-            home.hass.bus.async_fire(f"{DOMAIN}_{notice}", data)
+            home.hass.bus.async_fire(f"{DOMAIN}_{notice}", self.describe())
 
     @callback
     def _async_operate(self, switch: str, step: Step[S]) -> None:

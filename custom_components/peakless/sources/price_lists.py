@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
-from itertools import pairwise
 from typing import Any
 
 from homeassistant.util import dt as dt_util
 
-from ..solver_core.forecasting.prices import Quote
+from ..solver_core.forecasting.prices import Quote, implied_ends
 from ..solver_core.model.clock import DAY, on_day
 
 START_KEYS = ("start", "start_time", "startsAt", "from", "valid_from", "time", "timestamp", "datetime", "hour", "date")
@@ -35,15 +34,11 @@ def _stamped(items: Sequence[Any], zone: tzinfo) -> list[Quote]:
     for item in items:
         if isinstance(item, Mapping) and (start := _time(_first(item, START_KEYS), zone, rows)):
             rows[start] = item
-    # Without an end, a price lasts as long as the shorter of the steps on either side of it, so that a gap stays one.
-    starts = sorted(rows)
-    steps = [later - start for start, later in pairwise(starts)]
     quotes = []
-    for index, start in enumerate(starts):
-        step = min(steps[max(index - 1, 0) : index + 1], default=PERIODS[0])
+    for start, implied_end in implied_ends(rows).items():
         end = _time(_first(rows[start], END_KEYS), zone, {})
         if (price := _price(_first(rows[start], PRICE_KEYS))) is not None:
-            quotes.append(Quote(start, end if end and end > start else start + step, price))
+            quotes.append(Quote(start, end if end and end > start else implied_end, price))
     return quotes
 
 
