@@ -1,37 +1,69 @@
 """Decisions: functions from a state, readings and the time to a new state and commands."""
 
-from .appliance import Appliance, Notice, State, Status, Step, View
+from .appliance import Appliance, Notice, State, Status, Step, Trouble, View
+from .battery import HomeBattery
+from .battery_state import BatteryState
+from .capacity import CapacityTariff, Peaks, PriceStep
+from .car import Car
+from .car_state import CarState
+from .claim import Allowance, Claim, Phase
+from .connection import ConnectionState, watch
 from .flexible import FlexibleLoad, FlexibleState
+from .hot_water import HotWater, HotWaterState
+from .household import Household
+from .meter import Meter
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
-from .online import Household, NoPricesError, Outlook, replan
+from .online import NoPricesError, replan
+from .outlook import Outlook
 from .programme import Programme
 from .programme_state import ProgrammeState
 from .schedule import Demand, Schedule
+from .solar import SolarInverter, SolarState
 from .start import Outcome
+from .surplus import SurplusLoad
 from .watched import WatchedAppliance
 
 __all__ = [
+    "Allowance",
     "Appliance",
+    "BatteryState",
+    "CapacityTariff",
+    "Car",
+    "CarState",
+    "Claim",
+    "ConnectionState",
     "Demand",
     "FlexibleLoad",
     "FlexibleState",
+    "HomeBattery",
+    "HotWater",
+    "HotWaterState",
     "Household",
+    "Meter",
     "Mode",
     "Moment",
     "NoPricesError",
     "Notice",
     "Outcome",
     "Outlook",
+    "Peaks",
+    "Phase",
+    "PriceStep",
     "Programme",
     "ProgrammeState",
     "Reading",
     "Refusal",
     "RefusedError",
     "Schedule",
+    "SolarInverter",
+    "SolarState",
     "State",
     "Status",
     "Step",
+    "SurplusLoad",
+    "Trouble",
     "View",
     "WatchedAppliance",
     "replan",
+    "watch",
 ]

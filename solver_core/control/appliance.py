@@ -1,6 +1,7 @@
 """What all kinds of appliance have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -8,6 +9,7 @@ from typing import Generic, TypeVar
 
 from ..forecasting.arrivals import REMEMBERED
 from ..model import Horizon
+from .claim import Claim, Phase
 from .cycle import Cycle
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
 from .relay import Relay
@@ -25,6 +27,17 @@ class Status(StrEnum):
     DID_NOT_START = "did_not_start"
     OVERRIDDEN = "overridden"
     MANUAL = "manual"
+    AWAY = "away"
+    SHED = "shed"
+
+
+class Trouble(StrEnum):
+    """Something that an appliance's owner has to look into."""
+
+    NO_READING = "no_reading"
+    MODE_NOT_TAKEN = "mode_not_taken"
+    CYCLE_OVERDUE = "cycle_overdue"
+    NO_FORECAST = "no_forecast"
 
 
 class Notice(StrEnum):
@@ -42,13 +55,23 @@ class State:
     """All that has to be remembered of an appliance. It is stored, so fields may be added but need a default."""
 
     mode: Mode = Mode.AUTOMATIC
-    relay: Relay = field(default_factory=Relay)
+    relay: Relay[bool] = field(default_factory=Relay)
+    dial: Relay[float] = field(default_factory=Relay)
+    own_setting: float | None = None
+    """What the dial showed before we turned it, for as long as that has to be put back."""
+    shed: bool = False
+    """Whether the connection grants it less than it wants."""
     cycle: Cycle = field(default_factory=Cycle)
     schedule: Schedule | None = None
     in_charge: bool = False
     starts: tuple[datetime, ...] = ()
     announced: datetime | None = None
     warned_for: datetime | None = None
+
+    @property
+    def override_until(self) -> datetime | None:
+        """Until when a person's change to the switch or the dial holds."""
+        return self.relay.override_until or self.dial.override_until
 
     def with_start(self, start: datetime) -> tuple[datetime, ...]:
         """Return the recent starts, with one more."""
@@ -70,6 +93,10 @@ class Step(Generic[S]):
     """Run the appliance's start action."""
     release: bool | None = None
     """Hand the switch back in this position."""
+    setting: float | None = None
+    """Turn the dial."""
+    claim: Claim | None = None
+    """What it asks of the connection."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +110,9 @@ class View:
     remaining: timedelta | None = None
     started_at: datetime | None = None
     ended_at: datetime | None = None
+    trouble: Trouble | None = None
+    details: Mapping[str, str | float | datetime | None] = field(default_factory=dict)
+    """What only this kind of appliance has, by the names that automations see."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +125,11 @@ class Appliance(ABC, Generic[S]):
     has_meter: bool = False
     threshold_kw: float = 0.02
     """Above this it counts as running. Control panels draw up to 15 W."""
+    has_dial: bool = False
+    """Whether it has a number to set."""
+    phase: Phase = Phase.UNKNOWN
+    priority: int = 5
+    """A higher one is shed later, and gets spare sun sooner."""
 
     def released(self, state: S) -> bool | None:
         """Return the switch's position in an ordinary house; None to leave it as it is."""
@@ -118,16 +153,18 @@ class Appliance(ABC, Generic[S]):
 
     @abstractmethod
     def _advance(self, state: S, reading: Reading, moment: Moment) -> Step[S]:
-        """Follow the readings and the schedule. Here `switch` is the position wanted, and not yet a command."""
+        """Follow the readings and the schedule. Here `switch` and `setting` are wishes, and not yet commands."""
 
     def step(self, state: S, reading: Reading, moment: Moment) -> Step[S]:
         """Decide. Call this on every reading, after every other change of state, and every few seconds."""
         step = self._advance(state, reading, moment)
-        relay, command = step.state.relay.steered(step.switch if self.has_switch else None, moment.now)
+        decided = _without_overrides(step.state) if step.state.shed else step.state
+        decided, setting = self._dialled(decided, step.setting, moment.now) if self.has_dial else (decided, None)
+        relay, command = decided.relay.steered(step.switch if self.has_switch else None, moment.now)
         is_let_go = self.has_switch and state.in_charge and not step.state.in_charge
         if (release := self.released(step.state) if is_let_go else None) is not None:
             relay = replace(relay, sent=release, sent_at=moment.now)
-        after, notices = replace(step.state, relay=relay), step.notices
+        after, notices = replace(decided, relay=relay), step.notices
         view = self.view(after, moment)
         if after.schedule is not None and not view.should_run and moment.now < after.schedule.fresh_until:
             booking = after.schedule.next_after(moment.now)
@@ -135,11 +172,11 @@ class Appliance(ABC, Generic[S]):
                 after, notices = replace(after, announced=booking.span.start), (*notices, Notice.PLANNED)
         if view.at_risk and view.deadline != after.warned_for:
             after, notices = replace(after, warned_for=view.deadline), (*notices, Notice.DEADLINE_AT_RISK)
-        return Step(after, notices, command, step.start, release)
+        return replace(step, state=after, notices=notices, switch=command, release=release, setting=setting)
 
     def resumed(self, state: S) -> S:
         """Pick up a stored state. Whatever the switch shows next is no override."""
-        return replace(state, relay=replace(state.relay, online=False))
+        return replace(state, relay=replace(state.relay, online=False), dial=replace(state.dial, online=False))
 
     def recovered(self) -> S:
         """Return the state to go on from when the stored one is lost."""
@@ -161,6 +198,41 @@ class Appliance(ABC, Generic[S]):
         """Drop what is planned."""
         raise RefusedError(Refusal.NOT_POSSIBLE)
 
+    def may_restore(self, state: S) -> bool:
+        """Tell whether the dial may be turned back now."""
+        return True
+
+    def _dialled(self, state: S, wanted: float | None, now: datetime) -> tuple[S, float | None]:
+        """Steer the dial and, when nothing is wanted of it any more, turn it back."""
+        dial, own = state.dial, state.own_setting
+        if wanted is None and own is not None and self.may_restore(state):
+            is_back = dial.online and dial.on == own and dial.sent is None
+            wanted = own = None if is_back or dial.override_until else own
+        dial, command = dial.steered(wanted, now)
+        return replace(state, dial=dial, own_setting=dial.on if own is None and command is not None else own), command
+
+    def _in_mode(self, state: S, mode: Mode) -> S:
+        return replace(_without_overrides(state), mode=mode, schedule=None)
+
+    def _has_orders(self, state: S, moment: Moment) -> bool:
+        return state.mode is Mode.RUN_NOW or (state.mode is Mode.AUTOMATIC and moment.can_plan)
+
+    def _drawn_kw(self, reading: Reading, now: datetime, assumed_kw: float) -> float:
+        """Return the power that is measured or, failing that, assumed."""
+        measured_kw = reading.power(self.threshold_kw, now) if self.has_meter else None
+        return assumed_kw if measured_kw is None else max(measured_kw, 0.0)
+
     def _drawing(self, reading: Reading, now: datetime) -> bool | None:
         power_kw = reading.power(self.threshold_kw, now) if self.has_meter else None
         return None if power_kw is None else power_kw > self.threshold_kw
+
+
+def notices_of(*, was_on: bool, is_on: bool) -> tuple[Notice, ...]:
+    """Tell of a run that begins or ends."""
+    return () if was_on == is_on else (Notice.STARTED if is_on else Notice.FINISHED,)
+
+
+def _without_overrides(state: S) -> S:
+    return replace(
+        state, relay=replace(state.relay, override_until=None), dial=replace(state.dial, override_until=None)
+    )

@@ -5,7 +5,8 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Span
 from ..model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
-from .appliance import Appliance, Notice, State, Status, Step, View
+from .appliance import Appliance, State, Status, Step, View, notices_of
+from .claim import Claim
 from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
 from .schedule import Demand, flat_profile, pinned
 
@@ -36,6 +37,7 @@ class FlexibleState(State):
     idle_since: datetime | None = None
     should_run: bool = False
     run_until: datetime | None = None
+    on_sun: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +84,8 @@ class FlexibleLoad(Appliance[FlexibleState]):
         is_open = state.window is not None and now in state.window
         if state.relay.override_until:
             status = Status.OVERRIDDEN
+        elif state.shed:
+            status = Status.SHED
         elif state.should_run:
             status = Status.RUNNING if state.on or not self.has_switch else Status.STARTING
         elif is_met:
@@ -147,23 +151,52 @@ class FlexibleLoad(Appliance[FlexibleState]):
         """Change who decides. Run now lasts for the rest of the need or, if that is met, as long as an override."""
         need = self.remaining(state)
         until = moment.now + (need if need > LEEWAY else moment.override) if mode is Mode.RUN_NOW else None
-        return replace(
-            state, mode=mode, run_until=until, schedule=None, relay=replace(state.relay, override_until=None)
-        )
+        return replace(self._in_mode(state, mode), run_until=until)
 
     def _advance(self, state: FlexibleState, reading: Reading, moment: Moment) -> Step[FlexibleState]:
         was_on = state.on
         state = self._counted(replace(state, relay=state.relay.observed(reading.switch, moment)), reading, moment)
         if state.run_until and moment.now >= state.run_until:
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
-        has_orders = state.mode is Mode.RUN_NOW or (state.mode is Mode.AUTOMATIC and moment.can_plan)
-        wanted = (
-            self._wanted(state, moment.now) if has_orders else state.mode is not Mode.MANUAL and bool(self.on_release)
+        has_orders = self._has_orders(state, moment)
+        state, wanted = (
+            self._decided(state, moment)
+            if has_orders
+            else (state, state.mode is not Mode.MANUAL and bool(self.on_release))
         )
         should_run = state.on if state.relay.override_until else bool(wanted)
-        state = replace(state, in_charge=has_orders and not moment.observe_only, should_run=should_run)
-        notices = () if state.on == was_on else (Notice.STARTED if state.on else Notice.FINISHED,)
-        return Step(state, notices, switch=wanted if state.in_charge else None)
+        state = replace(state, in_charge=has_orders and not moment.observe_only)
+        wants_power = state.on if wanted is None else should_run
+        claim = self._claim(state, moment.now, wants_power=wants_power) if state.in_charge else None
+        shed = claim is not None and wants_power and not claim.within(moment.allowance.cap_kw)
+        state = replace(state, should_run=should_run and not shed, shed=shed)
+        switch = (False if shed else wanted) if state.in_charge else None
+        return Step(state, notices_of(was_on=was_on, is_on=state.on), switch=switch, claim=claim)
+
+    def _decided(self, state: FlexibleState, moment: Moment) -> tuple[FlexibleState, bool | None]:
+        """Return the position that is wanted, with the state that goes with it."""
+        return state, self._wanted(state, moment.now)
+
+    def _claim(self, state: FlexibleState, now: datetime, *, wants_power: bool) -> Claim:
+        by_person = state.mode is Mode.RUN_NOW or state.relay.override_until is not None
+        is_resting = state.shed and not by_person and self._is_spell_short(state, now, on=False)
+        return Claim(
+            wanted_kw=self.power_kw * (wants_power and not is_resting),
+            least_kw=self.power_kw,
+            drawn_kw=state.drawn_kw,
+            phase=self.phase,
+            priority=self.priority,
+            insists=by_person or not self._has_slack(state, now) or self._is_spell_short(state, now, on=True),
+        )
+
+    def _has_slack(self, state: FlexibleState, now: datetime) -> bool:
+        remaining = self.remaining(state)
+        return state.window is None or not remaining or now + remaining + self.min_off + SLOT < state.window.end
+
+    def _is_spell_short(self, state: FlexibleState, now: datetime, *, on: bool) -> bool:
+        """Tell whether it has been on, or off, for less than it should be."""
+        least = (self.min_on if on else self.min_off) - LEEWAY
+        return state.on == on and state.switched_at is not None and now - state.switched_at < least
 
     def _wanted(self, state: FlexibleState, now: datetime) -> bool | None:
         """Follow the schedule. Until this slot's plan has come, change nothing: it may extend a run that ends."""
@@ -181,9 +214,8 @@ class FlexibleLoad(Appliance[FlexibleState]):
         if not state.should_run:
             return any(now in span for span in spans)
         in_this_slot = any(span.start <= now and slot_start(now) < span.end for span in spans)
-        too_short = state.on and state.switched_at is not None and now - state.switched_at < self.min_on - LEEWAY
         goes_on = any(span.start <= now + LEEWAY and now < span.end for span in spans)
-        return too_short or goes_on or (in_this_slot and bool(self.remaining(state)))
+        return self._is_spell_short(state, now, on=True) or goes_on or (in_this_slot and bool(self.remaining(state)))
 
     def _counted(self, state: FlexibleState, reading: Reading, moment: Moment) -> FlexibleState:
         """Add what has run since the last reading. Energy is measured where it can be, and otherwise assumed."""
@@ -197,8 +229,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
         if self.has_switch and reading.switch is None:
             return state
         on = bool(reading.switch) if self.has_switch else state.should_run if drawing is None else drawing
-        measured_kw = reading.power(self.threshold_kw, now) if self.has_meter else None
-        drawn_kw = self.power_kw * on if measured_kw is None else max(measured_kw, 0.0)
+        drawn_kw = self._drawn_kw(reading, now, self.power_kw * on)
         elapsed = max(now - max(state.counted_at or now, window.start), timedelta())
         # Time out of sight counts only as far as both its ends agree.
         was_on, was_kw = (

@@ -1,10 +1,11 @@
 """What a decision is given: readings, the time, and what people have asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta, tzinfo
 from enum import StrEnum
 
-from ..model import HOUR, MINUTE
+from ..model import HOUR, MINUTE, BatteryMode
+from .claim import Allowance
 
 BLIND = 3 * MINUTE
 """After a longer time without readings, anything may have happened."""
@@ -28,6 +29,9 @@ class Refusal(StrEnum):
     NOT_POSSIBLE = "not_possible"
     DEADLINE_PAST = "deadline_past"
     DEADLINE_TOO_FAR = "deadline_too_far"
+    DEPARTURE_TOO_FAR = "departure_too_far"
+    NOT_PLUGGED_IN = "not_plugged_in"
+    TARGET_TOO_HIGH = "target_too_high"
 
 
 class RefusedError(ValueError):
@@ -40,12 +44,19 @@ class RefusedError(ValueError):
 
 @dataclass(frozen=True)
 class Reading:
-    """What an appliance's switch and power sensor show. None is unknown, never off or zero."""
+    """What an appliance's entities show. None is unknown, never off or zero."""
 
     switch: bool | None = None
     power_kw: float | None = None
     power_at: datetime | None = None
     """When the sensor last reported."""
+    level: float | None = None
+    """A state of charge in percent, or a temperature in °C."""
+    setting: float | None = None
+    """A charger's amps, a water heater's °C, or a solar inverter's limit in kW."""
+    plugged_in: bool | None = True
+    at_home: bool | None = True
+    battery_mode: BatteryMode | None = None
 
     def power(self, threshold_kw: float, now: datetime) -> float | None:
         """Return the power, if it can be believed. Nothing flows through an open switch, whatever a sensor says."""
@@ -65,3 +76,7 @@ class Moment:
     """How long a switch stays as a person has set it."""
     observe_only: bool = False
     can_plan: bool = True
+    phase_room_kw: float | None = None
+    """What one phase has for an appliance, where its fuse is known."""
+    allowance: Allowance = field(default_factory=Allowance)
+    """What the connection grants the appliance that is deciding."""

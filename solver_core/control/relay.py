@@ -1,7 +1,8 @@
-"""One switch: commands on change, read back and retried, and people who switch it themselves."""
+"""One switch or setting: commands on change, read back and retried, and people who change it themselves."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import Generic, TypeVar
 
 from ..model import MINUTE
 from .moment import BLIND, Moment
@@ -11,24 +12,26 @@ QUICK_TRIES = 3
 SLOW_RETRY = 5 * MINUTE
 MAY_BE_AWAY = 10 * MINUTE
 
+V = TypeVar("V", bool, float)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Relay:
-    """What is known of a switch, and what it was last told."""
+class Relay(Generic[V]):
+    """What is known of a switch or a setting, and what it was last told."""
 
-    on: bool | None = None
+    on: V | None = None
     """Its last known position."""
     online: bool = False
     seen_at: datetime | None = None
-    wanted: bool | None = None
+    wanted: V | None = None
     unmet_since: datetime | None = None
-    sent: bool | None = None
+    sent: V | None = None
     """A command that has not been read back yet. When it takes effect, however late, that is no override."""
     sent_at: datetime | None = None
     tries: int = 0
     override_until: datetime | None = None
 
-    def observed(self, on: bool | None, moment: Moment) -> "Relay":
+    def observed(self, on: V | None, moment: Moment) -> "Relay[V]":
         """Take in a reading. A change against our wish is a person's, unless the switch has just come back."""
         now = moment.now
         until = self.override_until if self.override_until and now < self.override_until else None
@@ -45,7 +48,7 @@ class Relay:
             )
         return relay
 
-    def steered(self, wanted: bool | None, now: datetime) -> tuple["Relay", bool | None]:
+    def steered(self, wanted: V | None, now: datetime) -> tuple["Relay[V]", V | None]:
         """Return the command to send, if any. `wanted` is None to leave the switch alone."""
         relay = replace(self, wanted=wanted, override_until=None if wanted is None else self.override_until)
         pause = RETRY if self.tries < QUICK_TRIES or self.sent != wanted else SLOW_RETRY

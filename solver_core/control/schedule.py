@@ -2,10 +2,42 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from enum import StrEnum
 from math import ceil
 
-from ..model import Horizon, Job, MustRun, Series, Span
+from ..model import Battery, BatteryMode, Horizon, Job, MustRun, Series, Span
 from ..model.clock import SLOT
+
+PLANNING_TAKES = timedelta(minutes=2)
+
+
+class Curtailing(StrEnum):
+    """How a solar inverter can be turned down."""
+
+    NEVER = "never"
+    GRADUALLY = "gradually"
+    ALL_OR_NOTHING = "all_or_nothing"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Panels:
+    """What a solar inverter's arrays give in each slot, before its AC limit."""
+
+    pv_kw: Series
+    limit_kw: float
+    curtailing: Curtailing = Curtailing.NEVER
+    battery: str | None = None
+    """The key of the battery that shares the inverter."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Boost:
+    """A level that a tank has to reach once, at whichever time within a span is cheapest."""
+
+    within: Span
+    kwh: float
+    slots: int
+    """How long the heating takes."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +52,11 @@ class Demand:
     """When its must-run job ends."""
     sleeping_kw: Series = ()
     """The load to expect from it without a request."""
+    is_car: bool = False
+    boost: Boost | None = None
+    battery: Battery | None = None
+    spares_cars: bool = False
+    panels: Panels | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +70,9 @@ class Booking:
     """Whether some of its prices are estimates."""
     is_next: bool = False
     """Whether it belongs to the next daily window."""
+    mode: BatteryMode | None = None
+    end_kwh: float | None = None
+    """A battery's mode, and what it holds afterwards."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +83,25 @@ class Schedule:
     short_kwh: float = 0.0
     fresh_until: datetime
     """The end of the slot in which it was made."""
+    power_kw: float = 0.0
+    """What it is to draw, or a battery's set power, in that slot."""
+    counts_on_sun: bool = False
+    """Whether most of that is expected from the panels."""
+    boost_at: datetime | None = None
 
     @property
     def cost(self) -> float:
         """The cost still to come for what is needed now or, if that is nothing, for the next window."""
         now = [booking for booking in self.bookings if not booking.is_next]
         return sum(booking.cost for booking in now or self.bookings)
+
+    def at(self, now: datetime) -> Booking | None:
+        """Return the run that is under way."""
+        return next((booking for booking in self.bookings if now in booking.span), None)
+
+    def is_awaited(self, now: datetime) -> bool:
+        """Tell whether its slot has just ended. Until the next plan comes, nothing changes: it may extend a run."""
+        return self.fresh_until <= now < self.fresh_until + PLANNING_TAKES
 
     def next_after(self, now: datetime) -> Booking | None:
         """Return the next run to start."""

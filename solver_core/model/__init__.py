@@ -1,22 +1,29 @@
 """What is to be planned and what was planned: frozen dataclasses, and their JSON."""
 
-from .battery import Battery
+from .battery import Battery, BatteryMode, Changes, Hybrid
 from .fields import ScenarioError, Series
 from .horizon import HOUR, MINUTE, Horizon, Span
-from .jobs import Interruptible, Job, Modulating, MustRun, ProfileJob, Uninterruptible
+from .jobs import Heating, Interruptible, Job, Modulating, MustRun, ProfileJob, Uninterruptible
 from .plan import BatteryPlan, Cause, JobPlan, Method, Plan, Shortfall
-from .scenario import Scenario
-from .tariff import BlockRate, PeakCharge
+from .scenario import ExportCurtailment, Scenario
+from .target import Target
+from .tariff import BlockRate, Interval, PeakCharge
 
 __all__ = [
     "HOUR",
     "MINUTE",
     "Battery",
+    "BatteryMode",
     "BatteryPlan",
     "BlockRate",
     "Cause",
+    "Changes",
+    "ExportCurtailment",
+    "Heating",
     "Horizon",
+    "Hybrid",
     "Interruptible",
+    "Interval",
     "Job",
     "JobPlan",
     "Method",
@@ -30,5 +37,6 @@ __all__ = [
     "Series",
     "Shortfall",
     "Span",
+    "Target",
     "Uninterruptible",
 ]

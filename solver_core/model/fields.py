@@ -5,6 +5,7 @@ import json
 from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from difflib import get_close_matches
+from enum import Enum
 from numbers import Real
 from typing import Any
 
@@ -55,6 +56,8 @@ def to_json(value: object) -> Any:
         return {field.name: to_json(item) for field, item in items if item != field.default}
     if isinstance(value, tuple):
         return [to_json(item) for item in value]
+    if isinstance(value, Enum):
+        return value.value
     return value.isoformat() if isinstance(value, datetime) else value
 
 
@@ -108,12 +111,12 @@ class Fields:
 
     def text(self, key: str) -> str:
         """Read a short text."""
-        value = self._required(key)
-        if not isinstance(value, str) or not value.strip() or len(value) > 200:
-            raise self.error(key, f"must be text of 1 to 200 characters, not {quote(value)}")
-        if any("\ud800" <= character <= "\udfff" for character in value):
-            raise self.error(key, "has half of a Unicode surrogate pair")
-        return value
+        return self._text(key, self._required(key))
+
+    def texts(self, key: str, most: int) -> tuple[str, ...]:
+        """Read a list of short texts; empty when left out."""
+        values = self._list(key, most) if key in self else ()
+        return tuple(self._text(f"{key}[{index}]", value) for index, value in enumerate(values))
 
     def flag(self, key: str) -> bool:
         """Read true or false; false when left out."""
@@ -160,6 +163,13 @@ class Fields:
         if len(values) > most:
             raise self.error(key, f"has {len(values)} entries; the limit is {most}")
         return values
+
+    def _text(self, key: str, value: object) -> str:
+        if not isinstance(value, str) or not value.strip() or len(value) > 200:
+            raise self.error(key, f"must be text of 1 to 200 characters, not {quote(value)}")
+        if any("\ud800" <= character <= "\udfff" for character in value):
+            raise self.error(key, "has half of a Unicode surrogate pair")
+        return value
 
     def _number(self, key: str, value: Any, low: float, high: float) -> float:
         is_number = isinstance(value, Real) and not isinstance(value, bool)

@@ -1,12 +1,14 @@
-"""The four kinds of job."""
+"""The kinds of job."""
 
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, ClassVar
 
 from .fields import Fields, Series, keys_of, quote, suggest, to_json
-from .horizon import Span
+from .horizon import Horizon, Span
+from .target import Target
 
+MAX_JOBS = 200
 MAX_PROFILE = 672
 MAX_SPELL_MINUTES = 1440
 
@@ -38,7 +40,7 @@ class Job:
         return {"name": self.name, "kind": self.kind, **to_json(self)}
 
     @classmethod
-    def _read(cls, fields: Fields, _slot_minutes: float) -> dict[str, Any]:
+    def _read(cls, fields: Fields, _horizon: Horizon) -> dict[str, Any]:
         return {
             "name": fields.text("name"),
             "earliest": fields.optional_time("earliest"),
@@ -52,7 +54,7 @@ class Job:
         }
 
     @staticmethod
-    def read(fields: Fields, slot_minutes: float) -> "Job":
+    def read(fields: Fields, horizon: Horizon) -> "Job":
         """Read a job of any kind from JSON."""
         fields.allow(list(dict.fromkeys(["kind", *(key for cls in KINDS.values() for key in keys_of(cls))])))
         kind = fields.text("kind")
@@ -62,7 +64,7 @@ class Job:
         for key in (key for other in KINDS.values() for key in keys_of(other)):
             if key in fields and key not in keys_of(cls):
                 raise fields.error(key, f"does not apply to a job of kind {kind}")
-        return cls(**cls._read(fields, slot_minutes))
+        return cls(**cls._read(fields, horizon))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,13 +76,13 @@ class ProfileJob(Job):
     """The length of the whole run, if the profile's last value lasts less than a slot."""
 
     @classmethod
-    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
         profile = fields.numbers("profile_kw", MAX_PROFILE, low=0)
-        longest = len(profile) * slot_minutes
+        longest = len(profile) * horizon.slot_minutes
         minutes = fields.optional_number("run_minutes")
-        if minutes is not None and not longest - slot_minutes < minutes <= longest:
+        if minutes is not None and not longest - horizon.slot_minutes < minutes <= longest:
             raise fields.error("run_minutes", f"must end in the profile's last slot, which ends at {longest:g}")
-        return {**super()._read(fields, slot_minutes), "profile_kw": profile, "run_minutes": minutes}
+        return {**super()._read(fields, horizon), "profile_kw": profile, "run_minutes": minutes}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,11 +92,11 @@ class MustRun(ProfileJob):
     kind = "must_run"
 
     @classmethod
-    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
         for key in ("after", "run_minutes"):
             if key in fields:
                 raise fields.error(key, "does not apply to a job of kind must_run, which starts at once")
-        return super()._read(fields, slot_minutes)
+        return super()._read(fields, horizon)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,11 +116,11 @@ class Interruptible(ProfileJob):
     """How long it has been on, if it is on now. That counts towards `min_on_minutes`."""
 
     @classmethod
-    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
         running = fields.optional_number("running_minutes", low=0)
         if running is not None and "after" in fields:
             raise fields.error("after", "does not apply to a job that is already running")
-        return {**super()._read(fields, slot_minutes), "running_minutes": running}
+        return {**super()._read(fields, horizon), "running_minutes": running}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,12 +134,49 @@ class Modulating(Job):
     min_kw: float = 0.0
 
     @classmethod
-    def _read(cls, fields: Fields, slot_minutes: float) -> dict[str, Any]:
+    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
         least, most = fields.number("min_kw", 0.0, low=0), fields.number("max_kw", low=0)
         if least > most:
             raise fields.error("min_kw", f"{least:g} is above max_kw, {most:g}")
         energy = fields.number("energy_kwh", low=0)
-        return {**super()._read(fields, slot_minutes), "energy_kwh": energy, "min_kw": least, "max_kw": most}
+        return {**super()._read(fields, horizon), "energy_kwh": energy, "min_kw": least, "max_kw": most}
 
 
-KINDS: dict[str, type[Job]] = {cls.kind: cls for cls in (MustRun, Uninterruptible, Interruptible, Modulating)}
+@dataclass(frozen=True, kw_only=True)
+class Heating(Job):
+    """Keeps a tank warm enough with a heater that is on or off. Heat counts from the temperature of the room.
+
+    A run begins with a slot, and may end anywhere. `min_on_minutes` holds as far as its first slot goes.
+    """
+
+    kind = "heating"
+
+    heater_kw: float
+    stored_kwh: float
+    capacity_kwh: float
+    draw_kw: Series
+    """The heat that leaves with the water."""
+    loss_per_hour: float = 0.0
+    """The rate at which the stored heat decays."""
+    targets: tuple[Target, ...] = ()
+    is_on: bool = False
+
+    @classmethod
+    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
+        for key in ("after", "min_off_minutes"):
+            if key in fields:
+                raise fields.error(key, "does not apply to a job of kind heating")
+        return {
+            **super()._read(fields, horizon),
+            "min_on_minutes": fields.number("min_on_minutes", 0.0, low=0, high=horizon.slot_minutes),
+            "heater_kw": fields.number("heater_kw", low=0.01),
+            "stored_kwh": fields.number("stored_kwh"),
+            "capacity_kwh": fields.number("capacity_kwh", low=0),
+            "draw_kw": fields.series("draw_kw", horizon.slots, 0.0, low=0),
+            "loss_per_hour": fields.number("loss_per_hour", 0.0, low=0, high=0.5),
+            "targets": Target.read_all(fields),
+            "is_on": fields.flag("is_on"),
+        }
+
+
+KINDS: dict[str, type[Job]] = {cls.kind: cls for cls in (MustRun, Uninterruptible, Interruptible, Modulating, Heating)}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Literal
 
+from .battery import BatteryMode
 from .fields import Series, to_json
 from .horizon import Span
 
@@ -26,7 +27,7 @@ class Cause(StrEnum):
     CROWDED = "crowded"
     """It would fit, but for the connection's limit."""
     END_LEVEL = "end_level"
-    """The battery does not reach `end_kwh`."""
+    """The battery does not reach `end_kwh` or a target."""
     OVER_LIMIT = "over_limit"
     """More passes the connection than its limits allow."""
 
@@ -51,6 +52,8 @@ class JobPlan:
     unmet_kwh: float
     cost: float
     """Its share, by energy, of what the jobs add to each slot's bill."""
+    stored_kwh: Series = ()
+    """The heat in a tank at the end of each slot."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,9 @@ class BatteryPlan:
     power_kw: Series
     stored_kwh: Series
     unmet_kwh: float
+    modes: tuple[BatteryMode, ...] = ()
+    set_kw: Series = ()
+    """For a battery with modes: the mode in each slot, and the power that a forced one is given."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +78,7 @@ class Plan:
     cost: float
     grid_kw: Series
     curtailed_kw: Series
+    """The PV that is turned down, or that a hybrid inverter can neither pass nor store."""
     over_limit_kwh: float
     jobs: Mapping[str, JobPlan]
     batteries: Mapping[str, BatteryPlan]
@@ -81,8 +88,6 @@ class Plan:
         """Return the plan as JSON."""
         return {
             **to_json(self),
-            "method": self.method.value,
             "jobs": {name: to_json(job) for name, job in self.jobs.items()},
             "batteries": {name: to_json(battery) for name, battery in self.batteries.items()},
-            "shortfalls": [{**to_json(short), "cause": short.cause.value} for short in self.shortfalls],
         }

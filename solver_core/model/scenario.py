@@ -8,13 +8,26 @@ from typing import Any
 from .battery import Battery
 from .fields import Fields, ScenarioError, Series, keys_of, quote, suggest, to_json
 from .horizon import Horizon
-from .jobs import Job
+from .jobs import MAX_JOBS, Heating, Job
 from .tariff import BlockRate, PeakCharge
 
 FORMAT_VERSION = 1
 MAX_SLOTS = 2016
-MAX_JOBS = 200
 MAX_BATTERIES = 10
+
+
+@dataclass(frozen=True)
+class ExportCurtailment:
+    """PV that can be turned down by up to `most_kw`, but only as far as more than `above_kw` is exported."""
+
+    most_kw: Series
+    above_kw: float = 0.0
+
+    @classmethod
+    def read(cls, fields: Fields, slots: int) -> "ExportCurtailment":
+        """Read it from JSON."""
+        fields.allow(keys_of(cls))
+        return cls(fields.series("most_kw", slots, low=0), fields.number("above_kw", 0.0, low=0))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +40,7 @@ class Scenario:
     base_load_kw: Series
     pv_kw: Series
     pv_curtailable: bool = False
+    export_curtailment: ExportCurtailment | None = None
     import_limit_kw: float | None = None
     export_limit_kw: float | None = None
     block_rate: BlockRate | None = None
@@ -51,16 +65,22 @@ class Scenario:
             base_load_kw=fields.series("base_load_kw", slots, 0.0),
             pv_kw=fields.series("pv_kw", slots, 0.0, low=0),
             pv_curtailable=fields.flag("pv_curtailable"),
+            export_curtailment=(
+                ExportCurtailment.read(fields.child("export_curtailment"), slots)
+                if "export_curtailment" in fields
+                else None
+            ),
             import_limit_kw=fields.optional_number("import_limit_kw", low=0),
             export_limit_kw=fields.optional_number("export_limit_kw", low=0),
             block_rate=BlockRate.read(fields.child("block_rate"), slots) if "block_rate" in fields else None,
-            peak_charge=PeakCharge.read(fields.child("peak_charge")) if "peak_charge" in fields else None,
-            jobs=tuple(Job.read(job, horizon.slot_minutes) for job in fields.children("jobs", MAX_JOBS)),
-            batteries=tuple(Battery.read(battery) for battery in fields.children("batteries", MAX_BATTERIES)),
+            peak_charge=PeakCharge.read(fields.child("peak_charge"), horizon) if "peak_charge" in fields else None,
+            jobs=tuple(Job.read(job, horizon) for job in fields.children("jobs", MAX_JOBS)),
+            batteries=tuple(Battery.read(battery, slots) for battery in fields.children("batteries", MAX_BATTERIES)),
         )
         _check_names("jobs", scenario.jobs)
         _check_names("batteries", scenario.batteries)
         _check_order(scenario.jobs)
+        _check_batteries(scenario)
         return scenario
 
     def to_dict(self) -> dict[str, Any]:
@@ -87,12 +107,30 @@ def _check_names(key: str, items: Sequence[Job | Battery]) -> None:
             raise ScenarioError(f"{key}[{index}].name", f"{quote(name)} is already the name of {key}[{first}]")
 
 
+def _check_batteries(scenario: Scenario) -> None:
+    names = [job.name for job in scenario.jobs]
+    if scenario.pv_curtailable and (scenario.export_curtailment or any(each.modes for each in scenario.batteries)):
+        cause = "does not go with export_curtailment or with a battery that has modes; use export_curtailment alone"
+        raise ScenarioError("pv_curtailable", cause)
+    left_kw = scenario.pv_kw
+    for index, battery in enumerate(scenario.batteries):
+        for name in battery.spares:
+            if name not in names:
+                raise ScenarioError(f"batteries[{index}].spares", f"no job is named {quote(name)}")
+        if battery.hybrid:
+            left_kw = tuple(left - own for left, own in zip(left_kw, battery.hybrid.pv_kw, strict=True))
+            if min(left_kw) < -1e-6:
+                raise ScenarioError(f"batteries[{index}].hybrid.pv_kw", "is more than the scenario's pv_kw holds")
+
+
 def _check_order(jobs: Sequence[Job]) -> None:
     names = [job.name for job in jobs]
     for index, job in enumerate(jobs):
         if job.after is not None and job.after not in names:
             cause = f"no job is named {quote(job.after)}; {suggest(job.after, names)}"
             raise ScenarioError(f"jobs[{index}].after", cause)
+        if job.after is not None and isinstance(jobs[names.index(job.after)], Heating):
+            raise ScenarioError(f"jobs[{index}].after", "a job of kind heating has no end to wait for")
     try:
         TopologicalSorter({job.name: [job.after] for job in jobs if job.after}).prepare()
     except CycleError as error:

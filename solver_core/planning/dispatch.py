@@ -4,14 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..model import Modulating, MustRun
+from ..model import Heating, Modulating, MustRun
 from .arrays import Floats
 from .milp.flows import JobTerms
 from .milp.household import Household, add_placed
 from .milp.linear import Linear
 from .milp.modulating import add_ranged
 from .milp.program import Goal, Program
+from .milp.tank import add_settled_tank
 from .problem import Draft, Problem
+from .tank import TankTask
 from .task import Placement, Task
 
 MAX_ROUNDS = 40
@@ -20,14 +22,13 @@ MAX_ROUNDS = 40
 def resting(problem: Problem, jobs: Mapping[str, Placement]) -> Draft:
     """Complete placed jobs to a draft in which the batteries rest. This needs no solver, and cannot fail."""
     still = np.zeros(problem.site.slots)
-    draft = Draft(jobs, {battery.name: still for battery in problem.batteries}, still)
-    return Draft(jobs, draft.battery_kw, problem.site.best_curtailment(problem.grid_kw(draft)))
+    return problem.curtailed(Draft(jobs, {battery.name: still for battery in problem.batteries}, still))
 
 
 def dispatch(problem: Problem, jobs: Mapping[str, Placement]) -> Draft:
-    """Complete placed jobs to a good draft. A modulating job keeps its slots, but not its powers."""
+    """Complete placed jobs to a good draft. A modulating job or a heater keeps its slots, but not its powers."""
     plain = resting(problem, jobs)
-    if not problem.batteries and not any(isinstance(task.job, Modulating) for task in problem.tasks.values()):
+    if not problem.batteries and not any(isinstance(task.job, Modulating | Heating) for task in problem.tasks.values()):
         return plain
     return problem.better(plain, sketch(problem, jobs))
 
@@ -37,6 +38,8 @@ def sketch(problem: Problem, placed: Mapping[str, Placement]) -> Draft | None:
 
     def add_job(program: Program, task: Task) -> JobTerms:
         placement = task.under_way() if isinstance(task.job, MustRun) else placed.get(task.job.name)
+        if isinstance(task, TankTask):
+            return add_settled_tank(program, task, placement)
         if placement is None or task.is_continuous:
             return _add_spread(program, task)
         if not isinstance(task.job, Modulating):

@@ -10,6 +10,7 @@ from .arrays import Floats
 from .dispatch import dispatch
 from .milp.household import Household
 from .milp.program import Goal, Solution
+from .operating import followed, steadied
 from .problem import NOISE_KWH, Draft, Problem
 
 ABSOLUTE_TOLERANCE = 0.02
@@ -59,7 +60,7 @@ class _Search:
         self._problem, self._deadline = problem, deadline
         self._household = Household(problem)
         self._program = self._household.program
-        self._start = self._best = start
+        self._best = start
         self._caps: dict[Goal, float] = {}
         self._answered = False
         self._is_small = int(self._program.integer.sum()) <= SMALL_PROGRAM
@@ -73,6 +74,7 @@ class _Search:
             self._caps[goal] = self._value(goal)
         bound = self._minimise(Goal.COST, self._deadline)
 
+        self._best = steadied(self._problem, self._best)
         proven = least_shortfall and self._is_proven(bound)
         return Searched(self._best, proven) if proven or self._answered else None
 
@@ -150,4 +152,4 @@ class _Search:
         draft = self._household.draft(x)
         if any(either.broken(x).any() for either in self._program.eithers):
             draft = dispatch(self._problem, draft.jobs)
-        self._best = self._problem.better(self._best, draft)
+        self._best = self._problem.better(self._best, followed(self._problem, draft))

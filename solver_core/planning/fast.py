@@ -11,18 +11,18 @@ from itertools import groupby
 
 import numpy as np
 
-from ..model import Interruptible, Modulating, MustRun, Uninterruptible
+from ..model import Heating, Interruptible, Modulating, MustRun, Uninterruptible
 from .dispatch import dispatch, resting, sketch
 from .placing import Backdrop, in_lumps, placements
 from .problem import Draft, Problem, Score
 from .task import Placement, Task
 
 MAX_SWEEPS = 8
-BY_RIGIDITY = (MustRun, Uninterruptible, Interruptible, Modulating)
+BY_RIGIDITY = (MustRun, Uninterruptible, Interruptible, Heating, Modulating)
 
 
 def solve_fast(problem: Problem) -> Draft:
-    """Return a good draft, with no proof of how good."""
+    """Return a good draft, with no proof of how good. Batteries are still without their orders."""
     order = _order(problem)
     empty = resting(problem, {name: Placement.of(task.slots) for name, task in problem.tasks.items()})
     best = _improve(problem, _place_all(problem, empty, order), order)
@@ -115,10 +115,11 @@ def _place(problem: Problem, draft: Draft, name: str, window: range) -> Draft:
     task, site = problem.tasks[name], problem.site
     with_it = problem.grid_kw(draft) - draft.curtailed_kw
     others_kw = with_it - draft.jobs[name].power_kw
-    peaks = {max(site.paid_kw, float(others_kw.max()))}
+    peaks = {site.peak_kw(others_kw)}
     if site.peak_price:
         # A new peak is paid once, however many slots reach it.
-        peaks |= {max(site.paid_kw, float(with_it.max())), max(site.paid_kw, float(others_kw.min()) + task.range_kw[1])}
+        lowest_kw = float((others_kw - site.exempt_kw).min())
+        peaks |= {site.peak_kw(with_it), max(site.paid_kw, lowest_kw + task.range_kw[1])}
 
     def rated() -> Iterator[tuple[Score, Placement]]:
         for peak_kw in sorted(peaks):

@@ -9,6 +9,7 @@ from ..model import Interruptible, Modulating, Uninterruptible
 from .arrays import Floats
 from .induction import Choices, Induction
 from .site import UNMET_WEIGHT, Site
+from .tank import TankTask
 from .task import Placement, Shape, Task
 
 MOST_LEVELS = 12
@@ -47,6 +48,9 @@ def placements(task: Task, window: range, backdrop: Backdrop) -> Iterator[Placem
         case Modulating():
             yield Placement.of(task.slots)
             yield from _modulated(task, window, backdrop)
+        case _ if isinstance(task, TankTask):
+            per_kwh = backdrop.marginal(np.array([task.job.heater_kw]))[0] / (task.job.heater_kw * task.hours)
+            yield task.cheapest(window, per_kwh + task.reluctance, backdrop.unmet_price(task))
         case _:
             yield task.under_way()
 

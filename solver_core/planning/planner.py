@@ -6,6 +6,7 @@ from time import monotonic
 from ..model import Method, Plan, Scenario
 from .exact import solve_exact
 from .fast import solve_fast
+from .operating import steadied
 from .problem import Problem
 from .report import report
 from .verifier import verify
@@ -30,7 +31,7 @@ def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: fl
         raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
     deadline = monotonic() + time_limit
     problem = Problem(scenario)
-    draft = solve_fast(problem)
+    draft = steadied(problem, solve_fast(problem))
     if method == Method.EXACT and (searched := solve_exact(problem, draft, deadline)) is not None:
         result = report(problem, searched.draft, Method.EXACT, proven=searched.proven)
         if not (faults := verify(scenario, result)):

@@ -1,17 +1,26 @@
 """A scenario prepared for solving, and the drafts that answer it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Battery, Scenario
-from .arrays import Floats
+from ..model import Heating, Scenario
+from .arrays import Floats, Ints
 from .site import Site
+from .storage import Storage
+from .tank import TankTask
 from .task import Placement, Task
 
 NOISE_KWH = 1e-5
+
+
+class Orders(NamedTuple):
+    """A battery's mode in each slot, as its place in `MODES`, and the power that a forced one is given."""
+
+    modes: Ints
+    set_kw: Floats
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,8 @@ class Draft:
     jobs: Mapping[str, Placement]
     battery_kw: Mapping[str, Floats]
     curtailed_kw: Floats
+    orders: Mapping[str, Orders] = field(default_factory=dict)
+    """Until a battery that has modes also has orders, its powers are only a guide."""
 
 
 class Score(NamedTuple):
@@ -44,37 +55,44 @@ class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.site = Site(scenario)
-        self.batteries = scenario.batteries
+        self.batteries = [Storage(battery, scenario.horizon) for battery in scenario.batteries]
         self.followers = {
             job.name: [other.name for other in scenario.jobs if other.after == job.name] for job in scenario.jobs
         }
         self.tasks = {
-            job.name: Task(job, scenario.horizon, followed=bool(self.followers[job.name])) for job in scenario.jobs
+            job.name: TankTask(job, scenario.horizon)
+            if isinstance(job, Heating)
+            else Task(job, scenario.horizon, followed=bool(self.followers[job.name]))
+            for job in scenario.jobs
         }
+
+    def load_kw(self, draft: Draft) -> Floats:
+        """Return what the home draws before the batteries, with all of its PV."""
+        return np.asarray(self.site.idle_kw + sum(placement.power_kw for placement in draft.jobs.values()))
+
+    def lost_pv_kw(self, draft: Draft) -> Floats:
+        """Return the PV that is curtailed or clipped."""
+        return np.asarray(
+            sum((each.clipped_kw(draft.battery_kw[each.name]) for each in self.batteries), draft.curtailed_kw)
+        )
 
     def grid_kw(self, draft: Draft) -> Floats:
         """Return the flow through the connection."""
-        jobs_kw = sum(placement.power_kw for placement in draft.jobs.values())
-        return np.asarray(self.site.idle_kw + draft.curtailed_kw + jobs_kw - sum(draft.battery_kw.values()))
+        return np.asarray(self.load_kw(draft) + self.lost_pv_kw(draft) - sum(draft.battery_kw.values()))
 
-    def stored_kwh(self, battery: Battery, draft: Draft) -> Floats:
-        """Return what a battery holds at the end of each slot."""
-        power_kw = draft.battery_kw[battery.name]
-        taken_kw = power_kw * np.where(power_kw > 0, 1 / battery.discharge_efficiency, battery.charge_efficiency)
-        return np.asarray(battery.stored_kwh - np.cumsum(taken_kw * self.site.hours))
+    def curtailed(self, draft: Draft) -> Draft:
+        """Return the draft with the curtailment that serves it best."""
+        return replace(draft, curtailed_kw=self.site.best_curtailment(self.grid_kw(draft) - draft.curtailed_kw))
 
     def cost(self, draft: Draft) -> float:
         """Return the money that a draft costs."""
-        cost = self.site.cost(self.grid_kw(draft))
-        for battery in self.batteries:
-            cost += battery.wear_per_kwh * float(np.maximum(draft.battery_kw[battery.name], 0) @ self.site.hours)
-            cost -= battery.end_value_per_kwh * float(self.stored_kwh(battery, draft)[-1] - battery.stored_kwh)
-        return cost
+        own = sum(float(each.cost_per_hour(draft.battery_kw[each.name]) @ each.hours) for each in self.batteries)
+        return self.site.cost(self.grid_kw(draft)) + own
 
     def score(self, draft: Draft) -> Score:
         """Rate a draft."""
         unmet_kwh = sum(task.unmet_kwh(draft.jobs[name]) for name, task in self.tasks.items())
-        unmet_kwh += sum(max(each.end_kwh - float(self.stored_kwh(each, draft)[-1]), 0) for each in self.batteries)
+        unmet_kwh += sum(each.unmet_kwh(draft.battery_kw[each.name]) for each in self.batteries)
         nudge = sum(task.nudge(draft.jobs[name]) for name, task in self.tasks.items())
         return Score(float(self.site.over_limit_kwh(self.grid_kw(draft)).sum()), unmet_kwh, self.cost(draft) + nudge)
 

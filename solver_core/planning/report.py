@@ -1,6 +1,7 @@
 """Turning a draft into a plan: its flows, its costs and its shortfalls by name."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .arrays import Floats
 from .placing import Backdrop, placements
 from .problem import Draft, Problem
 from .site import Site
+from .storage import MODES, Storage
 from .task import Task
 
 NEGLIGIBLE_KWH = 1e-4
@@ -29,12 +31,9 @@ def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = Fal
             runs=problem.scenario.horizon.spans(slots),
             unmet_kwh=_energy(task.unmet_kwh(placement)),
             cost=round(float(placement.power_kw * site.hours @ price), 6) + 0.0,
+            stored_kwh=_series(task.stored_kwh(placement)),
         )
-    batteries = {}
-    for battery in problem.batteries:
-        stored_kwh = problem.stored_kwh(battery, draft)
-        unmet_kwh = _energy(battery.end_kwh - stored_kwh[-1])
-        batteries[battery.name] = BatteryPlan(_series(draft.battery_kw[battery.name]), _series(stored_kwh), unmet_kwh)
+    batteries = {each.name: _battery(each, draft) for each in problem.batteries}
     over_limit_kwh = _energy(site.over_limit_kwh(grid_kw).sum())
 
     def shortfalls() -> Iterator[Shortfall]:
@@ -52,12 +51,21 @@ def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = Fal
         method=method,
         cost=round(problem.cost(draft), 6) + 0.0,
         grid_kw=_series(grid_kw),
-        curtailed_kw=_series(draft.curtailed_kw),
+        curtailed_kw=_series(problem.lost_pv_kw(draft)),
         over_limit_kwh=over_limit_kwh,
         jobs=jobs,
         batteries=batteries,
         shortfalls=tuple(shortfalls()),
     )
+
+
+def _battery(storage: Storage, draft: Draft) -> BatteryPlan:
+    power_kw = draft.battery_kw[storage.name]
+    result = BatteryPlan(_series(power_kw), _series(storage.levels(power_kw)[1:]), _energy(storage.unmet_kwh(power_kw)))
+    if not storage.battery.modes:
+        return result
+    modes, set_kw = draft.orders[storage.name]
+    return replace(result, modes=tuple(MODES[mode] for mode in modes), set_kw=_series(set_kw))
 
 
 def _price_for_jobs(problem: Problem, draft: Draft, grid_kw: Floats) -> Floats:

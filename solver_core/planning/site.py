@@ -1,9 +1,11 @@
 """The grid connection as arrays: what a flow through it costs, and how far it breaks the limits."""
 
+from copy import copy
+
 import numpy as np
 
-from ..model import Scenario
-from .arrays import Floats
+from ..model import MINUTE, Scenario
+from .arrays import Floats, Ints
 
 OVER_LIMIT_WEIGHT = 1e8
 UNMET_WEIGHT = 1e4
@@ -19,7 +21,12 @@ class Site:
         self.import_price = np.array(scenario.import_price)
         self.export_price = np.array(scenario.export_price)
         self.idle_kw = np.subtract(scenario.base_load_kw, scenario.pv_kw)
-        self.curtailable_kw = np.array(scenario.pv_kw) * scenario.pv_curtailable
+        hybrids = [battery.hybrid for battery in scenario.batteries if battery.hybrid]
+        passing_kw = np.array(scenario.pv_kw) - sum(np.maximum(np.array(h.pv_kw) - h.limit_kw, 0) for h in hybrids)
+        limited = scenario.export_curtailment
+        self.curtailable_kw: Floats = np.clip(passing_kw, 0, limited.most_kw if limited else np.inf)
+        self.curtailable_kw *= scenario.pv_curtailable or limited is not None
+        self.curtails_up_to_kw = -limited.above_kw if limited else np.inf
         self.import_limit_kw = np.inf if scenario.import_limit_kw is None else scenario.import_limit_kw
         self.export_limit_kw = np.inf if scenario.export_limit_kw is None else scenario.export_limit_kw
         block, peak = scenario.block_rate, scenario.peak_charge
@@ -27,9 +34,38 @@ class Site:
         self.surcharge = np.array(block.price) - self.import_price if block else np.zeros(self.slots)
         self.peak_price = peak.price_per_kw if peak else 0.0
         self.paid_kw = peak.paid_kw if peak else 0.0
+        self.exempt_kw: Floats = np.array(peak.exempt_kw) if peak and peak.exempt_kw else np.zeros(self.slots)
+        self.intervals: Ints = np.arange(self.slots)
+        """The interval over which each slot is averaged for the peak."""
+        self.shares: Floats = np.ones(self.slots)
+        self.drawn_kw = 0.0
+        """What the first interval's mean has already."""
+        if peak and (interval := peak.interval):
+            step = scenario.horizon.step
+            gone = (scenario.horizon.start - interval.start) // step
+            self.intervals = (self.intervals + gone) // (interval.minutes * MINUTE // step)
+            self.shares, self.drawn_kw = self.hours * 60 / interval.minutes, interval.drawn_kwh * 60 / interval.minutes
         self.dearest = (
             1.0 + self.peak_price + float(np.abs([self.import_price, self.export_price, self.surcharge]).max())
         )
+
+    def part(self, slots: slice) -> "Site":
+        """Return the site over some of its slots."""
+        part = copy(self)
+        vars(part).update({name: each[slots] for name, each in vars(self).items() if isinstance(each, np.ndarray)})
+        part.slots = len(part.hours)
+        return part
+
+    def peak_kw(self, grid_kw: Floats) -> float:
+        """Return the peak that is paid for with these flows."""
+        means_kw = np.bincount(self.intervals, np.maximum(grid_kw - self.exempt_kw, 0) * self.shares)
+        return max(self.paid_kw, float(means_kw.max()), float(means_kw[0]) + self.drawn_kw)
+
+    def around(self, grid_kw: Floats) -> "Site":
+        """Return the site on which no slot of these flows is above their peak, for weighing slots one by one."""
+        site = copy(self)
+        site.exempt_kw = np.maximum(self.exempt_kw, grid_kw - self.peak_kw(grid_kw))
+        return site
 
     def energy_cost(self, grid_kw: Floats) -> Floats:
         """Return each slot's bill, without the peak charge."""
@@ -39,7 +75,7 @@ class Site:
 
     def cost(self, grid_kw: Floats) -> float:
         """Return the whole bill."""
-        return float(self.energy_cost(grid_kw).sum() + self.peak_price * max(grid_kw.max() - self.paid_kw, 0))
+        return float(self.energy_cost(grid_kw).sum() + self.peak_price * (self.peak_kw(grid_kw) - self.paid_kw))
 
     def over_limit_kwh(self, grid_kw: Floats) -> Floats:
         """Return the energy beyond the limits in each slot."""
@@ -51,7 +87,7 @@ class Site:
 
     def best_curtailment(self, grid_kw: Floats) -> Floats:
         """Return the curtailment that serves each slot best without raising the peak."""
-        peak_kw = max(self.paid_kw, float(grid_kw.max()))
+        peak_kw = self.peak_kw(grid_kw)
         options = self._curtailed(grid_kw, peak_kw)
         best = np.argmin(self._weigh(options, peak_kw), axis=0)
         return np.asarray(options[best, np.arange(self.slots)] - grid_kw)
@@ -60,10 +96,21 @@ class Site:
         """List the flows that curtailing can make best. The cost is linear between them."""
         if not self.curtailable_kw.any():
             return grid_kw[np.newaxis]
-        corners = (-np.inf, -self.export_limit_kw, 0.0, self.threshold_kw, peak_kw, self.import_limit_kw)
-        return np.array([np.clip(corner, grid_kw, grid_kw + self.curtailable_kw) for corner in corners])
+        corners = (
+            -np.inf,
+            -self.export_limit_kw,
+            0.0,
+            self.threshold_kw,
+            peak_kw + self.exempt_kw,
+            self.import_limit_kw,
+        )
+        most_kw = np.clip(self.curtails_up_to_kw, grid_kw, grid_kw + self.curtailable_kw)
+        useful = corners[:3] if self.curtails_up_to_kw <= 0 else corners
+        return np.array([np.clip(corner, grid_kw, most_kw) for corner in useful])
 
     def _weigh(self, grid_kw: Floats, peak_kw: float) -> Floats:
         over_kwh = self.over_limit_kwh(grid_kw)
         over = OVER_LIMIT_WEIGHT * self.dearest * np.where(over_kwh > 1e-7, over_kwh, 0)
-        return np.asarray(self.energy_cost(grid_kw) + self.peak_price * np.maximum(grid_kw - peak_kw, 0) + over)
+        return np.asarray(
+            self.energy_cost(grid_kw) + self.peak_price * np.maximum(grid_kw - self.exempt_kw - peak_kw, 0) + over
+        )

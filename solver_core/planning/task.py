@@ -138,6 +138,10 @@ class Task:
             moved[first : first + 1 if isinstance(self.job, Uninterruptible) else end] = False
         return np.asarray(waiting + self.job.move_cost_per_kwh * moved)
 
+    def stored_kwh(self, placement: Placement) -> Floats:
+        """Return what the job has in store at the end of each slot. Only a tank has anything."""
+        return np.empty(0)
+
     def nudge(self, placement: Placement) -> float:
         """Return what the job's preferences hold against a placement."""
         energy_kwh = placement.power_kw * self.hours

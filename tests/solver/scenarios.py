@@ -8,6 +8,7 @@ import solver_core
 
 START = datetime(2027, 1, 15, tzinfo=UTC)
 METHODS = ["exact", "fast"]
+MODES = ["auto", "no_discharge", "charge", "no_charge", "discharge"]
 
 
 def at(hours):
@@ -24,6 +25,10 @@ def job(name, kind, profile=None, **more):
 
 def battery(**more):
     return {"name": "house", "capacity_kwh": 10, "stored_kwh": 5, "charge_kw": 2, "discharge_kw": 2, **more}
+
+
+def tank(**more):
+    return job("tank", "heating", **{"heater_kw": 2, "stored_kwh": 2, "capacity_kwh": 8, **more})
 
 
 def solve(data, method="exact", **more):
@@ -87,6 +92,46 @@ def tiny_scenarios(draw, kinds, with_battery=False):
             | some(draw, min_kwh=st.integers(0, 2), max_kwh=st.integers(2, 4), end_kwh=level)
             | some(draw, charge_efficiency=st.just(0.5), wear_per_kwh=st.just(0.1), end_value_per_kwh=st.just(0.3))
         ]
+    return data
+
+
+def modes():
+    return st.lists(st.sampled_from(MODES[1:]), unique=True).map(lambda more: ["auto", *more])
+
+
+@st.composite
+def controlled_homes(draw):
+    """Wild scenarios whose batteries have modes, with a tank, hybrid inverters and curtailment of exports."""
+    data = draw(wild_scenarios())
+    slots, minutes = len(data["import_price"]), data["slot_minutes"]
+    data.pop("pv_curtailable", None)
+    kw, level = st.integers(0, 40).map(lambda tenths: tenths / 10), st.floats(0, 10)
+    series = st.lists(kw, min_size=slots, max_size=slots)
+    when = st.integers(0, 2 * slots + 1).map(lambda halves: at(halves * minutes / 120))
+    targets = st.lists(st.fixed_dictionaries({"at": when, "kwh": level}), max_size=2)
+    data |= some(draw, export_curtailment=st.fixed_dictionaries({"most_kw": series, "above_kw": st.integers(0, 1)}))
+    if "peak_charge" in data:
+        data["peak_charge"] |= some(draw, exempt_kw=series)
+        interval = {"minutes": 3 * minutes, "start": at(-minutes / 60), "drawn_kwh": draw(kw)}
+        data["peak_charge"] |= some(draw, interval=st.just(interval))
+    if draw(st.booleans()):
+        heat = some(
+            draw, heater_kw=st.floats(0.5, 4), stored_kwh=st.floats(-1, 10), draw_kw=series, is_on=st.booleans()
+        )
+        heat |= some(draw, loss_per_hour=st.floats(0, 0.2), min_on_minutes=st.integers(0, minutes), earliest=when)
+        data["jobs"].append(tank(targets=draw(targets), **heat))
+    data["batteries"] = data["batteries"] or [battery()]
+    for index, each in enumerate(data["batteries"]):
+        each.update(some(draw, targets=targets))
+        if "pv_kw" in data and draw(st.booleans()):
+            each["hybrid"] = {"limit_kw": draw(kw), "pv_kw": [pv / 2 for pv in data["pv_kw"]]}
+        if index == 0 or draw(st.booleans()):
+            each.update(modes=draw(modes()), fixed_power=draw(st.booleans()))
+            each["changes"] = some(
+                draw, cost=st.just(0.05), mode=st.sampled_from(each["modes"]), left=st.integers(0, 2)
+            )
+            if "no_discharge" in each["modes"] and data["jobs"]:
+                each.update(some(draw, spares=st.just([data["jobs"][0]["name"]])))
     return data
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from solver_core import Scenario, plan, verify
 
 from . import brute_force
-from .scenarios import METHODS, solve, tiny_scenarios, wild_scenarios
+from .scenarios import METHODS, controlled_homes, solve, tiny_scenarios, wild_scenarios
 
 DISCRETE = ["must_run", "uninterruptible", "interruptible"]
 
@@ -44,7 +44,7 @@ def test_the_dynamic_programme_is_exact_for_one_job(data):
     assert outcome(solve(data, "fast")) == pytest.approx(brute_force.best(data), abs=1e-3)
 
 
-@given(wild_scenarios())
+@given(wild_scenarios() | controlled_homes())
 def test_there_is_always_a_plan_and_exact_needs_no_fallback(data):
     scenario = Scenario.from_dict(data)
     exact, fast = plan(scenario, time_limit=60), plan(scenario, "fast")
@@ -54,7 +54,7 @@ def test_there_is_always_a_plan_and_exact_needs_no_fallback(data):
     assert sum(short.kwh for short in exact.shortfalls) == pytest.approx(sum(outcome(exact.to_dict())[:2]))
 
 
-@given(wild_scenarios())
+@given(wild_scenarios() | controlled_homes())
 def test_a_scenario_survives_its_json(data):
     scenario = Scenario.from_dict(data)
     assert Scenario.from_dict(scenario.to_dict()) == scenario

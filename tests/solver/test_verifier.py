@@ -52,7 +52,7 @@ def test_a_broken_job_is_found(good, name, power_kw, fault):
         ({"power_kw": [3, 0, 0, 0, 0, 0]}, "is beyond its rating in slot 0"),
         ({"power_kw": [2, 2, 0, 0, 0, 0]}, "is outside its limits after slot 1"),
         ({"power_kw": [-2, -2, -2, 0, 0, 0]}, "is outside its limits after slot 2"),
-        ({"power_kw": [0] * 6, "unmet_kwh": 1}, "ends with 5.000 kWh, but says that it is 1.000 short"),
+        ({"power_kw": [0] * 6, "unmet_kwh": 1}, "is 0.000 kWh short of its targets, but says 1.000"),
     ],
 )
 def test_a_broken_battery_is_found(good, change, fault):

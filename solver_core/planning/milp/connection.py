@@ -5,15 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..site import Site
-from .flows import Flow
-from .linear import Linear
+from .flows import Flow, GridTerms
 from .program import Either, Goal, Program
 
 RATHER_NOT_CURTAIL = 1e-6
 
 
-def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> Linear:
-    """Balance the flows against the grid and charge for that. Return the curtailment."""
+def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> GridTerms:
+    """Balance the flows against the grid and charge for that."""
     most_in = np.maximum(site.idle_kw + site.curtailable_kw + sum(flow.most_drawn_kw for flow in flows), 0)
     most_out = np.maximum(sum(flow.most_fed_kw for flow in flows) - site.idle_kw, 0)
     bought = program.variables(site.slots, upper=most_in)
@@ -24,7 +23,11 @@ def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> Linea
     energy = bought * site.import_price - sold * site.export_price + curtailed * RATHER_NOT_CURTAIL
     program.minimise(Goal.COST, energy * site.hours)
     if (site.export_price > site.import_price + np.minimum(site.surcharge, 0)).any():
-        program.eithers.append(Either(bought, sold))
+        program.eithers.append(Either((bought, sold)))
+    if np.isfinite(site.curtails_up_to_kw) and site.curtailable_kw.any():
+        too_little_sold = program.variables(site.slots, upper=most_in - site.curtails_up_to_kw)
+        program.at_most(bought - sold - too_little_sold, site.curtails_up_to_kw)
+        program.eithers.append(Either((curtailed, too_little_sold)))
 
     for flow_kw, most_kw, limit_kw in ((bought, most_in, site.import_limit_kw), (sold, most_out, site.export_limit_kw)):
         if (tight := most_kw > limit_kw).any():
@@ -35,13 +38,15 @@ def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> Linea
         above = program.variables(site.slots, upper=np.maximum(most_in - site.threshold_kw, 0))
         room = program.variables(site.slots, upper=site.threshold_kw)
         program.equal(bought, above - room + site.threshold_kw)
-        program.eithers.append(Either(above, room))
+        program.eithers.append(Either((above, room)))
         program.minimise(Goal.COST, above * (site.surcharge * site.hours))
     elif site.surcharge.any():
         program.minimise(Goal.COST, program.excess(bought, site.threshold_kw) * (site.surcharge * site.hours))
 
     if site.peak_price:
-        new_peak = program.variables(1)
-        program.at_most(bought, new_peak.repeat(site.slots) + site.paid_kw)
+        new_peak, count = program.variables(1), int(site.intervals[-1]) + 1
+        counted = program.excess(bought, site.exempt_kw) if site.exempt_kw.any() else bought
+        means = counted.scatter(count, site.intervals, factors=site.shares) + site.drawn_kw * (np.arange(count) == 0)
+        program.at_most(means, new_peak.repeat(count) + site.paid_kw)
         program.minimise(Goal.COST, new_peak * site.peak_price)
-    return curtailed
+    return GridTerms(bought, sold, curtailed)

@@ -21,3 +21,22 @@ class JobTerms:
 
     power_kw: Linear
     on: Linear | None
+
+
+@dataclass(frozen=True)
+class BatteryTerms:
+    """A battery's variables, and its flow with the PV that a hybrid inverter clips."""
+
+    charge: Linear
+    discharge: Linear
+    stored: Linear
+    flow: Flow
+
+
+@dataclass(frozen=True)
+class GridTerms:
+    """What passes the connection, and the PV that is turned down."""
+
+    bought: Linear
+    sold: Linear
+    curtailed: Linear

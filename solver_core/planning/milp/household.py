@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...model import Interruptible, Job, Modulating, MustRun, Uninterruptible
+from ...model import Heating, Interruptible, Job, Modulating, MustRun, Uninterruptible
 from ..arrays import Floats
 from ..problem import Draft, Problem
 from ..task import Placement, Task
@@ -13,9 +13,11 @@ from .connection import add_connection
 from .flows import Flow, JobTerms
 from .interruptible import add_interruptible
 from .linear import Linear
+from .modes import add_mode_rules, bound_by_modes
 from .modulating import add_modulating
 from .program import NOISE, Goal, Program
 from .switching import add_order
+from .tank import add_tank
 from .uninterruptible import add_uninterruptible
 
 AddJob = Callable[[Program, Task], JobTerms]
@@ -33,11 +35,15 @@ JOB_KINDS: dict[type[Job], AddJob] = {
     Uninterruptible: add_uninterruptible,
     Interruptible: add_interruptible,
     Modulating: add_modulating,
+    Heating: add_tank,
 }
 
 
 class Household:
-    """A problem as a programme. `add_job` replaces the full model of each job, and then the order is the caller's."""
+    """A problem as a programme.
+
+    `add_job` replaces the full model of each job. The order of jobs and the batteries' modes are then the caller's.
+    """
 
     def __init__(self, problem: Problem, add_job: AddJob | None = None) -> None:
         self.program = program = Program()
@@ -47,9 +53,13 @@ class Household:
         for name, task in problem.tasks.items():
             if add_job is None and task.job.after is not None:
                 add_order(program, self.jobs[task.job.after], self.jobs[name])
-        self._batteries = {each.name: add_battery(program, each, problem.site.hours) for each in problem.batteries}
+        self._batteries = {each.name: add_battery(program, each) for each in problem.batteries}
         loads = [Flow(terms.power_kw, self._most_kw(problem.tasks[name], terms)) for name, terms in self.jobs.items()]
-        self._curtailed = add_connection(program, problem.site, [*loads, *self._batteries.values()])
+        self._grid = add_connection(program, problem.site, [*loads, *(each.flow for each in self._batteries.values())])
+        for storage in (each for each in problem.batteries if each.battery.modes):
+            bound_by_modes(program, problem, storage, self._batteries, self.jobs)
+            if add_job is None:
+                add_mode_rules(program, storage, self._batteries[storage.name], self._grid, self.jobs)
 
     def draft(self, x: Floats) -> Draft:
         """Read the decisions from a solution."""
@@ -60,8 +70,8 @@ class Household:
             power_kw = terms.power_kw.at(x)
             on = power_kw > NOISE if terms.on is None else terms.on.at(x) > 0.5
             jobs[name] = Placement(on, np.where(on, power_kw, 0.0))
-        battery_kw = {name: -flow.power_kw.at(x) for name, flow in self._batteries.items()}
-        return Draft(jobs, battery_kw, np.maximum(self._curtailed.at(x), 0))
+        battery_kw = {name: (terms.discharge - terms.charge).at(x) for name, terms in self._batteries.items()}
+        return Draft(jobs, battery_kw, np.maximum(self._grid.curtailed.at(x), 0))
 
     @staticmethod
     def _most_kw(task: Task, terms: JobTerms) -> Floats:

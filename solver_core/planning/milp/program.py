@@ -1,6 +1,6 @@
 """Variables, rows and goals, and the calls to HiGHS that solve them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -25,23 +25,22 @@ class Goal(IntEnum):
 
 @dataclass
 class Either:
-    """Two blocks of variables of which only one may be positive in a slot, such as charge and discharge.
+    """Expressions that may not all be positive in one slot, such as charge and discharge.
 
     Few prices reward breaking such a rule, so it gets a binary only where a solution has broken it.
     """
 
-    first: Linear
-    second: Linear
+    sides: Sequence[Linear]
     keeps_first: Callable[[Floats], Mask] | None = None
     """Chooses a side for every slot from a solution that broke the rule. By default the larger of two stays."""
     enforced: Mask = field(init=False)
 
     def __post_init__(self) -> None:
-        self.enforced = np.zeros(len(self.first), dtype=bool)
+        self.enforced = np.zeros(len(self.sides[0]), dtype=bool)
 
     def broken(self, x: Floats) -> Mask:
-        """Return the slots in which both sides are positive."""
-        return np.minimum(self.first.at(x), self.second.at(x)) > 10 * NOISE
+        """Return the slots in which all sides are positive."""
+        return np.asarray(np.min([side.at(x) for side in self.sides], axis=0) > 10 * NOISE)
 
 
 @dataclass(frozen=True)
@@ -100,18 +99,27 @@ class Program:
         """Give an either-or rule its binaries in these slots."""
         slots = slots & ~either.enforced
         either.enforced |= slots
-        first_may = self.binaries(int(slots.sum()))
-        self.at_most(either.first[slots], first_may * self.upper[either.first.columns[slots]])
-        self.at_most(either.second[slots], (1.0 - first_may) * self.upper[either.second.columns[slots]])
+        closed = [self.binaries(int(slots.sum())) for _ in either.sides[1:]]
+        any_closed = sum(closed[1:], closed[0])
+        if len(closed) > 1:
+            self.at_most(any_closed, 1.0)
+        for side, may in zip(either.sides, (any_closed, *(1.0 - each for each in closed)), strict=True):
+            self.at_most(side[slots], may * np.maximum(self.most(side)[slots], 0))
+
+    def most(self, values: Linear) -> Floats:
+        """Return how large expressions can get within their variables' bounds."""
+        extremes = np.where(values.weights > 0, self.upper[values.columns], self.lower[values.columns])
+        return values.offset + np.bincount(values.rows, values.weights * extremes, minlength=len(values))
 
     def settle(self, either: Either, x: Floats) -> None:
-        """Keep an either-or rule without binaries, by closing one side. That may cost a little."""
+        """Keep a rule between two blocks of variables without binaries, by closing one. That may cost a little."""
+        one, other = either.sides
         if either.keeps_first:
-            slots, first = np.ones(len(either.first), dtype=bool), either.keeps_first(x)
+            slots, first = np.ones(len(one), dtype=bool), either.keeps_first(x)
         else:
-            slots, first = either.broken(x), either.first.at(x) >= either.second.at(x)
-        self.upper[either.second.columns[slots & first]] = 0
-        self.upper[either.first.columns[slots & ~first]] = 0
+            slots, first = either.broken(x), one.at(x) >= other.at(x)
+        self.upper[other.columns[slots & first]] = 0
+        self.upper[one.columns[slots & ~first]] = 0
 
     def solve_linear(self, goal: Goal, caps: dict[Goal, float]) -> Floats | None:
         """Minimise a goal with all variables continuous, and other goals held below their caps."""

@@ -1,0 +1,201 @@
+"""From the appliances' demands to one scenario."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import count
+from math import ceil
+from statistics import fmean
+
+from ..forecasting.prices import SlotPrice
+from ..model import (
+    HOUR,
+    Battery,
+    BlockRate,
+    ExportCurtailment,
+    Heating,
+    Horizon,
+    Hybrid,
+    Job,
+    MustRun,
+    Scenario,
+    Series,
+    Span,
+    Target,
+)
+from ..model.clock import DAY, SLOT, slot_start
+from .household import Household
+from .schedule import Booking, Boost, Curtailing, Demand, Schedule
+
+SHORTEST_HORIZON = 36 * HOUR
+WORTH_A_MOVE = 0.06
+"""The share of the mean price that a run must save to be moved."""
+WORTH_A_CHANGE_KWH = 0.08
+"""A battery changes its mode only to save the mean price of this much energy."""
+BOOST_IS_SETTLED = 3 * HOUR
+
+
+@dataclass(frozen=True)
+class Admitted:
+    """A job, and whose it is."""
+
+    owner: str
+    job: Job
+    is_next: bool
+    ends_at: datetime | None
+
+
+class Admission:
+    """Demands and last schedules are by appliance key. The import and export prices reach as far as any demand."""
+
+    def __init__(
+        self,
+        home: Household,
+        horizon: Horizon,
+        demands: Mapping[str, Demand],
+        before: Mapping[str, Schedule | None],
+        prices: tuple[Sequence[SlotPrice], Series],
+    ) -> None:
+        jobs = [job for demand in demands.values() for job in (*demand.jobs, *demand.next_jobs)]
+        end = max([horizon.start + SHORTEST_HORIZON, *(job.deadline for job in jobs if job.deadline)])
+        self.horizon = replace(horizon, slots=min(ceil((end - horizon.start) / SLOT), horizon.slots))
+        self.prices, self.export_price = prices[0][: self.horizon.slots], prices[1][: self.horizon.slots]
+        self.mean_price = max(fmean(abs(each.price) for each in self.prices[: SHORTEST_HORIZON // SLOT]), 1e-3)
+        self.demands, self._home = demands, home
+        self._base_kw = self._total(
+            [(home.base_load_kw,) * horizon.slots, *(each.sleeping_kw for each in demands.values())]
+        )
+        self.pv_kw = {key: self._passing(key) for key, demand in demands.items() if demand.panels}
+        self.boosts = {key: self._boost_at(each.boost, before[key]) for key, each in demands.items() if each.boost}
+        self.jobs: list[Admitted] = []
+        for key in demands:
+            self._admit(key, before[key])
+        self.batteries: dict[str, Battery] = {}
+        for key, demand in demands.items():
+            if demand.battery:
+                self.batteries[key] = self._valued(key, demand.battery)
+
+    def scenario(self) -> Scenario:
+        """Return all that was admitted, without a peak charge."""
+        home, import_price = self._home, tuple(each.price for each in self.prices)
+        block_rate = None
+        if home.block_threshold_kw is not None:
+            above = tuple(price + home.block_surcharge_per_kwh for price in import_price)
+            block_rate = BlockRate((home.block_threshold_kw,) * self.horizon.slots, above)
+        return Scenario(
+            horizon=self.horizon,
+            import_price=import_price,
+            export_price=self.export_price,
+            base_load_kw=self._base_kw,
+            pv_kw=self._total(self.pv_kw.values()),
+            export_curtailment=self._curtailment(),
+            import_limit_kw=home.most_import_kw,
+            export_limit_kw=home.export_limit_kw,
+            block_rate=block_rate,
+            jobs=tuple(each.job for each in self.jobs),
+            batteries=tuple(self.batteries.values()),
+        )
+
+    def _total(self, parts: Iterable[Series]) -> Series:
+        parts = list(parts)
+        return tuple(sum(each[slot] for each in parts if slot < len(each)) + 0.0 for slot in range(self.horizon.slots))
+
+    def _passing(self, key: str) -> Series:
+        """Return an inverter's PV. What is over its limit is lost, unless it has a battery to take it."""
+        panels = self.demands[key].panels
+        assert panels is not None
+        has_battery = any(key == panels.battery and each.battery for key, each in self.demands.items())
+        return self._total([panels.pv_kw if has_battery else tuple(min(kw, panels.limit_kw) for kw in panels.pv_kw)])
+
+    def _curtailment(self) -> ExportCurtailment | None:
+        steered = [
+            key for key, each in self.demands.items() if each.panels and each.panels.curtailing is Curtailing.GRADUALLY
+        ]
+        limit_kw, all_kw = self._home.export_limit_kw, self._total(self.pv_kw.values())
+        if not steered:
+            return None if limit_kw is None or not self.pv_kw else ExportCurtailment(all_kw, limit_kw)
+        most_kw = self._total(self.pv_kw[key] for key in steered)
+        if limit_kw is not None:
+            most_kw = tuple(
+                max(own, pv - base - limit_kw) for own, pv, base in zip(most_kw, all_kw, self._base_kw, strict=True)
+            )
+        return ExportCurtailment(most_kw)
+
+    def _admit(self, key: str, before: Schedule | None) -> None:
+        demand = self.demands[key]
+        for is_next, job in (*((False, job) for job in demand.jobs), *((True, job) for job in demand.next_jobs)):
+            name = _unused(
+                f"{job.name[:150]} (next window)" if is_next else job.name[:150], (each.job for each in self.jobs)
+            )
+            kept = _worth_keeping(before, self.prices, self.horizon.window(job.earliest, job.deadline))
+            steady = replace(
+                job, name=name, planned=kept, move_cost_per_kwh=WORTH_A_MOVE * self.mean_price * bool(kept)
+            )
+            if isinstance(steady, Heating):
+                boost = (Target(self.boosts[key], demand.boost.kwh),) if demand.boost else ()
+                steady = replace(steady, draw_kw=self._total([steady.draw_kw]), targets=(*steady.targets, *boost))
+            self.jobs.append(Admitted(key, steady, is_next, demand.pinned_until if isinstance(job, MustRun) else None))
+
+    def _boost_at(self, boost: Boost, before: Schedule | None) -> datetime:
+        """Return the end of the cheapest run. Once that is near, it stays."""
+        now = self.horizon.now
+        if before and before.boost_at and now < before.boost_at <= min(now + BOOST_IS_SETTLED, boost.within.end):
+            return before.boost_at
+        pv_kw, window = self._total(self.pv_kw.values()), self.horizon.window(boost.within.start, boost.within.end)
+        prices = [
+            sell if pv - base > 2 else buy.price
+            for buy, sell, pv, base in zip(self.prices, self.export_price, pv_kw, self._base_kw, strict=True)
+        ]
+        ends = range(window.stop, window.start + boost.slots - 1, -1)
+        cheapest = min(ends, key=lambda end: round(sum(prices[end - boost.slots : end]), 6), default=None)
+        return boost.within.end if cheapest is None else self.horizon.edge(cheapest)
+
+    def _valued(self, key: str, battery: Battery) -> Battery:
+        """Complete a battery with what depends on the prices and on the other appliances."""
+        hybrids = [
+            Hybrid(each.panels.limit_kw, self.pv_kw[owner])
+            for owner, each in self.demands.items()
+            if each.panels and each.panels.battery == key
+        ]
+        cars = [each.job.name for each in self.jobs if self.demands[each.owner].is_car]
+        return replace(
+            battery,
+            name=_unused(battery.name[:150], self.batteries.values()),
+            end_value_per_kwh=self._leftover_value(battery),
+            hybrid=hybrids[0] if hybrids else None,
+            spares=tuple(cars) if self.demands[key].spares_cars else (),
+            changes=replace(battery.changes, cost=WORTH_A_CHANGE_KWH * self.mean_price),
+        )
+
+    def _leftover_value(self, battery: Battery) -> float:
+        """Value a stored kWh as if the plan's last day came again.
+
+        It is worth a little less than what it saves at the mean price, so that a tie goes to using it, and no more
+        than a cheap refill costs. It is never worth less than selling it, so that it is not sold off at the end.
+        """
+        buy = sorted(each.price for each in self.prices[-(DAY // SLOT) :])
+        use, sale = (
+            fmean(prices) * battery.discharge_efficiency - battery.wear_per_kwh
+            for prices in (buy, self.export_price[-len(buy) :])
+        )
+        refill = buy[len(buy) // 20] / battery.charge_efficiency
+        return round(max(0.0, sale, 0.98 * min(use, refill)), 6)
+
+
+def _unused(name: str, others: Iterable[Job | Battery]) -> str:
+    taken = {each.name for each in others}
+    return next(option for n in count(1) if (option := name if n == 1 else f"{name} ({n})") not in taken)
+
+
+def _worth_keeping(schedule: Schedule | None, prices: Sequence[SlotPrice], window: range) -> tuple[Span, ...]:
+    """Return the runs to stay with. One that was placed on an estimate is placed anew when its prices are out."""
+
+    def prices_of(booking: Booking) -> list[SlotPrice]:
+        return [
+            prices[slot] for slot in window if slot_start(booking.span.start) <= prices[slot].start < booking.span.end
+        ]
+
+    bookings = [(booking, its) for booking in (schedule.bookings if schedule else ()) if (its := prices_of(booking))]
+    if any(booking.estimated and not any(each.estimated for each in its) for booking, its in bookings):
+        return ()
+    return tuple(booking.span for booking, _ in bookings)

@@ -1,0 +1,112 @@
+"""From a plan to each appliance's schedule."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import groupby
+
+from ..model import BatteryMode, BatteryPlan, Heating, Plan, ProfileJob, Span
+from ..model.clock import SLOT
+from .admission import Admission, Admitted
+from .schedule import Booking, Curtailing, Schedule
+
+NOTHING_KW = 1e-3
+
+
+def schedule_of(key: str, admission: Admission, plan: Plan) -> Schedule:
+    """Return an appliance's part of a plan."""
+    own = [each for each in admission.jobs if each.owner == key]
+    bookings = [booking for each in own for booking in _runs(each, admission, plan)]
+    short_kwh = sum(plan.jobs[each.job.name].unmet_kwh for each in own if not each.is_next)
+    power_kw = sum(plan.jobs[each.job.name].power_kw[0] for each in own)
+    counts_on_sun = max(plan.grid_kw[0], 0) < power_kw / 2 < sum(pv_kw[0] for pv_kw in admission.pv_kw.values())
+    if battery := admission.batteries.get(key):
+        result = plan.batteries[battery.name]
+        bookings, short_kwh, power_kw = list(_modes(result, admission)), result.unmet_kwh, result.set_kw[0]
+    if panels := admission.demands[key].panels:
+        bookings = list(_curtailments(key, panels.curtailing, admission, plan))
+    return Schedule(
+        bookings=tuple(sorted(bookings, key=lambda booking: booking.span.start)),
+        short_kwh=short_kwh,
+        fresh_until=admission.horizon.start + SLOT,
+        power_kw=power_kw,
+        counts_on_sun=counts_on_sun,
+        boost_at=admission.boosts.get(key),
+    )
+
+
+def _runs(admitted: Admitted, admission: Admission, plan: Plan) -> Iterator[Booking]:
+    job, planned, horizon, prices = admitted.job, plan.jobs[admitted.job.name], admission.horizon, admission.prices
+    hours = horizon.hours
+    left = (
+        timedelta(minutes=job.run_minutes)
+        if isinstance(job, ProfileJob) and job.run_minutes
+        else horizon.end - horizon.now
+    )
+    if admitted.ends_at is not None:
+        if admitted.ends_at <= horizon.now:
+            # An overdue run has room kept for it, but its end is anyone's guess.
+            return
+        left = admitted.ends_at - horizon.now
+    # Each run's share of the job's cost goes by energy and price.
+    weights = {slot: planned.power_kw[slot] * hours[slot] * prices[slot].price for slot in planned.slots}
+    total_kwh = sum(planned.power_kw[slot] * hours[slot] for slot in planned.slots)
+    extra_per_kwh = (planned.cost - sum(weights.values())) / total_kwh if total_kwh else 0.0
+    for run in planned.runs:
+        slots = horizon.window(run.start, run.end)
+        kwh = sum(planned.power_kw[slot] * hours[slot] for slot in slots)
+        if isinstance(job, Heating):
+            left = timedelta(seconds=round(kwh / job.heater_kw * 3600))
+        end: datetime = min(run.end, run.start + left)
+        left -= end - run.start
+        if end > run.start:
+            yield Booking(
+                span=Span(run.start, end),
+                kwh=kwh,
+                cost=sum(weights[slot] for slot in slots) + kwh * extra_per_kwh,
+                estimated=any(prices[slot].estimated for slot in slots),
+                is_next=admitted.is_next,
+            )
+
+
+def _modes(result: BatteryPlan, admission: Admission) -> Iterator[Booking]:
+    """Book each spell outside `auto`. Charging costs the import price, and discharging earns the export price."""
+    hours = admission.horizon.hours
+    for mode, run in groupby(range(len(hours)), result.modes.__getitem__):
+        if mode is not BatteryMode.AUTO:
+            slots = list(run)
+            moved = {slot: -result.power_kw[slot] * hours[slot] * mode.is_forced for slot in slots}
+            prices = (
+                admission.export_price if mode is BatteryMode.DISCHARGE else [each.price for each in admission.prices]
+            )
+            yield Booking(
+                span=admission.horizon.spans(slots)[0],
+                kwh=abs(sum(moved.values())),
+                cost=sum(kwh * prices[slot] for slot, kwh in moved.items()) + 0.0,
+                estimated=any(admission.prices[slot].estimated for slot in slots),
+                mode=mode,
+                end_kwh=result.stored_kwh[slots[-1]],
+            )
+
+
+def _curtailments(key: str, curtailing: Curtailing, admission: Admission, plan: Plan) -> Iterator[Booking]:
+    """Book the daylight in which export costs money. An inverter that can only stop does so where that is cheaper."""
+    pv_kw, horizon = admission.pv_kw[key], admission.horizon
+    lost_kw = {}
+    for slot, (own_kw, sell) in enumerate(zip(pv_kw, admission.export_price, strict=True)):
+        if sell >= 0 or own_kw <= NOTHING_KW:
+            continue
+        exported_kw = min(max(-plan.grid_kw[slot], 0), own_kw)
+        if curtailing is Curtailing.GRADUALLY:
+            lost_kw[slot] = min(plan.curtailed_kw[slot], own_kw)
+        elif curtailing is Curtailing.ALL_OR_NOTHING and -sell * exported_kw > admission.prices[slot].price * (
+            own_kw - exported_kw
+        ):
+            lost_kw[slot] = own_kw
+    for span in horizon.spans(lost_kw):
+        slots = horizon.window(span.start, span.end)
+        yield Booking(
+            span=span,
+            kwh=sum(lost_kw[slot] * horizon.hours[slot] for slot in slots),
+            cost=0.0,
+            estimated=any(admission.prices[slot].estimated for slot in slots),
+        )

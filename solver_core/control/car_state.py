@@ -1,0 +1,58 @@
+"""What is remembered of a car: whether it is here, its level, and what its owner has asked for once."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from ..model import HOUR
+from .appliance import State
+from .moment import BLIND, Reading
+
+
+@dataclass(frozen=True, kw_only=True)
+class CarState(State):
+    """A car's state."""
+
+    plugged_in: bool = False
+    at_home: bool = True
+    arrived_at: datetime | None = None
+    level: float | None = None
+    """The last state of charge that it has reported since it arrived."""
+    since_level_kwh: float = 0.0
+    session_kwh: float = 0.0
+    """What the charger has given since then, and since it arrived."""
+    counted_at: datetime | None = None
+    drawn_kw: float = 0.0
+    on: bool = False
+    switched_at: datetime | None = None
+    departure: datetime | None = None
+    once_at: datetime | None = None
+    once_target: float | None = None
+    """A departure and a target that stand in for the usual ones, once."""
+    skipped_until: datetime | None = None
+    is_met: bool = False
+    amps: int = 0
+    """What it should charge at; nothing if it should not."""
+    planned_amps: int = 0
+
+    @property
+    def is_here(self) -> bool:
+        """Whether it is plugged in at home."""
+        return self.plugged_in and self.at_home
+
+    def observed(self, reading: Reading, now: datetime) -> "CarState":
+        """Take in where it is and its level, and count the energy. A car that sleeps stays as it was last seen."""
+        elapsed = min(max(now - (self.counted_at or now), timedelta()), BLIND)
+        given_kwh = self.drawn_kw * (elapsed / HOUR)
+        state = replace(
+            self,
+            plugged_in=self.plugged_in if reading.plugged_in is None else reading.plugged_in,
+            at_home=self.at_home if reading.at_home is None else reading.at_home,
+            since_level_kwh=self.since_level_kwh + given_kwh,
+            session_kwh=self.session_kwh + given_kwh,
+            counted_at=now,
+        )
+        if state.is_here and not self.is_here:
+            state = replace(state, arrived_at=now, level=None, since_level_kwh=0.0, session_kwh=0.0, is_met=False)
+        if reading.level is not None and 0 <= reading.level <= 100 and reading.level != state.level:
+            state = replace(state, level=reading.level, since_level_kwh=0.0)
+        return state

@@ -1,0 +1,202 @@
+"""The fuse guard: it caps appliances while the meter is over a limit, and lifts the caps once there has been room.
+
+A meter shows a command only some seconds later. So the guard adds the changes that it has just let through to the last
+reading. That keeps it from cutting twice for one overload, and lets it make room before an appliance starts.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from math import inf
+
+from ..model import MINUTE
+from .claim import HELP, Claim
+from .meter import Lines
+
+CALM = 5 * MINUTE
+"""What was cut comes back only after there has been room for it for this long."""
+MARGIN_KW = 0.1
+"""And only if it leaves this much."""
+WORTH_RAISING_KW = 0.45
+NOISE_KW = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What may be imported now."""
+
+    fuse_kw: Lines
+    """In all, and on each phase."""
+    peak_kw: float = inf
+    """What a capacity tariff leaves for the rest of this slot."""
+    pace_kw: float = inf
+    """What it leaves in the long run, which is what a cap is lifted to."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cap:
+    """The most that an appliance may draw."""
+
+    kw: float
+    wait: timedelta
+    """Nothing if it was never running, since then nothing can flap."""
+    insisted: bool
+    room_since: datetime | None = None
+    room_kw: float = inf
+    """The least that it could have had since then."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pending:
+    """Changes that the meter may not show yet."""
+
+    until: datetime
+    keys: frozenset[str]
+    foreseen_kw: Lines
+    highest_kw: Lines
+    """The most that the meter can show on the way there, if nothing else has happened."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GuardState:
+    """It is not stored: after a restart, the meter says all there is to know."""
+
+    caps: Mapping[str, Cap] = field(default_factory=dict)
+    levels_kw: Mapping[str, float] = field(default_factory=dict)
+    """What each appliance was last let to draw."""
+    pending: Pending | None = None
+
+
+def guard(
+    state: GuardState,
+    claims: Mapping[str, Claim],
+    reading_kw: Lines,
+    limits: Limits,
+    *,
+    read_at: datetime,
+    now: datetime,
+    lag: timedelta,
+) -> GuardState:
+    """Decide on a reading. Call this on every reading, on every change of a claim, and every few seconds."""
+    pending = state.pending if state.pending and read_at < state.pending.until else None
+    ledger = _Ledger(replace(state, pending=pending), claims, reading_kw, limits, now + lag)
+    for key in sorted(
+        ledger.caps, key=lambda key: (ledger.caps[key].kw == HELP, ledger.claims[key].rank), reverse=True
+    ):
+        ledger.restore(key, now)
+    ledger.relieve()
+    return GuardState(caps=ledger.caps, levels_kw=ledger.levels_kw, pending=ledger.pending)
+
+
+class _Ledger:
+    """The flows that are expected, while one decision is being made."""
+
+    def __init__(
+        self, state: GuardState, claims: Mapping[str, Claim], reading_kw: Lines, limits: Limits, settled: datetime
+    ) -> None:
+        self.claims = {key: claim for key, claim in claims.items() if claim.wanted_kw is not None}
+        # A cap that only spared the peak does not hold for one who insists.
+        self.caps = {
+            key: cap for key, cap in state.caps.items() if key in self.claims and cap.insisted >= claims[key].insists
+        }
+        self.levels_kw, self.pending = dict(state.levels_kw), state.pending
+        self._reading_kw, self._limits, self._settled = reading_kw, limits, settled
+        for key in self.levels_kw.keys() - self.claims.keys():
+            if key in claims and self._drawn_kw(key, claims[key]) > 0 and claims[key].can_help:
+                self._set(key, claims[key], 0.0)
+            del self.levels_kw[key]
+        for key in self.claims:
+            self._follow(key)
+
+    def restore(self, key: str, now: datetime) -> None:
+        """Raise a cap as far as there has been room all the while. Those of a lower rank count as room."""
+        claim, cap = self.claims[key], self.caps[key]
+        lower = [other for other in self.claims if self.claims[other].rank < claim.rank and cap.kw != HELP]
+        could_kw = (
+            self._drawn_kw(key, claim) + self._room_kw(claim, self._limits.pace_kw, lower) - MARGIN_KW * bool(cap.wait)
+        )
+        wanted_kw, level_kw = claim.wanted_kw or claim.least_kw, claim.within(cap.kw)
+        gain_kw = claim.fitted(could_kw, wanted_kw) - level_kw
+        if could_kw + NOISE_KW < (0.0 if cap.kw == HELP else wanted_kw) and gain_kw < WORTH_RAISING_KW:
+            self.caps[key] = replace(cap, room_since=None, room_kw=inf)
+            return
+        self.caps[key] = cap = replace(cap, room_since=cap.room_since or now, room_kw=min(cap.room_kw, could_kw))
+        if now - (cap.room_since or now) >= cap.wait:
+            if cap.room_kw + NOISE_KW >= wanted_kw:
+                del self.caps[key]
+            else:
+                self.caps[key] = Cap(kw=claim.fitted(cap.room_kw, wanted_kw), wait=CALM, insisted=claim.insists)
+            self._set(key, claim, claim.within(cap.room_kw))
+
+    def relieve(self) -> None:
+        """Turn appliances down, the lowest rank first, until no line is over. Then have the batteries help."""
+        ranked = sorted(self.claims, key=lambda key: self.claims[key].rank)
+        for key in ranked:
+            claim, drawn_kw = self.claims[key], self._drawn_kw(key, self.claims[key])
+            room_kw, level_kw = self._room_kw(claim, self._limits.peak_kw), self.levels_kw[key]
+            if room_kw < -NOISE_KW and level_kw > 0 and drawn_kw > MARGIN_KW / 2:
+                self._cap(key, claim.fitted(min(drawn_kw, level_kw) + room_kw, level_kw))
+        for key in (key for key in ranked if self.claims[key].can_help):
+            if self._room_kw(self.claims[key], self._limits.peak_kw) < -NOISE_KW:
+                self._cap(key, HELP)
+
+    def _cap(self, key: str, kw: float) -> None:
+        claim, before = self.claims[key], self.caps.get(key)
+        was_running = (claim.drawn_kw or 0) > max(kw, 0) + MARGIN_KW / 2 or kw == HELP
+        wait = CALM if was_running or kw > 0 else before.wait if before else timedelta()
+        self.caps[key] = Cap(kw=kw, wait=wait, insisted=claim.insists)
+        self._follow(key)
+
+    def _follow(self, key: str) -> None:
+        claim, cap = self.claims[key], self.caps.get(key)
+        level_kw = claim.within(cap.kw if cap else None)
+        if abs(level_kw - self.levels_kw.get(key, inf)) > NOISE_KW:
+            self._set(key, claim, level_kw)
+
+    def _set(self, key: str, claim: Claim, level_kw: float) -> None:
+        change_kw = level_kw - self._drawn_kw(key, claim)
+        self.levels_kw[key] = level_kw
+        if abs(change_kw) <= NOISE_KW:
+            return
+        pending, expected_kw = self.pending, self._expected_kw()
+        after_kw = tuple(
+            None if kw is None else kw + change_kw * share
+            for kw, share in zip(expected_kw, claim.phase.shares, strict=True)
+        )
+        shown = zip(self._reading_kw, after_kw, pending.highest_kw if pending else after_kw, strict=True)
+        self.pending = Pending(
+            until=self._settled,
+            keys=(pending.keys if pending else frozenset()) | {key},
+            foreseen_kw=after_kw,
+            highest_kw=tuple(max((kw for kw in kws if kw is not None), default=None) for kws in shown),
+        )
+
+    def _drawn_kw(self, key: str, claim: Claim) -> float:
+        """Return what the expected flows hold of an appliance."""
+        if claim.drawn_kw is None or (self.pending and key in self.pending.keys):
+            return self.levels_kw.get(key, 0.0)
+        return claim.drawn_kw
+
+    def _expected_kw(self) -> Lines:
+        if self.pending is None:
+            return self._reading_kw
+        return tuple(
+            kw if kw is None or foreseen is None or highest is None else foreseen + max(kw - highest, 0)
+            for kw, foreseen, highest in zip(
+                self._reading_kw, self.pending.foreseen_kw, self.pending.highest_kw, strict=True
+            )
+        )
+
+    def _room_kw(self, claim: Claim, peak_kw: float, without: list[str] | None = None) -> float:
+        """Return how much more an appliance could draw; negative if it has to give that up."""
+        room_kw = inf
+        for line, (kw, limit_kw) in enumerate(zip(self._expected_kw(), self._limits.fuse_kw, strict=True)):
+            if kw is not None and (share := claim.phase.shares[line]):
+                most_kw = min(inf if limit_kw is None else limit_kw, inf if line or claim.insists else peak_kw)
+                freed_kw = sum(
+                    max(min(self._drawn_kw(key, other), self.levels_kw[key]), 0) * other.phase.shares[line]
+                    for key in without or ()
+                    if (other := self.claims[key]).insists <= claim.insists
+                )
+                room_kw = min(room_kw, (most_kw - kw + freed_kw) / share)
+        return room_kw

@@ -1,0 +1,301 @@
+"""A hot-water tank with a temperature sensor, heated through a switch or through its thermostat's setting.
+
+The tank is taken as well mixed. Its heat is counted from the temperature of the room, in the kWh that the heater draws.
+"""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta
+from math import ceil
+
+from ..model import HOUR, MINUTE, Heating, Horizon, Job, Span, Target
+from ..model.clock import DAY, SLOT, last_at, next_at
+from .admission import SHORTEST_HORIZON
+from .appliance import Appliance, State, Status, Step, Trouble, View, notices_of
+from .claim import Claim
+from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
+from .schedule import Boost, Demand, pinned
+
+KWH_PER_LITRE_KELVIN = 4.186 / 3600
+ROOM, COLD_WATER, TAP = 20.0, 10.0, 40.0
+LABEL_RISE = 45.0
+"""An energy label gives the standing loss at this many degrees above the room."""
+USE_TAKES = HOUR
+WEEK = 7 * DAY
+STAYS_HOT = 20 * MINUTE
+"""A legionella cycle counts once the tank has been at its temperature for this long."""
+OVERSHOOT = 2.0
+"""In degrees: how far heating goes beyond the minimum or the cycle's temperature, so that it does not flap."""
+WAIT_FOR_READING = 10 * MINUTE
+FROZEN_AFTER = 24 * HOUR
+"""A tank cools and is used, so a temperature that stands for this long is not believed."""
+WARN_OF_CYCLE = 12 * HOUR
+SHORTEST_RUN = 2 * MINUTE
+
+
+@dataclass(frozen=True, kw_only=True)
+class HotWaterState(State):
+    """A tank's state."""
+
+    temperature: float | None = None
+    """The last one that was believed."""
+    shown: float | None = None
+    changed_at: datetime | None = None
+    seen_at: datetime | None = None
+    missed_since: datetime | None = None
+    cycle_due: datetime | None = None
+    hot_since: datetime | None = None
+    cycling: bool = False
+    """Whether it heats on until the legionella cycle is complete."""
+    recovering: bool = False
+    """Whether it has fallen below its minimum."""
+    skipped_until: datetime | None = None
+    run_until: datetime | None = None
+    should_run: bool = False
+    on: bool = False
+    switched_at: datetime | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HotWater(Appliance[HotWaterState]):
+    """Temperatures are in °C. With a dial, on is the highest temperature and off is the lowest."""
+
+    litres: float
+    ready_at: tuple[time, ...]
+    ready: float = 50.0
+    lowest: float = 35.0
+    highest: float = 65.0
+    legionella: float | None = 60.0
+    loss_kw: float = 0.06
+    daily_litres: float = 100.0
+    """What is used in a day at 40 °C, in equal parts in the hour after each time at which it is ready."""
+    cop: float = 1.0
+
+    @property
+    def kwh_per_degree(self) -> float:
+        """What the heater draws to warm the tank by one degree."""
+        return self.litres * KWH_PER_LITRE_KELVIN / self.cop
+
+    def initial(self) -> HotWaterState:
+        """Start with nothing known."""
+        return HotWaterState()
+
+    def released(self, state: HotWaterState) -> bool | None:
+        """Leave it to its own thermostat."""
+        return True
+
+    def requested(self, state: HotWaterState, deadline: datetime | None, moment: Moment) -> HotWaterState:
+        """Take back a cancellation."""
+        if state.mode is Mode.MANUAL or deadline is not None:
+            raise RefusedError(Refusal.MANUAL_MODE if deadline is None else Refusal.NOT_POSSIBLE)
+        return replace(state, skipped_until=None, schedule=None)
+
+    def cancelled(self, state: HotWaterState, moment: Moment) -> HotWaterState:
+        """Skip the next time at which it should be ready. The minimum and the legionella cycle still hold."""
+        state = self.with_mode(state, Mode.AUTOMATIC if state.mode is Mode.RUN_NOW else state.mode, moment)
+        return replace(state, skipped_until=self._next_ready(moment.now, moment), should_run=False)
+
+    def with_mode(self, state: HotWaterState, mode: Mode, moment: Moment) -> HotWaterState:
+        """Change who decides. Run now heats to the highest temperature, for as long as that should take."""
+        length = max(self._time_to(self.highest, state), SLOT) if state.temperature is not None else moment.override
+        return replace(self._in_mode(state, mode), run_until=moment.now + length if mode is Mode.RUN_NOW else None)
+
+    def view(self, state: HotWaterState, moment: Moment) -> View:
+        """Show what it does, and whether it will be warm in time."""
+        now, schedule = moment.now, state.schedule
+        statuses = {
+            Status.MANUAL: state.mode is Mode.MANUAL,
+            Status.OVERRIDDEN: state.override_until,
+            Status.SHED: state.shed,
+            Status.RUNNING if state.on else Status.STARTING: state.should_run,
+            Status.WAITING: schedule and schedule.next_after(now),
+            Status.IDLE: True,
+        }
+        is_steered = state.mode is not Mode.MANUAL
+        deadline = self._next_ready(state.skipped_until or now, moment) if is_steered else None
+        troubles = {
+            Trouble.NO_READING: is_steered and self._is_blind(state, now),
+            Trouble.CYCLE_OVERDUE: is_steered and state.cycle_due and now - state.cycle_due >= WARN_OF_CYCLE,
+        }
+        return View(
+            next(status for status, holds in statuses.items() if holds),
+            should_run=state.should_run,
+            deadline=deadline,
+            at_risk=deadline is not None and now + self._time_to(self.ready - OVERSHOOT, state) > deadline + SLOT,
+            started_at=state.switched_at if state.on else None,
+            ended_at=None if state.on else state.switched_at,
+            trouble=next((trouble for trouble, holds in troubles.items() if holds), None),
+            details={"legionella_due": state.cycle_due},
+        )
+
+    def situation(self, state: HotWaterState) -> object:
+        """Re-plan when it has to heat at once or is done with that, and for whatever people do."""
+        urgent = state.recovering, state.cycling, state.cycle_due
+        return urgent, state.temperature is None, state.mode, state.override_until
+
+    def demand(self, state: HotWaterState, horizon: Horizon, moment: Moment) -> Demand:
+        """Pin what is heating anyway, and ask to be warm at each time and not cold after it."""
+        now = horizon.now
+        if state.mode is Mode.MANUAL or state.temperature is None:
+            return Demand((pinned(self.name, self.power_kw, now + SLOT, horizon),) if state.on else ())
+        at_once = self._time_to(self._goal_now(state) or state.temperature, state)
+        if until := state.run_until or state.override_until:
+            at_once = min(until - now, self._time_to(self.highest, state)) * bool(state.run_until or state.on)
+        jobs: list[Job] = [pinned(self.name, self.power_kw, now + at_once, horizon)] if at_once else []
+
+        uses = self._uses(state, horizon, moment)
+        each_kw = (
+            self.daily_litres
+            * KWH_PER_LITRE_KELVIN
+            * (TAP - COLD_WATER)
+            / self.cop
+            / len(self.ready_at)
+            / (USE_TAKES / HOUR)
+        )
+        wanted = [(use.start, self.ready) for use in uses] + [(use.end, self.lowest + OVERSHOOT) for use in uses]
+        # A shortest run must not take it beyond its highest temperature, or a target could be out of reach.
+        slack = max(self.highest - max(self.ready, self._cycle_goal(state, now)), 0.0)
+        jobs.append(
+            Heating(
+                name=self.name,
+                heater_kw=self.power_kw,
+                stored_kwh=self._kwh(state.temperature) + self.power_kw * (at_once / HOUR),
+                capacity_kwh=self._kwh(self.highest),
+                draw_kw=tuple(
+                    each_kw * sum(horizon.edge(slot) in use for use in uses) for slot in range(horizon.slots)
+                ),
+                loss_per_hour=min(self.loss_kw / (LABEL_RISE * self.litres * KWH_PER_LITRE_KELVIN), 0.5),
+                targets=tuple(
+                    Target(at, max(self._kwh(goal), 0)) for at, goal in sorted(wanted) if at >= horizon.edge(1)
+                ),
+                earliest=max(now + at_once, until or now),
+                min_on_minutes=min(slack * self.kwh_per_degree / self.power_kw * HOUR, SLOT) / MINUTE,
+                is_on=state.should_run and not at_once,
+            )
+        )
+        return Demand(tuple(jobs), pinned_until=now + at_once, boost=self._boost(state, horizon))
+
+    def _boost(self, state: HotWaterState, horizon: Horizon) -> Boost | None:
+        if state.cycling or state.cycle_due is None or not (goal := self._cycle_goal(state, horizon.now)):
+            return None
+        slots = ceil(max(goal - self.ready, 0) * self.kwh_per_degree / self.power_kw * (HOUR / SLOT)) + 2
+        return Boost(within=Span(horizon.now, state.cycle_due - STAYS_HOT), kwh=self._kwh(goal), slots=slots)
+
+    def _cycle_goal(self, state: HotWaterState, now: datetime) -> float:
+        """Return the temperature for a cycle that is due within the plan; 0 if none is."""
+        if self.legionella is None or state.cycle_due is None or state.cycle_due - now > SHORTEST_HORIZON:
+            return 0.0
+        return min(self.legionella + OVERSHOOT, self.highest)
+
+    def _goal_now(self, state: HotWaterState) -> float | None:
+        """Return the temperature to heat to at once, whatever the price."""
+        if state.cycling and self.legionella is not None:
+            return min(self.legionella + OVERSHOOT, self.highest)
+        return self.lowest + OVERSHOOT if state.recovering else None
+
+    def _uses(self, state: HotWaterState, horizon: Horizon, moment: Moment) -> list[Span]:
+        starts = [max(last_at(clock, horizon.now, moment.zone) for clock in self.ready_at)]
+        while (start := self._next_ready(starts[-1], moment)) + USE_TAKES <= horizon.start + SHORTEST_HORIZON:
+            starts.append(start)
+        return [Span(start, start + USE_TAKES) for start in starts if start != state.skipped_until]
+
+    def _next_ready(self, after: datetime, moment: Moment) -> datetime:
+        return min(next_at(clock, after, moment.zone) for clock in self.ready_at)
+
+    def _kwh(self, temperature: float) -> float:
+        return (temperature - ROOM) * self.kwh_per_degree
+
+    def _time_to(self, goal: float, state: HotWaterState) -> timedelta:
+        lacking = 0.0 if state.temperature is None else max(goal - state.temperature, 0.0)
+        return min(lacking * self.kwh_per_degree / self.power_kw * HOUR, DAY)
+
+    def _is_blind(self, state: HotWaterState, now: datetime) -> bool:
+        return state.missed_since is not None and now - state.missed_since >= WAIT_FOR_READING
+
+    def _advance(self, state: HotWaterState, reading: Reading, moment: Moment) -> Step[HotWaterState]:
+        now, was_on = moment.now, state.on
+        state = self._cycled(self._observed(state, reading, moment), now)
+        is_hot = state.temperature is not None and state.temperature >= self.highest
+        if state.run_until and (now >= state.run_until or is_hot):
+            state = self.with_mode(state, Mode.AUTOMATIC, moment)
+        # Without a temperature it is left to its own thermostat.
+        has_orders = self._has_orders(state, moment) and not self._is_blind(state, now)
+        wanted = has_orders and (state.on if state.override_until else self._wanted(state, now) and not is_hot)
+        state = replace(state, in_charge=has_orders and not moment.observe_only, should_run=wanted, shed=False)
+        notices = notices_of(was_on=was_on, is_on=state.on)
+        if not state.in_charge:
+            return Step(state, notices)
+
+        is_late = now + self._time_to(self.ready, state) + SLOT >= self._next_ready(now, moment)
+        claim = Claim(
+            wanted_kw=self.power_kw * wanted,
+            least_kw=self.power_kw,
+            drawn_kw=self._drawn_kw(reading, now, self.power_kw * state.on),
+            phase=self.phase,
+            priority=self.priority,
+            insists=bool(state.run_until or state.override_until or self._goal_now(state) or is_late),
+        )
+        on = bool(claim.within(moment.allowance.cap_kw))
+        state = replace(state, should_run=on, shed=wanted and not on)
+        if state.override_until and not state.shed:
+            return Step(state, notices, switch=state.relay.wanted, setting=state.dial.wanted, claim=claim)
+        return Step(state, notices, switch=on, setting=self.highest if on else self.lowest, claim=claim)
+
+    def _observed(self, state: HotWaterState, reading: Reading, moment: Moment) -> HotWaterState:
+        now, shown = moment.now, reading.level
+        relay, dial = state.relay.observed(reading.switch, moment), state.dial.observed(reading.setting, moment)
+        on = bool(relay.on) if self.has_switch else (dial.on or 0) > self.lowest if self.has_dial else state.should_run
+        state = replace(state, relay=relay, dial=dial, on=on, switched_at=state.switched_at if on == state.on else now)
+        if state.skipped_until and now >= state.skipped_until + USE_TAKES:
+            state = replace(state, skipped_until=None)
+        if shown is not None and shown != state.shown:
+            state = replace(state, shown=shown, changed_at=now)
+        if shown is None or not 0 < shown < 100 or now - (state.changed_at or now) >= FROZEN_AFTER:
+            missed_since = state.missed_since or now
+            is_blind = now - missed_since >= WAIT_FOR_READING
+            return replace(
+                state, missed_since=missed_since, temperature=None if is_blind else state.temperature, hot_since=None
+            )
+        was_unseen = state.seen_at is None or now - state.seen_at > BLIND
+        cold_below = self.lowest + OVERSHOOT * state.recovering
+        return replace(
+            state,
+            temperature=shown,
+            seen_at=now,
+            missed_since=None,
+            hot_since=None if was_unseen else state.hot_since,
+            recovering=shown < cold_below,
+        )
+
+    def _cycled(self, state: HotWaterState, now: datetime) -> HotWaterState:
+        """Follow the legionella cycle. Any spell that is hot enough counts, and one that is due goes on until it is."""
+        if self.legionella is None:
+            return replace(state, cycle_due=None, cycling=False, hot_since=None)
+        due = min(state.cycle_due or now + SHORTEST_HORIZON, now + WEEK)
+        is_hot = state.missed_since is None and (state.temperature or 0) >= self.legionella
+        hot_since = (state.hot_since or now) if is_hot else None
+        if hot_since is not None and now - hot_since >= STAYS_HOT:
+            return replace(
+                state,
+                cycle_due=hot_since + STAYS_HOT + WEEK,
+                cycling=False,
+                hot_since=now if now - hot_since > DAY else hot_since,
+            )
+        boost_at = state.schedule.boost_at if state.schedule else None
+        is_finishing = (
+            boost_at is not None and boost_at - SLOT <= now < boost_at + SLOT and due - now <= SHORTEST_HORIZON
+        )
+        is_last_chance = now + self._time_to(self.legionella, state) + STAYS_HOT >= due
+        return replace(
+            state, cycle_due=due, hot_since=hot_since, cycling=state.cycling or is_finishing or is_last_chance
+        )
+
+    def _wanted(self, state: HotWaterState, now: datetime) -> bool:
+        schedule, goal = state.schedule, self._goal_now(state)
+        if state.run_until:
+            return True
+        if goal is not None and state.temperature is not None:
+            return state.temperature < goal - OVERSHOOT / 2 * (state.cycling and not state.should_run)
+        if schedule is None or schedule.is_awaited(now):
+            return state.should_run
+        booking = schedule.at(now)
+        return booking is not None and (state.should_run or booking.span.end - now >= SHORTEST_RUN)

@@ -1,0 +1,88 @@
+"""The orders that a battery's inverter is sent: one at a time, read back, renewed and retried."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from ..model import MINUTE, BatteryMode
+from .relay import QUICK_TRIES, RETRY, SLOW_RETRY
+from .start import Outcome
+
+DOUBT = 2 * MINUTE
+"""An inverter that goes against its order for this long has dropped it."""
+PROVEN = 5 * MINUTE
+"""One that has not done so this long after the order has taken it."""
+HOPELESS_RETRY = 60 * MINUTE
+"""An order that is accepted and ignored is repeated only this often, since each try may be stored."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """A mode, with a forced one's power and the level in percent at which that should end."""
+
+    mode: BatteryMode = BatteryMode.AUTO
+    power_kw: float = 0.0
+    level: float = 0.0
+
+    @property
+    def drawn_kw(self) -> float:
+        """What it makes the battery take from the grid, if need be."""
+        return self.power_kw if self.mode is BatteryMode.CHARGE else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """The last order, and what became of it. A battery that has never been told anything is in `auto`."""
+
+    order: Order = Order()
+    sent_at: datetime | None = None
+    outcome: Outcome | None = Outcome.SENT
+    """None while the order is on its way."""
+    is_stored: bool = False
+    """Whether it counts as a write."""
+    tries: int = 0
+    """The tries since the inverter last proved to obey."""
+    doubted_since: datetime | None = None
+
+    @property
+    def is_released(self) -> bool:
+        """Whether the inverter is known to be left to itself."""
+        return self.order.mode is BatteryMode.AUTO and not self.tries
+
+    @property
+    def is_failing(self) -> bool:
+        """Whether the quick tries were in vain."""
+        is_refused = self.outcome in (Outcome.FAILED, Outcome.ABANDONED)
+        return self.tries > QUICK_TRIES or (self.tries == QUICK_TRIES and is_refused)
+
+    def observed(self, now: datetime, *, disobeys: bool) -> "Link":
+        """Take in whether the readings go against the order."""
+        if self.outcome is not Outcome.SENT or self.sent_at is None or self.is_released:
+            return self
+        if disobeys:
+            return replace(self, doubted_since=self.doubted_since or now)
+        return replace(self, doubted_since=None, tries=self.tries * (now - self.sent_at < PROVEN))
+
+    def needs_repeat(self, now: datetime) -> bool:
+        """Tell whether the order has failed or was dropped, and it is time for another try."""
+        if self.outcome is None or self.sent_at is None:
+            return False
+        since, is_quick = abs(now - self.sent_at), self.tries < QUICK_TRIES
+        if self.outcome is not Outcome.SENT:
+            return since >= (RETRY if is_quick else SLOW_RETRY)
+        is_dropped = self.doubted_since is not None and now - self.doubted_since >= DOUBT
+        return is_dropped and (self.tries <= QUICK_TRIES or since >= HOPELESS_RETRY)
+
+    def needs_renewal(self, now: datetime, expiry: timedelta) -> bool:
+        """Tell whether half the time of an order that lapses is over."""
+        lapses = bool(expiry) and self.order.mode is not BatteryMode.AUTO and self.outcome is Outcome.SENT
+        return lapses and self.sent_at is not None and abs(now - self.sent_at) >= expiry / 2
+
+    def sending(self, order: Order, now: datetime, *, is_stored: bool) -> "Link":
+        """Note an order that goes out. One that follows a failure or a doubt is one more try."""
+        is_retry = self.outcome is not Outcome.SENT or (order == self.order and self.needs_repeat(now))
+        is_renewal = order == self.order and not is_retry
+        tries = self.tries * bool(self.doubted_since) if is_renewal else 1 + self.tries * is_retry
+        doubted_since = self.doubted_since if is_renewal else None
+        return Link(
+            order=order, sent_at=now, outcome=None, is_stored=is_stored, tries=tries, doubted_since=doubted_since
+        )

@@ -1,0 +1,51 @@
+"""The grid meter: what it shows in all and on each phase, and for how long that is believed."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import product
+
+from ..model import MINUTE
+
+STALE = 4 * MINUTE
+"""Nothing runs on the word of a meter whose values have not moved for this long."""
+LOST = 15 * MINUTE
+"""After this long it is not believed at all."""
+BALANCED_KW = 0.05
+"""A battery or an export limit can hold a meter this close to zero for hours."""
+SAME_TOTAL_KW = 0.7
+
+Lines = tuple[float | None, ...]
+"""A figure for the total, and one for each of three phases."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Meter:
+    """Import is positive, and None is unknown."""
+
+    total_kw: float | None = None
+    phases_kw: Lines = ()
+    phases_have_sign: bool = True
+    """A sensor of current cannot tell import from export."""
+    reported_at: datetime | None = None
+    changed_at: datetime | None = None
+
+    @property
+    def alive_at(self) -> datetime | None:
+        """Its last sign of life. One that repeats itself may have frozen."""
+        is_balanced = self.total_kw is not None and abs(self.total_kw) <= BALANCED_KW
+        return self.reported_at if is_balanced else self.changed_at
+
+    def is_live(self, now: datetime, patience: timedelta) -> bool:
+        """Tell whether it has shown a sign of life lately."""
+        return self.alive_at is not None and now - self.alive_at < patience
+
+    def lines(self) -> Lines:
+        """Return the total and the three phases."""
+        total_kw, phases_kw = self.total_kw, self.phases_kw
+        known = [kw for kw in phases_kw if kw is not None]
+        if total_kw is not None and not self.phases_have_sign and known and len(known) == len(phases_kw):
+            # The signs are those with which the phases add up to the total. In doubt, a phase imports.
+            misses = {kws: abs(sum(kws) - total_kw) for kws in product(*((kw, -kw) for kw in known))}
+            likely = [kws for kws, miss in misses.items() if miss <= min(misses.values()) + SAME_TOTAL_KW]
+            phases_kw = tuple(map(max, zip(*likely, strict=True)))
+        return total_kw, *phases_kw, *(None,) * (3 - len(phases_kw))

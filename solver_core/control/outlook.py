@@ -1,0 +1,27 @@
+"""A plan, what it was made from, and each appliance's part of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from ..forecasting.prices import SlotPrice
+from ..model import HOUR, Plan, Scenario
+from ..model.clock import SLOT
+from .schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The answer of the online loop."""
+
+    scenario: Scenario
+    plan: Plan
+    prices: Sequence[SlotPrice]
+    schedules: Mapping[str, Schedule]
+    new_peak_kw: float = 0.0
+    """The peak that the plan has chosen to pay for in this month, if it is a new one."""
+
+    def import_kwh(self, since: datetime, until: datetime) -> float:
+        """Return the planned import in the slots between two of their edges."""
+        first, end = (max((edge - self.scenario.horizon.start) // SLOT, 0) for edge in (since, until))
+        return sum(max(kw, 0) for kw in self.plan.grid_kw[first:end]) * (SLOT / HOUR)

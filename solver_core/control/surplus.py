@@ -1,0 +1,48 @@
+"""A load that runs on spare sun, and from the grid only for a daily minimum."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from ..model import Horizon
+from .appliance import Status, View
+from .claim import Claim
+from .flexible import FlexibleLoad, FlexibleState
+from .moment import Mode, Moment
+from .schedule import Demand
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurplusLoad(FlexibleLoad):
+    """Its daily need is the minimum, and may be nothing. What it runs on sun counts towards that."""
+
+    def view(self, state: FlexibleState, moment: Moment) -> View:
+        """Show it waiting for sun, also when its minimum is met."""
+        view = super().view(state, moment)
+        status = Status.WAITING if view.status is Status.DONE else view.status
+        return replace(view, status=status, details={"on_sun": state.on_sun and view.should_run})
+
+    def demand(self, state: FlexibleState, horizon: Horizon, moment: Moment) -> Demand:
+        """Ask for the minimum. A run on sun promises nothing, since it ends with the sun."""
+        demand = super().demand(self._without_sun(state), horizon, moment)
+        return demand if self.daily_need else replace(demand, next_jobs=())
+
+    def _decided(self, state: FlexibleState, moment: Moment) -> tuple[FlexibleState, bool | None]:
+        planned = self._wanted(self._without_sun(state), moment.now)
+        if state.relay.override_until or state.mode is Mode.RUN_NOW:
+            return replace(state, on_sun=False), planned
+        # A run that the plan expects to be free waits for the real sun, as long as there is time.
+        is_hopeful = state.schedule is not None and state.schedule.counts_on_sun and self._has_slack(state, moment.now)
+        is_topping_up = bool(planned) and (not is_hopeful or (state.should_run and not state.on_sun))
+        on_sun = not is_topping_up and moment.allowance.sun_kw > 0 and not state.skipped
+        return replace(state, on_sun=on_sun), is_topping_up or on_sun
+
+    def _claim(self, state: FlexibleState, now: datetime, *, wants_power: bool) -> Claim:
+        is_free = not (state.skipped or state.relay.override_until or (wants_power and not state.on_sun))
+        return replace(
+            super()._claim(state, now, wants_power=wants_power),
+            sun_kw=self.power_kw * (is_free and not self._is_spell_short(state, now, on=False)),
+            keeps_sun=state.on_sun and self._is_spell_short(state, now, on=True),
+        )
+
+    def _without_sun(self, state: FlexibleState) -> FlexibleState:
+        return replace(state, should_run=False) if state.on_sun else state

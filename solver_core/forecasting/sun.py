@@ -1,0 +1,61 @@
+"""Solar forecasts by slot, from energy or power over periods of any length."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from itertools import pairwise
+
+from ..model import HOUR, Horizon, Series, Span
+from ..model.clock import DAY, SLOT, slot_start
+from .prices import FORESEEN
+
+REMEMBERED = 3 * DAY
+NIGHT = 8 * HOUR
+"""A forecast that leaves out its nights covers this much more at either end."""
+
+
+def periods(stamps: Iterable[datetime], *, name_the_end: bool = False) -> dict[datetime, Span]:
+    """Return the period that each stamp stands for. None is longer than the usual step, so a gap is a night."""
+    ordered = sorted(stamps)
+    steps = [later - stamp for stamp, later in pairwise(ordered)]
+    usual = min(max(sorted(steps)[len(steps) // 2], max(set(steps), key=steps.count)), HOUR) if steps else HOUR
+    if name_the_end:
+        return {end: Span(end - min(step, usual), end) for end, step in zip(ordered, [usual, *steps], strict=False)}
+    return {start: Span(start, start + min(step, usual)) for start, step in zip(ordered, [*steps, usual], strict=False)}
+
+
+def by_slot(energies: Iterable[tuple[Span, float]], now: datetime) -> dict[datetime, float]:
+    """Spread kWh over the slots of the days around now, as kW. Between and around the periods it is dark."""
+    first, end = slot_start(now - REMEMBERED), slot_start(now + FORESEEN)
+    near = [(span, kwh) for span, kwh in energies if first < span.end and span.start < end]
+    if not near:
+        return {}
+    power_kw: dict[datetime, float] = defaultdict(float)
+    for span, kwh in near:
+        slot = slot_start(span.start)
+        while slot < span.end:
+            overlap = min(span.end, slot + SLOT) - max(span.start, slot)
+            power_kw[slot] += max(kwh, 0.0) * (overlap / (span.end - span.start)) / (SLOT / HOUR)
+            slot += SLOT
+    lit = [slot for slot, kw in power_kw.items() if kw] or list(power_kw)
+    since, until = min(*power_kw, min(lit) - NIGHT), max(*power_kw, max(lit) + NIGHT)
+    slots = (since + index * SLOT for index in range((until - since) // SLOT + 1))
+    return {slot: power_kw.get(slot, 0.0) for slot in slots}
+
+
+def carried_on(forecast_kw: Mapping[datetime, float], slot: datetime) -> float | None:
+    """Return a slot's power or, beyond the forecast, that of the same time on the last day that it has."""
+    days = (slot - back * DAY for back in range((REMEMBERED + FORESEEN) // DAY))
+    return next((forecast_kw[day] for day in days if day in forecast_kw), None)
+
+
+def added_up(forecasts: Iterable[Mapping[datetime, float]]) -> dict[datetime, float]:
+    """Add up arrays. One whose forecast ends sooner than another's is carried on."""
+    forecasts = list(forecasts)
+    slots = sorted({slot for forecast in forecasts for slot in forecast})
+    return {slot: sum(carried_on(forecast, slot) or 0.0 for forecast in forecasts) for slot in slots}
+
+
+def expected_kw(forecast_kw: Mapping[datetime, float], horizon: Horizon) -> Series:
+    """Return a power for every slot. With nothing to go on, the plan counts on no sun."""
+    return tuple(carried_on(forecast_kw, horizon.start + slot * SLOT) or 0.0 for slot in range(horizon.slots))

@@ -1,0 +1,156 @@
+"""From a guide's battery powers to orders that the batteries' modes carry out.
+
+`followed` keeps as close to the guide as the modes allow. `steadied` also weighs each change of order against what it
+saves, by backward induction over levels above and below the guide's. Both then play their orders forwards from the
+true levels, so the powers are exactly what the modes give.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .fleet import AUTO, CHARGE, DISCHARGE, Fleet
+from .problem import Draft, Orders, Problem, Score
+from .site import UNMET_WEIGHT
+from .storage import MODES
+
+OFFSETS = np.sign(steps := np.linspace(-1, 1, 41)) * np.abs(steps) ** 2
+"""The levels that are valued, as shares of the batteries' range away from the guide. They are densest near it."""
+CHANGES_PER_HOUR = 0.25
+"""An hour outside `auto` weighs as this many changes, since only `auto` absorbs the forecast's errors."""
+LEAST_CHANGE_COST = 1e-7
+THRIFT = (1, 3, 10)
+"""While the changes run out, they are weighed this many times, so that those that save most are kept."""
+
+Rank = Callable[[int, Floats, Floats, Floats], Floats]
+"""Rates a slot's options from their powers, the levels after them and the flow at the meter."""
+
+
+def followed(problem: Problem, guide: Draft) -> Draft:
+    """Return the draft that is nearest to a guide."""
+    if not any(each.battery.modes for each in problem.batteries):
+        return guide
+    operator = _Operator(problem, guide)
+    return operator.play(operator.distance)[1]
+
+
+def steadied(problem: Problem, guide: Draft) -> Draft:
+    """Return the best draft around a guide's jobs, with each change of order counted at its cost."""
+    if not any(each.battery.modes for each in problem.batteries):
+        return guide
+    operator = _Operator(problem, guide)
+    best_score, best = operator.play(operator.distance)
+    for thrift in THRIFT:
+        operator = _Operator(problem, guide, thrift)
+        score, draft = operator.play(operator.outlook)
+        if not best_score.beats(score):
+            best_score, best = score, draft
+        if not operator.ran_out:
+            break
+    return best
+
+
+class _Operator:
+    def __init__(self, problem: Problem, guide: Draft, thrift: float = 1.0) -> None:
+        self._fleet = fleet = Fleet(problem, guide)
+        self._problem, self._guide, self._site, self._thrift = problem, guide, fleet.site, thrift
+        self.ran_out = False
+        """Whether a play has wanted a change for which there was no budget."""
+        batteries = [each.battery for each in problem.batteries]
+        self._guide_kwh = np.array(
+            [each.levels(kw) for each, kw in zip(problem.batteries, fleet.guide_kw, strict=True)]
+        )
+        self._low_kwh = np.array([min(each.min_kwh, each.stored_kwh) for each in batteries])
+        self._high_kwh = np.array([max(each.full_kwh, each.stored_kwh) for each in batteries])
+        self._change_cost = thrift * np.array([max(each.changes.cost, LEAST_CHANGE_COST) for each in batteries])
+        # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
+        away = (fleet.modes != AUTO) + 0.1 * np.isin(fleet.modes, (CHARGE, DISCHARGE))
+        self._reluctance = np.tensordot(self._change_cost, away, 1) * CHANGES_PER_HOUR * self._site.hours
+        horizon = problem.scenario.horizon
+        self._budget_ends = np.array([horizon.window(None, each.changes.until).stop for each in batteries])
+
+    def play(self, rank: Rank) -> tuple[Score, Draft]:
+        """Take the best option in one slot after another. The score includes the cost of the changes."""
+        fleet, changes = self._fleet, [each.battery.changes for each in self._problem.batteries]
+        modes, set_kw = (
+            np.array([MODES.index(each.mode) for each in changes]),
+            np.array([each.set_kw for each in changes]),
+        )
+        left = np.array([np.inf if each.left is None else each.left for each in changes])
+        levels, powers_kw, nudge = self._guide_kwh[:, 0], np.zeros_like(fleet.guide_kw), 0.0
+        chosen = np.zeros(self._site.slots, np.intp)
+        for slot in range(self._site.slots):
+            tried_kw, after_kwh, grid_kw = fleet.run(levels[:, np.newaxis, np.newaxis], slice(slot, slot + 1))
+            new_modes, new_set_kw = fleet.modes[..., slot], fleet.set_kw[..., slot]
+            changed = fleet.changed(modes[:, np.newaxis], set_kw[:, np.newaxis], new_modes, new_set_kw)
+            nudges = self._change_cost @ changed + self._reluctance[:, slot]
+            overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (changed * (new_modes != AUTO))
+            rating = rank(slot, tried_kw, after_kwh, grid_kw) + nudges
+            chosen[slot] = option = np.lexsort((rating, overdrawn))[0]
+            self.ran_out |= bool(overdrawn[rating.argmin()])
+            modes, set_kw, left = new_modes[:, option], new_set_kw[:, option], left - changed[:, option]
+            powers_kw[:, slot], levels = tried_kw[:, option, 0, 0], after_kwh[:, option, 0, 0]
+            nudge += nudges[option]
+        score = self._problem.score(draft := self._draft(powers_kw, chosen))
+        return score._replace(objective=score.objective + nudge / self._thrift), draft
+
+    def distance(self, slot: int, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats) -> Floats:
+        """Rate options by how far they end from the guide. Forcing a battery where the guide does not counts double."""
+        modes, guide_kw = self._fleet.modes[..., slot], self._fleet.guide_kw[:, slot, np.newaxis]
+        astray = ((modes == CHARGE) & (guide_kw > -1e-6)) | ((modes == DISCHARGE) & (guide_kw < 1e-6))
+        away_kwh = np.abs(after_kwh[..., 0, 0] - self._guide_kwh[:, slot + 1, np.newaxis])
+        over_kw = np.maximum(grid_kw[:, 0, 0] - self._site.import_limit_kw - 1e-6, 0)
+        return np.asarray(UNMET_WEIGHT * (away_kwh.sum(axis=0) * (1 + astray.any(axis=0)) + 100 * over_kw))
+
+    def outlook(self, slot: int, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats) -> Floats:
+        """Rate options by their own cost and the cost to go."""
+        costs = self._costs(powers_kw, after_kwh, grid_kw, slice(slot, slot + 1))[..., 0]
+        return np.asarray((costs + self._to_go(self._values[slot + 1], slot + 1, after_kwh[..., 0].sum(axis=0)))[:, 0])
+
+    @cached_property
+    def _grid_kwh(self) -> Floats:
+        """The levels that are valued, by battery, offset and edge."""
+        low, high = self._low_kwh[:, np.newaxis, np.newaxis], self._high_kwh[:, np.newaxis, np.newaxis]
+        return np.asarray(np.clip(self._guide_kwh[:, np.newaxis] + (high - low) * OFFSETS[:, np.newaxis], low, high))
+
+    @cached_property
+    def _values(self) -> Floats:
+        """The cost to go, by edge, the option before that edge, and offset."""
+        fleet, slots = self._fleet, self._site.slots
+        powers_kw, after_kwh, grid_kw = fleet.run(self._grid_kwh[..., :-1], slice(None))
+        costs = self._costs(powers_kw, after_kwh, grid_kw, slice(None)) + self._reluctance[:, np.newaxis]
+        before, after = np.s_[:, :, np.newaxis, :-1], np.s_[:, np.newaxis, :, 1:]
+        changed = fleet.changed(fleet.modes[before], fleet.set_kw[before], fleet.modes[after], fleet.set_kw[after])
+        change_costs, totals_kwh = np.tensordot(self._change_cost, changed, 1), after_kwh.sum(axis=0)
+        values = np.zeros((slots + 1, *costs.shape[:2]))
+        for slot in range(slots - 1, 0, -1):
+            options = costs[..., slot] + self._to_go(values[slot + 1], slot + 1, totals_kwh[..., slot])
+            values[slot] = (change_costs[:, :, slot - 1, np.newaxis] + options).min(axis=1)
+        return values
+
+    def _to_go(self, values: Floats, edge: int, totals_kwh: Floats) -> Floats:
+        known_kwh = self._grid_kwh[..., edge].sum(axis=0)
+        # Rounding must not carry a level over the edge of a steep penalty.
+        totals_kwh, known_kwh = np.round(totals_kwh, 7), np.round(known_kwh, 7)
+        return np.array([np.interp(total, known_kwh, value) for total, value in zip(totals_kwh, values, strict=True)])
+
+    def _costs(self, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats, slots: slice) -> Floats:
+        """Return what each option costs in its own slot, with the targets that it misses."""
+        part = self._site.part(slots)
+        costs = part.burden(grid_kw, self._fleet.peak_kw)
+        edges = np.arange(1, self._site.slots + 1)[slots]
+        for each, power_kw, level_kwh in zip(self._problem.batteries, powers_kw, after_kwh, strict=True):
+            costs += each.cost_per_hour(power_kw) * part.hours
+            for edge, kwh in each.targets:
+                if (due := edges == edge).any():
+                    costs[..., due] += UNMET_WEIGHT * part.dearest * np.maximum(kwh - level_kwh[..., due] - 1e-7, 0)
+        return costs
+
+    def _draft(self, powers_kw: Floats, chosen: Ints) -> Draft:
+        fleet, names = self._fleet, [each.name for each in self._problem.batteries]
+        picked = np.s_[:, chosen, np.arange(len(chosen))]
+        orders = dict(zip(names, map(Orders, fleet.modes[picked], fleet.set_kw[picked]), strict=True))
+        draft = Draft(self._guide.jobs, dict(zip(names, powers_kw, strict=True)), np.zeros(len(chosen)), orders)
+        return self._problem.curtailed(draft)
