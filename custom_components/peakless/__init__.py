@@ -1,4 +1,4 @@
-"""Peakless runs a home's appliances at the cheapest times.
+"""Peakless runs a home's appliances, car, hot water and battery at the cheapest times.
 
 This package only reads, calls and shows. The decisions are made in `solver_core`.
 """
@@ -21,6 +21,8 @@ PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
     Platform.CALENDAR,
+    Platform.DATETIME,
+    Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
     Platform.SWITCH,

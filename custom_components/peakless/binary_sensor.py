@@ -1,4 +1,4 @@
-"""Whether an appliance should run now, for people who switch it themselves."""
+"""Whether an appliance should run now, for people who switch it themselves, and whether the guard is at work."""
 
 from typing import override
 
@@ -6,18 +6,21 @@ from homeassistant.components.binary_sensor import BinarySensorEntity, BinarySen
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import ApplianceEntity, add_appliance_entities
+from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
 from .home import PeaklessConfigEntry
 
 PARALLEL_UPDATES = 0
 
 SHOULD_RUN = BinarySensorEntityDescription(key="should_run")
+LIMITING = BinarySensorEntityDescription(key="limiting")
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the binary sensors."""
+    if entry.runtime_data.connection.has_meter:
+        async_add_entities([LimitingSensor(entry.runtime_data, LIMITING)])
     add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
@@ -32,3 +35,12 @@ class ShouldRunSensor(ApplianceEntity, BinarySensorEntity):
     @override
     def is_on(self) -> bool:
         return self.driver.summary.should_run
+
+
+class LimitingSensor(HomeEntity, BinarySensorEntity):
+    """On while an appliance is held back for the fuse or the peak."""
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.home.connection.shown.is_limiting

@@ -53,7 +53,9 @@ class PlanCalendar(HomeEntity, CalendarEntity):
                         # A run under way keeps its start from plan to plan, so that it triggers only once.
                         start=min(began, booking.span.start) if began and now in booking.span else booking.span.start,
                         end=booking.span.end,
-                        summary=driver.subentry.title,
+                        summary=f"{driver.subentry.title}: {booking.mode.replace('_', ' ')}"
+                        if booking.mode
+                        else driver.subentry.title,
                         description=f"{booking.kwh:.2f} kWh, {about}{booking.cost:.2f} {self.home.currency}",
                     )
                 )

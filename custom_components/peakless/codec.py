@@ -1,10 +1,11 @@
 """The control layer's frozen dataclasses to JSON and back, by their type hints."""
 
 import dataclasses
-from datetime import datetime, time, timedelta
+from collections.abc import Mapping
+from datetime import date, time, timedelta
 from enum import Enum
-from types import NoneType, UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from types import NoneType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 
 def encode(value: object) -> Any:
@@ -12,9 +13,11 @@ def encode(value: object) -> Any:
     if dataclasses.is_dataclass(value):
         return {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
     match value:
+        case Mapping():
+            return {key: encode(item) for key, item in value.items()}
         case tuple():
             return [encode(item) for item in value]
-        case datetime() | time():
+        case date() | time():
             return value.isoformat()
         case timedelta():
             return value.total_seconds()
@@ -23,16 +26,24 @@ def encode(value: object) -> Any:
     return value
 
 
-def decode(kind: Any, data: Any) -> Any:
-    """Rebuild a value, or raise TypeError or ValueError. Missing fields get their default; unknown ones are skipped."""
-    if isinstance(kind, UnionType):
+def decode(kind: Any, data: Any, argument: Any = None) -> Any:
+    """Rebuild a value, or raise TypeError or ValueError. Missing fields get their default; unknown ones are skipped.
+
+    `argument` is what a generic dataclass's type variable stands for.
+    """
+    origin = get_origin(kind)
+    if isinstance(kind, TypeVar):
+        return decode(argument, data)
+    if origin is Union:
         (inner,) = set(get_args(kind)) - {NoneType}
-        return None if data is None else decode(inner, data)
-    if get_origin(kind) is tuple:
+        return None if data is None else decode(inner, data, argument)
+    if origin is tuple:
         return tuple(decode(get_args(kind)[0], item) for item in data)
+    if origin is not None:
+        return decode(origin, data, *get_args(kind))
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         hints = get_type_hints(kind)
-        return kind(**{name: decode(hints[name], item) for name, item in dict(data).items() if name in hints})
+        return kind(**{name: decode(hints[name], item, argument) for name, item in dict(data).items() if name in hints})
     if hasattr(kind, "fromisoformat"):
         return kind.fromisoformat(data)
     return timedelta(seconds=data) if kind is timedelta else kind(data)

@@ -9,6 +9,8 @@ CONF_SOURCE: Final = "source"
 CONF_SOURCE_SETTINGS: Final = "source_settings"
 CONF_FEE: Final = "fee_per_kwh"
 CONF_VAT: Final = "vat_percent"
+CONF_FEED_IN: Final = "feed_in_per_kwh"
+CONF_FEED_IN_FOLLOWS: Final = "feed_in_follows_price"
 CONF_BLOCK_THRESHOLD: Final = "block_threshold_kw"
 CONF_BLOCK_SURCHARGE: Final = "block_surcharge_per_kwh"
 
@@ -18,11 +20,36 @@ CONF_IMPORT_LIMIT: Final = "import_limit_kw"
 CONF_BASE_LOAD: Final = "base_load_kw"
 CONF_OVERRIDE: Final = "override_minutes"
 CONF_TIME_LIMIT: Final = "time_limit_seconds"
+CONF_EXPORT_LIMIT: Final = "export_limit_kw"
+CONF_METER: Final = "meter"
+CONF_EXPORT_METER: Final = "export_meter"
+CONF_METER_INVERTED: Final = "meter_inverted"
+CONF_METER_LAG: Final = "meter_lag_seconds"
+CONF_PHASE_METERS: Final = ("meter_l1", "meter_l2", "meter_l3")
+CONF_FUSE: Final = "fuse_amps"
+CONF_PHASES: Final = "phases"
+CONF_VOLTAGE: Final = "voltage"
+CONF_PEAK_RULE: Final = "peak_rule"
+CONF_PEAK_PRICE: Final = "peak_price_per_kw"
+CONF_PEAK_FREE: Final = "peak_free_kw"
+CONF_PEAK_STEPS: Final = "peak_steps"
+CONF_PEAK_MINUTES: Final = "peak_minutes"
+CONF_PEAK_OPENS: Final = "peak_opens"
+CONF_PEAK_CLOSES: Final = "peak_closes"
+CONF_PEAK_DAYS: Final = "peak_days"
+CONF_PEAK_MONTHS: Final = "peak_months"
 DEFAULT_OPTIONS: Final[dict[str, Any]] = {
     CONF_METHOD: "exact",
     CONF_BASE_LOAD: 0.3,
     CONF_OVERRIDE: 60,
     CONF_TIME_LIMIT: 5,
+    CONF_METER_INVERTED: False,
+    CONF_METER_LAG: 15,
+    CONF_PHASES: "3",
+    CONF_VOLTAGE: 230,
+    CONF_PEAK_RULE: "none",
+    CONF_PEAK_FREE: 2.5,
+    CONF_PEAK_MINUTES: "30",
 }
 
 # Appliances' subentries.
@@ -42,5 +69,74 @@ CONF_DAILY_UNIT: Final = "daily_unit"
 CONF_MIN_ON: Final = "min_on_minutes"
 CONF_MIN_OFF: Final = "min_off_minutes"
 CONF_ON_RELEASE: Final = "on_release"
+CONF_DIAL: Final = "dial"
+CONF_PHASE: Final = "phase"
+CONF_PRIORITY: Final = "priority"
+
+# Batteries' subentries.
+CONF_MODE_ACTIONS: Final = ("auto", "no_discharge", "charge", "no_charge", "discharge")
+CONF_LEVEL_SENSOR: Final = "level_sensor"
+CONF_POWER_IS_CHARGE: Final = "power_is_charge"
+CONF_CAPACITY: Final = "capacity_kwh"
+CONF_DISCHARGE_POWER: Final = "discharge_kw"
+CONF_ROUND_TRIP: Final = "round_trip_percent"
+CONF_WEAR: Final = "wear_per_kwh"
+CONF_LOWEST: Final = "lowest"
+CONF_RESERVE: Final = "reserve"
+CONF_TARGET: Final = "target"
+CONF_TARGET_AT: Final = "target_at"
+CONF_GRID_CHARGING: Final = "grid_charging"
+CONF_SELLING: Final = "selling"
+CONF_SPARE_CARS: Final = "spare_cars"
+CONF_SETS_POWER: Final = "sets_power"
+CONF_EXPIRY: Final = "expiry_minutes"
+CONF_RENEWAL_IS_STORED: Final = "renewal_is_stored"
+CONF_MODE_TEMPLATE: Final = "mode_template"
+CONF_DAILY_WRITES: Final = "daily_writes"
+
+# Solar inverters' subentries.
+CONF_FORECAST_ENTRIES: Final = "forecast_entries"
+CONF_FORECAST_SENSORS: Final = "forecast_sensors"
+CONF_BATTERY: Final = "battery"
+CONF_PER_KW: Final = "units_per_kw"
+CONF_LIMITS: Final = "limits"
+CONF_SWITCH_OFF_CURTAILS: Final = "switch_off_curtails"
+CONF_LIMIT_ACTION: Final = "limit_action"
+CONF_RELEASE_ACTION: Final = "release_action"
+
+# Cars' subentries. Each departure is under its weekday's name.
+CONF_PLUGGED_IN: Final = "plugged_in"
+CONF_AT_HOME: Final = "at_home"
+CONF_MOST_AMPS: Final = "most_amps"
+CONF_LEAST_AMPS: Final = "least_amps"
+CONF_MINIMUM: Final = "minimum"
+CONF_EFFICIENCY: Final = "efficiency_percent"
+CONF_USES_SUN: Final = "uses_sun"
+
+# Tanks' subentries.
+CONF_LITRES: Final = "litres"
+CONF_READY_AT: Final = "ready_at"
+CONF_ALSO_READY_AT: Final = "also_ready_at"
+CONF_READY: Final = "ready"
+CONF_HIGHEST: Final = "highest"
+CONF_LEGIONELLA: Final = "legionella"
+CONF_HAS_CYCLE: Final = "weekly_cycle"
+CONF_LOSS: Final = "loss_w"
+CONF_DAILY_LITRES: Final = "daily_litres"
+CONF_COP: Final = "cop"
+
+ENTITY_KEYS: Final = (CONF_SWITCH, CONF_DIAL, CONF_POWER_SENSOR, CONF_LEVEL_SENSOR, CONF_PLUGGED_IN, CONF_AT_HOME)
+"""The settings of an appliance that name an entity which it follows."""
+LIVE_KEYS: Final = (
+    CONF_FINISH_BY,
+    CONF_READY_AT,
+    CONF_TARGET_AT,
+    CONF_TARGET,
+    CONF_RESERVE,
+    CONF_GRID_CHARGING,
+    CONF_SELLING,
+    CONF_SPARE_CARS,
+)
+"""Those that are entities too. They are edited often, and need no reload."""
 
 MAX_APPLIANCES: Final = 50

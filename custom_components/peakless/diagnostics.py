@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 
-from .const import CONF_START_ACTION
+from .const import CONF_LIMIT_ACTION, CONF_MODE_ACTIONS, CONF_RELEASE_ACTION, CONF_START_ACTION
 
 if TYPE_CHECKING:
     from .home import PeaklessConfigEntry
 
 # An action may hold a password or a webhook's address.
-TO_REDACT = {CONF_START_ACTION}
+TO_REDACT = {CONF_START_ACTION, CONF_LIMIT_ACTION, CONF_RELEASE_ACTION, *CONF_MODE_ACTIONS, "actions"}
 
 
 async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: PeaklessConfigEntry) -> dict[str, Any]:
@@ -22,7 +22,7 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: Peakles
         "settings": dict(entry.data),
         "options": dict(entry.options),
         "appliances": async_redact_data([subentry.as_dict() for subentry in entry.subentries.values()], TO_REDACT),
-        "state": home.snapshot(),
+        "state": async_redact_data(home.snapshot(), TO_REDACT),
         "price_error": str(home.prices.error) if home.prices.error else None,
         "failure": home.planner.failure,
         "scenario": outlook.scenario.to_dict() if outlook else None,

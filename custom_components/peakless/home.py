@@ -1,4 +1,4 @@
-"""A running home: it connects prices, planner, drivers and storage, and gives them their clock."""
+"""A running home: it connects prices, planner, meter, drivers and storage, and gives them their clock."""
 
 import asyncio
 from collections.abc import Callable, Coroutine, Mapping
@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_CURRENCY, EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.core import Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
 from homeassistant.helpers.start import async_at_started
@@ -17,6 +17,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalTypeFormat
 
 from .codec import encode
+from .connection import Connection
 from .const import DOMAIN
 from .devices import Driver, Releases, create_driver
 from .issues import async_withdraw_issues
@@ -26,7 +27,7 @@ from .renames import async_follow_renames
 from .settings import household_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
-from .storage import StoredHome, home_store, price_store
+from .storage import Handback, Owed, StoredHome, home_store, price_store
 
 type PeaklessConfigEntry = ConfigEntry[Home]
 
@@ -55,13 +56,16 @@ class Home:
 
         self.planner = Planner(self)
         self.prices = PriceFeed(hass, entry, self.planner.async_request)
+        self.connection = Connection(self, stored["peaks"])
         self.drivers: dict[str, Driver[Any]] = {
             key: create_driver(self, subentry, stored["appliances"].get(key))
             for key, subentry in entry.subentries.items()
         }
-        # A switch that was ours and no longer is has lost its appliance, or was replaced by another.
-        kept = self._switches_in_charge()
-        orphans = {switch: on for switch, on in stored["in_charge"].items() if switch not in kept}
+        # What was ours and no longer is has lost its appliance, or was replaced by something else.
+        kept = self._in_charge()
+        orphans = {key: owed for key, owed in stored["in_charge"].items() if not _is_same(owed, kept.get(key))}
+        for key in orphans.keys() & self.drivers.keys():
+            self.drivers[key].state = self.drivers[key].handed_back()
         self.releases = Releases(hass, stored["to_release"] | orphans, self.async_save_soon)
 
     @classmethod
@@ -70,6 +74,7 @@ class Home:
         store = home_store(hass, entry.entry_id)
         home = cls(hass, entry, store, await _async_read(store))
         entry.async_on_unload(entry.add_update_listener(home._async_entry_updated))
+        entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home._async_release_for_shutdown)))
         async_follow_renames(home)
         await home.prices.async_load()
         for driver in home.drivers.values():
@@ -78,8 +83,14 @@ class Home:
 
     def moment(self) -> Moment:
         """Return the time, and what holds for all appliances."""
-        can_plan = self.planner.failure is None
-        return Moment(dt_util.utcnow(), dt_util.get_default_time_zone(), self._override, self.observe_only, can_plan)
+        return Moment(
+            dt_util.utcnow(),
+            dt_util.get_default_time_zone(),
+            self._override,
+            self.observe_only,
+            can_plan=self.planner.failure is None,
+            phase_room_kw=self.household.phase_room_kw,
+        )
 
     @callback
     def async_start(self) -> None:
@@ -144,8 +155,9 @@ class Home:
         return {
             "observe_only": self.observe_only,
             "appliances": {key: encode(driver.state) for key, driver in self.drivers.items()},
-            "in_charge": self._switches_in_charge(),
+            "in_charge": self._in_charge(),
             "to_release": dict(self.releases.pending),
+            "peaks": encode(self.connection.state.peaks),
         }
 
     @callback
@@ -161,12 +173,14 @@ class Home:
         """Have a listener removed when the home stops."""
         self._on_halt.callback(undo)
 
-    def _switches_in_charge(self) -> dict[str, bool]:
-        return {
-            driver.switch: on
-            for driver in self.drivers.values()
-            if driver.switch and driver.state.in_charge and (on := driver.appliance.released(driver.state)) is not None
-        }
+    def _in_charge(self) -> Owed:
+        owed: Owed = {}
+        for key, driver in self.drivers.items():
+            if driver.switch and driver.state.in_charge and (on := driver.appliance.released(driver.state)) is not None:
+                owed[driver.switch] = on
+            if handback := driver.handback():
+                owed[key] = handback
+        return owed
 
     @callback
     def _async_run(self, hass: HomeAssistant) -> None:
@@ -176,12 +190,14 @@ class Home:
         self.async_on_halt(async_track_state_change_event(hass, self.prices.source.entity_ids, self._async_read_prices))
         for driver in self.drivers.values():
             driver.async_start()
+        self.connection.async_start()
         self._async_tick(dt_util.utcnow())
 
     @callback
     def _async_tick(self, now: datetime) -> None:
         for driver in self.drivers.values():
             driver.async_step()
+        self.connection.async_step()
         if self.releases.async_is_due():
             self.async_spawn(self.releases.async_try(), "release")
         if (slot := slot_start(dt_util.utcnow())) != self._slot:
@@ -192,6 +208,15 @@ class Home:
     @callback
     def _async_read_prices(self, event: object = None) -> None:
         self.async_spawn(self.prices.async_refresh(), "prices")
+
+    async def _async_release_for_shutdown(self) -> None:
+        """Leave no inverter in a forced mode. This runs while the other integrations still work."""
+        self._async_halt()
+        keys = [key for key, driver in self.drivers.items() if driver.is_released_at_shutdown]
+        for key in keys:
+            self.drivers[key].async_hand_back()
+        self.async_save_soon()
+        await self.releases.async_try_at_once(keys)
 
     @callback
     def _async_shut_down(self, event: Event) -> None:
@@ -223,6 +248,12 @@ async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     await price_store(hass, entry.entry_id).async_remove()
 
 
+def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:
+    if isinstance(owed, bool) or not isinstance(kept, dict):
+        return kept is not None
+    return owed["actions"] == kept["actions"]
+
+
 async def _async_read(store: Store[StoredHome]) -> StoredHome:
-    empty: StoredHome = {"observe_only": False, "appliances": {}, "in_charge": {}, "to_release": {}}
+    empty: StoredHome = {"observe_only": False, "appliances": {}, "in_charge": {}, "to_release": {}, "peaks": {}}
     return empty | (await store.async_load() or empty)

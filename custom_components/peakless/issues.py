@@ -18,6 +18,16 @@ class Issue(StrEnum):
     START_FAILED = "start_failed"
     HOLD_FAILED = "hold_failed"
     NOT_RELEASED = "not_released"
+    NOT_HANDED_BACK = "not_handed_back"
+    NO_METER = "no_meter"
+    NO_READING = "no_reading"
+    MODE_NOT_TAKEN = "mode_not_taken"
+    CYCLE_OVERDUE = "cycle_overdue"
+    NO_FORECAST = "no_forecast"
+
+
+LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)
+WARNINGS = (Issue.PRICES_ESTIMATED, Issue.NO_READING, Issue.NO_FORECAST)
 
 
 @callback
@@ -32,9 +42,9 @@ def async_set_issue(hass: HomeAssistant, issue: Issue, subject: str = "", *, act
         DOMAIN,
         issue_id,
         data={"issue": issue.value, "subject": subject},
-        is_fixable=issue in (Issue.HOLD_FAILED, Issue.NOT_RELEASED),
-        is_persistent=issue is Issue.NOT_RELEASED,
-        severity=ir.IssueSeverity.WARNING if issue is Issue.PRICES_ESTIMATED else ir.IssueSeverity.ERROR,
+        is_fixable=issue in (Issue.HOLD_FAILED, *LEFT_BEHIND),
+        is_persistent=issue in LEFT_BEHIND,
+        severity=ir.IssueSeverity.WARNING if issue in WARNINGS else ir.IssueSeverity.ERROR,
         translation_key=issue.value,
         translation_placeholders=words,
     )
@@ -42,7 +52,7 @@ def async_set_issue(hass: HomeAssistant, issue: Issue, subject: str = "", *, act
 
 @callback
 def async_withdraw_issues(hass: HomeAssistant) -> None:
-    """Withdraw every repair but those for a switch that was left in the wrong position."""
+    """Withdraw every repair but those for a device that could not be released."""
     for (domain, issue_id), issue in list(ir.async_get(hass).issues.items()):
         if domain == DOMAIN and not issue.is_persistent:
             ir.async_delete_issue(hass, DOMAIN, issue_id)

@@ -62,9 +62,11 @@ class Planner:
             async with asyncio.timeout(GIVE_UP_SECONDS):
                 if (earlier := hass.data.get(SOLVING)) and not earlier.done():
                     await asyncio.wait([earlier])
+                for key in keys:
+                    await home.drivers[key].async_before_plan()
                 appliances = {key: (home.drivers[key].appliance, home.drivers[key].state) for key in keys}
                 solving = hass.async_add_executor_job(
-                    replan, home.household, appliances, home.prices.book, home.moment()
+                    replan, home.household, appliances, home.prices.book, home.moment(), home.connection.state.peaks
                 )
                 hass.data[SOLVING] = solving
                 return await asyncio.shield(solving), None

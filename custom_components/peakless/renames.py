@@ -1,39 +1,44 @@
 """Following the entities that Peakless uses when they get another id."""
 
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from homeassistant.core import Event, callback
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.event import async_track_entity_registry_updated_event
-
-from .const import CONF_SOURCE_SETTINGS
 
 if TYPE_CHECKING:
     from .home import Home
 
 
+def renamed(value: Any, old: str, new: str) -> Any:
+    """Return settings with an entity id replaced wherever it stands, in actions and templates too."""
+    if isinstance(value, Mapping):
+        # An action such as `button.press` is no entity, even if one has the same name.
+        return {
+            renamed(key, old, new): item if key == "action" else renamed(item, old, new) for key, item in value.items()
+        }
+    if isinstance(value, list):
+        return [renamed(item, old, new) for item in value]
+    return re.sub(rf"(?<!\w){re.escape(old)}(?!\w)", new, value) if isinstance(value, str) and old in value else value
+
+
 @callback
 def async_follow_renames(home: Home) -> None:
-    """Write new ids into the settings, which reloads the home."""
-    hass, entry = home.hass, home.entry
+    """Write new ids into the settings, which reloads the home if it uses them."""
+    entries, entry = home.hass.config_entries, home.entry
 
     @callback
     def follow(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
         if event.data["action"] != "update" or "old_entity_id" not in event.data:
             return
-        old, new = event.data["old_entity_id"], event.data["entity_id"]
-
-        def renamed(value: object) -> object:
-            return [renamed(each) for each in value] if isinstance(value, list) else new if value == old else value
-
+        names = event.data["old_entity_id"], event.data["entity_id"]
         for driver in home.drivers.values():
-            # Stored under its old id, the switch would look like one that is left to be released.
-            driver.switch = new if driver.switch == old else driver.switch
+            # Stored under its old id, a device would look like one that is left to be released.
+            driver.data = renamed(driver.data, *names)
+        home.releases.pending = renamed(home.releases.pending, *names)
         for subentry in list(entry.subentries.values()):
-            data = {key: renamed(value) for key, value in subentry.data.items()}
-            hass.config_entries.async_update_subentry(entry, subentry, data=data)
-        settings = {key: renamed(value) for key, value in entry.data[CONF_SOURCE_SETTINGS].items()}
-        hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_SOURCE_SETTINGS: settings})
+            entries.async_update_subentry(entry, subentry, data=renamed(subentry.data, *names))
+        entries.async_update_entry(entry, data=renamed(entry.data, *names), options=renamed(entry.options, *names))
 
-    used = {*home.prices.source.entity_ids, *(each for driver in home.drivers.values() for each in driver.entity_ids)}
-    entry.async_on_unload(async_track_entity_registry_updated_event(hass, used, follow))
+    entry.async_on_unload(home.hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, follow))

@@ -8,11 +8,11 @@ from homeassistant.core import HomeAssistant
 from .const import DOMAIN
 from .devices import ProgrammeDriver
 from .home import PeaklessConfigEntry
-from .issues import Issue
+from .issues import LEFT_BEHIND, Issue
 
 
 class SettleFlow(ConfirmRepairFlow):
-    """Lets an appliance be held again, or leaves a switch that could not be released to its owner."""
+    """Lets an appliance be held again, or leaves a device that could not be released to its owner."""
 
     def __init__(self, issue: Issue, subject: str) -> None:
         self._issue, self._subject = issue, subject
@@ -22,7 +22,7 @@ class SettleFlow(ConfirmRepairFlow):
         if user_input is not None:
             entries: list[PeaklessConfigEntry] = self.hass.config_entries.async_loaded_entries(DOMAIN)
             for home in (entry.runtime_data for entry in entries):
-                if self._issue is Issue.NOT_RELEASED:
+                if self._issue in LEFT_BEHIND:
                     home.releases.async_discard(self._subject)
                 elif isinstance(driver := home.drivers.get(self._subject), ProgrammeDriver):
                     await driver.async_forgive()

@@ -12,7 +12,7 @@ from .solver_core.control import Mode
 
 PARALLEL_UPDATES = 0
 
-MODE = SelectEntityDescription(key="mode", options=[mode.value for mode in Mode])
+MODE = SelectEntityDescription(key="mode")
 
 
 async def async_setup_entry(
@@ -26,6 +26,11 @@ async def async_setup_entry(
 
 class ModeSelect(ApplianceEntity, SelectEntity):
     """Automatic, run now or manual."""
+
+    @property
+    @override
+    def options(self) -> list[str]:
+        return [mode.value for mode in self.driver.modes]
 
     @property
     @override

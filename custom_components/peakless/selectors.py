@@ -6,6 +6,8 @@ from typing import Any, Literal, override
 
 import probatio
 from homeassistant.helpers.selector import (
+    EntitySelector,
+    EntitySelectorConfig,
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
@@ -32,8 +34,21 @@ def number(low: float, high: float, unit: str, step: float | Literal["any"] = "a
     )
 
 
-def choice(key: str, options: Iterable[str]) -> SelectSelector:
+def choice(key: str, options: Iterable[str], mode: SelectSelectorMode = SelectSelectorMode.LIST) -> SelectSelector:
     """Return a list to choose from, whose labels are translated under `key`."""
+    return SelectSelector(SelectSelectorConfig(options=list(options), translation_key=key, mode=mode))
+
+
+def several(key: str, options: Iterable[str]) -> SelectSelector:
+    """Return a list to choose any number from, whose labels are translated under `key`."""
     return SelectSelector(
-        SelectSelectorConfig(options=list(options), translation_key=key, mode=SelectSelectorMode.LIST)
+        SelectSelectorConfig(
+            options=list(options), translation_key=key, multiple=True, mode=SelectSelectorMode.DROPDOWN
+        )
     )
+
+
+def entity(domain: str | list[str], device_class: str | list[str] | None = None) -> EntitySelector:
+    """Return a picker for one entity."""
+    config = EntitySelectorConfig(domain=domain)
+    return EntitySelector(config if device_class is None else {**config, "device_class": device_class})

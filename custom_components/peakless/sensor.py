@@ -1,4 +1,4 @@
-"""Each appliance's status, next start and planned cost, and the home's price and planned cost."""
+"""Each appliance's status, next start, planned cost and details, and the home's prices, planned cost and peak."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
+from homeassistant.const import EntityCategory, UnitOfElectricCurrent, UnitOfPower
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
@@ -15,6 +16,7 @@ from .devices.summary import Summary
 from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
 from .home import Home, PeaklessConfigEntry
 from .solver_core.control import Outlook, Status
+from .solver_core.model import BatteryMode
 
 PARALLEL_UPDATES = 0
 
@@ -59,6 +61,43 @@ APPLIANCE_SENSORS = (
         value_fn=lambda summary: summary.planned_cost,
     ),
 )
+
+
+def _detail(key: str, *attributes: str, **more: Any) -> ApplianceSensorDescription:
+    return ApplianceSensorDescription(
+        key=key, value_fn=lambda summary: summary.details[key], attributes=attributes, **more
+    )
+
+
+DETAIL_SENSORS = (
+    _detail(
+        "battery_mode",
+        "set_power_kw",
+        device_class=SensorDeviceClass.ENUM,
+        options=[mode.value for mode in BatteryMode],
+    ),
+    _detail("writes_today", "daily_writes", entity_category=EntityCategory.DIAGNOSTIC),
+    _detail(
+        "current",
+        device_class=SensorDeviceClass.CURRENT,
+        native_unit_of_measurement=UnitOfElectricCurrent.AMPERE,
+        suggested_display_precision=0,
+    ),
+    _detail("legionella_due", device_class=SensorDeviceClass.TIMESTAMP),
+    _detail(
+        "forecast_kw",
+        "limit_kw",
+        device_class=SensorDeviceClass.POWER,
+        native_unit_of_measurement=UnitOfPower.KILO_WATT,
+    ),
+)
+"""An appliance has those for which it has the detail."""
+MONTH_PEAK = SensorEntityDescription(
+    key="month_peak",
+    device_class=SensorDeviceClass.POWER,
+    native_unit_of_measurement=UnitOfPower.KILO_WATT,
+    suggested_display_precision=2,
+)
 HOME_SENSORS = (
     HomeSensorDescription(
         key="price_now",
@@ -66,7 +105,10 @@ HOME_SENSORS = (
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=3,
         value_fn=lambda outlook: round(outlook.prices[0].price, 5),
-        attributes_fn=lambda outlook: {"estimated": outlook.prices[0].estimated},
+        attributes_fn=lambda outlook: {
+            "estimated": outlook.prices[0].estimated,
+            "export_price": round(outlook.scenario.export_price[0], 5),
+        },
     ),
     HomeSensorDescription(
         key="planned_cost",
@@ -87,13 +129,18 @@ async def async_setup_entry(
     """Add the sensors."""
     home = entry.runtime_data
     async_add_entities(HomeSensor(home, description) for description in HOME_SENSORS)
+    if home.household.capacity:
+        async_add_entities([PeakSensor(home, MONTH_PEAK)])
     add_appliance_entities(
         home,
         async_add_entities,
         lambda driver: [
-            ApplianceSensor(driver, each)
-            for each in APPLIANCE_SENSORS
-            if driver.is_scheduled or not each.needs_schedule
+            *(
+                ApplianceSensor(driver, each)
+                for each in APPLIANCE_SENSORS
+                if driver.is_scheduled or not each.needs_schedule
+            ),
+            *(ApplianceSensor(driver, each) for each in DETAIL_SENSORS if each.key in driver.summary.details),
         ],
     )
 
@@ -118,6 +165,21 @@ class ApplianceSensor(ApplianceEntity, SensorEntity):
     def extra_state_attributes(self) -> dict[str, Any]:
         summary = self.driver.summary.as_json()
         return {name: summary[name] for name in self.entity_description.attributes}
+
+
+class PeakSensor(HomeEntity, SensorEntity):
+    """The month's peak, as the capacity tariff works it out."""
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        return self.home.connection.shown.peak_kw
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        shown = self.home.connection.shown
+        return {"allowance_kw": shown.allowance_kw, "charge": shown.charge}
 
 
 class HomeSensor(HomeEntity, SensorEntity):

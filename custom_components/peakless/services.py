@@ -12,14 +12,21 @@ from homeassistant.helpers.service import async_get_config_entry
 from homeassistant.util import dt as dt_util
 
 from .codec import encode
-from .const import CONF_FINISH_BY, DOMAIN
+from .const import CONF_FINISH_BY, CONF_TARGET, DOMAIN
 from .devices import Driver
+from .devices.car import MOST_KWH
 from .home import Home
 from .solver_core.control import Outlook
 from .solver_core.model.clock import next_at
 
 DEVICES = {probatio.Required(ATTR_DEVICE_ID): probatio.All(cv.ensure_list, [cv.string])}
-REQUEST_SCHEMA = probatio.Schema({**DEVICES, probatio.Optional(CONF_FINISH_BY): probatio.Any(cv.datetime, cv.time)})
+REQUEST_SCHEMA = probatio.Schema(
+    {
+        **DEVICES,
+        probatio.Optional(CONF_FINISH_BY): probatio.Any(cv.datetime, cv.time),
+        probatio.Optional(CONF_TARGET): probatio.All(probatio.Coerce(float), probatio.Range(0, MOST_KWH)),
+    }
+)
 
 
 @callback
@@ -37,7 +44,8 @@ async def _async_request(call: ServiceCall) -> None:
         deadline = next_at(deadline, dt_util.utcnow(), zone)
     elif deadline is not None and deadline.tzinfo is None:
         deadline = deadline.replace(tzinfo=zone)
-    await _home(call).async_change({driver: driver.requested(deadline) for driver in _drivers(call)})
+    target = call.data.get(CONF_TARGET)
+    await _home(call).async_change({driver: driver.requested(deadline, target) for driver in _drivers(call)})
 
 
 async def _async_cancel(call: ServiceCall) -> None:
@@ -60,6 +68,7 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
             **home.drivers[key].describe(),
             "runs": [
                 {**encode(run.span), "kwh": round(run.kwh, 4), "cost": round(run.cost, 4), "estimated": run.estimated}
+                | ({"mode": run.mode.value} if run.mode else {})
                 for run in schedule.bookings
             ],
         }
@@ -72,7 +81,18 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
         "slot_minutes": horizon.slot_minutes,
         "appliances": appliances,
         "shortfalls": encode(plan.shortfalls),
-        "slots": [{**encode(price), "grid_kw": kw} for price, kw in zip(outlook.prices, plan.grid_kw, strict=True)],
+        "slots": [
+            {
+                **encode(price),
+                "export_price": outlook.scenario.export_price[slot],
+                "grid_kw": plan.grid_kw[slot],
+                "pv_kw": round(outlook.scenario.pv_kw[slot], 4),
+                "curtailed_kw": plan.curtailed_kw[slot],
+                "battery_kw": sum(battery.power_kw[slot] for battery in plan.batteries.values()),
+                "battery_kwh": sum(battery.stored_kwh[slot] for battery in plan.batteries.values()),
+            }
+            for slot, price in enumerate(outlook.prices)
+        ],
     }
 
 

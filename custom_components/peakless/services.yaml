@@ -10,10 +10,23 @@ request:
               model: Programme appliance
             - integration: peakless
               model: Flexible load
+            - integration: peakless
+              model: Surplus load
+            - integration: peakless
+              model: Car
+            - integration: peakless
+              model: Hot water
     finish_by:
       example: "2027-01-16 07:00:00"
       selector:
         datetime:
+    target:
+      example: 90
+      selector:
+        number:
+          min: 0
+          max: 300
+          mode: box
 
 cancel:
   fields:

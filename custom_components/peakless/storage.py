@@ -8,7 +8,20 @@ from homeassistant.helpers.storage import Store
 from .const import DOMAIN
 
 VERSION = 1
-MINOR_VERSION = 1
+MINOR_VERSION = 2
+PRICES_MINOR_VERSION = 1
+
+
+class Handback(TypedDict):
+    """The actions that put a device's settings back, with their variables."""
+
+    name: str
+    actions: list[Any]
+    variables: dict[str, Any]
+
+
+type Owed = dict[str, bool | Handback]
+"""A position by switch, and a handback by subentry."""
 
 
 class StoredHome(TypedDict):
@@ -17,10 +30,12 @@ class StoredHome(TypedDict):
     observe_only: bool
     appliances: dict[str, Any]
     """Each appliance's state, by subentry."""
-    in_charge: dict[str, bool]
-    """The switches under our control, with their released position. This outlives an appliance's subentry."""
-    to_release: dict[str, bool]
-    """The switches that have not been seen in their released position yet."""
+    in_charge: Owed
+    """What is under our control, and how it is released. This outlives an appliance's subentry."""
+    to_release: Owed
+    """What has not been released yet."""
+    peaks: dict[str, Any]
+    """The month's peaks, for a capacity tariff."""
 
 
 class StoredPrices(TypedDict):
@@ -37,4 +52,4 @@ def home_store(hass: HomeAssistant, entry_id: str) -> Store[StoredHome]:
 
 def price_store(hass: HomeAssistant, entry_id: str) -> Store[StoredPrices]:
     """Open the prices' file."""
-    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.prices", minor_version=MINOR_VERSION)
+    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.prices", minor_version=PRICES_MINOR_VERSION)

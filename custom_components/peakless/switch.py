@@ -1,4 +1,4 @@
-"""The home's observe-only switch."""
+"""The home's observe-only switch, and what a battery may do."""
 
 from typing import Any, override
 
@@ -6,19 +6,51 @@ from homeassistant.components.switch import SwitchEntity, SwitchEntityDescriptio
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import HomeEntity
+from .const import CONF_GRID_CHARGING, CONF_SELLING, CONF_SPARE_CARS
+from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
 from .home import PeaklessConfigEntry
+from .solver_core.model import BatteryMode
 
 PARALLEL_UPDATES = 0
 
 OBSERVE_ONLY = SwitchEntityDescription(key="observe_only")
+BATTERY_SWITCHES = {
+    BatteryMode.CHARGE: SwitchEntityDescription(key=CONF_GRID_CHARGING),
+    BatteryMode.DISCHARGE: SwitchEntityDescription(key=CONF_SELLING),
+    BatteryMode.NO_DISCHARGE: SwitchEntityDescription(key=CONF_SPARE_CARS),
+}
+"""Each by the mode that it needs."""
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add the switch."""
+    """Add the switches."""
     async_add_entities([ObserveOnlySwitch(entry.runtime_data, OBSERVE_ONLY)])
+    add_appliance_entities(
+        entry.runtime_data,
+        async_add_entities,
+        lambda driver: [
+            SettingSwitch(driver, each) for mode, each in BATTERY_SWITCHES.items() if driver.data.get(mode)
+        ],
+    )
+
+
+class SettingSwitch(ApplianceEntity, SwitchEntity):
+    """The same setting as in the battery's form."""
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return bool(self.driver.data[self.entity_description.key])
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        self.driver.async_set(self.entity_description.key, True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        self.driver.async_set(self.entity_description.key, False)
 
 
 class ObserveOnlySwitch(HomeEntity, SwitchEntity):

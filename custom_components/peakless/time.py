@@ -1,4 +1,4 @@
-"""Each appliance's finish-by time."""
+"""The time of day by which each appliance should be done."""
 
 from datetime import time
 from typing import override
@@ -7,14 +7,13 @@ from homeassistant.components.time import TimeEntity, TimeEntityDescription
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import CONF_FINISH_BY
+from .const import CONF_FINISH_BY, CONF_READY_AT, CONF_TARGET_AT
 from .entity import ApplianceEntity, add_appliance_entities
 from .home import PeaklessConfigEntry
-from .solver_core.control import FlexibleLoad
 
 PARALLEL_UPDATES = 0
 
-FINISH_BY = TimeEntityDescription(key="finish_by")
+TIMES = tuple(TimeEntityDescription(key=key) for key in (CONF_FINISH_BY, CONF_READY_AT, CONF_TARGET_AT))
 
 
 async def async_setup_entry(
@@ -24,23 +23,18 @@ async def async_setup_entry(
     add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
-        lambda driver: [FinishByTime(driver, FINISH_BY)] if driver.is_scheduled else [],
+        lambda driver: [SettingTime(driver, each) for each in TIMES if each.key in driver.data],
     )
 
 
-class FinishByTime(ApplianceEntity, TimeEntity):
+class SettingTime(ApplianceEntity, TimeEntity):
     """The same setting as in the appliance's form."""
 
     @property
     @override
     def native_value(self) -> time:
-        return time.fromisoformat(self.driver.subentry.data[CONF_FINISH_BY])
+        return time.fromisoformat(self.driver.data[self.entity_description.key])
 
     @override
     async def async_set_value(self, value: time) -> None:
-        subentry = self.driver.subentry
-        data = {**subentry.data, CONF_FINISH_BY: value.isoformat("seconds")}
-        appliance = self.driver.build(data, name=subentry.title)
-        if isinstance(appliance, FlexibleLoad) and not appliance.fits_window:
-            raise self.driver.refusal("window_too_short")
-        self.hass.config_entries.async_update_subentry(self.home.entry, subentry, data=data)
+        self.driver.async_set(self.entity_description.key, value.isoformat("seconds"))

@@ -4,10 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 from homeassistant.config_entries import ConfigSubentry
 
+from .battery import BatteryDriver
+from .car import CarDriver
 from .driver import Driver
-from .flexible import FlexibleDriver
+from .flexible import FlexibleDriver, SurplusDriver
+from .hot_water import HotWaterDriver
 from .programme import ProgrammeDriver
 from .releases import Releases
+from .solar import SolarDriver
 from .watched import WatchedDriver
 
 if TYPE_CHECKING:
@@ -17,6 +21,11 @@ DRIVERS: dict[str, type[Driver[Any]]] = {
     "programme": ProgrammeDriver,
     "flexible": FlexibleDriver,
     "watched": WatchedDriver,
+    "surplus": SurplusDriver,
+    "car": CarDriver,
+    "hot_water": HotWaterDriver,
+    "battery": BatteryDriver,
+    "solar": SolarDriver,
 }
 
 
@@ -25,4 +34,4 @@ def create_driver(home: Home, subentry: ConfigSubentry, stored: object) -> Drive
     return DRIVERS[subentry.subentry_type](home, subentry, stored)
 
 
-__all__ = ["Driver", "ProgrammeDriver", "Releases", "create_driver"]
+__all__ = ["BatteryDriver", "CarDriver", "Driver", "ProgrammeDriver", "Releases", "create_driver"]

@@ -1,10 +1,12 @@
 """Feeds one appliance's readings to its decisions, and carries out what they return."""
 
+import asyncio
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from homeassistant.config_entries import ConfigSubentry
@@ -14,11 +16,25 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_state_change_event
 
+from .. import const
 from ..codec import decode
-from ..const import CONF_POWER_SENSOR, CONF_SWITCH, CONF_THRESHOLD, DOMAIN
+from ..const import DOMAIN
 from ..issues import Issue, async_set_issue
-from ..solver_core.control import Appliance, Mode, Moment, RefusedError, Schedule, State, Step
-from .hardware import async_switch, read
+from ..solver_core.control import (
+    Appliance,
+    Mode,
+    Moment,
+    Phase,
+    Reading,
+    Refusal,
+    RefusedError,
+    Schedule,
+    State,
+    Step,
+    Trouble,
+)
+from ..storage import Handback
+from .hardware import Command, async_command, async_switch, read
 from .summary import Summary
 
 if TYPE_CHECKING:
@@ -26,21 +42,26 @@ if TYPE_CHECKING:
 
 _LOGGER = logging.getLogger(__name__)
 
+MOST_ROUNDS = 4
+
 
 class Driver[S: State](ABC):
     """One appliance. The methods that return a state change nothing until it is applied."""
 
     model: ClassVar[str]
     is_scheduled: ClassVar[bool] = True
+    modes: ClassVar[tuple[Mode, ...]] = tuple(Mode)
+    is_released_at_shutdown: ClassVar[bool] = False
 
     def __init__(self, home: Home, subentry: ConfigSubentry, stored: object) -> None:
         self.home, self.subentry, self.key = home, subentry, subentry.subentry_id
-        self.switch: str | None = subentry.data.get(CONF_SWITCH)
-        self.power_sensor: str | None = subentry.data.get(CONF_POWER_SENSOR)
-        self.appliance = self._configured(subentry)
+        self.data: Mapping[str, Any] = subentry.data
+        """The settings that it works with. The subentry has new ones before the reload that they cause."""
+        self.appliance = self._configured()
+        self._sending = asyncio.Lock()
         self._devices = dr.async_get(home.hass)
         self.state = self._restored(stored)
-        self.summary = Summary.of(self.appliance, self.state, home.moment())
+        self.summary = Summary.of(self.appliance.view(self.state, home.moment()), self.state, home.moment())
         self.revision = 0
         """Counts the changes that make a plan out of date."""
         self.device_id = self._devices.async_get_or_create(
@@ -64,9 +85,35 @@ class Driver[S: State](ABC):
         return device is not None and not device.disabled
 
     @property
-    def entity_ids(self) -> list[str]:
-        """The entities that it reads."""
-        return [entity for entity in (self.switch, self.power_sensor) if entity]
+    def switch(self) -> str | None:
+        """The entity that turns it on and off."""
+        return self.data.get(const.CONF_SWITCH)
+
+    @property
+    def power_sensor(self) -> str | None:
+        """The entity that shows its power."""
+        return self.data.get(const.CONF_POWER_SENSOR)
+
+    def read(self) -> Reading:
+        """Return what its entities show."""
+        return read(self.home.hass, self.switch, self.power_sensor)
+
+    def turning(self, setting: float) -> Command:
+        """Return the action that sets its dial. Only a kind that has one is asked."""
+        raise NotImplementedError
+
+    def handback(self) -> Handback | None:
+        """Return what would have to be put back if Peakless were gone now, besides a released switch."""
+        if (own := self.state.own_setting) is None or not self.appliance.may_restore(self.state):
+            return None
+        return {"name": self.subentry.title, "actions": [self.turning(own)], "variables": {}}
+
+    def handed_back(self) -> S:
+        """Return the state in which the handback is someone else's to make."""
+        return replace(self.state, own_setting=None)
+
+    async def async_before_plan(self) -> None:  # noqa: B027 - most kinds need nothing
+        """Look up what the next plan needs."""
 
     async def async_prepare(self) -> None:  # noqa: B027 - most kinds need nothing
         """Look up what has to be known before the first decision."""
@@ -74,19 +121,28 @@ class Driver[S: State](ABC):
     @callback
     def async_start(self) -> None:
         """Follow the appliance's entities."""
-        self.home.async_on_halt(async_track_state_change_event(self.home.hass, self.entity_ids, self.async_step))
+        entity_ids = [self.data[key] for key in const.ENTITY_KEYS if key in self.data]
+        self.home.async_on_halt(async_track_state_change_event(self.home.hass, entity_ids, self.async_step))
 
     async def async_stop(self, *, release: bool) -> None:
-        """Stop, and with `release` hand the switch back."""
+        """Stop, and with `release` hand the device back."""
         if release:
+            self.async_hand_back()
             self._async_set_aside()
+
+    @callback
+    def async_hand_back(self) -> None:
+        """Leave what has to be put back to the home's releases, which need no running driver."""
+        if handback := self.handback():
+            self.home.releases.async_add(self.key, handback)
+            self.state = self.handed_back()
 
     @callback
     def async_step(self, event: object = None) -> None:
         """Decide on the present readings."""
         if self.is_enabled:
             self.async_apply(self.state)
-        elif self.state.in_charge or self.state.schedule:
+        elif self.state.in_charge or self.state.schedule or self.handback():
             self._async_set_aside()
 
     @callback
@@ -98,13 +154,30 @@ class Driver[S: State](ABC):
     @callback
     def async_configure(self, subentry: ConfigSubentry) -> None:
         """Take changed settings that need no reload."""
-        if (appliance := self._configured(subentry)) != self.appliance:
-            self.subentry, self.appliance = subentry, appliance
+        if subentry.data != self.data:
+            self.subentry, self.data = subentry, subentry.data
+            self.appliance = self._configured()
+            self._async_outdate_plan()
             self.async_step()
             self.home.async_show(self.key)
 
-    def requested(self, deadline: datetime | None = None) -> S:
-        """Return the state in which a run is asked for."""
+    @callback
+    def async_set(self, key: str, value: object) -> None:
+        """Change one of the settings that are entities too."""
+        data = {**self.subentry.data, key: value}
+        if reason := self.objection(data):
+            raise self.refusal(reason)
+        self.home.hass.config_entries.async_update_subentry(self.home.entry, self.subentry, data=data)
+
+    @classmethod
+    def objection(cls, data: Mapping[str, Any]) -> str | None:
+        """Return why it cannot have these settings, if it cannot."""
+        return None
+
+    def requested(self, deadline: datetime | None = None, target: float | None = None) -> S:
+        """Return the state in which a run is asked for. Only a car takes a target."""
+        if target is not None:
+            raise self.refusal(Refusal.NOT_POSSIBLE)
         return self._granted(lambda moment: self.appliance.requested(self.state, deadline, moment))
 
     def cancelled(self) -> S:
@@ -137,47 +210,78 @@ class Driver[S: State](ABC):
     def _async_set_aside(self) -> None:
         moment = replace(self.home.moment(), observe_only=True)
         state = self.appliance.set_aside(self.state, moment)
-        self._async_carry_out(
-            self.appliance.step(state, read(self.home.hass, self.switch, self.power_sensor), moment), moment
-        )
+        self.home.connection.async_claim(self.key, None)
+        self._async_carry_out(self.appliance.step(state, self.read(), moment), moment)
 
     @callback
     def async_apply(self, state: S) -> None:
         """Go on from a state, with the present readings."""
-        moment = self.home.moment()
-        reading = read(self.home.hass, self.switch, self.power_sensor)
-        self._async_carry_out(
-            self.appliance.step(state, reading, moment) if self.home.is_running else Step(state), moment
-        )
+        connection, reading, step = self.home.connection, self.read(), Step(state)
+        moment = replace(self.home.moment(), allowance=connection.state.allowance(self.key))
+        # Nothing is sent before the connection has heard the claim. With another answer, the appliance decides anew.
+        for _ in range(MOST_ROUNDS * self.home.is_running):
+            step = self.appliance.step(state, reading, moment)
+            if (allowance := connection.async_claim(self.key, step.claim)) == moment.allowance:
+                break
+            moment = replace(moment, allowance=allowance)
+        self._async_carry_out(step, moment)
+        connection.async_tell()
 
     @callback
     def _async_carry_out(self, step: Step[S], moment: Moment) -> None:
         home, before, self.state = self.home, self.state, step.state
         lost_schedule = before.schedule is not None and self.state.schedule is None
         if lost_schedule or self.appliance.situation(before) != self.appliance.situation(self.state):
-            self.revision += 1
-            home.planner.async_request()
-            home.async_save_soon()
+            self._async_outdate_plan()
         if self.switch:
             self._async_operate(self.switch, step)
-            is_failing = self.state.relay.is_failing(moment.now)
-            self._async_set_issue(Issue.NOT_OBEYING, active=is_failing, entity=self.switch)
+        if step.setting is not None:
+            self._async_command(partial(self._async_turn, step.setting), "dial")
         self._async_follow_up(step)
 
-        shown, self.summary = self.summary, Summary.of(self.appliance, self.state, moment)
+        view = self.appliance.view(self.state, moment)
+        self._async_report(view.trouble, moment.now)
+        shown, self.summary = self.summary, Summary.of(view, self.state, moment)
         if shown != self.summary:
             home.async_show(self.key)
         for notice in step.notices:
             home.hass.bus.async_fire(f"{DOMAIN}_{notice}", self.describe())
 
     @callback
+    def _async_outdate_plan(self) -> None:
+        self.revision += 1
+        self.home.planner.async_request()
+        self.home.async_save_soon()
+
+    @callback
+    def _async_report(self, trouble: Trouble | None, now: datetime) -> None:
+        failing = self.switch if self.state.relay.is_failing(now) else None
+        if self.state.dial.is_failing(now):
+            failing = self.data.get(const.CONF_DIAL, self.subentry.title)
+        self._async_set_issue(Issue.NOT_OBEYING, active=failing is not None, entity=failing or "")
+        for each in Trouble:
+            self._async_set_issue(Issue(each), active=each is trouble)
+
+    @callback
     def _async_operate(self, switch: str, step: Step[S]) -> None:
         if step.release is not None:
-            self.home.releases.async_add(switch, on=step.release)
+            self.home.releases.async_add(switch, step.release)
         elif self.state.in_charge:
             self.home.releases.async_discard(switch)
         if step.switch is not None:
-            self.home.async_spawn(self._async_send(switch, on=step.switch), f"switch {switch}", eager=False)
+            self._async_command(partial(self._async_send, switch, on=step.switch), "switch")
+
+    @callback
+    def _async_command(self, send: Callable[[], Awaitable[None]], what: str) -> None:
+        """Send a command after those before it. The state is stored first, so that a crash leaves a record of why."""
+
+        async def run() -> None:
+            async with self._sending:
+                await self.home.async_save()
+                await send()
+
+        self.home.releases.async_discard(self.key)
+        self.home.async_spawn(run(), f"{what} {self.key}", eager=False)
 
     @callback  # noqa: B027 - most kinds have nothing
     def _async_follow_up(self, step: Step[S]) -> None:
@@ -188,19 +292,28 @@ class Driver[S: State](ABC):
         async_set_issue(self.home.hass, issue, self.key, active=active, name=self.subentry.title, **words)
 
     async def _async_send(self, switch: str, *, on: bool) -> None:
-        # Stored first, so that a crash never leaves a plug off with no record of why.
-        await self.home.async_save()
         if self.state.relay.wanted is on:
             await async_switch(self.home.hass, switch, on=on)
 
-    def _configured(self, subentry: ConfigSubentry) -> Appliance[S]:
-        data = subentry.data
+    async def _async_turn(self, setting: float) -> None:
+        if self.state.dial.wanted == setting:
+            await async_command(self.home.hass, self.turning(setting))
+
+    def _settings(self) -> Mapping[str, Any]:
+        """Return what the appliance is built from."""
+        return self.data
+
+    def _configured(self) -> Appliance[S]:
+        data = self._settings()
         return self.build(
             data,
-            name=subentry.title,
-            has_switch=CONF_SWITCH in data,
-            has_meter=CONF_POWER_SENSOR in data,
-            threshold_kw=data[CONF_THRESHOLD] / 1000,
+            name=self.subentry.title,
+            has_switch=const.CONF_SWITCH in data,
+            has_dial=const.CONF_DIAL in data or bool(data.get(const.CONF_LIMIT_ACTION)),
+            has_meter=const.CONF_POWER_SENSOR in data,
+            threshold_kw=data.get(const.CONF_THRESHOLD, 20) / 1000,
+            phase=Phase(data.get(const.CONF_PHASE, Phase.UNKNOWN)),
+            priority=int(data.get(const.CONF_PRIORITY, 5)),
         )
 
     def _restored(self, stored: object) -> S:

@@ -4,6 +4,8 @@ import asyncio
 import logging
 from datetime import datetime
 from functools import partial
+from math import isfinite
+from typing import Any
 
 from homeassistant.components.recorder import history
 from homeassistant.const import (
@@ -28,12 +30,14 @@ SWITCH_DOMAINS = ["switch", "input_boolean", "fan", "humidifier", "light"]
 COMMAND_SECONDS = 20
 HIGHEST_KW = 100
 
+type Command = dict[str, Any]
+
 
 def read(hass: HomeAssistant, switch: str | None, power_sensor: str | None) -> Reading:
     """Return what an appliance's entities show."""
     power = hass.states.get(power_sensor) if power_sensor else None
     position = position_of(hass, switch) if switch else None
-    return Reading(position, _power_kw(power), power.last_reported) if power else Reading(position)
+    return Reading(position, power_kw(power), power.last_reported) if power else Reading(position)
 
 
 async def async_highest_kw(hass: HomeAssistant, power_sensor: str, since: datetime) -> float:
@@ -46,7 +50,7 @@ async def async_highest_kw(hass: HomeAssistant, power_sensor: str, since: dateti
     except SQLAlchemyError as error:
         _LOGGER.debug("The history of %s cannot be read: %s", power_sensor, error)
         return 0.0
-    return max((_power_kw(state) or 0.0 for state in states.get(power_sensor, ())), default=0.0)
+    return max((power_kw(state) or 0.0 for state in states.get(power_sensor, ())), default=0.0)
 
 
 def position_of(hass: HomeAssistant, switch: str) -> bool | None:
@@ -61,21 +65,48 @@ def measures_power(state: State) -> bool:
 
 
 async def async_switch(hass: HomeAssistant, switch: str, *, on: bool) -> None:
-    """Send a command. Whether it worked is told by the switch's state alone."""
-    action = SERVICE_TURN_ON if on else SERVICE_TURN_OFF
+    """Turn a switch on or off."""
+    await async_command(hass, switching(switch, on=on))
+
+
+def switching(switch: str, *, on: bool) -> Command:
+    """Return the action that turns a switch on or off."""
+    return command(switch, SERVICE_TURN_ON if on else SERVICE_TURN_OFF)
+
+
+def command(entity_id: str, action: str, **data: float) -> Command:
+    """Return one of an entity's own actions, as a step of a script."""
+    return {"action": f"{split_entity_id(entity_id)[0]}.{action}", "data": {ATTR_ENTITY_ID: entity_id, **data}}
+
+
+async def async_command(hass: HomeAssistant, step: Command) -> None:
+    """Send a command. Whether it worked is told by the entity's state alone."""
+    domain, action = step["action"].split(".")
     try:
         async with asyncio.timeout(COMMAND_SECONDS):
-            await hass.services.async_call(split_entity_id(switch)[0], action, {ATTR_ENTITY_ID: switch}, blocking=True)
+            await hass.services.async_call(domain, action, dict(step["data"]), blocking=True)
     except Exception as error:  # noqa: BLE001 - integrations let their libraries' errors through
-        _LOGGER.debug("%s failed for %s: %r", action, switch, error)
+        _LOGGER.debug("%s failed: %r", step, error)
 
 
-def _power_kw(state: State) -> float | None:
-    if not measures_power(state):
-        return None
+def as_number(value: Any) -> float | None:
+    """Return a state's or an attribute's value if it is a finite number."""
     try:
-        value = float(state.state)
-    except ValueError:
+        number = float(value)
+    except TypeError, ValueError, OverflowError:
         return None
-    power_kw = PowerConverter.convert(value, state.attributes[ATTR_UNIT_OF_MEASUREMENT], UnitOfPower.KILO_WATT)
-    return power_kw if abs(power_kw) <= HIGHEST_KW else None
+    return number if isfinite(number) else None
+
+
+def number_of(hass: HomeAssistant, entity_id: str | None) -> float | None:
+    """Return an entity's state if it is a number."""
+    state = hass.states.get(entity_id) if entity_id else None
+    return as_number(state.state) if state else None
+
+
+def power_kw(state: State, highest_kw: float = HIGHEST_KW) -> float | None:
+    """Return what a power sensor shows, in whichever unit it has now."""
+    if not measures_power(state) or (value := as_number(state.state)) is None:
+        return None
+    kw = PowerConverter.convert(value, state.attributes[ATTR_UNIT_OF_MEASUREMENT], UnitOfPower.KILO_WATT)
+    return kw if abs(kw) <= highest_kw else None

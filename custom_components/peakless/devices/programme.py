@@ -12,9 +12,9 @@ from homeassistant.util import dt as dt_util
 from .. import const
 from ..issues import Issue
 from ..solver_core.control import Programme, ProgrammeState, Status, Step
+from .actions import async_run_actions
 from .driver import Driver
 from .hardware import async_highest_kw
-from .start_action import async_run_start_action
 
 
 class ProgrammeDriver(Driver[ProgrammeState]):
@@ -73,9 +73,9 @@ class ProgrammeDriver(Driver[ProgrammeState]):
     async def _async_start_programme(self) -> None:
         # Stored first, so that a crash never starts a programme twice.
         await self.home.async_save()
-        outcome = await async_run_start_action(
+        outcome = await async_run_actions(
             self.home.hass,
-            self.subentry.title,
+            f"The start action of {self.subentry.title}",
             self.subentry.data[const.CONF_START_ACTION],
             is_last_try=self.state.run.action.is_last_try,
         )

@@ -1,7 +1,7 @@
-"""Handing switches back, one after another, so that not everything starts in the same instant."""
+"""Handing devices back, one after another, so that not everything starts in the same instant."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime
 
@@ -9,19 +9,20 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
-from ..issues import Issue, async_set_issue
+from ..issues import LEFT_BEHIND, Issue, async_set_issue
+from ..solver_core.control import Outcome
 from ..solver_core.control.relay import QUICK_TRIES, RETRY, SLOW_RETRY
+from ..storage import Handback, Owed
+from .actions import async_run_actions
 from .hardware import async_switch, position_of
 
 READ_BACK_SECONDS = 8
 
 
 class Releases:
-    """The switches that still have to reach their released position."""
+    """The switches that still have to reach their released position, and the settings still to be put back."""
 
-    def __init__(
-        self, hass: HomeAssistant, pending: dict[str, bool], on_change: Callable[[], None] = lambda: None
-    ) -> None:
+    def __init__(self, hass: HomeAssistant, pending: Owed, on_change: Callable[[], None] = lambda: None) -> None:
         self.pending = pending
         self._hass, self._on_change = hass, on_change
         self._tries = 0
@@ -29,17 +30,18 @@ class Releases:
         self._lock = asyncio.Lock()
 
     @callback
-    def async_add(self, switch: str, *, on: bool) -> None:
-        """Have a switch released."""
-        self.pending[switch] = on
+    def async_add(self, key: str, owed: bool | Handback) -> None:
+        """Have a switch or a subentry's device released."""
+        self.pending[key] = owed
         self._tries, self._next_try = 0, None
         self._on_change()
 
     @callback
-    def async_discard(self, switch: str) -> None:
-        """Forget a switch that is released, or that is ours again."""
-        if self.pending.pop(switch, None) is not None:
-            async_set_issue(self._hass, Issue.NOT_RELEASED, switch, active=False)
+    def async_discard(self, key: str) -> None:
+        """Forget what is released, or is ours again."""
+        if self.pending.pop(key, None) is not None:
+            for issue in LEFT_BEHIND:
+                async_set_issue(self._hass, issue, key, active=False)
             self._on_change()
 
     @callback
@@ -52,24 +54,40 @@ class Releases:
         return bool(self.pending) and self._next_try <= dt_util.utcnow()
 
     async def async_try(self) -> None:
-        """Try each switch once, and raise a repair for those that keep failing."""
+        """Try each device once, and raise a repair for those that keep failing."""
         self._tries += 1
         self._next_try = dt_util.utcnow() + (RETRY if self._tries < QUICK_TRIES else SLOW_RETRY)
         async with self._lock:
-            for switch in list(self.pending):
-                if switch in self.pending and await self._async_release(switch, on=self.pending[switch]):
-                    self.async_discard(switch)
-        if self._tries >= QUICK_TRIES:
-            for switch, on in self.pending.items():
-                async_set_issue(
-                    self._hass, Issue.NOT_RELEASED, switch, active=True, entity=switch, position="on" if on else "off"
-                )
+            for key in list(self.pending):
+                await self._async_try_one(key)
+        for key, owed in self.pending.items() if self._tries >= QUICK_TRIES else ():
+            if isinstance(owed, bool):
+                position = "on" if owed else "off"
+                async_set_issue(self._hass, Issue.NOT_RELEASED, key, active=True, entity=key, position=position)
+            else:
+                async_set_issue(self._hass, Issue.NOT_HANDED_BACK, key, active=True, name=owed["name"])
+
+    async def async_try_at_once(self, keys: Iterable[str]) -> None:
+        """Try some devices side by side, since Home Assistant waits only 20 seconds when it stops."""
+        await asyncio.gather(*(self._async_try_one(key) for key in keys))
 
     async def async_last_try(self) -> None:
         """Make all the quick tries now, since nothing will be left running to make them later."""
         self._tries = 0
         while self.pending and self._tries < QUICK_TRIES:
             await self.async_try()
+
+    async def _async_try_one(self, key: str) -> None:
+        if (owed := self.pending.get(key)) is None:
+            return
+        if isinstance(owed, bool):
+            is_done = await self._async_release(key, on=owed)
+        else:
+            what = f"Releasing {owed['name']}"
+            outcome = await async_run_actions(self._hass, what, owed["actions"], owed["variables"], is_last_try=True)
+            is_done = outcome is Outcome.SENT
+        if is_done:
+            self.async_discard(key)
 
     async def _async_release(self, switch: str, *, on: bool) -> bool:
         hass, obeyed = self._hass, asyncio.Event()

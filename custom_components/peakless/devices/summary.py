@@ -1,12 +1,13 @@
 """What entities, events and actions tell of an appliance."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
 from typing import Any, Self
 
 from ..codec import encode
-from ..solver_core.control import Appliance, Mode, Moment, State, Status
+from ..solver_core.control import Mode, Moment, State, Status, View
 
 COARSE = timedelta(minutes=5)
 """The remaining time moves in such steps, which spares the recorder."""
@@ -29,11 +30,12 @@ class Summary:
     started_at: datetime | None
     ended_at: datetime | None
     override_until: datetime | None
+    details: Mapping[str, str | float | datetime | None]
 
     @classmethod
-    def of[S: State](cls, appliance: Appliance[S], state: S, moment: Moment) -> Self:
+    def of(cls, view: View, state: State, moment: Moment) -> Self:
         """Sum up a state."""
-        view, schedule = appliance.view(state, moment), state.schedule
+        schedule = state.schedule
         booking = schedule.next_after(moment.now) if schedule else None
         return cls(
             status=view.status,
@@ -48,9 +50,11 @@ class Summary:
             remaining_minutes=None if view.remaining is None else ceil(view.remaining / COARSE) * 5,
             started_at=view.started_at,
             ended_at=view.ended_at,
-            override_until=state.relay.override_until,
+            override_until=state.override_until,
+            details=view.details,
         )
 
     def as_json(self) -> dict[str, Any]:
-        """Return the summary with its times as ISO 8601."""
-        return dict(encode(self))
+        """Return the summary with its times as ISO 8601, and its details beside the other fields."""
+        data = dict(encode(self))
+        return {**data.pop("details"), **data}

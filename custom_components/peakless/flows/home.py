@@ -18,12 +18,14 @@ from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from .. import const
+from ..energy_dashboard import async_meter_values
 from ..selectors import number
 from ..sources import SOURCES, PriceError
 from ..sources.base import HIGHEST_PRICE
+from .appliance import FLAG, POWER_SENSOR
 from .appliances import APPLIANCE_FLOWS
 from .form import Form
-from .options import HomeOptionsFlow
+from .options import HomeOptionsFlow, meter_errors
 
 
 class HomeFlow(ConfigFlow):
@@ -62,10 +64,13 @@ class HomeFlow(ConfigFlow):
         own_fields = SOURCES[key].fields(self.hass)
         price = number(-HIGHEST_PRICE, HIGHEST_PRICE, f"{SOURCES[key].likely_currency(self.hass)}/kWh")
         form = Form(
-            basic={
+            {
                 **own_fields,
                 probatio.Required(const.CONF_FEE, default=0): price,
                 probatio.Required(const.CONF_VAT, default=0): number(0, 100, PERCENTAGE),
+                probatio.Required(const.CONF_FEED_IN, default=0): price,
+                probatio.Required(const.CONF_FEED_IN_FOLLOWS, default=False): FLAG,
+                **({} if self.source == SOURCE_RECONFIGURE else {probatio.Optional(const.CONF_METER): POWER_SENSOR}),
             },
             advanced={
                 probatio.Optional(const.CONF_BLOCK_THRESHOLD): number(0, 1000, UnitOfPower.KILO_WATT),
@@ -73,9 +78,11 @@ class HomeFlow(ConfigFlow):
             },
         )
         if user_input is None:
-            return self.async_show_form(step_id=key, data_schema=form.schema(self, self._stored_values(key)))
+            return self.async_show_form(step_id=key, data_schema=form.schema(self, await self._async_known(key)))
 
         values = form.values(user_input)
+        if errors := meter_errors(self.hass, values):
+            return self.async_show_form(step_id=key, data_schema=form.schema(self, values), errors=errors)
         settings = {name: value for name, value in values.items() if name in own_fields}
         source = SOURCES[key](self.hass, settings)
         try:
@@ -95,14 +102,15 @@ class HomeFlow(ConfigFlow):
         data = {name: value for name, value in values.items() if name not in settings}
         data |= {const.CONF_SOURCE: key, const.CONF_SOURCE_SETTINGS: settings, CONF_CURRENCY: source.currency}
         if self.source != SOURCE_RECONFIGURE:
-            return self.async_create_entry(title="Peakless", data=data)
+            options = {const.CONF_METER: data.pop(const.CONF_METER)} if const.CONF_METER in data else {}
+            return self.async_create_entry(title="Peakless", data=data, options=options)
         entry = self._get_reconfigure_entry()
         if entry.state is ConfigEntryState.LOADED:
             return self.async_update_and_abort(entry, data=data)
         return self.async_update_reload_and_abort(entry, data=data)
 
-    def _stored_values(self, key: str) -> dict[str, Any]:
+    async def _async_known(self, key: str) -> dict[str, Any]:
         if self.source != SOURCE_RECONFIGURE:
-            return {}
+            return await async_meter_values(self.hass)
         data = self._get_reconfigure_entry().data
         return {**data, **(data[const.CONF_SOURCE_SETTINGS] if data[const.CONF_SOURCE] == key else {})}

@@ -1,0 +1,113 @@
+"""Feeds the meter and the appliances' claims to the connection's decisions, and tells the drivers of the answers."""
+
+import logging
+from dataclasses import dataclass, replace
+from math import isfinite
+from typing import TYPE_CHECKING
+
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_state_change_event
+
+from .codec import decode
+from .issues import Issue, async_set_issue
+from .meter import METER_KEYS, read_meter
+from .settings import options_of
+from .solver_core.control import Allowance, Claim, ConnectionState, Moment, Peaks, watch
+
+if TYPE_CHECKING:
+    from .home import Home
+
+_LOGGER = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What the home's entities tell of the connection."""
+
+    is_limiting: bool = False
+    peak_kw: float | None = None
+    allowance_kw: float | None = None
+    charge: float | None = None
+
+
+class Connection:
+    """The fuse guard, the month's peak and the spare sun. Without a meter, every claim is granted."""
+
+    def __init__(self, home: Home, stored_peaks: object) -> None:
+        self._home, self._options = home, options_of(home.entry)
+        self._entity_ids = [self._options[key] for key in METER_KEYS if key in self._options]
+        self.has_meter = bool(self._entity_ids)
+        self.shown = Shown()
+        self._claims: dict[str, Claim] = {}
+        self._untold: set[str] = set()
+        self._is_telling = False
+        try:
+            self.state = ConnectionState(peaks=decode(Peaks, stored_peaks))
+        except (TypeError, ValueError, OverflowError) as error:
+            _LOGGER.warning("The stored peaks are damaged, so the month starts afresh: %s", error)
+            self.state = ConnectionState()
+
+    @callback
+    def async_start(self) -> None:
+        """Follow the meter."""
+        self._home.async_on_halt(async_track_state_change_event(self._home.hass, self._entity_ids, self.async_step))
+
+    @callback
+    def async_step(self, event: object = None) -> None:
+        """Decide on the present reading."""
+        self._async_decide()
+        self.async_tell()
+
+    @callback
+    def async_claim(self, key: str, claim: Claim | None) -> Allowance:
+        """Take an appliance's claim, and return what it is granted. Call `async_tell` once it has acted on that."""
+        before = self._claims.pop(key, None)
+        if claim is not None:
+            self._claims[key] = claim
+        # A new power alone waits for the meter, which is what shows its effect.
+        if (replace(before, drawn_kw=claim.drawn_kw) if before and claim else before) != claim:
+            self._async_decide()
+        self._untold.discard(key)
+        return self.state.allowance(key)
+
+    @callback
+    def async_tell(self) -> None:
+        """Let the appliances whose allowance has changed decide again."""
+        if self._is_telling:
+            return
+        self._is_telling = True
+        try:
+            # Their answers may change others' allowances in turn. What is left after two rounds waits for the tick.
+            for key in [*self._home.drivers] * 2:
+                if key in self._untold:
+                    self._untold.discard(key)
+                    self._home.drivers[key].async_step()
+        finally:
+            self._is_telling = False
+
+    @callback
+    def _async_decide(self) -> None:
+        home, before, moment = self._home, self.state, self._home.moment()
+        meter = read_meter(home.hass, self._options)
+        self.state = watch(home.household, before, self._claims, meter, home.planner.outlook, moment)
+        self._untold |= {key for key in self._claims if before.grant(key) != self.state.grant(key)}
+        if before.peaks.days != self.state.peaks.days:
+            home.async_save_soon()
+        is_lost = self.has_meter and self.state.has_lost_meter(moment.now)
+        async_set_issue(home.hass, Issue.NO_METER, active=is_lost, entities=", ".join(self._entity_ids))
+        if (shown := self._shown(moment)) != self.shown:
+            self.shown = shown
+            home.async_show(home.entry.entry_id)
+
+    def _shown(self, moment: Moment) -> Shown:
+        is_limiting = any(driver.state.shed for driver in self._home.drivers.values())
+        if (tariff := self._home.household.capacity) is None:
+            return Shown(is_limiting)
+        peaks = self.state.peaks
+        peak_kw, allowance_kw = tariff.billed_kw(peaks), tariff.allowance_kw(peaks, moment.now, moment.zone)
+        return Shown(
+            is_limiting,
+            peak_kw and round(peak_kw, 3),
+            round(allowance_kw, 3) if isfinite(allowance_kw) else None,
+            round(tariff.charge(peaks), 2),
+        )

@@ -1,0 +1,42 @@
+"""Each car's next departure."""
+
+from datetime import datetime
+from typing import override
+
+from homeassistant.components.datetime import DateTimeEntity, DateTimeEntityDescription
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .devices import CarDriver
+from .entity import ApplianceEntity, add_appliance_entities
+from .home import PeaklessConfigEntry
+
+PARALLEL_UPDATES = 0
+
+DEPARTURE = DateTimeEntityDescription(key="departure")
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the departures."""
+    add_appliance_entities(
+        entry.runtime_data,
+        async_add_entities,
+        lambda driver: [Departure(driver, DEPARTURE)] if isinstance(driver, CarDriver) else [],
+    )
+
+
+class Departure(ApplianceEntity, DateTimeEntity):
+    """Setting it overrides the weekday's time, once."""
+
+    driver: CarDriver
+
+    @property
+    @override
+    def native_value(self) -> datetime | None:
+        return self.driver.state.departure
+
+    @override
+    async def async_set_value(self, value: datetime) -> None:
+        await self.home.async_change({self.driver: self.driver.requested(value)})

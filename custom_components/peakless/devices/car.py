@@ -1,0 +1,75 @@
+"""The driver of a car on its charger."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime, time
+from typing import Any, override
+
+from homeassistant.const import STATE_HOME, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN, WEEKDAYS
+
+from .. import const
+from ..settings import options_of
+from ..solver_core.control import Car, CarState, Phase, Reading
+from . import dials
+from .driver import Driver
+from .hardware import Command, number_of
+
+MOST_KWH = 300
+
+
+class CarDriver(Driver[CarState]):
+    """Switches the charger, and sets its current."""
+
+    model = "Car"
+    appliance: Car
+
+    @classmethod
+    @override
+    def build(cls, data: Mapping[str, Any], **common: Any) -> Car:
+        phases = 3 if data[const.CONF_PHASE] == Phase.ALL else 1
+        return Car(
+            power_kw=data[const.CONF_MOST_AMPS] * data[const.CONF_VOLTAGE] * phases / 1000,
+            most_amps=int(data[const.CONF_MOST_AMPS]),
+            least_amps=int(data[const.CONF_LEAST_AMPS]),
+            capacity_kwh=data[const.CONF_CAPACITY] if const.CONF_LEVEL_SENSOR in data else None,
+            efficiency=data[const.CONF_EFFICIENCY] / 100,
+            target=data[const.CONF_TARGET],
+            minimum=data[const.CONF_MINIMUM],
+            departures=tuple(time.fromisoformat(data[day]) if day in data else None for day in WEEKDAYS),
+            knows_plug=const.CONF_PLUGGED_IN in data or const.CONF_AT_HOME in data,
+            uses_sun=data[const.CONF_USES_SUN],
+            **common,
+        )
+
+    @override
+    def requested(self, deadline: datetime | None = None, target: float | None = None) -> CarState:
+        state = super().requested(deadline)
+        return state if target is None else self._granted(lambda _: self.appliance.with_target(state, target))
+
+    @override
+    def read(self) -> Reading:
+        hass, dial = self.home.hass, self.data.get(const.CONF_DIAL)
+        return replace(
+            super().read(),
+            level=number_of(hass, self.data.get(const.CONF_LEVEL_SENSOR)),
+            setting=dials.shown(hass, dial, 1, self.state.dial.wanted, self.state.dial.on) if dial else None,
+            plugged_in=self._holds(const.CONF_PLUGGED_IN),
+            at_home=self._holds(const.CONF_AT_HOME),
+        )
+
+    @override
+    def turning(self, setting: float) -> Command:
+        return dials.setting(self.home.hass, self.data[const.CONF_DIAL], setting)
+
+    @override
+    def _settings(self) -> Mapping[str, Any]:
+        return {**self.data, const.CONF_VOLTAGE: options_of(self.home.entry)[const.CONF_VOLTAGE]}
+
+    def _holds(self, key: str) -> bool | None:
+        """Tell whether a condition is met. One that was not set always is."""
+        if key not in self.data:
+            return True
+        state = self.home.hass.states.get(self.data[key])
+        if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
+            return None
+        return state.state in (STATE_ON, STATE_HOME)

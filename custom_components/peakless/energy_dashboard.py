@@ -1,0 +1,69 @@
+"""What the household has already told the Energy dashboard."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.components.energy.data import async_get_manager
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
+from homeassistant.core import HomeAssistant
+from homeassistant.util.unit_conversion import EnergyConverter
+
+from . import const
+from .devices.hardware import number_of
+
+
+async def async_sources(hass: HomeAssistant, kind: str) -> list[Mapping[str, Any]]:
+    """Return the dashboard's sources of one type."""
+    if "energy" not in hass.config.components or (data := (await async_get_manager(hass)).data) is None:
+        return []
+    return [source for source in data["energy_sources"] if source["type"] == kind]
+
+
+async def async_forecast_entries(hass: HomeAssistant) -> list[str]:
+    """Return the config entries of its solar forecasts, each once."""
+    sources = await async_sources(hass, "solar")
+    return list(dict.fromkeys(entry for source in sources for entry in source.get("config_entry_solar_forecast") or ()))
+
+
+async def async_meter_values(hass: HomeAssistant) -> dict[str, Any]:
+    """Return the grid meter, unless there are several, of which none shows the whole connection."""
+    meters = {source["stat_rate"] for source in await async_sources(hass, "grid") if source.get("stat_rate")}
+    return _existing(hass, {const.CONF_METER: meters.pop()}) if len(meters) == 1 else {}
+
+
+async def async_battery_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
+    """Return the form's values for the first battery whose sensors are not taken."""
+    for source in await async_sources(hass, "battery"):
+        if not taken & {source.get("stat_rate"), source.get("stat_soc")}:
+            sensors = {
+                const.CONF_POWER_SENSOR: source.get("stat_rate"),
+                const.CONF_LEVEL_SENSOR: source.get("stat_soc"),
+            }
+            capacity = source.get("capacity") or _capacity_kwh(hass, source.get("entity_capacity"))
+            return _existing(hass, sensors) | ({const.CONF_CAPACITY: capacity} if capacity else {})
+    return {}
+
+
+async def async_solar_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
+    """Return the form's values for the first array that is not taken."""
+    sources = await async_sources(hass, "solar")
+    for source in sources:
+        entries = [entry for entry in source.get("config_entry_solar_forecast") or () if entry not in taken]
+        if source.get("stat_rate") not in taken and (entries or source.get("stat_rate")):
+            # With no forecast chosen, the only array goes on following the dashboard.
+            chosen = {const.CONF_FORECAST_ENTRIES: entries} if len(sources) > 1 else {}
+            return _existing(hass, {const.CONF_POWER_SENSOR: source.get("stat_rate")}) | chosen
+    return {}
+
+
+def _existing(hass: HomeAssistant, statistics: Mapping[str, str | None]) -> dict[str, Any]:
+    """Leave out the statistics that have no entity behind them."""
+    return {key: each for key, each in statistics.items() if each and hass.states.get(each)}
+
+
+def _capacity_kwh(hass: HomeAssistant, entity_id: str | None) -> float | None:
+    state, value = hass.states.get(entity_id) if entity_id else None, number_of(hass, entity_id)
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+    if value is None or unit not in EnergyConverter.VALID_UNITS:
+        return None
+    return round(EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR), 2)

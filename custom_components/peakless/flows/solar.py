@@ -1,0 +1,105 @@
+"""A solar inverter's form."""
+
+from collections.abc import Mapping
+from typing import Any, override
+
+import probatio
+from homeassistant.const import CONF_NAME
+from homeassistant.helpers import selector
+
+from .. import const
+from ..devices.dials import NUMBER_DOMAINS
+from ..devices.solar import EXPORT, PRODUCTION, per_kw
+from ..energy_dashboard import async_forecast_entries, async_solar_values
+from ..selectors import Fields, choice, entity
+from ..sources.solar import forecast_providers, listed
+from .appliance import DAILY_WRITES, FLAG, NAME, POWER, POWER_SENSOR, SWITCH, ApplianceFlow
+from .form import Form
+
+
+def _one_of(key: str, labels: dict[str, str], *, multiple: bool) -> Fields:
+    """Return a field to choose from what the home has; none if that is nothing."""
+    options = [selector.SelectOptionDict(value=value, label=label) for value, label in labels.items()]
+    config = selector.SelectSelectorConfig(
+        options=options, multiple=multiple, mode=selector.SelectSelectorMode.DROPDOWN
+    )
+    return {probatio.Optional(key): selector.SelectSelector(config)} if options else {}
+
+
+class SolarFlow(ApplianceFlow):
+    """An inverter with its arrays."""
+
+    @override
+    def form(self) -> Form:
+        providers = {
+            entry.entry_id: f"{entry.title or entry.domain} ({entry.domain})" for entry in forecast_providers(self.hass)
+        }
+        shared = {other.data.get(const.CONF_BATTERY) for other in self.others}
+        batteries = {
+            other.subentry_id: other.title
+            for other in self.others
+            if other.subentry_type == "battery" and other.subentry_id not in shared
+        }
+        return Form(
+            {
+                NAME: selector.TextSelector(),
+                probatio.Required(const.CONF_POWER, default=5): POWER,
+                probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
+                **_one_of(const.CONF_FORECAST_ENTRIES, providers, multiple=True),
+                probatio.Optional(const.CONF_FORECAST_SENSORS): selector.EntitySelector(
+                    selector.EntitySelectorConfig(domain="sensor", multiple=True)
+                ),
+                **_one_of(const.CONF_BATTERY, batteries, multiple=False),
+            },
+            curtailment={
+                probatio.Optional(const.CONF_DIAL): entity(NUMBER_DOMAINS),
+                probatio.Optional(const.CONF_SWITCH): SWITCH,
+                probatio.Required(const.CONF_SWITCH_OFF_CURTAILS, default=False): FLAG,
+                probatio.Optional(const.CONF_LIMIT_ACTION): selector.ActionSelector(),
+                probatio.Optional(const.CONF_RELEASE_ACTION): selector.ActionSelector(),
+                probatio.Required(const.CONF_LIMITS, default=EXPORT): choice(const.CONF_LIMITS, [EXPORT, PRODUCTION]),
+                **DAILY_WRITES,
+            },
+        )
+
+    @override
+    async def _async_suggested(self) -> dict[str, Any]:
+        return {CONF_NAME: "Solar", **await async_solar_values(self.hass, await self._async_taken())}
+
+    @override
+    async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        return await self._async_forecast_errors(values) or await self._async_control_errors(values)
+
+    async def _async_taken(self) -> set[str]:
+        """Return what the others have, with the dashboard's forecasts if one of them follows it."""
+        is_followed = any(other.subentry_type == "solar" and not _chosen(other.data) for other in self.others)
+        return self.taken | set(await async_forecast_entries(self.hass) if is_followed else ())
+
+    async def _async_forecast_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        for entity_id in values.get(const.CONF_FORECAST_SENSORS, ()):
+            if (state := self.hass.states.get(entity_id)) is None or not listed(state):
+                return {const.CONF_FORECAST_SENSORS: "no_forecast_list"}
+        if not (sources := _chosen(values) or await async_forecast_entries(self.hass)):
+            return {const.CONF_FORECAST_SENSORS: "needs_forecast"}
+        return {"base": "forecast_taken"} if set(sources) & await self._async_taken() else {}
+
+    async def _async_control_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        limit_action, release_action = values.get(const.CONF_LIMIT_ACTION), values.get(const.CONF_RELEASE_ACTION)
+        number = values.get(const.CONF_DIAL)
+        if sum(map(bool, (number, values.get(const.CONF_SWITCH), limit_action))) > 1:
+            return {"base": "one_control"}
+        if bool(limit_action) != bool(release_action):
+            return {"base": "needs_both_actions"}
+        if not await self._async_are_valid(values, const.CONF_LIMIT_ACTION, const.CONF_RELEASE_ACTION):
+            return {"base": "invalid_action"}
+        if number:
+            if (scale := per_kw(self.hass.states.get(number), values[const.CONF_POWER])) is None:
+                return {"base": "not_limit"}
+            values[const.CONF_PER_KW] = scale
+        follows_the_home = values[const.CONF_LIMITS] == PRODUCTION and (number or limit_action)
+        is_measured = self.has_meter and const.CONF_POWER_SENSOR in values
+        return {"base": "production_needs_meters"} if follows_the_home and not is_measured else {}
+
+
+def _chosen(values: Mapping[str, Any]) -> list[str]:
+    return [*values.get(const.CONF_FORECAST_ENTRIES, ()), *values.get(const.CONF_FORECAST_SENSORS, ())]

@@ -1,0 +1,51 @@
+"""A battery's reserve and target, and a car's target."""
+
+from typing import Any, override
+
+from homeassistant.components.number import NumberEntity, NumberEntityDescription, NumberMode
+from homeassistant.const import PERCENTAGE, UnitOfEnergy
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .const import CONF_LEVEL_SENSOR, CONF_RESERVE, CONF_TARGET
+from .devices import Driver
+from .devices.car import MOST_KWH
+from .entity import ApplianceEntity, add_appliance_entities
+from .home import PeaklessConfigEntry
+
+PARALLEL_UPDATES = 0
+
+NUMBERS = tuple(
+    NumberEntityDescription(key=key, native_min_value=0, native_step=1, mode=NumberMode.BOX)
+    for key in (CONF_RESERVE, CONF_TARGET)
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the numbers."""
+    add_appliance_entities(
+        entry.runtime_data,
+        async_add_entities,
+        lambda driver: [SettingNumber(driver, each) for each in NUMBERS if each.key in driver.data],
+    )
+
+
+class SettingNumber(ApplianceEntity, NumberEntity):
+    """The same setting as in the form: a level or, for a car that does not tell its level, kWh."""
+
+    def __init__(self, driver: Driver[Any], description: NumberEntityDescription) -> None:
+        super().__init__(driver, description)
+        is_level = CONF_LEVEL_SENSOR in driver.data
+        self._attr_native_unit_of_measurement = PERCENTAGE if is_level else UnitOfEnergy.KILO_WATT_HOUR
+        self._attr_native_max_value = 100 if is_level else MOST_KWH
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return float(self.driver.data[self.entity_description.key])
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        self.driver.async_set(self.entity_description.key, value)

@@ -1,0 +1,111 @@
+"""Solar forecasts, as the Energy dashboard gets them and as sensors list them."""
+
+import asyncio
+import logging
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from itertools import islice, pairwise
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.core import HomeAssistant, State
+from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integration
+from homeassistant.util import dt as dt_util
+
+from ..devices.hardware import as_number
+from ..solver_core.forecasting.sun import by_slot, periods
+from ..solver_core.model import HOUR, Span
+from ..solver_core.model.clock import slot_start
+
+_LOGGER = logging.getLogger(__name__)
+
+MOST_VALUES = 20_000
+HIGHEST_KW = 1000
+READ_SECONDS = 10
+MAPS = {"wh_period_15m": False, "watts": True, "wh_period": False, "wh_hours": False}
+"""Attributes that map a time to W (true) or to Wh, the finest first."""
+LISTS = ("detailedForecast", "detailedHourly", "forecast")
+"""Attributes that list `period_start` and `pv_estimate`, the mean in kW."""
+
+
+def forecast_providers(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the config entries whose integration offers the Energy dashboard a forecast."""
+    providers = []
+    for entry in hass.config_entries.async_entries(include_ignore=False):
+        try:
+            if async_get_loaded_integration(hass, entry.domain).platforms_exists(("energy",)):
+                providers.append(entry)
+        except IntegrationNotLoaded:
+            continue
+    return providers
+
+
+async def async_entry_forecast(hass: HomeAssistant, entry_id: str, now: datetime) -> dict[datetime, float]:
+    """Return one provider's kW by slot; nothing if it has none."""
+    entry = hass.config_entries.async_get_entry(entry_id)
+    if entry is None or entry.state is not ConfigEntryState.LOADED:
+        return {}
+    try:
+        async with asyncio.timeout(READ_SECONDS):
+            platform = await async_get_loaded_integration(hass, entry.domain).async_get_platform("energy")
+            wh = _stamped(
+                ((await platform.async_get_solar_forecast(hass, entry_id)) or {"wh_hours": {}})["wh_hours"].items()
+            )
+    except Exception as error:  # noqa: BLE001 - integrations let their libraries' errors through
+        _LOGGER.debug("%s gave no solar forecast: %r", entry.title, error)
+        return {}
+    name_the_end = entry.domain == "forecast_solar" and _ends_at_sunset(wh)
+    return by_slot(_energies(wh, is_power=False, name_the_end=name_the_end), now)
+
+
+def sensor_forecast(hass: HomeAssistant, entity_ids: Iterable[str], now: datetime) -> dict[datetime, float]:
+    """Return the kW by slot of sensors for different days, different arrays, or both."""
+    states = (state for entity_id in entity_ids if (state := hass.states.get(entity_id)))
+    return by_slot([energy for state in states for energy in listed(state)], now)
+
+
+def listed(state: State) -> list[tuple[Span, float]]:
+    """Return the kWh by period in a sensor's attributes."""
+    for key, is_power in MAPS.items():
+        if isinstance(values := state.attributes.get(key), Mapping) and (stamped := _stamped(values.items())):
+            return _energies(stamped, is_power=is_power)
+    for key in LISTS:
+        if isinstance(items := state.attributes.get(key), list | tuple):
+            pairs = ((item.get("period_start"), item.get("pv_estimate")) for item in items if isinstance(item, Mapping))
+            if stamped := _stamped(pairs):
+                return _energies({stamp: kw * 1000 for stamp, kw in stamped.items()}, is_power=True)
+    return []
+
+
+def _stamped(pairs: Iterable[tuple[Any, Any]]) -> dict[datetime, float]:
+    """Keep the pairs of a time and a number, in UTC. A time without an offset is local."""
+    stamped = {}
+    for stamp, value in islice(pairs, MOST_VALUES):
+        try:
+            moment = dt_util.as_utc(stamp if isinstance(stamp, datetime) else datetime.fromisoformat(stamp))
+        except TypeError, ValueError, OverflowError:
+            continue
+        if (number := as_number(value)) is not None and 1970 < moment.year < 2200:
+            stamped[moment] = number
+    return stamped
+
+
+def _energies(
+    values: Mapping[datetime, float], *, is_power: bool, name_the_end: bool = False
+) -> list[tuple[Span, float]]:
+    energies = []
+    for stamp, span in periods(values, name_the_end=name_the_end).items():
+        hours = (span.end - span.start) / HOUR
+        if (kwh := values[stamp] / 1000 * (hours if is_power else 1)) <= HIGHEST_KW * hours:
+            energies.append((span, kwh))
+    return energies
+
+
+def _ends_at_sunset(wh: Mapping[datetime, float]) -> bool:
+    """Tell whether Forecast.Solar's stamps name the end of each period, as they do up to Home Assistant 2026.10.
+
+    Then the last stamp is a sunset, at odd seconds, and a sunset has energy. Otherwise a sunset starts the night.
+    """
+    stamps = sorted(wh)
+    sunsets = (stamp for stamp, later in pairwise(stamps) if later - stamp > 2 * HOUR)
+    return bool(stamps) and (stamps[-1] != slot_start(stamps[-1]) or any(wh[stamp] for stamp in sunsets))
