@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import inf, isfinite
 from typing import TYPE_CHECKING
 
 from homeassistant.core import callback
@@ -13,6 +13,7 @@ from .issues import Issue, async_set_issue
 from .meter import METER_KEYS, read_meter
 from .settings import options_of
 from .solver_core.control import Allowance, Claim, ConnectionState, Moment, Peaks, watch
+from .solver_core.model import HOUR, MINUTE
 
 if TYPE_CHECKING:
     from .home import Home
@@ -91,13 +92,21 @@ class Connection:
         meter = read_meter(home.hass, self._options)
         self.state = watch(home.household, before, self._claims, meter, home.planner.outlook, moment)
         self._untold |= {key for key in self._claims if before.grant(key) != self.state.grant(key)}
-        if before.peaks.days != self.state.peaks.days:
+        if self._is_worth_storing(before.peaks):
             home.async_save_soon()
         is_lost = self.has_meter and self.state.has_lost_meter(moment.now)
         async_set_issue(home.hass, Issue.NO_METER, active=is_lost, entities=", ".join(self._entity_ids))
         if (shown := self._shown(moment)) != self.shown:
             self.shown = shown
             home.async_show(home.entry.entry_id)
+
+    def _is_worth_storing(self, before: Peaks) -> bool:
+        """Store each day's peak and, once a minute, an interval that is on its way to being the month's."""
+        peaks = self.state.peaks
+        is_high = peaks.drawn_kwh > (
+            inf if self.shown.allowance_kw is None else self.shown.allowance_kw * (peaks.seen / HOUR) / 2
+        )
+        return before.days != peaks.days or (is_high and before.seen // MINUTE != peaks.seen // MINUTE)
 
     def _shown(self, moment: Moment) -> Shown:
         is_limiting = any(driver.state.shed for driver in self._home.drivers.values())

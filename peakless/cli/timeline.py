@@ -19,7 +19,7 @@ CAUSES = {
     Cause.WINDOW: "short: more does not fit its window",
     Cause.ORDER: "short: it does not fit with the job before or after it",
     Cause.CROWDED: "short: the connection's limit leaves no room",
-    Cause.END_LEVEL: "short of end_kwh",
+    Cause.END_LEVEL: "short of its targets",
     Cause.OVER_LIMIT: "beyond its limits",
 }
 

@@ -139,7 +139,7 @@ class Admission:
     def _boost_at(self, boost: Boost, before: Schedule | None) -> datetime:
         """Return the end of the cheapest run. Once that is near, it stays."""
         now = self.horizon.now
-        if before and before.boost_at and now < before.boost_at <= min(now + BOOST_IS_SETTLED, boost.within.end):
+        if before and before.boost_at and now < before.boost_at <= now + BOOST_IS_SETTLED:
             return before.boost_at
         pv_kw, window = self._total(self.pv_kw.values()), self.horizon.window(boost.within.start, boost.within.end)
         prices = [

@@ -111,5 +111,5 @@ def _limits(home: Household, peaks: Peaks, outlook: Outlook | None, moment: Mome
     left_kwh = aim_kw * (tariff.interval / HOUR) - tariff.used_kwh(peaks, now, moment.zone, aim_kw) - later_kwh
     rest = max(slot_end - now, SHORTEST_REST)
     peak_kw = (left_kwh + aim_kw * ((now + rest - slot_end) / HOUR)) / (rest / HOUR)
-    pace_kw = max(aim_kw, planned_kw)
-    return replace(fuses, peak_kw=peak_kw, pace_kw=min(peak_kw, pace_kw))
+    # What has been saved up so far is no reason to lift a cap, unless the plan means to use it in this slot.
+    return replace(fuses, peak_kw=peak_kw, pace_kw=peak_kw if planned_kw > aim_kw else min(peak_kw, aim_kw))

@@ -111,10 +111,9 @@ class _Ledger:
     def restore(self, key: str, now: datetime) -> None:
         """Raise a cap as far as there has been room all the while. Those of a lower rank count as room."""
         claim, cap = self.claims[key], self.caps[key]
+        pace_kw = self._limits.pace_kw if claim.wanted_kw or cap.kw == HELP else inf
         lower = [other for other in self.claims if self.claims[other].rank < claim.rank and cap.kw != HELP]
-        could_kw = (
-            self._drawn_kw(key, claim) + self._room_kw(claim, self._limits.pace_kw, lower) - MARGIN_KW * bool(cap.wait)
-        )
+        could_kw = self._drawn_kw(key, claim) + self._room_kw(claim, pace_kw, lower) - MARGIN_KW * bool(cap.wait)
         wanted_kw, level_kw = claim.wanted_kw or claim.least_kw, claim.within(cap.kw)
         gain_kw = claim.fitted(could_kw, wanted_kw) - level_kw
         if could_kw + NOISE_KW < (0.0 if cap.kw == HELP else wanted_kw) and gain_kw < WORTH_RAISING_KW:

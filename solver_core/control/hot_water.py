@@ -23,6 +23,8 @@ USE_TAKES = HOUR
 WEEK = 7 * DAY
 STAYS_HOT = 20 * MINUTE
 """A legionella cycle counts once the tank has been at its temperature for this long."""
+CYCLE_MARGIN = 3 * HOUR
+"""It is planned to end this long before it is due, in case someone takes a bath."""
 OVERSHOOT = 2.0
 """In degrees: how far heating goes beyond the minimum or the cycle's temperature, so that it does not flap."""
 WAIT_FOR_READING = 10 * MINUTE
@@ -178,7 +180,8 @@ class HotWater(Appliance[HotWaterState]):
         if state.cycling or state.cycle_due is None or not (goal := self._cycle_goal(state, horizon.now)):
             return None
         slots = ceil(max(goal - self.ready, 0) * self.kwh_per_degree / self.power_kw * (HOUR / SLOT)) + 2
-        return Boost(within=Span(horizon.now, state.cycle_due - STAYS_HOT), kwh=self._kwh(goal), slots=slots)
+        end = max(state.cycle_due - CYCLE_MARGIN, min(horizon.now + slots * SLOT, state.cycle_due))
+        return Boost(within=Span(horizon.now, end), kwh=self._kwh(goal), slots=slots)
 
     def _cycle_goal(self, state: HotWaterState, now: datetime) -> float:
         """Return the temperature for a cycle that is due within the plan; 0 if none is."""

@@ -10,6 +10,7 @@ import custom_components.peakless  # noqa: F401 - or Home Assistant finds the te
 from peakless.demo.house import Motor, machine
 
 from .house import House, at
+from .site import Site
 
 
 @pytest.fixture
@@ -31,6 +32,14 @@ async def house(hass, freezer, hass_storage, enable_custom_integrations, socket_
             yield house
             for entry in hass.config_entries.async_entries():
                 await house.do(hass.config_entries.async_unload(entry.entry_id))
+
+
+@pytest.fixture
+async def site(house):
+    """A grid meter, and the twins of a battery, a car, a tank and panels."""
+    site = Site(house)
+    await site.start()
+    return site
 
 
 @pytest.fixture

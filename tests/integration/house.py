@@ -6,10 +6,11 @@ from contextlib import AsyncExitStack
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from homeassistant.config_entries import SOURCE_USER
+from homeassistant.config_entries import SOURCE_USER, ConfigEntryDisabler
 from homeassistant.const import EVENT_CALL_SERVICE, MATCH_ALL
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
@@ -36,6 +37,8 @@ class House:
         self.hass, self.storage, self._freezer = hass, storage, freezer
         self.plugs = AsyncExitStack()
         self.events = []
+        self.world = None
+        """What has to follow the clock, besides the plugs."""
         self._has_acted = False
         hass.bus.async_listen(MATCH_ALL, self._note_event)
         self._threads, self._run_in_executor = set(), hass.loop.run_in_executor
@@ -67,6 +70,10 @@ class House:
                 await asyncio.wait(threads)
             quiet = 0 if threads or self.hass.loop._ready else quiet + 1  # noqa: SLF001
 
+    @property
+    def now(self):
+        return dt_util.utcnow()
+
     def jump(self, moment):
         self._freezer.move_to(moment)
 
@@ -77,6 +84,8 @@ class House:
             # An integration reads its device back a moment after a command.
             seconds, self._has_acted = 1 if self._has_acted else step, False
             self.jump(min(now + timedelta(seconds=seconds), moment))
+            if self.world:
+                self.world.follow()
             async_fire_time_changed(self.hass)
             await self.settle()
 
@@ -134,6 +143,8 @@ class House:
     async def answer_appliance(self, kind, answers, context=None):
         flows = self.hass.config_entries.subentries
         step = await flows.async_init((self.entry.entry_id, kind), context=context or {"source": SOURCE_USER})
+        if kind == "battery" and step.get("step_id") == "user":
+            step = await flows.async_configure(step["flow_id"], {})
         step = await flows.async_configure(step["flow_id"], answers)
         await self.settle()
         return step
@@ -175,6 +186,31 @@ class House:
 
     async def set_mode(self, appliance, mode):
         await self.act("select.select_option", f"select.{appliance}_mode", option=mode)
+
+    async def let_go(self, name, how):
+        """Make Peakless release an appliance, in one of the ways that there are."""
+        entries, slug = self.hass.config_entries, name.lower().replace(" ", "_")
+        match how:
+            case "manual":
+                await self.set_mode(slug, "manual")
+            case "observe_only":
+                await self.act("switch.turn_on", "switch.peakless_observe_only")
+            case "removed":
+                entries.async_remove_subentry(self.entry, self.subentry(name).subentry_id)
+            case "device disabled":
+                dr.async_get(self.hass).async_update_device(
+                    self.device_id(slug), disabled_by=dr.DeviceEntryDisabler.USER
+                )
+            case "entry disabled":
+                await self.do(entries.async_set_disabled_by(self.entry.entry_id, ConfigEntryDisabler.USER))
+            case "entry removed":
+                await self.do(entries.async_remove(self.entry.entry_id))
+            case "stop":
+                await self.do(self.hass.async_stop(force=True))
+        await self.settle()
+
+    def rename(self, entity_id, new_entity_id):
+        er.async_get(self.hass).async_update_entity(entity_id, new_entity_id=new_entity_id)
 
     def state(self, entity_id):
         return self.hass.states.get(entity_id).state

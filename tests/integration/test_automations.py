@@ -77,7 +77,9 @@ async def test_the_plan_is_returned_as_json(house, held):
             "estimated": False,
         }
     ]
-    assert plan["slots"][16] == {"start": "2027-01-12T01:00:00+00:00", "price": 0.1, "estimated": False, "grid_kw": 1.3}
+    nothing = dict.fromkeys(("export_price", "pv_kw", "curtailed_kw", "battery_kw", "battery_kwh"), 0)
+    start = "2027-01-12T01:00:00+00:00"
+    assert plan["slots"][16] == {"start": start, "price": 0.1, "estimated": False, "grid_kw": 1.3, **nothing}
 
 
 @pytest.mark.parametrize("finish_by", ["01:00", "2027-01-12 01:00:00", "2027-01-12T00:00:00+00:00"])
@@ -94,7 +96,7 @@ async def test_a_request_takes_a_deadline_in_any_form(house, dishwasher, finish_
         ("dishwasher", {"finish_by": "9999-12-31T23:59:59-12:00"}, "more than 72 hours"),
         ("dishwasher", {"finish_by": "0001-01-01 00:00:00"}, "has passed"),
         ("dishwasher", {"device_id": "toaster"}, "toaster is not one of the appliances"),
-        ("pump", {"finish_by": "05:00"}, "follows its own finish-by time"),
+        ("pump", {"finish_by": "05:00"}, "Only a programme appliance or a car"),
     ],
 )
 async def test_a_request_that_cannot_be_granted_says_why(house, dishwasher, pump, appliance, data, message):

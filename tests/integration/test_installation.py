@@ -17,6 +17,7 @@ from custom_components.peakless.solver_core.control import Mode, Refusal, Status
 
 FOLDER = Path(__file__).parents[2] / "custom_components" / "peakless"
 WORDS = json.loads((FOLDER / "translations" / "en.json").read_text(encoding="utf-8"))
+ONLY_IF_THERE = {"battery", "forecast_entries"}
 
 TRY_TO_SET_UP = """
 import asyncio, sys
@@ -54,7 +55,7 @@ def test_a_copy_without_the_solver_says_what_to_do(tmp_path, left_of_the_link):
 
 def assert_explained(schema, words):
     fields = {str(key) for key, value in schema.schema.items() if not isinstance(value, section)}
-    assert set(words["data"]) == set(words["data_description"]) == fields
+    assert set(words["data"]) == set(words["data_description"]) == fields | ({*words["data"]} & ONLY_IF_THERE)
     for key, value in schema.schema.items():
         if isinstance(value, section):
             assert_explained(value.schema, words["sections"][str(key)])
@@ -72,6 +73,17 @@ async def test_every_field_has_a_label_and_help(house):
     for kind in APPLIANCE_FLOWS:
         step = await entries.subentries.async_init((house.entry.entry_id, kind), context={"source": "user"})
         assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"]["user"])
+        if kind == "battery":
+            step = await entries.subentries.async_configure(step["flow_id"], {})
+            assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"]["settings"])
+
+
+@pytest.mark.parametrize("kind", ["battery", "car", "hot_water", "solar", "options"])
+def test_every_error_of_a_form_has_its_words(kind):
+    source = (FOLDER / "flows" / f"{kind}.py").read_text(encoding="utf-8")
+    errors = set(re.findall(r'\{(?:"base"|key|const\.\w+): "(\w+)"\}', source))
+    assert errors
+    assert set((WORDS["options"] if kind == "options" else WORDS["config_subentries"][kind])["error"]) >= errors
 
 
 def test_every_state_repair_action_and_error_has_its_words():

@@ -108,6 +108,7 @@ class SolarDriver(Driver[SolarState]):
         what, variables = f"Curtailing {self.subentry.title}", {"limit_w": round(setting * 1000)}
         if await async_run_actions(self.home.hass, what, actions, variables, is_last_try=is_release) is Outcome.SENT:
             self.state = replace(self.state, acknowledged_kw=None if is_release else setting)
+            self.home.async_save_soon()
             self.async_step()
 
     def _position(self, on: bool) -> bool:

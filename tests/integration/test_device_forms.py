@@ -1,0 +1,117 @@
+"""What the forms of the battery, the car, the tank, the inverter and the connection refuse, and what they fill in."""
+
+from contextlib import ExitStack
+
+import pytest
+from homeassistant.data_entry_flow import section
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.setup import async_setup_component
+
+from peakless.demo.premises import CHARGER, EXPORT_LIMIT, METER, MODES
+
+from .house import at
+from .inverters import SolarEdge
+
+ONLY_AUTO = dict.fromkeys(MODES[1:])
+
+
+def filled_in(schema):
+    """What a form submits if nothing is touched."""
+    values = {}
+    for key, field in schema.schema.items():
+        if isinstance(field, section):
+            values[str(key)] = filled_in(field.schema)
+        elif key.description:
+            values[str(key)] = key.description["suggested_value"]
+    return values
+
+
+async def test_answers_that_cannot_work_are_refused_by_their_cause(house, site):
+    await house.set_up()
+    cases = [
+        ("battery", {"level_sensor": METER}, "not_level"),
+        ("battery", {"modes": {"auto": None}}, "needs_auto"),
+        ("battery", {"modes": {"charge": [{"nonsense": 1}]}}, "invalid_action"),
+        ("battery", {"modes": ONLY_AUTO, "advanced": {"reserve": 20}}, "needs_hold"),
+        ("battery", {"modes": {"expiry_minutes": 0.1}}, "expiry_too_short"),
+        ("car", {"target": 120}, "above_full"),
+        ("car", {"switch": None}, "cannot_stop"),
+        ("car", {"most_amps": 40}, "amps_out_of_range"),
+        ("car", {"dial": EXPORT_LIMIT}, "not_amps"),
+        ("car", {"advanced": {"least_amps": 20}}, "amps_out_of_order"),
+        ("car", {"advanced": {"uses_sun": True}}, "needs_meter"),
+        ("car", {"advanced": {"power_sensor": "sensor.gone"}}, "entity_missing"),
+        ("hot_water", {"ready": 70}, "temperatures_out_of_order"),
+        ("hot_water", {"advanced": {"highest": 60}}, "cycle_too_hot"),
+        ("hot_water", {"level_sensor": None}, "needs_temperature"),
+        ("hot_water", {"level_sensor": METER}, "not_temperature"),
+        ("solar", {"forecast_sensors": None}, "needs_forecast"),
+        ("solar", {"forecast_sensors": [METER]}, "no_forecast_list"),
+        ("solar", {"curtailment": {"switch": CHARGER}}, "one_control"),
+        ("solar", {"curtailment": {"dial": "input_number.charger_current"}}, "not_limit"),
+        ("solar", {"curtailment": {"dial": None, "limit_action": [{"delay": 1}]}}, "needs_both_actions"),
+        ("solar", {"curtailment": {"limits": "production"}}, "production_needs_meters"),
+    ]
+    steps = [
+        await house.answer_appliance(kind, {"name": "It", **site.answers(kind, **more)}) for kind, more, _ in cases
+    ]
+    assert [list(step.get("errors", {}).values()) for step in steps] == [[error] for *_, error in cases]
+    assert (await house.answer_appliance("surplus", {"name": "It"}))["errors"] == {"base": "needs_meter"}
+
+
+async def test_options_that_cannot_work_are_refused_by_their_cause(house, site):
+    await house.set_up()
+    steps = [{"up_to_kw": 2, "price": 9}, {"up_to_kw": 5, "price": 1}]
+    cases = [
+        ({"meter": "sensor.car_level"}, "not_meter"),
+        ({"connection": {"export_meter": METER}}, "meter_twice"),
+        ({"connection": {"meter_l1": "sensor.current_l1"}}, "needs_fuse"),
+        ({"connection": {"meter_l2": "sensor.current_l2", "fuse_amps": 25, "phases": "1"}}, "too_many_phases"),
+        ({"connection": {"fuse_amps": 6, "phases": "1"}, "base_load_kw": 2}, "limit_below_base_load"),
+        ({"capacity": {"peak_rule": "quarter_hour"}}, "needs_peak_price"),
+        ({"capacity": {"peak_rule": "three_hours", "peak_steps": steps}}, "bad_steps"),
+        ({"capacity": {"peak_rule": "window", "peak_price_per_kw": 1}}, "needs_window"),
+    ]
+    errors = [(await house.set_options(**{"meter": METER, **answers})).get("errors", {}) for answers, _ in cases]
+    assert [list(each.values()) for each in errors] == [[error] for _, error in cases]
+
+
+@pytest.mark.parametrize("kind", ["battery", "car", "hot_water", "solar"])
+async def test_reconfiguring_without_touching_anything_changes_nothing(house, site, kind):
+    await site.set_up()
+    await site.add(kind)
+    (subentry,) = house.entry.subentries.values()
+    before, flows = dict(subentry.data), house.hass.config_entries.subentries
+    context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
+    step = await flows.async_init((house.entry.entry_id, kind), context=context)
+    step = await flows.async_configure(step["flow_id"], filled_in(step["data_schema"]))
+    assert (step["reason"], subentry.data) == ("reconfigure_successful", before)
+
+
+async def test_a_preset_fills_in_a_battery_that_the_real_integration_then_obeys(aioclient_mock, house):
+    house.jump(at("02:30", 1))
+    house.publish(lambda start: 0.10 if start.hour == 2 else 0.30)
+    await house.set_up()
+    await house.set_options(base_load_kw=2)
+    await async_setup_component(house.hass, "homeassistant", {})
+    with ExitStack() as patches:
+        inverter, flows = SolarEdge(house.hass, patches, aioclient_mock), house.hass.config_entries.subentries
+        await house.do(inverter.start())
+        step = await flows.async_init((house.entry.entry_id, "battery"), context={"source": "user"})
+        step = await flows.async_configure(step["flow_id"], {"device_id": "toaster"})
+        assert step["errors"] == {"device_id": "preset_unknown"}
+        step = await flows.async_configure(step["flow_id"], {"device_id": inverter.devices[inverter.main]})
+        await flows.async_configure(step["flow_id"], filled_in(step["data_schema"]))
+        await house.wait(minutes=1)
+        assert (inverter.settings()["command"], inverter.settings()["in"]) == (3, 3000)
+        await house.let_go("Battery", "removed")
+        await house.wait(minutes=1)
+        assert (inverter.settings(), house.issues) == ({"control": 1, "grid": 0}, {})
+
+
+async def test_a_reserve_needs_the_hold_also_through_its_number(house, site):
+    await site.set_up()
+    await site.add("battery", modes=ONLY_AUTO)
+    with pytest.raises(ServiceValidationError, match="needs its Hold mode"):
+        await house.act("number.set_value", "number.battery_reserve", value=30)
+    assert house.hass.states.get("switch.battery_charge_from_the_grid") is None

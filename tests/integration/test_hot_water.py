@@ -1,0 +1,131 @@
+"""A hot-water tank."""
+
+from datetime import timedelta
+
+import pytest
+from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityFeature
+from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
+from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
+from pytest_homeassistant_custom_component.common import setup_test_component_platform
+
+from .house import at
+from .site import HEATER
+
+NO_CYCLE = {"weekly_cycle": False}
+
+
+class Thermostat(WaterHeaterEntity):
+    """The twin as a water heater, which works in whole degrees."""
+
+    _attr_name, _attr_should_poll, _attr_current_operation = "Tank", False, "electric"
+    _attr_supported_features = WaterHeaterEntityFeature.TARGET_TEMPERATURE
+    _attr_temperature_unit, _attr_min_temp, _attr_max_temp = "°C", 30, 75
+
+    def __init__(self, tank):
+        self.tank, self.targets = tank, []
+
+    current_temperature = property(lambda self: self.tank.temperature)
+    target_temperature = property(lambda self: self.tank.thermostat)
+
+    async def async_set_temperature(self, temperature, **_):
+        self.tank.thermostat = round(temperature)
+        self.targets.append(self.tank.thermostat)
+        self.async_write_ha_state()
+
+
+def due(house):
+    return dt_util.parse_datetime(house.state("sensor.hot_water_legionella_cycle_due"))
+
+
+async def test_the_cheap_night_heats_for_the_morning_and_the_evening(house, site):
+    await site.set_up()
+    await site.add("hot_water", advanced=NO_CYCLE)
+    await house.until(at("06:30", 1))
+    assert site.tank.temperature >= 58
+    await house.until(at("19:00", 1), step=150)
+    assert site.tank.temperature == pytest.approx(50, abs=1.5)
+    assert site.told(HEATER)[0] == ("02:00", True)
+    assert "deadline_at_risk" not in house.notices
+
+
+async def test_below_its_lowest_temperature_it_heats_at_once_and_only_that_far(house, site):
+    site.tank.temperature = 30
+    await site.set_up()
+    await site.add("hot_water", advanced=NO_CYCLE)
+    await house.until(at("01:00", 1))
+    assert ([on for _, on in site.told(HEATER)], site.tank.temperature) == ([True, False], pytest.approx(37, abs=0.5))
+
+
+async def test_a_low_price_moves_the_legionella_cycle_forward(house, site):
+    house.publish(lambda start: 0.05 if start.day == 12 and 12 <= start.hour < 16 else 0.30)
+    await site.set_up()
+    await site.add("hot_water", daily_litres=0)
+    assert due(house) == at("10:00", 2)
+    await house.until(at("17:00", 1), step=150)
+    assert at("13:00", 8) <= due(house) <= at("16:30", 8)
+
+
+async def test_no_price_or_cancellation_skips_the_cycle(house, site):
+    house.publish(lambda start: 5.0 - 0.05 * (start - at("00:00")).total_seconds() / 3600, hours=96)
+    await site.set_up()
+    await site.add("hot_water")
+    first = due(house)
+    await house.until(at("20:00", 1), step=150)
+    await house.act("peakless.cancel", device_id=house.device_id("hot_water"))
+    await house.until(first, step=150)
+    assert timedelta(days=6, hours=20) <= due(house) - first <= timedelta(days=7)
+
+
+async def test_a_thermostat_that_is_too_low_for_the_cycle_is_reported_and_kept_on(house, site):
+    site.tank.thermostat = 55
+    await site.set_up()
+    await site.add("hot_water")
+    await house.until(at("23:00", 2), step=170)
+    assert (site.is_on(HEATER), list(house.issues)) == (True, ["cycle_overdue"])
+
+
+@pytest.mark.parametrize("shown", ["unavailable", "-127"])
+async def test_without_a_temperature_it_is_left_to_its_own_thermostat(house, site, shown):
+    await site.set_up()
+    await site.add("hot_water")
+    site.fake["sensor.tank_temperature"] = shown
+    await house.wait(minutes=5)
+    assert not site.is_on(HEATER)
+    await house.wait(minutes=10)
+    assert (site.is_on(HEATER), list(house.issues)) == (True, ["no_reading"])
+    site.fake.clear()
+    await house.wait(minutes=2)
+    assert (site.is_on(HEATER), house.issues) == (False, {})
+
+
+async def test_run_now_heats_it_up_and_a_person_at_the_switch_is_obeyed(house, site):
+    site.tank.temperature = 60
+    await site.set_up()
+    await site.add("hot_water", advanced=NO_CYCLE)
+    await house.set_mode("hot_water", "run_now")
+    await house.wait(minutes=50)
+    assert (site.tank.temperature, site.is_on(HEATER)) == (pytest.approx(65, abs=0.5), False)
+    await site.by_hand(HEATER, True)
+    await house.wait(minutes=30)
+    assert (site.is_on(HEATER), house.status("hot_water")) == (True, "overridden")
+
+
+@pytest.mark.parametrize(("in_fahrenheit", "how"), [(False, "manual"), (True, "removed")])
+async def test_a_water_heater_is_steered_by_its_target_and_gets_its_own_back(house, site, in_fahrenheit, how):
+    if in_fahrenheit:
+        house.hass.config.units = US_CUSTOMARY_SYSTEM
+    site.tank.thermostat, site.tank.temperature = 45, 45.5
+    await site.by_hand(HEATER, True)
+    setup_test_component_platform(house.hass, "water_heater", [heater := Thermostat(site.tank)])
+    assert await async_setup_component(house.hass, "water_heater", {"water_heater": {"platform": "test"}})
+    await house.settle()
+    await site.set_up()
+    await site.add("hot_water", switch=None, level_sensor=None, dial="water_heater.tank", advanced=NO_CYCLE)
+    while house.now < at("05:00", 1):
+        await house.wait(minutes=3)
+        heater.async_write_ha_state()
+    assert (heater.targets, site.tank.temperature > 55) == ([35, 65, 35], True)
+    await house.let_go("Hot water", how)
+    await house.wait(minutes=1)
+    assert heater.targets[3:] == [45]

@@ -1,0 +1,155 @@
+"""A solar inverter: forecasts from sensors, its limits, and curtailing."""
+
+from datetime import timedelta
+
+import pytest
+from homeassistant.core import State
+
+from custom_components.peakless.sources.solar import _ends_at_sunset, listed
+from peakless.demo.premises import EXPORT_LIMIT, FORECAST
+
+from .house import at
+
+SWITCH = "input_boolean.first"
+MARKET = {"feed_in_follows_price": True, "fee_per_kwh": 0.3}
+
+
+def set_limit(value):
+    return [{"action": "input_number.set_value", "target": {"entity_id": EXPORT_LIMIT}, "data": {"value": value}}]
+
+
+CONTROLS = {
+    "number": ({}, EXPORT_LIMIT, (0, 4200)),
+    "switch": ({"dial": None, "switch": SWITCH}, SWITCH, (True, False)),
+    "actions": (
+        {"dial": None, "limit_action": set_limit("{{ limit_w }}"), "release_action": set_limit(4200)},
+        EXPORT_LIMIT,
+        (0, 4200),
+    ),
+}
+
+
+@pytest.fixture
+async def noon(house, site):
+    """11:50. From 12:00 to 14:00 export costs 0.06, and the owner's own export limit is 4,200 W."""
+    house.jump(at("11:50", 1))
+    house.publish(lambda start: -0.06 if 12 <= start.hour < 14 else 0.08)
+    await site.by_hand(EXPORT_LIMIT, 4200)
+    await site.set_up(MARKET)
+
+
+@pytest.mark.parametrize("control", CONTROLS)
+async def test_it_is_curtailed_while_export_costs_money(house, site, noon, control):
+    curtailment, entity_id, (down, back) = CONTROLS[control]
+    await site.add("solar", curtailment=curtailment)
+    assert await house.runs("Solar") == [(at("12:00", 1), at("14:00", 1)), (at("12:00", 2), at("14:00", 2))]
+    await house.until(at("14:30", 1))
+    assert site.told(entity_id) == [("12:00", down), ("14:00", back)]
+    assert (house.state("sensor.solar_writes_today"), house.issues) == ("2", {})
+
+
+@pytest.mark.parametrize("control", CONTROLS)
+@pytest.mark.parametrize("how", ["manual", "removed", "device disabled", "entry disabled", "stop"])
+async def test_released_it_is_not_curtailed(house, site, noon, control, how):
+    curtailment, entity_id, both = CONTROLS[control]
+    await site.add("solar", curtailment=curtailment)
+    await house.until(at("12:10", 1))
+    await house.crash(back_at=at("12:12", 1))
+    await house.let_go("Solar", how)
+    if how != "stop":
+        await house.wait(minutes=5)
+    assert tuple(value for _, value in site.told(entity_id)) == both
+
+
+async def test_without_a_control_the_plan_pays_for_the_export(house, site, noon):
+    await site.add("solar", curtailment={"dial": None})
+    slot = (await house.act("peakless.get_plan"))["slots"][2]
+    assert (slot["curtailed_kw"], slot["grid_kw"] < -5, await house.runs("Solar")) == (0, True, [])
+
+
+@pytest.mark.parametrize(("base_kw", "stops"), [(0.3, True), (3, False)])
+async def test_an_inverter_that_can_only_stop_does_so_only_if_that_is_cheaper(house, site, noon, base_kw, stops):
+    await house.set_options(base_load_kw=base_kw)
+    await site.by_hand(SWITCH, True)
+    await site.add(
+        "solar", curtailment={"dial": None, "switch": SWITCH, "switch_off_curtails": True, "limits": "production"}
+    )
+    await house.until(at("14:30", 1))
+    assert site.told(SWITCH) == [("12:00", False), ("14:00", True)] * stops
+
+
+async def test_a_limit_on_production_in_percent_follows_the_home(house, site, noon):
+    limit = {"unit_of_measurement": "%", "min": 0, "max": 100, "step": 1}
+    house.hass.states.async_set("number.power_limit", "100", limit)
+
+    async def set_value(call):
+        house.hass.states.async_set("number.power_limit", call.data["value"], limit)
+
+    house.hass.services.async_register("number", "set_value", set_value)
+    site.panels.answer = lambda sun, *_: setattr(
+        site.panels, "watts", -min(sun, 60 * float(house.state("number.power_limit")))
+    )
+    await site.add("solar", curtailment={"dial": "number.power_limit", "limits": "production"})
+    for site.base_watts, until in ((300, "12:20"), (2500, "12:40"), (600, "13:00")):
+        await house.until(at(until, 1))
+        assert -200 < site.grid_watts < 0
+    await house.until(at("14:05", 1))
+    assert (float(house.state("number.power_limit")), house.state("sensor.solar_writes_today")) == (100, "4")
+
+
+async def test_the_plan_knows_the_inverters_and_the_export_limit_and_a_hybrid_keeps_its_excess(house, site):
+    house.jump(at("12:30", 1))
+    await site.set_up({"feed_in_per_kwh": 0.08}, connection={"export_limit_kw": 3})
+    await site.add("solar", power_kw=4, curtailment={"dial": None})
+    slot = (await house.act("peakless.get_plan"))["slots"][0]
+    assert (slot["pv_kw"], slot["grid_kw"], slot["curtailed_kw"]) == pytest.approx((4, -3, 0.7))
+
+    await house.let_go("Solar", "removed")
+    await site.add("battery", power_kw=1)
+    await site.add("solar", power_kw=3.3, battery=house.subentry("Battery").subentry_id)
+    slot = (await house.act("peakless.get_plan"))["slots"][0]
+    assert (slot["battery_kw"], slot["grid_kw"], slot["pv_kw"] - slot["curtailed_kw"]) == pytest.approx(
+        (-1, -3, 4.3), abs=1e-3
+    )
+
+
+async def test_a_forecast_that_runs_out_is_carried_on_and_reported(house, site, noon):
+    await site.add("solar")
+    house.world = None
+    house.hass.states.async_set(FORECAST, "unavailable")
+    await house.crash(back_at=at("11:52", 1))
+    await house.wait(minutes=35)
+    assert "no_forecast" in house.issues
+
+
+START = at("12:00")
+QUARTER = timedelta(minutes=15)
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        {"detailedForecast": [{"period_start": START + 2 * n * QUARTER, "pv_estimate": 2} for n in range(4)]},
+        {"watts": {(START + n * QUARTER).isoformat(): 2000 for n in range(8)}, "wh_period": {START.isoformat(): 1}},
+        {
+            "wh_period": {
+                "2027-01-11T12:00:00": 2000,
+                "2027-01-11 12:00:00+00:00": "2000",
+                "soon": 5,
+                "2027-01-11T20:00": None,
+            }
+        },
+        {"wh_hours": {START + 2 * n * QUARTER: 1000 for n in range(4)} | {START + 8 * QUARTER: 1e12}},
+    ],
+    ids=["solcast", "open-meteo", "untidy", "half-hours"],
+)
+def test_every_form_of_forecast_gives_the_same_energy(house, attributes):
+    energies = listed(State("sensor.forecast", "4", attributes))
+    assert (sum(kwh for _, kwh in energies), energies[0][0].start, energies[-1][0].end) == (4, START, at("14:00"))
+
+
+def test_forecast_solars_stamps_are_told_apart_by_their_sunsets():
+    stamps = [at(clock, day) for day in (0, 1) for clock in ("08:47:12", "09:00", "10:00", "10:21:05")]
+    wh = [0, 9, 184, 0] * 2
+    assert _ends_at_sunset(dict(zip(stamps, wh, strict=True)))
+    assert not _ends_at_sunset(dict(zip(stamps, wh[1:], strict=False)))
