@@ -11,6 +11,11 @@ settings.register_profile("deep", settings.get_profile("quick"), derandomize=Fal
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def pytest_collection_modifyitems(items):
+    """Begin with the simulated week, so that the others run beside it and not before it."""
+    items.sort(key=lambda item: item.path.name != "test_week.py")
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder with the reference cases, real prices and recorded appliance cycles."""

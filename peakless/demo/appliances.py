@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .house import Boiler, Machine, Motor, machine
+from .house import Machine, Motor, machine
 from .kasa_plug import KasaPlug
+from .premises import FORMS
+from .twins import TankTwin
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,16 @@ class DemoAppliance:
     def form(self) -> dict[str, Any]:
         """Return the answers to Peakless's form."""
         switch = {} if self.kind == "watched" else {"switch": self.switch}
-        return {"name": self.name, **switch, "power_sensor": self.power_sensor, **self.settings}
+        sensor = {"power_sensor": self.power_sensor}
+        return {
+            "name": self.name,
+            **switch,
+            **({"advanced": sensor} if self.kind == "hot_water" else sensor),
+            **self.settings,
+        }
 
 
-def demo_appliances() -> list[DemoAppliance]:
+def demo_appliances(tank: TankTwin) -> list[DemoAppliance]:
     """Return the house as it is when the demo starts."""
     dishwasher = machine((4, 90), (14, 2000), (30, 110), (12, 2000), (10, 100), (12, 3), (3, 40))
     washer = machine((3, 80), (15, 1900), (32, 150), (10, 450))
@@ -66,11 +74,9 @@ def demo_appliances() -> list[DemoAppliance]:
             KasaPlug("Pool pump plug", Motor(750), on=False),
             {"power_kw": 0.75, "daily_amount": 5, "earliest": "00:00:00", "finish_by": "00:00:00", "on_release": "off"},
         ),
+        DemoAppliance("Hot water", "hot_water", KasaPlug("Hot water plug", tank, on=False), FORMS["hot_water"]),
         DemoAppliance(
-            "Boiler",
-            "flexible",
-            KasaPlug("Boiler plug", Boiler(2000, lacks_wh=4000), on=False),
-            {"power_kw": 2, "daily_amount": 4, "daily_unit": "kwh", "earliest": "20:00:00", "finish_by": "06:30:00"},
+            "Dehumidifier", "surplus", KasaPlug("Dehumidifier plug", Motor(400), on=False), {"power_kw": 0.4}
         ),
         DemoAppliance("Oven", "watched", KasaPlug("Oven plug", oven), {"power_kw": 1.4, "duration_minutes": 42}),
     ]

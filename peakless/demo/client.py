@@ -75,7 +75,12 @@ class Client:
 
     async def add_appliance(self, entry_id: str, kind: str, answer: Mapping[str, Any]) -> None:
         """Go through a subentry's flow."""
-        await self._answer("/api/config/config_entries/subentries/flow", [entry_id, kind], (answer,))
+        no_preset: tuple[Mapping[str, Any], ...] = ({},) if kind == "battery" else ()
+        await self._answer("/api/config/config_entries/subentries/flow", [entry_id, kind], (*no_preset, answer))
+
+    async def set_options(self, entry_id: str, answer: Mapping[str, Any]) -> None:
+        """Go through an entry's options flow."""
+        await self._answer("/api/config/config_entries/options/flow", entry_id, (answer,))
 
     async def wait_for_entity(self, entity_id: str) -> None:
         """Return once an entity is there and its integration has set it up."""

@@ -3,15 +3,48 @@
 from collections.abc import Sequence
 from typing import Any
 
+from . import premises
 from .appliances import DemoAppliance
 
 WELCOME = """\
-The plugs and machines here are simulated; Home Assistant, its TP-Link integration and Peakless are real.
+The house is simulated; Home Assistant, its TP-Link integration and Peakless are real.
 
 - The **dishwasher** has just been started. Peakless cuts its plug if a later time is cheaper.
 - The **washer** was asked to finish within the hour, so its plug comes on at once.
+- Set the **car** to run now and turn on the **sauna**: the fuse guard turns the charger down.
 - Try a plug's switch, a mode, or a finish-by time. The settings are [here](/config/integrations/integration/peakless).
 """
+TWINS = {
+    "Battery": {
+        "sensor.battery_inverter_mode": "Inverter mode",
+        "sensor.battery_next_start": "Next change",
+        "select.battery_mode": "Mode",
+        "number.battery_reserve": "Reserve",
+        "switch.battery_charge_from_the_grid": "Charge from the grid",
+        "switch.battery_sell_to_the_grid": "Sell to the grid",
+        "switch.battery_keep_out_of_the_car": "Keep out of the car",
+        "sensor.battery_writes_today": "Writes today",
+        "sensor.inverter_battery_level": "Level",
+        "sensor.inverter_battery_power": "Discharging",
+    },
+    "Car": {
+        "sensor.car_status": "Status",
+        "sensor.car_next_start": "Next start",
+        "datetime.car_departure": "Departure",
+        "number.car_target": "Target",
+        "select.car_mode": "Mode",
+        "sensor.car_level": "Level",
+        "sensor.charger_power": "Power",
+        premises.PLUGGED_IN: "Plugged in",
+    },
+    "Solar": {
+        "sensor.solar_next_start": "Next curtailment",
+        "sensor.solar_forecast_now": "Forecast",
+        "sensor.inverter_solar_power": "Power",
+        premises.EXPORT_LIMIT: "Export limit",
+        premises.CLOUDS: "Clouds",
+    },
+}
 
 
 def dashboard(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
@@ -20,11 +53,15 @@ def dashboard(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
         "sensor.peakless_price_now": "Price now",
         "sensor.peakless_planned_cost": "Planned cost",
         "switch.peakless_observe_only": "Observe only",
+        premises.METER: "Grid meter",
+        "binary_sensor.peakless_limiting": "Fuse guard at work",
+        premises.SAUNA: "Sauna, 6 kW",
     }
     cards = [
         {"type": "markdown", "title": "Peakless demo", "content": WELCOME},
         {"type": "calendar", "title": "Plan", "initial_view": "listWeek", "entities": ["calendar.peakless_plan"]},
         _card("Home", home),
+        *(_card(title, rows) for title, rows in TWINS.items()),
         *(_card(appliance.name, _rows(appliance)) for appliance in appliances),
     ]
     return {"views": [{"title": "Peakless demo", "cards": cards}]}
@@ -36,9 +73,12 @@ def _rows(appliance: DemoAppliance) -> dict[str, str]:
     if appliance.kind != "watched":
         rows |= {
             f"sensor.{slug}_next_start": "Next start",
-            f"time.{slug}_finish_by": "Finish by",
             f"select.{slug}_mode": "Mode",
         }
+    if appliance.kind == "hot_water":
+        rows |= {f"time.{slug}_ready_at": "Ready at", "sensor.tank_temperature": "Temperature"}
+    elif appliance.kind in ("programme", "flexible"):
+        rows[f"time.{slug}_finish_by"] = "Finish by"
     rows |= {appliance.switch: "Plug", appliance.power_sensor: "Power"}
     return {**rows, appliance.start_button: "The machine's start button"} if appliance.start_button else rows
 

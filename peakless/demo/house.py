@@ -59,20 +59,3 @@ class Motor:
     def run(self, seconds: float, *, powered: bool) -> float:
         """Draw, or not."""
         return self.watts * powered
-
-
-@dataclass
-class Boiler:
-    """Heats until its own thermostat opens, and cools as water is used."""
-
-    watts: float
-    lacks_wh: float
-    use_watts: float = 170
-    restarts_at_wh: float = 300
-    is_heating: bool = True
-
-    def run(self, seconds: float, *, powered: bool) -> float:
-        """Heat, if the thermostat asks for it."""
-        self.lacks_wh += (self.use_watts - self.watts * (powered and self.is_heating)) * seconds / 3600
-        self.is_heating = self.lacks_wh > (0 if self.is_heating else self.restarts_at_wh)
-        return self.watts * (powered and self.is_heating)

@@ -22,7 +22,9 @@ from ..release import build_zip
 from .appliances import DemoAppliance, demo_appliances
 from .client import Client
 from .dashboard import dashboard
+from .feed import Feed
 from .instance import RESTART_EXIT_CODE, Instance, InstanceError
+from .premises import FORECAST, FORMS, HELPERS, METER, PHASE_METERS, PLUGGED_IN, Premises
 from .prices import Replay, made_up, published_days, sensor_state
 
 PRICE_SENSOR = "sensor.wholesale_price"
@@ -38,7 +40,8 @@ async def run_demo(port: int, real_prices: Sequence[Quote] | None, say: Say) -> 
     if task := asyncio.current_task():
         for stop in (signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
-    zone, appliances = _local_zone(), demo_appliances()
+    premises = Premises(zone=(zone := _local_zone()))
+    appliances = demo_appliances(premises.tank)
     prices: PricesOf = made_up
     if real_prices:
         prices = Replay(real_prices, datetime.now(zone).date(), zone)
@@ -52,7 +55,7 @@ async def run_demo(port: int, real_prices: Sequence[Quote] | None, say: Say) -> 
                 await stack.enter_async_context(appliance.plug)
             stack.push_async_callback(instance.stop)
             client = Client(await stack.enter_async_context(aiohttp.ClientSession()), instance)
-            demo = _Demo(instance, client, appliances, prices, zone, say)
+            demo = _Demo(instance, client, appliances, prices, premises, say)
             await demo.set_up()
             await demo.keep_going()
     except asyncio.CancelledError:
@@ -70,10 +73,11 @@ def _configuration(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
         each.start_button.partition(".")[2]: {"name": f"Start {each.name}"} for each in appliances if each.start_button
     }
     return {
-        "recorder": {"exclude": {"entities": [PRICE_SENSOR]}},
+        "recorder": {"exclude": {"entities": [PRICE_SENSOR, FORECAST]}},
         "history": {},
         "logbook": {},
         "input_button": buttons,
+        **HELPERS,
     }
 
 
@@ -84,11 +88,12 @@ class _Demo:
         client: Client,
         appliances: Sequence[DemoAppliance],
         prices: PricesOf,
-        zone: tzinfo,
+        premises: Premises,
         say: Say,
     ) -> None:
         self._instance, self._client, self._appliances = instance, client, appliances
-        self._prices, self._zone, self._say = prices, zone, say
+        self._prices, self._zone, self._say = prices, premises.zone, say
+        self._feed = Feed(client, premises, [appliance.plug for appliance in appliances])
         self._seen: dict[str, object] = {}
         self._told: dict[str, int] = {}
 
@@ -99,15 +104,27 @@ class _Demo:
         await client.onboard(USERNAME, password)
 
         self._say("Adding the plugs and Peakless...")
+        await client.act("input_boolean.turn_on", entity_id=PLUGGED_IN)
+        await self._feed.follow(datetime.now(UTC))
         await self._publish_prices()
         for appliance in self._appliances:
             await client.add_integration("tplink", {"host": appliance.plug.address})
             await client.wait_for_entity(appliance.power_sensor)
-        tariff = {"entities": [PRICE_SENSOR], "fee_per_kwh": 0.15, "vat_percent": 19}
+        tariff = {
+            "entities": [PRICE_SENSOR],
+            "fee_per_kwh": 0.15,
+            "vat_percent": 19,
+            "feed_in_follows_price": True,
+            "feed_in_per_kwh": -0.06,
+        }
         entry_id = await client.add_integration("peakless", {"next_step_id": "sensor"}, tariff)
-        for appliance in self._appliances:
-            await client.add_appliance(entry_id, appliance.kind, appliance.form())
-            await client.wait_for_entity(f"sensor.{appliance.slug}_status")
+        phases = {f"meter_l{number}": sensor for number, sensor in enumerate(PHASE_METERS, 1)}
+        await client.set_options(entry_id, {"meter": METER, "connection": {"fuse_amps": 25, **phases}})
+        forms = [(each.kind, each.slug, each.form()) for each in self._appliances]
+        forms += [(kind, kind, {"name": kind.capitalize(), **FORMS[kind]}) for kind in ("battery", "solar", "car")]
+        for kind, slug, form in forms:
+            await client.add_appliance(entry_id, kind, form)
+            await client.wait_for_entity(f"sensor.{slug}_status")
         await client.command(
             "lovelace/dashboards/create", url_path=DASHBOARD, title="Peakless demo", icon="mdi:home-clock"
         )
@@ -128,6 +145,7 @@ class _Demo:
             # Home Assistant may be on its way down.
             with suppress(aiohttp.ClientError, InstanceError):
                 await self._publish_prices()
+                await self._feed.follow(datetime.now(UTC))
                 for appliance in self._appliances:
                     await self._follow(appliance)
             await asyncio.sleep(1)

@@ -140,6 +140,7 @@ class HomeBattery(Appliance[BatteryState]):
                 [*targets, Target(edge, min(level * kwh + gain_kwh, self.capacity_kwh))],
             )
         left = None if state.run_until else state.writes.left(self.daily_writes, moment)
+        lowest = self.lowest if state.mode is Mode.MANUAL else self.floor
         midnight = next_at(time(), moment.now, moment.zone)
         battery = Battery(
             name=self.name,
@@ -147,7 +148,8 @@ class HomeBattery(Appliance[BatteryState]):
             stored_kwh=level * kwh,
             charge_kw=self.power_kw,
             discharge_kw=self.discharge_kw,
-            min_kwh=(self.lowest if state.mode is Mode.MANUAL else self.floor) * kwh,
+            # An inverter stops a little below its floor, which is no reason to plan a way back in.
+            min_kwh=(min(level, lowest) if level >= lowest - LEEWAY else lowest) * kwh,
             charge_efficiency=efficiency,
             discharge_efficiency=efficiency,
             wear_per_kwh=self.wear_per_kwh,

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from dataclasses import dataclass
 
 from peakless.demo.house import Machine
 from peakless.demo.kasa_plug import KasaPlug
@@ -17,6 +18,22 @@ class Forgetful(Machine):
             self._played = self._ends[-1]
         watts = super().run(seconds, powered=powered)
         return watts if self.is_running else 1.0 * powered
+
+
+@dataclass
+class Boiler:
+    """Heats until its own thermostat opens, and cools as water is used."""
+
+    watts: float
+    lacks_wh: float
+    use_watts: float = 170
+    restarts_at_wh: float = 300
+    is_heating: bool = True
+
+    def run(self, seconds, *, powered):
+        self.lacks_wh += (self.use_watts - self.watts * (powered and self.is_heating)) * seconds / 3600
+        self.is_heating = self.lacks_wh > (0 if self.is_heating else self.restarts_at_wh)
+        return self.watts * (powered and self.is_heating)
 
 
 class Plug(KasaPlug):

@@ -82,7 +82,10 @@ class House:
         await self.settle()
         while (now := dt_util.utcnow()) < moment:
             # An integration reads its device back a moment after a command.
-            seconds, self._has_acted = 1 if self._has_acted else step, False
+            seconds, self._has_acted = (
+                1 if self._has_acted else 5 if self.world and self.world.is_overloaded else step,
+                False,
+            )
             self.jump(min(now + timedelta(seconds=seconds), moment))
             if self.world:
                 self.world.follow()

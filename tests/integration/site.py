@@ -2,6 +2,7 @@
 
 from collections import deque
 from datetime import timedelta
+from math import inf
 
 from homeassistant.const import EVENT_CALL_SERVICE
 from homeassistant.core import Context, callback
@@ -33,6 +34,8 @@ class Site(Premises):
         self.commands = []
         """(local time, entity, value) for each action on a helper."""
         self.history = []
+        self.limits = (inf, inf)
+        """In watts, in all and on a phase. While one is broken, the meter reports every 5 seconds."""
         self._shown = deque()
 
     async def start(self):
@@ -58,6 +61,10 @@ class Site(Premises):
     @property
     def modes(self):
         return self.told(premises.INVERTER_MODE)
+
+    @property
+    def is_overloaded(self):
+        return self.grid_watts > self.limits[0] or max(self.phase_watts) > self.limits[1]
 
     def is_on(self, entity_id):
         return self.house.state(entity_id) == "on"
@@ -123,7 +130,7 @@ class Site(Premises):
         await self.house.add(kind, name, switch=helper, power_kw=watts / 1000, **answers)
         return helper
 
-    def longest_overload(self, limit_watts, phase_watts=float("inf")):
+    def longest_overload(self, limit_watts, phase_watts=inf):
         """The longest unbroken time above a limit, in seconds."""
         longest, since = 0, None
         for moment, watts, phases in self.history:

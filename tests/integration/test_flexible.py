@@ -6,8 +6,9 @@ import pytest
 from homeassistant.exceptions import ServiceValidationError
 from pytest import approx  # noqa: PT013
 
-from peakless.demo.house import Boiler, Motor
+from peakless.demo.house import Motor
 
+from .hardware import Boiler
 from .house import HOUR, at, moves
 
 NIGHT = {"earliest": "22:00", "finish_by": "06:00"}

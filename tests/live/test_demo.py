@@ -45,7 +45,12 @@ async def test_it_prints_a_login_shows_a_plan_switches_a_plug_and_cleans_up(tmp_
             token = await post("/auth/token", data={**who, "grant_type": "authorization_code", "code": code})
             session.headers["Authorization"] = f"Bearer {token['access_token']}"
             plan = (await post("/api/services/peakless/get_plan?return_response"))["service_response"]
-        assert {each["name"] for each in plan["appliances"] if each["runs"]} >= {"Washer", "Pool pump", "Boiler"}
+        assert {each["name"] for each in plan["appliances"] if each["runs"]} >= {
+            "Washer",
+            "Pool pump",
+            "Hot water",
+            "Car",
+        }
     finally:
         if demo.returncode is None:
             demo.send_signal(signal.SIGTERM)

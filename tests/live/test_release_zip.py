@@ -2,48 +2,27 @@
 
 import asyncio
 import os
-import re
-import time
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 from statistics import fmean
-from zoneinfo import ZoneInfo
 
 import aiohttp
 import pytest
 
 from peakless.demo.client import Client
 from peakless.demo.house import Machine
-from peakless.demo.instance import Instance
 from peakless.demo.kasa_plug import KasaPlug
 from peakless.demo.prices import made_up, published_days, sensor_state
 from peakless.files import read_prices
-from peakless.release import build_zip
 from solver_core.model import HOUR, MINUTE
 from tests.recordings import phases
 
+from .shifted import BERLIN, complaints, shifted_instance
 from .waiting import until
 
-BERLIN = ZoneInfo("Europe/Berlin")
 EVENING = datetime(2026, 1, 14, 21, 5, tzinfo=BERLIN)
 DEADLINE = datetime(2026, 1, 15, 7, tzinfo=BERLIN)
 TO_RESTART = 40
 SPEED = 20
-
-
-class Clock:
-    """The time that the plug and Home Assistant share."""
-
-    def __init__(self, folder):
-        self._file, self._ahead = folder / "clock", 0.0
-
-    def __call__(self):
-        return time.time() + self._ahead
-
-    def move_to(self, timestamp):
-        self._ahead = timestamp - time.time()
-        self._file.with_suffix(".new").write_text(str(self._ahead))
-        self._file.with_suffix(".new").replace(self._file)
 
 
 @pytest.fixture(params=["real data" if os.environ.get("PEAKLESS_DATA") else "made-up data"])
@@ -60,10 +39,7 @@ def inputs(request):
 
 async def test_a_held_dishwasher_gets_power_at_the_planned_time_even_after_a_crash(tmp_path, inputs):
     quotes, programme, minutes = inputs
-    (folder := tmp_path / "config").mkdir()
-    instance, clock = Instance(folder, 8124, Path(__file__).with_name("shifted_launcher.py")), Clock(folder)
-    instance.prepare(build_zip(tmp_path / "peakless.zip"), BERLIN.key, {})
-    clock.move_to(EVENING.timestamp())
+    instance, clock = shifted_instance(tmp_path, 8124, EVENING, {})
 
     async with KasaPlug("Plug", Machine(programme), clock=clock) as plug, aiohttp.ClientSession() as session:
         client = Client(session, instance)
@@ -116,5 +92,4 @@ async def test_a_held_dishwasher_gets_power_at_the_planned_time_even_after_a_cra
     assert [on for _, on in plug.switched] == [False, True]
     length = datetime.fromisoformat(run["ended_at"]) - datetime.fromisoformat(run["started_at"])
     assert length / MINUTE == pytest.approx(minutes, abs=7)
-    complaints = re.findall(r"(?:WARNING|ERROR).*peakless.*", instance.log.read_text())
-    assert [line for line in complaints if "has not been tested by Home Assistant" not in line] == []
+    assert complaints(instance) == []

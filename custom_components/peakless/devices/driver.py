@@ -296,8 +296,7 @@ class Driver[S: State](ABC):
             await async_switch(self.home.hass, switch, on=on)
 
     async def _async_turn(self, setting: float) -> None:
-        if self.state.dial.wanted == setting:
-            await async_command(self.home.hass, self.turning(setting))
+        await async_command(self.home.hass, self.turning(setting))
 
     def _settings(self) -> Mapping[str, Any]:
         """Return what the appliance is built from."""

@@ -6,7 +6,7 @@ from ..arrays import Floats, Mask
 from ..storage import Storage
 from .flows import BatteryTerms, Flow
 from .linear import Linear
-from .program import NOISE, Either, Goal, Program
+from .program import NOISE, TIGHT, Either, Goal, Program
 from .targets import add_targets
 
 RATHER_REST = 1e-6
@@ -47,8 +47,8 @@ def add_battery(program: Program, storage: Storage) -> BatteryTerms:
 
 def _never_further_out(program: Program, outwards_kw: Linear, beyond_kwh: Linear, at_start_kwh: float) -> None:
     """Let a battery that starts outside a limit move towards that limit only in slots that end inside it."""
-    outside = program.variables(len(beyond_kwh), upper=at_start_kwh)
-    program.at_most(beyond_kwh, outside)
+    outside = program.excess(beyond_kwh, 0.0, at_start_kwh)
+    program.minimise(Goal.COST, outside * TIGHT)
     program.at_most(outside, outside.previous(at_start_kwh))
 
     def has_come_inside(x: Floats) -> Mask:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..site import Site
 from .flows import Flow, GridTerms
-from .program import Either, Goal, Program
+from .program import TIGHT, Either, Goal, Program
 
 RATHER_NOT_CURTAIL = 1e-6
 
@@ -25,8 +25,8 @@ def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> GridT
     if (site.export_price > site.import_price + np.minimum(site.surcharge, 0)).any():
         program.eithers.append(Either((bought, sold)))
     if np.isfinite(site.curtails_up_to_kw) and site.curtailable_kw.any():
-        too_little_sold = program.variables(site.slots, upper=most_in - site.curtails_up_to_kw)
-        program.at_most(bought - sold - too_little_sold, site.curtails_up_to_kw)
+        too_little_sold = program.excess(bought - sold, site.curtails_up_to_kw, most_in - site.curtails_up_to_kw)
+        program.minimise(Goal.COST, too_little_sold * TIGHT)
         program.eithers.append(Either((curtailed, too_little_sold)))
 
     for flow_kw, most_kw, limit_kw in ((bought, most_in, site.import_limit_kw), (sold, most_out, site.export_limit_kw)):

@@ -11,6 +11,8 @@ from ..arrays import Floats, Mask
 from .linear import Constant, Linear, Operand
 
 NOISE = 1e-6
+TIGHT = 5e-7
+"""The cost that keeps a helper variable from being larger than it must, where it would seem to break a rule."""
 CAP_ROOM = 4e-6
 """Added to a cap. With exactly HiGHS's own tolerance of 1e-6, its presolve may find no solution."""
 
@@ -85,9 +87,9 @@ class Program:
         """Require `left <= right`."""
         self._at_most.append(left - right)
 
-    def excess(self, value: Linear, limit: Constant) -> Linear:
+    def excess(self, value: Linear, limit: Constant, upper: Constant = np.inf) -> Linear:
         """Add variables that are at least the part of `value` above `limit`, and never negative."""
-        excess = self.variables(len(value))
+        excess = self.variables(len(value), upper=upper)
         self.at_most(value - excess, limit)
         return excess
 
