@@ -107,6 +107,18 @@ async def test_a_car_starts_at_the_current_that_fits(house, site):
     assert site.longest_overload(9000) == 0
 
 
+async def test_a_start_that_is_turned_down_in_the_same_moment_is_not_delayed(house, site):
+    site.base_watts = 3000
+    await site.set_up(import_limit_kw=12)
+    await site.add("battery", spare_cars=True)
+    await site.add("car")
+    await site.by_hand(PLUGGED_IN, True)
+    await house.wait(minutes=1)
+    await house.set_mode("car", "run_now")
+    await house.wait(seconds=10)
+    assert site.car.watts >= 12 * 690
+
+
 async def test_each_phase_is_guarded_and_only_what_is_on_it_gives_way(house, site):
     await site.set_up(connection={"fuse_amps": 20}, by_phase=True)
     elsewhere = await site.add_load("flexible", "second", 10, **ALL_DAY, advanced={"phase": "l2", "priority": 1})

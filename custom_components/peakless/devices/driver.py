@@ -292,8 +292,15 @@ class Driver[S: State](ABC):
         async_set_issue(self.home.hass, issue, self.key, active=active, name=self.subentry.title, **words)
 
     async def _async_send(self, switch: str, *, on: bool) -> None:
-        if self.state.relay.wanted is on:
-            await async_switch(self.home.hass, switch, on=on)
+        if (relay := self.state.relay).wanted is on:
+            await async_switch(self.home.hass, switch, on=self._position(on))
+        elif relay.sent is on:
+            # It was never sent, so there is nothing to wait for.
+            self.state = replace(self.state, relay=replace(relay, sent=None, sent_at=None))
+
+    def _position(self, on: bool) -> bool:
+        """Turn what the appliance means by on into its switch's position, or back."""
+        return on
 
     async def _async_turn(self, setting: float) -> None:
         await async_command(self.home.hass, self.turning(setting))

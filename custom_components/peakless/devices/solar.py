@@ -20,7 +20,7 @@ from ..storage import Handback
 from . import dials
 from .actions import async_run_actions
 from .driver import Driver
-from .hardware import Command, async_switch, switching
+from .hardware import Command, switching
 
 EXPORT, PRODUCTION = "export", "production"
 
@@ -94,11 +94,6 @@ class SolarDriver(Driver[SolarState]):
         return replace(super().handed_back(), owes_switch=False, acknowledged_kw=None, limit_kw=None)
 
     @override
-    async def _async_send(self, switch: str, *, on: bool) -> None:
-        if self.state.relay.wanted is on:
-            await async_switch(self.home.hass, switch, on=self._position(on))
-
-    @override
     async def _async_turn(self, setting: float) -> None:
         if const.CONF_DIAL in self.data:
             await super()._async_turn(setting)
@@ -111,8 +106,8 @@ class SolarDriver(Driver[SolarState]):
             self.home.async_save_soon()
             self.async_step()
 
+    @override
     def _position(self, on: bool) -> bool:
-        """Turn whether it curtails into its switch's position, or back."""
         return on != bool(self.data[const.CONF_SWITCH_OFF_CURTAILS])
 
     def _scale(self) -> float:
