@@ -1,5 +1,6 @@
 """Feeds the meter and the appliances' claims to the connection's decisions, and tells the drivers of the answers."""
 
+import asyncio
 import logging
 from dataclasses import dataclass, replace
 from math import inf, isfinite
@@ -38,10 +39,12 @@ class Connection:
         self._home, self._options = home, options_of(home.entry)
         self._entity_ids = [self._options[key] for key in METER_KEYS if key in self._options]
         self.has_meter = bool(self._entity_ids)
+        self.is_guarding = self.has_meter and bool(home.household.most_import_kw or home.household.capacity)
         self.shown = Shown()
         self._claims: dict[str, Claim] = {}
         self._untold: set[str] = set()
         self._is_telling = False
+        self._reading: asyncio.Task[None] | None = None
         try:
             self.state = ConnectionState(peaks=decode(Peaks, stored_peaks))
         except (TypeError, ValueError, OverflowError) as error:
@@ -51,10 +54,19 @@ class Connection:
     @callback
     def async_start(self) -> None:
         """Follow the meter."""
-        self._home.async_on_halt(async_track_state_change_event(self._home.hass, self._entity_ids, self.async_step))
+        self._home.async_on_halt(async_track_state_change_event(self._home.hass, self._entity_ids, self._async_read))
 
     @callback
-    def async_step(self, event: object = None) -> None:
+    def _async_read(self, event: object) -> None:
+        # A meter writes its sensors one after another, and they make sense only together.
+        if self._reading is None or self._reading.done():
+            self._reading = self._home.async_spawn(self._async_step_soon(), "meter", eager=False)
+
+    async def _async_step_soon(self) -> None:
+        self.async_step()
+
+    @callback
+    def async_step(self) -> None:
         """Decide on the present reading."""
         self._async_decide()
         self.async_tell()

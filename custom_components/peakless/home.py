@@ -89,6 +89,7 @@ class Home:
             self._override,
             self.observe_only,
             can_plan=self.planner.failure is None,
+            is_guarded=self.connection.is_guarding,
             phase_room_kw=self.household.phase_room_kw,
         )
 

@@ -1,6 +1,7 @@
 """Reading the grid meter's sensors, in whichever units and signs they have."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfElectricCurrent
@@ -29,13 +30,19 @@ def read_meter(hass: HomeAssistant, options: Mapping[str, Any]) -> Meter:
     if const.CONF_EXPORT_METER in options:
         export_kw = values_kw.get(const.CONF_EXPORT_METER)
         total_kw = None if total_kw is None or export_kw is None else abs(total_kw) - abs(export_kw)
-    known = [states[key] for key, kw in values_kw.items() if kw is not None]
+    known = {key: states[key] for key, kw in values_kw.items() if kw is not None}
+
+    def changed_at(*keys: str) -> datetime | None:
+        return max((known[key].last_changed for key in keys if key in known), default=None)
+
     return Meter(
         total_kw=total_kw,
         phases_kw=tuple(values_kw.get(key) for key in const.CONF_PHASE_METERS[: int(options[const.CONF_PHASES])]),
         phases_have_sign=not any(measures_current(state) for state in states.values()),
-        reported_at=max((state.last_reported for state in known), default=None),
-        changed_at=max((state.last_changed for state in known), default=None),
+        has_gap=any(key in options and key not in known for key in METER_KEYS),
+        reported_at=max((state.last_reported for state in known.values()), default=None),
+        changed_at=changed_at(const.CONF_METER, const.CONF_EXPORT_METER),
+        phases_changed_at=changed_at(*const.CONF_PHASE_METERS),
     )
 
 

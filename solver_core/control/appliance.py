@@ -217,9 +217,13 @@ class Appliance(ABC, Generic[S]):
     def _has_orders(self, state: S, moment: Moment) -> bool:
         return state.mode is Mode.RUN_NOW or (state.mode is Mode.AUTOMATIC and moment.can_plan)
 
-    def _drawn_kw(self, reading: Reading, now: datetime, assumed_kw: float) -> float:
-        """Return the power that is measured or, failing that, assumed."""
-        measured_kw = reading.power(self.threshold_kw, now) if self.has_meter else None
+    def _is_only_guarded(self, state: S, moment: Moment) -> bool:
+        """Tell whether it runs as if released for want of a plan, but still gives way to the guard."""
+        return state.mode is Mode.AUTOMATIC and not moment.can_plan and moment.is_guarded
+
+    def _drawn_kw(self, reading: Reading, now: datetime, assumed_kw: float, since: datetime | None = None) -> float:
+        """Return the power that is measured or, failing that, assumed. A sensor needs time after a change `since`."""
+        measured_kw = reading.power(self.threshold_kw, now) if self.has_meter and not reading.lags(since, now) else None
         return assumed_kw if measured_kw is None else max(measured_kw, 0.0)
 
     def _drawing(self, reading: Reading, now: datetime) -> bool | None:

@@ -183,7 +183,7 @@ class HomeBattery(Appliance[BatteryState]):
             link=state.link.observed(now, disobeys=self._disobeys(state.link.order, reading, level, moment)),
         )
         wanted = self._sparing(state, level or 0.0, moment) if state.in_charge else Order()
-        claim = self._claim(state, wanted, reading, level)
+        claim = self._claim(state, wanted, reading, now)
         granted = self._granted(wanted, claim, moment.allowance.cap_kw)
         link = self._steered(state, granted, moment, for_the_fuse=granted != wanted)
 
@@ -216,10 +216,14 @@ class HomeBattery(Appliance[BatteryState]):
         must_hold = state.at_reserve or (self.spares_cars and moment.allowance.car_charges)
         return Order(NO_DISCHARGE) if must_hold and order.mode is not CHARGE and NO_DISCHARGE in self.modes else order
 
-    def _claim(self, state: BatteryState, wanted: Order, reading: Reading, level: float | None) -> Claim:
+    def _claim(self, state: BatteryState, wanted: Order, reading: Reading, now: datetime) -> Claim:
+        level, link = state.gauge.at(now), state.link
+        drawn_kw = None if reading.power_kw is None else -reading.power_kw
+        if link.order.mode is CHARGE and reading.lags(link.sent_at, now) and link.tries:
+            drawn_kw = link.order.power_kw
         return Claim(
             kind=Kind.BATTERY,
-            drawn_kw=None if reading.power_kw is None else -reading.power_kw,
+            drawn_kw=drawn_kw,
             wanted_kw=wanted.drawn_kw if wanted.mode in (CHARGE, NO_DISCHARGE) else None,
             least_kw=min(STEP_KW if self.sets_power else self.power_kw, wanted.drawn_kw),
             step_kw=STEP_KW * self.sets_power,

@@ -1,7 +1,7 @@
 """A car on its charger, which is on or off, or has a current in whole amps."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from math import ceil, floor, inf
 
 from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Modulating
@@ -22,6 +22,7 @@ ARRIVING = 3 * MINUTE
 WAIT_FOR_LEVEL = 10 * MINUTE
 SPARE_TIME = 30 * MINUTE
 """Where there is time, the plan ends this long before the departure."""
+LEVEL_FOLLOWS = 45 * MINUTE
 NEAR_ENOUGH_KWH = 0.3
 SHORTEST_SUN_SPELL = 5 * MINUTE
 
@@ -51,8 +52,8 @@ class Car(Appliance[CarState]):
         return CarState()
 
     def released(self, state: CarState) -> bool | None:
-        """Let the charger charge, unless the car is somewhere else."""
-        return True if state.at_home else None
+        """Let the charger charge, unless the car is somewhere else and we have not stopped it."""
+        return True if state.at_home or state.holds_off else None
 
     def may_restore(self, state: CarState) -> bool:
         """Leave a car alone that is somewhere else."""
@@ -68,7 +69,7 @@ class Car(Appliance[CarState]):
 
     def target_of(self, state: CarState) -> float:
         """Return the target for the next departure."""
-        return self.target if state.once_target is None else state.once_target
+        return next(each for each in (state.run_target, state.once_target, self.target) if each is not None)
 
     def requested(self, state: CarState, deadline: datetime | None, moment: Moment) -> CarState:
         """Leave once at another time, and take back a cancellation."""
@@ -87,18 +88,16 @@ class Car(Appliance[CarState]):
     def cancelled(self, state: CarState, moment: Moment) -> CarState:
         """Drop what was asked for once or, if that is nothing, skip the next departure."""
         is_usual = state.once_at is None and state.once_target is None and state.mode is not Mode.RUN_NOW
-        state = self._in_mode(state, Mode.AUTOMATIC if state.mode is Mode.RUN_NOW else state.mode)
-        return replace(
-            state, once_at=None, once_target=None, skipped_until=state.departure if is_usual else None, planned_amps=0
-        )
+        state = self.with_mode(state, Mode.AUTOMATIC if state.mode is Mode.RUN_NOW else state.mode, moment)
+        return replace(state, once_at=None, once_target=None, skipped_until=state.departure if is_usual else None)
 
     def with_mode(self, state: CarState, mode: Mode, moment: Moment) -> CarState:
         """Change who decides. Run now charges at full power until the target is met or the car leaves."""
         if mode is Mode.RUN_NOW and not state.is_here:
             raise RefusedError(Refusal.NOT_PLUGGED_IN)
-        if mode is Mode.RUN_NOW and state.is_met:
-            state = self.with_target(state, 100 if self.capacity_kwh else state.session_kwh + self.target)
-        return replace(self._in_mode(state, mode), planned_amps=0)
+        full = 100 if self.capacity_kwh else state.session_kwh + self.target
+        run_target = full if mode is Mode.RUN_NOW and state.is_met else None
+        return replace(self._in_mode(state, mode), planned_amps=0, run_target=run_target, by_hand_until=None)
 
     def view(self, state: CarState, moment: Moment) -> View:
         """Show what it does, and whether it will be ready."""
@@ -155,8 +154,15 @@ class Car(Appliance[CarState]):
         if need_kwh > at_once_kwh and state.departure:
             need_kwh, end = need_kwh - at_once_kwh, min(state.departure, horizon.start + SHORTEST_HORIZON)
             has_time = free_from + 1.5 * need_kwh / most_kw * HOUR + SPARE_TIME <= end
+            if moment.is_guarded and self.has_dial:
+                need_kwh = self._at_least_power(need_kwh, horizon.hours[0] * bool(state.amps and free_from == now))
             jobs.append(self._job(need_kwh, most_kw, free_from, end - SPARE_TIME * has_time))
         return Demand(tuple(jobs), is_car=True)
+
+    def _at_least_power(self, kwh: float, first_hours: float) -> float:
+        """Round a need up to whole slots at the least power, which may be all that fits. It still stops in time."""
+        least_kw, hours = self.least_amps * self.kw_per_amp, SLOT / HOUR
+        return least_kw * (first_hours + max(ceil((kwh / least_kw - first_hours) / hours - 1e-6), 0) * hours)
 
     def _job(self, kwh: float, most_kw: float, start: datetime, end: datetime) -> Job:
         if not self.has_dial:
@@ -189,7 +195,7 @@ class Car(Appliance[CarState]):
     def _advance(self, state: CarState, reading: Reading, moment: Moment) -> Step[CarState]:
         now, was_on = moment.now, state.on
         state = self._dated(self._observed(state.observed(reading, now), reading, moment), moment)
-        has_orders = self._has_orders(state, moment)
+        has_orders = self._has_orders(state, moment) or self._is_only_guarded(state, moment)
         state = replace(state, in_charge=has_orders and not moment.observe_only)
         notices = notices_of(was_on=was_on, is_on=state.on)
         if not (has_orders and state.is_here):
@@ -197,31 +203,47 @@ class Car(Appliance[CarState]):
             return Step(state, notices, claim=Claim(kind=Kind.CAR, drawn_kw=state.drawn_kw))
 
         state = replace(state, planned_amps=self._planned_amps(state, moment))
-        claim = self._claim(state, moment)
+        claim = self._claim(state, reading, moment)
         amps = round(claim.within(moment.allowance.cap_kw) / self.kw_per_amp)
         state = replace(state, amps=amps, shed=state.in_charge and amps < round(claim.within(None) / self.kw_per_amp))
         if not state.in_charge:
             return Step(state, notices, claim=replace(claim, wanted_kw=None, sun_kw=0.0))
-        if state.override_until and not state.shed:
-            return Step(state, notices, switch=state.relay.wanted, setting=state.dial.wanted, claim=claim)
         # It starts only once its current is set, or it would begin at the last one.
         dial = state.dial
         is_set = not dial.online or (dial.on or 0) <= amps or now - (dial.unmet_since or now) >= RETRY
-        setting = float(amps) if amps or not self.has_switch else dial.wanted
+        setting = float(amps) if amps or not self.has_switch else None if state.by_hand_until else dial.wanted
+        state = replace(state, holds_off=state.holds_off or not amps)
         return Step(state, notices, switch=bool(amps) and (is_set or state.on), setting=setting, claim=claim)
 
     def _observed(self, state: CarState, reading: Reading, moment: Moment) -> CarState:
         now = moment.now
         relay, dial = state.relay.observed(reading.switch, moment), state.dial.observed(reading.setting, moment)
-        if not state.is_here or now - (state.arrived_at or now) < ARRIVING:
-            relay, dial = replace(relay, override_until=None), replace(dial, override_until=None)
         set_amps = dial.on if self.has_dial and dial.on is not None else self.most_amps
         is_enabled = relay.on if self.has_switch else set_amps if self.has_dial else state.amps
         on = state.is_here and bool(is_enabled) and bool(set_amps)
-        # A sensor in the car shows its charging anywhere.
-        drawn_kw = self._drawn_kw(reading, now, set_amps * self.kw_per_amp * on) * state.is_here
-        switched_at = state.switched_at if on == state.on else now
-        return replace(state, relay=relay, dial=dial, on=on, drawn_kw=drawn_kw, switched_at=switched_at)
+        until = relay.override_until or dial.override_until
+        if until and state.is_here and now - (state.arrived_at or now) >= ARRIVING:
+            own_setting = None if dial.override_until else state.own_setting
+            state = replace(state, by_hand_until=until, by_hand_amps=round(set_amps) * on, own_setting=own_setting)
+        elif state.by_hand_until and (now >= state.by_hand_until or not state.is_here):
+            state = replace(state, by_hand_until=None)
+        return replace(
+            state,
+            relay=replace(relay, override_until=None),
+            dial=replace(dial, override_until=None),
+            on=on,
+            # A sensor in the car shows its charging anywhere.
+            drawn_kw=self._drawn_kw(reading, now, set_amps * self.kw_per_amp * on) * state.is_here,
+            switched_at=state.switched_at if on == state.on else now,
+            set_at=state.set_at if (on, dial.on) == (state.on, state.dial.on) else now,
+            holds_off=state.holds_off and relay.on is False,
+            since_level_kwh=0.0 if self._doubts_its_count(state, now) else state.since_level_kwh,
+        )
+
+    def _doubts_its_count(self, state: CarState, now: datetime) -> bool:
+        """Tell whether energy that was only assumed has long failed to show in the level."""
+        has_rested = not state.on and state.switched_at is not None and now - state.switched_at >= LEVEL_FOLLOWS
+        return has_rested and not self.has_meter and state.since_level_kwh > 0.03 * (self.capacity_kwh or inf)
 
     def _dated(self, state: CarState, moment: Moment) -> CarState:
         """Move on to the next departure, and note whether the target is met."""
@@ -245,33 +267,45 @@ class Car(Appliance[CarState]):
         """Return the current that the plan, a person or the minimum asks for. It is rounded up, to be in time."""
         now, schedule = moment.now, state.schedule
         if state.override_until:
-            return round(state.dial.on or self.most_amps) * state.on
+            return state.by_hand_amps
+        if self._is_only_guarded(state, moment):
+            return min(round(state.own_setting or state.dial.on or self.most_amps), self.most_amps)
         if state.mode is Mode.RUN_NOW or self.lacks_kwh(state, self.minimum) or self._is_blind(state, now):
             return self.most_amps
         if not self._need_kwh(state):
             return 0
+        if self._slack(state, moment) <= timedelta():
+            # The plan has only whole slots before the departure.
+            return self.most_amps
         if schedule is None or now >= schedule.fresh_until:
             return state.planned_amps * (schedule is None or schedule.is_awaited(now) or bool(schedule.at(now)))
         if not self.has_dial or schedule.power_kw < 0.01:
             return self.most_amps * (schedule.power_kw >= 0.01)
         return min(max(ceil(schedule.power_kw / self.kw_per_amp - 0.1), self.least_amps), self.most_amps)
 
-    def _claim(self, state: CarState, moment: Moment) -> Claim:
+    def _slack(self, state: CarState, moment: Moment) -> timedelta:
+        """Return how long it could still wait, and then be ready at full power."""
+        needed = self._need_kwh(state) / self._most_kw(moment) * HOUR
+        return state.departure - moment.now - needed if state.departure else timedelta.max
+
+    def _claim(self, state: CarState, reading: Reading, moment: Moment) -> Claim:
         now, amps = moment.now, state.planned_amps
         has_room = self.lacks_kwh(state, 100 if self.capacity_kwh else inf) != 0
         is_free = self.uses_sun and has_room and not amps and not state.override_until
         is_recent = state.switched_at is not None and now - state.switched_at < SHORTEST_SUN_SPELL
-        slack = (state.departure or now + DAY) - now - self._need_kwh(state) / self._most_kw(moment) * HOUR
+        assumed_kw = (state.dial.on or self.most_amps) * self.kw_per_amp * state.on
         by_person = state.mode is Mode.RUN_NOW or state.override_until is not None
         return Claim(
             kind=Kind.CAR,
-            drawn_kw=state.drawn_kw,
+            drawn_kw=self._drawn_kw(reading, now, assumed_kw, state.set_at),
             wanted_kw=amps * self.kw_per_amp or moment.allowance.sun_kw * is_free,
             least_kw=(self.least_amps if self.has_dial else self.most_amps) * self.kw_per_amp,
             step_kw=self.kw_per_amp * self.has_dial,
             phase=self.phase,
             priority=self.priority,
-            insists=by_person or bool(self.lacks_kwh(state, self.minimum)) or (bool(amps) and slack <= SLOT),
+            insists=by_person
+            or bool(self.lacks_kwh(state, self.minimum))
+            or (bool(amps) and self._slack(state, moment) <= SLOT),
             sun_kw=self.power_kw * (is_free and (state.on or not is_recent)),
             keeps_sun=state.on and is_recent,
         )

@@ -13,7 +13,7 @@ class CarState(State):
     """A car's state."""
 
     plugged_in: bool = False
-    at_home: bool = True
+    at_home: bool = False
     arrived_at: datetime | None = None
     level: float | None = None
     """The last state of charge that it has reported since it arrived."""
@@ -28,6 +28,15 @@ class CarState(State):
     once_at: datetime | None = None
     once_target: float | None = None
     """A departure and a target that stand in for the usual ones, once."""
+    run_target: float | None = None
+    """What Run now charges to, if the target was met already."""
+    by_hand_until: datetime | None = None
+    by_hand_amps: int = 0
+    """What a person has set at the charger."""
+    holds_off: bool = False
+    """Whether we have switched the charger off, and it has not been on since."""
+    set_at: datetime | None = None
+    """When the charger's switch or current last changed."""
     skipped_until: datetime | None = None
     is_met: bool = False
     amps: int = 0
@@ -35,18 +44,27 @@ class CarState(State):
     planned_amps: int = 0
 
     @property
+    def override_until(self) -> datetime | None:
+        """Until when a person's change holds. It is kept here, so that it outlasts a cut by the guard."""
+        return self.by_hand_until
+
+    @property
     def is_here(self) -> bool:
         """Whether it is plugged in at home."""
         return self.plugged_in and self.at_home
 
     def observed(self, reading: Reading, now: datetime) -> "CarState":
-        """Take in where it is and its level, and count the energy. A car that sleeps stays as it was last seen."""
+        """Take in where it is and its level, and count the energy. A car that sleeps stays as it was last seen.
+
+        One that is plugged in anew may have driven meanwhile, so it is at home only when its tracker says so.
+        """
+        was_at_home = self.at_home and not (reading.plugged_in and not self.plugged_in)
         elapsed = min(max(now - (self.counted_at or now), timedelta()), BLIND)
         given_kwh = self.drawn_kw * (elapsed / HOUR)
         state = replace(
             self,
             plugged_in=self.plugged_in if reading.plugged_in is None else reading.plugged_in,
-            at_home=self.at_home if reading.at_home is None else reading.at_home,
+            at_home=was_at_home if reading.at_home is None else reading.at_home,
             since_level_kwh=self.since_level_kwh + given_kwh,
             session_kwh=self.session_kwh + given_kwh,
             counted_at=now,

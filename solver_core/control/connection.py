@@ -14,7 +14,7 @@ from .household import Household
 from .meter import LOST, STALE, Meter
 from .moment import Moment
 from .outlook import Outlook
-from .sharing import Share, share_out
+from .sharing import PATIENCE, Share, share_out
 
 SHORTEST_REST = 2 * MINUTE
 """What is left of a slot's energy is spread over at least this long, or its last seconds would swing wildly."""
@@ -30,8 +30,10 @@ class ConnectionState:
     guard: GuardState = field(default_factory=GuardState)
     shares: Mapping[str, Share] = field(default_factory=dict)
     common: Allowance = field(default_factory=Allowance)
-    heard_at: datetime | None = None
-    """When the meter was last believed, or else when it was first missed."""
+    missed_since: datetime | None = None
+    """Since when a part of the meter has been unavailable or frozen."""
+    spare_at: datetime | None = None
+    """When the surplus was last known."""
 
     def allowance(self, key: str) -> Allowance:
         """Return what an appliance is granted."""
@@ -44,8 +46,8 @@ class ConnectionState:
         return cap.kw if cap else None, share.kw if share else 0.0, self.common.car_charges
 
     def has_lost_meter(self, now: datetime) -> bool:
-        """Tell whether the meter has been missed for so long that nothing is guarded."""
-        return self.heard_at is not None and now - self.heard_at >= LOST
+        """Tell whether a part of the meter has been missed for so long that it guards nothing."""
+        return self.missed_since is not None and now - self.missed_since >= LOST
 
 
 def watch(
@@ -57,34 +59,33 @@ def watch(
     moment: Moment,
 ) -> ConnectionState:
     """Decide. Call this on every reading of the meter, on every change of a claim, and every few seconds."""
-    now, lines = moment.now, meter.lines()
-    is_heard = meter.is_live(now, LOST) and any(kw is not None for kw in lines)
-    peaks, guarded = state.peaks, state.guard
+    now, lines, grid_kw = moment.now, meter.lines(moment.now), meter.total(moment.now, STALE)
+    is_frozen = meter.total_kw is not None and grid_kw is None
+    missed_since = state.missed_since or (meter.changed_at if is_frozen else now)
+    state = replace(state, missed_since=missed_since if meter.has_gap or grid_kw is None else None)
     if home.capacity:
-        peaks = home.capacity.counted(peaks, meter.total_kw if is_heard else None, now, moment.zone)
-    if is_heard:
-        limits = _limits(home, peaks, outlook, moment)
-        guarded = guard(guarded, claims, lines, limits, read_at=meter.reported_at or now, now=now, lag=home.meter_lag)
-    heard_at = (meter.alive_at if is_heard else state.heard_at) or now
-    if now - heard_at >= LOST:
-        # The plan keeps the limit as well as it can, and deadlines are met.
-        guarded = GuardState()
+        state = replace(state, peaks=home.capacity.counted(state.peaks, grid_kw, now, moment.zone))
 
-    grid_kw = meter.total_kw if meter.is_live(now, STALE) else None
-    spare_kw = _spare_kw(claims, grid_kw)
-    hidden_kw = (
-        sum(claim.withheld_kw for claim in claims.values())
-        if spare_kw is not None and spare_kw > -IMPORTING_KW
-        else 0.0
-    )
+    if any(kw is not None for kw in lines):
+        limits, read_at = _limits(home, state.peaks, outlook, moment), meter.reported_at or now
+        state = replace(
+            state, guard=guard(state.guard, claims, lines, limits, read_at=read_at, now=now, lag=home.meter_lag)
+        )
+    elif state.has_lost_meter(now):
+        # The plan keeps the limit as well as it can, and deadlines are met.
+        state = replace(state, guard=GuardState())
+
+    if (spare_kw := _spare_kw(claims, grid_kw)) is not None:
+        hidden_kw = sum(claim.withheld_kw for claim in claims.values()) * (spare_kw > -IMPORTING_KW)
+        state = replace(
+            state, shares=share_out(state.shares, claims, spare_kw + hidden_kw, now, home.meter_lag), spare_at=now
+        )
+    elif is_frozen or now - (state.spare_at or now) >= PATIENCE:
+        state = replace(state, shares={})
+
     cars_kw = (max(claim.drawn_kw or 0, claim.wanted_kw or 0) for claim in claims.values() if claim.kind is Kind.CAR)
-    return ConnectionState(
-        peaks=peaks,
-        guard=guarded,
-        shares=share_out(state.shares, claims, None if spare_kw is None else spare_kw + hidden_kw, now, home.meter_lag),
-        common=Allowance(grid_kw=grid_kw, spare_kw=spare_kw, car_charges=any(kw > CHARGING_KW for kw in cars_kw)),
-        heard_at=heard_at,
-    )
+    car_charges = any(kw > CHARGING_KW for kw in cars_kw)
+    return replace(state, common=Allowance(grid_kw=grid_kw, spare_kw=spare_kw, car_charges=car_charges))
 
 
 def _spare_kw(claims: Mapping[str, Claim], grid_kw: float | None) -> float | None:

@@ -158,16 +158,16 @@ class FlexibleLoad(Appliance[FlexibleState]):
         state = self._counted(replace(state, relay=state.relay.observed(reading.switch, moment)), reading, moment)
         if state.run_until and moment.now >= state.run_until:
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
-        has_orders = self._has_orders(state, moment)
-        state, wanted = (
-            self._decided(state, moment)
-            if has_orders
-            else (state, state.mode is not Mode.MANUAL and bool(self.on_release))
-        )
+        if has_orders := self._has_orders(state, moment):
+            state, wanted = self._decided(state, moment)
+        else:
+            wanted = state.mode is not Mode.MANUAL and bool(self.on_release)
+            has_orders = wanted and self._is_only_guarded(state, moment)
         should_run = state.on if state.relay.override_until else bool(wanted)
         state = replace(state, in_charge=has_orders and not moment.observe_only)
         wants_power = state.on if wanted is None else should_run
-        claim = self._claim(state, moment.now, wants_power=wants_power) if state.in_charge else None
+        drawn_kw = self._drawn_kw(reading, moment.now, self.power_kw * state.on, state.switched_at)
+        claim = self._claim(state, drawn_kw, moment.now, wants_power=wants_power) if state.in_charge else None
         shed = claim is not None and wants_power and not claim.within(moment.allowance.cap_kw)
         state = replace(state, should_run=should_run and not shed, shed=shed)
         switch = (False if shed else wanted) if state.in_charge else None
@@ -177,13 +177,13 @@ class FlexibleLoad(Appliance[FlexibleState]):
         """Return the position that is wanted, with the state that goes with it."""
         return state, self._wanted(state, moment.now)
 
-    def _claim(self, state: FlexibleState, now: datetime, *, wants_power: bool) -> Claim:
+    def _claim(self, state: FlexibleState, drawn_kw: float, now: datetime, *, wants_power: bool) -> Claim:
         by_person = state.mode is Mode.RUN_NOW or state.relay.override_until is not None
         is_resting = state.shed and not by_person and self._is_spell_short(state, now, on=False)
         return Claim(
             wanted_kw=self.power_kw * (wants_power and not is_resting),
             least_kw=self.power_kw,
-            drawn_kw=state.drawn_kw,
+            drawn_kw=drawn_kw,
             phase=self.phase,
             priority=self.priority,
             insists=by_person or not self._has_slack(state, now) or self._is_spell_short(state, now, on=True),

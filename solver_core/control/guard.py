@@ -15,8 +15,9 @@ from .meter import Lines
 
 CALM = 5 * MINUTE
 """What was cut comes back only after there has been room for it for this long."""
-MARGIN_KW = 0.1
-"""And only if it leaves this much."""
+RESTING_KW = 0.05
+PEAK_LEEWAY_KW = 0.09
+"""Nothing is switched off altogether for a peak that is higher by less than this."""
 WORTH_RAISING_KW = 0.45
 NOISE_KW = 1e-6
 
@@ -41,6 +42,8 @@ class Cap:
     wait: timedelta
     """Nothing if it was never running, since then nothing can flap."""
     insisted: bool
+    cuts: int = 0
+    """The rounds in a row in which it was cut for the fuse."""
     room_since: datetime | None = None
     room_kw: float = inf
     """The least that it could have had since then."""
@@ -113,7 +116,7 @@ class _Ledger:
         claim, cap = self.claims[key], self.caps[key]
         pace_kw = self._limits.pace_kw if claim.wanted_kw or cap.kw == HELP else inf
         lower = [other for other in self.claims if self.claims[other].rank < claim.rank and cap.kw != HELP]
-        could_kw = self._drawn_kw(key, claim) + self._room_kw(claim, pace_kw, lower) - MARGIN_KW * bool(cap.wait)
+        could_kw = self._drawn_kw(key, claim) + self._room_kw(key, pace_kw, lower)
         wanted_kw, level_kw = claim.wanted_kw or claim.least_kw, claim.within(cap.kw)
         gain_kw = claim.fitted(could_kw, wanted_kw) - level_kw
         if could_kw + NOISE_KW < (0.0 if cap.kw == HELP else wanted_kw) and gain_kw < WORTH_RAISING_KW:
@@ -131,19 +134,30 @@ class _Ledger:
         """Turn appliances down, the lowest rank first, until no line is over. Then have the batteries help."""
         ranked = sorted(self.claims, key=lambda key: self.claims[key].rank)
         for key in ranked:
-            claim, drawn_kw = self.claims[key], self._drawn_kw(key, self.claims[key])
-            room_kw, level_kw = self._room_kw(claim, self._limits.peak_kw), self.levels_kw[key]
-            if room_kw < -NOISE_KW and level_kw > 0 and drawn_kw > MARGIN_KW / 2:
-                self._cap(key, claim.fitted(min(drawn_kw, level_kw) + room_kw, level_kw))
+            drawn_kw = self._drawn_kw(key, self.claims[key])
+            if self._room_kw(key, self._limits.peak_kw) < -NOISE_KW and self.levels_kw[key] and drawn_kw > RESTING_KW:
+                self._cut(key, drawn_kw)
+            elif key in self.caps and self.pending is None:
+                self.caps[key] = replace(self.caps[key], cuts=0)
         for key in (key for key in ranked if self.claims[key].can_help):
-            if self._room_kw(self.claims[key], self._limits.peak_kw) < -NOISE_KW:
-                self._cap(key, HELP)
+            if self._room_kw(key, self._limits.peak_kw) < -NOISE_KW:
+                self.caps[key] = Cap(kw=HELP, wait=CALM, insisted=self.claims[key].insists)
+                self._follow(key)
 
-    def _cap(self, key: str, kw: float) -> None:
-        claim, before = self.claims[key], self.caps.get(key)
-        was_running = (claim.drawn_kw or 0) > max(kw, 0) + MARGIN_KW / 2 or kw == HELP
-        wait = CALM if was_running or kw > 0 else before.wait if before else timedelta()
-        self.caps[key] = Cap(kw=kw, wait=wait, insisted=claim.insists)
+    def _cut(self, key: str, drawn_kw: float) -> None:
+        """Take the excess off an appliance. One that has not answered to that is stopped."""
+        claim, level_kw, before = self.claims[key], self.levels_kw[key], self.caps.get(key)
+        is_new_round = not (self.pending and key in self.pending.keys) and self._room_kw(key, inf) < -NOISE_KW
+        cuts = (before.cuts if before else 0) + is_new_round
+        kw = claim.fitted(min(drawn_kw, level_kw) + self._room_kw(key, self._limits.peak_kw), level_kw)
+        if cuts > 2 or (cuts > 1 and drawn_kw > level_kw + 2 * RESTING_KW):
+            kw = 0.0
+        was_running = (claim.drawn_kw or 0) > RESTING_KW
+        wait = CALM if was_running or kw else before.wait if before else timedelta()
+        self.caps[key] = Cap(kw=kw, wait=wait, insisted=claim.insists, cuts=cuts)
+        if cuts > 2:
+            # It may draw nothing at all, so nothing is expected of stopping it.
+            self.levels_kw[key] = kw
         self._follow(key)
 
     def _follow(self, key: str) -> None:
@@ -186,16 +200,17 @@ class _Ledger:
             )
         )
 
-    def _room_kw(self, claim: Claim, peak_kw: float, without: list[str] | None = None) -> float:
+    def _room_kw(self, key: str, peak_kw: float, without: list[str] | None = None) -> float:
         """Return how much more an appliance could draw; negative if it has to give that up."""
-        room_kw = inf
+        claim, room_kw = self.claims[key], inf
+        peak_kw += PEAK_LEEWAY_KW * (self.levels_kw[key] <= claim.least_kw + NOISE_KW)
         for line, (kw, limit_kw) in enumerate(zip(self._expected_kw(), self._limits.fuse_kw, strict=True)):
             if kw is not None and (share := claim.phase.shares[line]):
                 most_kw = min(inf if limit_kw is None else limit_kw, inf if line or claim.insists else peak_kw)
                 freed_kw = sum(
-                    max(min(self._drawn_kw(key, other), self.levels_kw[key]), 0) * other.phase.shares[line]
-                    for key in without or ()
-                    if (other := self.claims[key]).insists <= claim.insists
+                    max(min(self._drawn_kw(name, other), self.levels_kw[name]), 0) * other.phase.shares[line]
+                    for name in without or ()
+                    if (other := self.claims[name]).insists <= claim.insists
                 )
                 room_kw = min(room_kw, (most_kw - kw + freed_kw) / share)
         return room_kw

@@ -66,6 +66,8 @@ class HotWater(Appliance[HotWaterState]):
     ready: float = 50.0
     lowest: float = 35.0
     highest: float = 65.0
+    coldest: float | None = None
+    """The least that its dial takes, which stops it for the guard even below its lowest temperature."""
     legionella: float | None = 60.0
     loss_kw: float = 0.06
     daily_litres: float = 100.0
@@ -223,6 +225,8 @@ class HotWater(Appliance[HotWaterState]):
         # Without a temperature it is left to its own thermostat.
         has_orders = self._has_orders(state, moment) and not self._is_blind(state, now)
         wanted = has_orders and (state.on if state.override_until else self._wanted(state, now) and not is_hot)
+        if not has_orders and self.has_switch and moment.is_guarded and state.mode is not Mode.MANUAL:
+            has_orders, wanted = True, state.on if state.override_until else True
         state = replace(state, in_charge=has_orders and not moment.observe_only, should_run=wanted, shed=False)
         notices = notices_of(was_on=was_on, is_on=state.on)
         if not state.in_charge:
@@ -232,7 +236,7 @@ class HotWater(Appliance[HotWaterState]):
         claim = Claim(
             wanted_kw=self.power_kw * wanted,
             least_kw=self.power_kw,
-            drawn_kw=self._drawn_kw(reading, now, self.power_kw * state.on),
+            drawn_kw=self._drawn_kw(reading, now, self.power_kw * state.on, state.switched_at),
             phase=self.phase,
             priority=self.priority,
             insists=bool(state.run_until or state.override_until or self._goal_now(state) or is_late),
@@ -241,7 +245,8 @@ class HotWater(Appliance[HotWaterState]):
         state = replace(state, should_run=on, shed=wanted and not on)
         if state.override_until and not state.shed:
             return Step(state, notices, switch=state.relay.wanted, setting=state.dial.wanted, claim=claim)
-        return Step(state, notices, switch=on, setting=self.highest if on else self.lowest, claim=claim)
+        off = self.coldest if state.shed and self.coldest is not None else self.lowest
+        return Step(state, notices, switch=on, setting=self.highest if on else off, claim=claim)
 
     def _observed(self, state: HotWaterState, reading: Reading, moment: Moment) -> HotWaterState:
         now, shown = moment.now, reading.level

@@ -26,22 +26,25 @@ class Meter:
     phases_kw: Lines = ()
     phases_have_sign: bool = True
     """A sensor of current cannot tell import from export."""
+    has_gap: bool = False
+    """Whether one of its sensors is unavailable."""
     reported_at: datetime | None = None
+    """When any sensor last reported."""
     changed_at: datetime | None = None
+    phases_changed_at: datetime | None = None
+    """When the total, and when any phase, last moved."""
 
-    @property
-    def alive_at(self) -> datetime | None:
-        """Its last sign of life. One that repeats itself may have frozen."""
+    def total(self, now: datetime, patience: timedelta) -> float | None:
+        """Return the total, if it has shown a sign of life lately. One that repeats itself may have frozen."""
         is_balanced = self.total_kw is not None and abs(self.total_kw) <= BALANCED_KW
-        return self.reported_at if is_balanced else self.changed_at
+        alive_at = self.reported_at if is_balanced else self.changed_at
+        return self.total_kw if alive_at is not None and now - alive_at < patience else None
 
-    def is_live(self, now: datetime, patience: timedelta) -> bool:
-        """Tell whether it has shown a sign of life lately."""
-        return self.alive_at is not None and now - self.alive_at < patience
-
-    def lines(self) -> Lines:
-        """Return the total and the three phases."""
-        total_kw, phases_kw = self.total_kw, self.phases_kw
+    def lines(self, now: datetime) -> Lines:
+        """Return what is believed of the total and the three phases. Whole amps may stand while the total moves."""
+        total_kw = self.total(now, LOST)
+        have_moved = self.phases_changed_at is not None and now - self.phases_changed_at < LOST
+        phases_kw = self.phases_kw if have_moved or total_kw is not None else ()
         known = [kw for kw in phases_kw if kw is not None]
         if total_kw is not None and not self.phases_have_sign and known and len(known) == len(phases_kw):
             # The signs are those with which the phases add up to the total. In doubt, a phase imports.

@@ -9,6 +9,7 @@ from .claim import Allowance
 
 BLIND = 3 * MINUTE
 """After a longer time without readings, anything may have happened."""
+SLOWEST_SENSOR = 6 * MINUTE
 FROZEN = 6 * HOUR
 """A sensor that shows a draw, and has been silent for longer, is not believed. One at rest may be silent for ever."""
 
@@ -50,6 +51,7 @@ class Reading:
     power_kw: float | None = None
     power_at: datetime | None = None
     """When the sensor last reported."""
+    power_changed_at: datetime | None = None
     level: float | None = None
     """A state of charge in percent, or a temperature in °C."""
     setting: float | None = None
@@ -65,6 +67,12 @@ class Reading:
         is_old = self.power_at is not None and now - self.power_at > FROZEN
         return None if self.power_kw is None or (is_old and self.power_kw > threshold_kw) else self.power_kw
 
+    def lags(self, since: datetime | None, now: datetime) -> bool:
+        """Tell whether the power sensor may not have shown the effect of a command yet."""
+        if since is None or self.power_changed_at is None:
+            return False
+        return self.power_changed_at <= since and now - since < SLOWEST_SENSOR
+
 
 @dataclass(frozen=True)
 class Moment:
@@ -76,6 +84,8 @@ class Moment:
     """How long a switch stays as a person has set it."""
     observe_only: bool = False
     can_plan: bool = True
+    is_guarded: bool = False
+    """Whether a meter is watched for a limit or a capacity tariff."""
     phase_room_kw: float | None = None
     """What one phase has for an appliance, where its fuse is known."""
     allowance: Allowance = field(default_factory=Allowance)

@@ -28,11 +28,9 @@ class Share:
 
 
 def share_out(
-    shares: Mapping[str, Share], claims: Mapping[str, Claim], spare_kw: float | None, now: datetime, lag: timedelta
+    shares: Mapping[str, Share], claims: Mapping[str, Claim], spare_kw: float, now: datetime, lag: timedelta
 ) -> dict[str, Share]:
-    """Decide on what is being exported, with the shares as they are. If that is unknown, nothing runs."""
-    if spare_kw is None:
-        return {}
+    """Decide on what is being exported, with the shares as they are."""
     waiting = {key: shares.get(key, Share()) for key, claim in claims.items() if claim.sun_kw}
     left_kw = spare_kw + sum(claims[key].drawn_kw or 0.0 for key, share in waiting.items() if share.kw)
     last_change = max((share.changed_at for share in waiting.values() if share.changed_at), default=None)

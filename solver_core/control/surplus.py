@@ -36,10 +36,10 @@ class SurplusLoad(FlexibleLoad):
         on_sun = not is_topping_up and moment.allowance.sun_kw > 0 and not state.skipped
         return replace(state, on_sun=on_sun), is_topping_up or on_sun
 
-    def _claim(self, state: FlexibleState, now: datetime, *, wants_power: bool) -> Claim:
+    def _claim(self, state: FlexibleState, drawn_kw: float, now: datetime, *, wants_power: bool) -> Claim:
         is_free = not (state.skipped or state.relay.override_until or (wants_power and not state.on_sun))
         return replace(
-            super()._claim(state, now, wants_power=wants_power),
+            super()._claim(state, drawn_kw, now, wants_power=wants_power),
             sun_kw=self.power_kw * (is_free and not self._is_spell_short(state, now, on=False)),
             keeps_sun=state.on_sun and self._is_spell_short(state, now, on=True),
         )

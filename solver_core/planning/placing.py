@@ -112,7 +112,23 @@ def _modulated(task: Task, window: range, backdrop: Backdrop) -> Iterator[Placem
     if not top_kw:
         return
     levels = int(np.clip(MOST_STATES // min(max(task.length, 1), len(window)), 1, MOST_LEVELS))
-    unit_kwh = top_kw * task.slot_hours / levels
+    yield from _at_levels(task, window, backdrop, wanted_kwh, top_kw * task.slot_hours / levels, levels)
+    if 0 < least_kw < top_kw and (backdrop.site.peak_price or np.isfinite(backdrop.site.import_limit_kw)):
+        # Its least power may be the only one that fits, and is seldom among those levels.
+        unit_kwh, levels = least_kw * task.slot_hours, min(int(top_kw / least_kw), levels)
+        yield from _at_levels(task, window, backdrop, wanted_kwh, unit_kwh, levels)
+        if task.first_whole_slot and window.start == 0 and not task.has_spells:
+            # Nor is it among them in a slot that has begun.
+            rest_kwh = wanted_kwh - least_kw * task.hours[0]
+            for rest in _at_levels(task, window[1:], backdrop, rest_kwh, unit_kwh, levels) if rest_kwh >= 0 else ():
+                if rest.power_kw @ task.hours <= rest_kwh + 1e-9:
+                    yield Placement(np.append(True, rest.on[1:]), np.append(least_kw, rest.power_kw[1:]))
+
+
+def _at_levels(
+    task: Task, window: range, backdrop: Backdrop, wanted_kwh: float, unit_kwh: float, levels: int
+) -> Iterator[Placement]:
+    least_kw, most_kw = task.range_kw
     advance = np.arange(1, levels + 1)
     power_kw = np.outer(advance * unit_kwh, 1 / task.hours)
     burden = backdrop.site.burden

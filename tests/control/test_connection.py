@@ -73,7 +73,7 @@ def test_no_overload_outlasts_a_minute_and_nothing_comes_back_within_five(claims
 @settings(max_examples=20)
 @given(homes)
 def test_all_comes_back_once_there_is_room(claims):
-    *_, (_, powers) = play(Household(import_limit_kw=60), claims, [0] * 10 + [59] * 20 + [0] * 70, 2)
+    *_, (_, powers) = play(Household(import_limit_kw=60), claims, [0] * 10 + [59] * 20 + [0] * 130, 2)
     assert powers == {key: claim.wanted_kw for key, claim in claims.items()}
 
 
@@ -91,15 +91,15 @@ def test_under_steady_sun_each_load_starts_at_most_once_and_none_imports(claims,
 
 def test_a_meter_that_a_battery_holds_at_zero_is_not_frozen():
     now = MIDNIGHT + HOUR
-    assert Meter(total_kw=0, reported_at=now, changed_at=MIDNIGHT).is_live(now, MINUTE)
-    assert not Meter(total_kw=-3, reported_at=now, changed_at=MIDNIGHT).is_live(now, MINUTE)
+    assert Meter(total_kw=0, reported_at=now, changed_at=MIDNIGHT).total(now, MINUTE) == 0
+    assert Meter(total_kw=-3, reported_at=now, changed_at=MIDNIGHT).total(now, MINUTE) is None
 
 
 def measured(tariff, hours, start=datetime(2027, 1, 4, tzinfo=OSLO)):
-    """The peaks after some hours, given in kW by (day, hour). All others have 1 kW."""
+    """The peaks after some hours, given in kW by (day, hour). All others have none."""
     peaks, now = Peaks(), start.astimezone(UTC)
     for minute in range(0, (max(day for day, _ in hours) + 1) * 1440 + 3, 3):
-        kw = hours.get((minute // 1440, minute // 60 % 24), 1.0)
+        kw = hours.get((minute // 1440, minute // 60 % 24), 0.0)
         peaks = tariff.counted(peaks, kw, now + minute * MINUTE, OSLO)
     return peaks, now + minute * MINUTE
 

@@ -44,13 +44,14 @@ async def test_on_one_phase_it_takes_three_times_as_long(house, site, car):
     assert (site.car.level, max(watts for _, watts, _ in site.history) < 4100) == (pytest.approx(80, abs=1), True)
 
 
-async def test_under_a_limit_it_gets_whole_amps_and_is_still_ready(house, site):
+@pytest.mark.parametrize("limit_kw", [4.5, 5.5])
+async def test_under_a_limit_it_gets_whole_amps_and_is_still_ready(house, site, limit_kw):
     await site.by_hand(PLUGGED_IN, True)
-    await site.set_up(import_limit_kw=5.5)
+    await site.set_up(import_limit_kw=limit_kw)
     await site.add("car")
-    await house.until(at("07:00", 1))
+    await house.until(at("07:00", 1), step=140)
     assert {amps for _, amps in site.told(CHARGER_CURRENT)} <= {6, 7}
-    assert (site.car.level, site.longest_overload(5500)) == (pytest.approx(80, abs=1), 0)
+    assert (site.car.level, site.longest_overload(1000 * limit_kw)) == (pytest.approx(80, abs=1), 0)
 
 
 async def test_without_a_level_it_gets_its_kwh_each_time_that_it_is_plugged_in(house, site, car):
@@ -112,6 +113,46 @@ async def test_b7_a_car_that_charges_elsewhere_is_left_alone(house, site, car):
     assert site.commands == []
 
 
+async def test_b7_a_car_that_is_plugged_in_while_its_tracker_is_silent_may_be_anywhere(house, site, car):
+    house.hass.states.async_set(TRACKER, "home")
+    await car(at_home=TRACKER)
+    await site.by_hand(PLUGGED_IN, False)
+    house.hass.states.async_set(TRACKER, "unavailable")
+    await site.by_hand(PLUGGED_IN, True)
+    await site.by_hand(CHARGER, True)
+    await house.wait(minutes=2)
+    assert site.commands == []
+
+
+@pytest.mark.parametrize("how", ["manual", "removed"])
+async def test_a_charger_that_was_stopped_is_released_even_while_the_car_is_away(house, site, car, how):
+    house.hass.states.async_set(TRACKER, "home")
+    await site.by_hand(CHARGER, True)
+    await car(at_home=TRACKER)
+    await site.by_hand(PLUGGED_IN, False)
+    house.hass.states.async_set(TRACKER, "work")
+    await house.let_go("Car", how)
+    await house.wait(minutes=1)
+    assert [on for _, on in site.told(CHARGER)] == [False, True]
+
+
+async def test_energy_that_was_only_assumed_and_never_shows_in_the_level_is_given_again(house, site, car):
+    answer = site.car.answer
+    site.car.answer = lambda amps: answer(amps * (house.now > at("04:15", 1)))
+    await car(advanced={"power_sensor": None})
+    await house.until(at("07:00", 1), step=150)
+    assert site.car.level == pytest.approx(80, abs=1)
+
+
+async def test_run_now_fills_a_car_that_is_done_only_while_it_lasts(house, site, car):
+    await car(target=50)
+    await house.set_mode("car", "run_now")
+    await house.wait(minutes=5)
+    await house.set_mode("car", "automatic")
+    await house.wait(minutes=1)
+    assert (site.car.level > 51, house.status("car"), await house.runs("Car")) == (True, "done", [])
+
+
 async def test_a_charger_that_starts_by_itself_is_stopped_but_a_person_is_obeyed(house, site, car):
     await car()
     await site.by_hand(PLUGGED_IN, False)
@@ -137,11 +178,11 @@ async def test_a_car_whose_level_never_comes_is_charged_as_without_peakless(hous
 
 async def test_it_follows_the_sun_beyond_its_target_in_whole_amps(house, site, car):
     house.jump(at("09:00", 1))
-    site.car.level, site.panels.peak_watts = 80, 8000
-    await car(advanced={"uses_sun": True})
+    site.car.level, site.panels.peak_watts = 60, 8000
+    await car(target=60, advanced={"uses_sun": True})
     await house.until(at("12:30", 1))
     assert [on for _, on in site.told(CHARGER)] == [True]
-    assert (site.car.watts / 690, max(watts for _, watts, _ in site.history) < 100) == (10, True)
+    assert (site.car.watts / 690, max(watts for _, watts, _ in site.history) < 100) == (11, True)
 
 
 @pytest.mark.parametrize("how", ["manual", "observe_only", "removed", "device disabled", "entry disabled"])

@@ -65,6 +65,7 @@ async def test_options_that_cannot_work_are_refused_by_their_cause(house, site):
     cases = [
         ({"meter": "sensor.car_level"}, "not_meter"),
         ({"connection": {"export_meter": METER}}, "meter_twice"),
+        ({"meter": None, "connection": {"meter_l1": "sensor.current_l1"}}, "needs_meter"),
         ({"connection": {"meter_l1": "sensor.current_l1"}}, "needs_fuse"),
         ({"connection": {"meter_l2": "sensor.current_l2", "fuse_amps": 25, "phases": "1"}}, "too_many_phases"),
         ({"connection": {"fuse_amps": 6, "phases": "1"}, "base_load_kw": 2}, "limit_below_base_load"),
@@ -72,7 +73,8 @@ async def test_options_that_cannot_work_are_refused_by_their_cause(house, site):
         ({"capacity": {"peak_rule": "three_hours", "peak_steps": steps}}, "bad_steps"),
         ({"capacity": {"peak_rule": "window", "peak_price_per_kw": 1}}, "needs_window"),
     ]
-    errors = [(await house.set_options(**{"meter": METER, **answers})).get("errors", {}) for answers, _ in cases]
+    given = [{key: each for key, each in ({"meter": METER} | answers).items() if each} for answers, _ in cases]
+    errors = [(await house.set_options(**answers)).get("errors", {}) for answers in given]
     assert [list(each.values()) for each in errors] == [[error] for _, error in cases]
 
 

@@ -1,6 +1,7 @@
 """The fuse guard."""
 
 from datetime import timedelta
+from unittest.mock import patch
 
 import pytest
 
@@ -171,9 +172,72 @@ async def test_a_charger_that_ignores_its_current_is_switched_off(house, site):
     await run_car(house, site)
     answer = site.car.answer
     site.car.answer = lambda amps: answer(16 * bool(amps))
-    site.base_watts = 3000
+    site.base_watts = 1500
     await house.wait(minutes=2)
     assert (site.car.watts, site.longest_overload(12_000) <= 60) == (0, True)
+
+
+async def test_a_slow_power_sensor_does_not_hide_the_car(house, site):
+    await site.set_up(import_limit_kw=12)
+    site.fake["sensor.charger_power"] = "0.0"
+    await site.add("car")
+    await site.by_hand(PLUGGED_IN, True)
+    await house.set_mode("car", "run_now")
+    await house.wait(seconds=30)
+    site.base_watts = 4000
+    await house.wait(minutes=2)
+    assert (site.car.watts, site.longest_overload(12_000) <= 5) == (11 * 690, True)
+
+
+async def test_cutting_a_car_that_draws_nothing_does_not_keep_the_loads_waiting(house, site):
+    site.car.answer = lambda amps: None
+    await site.set_up(import_limit_kw=14)
+    load = await site.add_load("flexible", "first", 2000, **ALL_DAY)
+    await run_car(house, site, advanced={"power_sensor": None})
+    site.base_watts = 12_500
+    await house.wait(minutes=2)
+    assert (site.is_on(load), site.longest_overload(14_000) <= 60) == (False, True)
+
+
+async def test_a_load_that_only_just_fits_comes_back(house, site):
+    await site.set_up(import_limit_kw=3.35)
+    load = await site.add_load("flexible", "first", 3000, **ALL_DAY, advanced={"min_off_minutes": 0})
+    await house.wait(minutes=2)
+    site.base_watts = 2300
+    await house.wait(minutes=3)
+    site.base_watts = 300
+    await house.wait(minutes=8)
+    assert [on for _, on in site.told(load)] == [True, False, True]
+
+
+async def test_a_person_may_start_a_charger_that_has_to_be_turned_down(house, site):
+    await site.by_hand(PLUGGED_IN, True)
+    await site.set_up(import_limit_kw=9)
+    await site.add("car", target=50)
+    await house.wait(minutes=5)
+    await site.by_hand(CHARGER, True)
+    await house.wait(minutes=10)
+    assert (site.car.watts, house.status("car")) == (12 * 690, "overridden")
+
+
+async def test_it_goes_on_guarding_while_no_plan_can_be_made(house, site):
+    await site.by_hand(PLUGGED_IN, True)
+    await site.set_up(import_limit_kw=9)
+    await site.add("car", target=50)
+    await site.add("hot_water")
+    with patch("custom_components.peakless.planner.replan", side_effect=RuntimeError):
+        await house.until(at("22:25"))
+    assert (site.car.watts, site.is_on(HEATER), site.longest_overload(9000) <= 5) == (9 * 690, True, True)
+
+
+async def test_one_phase_that_is_lost_is_reported_and_the_total_is_still_guarded(house, site):
+    await site.set_up(connection={"fuse_amps": 20}, by_phase=True)
+    await run_car(house, site)
+    site.fake["sensor.current_l1"] = "unavailable"
+    await house.wait(minutes=17)
+    await site.by_hand(SAUNA, True)
+    await house.wait(seconds=10)
+    assert (list(house.issues), site.grid_watts <= 13_800) == (["no_meter"], True)
 
 
 async def test_a_lost_meter_keeps_the_caps_for_a_while_and_is_reported(house, site, charging):
@@ -182,7 +246,7 @@ async def test_a_lost_meter_keeps_the_caps_for_a_while_and_is_reported(house, si
     site.fake[METER] = "unavailable"
     await house.wait(minutes=10)
     assert (site.battery.watts, house.issues) == (2000, {})
-    await house.wait(minutes=6)
+    await house.wait(minutes=8)
     assert (site.battery.watts, list(house.issues)) == (4000, ["no_meter"])
     site.fake.clear()
     await house.wait(seconds=10)

@@ -9,6 +9,8 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 from pytest_homeassistant_custom_component.common import setup_test_component_platform
 
+from peakless.demo.premises import SAUNA
+
 from .house import at
 from .site import HEATER
 
@@ -32,6 +34,15 @@ class Thermostat(WaterHeaterEntity):
         self.tank.thermostat = round(temperature)
         self.targets.append(self.tank.thermostat)
         self.async_write_ha_state()
+
+
+async def water_heater(house, site, temperature):
+    site.tank.thermostat, site.tank.temperature = 45, temperature
+    await site.by_hand(HEATER, True)
+    setup_test_component_platform(house.hass, "water_heater", [heater := Thermostat(site.tank)])
+    assert await async_setup_component(house.hass, "water_heater", {"water_heater": {"platform": "test"}})
+    await house.settle()
+    return heater
 
 
 def due(house):
@@ -115,11 +126,7 @@ async def test_run_now_heats_it_up_and_a_person_at_the_switch_is_obeyed(house, s
 async def test_a_water_heater_is_steered_by_its_target_and_gets_its_own_back(house, site, in_fahrenheit, how):
     if in_fahrenheit:
         house.hass.config.units = US_CUSTOMARY_SYSTEM
-    site.tank.thermostat, site.tank.temperature = 45, 45.5
-    await site.by_hand(HEATER, True)
-    setup_test_component_platform(house.hass, "water_heater", [heater := Thermostat(site.tank)])
-    assert await async_setup_component(house.hass, "water_heater", {"water_heater": {"platform": "test"}})
-    await house.settle()
+    heater = await water_heater(house, site, temperature=45.5)
     await site.set_up()
     await site.add("hot_water", switch=None, level_sensor=None, dial="water_heater.tank", advanced=NO_CYCLE)
     while house.now < at("05:00", 1):
@@ -129,3 +136,12 @@ async def test_a_water_heater_is_steered_by_its_target_and_gets_its_own_back(hou
     await house.let_go("Hot water", how)
     await house.wait(minutes=1)
     assert heater.targets[3:] == [45]
+
+
+async def test_the_guard_stops_a_water_heater_that_is_below_its_lowest_temperature(house, site):
+    heater = await water_heater(house, site, temperature=31)
+    await site.set_up(import_limit_kw=7)
+    await site.add("hot_water", switch=None, level_sensor=None, dial="water_heater.tank")
+    await site.by_hand(SAUNA, True)
+    await house.wait(seconds=20)
+    assert (heater.targets, site.grid_watts < 7000) == ([65, 30], True)

@@ -65,6 +65,29 @@ async def test_b6_a_frozen_meter_stops_them_within_five_minutes_and_deadlines_ar
     assert (len(site.told(load)), site.told(pump)) == (2, [("13:00", True), ("14:00", False)])
 
 
+async def test_b6_a_total_that_freezes_is_noticed_while_the_phases_move(house, site, sunny):
+    phases = {f"meter_l{n}": f"sensor.current_l{n}" for n in (1, 2, 3)}
+    await house.set_options(meter=METER, connection={"fuse_amps": 25, **phases})
+    load = await site.add_load("surplus", "first", 2000)
+    sunny(5000)
+    await house.wait(minutes=4)
+    site.fake[METER] = house.state(METER)
+    sunny(0)
+    await house.wait(minutes=5)
+    assert [on for _, on in site.told(load)] == [True, False]
+
+
+async def test_a_meter_that_is_away_for_a_moment_switches_nothing_but_for_longer_it_does(house, site, sunny):
+    load = await site.add_load("surplus", "first", 2000)
+    sunny(5000)
+    for minutes, is_on in ((1, True), (3, False)):
+        site.fake.clear()
+        await house.wait(minutes=10)
+        site.fake[METER] = "unavailable"
+        await house.wait(minutes=minutes)
+        assert site.is_on(load) == is_on
+
+
 async def test_a_battery_that_covers_the_load_is_no_sun(house, site, sunny):
     site.battery.level = 100
     await site.add("battery")

@@ -37,7 +37,11 @@ def read(hass: HomeAssistant, switch: str | None, power_sensor: str | None) -> R
     """Return what an appliance's entities show."""
     power = hass.states.get(power_sensor) if power_sensor else None
     position = position_of(hass, switch) if switch else None
-    return Reading(position, power_kw(power), power.last_reported) if power else Reading(position)
+    return (
+        Reading(position, power_kw(power), power.last_reported, power_changed_at=power.last_changed)
+        if power
+        else Reading(position)
+    )
 
 
 async def async_highest_kw(hass: HomeAssistant, power_sensor: str, since: datetime) -> float:

@@ -45,6 +45,7 @@ class HotWaterDriver(Driver[HotWaterState]):
             ready=data[const.CONF_READY],
             lowest=data[const.CONF_LOWEST],
             highest=data[const.CONF_HIGHEST],
+            coldest=data.get(const.CONF_COLDEST),
             legionella=data[const.CONF_LEGIONELLA] if data[const.CONF_HAS_CYCLE] else None,
             loss_kw=data[const.CONF_LOSS] / 1000,
             daily_litres=data[const.CONF_DAILY_LITRES],
@@ -58,7 +59,7 @@ class HotWaterDriver(Driver[HotWaterState]):
         level = celsius(hass, sensor) if sensor else celsius(hass, heater, ATTR_CURRENT_TEMPERATURE)
         if (setting := celsius(hass, heater, ATTR_TEMPERATURE)) is not None:
             # A heater that works in whole degrees Fahrenheit comes back a little off.
-            ours = (self.appliance.lowest, self.appliance.highest)
+            ours = (self.appliance.lowest, self.appliance.highest, self.appliance.coldest or 0.0)
             setting = next((each for each in ours if abs(each - setting) < 0.5), setting)
         return replace(super().read(), level=level, setting=setting)
 

@@ -1,5 +1,6 @@
 """A hot-water tank's form."""
 
+from math import ceil
 from typing import Any, override
 
 import probatio
@@ -80,5 +81,6 @@ class HotWaterFlow(ApplianceFlow):
         if not state.attributes.get(ATTR_SUPPORTED_FEATURES, 0) & WaterHeaterEntityFeature.TARGET_TEMPERATURE:
             return {const.CONF_DIAL: "no_target_temperature"}
         low, high = (celsius(self.hass, heater, key) for key in (ATTR_MIN_TEMP, ATTR_MAX_TEMP))
+        values[const.CONF_COLDEST] = min(ceil(low or lowest), lowest)
         is_within = (low or lowest) <= lowest + 0.05 and highest - 0.05 <= (high or highest)
         return {} if is_within else {const.CONF_DIAL: "temperatures_out_of_range"}

@@ -116,7 +116,7 @@ def _limit_errors(values: Mapping[str, Any]) -> dict[str, str]:
     fuses_kw = values.get(const.CONF_FUSE, inf) * values[const.CONF_VOLTAGE] * int(values[const.CONF_PHASES]) / 1000
     if min(values.get(const.CONF_IMPORT_LIMIT, inf), fuses_kw) <= values[const.CONF_BASE_LOAD]:
         return {const.CONF_IMPORT_LIMIT: "limit_below_base_load"}
-    if const.CONF_EXPORT_METER in values and const.CONF_METER not in values:
+    if values.keys() & METER_KEYS and const.CONF_METER not in values:
         return {const.CONF_METER: "needs_meter"}
     phases = [key for key in const.CONF_PHASE_METERS if key in values]
     if phases and const.CONF_FUSE not in values:
