@@ -9,7 +9,8 @@ from .car_state import CarState
 from .claim import Allowance, Claim, Phase
 from .connection import ConnectionState, watch
 from .flexible import FlexibleLoad, FlexibleState
-from .hot_water import HotWater, HotWaterState
+from .hot_water import HotWater
+from .hot_water_needs import HotWaterState
 from .household import Household
 from .meter import Meter
 from .moment import Mode, Moment, Reading, Refusal, RefusedError

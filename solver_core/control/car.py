@@ -1,55 +1,29 @@
-"""A car on its charger, which is on or off, or has a current in whole amps."""
+"""Steering a car's charger, which is on or off, or has a current in whole amps."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
-from math import ceil, floor, inf
+from datetime import datetime, timedelta
+from math import ceil, inf
 
-from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Modulating
+from ..model import HOUR, MINUTE
 from ..model.clock import DAY, SLOT, on_day
 from .admission import SHORTEST_HORIZON
-from .appliance import Appliance, Status, Step, Trouble, View, notices_of
+from .appliance import Status, Step, Trouble, View, notices_of
+from .car_needs import CarNeeds
 from .car_state import CarState
-from .claim import Claim, Kind, Phase
-from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .claim import Claim, Kind
+from .moment import Mode, Moment, Reading
 from .relay import RETRY
-from .schedule import Demand, flat_profile
 
-LEAST_AMPS = 6
-"""IEC 61851 has no signal for less."""
-FURTHEST_DEPARTURE = 30 * DAY
 ARRIVING = 3 * MINUTE
 """A charger that starts by itself this soon after the car has come was not started by a person."""
-WAIT_FOR_LEVEL = 10 * MINUTE
-SPARE_TIME = 30 * MINUTE
-"""Where there is time, the plan ends this long before the departure."""
 LEVEL_FOLLOWS = 45 * MINUTE
 NEAR_ENOUGH_KWH = 0.3
 SHORTEST_SUN_SPELL = 5 * MINUTE
 
 
 @dataclass(frozen=True, kw_only=True)
-class Car(Appliance[CarState]):
-    """`target` is a level in percent or, without `capacity_kwh`, the kWh to give it. So is `minimum`."""
-
-    most_amps: int = 16
-    least_amps: int = LEAST_AMPS
-    capacity_kwh: float | None = None
-    efficiency: float = 0.9
-    target: float
-    minimum: float = 0.0
-    departures: tuple[time | None, ...]
-    """For each weekday, from Monday."""
-    knows_plug: bool = False
-    uses_sun: bool = False
-
-    @property
-    def kw_per_amp(self) -> float:
-        """What one amp is on all of its phases."""
-        return self.power_kw / self.most_amps
-
-    def initial(self) -> CarState:
-        """Start away, until it is seen."""
-        return CarState()
+class Car(CarNeeds):
+    """Follows the plan, a person, its minimum or the sun, within what the guard allows."""
 
     def released(self, state: CarState) -> bool | None:
         """Let the charger charge, unless the car is somewhere else and we have not stopped it."""
@@ -58,46 +32,6 @@ class Car(Appliance[CarState]):
     def may_restore(self, state: CarState) -> bool:
         """Leave a car alone that is somewhere else."""
         return state.at_home
-
-    def lacks_kwh(self, state: CarState, goal: float) -> float | None:
-        """Return what the charger still has to give for a goal. A level that lags is carried on by the energy."""
-        if self.capacity_kwh is None:
-            return max(goal - state.session_kwh, 0.0)
-        if state.level is None:
-            return None
-        return max((goal - state.level) / 100 * self.capacity_kwh / self.efficiency - state.since_level_kwh, 0.0)
-
-    def target_of(self, state: CarState) -> float:
-        """Return the target for the next departure."""
-        return next(each for each in (state.run_target, state.once_target, self.target) if each is not None)
-
-    def requested(self, state: CarState, deadline: datetime | None, moment: Moment) -> CarState:
-        """Leave once at another time, and take back a cancellation."""
-        if state.mode is Mode.MANUAL:
-            raise RefusedError(Refusal.MANUAL_MODE)
-        if deadline is not None and not moment.now < deadline <= moment.now + FURTHEST_DEPARTURE:
-            raise RefusedError(Refusal.DEADLINE_PAST if deadline <= moment.now else Refusal.DEPARTURE_TOO_FAR)
-        return replace(state, once_at=deadline or state.once_at, skipped_until=None, schedule=None)
-
-    def with_target(self, state: CarState, target: float) -> CarState:
-        """Have another target for the next departure alone."""
-        if self.capacity_kwh is not None and target > 100:
-            raise RefusedError(Refusal.TARGET_TOO_HIGH)
-        return replace(state, once_target=target, schedule=None)
-
-    def cancelled(self, state: CarState, moment: Moment) -> CarState:
-        """Drop what was asked for once or, if that is nothing, skip the next departure."""
-        is_usual = state.once_at is None and state.once_target is None and state.mode is not Mode.RUN_NOW
-        state = self.with_mode(state, Mode.AUTOMATIC if state.mode is Mode.RUN_NOW else state.mode, moment)
-        return replace(state, once_at=None, once_target=None, skipped_until=state.departure if is_usual else None)
-
-    def with_mode(self, state: CarState, mode: Mode, moment: Moment) -> CarState:
-        """Change who decides. Run now charges at full power until the target is met or the car leaves."""
-        if mode is Mode.RUN_NOW and not state.is_here:
-            raise RefusedError(Refusal.NOT_PLUGGED_IN)
-        full = 100 if self.capacity_kwh else state.session_kwh + self.target
-        run_target = full if mode is Mode.RUN_NOW and state.is_met else None
-        return replace(self._in_mode(state, mode), planned_amps=0, run_target=run_target, by_hand_until=None)
 
     def view(self, state: CarState, moment: Moment) -> View:
         """Show what it does, and whether it will be ready."""
@@ -127,70 +61,6 @@ class Car(Appliance[CarState]):
             trouble=Trouble.NO_READING if self._is_blind(state, now) and state.mode is not Mode.MANUAL else None,
             details={"current": state.amps, "departure": state.departure, "target": self.target_of(state)},
         )
-
-    def situation(self, state: CarState) -> object:
-        """Re-plan when it comes or goes, for a new goal, and for whatever people do."""
-        goal = state.departure, self.target_of(state), state.is_met, bool(self.lacks_kwh(state, self.minimum))
-        return state.is_here, state.level is None, goal, state.mode, state.override_until
-
-    def demand(self, state: CarState, horizon: Horizon, moment: Moment) -> Demand:
-        """Ask for what it needs at once, and for the rest by its departure."""
-        if not state.is_here:
-            return Demand()
-        now, most_kw, need_kwh = horizon.now, self._most_kw(moment), self._need_kwh(state)
-        at_once_kwh, free_from = self.lacks_kwh(state, self.minimum) or 0.0, now
-        if state.mode is Mode.MANUAL or self._is_blind(state, now):
-            at_once_kwh, need_kwh = state.drawn_kw * (SLOT / HOUR) * (state.drawn_kw > self.threshold_kw), 0.0
-        elif state.mode is Mode.RUN_NOW:
-            at_once_kwh = need_kwh
-        elif until := state.override_until:
-            at_once_kwh, free_from = min(state.drawn_kw * ((until - now) / HOUR), need_kwh), until
-        jobs = []
-        if at_once_kwh:
-            slots = min(ceil((now + at_once_kwh / most_kw * HOUR - horizon.start) / SLOT), SHORTEST_HORIZON // SLOT)
-            end = horizon.edge(max(slots, 1))
-            at_once_kwh, free_from = most_kw * ((end - now) / HOUR), max(free_from, end)
-            jobs.append(self._job(at_once_kwh, most_kw, now, end))
-        if need_kwh > at_once_kwh and state.departure:
-            need_kwh, end = need_kwh - at_once_kwh, min(state.departure, horizon.start + SHORTEST_HORIZON)
-            has_time = free_from + 1.5 * need_kwh / most_kw * HOUR + SPARE_TIME <= end
-            if moment.is_guarded and self.has_dial:
-                need_kwh = self._at_least_power(need_kwh, horizon.hours[0] * bool(state.amps and free_from == now))
-            jobs.append(self._job(need_kwh, most_kw, free_from, end - SPARE_TIME * has_time))
-        return Demand(tuple(jobs), is_car=True)
-
-    def _at_least_power(self, kwh: float, first_hours: float) -> float:
-        """Round a need up to whole slots at the least power, which may be all that fits. It still stops in time."""
-        least_kw, hours = self.least_amps * self.kw_per_amp, SLOT / HOUR
-        return least_kw * (first_hours + max(ceil((kwh / least_kw - first_hours) / hours - 1e-6), 0) * hours)
-
-    def _job(self, kwh: float, most_kw: float, start: datetime, end: datetime) -> Job:
-        if not self.has_dial:
-            length = max(kwh / most_kw * HOUR, MINUTE)
-            profile_kw, minutes = flat_profile(most_kw, length), length / MINUTE
-            if len(profile_kw) > (most := SHORTEST_HORIZON // SLOT):
-                profile_kw, minutes = profile_kw[:most], SHORTEST_HORIZON / MINUTE
-            return Interruptible(
-                name=self.name, profile_kw=profile_kw, run_minutes=minutes, earliest=start, deadline=end
-            )
-        # With its least power at no more than half of its most, whole slots add up to any energy above one slot's.
-        least_kw = min(self.least_amps * self.kw_per_amp, most_kw / 2)
-        kwh = max(kwh, least_kw * (min(SLOT, end - start) / HOUR))
-        return Modulating(name=self.name, energy_kwh=kwh, min_kw=least_kw, max_kw=most_kw, earliest=start, deadline=end)
-
-    def _most_kw(self, moment: Moment) -> float:
-        if not self.has_dial or moment.phase_room_kw is None:
-            return self.power_kw
-        room_amps = floor(moment.phase_room_kw * (3 if self.phase is Phase.ALL else 1) / self.kw_per_amp)
-        return min(max(room_amps, self.least_amps), self.most_amps) * self.kw_per_amp
-
-    def _need_kwh(self, state: CarState) -> float:
-        is_skipped = state.skipped_until is not None and state.mode is not Mode.RUN_NOW
-        return 0.0 if state.is_met or is_skipped else self.lacks_kwh(state, self.target_of(state)) or 0.0
-
-    def _is_blind(self, state: CarState, now: datetime) -> bool:
-        is_unknown = state.is_here and self.lacks_kwh(state, 0) is None
-        return is_unknown and state.arrived_at is not None and now - state.arrived_at >= WAIT_FOR_LEVEL
 
     def _advance(self, state: CarState, reading: Reading, moment: Moment) -> Step[CarState]:
         now, was_on = moment.now, state.on

@@ -19,7 +19,7 @@ from ..devices.car import MOST_KWH
 from ..devices.dials import NUMBER_DOMAINS
 from ..selectors import entity, number
 from ..solver_core.control import Phase
-from ..solver_core.control.car import LEAST_AMPS
+from ..solver_core.control.car_needs import LEAST_AMPS
 from .appliance import FLAG, NAME, PHASES, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
 from .form import Form
 

@@ -20,7 +20,7 @@ from homeassistant.helpers import selector
 from .. import const
 from ..devices.hot_water import ATTR_CURRENT_TEMPERATURE, celsius
 from ..selectors import entity, number
-from ..solver_core.control.hot_water import OVERSHOOT
+from ..solver_core.control.hot_water_needs import OVERSHOOT
 from .appliance import FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
 from .form import Form
 
