@@ -27,7 +27,8 @@ from .renames import async_follow_renames
 from .settings import household_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
-from .storage import Handback, Owed, StoredHome, home_store, price_store
+from .storage import Handback, Owed, StoredHome, home_store, price_store, sun_store
+from .sun_feed import SunFeed
 
 type PeaklessConfigEntry = ConfigEntry[Home]
 
@@ -56,6 +57,7 @@ class Home:
 
         self.planner = Planner(self)
         self.prices = PriceFeed(hass, entry, self.planner.async_request)
+        self.sun = SunFeed(hass, entry.entry_id)
         self.connection = Connection(self, stored["peaks"])
         self.drivers: dict[str, Driver[Any]] = {
             key: create_driver(self, subentry, stored["appliances"].get(key))
@@ -77,6 +79,7 @@ class Home:
         entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home._async_release_for_shutdown)))
         async_follow_renames(home)
         await home.prices.async_load()
+        await home.sun.async_load()
         for driver in home.drivers.values():
             await driver.async_prepare()
         return home
@@ -247,6 +250,7 @@ async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     await Releases(hass, stored["to_release"] | stored["in_charge"]).async_last_try()
     await store.async_remove()
     await price_store(hass, entry.entry_id).async_remove()
+    await sun_store(hass, entry.entry_id).async_remove()
 
 
 def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:

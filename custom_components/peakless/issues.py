@@ -24,10 +24,11 @@ class Issue(StrEnum):
     MODE_NOT_TAKEN = "mode_not_taken"
     CYCLE_OVERDUE = "cycle_overdue"
     NO_FORECAST = "no_forecast"
+    RESERVE_LOST = "reserve_lost"
 
 
 LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)
-WARNINGS = (Issue.PRICES_ESTIMATED, Issue.NO_READING, Issue.NO_FORECAST)
+WARNINGS = (Issue.PRICES_ESTIMATED, Issue.NO_READING, Issue.NO_FORECAST, Issue.RESERVE_LOST)
 
 
 @callback

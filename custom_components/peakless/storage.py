@@ -1,4 +1,4 @@
-"""The two files in `.storage`, and their formats. A change that old files do not fit needs a migration here."""
+"""The files in `.storage`, and their formats. A change that old files do not fit needs a migration here."""
 
 from typing import Any, TypedDict
 
@@ -10,6 +10,7 @@ from .const import DOMAIN
 VERSION = 1
 MINOR_VERSION = 2
 PRICES_MINOR_VERSION = 1
+SUN_MINOR_VERSION = 1
 
 
 class Handback(TypedDict):
@@ -53,3 +54,8 @@ def home_store(hass: HomeAssistant, entry_id: str) -> Store[StoredHome]:
 def price_store(hass: HomeAssistant, entry_id: str) -> Store[StoredPrices]:
     """Open the prices' file."""
     return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.prices", minor_version=PRICES_MINOR_VERSION)
+
+
+def sun_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
+    """Open the file with each source's last solar forecast."""
+    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.sun", minor_version=SUN_MINOR_VERSION)

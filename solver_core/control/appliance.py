@@ -38,6 +38,7 @@ class Trouble(StrEnum):
     MODE_NOT_TAKEN = "mode_not_taken"
     CYCLE_OVERDUE = "cycle_overdue"
     NO_FORECAST = "no_forecast"
+    RESERVE_LOST = "reserve_lost"
 
 
 class Notice(StrEnum):
@@ -79,6 +80,7 @@ class State:
 
 
 S = TypeVar("S", bound=State)
+K = TypeVar("K")
 
 
 @dataclass(frozen=True)
@@ -205,6 +207,9 @@ class Appliance(ABC, Generic[S]):
     def _dialled(self, state: S, wanted: float | None, now: datetime) -> tuple[S, float | None]:
         """Steer the dial and, when nothing is wanted of it any more, turn it back."""
         dial, own = state.dial, state.own_setting
+        if dial.on == dial.wanted:
+            # It is ours again, or a stale reading only looked like a person's change.
+            dial = replace(dial, override_until=None)
         if wanted is None and own is not None and self.may_restore(state):
             is_back = dial.online and dial.on == own and dial.sent is None
             wanted = own = None if is_back or dial.override_until else own
@@ -229,6 +234,11 @@ class Appliance(ABC, Generic[S]):
     def _drawing(self, reading: Reading, now: datetime) -> bool | None:
         power_kw = reading.power(self.threshold_kw, now) if self.has_meter else None
         return None if power_kw is None else power_kw > self.threshold_kw
+
+
+def first(conditions: Mapping[K, object]) -> K | None:
+    """Return the first key whose condition holds."""
+    return next((key for key, holds in conditions.items() if holds), None)
 
 
 def notices_of(*, was_on: bool, is_on: bool) -> tuple[Notice, ...]:

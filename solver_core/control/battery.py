@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from math import ceil, floor, sqrt
 
-from ..model import MINUTE, Battery, BatteryMode, Changes, Horizon, Target
+from ..model import HOUR, MINUTE, Battery, BatteryMode, Changes, Horizon, Target
 from ..model.clock import next_at
 from ..planning.fleet import DEAD_BAND
 from .admission import SHORTEST_HORIZON
-from .appliance import Appliance, Status, Step, Trouble, View, notices_of
-from .battery_state import ACTIVE_KW, BatteryState
+from .appliance import Appliance, Status, Step, Trouble, View, first, notices_of
+from .battery_state import BatteryState
 from .claim import HELP, Claim, Kind
 from .inverter_link import Link, Order
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .read_back import read_back
 from .schedule import Demand
 from .start import Outcome
 
@@ -21,7 +22,7 @@ WARN_AFTER = 5 * MINUTE
 STEP_KW = 0.25
 LEEWAY = 2
 """In percent: how far a forced mode may overshoot its planned level, and how far above its reserve a hold ends."""
-TAPERS_ABOVE = 90
+WIDE_LEEWAY = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,16 +65,16 @@ class HomeBattery(Appliance[BatteryState]):
 
     def recovered(self) -> BatteryState:
         """Send `auto`, since the last order is unknown."""
-        return BatteryState(link=Link(order=Order(CHARGE), outcome=Outcome.FAILED, tries=1))
+        return BatteryState(link=Link(order=Order(CHARGE), outcome=Outcome.AWAY, tries=1))
 
     def resumed(self, state: BatteryState) -> BatteryState:
         """Repeat an order that was on its way."""
-        link = replace(state.link, outcome=state.link.outcome or Outcome.FAILED, doubted_since=None)
+        link = replace(state.link, outcome=state.link.outcome or Outcome.AWAY, doubted_since=None, obeyed_since=None)
         return replace(state, link=link, gauge=replace(state.gauge, missed_since=None))
 
     def reported(self, state: BatteryState, outcome: Outcome, moment: Moment) -> BatteryState:
-        """Take in how the last order went. One that was refused has worn nothing."""
-        is_written = state.link.is_stored and outcome is not Outcome.FAILED
+        """Take in how the last order went. One that failed may have been written in part."""
+        is_written = state.link.is_stored and outcome is not Outcome.AWAY
         writes = state.writes.one_more(moment) if is_written else state.writes
         return replace(state, link=replace(state.link, outcome=outcome), writes=writes)
 
@@ -92,24 +93,29 @@ class HomeBattery(Appliance[BatteryState]):
         """Show the mode that it was told or, while we only observe, would be told."""
         now, schedule, link = moment.now, state.schedule, state.link
         order = state.planned if moment.observe_only else link.order
-        if state.mode is Mode.MANUAL:
-            status = Status.MANUAL
-        elif state.shed:
-            status = Status.SHED
-        elif order.mode is not AUTO:
-            status = Status.RUNNING
-        else:
-            status = Status.WAITING if schedule and schedule.next_after(now) else Status.IDLE
+        statuses = {
+            Status.MANUAL: state.mode is Mode.MANUAL,
+            Status.SHED: state.shed,
+            Status.RUNNING: order.mode is not AUTO,
+            Status.WAITING: schedule and schedule.next_after(now),
+        }
         is_blind = state.gauge.missed_since is not None and now - state.gauge.missed_since >= WARN_AFTER
-        trouble = Trouble.NO_READING if is_blind and state.mode is not Mode.MANUAL else None
+        troubles = {
+            Trouble.MODE_NOT_TAKEN: link.is_failing,
+            Trouble.NO_READING: is_blind and state.mode is not Mode.MANUAL,
+            Trouble.RESERVE_LOST: state.in_charge
+            and order.mode is AUTO
+            and self._is_spent(state, moment)
+            and state.at_reserve,
+        }
         deadline = next_at(self.target_at, now, moment.zone) if self._has_target(state) else None
         return View(
-            status,
+            first(statuses) or Status.IDLE,
             should_run=order.mode is not AUTO,
             deadline=deadline,
             at_risk=bool(deadline and schedule and schedule.short_kwh > LEEWAY / 100 * self.capacity_kwh),
             started_at=None if order.mode is AUTO else state.starts[-1] if state.starts else None,
-            trouble=Trouble.MODE_NOT_TAKEN if link.is_failing else trouble,
+            trouble=first(troubles),
             details={
                 "battery_mode": order.mode.value,
                 "set_power_kw": round(order.power_kw, 2),
@@ -133,15 +139,20 @@ class HomeBattery(Appliance[BatteryState]):
         times = (first, next_at(self.target_at, first, moment.zone)) if self._has_target(state) else ()
         targets = [Target(at, self.target * kwh) for at in times if at <= horizon.start + SHORTEST_HORIZON]
         if state.run_until:
-            gain_kwh = self.power_kw * efficiency * (state.run_until - horizon.now).total_seconds() / 3600
+            gain_kwh = self.power_kw * efficiency * ((state.run_until - horizon.now) / HOUR)
             edge = horizon.edge(min(horizon.window(state.run_until, None).start, horizon.slots))
-            modes, targets = (
-                (*{*modes, CHARGE},),
-                [*targets, Target(edge, min(level * kwh + gain_kwh, self.capacity_kwh))],
-            )
+            modes = (*modes, CHARGE)
+            targets.append(Target(edge, min(level * kwh + gain_kwh, self.capacity_kwh)))
         left = None if state.run_until else state.writes.left(self.daily_writes, moment)
         lowest = self.lowest if state.mode is Mode.MANUAL else self.floor
-        midnight = next_at(time(), moment.now, moment.zone)
+        present = state.link.order if left == 0 else state.planned
+        changes = Changes(
+            mode=present.mode,
+            set_kw=present.power_kw,
+            left=left,
+            until=next_at(time(), moment.now, moment.zone),
+            per_hour=2 * (HOUR / self.expiry) if self._wears_while_held else 0.0,
+        )
         battery = Battery(
             name=self.name,
             capacity_kwh=self.capacity_kwh,
@@ -156,9 +167,22 @@ class HomeBattery(Appliance[BatteryState]):
             targets=tuple(targets),
             modes=tuple(mode for mode in BatteryMode if mode in modes),
             fixed_power=not self.sets_power,
-            changes=Changes(mode=state.planned.mode, set_kw=state.planned.power_kw, left=left, until=midnight),
+            changes=changes,
         )
         return Demand(battery=battery, spares_cars=self.spares_cars and NO_DISCHARGE in modes)
+
+    @property
+    def _wears_while_held(self) -> bool:
+        return bool(self.expiry) and self.renewal_is_stored
+
+    def _is_spent(self, state: BatteryState, moment: Moment) -> bool:
+        return not state.writes.left(self.daily_writes, moment) and state.run_until is None
+
+    def _is_at_reserve(self, state: BatteryState, level: float | None, moment: Moment) -> bool:
+        """Tell whether to hold it for the reserve. As the writes run out, that ends ever higher above it."""
+        spent = 1 - state.writes.left(self.daily_writes, moment) / self.daily_writes
+        leeway = (LEEWAY if spent < 0.5 else WIDE_LEEWAY * spent) * state.at_reserve
+        return level is not None and self.floor > self.lowest and level <= self.floor + leeway
 
     def _has_target(self, state: BatteryState) -> bool:
         return (
@@ -177,10 +201,14 @@ class HomeBattery(Appliance[BatteryState]):
             state,
             in_charge=has_orders and not moment.observe_only,
             planned=self._planned(state, now) if has_orders else Order(),
-            at_reserve=level is not None
-            and self.floor > self.lowest
-            and level <= self.floor + LEEWAY * state.at_reserve,
-            link=state.link.observed(now, disobeys=self._disobeys(state.link.order, reading, level, moment)),
+            at_reserve=self._is_at_reserve(state, level, moment),
+        )
+        obeys = read_back(state.link.order, reading, level, moment.allowance.grid_kw, self.lowest)
+        # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
+        is_left = state.mode is Mode.MANUAL or moment.observe_only or moment.allowance.grid_kw is None
+        is_read = reading.power_kw is not None
+        state = replace(
+            state, link=state.link.observed(now, obeys=True if obeys is None and is_left and is_read else obeys)
         )
         wanted = self._sparing(state, level or 0.0, moment) if state.in_charge else Order()
         claim = self._claim(state, wanted, reading, now)
@@ -247,7 +275,8 @@ class HomeBattery(Appliance[BatteryState]):
         is_relief = for_the_fuse and wanted.drawn_kw < present.drawn_kw
         if not is_relief and self._serves(present, wanted, state.gauge.level or 0.0):
             wanted = present
-        is_spent = not state.writes.left(self.daily_writes, moment) and state.run_until is None
+        keeps_reserve = state.at_reserve and wanted.mode is NO_DISCHARGE and not self._wears_while_held
+        is_spent = self._is_spent(state, moment) and not (keeps_reserve and link.tries <= 1)
         if wanted != present and wanted.mode is not AUTO and not is_relief:
             is_too_soon = state.writes.is_dwelling(now) and state.run_until is None
             may_stand = present.mode in self.usable_modes and present.mode is not DISCHARGE
@@ -267,20 +296,3 @@ class HomeBattery(Appliance[BatteryState]):
         stops_early = onwards * (wanted.level - present.level) > LEEWAY and onwards * (present.level - level) <= 1
         is_near = abs(wanted.power_kw - present.power_kw) <= DEAD_BAND * max(self.power_kw, self.discharge_kw)
         return present.mode is wanted.mode and is_near and not stops_early
-
-    def _disobeys(self, order: Order, reading: Reading, level: float | None, moment: Moment) -> bool:
-        """Tell whether the inverter shows another mode, or the battery does what its mode rules out."""
-        if reading.battery_mode not in (None, order.mode):
-            return True
-        if (power_kw := reading.power_kw) is None:
-            return False
-        charges, discharges, grid_kw = power_kw < -ACTIVE_KW, power_kw > ACTIVE_KW, moment.allowance.grid_kw or 0.0
-        is_strong = level is not None and order.power_kw > 2 * ACTIVE_KW
-        to_go = order.level - (level or 0.0)
-        return {
-            AUTO: (charges and grid_kw > 3 * ACTIVE_KW) or (discharges and grid_kw < -3 * ACTIVE_KW),
-            NO_DISCHARGE: discharges,
-            NO_CHARGE: charges,
-            CHARGE: discharges or (is_strong and not charges and to_go > 2 * LEEWAY and (level or 0) < TAPERS_ABOVE),
-            DISCHARGE: is_strong and not discharges and to_go < -2 * LEEWAY,
-        }[order.mode]

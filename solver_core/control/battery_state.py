@@ -14,6 +14,8 @@ SHORT_HOLD = 2 * MINUTE
 JUMP = 20
 FROZEN_AFTER = 0.15
 """A level that has not moved while this share of the capacity has flowed is not believed."""
+FORGIVEN_AFTER = 30 * MINUTE
+"""It is again after so long a rest, since it may have been the power sensor that stood."""
 ACTIVE_KW = 0.15
 
 
@@ -25,6 +27,7 @@ class Gauge:
     believed_at: datetime | None = None
     missed_since: datetime | None = None
     flowed_kwh: float = 0.0
+    flowed_at: datetime | None = None
     counted_at: datetime | None = None
 
     def at(self, now: datetime) -> float | None:
@@ -35,8 +38,10 @@ class Gauge:
         """Take in a reading. Some inverters show 0% for a moment when they cannot be reached."""
         level, known, power_kw = reading.level, self.at(now), reading.power_kw or 0.0
         hours = min(max(now - (self.counted_at or now), 0 * HOUR), BLIND) / HOUR
-        flowed_kwh = self.flowed_kwh + power_kw * hours * (abs(power_kw) > ACTIVE_KW)
-        gauge = replace(self, flowed_kwh=flowed_kwh if level in (self.level, None) else 0.0, counted_at=now)
+        flows = abs(power_kw) > ACTIVE_KW
+        is_forgiven = level not in (self.level, None) or now - (self.flowed_at or now) >= FORGIVEN_AFTER
+        flowed_kwh = self.flowed_kwh * (not is_forgiven) + power_kw * hours * flows
+        gauge = replace(self, flowed_kwh=flowed_kwh, flowed_at=now if flows else self.flowed_at, counted_at=now)
         is_sound = level is not None and 0 <= level <= 100 and (known is None or abs(level - known) <= JUMP)
         if is_sound and abs(gauge.flowed_kwh) <= FROZEN_AFTER * capacity_kwh:
             return replace(gauge, level=level, believed_at=now, missed_since=None)

@@ -7,7 +7,7 @@ from math import ceil, inf
 from ..model import HOUR, MINUTE
 from ..model.clock import DAY, SLOT, on_day
 from .admission import SHORTEST_HORIZON
-from .appliance import Status, Step, Trouble, View, notices_of
+from .appliance import Status, Step, Trouble, View, first, notices_of
 from .car_needs import CarNeeds
 from .car_state import CarState
 from .claim import Claim, Kind
@@ -44,14 +44,14 @@ class Car(CarNeeds):
             Status.SHED: state.shed and not state.amps,
             Status.RUNNING if state.on else Status.STARTING: state.amps,
             Status.DONE: state.is_met,
-            Status.WAITING if is_due and state.departure else Status.IDLE: True,
+            Status.WAITING: is_due and state.departure,
         }
         remaining = need_kwh / self._most_kw(moment) * HOUR if is_due else None
         deadline = state.departure if is_due else None
         is_short = state.schedule is not None and state.schedule.short_kwh > max(1.0, self.power_kw * (SLOT / HOUR))
         is_near = deadline is not None and deadline - now <= SHORTEST_HORIZON
         return View(
-            next(status for status, holds in statuses.items() if holds),
+            first(statuses) or Status.IDLE,
             should_run=bool(state.amps),
             deadline=deadline,
             at_risk=bool(deadline and remaining and is_near and (is_short or now + remaining > deadline + SLOT)),

@@ -6,7 +6,7 @@ from datetime import datetime
 from ..model import HOUR, MINUTE
 from ..model.clock import DAY, SLOT
 from .admission import SHORTEST_HORIZON
-from .appliance import Status, Step, Trouble, View, notices_of
+from .appliance import Status, Step, Trouble, View, first, notices_of
 from .claim import Claim
 from .hot_water_needs import OVERSHOOT, USE_TAKES, HotWaterNeeds, HotWaterState
 from .moment import BLIND, Mode, Moment, Reading
@@ -38,7 +38,6 @@ class HotWater(HotWaterNeeds):
             Status.SHED: state.shed,
             Status.RUNNING if state.on else Status.STARTING: state.should_run,
             Status.WAITING: schedule and schedule.next_after(now),
-            Status.IDLE: True,
         }
         is_steered = state.mode is not Mode.MANUAL
         deadline = self._next_ready(state.skipped_until or now, moment) if is_steered else None
@@ -47,13 +46,13 @@ class HotWater(HotWaterNeeds):
             Trouble.CYCLE_OVERDUE: is_steered and state.cycle_due and now - state.cycle_due >= WARN_OF_CYCLE,
         }
         return View(
-            next(status for status, holds in statuses.items() if holds),
+            first(statuses) or Status.IDLE,
             should_run=state.should_run,
             deadline=deadline,
             at_risk=deadline is not None and now + self._time_to(self.ready - OVERSHOOT, state) > deadline + SLOT,
             started_at=state.switched_at if state.on else None,
             ended_at=None if state.on else state.switched_at,
-            trouble=next((trouble for trouble, holds in troubles.items() if holds), None),
+            trouble=first(troubles),
             details={"legionella_due": state.cycle_due},
         )
 

@@ -10,9 +10,9 @@ from .start import Outcome
 DOUBT = 2 * MINUTE
 """An inverter that goes against its order for this long has dropped it."""
 PROVEN = 5 * MINUTE
-"""One that has not done so this long after the order has taken it."""
+"""One that has kept to its order for this long has taken it."""
 HOPELESS_RETRY = 60 * MINUTE
-"""An order that is accepted and ignored is repeated only this often, since each try may be stored."""
+"""An order that is ignored, or fails half way, is in the end repeated only this often: each try may be stored."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Link:
     tries: int = 0
     """The tries since the inverter last proved to obey."""
     doubted_since: datetime | None = None
+    obeyed_since: datetime | None = None
 
     @property
     def is_released(self) -> bool:
@@ -51,16 +52,19 @@ class Link:
     @property
     def is_failing(self) -> bool:
         """Whether the quick tries were in vain."""
-        is_refused = self.outcome in (Outcome.FAILED, Outcome.ABANDONED)
+        is_refused = self.outcome not in (Outcome.SENT, None)
         return self.tries > QUICK_TRIES or (self.tries == QUICK_TRIES and is_refused)
 
-    def observed(self, now: datetime, *, disobeys: bool) -> "Link":
-        """Take in whether the readings go against the order."""
+    def observed(self, now: datetime, *, obeys: bool | None) -> "Link":
+        """Take in whether the readings go with the order; None if they do not tell."""
         if self.outcome is not Outcome.SENT or self.sent_at is None or self.is_released:
             return self
-        if disobeys:
-            return replace(self, doubted_since=self.doubted_since or now)
-        return replace(self, doubted_since=None, tries=self.tries * (now - self.sent_at < PROVEN))
+        doubted_since = (self.doubted_since or now) if obeys is False else None
+        obeyed_since = (self.obeyed_since or now) if obeys else None
+        is_proven = obeyed_since is not None and now - obeyed_since >= PROVEN
+        return replace(
+            self, doubted_since=doubted_since, obeyed_since=obeyed_since, tries=0 if is_proven else self.tries
+        )
 
     def needs_repeat(self, now: datetime) -> bool:
         """Tell whether the order has failed or was dropped, and it is time for another try."""
@@ -68,7 +72,8 @@ class Link:
             return False
         since, is_quick = abs(now - self.sent_at), self.tries < QUICK_TRIES
         if self.outcome is not Outcome.SENT:
-            return since >= (RETRY if is_quick else SLOW_RETRY)
+            slow = SLOW_RETRY * (1 if self.outcome is Outcome.AWAY else 2 ** min(self.tries - QUICK_TRIES, 4))
+            return since >= (RETRY if is_quick else min(slow, HOPELESS_RETRY))
         is_dropped = self.doubted_since is not None and now - self.doubted_since >= DOUBT
         return is_dropped and (self.tries <= QUICK_TRIES or since >= HOPELESS_RETRY)
 

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from math import inf
 
 from ..forecasting.sun import expected_kw
 from ..model import MINUTE, Horizon
 from ..model.clock import slot_start
-from .appliance import Appliance, State, Status, Step, Trouble, View, notices_of
+from .appliance import Appliance, State, Status, Step, Trouble, View, first, notices_of
+from .battery_state import SHORT_HOLD
 from .budget import Writes
 from .claim import Claim
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
@@ -16,6 +18,9 @@ from .schedule import Curtailing, Demand, Panels
 WARN_AFTER = 30 * MINUTE
 DEAD_BAND = 0.1
 """A limit on production follows the home's use in steps of at least this share of the rating."""
+TAKES_EFFECT = MINUTE / 2
+"""A limit that makes the home import is raised this soon, without the usual dwell."""
+SWALLOWED_KW = 0.01
 LEFT_OVER_KW = 0.1
 """It leaves this much export, which costs less than importing would."""
 
@@ -31,6 +36,12 @@ class SolarState(State):
     owes_switch: bool = False
     acknowledged_kw: float | None = None
     """The limit that its action last took, where there is no entity to read back."""
+    half_done_kw: float | None = None
+    """A limit whose action failed, and may have had its effect all the same."""
+    retried_at: datetime | None = None
+    is_lost: bool = False
+    """Whether the stored state was lost, so that a low limit may be ours."""
+    measured_at: datetime | None = None
     missed_since: datetime | None = None
 
 
@@ -40,6 +51,8 @@ class SolarInverter(Appliance[SolarState]):
 
     forecast_kw: Mapping[datetime, float] = field(default_factory=dict)
     battery: str | None = None
+    usual_kw: float | None = None
+    """What its number showed when it was chosen."""
     limits_production: bool = False
     """Whether its control limits all that it produces, and not only what is exported."""
     daily_writes: int = 18
@@ -49,8 +62,10 @@ class SolarInverter(Appliance[SolarState]):
         return SolarState()
 
     def recovered(self) -> SolarState:
-        """Let go of its switch, since it may have been curtailed."""
-        return SolarState(owes_switch=self.has_switch)
+        """Release it, since it may have been curtailed."""
+        if self.has_dial and self.usual_kw is None:
+            return SolarState(own_setting=self.power_kw, acknowledged_kw=0.0)
+        return SolarState(owes_switch=self.has_switch, is_lost=self.has_dial)
 
     def with_mode(self, state: SolarState, mode: Mode, moment: Moment) -> SolarState:
         """Change who decides. There is nothing to run."""
@@ -66,11 +81,10 @@ class SolarInverter(Appliance[SolarState]):
             Status.OVERRIDDEN: state.override_until,
             Status.RUNNING: state.curtailing,
             Status.WAITING: schedule and schedule.next_after(now),
-            Status.IDLE: True,
         }
         forecast_kw = self.forecast_kw.get(slot_start(now))
         return View(
-            next(status for status, holds in statuses.items() if holds),
+            first(statuses) or Status.IDLE,
             should_run=state.curtailing,
             started_at=state.starts[-1] if state.curtailing and state.starts else None,
             trouble=Trouble.NO_FORECAST if state.missed_since and now - state.missed_since >= WARN_AFTER else None,
@@ -108,40 +122,69 @@ class SolarInverter(Appliance[SolarState]):
             curtailing=has_orders and is_planned,
             missed_since=None if slot_start(now) in self.forecast_kw else state.missed_since or now,
         )
+        state = self._accounted(state, reading, moment)
         limit_kw = self._limit_kw(state, reading, moment) if state.in_charge and state.curtailing else None
         if limit_kw != state.limit_kw:
             state = replace(state, limit_kw=limit_kw, writes=state.writes.one_more(moment))
+        if limit_kw is None and state.half_done_kw is not None:
+            dial = replace(state.dial, on=state.half_done_kw, sent=None, sent_at=None)
+            state = replace(state, dial=dial, acknowledged_kw=state.half_done_kw, half_done_kw=None)
         is_back = reading.switch is False and state.relay.sent is not True
         owes_switch = self.has_switch and (limit_kw is not None or (state.owes_switch and not is_back))
         state = replace(state, owes_switch=owes_switch, starts=(now,) if state.curtailing and not was else state.starts)
 
         expected = min(self.forecast_kw.get(slot_start(now), 0.0), self.power_kw)
-        is_hiding = limit_kw is not None and not self.limits_production and reading.power_kw is not None
+        is_hiding = (
+            limit_kw is not None and (self.has_dial or not self.limits_production) and reading.power_kw is not None
+        )
         claim = Claim(drawn_kw=0.0, withheld_kw=max(expected - abs(reading.power_kw or 0.0), 0.0) * is_hiding)
         switch = limit_kw is not None if owes_switch else None
         return Step(state, notices_of(was_on=was, is_on=state.curtailing), switch=switch, setting=limit_kw, claim=claim)
 
+    def _accounted(self, state: SolarState, reading: Reading, moment: Moment) -> SolarState:
+        """Count a retry as a write, note when the home was last measured, and own up to a limit that may be ours."""
+        control = state.relay if self.has_switch else state.dial
+        if control.tries > 1 and control.sent_at not in (None, state.retried_at):
+            state = replace(state, retried_at=control.sent_at, writes=state.writes.one_more(moment))
+        if moment.allowance.spare_kw is not None and reading.power_kw is not None:
+            state = replace(state, measured_at=moment.now)
+        if state.is_lost and reading.setting is not None:
+            is_ours = reading.setting < (self.usual_kw or 0.0) and (self.limits_production or not reading.setting)
+            state = replace(state, is_lost=False, own_setting=self.usual_kw if is_ours else None)
+        return state
+
     def _limit_kw(self, state: SolarState, reading: Reading, moment: Moment) -> float | None:
         """Return the limit that is wanted, as far as the budget and the dwell allow a new one."""
+        present_kw, spare_kw = state.limit_kw, moment.allowance.spare_kw
         wanted_kw: float | None = 0.0
         if self.limits_production and self.has_dial:
-            wanted_kw = self._following(state, reading, moment.allowance.spare_kw)
-        if wanted_kw is None or wanted_kw == state.limit_kw:
-            return wanted_kw
+            if spare_kw is None or reading.power_kw is None:
+                return present_kw if state.measured_at and moment.now - state.measured_at < SHORT_HOLD else None
+            wanted_kw = self._following(state, abs(reading.power_kw), spare_kw)
+        is_raise = wanted_kw is None or (present_kw is not None and wanted_kw > present_kw)
         if not state.writes.left(self.daily_writes, moment):
             # A limit that cannot follow the home any more must not make it import.
-            return state.limit_kw if state.limit_kw is not None and wanted_kw < state.limit_kw else None
-        return state.limit_kw if state.writes.is_dwelling(moment.now) else wanted_kw
+            return None if is_raise or max(state.relay.tries, state.dial.tries) > 1 else present_kw
+        if wanted_kw is None or not state.writes.is_dwelling(moment.now):
+            return wanted_kw
+        is_importing = (spare_kw or 0.0) < -DEAD_BAND * self.power_kw / 2 and moment.now - (
+            state.writes.last_at or moment.now
+        ) >= TAKES_EFFECT
+        return wanted_kw if is_raise and is_importing else present_kw
 
-    def _following(self, state: SolarState, reading: Reading, spare_kw: float | None) -> float | None:
+    def _following(self, state: SolarState, pv_kw: float, spare_kw: float) -> float | None:
         """Return the production at which little is exported. It never goes above its owner's own limit."""
         own_kw = state.dial.on if state.own_setting is None else state.own_setting
-        if spare_kw is None or reading.power_kw is None or own_kw is None:
-            return None
-        wanted_kw = round(max(abs(reading.power_kw) - spare_kw + LEFT_OVER_KW, 0.0), 2)
-        band_kw = DEAD_BAND * self.power_kw
-        if state.limit_kw is None:
-            return wanted_kw if spare_kw > band_kw / 2 and wanted_kw < own_kw else None
-        if abs(wanted_kw - state.limit_kw) <= (band_kw if wanted_kw < state.limit_kw else band_kw / 2):
-            return state.limit_kw
-        return wanted_kw if wanted_kw < min(own_kw, self.power_kw) else None
+        limit_kw, band_kw = state.limit_kw, DEAD_BAND * self.power_kw
+        wanted_kw = round(max(pv_kw - spare_kw + LEFT_OVER_KW, 0.0), 2)
+        if limit_kw is None or spare_kw > band_kw:
+            wanted_kw = wanted_kw if spare_kw > band_kw / 2 else inf
+        elif pv_kw < limit_kw - band_kw / 2:
+            # A cloud holds it back, and not the limit.
+            return limit_kw
+        elif abs(spare_kw) < SWALLOWED_KW:
+            # A battery takes what is left over, and may have room for much more.
+            wanted_kw = round(limit_kw + max(limit_kw, 2 * band_kw), 2)
+        elif spare_kw > -band_kw / 2:
+            return limit_kw
+        return wanted_kw if own_kw is not None and wanted_kw < min(own_kw, self.power_kw) else None

@@ -15,6 +15,8 @@ class Outcome(StrEnum):
 
     SENT = "sent"
     FAILED = "failed"
+    AWAY = "away"
+    """Its entities were unavailable, so it had no effect."""
     ABANDONED = "abandoned"
     """It did not end, and may have had its effect."""
 
@@ -35,11 +37,15 @@ class StartAction:
     @property
     def has_failed(self) -> bool:
         """Whether there is nothing more to try."""
-        return self.outcome is Outcome.ABANDONED or (self.outcome is Outcome.FAILED and self.is_last_try)
+        return self.outcome is Outcome.ABANDONED or (self._may_be_repeated and self.is_last_try)
+
+    @property
+    def _may_be_repeated(self) -> bool:
+        return self.outcome in (Outcome.FAILED, Outcome.AWAY)
 
     def is_due(self, now: datetime) -> bool:
         """Tell whether to try now."""
-        return self.tried_at is None or (self.outcome is Outcome.FAILED and now - self.tried_at >= RETRY)
+        return self.tried_at is None or (self._may_be_repeated and now - self.tried_at >= RETRY)
 
     def tried(self, now: datetime) -> "StartAction":
         """Count a try that begins."""

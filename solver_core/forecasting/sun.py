@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
@@ -10,8 +11,24 @@ from ..model.clock import DAY, SLOT, slot_start
 from .prices import FORESEEN
 
 REMEMBERED = 3 * DAY
-NIGHT = 8 * HOUR
+BEFORE_DAWN, AFTER_DUSK = 12 * HOUR, 8 * HOUR
 """A forecast that leaves out its nights covers this much more at either end."""
+
+
+@dataclass(frozen=True)
+class Yield:
+    """The energy that is expected in a period."""
+
+    span: Span
+    kwh: float
+
+
+def near(yields: Iterable[Yield], now: datetime) -> tuple[Yield, ...]:
+    """Return those of the whole days around now."""
+    midnight = now.replace(hour=0, minute=0, second=0, microsecond=0)
+    return tuple(
+        each for each in yields if midnight - REMEMBERED < each.span.end and each.span.start < midnight + DAY + FORESEEN
+    )
 
 
 def periods(stamps: Iterable[datetime], *, name_the_end: bool = False) -> dict[datetime, Span]:
@@ -24,21 +41,19 @@ def periods(stamps: Iterable[datetime], *, name_the_end: bool = False) -> dict[d
     return {start: Span(start, start + min(step, usual)) for start, step in zip(ordered, [*steps, usual], strict=False)}
 
 
-def by_slot(energies: Iterable[tuple[Span, float]], now: datetime) -> dict[datetime, float]:
+def by_slot(yields: Iterable[Yield], now: datetime) -> dict[datetime, float]:
     """Spread kWh over the slots of the days around now, as kW. Between and around the periods it is dark."""
-    first, end = slot_start(now - REMEMBERED), slot_start(now + FORESEEN)
-    near = [(span, kwh) for span, kwh in energies if first < span.end and span.start < end]
-    if not near:
+    if not (yields := near(yields, now)):
         return {}
     power_kw: dict[datetime, float] = defaultdict(float)
-    for span, kwh in near:
-        slot = slot_start(span.start)
+    for each in yields:
+        span, slot = each.span, slot_start(each.span.start)
         while slot < span.end:
             overlap = min(span.end, slot + SLOT) - max(span.start, slot)
-            power_kw[slot] += max(kwh, 0.0) * (overlap / (span.end - span.start)) / (SLOT / HOUR)
+            power_kw[slot] += max(each.kwh, 0.0) * (overlap / (span.end - span.start)) / (SLOT / HOUR)
             slot += SLOT
     lit = [slot for slot, kw in power_kw.items() if kw] or list(power_kw)
-    since, until = min(*power_kw, min(lit) - NIGHT), max(*power_kw, max(lit) + NIGHT)
+    since, until = min(*power_kw, min(lit) - BEFORE_DAWN), max(*power_kw, max(lit) + AFTER_DUSK)
     slots = (since + index * SLOT for index in range((until - since) // SLOT + 1))
     return {slot: power_kw.get(slot, 0.0) for slot in slots}
 

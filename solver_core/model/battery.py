@@ -51,6 +51,8 @@ class Changes:
     left: float | None = None
     until: datetime | None = None
     """It has only `left` changes before `until`. A return to `auto` is always possible."""
+    per_hour: float = 0.0
+    """The changes that an hour outside `auto` counts as, for its renewals."""
 
     @classmethod
     def read(cls, fields: Fields) -> "Changes":
@@ -62,6 +64,7 @@ class Changes:
             set_kw=fields.number("set_kw", 0.0, low=0),
             left=fields.optional_number("left", low=0),
             until=fields.optional_time("until"),
+            per_hour=fields.number("per_hour", 0.0, low=0),
         )
 
 

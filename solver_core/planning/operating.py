@@ -67,7 +67,10 @@ class _Operator:
         self._change_cost = thrift * np.array([max(each.changes.cost, LEAST_CHANGE_COST) for each in batteries])
         # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
         away = (fleet.modes != AUTO) + 0.1 * np.isin(fleet.modes, (CHARGE, DISCHARGE))
-        self._reluctance = np.tensordot(self._change_cost, away, 1) * CHANGES_PER_HOUR * self._site.hours
+        self._per_hour = np.array([each.changes.per_hour for each in batteries])
+        self._reluctance = (
+            np.tensordot(self._change_cost * (CHANGES_PER_HOUR + self._per_hour), away, 1) * self._site.hours
+        )
         horizon = problem.scenario.horizon
         self._budget_ends = np.array([horizon.window(None, each.changes.until).stop for each in batteries])
 
@@ -86,11 +89,12 @@ class _Operator:
             new_modes, new_set_kw = fleet.modes[..., slot], fleet.set_kw[..., slot]
             changed = fleet.changed(modes[:, np.newaxis], set_kw[:, np.newaxis], new_modes, new_set_kw)
             nudges = self._change_cost @ changed + self._reluctance[:, slot]
-            overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (changed * (new_modes != AUTO))
+            used = changed + self._per_hour[:, np.newaxis] * self._site.hours[slot] * (new_modes != AUTO)
+            overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (used * (new_modes != AUTO))
             rating = rank(slot, tried_kw, after_kwh, grid_kw) + nudges
             chosen[slot] = option = np.lexsort((rating, overdrawn))[0]
             self.ran_out |= bool(overdrawn[rating.argmin()])
-            modes, set_kw, left = new_modes[:, option], new_set_kw[:, option], left - changed[:, option]
+            modes, set_kw, left = new_modes[:, option], new_set_kw[:, option], left - used[:, option]
             powers_kw[:, slot], levels = tried_kw[:, option, 0, 0], after_kwh[:, option, 0, 0]
             nudge += nudges[option]
         score = self._problem.score(draft := self._draft(powers_kw, chosen))

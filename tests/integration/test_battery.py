@@ -139,15 +139,74 @@ async def test_an_inverter_that_ignores_its_mode_is_tried_a_few_times_and_report
     assert (len(site.modes), list(house.issues)) == (4, ["mode_not_taken"])
 
 
-async def test_actions_that_fail_are_retried_without_using_up_the_budget(house, site):
+async def test_an_inverter_that_is_away_is_retried_without_using_up_the_budget(house, site):
+    house.hass.states.async_set("switch.hold", "unavailable")
+    house.hass.services.async_register("switch", "turn_on", lambda _: None)
     await site.set_up()
-    await site.add("battery", modes={"no_discharge": [{"action": "script.hold"}]}, advanced={"reserve": 60})
-    await house.wait(seconds=90)
+    hold = [{"action": "switch.turn_on", "target": {"entity_id": "switch.hold"}}, *mode_actions("no_discharge")]
+    await site.add("battery", modes={"no_discharge": hold}, advanced={"reserve": 60})
+    await house.wait(minutes=30)
     assert (list(house.issues), house.state("sensor.battery_writes_today")) == (["mode_not_taken"], "0")
-    house.hass.services.async_register("script", "hold", lambda _: None)
-    site.battery.rated_watts = 0
+    house.hass.states.async_set("switch.hold", "off")
     await house.wait(minutes=12)
     assert (house.issues, house.state("sensor.battery_writes_today")) == ({}, "1")
+
+
+async def test_actions_that_fail_half_way_are_counted_and_tried_ever_less_often(house, site):
+    house.jump(at("05:00", 1))
+    await site.set_up()
+    hold = [*mode_actions("no_discharge"), {"action": "notify.old_phone"}]
+    await site.add("battery", modes={"no_discharge": hold}, advanced={"reserve": 60})
+    await house.until(at("09:00", 1), step=150)
+    assert int(house.state("sensor.battery_writes_today")) == len(site.modes) <= 10
+
+
+async def test_an_auto_that_does_not_take_after_a_hold_is_sent_again(house, site, holding):
+    await holding()
+    await house.until(at("06:00:10", 1))
+    await site.by_hand(INVERTER_MODE, "no_discharge")
+    await house.wait(minutes=10)
+    assert [mode for _, mode in site.modes] == ["no_discharge", "auto", "auto"]
+
+
+async def test_an_auto_that_was_sent_while_the_inverter_was_away_is_checked_when_it_is_back(house, site, charging):
+    site.fake = {LEVEL: "unavailable", "sensor.inverter_battery_power": "unavailable"}
+    await house.wait(minutes=4)
+    await site.by_hand(INVERTER_MODE, "charge")
+    await house.until(at("04:05", 1))
+    site.fake.clear()
+    await house.wait(minutes=5)
+    assert house.state(INVERTER_MODE) == "auto"
+
+
+async def test_a_power_sensor_that_stood_does_not_keep_the_level_in_doubt(house, site):
+    site.battery.level, site.base_watts = 5, 1000
+    await site.set_up(base_load_kw=1)
+    await site.add("battery")
+    site.fake["sensor.inverter_battery_power"] = "4000"
+    await house.wait(minutes=35)
+    assert "no_reading" in house.issues
+    site.fake.clear()
+    await house.wait(minutes=35)
+    assert house.issues == {}
+
+
+async def test_choosing_the_mode_that_it_has_changes_nothing(house, site, charging):
+    await house.set_mode("battery", "automatic")
+    await house.wait(minutes=10)
+    assert len(site.modes) == 1
+
+
+@pytest.mark.parametrize(("modes", "kept"), [({}, True), ({"expiry_minutes": 30, "renewal_is_stored": True}, False)])
+async def test_a_spent_budget_keeps_the_reserve_or_says_that_it_cannot(house, site, modes, kept):
+    house.jump(at("05:00", 1))
+    site.battery.level, site.base_watts = 31, 2000
+    await site.set_up(base_load_kw=2)
+    await site.add("battery", modes={"daily_writes": 2, **modes}, grid_charging=False, advanced={"reserve": 30})
+    await house.wait(minutes=30)
+    site.battery.level = 48
+    await house.wait(minutes=70)
+    assert (site.battery.level > 29, "reserve_lost" in house.issues) == (kept, not kept)
 
 
 async def test_the_budget_holds_on_wild_prices_and_ends_in_auto(house, site):

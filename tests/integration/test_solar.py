@@ -1,16 +1,18 @@
 """A solar inverter: forecasts from sensors, its limits, and curtailing."""
 
 from datetime import timedelta
+from math import ceil
 
 import pytest
 from homeassistant.core import State
+from homeassistant.exceptions import HomeAssistantError
 
 from custom_components.peakless.sources.solar import _ends_at_sunset, listed
-from peakless.demo.premises import EXPORT_LIMIT, FORECAST
+from peakless.demo.premises import CLOUDS, EXPORT_LIMIT, FORECAST, MODES
 
 from .house import at
 
-SWITCH = "input_boolean.first"
+SWITCH, LIMIT = "input_boolean.first", "number.power_limit"
 MARKET = {"feed_in_follows_price": True, "fee_per_kwh": 0.3}
 
 
@@ -78,23 +80,92 @@ async def test_an_inverter_that_can_only_stop_does_so_only_if_that_is_cheaper(ho
     assert site.told(SWITCH) == [("12:00", False), ("14:00", True)] * stops
 
 
-async def test_a_limit_on_production_in_percent_follows_the_home(house, site, noon):
-    limit = {"unit_of_measurement": "%", "min": 0, "max": 100, "step": 1}
-    house.hass.states.async_set("number.power_limit", "100", limit)
+@pytest.fixture
+async def production(house, site, noon):
+    """An inverter whose limit on production is in percent, and which rounds it to even numbers."""
+    attributes = {"unit_of_measurement": "%", "min": 0, "max": 100, "step": 1}
+    house.hass.states.async_set(LIMIT, "100", attributes)
 
     async def set_value(call):
-        house.hass.states.async_set("number.power_limit", call.data["value"], limit)
+        if site.is_deaf:
+            raise HomeAssistantError
+        house.hass.states.async_set(LIMIT, 2 * ceil(call.data["value"] / 2), attributes)
+
+    def most_watts():
+        return 60 * float(house.state(LIMIT))
 
     house.hass.services.async_register("number", "set_value", set_value)
-    site.panels.answer = lambda sun, *_: setattr(
-        site.panels, "watts", -min(sun, 60 * float(house.state("number.power_limit")))
-    )
-    await site.add("solar", curtailment={"dial": "number.power_limit", "limits": "production"})
+    site.is_deaf, answer = False, site.battery.answer
+    site.panels.answer = lambda sun, *_: setattr(site.panels, "watts", -min(sun, most_watts()))
+    site.battery.answer = lambda mode, watts, home: answer(mode, watts, max(home, site.base_watts - most_watts()))
+    await site.add("solar", curtailment={"dial": LIMIT, "limits": "production"})
+
+
+async def test_a_limit_on_production_follows_the_home_and_outlasts_a_gap_in_its_sensor(house, site, production):
     for site.base_watts, until in ((300, "12:20"), (2500, "12:40"), (600, "13:00")):
+        site.fake["sensor.inverter_solar_power"] = "unavailable"
+        await house.wait(seconds=10)
+        site.fake.clear()
         await house.until(at(until, 1))
-        assert -200 < site.grid_watts < 0
+        assert -250 < site.grid_watts < 0
     await house.until(at("14:05", 1))
-    assert (float(house.state("number.power_limit")), house.state("sensor.solar_writes_today")) == (100, "4")
+    assert (float(house.state(LIMIT)), house.state("sensor.solar_writes_today")) == (100, "4")
+
+
+async def test_a_limit_on_production_does_not_starve_the_battery_after_a_cloud(house, site, production):
+    site.battery.level = 10
+    await site.add("battery", power_kw=4, modes=dict.fromkeys(MODES))
+    for until, clouds in (("12:10", 90), ("12:18", 0), ("12:30", 0)):
+        await house.until(at(until, 1))
+        await site.by_hand(CLOUDS, clouds)
+    assert site.battery.watts == 4000
+
+
+async def test_a_limit_on_production_makes_room_for_a_load_that_waits_for_sun(house, site, production):
+    await house.until(at("12:05", 1))
+    load = await site.add_load("surplus", "first", 2000)
+    await house.until(at("12:40", 1), step=20)
+    assert ([on for _, on in site.told(load)], site.grid_watts < 0) == ([True], True)
+
+
+async def test_a_limit_that_could_not_be_put_back_at_a_stop_is_not_taken_for_its_owners(house, site, production):
+    site.base_watts = 2500
+    await house.until(at("12:10", 1))
+    site.is_deaf, site.base_watts = True, 300
+    await house.do(house.entry.runtime_data._async_release_for_shutdown())  # noqa: SLF001
+    await house.wait(seconds=5)
+    await house.crash(back_at=at("12:16", 1))
+    await house.wait(seconds=10)
+    site.is_deaf = False
+    await house.until(at("14:10", 1))
+    assert float(house.state(LIMIT)) == 100
+
+
+async def test_one_stale_reading_of_the_limit_is_no_change_by_hand(house, site, noon):
+    await site.add("solar")
+    await house.until(at("13:30", 1))
+    await site.by_hand(EXPORT_LIMIT, 4200)
+    await site.by_hand(EXPORT_LIMIT, 0)
+    await house.until(at("14:05", 1))
+    assert float(house.state(EXPORT_LIMIT)) == 4200
+
+
+async def test_an_action_that_fails_half_way_keeps_to_the_budget_and_is_undone(house, site, noon):
+    failing = [*set_limit("{{ limit_w }}"), {"action": "notify.old_phone"}]
+    await site.add("solar", curtailment=CONTROLS["actions"][0] | {"limit_action": failing, "daily_writes": 8})
+    await house.until(at("14:30", 1))
+    assert (float(house.state(EXPORT_LIMIT)), len(site.told(EXPORT_LIMIT)) <= 9) == (4200, True)
+
+
+@pytest.mark.parametrize("control", CONTROLS)
+async def test_a_lost_file_leaves_no_inverter_curtailed(house, site, noon, control):
+    curtailment, entity_id, both = CONTROLS[control]
+    await site.add("solar", curtailment=curtailment)
+    await house.until(at("13:50", 1))
+    del house.storage[f"peakless.{house.entry.entry_id}"]
+    await house.crash(back_at=at("14:05", 1))
+    await house.wait(minutes=2)
+    assert tuple(value for _, value in site.told(entity_id)) == both
 
 
 async def test_the_plan_knows_the_inverters_and_the_export_limit_and_a_hybrid_keeps_its_excess(house, site):
@@ -113,13 +184,23 @@ async def test_the_plan_knows_the_inverters_and_the_export_limit_and_a_hybrid_ke
     )
 
 
+async def test_an_array_whose_sensor_is_away_keeps_its_forecast_across_a_restart(house, site, noon):
+    site.panels.peak_watts = 2000
+    house.hass.states.async_set("sensor.west", "1", site.forecast(house.now)["attributes"])
+    await site.add("solar", forecast_sensors=[FORECAST, "sensor.west"])
+    house.hass.states.async_set("sensor.west", "unavailable")
+    await house.crash(back_at=at("12:01", 1))
+    assert float(house.state("sensor.solar_forecast_now")) == pytest.approx(3.95, abs=0.01)
+
+
 async def test_a_forecast_that_runs_out_is_carried_on_and_reported(house, site, noon):
     await site.add("solar")
-    house.world = None
-    house.hass.states.async_set(FORECAST, "unavailable")
-    await house.crash(back_at=at("11:52", 1))
+    site.forecast = lambda _: {"state": "unavailable", "attributes": {}}
+    await house.until(at("11:51", 1))
+    house.jump(at("12:00", 3))
     await house.wait(minutes=35)
-    assert "no_forecast" in house.issues
+    slot = (await house.act("peakless.get_plan"))["slots"][0]
+    assert ("no_forecast" in house.issues, slot["pv_kw"]) == (True, pytest.approx(5.925))
 
 
 START = at("12:00")
@@ -145,7 +226,11 @@ QUARTER = timedelta(minutes=15)
 )
 def test_every_form_of_forecast_gives_the_same_energy(house, attributes):
     energies = listed(State("sensor.forecast", "4", attributes))
-    assert (sum(kwh for _, kwh in energies), energies[0][0].start, energies[-1][0].end) == (4, START, at("14:00"))
+    assert (sum(each.kwh for each in energies), energies[0].span.start, energies[-1].span.end) == (
+        4,
+        START,
+        at("14:00"),
+    )
 
 
 def test_forecast_solars_stamps_are_told_apart_by_their_sunsets():

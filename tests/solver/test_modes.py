@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import groupby, product
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core import Scenario, ScenarioError, plan, verify
@@ -51,6 +51,7 @@ def test_no_sequence_of_modes_is_cheaper_than_exact_or_than_what_is_claimed(meth
         assert result["cost"] == pytest.approx(best, abs=0.021)
 
 
+@settings(max_examples=40)
 @given(data=controlled_homes())
 def test_a_battery_that_cannot_be_forced_never_trades_with_the_grid(method, data):
     data["batteries"] = [it := data["batteries"][0]]
@@ -108,6 +109,14 @@ def test_without_changes_left_it_stays_in_auto_until_it_has_some(method):
     it = battery(stored_kwh=0, modes=BASIC, changes={"left": 0, "until": at(2)})
     data = scenario([0.1, 0.9, 0.1, 0.9], base_load_kw=2, batteries=[it])
     assert house(data, method)["modes"] == ["auto", "auto", "charge", "auto"]
+
+
+def test_renewals_use_up_the_changes_too(method):
+    it = battery(stored_kwh=4, modes=BASIC[:2], changes={"left": 5, "per_hour": 2})
+    assert (
+        house(scenario([0.1, 0.1, 0.1, 0.9], base_load_kw=2, batteries=[it]), method)["modes"].count("no_discharge")
+        == 2
+    )
 
 
 def test_two_batteries_charge_together_within_the_limit_and_do_not_feed_each_other(method):

@@ -20,6 +20,10 @@ _LOGGER = logging.getLogger(__name__)
 LONGEST_SECONDS = 120
 
 
+class _AwayError(HomeAssistantError):
+    """Some of the actions' entities are unavailable."""
+
+
 async def async_validated(hass: HomeAssistant, actions: Any) -> list[Any]:
     """Return actions as a script takes them, or raise."""
     return await async_validate_actions_config(hass, cv.SCRIPT_SCHEMA(deepcopy(actions)))
@@ -39,6 +43,8 @@ async def async_run_actions(
             await script.async_unload()
     except Exception as error:  # noqa: BLE001 - an action may raise anything
         _LOGGER.warning("%s failed: %s", what, str(error) or repr(error))
+        if isinstance(error, _AwayError):
+            return Outcome.AWAY
         return Outcome.ABANDONED if limit.expired() else Outcome.FAILED
     return Outcome.SENT
 
@@ -51,4 +57,4 @@ async def _async_run(
     if is_last_try or not away:
         await script.async_run(variables or {}, context=Context())
     if away := [entity for entity in away if hass.states.is_state(entity, STATE_UNAVAILABLE)]:
-        raise HomeAssistantError(f"unavailable: {', '.join(sorted(away))}")
+        raise _AwayError(f"unavailable: {', '.join(sorted(away))}")

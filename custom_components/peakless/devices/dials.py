@@ -21,9 +21,13 @@ def setting(hass: HomeAssistant, entity_id: str, value: float) -> Command:
     return command(entity_id, "set_value", value=nearest(hass, entity_id, value))
 
 
-def shown(hass: HomeAssistant, entity_id: str, scale: float, *told: float | None) -> float | None:
+def shown(hass: HomeAssistant, entity_id: str, scale: float, *told: float | None, within: float = 0.0) -> float | None:
     """Return a number entity's value over `scale`. What it makes of a value that it was told counts as that."""
     if (value := number_of(hass, entity_id)) is None:
         return None
-    alike = (each for each in told if each is not None and abs(nearest(hass, entity_id, each * scale) - value) < 1e-3)
+    alike = (
+        each
+        for each in told
+        if each is not None and abs(nearest(hass, entity_id, each * scale) - value) <= max(within * scale, 1e-3)
+    )
     return next(alike, value / scale)

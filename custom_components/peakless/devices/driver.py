@@ -186,6 +186,8 @@ class Driver[S: State](ABC):
 
     def with_mode(self, mode: Mode) -> S:
         """Return the state in which someone else decides."""
+        if mode is self.state.mode is Mode.AUTOMATIC and not self.state.override_until:
+            return self._granted(lambda _: self.state)
         return self._granted(lambda moment: self.appliance.with_mode(self.state, mode, moment))
 
     def refusal(self, reason: str) -> ServiceValidationError:
@@ -218,6 +220,9 @@ class Driver[S: State](ABC):
         """Go on from a state, with the present readings."""
         connection, reading, step = self.home.connection, self.read(), Step(state)
         moment = replace(self.home.moment(), allowance=connection.state.allowance(self.key))
+        if self.key in self.home.releases.pending:
+            # Until its settings are put back, ours would be taken for its owner's, or be overtaken.
+            moment = replace(moment, observe_only=True)
         # Nothing is sent before the connection has heard the claim. With another answer, the appliance decides anew.
         for _ in range(MOST_ROUNDS * self.home.is_running):
             step = self.appliance.step(state, reading, moment)
@@ -280,7 +285,6 @@ class Driver[S: State](ABC):
                 await self.home.async_save()
                 await send()
 
-        self.home.releases.async_discard(self.key)
         self.home.async_spawn(run(), f"{what} {self.key}", eager=False)
 
     @callback  # noqa: B027 - most kinds have nothing

@@ -2,20 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import datetime
-from types import MappingProxyType
 from typing import Any, override
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, UnitOfPower
 from homeassistant.core import State
-from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import PowerConverter
 
 from .. import const
 from ..energy_dashboard import async_forecast_entries
 from ..solver_core.control import Mode, Outcome, Reading, SolarInverter, SolarState
-from ..solver_core.forecasting.sun import added_up
-from ..sources.solar import async_entry_forecast, sensor_forecast
 from ..storage import Handback
 from . import dials
 from .actions import async_run_actions
@@ -23,6 +18,8 @@ from .driver import Driver
 from .hardware import Command, switching
 
 EXPORT, PRODUCTION = "export", "production"
+ROUNDING = 0.02
+"""An inverter may show a limit that is off by this share of its rating."""
 
 
 def per_kw(limit: State | None, rated_kw: float) -> float | None:
@@ -40,7 +37,6 @@ class SolarDriver(Driver[SolarState]):
     modes = (Mode.AUTOMATIC, Mode.MANUAL)
     is_released_at_shutdown = True
     appliance: SolarInverter
-    _forecasts: Mapping[str, Mapping[datetime, float]] = MappingProxyType({})
 
     @classmethod
     @override
@@ -48,6 +44,7 @@ class SolarDriver(Driver[SolarState]):
         return SolarInverter(
             power_kw=data[const.CONF_POWER],
             battery=data.get(const.CONF_BATTERY),
+            usual_kw=data.get(const.CONF_USUAL_LIMIT),
             limits_production=data[const.CONF_LIMITS] == PRODUCTION,
             daily_writes=int(data[const.CONF_DAILY_WRITES]),
             **common,
@@ -55,24 +52,26 @@ class SolarDriver(Driver[SolarState]):
 
     @override
     async def async_before_plan(self) -> None:
-        """Read the forecasts, which answer from memory. One that fails keeps what it said last."""
-        hass, now = self.home.hass, dt_util.utcnow()
-        sensors, entries = self.data.get(const.CONF_FORECAST_SENSORS), self.data.get(const.CONF_FORECAST_ENTRIES)
-        fresh = {"sensors": sensor_forecast(hass, sensors, now)} if sensors else {}
-        for entry_id in entries or (() if sensors else await async_forecast_entries(hass)):
-            fresh[entry_id] = await async_entry_forecast(hass, entry_id, now)
-        self._forecasts = {key: forecast or self._forecasts.get(key, {}) for key, forecast in fresh.items()}
-        self.appliance = replace(self.appliance, forecast_kw=added_up(self._forecasts.values()))
+        """Read the forecasts: its own or, if it has none, those of the Energy dashboard."""
+        sensors, entries = (
+            self.data.get(const.CONF_FORECAST_SENSORS, ()),
+            self.data.get(const.CONF_FORECAST_ENTRIES, ()),
+        )
+        if not sensors and not entries:
+            entries = await async_forecast_entries(self.home.hass)
+        self.appliance = replace(self.appliance, forecast_kw=await self.home.sun.async_forecast(entries, sensors))
 
     @override
     def read(self) -> Reading:
-        reading, state = super().read(), self.state
-        setting = self.appliance.power_kw if state.acknowledged_kw is None else state.acknowledged_kw
+        reading, state, rated_kw = super().read(), self.state, self.appliance.power_kw
         if (number := self.data.get(const.CONF_DIAL)) is not None:
             told = (state.dial.wanted, state.dial.on, state.own_setting)
-            return replace(reading, setting=dials.shown(self.home.hass, number, self._scale(), *told))
+            shown = dials.shown(self.home.hass, number, self._scale(), *told, within=ROUNDING * rated_kw)
+            return replace(reading, setting=shown)
         return replace(
-            reading, switch=None if reading.switch is None else self._position(reading.switch), setting=setting
+            reading,
+            switch=None if reading.switch is None else self._position(reading.switch),
+            setting=(state.own_setting or rated_kw) if state.acknowledged_kw is None else state.acknowledged_kw,
         )
 
     @override
@@ -91,20 +90,23 @@ class SolarDriver(Driver[SolarState]):
 
     @override
     def handed_back(self) -> SolarState:
-        return replace(super().handed_back(), owes_switch=False, acknowledged_kw=None, limit_kw=None)
+        return replace(super().handed_back(), owes_switch=False, acknowledged_kw=None, half_done_kw=None, limit_kw=None)
 
     @override
     async def _async_turn(self, setting: float) -> None:
         if const.CONF_DIAL in self.data:
             await super()._async_turn(setting)
             return
-        is_release = setting >= self.appliance.power_kw
+        is_release = self.state.limit_kw is None or setting == self.state.own_setting
         actions = self.data[const.CONF_RELEASE_ACTION if is_release else const.CONF_LIMIT_ACTION]
         what, variables = f"Curtailing {self.subentry.title}", {"limit_w": round(setting * 1000)}
-        if await async_run_actions(self.home.hass, what, actions, variables, is_last_try=is_release) is Outcome.SENT:
+        outcome = await async_run_actions(self.home.hass, what, actions, variables, is_last_try=is_release)
+        if outcome is Outcome.SENT:
             self.state = replace(self.state, acknowledged_kw=None if is_release else setting)
-            self.home.async_save_soon()
-            self.async_step()
+        elif outcome is not Outcome.AWAY and not is_release:
+            self.state = replace(self.state, half_done_kw=setting)
+        self.home.async_save_soon()
+        self.async_step()
 
     @override
     def _position(self, on: bool) -> bool:

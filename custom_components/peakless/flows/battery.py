@@ -108,6 +108,7 @@ def _values_of(preset: Preset) -> dict[str, Any]:
         const.CONF_SETS_POWER: preset.sets_power,
         const.CONF_EXPIRY: preset.expiry_minutes,
         const.CONF_RENEWAL_IS_STORED: preset.renewal_is_stored,
+        const.CONF_DAILY_WRITES: preset.daily_writes,
         const.CONF_MODE_TEMPLATE: preset.mode_template,
         const.CONF_LEVEL_SENSOR: preset.level_sensor,
         const.CONF_POWER_SENSOR: preset.power_sensor,

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import Any, override
 
 import probatio
+from homeassistant.config_entries import SOURCE_RECONFIGURE
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
 from .. import const
 from ..devices.dials import NUMBER_DOMAINS
+from ..devices.hardware import number_of
 from ..devices.solar import EXPORT, PRODUCTION, per_kw
 from ..energy_dashboard import async_forecast_entries, async_solar_values
 from ..selectors import Fields, choice, entity
@@ -95,6 +97,10 @@ class SolarFlow(ApplianceFlow):
         if number:
             if (scale := per_kw(self.hass.states.get(number), values[const.CONF_POWER])) is None:
                 return {"base": "not_limit"}
+            # It may be curtailed at this moment.
+            before = self._get_reconfigure_subentry().data if self.source == SOURCE_RECONFIGURE else {}
+            usual_kw = before.get(const.CONF_USUAL_LIMIT, 0.0) * (before.get(const.CONF_DIAL) == number)
+            values[const.CONF_USUAL_LIMIT] = max((number_of(self.hass, number) or 0.0) / scale, usual_kw)
             values[const.CONF_PER_KW] = scale
         follows_the_home = values[const.CONF_LIMITS] == PRODUCTION and (number or limit_action)
         is_measured = self.has_meter and const.CONF_POWER_SENSOR in values

@@ -37,6 +37,8 @@ class Preset:
     """How long a command lasts, or 0 if it never lapses."""
     renewal_is_stored: bool = False
     """Whether sending a mode again may wear flash memory."""
+    daily_writes: int | None = None
+    """A larger budget than the usual one, where commands are not stored."""
     mode_template: str | None = None
     """Gives the mode that the inverter shows, or anything else if it shows none."""
     level_sensor: str | None = None

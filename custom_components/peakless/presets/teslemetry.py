@@ -41,6 +41,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
         },
         sets_power=True,
         expiry_minutes=EXPIRY_MINUTES,
+        daily_writes=96,
         level_sensor=site.find("sensor.percentage_charged"),
         power_sensor=site.find("sensor.battery_power"),
     )

@@ -39,6 +39,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
         },
         sets_power=charge is not None,
         expiry_minutes=TIMEOUT_MINUTES,
+        daily_writes=96,
         mode_template=first_of(
             charge=f"is_state('{force}', 'on')",
             no_discharge=f"is_state('{force}', 'off') and states('{discharge}') | float({NO_LIMIT}) >= 0",

@@ -13,8 +13,8 @@ from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integrat
 from homeassistant.util import dt as dt_util
 
 from ..devices.hardware import as_number
-from ..solver_core.forecasting.sun import by_slot, periods
-from ..solver_core.model import HOUR, Span
+from ..solver_core.forecasting.sun import Yield, periods
+from ..solver_core.model import HOUR
 from ..solver_core.model.clock import slot_start
 
 _LOGGER = logging.getLogger(__name__)
@@ -40,32 +40,24 @@ def forecast_providers(hass: HomeAssistant) -> list[ConfigEntry]:
     return providers
 
 
-async def async_entry_forecast(hass: HomeAssistant, entry_id: str, now: datetime) -> dict[datetime, float]:
-    """Return one provider's kW by slot; nothing if it has none."""
+async def async_provided(hass: HomeAssistant, entry_id: str) -> list[Yield]:
+    """Return one provider's forecast; nothing if it has none."""
     entry = hass.config_entries.async_get_entry(entry_id)
     if entry is None or entry.state is not ConfigEntryState.LOADED:
-        return {}
+        return []
     try:
         async with asyncio.timeout(READ_SECONDS):
             platform = await async_get_loaded_integration(hass, entry.domain).async_get_platform("energy")
-            wh = _stamped(
-                ((await platform.async_get_solar_forecast(hass, entry_id)) or {"wh_hours": {}})["wh_hours"].items()
-            )
+            forecast = await platform.async_get_solar_forecast(hass, entry_id)
+        wh = _stamped(forecast["wh_hours"].items() if forecast else ())
     except Exception as error:  # noqa: BLE001 - integrations let their libraries' errors through
         _LOGGER.debug("%s gave no solar forecast: %r", entry.title, error)
-        return {}
-    name_the_end = entry.domain == "forecast_solar" and _ends_at_sunset(wh)
-    return by_slot(_energies(wh, is_power=False, name_the_end=name_the_end), now)
+        return []
+    return _energies(wh, is_power=False, name_the_end=entry.domain == "forecast_solar" and _ends_at_sunset(wh))
 
 
-def sensor_forecast(hass: HomeAssistant, entity_ids: Iterable[str], now: datetime) -> dict[datetime, float]:
-    """Return the kW by slot of sensors for different days, different arrays, or both."""
-    states = (state for entity_id in entity_ids if (state := hass.states.get(entity_id)))
-    return by_slot([energy for state in states for energy in listed(state)], now)
-
-
-def listed(state: State) -> list[tuple[Span, float]]:
-    """Return the kWh by period in a sensor's attributes."""
+def listed(state: State) -> list[Yield]:
+    """Return the forecast in a sensor's attributes."""
     for key, is_power in MAPS.items():
         if isinstance(values := state.attributes.get(key), Mapping) and (stamped := _stamped(values.items())):
             return _energies(stamped, is_power=is_power)
@@ -90,14 +82,12 @@ def _stamped(pairs: Iterable[tuple[Any, Any]]) -> dict[datetime, float]:
     return stamped
 
 
-def _energies(
-    values: Mapping[datetime, float], *, is_power: bool, name_the_end: bool = False
-) -> list[tuple[Span, float]]:
+def _energies(values: Mapping[datetime, float], *, is_power: bool, name_the_end: bool = False) -> list[Yield]:
     energies = []
     for stamp, span in periods(values, name_the_end=name_the_end).items():
         hours = (span.end - span.start) / HOUR
         if (kwh := values[stamp] / 1000 * (hours if is_power else 1)) <= HIGHEST_KW * hours:
-            energies.append((span, kwh))
+            energies.append(Yield(span, kwh))
     return energies
 
 

@@ -1,0 +1,62 @@
+"""Keeps what each source of a solar forecast said last, also across restarts. Unknown sun is not no sun."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from .codec import decode, encode
+from .solver_core.forecasting.sun import Yield, added_up, by_slot, near
+from .sources.solar import async_provided, listed
+from .storage import sun_store
+
+_LOGGER = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Said:
+    """A source's last forecast, and the local day on which it was read."""
+
+    day: date
+    yields: tuple[Yield, ...]
+
+
+class SunFeed:
+    """The forecasts of all inverters, by the id of their config entry or sensor."""
+
+    def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
+        self._hass, self._store = hass, sun_store(hass, entry_id)
+        self._said: dict[str, Said] = {}
+
+    async def async_load(self) -> None:
+        """Bring back the stored forecasts that still say something."""
+        try:
+            stored = {source: decode(Said, said) for source, said in (await self._store.async_load() or {}).items()}
+            self._said = {source: said for source, said in stored.items() if near(said.yields, dt_util.utcnow())}
+        except AttributeError, TypeError, ValueError:
+            _LOGGER.warning("The stored solar forecasts are damaged, and are read anew")
+
+    async def async_forecast(self, entry_ids: Sequence[str], sensors: Sequence[str]) -> dict[datetime, float]:
+        """Return one inverter's kW by slot. The sources answer from memory."""
+        now, before = dt_util.utcnow(), dict(self._said)
+        for entry_id in entry_ids:
+            self._note(entry_id, await async_provided(self._hass, entry_id))
+        for sensor in sensors:
+            self._note(sensor, listed(state) if (state := self._hass.states.get(sensor)) else ())
+        if self._said != before:
+            await self._store.async_save(encode(self._said))
+        # Sensors may be for today and tomorrow, so one that was last read on an earlier day would overlap the others.
+        by_sensor = [self._said[sensor] for sensor in sensors if sensor in self._said]
+        latest = max((said.day for said in by_sensor), default=None)
+        arrays: list[Iterable[Yield]] = [
+            self._said[entry_id].yields for entry_id in entry_ids if entry_id in self._said
+        ]
+        arrays.append(each for said in by_sensor if said.day == latest for each in said.yields)
+        return added_up(by_slot(yields, now) for yields in arrays)
+
+    def _note(self, source: str, yields: Iterable[Yield]) -> None:
+        if fresh := near(yields, dt_util.utcnow()):
+            self._said[source] = Said(dt_util.now().date(), fresh)
