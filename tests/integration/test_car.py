@@ -1,11 +1,13 @@
 """A car on its charger."""
 
+from itertools import pairwise
+
 import pytest
 from homeassistant.exceptions import ServiceValidationError
 
 from peakless.demo.premises import CHARGER, CHARGER_CURRENT, PLUGGED_IN
 
-from .house import at
+from .house import HOUR, at
 
 TRACKER = "device_tracker.car"
 
@@ -52,6 +54,24 @@ async def test_under_a_limit_it_gets_whole_amps_and_is_still_ready(house, site, 
     await house.until(at("07:00", 1), step=140)
     assert {amps for _, amps in site.told(CHARGER_CURRENT)} <= {6, 7}
     assert (site.car.level, site.longest_overload(1000 * limit_kw)) == (pytest.approx(80, abs=1), 0)
+
+
+@pytest.mark.parametrize("method", ["fast", "exact"])
+async def test_two_cars_share_a_limit_and_both_are_ready(house, site, method):
+    site.car.level, second = 50, "input_boolean.second"
+    site.loads[second] = 16 * 230
+    await site.by_hand(PLUGGED_IN, True)
+    await site.set_up(import_limit_kw=11, advanced={"method": method})
+    await site.add("car")
+    plain = dict.fromkeys(("dial", "level_sensor")) | {"advanced": {"power_sensor": None}}
+    await house.add("car", "Van", **site.answers("car", **plain, switch=second, phase="l1", target=10))
+    await house.until(at("07:00", 1), step=140)
+    readings = pairwise(site.history)
+    drawn_kwh = (
+        sum((watts - site.base_watts) * ((to - since) / HOUR) for (since, *_), (to, watts, _) in readings) / 1000
+    )
+    assert (house.status("car"), house.status("van"), site.longest_overload(11_000)) == ("done", "done", 0)
+    assert (site.car.level, drawn_kwh) == (pytest.approx(80, abs=1), pytest.approx(20 + 10, abs=1))
 
 
 async def test_without_a_level_it_gets_its_kwh_each_time_that_it_is_plugged_in(house, site, car):

@@ -7,10 +7,11 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from peakless.demo.house import Motor, machine
-from peakless.demo.premises import EXPORT_LIMIT, INVERTER_MODE, INVERTER_POWER, PLUGGED_IN
+from peakless.demo.premises import CHARGER, EXPORT_LIMIT, INVERTER_MODE, INVERTER_POWER, PLUGGED_IN
 
 from .hardware import WATTS
 from .house import at, moves
+from .site import HEATER
 
 
 def stored_as(version):
@@ -51,8 +52,10 @@ async def test_holds_progress_modes_settings_and_prices_are_kept(house):
 async def test_orders_owners_settings_one_offs_peaks_and_forecasts_are_kept(house, site):
     house.jump(at("12:21", 1))
     site.battery.rated_watts, site.battery.level, site.car.level = 4000, 28.5, 50.5
+    site.panels.peak_watts = 6000
     site.forecast = lambda _: {"state": "unavailable", "attributes": {}}
-    for helper, value in {INVERTER_MODE: "charge", INVERTER_POWER: 3596, EXPORT_LIMIT: 0, PLUGGED_IN: True}.items():
+    inverter = {INVERTER_MODE: "charge", INVERTER_POWER: 3596, EXPORT_LIMIT: 0}
+    for helper, value in (inverter | dict.fromkeys((PLUGGED_IN, CHARGER, HEATER), True)).items():
         await site.by_hand(helper, value)
     await start_from(house, stored_as("1.2"))
     kept = {
