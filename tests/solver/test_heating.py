@@ -5,7 +5,7 @@ from itertools import product
 from math import exp
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from solver_core import Scenario, plan, verify
@@ -49,6 +49,7 @@ class TestBothMethods:
 
 
 @given(st.lists(st.integers(-1, 9), min_size=5, max_size=5), st.lists(st.integers(0, 2), min_size=5, max_size=5))
+@example([8, 8, 4, 2, 9], [1, 2, 0, 1, 1])  # The cheapest pattern lacks 0.2 Wh.
 def test_exact_is_no_worse_than_any_pattern_of_whole_slots(prices, draws):
     it = tank(draw_kw=draws, loss_per_hour=0.05, min_on_minutes=60, targets=[wanted(3, 1.5), wanted(5, 2.5)])
     bills = []
@@ -58,9 +59,11 @@ def test_exact_is_no_worse_than_any_pattern_of_whole_slots(prices, draws):
             levels.append(levels[-1] * exp(-0.05) + kw - draw)
         if max(levels) <= 8:
             lacking = max(1.5 - levels[3], 0) + max(2.5 - levels[5], 0)
-            bills.append((round(lacking, 3), sum(kw * price for kw, price in zip(pattern, prices, strict=True))))
+            bills.append((lacking, sum(kw * price for kw, price in zip(pattern, prices, strict=True))))
     result = solve(scenario(prices, it))
-    assert (round(result["jobs"]["tank"]["unmet_kwh"], 3), result["cost"] - 1e-3) <= min(bills)
+    unmet_kwh, (least_kwh, _) = result["jobs"]["tank"]["unmet_kwh"], min(bills)
+    assert unmet_kwh <= least_kwh + 1e-4
+    assert all(result["cost"] <= bill + 1e-3 for lacking, bill in bills if lacking <= unmet_kwh + 1e-5)
 
 
 @pytest.mark.parametrize(
