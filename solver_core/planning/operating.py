@@ -6,7 +6,7 @@ true levels, so the powers are exactly what the modes give.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -33,29 +33,29 @@ def followed(problem: Problem, guide: Draft) -> Draft:
     if not any(each.battery.modes for each in problem.batteries):
         return guide
     operator = _Operator(problem, guide)
-    return operator.play(operator.distance)[1]
+    return operator.play(operator.distance)
 
 
 def steadied(problem: Problem, guide: Draft) -> Draft:
     """Return the best draft around a guide's jobs, with each change of order counted at its cost."""
     if not any(each.battery.modes for each in problem.batteries):
         return guide
-    operator = _Operator(problem, guide)
-    best_score, best = operator.play(operator.distance)
+    judge = _Operator(problem, guide)
+    # No play is sure to find a guide's own orders again, so they compete as they are.
+    drafts = [guide] if guide.orders else []
+    drafts.append(judge.play(judge.distance))
     for thrift in THRIFT:
         operator = _Operator(problem, guide, thrift)
-        score, draft = operator.play(operator.outlook)
-        if not best_score.beats(score):
-            best_score, best = score, draft
+        drafts.append(operator.play(operator.outlook))
         if not operator.ran_out:
             break
-    return best
+    return reduce(lambda best, rival: best if judge.score(best).beats(judge.score(rival)) else rival, drafts)
 
 
 class _Operator:
     def __init__(self, problem: Problem, guide: Draft, thrift: float = 1.0) -> None:
         self._fleet = fleet = Fleet(problem, guide)
-        self._problem, self._guide, self._site, self._thrift = problem, guide, fleet.site, thrift
+        self._problem, self._guide, self._site = problem, guide, fleet.site
         self.ran_out = False
         """Whether a play has wanted a change for which there was no budget."""
         batteries = [each.battery for each in problem.batteries]
@@ -65,24 +65,29 @@ class _Operator:
         self._low_kwh = np.array([min(each.min_kwh, each.stored_kwh) for each in batteries])
         self._high_kwh = np.array([max(each.full_kwh, each.stored_kwh) for each in batteries])
         self._change_cost = thrift * np.array([max(each.changes.cost, LEAST_CHANGE_COST) for each in batteries])
-        # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
-        away = (fleet.modes != AUTO) + 0.1 * np.isin(fleet.modes, (CHARGE, DISCHARGE))
         self._per_hour = np.array([each.changes.per_hour for each in batteries])
-        self._reluctance = (
-            np.tensordot(self._change_cost * (CHANGES_PER_HOUR + self._per_hour), away, 1) * self._site.hours
-        )
+        self._reluctance = self._reluctance_of(fleet.modes)
+        self._first_modes = np.array([MODES.index(each.changes.mode) for each in batteries])
+        self._first_set_kw = np.array([each.changes.set_kw for each in batteries])
         horizon = problem.scenario.horizon
         self._budget_ends = np.array([horizon.window(None, each.changes.until).stop for each in batteries])
 
-    def play(self, rank: Rank) -> tuple[Score, Draft]:
-        """Take the best option in one slot after another. The score includes the cost of the changes."""
+    def score(self, draft: Draft) -> Score:
+        """Rate a draft that has orders, with the cost of their changes."""
+        orders = [draft.orders[each.name] for each in self._problem.batteries]
+        modes = np.column_stack([self._first_modes, [each.modes for each in orders]])
+        set_kw = np.column_stack([self._first_set_kw, [each.set_kw for each in orders]])
+        changed = self._fleet.changed(modes[:, :-1], set_kw[:, :-1], modes[:, 1:], set_kw[:, 1:])
+        nudges = self._change_cost @ changed + self._reluctance_of(modes[:, 1:])
+        score = self._problem.score(draft)
+        return score._replace(objective=score.objective + float(nudges.sum()))
+
+    def play(self, rank: Rank) -> Draft:
+        """Take the best option in one slot after another."""
         fleet, changes = self._fleet, [each.battery.changes for each in self._problem.batteries]
-        modes, set_kw = (
-            np.array([MODES.index(each.mode) for each in changes]),
-            np.array([each.set_kw for each in changes]),
-        )
+        modes, set_kw = self._first_modes, self._first_set_kw
         left = np.array([np.inf if each.left is None else each.left for each in changes])
-        levels, powers_kw, nudge = self._guide_kwh[:, 0], np.zeros_like(fleet.guide_kw), 0.0
+        levels, powers_kw = self._guide_kwh[:, 0], np.zeros_like(fleet.guide_kw)
         chosen = np.zeros(self._site.slots, np.intp)
         for slot in range(self._site.slots):
             tried_kw, after_kwh, grid_kw = fleet.run(levels[:, np.newaxis, np.newaxis], slice(slot, slot + 1))
@@ -96,9 +101,7 @@ class _Operator:
             self.ran_out |= bool(overdrawn[rating.argmin()])
             modes, set_kw, left = new_modes[:, option], new_set_kw[:, option], left - used[:, option]
             powers_kw[:, slot], levels = tried_kw[:, option, 0, 0], after_kwh[:, option, 0, 0]
-            nudge += nudges[option]
-        score = self._problem.score(draft := self._draft(powers_kw, chosen))
-        return score._replace(objective=score.objective + nudge / self._thrift), draft
+        return self._draft(powers_kw, chosen)
 
     def distance(self, slot: int, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats) -> Floats:
         """Rate options by how far they end from the guide. Forcing a battery where the guide does not counts double."""
@@ -133,6 +136,11 @@ class _Operator:
             options = costs[..., slot] + self._to_go(values[slot + 1], slot + 1, totals_kwh[..., slot])
             values[slot] = (change_costs[:, :, slot - 1, np.newaxis] + options).min(axis=1)
         return values
+
+    def _reluctance_of(self, modes: Ints) -> Floats:
+        # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
+        away = (modes != AUTO) + 0.1 * np.isin(modes, (CHARGE, DISCHARGE))
+        return np.tensordot(self._change_cost * (CHANGES_PER_HOUR + self._per_hour), away, 1) * self._site.hours
 
     def _to_go(self, values: Floats, edge: int, totals_kwh: Floats) -> Floats:
         known_kwh = self._grid_kwh[..., edge].sum(axis=0)

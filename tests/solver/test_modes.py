@@ -126,6 +126,14 @@ def test_two_batteries_charge_together_within_the_limit_and_do_not_feed_each_oth
     assert all(each["power_kw"][0] < 0 < each["power_kw"][1] for each in result["batteries"].values())
 
 
+def test_steadying_the_orders_of_two_batteries_gives_up_no_target(method):
+    full = battery(stored_kwh=9.6, max_kwh=9, charge_kw=1, modes=MODES, changes={"mode": "no_charge", "cost": 0.1})
+    low = battery(name="garage", stored_kwh=1, discharge_kw=0.5, modes=MODES, changes={"left": 2})
+    low["targets"] = [{"at": at(0.75), "kwh": 2.1}]
+    data = scenario([0] * 3, minutes=15, export_price=[0, 1, 1], base_load_kw=[0, 1, 3], pv_kw=2, batteries=[full, low])
+    assert solve(data, method)["batteries"]["garage"]["unmet_kwh"] <= 0.1
+
+
 @pytest.mark.parametrize("has_modes", [True, False])
 def test_a_hybrid_inverter_stores_what_it_cannot_pass_and_leaves_the_battery_the_rest_of_its_limit(method, has_modes):
     it = battery(stored_kwh=8.5, hybrid={"limit_kw": 5, "pv_kw": [8, 4]}, modes=BASIC * has_modes)
