@@ -113,6 +113,9 @@ def _move_pair(problem: Problem, draft: Draft, name: str) -> Draft | None:
 def _place(problem: Problem, draft: Draft, name: str, window: range) -> Draft:
     """Take one job out of a draft and put it back where it is best."""
     task, site = problem.tasks[name], problem.site
+    if task.owed_slots:
+        # A job that has to stay on cannot make room for its followers.
+        window = range(max(window.stop, task.owed_slots))
     with_it = problem.grid_kw(draft) - draft.curtailed_kw
     others_kw = with_it - draft.jobs[name].power_kw
     peaks = {site.peak_kw(others_kw)}

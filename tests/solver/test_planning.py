@@ -176,6 +176,15 @@ def test_a_running_job_keeps_its_shortest_run(method):
 
 
 @both_methods
+@pytest.mark.parametrize("prices", [[0.2, 0.2, 0.2], [0.2, 0.1, 0.2, 0.9]])
+def test_a_follower_cannot_take_the_time_that_a_running_job_is_owed(method, prices):
+    pump = job("pump", "interruptible", [1], run_minutes=7, running_minutes=10, min_on_minutes=20)
+    data = scenario(prices, pump, job("filter", "interruptible", [2, 2], after="pump"), minutes=15, now=at(13 / 60))
+    jobs = solve(data, method)["jobs"]
+    assert (jobs["pump"]["slots"], jobs["filter"]["slots"][0]) == ([0, 1], 2)
+
+
+@both_methods
 def test_preferences_steer_but_cost_nothing(method):
     wash = job("wash", "uninterruptible", [2], planned=[{"start": at(1), "end": at(2)}], move_cost_per_kwh=0.05)
     result = solve(scenario([0.26, 0.3], wash), method)
