@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from statistics import fmean
 from typing import Any, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
-from homeassistant.const import EntityCategory, UnitOfElectricCurrent, UnitOfPower
+from homeassistant.const import EntityCategory, UnitOfElectricCurrent, UnitOfPower, UnitOfTime
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
@@ -17,6 +18,7 @@ from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
 from .home import Home, PeaklessConfigEntry
 from .solver_core.control import Outlook, Status
 from .solver_core.model import BatteryMode
+from .solver_core.model.clock import DAY, SLOT
 
 PARALLEL_UPDATES = 0
 
@@ -83,6 +85,15 @@ DETAIL_SENSORS = (
         native_unit_of_measurement=UnitOfElectricCurrent.AMPERE,
         suggested_display_precision=0,
     ),
+    _detail(
+        "usual_minutes",
+        "usual_kwh",
+        "learned_runs",
+        device_class=SensorDeviceClass.DURATION,
+        native_unit_of_measurement=UnitOfTime.MINUTES,
+        suggested_display_precision=0,
+        entity_category=EntityCategory.DIAGNOSTIC,
+    ),
     _detail("legionella_due", device_class=SensorDeviceClass.TIMESTAMP),
     _detail(
         "forecast_kw",
@@ -109,6 +120,15 @@ HOME_SENSORS = (
             "estimated": outlook.prices[0].estimated,
             "export_price": round(outlook.scenario.export_price[0], 5),
         },
+    ),
+    HomeSensorDescription(
+        key="base_load",
+        device_class=SensorDeviceClass.POWER,
+        unit=UnitOfPower.KILO_WATT,
+        suggested_display_precision=2,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=lambda outlook: round(outlook.base_load_kw[0], 3),
+        attributes_fn=lambda outlook: {"next_24_hours_kwh": round(24 * fmean(outlook.base_load_kw[: DAY // SLOT]), 2)},
     ),
     HomeSensorDescription(
         key="planned_cost",

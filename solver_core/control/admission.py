@@ -55,6 +55,7 @@ class Admission:
         demands: Mapping[str, Demand],
         before: Mapping[str, Schedule | None],
         prices: tuple[Sequence[SlotPrice], Series],
+        base_kw: Series,
     ) -> None:
         jobs = [job for demand in demands.values() for job in (*demand.jobs, *demand.next_jobs)]
         end = max([horizon.start + SHORTEST_HORIZON, *(job.deadline for job in jobs if job.deadline)])
@@ -62,9 +63,7 @@ class Admission:
         self.prices, self.export_price = prices[0][: self.horizon.slots], prices[1][: self.horizon.slots]
         self.mean_price = max(fmean(abs(each.price) for each in self.prices[: SHORTEST_HORIZON // SLOT]), 1e-3)
         self.demands, self._home = demands, home
-        self._base_kw = self._total(
-            [(home.base_load_kw,) * horizon.slots, *(each.sleeping_kw for each in demands.values())]
-        )
+        self._base_kw = self._total([base_kw, *(each.sleeping_kw for each in demands.values())])
         self.pv_kw = {key: self._passing(key) for key, demand in demands.items() if demand.panels}
         self.boosts = {key: self._boost_at(each.boost, before[key]) for key, each in demands.items() if each.boost}
         self.jobs: list[Admitted] = []

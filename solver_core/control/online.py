@@ -5,9 +5,10 @@ It is run in every slot and on every change, and only the present slot of its an
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
+from ..forecasting.load import base_load_kw
 from ..forecasting.prices import PriceBook
 from ..model import HOUR, MINUTE, Horizon, MustRun, Plan, Scenario, Uninterruptible
 from ..model.clock import SLOT, slot_start
@@ -39,20 +40,26 @@ def replan(
     book: PriceBook,
     moment: Moment,
     peaks: Peaks | None = None,
+    used_kw: Mapping[datetime, float] | None = None,
 ) -> Outlook:
-    """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds."""
+    """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds.
+
+    `used_kw` is what the rest of the home drew in past slots.
+    """
     start = slot_start(moment.now)
     now = start if moment.now - start < ON_THE_DOT else moment.now
     horizon = Horizon(start, SLOT / MINUTE, LONGEST_HORIZON // SLOT, now)
     prices = home.import_prices(book, horizon.slots, moment)
     if not prices:
         raise NoPricesError
+    base_kw = base_load_kw(used_kw or {}, home.base_load_kw, horizon, moment.zone)
     admission = Admission(
         home,
         horizon,
         {key: appliance.demand(state, horizon, moment) for key, (appliance, state) in appliances.items()},
         {key: state.schedule for key, (_, state) in appliances.items()},
         (prices, home.export_prices(book, horizon.slots, moment)),
+        base_kw,
     )
     scenario = admission.scenario()
     if home.capacity:
@@ -71,7 +78,8 @@ def replan(
             result = plan(scenario, home.method, home.time_limit)
 
     schedules = {key: schedule_of(key, admission, result) for key in appliances}
-    return Outlook(scenario, result, admission.prices, schedules, _new_peak_kw(home, scenario, result, moment.zone))
+    new_peak_kw = _new_peak_kw(home, scenario, result, moment.zone)
+    return Outlook(scenario, result, admission.prices, schedules, new_peak_kw, base_kw[: scenario.horizon.slots])
 
 
 def _new_peak_kw(home: Household, scenario: Scenario, result: Plan, zone: tzinfo) -> float:

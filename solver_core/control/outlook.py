@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from ..forecasting.prices import SlotPrice
-from ..model import HOUR, Plan, Scenario
+from ..model import HOUR, Plan, Scenario, Series
 from ..model.clock import SLOT
 from .schedule import Schedule
 
@@ -20,6 +20,8 @@ class Outlook:
     schedules: Mapping[str, Schedule]
     new_peak_kw: float = 0.0
     """The peak that the plan has chosen to pay for in this month, if it is a new one."""
+    base_load_kw: Series = ()
+    """The forecast for the rest of the home. The scenario's base load also holds the sleeping appliances."""
 
     def import_kwh(self, since: datetime, until: datetime) -> float:
         """Return the planned import in the slots between two of their edges."""
