@@ -10,7 +10,7 @@ from statistics import fmean
 from ..model import HOUR
 from ..model.clock import DAY, SLOT, slot_start
 
-REMEMBERED = 7 * DAY
+REMEMBERED = 28 * DAY
 FORESEEN = 4 * DAY
 
 
@@ -44,9 +44,11 @@ class SlotPrice:
 
 @dataclass(frozen=True)
 class PriceBook:
-    """The published prices of the last week and the days ahead, by the start of their slot in UTC."""
+    """The published prices of the last four weeks and the days ahead, by the start of their slot in UTC."""
 
     prices: Mapping[datetime, float] = field(default_factory=dict)
+    export: "PriceBook | None" = None
+    """What export earns, if the source publishes that too."""
 
     def merged(self, quotes: Iterable[Quote], now: datetime) -> "PriceBook":
         """Take in quotes, which replace older prices. Several within one slot count by their time."""
@@ -60,7 +62,8 @@ class PriceBook:
                     parts[slot].append((quote.price, overlap / SLOT))
                 slot += SLOT
         fresh = {slot: round(fmean(*zip(*each, strict=True)), 8) for slot, each in parts.items()}
-        return PriceBook({slot: price for slot, price in sorted({**self.prices, **fresh}.items()) if slot >= first})
+        kept = {slot: price for slot, price in sorted({**self.prices, **fresh}.items()) if slot >= first}
+        return PriceBook(kept, self.export)
 
     def series(self, start: datetime, slots: int, zone: tzinfo) -> Sequence[SlotPrice]:
         """Return a price for every slot, or nothing if no price is known at all.
