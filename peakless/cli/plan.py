@@ -1,11 +1,6 @@
 """`peakless plan`."""
 
-import ctypes
 import json
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -15,10 +10,10 @@ import solver_core
 
 from ..files import FileError, read_scenario
 from .errors import refuse
+from .output import check_plot_name, saving_plot, solver_chatter_to_stderr
 from .timeline import print_timeline
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "home.json"
-PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
 def plan(
@@ -42,38 +37,20 @@ def plan(
         refuse("give either a scenario file or --example")
     if not time_limit >= 0:
         refuse(f"--time-limit: must be a number of seconds, not {time_limit}")
-    if plot is not None and plot.suffix.lower() not in PLOT_FORMATS:
-        refuse(f"{plot}: --plot: the name must end in one of {', '.join(PLOT_FORMATS)}")
+    check_plot_name(plot)
     try:
         scenario = read_scenario(file or EXAMPLE)
     except FileError as error:
         refuse(error)
 
-    with _solver_chatter_to_stderr():
+    with solver_chatter_to_stderr():
         result = solver_core.plan(scenario, method, time_limit)
     if plot is not None:
         from .plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
 
-        try:
+        with saving_plot(plot):
             save_plot(scenario, result, plot)
-        except OSError as error:
-            refuse(f"{plot}: cannot be written ({error.strerror})")
     if as_json:
         typer.echo(json.dumps(result.to_dict()))
     else:
         print_timeline(scenario, result)
-
-
-@contextmanager
-def _solver_chatter_to_stderr() -> Iterator[None]:
-    """Keep standard output for the plan. HiGHS prints some of its debugging lines straight to it."""
-    sys.stdout.flush()
-    stdout = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        if os.name == "posix":
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(stdout, 1)
-        os.close(stdout)

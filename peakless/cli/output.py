@@ -1,0 +1,63 @@
+"""What several commands share: a clean standard output, plot files and a progress bar."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import Progress
+
+from .errors import refuse
+
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+
+
+@contextmanager
+def solver_chatter_to_stderr() -> Iterator[None]:
+    """Keep standard output for the result. HiGHS prints some of its debugging lines straight to it.
+
+    Worker processes that are spawned inside this block inherit the diversion.
+    """
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(stdout, 1)
+        os.close(stdout)
+
+
+def check_plot_name(path: Path | None) -> None:
+    """Refuse a plot that could not be saved, before the work for it is done."""
+    if path is None:
+        return
+    if path.suffix.lower() not in PLOT_FORMATS:
+        refuse(f"{path}: --plot: the name must end in one of {', '.join(PLOT_FORMATS)}")
+    with saving_plot(path):
+        if not path.parent.is_dir():
+            refuse(f"{path}: cannot be written (there is no folder {path.parent})")
+
+
+@contextmanager
+def saving_plot(path: Path) -> Iterator[None]:
+    """Turn a failure to write a plot into a message."""
+    try:
+        yield
+    except OSError as error:
+        refuse(f"{path}: cannot be written ({error.strerror})")
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[int, int], None]]:
+    """Show a bar on standard error, if that is a terminal. Yields a function that takes the steps done and in all."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
