@@ -8,9 +8,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from solver_core.forecasting.prices import Quote, implied_ends
+from solver_core.model.clock import SLOT
 
+from .history import PriceHistory
 from .text import FileError, read_text
 
 TITLE_ROWS = 20
@@ -48,6 +51,15 @@ def read_prices(path: Path) -> list[Quote]:
     if len(prices) < 2 or not quotes:
         raise FileError(path, "needs at least two rows, and a price in one of them")
     return quotes
+
+
+def read_price_history(
+    path: Path, *, zone: ZoneInfo | None = None, column: str | None = None, unit: str | None = None
+) -> PriceHistory:
+    """Return the prices per kWh by slot."""
+    quotes = read_prices(path)
+    prices = {each.start + n * SLOT: each.price for each in quotes for n in range((each.end - each.start) // SLOT)}
+    return PriceHistory(prices, None, ())
 
 
 def _table(path: Path, text: str) -> tuple[_Columns, list[tuple[int, list[str]]]]:
