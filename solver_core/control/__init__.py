@@ -3,6 +3,7 @@
 from .appliance import Appliance, Notice, State, Status, Step, Trouble, View
 from .battery import HomeBattery
 from .battery_state import BatteryState
+from .billing import NetworkCharge
 from .capacity import CapacityTariff, Peaks, PriceStep
 from .car import Car
 from .car_state import CarState
@@ -43,6 +44,7 @@ __all__ = [
     "Meter",
     "Mode",
     "Moment",
+    "NetworkCharge",
     "NoPricesError",
     "Notice",
     "Outcome",

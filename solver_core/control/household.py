@@ -1,11 +1,14 @@
 """A home's tariff, connection and choice of method."""
 
-from dataclasses import dataclass, replace
-from datetime import timedelta
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta, tzinfo
 
 from ..forecasting.prices import PriceBook, SlotPrice
-from ..model import Method, Series
+from ..model import HOUR, Method, Series
+from ..model.clock import SLOT
 from ..planning import DEFAULT_TIME_LIMIT
+from .billing import NetworkCharge, billed_series
 from .capacity import CapacityTariff
 from .moment import Moment
 
@@ -14,12 +17,24 @@ from .moment import Moment
 class Household:
     """What holds for the whole home, and changes only with its settings."""
 
+    multiplier: float = 1.0
+    """The supplier's factor on the published price."""
     fee_per_kwh: float = 0.0
+    network_charges: tuple[NetworkCharge, ...] = ()
+    """Those that apply at the same time add up."""
+    tax_per_kwh: float = 0.0
     vat: float = 0.0
-    """A share, such as 0.19, that is added to the price and the fee."""
+    """A share, such as 0.19, that is added to all of the above."""
     feed_in_per_kwh: float = 0.0
+    """What export earns, on top of any price that it follows. A fee is negative."""
     feed_in_follows_price: bool = False
-    """Whether export earns the published price, and `feed_in_per_kwh` on top."""
+    """Whether export earns the published price: the source's own for export if it has one, or else that for import."""
+    feed_in_multiplier: float = 1.0
+    """The factor on the price that export follows."""
+    net_metering: bool = False
+    """Whether export follows the whole import price instead, with its charges and VAT."""
+    billing_interval: timedelta = SLOT
+    """The contract bills the mean of the published prices over this time: 15, 30 or 60 minutes."""
     block_threshold_kw: float | None = None
     block_surcharge_per_kwh: float = 0.0
     capacity: CapacityTariff | None = None
@@ -35,6 +50,10 @@ class Household:
     method: Method = Method.EXACT
     time_limit: float = DEFAULT_TIME_LIMIT
 
+    def __post_init__(self) -> None:
+        if self.billing_interval not in (SLOT, 2 * SLOT, HOUR):
+            raise ValueError(f"The billing interval must be 15, 30 or 60 minutes, not {self.billing_interval}")
+
     @property
     def most_import_kw(self) -> float | None:
         """The lower of the connection's limit and what its fuses carry together."""
@@ -47,11 +66,36 @@ class Household:
         return None if self.fuse_kw is None else self.fuse_kw - self.base_load_kw / self.phases
 
     def import_prices(self, book: PriceBook, slots: int, moment: Moment) -> list[SlotPrice]:
-        """Return what the home really pays, from the present slot on."""
-        prices = book.series(moment.now, slots, moment.zone)
-        return [replace(each, price=round((each.price + self.fee_per_kwh) * (1 + self.vat), 8)) for each in prices]
+        """Return what the home really pays, from the present slot on; nothing if no price is known."""
+        added, with_vat = self.fee_per_kwh + self.tax_per_kwh, 1 + self.vat
+        return [
+            SlotPrice(
+                each.start,
+                round((each.price * self.multiplier + added + self._network(each.start, moment.zone)) * with_vat, 8),
+                each.estimated,
+            )
+            for each in billed_series(book, moment.now, slots, moment.zone, self.billing_interval)
+        ]
 
     def export_prices(self, book: PriceBook, slots: int, moment: Moment) -> Series:
-        """Return what the home is paid, from the present slot on."""
-        prices = book.series(moment.now, slots, moment.zone)
-        return tuple(round(each.price * self.feed_in_follows_price + self.feed_in_per_kwh, 8) for each in prices)
+        """Return what the home is paid, from the present slot on; nothing if no price is known.
+
+        While a source's own export prices are all missing, only the fixed amount is counted on.
+        """
+        if not book.prices:
+            return ()
+        followed: Sequence[SlotPrice] = ()
+        if self.net_metering:
+            followed = self.import_prices(book, slots, moment)
+        elif self.feed_in_follows_price:
+            published = book if book.export is None else book.export
+            followed = billed_series(published, moment.now, slots, moment.zone, self.billing_interval)
+        if not followed:
+            return (round(self.feed_in_per_kwh, 8),) * slots
+        return tuple(round(each.price * self.feed_in_multiplier + self.feed_in_per_kwh, 8) for each in followed)
+
+    def _network(self, slot: datetime, zone: tzinfo) -> float:
+        if not self.network_charges:
+            return 0.0
+        local = slot.astimezone(zone)
+        return sum(charge.price for charge in self.network_charges if charge.applies(local))
