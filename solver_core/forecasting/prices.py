@@ -3,14 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
+from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
 
 from ..model import HOUR
 from ..model.clock import DAY, SLOT, slot_start
+from .price_pattern import PricePattern
 
 REMEMBERED = 28 * DAY
+TRUSTED = 7 * DAY
 FORESEEN = 4 * DAY
 
 
@@ -66,20 +69,24 @@ class PriceBook:
         return PriceBook(kept, self.export)
 
     def series(self, start: datetime, slots: int, zone: tzinfo) -> Sequence[SlotPrice]:
-        """Return a price for every slot, or nothing if no price is known at all.
-
-        An estimate is the mean of the known prices at that time of day or, failing that, of all known prices.
-        """
-        if not self.prices:
+        """Return a price for every slot, or nothing if the last one that is known is more than a week old."""
+        first = slot_start(start)
+        if self._last is None or self._last < first - TRUSTED:
             return []
-        by_clock: dict[time, list[float]] = defaultdict(list)
-        for slot, price in self.prices.items():
-            by_clock[slot.astimezone(zone).time()].append(price)
-        overall = [fmean(self.prices.values())]
 
         def price_of(slot: datetime) -> SlotPrice:
-            if slot in self.prices:
-                return SlotPrice(slot, self.prices[slot], estimated=False)
-            return SlotPrice(slot, fmean(by_clock.get(slot.astimezone(zone).time(), overall)), estimated=True)
+            if (price := self.prices.get(slot)) is not None:
+                return SlotPrice(slot, price, estimated=False)
+            if zone not in self._patterns:
+                self._patterns[zone] = PricePattern(self.prices, zone)
+            return SlotPrice(slot, self._patterns[zone].at(slot), estimated=True)
 
-        return [price_of(slot_start(start) + index * SLOT) for index in range(slots)]
+        return [price_of(first + index * SLOT) for index in range(slots)]
+
+    @cached_property
+    def _last(self) -> datetime | None:
+        return max(self.prices, default=None)
+
+    @cached_property
+    def _patterns(self) -> dict[tzinfo, PricePattern]:
+        return {}
