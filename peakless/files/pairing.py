@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 from solver_core.model import HOUR
+from solver_core.model.clock import SLOT
 
 from .history import HomeHistory
 
@@ -102,5 +103,5 @@ def _standard_time(zone: tzinfo) -> tzinfo:
 def _hours_ahead(pv_kw: Mapping[datetime, float], zone: tzinfo) -> float:
     """Return by how many hours the middle of the panels' day comes before noon in a zone's standard time."""
     noon = datetime(2000, 1, 1, 12, tzinfo=_standard_time(zone)).astimezone(UTC)
-    turn = sum(cmath.rect(power, (noon - slot) / HOUR * cmath.tau / 24) for slot, power in pv_kw.items())
+    turn = sum(cmath.rect(power, (noon - slot - SLOT / 2) / HOUR * cmath.tau / 24) for slot, power in pv_kw.items())
     return cmath.phase(turn) * 24 / cmath.tau

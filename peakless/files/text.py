@@ -4,27 +4,45 @@ import json
 from pathlib import Path
 
 MAX_BYTES = 20_000_000
+_SIGNATURES = {
+    b"PK\x03\x04": "a spreadsheet such as .xlsx or .ods, or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook (.xls)",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF-": "a PDF document",
+    b"PAR1": "a Parquet file",
+    b"SQLite format 3": "an SQLite database",
+}
 
 
 class FileError(Exception):
-    """A file that cannot be used. Its message names the file, the place in it, and the cause."""
+    """A file that cannot be used. Its message names the file, the place in it, the cause, and any option that helps."""
 
-    def __init__(self, path: Path, *parts: str) -> None:
-        super().__init__(": ".join([str(path), *parts]))
+    def __init__(self, path: Path, *parts: str, option: str | None = None) -> None:
+        self.parts = parts
+        super().__init__(": ".join([str(path), *parts]) + (f"; {option}" if option else ""))
 
 
-def read_text(path: Path, *, fallback: str | None = None) -> str:
+def quoted(text: str) -> str:
+    """Return a piece of a file for a message: short, on one line, and without a terminal's control characters."""
+    shown = "".join(character if character.isprintable() else " " for character in text[:80])
+    return f'"{shown}..."' if len(text) > 80 else f'"{shown}"'
+
+
+def read_text(path: Path, *, fallback: str | None = None, max_bytes: int = MAX_BYTES) -> str:
     """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 
-    Anything else is refused, unless the caller needs only its ASCII and so gives a `fallback` encoding.
+    Anything else is refused, unless the caller needs little beyond its ASCII and so gives a `fallback` encoding.
     """
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(max_bytes + 1)
     except OSError as error:
         raise FileError(path, f"cannot be read ({error.strerror})") from None
-    if len(data) > MAX_BYTES:
-        raise FileError(path, f"is larger than the limit of {MAX_BYTES // 1_000_000} MB")
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise FileError(path, f"is {kind}, not text; export or unpack it first")
+    if len(data) > max_bytes:
+        raise FileError(path, f"is larger than the limit of {max_bytes // 1_000_000} MB")
     try:
         text = data.decode(json.detect_encoding(data))
     except UnicodeDecodeError as error:
@@ -35,4 +53,6 @@ def read_text(path: Path, *, fallback: str | None = None) -> str:
     # Some tools add a second mark, and DOS ones an end-of-file character.
     if not (text := text.lstrip("\ufeff").rstrip("\x1a\x00")).strip():
         raise FileError(path, "is empty")
+    if "\x00" in text:
+        raise FileError(path, "is a binary or damaged file, not text")
     return text

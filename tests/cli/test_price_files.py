@@ -44,13 +44,13 @@ def test_gaps_stay_gaps(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CLEAN.replace("_per_mwh", ""), "heading: needs a time and a price per MWh or kWh"),
+        (CLEAN.replace("_per_mwh", ""), '"price_eur": does not say whether its prices are per MWh or per kWh$'),
         (CLEAN.replace("102.6", "102,6"), "line 2: has more cells"),
         (CLEAN.replace("102.6", '"1,026"'), "line 2: the comma .* may mark decimals or thousands"),
         (CLEAN.replace("102.6", "dear"), 'line 2: "dear" is not a plain number'),
         (CLEAN.replace("Z", "").replace("_utc", ""), "line 2: .* has no offset"),
-        (CLEAN.replace("2026-01-15T01", "15.01.2026 01"), "line 3: .* is not an ISO 8601 time"),
-        (CLEAN.replace("T01", "T00"), "line 3: .* already has another price"),
+        (CLEAN.replace("2026-01-15T01", "15th January, 01"), "line 3: .* is not a time"),
+        (CLEAN.replace("T01", "T00"), "line 3: .* already has another value"),
     ],
 )
 def test_what_is_ambiguous_is_refused_by_line(read, text, message):

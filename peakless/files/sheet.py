@@ -1,0 +1,136 @@
+"""The series that a CSV file offers, whether they stand in its columns, its rows, or below one another."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from functools import cache
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from .numerals import is_gap
+from .series import Series
+from .table import DASHBOARD_HEADING, Row, Table, read_table
+from .text import FileError, quoted
+from .timeline import read_timeline, time_columns
+from .words import words
+
+_LISTED = 8
+_SMARD = re.compile(r"\] *((original|berechnete )auflösung|(original|calculated) resolution)", re.IGNORECASE)
+_SMARD_GERMANY = re.compile(r"(Deutschland|Germany)/Luxemb", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A file's series by name, read on demand. `usual` has those that its known format gives for a purpose."""
+
+    path: Path
+    names: Sequence[str]
+    read: Callable[[str], Series]
+    notes: tuple[str, ...] = ()
+    usual: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def named(self, wanted: str, likely: Sequence[str], option: str) -> str:
+        """Return the series that an option names in full, or by a part that only one has, or only one likely one."""
+        part = words(wanted)
+        for matches in (
+            [name for name in self.names if name == wanted],
+            [name for name in self.names if words(name) == part],
+            [name for name in likely if part and part in words(name)],
+            [name for name in self.names if part and part in words(name)],
+        ):
+            if matches:
+                return self.only(matches, f"match {quoted(wanted)}", option)
+        raise self.lacks(f"called {quoted(wanted)}", option)
+
+    def only(self, names: Sequence[str], purpose: str, option: str) -> str:
+        """Return the one series of a list, or ask which."""
+        if len(names) > 1:
+            cause = f"{len(names)} columns {purpose} ({_listed(names)})"
+            raise FileError(self.path, "heading", cause, option=f"choose one with {option}")
+        return names[0]
+
+    def lacks(self, what: str, option: str) -> FileError:
+        """Return the error for a series that is not there."""
+        cause = f"no column with values is {what} (there are {_listed(self.names)})"
+        return FileError(self.path, "heading", cause, option=f"choose one with {option}")
+
+
+def read_sheet(path: Path, zone: tzinfo | None) -> Sheet:
+    """Return a file's series. `zone` is for times that have none in the file."""
+    table = read_table(path)
+    heading = [words(name) for name in table.heading]
+    if heading[:3] == [words(name) for name in DASHBOARD_HEADING]:
+        sheet = _energy_dashboard(table, zone)
+    elif "entity id" in heading and "state" in heading:
+        sheet = _entities(table, heading.index("entity id"), heading.index("state"), zone)
+    elif any(_SMARD.search(name) or _SMARD_GERMANY.match(name) for name in table.heading):
+        germany = [name for name in table.heading if _SMARD_GERMANY.match(name)]
+        sheet = _columns(table, ZoneInfo("Europe/Berlin"), {"price": germany})
+    else:
+        sheet = _columns(table, zone, {})
+    if not sheet.names:
+        raise FileError(path, "has times but no values")
+    return sheet
+
+
+def _columns(table: Table, zone: tzinfo | None, usual: Mapping[str, Sequence[str]]) -> Sheet:
+    times = time_columns(table)
+    columns: dict[str, int] = {}
+    for column, name in enumerate(table.heading):
+        if name and column not in times.all and not all(is_gap(row[column]) for _, row in table.rows if row[column:]):
+            columns[f"{name} (column {column + 1})" if name in columns else name] = column
+    timeline = cache(lambda: read_timeline(table, times, zone))
+    return Sheet(
+        table.path,
+        list(columns),
+        lambda name: Series.read(table, columns[name], timeline(), name),
+        table.notes,
+        {purpose: [name for name in names if name in columns] for purpose, names in usual.items()},
+    )
+
+
+def _entities(table: Table, entity: int, state: int, zone: tzinfo | None) -> Sheet:
+    """Read the History panel's download, which has a row for each change of each entity."""
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for name, row in zip(table.cells(entity), table.rows, strict=True):
+        rows[name].append(row)
+
+    def read(name: str) -> Series:
+        own = table.only(rows[name])
+        return Series.read(own, state, read_timeline(own, time_columns(own), zone), name, are_states=True)
+
+    names = [name for name in rows if not name.startswith(("switch.", "binary_sensor.", "climate.", "water_heater."))]
+    return Sheet(table.path, names, read, table.notes)
+
+
+def _energy_dashboard(table: Table, zone: tzinfo | None) -> Sheet:
+    """Read the Energy dashboard's download, which has a row for each statistic and a column for each period."""
+    fixed = len(DASHBOARD_HEADING)
+    stamps = [stamp for stamp in table.heading[fixed:] if stamp]
+    rows: dict[str, Row] = {}
+    by_type: dict[str, list[str]] = defaultdict(list)
+    for line, row in table.rows:
+        if any(row[fixed + len(stamps) :]):
+            raise FileError(table.path, f"line {line}", "has more cells than the heading; quote a decimal comma")
+        if not all(map(is_gap, row[fixed:])):
+            entity, kind, unit = row[:fixed]
+            rows[name := f"{entity or kind} [{unit}]"] = line, row[fixed:]
+            by_type[kind].append(name)
+
+    def read(name: str) -> Series:
+        line, cells = rows[name]
+        upright = [(line, list(pair)) for pair in zip(stamps, cells, strict=False)]
+        return _columns(Table(table.path, table.delimiter, ["start", name], upright), zone, {}).read(name)
+
+    # The total is only there if the home has more sources than the grid.
+    load = by_type["calculated_total_consumption"] or by_type["calculated_consumed_grid"]
+    return Sheet(
+        table.path, list(rows), read, usual={"load": load, "pv": by_type["solar_production"], "pv-forecast": []}
+    )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return ", ".join(map(quoted, names[:_LISTED])) + more

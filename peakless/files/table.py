@@ -1,0 +1,169 @@
+"""Finding the table in a CSV file: its delimiter, its heading, and the rows between title and footer."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .numerals import is_number, is_unclear, mark_meanings, parse_number
+from .stamps import is_stamp, is_unix_time
+from .text import FileError, read_text
+from .words import TIME, words
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+MAX_CSV_BYTES = 50_000_000
+MAX_LINES = 1_000_000
+MAX_COLUMNS = 1_000
+TITLE_ROWS = 50
+DASHBOARD_HEADING = ["entity_id", "type", "unit"]
+_HEADING_ROWS = 3
+_OPENING_CHARACTERS = 100_000
+
+Floats = NDArray[np.float64]
+Row = tuple[int, list[str]]
+"""A line's number, and its cells."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows below a heading."""
+
+    path: Path
+    delimiter: str
+    heading: list[str]
+    rows: list[Row]
+    notes: tuple[str, ...] = ()
+
+    def cells(self, column: int) -> list[str]:
+        """Return a column. A row that ends before it has an empty cell there."""
+        return [row[column] if column < len(row) else "" for _, row in self.rows]
+
+    def numbers(self, column: int) -> Floats:
+        """Return a column's numbers, with NaN for gaps."""
+        cells = self.cells(column)
+        distinct = dict.fromkeys(cells)
+        meanings = self._mark_meanings(distinct) if any(map(is_unclear, distinct)) else {}
+        numbers = {}
+        for cell in distinct:
+            try:
+                numbers[cell] = parse_number(cell, meanings)
+            except ValueError as error:
+                raise self.error(cells.index(cell), str(error)) from None
+        return np.array([numbers[cell] for cell in cells])
+
+    def only(self, rows: Iterable[Row]) -> "Table":
+        """Return the table with some of its rows."""
+        return replace(self, rows=list(rows))
+
+    def error(self, row: int, cause: str, option: str | None = None) -> FileError:
+        """Return the error for a row, by its place in the table."""
+        return FileError(self.path, f"line {self.rows[row][0]}", cause, option=option)
+
+    def _mark_meanings(self, column: Iterable[str]) -> dict[str, bool]:
+        """Ask the column itself, then cells from all over the table, then the delimiter."""
+        sample = self.rows[:: 1 + len(self.rows) * len(self.heading) // 20_000]
+        meanings = mark_meanings(cell for _, row in sample for cell in row) | mark_meanings(column)
+        return {".": True} | meanings if self.delimiter == "," and not meanings.get(",") else meanings
+
+
+def read_table(path: Path) -> Table:
+    """Return the table in a file, which has a time in each row or, from the Energy dashboard, in each column."""
+    text = read_text(path, fallback="cp1252", max_bytes=MAX_CSV_BYTES)
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise FileError(path, f"has more than the limit of {MAX_LINES:,} lines")
+    lines = list(io.StringIO(text, newline=None))
+    opening = list(islice(io.StringIO(text[:_OPENING_CHARACTERS], newline=None), 2 * TITLE_ROWS))
+    openings = {delimiter: _opening_rows(opening, delimiter) for delimiter in "\t;,|"}
+
+    for delimiter, rows in openings.items():
+        for line, row in rows:
+            if [cell.lower() for cell in row[:3]] == DASHBOARD_HEADING:
+                (_, heading), *body = _rows(path, lines, delimiter, after=line - 1)
+                return Table(path, delimiter, heading, body)
+    for find in (_heading_above_times, _heading_by_words):
+        for delimiter, rows in openings.items():
+            if found := find(rows):
+                return _table(path, delimiter, found, _rows(path, lines, delimiter, after=found[-1][0]))
+    raise FileError(
+        path, "heading", "needs a row that names a column of times and one of values, such as start_utc,load_w"
+    )
+
+
+def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterator[Row]) -> Table:
+    headings = [row for _, row in heading_rows]
+    heading = [" ".join(" ".join(parts).split()) for parts in zip_longest(*headings, fillvalue="")]
+    if len(heading) > MAX_COLUMNS:
+        raise FileError(path, "heading", f"has more than the limit of {MAX_COLUMNS:,} columns")
+    timed = [column for column, name in enumerate(heading) if TIME.search(words(name))]
+    body = [(line, row) for line, row in rows if row not in headings]
+    if not body:
+        raise FileError(path, "has no rows below its heading")
+    end = next((end for end in range(len(body), 0, -1) if _may_be_data(body[end - 1][1], timed)), len(body))
+    named = max(index for index, name in enumerate(heading) if name) + 1
+    for line, row in islice(body, end):
+        if any(row[named:]):
+            raise FileError(path, f"line {line}", "has more cells than the heading; quote a decimal comma")
+    notes = (f"The rows from line {body[end][0]} on have no time, and are left out.",) if end < len(body) else ()
+    return Table(path, delimiter, heading, body[:end], notes)
+
+
+def _may_be_data(row: list[str], timed: list[int]) -> bool:
+    """Tell a footer from a last row, whose time may be damaged and is then worth a message."""
+    if not timed:
+        return any(map(is_stamp, row))
+    return any(row[column][:1].isdigit() or is_stamp(row[column]) for column in timed if column < len(row))
+
+
+def _heading_above_times(rows: Sequence[Row]) -> Sequence[Row]:
+    """Return the heading, with any rows of units, that stands above the first row of data."""
+    for index, (_, row) in enumerate(rows):
+        times = [column for column, cell in enumerate(row) if is_stamp(cell) or is_unix_time(cell)]
+        if not times or not index or any(map(is_stamp, rows[index - 1][1])):
+            continue
+        for top in reversed(range(max(index - _HEADING_ROWS, 0), index)):
+            names = rows[top][1]
+            if _is_heading(names) and any(TIME.search(words(name)) for at in times for name in names[at : at + 1]):
+                return [rows[top], *(each for each in rows[top + 1 : index] if not any(map(is_number, each[1])))]
+        names = rows[index - 1][1]
+        if any(map(is_stamp, row)) and any(name and is_number(cell) for name, cell in zip(names, row, strict=False)):
+            return [rows[index - 1]]
+    return []
+
+
+def _heading_by_words(rows: Sequence[Row]) -> Sequence[Row]:
+    """Return a heading below which no time is readable, so that the message can name a line."""
+    return [each for each in rows if _is_heading(each[1]) and any(TIME.search(words(name)) for name in each[1])][:1]
+
+
+def _is_heading(row: list[str]) -> bool:
+    return sum(map(bool, row)) > 1 and not any(map(is_stamp, row))
+
+
+def _opening_rows(lines: Sequence[str], delimiter: str) -> list[Row]:
+    return list(islice(_filled(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0), TITLE_ROWS + 2))
+
+
+def _rows(path: Path, lines: Sequence[str], delimiter: str, *, after: int) -> Iterator[Row]:
+    reader = csv.reader(islice(lines, after, None), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = after
+    try:
+        for line, row in _filled(reader, after):
+            yield line, row
+    except csv.Error as error:
+        raise FileError(path, f"line {line + 1}", f"is not CSV ({error})") from None
+
+
+def _filled(reader: "Reader", lines_before: int) -> Iterator[Row]:
+    """Leave out empty rows and comments."""
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if any(cells) and not (cells[0].startswith("#") and not any(map(is_stamp, cells[1:]))):
+            yield lines_before + reader.line_num, cells

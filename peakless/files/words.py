@@ -1,0 +1,33 @@
+"""The words by which a heading says what its column holds, in English and in the languages of common exports."""
+
+import re
+import unicodedata
+
+
+def words(heading: str) -> str:
+    """Return a heading as lower-case words without accents, however they were joined."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)
+    plain = "".join(each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
+    return " ".join(re.findall(r"[^\W_]+|[€£$¢]", plain.casefold().replace("/", " per ")))
+
+
+def _any_of(alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{alternatives})\b")
+
+
+START = _any_of(r"start\w*|from|begin\w*|von|ab|anfang|van|debut")
+END = _any_of(r"end|ends|ending|ende|endtime|endzeit\w*|(?:^|valid |date |time )to|until|till|bis|tot|fin")
+TIME = re.compile(
+    rf"time|date|datum|zeit|{START.pattern}|{END.pattern}|\b(?:utc|mtu|ts|hour|period|changed|updated|tijd|heure|tid)\b"
+)
+PRICE = re.compile(r"price|preis|prijs|prix|pris|precio|prezzo|tarif|spot|\brate\b")
+LOAD = re.compile(r"consum|verbrauch|verbruik|conso\b|forbru|\b(?:load|last|lastgang|demand|usage)\b")
+HOUSE = _any_of(r"house\w*|home|haus\w*")
+PV = re.compile(r"solar|photovolt|produ[ck]ti|generation|erzeugung|ertrag|opwek|\b(?:pv\d*|yield)\b")
+FORECAST = re.compile(r"forecast|prognose|vorhersage|predict|estimat|solcast|prevision")
+IMPORT = re.compile(r"grid|netz|import|bezug")
+OTHER = re.compile(
+    r"export|einspeis|feed|batter|cost|kosten|temperat|voltage|spannung|percent|eigenverbrauch"
+    r"|\b(?:gas|water|wasser|soc|self|status)\b"
+)
+METER = re.compile(r"zahlerstand|meterstand|cumulat|kumul|lifetime|\b(?:reading|counter|index)\b")
