@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Generic, TypeVar
 
-from ..forecasting.arrivals import REMEMBERED
+from ..forecasting.arrivals import remembered
 from ..model import Horizon
 from .claim import Claim, Phase
 from .cycle import Cycle
@@ -66,6 +66,9 @@ class State:
     schedule: Schedule | None = None
     in_charge: bool = False
     starts: tuple[datetime, ...] = ()
+    """When its recent runs began or, for those that were made to wait, when they were asked for."""
+    asked_at: datetime | None = None
+    """Since when it has had a deadline to meet."""
     announced: datetime | None = None
     warned_for: datetime | None = None
 
@@ -75,8 +78,8 @@ class State:
         return self.relay.override_until or self.dial.override_until
 
     def with_start(self, start: datetime) -> tuple[datetime, ...]:
-        """Return the recent starts, with one more."""
-        return (*(each for each in self.starts if start - each < REMEMBERED), start)
+        """Return the recent starts, with one more. The habit to learn is the household's, and not the plan's."""
+        return remembered(self.starts, min(start, self.asked_at or start))
 
 
 S = TypeVar("S", bound=State)
@@ -168,6 +171,8 @@ class Appliance(ABC, Generic[S]):
             relay = replace(relay, sent=release, sent_at=moment.now)
         after, notices = replace(decided, relay=relay), step.notices
         view = self.view(after, moment)
+        if (view.deadline is None) != (after.asked_at is None):
+            after = replace(after, asked_at=moment.now if view.deadline else None)
         if after.schedule is not None and not view.should_run and moment.now < after.schedule.fresh_until:
             booking = after.schedule.next_after(moment.now)
             if booking and booking.span.start != after.announced:

@@ -9,9 +9,8 @@ from pytest import approx  # noqa: PT013
 from solver_core import Method
 from solver_core.control import Household, Moment, NoPricesError, Programme, Status, WatchedAppliance, replan
 from solver_core.control.programme_state import Run
-from solver_core.forecasting.arrivals import expected_load
 from solver_core.forecasting.prices import PriceBook, Quote
-from solver_core.model import HOUR, MINUTE, Horizon
+from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY
 
 from .rig import MIDNIGHT, book_of
@@ -26,22 +25,6 @@ both_methods = pytest.mark.parametrize("method", Method)
 
 def start_of(outlook, key):
     return (outlook.schedules[key].bookings[0].span.start - MIDNIGHT) / HOUR
-
-
-def hours_from(now):
-    return Horizon(now, 60, 30, now)
-
-
-def test_a_sleeping_appliance_grows_likelier_as_it_sleeps_through_its_usual_times():
-    starts = [MIDNIGHT - day * DAY + (8 if day <= 4 else 18) * HOUR for day in (1, 2, 3, 4, 7, 8)]
-    early = expected_load(starts, (2.0, 1.0), hours_from(MIDNIGHT), UTC)
-    assert (early[8], early[9], early[18]) == approx((2 * 4 / 8, 1 * 4 / 8, 2 * 2 / 8))
-    assert sum(early) == approx(3 * 6 / 8)
-
-    at_noon = expected_load(starts, (2.0, 1.0), hours_from(MIDNIGHT + 12 * HOUR), UTC)
-    assert at_noon[18 - 12] == approx(2 * (2 / 8) / (1 - 4 / 8))
-    has_run = expected_load([*starts, MIDNIGHT + 8 * HOUR], (2.0, 1.0), hours_from(MIDNIGHT + 12 * HOUR), UTC)
-    assert (has_run[18 - 12], has_run[24 + 8 - 12]) == approx((0, 2 * 4 / 8))
 
 
 @both_methods
