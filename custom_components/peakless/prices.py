@@ -2,8 +2,9 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from datetime import datetime
+from typing import Any, NotRequired, cast
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_CURRENCY
@@ -11,12 +12,48 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .const import CONF_SOURCE, CONF_SOURCE_SETTINGS
-from .solver_core.forecasting.prices import PriceBook
-from .sources import SOURCES, PriceError
+from .settings import follows_export_prices
+from .solver_core.forecasting.prices import PriceBook, Quote
+from .solver_core.model import HOUR
+from .sources import SOURCES, PriceError, PriceSource
 from .sources.base import HIGHEST_PRICE
-from .storage import price_store
+from .storage import StoredPrices, price_store
 
 _LOGGER = logging.getLogger(__name__)
+
+REVISIONS_WAIT = HOUR
+"""Some sources revise their prices every few minutes. That alone is written to the disk no more often than this."""
+
+
+class StoredWithExport(StoredPrices):
+    """Where the source has export prices, they are stored in the same form."""
+
+    export: NotRequired[StoredPrices]
+
+
+async def async_read(
+    source: PriceSource, book: PriceBook, now: datetime, *, with_export: bool
+) -> tuple[PriceBook, PriceError | None]:
+    """Return the book with what the source has to add, and why a reading failed, if one did. What is known stays."""
+    prices, error = await _async_merged(source.hass, source.async_quotes, book, now)
+    if not (with_export and source.has_export):
+        return PriceBook(prices.prices), error
+    export, export_error = await _async_merged(source.hass, source.async_export_quotes, book.export or PriceBook(), now)
+    return PriceBook(prices.prices, export), error or export_error
+
+
+async def _async_merged(
+    hass: HomeAssistant,
+    read: Callable[[datetime, PriceBook], Awaitable[Sequence[Quote]]],
+    book: PriceBook,
+    now: datetime,
+) -> tuple[PriceBook, PriceError | None]:
+    try:
+        quotes, error = await read(now, book), None
+    except PriceError as failure:
+        quotes, error = (), failure
+    sane = (quote for quote in quotes if abs(quote.price) <= HIGHEST_PRICE)
+    return await hass.async_add_executor_job(book.merged, sane, now), error
 
 
 class PriceFeed:
@@ -25,44 +62,75 @@ class PriceFeed:
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, on_change: Callable[[], None]) -> None:
         settings = {**entry.data[CONF_SOURCE_SETTINGS], CONF_CURRENCY: entry.data[CONF_CURRENCY]}
         self.source = SOURCES[entry.data[CONF_SOURCE]](hass, settings)
-        self.book = PriceBook()
+        self._with_export = follows_export_prices(entry.data) and self.source.has_export
+        self.book = PriceBook(export=PriceBook() if self._with_export else None)
         self.error: PriceError | None = None
         self.has_tried = False
-        self._identity = {CONF_SOURCE: entry.data[CONF_SOURCE], **settings}
+        self._export_identity = {CONF_SOURCE: entry.data[CONF_SOURCE], **settings}
+        only_export = self.source.export_fields()
+        self._identity = {key: value for key, value in self._export_identity.items() if key not in only_export}
         self._store = price_store(hass, entry.entry_id)
+        self._saved, self._saved_at = self.book, dt_util.utcnow()
         self._on_change = on_change
         self._lock = asyncio.Lock()
+        self._readings = 0
 
     async def async_load(self) -> None:
         """Bring back the stored prices, unless they are another source's."""
-        if (stored := await self._store.async_load()) is None:
+        if (stored := cast("StoredWithExport | None", await self._store.async_load())) is None:
             return
-        try:
-            if stored["source"] == self._identity:
-                prices = {datetime.fromisoformat(slot): float(price) for slot, price in stored["prices"].items()}
-                self.book = PriceBook(prices).merged((), dt_util.utcnow())
-        except AttributeError, KeyError, TypeError, ValueError:
-            _LOGGER.warning("The stored prices are damaged, and are read anew")
+        book = _restored(stored, self._identity)
+        export = self.book.export
+        if self._with_export and book.prices and "export" in stored:
+            export = _restored(stored["export"], self._export_identity)
+        self.book = self._saved = PriceBook(book.prices, export)
 
     async def async_refresh(self) -> None:
-        """Read the source. When that fails, what is known stays."""
+        """Read the source. All calls that are made during a reading share the next one."""
+        asked_after = self._readings
         async with self._lock:
-            now, failed_before = dt_util.utcnow(), self.error is not None
-            try:
-                quotes, self.error = await self.source.async_quotes(now), None
-            except PriceError as error:
-                quotes, self.error = (), error
+            if self._readings > asked_after:
+                return
+            self._readings += 1
+            now, before, failed_before = dt_util.utcnow(), self.book, self.error is not None
+            self.book, self.error = await async_read(self.source, before, now, with_export=self._with_export)
             if failed_before != (self.error is not None):
                 _LOGGER.info(
                     "Prices cannot be read: %s" if self.error else "Prices can be read again%s", self.error or ""
                 )
 
-            before, is_first = self.book, not self.has_tried
-            self.book = before.merged((quote for quote in quotes if abs(quote.price) <= HIGHEST_PRICE), now)
-            self.has_tried = True
-            is_news = bool(self.book.prices.items() - before.prices.items())
-            if is_news or is_first or bool(self.book.prices) != bool(before.prices):
+            is_first, self.has_tried = not self.has_tried, True
+            if is_first or _differs(self.book, before) or bool(self.book.prices) != bool(before.prices):
                 self._on_change()
-            if is_news:
-                prices = {slot.isoformat(): price for slot, price in self.book.prices.items()}
-                await self._store.async_save({"source": self._identity, "prices": prices})
+            if _differs(self.book, self._saved, revisions=now - self._saved_at >= REVISIONS_WAIT):
+                await self._async_save(now)
+
+    async def _async_save(self, now: datetime) -> None:
+        self._saved, self._saved_at = self.book, now
+        stored: StoredWithExport = {"source": self._identity, "prices": _as_json(self.book)}
+        if self.book.export is not None:
+            stored["export"] = {"source": self._export_identity, "prices": _as_json(self.book.export)}
+        await self._store.async_save(stored)
+
+
+def _differs(book: PriceBook, before: PriceBook, *, revisions: bool = True) -> bool:
+    """Tell whether a book has prices for more slots or, with `revisions`, other prices."""
+    if book.export is not None and _differs(book.export, before.export or PriceBook(), revisions=revisions):
+        return True
+    if revisions:
+        return not book.prices.items() <= before.prices.items()
+    return not book.prices.keys() <= before.prices.keys()
+
+
+def _as_json(book: PriceBook) -> dict[str, float]:
+    return {slot.isoformat(): price for slot, price in book.prices.items()}
+
+
+def _restored(stored: StoredPrices, identity: Mapping[str, Any]) -> PriceBook:
+    try:
+        if stored["source"] == identity:
+            prices = {datetime.fromisoformat(slot): float(price) for slot, price in stored["prices"].items()}
+            return PriceBook(prices).merged((), dt_util.utcnow())
+    except AttributeError, KeyError, TypeError, ValueError:
+        _LOGGER.warning("The stored prices are damaged, and are read anew")
+    return PriceBook()

@@ -11,6 +11,7 @@ from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    SelectOptionDict,
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
@@ -46,6 +47,12 @@ def several(key: str, options: Iterable[str]) -> SelectSelector:
             options=list(options), translation_key=key, multiple=True, mode=SelectSelectorMode.DROPDOWN
         )
     )
+
+
+def named(options: Iterable[str], labels: Iterable[str]) -> SelectSelector:
+    """Return a list to choose any number from in a table's row, whose dialog shows no translations of a choice."""
+    choices = [SelectOptionDict(value=option, label=label) for option, label in zip(options, labels, strict=True)]
+    return SelectSelector(SelectSelectorConfig(options=choices, multiple=True, mode=SelectSelectorMode.LIST))
 
 
 def entity(domain: str | list[str], device_class: str | list[str] | None = None) -> EntitySelector:

@@ -1,15 +1,17 @@
 """From the config entry to the settings that the control layer takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import WEEKDAYS
+from homeassistant.helpers import config_validation as cv
 
 from . import const
 from .solver_core import Method
-from .solver_core.control import CapacityTariff, Household, PriceStep
+from .solver_core.control import CapacityTariff, Household, NetworkCharge, PriceStep
 
 NO_RULE, QUARTER_HOUR, THREE_HOURS, WINDOW = PEAK_RULES = ("none", "quarter_hour", "three_hours", "window")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -20,17 +22,53 @@ def options_of(entry: ConfigEntry) -> dict[str, Any]:
     return {**const.DEFAULT_OPTIONS, **entry.options}
 
 
+def tariff_of(data: Mapping[str, Any]) -> Household:
+    """Return a household with the prices' terms from an entry's data, and defaults for the rest."""
+    return Household(
+        multiplier=data.get(const.CONF_MULTIPLIER, 1.0),
+        fee_per_kwh=data[const.CONF_FEE],
+        network_charges=tuple(map(_network_charge_of, cv.ensure_list(data.get(const.CONF_NETWORK_CHARGES)))),
+        tax_per_kwh=data.get(const.CONF_TAX, 0.0),
+        vat=data[const.CONF_VAT] / 100,
+        feed_in_per_kwh=data.get(const.CONF_FEED_IN, 0.0),
+        feed_in_follows_price=data.get(const.CONF_FEED_IN_FOLLOWS, False),
+        feed_in_multiplier=data.get(const.CONF_FEED_IN_MULTIPLIER, 1.0),
+        net_metering=data.get(const.CONF_NET_METERING, False),
+        billing_interval=timedelta(minutes=int(data.get(const.CONF_BILLING, 15))),
+        block_threshold_kw=data.get(const.CONF_BLOCK_THRESHOLD),
+        block_surcharge_per_kwh=data.get(const.CONF_BLOCK_SURCHARGE, 0.0),
+    )
+
+
+def follows_export_prices(data: Mapping[str, Any]) -> bool:
+    """Tell whether a source's own export prices are of any use, and so worth a request."""
+    return bool(data.get(const.CONF_FEED_IN_FOLLOWS) and not data.get(const.CONF_NET_METERING))
+
+
+def _network_charge_of(row: Mapping[str, Any]) -> NetworkCharge:
+    return NetworkCharge(
+        price=float(row["price"]),
+        opens=cv.time(row.get("opens") or time()),
+        closes=cv.time(row.get("closes") or time()),
+        weekdays=_weekdays_of(row.get("days")),
+        months=_months_of(row.get("months")),
+    )
+
+
+def _weekdays_of(days: Sequence[str] | None) -> tuple[int, ...]:
+    return tuple(WEEKDAYS.index(day) for day in days or WEEKDAYS)
+
+
+def _months_of(months: Sequence[str] | None) -> tuple[int, ...]:
+    return tuple(MONTHS.index(month) + 1 for month in months or MONTHS)
+
+
 def household_of(entry: ConfigEntry) -> Household:
     """Return the tariff, the connection and the method."""
     options = options_of(entry)
     fuse_amps = options.get(const.CONF_FUSE)
-    return Household(
-        fee_per_kwh=entry.data[const.CONF_FEE],
-        vat=entry.data[const.CONF_VAT] / 100,
-        feed_in_per_kwh=entry.data.get(const.CONF_FEED_IN, 0.0),
-        feed_in_follows_price=entry.data.get(const.CONF_FEED_IN_FOLLOWS, False),
-        block_threshold_kw=entry.data.get(const.CONF_BLOCK_THRESHOLD),
-        block_surcharge_per_kwh=entry.data.get(const.CONF_BLOCK_SURCHARGE, 0.0),
+    return replace(
+        tariff_of(entry.data),
         import_limit_kw=options.get(const.CONF_IMPORT_LIMIT),
         export_limit_kw=options.get(const.CONF_EXPORT_LIMIT),
         fuse_kw=fuse_amps and fuse_amps * options[const.CONF_VOLTAGE] / 1000,
@@ -58,8 +96,8 @@ def _capacity_of(options: Mapping[str, Any]) -> CapacityTariff | None:
         free_kw=free_kw,
         opens=time.fromisoformat(options[const.CONF_PEAK_OPENS]),
         closes=time.fromisoformat(options[const.CONF_PEAK_CLOSES]),
-        weekdays=tuple(WEEKDAYS.index(day) for day in options.get(const.CONF_PEAK_DAYS) or WEEKDAYS),
-        months=tuple(MONTHS.index(month) + 1 for month in options.get(const.CONF_PEAK_MONTHS) or MONTHS),
+        weekdays=_weekdays_of(options.get(const.CONF_PEAK_DAYS)),
+        months=_months_of(options.get(const.CONF_PEAK_MONTHS)),
     )
 
 

@@ -7,13 +7,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import probatio
 import pytest
 import yaml
-from homeassistant.data_entry_flow import section
+from homeassistant.data_entry_flow import FlowHandler, section
 
 from custom_components.peakless.flows.appliances import APPLIANCE_FLOWS
+from custom_components.peakless.flows.tariff import tariff_form
 from custom_components.peakless.issues import Issue
 from custom_components.peakless.solver_core.control import Mode, Refusal, Status
+from custom_components.peakless.sources import SOURCES
 
 FOLDER = Path(__file__).parents[2] / "custom_components" / "peakless"
 WORDS = json.loads((FOLDER / "translations" / "en.json").read_text(encoding="utf-8"))
@@ -61,12 +64,21 @@ def assert_explained(schema, words):
             assert_explained(value.schema, words["sections"][str(key)])
 
 
+async def test_every_price_source_has_its_words(house):
+    steps, fields = WORDS["config"]["step"], {}
+    for source in SOURCES.values():
+        form = tariff_form(house.hass, source, with_meter=True)
+        for key, value in form.schema(FlowHandler(), {}).schema.items():
+            if isinstance(value, section) and key in fields:
+                value.schema = value.schema.extend(fields[key].schema.schema)
+            fields[key] = value
+    assert_explained(probatio.Schema(fields), steps["tariff"])
+    assert set(steps["user"]["menu_options"]) == set(SOURCES)
+    assert {f"about_{key}" for key in SOURCES} <= set(WORDS["common"])
+
+
 async def test_every_field_has_a_label_and_help(house):
     entries = house.hass.config_entries
-    for source in ("sensor", "time_of_use"):
-        step = await entries.flow.async_init("peakless", context={"source": "user"})
-        step = await entries.flow.async_configure(step["flow_id"], {"next_step_id": source})
-        assert_explained(step["data_schema"], WORDS["config"]["step"][source])
     await house.set_up()
     step = await entries.options.async_init(house.entry.entry_id)
     assert_explained(step["data_schema"], WORDS["options"]["step"]["init"])

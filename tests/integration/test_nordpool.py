@@ -100,4 +100,4 @@ async def test_a_server_that_is_down_is_named_in_the_form(house, market):
     step = await flows.async_init("peakless", context={"source": "user"})
     step = await flows.async_configure(step["flow_id"], {"next_step_id": "nordpool"})
     step = await house.do(flows.async_configure(step["flow_id"], {"area": "SE3"}))
-    assert step["errors"] == {"base": "nordpool_failed"}
+    assert step["errors"] == {"base": "source_failed"}

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any, override
 
-import probatio
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntry,
@@ -13,23 +12,23 @@ from homeassistant.config_entries import (
     ConfigSubentryFlow,
     OptionsFlow,
 )
-from homeassistant.const import CONF_CURRENCY, PERCENTAGE, UnitOfPower
-from homeassistant.core import callback
-from homeassistant.util import dt as dt_util
+from homeassistant.const import CONF_CURRENCY
+from homeassistant.core import HomeAssistant, callback
 
 from .. import const
 from ..energy_dashboard import async_meter_values
-from ..selectors import number
+from ..settings import follows_export_prices
+from ..solver_core.forecasting.prices import PriceBook
 from ..sources import SOURCES, PriceError
-from ..sources.base import HIGHEST_PRICE
-from .appliance import FLAG, POWER_SENSOR
 from .appliances import APPLIANCE_FLOWS
 from .form import Form
 from .options import HomeOptionsFlow, meter_errors
+from .preview import OPEN_FORMS, Trial, async_register_preview, async_words
+from .tariff import carried_over, check_terms, tariff_form
 
 
 class HomeFlow(ConfigFlow):
-    """A menu of the price sources at hand, and then one form."""
+    """A menu of the price sources at hand, and then one form with a live preview of its prices."""
 
     VERSION = 1
     MINOR_VERSION = 1
@@ -46,7 +45,14 @@ class HomeFlow(ConfigFlow):
     def async_get_supported_subentry_types(cls, config_entry: ConfigEntry) -> dict[str, type[ConfigSubentryFlow]]:
         return dict(APPLIANCE_FLOWS)
 
+    @staticmethod
+    @override
+    async def async_setup_preview(hass: HomeAssistant) -> None:
+        async_register_preview(hass)
+
     def __init__(self) -> None:
+        self._key = ""
+        self._trials: dict[str, Trial] = {}
         # Home Assistant looks up a menu's steps by name, and each source is one.
         for key in SOURCES:
             setattr(self, f"async_step_{key}", partial(self._async_step_source, key))
@@ -61,46 +67,22 @@ class HomeFlow(ConfigFlow):
         return await self.async_step_user()
 
     async def _async_step_source(self, key: str, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        own_fields = SOURCES[key].fields(self.hass)
-        price = number(-HIGHEST_PRICE, HIGHEST_PRICE, f"{SOURCES[key].likely_currency(self.hass)}/kWh")
-        form = Form(
-            {
-                **own_fields,
-                probatio.Required(const.CONF_FEE, default=0): price,
-                probatio.Required(const.CONF_VAT, default=0): number(0, 100, PERCENTAGE),
-                probatio.Required(const.CONF_FEED_IN, default=0): price,
-                probatio.Required(const.CONF_FEED_IN_FOLLOWS, default=False): FLAG,
-                **({} if self.source == SOURCE_RECONFIGURE else {probatio.Optional(const.CONF_METER): POWER_SENSOR}),
-            },
-            advanced={
-                probatio.Optional(const.CONF_BLOCK_THRESHOLD): number(0, 1000, UnitOfPower.KILO_WATT),
-                probatio.Optional(const.CONF_BLOCK_SURCHARGE): price,
-            },
-        )
-        if user_input is None:
-            return self.async_show_form(step_id=key, data_schema=form.schema(self, await self._async_known(key)))
+        self._key = key
+        self.hass.data.setdefault(OPEN_FORMS, {})[self.flow_id] = self._async_check_draft
+        if self.source == SOURCE_RECONFIGURE:
+            return await self._async_show(carried_over(self._get_reconfigure_entry().data, key, SOURCES[key]))
+        return await self._async_show(await async_meter_values(self.hass))
 
-        values = form.values(user_input)
+    async def async_step_tariff(self, user_input: dict[str, Any]) -> ConfigFlowResult:
+        """Take the form, if its source has prices."""
+        values = self._form().values(user_input)
         if errors := meter_errors(self.hass, values):
-            return self.async_show_form(step_id=key, data_schema=form.schema(self, values), errors=errors)
-        settings = {name: value for name, value in values.items() if name in own_fields}
-        source = SOURCES[key](self.hass, settings)
+            return await self._async_show(values, errors)
         try:
-            if (const.CONF_BLOCK_THRESHOLD in values) != (const.CONF_BLOCK_SURCHARGE in values):
-                raise PriceError("block_incomplete")
-            now = dt_util.utcnow()
-            if not any(quote.end > now for quote in await source.async_quotes(now)):
-                raise PriceError("prices_out_of_date")
+            data, _ = await self._async_check(values)
         except PriceError as error:
-            return self.async_show_form(
-                step_id=key,
-                data_schema=form.schema(self, values),
-                errors={"base": error.key},
-                description_placeholders=error.words,
-            )
+            return await self._async_show(values, {"base": error.key}, **error.words)
 
-        data = {name: value for name, value in values.items() if name not in settings}
-        data |= {const.CONF_SOURCE: key, const.CONF_SOURCE_SETTINGS: settings, CONF_CURRENCY: source.currency}
         if self.source != SOURCE_RECONFIGURE:
             options = {const.CONF_METER: data.pop(const.CONF_METER)} if const.CONF_METER in data else {}
             return self.async_create_entry(title="Peakless", data=data, options=options)
@@ -109,8 +91,38 @@ class HomeFlow(ConfigFlow):
             return self.async_update_and_abort(entry, data=data)
         return self.async_update_reload_and_abort(entry, data=data)
 
-    async def _async_known(self, key: str) -> dict[str, Any]:
-        if self.source != SOURCE_RECONFIGURE:
-            return await async_meter_values(self.hass)
-        data = self._get_reconfigure_entry().data
-        return {**data, **(data[const.CONF_SOURCE_SETTINGS] if data[const.CONF_SOURCE] == key else {})}
+    @callback
+    @override
+    def async_remove(self) -> None:
+        self.hass.data.get(OPEN_FORMS, {}).pop(self.flow_id, None)
+
+    def _form(self) -> Form:
+        return tariff_form(self.hass, SOURCES[self._key], with_meter=self.source != SOURCE_RECONFIGURE)
+
+    async def _async_show(
+        self, values: dict[str, Any], errors: dict[str, str] | None = None, **words: str
+    ) -> ConfigFlowResult:
+        about = (await async_words(self.hass, "common"))[f"about_{self._key}"]
+        return self.async_show_form(
+            step_id="tariff",
+            data_schema=self._form().schema(self, values),
+            errors=errors,
+            description_placeholders={"about": about, **words},
+            preview=const.DOMAIN,
+        )
+
+    async def _async_check_draft(self, draft: dict[str, Any]) -> tuple[dict[str, Any], PriceBook]:
+        form = self._form()
+        return await self._async_check(form.values(form.schema(self, {})(draft)))
+
+    async def _async_check(self, values: dict[str, Any]) -> tuple[dict[str, Any], PriceBook]:
+        """Return the entry's data and its prices, or raise a `PriceError`."""
+        kind = SOURCES[self._key]
+        own_fields = kind.fields(self.hass) | kind.export_fields()
+        settings = {name: value for name, value in values.items() if name in own_fields}
+        trial = self._trials.setdefault(repr(sorted(settings.items())), Trial(kind(self.hass, settings)))
+        check_terms(values, trial.source)
+        book = await trial.async_prices(with_export=follows_export_prices(values))
+        data = {name: value for name, value in values.items() if name not in settings}
+        data |= {const.CONF_SOURCE: self._key, const.CONF_SOURCE_SETTINGS: settings}
+        return data | {CONF_CURRENCY: trial.source.currency}, book

@@ -3,14 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Any
+from enum import Enum, auto
+from typing import Any, ClassVar
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import DOMAIN
 from ..selectors import Fields
-from ..solver_core.forecasting.prices import Quote
+from ..solver_core.forecasting.prices import PriceBook, Quote
 
 HIGHEST_PRICE = 100_000
 """For a kWh, in any currency. Anything beyond it is a fault."""
@@ -24,8 +25,22 @@ class PriceError(HomeAssistantError):
         self.key, self.words = key, words
 
 
+class Included(Enum):
+    """Which of a household's charges a source's prices hold already."""
+
+    NOTHING = auto()
+    SOME = auto()
+    """Or it depends on how the source is set up."""
+    ALL = auto()
+
+
 class PriceSource(ABC):
-    """Reads prices per kWh, before the fee and VAT that the household adds."""
+    """Reads prices per kWh, before what the household adds to them."""
+
+    included: ClassVar[Included] = Included.SOME
+    fixed_currency: ClassVar[str | None] = None
+    always_exports: ClassVar[bool] = False
+    """Whether it has export prices for every home."""
 
     def __init__(self, hass: HomeAssistant, settings: Mapping[str, Any]) -> None:
         self.hass = hass
@@ -37,14 +52,24 @@ class PriceSource(ABC):
         return True
 
     @classmethod
-    @abstractmethod
     def fields(cls, hass: HomeAssistant) -> Fields:
         """Return the form fields whose values become `settings`."""
+        return {}
+
+    @classmethod
+    def export_fields(cls) -> Fields:
+        """Return more such fields, which only export prices depend on."""
+        return {}
+
+    @classmethod
+    def likely_exports(cls, hass: HomeAssistant) -> bool:
+        """Tell whether it has export prices for this home, as far as that is known without settings."""
+        return cls.always_exports
 
     @classmethod
     def likely_currency(cls, hass: HomeAssistant) -> str:
         """Return the currency of its prices, as far as that is known without settings."""
-        return hass.config.currency
+        return cls.fixed_currency or hass.config.currency
 
     @property
     def currency(self) -> str:
@@ -56,6 +81,15 @@ class PriceSource(ABC):
         """The entities whose change may mean new prices."""
         return ()
 
+    @property
+    def has_export(self) -> bool:
+        """Whether export has prices of its own, so that those for import say nothing about it."""
+        return self.always_exports
+
     @abstractmethod
-    async def async_quotes(self, now: datetime) -> Sequence[Quote]:
-        """Return prices, or raise a `PriceError`. This is called in every slot; what it gave before may be left out."""
+    async def async_quotes(self, now: datetime, known: PriceBook) -> Sequence[Quote]:
+        """Return prices, or raise a `PriceError`. This is called in every slot; what is known may be left out."""
+
+    async def async_export_quotes(self, now: datetime, known: PriceBook) -> Sequence[Quote]:
+        """Return what export earns, in the same way."""
+        return ()

@@ -1,7 +1,11 @@
 """Finding a list of prices in an entity's attributes, in the shapes that price integrations give it."""
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
+from itertools import zip_longest
+from math import isfinite
+from operator import attrgetter
 from typing import Any
 
 from homeassistant.util import dt as dt_util
@@ -14,32 +18,83 @@ END_KEYS = ("end", "end_time", "till", "valid_to")
 PRICE_KEYS = ("price", "value", "value_inc_vat", "price_per_kwh", "per_kwh", "total")
 PREDICTIONS = "forecast"
 """An attribute that holds guesses beside the published prices. It is read only if there is nothing else."""
-MAX_ITEMS = 5000
+TOMORROW = "tomorrow"
 PERIODS = tuple(timedelta(minutes=minutes) for minutes in (60, 30, 15, 5))
+MOST_RATES = 8
+"""A day with more different prices than this is a market's, and does not come twice."""
 
 
-def read_quotes(attributes: Mapping[str, Any], today: date, zone: tzinfo) -> list[Quote]:
+def read_quotes(lists: Mapping[str, Sequence[Any]], today: date, zone: tzinfo) -> list[Quote]:
     """Return the prices in the entity's own unit. Items without a price are left out, never taken as free."""
-    lists = {name: items for name, items in attributes.items() if isinstance(items, list | tuple)}
-    found = {name: _stamped(items[:MAX_ITEMS], zone) for name, items in lists.items()}
+    found = {name: quotes for name, items in lists.items() if (quotes := stamped(items, zone))}
     predictions = found.pop(PREDICTIONS, [])
-    if quotes := {quote.start: quote for each in found.values() for quote in each}:
-        return list(quotes.values())
-    bare = [*_bare(lists.get("today", ()), today, zone), *_bare(lists.get("tomorrow", ()), today + DAY, zone)]
-    return bare or predictions
+    if found:
+        # Tomorrow's list may bear today's stamps, so it goes last. Of the others, the finest goes first.
+        order = sorted(found, key=lambda name: (TOMORROW in name, found[name][0].end - found[name][0].start))
+        return combined(found[name] for name in order if TOMORROW not in name or not _is_blank(found[name]))
+    first, second = _bare(lists.get("today", ()), today, zone), _bare(lists.get(TOMORROW, ()), today + DAY, zone)
+    prices = [quote.price for quote in second]
+    is_copy = prices == [quote.price for quote in first] and len(set(prices)) > MOST_RATES
+    return (first if is_copy or _is_blank(second) else first + second) or predictions
 
 
-def _stamped(items: Sequence[Any], zone: tzinfo) -> list[Quote]:
+def stamped(items: Iterable[Any], zone: tzinfo, price_keys: Sequence[str] = PRICE_KEYS) -> list[Quote]:
+    """Return the prices of the items that have a start, in order. None reaches into the next."""
     rows: dict[datetime, Mapping[str, Any]] = {}
     for item in items:
         if isinstance(item, Mapping) and (start := _time(_first(item, START_KEYS), zone, rows)):
             rows[start] = item
-    quotes = []
-    for start, implied_end in implied_ends(rows).items():
+    quotes, ends = [], implied_ends(rows)
+    for start, following in zip_longest(ends, list(ends)[1:]):
         end = _time(_first(rows[start], END_KEYS), zone, {})
-        if (price := _price(_first(rows[start], PRICE_KEYS))) is not None:
-            quotes.append(Quote(start, end if end and end > start else implied_end, price))
+        end = min(end, following or end) if end and end > start else ends[start]
+        if (price := as_price(_first(rows[start], price_keys))) is not None:
+            quotes.append(Quote(start, end, price))
     return quotes
+
+
+def combined(lists: Iterable[Sequence[Quote]]) -> list[Quote]:
+    """Join lists of prices. Where they overlap, the earlier list holds."""
+    kept: list[Quote] = []
+    for quotes in lists:
+        fresh = [
+            quote
+            for quote in quotes
+            if (index := bisect_right(kept, quote.start, key=attrgetter("end"))) == len(kept)
+            or quote.end <= kept[index].start
+        ]
+        kept = sorted(kept + fresh, key=attrgetter("start"))
+    return kept
+
+
+def scaled(quotes: Iterable[Quote], scale: float) -> list[Quote]:
+    """Return prices in another unit."""
+    return [Quote(quote.start, quote.end, quote.price * scale) for quote in quotes]
+
+
+def without_muddled_hour(quotes: Sequence[Quote], zone: tzinfo) -> Sequence[Quote]:
+    """Leave out the hour that the clock repeats if a source has it only once, since its prices may be the other's."""
+    starts = [quote.start.astimezone(zone) for quote in quotes]
+    if {0, 1} <= {start.fold for start in starts if _is_repeated(start)}:
+        return quotes
+    return [quote for quote, start in zip(quotes, starts, strict=True) if not _is_repeated(start)]
+
+
+def as_price(value: Any) -> float | None:
+    """Return a finite number, or None for anything else."""
+    try:
+        return float(value) if not isinstance(value, bool) and isfinite(float(value)) else None
+    except TypeError, ValueError, OverflowError:
+        return None
+
+
+def _is_repeated(local: datetime) -> bool:
+    return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+
+
+def _is_blank(quotes: Sequence[Quote]) -> bool:
+    """Tell whether a day holds only zeros, which stand in for prices that are not out yet."""
+    return not any(quote.price for quote in quotes)
 
 
 def _bare(values: Sequence[Any], day: date, zone: tzinfo) -> list[Quote]:
@@ -48,7 +103,7 @@ def _bare(values: Sequence[Any], day: date, zone: tzinfo) -> list[Quote]:
     step = next((period for period in PERIODS if period * len(values) == end - start), None)
     if step is None:
         return []
-    prices = enumerate(map(_price, values))
+    prices = enumerate(map(as_price, values))
     return [Quote(start + n * step, start + (n + 1) * step, price) for n, price in prices if price is not None]
 
 
@@ -65,12 +120,5 @@ def _time(value: Any, zone: tzinfo, seen: Mapping[datetime, object]) -> datetime
             stamp = stamp.replace(tzinfo=zone)
             stamp = stamp.replace(fold=int(dt_util.as_utc(stamp) in seen))
         return dt_util.as_utc(stamp) if 2000 <= stamp.year < 2200 else None
-    except TypeError, ValueError, OverflowError:
-        return None
-
-
-def _price(value: Any) -> float | None:
-    try:
-        return None if isinstance(value, bool) else float(value)
     except TypeError, ValueError, OverflowError:
         return None

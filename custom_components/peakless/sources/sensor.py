@@ -1,70 +1,63 @@
 """Any entity that carries a list of prices in its attributes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from datetime import datetime
 from typing import override
 
 import probatio
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
-from homeassistant.util import dt as dt_util
 
 from ..selectors import Fields, choice
 from ..solver_core.forecasting.prices import Quote
-from .base import PriceError, PriceSource
-from .price_lists import read_quotes
-from .units import SCALES, currency_of, scale_of
+from .base import PriceError
+from .entities import AttributeSource
+from .units import SCALES
 
 CONF_ENTITIES = "entities"
+CONF_EXPORT_ENTITIES = "export_entities"
 CONF_UNIT = "unit"
 OWN_UNIT = "auto"
+MAX_ENTITIES = 10
+_ENTITIES = EntitySelector(EntitySelectorConfig(domain=["sensor", "event"], multiple=True))
 
 
-class SensorSource(PriceSource):
+class SensorSource(AttributeSource):
     """Some integrations keep today and tomorrow on two entities, so several can be chosen."""
 
     @classmethod
     @override
     def fields(cls, hass: HomeAssistant) -> Fields:
-        entities = EntitySelector(EntitySelectorConfig(domain=["sensor", "event"], multiple=True))
         return {
-            probatio.Required(CONF_ENTITIES): entities,
+            probatio.Required(CONF_ENTITIES): _ENTITIES,
             probatio.Required(CONF_UNIT, default=OWN_UNIT): choice("price_unit", [OWN_UNIT, *SCALES]),
         }
 
-    @property
+    @classmethod
     @override
-    def currency(self) -> str:
-        states = filter(None, map(self.hass.states.get, self.entity_ids))
-        return next(filter(None, (currency_of(_unit(state)) for state in states)), super().currency)
+    def export_fields(cls) -> Fields:
+        return {probatio.Optional(CONF_EXPORT_ENTITIES): _ENTITIES}
 
     @property
     @override
-    def entity_ids(self) -> Sequence[str]:
+    def import_ids(self) -> Sequence[str]:
         return list(self.settings[CONF_ENTITIES])
 
+    @property
     @override
-    async def async_quotes(self, now: datetime) -> Sequence[Quote]:
-        zone = dt_util.get_default_time_zone()
-        quotes: dict[datetime, Quote] = {}
-        for state in filter(None, map(self.hass.states.get, self.entity_ids)):
-            if state.state == STATE_UNAVAILABLE:
-                continue
-            # A list without stamps belongs to the day on which it was last changed.
-            if found := read_quotes(state.attributes, state.last_updated.astimezone(zone).date(), zone):
-                scale = self._scale(state)
-                quotes |= {quote.start: replace(quote, price=quote.price * scale) for quote in found}
-        if not quotes:
-            raise PriceError("no_price_list", entities=", ".join(self.entity_ids))
-        return list(quotes.values())
+    def export_ids(self) -> Sequence[str]:
+        return list(self.settings.get(CONF_EXPORT_ENTITIES, ()))
 
-    def _scale(self, state: State) -> float:
-        if (scale := SCALES.get(self.settings[CONF_UNIT]) or scale_of(_unit(state))) is None:
-            raise PriceError("unknown_unit" if _unit(state) else "no_unit", entity=state.entity_id, unit=_unit(state))
-        return scale
+    @property
+    @override
+    def has_export(self) -> bool:
+        return bool(self.export_ids)
 
+    @override
+    def scale(self, state: State) -> float:
+        return SCALES.get(self.settings[CONF_UNIT]) or super().scale(state)
 
-def _unit(state: State) -> str:
-    return str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "")
+    @override
+    async def _async_read(self, entity_ids: Sequence[str]) -> list[Quote]:
+        if len(entity_ids) > MAX_ENTITIES:
+            raise PriceError("too_many_entities", most=str(MAX_ENTITIES))
+        return await super()._async_read(entity_ids)

@@ -13,15 +13,12 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import (
     ObjectSelector,
     ObjectSelectorConfig,
-    SelectOptionDict,
-    SelectSelector,
-    SelectSelectorMode,
     TimeSelector,
 )
 from homeassistant.util import dt as dt_util
 
-from ..selectors import Fields, number
-from ..solver_core.forecasting.prices import Quote
+from ..selectors import Fields, named, number
+from ..solver_core.forecasting.prices import PriceBook, Quote
 from ..solver_core.model.clock import DAY, on_day
 from .base import HIGHEST_PRICE, PriceError, PriceSource
 
@@ -36,8 +33,7 @@ class TimeOfUseSource(PriceSource):
     @override
     def fields(cls, hass: HomeAssistant) -> Fields:
         price = number(-HIGHEST_PRICE, HIGHEST_PRICE, f"{hass.config.currency}/kWh")
-        # The dialog for a row shows no translations of a choice, and fills in the lowest number unless told another.
-        days = [SelectOptionDict(value=day, label=day_name[index]) for index, day in enumerate(WEEKDAYS)]
+        # The dialog for a row fills in the lowest number unless told another.
         table = ObjectSelectorConfig(
             multiple=True,
             label_field="start",
@@ -46,15 +42,13 @@ class TimeOfUseSource(PriceSource):
             fields={
                 "start": {"required": True, "selector": TimeSelector()},
                 "price": {"required": True, "selector": price, "default": 0},
-                "days": {
-                    "selector": SelectSelector({"options": days, "multiple": True, "mode": SelectSelectorMode.LIST})
-                },
+                "days": {"selector": named(WEEKDAYS, day_name)},
             },
         )
         return {probatio.Required(CONF_PERIODS): ObjectSelector(table)}
 
     @override
-    async def async_quotes(self, now: datetime) -> Sequence[Quote]:
+    async def async_quotes(self, now: datetime, known: PriceBook) -> Sequence[Quote]:
         week, zone = self._week(), dt_util.get_default_time_zone()
         today = now.astimezone(zone).date()
         days = [today + offset * DAY for offset in range(-7, 13)]

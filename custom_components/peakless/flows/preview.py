@@ -1,0 +1,129 @@
+"""The prices that a form's values come to, shown beneath it while it is filled in."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import probatio
+from homeassistant.components.websocket_api import async_register_command
+from homeassistant.components.websocket_api.connection import ActiveConnection
+from homeassistant.components.websocket_api.const import ERR_NOT_FOUND
+from homeassistant.components.websocket_api.decorators import async_response, require_admin, websocket_command
+from homeassistant.const import CONF_CURRENCY
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.translation import async_get_translations
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..prices import async_read
+from ..settings import tariff_of
+from ..solver_core.control import Moment
+from ..solver_core.forecasting.prices import PriceBook
+from ..solver_core.model import MINUTE
+from ..solver_core.model.clock import DAY, SLOT, slot_start
+from ..sources import PriceError, PriceSource
+
+type Check = Callable[[dict[str, Any]], Awaitable[tuple[dict[str, Any], PriceBook]]]
+"""From what has been typed to an entry's data and its prices. It raises `probatio.Invalid` or a `PriceError`."""
+
+OPEN_FORMS: HassKey[dict[str, Check]] = HassKey(f"{DOMAIN}_open_forms")
+TRY_AGAIN = MINUTE
+
+
+@dataclass
+class Trial:
+    """A source that is being tried out. It keeps its prices and its pace, so that typing makes no requests."""
+
+    source: PriceSource
+    book: PriceBook = field(default_factory=PriceBook)
+    failed_at: datetime | None = None
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+    async def async_prices(self, *, with_export: bool) -> PriceBook:
+        """Return prices that reach the present, or raise a `PriceError`."""
+        async with self.lock:
+            now = dt_util.utcnow()
+            if self.failed_at and now - self.failed_at >= TRY_AGAIN:
+                # Someone who is waiting at the form need not sit out the source's back-off.
+                self.source, self.failed_at = type(self.source)(self.source.hass, self.source.settings), None
+            book, error = await async_read(self.source, self.book, now, with_export=with_export)
+            self.book = PriceBook(book.prices, book.export or self.book.export)
+            if error is None and not _reaches(book, now):
+                error = PriceError("prices_out_of_date")
+            if error is None and book.export is not None and not _reaches(book.export, now):
+                error = PriceError("no_export_prices")
+            if error:
+                self.failed_at = self.failed_at or now
+                raise error
+            return book
+
+
+def _reaches(book: PriceBook, now: datetime) -> bool:
+    return bool(book.prices) and max(book.prices) >= slot_start(now)
+
+
+async def async_words(hass: HomeAssistant, category: str) -> dict[str, str]:
+    """Return a part of the translations in the home's language, for text that the frontend cannot translate."""
+    words = await async_get_translations(hass, hass.config.language, category, [DOMAIN])
+    return {key.removeprefix(f"component.{DOMAIN}.{category}."): text for key, text in words.items()}
+
+
+@callback
+def async_register_preview(hass: HomeAssistant) -> None:
+    """Register the command that the frontend sends whenever a value changes."""
+    async_register_command(hass, _async_start_preview)
+
+
+@require_admin
+@websocket_command(
+    {
+        probatio.Required("type"): f"{DOMAIN}/start_preview",
+        probatio.Required("flow_id"): str,
+        probatio.Required("flow_type"): "config_flow",
+        probatio.Required("user_input"): dict,
+    }
+)
+@async_response
+async def _async_start_preview(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
+    if (check := hass.data.get(OPEN_FORMS, {}).get(message["flow_id"])) is None:
+        connection.send_error(message["id"], ERR_NOT_FOUND, "This form is no longer open")
+        return
+    connection.subscriptions[message["id"]] = lambda: None
+    connection.send_result(message["id"])
+    event = await _async_preview(hass, check, message["user_input"])
+    if message["id"] in connection.subscriptions:
+        connection.send_event(message["id"], event)
+
+
+async def _async_preview(hass: HomeAssistant, check: Check, user_input: dict[str, Any]) -> dict[str, Any]:
+    """Return what the frontend shows as an entity's row, or as an error."""
+    words = await async_words(hass, "common")
+    try:
+        data, book = await check(user_input)
+    except probatio.Invalid:
+        return _row(words["preview_incomplete"], "")
+    except PriceError as error:
+        return {"error": (await async_words(hass, "config"))[f"error.{error.key}"].format_map(error.words)}
+    moment = Moment(dt_util.utcnow(), dt_util.get_default_time_zone())
+    figures = await hass.async_add_executor_job(_figures, data, book, moment)
+    return _row(words["preview_range"].format_map(figures), words["preview_now"].format_map(figures))
+
+
+def _figures(data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[str, str]:
+    tariff = tariff_of(data)
+    prices = tariff.import_prices(book, DAY // SLOT, moment)
+    ahead = [each.price for each in prices if not each.estimated] or [prices[0].price]
+    figures = {
+        "pay": prices[0].price,
+        "earn": tariff.export_prices(book, 1, moment)[0],
+        "lowest": min(ahead),
+        "highest": max(ahead),
+    }
+    return {"currency": data[CONF_CURRENCY], **{name: f"{price:.3f}" for name, price in figures.items()}}
+
+
+def _row(name: str, state: str) -> dict[str, Any]:
+    return {"domain": "sensor", "state": state, "attributes": {"friendly_name": name, "icon": "mdi:cash"}}

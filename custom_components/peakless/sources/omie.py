@@ -1,0 +1,36 @@
+"""OMIE: wholesale prices for Spain and Portugal, by Central European day."""
+
+from collections.abc import Sequence
+from datetime import date, time
+from typing import override
+
+import probatio
+from homeassistant.core import HomeAssistant
+
+from ..selectors import Fields, choice
+from ..solver_core.forecasting.prices import Quote
+from .actions import DailySource
+from .base import Included
+from .price_lists import without_muddled_hour
+
+CONF_COUNTRY = "country"
+
+
+class OmieSource(DailySource):
+    """Every call is a request."""
+
+    name, domain, action = "OMIE", "omie", "get_prices_for_date"
+    included, fixed_currency = Included.NOTHING, "EUR"
+    market_zone, published_from, unpublished = "Europe/Madrid", time(13, 30), ("data_not_available",)
+
+    @classmethod
+    @override
+    def fields(cls, hass: HomeAssistant) -> Fields:
+        default = "pt" if hass.config.country == "PT" else "es"
+        return {probatio.Required(CONF_COUNTRY, default=default): choice(CONF_COUNTRY, ["es", "pt"])}
+
+    @override
+    async def async_day(self, day: date) -> Sequence[Quote]:
+        country = self.settings[CONF_COUNTRY]
+        quotes = await self.async_call({"date": day, "countries": [country]}, country)
+        return without_muddled_hour(quotes, await self.async_zone())
