@@ -76,22 +76,26 @@ class ActionSource(PriceSource):
             return entries[0].entry_id
         raise PriceError("source_not_running", name=self.name)
 
-    async def async_call(self, data: Mapping[str, Any], *path: str, action: str | None = None) -> list[Quote]:
-        """Call the action, and return the prices that its response lists under these keys."""
+    async def async_call(self, data: Mapping[str, Any], key: str, *, action: str | None = None) -> list[Quote]:
+        """Call the action, and return the prices that its response has under a key."""
         try:
             async with asyncio.timeout(TIMEOUT_SECONDS):
                 found: Any = await self.hass.services.async_call(
                     self.domain, action or self.action, dict(data), blocking=True, return_response=True
                 )
-            for key in path:
-                found = found[key]
-            return stamped(found, dt_util.get_default_time_zone(), self.price_keys)
+            return stamped(self.items_in(found[key]), dt_util.get_default_time_zone(), self.price_keys)
+        except PriceError:
+            raise
         except Exception as error:
             # The actions let their libraries' errors through unwrapped.
             if isinstance(error, HomeAssistantError) and error.translation_key in self.unpublished:
                 return []
             cause = str(error) if isinstance(error, HomeAssistantError) else repr(error)
             raise PriceError("source_failed", name=self.name, cause=cause) from error
+
+    def items_in(self, found: Any) -> Any:
+        """Return the list of prices in a part of the response."""
+        return found
 
 
 class DailySource(ActionSource):

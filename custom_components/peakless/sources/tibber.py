@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, time
-from typing import override
+from typing import Any, override
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
@@ -49,21 +49,27 @@ class TibberSource(DailySource):
     async def async_day(self, day: date) -> Sequence[Quote]:
         zone = await self.async_zone()
         start, end = (on_day(each, time(), zone).isoformat() for each in (day, day + DAY))
-        return await self.async_call({"start": start, "end": end}, "prices", self._nickname())
+        return await self.async_call({"start": start, "end": end}, "prices")
 
-    def _nickname(self) -> str:
-        """Return the name under which the action lists the home, which is that of the sensor's device."""
+    @override
+    def items_in(self, found: Any) -> Any:
+        """Homes are listed by nickname, which their devices bear too, unless it is unset or has just been changed."""
         devices = dr.async_get(self.hass)
         names = {
             each.entity_id: device.name
             for each in self._sensors(self.hass)
             if each.device_id and (device := devices.async_get(each.device_id))
         }
-        if (nickname := names.get(self.settings[CONF_ENTITY])) is None:
-            raise PriceError("entity_gone", entity=self.settings[CONF_ENTITY])
-        if list(names.values()).count(nickname) > 1:
-            raise PriceError("same_nickname", nickname=nickname)
-        return nickname
+        if (chosen := self.settings[CONF_ENTITY]) not in names:
+            raise PriceError("entity_gone", entity=chosen)
+        own = names.pop(chosen)
+        if own in found:
+            keys, is_shared = [own], own in names.values()
+        else:
+            keys, is_shared = list(found.keys() - names.values()), not found.keys() >= set(names.values())
+        if len(keys) != 1 or is_shared:
+            raise PriceError("home_not_found", name=str(own))
+        return found[keys[0]]
 
     @classmethod
     def _sensors(cls, hass: HomeAssistant) -> list[er.RegistryEntry]:
