@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
 
 from ..forecasting.arrivals import expected_load
+from ..forecasting.profiles import MARGIN
 from ..model import HOUR, MINUTE, Horizon, Uninterruptible
-from ..model.clock import next_at
-from .appliance import Appliance, Notice, Status, Step, View
+from ..model.clock import SLOT, next_at, slot_start
+from .appliance import Notice, Status, Step, View
+from .learner import Learner
 from .moment import FROZEN, Mode, Moment, Reading, Refusal, RefusedError
-from .programme_state import ASKED, UNDER_WAY, ProgrammeState, Run
-from .schedule import Demand, flat_profile, pinned
+from .programme_state import ASKED, UNDER_WAY, ProgrammeState, Recorded, Run
+from .schedule import Demand
 from .start import Outcome
 
 FURTHEST_DEADLINE = 72 * HOUR
@@ -26,13 +28,15 @@ NOT_WORTH_HOLDING = 5 * MINUTE
 START_WITHIN = 10 * MINUTE
 SHORTEST_RUN = 3 * MINUTE
 """A machine that draws power for less has only woken up or pumped, and has not run a programme."""
+SHORTEST_PROGRAMME = 15 * MINUTE
+"""A shorter run was a rinse, a spin or a programme that was broken off, and nothing is learned from it."""
+LONGEST_DRYING = HOUR
 
 
 @dataclass(frozen=True, kw_only=True)
-class Programme(Appliance[ProgrammeState]):
-    """Runs whole, once for each request. `power_kw` is its mean over `duration`."""
+class Programme(Learner[ProgrammeState]):
+    """Runs whole, once for each request."""
 
-    duration: timedelta
     finish_by: time
     holds: bool = False
     """Whether its owner lets us cut the power to make it wait."""
@@ -60,10 +64,13 @@ class Programme(Appliance[ProgrammeState]):
             status = Status.OVERRIDDEN
         deadline = run.deadline if state.phase in (*ASKED, Status.RUNNING) else None
         start = run.started_at or max(now, state.planned_start or now)
-        at_risk = deadline is not None and (run.powered_at or start) + self.duration > deadline + MINUTE
+        length = (self._expected(state, start, now) if run.started_at else self.history(state).usual).length
+        at_risk = deadline is not None and (run.powered_at or start) + length > deadline + MINUTE
         under_way = state.phase in UNDER_WAY
-        remaining = max(start + self.duration - now, timedelta()) if under_way else None
-        return View(status, under_way, deadline, at_risk, remaining, run.started_at, run.ended_at)
+        remaining = max(start + length - now, timedelta()) if under_way else None
+        return View(
+            status, under_way, deadline, at_risk, remaining, run.started_at, run.ended_at, details=self._details(state)
+        )
 
     def situation(self, state: ProgrammeState) -> object:
         """Re-plan for each request, hold, start and end."""
@@ -71,16 +78,20 @@ class Programme(Appliance[ProgrammeState]):
 
     def demand(self, state: ProgrammeState, horizon: Horizon, moment: Moment) -> Demand:
         """Ask for a start, or pin the rest of a programme that has begun."""
-        profile_kw = flat_profile(self.power_kw, self.duration)
+        history = self.history(state)
+        profile_kw = history.usual.by_slot
         if state.phase is Status.WAITING:
-            minutes, deadline = self.duration / MINUTE, state.run.deadline
+            minutes, deadline = history.usual.length / MINUTE, state.run.deadline
+            if deadline is not None and history.runs:
+                # The usual programme is placed, but so early that the longest would end in time too.
+                deadline = min(deadline, slot_start(deadline - history.allowed) + len(profile_kw) * SLOT)
             return Demand(
                 (Uninterruptible(name=self.name, profile_kw=profile_kw, run_minutes=minutes, deadline=deadline),)
             )
         sleeping_kw = expected_load(state.starts, profile_kw, horizon, moment.zone)
-        end = (state.run.started_at or horizon.now) + self.duration
-        jobs = (pinned(self.name, self.power_kw, end, horizon),) if state.phase in UNDER_WAY else ()
-        return Demand(jobs, pinned_until=end, sleeping_kw=sleeping_kw)
+        if state.phase in UNDER_WAY:
+            return self._under_way(state, state.run.started_at or horizon.now, horizon, sleeping_kw)
+        return Demand(sleeping_kw=sleeping_kw)
 
     def requested(self, state: ProgrammeState, deadline: datetime | None, moment: Moment) -> ProgrammeState:
         """Ask for a run that ends by a deadline; by default the next finish-by time. Asking again moves it."""
@@ -161,7 +172,10 @@ class Programme(Appliance[ProgrammeState]):
         cycle = state.cycle.observed(drawing, now, self.longest_pause)
         if reading.switch is False and state.phase is not Status.RUNNING:
             cycle = replace(cycle.forgotten(), unsure_until=None if state.owes_power else cycle.unsure_until)
-        state = replace(state, relay=relay, cycle=cycle)
+        state = self._recorded(replace(state, relay=relay, cycle=cycle), reading, now)
+        if reading.switch is False and (it := state.recording) and now - it.began_at - it.end.after < SHORTEST_RUN:
+            # It was switched off at work.
+            state = replace(state, recording=None)
         if state.owes_power and state.phase is not Status.WAITING:
             is_back = reading.switch is True and relay.sent is not False
             no_hold_until = max(now + START_WITHIN, state.no_hold_until or now)
@@ -228,7 +242,7 @@ class Programme(Appliance[ProgrammeState]):
         return Step(state.begun(powered_at)) if state.cycle.drawing is None else self._not_started(state, now)
 
     def _running(self, state: ProgrammeState, reading: Reading, now: datetime) -> Step[ProgrammeState]:
-        cycle, usual_end = state.cycle, (state.run.started_at or now) + self.duration
+        cycle, usual_end = state.cycle, self._latest_end(state, state.run.started_at or now)
         is_lost = self.has_switch and reading.switch is None
         if state.relay.override_until and reading.switch is False:
             return self._switched_off(state, usual_end, now)
@@ -240,11 +254,13 @@ class Programme(Appliance[ProgrammeState]):
         else:
             ended_at = cycle.ended_at(now, self.longest_pause)
             if ended_at and self._is_too_short(state, ended_at):
-                return self._not_started(state, now) if state.run.powered_at else Step(state.taken_back())
+                return (
+                    self._not_started(state, now) if state.run.powered_at else Step(self._learned(state).taken_back())
+                )
         if ended_at is None:
             return Step(state)
         # Some programmes pump once more after a long time of drying.
-        state = state.ended(Status.DONE, ended_at, max(usual_end, now + self.longest_pause))
+        state = self._learned(state).ended(Status.DONE, ended_at, max(usual_end, now + self.longest_pause))
         return Step(replace(state, owes_power=state.owes_power or (is_lost and state.in_charge)), (Notice.FINISHED,))
 
     def _switched_off(self, state: ProgrammeState, usual_end: datetime, now: datetime) -> Step[ProgrammeState]:
@@ -255,13 +271,38 @@ class Programme(Appliance[ProgrammeState]):
         quiet_since = state.cycle.quiet_since or now
         no_hold_until = now + (FURTHEST_DEADLINE if now < usual_end else self.longest_pause)
         if now >= usual_end or now - quiet_since >= SHORTEST_RUN:
-            return Step(state.ended(Status.DONE, quiet_since, no_hold_until), (Notice.FINISHED,))
+            return Step(self._learned(state).ended(Status.DONE, quiet_since, no_hold_until), (Notice.FINISHED,))
         return Step(state.ended(Status.OVERRIDDEN, now, no_hold_until))
 
     def _not_started(self, state: ProgrammeState, now: datetime) -> Step[ProgrammeState]:
         # It may only be a programme that begins quietly.
-        state = state.ended(Status.DID_NOT_START, None, now + self.duration)
+        state = state.ended(Status.DID_NOT_START, None, self._latest_end(state, now))
         return Step(replace(state, hold_failed=state.hold_failed or state.run.held), (Notice.DID_NOT_START,))
+
+    def _learned(self, state: ProgrammeState) -> ProgrammeState:
+        """Add the recording to the history."""
+        if (recording := state.recording) is None:
+            return state
+        # Some programmes begin quietly, and that time has to be planned too.
+        lead = recording.began_at - (state.run.powered_at or recording.began_at)
+        lead = lead if timedelta() < lead <= START_WITHIN else timedelta()
+        run = Recorded(recording.began_at - lead, recording.profile().delayed(lead))
+        history, last = self.history(state), state.last_run
+        if last is not None and not (state.run.by_person or state.run.held) and self._goes_on(last, run):
+            run = Recorded(last.began_at, last.profile.followed_by(run.profile, run.began_at - last.began_at))
+            if history.runs[-1:] == (last.profile,):
+                history = replace(history, runs=history.runs[:-1])
+        elif self._is_too_short(state, run.began_at + run.profile.length):
+            return state
+        if run.profile.length >= min(SHORTEST_PROGRAMME, self.duration / 2):
+            history = history.with_run(run.profile)
+        return replace(state, history=history, last_run=run)
+
+    def _goes_on(self, last: Recorded, run: Recorded) -> bool:
+        """Tell whether a draw is the rest of the last programme, after more soaking or drying than was waited for."""
+        start = run.began_at - last.began_at
+        is_near = timedelta() <= start - last.profile.length <= LONGEST_DRYING
+        return is_near and start + run.profile.length <= MARGIN * self.duration
 
     def _may_hold(self, state: ProgrammeState) -> bool:
         return self.holds and self.has_switch and state.in_charge and not state.hold_failed

@@ -9,7 +9,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from typing import Self
 
-from .appliance import State, Status
+from ..forecasting.profiles import Profile
+from .appliance import Status
+from .learner import LearnerState
 from .moment import Mode
 from .start import StartAction
 
@@ -34,8 +36,16 @@ class Run:
     ended_at: datetime | None = None
 
 
+@dataclass(frozen=True)
+class Recorded:
+    """A run that has been seen from start to end."""
+
+    began_at: datetime
+    profile: Profile
+
+
 @dataclass(frozen=True, kw_only=True)
-class ProgrammeState(State):
+class ProgrammeState(LearnerState):
     """A programme appliance's state."""
 
     phase: Status = Status.IDLE
@@ -48,6 +58,8 @@ class ProgrammeState(State):
     """Until then, a rise in power may be the last programme going on."""
     hold_failed: bool = False
     """It did not resume after a hold, and is not held again until its owner says so."""
+    last_run: Recorded | None = None
+    """It may yet turn out to have only paused."""
 
     @property
     def planned_start(self) -> datetime | None:
@@ -70,9 +82,11 @@ class ProgrammeState(State):
         stands = self.run.by_person or self.run.held
         run = replace(self.run, started_at=None, is_no_blip=False) if stands else Run()
         state = self.entered(Status.WAITING if stands else Status.IDLE, run)
-        return replace(state, starts=self.starts[:-1], cycle=self.cycle.forgotten())
+        return replace(state, starts=self.starts[:-1], cycle=self.cycle.forgotten(), recording=None)
 
     def ended(self, phase: Status, ended_at: datetime | None, no_hold_until: datetime) -> Self:
         """Close the run."""
         state = self.entered(phase, replace(self.run, ended_at=ended_at))
-        return replace(state, cycle=self.cycle.forgotten(), warned_for=None, no_hold_until=no_hold_until)
+        return replace(
+            state, cycle=self.cycle.forgotten(), recording=None, warned_for=None, no_hold_until=no_hold_until
+        )

@@ -5,7 +5,10 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from math import ceil
 
-from ..model import Battery, BatteryMode, Horizon, Job, MustRun, Series, Span
+import numpy as np
+
+from ..forecasting.profiles import Profile
+from ..model import HOUR, Battery, BatteryMode, Horizon, Job, MustRun, Series, Span
 from ..model.clock import SLOT
 
 PLANNING_TAKES = timedelta(minutes=2)
@@ -119,3 +122,17 @@ def pinned(name: str, power_kw: float, until: datetime, horizon: Horizon) -> Mus
     *whole, last = flat_profile(power_kw, length)
     share = length / SLOT - len(whole) if whole else 1.0
     return MustRun(name=name, profile_kw=(*whole, last * share)[: horizon.slots])
+
+
+def pinned_rest(name: str, profile: Profile, since: datetime, horizon: Horizon) -> MustRun:
+    """Make the job for what is left of a profile. One that is overdue has the present slot, at its last power."""
+    since = min(since, horizon.now)
+    end = since + profile.length
+    if end <= horizon.now:
+        return MustRun(name=name, profile_kw=profile.kw[-1:])
+    slots = min(ceil((end - horizon.start) / SLOT), horizon.slots)
+    edges = [horizon.edge(slot) for slot in range(slots + 1)]
+    edges[1] = min(edges[1], end)
+    hours = [(edge - since) / HOUR for edge in edges]
+    kw = np.diff(profile.kwh_by(hours)) / np.diff(hours)
+    return MustRun(name=name, profile_kw=tuple(np.round(kw, 9).tolist()))

@@ -5,49 +5,53 @@ from datetime import timedelta
 
 from ..forecasting.arrivals import expected_load
 from ..model import MINUTE, Horizon
-from .appliance import Appliance, Notice, State, Status, Step, View
+from .appliance import Notice, Status, Step, View
+from .learner import Learner, LearnerState
 from .moment import Moment, Reading
-from .schedule import Demand, flat_profile, pinned
+from .schedule import Demand
+
+SHORTEST_USE = MINUTE
+"""Nothing is learned from a shorter draw."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class WatchedAppliance(Appliance[State]):
+class WatchedAppliance(Learner[LearnerState]):
     """Must-run while its power sensor shows a draw, and an expected load while it sleeps."""
 
-    duration: timedelta
     longest_pause: timedelta = 10 * MINUTE
 
-    def initial(self) -> State:
+    def initial(self) -> LearnerState:
         """Start asleep."""
-        return State()
+        return LearnerState()
 
-    def view(self, state: State, moment: Moment) -> View:
+    def view(self, state: LearnerState, moment: Moment) -> View:
         """Show whether it runs."""
         since = state.cycle.running_since
-        return View(Status.RUNNING if since else Status.IDLE, started_at=since)
+        return View(Status.RUNNING if since else Status.IDLE, started_at=since, details=self._details(state))
 
-    def situation(self, state: State) -> object:
+    def situation(self, state: LearnerState) -> object:
         """Re-plan when it starts or ends."""
         return state.cycle.running_since
 
-    def demand(self, state: State, horizon: Horizon, moment: Moment) -> Demand:
+    def demand(self, state: LearnerState, horizon: Horizon, moment: Moment) -> Demand:
         """Pin the rest of a usual run, and at least this slot."""
-        sleeping_kw = expected_load(state.starts, flat_profile(self.power_kw, self.duration), horizon, moment.zone)
+        sleeping_kw = expected_load(state.starts, self.history(state).usual.by_slot, horizon, moment.zone)
         if (since := state.cycle.running_since) is None:
             return Demand(sleeping_kw=sleeping_kw)
-        end = since + self.duration
-        return Demand((pinned(self.name, self.power_kw, end, horizon),), pinned_until=end, sleeping_kw=sleeping_kw)
+        return self._under_way(state, since, horizon, sleeping_kw)
 
-    def _advance(self, state: State, reading: Reading, moment: Moment) -> Step[State]:
+    def _advance(self, state: LearnerState, reading: Reading, moment: Moment) -> Step[LearnerState]:
         now = moment.now
         cycle = state.cycle.observed(self._drawing(reading, now), now, self.longest_pause)
+        was_running, state = state.cycle.running_since, self._recorded(replace(state, cycle=cycle), reading, now)
         if (since := cycle.running_since) is None:
-            return Step(replace(state, cycle=cycle))
-        if not state.cycle.running_since:
-            return Step(replace(state, cycle=cycle, starts=state.with_start(since)), (Notice.STARTED,))
-        timed_out = (
-            cycle.drawing is None and now >= max(since + self.duration, cycle.seen_at or now) + self.longest_pause
-        )
-        if timed_out or cycle.ended_at(now, self.longest_pause):
-            return Step(replace(state, cycle=cycle.forgotten(), schedule=None), (Notice.FINISHED,))
-        return Step(replace(state, cycle=cycle))
+            return Step(state)
+        if not was_running:
+            return Step(replace(state, starts=state.with_start(since)), (Notice.STARTED,))
+        last_sign = max(self._latest_end(state, since), cycle.seen_at or now)
+        timed_out = cycle.drawing is None and now >= last_sign + self.longest_pause
+        if not (timed_out or cycle.ended_at(now, self.longest_pause)):
+            return Step(state)
+        if state.recording and state.recording.end.after >= SHORTEST_USE:
+            state = replace(state, history=self.history(state).with_run(state.recording.profile()))
+        return Step(replace(state, cycle=cycle.forgotten(), recording=None, schedule=None), (Notice.FINISHED,))

@@ -35,6 +35,8 @@ async def test_the_entity_ids(house, dishwasher, pump):
         *(each.format(name) for each in scheduled for name in ("dishwasher", "pump")),
         "button.dishwasher_request_run",
         "button.dishwasher_cancel_run",
+        "sensor.dishwasher_programme_length",
+        "sensor.oven_programme_length",
         "sensor.oven_status",
         "sensor.oven_planned_cost",
         "calendar.peakless_plan",

@@ -5,11 +5,12 @@ from datetime import timedelta
 from typing import Any, override
 
 from .. import const
-from ..solver_core.control import State, WatchedAppliance
+from ..solver_core.control import WatchedAppliance
+from ..solver_core.control.learner import LearnerState
 from .driver import Driver
 
 
-class WatchedDriver(Driver[State]):
+class WatchedDriver(Driver[LearnerState]):
     """Only reads."""
 
     model = "Watched appliance"
