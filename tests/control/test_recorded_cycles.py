@@ -23,3 +23,5 @@ def test_each_real_run_is_held_once_and_seen_as_one_cycle(real_data, kind):
         rig.run(HOUR + (int(row["active_minutes"]) + 35) * MINUTE)
         assert [on for _, on in rig.commands] == [False, True], row["file"]
         assert rig.notices == ["planned", "started", "finished"], row["file"]
+        (run,) = appliance.history(rig.state).runs
+        assert run.kwh == pytest.approx(float(row["energy_kwh"]), rel=0.05), row["file"]
