@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util.unit_conversion import EnergyConverter
 
 from . import const
+from .balance import Metering
 from .devices.hardware import number_of
 
 
@@ -23,6 +24,16 @@ async def async_forecast_entries(hass: HomeAssistant) -> list[str]:
     """Return the config entries of its solar forecasts, each once."""
     sources = await async_sources(hass, "solar")
     return list(dict.fromkeys(entry for source in sources for entry in source.get("config_entry_solar_forecast") or ()))
+
+
+async def async_meterings(hass: HomeAssistant, kind: str) -> list[Metering]:
+    """Return the statistics of its sources of one type."""
+    return [
+        Metering(
+            power=source.get("stat_rate"), inward=source.get("stat_energy_from"), outward=source.get("stat_energy_to")
+        )
+        for source in await async_sources(hass, kind)
+    ]
 
 
 async def async_meter_values(hass: HomeAssistant) -> dict[str, Any]:

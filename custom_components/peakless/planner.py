@@ -8,6 +8,7 @@ from homeassistant.core import callback
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
+from .history import History
 from .issues import Issue, async_set_issue
 from .solver_core.control import NoPricesError, Outlook, replan
 
@@ -27,6 +28,7 @@ class Planner:
     def __init__(self, home: Home) -> None:
         self.outlook: Outlook | None = None
         self.failure: Issue | None = None
+        self.history = History(home)
         self._home = home
         self._is_wanted = False
         self._task: asyncio.Task[None] | None = None
@@ -62,11 +64,13 @@ class Planner:
             async with asyncio.timeout(GIVE_UP_SECONDS):
                 if (earlier := hass.data.get(SOLVING)) and not earlier.done():
                     await asyncio.wait([earlier])
+                await self.history.async_refresh()
                 for key in keys:
                     await home.drivers[key].async_before_plan()
                 appliances = {key: (home.drivers[key].appliance, home.drivers[key].state) for key in keys}
+                peaks, used_kw = home.connection.state.peaks, self.history.past.used_kw
                 solving = hass.async_add_executor_job(
-                    replan, home.household, appliances, home.prices.book, home.moment(), home.connection.state.peaks
+                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw
                 )
                 hass.data[SOLVING] = solving
                 return await asyncio.shield(solving), None

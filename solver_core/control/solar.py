@@ -50,6 +50,8 @@ class SolarInverter(Appliance[SolarState]):
     """`power_kw` is its AC limit. Its switch is on while it curtails, and its dial is a limit in kW."""
 
     forecast_kw: Mapping[datetime, float] = field(default_factory=dict)
+    said_kw: Mapping[datetime, float] | None = None
+    """What its sources say, where `forecast_kw` is a correction of that or stands in for it."""
     battery: str | None = None
     usual_kw: float | None = None
     """What its number showed when it was chosen."""
@@ -82,7 +84,7 @@ class SolarInverter(Appliance[SolarState]):
             Status.RUNNING: state.curtailing,
             Status.WAITING: schedule and schedule.next_after(now),
         }
-        forecast_kw = self.forecast_kw.get(slot_start(now))
+        forecast_kw, said_kw = self.forecast_kw.get(slot_start(now)), (self.said_kw or {}).get(slot_start(now))
         return View(
             first(statuses) or Status.IDLE,
             should_run=state.curtailing,
@@ -90,11 +92,23 @@ class SolarInverter(Appliance[SolarState]):
             trouble=Trouble.NO_FORECAST if state.missed_since and now - state.missed_since >= WARN_AFTER else None,
             details={
                 "forecast_kw": None if forecast_kw is None else round(forecast_kw, 3),
+                "correction": round(forecast_kw / said_kw, 2) if forecast_kw and said_kw else None,
                 "limit_kw": state.limit_kw,
                 "writes_today": state.writes.today(moment),
                 "daily_writes": self.daily_writes,
             },
         )
+
+    def foretold_kw(self, now: datetime) -> float | None:
+        """Return what its sources say of the present slot, as far as it could produce that."""
+        said_kw = (self.said_kw or {}).get(slot_start(now))
+        return said_kw if said_kw is None or self.battery else min(said_kw, self.power_kw)
+
+    def is_held_back(self, state: SolarState, reading: Reading, export_room_kw: float) -> bool:
+        """Tell whether it may give less than the sun would: by our limit, a person's, or the home's export limit."""
+        is_turned_down = reading.setting is not None and reading.setting < (1 - DEAD_BAND) * (self.usual_kw or 0.0)
+        is_ours = state.limit_kw is not None or state.own_setting is not None
+        return is_ours or is_turned_down or bool(reading.switch) or export_room_kw < LEFT_OVER_KW
 
     def situation(self, state: SolarState) -> object:
         """Re-plan for a new mode."""
@@ -114,13 +128,14 @@ class SolarInverter(Appliance[SolarState]):
         now, schedule, was = moment.now, state.schedule, state.curtailing
         has_orders = self._has_orders(state, moment)
         is_planned = schedule is not None and (was if schedule.is_awaited(now) else schedule.at(now) is not None)
+        is_foretold = slot_start(now) in (self.forecast_kw if self.said_kw is None else self.said_kw)
         state = replace(
             state,
             relay=state.relay.observed(reading.switch, moment),
             dial=state.dial.observed(reading.setting, moment),
             in_charge=has_orders and not moment.observe_only,
             curtailing=has_orders and is_planned,
-            missed_since=None if slot_start(now) in self.forecast_kw else state.missed_since or now,
+            missed_since=None if is_foretold else state.missed_since or now,
         )
         state = self._accounted(state, reading, moment)
         limit_kw = self._limit_kw(state, reading, moment) if state.in_charge and state.curtailing else None

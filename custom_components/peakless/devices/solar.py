@@ -2,15 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, override
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, UnitOfPower
 from homeassistant.core import State
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import PowerConverter
 
 from .. import const
+from ..balance import foretold_key
 from ..energy_dashboard import async_forecast_entries
 from ..solver_core.control import Mode, Outcome, Reading, SolarInverter, SolarState
+from ..solver_core.forecasting.sun_bias import corrected, from_history
 from ..storage import Handback
 from . import dials
 from .actions import async_run_actions
@@ -37,6 +42,8 @@ class SolarDriver(Driver[SolarState]):
     modes = (Mode.AUTOMATIC, Mode.MANUAL)
     is_released_at_shutdown = True
     appliance: SolarInverter
+    foretold_key = ""
+    """The name in the journal of what its present sources say."""
 
     @classmethod
     @override
@@ -52,14 +59,24 @@ class SolarDriver(Driver[SolarState]):
 
     @override
     async def async_before_plan(self) -> None:
-        """Read the forecasts: its own or, if it has none, those of the Energy dashboard."""
+        """Read the forecasts, its own or else the Energy dashboard's, and hold them against what it has produced."""
         sensors, entries = (
             self.data.get(const.CONF_FORECAST_SENSORS, ()),
             self.data.get(const.CONF_FORECAST_ENTRIES, ()),
         )
         if not sensors and not entries:
             entries = await async_forecast_entries(self.home.hass)
-        self.appliance = replace(self.appliance, forecast_kw=await self.home.sun.async_forecast(entries, sensors))
+        said_kw = await self.home.sun.async_forecast(entries, sensors)
+        registry = er.async_get(self.home.hass)
+        lasting_ids = (entry.id if (entry := registry.async_get(sensor)) else sensor for sensor in sensors)
+        self.foretold_key = foretold_key(self.key, (*entries, *lasting_ids))
+        past, now = self.home.planner.history.past, dt_util.utcnow()
+        produced_kw, foretold_kw = past.produced_kw.get(self.key, {}), past.foretold_kw.get(self.foretold_key, {})
+        forecast = partial(corrected, said_kw, foretold_kw) if said_kw else from_history
+        forecast_kw = await self.home.hass.async_add_executor_job(forecast, produced_kw, now)
+        self.appliance = replace(
+            self.appliance, forecast_kw=forecast_kw, said_kw=said_kw if sensors or entries else None
+        )
 
     @override
     def read(self) -> Reading:

@@ -1,0 +1,127 @@
+"""Keeps the home's past for the forecasts: the recorder's statistics, and a journal of what they do not tell."""
+
+import logging
+from datetime import datetime
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.event import async_track_utc_time_change
+from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
+
+from . import const
+from .balance import BATTERY, GRID, SOLAR, Balance, Metering, Past, Sources, curtailed_key
+from .devices.solar import SolarDriver
+from .energy_dashboard import async_meterings
+from .recorded import Recorded
+from .settings import options_of
+from .solver_core.control.drawn import drawn_kw
+from .solver_core.forecasting.journal import Journal
+from .solver_core.forecasting.traces import Window
+from .solver_core.model.clock import slot_start
+from .storage import VERSION
+
+if TYPE_CHECKING:
+    from .home import Home
+
+_LOGGER = logging.getLogger(__name__)
+
+JOURNAL_MINOR_VERSION = 1
+NOTE_SECONDS = 5
+
+
+def journal_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
+    """Open the journal's file. It holds weeks of readings, so a thread turns it into JSON."""
+    key = f"{const.DOMAIN}.{entry_id}.journal"
+    return Store(hass, VERSION, key, minor_version=JOURNAL_MINOR_VERSION, serialize_in_event_loop=False)
+
+
+class History:
+    """The past as of the present slot's start."""
+
+    def __init__(self, home: Home) -> None:
+        self.past = Past()
+        self._home, self._store = home, journal_store(home.hass, home.entry.entry_id)
+        self._journal, self._recorded = Journal(dt_util.utcnow()), Recorded()
+        self._is_started = False
+        self._made_of: tuple[datetime, Sources] | None = None
+
+    async def async_refresh(self) -> None:
+        """Bring the past up to date, once a slot and when the meters change. The first call starts the journal."""
+        if not self._is_started:
+            await self._async_start()
+        hass, now, sources = self._home.hass, dt_util.utcnow(), await self._async_sources()
+        if self._made_of == (slot_start(now), sources):
+            return
+        self._made_of, window = (slot_start(now), sources), Window.around(now)
+        self._async_note()
+        try:
+            self._recorded = await self._recorded.async_refreshed(hass, sources.statistic_ids, window)
+            self.past = await hass.async_add_executor_job(Balance(sources, self._recorded, self._journal, window).past)
+        except Exception:
+            # A plan on an older past is better than none.
+            _LOGGER.exception("The home's history cannot be read")
+
+    async def _async_start(self) -> None:
+        home = self._home
+        if (stored := await self._store.async_load()) is not None:
+            try:
+                self._journal = await home.hass.async_add_executor_job(Journal.from_json, stored)
+            except ValueError as error:
+                _LOGGER.warning("The stored journal is damaged, so it starts afresh: %s", error)
+        self._is_started = True
+        home.async_on_halt(async_track_utc_time_change(home.hass, self._async_note, second=f"/{NOTE_SECONDS}"))
+        home.async_on_halt(self._async_save_soon)
+        home.entry.async_on_unload(self._async_save)
+
+    async def _async_sources(self) -> Sources:
+        hass, options = self._home.hass, options_of(self._home.entry)
+        own: dict[str, list[Metering]] = {GRID: [], SOLAR: [], BATTERY: []}
+        if meter := options.get(const.CONF_METER):
+            sign = -1 if options[const.CONF_METER_INVERTED] else 1
+            own[GRID].append(Metering(key=GRID, power=meter, sign=sign, export=options.get(const.CONF_EXPORT_METER)))
+        appliances = []
+        for key, driver in self._home.drivers.items():
+            sign = -1 if driver.data.get(const.CONF_POWER_IS_CHARGE) else 1
+            metering = Metering(key=key, power=driver.power_sensor, sign=sign)
+            if (kind := driver.subentry.subentry_type) in own:
+                own[kind].append(metering)
+            elif driver.is_enabled:
+                appliances.append(metering)
+        dashboard = {kind: await async_meterings(hass, kind) for kind in own}
+        place = hass.config.latitude, hass.config.longitude
+        return Sources(own=own, dashboard=dashboard, appliances=appliances, place=place)
+
+    @callback
+    def _async_note(self, _: datetime | None = None) -> None:
+        """Enter the present readings, and store the journal once an hour."""
+        before, now = self._journal, dt_util.utcnow()
+        self._journal = before.noted(self._readings(now), now)
+        if before.at.hour != now.hour:
+            self._async_save_soon()
+
+    def _readings(self, now: datetime) -> dict[str, float | None]:
+        home = self._home
+        grid_kw, limit_kw = home.connection.state.common.grid_kw, home.household.export_limit_kw
+        readings = {GRID: grid_kw}
+        for key, driver in home.drivers.items():
+            reading = driver.read()
+            if isinstance(driver, SolarDriver):
+                room_kw = inf if grid_kw is None or limit_kw is None else limit_kw + grid_kw
+                readings[curtailed_key(key)] = driver.appliance.is_held_back(driver.state, reading, room_kw)
+                readings[driver.foretold_key] = driver.appliance.foretold_kw(now) if driver.is_enabled else None
+            if driver.subentry.subentry_type in (SOLAR, BATTERY):
+                readings[key] = reading.power_kw
+            elif driver.is_enabled:
+                readings[key] = drawn_kw(driver.appliance, driver.state, reading, now)
+        return readings
+
+    @callback
+    def _async_save_soon(self) -> None:
+        if self._journal.series:
+            self._store.async_delay_save(self._journal.as_json, 1)
+
+    async def _async_save(self) -> None:
+        if self._journal.series:
+            await self._store.async_save(await self._home.hass.async_add_executor_job(self._journal.as_json))

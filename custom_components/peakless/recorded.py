@@ -1,0 +1,106 @@
+"""The recorder's statistics of power and energy, as mean kW."""
+
+import asyncio
+import logging
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from statistics import fmean
+from typing import Literal
+
+from homeassistant.components.recorder.statistics import StatisticsRow, get_metadata, statistics_during_period
+from homeassistant.const import UnitOfEnergy, UnitOfPower
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.recorder import DATA_INSTANCE
+from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
+from sqlalchemy.exc import SQLAlchemyError
+
+from .devices.hardware import HIGHEST_KW
+from .solver_core.forecasting.traces import Trace, Window
+from .solver_core.model import HOUR, MINUTE
+from .solver_core.model.clock import SLOT, slot_start
+
+_LOGGER = logging.getLogger(__name__)
+
+READ_SECONDS = 10
+LATELY = 3 * HOUR
+"""An hour's statistics come after it has ended, so the last ones are read by five minutes."""
+SHORT_TERM = 5 * MINUTE
+UNITS = {
+    PowerConverter.UNIT_CLASS: UnitOfPower.KILO_WATT.value,
+    EnergyConverter.UNIT_CLASS: UnitOfEnergy.KILO_WATT_HOUR,
+}
+
+type Means = Mapping[str, Mapping[datetime, float]]
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """What was last read, by statistic and start."""
+
+    by_slot: Means = field(default_factory=dict)
+    by_hour: Means = field(default_factory=dict)
+    asked: tuple[Window, set[str]] | None = None
+
+    def has(self, statistic_id: str) -> bool:
+        """Tell whether anything is known of a statistic."""
+        return bool(self.by_hour.get(statistic_id) or self.by_slot.get(statistic_id))
+
+    def trace(self, statistic_id: str | None, window: Window) -> Trace:
+        """Return a statistic's trace, which is all gaps if there is no such statistic."""
+        return window.trace(self.by_slot.get(statistic_id or "", {}), self.by_hour.get(statistic_id or "", {}))
+
+    async def async_refreshed(self, hass: HomeAssistant, statistic_ids: set[str], window: Window) -> Recorded:
+        """Read the last hours and, once an hour, the whole window. A recorder that fails leaves what was read."""
+        recorder = hass.data.get(DATA_INSTANCE)
+        if recorder is None or not statistic_ids or not recorder.async_db_ready.done():
+            return self
+        try:
+            async with asyncio.timeout(READ_SECONDS):
+                return await recorder.async_add_executor_job(self._refreshed, hass, statistic_ids, window)
+        except (RuntimeError, SQLAlchemyError, TimeoutError) as error:
+            _LOGGER.debug("The statistics cannot be read: %r", error)
+            return self
+
+    def _refreshed(self, hass: HomeAssistant, statistic_ids: set[str], window: Window) -> Recorded:
+        lately = _read(hass, statistic_ids, window.end - LATELY, "5minute")
+        recorded = replace(self, by_slot={name: _by_slot(means) for name, means in lately.items()})
+        if self.asked == (window, statistic_ids):
+            return recorded
+        return replace(
+            recorded, by_hour=_read(hass, statistic_ids, window.start, "hour"), asked=(window, statistic_ids)
+        )
+
+
+def _read(hass: HomeAssistant, statistic_ids: set[str], since: datetime, period: Literal["5minute", "hour"]) -> Means:
+    step, means = HOUR if period == "hour" else SHORT_TERM, {}
+    for name, (_, metadata) in get_metadata(hass, statistic_ids=statistic_ids).items():
+        if (unit := metadata["unit_of_measurement"]) in PowerConverter.VALID_UNITS:
+            rows = statistics_during_period(hass, since, None, {name}, period, UNITS, {"mean"}).get(name, [])
+            powers = {row["start"]: kw for row in rows if (kw := row.get("mean")) is not None}
+        elif unit in EnergyConverter.VALID_UNITS:
+            rows = statistics_during_period(hass, since - step, None, {name}, period, UNITS, {"sum"}).get(name, [])
+            powers = _rises(rows, step)
+        else:
+            continue
+        means[name] = {datetime.fromtimestamp(start, UTC): kw for start, kw in powers.items() if abs(kw) <= HIGHEST_KW}
+    return means
+
+
+def _rises(rows: Sequence[StatisticsRow], step: timedelta) -> dict[float, float]:
+    """Return a counter's kW. Its first row after a gap holds all the energy of the gap, so that is left out."""
+    sums = [(row["start"], kwh) for row in rows if (kwh := row.get("sum")) is not None]
+    return {
+        start: (kwh - kwh_before) / (step / HOUR)
+        for (before, kwh_before), (start, kwh) in pairwise(sums)
+        if start - before == step.total_seconds()
+    }
+
+
+def _by_slot(means: Mapping[datetime, float]) -> dict[datetime, float]:
+    parts = defaultdict(list)
+    for start, kw in means.items():
+        parts[slot_start(start)].append(kw)
+    return {slot: fmean(each) for slot, each in parts.items() if len(each) == SLOT // SHORT_TERM}

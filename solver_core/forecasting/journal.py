@@ -1,0 +1,90 @@
+"""The mean of some named readings in each slot of the last weeks, for what no statistics tell."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from math import isnan
+from typing import Any
+
+import numpy as np
+
+from ..model import MINUTE
+from ..model.clock import SLOT, slot_start
+from .load import REMEMBERED
+from .past import Floats
+
+SLOTS = REMEMBERED // SLOT
+LONGEST_HOLD = 3 * MINUTE
+"""A reading stands for the time up to the next one, unless that is further away."""
+ENOUGH = 0.8
+"""A slot has a mean if this share of it was seen."""
+
+
+@dataclass(frozen=True)
+class Journal:
+    """Each series ends with the last whole slot before `at`. A gap is not a number."""
+
+    at: datetime
+    series: Mapping[str, Floats] = field(default_factory=dict)
+    readings: Mapping[str, float] = field(default_factory=dict)
+    begun: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The share of the present slot that was seen, and the readings' sum over it."""
+
+    def noted(self, readings: Mapping[str, float | None], now: datetime) -> "Journal":
+        """Take in the present readings. None is unknown."""
+        start, edge = slot_start(now), slot_start(self.at) + SLOT
+        held = self.readings if self.at <= now <= self.at + LONGEST_HOLD else {}
+        series, begun = self.series, _added(self.begun, held, (min(now, edge) - self.at) / SLOT)
+        if start != edge - SLOT:
+            series, begun = self._closed(begun, start), _added({}, held, (now - start) / SLOT)
+        return Journal(now, series, {name: kw for name, kw in readings.items() if kw is not None}, begun)
+
+    def between(self, name: str, start: datetime, end: datetime) -> Floats:
+        """Return a series from one edge of a slot to another."""
+        return _ending(self.series.get(name, np.empty(0)), (end - slot_start(self.at)) // SLOT, (end - start) // SLOT)
+
+    def as_json(self) -> dict[str, Any]:
+        """Return the whole slots. A series is one text of thousandths, a fifth the size of an indented list."""
+        texts = {
+            name: ",".join("" if isnan(value) else str(round(1000 * value)) for value in values.tolist()).lstrip(",")
+            for name, values in self.series.items()
+        }
+        return {"end": slot_start(self.at).isoformat(), "series": texts}
+
+    @classmethod
+    def from_json(cls, data: Any) -> "Journal":
+        """Read what `as_json` gave, or raise ValueError."""
+        try:
+            series = {
+                name: np.array([int(each) / 1000 if each else np.nan for each in text.split(",")])
+                for name, text in data["series"].items()
+            }
+            return cls(slot_start(datetime.fromisoformat(data["end"])), series)
+        except (AttributeError, KeyError, OverflowError, TypeError) as error:
+            raise ValueError(repr(error)) from error
+
+    def _closed(self, begun: Mapping[str, tuple[float, float]], end: datetime) -> dict[str, Floats]:
+        """Add the slot that has ended, move on to `end`, and drop the series of which nothing is left."""
+        later, series = (end - slot_start(self.at)) // SLOT - 1, {}
+        for name in {*self.series, *begun}:
+            seen, total = begun.get(name, (0.0, 0.0))
+            values = np.append(self.series.get(name, ()), total / seen if seen >= ENOUGH else np.nan)
+            if np.isfinite(values := _ending(values, later, SLOTS)).any():
+                series[name] = values
+        return series
+
+
+def _added(
+    begun: Mapping[str, tuple[float, float]], held: Mapping[str, float], share: float
+) -> dict[str, tuple[float, float]]:
+    added = dict(begun)
+    for name, value in held.items():
+        seen, total = added.get(name, (0.0, 0.0))
+        added[name] = seen + share, total + share * value
+    return added
+
+
+def _ending(values: Floats, later: int, slots: int) -> Floats:
+    """Return so many slots, which end `later` slots after the values do."""
+    index = np.arange(-slots, 0) + later + len(values)
+    return np.append(values, np.nan)[np.where((index >= 0) & (index < len(values)), index, -1)]
