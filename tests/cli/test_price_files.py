@@ -49,7 +49,7 @@ def test_gaps_stay_gaps(read):
         (CLEAN.replace("102.6", '"1,026"'), "line 2: the comma .* may mark decimals or thousands"),
         (CLEAN.replace("102.6", "dear"), 'line 2: "dear" is not a plain number'),
         (CLEAN.replace("Z", "").replace("_utc", ""), "line 2: .* has no offset"),
-        (CLEAN.replace("2026-01-15T01", "15th January, 01"), "line 3: .* is not a time"),
+        (CLEAN.replace("2026-01-15T01", "15th January 01"), "line 3: .* is not a time"),
         (CLEAN.replace("T01", "T00"), "line 3: .* already has another value"),
     ],
 )
