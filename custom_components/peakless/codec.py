@@ -2,10 +2,13 @@
 
 import dataclasses
 from collections.abc import Mapping
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from enum import Enum
+from functools import cache
 from types import NoneType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+_hints_of = cache(get_type_hints)
 
 
 def encode(value: object) -> Any:
@@ -39,11 +42,15 @@ def decode(kind: Any, data: Any, argument: Any = None) -> Any:
         return None if data is None else decode(inner, data, argument)
     if origin is tuple:
         return tuple(decode(get_args(kind)[0], item) for item in data)
+    if origin is Mapping:
+        return {key: decode(get_args(kind)[1], item) for key, item in dict(data).items()}
     if origin is not None:
         return decode(origin, data, *get_args(kind))
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        hints = get_type_hints(kind)
+        hints = _hints_of(kind)
         return kind(**{name: decode(hints[name], item, argument) for name, item in dict(data).items() if name in hints})
     if hasattr(kind, "fromisoformat"):
-        return kind.fromisoformat(data)
+        if isinstance(value := kind.fromisoformat(data), datetime) and value.tzinfo is None:
+            raise ValueError(f"{data} has no time zone")
+        return value
     return timedelta(seconds=data) if kind is timedelta else kind(data)

@@ -15,7 +15,7 @@ TO_REDACT = {CONF_START_ACTION, CONF_LIMIT_ACTION, CONF_RELEASE_ACTION, *CONF_MO
 
 
 async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: PeaklessConfigEntry) -> dict[str, Any]:
-    """Return the settings, the state, and the last scenario with its plan."""
+    """Return the settings, the state, the ledger, and the last scenario with its plan."""
     home = entry.runtime_data
     outlook = home.planner.outlook
     return {
@@ -23,6 +23,7 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: Peakles
         "options": dict(entry.options),
         "appliances": async_redact_data([subentry.as_dict() for subentry in entry.subentries.values()], TO_REDACT),
         "state": async_redact_data(home.snapshot(), TO_REDACT),
+        "ledgers": await hass.async_add_executor_job(home.books.snapshot),
         "price_error": str(home.prices.error) if home.prices.error else None,
         "failure": home.planner.failure,
         "scenario": outlook.scenario.to_dict() if outlook else None,

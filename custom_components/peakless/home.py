@@ -1,4 +1,4 @@
-"""A running home: it connects prices, planner, meter, drivers and storage, and gives them their clock."""
+"""A running home: it connects prices, planner, meter, drivers, books and storage, and gives them their clock."""
 
 import asyncio
 from collections.abc import Callable, Coroutine, Mapping
@@ -16,6 +16,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalTypeFormat
 
+from .books import Books
 from .codec import encode
 from .connection import Connection
 from .const import DOMAIN
@@ -27,7 +28,7 @@ from .renames import async_follow_renames
 from .settings import household_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
-from .storage import Handback, Owed, StoredHome, home_store, price_store, sun_store
+from .storage import Handback, Owed, StoredHome, home_store, ledger_store, price_store, sun_store
 from .sun_feed import SunFeed
 
 type PeaklessConfigEntry = ConfigEntry[Home]
@@ -59,6 +60,7 @@ class Home:
         self.prices = PriceFeed(hass, entry, self.planner.async_request)
         self.sun = SunFeed(hass, entry.entry_id)
         self.connection = Connection(self, stored["peaks"])
+        self.books = Books(self)
         self.drivers: dict[str, Driver[Any]] = {
             key: create_driver(self, subentry, stored["appliances"].get(key))
             for key, subentry in entry.subentries.items()
@@ -80,6 +82,7 @@ class Home:
         async_follow_renames(home)
         await home.prices.async_load()
         await home.sun.async_load()
+        await home.books.async_load()
         for driver in home.drivers.values():
             await driver.async_prepare()
         return home
@@ -112,6 +115,7 @@ class Home:
         if release:
             await self.releases.async_last_try()
         await self.async_save()
+        await self.books.async_save()
 
     async def async_change(self, states: Mapping[Driver[Any], State]) -> None:
         """Make the changes that a person asks for, and return once they are stored and any release has been tried."""
@@ -139,6 +143,7 @@ class Home:
         """Show and store a new plan."""
         self.async_show(self.entry.entry_id)
         self.async_save_soon()
+        self.books.async_count()
 
     @callback
     def async_show(self, key: str) -> None:
@@ -208,6 +213,7 @@ class Home:
             self._slot = slot
             self._async_read_prices()
             self.planner.async_request()
+        self.books.async_count()
 
     @callback
     def _async_read_prices(self, event: object = None) -> None:
@@ -216,6 +222,7 @@ class Home:
     async def _async_release_for_shutdown(self) -> None:
         """Leave no inverter in a forced mode. This runs while the other integrations still work."""
         self._async_halt()
+        self.books.async_save_soon()
         keys = [key for key, driver in self.drivers.items() if driver.is_released_at_shutdown]
         for key in keys:
             self.drivers[key].async_hand_back()
@@ -227,6 +234,7 @@ class Home:
         # Entries are not unloaded when Home Assistant stops. Holds stay, and the state goes into the final write.
         self._async_halt()
         self.async_save_soon()
+        self.books.async_save_soon()
 
     @callback
     def _async_halt(self) -> None:
@@ -251,6 +259,7 @@ async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     await store.async_remove()
     await price_store(hass, entry.entry_id).async_remove()
     await sun_store(hass, entry.entry_id).async_remove()
+    await ledger_store(hass, entry.entry_id).async_remove()
 
 
 def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:

@@ -1,4 +1,4 @@
-"""Each appliance's status, next start, planned cost and details, and the home's prices, planned cost and peak."""
+"""Each appliance's status, next start, planned cost and details, and the home's prices, costs, saving and peak."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
+from .books import Account, Books
 from .devices import Driver
 from .devices.summary import Summary
 from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
@@ -39,6 +40,17 @@ class HomeSensorDescription(SensorEntityDescription):
     value_fn: Callable[[Outlook], float]
     attributes_fn: Callable[[Outlook], dict[str, Any]]
     unit: str = "{}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoneySensorDescription(SensorEntityDescription):
+    """A cost or a saving. Either may fall, so neither is `total_increasing`."""
+
+    device_class: SensorDeviceClass = SensorDeviceClass.MONETARY
+    state_class: SensorStateClass = SensorStateClass.TOTAL
+    suggested_display_precision: int = 2
+    account_fn: Callable[[Books], Account]
+    is_saving: bool = False
 
 
 APPLIANCE_SENSORS = (
@@ -141,6 +153,12 @@ HOME_SENSORS = (
         },
     ),
 )
+MONEY_SENSORS = (
+    MoneySensorDescription(key="cost_today", account_fn=lambda books: books.today),
+    MoneySensorDescription(key="cost_total", account_fn=lambda books: books.total),
+    MoneySensorDescription(key="saving_today", account_fn=lambda books: books.today, is_saving=True),
+    MoneySensorDescription(key="saving_total", account_fn=lambda books: books.total, is_saving=True),
+)
 
 
 async def async_setup_entry(
@@ -149,6 +167,7 @@ async def async_setup_entry(
     """Add the sensors."""
     home = entry.runtime_data
     async_add_entities(HomeSensor(home, description) for description in HOME_SENSORS)
+    async_add_entities(MoneySensor(home, description) for description in MONEY_SENSORS)
     if home.household.capacity:
         async_add_entities([PeakSensor(home, MONTH_PEAK)])
     add_appliance_entities(
@@ -222,3 +241,43 @@ class HomeSensor(HomeEntity, SensorEntity):
     def extra_state_attributes(self) -> dict[str, Any] | None:
         outlook = self.home.planner.outlook
         return self.entity_description.attributes_fn(outlook) if outlook else None
+
+
+class MoneySensor(HomeEntity, SensorEntity):
+    """What the home has cost or saved, today or in all."""
+
+    entity_description: MoneySensorDescription
+
+    def __init__(self, home: Home, description: MoneySensorDescription) -> None:
+        super().__init__(home, description)
+        self._attr_native_unit_of_measurement = home.currency
+
+    @property
+    def _account(self) -> Account:
+        return self.entity_description.account_fn(self.home.books)
+
+    @property
+    @override
+    def native_value(self) -> float:
+        totals = self._account.totals
+        return _money(totals.saving if self.entity_description.is_saving else totals.cost, 4)
+
+    @property
+    @override
+    def last_reset(self) -> datetime:
+        """A total has one too, so that statistics take a ledger that starts afresh for no refund."""
+        return self._account.since
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        totals = self._account.totals
+        if self.entity_description.is_saving:
+            return {name: _money(getattr(totals, name), 2) for name in ("baseline_cost", "stored_value", "wear_cost")}
+        covers = "home" if self.home.connection.has_meter else "devices"
+        return {"covers": covers, "uncounted_minutes": round(totals.uncounted_minutes)}
+
+
+def _money(amount: float, digits: int) -> float:
+    """Round an amount, and never to -0.0."""
+    return round(amount, digits) + 0.0

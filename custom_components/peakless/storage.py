@@ -11,6 +11,7 @@ VERSION = 1
 MINOR_VERSION = 2
 PRICES_MINOR_VERSION = 1
 SUN_MINOR_VERSION = 1
+LEDGER_MINOR_VERSION = 1
 
 
 class Handback(TypedDict):
@@ -59,3 +60,11 @@ def price_store(hass: HomeAssistant, entry_id: str) -> Store[StoredPrices]:
 def sun_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
     """Open the file with each source's last solar forecast."""
     return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.sun", minor_version=SUN_MINOR_VERSION)
+
+
+def ledger_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
+    """Open the file with a ledger for each currency. It may hold days of readings, so a thread turns it into JSON."""
+    key = f"{DOMAIN}.{entry_id}.ledger"
+    return Store(
+        hass, VERSION, key, minor_version=LEDGER_MINOR_VERSION, atomic_writes=True, serialize_in_event_loop=False
+    )

@@ -42,6 +42,10 @@ async def test_the_entity_ids(house, dishwasher, pump):
         "calendar.peakless_plan",
         "sensor.peakless_price_now",
         "sensor.peakless_planned_cost",
+        "sensor.peakless_cost_today",
+        "sensor.peakless_total_cost",
+        "sensor.peakless_saving_today",
+        "sensor.peakless_total_saving",
         "switch.peakless_observe_only",
     }
 

@@ -111,7 +111,7 @@ async def test_stopping_home_assistant_keeps_the_hold(house, held):
 
 
 async def test_removing_peakless_leaves_no_file(house, held):
-    assert len([key for key in house.storage if key.startswith("peakless")]) == 2
+    assert len([key for key in house.storage if key.startswith("peakless")]) == 3
     await house.do(remove_entry(house))
     await house.wait(minutes=1)
     assert not [key for key in house.storage if key.startswith("peakless")]

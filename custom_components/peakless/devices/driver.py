@@ -61,6 +61,8 @@ class Driver[S: State](ABC):
         self._sending = asyncio.Lock()
         self._devices = dr.async_get(home.hass)
         self.state = self._restored(stored)
+        self.reading = Reading()
+        """The one on which it has last decided."""
         self.summary = Summary.of(self.appliance.view(self.state, home.moment()), self.state, home.moment())
         self.revision = 0
         """Counts the changes that make a plan out of date."""
@@ -122,7 +124,12 @@ class Driver[S: State](ABC):
     def async_start(self) -> None:
         """Follow the appliance's entities."""
         entity_ids = [self.data[key] for key in const.ENTITY_KEYS if key in self.data]
-        self.home.async_on_halt(async_track_state_change_event(self.home.hass, entity_ids, self.async_step))
+        self.home.async_on_halt(async_track_state_change_event(self.home.hass, entity_ids, self._async_follow))
+
+    @callback
+    def _async_follow(self, event: object) -> None:
+        self.async_step()
+        self.home.books.async_count()
 
     async def async_stop(self, *, release: bool) -> None:
         """Stop, and with `release` hand the device back."""
@@ -138,7 +145,7 @@ class Driver[S: State](ABC):
             self.state = self.handed_back()
 
     @callback
-    def async_step(self, event: object = None) -> None:
+    def async_step(self) -> None:
         """Decide on the present readings."""
         if self.is_enabled:
             self.async_apply(self.state)
@@ -218,7 +225,8 @@ class Driver[S: State](ABC):
     @callback
     def async_apply(self, state: S) -> None:
         """Go on from a state, with the present readings."""
-        connection, reading, step = self.home.connection, self.read(), Step(state)
+        connection, step = self.home.connection, Step(state)
+        self.reading = reading = self.read()
         moment = replace(self.home.moment(), allowance=connection.state.allowance(self.key))
         if self.key in self.home.releases.pending:
             # Until its settings are put back, ours would be taken for its owner's, or be overtaken.

@@ -1,0 +1,109 @@
+"""Feeds the home's readings to its ledger, and shows and stores the result at a slow pace."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.core import callback
+from homeassistant.util import dt as dt_util
+
+from .codec import decode, encode
+from .solver_core.accounting import Ledger, Totals, rates_at, sample_of
+from .solver_core.control import Outlook
+from .solver_core.model.clock import slot_start
+from .storage import ledger_store
+
+if TYPE_CHECKING:
+    from .home import Home
+
+_LOGGER = logging.getLogger(__name__)
+
+FIGURES = ("since", "day_start", "total", "before_today")
+"""The fields of a ledger that are worth keeping without the others."""
+
+
+@dataclass(frozen=True)
+class Account:
+    """What a sensor shows, and since when that was counted."""
+
+    totals: Totals
+    since: datetime
+
+
+class Books:
+    """The ledger in the home's currency. Those in earlier currencies are kept as they are."""
+
+    def __init__(self, home: Home) -> None:
+        self._home = home
+        self._store = ledger_store(home.hass, home.entry.entry_id)
+        self._others: dict[str, Any] = {}
+        self._outlook: Outlook | None = None
+        self.ledger = Ledger.opened(dt_util.utcnow())
+        self.today = self.total = Account(self.ledger.total, self.ledger.since)
+
+    async def async_load(self) -> None:
+        """Bring back the stored ledger."""
+        stored = await self._store.async_load()
+        self._others = dict(stored) if isinstance(stored, Mapping) else {}
+        if (own := self._others.pop(self._home.currency, None)) is not None:
+            self.ledger = await self._home.hass.async_add_executor_job(_restored, own, self.ledger)
+        self._async_show(self.ledger)
+
+    @callback
+    def async_count(self) -> None:
+        """Take in the present readings. The sensors change every 5 minutes, and the file every 15."""
+        home, before, now = self._home, self.ledger, dt_util.utcnow()
+        if not home.is_running:
+            return
+        # The last plan's prices still hold while no new one can be made.
+        self._outlook = home.planner.outlook or self._outlook
+        sample = sample_of(
+            {key: (each.appliance, each.state, each.reading) for key, each in home.drivers.items() if each.is_enabled},
+            home.connection.state.common.grid_kw,
+            rates_at(self._outlook, now, home.household.export_limit_kw) if self._outlook else None,
+            now,
+            has_meter=home.connection.has_meter,
+        )
+        ledger = self.ledger = before.counted(sample, dt_util.get_default_time_zone())
+        is_news = (ledger.total, ledger.day_start) != (self.total.totals, self.today.since)
+        if ledger.day_start != before.day_start:
+            # Statistics add up the last value of each day. The new day follows at a later time, to keep them in order.
+            self._async_show(replace(before, total=ledger.before_today))
+        elif is_news and (before.last is None or before.last.at < now):
+            self._async_show(ledger)
+        if before.last is None or slot_start(before.last.at) != slot_start(now):
+            self.async_save_soon()
+
+    @callback
+    def async_save_soon(self) -> None:
+        """Store the ledger within a second."""
+        self._store.async_delay_save(self.snapshot, 1)
+
+    async def async_save(self) -> None:
+        """Store the ledger now."""
+        await self._store.async_save(await self._home.hass.async_add_executor_job(self.snapshot))
+
+    def snapshot(self) -> dict[str, Any]:
+        """Return what is stored. A ledger is never changed, so any thread may call this."""
+        return {**self._others, self._home.currency: encode(self.ledger)}
+
+    @callback
+    def _async_show(self, ledger: Ledger) -> None:
+        self.today, self.total = Account(ledger.today, ledger.day_start), Account(ledger.total, ledger.since)
+        self._home.async_show(self._home.entry.entry_id)
+
+
+def _restored(stored: Any, fresh: Ledger) -> Ledger:
+    ledger: Ledger
+    try:
+        ledger = decode(Ledger, stored)
+    except (TypeError, ValueError, OverflowError) as error:
+        try:
+            ledger = decode(Ledger, {name: stored[name] for name in FIGURES})
+        except KeyError, TypeError, ValueError, OverflowError:
+            _LOGGER.warning("The stored cost and saving are damaged, so they start from zero: %s", error)
+            return fresh
+        _LOGGER.warning("The stored baseline is damaged, so it starts afresh. The totals are kept: %s", error)
+    return ledger

@@ -1,0 +1,51 @@
+"""What energy costs and earns at the meter."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from math import inf
+from statistics import fmean
+
+from ..control import Outlook
+from ..model.clock import DAY, SLOT
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rates:
+    """The true prices per kWh of one slot, and the connection's terms."""
+
+    import_price: float
+    export_price: float = 0.0
+    mean_price: float = 0.0
+    """The mean import price of the next 24 hours, by which stored energy is valued."""
+    block_kw: float | None = None
+    surcharge: float = 0.0
+    """What import above `block_kw` costs on top."""
+    export_limit_kw: float | None = None
+
+    def bill(self, import_kwh: float, export_kwh: float, hours: float) -> float:
+        """Return the cost of a period's energy."""
+        above_kwh = 0.0 if self.block_kw is None else max(import_kwh - self.block_kw * hours, 0.0)
+        return import_kwh * self.import_price + above_kwh * self.surcharge - export_kwh * self.export_price
+
+    def difference(self, grid_kwh: float, other_kwh: float, hours: float) -> float:
+        """Return how much more a period would have cost with another balance, whose export has to keep the limit."""
+        limit_kwh = inf if self.export_limit_kw is None else self.export_limit_kw * hours
+        other_kwh = max(other_kwh, min(grid_kwh, -limit_kwh))
+        real, other = (self.bill(max(kwh, 0.0), max(-kwh, 0.0), hours) for kwh in (grid_kwh, other_kwh))
+        return other - real
+
+
+def rates_at(outlook: Outlook, now: datetime, export_limit_kw: float | None = None) -> Rates | None:
+    """Return the rates that a plan has for a moment; None if it has no published price for it."""
+    scenario = outlook.scenario
+    slot, block = (now - scenario.horizon.start) // SLOT, scenario.block_rate
+    if not 0 <= slot < scenario.horizon.slots or outlook.prices[slot].estimated:
+        return None
+    return Rates(
+        import_price=scenario.import_price[slot],
+        export_price=scenario.export_price[slot],
+        mean_price=fmean(scenario.import_price[slot : slot + DAY // SLOT]),
+        block_kw=block.threshold_kw[slot] if block else None,
+        surcharge=block.price[slot] - scenario.import_price[slot] if block else 0.0,
+        export_limit_kw=export_limit_kw,
+    )

@@ -1,0 +1,148 @@
+"""From each kind of appliance's state and reading to what the ledger needs to know of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from ..control import (
+    Appliance,
+    BatteryState,
+    Car,
+    CarState,
+    FlexibleLoad,
+    FlexibleState,
+    HomeBattery,
+    HotWater,
+    HotWaterState,
+    Programme,
+    ProgrammeState,
+    Reading,
+    SolarInverter,
+    SolarState,
+    Status,
+)
+from ..control.connection import IMPORTING_KW
+from ..control.programme_state import ASKED
+from ..control.solar import DEAD_BAND
+from ..model import BatteryMode
+from ..model.clock import slot_start
+from .rates import Rates
+from .sample import Heat, Pack, Sample, Storage, Use
+
+Seen = tuple[Appliance[Any], Any, Reading]
+"""An appliance, its state, and the reading that led to that."""
+
+
+def sample_of(
+    appliances: Mapping[str, Seen], grid_kw: float | None, rates: Rates | None, now: datetime, *, has_meter: bool = True
+) -> Sample:
+    """Describe a home. Without a meter nothing tells where solar or battery power goes, so both are left out."""
+    uses, batteries, withheld_kw = {}, [], 0.0
+    for key, (appliance, state, reading) in appliances.items():
+        if isinstance(appliance, HomeBattery):
+            batteries.append((appliance, state, reading))
+        elif isinstance(appliance, SolarInverter):
+            withheld_kw += _withheld_kw(appliance, state, reading, grid_kw, now)
+        else:
+            uses[key] = _use(appliance, state, reading, now)
+    sample = Sample(at=now, rates=rates, has_meter=has_meter, grid_kw=grid_kw, uses=uses)
+    return replace(sample, storage=_storage(batteries, now), withheld_kw=withheld_kw) if has_meter else sample
+
+
+def _use(appliance: Appliance[Any], state: Any, reading: Reading, now: datetime) -> Use:
+    kw = reading.power(appliance.threshold_kw, now)
+    kw = None if kw is None else max(kw, 0.0)
+    match appliance:
+        case Programme():
+            return _programme(appliance, state, kw)
+        case FlexibleLoad():
+            return _flexible(appliance, state, reading, kw)
+        case Car():
+            return _car(appliance, state, kw)
+        case HotWater():
+            return _hot_water(appliance, state, kw)
+    return Use(kw=kw)
+
+
+def _programme(programme: Programme, state: ProgrammeState, kw: float | None) -> Use:
+    is_running = state.phase is Status.RUNNING
+    is_held = state.phase is Status.WAITING and state.in_charge and state.run.live_since is None
+    return Use(
+        kw=kw if programme.has_meter else programme.power_kw * is_running,
+        request="run" if is_running or state.phase in ASKED else None,
+        pace=float(not is_held),
+        may_pause=False,
+    )
+
+
+def _flexible(load: FlexibleLoad, state: FlexibleState, reading: Reading, kw: float | None) -> Use:
+    """Take each window as a request. What runs beyond the daily need was not asked for."""
+    if not load.has_meter and (reading.switch is not None or not load.has_switch):
+        kw = load.power_kw * state.on
+    is_held = state.in_charge and not (state.on or state.should_run or state.override_until)
+    request = state.window.start.isoformat() if state.window and load.remaining(state) else None
+    return Use(kw=kw, request=request, pace=float(not is_held))
+
+
+def _car(car: Car, state: CarState, kw: float | None) -> Use:
+    """Take each arrival as a request. Without a sensor for that, it is not known when the car could have begun."""
+    if not state.is_here:
+        return Use(kw=0.0)
+    if not car.has_meter:
+        # A charger that is left to itself stays on when the car is full.
+        kw = state.drawn_kw if state.in_charge or not state.on else None
+    is_asked = car.knows_plug and not state.is_met
+    allowed = state.amps / car.most_amps if state.in_charge and not state.override_until else 1.0
+    return Use(
+        kw=kw,
+        request=state.arrived_at.isoformat() if is_asked and state.arrived_at else None,
+        pace=min(max(allowed, (kw or 0.0) / car.power_kw), 1.0),
+    )
+
+
+def _hot_water(tank: HotWater, state: HotWaterState, kw: float | None) -> Use:
+    if not state.in_charge:
+        # Without a power sensor, nothing tells when its own thermostat heats.
+        return Use(kw=kw)
+    stored_kwh = None if state.temperature is None else state.temperature * tank.kwh_per_degree
+    heat = Heat(stored_kwh=stored_kwh, heater_kw=tank.power_kw)
+    return Use(kw=kw if tank.has_meter else tank.power_kw * state.on, heat=heat)
+
+
+def _storage(batteries: Sequence[tuple[HomeBattery, BatteryState, Reading]], now: datetime) -> Storage | None:
+    if not batteries:
+        return None
+    each = [battery for battery, _, _ in batteries]
+    capacity_kwh = sum(battery.capacity_kwh for battery in each)
+    pack = Pack(
+        capacity_kwh=capacity_kwh,
+        lowest_kwh=sum(battery.capacity_kwh * battery.lowest / 100 for battery in each),
+        charge_kw=sum(battery.power_kw for battery in each),
+        discharge_kw=sum(battery.discharge_kw for battery in each),
+        round_trip=sum(battery.capacity_kwh * battery.round_trip for battery in each) / capacity_kwh,
+        wear_per_kwh=sum(battery.capacity_kwh * battery.wear_per_kwh for battery in each) / capacity_kwh,
+    )
+    levels = [(battery.capacity_kwh, state.gauge.at(now)) for battery, state, _ in batteries]
+    return Storage(
+        pack=pack,
+        stored_kwh=_sum([None if level is None else kwh * level / 100 for kwh, level in levels]),
+        kw=_sum([reading.power(battery.threshold_kw, now) for battery, _, reading in batteries]),
+        is_steered=any(state.link.order.mode is not BatteryMode.AUTO for _, state, _ in batteries),
+    )
+
+
+def _withheld_kw(
+    inverter: SolarInverter, state: SolarState, reading: Reading, grid_kw: float | None, now: datetime
+) -> float:
+    """Return what it gives less than was forecast, while the limit is what holds it back and not a cloud."""
+    if state.limit_kw is None or reading.power_kw is None or grid_kw is None:
+        return 0.0
+    pv_kw, band_kw = abs(reading.power_kw), DEAD_BAND * inverter.power_kw / 2
+    is_limited = abs(pv_kw - state.limit_kw) <= band_kw if inverter.limits_production else abs(grid_kw) <= IMPORTING_KW
+    return max(min(inverter.forecast_kw.get(slot_start(now), 0.0), inverter.power_kw) - pv_kw, 0.0) * is_limited
+
+
+def _sum(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return sum(known) if len(known) == len(values) else None

@@ -1,0 +1,111 @@
+"""The home without Peakless, as its difference from the real one.
+
+What a held appliance draws is known only once it has run. So the recent periods are kept, its energy is put into those
+in which it would have run, and they are played again. Nothing counts as saved before it has been measured.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass, field, replace
+from datetime import datetime
+
+from ..model import HOUR
+from ..model.clock import DAY
+from .battery import AutoBattery, Flow, Throughput
+from .period import PERIOD, Move, Period
+from .rates import Rates
+from .sample import Pack, Storage
+
+REACH = 4 * DAY
+"""Energy that was held back for longer counts the same in both homes."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Past:
+    """A period that may still change."""
+
+    start: datetime
+    hours: float
+    rates: Rates
+    grid_kwh: float
+    added_kwh: float
+    """How much more the shadow home has needed than the real one."""
+    battery: Flow | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lead:
+    """By how much the real home is ahead."""
+
+    bill: float = 0.0
+    """The shadow's bill less its own."""
+    wear: float = 0.0
+    """Its battery's wear less the shadow's."""
+    stored_kwh: float = 0.0
+    stored_value: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shadow:
+    """`lead` is `settled` with `recent` played after it."""
+
+    settled: Lead = field(default_factory=Lead)
+    recent: tuple[Past, ...] = ()
+    lead: Lead = field(default_factory=Lead)
+    pack: Pack | None = None
+    throughput: Throughput = field(default_factory=Throughput)
+    empty_kwh: float | None = None
+
+    def extended(self, period: Period, rates: Rates, storage: Storage | None, moves: Iterable[Move]) -> "Shadow":
+        """Add a period, at whose end the batteries were as in `storage`. Energy moves only to known periods."""
+        shadow, flow = self._measured(period, storage)
+        recent = {past.start: past for past in shadow.recent}
+        added_kwh = -period.withheld_kwh
+        for move in moves:
+            if (past := recent.get(move.to)) is not None:
+                recent[move.to] = replace(past, added_kwh=past.added_kwh + move.kwh)
+                added_kwh -= move.kwh
+        grid_kwh, hours = period.import_kwh - period.export_kwh, period.counted / HOUR
+        if flow and grid_kwh > 0 and flow.declines(grid_kwh, hours):
+            shadow = replace(shadow, empty_kwh=flow.stored_kwh)
+        last = Past(start=period.start, hours=hours, rates=rates, grid_kwh=grid_kwh, added_kwh=added_kwh, battery=flow)
+        periods = (*recent.values(), last)
+        return replace(shadow, recent=periods, lead=_played(shadow, periods))
+
+    def settled_before(self, start: datetime) -> "Shadow":
+        """Close the periods to which no more energy can move."""
+        over = [past for past in self.recent if past.start < start]
+        return replace(self, settled=_played(self, over), recent=self.recent[len(over) :])
+
+    def _measured(self, period: Period, storage: Storage | None) -> tuple["Shadow", Flow | None]:
+        """Return what the real battery did, if that is known. Without a power sensor, its level tells."""
+        if storage is None:
+            return self, None
+        shadow = replace(self, pack=storage.pack)
+        if self.pack is not None and self.pack.capacity_kwh != storage.pack.capacity_kwh:
+            # These are other batteries, whose levels do not go with the earlier ones.
+            return Shadow(settled=self.lead, lead=self.lead, pack=storage.pack), None
+        if period.stored_kwh is None or storage.stored_kwh is None:
+            return shadow, None
+        kwh, gained_kwh = period.discharge_kwh, storage.stored_kwh - period.stored_kwh
+        if period.counted == PERIOD and kwh is not None:
+            shadow = replace(shadow, throughput=self.throughput.added(kwh, gained_kwh))
+        elif period.counted == PERIOD:
+            kwh = AutoBattery(storage.pack, self.throughput.efficiency(storage.pack)).discharge_kwh(gained_kwh)
+        elif kwh is None:
+            return shadow, None
+        return shadow, Flow(stored_kwh=period.stored_kwh, discharge_kwh=kwh, is_steered=period.is_steered)
+
+
+def _played(shadow: Shadow, periods: Sequence[Past]) -> Lead:
+    bill, wear, extra_kwh, value = astuple(shadow.settled)
+    battery = shadow.pack and AutoBattery(shadow.pack, shadow.throughput.efficiency(shadow.pack), shadow.empty_kwh)
+    for past in periods:
+        grid_kwh, real = past.grid_kwh + past.added_kwh, past.battery
+        if battery and real:
+            need_kwh = past.grid_kwh + real.discharge_kwh
+            kwh, extra_kwh = battery.followed(extra_kwh, real, need_kwh, need_kwh + past.added_kwh, past.hours)
+            grid_kwh += real.discharge_kwh - kwh
+            wear += (max(real.discharge_kwh, 0.0) - max(kwh, 0.0)) * battery.pack.wear_per_kwh
+            value = extra_kwh * battery.efficiency * max(past.rates.mean_price - battery.pack.wear_per_kwh, 0.0)
+        bill += past.rates.difference(past.grid_kwh, grid_kwh, past.hours)
+    return Lead(bill=bill, wear=wear, stored_kwh=extra_kwh, stored_value=value)

@@ -1,0 +1,48 @@
+"""When a tank that was left to its thermostat would have heated: as soon as it had lost heat."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from ..model import HOUR
+from .period import PERIOD, Move
+from .sample import Heat
+
+REFILLED_WITHIN = 36 * HOUR
+"""Heat that is not made up for this long was never needed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thermostat:
+    """The shadow tank. Its readings only tell when it heats; how much is always what the real heater has drawn."""
+
+    level_kwh: float | None = None
+    """What the real tank would hold if it had lost nothing since the last loss."""
+    lacks_kwh: float = 0.0
+    """Lost heat for which the shadow's heater has not had the time yet."""
+    ahead: tuple[Move, ...] = ()
+    """What the shadow's heater has drawn and the real one has not, oldest first."""
+
+    def followed(self, heat: Heat, drawn_kwh: float, start: datetime) -> tuple["Thermostat", list[Move]]:
+        """Take in a period, and return when the shadow has drawn its energy.
+
+        The latest loss is made up first, so a tank that is kept cooler for good earns nothing by that.
+        """
+        level_kwh = heat.stored_kwh if self.level_kwh is None else self.level_kwh + drawn_kwh
+        lost_kwh = 0.0 if level_kwh is None or heat.stored_kwh is None else max(level_kwh - heat.stored_kwh, 0.0)
+        heated_kwh = min(self.lacks_kwh + lost_kwh, heat.heater_kw * (PERIOD / HOUR))
+        ahead = [
+            each for each in (*self.ahead, Move(start, heated_kwh)) if each.kwh and start - each.to < REFILLED_WITHIN
+        ]
+        moves = []
+        while ahead and drawn_kwh > 0:
+            last = ahead.pop()
+            moves.append(replace(last, kwh=min(last.kwh, drawn_kwh)))
+            if last.kwh > drawn_kwh:
+                ahead.append(replace(last, kwh=last.kwh - drawn_kwh))
+            drawn_kwh -= last.kwh
+        after = Thermostat(
+            level_kwh=None if level_kwh is None else level_kwh - lost_kwh,
+            lacks_kwh=self.lacks_kwh + lost_kwh - heated_kwh,
+            ahead=tuple(ahead),
+        )
+        return after, moves
