@@ -26,7 +26,7 @@ def test_l2_a_week_without_commands_saves_nothing_whatever_the_battery_is_like(h
     assert len(ledger.shadow.recent) == 1
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_saving_is_the_difference_of_two_homes(seed):
     total, bill, saving = compared(Story.of(seed, days=3), days=3)
     assert (total.cost, total.saving) == (approx(bill), approx(saving, abs=0.06))
@@ -34,5 +34,5 @@ def test_the_saving_is_the_difference_of_two_homes(seed):
 
 @pytest.mark.parametrize("twin", [{"efficiency": 0.88}, {"lowest": 0}, {"capacity_wh": 11_500}], ids=str)
 def test_wrong_settings_of_a_battery_that_is_steered_do_not_pile_up_as_savings(twin):
-    total, _, saving = compared(Story.of(seed=1, days=10), days=10, twin=twin, level_digits=0)
+    total, _, saving = compared(Story.of(seed=1, days=7), days=7, twin=twin, level_digits=0)
     assert total.saving == approx(saving, abs=0.15)

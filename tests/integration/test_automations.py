@@ -43,6 +43,7 @@ async def test_the_entity_ids(house, dishwasher, pump):
         "sensor.peakless_price_now",
         "sensor.peakless_planned_cost",
         "sensor.peakless_cost_today",
+        "sensor.peakless_expected_base_load",
         "sensor.peakless_total_cost",
         "sensor.peakless_saving_today",
         "sensor.peakless_total_saving",
