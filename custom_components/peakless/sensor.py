@@ -110,6 +110,7 @@ DETAIL_SENSORS = (
     _detail(
         "forecast_kw",
         "limit_kw",
+        "correction",
         device_class=SensorDeviceClass.POWER,
         native_unit_of_measurement=UnitOfPower.KILO_WATT,
     ),

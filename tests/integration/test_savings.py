@@ -56,8 +56,8 @@ async def test_a_held_programme_saves_once_it_has_run_also_across_a_crash(house)
     await house.add("programme", "Dishwasher", **plug.entities, duration_minutes=60, hold=True)
     plug.press_start()
     await house.wait(minutes=1)
-    await house.until(at("00:20", 1), STEP)
-    await house.crash(back_at=at("00:30", 1))
+    await house.until(at("01:05", 1), STEP)
+    await house.crash(back_at=at("01:15", 1))
     await house.until(at("01:55", 1), STEP)
     assert (plug.on, shown(house, SAVING)) == (False, approx(0, abs=0.001))
     await house.until(at("03:10", 1))
@@ -120,6 +120,7 @@ async def test_curtailing_saves_what_the_export_would_have_cost(house, site):
     await house.until(at("13:10", 1), STEP)
     spare_kwh = (site.panels.clear_sky(at("12:30", 1), site.zone) - site.base_watts) / 1000
     assert shown(house, SAVING) == approx(spare_kwh * 0.06, abs=0.015)
+    assert shown(house, "sensor.solar_forecast_now", "correction") == approx(1, abs=0.02)
 
 
 async def test_l2_observing_saves_nothing(house, site, late):
