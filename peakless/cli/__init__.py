@@ -4,6 +4,7 @@ import typer
 
 from .demo import demo
 from .plan import plan
+from .study import study
 
 app = typer.Typer(
     help="Plans when a home's appliances, car and battery run, for the lowest bill.",
@@ -13,4 +14,5 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(plan)
+app.command()(study)
 app.command()(demo)

@@ -1,0 +1,60 @@
+"""`peakless study`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Column, Table
+
+from ..studies import STUDIES, Findings, Options
+from .errors import refuse
+from .output import check_plot_name, progress, saving_plot, solver_chatter_to_stderr
+
+MOST_DAYS = 2000
+
+
+def study(
+    name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of: {', '.join(STUDIES)}.")],
+    seed: Annotated[int, typer.Option(metavar="N", help="Chooses the simulated days.")] = 0,
+    days: Annotated[
+        int | None, typer.Option(metavar="N", help="How many days. Fewer are quicker, and vary more.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the study as PNG, SVG or PDF.")] = None,
+) -> None:
+    """Repeat an experiment of the thesis on Peakless's own code."""
+    if name not in STUDIES:
+        refuse(f"there is no study {name!r}; choose from: {', '.join(STUDIES)}")
+    if seed < 0:
+        refuse(f"--seed: must be 0 or more, not {seed}")
+    if days is not None and not 1 <= days <= MOST_DAYS:
+        refuse(f"--days: must be from 1 to {MOST_DAYS}, not {days}")
+    check_plot_name(plot)
+
+    with solver_chatter_to_stderr(), progress(f"Studying {name}") as report:
+        findings = STUDIES[name](Options(seed=seed, days=days, with_plot=plot is not None, report=report))
+    # The figures come first, so that a plot that cannot be written does not cost them.
+    if as_json:
+        typer.echo(json.dumps({**findings.figures, "seed": seed, **findings.details}))
+    else:
+        _print(findings)
+    if plot is not None:
+        from matplotlib.figure import Figure  # noqa: PLC0415 - matplotlib takes a second to import
+
+        figure = Figure(figsize=(11, 8), layout="constrained")
+        findings.draw(figure)
+        with saving_plot(plot):
+            figure.savefig(plot)
+
+
+def _print(findings: Findings) -> None:
+    measures = next(iter(findings.figures.values()))
+    table = Table("", *(Column(measure, justify="right") for measure in measures), box=None, pad_edge=False)
+    for case, figures in findings.figures.items():
+        table.add_row(case, *(f"{figures[measure]:.3f}" for measure in measures))
+    console = Console(highlight=False, markup=False)
+    console.print(findings.title, style="bold", end="\n\n")
+    console.print(table)
+    console.print("", *findings.remarks, sep="\n")

@@ -1,0 +1,12 @@
+"""The thesis's experiments, repeated on the code that ships. A new study is one file, and one line here."""
+
+from collections.abc import Callable
+
+from . import scheduling
+from .base import Findings, Options
+
+STUDIES: dict[str, Callable[[Options], Findings]] = {
+    "scheduling": scheduling.run,
+}
+
+__all__ = ["STUDIES", "Findings", "Options"]

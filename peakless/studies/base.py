@@ -1,0 +1,54 @@
+"""What a study is given, and what it hands back."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_WORKERS = 8
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How a study is to be run."""
+
+    seed: int = 0
+    days: int | None = None
+    """None leaves it to the study."""
+    with_plot: bool = False
+    report: Callable[[int, int], None] = lambda _done, _total: None
+    """Is told the steps that are done, and the steps in all."""
+
+    def map(self, work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """Share work among processes, and report its progress. The results keep the order of the items."""
+        results: list[R] = []
+        self.report(0, len(items))
+        workers = min(os.cpu_count() or 1, len(items), MOST_WORKERS)
+        # Forking is unsafe beside threads. On Ctrl-C the pool ends its workers, which need not each complain.
+        with multiprocessing.get_context("spawn").Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+            for result in pool.imap(work, items):
+                results.append(result)
+                self.report(len(results), len(items))
+        return results
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """A study's result."""
+
+    title: str
+    figures: Mapping[str, Mapping[str, float]]
+    """For each of the cases that are compared, the same measures."""
+    remarks: Sequence[str] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """More for the JSON."""
+    draw: Callable[["Figure"], None]
+    """Fills an empty figure. It needs a study that was run `with_plot`."""

@@ -1,0 +1,103 @@
+"""One day of the thesis's household: without control, under Algorithm 3.1, and with foresight."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+
+import numpy as np
+
+from solver_core import Method, PlanningError, Scenario, plan
+from solver_core.forecasting.arrivals import expected_load
+from solver_core.model import HOUR, BlockRate, Horizon, Series, Uninterruptible
+from solver_core.model.clock import DAY
+
+from .household import FIRST_HOUR, SLOTS, Request, Tariff
+
+FIRST_DAY = datetime(2027, 1, 4, FIRST_HOUR, tzinfo=UTC)
+TIME_LIMIT = 120.0
+"""So long that no result depends on the machine."""
+
+Runs = Mapping[Request, Sequence[int]]
+"""The slots in which each appliance is on."""
+
+
+def load_of(runs: Runs) -> Series:
+    """Return the household's power in each slot."""
+    return tuple(sum(each.appliance.power_kw for each, on in runs.items() if slot in on) + 0.0 for slot in range(SLOTS))
+
+
+@dataclass(frozen=True)
+class Day:
+    """A day's requests, and those of the days just before it, the oldest first."""
+
+    number: int
+    requests: Sequence[Request]
+    before: Sequence[Sequence[Request]]
+
+    def uncontrolled(self) -> Runs:
+        """Start each appliance when it is requested."""
+        return {each: range(each.arrival, each.arrival + each.length) for each in self.requests}
+
+    def foreseen(self, tariff: Tariff) -> Runs:
+        """Plan once, knowing all of the day's requests."""
+        return self._planned(tariff, 0, dict.fromkeys(self.requests, ()), (0.0,) * SLOTS)
+
+    def online(self, tariff: Tariff) -> Runs:
+        """In each slot, plan for the requests so far beside the load to expect from the others, and do that slot."""
+        runs: dict[Request, list[int]] = {each: [] for each in self.requests}
+        for slot in range(SLOTS):
+            awake = {each: done for each, done in runs.items() if each.arrival <= slot and len(done) < each.length}
+            for each, on in self._planned(tariff, slot, awake, self._sleeping_kw[slot]).items():
+                if slot in on:
+                    runs[each].append(slot)
+        return runs
+
+    @cached_property
+    def _sleeping_kw(self) -> list[Series]:
+        """The forecast that is made in each slot, from the requests until then."""
+        totals = [np.zeros(SLOTS - slot) for slot in range(SLOTS)]
+        for index, request in enumerate(self.requests):
+            past = [self._time(day[index].arrival) - ago * DAY for ago, day in enumerate(self.before[::-1], 1)][::-1]
+            for slot in range(SLOTS):
+                known = past if slot < request.arrival else [*past, self._time(request.arrival)]
+                totals[slot] += expected_load(known, request.appliance.profile_kw, self._horizon(slot), UTC)
+        return [tuple(total.tolist()) for total in totals]
+
+    def _time(self, slot: int) -> datetime:
+        return FIRST_DAY + self.number * DAY + slot * HOUR
+
+    def _horizon(self, slot: int) -> Horizon:
+        return Horizon(self._time(slot), 60, SLOTS - slot, self._time(slot))
+
+    def _planned(self, tariff: Tariff, now: int, done: Runs, sleeping_kw: Series) -> Runs:
+        """Plan what is left of some requests. Those that have no choice are a part of the load, as in (3.20)."""
+        fixed, jobs = {}, {}
+        for each, slots in done.items():
+            kind, first, left = each.appliance.kind, max(each.arrival, now), each.length - len(slots)
+            if first + left == each.deadline or (slots and kind is Uninterruptible):
+                fixed[each] = range(first, first + left)
+            else:
+                jobs[each] = kind(
+                    name=each.appliance.name,
+                    profile_kw=each.appliance.profile_kw[-left:],
+                    earliest=self._time(first),
+                    deadline=self._time(each.deadline),
+                )
+        if not jobs:
+            return fixed
+        price = tariff.price[now:]
+        nothing = (0.0,) * len(price)
+        scenario = Scenario(
+            horizon=self._horizon(now),
+            import_price=price,
+            export_price=nothing,
+            base_load_kw=tuple(np.add(load_of(fixed)[now:], sleeping_kw).tolist()),
+            pv_kw=nothing,
+            block_rate=BlockRate((tariff.threshold_kw,) * len(price), tuple(tariff.ratio * each for each in price)),
+            jobs=tuple(jobs.values()),
+        )
+        result = plan(scenario, Method.EXACT, TIME_LIMIT)
+        if result.shortfalls:
+            raise PlanningError(f"day {self.number}, slot {now}: {result.shortfalls}")
+        return {**fixed, **{each: [now + slot for slot in result.jobs[job.name].slots] for each, job in jobs.items()}}

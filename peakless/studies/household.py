@@ -1,0 +1,95 @@
+"""The thesis's household: the appliances of Table 4.1, over a day of 24 hourly slots from 06:00."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from solver_core.model import Interruptible, MustRun, Series, Uninterruptible
+
+FIRST_HOUR = 6
+SLOTS = 24
+CENTS = (5, 5, 5.5, 5.5, 6, 6, 6.5, 6.5, 7, 7, 7.5, 8, 8, 8, 7.5, 7, 6, 5.5, 5, 4.5, 4, 4, 4, 4.5)
+"""A stand-in for Figure 3.3, whose values the thesis does not print."""
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """Hourly prices, which are `ratio` times as high for what is above a threshold, (3.10) and (3.22)."""
+
+    threshold_kw: float = 3.5
+    ratio: float = 2.0
+    price: Series = tuple(cents / 100 for cents in CENTS)
+
+    def bill(self, load_kw: Series) -> float:
+        """Return what a day costs."""
+        above_kw = np.maximum(np.subtract(load_kw, self.threshold_kw), 0)
+        return float(np.dot(self.price, load_kw + (self.ratio - 1) * above_kw))
+
+
+@dataclass(frozen=True)
+class Appliance:
+    """It is requested once a day, at a full hour from `first_hour` to `last_hour`. Hours go on past midnight."""
+
+    name: str
+    kind: type[MustRun | Uninterruptible | Interruptible]
+    energy_kwh: float
+    power_kw: float
+    first_hour: int
+    last_hour: int
+
+    @property
+    def profile_kw(self) -> Series:
+        """Its power in each slot of a run."""
+        return (self.power_kw,) * round(self.energy_kwh / self.power_kw)
+
+
+APPLIANCES = (
+    Appliance("stove", Uninterruptible, 4.5, 1.5, 6, 14),
+    Appliance("dryer", Uninterruptible, 1, 0.5, 14, 22),
+    Appliance("vacuum cleaner", Uninterruptible, 2, 1, 6, 15),
+    Appliance("refrigerator", Interruptible, 2.5, 0.125, 6, 9),
+    Appliance("air conditioner", Interruptible, 4, 1, 12, 22),
+    Appliance("dishwasher", Interruptible, 2, 1, 15, 24),
+    Appliance("heater", Interruptible, 6, 1.5, 15, 27),
+    Appliance("water heater", Interruptible, 3, 1.5, 6, 23),
+    Appliance("pool pump", Interruptible, 4, 2, 12, 21),
+    Appliance("car", Interruptible, 10, 2.5, 16, 24),
+    Appliance("lighting", MustRun, 3, 0.5, 16, 24),
+    Appliance("television", MustRun, 1, 0.25, 16, 25),
+    Appliance("computer", MustRun, 1.5, 0.25, 8, 24),
+    Appliance("iron", MustRun, 2, 1, 6, 16),
+    Appliance("hairdryer", MustRun, 1, 1, 6, 13),
+    Appliance("other", MustRun, 6, 1.5, 6, 24),
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """An appliance may run from the slot `arrival` on, and has to be done before the slot `deadline`."""
+
+    appliance: Appliance
+    arrival: int
+    deadline: int
+
+    @property
+    def length(self) -> int:
+        """The number of slots that it needs."""
+        return len(self.appliance.profile_kw)
+
+
+def draw_day(random: Generator) -> tuple[Request, ...]:
+    """Draw each appliance's arrival, and then its deadline, uniformly from the slots that let it finish in the day."""
+    requests = []
+    for each in APPLIANCES:
+        length = len(each.profile_kw)
+        latest = min(each.last_hour - FIRST_HOUR, SLOTS - length)
+        arrival = int(random.integers(each.first_hour - FIRST_HOUR, latest, endpoint=True))
+        last = arrival + length if each.kind is MustRun else SLOTS
+        requests.append(Request(each, arrival, int(random.integers(arrival + length, last, endpoint=True))))
+    return tuple(requests)
+
+
+def peak_to_average(load_kw: Series) -> float:
+    """Return a day's PAR, (3.21)."""
+    return max(load_kw) * len(load_kw) / sum(load_kw)
