@@ -14,12 +14,12 @@ _MOST_AFTER_RESET_KW = 100
 _DROPOUT_KWH = 5
 
 
-def counts_up(series: Series) -> bool:
-    """Return whether a series rises as a meter does, apart from its resets."""
+def counts_up(series: Series, *, is_energy: bool) -> bool:
+    """Return whether a series rises as a meter does, apart from its resets. A recorded energy needs little proof."""
     values = series.values[~np.isnan(series.values)]
     changes = np.diff(values)
     rises, before, after = changes[changes > 0], values[:-1][changes < 0], values[1:][changes < 0]
-    is_expected = bool(METER.search(words(series.name))) or (series.are_states and not len(after))
+    is_expected = (series.are_states and is_energy) or METER.search(words(series.name))
     # A day's sun also rises for hours on end, but then sinks for as many.
     if len(rises) < max(1 if is_expected else 12, 4 * len(after)):
         return False

@@ -45,10 +45,10 @@ def _in_kw(series: Series, role: Role, unit: HomeUnit) -> tuple[Spans, str]:
     # Panels stay at zero all night, and no change is recorded.
     spans = series.spans(np.where((series.values == 0) & (role is not LOAD_ROLE), 24.0, LONGEST_SILENCE_HOURS))
     if not unit.is_energy:
-        if series.are_states and np.ptp(series.times) >= 24 * HOUR_SECONDS and counts_up(series):
+        if series.are_states and np.ptp(series.times) >= 24 * HOUR_SECONDS and counts_up(series, is_energy=False):
             raise series.error(f"counts up as a meter does, so it is not in {unit.name}", f"check {unit_option(role)}")
         return spans.scaled(unit.factor), series.layout()
-    if counts_up(series):
+    if counts_up(series, is_energy=True):
         return metered_kw(series, unit.factor), "as the readings of a meter that counts up"
     if series.lengths is None:
         raise series.error(
@@ -64,8 +64,9 @@ def _unit_by_size(series: Series, role: Role) -> HomeUnit:
     A state is a power or a meter's reading, and those differ in shape. A table's 500 may be W or Wh, so it has to say.
     """
     low, high = _ORDINARY_MEAN_LOAD_KW if role is LOAD_ROLE else _ORDINARY_PEAK_PV_KW
+    is_meter = counts_up(series, is_energy="energ" in series.name)
     for unit in HOME_UNITS.values() if series.are_states else ():
-        if unit.is_energy == counts_up(series):
+        if unit.is_energy == is_meter:
             sizes = np.abs(list(_in_kw(series, role, unit)[0].by_slot().values()))
             if len(sizes) and low <= (sizes.mean() if role is LOAD_ROLE else sizes.max()) <= high:
                 return unit
