@@ -82,7 +82,7 @@ class Household:
 
         While a source's own export prices are all missing, only the fixed amount is counted on.
         """
-        if not book.prices:
+        if not book.series(moment.now, 1, moment.zone):
             return ()
         followed: Sequence[SlotPrice] = ()
         if self.net_metering:

@@ -75,9 +75,10 @@ def test_what_export_earns(terms, own, earned):
     assert Household(fee_per_kwh=0.3, **terms).export_prices(book, 2, NOW) == approx(earned)
 
 
-def test_without_any_price_there_is_none_in_either_direction():
+@pytest.mark.parametrize("book", [PriceBook(), book_of([0.1], MONDAY - 9 * DAY)])
+def test_without_any_recent_price_there_is_none_in_either_direction(book):
     home = Household(feed_in_per_kwh=0.08, billing_interval=HOUR)
-    assert (home.import_prices(PriceBook(), 4, NOW), home.export_prices(PriceBook(), 4, NOW)) == ([], ())
+    assert (home.import_prices(book, 4, NOW), home.export_prices(book, 4, NOW)) == ([], ())
 
 
 @pytest.mark.parametrize("minutes", [0, 5, 45, 120])

@@ -81,3 +81,17 @@ async def pump(house):
         await house.set_up()
     await house.add("flexible", "Pump", **plug.entities, daily_amount=2, earliest="22:00", finish_by="06:00")
     return plug
+
+
+@pytest.fixture
+async def preview(house, hass_ws_client):
+    """Ask for a form's preview over the websocket, as the frontend does whenever a value changes."""
+    client = await hass_ws_client(house.hass)
+
+    async def show(flow_id, draft):
+        message = {"type": "peakless/start_preview", "flow_type": "config_flow"}
+        await client.send_json_auto_id({**message, "flow_id": flow_id, "user_input": draft})
+        result = await client.receive_json()
+        return (await client.receive_json())["event"] if result["success"] else result["error"]
+
+    return show

@@ -112,12 +112,15 @@ class House:
         prices = [{"start": each.isoformat(), "price": price_at(each)} for each in starts]
         self.hass.states.async_set(PRICES, "0.3", {"unit_of_measurement": "EUR/kWh", "prices": prices})
 
-    async def answer(self, source, answers, context=None):
-        """Go through the home's flow, and return its last step."""
+    async def open_form(self, source, context=None):
         flows = self.hass.config_entries.flow
         step = await flows.async_init("peakless", context=context or {"source": SOURCE_USER})
-        step = await flows.async_configure(step["flow_id"], {"next_step_id": source})
-        step = await flows.async_configure(step["flow_id"], answers)
+        return await flows.async_configure(step["flow_id"], {"next_step_id": source})
+
+    async def answer(self, source, answers, context=None):
+        """Go through the home's flow, and return its last step."""
+        step = await self.open_form(source, context)
+        step = await self.hass.config_entries.flow.async_configure(step["flow_id"], answers)
         await self.settle()
         return step
 
