@@ -45,7 +45,7 @@ class PricePattern:
 def _means(values: NDArray[np.float64], clocks: NDArray[np.intp], weights: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the weighted mean at each time of day. One that was never seen has the mean of all."""
     totals, counts = (np.bincount(clocks, each, SLOTS_A_DAY) for each in (values * weights, weights))
-    return np.divide(totals, counts, out=np.full(SLOTS_A_DAY, values.mean()), where=counts > 0)
+    return np.where(counts > 0, totals / np.maximum(counts, 1e-300), values.mean())
 
 
 def _clock(local: datetime) -> int:

@@ -27,6 +27,8 @@ class Fleet:
         self.site = site = problem.site.around(grid_kw)
         self._hours, self._load_kw = site.hours, problem.load_kw(guide)
         self.guide_kw = np.array([guide.battery_kw[each.name] for each in self.batteries])
+        ratings_kw = [max(each.battery.charge_kw, each.battery.discharge_kw) for each in self.batteries]
+        self._dead_band_kw = DEAD_BAND * np.array(ratings_kw)
 
         most_in_kw = np.minimum(site.import_limit_kw, self.peak_kw + site.exempt_kw if site.peak_price else np.inf)
         present_kw = np.array([[each.battery.changes.set_kw] for each in self.batteries])
@@ -51,11 +53,23 @@ class Fleet:
         distinct = np.sort(np.unique(flat, axis=0, return_index=True)[1])
         self.modes, self.set_kw = self.modes[:, distinct], self.set_kw[:, distinct]
 
+        # What each option allows, whatever the level: by battery, option, case and slot.
+        modes, by_battery = self.modes[:, :, np.newaxis], np.s_[:, np.newaxis, np.newaxis]
+        charge_kw = np.array([[each.battery.charge_kw] for each in self.batteries])[by_battery]
+        self._most_in_kw = charge_kw * (modes != NO_CHARGE)
+        self._most_out_kw = np.array([each.discharge_kw for each in self.batteries])[by_battery] * (
+            modes != NO_DISCHARGE
+        )
+        self._follows = (modes != CHARGE) & (modes != DISCHARGE)
+        # A battery that follows the home stores what its inverter cannot pass, whatever the others do.
+        excess_kw = np.array([each.excess_pv_kw for each in self.batteries])[by_battery]
+        forced_kw = self.set_kw[:, :, np.newaxis] * np.where(modes == CHARGE, -1, 1)
+        self._first_kw = np.where(self._follows, -excess_kw, forced_kw)
+
     def changed(self, modes: Ints, set_kw: Floats, new_modes: Ints, new_set_kw: Floats) -> Floats:
         """Tell for each battery whether going from one order to another takes a command."""
-        rated_kw = [max(each.battery.charge_kw, each.battery.discharge_kw) for each in self.batteries]
-        apart_kw = np.moveaxis(np.abs(new_set_kw - set_kw), 0, -1)
-        return np.asarray((modes != new_modes) | np.moveaxis(apart_kw > DEAD_BAND * np.array(rated_kw), -1, 0), float)
+        is_apart = (self._dead_band_kw < np.abs(new_set_kw - set_kw).T).T
+        return np.asarray((modes != new_modes) | is_apart, float)
 
     def run(self, levels: Floats, slots: slice) -> tuple[Floats, Floats, Floats]:
         """Try each option from levels, given by battery, case and slot.
@@ -65,15 +79,12 @@ class Fleet:
         hours = self._hours[slots]
         powers_kw, spans = [], []
         for index, each in enumerate(self.batteries):
-            battery, modes = each.battery, self.modes[index, :, np.newaxis, slots]
+            battery, own = each.battery, np.s_[index, ..., slots]
             room_kw = (battery.full_kwh - levels[index]) / (battery.charge_efficiency * hours)
             left_kw = (levels[index] - battery.min_kwh) * battery.discharge_efficiency / hours
-            low_kw = -np.minimum(np.maximum(room_kw, 0), battery.charge_kw) * (modes != NO_CHARGE)
-            high_kw = np.minimum(np.maximum(left_kw, 0), each.discharge_kw[slots]) * (modes != NO_DISCHARGE)
-            forced_kw = self.set_kw[index, :, np.newaxis, slots] * np.where(modes == CHARGE, -1, 1)
-            # A battery that follows the home stores what its inverter cannot pass, whatever the others do.
-            follows = (modes != CHARGE) & (modes != DISCHARGE)
-            first_kw = np.minimum(np.maximum(np.where(follows, -each.excess_pv_kw[slots], forced_kw), low_kw), high_kw)
+            low_kw = -np.minimum(np.maximum(room_kw, 0), self._most_in_kw[own])
+            high_kw = np.minimum(np.maximum(left_kw, 0), self._most_out_kw[own])
+            follows, first_kw = self._follows[own], np.minimum(np.maximum(self._first_kw[own], low_kw), high_kw)
             powers_kw.append(first_kw)
             spans.append((np.where(follows, low_kw, first_kw), np.where(follows & (first_kw == 0), high_kw, first_kw)))
 

@@ -21,7 +21,8 @@ OFFSETS = np.sign(steps := np.linspace(-1, 1, 41)) * np.abs(steps) ** 2
 CHANGES_PER_HOUR = 0.25
 """An hour outside `auto` weighs as this many changes, since only `auto` absorbs the forecast's errors."""
 LEAST_CHANGE_COST = 1e-7
-THRIFT = (1, 3, 10)
+FEW_CHANGES = 8
+THRIFT = (3, 10)
 """While the changes run out, they are weighed this many times, so that those that save most are kept."""
 
 Rank = Callable[[int, Floats, Floats, Floats], Floats]
@@ -40,15 +41,16 @@ def steadied(problem: Problem, guide: Draft) -> Draft:
     """Return the best draft around a guide's jobs, with each change of order counted at its cost."""
     if not any(each.battery.modes for each in problem.batteries):
         return guide
-    judge = _Operator(problem, guide)
+    operator = judge = _Operator(problem, guide)
+    drafts = [judge.play(judge.outlook)]
+    if not judge.is_good_enough(drafts[0]):
+        for thrift in THRIFT:
+            if operator.ran_out:
+                operator = _Operator(problem, guide, thrift)
+                drafts.append(operator.play(operator.outlook))
+        drafts.insert(0, judge.play(judge.distance))
     # No play is sure to find a guide's own orders again, so they compete as they are.
-    drafts = [guide] if guide.orders else []
-    drafts.append(judge.play(judge.distance))
-    for thrift in THRIFT:
-        operator = _Operator(problem, guide, thrift)
-        drafts.append(operator.play(operator.outlook))
-        if not operator.ran_out:
-            break
+    drafts = [guide, *drafts] if guide.orders else drafts
     return reduce(lambda best, rival: best if judge.score(best).beats(judge.score(rival)) else rival, drafts)
 
 
@@ -81,6 +83,12 @@ class _Operator:
         nudges = self._change_cost @ changed + self._reluctance_of(modes[:, 1:])
         score = self._problem.score(draft)
         return score._replace(objective=score.objective + float(nudges.sum()))
+
+    def is_good_enough(self, draft: Draft) -> bool:
+        """Tell whether a play has kept to its budget, and costs no more above the guide than a few changes do."""
+        ideal = self._problem.score(self._guide)
+        limit = ideal._replace(objective=ideal.objective + FEW_CHANGES * float(self._change_cost.min()))
+        return not self.ran_out and not limit.beats(self._problem.score(draft))
 
     def play(self, rank: Rank) -> Draft:
         """Take the best option in one slot after another."""
@@ -123,6 +131,11 @@ class _Operator:
         return np.asarray(np.clip(self._guide_kwh[:, np.newaxis] + (high - low) * OFFSETS[:, np.newaxis], low, high))
 
     @cached_property
+    def _known_kwh(self) -> Floats:
+        """Those levels of all batteries together, by edge and offset."""
+        return np.ascontiguousarray(self._grid_kwh.sum(axis=0).round(7).T)
+
+    @cached_property
     def _values(self) -> Floats:
         """The cost to go, by edge, the option before that edge, and offset."""
         fleet, slots = self._fleet, self._site.slots
@@ -143,20 +156,20 @@ class _Operator:
         return np.tensordot(self._change_cost * (CHANGES_PER_HOUR + self._per_hour), away, 1) * self._site.hours
 
     def _to_go(self, values: Floats, edge: int, totals_kwh: Floats) -> Floats:
-        known_kwh = self._grid_kwh[..., edge].sum(axis=0)
         # Rounding must not carry a level over the edge of a steep penalty.
-        totals_kwh, known_kwh = np.round(totals_kwh, 7), np.round(known_kwh, 7)
+        totals_kwh, known_kwh = totals_kwh.round(7), self._known_kwh[edge]
         return np.array([np.interp(total, known_kwh, value) for total, value in zip(totals_kwh, values, strict=True)])
 
     def _costs(self, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats, slots: slice) -> Floats:
         """Return what each option costs in its own slot, with the targets that it misses."""
         part = self._site.part(slots)
         costs = part.burden(grid_kw, self._fleet.peak_kw)
-        edges = np.arange(1, self._site.slots + 1)[slots]
+        edges = range(1, self._site.slots + 1)[slots]
         for each, power_kw, level_kwh in zip(self._problem.batteries, powers_kw, after_kwh, strict=True):
             costs += each.cost_per_hour(power_kw) * part.hours
             for edge, kwh in each.targets:
-                if (due := edges == edge).any():
+                if edge in edges:
+                    due = edges.index(edge)
                     costs[..., due] += UNMET_WEIGHT * part.dearest * np.maximum(kwh - level_kwh[..., due] - 1e-7, 0)
         return costs
 

@@ -51,8 +51,10 @@ class Site:
 
     def part(self, slots: slice) -> "Site":
         """Return the site over some of its slots."""
-        part = copy(self)
-        vars(part).update({name: each[slots] for name, each in vars(self).items() if isinstance(each, np.ndarray)})
+        part = object.__new__(Site)
+        vars(part).update(
+            {name: each[slots] if type(each) is np.ndarray else each for name, each in vars(self).items()}
+        )
         part.slots = len(part.hours)
         return part
 
@@ -83,7 +85,7 @@ class Site:
 
     def burden(self, grid_kw: Floats, peak_kw: float) -> Floats:
         """Weigh each slot alone, after the best curtailment, as if each kW above `peak_kw` set a new peak."""
-        return np.asarray(np.min(self._weigh(self._curtailed(grid_kw, peak_kw), peak_kw), axis=0))
+        return np.asarray(self._weigh(self._curtailed(grid_kw, peak_kw), peak_kw).min(axis=0))
 
     def best_curtailment(self, grid_kw: Floats) -> Floats:
         """Return the curtailment that serves each slot best without raising the peak."""
@@ -109,8 +111,10 @@ class Site:
         return np.array([np.clip(corner, grid_kw, most_kw) for corner in useful])
 
     def _weigh(self, grid_kw: Floats, peak_kw: float) -> Floats:
-        over_kwh = self.over_limit_kwh(grid_kw)
-        over = OVER_LIMIT_WEIGHT * self.dearest * np.where(over_kwh > 1e-7, over_kwh, 0)
-        return np.asarray(
-            self.energy_cost(grid_kw) + self.peak_price * np.maximum(grid_kw - self.exempt_kw - peak_kw, 0) + over
-        )
+        weight = self.energy_cost(grid_kw)
+        if self.peak_price:
+            weight += self.peak_price * np.maximum(grid_kw - self.exempt_kw - peak_kw, 0)
+        if min(self.import_limit_kw, self.export_limit_kw) < np.inf:
+            over_kwh = self.over_limit_kwh(grid_kw)
+            weight += OVER_LIMIT_WEIGHT * self.dearest * np.where(over_kwh > 1e-7, over_kwh, 0)
+        return weight
