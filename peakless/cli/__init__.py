@@ -2,6 +2,7 @@
 
 import typer
 
+from .backtest import backtest
 from .demo import demo
 from .plan import plan
 from .study import study
@@ -15,4 +16,5 @@ app = typer.Typer(
 )
 app.command()(plan)
 app.command()(study)
+app.command()(backtest)
 app.command()(demo)

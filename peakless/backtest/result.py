@@ -1,0 +1,88 @@
+"""What a backtest has found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from solver_core.model import Span
+from solver_core.model.clock import DAY
+from solver_core.simulation import Control, Setup, Tally
+
+YEAR = 365 * DAY
+ALL_SEASONS = 300 * DAY
+"""A shorter period says too little of a year."""
+NOTHING = 0.01
+
+
+@dataclass(frozen=True)
+class Result:
+    """The tally under each kind of control. That without the battery is there only if the set-up has one."""
+
+    setup: Setup
+    period: Span
+    tallies: Mapping[Control, Tally]
+
+    @property
+    def days(self) -> float:
+        """The length of the period."""
+        return (self.period.end - self.period.start) / DAY
+
+    def saving(self, control: Control) -> float:
+        """Return what is saved against no control."""
+        return self.tallies[Control.NONE].bill - self.tallies[control].bill
+
+    @property
+    def share_of_foresight(self) -> float | None:
+        """How much of foresight's saving Peakless gets; None if there is nothing to save."""
+        most = self.saving(Control.FORESIGHT)
+        return self.saving(Control.PEAKLESS) / most if most >= NOTHING else None
+
+    @property
+    def battery_saving(self) -> float | None:
+        """What the battery saves in a home that has Peakless anyway."""
+        if Control.WITHOUT_BATTERY not in self.tallies:
+            return None
+        return self.saving(Control.PEAKLESS) - self.saving(Control.WITHOUT_BATTERY)
+
+    def yearly(self, amount: float | None) -> float | None:
+        """Scale an amount to a year, if the period has all seasons."""
+        length = self.period.end - self.period.start
+        return amount * (YEAR / length) if amount is not None and length >= ALL_SEASONS else None
+
+    @property
+    def payback_years(self) -> float | None:
+        """How long the battery takes to save its price, without interest or ageing; None if unknown, or never."""
+        price, yearly = self.setup.battery and self.setup.battery.price, self.yearly(self.battery_saving)
+        return price / yearly if price and yearly is not None and yearly >= NOTHING else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON."""
+        battery = {
+            "saving": _rounded(self.battery_saving),
+            "saving_per_year": _rounded(self.yearly(self.battery_saving)),
+            "payback_years": _rounded(self.payback_years),
+        }
+        return {
+            "start": self.period.start.isoformat(),
+            "end": self.period.end.isoformat(),
+            "days": _rounded(self.days),
+            **{
+                control.value: {
+                    "bill": _rounded(tally.bill),
+                    "saving": _rounded(self.saving(control)),
+                    "import_kwh": _rounded(tally.import_kwh),
+                    "export_kwh": _rounded(tally.export_kwh),
+                    "missed_deadlines": tally.missed_deadlines,
+                }
+                for control, tally in self.tallies.items()
+            },
+            "share_of_foresight": _rounded(self.share_of_foresight),
+            "saving_per_year": _rounded(self.yearly(self.saving(Control.PEAKLESS))),
+            "deadlines": self.tallies[Control.PEAKLESS].deadlines,
+            "missed_deadlines": self.tallies[Control.PEAKLESS].missed_deadlines,
+            "battery": battery if self.setup.battery else None,
+        }
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 4) + 0.0

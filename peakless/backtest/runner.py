@@ -1,0 +1,70 @@
+"""Runs the parts of a backtest in a process for each core."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, ProcessPoolExecutor, wait
+from datetime import timedelta
+from functools import partial
+from multiprocessing.sharedctypes import Synchronized
+
+from solver_core.model import MINUTE, Span
+from solver_core.simulation import Control, History, Part, Setup, Tally, parts_of, run
+
+from .result import Result
+
+EFFORT = {Control.PEAKLESS: 12, Control.WITHOUT_BATTERY: 4, Control.FORESIGHT: 3, Control.NONE: 0}
+"""How long each takes, compared with the others. The longest go first, and the progress bar moves evenly."""
+CALLED_OFF = -1
+
+_done: "Synchronized[int]"
+"""In a worker: the effort that all workers have made, or `CALLED_OFF`."""
+
+
+def run_backtest(setup: Setup, history: History, period: Span, report: Callable[[int, int], None]) -> Result:
+    """Live through a period under each kind of control. `report` is told the effort made, and that in all."""
+    parts = parts_of(setup, history, period)
+    controls = [each for each in EFFORT if setup.battery or each is not Control.WITHOUT_BATTERY]
+    total = (period.end - period.start) // MINUTE * sum(EFFORT[each] for each in controls)
+    context = multiprocessing.get_context("spawn")
+    done = context.Value("q", 0)
+    workers = min(_cores(), len(parts) * len(controls))
+    with ProcessPoolExecutor(workers, context, _begin_work, (done,)) as pool:
+        try:
+            futures = {each: [pool.submit(_work, part, each) for part in parts] for each in controls}
+            waiting = {future for each in futures.values() for future in each}
+            while waiting:
+                finished, waiting = wait(waiting, 0.2, FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                report(done.value, total)
+        finally:
+            done.value = CALLED_OFF
+            pool.shutdown(cancel_futures=True)
+    tallies = {each: Tally.joined(future.result() for future in futures[each]) for each in Control if each in futures}
+    return Result(setup, period, tallies)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _begin_work(done: "Synchronized[int]") -> None:
+    global _done  # noqa: PLW0603 - a shared value can reach a worker only as it starts
+    _done = done
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _work(part: Part, control: Control) -> Tally:
+    _advance(0, timedelta())
+    return run(part, control, partial(_advance, EFFORT[control]))
+
+
+def _advance(effort: int, length: timedelta) -> None:
+    if (parent := multiprocessing.parent_process()) and not parent.is_alive():
+        os._exit(1)
+    with _done.get_lock():
+        if _done.value == CALLED_OFF:
+            raise InterruptedError
+        _done.value += length // MINUTE * effort

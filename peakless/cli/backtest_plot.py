@@ -1,0 +1,58 @@
+"""A backtest as a picture: the saving as it adds up, and the bill by month or by day."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.figure import Figure
+
+from solver_core.model.clock import SLOT
+from solver_core.simulation import Control
+
+from ..backtest import Result
+from .backtest_report import LABELS, title_of
+
+COLOURS = {
+    Control.NONE: "tab:gray",
+    Control.PEAKLESS: "tab:blue",
+    Control.FORESIGHT: "tab:green",
+    Control.WITHOUT_BATTERY: "tab:orange",
+}
+MOST_DAYS_SHOWN = 31
+MOST_MONTHS_SHOWN = 36
+
+
+def save_plot(result: Result, currency: str | None, path: Path) -> None:
+    """Draw a result into a file, whose ending gives the format."""
+    zone, unit = result.setup.zone, f" ({currency})" if currency else ""
+    baseline = np.array(result.tallies[Control.NONE].costs)
+    starts = [(result.period.start + slot * SLOT).astimezone(zone) for slot in range(len(baseline))]
+    figure = Figure(figsize=(11, 7), layout="constrained")
+    figure.suptitle(title_of(result))
+    savings, bills = figure.subplots(2)
+
+    for control in (Control.FORESIGHT, Control.PEAKLESS):
+        so_far, label = np.cumsum(baseline - result.tallies[control].costs), LABELS[control]
+        savings.plot(date2num(starts), so_far, color=COLOURS[control], label=f"{label}: {so_far[-1]:z,.2f}")  # type: ignore[no-untyped-call]
+    locator = AutoDateLocator(zone)  # type: ignore[no-untyped-call]
+    savings.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, zone))  # type: ignore[no-untyped-call]
+    savings.set(ylabel=f"Saving so far{unit}")
+
+    form = "%d\n%b" if result.days <= MOST_DAYS_SHOWN else "%b\n%Y" if result.days <= 30 * MOST_MONTHS_SHOWN else "%Y"
+    groups: dict[str, list[int]] = defaultdict(list)
+    for slot, start in enumerate(starts):
+        groups[start.strftime(form)].append(slot)
+    width = 0.8 / len(result.tallies)
+    for place, (control, tally) in enumerate(result.tallies.items()):
+        heights = [np.take(tally.costs, slots).sum() for slots in groups.values()]
+        middles = np.arange(len(groups)) - 0.4 + (place + 0.5) * width
+        bills.bar(middles, heights, width, color=COLOURS[control], label=LABELS[control])
+    bills.set_xticks(range(len(groups)), list(groups))
+    bills.set(ylabel=f"Bill{unit}")
+
+    for panel in (savings, bills):
+        panel.axhline(0, color="black", linewidth=0.6)
+        panel.grid(axis="y", alpha=0.3)
+        panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    figure.savefig(path)

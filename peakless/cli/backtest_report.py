@@ -1,0 +1,74 @@
+"""A backtest's result for a person to read in a terminal."""
+
+from collections.abc import Iterable, Iterator
+
+from rich.console import Console
+from rich.table import Table
+
+from solver_core.model.clock import SLOT
+from solver_core.simulation import Control
+
+from ..backtest import Result
+from .errors import printable
+
+LABELS = {
+    Control.NONE: "No control",
+    Control.PEAKLESS: "Peakless",
+    Control.FORESIGHT: "Perfect foresight",
+    Control.WITHOUT_BATTERY: "Peakless, no battery",
+}
+
+
+def print_report(result: Result, currency: str | None, notes: Iterable[str]) -> None:
+    """Print the bills, the answers that follow from them, and how the files were read."""
+    console = Console(highlight=False, markup=False, emoji=False)
+    console.print(f"{title_of(result)}\n", style="bold")
+    table = Table("", box=None, pad_edge=False)
+    for heading in (f"Bill {currency or ''}".strip(), "Saving", "Import kWh", "Export kWh"):
+        table.add_column(heading, justify="right")
+    for control, tally in result.tallies.items():
+        saving = "" if control in (Control.NONE, Control.WITHOUT_BATTERY) else f"{result.saving(control):z,.2f}"
+        table.add_row(
+            LABELS[control], f"{tally.bill:z,.2f}", saving, f"{tally.import_kwh:,.0f}", f"{tally.export_kwh:,.0f}"
+        )
+    console.print(table, "")
+    unit = f" {currency}" if currency else ""
+    console.print(" ".join(_on_peakless(result, unit)))
+    if result.setup.battery:
+        console.print(" ".join(_on_the_battery(result, unit)))
+    console.print()
+    for note in notes:
+        console.print(printable(note), style="dim")
+
+
+def title_of(result: Result) -> str:
+    """Name the period."""
+    first, last = (each.astimezone(result.setup.zone) for each in (result.period.start, result.period.end - SLOT))
+    days = max(round(result.days), 1)
+    return f"{first:%d %b %Y} to {last:%d %b %Y}, {days} day{'s' * (days > 1)}"
+
+
+def _on_peakless(result: Result, unit: str) -> Iterator[str]:
+    yield f"Peakless would have {_effect(result, result.saving(Control.PEAKLESS), unit)}."
+    if (share := result.share_of_foresight) is not None and share > 0:
+        yield f"That is {share:.0%} of what foresight saves."
+    if (tally := result.tallies[Control.PEAKLESS]).deadlines:
+        yield f"It missed {tally.missed_deadlines or 'none'} of {tally.deadlines} deadlines."
+
+
+def _on_the_battery(result: Result, unit: str) -> Iterator[str]:
+    battery, saving = result.setup.battery, result.battery_saving or 0.0
+    yield f"With Peakless, the battery would have {_effect(result, saving, unit)}."
+    if battery and battery.price:
+        if result.yearly(saving) is None:
+            yield "To tell whether it pays, the history has to cover ten months or more."
+        elif (years := result.payback_years) is None:
+            yield "It would never earn its price."
+        else:
+            yield f"It earns its price of {battery.price:,.0f}{unit} in {years:.1f} years, without interest or ageing."
+
+
+def _effect(result: Result, saving: float, unit: str) -> str:
+    yearly = result.yearly(abs(saving))
+    a_year = "" if yearly is None else f", or {yearly:,.0f}{unit} a year"
+    return f"{'saved' if round(saving, 2) >= 0 else 'lost'} {abs(saving):,.2f}{unit}{a_year}"

@@ -1,0 +1,19 @@
+"""Reading the household of a backtest."""
+
+from pathlib import Path
+
+from solver_core import ScenarioError
+from solver_core.simulation import Setup
+
+from .json_text import read_json
+from .text import FileError
+
+
+def read_setup(path: Path) -> Setup:
+    """Return the set-up in a JSON file."""
+    if not isinstance(data := read_json(path), dict):
+        raise FileError(path, "must be one JSON object, as --print-setup prints it")
+    try:
+        return Setup.from_dict(data)
+    except ScenarioError as error:
+        raise FileError(path, error.field, error.cause) from None

@@ -1,0 +1,80 @@
+"""The wiring of the simulated home: what flows, and what the meter shows."""
+
+from datetime import datetime
+
+from ..control import Meter
+from ..model.clock import SLOT
+from .part import Part
+from .tally import Tally
+from .twins import Charger, Machine, Roof, Storage, Twin, Used
+
+TICKS_A_SLOT = 6
+TICK = SLOT / TICKS_A_SLOT
+
+
+class House:
+    """The devices of a set-up, by key, in a part of history."""
+
+    def __init__(self, part: Part, *, is_managed: bool) -> None:
+        setup, self._part, self._is_managed = part.setup, part, is_managed
+        self.used: dict[str, Used] = {
+            (key := f"appliance {number}"): Machine(key, each, part.loads[number])
+            for number, each in enumerate(setup.appliances)
+        }
+        if setup.car:
+            self.used["car"] = Charger("car", setup.car, part.stays, TICK)
+        self.storage = Storage("battery", setup.battery, TICK) if setup.battery else None
+        most_kw = max(part.history.pv_kw.values(), default=0.0)
+        self.roof = Roof("roof", most_kw, curtails=setup.solar.curtails) if most_kw else None
+        self.twins: dict[str, Twin] = {
+            each.appliance.name: each for each in (*self.used.values(), self.storage, self.roof) if each
+        }
+        self._ticks = 0
+        self._grid_kw = [0.0] * part.slots
+
+    @property
+    def now(self) -> datetime:
+        """The start of the present tick."""
+        return self._part.span.start + self._ticks * TICK
+
+    def begin_slot(self) -> None:
+        """Let people load their machines and come home."""
+        for each in self.used.values():
+            each.begin(self.now, is_managed=self._is_managed)
+
+    def meter(self) -> Meter:
+        """Let the flows settle, and read them."""
+        return Meter(total_kw=self._settled_kw(), reported_at=self.now, changed_at=self.now)
+
+    def run(self) -> None:
+        """Let a tick pass."""
+        self._grid_kw[self._ticks // TICKS_A_SLOT] += self._settled_kw() / TICKS_A_SLOT
+        self._ticks += 1
+        for each in self.used.values():
+            each.run(self.now, TICK)
+        if self.storage:
+            self.storage.run()
+
+    def tally(self) -> Tally:
+        """Return the bill, at the end."""
+        storage, battery = self.storage, self._part.setup.battery
+        return Tally.of(
+            self._part,
+            self._grid_kw,
+            gained_kwh=storage.stored_kwh - battery.lowest_kwh if storage and battery else 0.0,
+            given_kwh=storage.given_kwh if storage else 0.0,
+            owed_kwh=sum(each.owed_kwh for each in self.used.values()),
+            missed=sum(each.missed for each in self.used.values()),
+        )
+
+    def _settled_kw(self) -> float:
+        slot = self._ticks // TICKS_A_SLOT
+        pv_kw = self._part.pv_kw[slot]
+        grid_kw = self._part.load_kw[slot] - pv_kw + sum(each.drawn_kw for each in self.used.values())
+        if self.storage:
+            self.storage.answer(grid_kw)
+            grid_kw += self.storage.drawn_kw
+        if self.roof:
+            lost_kw = min(max(-grid_kw, 0.0), pv_kw) * self.roof.is_curtailed
+            self.roof.drawn_kw, grid_kw = lost_kw - pv_kw, grid_kw + lost_kw
+        return grid_kw

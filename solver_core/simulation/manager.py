@@ -1,0 +1,90 @@
+"""Does for the simulated home what the integration does for a real one: it reads, calls the decisions, and obeys."""
+
+from dataclasses import replace
+
+from ..control import Claim, ConnectionState, Moment, NoPricesError, Outlook, Schedule, State, replan, watch
+from ..model.clock import SLOT, slot_start
+from .house import House
+from .knowledge import Knowledge
+from .part import Part
+
+MOST_ROUNDS = 6
+
+
+class Manager:
+    """The states of a house's devices, and the plan that they follow."""
+
+    def __init__(self, part: Part, house: House) -> None:
+        self._setup, self._house, self._knowledge = part.setup, house, Knowledge(part)
+        self._states: dict[str, State] = {key: twin.appliance.initial() for key, twin in house.twins.items()}
+        self._claims: dict[str, Claim] = {}
+        self._connection = ConnectionState()
+        self._outlook: Outlook | None = None
+        self._is_outdated = True
+        self._can_plan = True
+
+    def begin_slot(self) -> None:
+        """Take in the news. A plan that is young and still holds is carried on into this slot."""
+        now, outlook, roof = self._house.now, self._outlook, self._house.roof
+        has_new_prices = self._knowledge.move_to(now, was_curtailed=bool(roof and roof.is_curtailed))
+        if has_new_prices or outlook is None or now - outlook.scenario.horizon.start >= self._setup.replan_every:
+            self._is_outdated = True
+            return
+        for key, state in self._states.items():
+            if state.schedule:
+                self._states[key] = replace(state, schedule=self._carried_on(key, state.schedule, outlook))
+
+    def decide(self) -> None:
+        """Decide until nothing more follows, as the integration does within a second or two."""
+        for key, twin in self._house.used.items():
+            self._take(key, twin.told(self._states[key], self._moment()))
+        for _ in range(MOST_ROUNDS):
+            has_acted = self._step()
+            if self._is_outdated:
+                self._plan()
+            elif not has_acted:
+                return
+
+    def _moment(self) -> Moment:
+        return Moment(self._house.now, self._setup.zone, can_plan=self._can_plan)
+
+    def _step(self) -> bool:
+        """Let every device decide once, and tell whether one was sent a command."""
+        moment, has_acted, meter = self._moment(), False, self._house.meter()
+        self._connection = watch(self._setup.household, self._connection, self._claims, meter, self._outlook, moment)
+        for key, twin in self._house.twins.items():
+            own = replace(moment, allowance=self._connection.allowance(key))
+            step = twin.appliance.step(self._states[key], twin.reading(moment.now), own)
+            if step.claim:
+                self._claims[key] = step.claim
+            state = twin.obey(step, own)
+            has_acted |= state is not step.state or (step.switch, step.setting, step.release) != (None, None, None)
+            self._take(key, state)
+        return has_acted
+
+    def _take(self, key: str, state: State) -> None:
+        before, situation = self._states[key], self._house.twins[key].appliance.situation
+        if state is not before:
+            lost_schedule = before.schedule is not None and state.schedule is None
+            self._is_outdated |= lost_schedule or situation(before) != situation(state)
+            self._states[key] = state
+
+    def _plan(self) -> None:
+        house, knowledge = self._house, self._knowledge
+        if house.roof:
+            house.roof.appliance = replace(house.roof.appliance, forecast_kw=knowledge.sun_kw())
+        appliances = {key: (twin.appliance, self._states[key]) for key, twin in house.twins.items()}
+        try:
+            outlook = replan(self._setup.household, appliances, knowledge.book, self._moment(), None, knowledge.used_kw)
+        except NoPricesError:
+            outlook = None
+        self._outlook, self._can_plan, self._is_outdated = outlook, outlook is not None, False
+        for key, state in self._states.items():
+            self._states[key] = replace(state, schedule=outlook.schedules[key] if outlook else None)
+
+    def _carried_on(self, key: str, schedule: Schedule, outlook: Outlook) -> Schedule:
+        now, plan = slot_start(self._house.now), outlook.plan
+        slot = (now - outlook.scenario.horizon.start) // SLOT
+        powers_kw = {name: each.power_kw for name, each in plan.jobs.items()}
+        powers_kw |= {name: each.set_kw for name, each in plan.batteries.items()}
+        return replace(schedule, fresh_until=now + SLOT, power_kw=powers_kw[key][slot] if key in powers_kw else 0.0)

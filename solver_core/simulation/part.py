@@ -1,0 +1,60 @@
+"""A stretch of history that is lived through on its own."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..control import Moment
+from ..forecasting.prices import PriceBook
+from ..model import Series, Span
+from ..model.clock import DAY, SLOT
+from .history import History, filled
+from .people import Request, loads, stays
+from .setup import Setup
+
+
+@dataclass(frozen=True)
+class Part:
+    """A household in a span of its history. Series have a value for each slot of the span."""
+
+    setup: Setup
+    history: History
+    span: Span
+
+    @property
+    def slots(self) -> int:
+        """How many slots it has."""
+        return (self.span.end - self.span.start) // SLOT
+
+    @cached_property
+    def load_kw(self) -> Series:
+        """What the rest of the home draws."""
+        return tuple(filled(self.history.load_kw, self.span).values())
+
+    @cached_property
+    def pv_kw(self) -> Series:
+        """What the sun offers."""
+        return tuple(filled(self.history.pv_kw, self.span).values())
+
+    @cached_property
+    def prices(self) -> tuple[Series, Series]:
+        """What import costs and what export earns."""
+        home, moment = self.setup.household, Moment(self.span.start, self.setup.zone)
+        book = PriceBook(filled(self.history.prices, Span(self.span.start - DAY, self.span.end + DAY)))
+        buy = tuple(each.price for each in home.import_prices(book, self.slots, moment))
+        return buy, home.export_prices(book, self.slots, moment)
+
+    @property
+    def leftover_per_kwh(self) -> float:
+        """What a kWh in the battery is worth at the end: the lowest import price of the last day."""
+        return max(min(self.prices[0][-(DAY // SLOT) :]), 0.0)
+
+    @cached_property
+    def loads(self) -> list[list[Request]]:
+        """Each appliance's runs."""
+        appliances = enumerate(self.setup.appliances)
+        return [list(loads(each, number, self.span, self.setup.zone)) for number, each in appliances]
+
+    @cached_property
+    def stays(self) -> list[Request]:
+        """The car's times at home."""
+        return list(stays(self.setup.car, self.span, self.setup.zone)) if self.setup.car else []

@@ -1,0 +1,66 @@
+"""What a household asks of its devices. Each day's draw depends only on the device and the date."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, tzinfo
+from random import Random
+
+from ..model import HOUR, Span
+from ..model.clock import DAY, SLOT, next_at, on_day
+from .setup import ApplianceSetup, CarSetup
+
+SCATTER = 4
+"""People are up to this many slots early or late."""
+TRIPS = (0.5, 1.5)
+"""The shortest and the longest trip, as shares of the usual one."""
+EMPTYING = 2 * SLOT
+
+
+@dataclass(frozen=True)
+class Request:
+    """Energy that is wanted from a time on, by a deadline."""
+
+    span: Span
+    kwh: float
+    needs: timedelta
+    """The least time that this takes."""
+
+    @property
+    def can_be_met(self) -> bool:
+        """Whether there is time enough."""
+        return self.span.start + self.needs <= self.span.end
+
+
+def loads(appliance: ApplianceSetup, number: int, within: Span, zone: tzinfo) -> Iterator[Request]:
+    """Yield the runs of the appliance with that place in the set-up."""
+    kwh, free_at = sum(appliance.profile_kw) * (SLOT / HOUR), within.start
+    for day in _days(within, zone):
+        dice, usual = Random(f"appliance {number} {day}"), on_day(day, appliance.asked_at, zone)
+        asked_at = usual + dice.randint(-SCATTER, SCATTER) * SLOT
+        deadline = min(next_at(appliance.finish_by, max(asked_at, usual), zone), within.end)
+        ends_at = asked_at + appliance.duration
+        if dice.random() < appliance.runs_per_week / 7 and free_at <= asked_at and ends_at <= within.end:
+            yield Request(Span(asked_at, deadline), kwh, appliance.duration)
+            free_at = max(deadline, ends_at) + EMPTYING
+
+
+def stays(car: CarSetup, within: Span, zone: tzinfo) -> Iterator[Request]:
+    """Yield the times that the car is plugged in after a trip."""
+    for day in _days(within, zone):
+        if day.weekday() in car.days:
+            dice, left_at = Random(f"car {day}"), on_day(day, car.leaves, zone)
+            next_day = next(later for n in range(1, 8) if (later := day + n * DAY).weekday() in car.days)
+            leaves_at = min(on_day(next_day, car.leaves, zone), within.end)
+            back_at = max(next_at(car.returns, left_at, zone) + dice.randint(-SCATTER, SCATTER) * SLOT, left_at + SLOT)
+            kwh = car.kwh_per_trip * dice.uniform(*TRIPS)
+            if within.start <= back_at < leaves_at:
+                yield Request(Span(back_at, leaves_at), kwh, kwh / car.charger_kw * HOUR)
+
+
+def _days(span: Span, zone: tzinfo) -> Iterator[date]:
+    first, last = (_day(each, zone) for each in (span.start - DAY, span.end))
+    return (first + n * DAY for n in range((last - first).days + 1))
+
+
+def _day(moment: datetime, zone: tzinfo) -> date:
+    return moment.astimezone(zone).date()

@@ -1,0 +1,204 @@
+"""The household that a backtest adds to a home's history: its tariff, its devices and its habits."""
+
+from dataclasses import dataclass
+from datetime import time, timedelta
+from zoneinfo import ZoneInfo
+
+from ..control import Household
+from ..model import MINUTE, Method, Series
+from ..model.clock import DAY, SLOT
+from ..model.fields import Fields, keys_of, quote, suggest
+
+FORMAT_VERSION = 1
+MAX_APPLIANCES = 10
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+LEAST_CHARGER_KW, MOST_CHARGER_KW = 1.4, 22.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolarSetup:
+    """What becomes of the history's solar power."""
+
+    scale: float = 1.0
+    curtails: bool = False
+
+    @classmethod
+    def read(cls, fields: Fields) -> "SolarSetup":
+        """Read it from JSON."""
+        fields.allow(keys_of(cls))
+        return cls(scale=fields.number("scale", 1.0, low=0, high=100), curtails=fields.flag("curtails"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatterySetup:
+    """A home battery that has every mode. Shares are in percent."""
+
+    capacity_kwh: float
+    power_kw: float
+    round_trip: float = 90.0
+    lowest: float = 5.0
+    wear_per_kwh: float = 0.0
+    grid_charging: bool = True
+    selling: bool = False
+    price: float | None = None
+    """What it costs to buy."""
+
+    @property
+    def efficiency(self) -> float:
+        """The share that is left after one way."""
+        return float((self.round_trip / 100) ** 0.5)
+
+    @property
+    def lowest_kwh(self) -> float:
+        """What it never gives."""
+        return self.capacity_kwh * self.lowest / 100
+
+    @classmethod
+    def read(cls, fields: Fields) -> "BatterySetup":
+        """Read it from JSON."""
+        fields.allow(keys_of(cls))
+        return cls(
+            capacity_kwh=fields.number("capacity_kwh", low=1, high=500),
+            power_kw=fields.number("power_kw", low=0.5, high=100),
+            round_trip=fields.number("round_trip", cls.round_trip, low=50, high=100),
+            lowest=fields.number("lowest", cls.lowest, low=0, high=50),
+            wear_per_kwh=fields.number("wear_per_kwh", 0.0, low=0),
+            grid_charging="grid_charging" not in fields or fields.flag("grid_charging"),
+            selling=fields.flag("selling"),
+            price=fields.optional_number("price", low=0),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CarSetup:
+    """A car that is driven on some days, and plugged in whenever it is at home."""
+
+    charger_kw: float
+    kwh_per_trip: float
+    """What the charger gives after a usual day."""
+    leaves: time
+    returns: time
+    days: tuple[int, ...]
+
+    @classmethod
+    def read(cls, fields: Fields) -> "CarSetup":
+        """Read it from JSON."""
+        fields.allow(keys_of(cls))
+        days = [day.strip().lower() for day in fields.texts("days", len(WEEKDAYS))] or WEEKDAYS[:5]
+        for day in days:
+            if day not in WEEKDAYS:
+                raise fields.error("days", f"{quote(day)} is unknown; {suggest(day[:3], WEEKDAYS)}")
+        car = cls(
+            charger_kw=fields.number("charger_kw", low=LEAST_CHARGER_KW, high=MOST_CHARGER_KW),
+            kwh_per_trip=fields.number("kwh_per_trip", low=1, high=100),
+            leaves=_clock(fields, "leaves"),
+            returns=_clock(fields, "returns"),
+            days=tuple(sorted({WEEKDAYS.index(day) for day in days})),
+        )
+        if car.leaves == car.returns:
+            raise fields.error("returns", "must differ from the time at which it leaves")
+        return car
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApplianceSetup:
+    """A programme appliance, and when it is loaded."""
+
+    name: str
+    profile_kw: Series
+    asked_at: time
+    finish_by: time
+    runs_per_week: float
+
+    @property
+    def duration(self) -> timedelta:
+        """How long a run takes."""
+        return len(self.profile_kw) * SLOT
+
+    @classmethod
+    def read(cls, fields: Fields) -> "ApplianceSetup":
+        """Read it from JSON."""
+        fields.allow(keys_of(cls))
+        profile_kw = fields.numbers("profile_kw", DAY // SLOT // 2, low=0)
+        if not 0.03 <= min(profile_kw[0], profile_kw[-1]) <= max(profile_kw) <= 25:
+            raise fields.error("profile_kw", "must begin and end with at least 0.03, and stay below 25; it is in kW")
+        return cls(
+            name=fields.text("name"),
+            profile_kw=profile_kw,
+            asked_at=_clock(fields, "asked_at"),
+            finish_by=_clock(fields, "finish_by"),
+            runs_per_week=fields.number("runs_per_week", low=0, high=7),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """A household."""
+
+    zone: ZoneInfo
+    household: Household
+    prices_come_at: time = time(13)
+    """When the next day's prices are published."""
+    replan_every: timedelta = 4 * SLOT
+    """How long a plan is kept while nothing changes."""
+    solar: SolarSetup = SolarSetup()
+    battery: BatterySetup | None = None
+    car: CarSetup | None = None
+    appliances: tuple[ApplianceSetup, ...] = ()
+
+    @classmethod
+    def from_dict(cls, data: object) -> "Setup":
+        """Read a set-up from JSON, or raise a `ScenarioError` that names the field and the cause."""
+        fields = Fields(data)
+        if (version := fields.number("version", FORMAT_VERSION)) != FORMAT_VERSION:
+            raise fields.error("version", f"is {version:g}, but this release reads version {FORMAT_VERSION}")
+        devices = ("solar", "battery", "car", "appliances")
+        fields.allow(("version", "time_zone", "tariff", "prices_come_at", "method", "replan_minutes", *devices))
+        minutes = fields.number("replan_minutes", cls.replan_every / MINUTE, low=SLOT / MINUTE, high=360)
+        return cls(
+            zone=_zone(fields),
+            household=_household(fields.child("tariff"), _method(fields)),
+            prices_come_at=_clock(fields, "prices_come_at") if "prices_come_at" in fields else cls.prices_come_at,
+            replan_every=minutes * MINUTE,
+            solar=SolarSetup.read(fields.child("solar")) if "solar" in fields else SolarSetup(),
+            battery=BatterySetup.read(fields.child("battery")) if "battery" in fields else None,
+            car=CarSetup.read(fields.child("car")) if "car" in fields else None,
+            appliances=tuple(map(ApplianceSetup.read, fields.children("appliances", MAX_APPLIANCES))),
+        )
+
+
+def _household(fields: Fields, method: Method) -> Household:
+    fields.allow(("fee_per_kwh", "vat", "feed_in_per_kwh", "feed_in_follows_price"))
+    return Household(
+        fee_per_kwh=fields.number("fee_per_kwh", 0.0),
+        vat=fields.number("vat", 0.0, low=0, high=100) / 100,
+        feed_in_per_kwh=fields.number("feed_in_per_kwh", 0.0),
+        feed_in_follows_price=fields.flag("feed_in_follows_price"),
+        method=method,
+    )
+
+
+def _method(fields: Fields) -> Method:
+    name, known = fields.text("method") if "method" in fields else Method.FAST, [each.value for each in Method]
+    if name not in known:
+        raise fields.error("method", f"{quote(name)} is unknown; {suggest(name, known)}")
+    return Method(name)
+
+
+def _zone(fields: Fields) -> ZoneInfo:
+    name = fields.text("time_zone").strip()
+    try:
+        return ZoneInfo(name)
+    except (LookupError, OSError, ValueError):
+        raise fields.error("time_zone", f"{quote(name)} is not a time zone such as Europe/Berlin") from None
+
+
+def _clock(fields: Fields, key: str) -> time:
+    text = fields.text(key).strip()
+    try:
+        clock = time.fromisoformat(text.zfill(5))
+    except ValueError:
+        clock = None
+    if clock is None or clock.tzinfo or ":" not in text or clock.minute % 15 or clock.second or clock.microsecond:
+        raise fields.error(key, f"must be a time of day on a quarter hour, such as 07:30, not {quote(text)}")
+    return clock

@@ -1,0 +1,275 @@
+"""Simulated hardware, each beside the settings that Peakless would be given for it. Left alone, it is ordinary."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any
+
+from ..control import (
+    Appliance,
+    BatteryState,
+    Car,
+    HomeBattery,
+    Moment,
+    Outcome,
+    Phase,
+    Programme,
+    ProgrammeState,
+    Reading,
+    RefusedError,
+    SolarInverter,
+    State,
+    Step,
+)
+from ..control.inverter_link import Order
+from ..model import HOUR, BatteryMode
+from ..model.clock import SLOT
+from .people import Request
+from .setup import ApplianceSetup, BatterySetup, CarSetup
+
+VOLTS = 230
+ONE_PHASE_KW = 7.4
+CAR_KWH, CAR_TARGET = 200.0, 90.0
+"""Room for the longest trip. Only the energy that the car lacks matters."""
+NEAR_ENOUGH_KWH = 0.5
+"""A car that lacks less, some 3 km, has not missed its departure."""
+
+
+class Twin(ABC):
+    """A device. `drawn_kw` is what it takes now."""
+
+    appliance: Appliance[Any]
+    drawn_kw = 0.0
+
+    @abstractmethod
+    def reading(self, now: datetime) -> Reading:
+        """Return what its entities show."""
+
+    @abstractmethod
+    def obey(self, step: Step[Any], moment: Moment) -> State:
+        """Carry out a decision, and return the state that follows."""
+
+
+class Used(Twin):
+    """A device that people ask things of."""
+
+    def __init__(self, requests: Iterable[Request]) -> None:
+        self._coming = deque(requests)
+        self.request: Request | None = None
+        self.missed = 0
+        """The deadlines that could have been met, and were not."""
+        self.owed_kwh = 0.0
+        """What it was asked for and has not drawn."""
+
+    def begin(self, now: datetime, *, is_managed: bool) -> None:
+        """Take up the request that is due."""
+        if self.request is None and self._coming and self._coming[0].span.start <= now:
+            self.request = self._coming.popleft()
+            self.owed_kwh += self.request.kwh
+            self._asked(self.request, is_managed=is_managed)
+
+    def told(self, state: Any, moment: Moment) -> State:
+        """Return the state once Peakless knows what people want."""
+        return state  # type: ignore[no-any-return]
+
+    @abstractmethod
+    def run(self, until: datetime, length: timedelta) -> None:
+        """Let time pass."""
+
+    @abstractmethod
+    def _asked(self, request: Request, *, is_managed: bool) -> None: ...
+
+
+class Machine(Used):
+    """A connected programme appliance, which waits for its start action."""
+
+    appliance: Programme
+
+    def __init__(self, name: str, setup: ApplianceSetup, requests: Iterable[Request]) -> None:
+        super().__init__(requests)
+        self.appliance = Programme(
+            name=name,
+            power_kw=sum(setup.profile_kw) / len(setup.profile_kw),
+            duration=setup.duration,
+            finish_by=setup.finish_by,
+            has_meter=True,
+            has_start_action=True,
+            longest_pause=Programme.longest_pause + SLOT * sum(kw < 0.03 for kw in setup.profile_kw),
+        )
+        self._profile_kw, self._ran, self._is_told, self._is_late = setup.profile_kw, timedelta(), True, False
+
+    def reading(self, now: datetime) -> Reading:
+        """Show its power."""
+        return Reading(power_kw=self.drawn_kw, power_at=now)
+
+    def told(self, state: ProgrammeState, moment: Moment) -> State:
+        """Ask for the run, as soon as the last one is seen to have ended."""
+        if self.request and not self._is_told:
+            with suppress(RefusedError):
+                deadline = max(self.request.span.end, moment.now + SLOT)
+                state, self._is_told = self.appliance.requested(state, deadline, moment), True
+        return state
+
+    def obey(self, step: Step[ProgrammeState], moment: Moment) -> State:
+        """Start when it is told to."""
+        if not step.start:
+            return step.state
+        self.drawn_kw, self._is_on = self._profile_kw[self._ran // SLOT], True
+        return self.appliance.start_reported(step.state, Outcome.SENT)
+
+    def run(self, until: datetime, length: timedelta) -> None:
+        """Go through its profile."""
+        if self.request is None:
+            return
+        if self._is_on:
+            self.owed_kwh -= self.drawn_kw * (length / HOUR)
+            self._ran += length
+            if self._ran >= self.appliance.duration:
+                self.request, self.drawn_kw = None, 0.0
+                return
+            self.drawn_kw = self._profile_kw[self._ran // SLOT]
+        if until >= self.request.span.end and not self._is_late:
+            self.missed, self._is_late = self.missed + self.request.can_be_met, True
+
+    def _asked(self, request: Request, *, is_managed: bool) -> None:
+        self._ran, self._is_told, self._is_late, self._is_on = timedelta(), False, False, not is_managed
+        self.drawn_kw = self._profile_kw[0] * self._is_on
+
+
+class Charger(Used):
+    """A charger with a switch and a current, and a car that stops at its target."""
+
+    appliance: Car
+
+    def __init__(self, name: str, setup: CarSetup, requests: Iterable[Request], tick: timedelta) -> None:
+        super().__init__(requests)
+        phases = 1 if setup.charger_kw <= ONE_PHASE_KW else 3
+        self.appliance = Car(
+            name=name,
+            power_kw=setup.charger_kw,
+            most_amps=round(setup.charger_kw * 1000 / VOLTS / phases),
+            phase=Phase.L1 if phases == 1 else Phase.ALL,
+            capacity_kwh=CAR_KWH,
+            efficiency=1.0,
+            target=CAR_TARGET,
+            departures=tuple(setup.leaves if day in setup.days else None for day in range(7)),
+            knows_plug=True,
+            has_switch=True,
+            has_dial=True,
+            has_meter=True,
+        )
+        self._is_on, self._amps, self._lacks_kwh = True, float(self.appliance.most_amps), 0.0
+        self._hours, self._is_told = tick / HOUR, True
+
+    def reading(self, now: datetime) -> Reading:
+        """Show the charger, and the car's level."""
+        level, is_here = CAR_TARGET - 100 * self._lacks_kwh / CAR_KWH, self.request is not None
+        return Reading(self._is_on, self.drawn_kw, now, level=level, setting=self._amps, plugged_in=is_here)
+
+    def told(self, state: Any, moment: Moment) -> State:
+        """Name the departure, which is an unusual one at the end of the history."""
+        if self.request and not self._is_told:
+            state, self._is_told = self.appliance.requested(state, self.request.span.end, moment), True
+        return state  # type: ignore[no-any-return]
+
+    def obey(self, step: Step[State], moment: Moment) -> State:
+        """Switch, and set the current."""
+        self._is_on = next(each for each in (step.release, step.switch, self._is_on) if each is not None)
+        self._amps = self._amps if step.setting is None else step.setting
+        self._draw()
+        return step.state
+
+    def run(self, until: datetime, length: timedelta) -> None:
+        """Charge, and leave on time."""
+        kwh = self.drawn_kw * (length / HOUR)
+        self._lacks_kwh, self.owed_kwh = self._lacks_kwh - kwh, self.owed_kwh - kwh
+        if self.request and until >= self.request.span.end:
+            self.missed += self.request.can_be_met and self._lacks_kwh > NEAR_ENOUGH_KWH
+            self.request, self._lacks_kwh = None, 0.0
+        self._draw()
+
+    def _asked(self, request: Request, *, is_managed: bool) -> None:
+        self._lacks_kwh, self._is_told = request.kwh, False
+        self._draw()
+
+    def _draw(self) -> None:
+        self.drawn_kw = max(min(self._is_on * self._amps * self.appliance.kw_per_amp, self._lacks_kwh / self._hours), 0)
+
+
+class Storage(Twin):
+    """A battery behind an inverter that keeps to its last order. It starts empty."""
+
+    appliance: HomeBattery
+
+    def __init__(self, name: str, setup: BatterySetup, tick: timedelta) -> None:
+        self.appliance = HomeBattery(
+            name=name,
+            power_kw=setup.power_kw,
+            discharge_kw=setup.power_kw,
+            capacity_kwh=setup.capacity_kwh,
+            modes=tuple(BatteryMode),
+            round_trip=setup.round_trip / 100,
+            wear_per_kwh=setup.wear_per_kwh,
+            lowest=setup.lowest,
+            grid_charging=setup.grid_charging,
+            selling=setup.selling,
+            has_meter=True,
+        )
+        self.stored_kwh, self.given_kwh = setup.lowest_kwh, 0.0
+        self._setup, self._order, self._hours = setup, Order(), tick / HOUR
+
+    def reading(self, now: datetime) -> Reading:
+        """Show its power, and its level in whole percent."""
+        level = round(100 * self.stored_kwh / self._setup.capacity_kwh)
+        return Reading(power_kw=-self.drawn_kw, power_at=now, level=level)
+
+    def obey(self, step: Step[BatteryState], moment: Moment) -> State:
+        """Take an order that is on its way."""
+        if step.state.link.outcome is not None:
+            return step.state
+        self._order = step.state.link.order
+        return self.appliance.reported(step.state, Outcome.SENT, moment)
+
+    def answer(self, home_kw: float) -> None:
+        """Settle on a power, given what the rest of the home draws."""
+        setup, order, efficiency = self._setup, self._order, self._setup.efficiency
+        low_kwh, high_kwh, kw = setup.lowest_kwh, setup.capacity_kwh, -home_kw
+        match order.mode:
+            case BatteryMode.CHARGE:
+                high_kwh, kw = min(high_kwh, order.level / 100 * high_kwh), order.power_kw
+            case BatteryMode.DISCHARGE:
+                low_kwh, kw = max(low_kwh, order.level / 100 * high_kwh), -order.power_kw
+            case BatteryMode.NO_DISCHARGE:
+                kw = max(kw, 0)
+            case BatteryMode.NO_CHARGE:
+                kw = min(kw, 0)
+        room_kw = max(high_kwh - self.stored_kwh, 0) / efficiency / self._hours
+        left_kw = max(self.stored_kwh - low_kwh, 0) * efficiency / self._hours
+        self.drawn_kw = max(min(kw, room_kw, setup.power_kw), -left_kw, -setup.power_kw)
+
+    def run(self) -> None:
+        """Let a tick pass."""
+        kwh, efficiency = self.drawn_kw * self._hours, self._setup.efficiency
+        self.stored_kwh += kwh * efficiency if kwh > 0 else kwh / efficiency
+        self.given_kwh -= min(kwh, 0)
+
+
+class Roof(Twin):
+    """A solar inverter. Its switch, if it has one, stops all export."""
+
+    appliance: SolarInverter
+
+    def __init__(self, name: str, most_kw: float, *, curtails: bool) -> None:
+        self.appliance = SolarInverter(name=name, power_kw=most_kw, has_switch=curtails, has_meter=True)
+        self.is_curtailed = False
+
+    def reading(self, now: datetime) -> Reading:
+        """Show its power, and its switch."""
+        return Reading(self.is_curtailed if self.appliance.has_switch else None, -self.drawn_kw, now)
+
+    def obey(self, step: Step[State], moment: Moment) -> State:
+        """Switch."""
+        self.is_curtailed = next(each for each in (step.release, step.switch, self.is_curtailed) if each is not None)
+        return step.state
