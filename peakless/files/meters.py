@@ -19,6 +19,8 @@ def counts_up(series: Series, *, is_energy: bool) -> bool:
     values = series.values[~np.isnan(series.values)]
     changes = np.diff(values)
     rises, before, after = changes[changes > 0], values[:-1][changes < 0], values[1:][changes < 0]
+    if series.are_states and is_energy and len(values) > 1 and not changes.any():
+        return True
     is_expected = (series.are_states and is_energy) or METER.search(words(series.name))
     # A day's sun also rises for hours on end, but then sinks for as many.
     if len(rises) < max(1 if is_expected else 12, 4 * len(after)):

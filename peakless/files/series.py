@@ -26,7 +26,7 @@ class Series:
     @classmethod
     def read(cls, table: Table, column: int, timeline: Timeline, name: str, *, are_states: bool = False) -> "Series":
         """Return a column. A row may repeat, but only with the same value."""
-        values, seconds = table.numbers(column), timeline.seconds
+        values, seconds = table.numbers(column), timeline.seconds if are_states else _without_jitter(timeline.seconds)
         # Exports with 24 hours in every day fill the skipped one with nothing, or with zeros.
         if len(skipped := np.flatnonzero(np.isnan(seconds) & (np.nan_to_num(values) != 0))):
             raise table.error(skipped[0], "has a value for a time that the clock skips", "check --time-zone")
@@ -89,6 +89,13 @@ class Series:
                 ", then as readings that hold until the next" if self.statistics < len(self.times) else ""
             )
         return "as readings that hold until the next"
+
+
+def _without_jitter(seconds: Floats) -> Floats:
+    """Return the times that a logger meant, if it wrote each of its rows a few seconds off a five-minute mark."""
+    meant = np.round(seconds / 300) * 300
+    is_jitter = np.nanmax(abs(seconds - meant)) <= 30 and len(np.unique(meant)) == len(np.unique(seconds))
+    return meant if is_jitter else seconds
 
 
 def _duration(seconds: float) -> str:

@@ -17,6 +17,7 @@ from .timeline import read_timeline, time_columns
 from .words import words
 
 _LISTED = 8
+_DIGIT = re.compile(r"\d")
 _SMARD = re.compile(r"\] *((original|berechnete )auflösung|(original|calculated) resolution)", re.IGNORECASE)
 _SMARD_GERMANY = re.compile(r"(Deutschland|Germany)/Luxemb", re.IGNORECASE)
 
@@ -79,7 +80,7 @@ def _columns(table: Table, zone: tzinfo | None, usual: Mapping[str, Sequence[str
     times = time_columns(table)
     columns: dict[str, int] = {}
     for column, name in enumerate(table.heading):
-        if name and column not in times.all and not all(is_gap(row[column]) for _, row in table.rows if row[column:]):
+        if name and column not in times.all and _has_numbers(table.rows, column):
             columns[f"{name} (column {column + 1})" if name in columns else name] = column
     timeline = cache(lambda: read_timeline(table, times, zone))
     return Sheet(
@@ -101,8 +102,7 @@ def _entities(table: Table, entity: int, state: int, zone: tzinfo | None) -> She
         own = table.only(rows[name])
         return Series.read(own, state, read_timeline(own, time_columns(own), zone), name, are_states=True)
 
-    names = [name for name in rows if not name.startswith(("switch.", "binary_sensor.", "climate.", "water_heater."))]
-    return Sheet(table.path, names, read, table.notes)
+    return Sheet(table.path, [name for name in rows if _has_numbers(rows[name], state)], read, table.notes)
 
 
 def _energy_dashboard(table: Table, zone: tzinfo | None) -> Sheet:
@@ -129,6 +129,11 @@ def _energy_dashboard(table: Table, zone: tzinfo | None) -> Sheet:
     return Sheet(
         table.path, list(rows), read, usual={"load": load, "pv": by_type["solar_production"], "pv-forecast": []}
     )
+
+
+def _has_numbers(rows: Sequence[Row], column: int) -> bool:
+    """Any digit counts, so that a column of badly written numbers gets a message and is not passed over."""
+    return any(_DIGIT.search(row[column]) for _, row in rows if column < len(row))
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 MAX_CSV_BYTES = 50_000_000
 MAX_LINES = 1_000_000
+MAX_LINE_CHARACTERS = 1_000_000
 MAX_COLUMNS = 1_000
 TITLE_ROWS = 50
 DASHBOARD_HEADING = ["entity_id", "type", "unit"]
@@ -80,6 +82,10 @@ def read_table(path: Path) -> Table:
     if max(text.count("\n"), text.count("\r")) > MAX_LINES:
         raise FileError(path, f"has more than the limit of {MAX_LINES:,} lines")
     lines = list(io.StringIO(text, newline=None))
+    if max(map(len, lines)) > MAX_LINE_CHARACTERS:
+        raise FileError(path, f"has a line beyond the limit of {MAX_LINE_CHARACTERS:,} characters")
+    if re.match(r'\s*(\[\s*)?\{\s*"|\s*<(\?xml|!doctype|html)', text, re.IGNORECASE):
+        raise FileError(path, "is JSON, XML or a web page, not CSV")
     opening = list(islice(io.StringIO(text[:_OPENING_CHARACTERS], newline=None), 2 * TITLE_ROWS))
     openings = {delimiter: _opening_rows(opening, delimiter) for delimiter in "\t;,|"}
 

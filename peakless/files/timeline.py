@@ -87,7 +87,8 @@ def read_timeline(table: Table, columns: TimeColumns, zone: tzinfo | None) -> Ti
     if np.nanmax(seconds) - np.nanmin(seconds) > MAX_YEARS * 366 * 86400:
         furthest = int(np.nanargmax(abs(seconds - np.nanmedian(seconds))))
         raise table.error(furthest, f"with {quoted(cells[furthest])} the file spans over {MAX_YEARS} years, the limit")
-    return Timeline(seconds, are_ends, f"Times are from {quoted(heading)}, {clock}.")
+    source = quoted(heading) if heading else f"column {columns.used[0] + 1}"
+    return Timeline(seconds, are_ends, f"Times are from {source}, {clock}.")
 
 
 def _parsed(table: Table, cells: Sequence[str]) -> list[datetime]:

@@ -42,7 +42,7 @@ HOME_UNITS = {
 def price_unit(text: str) -> PriceUnit | None:
     """Return the unit in a text such as "EUR/MWh" or "price_ct_per_kwh", if it names exactly one."""
     said = words(text)
-    energies = set(re.findall(r"([km])wh\b", said))
+    energies = set(re.findall(r"([km])whe?\b", said))
     if len(energies) != 1:
         return None
     name, factor = ("per MWh", 0.001) if energies == {"m"} else ("per kWh", 1.0)

@@ -6,7 +6,7 @@ import unicodedata
 
 def words(heading: str) -> str:
     """Return a heading as lower-case words without accents, however they were joined."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)
+    spaced = re.sub(r"(?<=[a-z]{2})(?!(?<=k)W)(?=[A-Z])|(?<=[a-z])(?=kW)", " ", heading)
     plain = "".join(each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
     return " ".join(re.findall(r"[^\W_]+|[€£$¢]", plain.casefold().replace("/", " per ")))
 
@@ -27,7 +27,7 @@ PV = re.compile(r"solar|photovolt|produ[ck]ti|generation|erzeugung|ertrag|opwek|
 FORECAST = re.compile(r"forecast|prognose|vorhersage|predict|estimat|solcast|prevision")
 IMPORT = re.compile(r"grid|netz|import|bezug")
 OTHER = re.compile(
-    r"export|einspeis|feed|batter|cost|kosten|temperat|voltage|spannung|percent|eigenverbrauch"
+    r"export|einspeis|feed|batter|cost|kosten|temperat|voltage|spannung|percent|eigenverbrauch|dire[ck]t"
     r"|\b(?:gas|water|wasser|soc|self|status)\b"
 )
 METER = re.compile(r"zahlerstand|meterstand|cumulat|kumul|lifetime|\b(?:reading|counter|index)\b")

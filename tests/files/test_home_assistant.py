@@ -67,6 +67,12 @@ def test_a_meter_that_drops_out_or_is_exchanged_makes_no_peak(saved):
     assert home.load_kw == about(hours([1] * 9 + [None] * 6 + [1] * 14 + [None] + [1] * 4))
 
 
+def test_a_meter_that_stands_still_gives_zero_and_a_dead_sensor_nothing(saved):
+    lines = HEADING + hourly("sensor.load", [300, 300]) + hourly("sensor.pv_forecast", ["unavailable"])
+    home = read_home_history(saved(lines + hourly("sensor.pv_kwh", [70, 70, 70])))
+    assert (home.pv_kw, home.pv_forecast_kw) == (hours([0, 0]), {})
+
+
 def test_a_price_sensor_needs_its_unit(saved):
     path = saved(HEADING + states("sensor.tariff", [(0, 30), (360, 12), (420, 30)]) + hourly("sensor.load", [1, 2]))
     with pytest.raises(FileError, match=r'"sensor\.tariff": .*--price-unit'):

@@ -83,6 +83,12 @@ def test_whole_days_from_one_oclock_to_midnight_are_ends(saved, last):
     assert "that end at their row's time" in " ".join(home.notes)
 
 
+def test_a_loggers_late_seconds_do_not_change_its_periods(saved):
+    lines = [f"2026-01-15T0{hour}:00:{late:02}Z,{USE[hour]},kWh" for hour, late in enumerate([3, 11, 0, 7])]
+    home = read_home_history(saved(["time,consumption,consumptionUnit", *lines]), unit="kWh")
+    assert home.load_kw == approx(hours(USE[:4]))
+
+
 def test_signs(saved):
     load = [0.5] * 30 + [-2]
     home = read_home_history(saved(table("time,load_kw,pv_kw", [f"{each},-3" for each in load])))

@@ -128,6 +128,8 @@ def test_one_clear_date_settles_the_order_of_day_and_month(saved, days):
         (table(HEADING, [10, "1e99"]), {}, "line 3: .*too large"),
         (table(HEADING, [10, 20, 1e9]), {}, ".*02:00 UTC is beyond the limit"),
         (table(HEADING, [10, 20, 30], step=DAY), {}, ".*24 hours apart"),
+        (['{"time": 1, "price": 2}'], {}, "is JSON, XML or a web page"),
+        ([HEADING, "," * 1_000_001], {}, "has a line beyond the limit"),
         (table(HEADING, ["-", ""]), {}, "has times but no values"),
         (table("time,price", [1, 2]), {}, '"price": .*--price-unit'),
         (table("time,price", [1, 2]), {"unit": "euros"}, '--price-unit: "euros" is no unit'),
