@@ -37,6 +37,7 @@ class Period:
     """The part of that time in which the cost lacks no appliance."""
     import_kwh: float = 0.0
     export_kwh: float = 0.0
+    sun_kwh: float | None = 0.0
     withheld_kwh: float = 0.0
     heater_kwh: Mapping[str, float] = field(default_factory=dict)
     moves: tuple[Move, ...] = ()
@@ -56,19 +57,23 @@ class Period:
                 heater_kwh[key] = heater_kwh.get(key, 0.0) + use.kw * hours
             elif use.kw and delays.get(key):
                 moves = _with(moves, use.kw * hours, since - delays[key], length * use.pace)
-        battery_kw, so_far_kwh = storage.kw if storage else None, self.discharge_kwh
         return replace(
             self,
             counted=self.counted + length,
             complete=self.complete + length * sample.is_complete,
             import_kwh=self.import_kwh + max(billed_kw, 0.0) * hours,
             export_kwh=self.export_kwh + max(-billed_kw, 0.0) * hours,
+            sun_kwh=_plus(self.sun_kwh, sample.sun_kw, hours),
             withheld_kwh=self.withheld_kwh + sample.withheld_kw * hours,
             heater_kwh=heater_kwh,
             moves=moves,
-            discharge_kwh=None if battery_kw is None or so_far_kwh is None else so_far_kwh + battery_kw * hours,
+            discharge_kwh=_plus(self.discharge_kwh, storage.kw if storage else None, hours),
             is_steered=self.is_steered or (storage is not None and storage.is_steered),
         )
+
+
+def _plus(kwh: float | None, kw: float | None, hours: float) -> float | None:
+    return None if kwh is None or kw is None else kwh + kw * hours
 
 
 def _with(moves: tuple[Move, ...], kwh: float, start: datetime, length: timedelta) -> tuple[Move, ...]:

@@ -63,6 +63,7 @@ class Sample:
     grid_kw: float | None = None
     uses: Mapping[str, Use] = field(default_factory=dict)
     storage: Storage | None = None
+    sun_kw: float | None = None
     withheld_kw: float = 0.0
     """Solar power that Peakless curtails."""
 

@@ -38,16 +38,20 @@ def sample_of(
     appliances: Mapping[str, Seen], grid_kw: float | None, rates: Rates | None, now: datetime, *, has_meter: bool = True
 ) -> Sample:
     """Describe a home. Without a meter nothing tells where solar or battery power goes, so both are left out."""
-    uses, batteries, withheld_kw = {}, [], 0.0
+    uses, batteries, suns_kw, withheld_kw = {}, [], [], 0.0
     for key, (appliance, state, reading) in appliances.items():
         if isinstance(appliance, HomeBattery):
             batteries.append((appliance, state, reading))
         elif isinstance(appliance, SolarInverter):
+            suns_kw.append(reading.power_kw and abs(reading.power_kw))
             withheld_kw += _withheld_kw(appliance, state, reading, grid_kw, now)
         else:
             uses[key] = _use(appliance, state, reading, now)
     sample = Sample(at=now, rates=rates, has_meter=has_meter, grid_kw=grid_kw, uses=uses)
-    return replace(sample, storage=_storage(batteries, now), withheld_kw=withheld_kw) if has_meter else sample
+    if not has_meter:
+        return sample
+    sun_kw = _sum(suns_kw) if suns_kw else None
+    return replace(sample, storage=_storage(batteries, now), sun_kw=sun_kw, withheld_kw=withheld_kw)
 
 
 def _use(appliance: Appliance[Any], state: Any, reading: Reading, now: datetime) -> Use:

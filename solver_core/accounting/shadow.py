@@ -7,10 +7,11 @@ in which it would have run, and they are played again. Nothing counts as saved b
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
+from math import inf
 
 from ..model import HOUR
 from ..model.clock import DAY
-from .battery import AutoBattery, Flow, Throughput
+from .battery import RESTING_KW, AutoBattery, Flow, Throughput
 from .period import PERIOD, Move, Period
 from .rates import Rates
 from .sample import Pack, Storage
@@ -54,17 +55,24 @@ class Shadow:
     pack: Pack | None = None
     throughput: Throughput = field(default_factory=Throughput)
     empty_kwh: float | None = None
+    has_sun: bool = False
+    """Whether the home has ever exported power of its own making."""
 
     def extended(self, period: Period, rates: Rates, storage: Storage | None, moves: Iterable[Move]) -> "Shadow":
         """Add a period, at whose end the batteries were as in `storage`. Energy moves only to known periods."""
         shadow, flow = self._measured(period, storage)
-        recent = {past.start: past for past in shadow.recent}
-        added_kwh = -period.withheld_kwh
-        for move in moves:
-            if (past := recent.get(move.to)) is not None:
-                recent[move.to] = replace(past, added_kwh=past.added_kwh + move.kwh)
-                added_kwh -= move.kwh
         grid_kwh, hours = period.import_kwh - period.export_kwh, period.counted / HOUR
+        need_kwh = grid_kwh + (flow.discharge_kwh if flow else 0.0)
+        shadow = replace(shadow, has_sun=self.has_sun or (grid_kwh < 0 and need_kwh < -RESTING_KW * hours))
+        recent = {past.start: past for past in shadow.recent}
+        # A power that is assumed, or reported late, may be more than the whole home has used.
+        used_kwh = inf if period.sun_kwh is None and shadow.has_sun else max(need_kwh + (period.sun_kwh or 0.0), 0.0)
+        moves = [move for move in moves if move.to in recent]
+        moved_kwh = sum(move.kwh for move in moves)
+        share = used_kwh / moved_kwh if moved_kwh > used_kwh else 1.0
+        for move in moves:
+            recent[move.to] = replace(recent[move.to], added_kwh=recent[move.to].added_kwh + share * move.kwh)
+        added_kwh = -share * moved_kwh - period.withheld_kwh
         if flow and grid_kwh > 0 and flow.declines(grid_kwh, hours):
             shadow = replace(shadow, empty_kwh=flow.stored_kwh)
         last = Past(start=period.start, hours=hours, rates=rates, grid_kwh=grid_kwh, added_kwh=added_kwh, battery=flow)

@@ -89,7 +89,13 @@ class Simulated:
             is_steered=mode != "auto",
         )
         rates = Rates(import_price=story.prices[whole], export_price=story.export_price, mean_price=0.275)
-        return {"rates": rates, "grid_kw": grid_kw, "uses": {"washer": use}, "storage": storage}
+        return {
+            "rates": rates,
+            "grid_kw": grid_kw,
+            "uses": {"washer": use},
+            "storage": storage,
+            "sun_kw": story.sun_kw[whole],
+        }
 
 
 def compared(story, days, twin=None, **sensors):

@@ -67,9 +67,16 @@ def test_what_runs_at_half_speed_would_have_been_done_in_half_the_time():
 def test_a_job_that_is_moved_into_the_sun_saves_the_gap_between_the_two_prices():
     def home(hour):
         fields = washing(hour, asked=7, started=12)
-        return fields | {"grid_kw": fields["grid_kw"] - 2.0 * (12 <= hour < 14)}
+        return fields | {"grid_kw": fields["grid_kw"] - 2.0 * (11 <= hour < 14)}
 
     assert ledger_of(15, home).total.saving == approx(1.5 * (0.3 - 0.05))
+
+
+@pytest.mark.parametrize("sun_kw", [None, 0.0])
+def test_no_more_is_moved_than_the_meter_has_seen(sun_kw):
+    assert ledger_of(
+        28, lambda hour: washing(hour) | {"grid_kw": 0.5, "sun_kw": sun_kw}, since=21
+    ).total.saving == approx(0.5 * 0.2)
 
 
 def test_a_block_rate_is_paid_in_both_homes():
