@@ -9,6 +9,7 @@ from .house import BERLIN, at
 
 TODAY = at("00:00").date()
 DAY = timedelta(days=1)
+SPRING, AUTUMN = ((change - TODAY).days for change in (date(2027, 3, 28), date(2027, 10, 31)))
 
 
 def spot(start):

@@ -17,9 +17,21 @@ from pytest import approx  # noqa: PT013
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from .house import HOUR, at
-from .markets import DAY, TODAY, Server, add_integration, expected, local, offered, periods, planned_on, reply, spot
-
-AUTUMN = (date(2027, 10, 31) - TODAY).days
+from .markets import (
+    AUTUMN,
+    DAY,
+    SPRING,
+    TODAY,
+    Server,
+    add_integration,
+    expected,
+    local,
+    offered,
+    periods,
+    planned_on,
+    reply,
+    spot,
+)
 
 
 def all_in(start):
@@ -292,7 +304,7 @@ class TestGreenPlanet:
         assert planned_on(house)[0] == approx(before | expected(spot, at("03:00", AUTUMN), at("22:00", AUTUMN)))
 
 
-@pytest.mark.parametrize("day", [0, AUTUMN - 1, (date(2027, 3, 27) - TODAY).days], ids=["winter", "autumn", "spring"])
+@pytest.mark.parametrize("day", [0, AUTUMN - 1, SPRING - 1], ids=["winter", "autumn", "spring"])
 async def test_pvpc_gives_each_hour_of_a_day_of_any_length(house, aioclient_mock, day):
     async def answer(method, url, data):
         hours = periods(date.fromisoformat(url.query["date"]), 60)

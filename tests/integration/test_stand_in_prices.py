@@ -1,6 +1,6 @@
 """Price integrations that cannot be installed beside the tests. Their entities and actions have stand-ins."""
 
-from datetime import date, timedelta
+from datetime import UTC, timedelta
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
@@ -11,9 +11,8 @@ from pytest import approx  # noqa: PT013
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from .house import at
-from .markets import DAY, TODAY, expected, local, offered, periods, planned_on, spot
+from .markets import AUTUMN, DAY, SPRING, TODAY, expected, local, offered, periods, planned_on, spot
 
-AUTUMN = (date(2027, 10, 31) - TODAY).days
 EUROS = {"unit_of_measurement": "€/kWh"}
 OCTOPUS = "octopus_energy_electricity_S1_{}_day_rates"
 
@@ -163,19 +162,24 @@ def action(house):
     entry.mock_state(house.hass, ConfigEntryState.NOT_LOADED)
 
 
-async def test_omie_leaves_the_hour_that_it_muddles_to_the_estimate(house, action):
+@pytest.mark.parametrize(
+    ("day", "counts_on_the_wall", "lost_hour"),
+    [(1, True, None), (AUTUMN, True, None), (SPRING, True, 3), (AUTUMN, False, 2)],
+)
+async def test_omie_is_put_right_when_the_clock_changes(house, action, day, counts_on_the_wall, lost_hour):
     def answer(data):
-        by_wall_clock = {local(start): spot(start) for start, _ in periods(data["date"])}
-        return {"pt": [{"start": start.isoformat(), "price": price} for start, price in by_wall_clock.items()]}
+        starts = [start for start, _ in periods(data["date"])]
+        stamps = (
+            [local(starts[0]) + n * timedelta(minutes=15) for n in range(len(starts))] if counts_on_the_wall else starts
+        )
+        prices = {local(stamp.astimezone(UTC)): spot(start) for stamp, start in zip(stamps, starts, strict=True)}
+        return {"pt": [{"start": stamp.isoformat(), "price": price} for stamp, price in prices.items()]}
 
-    house.jump(at("22:00", AUTUMN - 1))
+    house.jump(at("22:00", day - 1))
     action("omie", "get_prices_for_date", answer)
     await house.set_up("omie", country="pt")
-    before, after = (
-        expected(spot, *edges)
-        for edges in ((house.now, at("02:00", AUTUMN)), (at("03:00", AUTUMN), at("00:00", AUTUMN + 1)))
-    )
-    assert planned_on(house)[0] == approx(before | after)
+    true = expected(spot, house.now, at("00:00", day + 1))
+    assert planned_on(house)[0] == approx({slot: true[slot] for slot in true if local(slot).hour != lost_hour})
 
 
 @pytest.mark.parametrize("minutes", [15, 60])
