@@ -124,7 +124,8 @@ def _rows(title: str, homes: Sequence[Errors]) -> Iterator[str]:
         cells = ["{:.0f} / {:.0f}".format(*mae_and_rmse(errors, lead)) for lead in (*LEADS.values(), slice(None))]
         wins = sum(all(np.less(mae_and_rmse(home[name]), mae_and_rmse(home[YESTERDAY]))) for home in homes)
         beats = "" if name == YESTERDAY else f"{wins} of {len(homes)}"
-        yield f"| {' | '.join([title * (name == YESTERDAY), name, *cells, f'{1000 * np.nanmean(errors):+.0f}', beats])} |"
+        cells = [title if name == YESTERDAY else "", name, *cells, f"{1000 * np.nanmean(errors):+.0f}", beats]
+        yield f"| {' | '.join(cells)} |"
 
 
 def main(folder: Path) -> None:
@@ -143,4 +144,6 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1])) if len(sys.argv) == 2 else __doc__)
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))
