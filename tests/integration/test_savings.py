@@ -2,10 +2,12 @@
 
 import json
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from homeassistant.components.recorder import get_instance, statistics
 from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.core import CoreState
 from homeassistant.helpers.json import json_dumps
 from pytest import approx  # noqa: PT013
 from pytest_homeassistant_custom_component.common import async_capture_events
@@ -33,6 +35,15 @@ def shown(house, entity_id, attribute=None):
 
 def ledgers(house):
     return house.storage[f"peakless.{house.entry.entry_id}.ledger"]
+
+
+def holds(whole, part):
+    """Tell whether JSON has all of other JSON. It may have gained fields."""
+    if isinstance(part, dict):
+        return all(holds(whole[key], each) for key, each in part.items())
+    if isinstance(part, list):
+        return all(holds(*pair) for pair in zip(whole, part, strict=True))
+    return whole == part
 
 
 async def reload(house):
@@ -175,6 +186,18 @@ async def test_each_currency_has_its_own_ledger(house, site, late):
     diagnostics = json.loads(json_dumps(await async_get_config_entry_diagnostics(house.hass, house.entry)))
     assert diagnostics["ledgers"]["EUR"]["total"]["cost"] == approx(euros, abs=1e-4) == approx(0.1, abs=0.002)
     assert diagnostics["ledgers"]["CHF"]["total"]["cost"] == 0
+
+
+async def test_a_ledger_of_version_1_1_opens_whole(house, site, late):
+    """It was stored at 02:07, with a load that was asked at 01:50 and has run since 02:00, a battery and a tank."""
+    stored = json.loads((Path(__file__).with_name("stored") / "ledger-1.1.json").read_text())
+    key = f"peakless.{house.entry.entry_id}.ledger"
+    house.storage[key] = stored | {"key": key}
+    house.hass.set_state(CoreState.starting)
+    await house.crash(back_at=house.now)
+    diagnostics = await async_get_config_entry_diagnostics(house.hass, house.entry)
+    assert holds(diagnostics["ledgers"], stored["data"])
+    assert shown(house, COST) == approx(stored["data"]["EUR"]["total"]["cost"], abs=1e-4)
 
 
 @pytest.mark.parametrize(
