@@ -1,6 +1,6 @@
 """The household that a backtest adds to a home's history: its tariff, its devices and its habits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -8,10 +8,11 @@ from ..control import Household
 from ..model import MINUTE, Method, Series
 from ..model.clock import DAY, SLOT
 from ..model.fields import Fields, keys_of, quote, suggest
+from .tariff import read_tariff
+from .times import read_clock, read_weekdays, read_zone
 
 FORMAT_VERSION = 1
 MAX_APPLIANCES = 10
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 LEAST_CHARGER_KW, MOST_CHARGER_KW = 1.4, 22.1
 
 
@@ -84,16 +85,12 @@ class CarSetup:
     def read(cls, fields: Fields) -> "CarSetup":
         """Read it from JSON."""
         fields.allow(keys_of(cls))
-        days = [day.strip().lower() for day in fields.texts("days", len(WEEKDAYS))] or WEEKDAYS[:5]
-        for day in days:
-            if day not in WEEKDAYS:
-                raise fields.error("days", f"{quote(day)} is unknown; {suggest(day[:3], WEEKDAYS)}")
         car = cls(
             charger_kw=fields.number("charger_kw", low=LEAST_CHARGER_KW, high=MOST_CHARGER_KW),
             kwh_per_trip=fields.number("kwh_per_trip", low=1, high=100),
-            leaves=_clock(fields, "leaves"),
-            returns=_clock(fields, "returns"),
-            days=tuple(sorted({WEEKDAYS.index(day) for day in days})),
+            leaves=read_clock(fields, "leaves"),
+            returns=read_clock(fields, "returns"),
+            days=read_weekdays(fields, "days", range(5)),
         )
         if car.leaves == car.returns:
             raise fields.error("returns", "must differ from the time at which it leaves")
@@ -125,8 +122,8 @@ class ApplianceSetup:
         return cls(
             name=fields.text("name"),
             profile_kw=profile_kw,
-            asked_at=_clock(fields, "asked_at"),
-            finish_by=_clock(fields, "finish_by"),
+            asked_at=read_clock(fields, "asked_at"),
+            finish_by=read_clock(fields, "finish_by"),
             runs_per_week=fields.number("runs_per_week", low=0, high=7),
         )
 
@@ -156,9 +153,9 @@ class Setup:
         fields.allow(("version", "time_zone", "tariff", "prices_come_at", "method", "replan_minutes", *devices))
         minutes = fields.number("replan_minutes", cls.replan_every / MINUTE, low=SLOT / MINUTE, high=360)
         return cls(
-            zone=_zone(fields),
-            household=_household(fields.child("tariff"), _method(fields)),
-            prices_come_at=_clock(fields, "prices_come_at") if "prices_come_at" in fields else cls.prices_come_at,
+            zone=read_zone(fields, "time_zone"),
+            household=replace(read_tariff(fields.child("tariff")), method=_method(fields)),
+            prices_come_at=read_clock(fields, "prices_come_at", cls.prices_come_at),
             replan_every=minutes * MINUTE,
             solar=SolarSetup.read(fields.child("solar")) if "solar" in fields else SolarSetup(),
             battery=BatterySetup.read(fields.child("battery")) if "battery" in fields else None,
@@ -167,38 +164,8 @@ class Setup:
         )
 
 
-def _household(fields: Fields, method: Method) -> Household:
-    fields.allow(("fee_per_kwh", "vat", "feed_in_per_kwh", "feed_in_follows_price"))
-    return Household(
-        fee_per_kwh=fields.number("fee_per_kwh", 0.0),
-        vat=fields.number("vat", 0.0, low=0, high=100) / 100,
-        feed_in_per_kwh=fields.number("feed_in_per_kwh", 0.0),
-        feed_in_follows_price=fields.flag("feed_in_follows_price"),
-        method=method,
-    )
-
-
 def _method(fields: Fields) -> Method:
     name, known = fields.text("method") if "method" in fields else Method.FAST, [each.value for each in Method]
     if name not in known:
         raise fields.error("method", f"{quote(name)} is unknown; {suggest(name, known)}")
     return Method(name)
-
-
-def _zone(fields: Fields) -> ZoneInfo:
-    name = fields.text("time_zone").strip()
-    try:
-        return ZoneInfo(name)
-    except (LookupError, OSError, ValueError):
-        raise fields.error("time_zone", f"{quote(name)} is not a time zone such as Europe/Berlin") from None
-
-
-def _clock(fields: Fields, key: str) -> time:
-    text = fields.text(key).strip()
-    try:
-        clock = time.fromisoformat(text.zfill(5))
-    except ValueError:
-        clock = None
-    if clock is None or clock.tzinfo or ":" not in text or clock.minute % 15 or clock.second or clock.microsecond:
-        raise fields.error(key, f"must be a time of day on a quarter hour, such as 07:30, not {quote(text)}")
-    return clock
