@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from datetime import datetime
-from typing import Any, NotRequired, cast
+from typing import Any, cast
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_CURRENCY
@@ -17,18 +17,12 @@ from .solver_core.forecasting.prices import PriceBook, Quote
 from .solver_core.model import HOUR
 from .sources import SOURCES, PriceError, PriceSource
 from .sources.base import HIGHEST_PRICE
-from .storage import StoredPrices, price_store
+from .storage import StoredPrices, StoredWithExport, price_store
 
 _LOGGER = logging.getLogger(__name__)
 
 REVISIONS_WAIT = HOUR
 """Some sources revise their prices every few minutes. That alone is written to the disk no more often than this."""
-
-
-class StoredWithExport(StoredPrices):
-    """Where the source has export prices, they are stored in the same form."""
-
-    export: NotRequired[StoredPrices]
 
 
 async def async_read(

@@ -1,6 +1,6 @@
 """The files in `.storage`, and their formats. A change that old files do not fit needs a migration here."""
 
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
@@ -9,7 +9,7 @@ from .const import DOMAIN
 
 VERSION = 1
 MINOR_VERSION = 2
-PRICES_MINOR_VERSION = 1
+PRICES_MINOR_VERSION = 2
 SUN_MINOR_VERSION = 1
 LEDGER_MINOR_VERSION = 1
 
@@ -41,10 +41,16 @@ class StoredHome(TypedDict):
 
 
 class StoredPrices(TypedDict):
-    """The published prices of the last week, without fee and VAT."""
+    """The published prices of the last four weeks, without fee and VAT."""
 
     source: dict[str, Any]
     prices: dict[str, float]
+
+
+class StoredWithExport(StoredPrices):
+    """Where the source has export prices, they are stored in the same form."""
+
+    export: NotRequired[StoredPrices]
 
 
 def home_store(hass: HomeAssistant, entry_id: str) -> Store[StoredHome]:
