@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
@@ -96,12 +96,11 @@ class Books:
 
 
 def _restored(stored: Any, fresh: Ledger) -> Ledger:
-    ledger: Ledger
     try:
-        ledger = decode(Ledger, stored)
+        ledger = cast(Ledger, decode(Ledger, stored))
     except (TypeError, ValueError, OverflowError) as error:
         try:
-            ledger = decode(Ledger, {name: stored[name] for name in FIGURES})
+            ledger = cast(Ledger, decode(Ledger, {name: stored[name] for name in FIGURES}))
         except KeyError, TypeError, ValueError, OverflowError:
             _LOGGER.warning("The stored cost and saving are damaged, so they start from zero: %s", error)
             return fresh

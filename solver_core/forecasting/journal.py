@@ -87,4 +87,4 @@ def _added(
 def _ending(values: Floats, later: int, slots: int) -> Floats:
     """Return so many slots, which end `later` slots after the values do."""
     index = np.arange(-slots, 0) + later + len(values)
-    return np.append(values, np.nan)[np.where((index >= 0) & (index < len(values)), index, -1)]
+    return np.asarray(np.append(values, np.nan)[np.where((index >= 0) & (index < len(values)), index, -1)])

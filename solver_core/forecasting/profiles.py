@@ -60,7 +60,7 @@ class Profile:
 
     def kwh_by(self, hours: ArrayLike) -> NDArray[np.float64]:
         """Return the energy that it has drawn at each of some times after its start."""
-        return np.asarray(np.interp(hours, *self.curve))
+        return np.asarray(np.interp(np.asarray(hours, float), *self.curve))
 
     def delayed(self, lead: timedelta) -> "Profile":
         """Return it with a quiet time in front."""

@@ -67,5 +67,5 @@ def first_known(*traces: Trace) -> Trace:
 
 def without(trace: Trace, marks: Floats) -> Trace:
     """Leave out the slots with a mark above 0, and their hours. A restart may hide a mark, so neighbours go too."""
-    marked = np.convolve(marks > 0, np.ones(3), "same")
+    marked = np.convolve(marks > 0, np.ones(3), "same").astype(np.float64)
     return np.where(of_slots(marked) > 0, np.nan, trace)
