@@ -1,8 +1,11 @@
 """On real homes that they were not tuned on, the forecasts beat "the same time yesterday"."""
 
+import numpy as np
 import pytest
 
+from benchmarks import prices
 from benchmarks.forecasts import YESTERDAY, citylearn, emhass, load_errors, mae_and_rmse, sun_errors
+from peakless.files import read_price_history
 from solver_core.model import HOUR
 
 
@@ -23,3 +26,9 @@ def test_both_errors_are_lower(real_data, name):
     if name == "emhass":
         assert beats(sun, "Corrected", YESTERDAY)
         assert beats(sun, "Corrected", "Raw forecast")
+
+
+def test_the_price_estimate_is_nearer(real_data):
+    history = read_price_history(real_data / "data/prices/de-lu_15min_2025-10_2026-08.csv")
+    estimate, yesterday = np.abs(prices.errors(history.prices, every_days=5)).mean(axis=1)
+    assert 0 < estimate < 0.9 * yesterday
