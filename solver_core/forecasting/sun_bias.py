@@ -37,6 +37,20 @@ DIM = 0.03
 AHEAD = 3 * DAY
 
 
+def to_plan_with(
+    forecast_kw: Mapping[datetime, float],
+    foretold_kw: Mapping[datetime, float],
+    produced_kw: Mapping[datetime, float],
+    now: datetime,
+) -> dict[datetime, float]:
+    """Return the corrected forecast and, beyond it, that from history. Hand it to `SolarInverter.forecast_kw`.
+
+    A forecast is left to repeat its last day until a whole day has been measured.
+    """
+    usual_kw = from_history(produced_kw, now) if not forecast_kw or len(produced_kw) >= SLOTS_A_DAY else {}
+    return usual_kw | corrected(forecast_kw, foretold_kw, produced_kw, now)
+
+
 def corrected(
     forecast_kw: Mapping[datetime, float],
     foretold_kw: Mapping[datetime, float],
@@ -45,8 +59,8 @@ def corrected(
 ) -> dict[datetime, float]:
     """Return a forecast of a few days, corrected for its bias by time of day and for its error in the last hours.
 
-    `foretold_kw` is what the same source said of past slots, uncorrected. Call this before each plan, and hand the
-    result to `SolarInverter.forecast_kw`. With nothing to learn from, the forecast stays as it is.
+    `foretold_kw` is what the same source said of past slots, uncorrected. With nothing to learn from, the forecast
+    stays as it is.
     """
     start = slot_start(now)
     past = Slots.between(start - REMEMBERED, start)
@@ -80,8 +94,7 @@ def corrected(
 def from_history(produced_kw: Mapping[datetime, float], now: datetime) -> dict[datetime, float]:
     """Return a forecast for panels that have no source of one: the usual day, in the weather of the last hours.
 
-    Call this before each plan in place of `corrected`. It is empty until some sun has been measured, and counts on none
-    at a time of day that has not been.
+    It is empty until some sun has been measured, and counts on none at a time of day that has not been.
     """
     start = slot_start(now)
     past, ahead = Slots.between(start - REMEMBERED, start), Slots.between(start, start + AHEAD)

@@ -34,11 +34,10 @@ class Knowledge:
         return True
 
     def sun_kw(self) -> dict[datetime, float]:
-        """Return the corrected forecast for today and tomorrow or, without one, that from the past production."""
+        """Return the sun to plan with. A forecast reaches to the end of tomorrow."""
         foretold_kw = self._history.pv_forecast_kw
-        if forecast_kw := recorded(foretold_kw, Span(self._midnight(0), self._midnight(2))):
-            return sun_bias.corrected(forecast_kw, foretold_kw, self._produced_kw, self._now)
-        return sun_bias.from_history(self._produced_kw, self._now)
+        forecast_kw = recorded(foretold_kw, Span(self._midnight(0), self._midnight(2)))
+        return sun_bias.to_plan_with(forecast_kw, foretold_kw, self._produced_kw, self._now)
 
     def _midnight(self, days_ahead: int) -> datetime:
         zone = self._setup.zone

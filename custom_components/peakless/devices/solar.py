@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, override
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, UnitOfPower
@@ -15,7 +14,7 @@ from .. import const
 from ..balance import foretold_key
 from ..energy_dashboard import async_forecast_entries
 from ..solver_core.control import Mode, Outcome, Reading, SolarInverter, SolarState
-from ..solver_core.forecasting.sun_bias import corrected, from_history
+from ..solver_core.forecasting.sun_bias import to_plan_with
 from ..storage import Handback
 from . import dials
 from .actions import async_run_actions
@@ -72,8 +71,7 @@ class SolarDriver(Driver[SolarState]):
         self.foretold_key = foretold_key(self.key, (*entries, *lasting_ids))
         past, now = self.home.planner.history.past, dt_util.utcnow()
         produced_kw, foretold_kw = past.produced_kw.get(self.key, {}), past.foretold_kw.get(self.foretold_key, {})
-        forecast = partial(corrected, said_kw, foretold_kw) if said_kw else from_history
-        forecast_kw = await self.home.hass.async_add_executor_job(forecast, produced_kw, now)
+        forecast_kw = await self.home.hass.async_add_executor_job(to_plan_with, said_kw, foretold_kw, produced_kw, now)
         self.appliance = replace(
             self.appliance, forecast_kw=forecast_kw, said_kw=said_kw if sensors or entries else None
         )
