@@ -24,8 +24,9 @@ from ..model import (
     Target,
 )
 from ..model.clock import DAY, SLOT, slot_start
+from .foreseeing import doubt_kw, expected_kw
 from .household import Household
-from .schedule import Booking, Boost, Curtailing, Demand, Schedule
+from .schedule import Booking, Boost, Curtailing, Demand, Expected, Schedule
 
 SHORTEST_HORIZON = 36 * HOUR
 WORTH_A_MOVE = 0.06
@@ -58,13 +59,16 @@ class Admission:
         base_kw: Series,
     ) -> None:
         jobs = [job for demand in demands.values() for job in (*demand.jobs, *demand.next_jobs)]
-        end = max([horizon.start + SHORTEST_HORIZON, *(job.deadline for job in jobs if job.deadline)])
+        end = max([horizon.now + SHORTEST_HORIZON, *(job.deadline for job in jobs if job.deadline)])
         self.horizon = replace(horizon, slots=min(ceil((end - horizon.start) / SLOT), horizon.slots))
         self.prices, self.export_price = prices[0][: self.horizon.slots], prices[1][: self.horizon.slots]
         self.mean_price = max(fmean(abs(each.price) for each in self.prices[: SHORTEST_HORIZON // SLOT]), 1e-3)
         self.demands, self._home = demands, home
+        self._rest_kw = base_kw
         self._base_kw = self._total([base_kw, *(each.sleeping_kw for each in demands.values())])
         self.pv_kw = {key: self._passing(key) for key, demand in demands.items() if demand.panels}
+        for expected in (each for demand in demands.values() for each in demand.expected):
+            self._base_kw = self._total([self._base_kw, self._expected(expected)])
         self.boosts = {key: self._boost_at(each.boost, before[key]) for key, each in demands.items() if each.boost}
         self.jobs: list[Admitted] = []
         for key in demands:
@@ -87,6 +91,7 @@ class Admission:
             export_price=self.export_price,
             base_load_kw=self._base_kw,
             pv_kw=self._total(self.pv_kw.values()),
+            doubt_kw=doubt_kw(self._rest_kw, self._total(self.pv_kw.values())) if self.batteries else (),
             export_curtailment=self._curtailment(),
             import_limit_kw=home.most_import_kw,
             export_limit_kw=home.export_limit_kw,
@@ -105,6 +110,11 @@ class Admission:
         assert panels is not None
         has_battery = any(key == panels.battery and each.battery for key, each in self.demands.items())
         return self._total([panels.pv_kw if has_battery else tuple(min(kw, panels.limit_kw) for kw in panels.pv_kw)])
+
+    def _expected(self, expected: Expected) -> Series:
+        net_kw = tuple(base - pv for base, pv in zip(self._base_kw, self._total(self.pv_kw.values()), strict=True))
+        prices = [each.price for each in self.prices], self.export_price
+        return expected_kw(expected, self._home, self.horizon, net_kw, prices)
 
     def _curtailment(self) -> ExportCurtailment | None:
         steered = [

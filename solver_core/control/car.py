@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from math import ceil, inf
 
 from ..model import HOUR, MINUTE
-from ..model.clock import DAY, SLOT, on_day
+from ..model.clock import SLOT
 from .admission import SHORTEST_HORIZON
 from .appliance import Status, Step, Trouble, View, first, notices_of
 from .car_needs import CarNeeds
@@ -121,14 +121,9 @@ class Car(CarNeeds):
         if state.departure is not None and now >= state.departure:
             session_kwh = state.session_kwh * self.knows_plug
             state = replace(state, once_at=None, once_target=None, skipped_until=None, session_kwh=session_kwh)
-        today = now.astimezone(moment.zone).date()
-        days = (today + offset * DAY for offset in range(8))
-        usual = (
-            on_day(day, clock, moment.zone) for day in days if (clock := self.departures[day.weekday()]) is not None
-        )
         lacks_kwh = self.lacks_kwh(state, self.target_of(state))
         is_met = lacks_kwh is not None and lacks_kwh <= NEAR_ENOUGH_KWH * (not state.amps or state.is_met)
-        state = replace(state, departure=state.once_at or next((at for at in usual if at > now), None), is_met=is_met)
+        state = replace(state, departure=state.once_at or self.next_departure(now, moment.zone), is_met=is_met)
         if state.mode is Mode.RUN_NOW and (is_met or not state.is_here):
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
         return state

@@ -1,17 +1,18 @@
 """A car's settings, what its owner may ask for, and what it asks of the planner."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, time
+from datetime import datetime, time, tzinfo
 from math import ceil, floor
 
-from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Modulating
-from ..model.clock import DAY, SLOT
+from ..forecasting.stays import expected_stays
+from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Modulating, Span
+from ..model.clock import DAY, SLOT, on_day
 from .admission import SHORTEST_HORIZON
 from .appliance import Appliance
 from .car_state import CarState
 from .claim import Phase
 from .moment import Mode, Moment, Refusal, RefusedError
-from .schedule import Demand, flat_profile
+from .schedule import Demand, Expected, flat_profile
 
 LEAST_AMPS = 6
 """IEC 61851 has no signal for less."""
@@ -93,7 +94,7 @@ class CarNeeds(Appliance[CarState]):
     def demand(self, state: CarState, horizon: Horizon, moment: Moment) -> Demand:
         """Ask for what it needs at once, and for the rest by its departure."""
         if not state.is_here:
-            return Demand()
+            return Demand(expected=self._expected(state, horizon, moment))
         now, most_kw, need_kwh = horizon.now, self._most_kw(moment), self._need_kwh(state)
         at_once_kwh, free_from = self.lacks_kwh(state, self.minimum) or 0.0, now
         if state.mode is Mode.MANUAL or self._is_blind(state, now):
@@ -114,7 +115,24 @@ class CarNeeds(Appliance[CarState]):
             if moment.is_guarded and self.has_dial:
                 need_kwh = self._at_least_power(need_kwh, horizon.hours[0] * bool(state.amps and free_from == now))
             jobs.append(self._job(need_kwh, most_kw, free_from, end - SPARE_TIME * has_time))
-        return Demand(tuple(jobs), is_car=True)
+        return Demand(tuple(jobs), is_car=True, expected=self._expected(state, horizon, moment))
+
+    def next_departure(self, after: datetime, zone: tzinfo) -> datetime | None:
+        """Return the first of its usual departures after a time."""
+        days = (after.astimezone(zone).date() + offset * DAY for offset in range(8))
+        usual = (on_day(day, clock, zone) for day in days if (clock := self.departures[day.weekday()]) is not None)
+        return next((at for at in usual if at > after), None)
+
+    def _expected(self, state: CarState, horizon: Horizon, moment: Moment) -> tuple[Expected, ...]:
+        """Foresee its next stays, so that a battery keeps sun for them. None begins before this one has ended."""
+        start = max(horizon.edge(1), state.departure or horizon.end) if state.is_here else horizon.edge(1)
+        here_since = state.arrived_at if state.is_here else None
+        stays = expected_stays(state.stays, here_since, Span(horizon.edge(1), horizon.end), moment.zone)
+        return tuple(
+            Expected(Span(stay.arrived_at, end), stay.kwh, self.power_kw)
+            for stay in stays
+            if stay.arrived_at >= start and (end := self.next_departure(stay.arrived_at, moment.zone))
+        )
 
     def _at_least_power(self, kwh: float, first_hours: float) -> float:
         """Round a need up to whole slots at the least power, which may be all that fits. It still stops in time."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from ..forecasting.stays import Stay, remembered
 from ..model import HOUR
 from .appliance import State
 from .moment import BLIND, Reading
@@ -42,6 +43,7 @@ class CarState(State):
     amps: int = 0
     """What it should charge at; nothing if it should not."""
     planned_amps: int = 0
+    stays: tuple[Stay, ...] = ()
 
     @property
     def override_until(self) -> datetime | None:
@@ -69,6 +71,8 @@ class CarState(State):
             session_kwh=self.session_kwh + given_kwh,
             counted_at=now,
         )
+        if self.is_here and not state.is_here and self.arrived_at:
+            state = replace(state, stays=remembered(self.stays, Stay(self.arrived_at, round(state.session_kwh, 2))))
         if state.is_here and not self.is_here:
             state = replace(state, arrived_at=now, level=None, since_level_kwh=0.0, session_kwh=0.0, is_met=False)
         if reading.level is not None and 0 <= reading.level <= 100 and reading.level != state.level:

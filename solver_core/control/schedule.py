@@ -44,6 +44,15 @@ class Boost:
 
 
 @dataclass(frozen=True)
+class Expected:
+    """Energy that has not been asked for yet, and that will then be planned somewhere within a span."""
+
+    within: Span
+    kwh: float
+    most_kw: float
+
+
+@dataclass(frozen=True)
 class Demand:
     """An appliance's admission request."""
 
@@ -60,6 +69,7 @@ class Demand:
     battery: Battery | None = None
     spares_cars: bool = False
     panels: Panels | None = None
+    expected: tuple[Expected, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

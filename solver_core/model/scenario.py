@@ -39,6 +39,8 @@ class Scenario:
     export_price: Series
     base_load_kw: Series
     pv_kw: Series
+    doubt_kw: Series = ()
+    """How far the load less the PV may be off, all day in one direction: a standard deviation."""
     pv_curtailable: bool = False
     export_curtailment: ExportCurtailment | None = None
     import_limit_kw: float | None = None
@@ -64,6 +66,7 @@ class Scenario:
             export_price=fields.series("export_price", slots, 0.0),
             base_load_kw=fields.series("base_load_kw", slots, 0.0),
             pv_kw=fields.series("pv_kw", slots, 0.0, low=0),
+            doubt_kw=fields.series("doubt_kw", slots, low=0) if "doubt_kw" in fields else (),
             pv_curtailable=fields.flag("pv_curtailable"),
             export_curtailment=(
                 ExportCurtailment.read(fields.child("export_curtailment"), slots)

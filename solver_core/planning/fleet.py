@@ -71,8 +71,8 @@ class Fleet:
         is_apart = (self._dead_band_kw < np.abs(new_set_kw - set_kw).T).T
         return np.asarray((modes != new_modes) | is_apart, float)
 
-    def run(self, levels: Floats, slots: slice) -> tuple[Floats, Floats, Floats]:
-        """Try each option from levels, given by battery, case and slot.
+    def run(self, levels: Floats, slots: slice, more_kw: Floats | float = 0.0) -> tuple[Floats, Floats, Floats]:
+        """Try each option from levels, given by battery, case and slot. `more_kw` adds to each case's load.
 
         Return the powers and the levels after the slot, by battery, option, case and slot, and the flow at the meter.
         """
@@ -88,7 +88,7 @@ class Fleet:
             powers_kw.append(first_kw)
             spans.append((np.where(follows, low_kw, first_kw), np.where(follows & (first_kw == 0), high_kw, first_kw)))
 
-        grid_kw = self._load_kw[slots] + sum(
+        grid_kw = (self._load_kw[slots] + more_kw) + sum(
             each.clipped_kw(kw, slots) - kw for each, kw in zip(self.batteries, powers_kw, strict=True)
         )
         for index, (low_kw, high_kw) in enumerate(spans):

@@ -21,6 +21,8 @@ OFFSETS = np.sign(steps := np.linspace(-1, 1, 41)) * np.abs(steps) ** 2
 CHANGES_PER_HOUR = 0.25
 """An hour outside `auto` weighs as this many changes, since only `auto` absorbs the forecast's errors."""
 LEAST_CHANGE_COST = 1e-7
+MISSES = (0.0, -1.22, 1.22)
+"""The ways that a day can go, in standard deviations from its forecast, which comes first. They are equally likely."""
 FEW_CHANGES = 8
 THRIFT = (3, 10)
 """While the changes run out, they are weighed this many times, so that those that save most are kept."""
@@ -43,7 +45,10 @@ def steadied(problem: Problem, guide: Draft) -> Draft:
         return guide
     operator = judge = _Operator(problem, guide)
     drafts = [judge.play(judge.outlook)]
-    if not judge.is_good_enough(drafts[0]):
+    if judge.is_good_enough(drafts[0]):
+        if problem.scenario.doubt_kw:
+            return drafts[0]
+    else:
         for thrift in THRIFT:
             if operator.ran_out:
                 operator = _Operator(problem, guide, thrift)
@@ -87,7 +92,8 @@ class _Operator:
     def is_good_enough(self, draft: Draft) -> bool:
         """Tell whether a play has kept to its budget, and costs no more above the guide than a few changes do."""
         ideal = self._problem.score(self._guide)
-        limit = ideal._replace(objective=ideal.objective + FEW_CHANGES * float(self._change_cost.min()))
+        leeway = np.inf if self._problem.scenario.doubt_kw else FEW_CHANGES * float(self._change_cost.min())
+        limit = ideal._replace(objective=ideal.objective + leeway)
         return not self.ran_out and not limit.beats(self._problem.score(draft))
 
     def play(self, rank: Rank) -> Draft:
@@ -121,8 +127,10 @@ class _Operator:
 
     def outlook(self, slot: int, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats) -> Floats:
         """Rate options by their own cost and the cost to go."""
-        costs = self._costs(powers_kw, after_kwh, grid_kw, slice(slot, slot + 1))[..., 0]
-        return np.asarray((costs + self._to_go(self._values[slot + 1], slot + 1, after_kwh[..., 0].sum(axis=0)))[:, 0])
+        own = slice(slot, slot + 1)
+        costs = self._site.part(own).burden(grid_kw, self._fleet.peak_kw) + self._own_costs(powers_kw, after_kwh, own)
+        to_go = self._to_go(self._values[slot + 1], slot + 1, after_kwh[..., 0].sum(axis=0))
+        return np.asarray((costs[..., 0] + to_go)[:, 0])
 
     @cached_property
     def _grid_kwh(self) -> Floats:
@@ -137,18 +145,24 @@ class _Operator:
 
     @cached_property
     def _values(self) -> Floats:
-        """The cost to go, by edge, the option before that edge, and offset."""
-        fleet, slots = self._fleet, self._site.slots
-        powers_kw, after_kwh, grid_kw = fleet.run(self._grid_kwh[..., :-1], slice(None))
-        costs = self._costs(powers_kw, after_kwh, grid_kw, slice(None)) + self._reluctance[:, np.newaxis]
+        """The cost to go, by edge, the option before that edge, and offset: its mean over the ways that days can go."""
+        fleet, site, doubt_kw = self._fleet, self._site, self._problem.scenario.doubt_kw
+        misses_kw = np.asarray(np.outer(MISSES, doubt_kw) if doubt_kw else np.zeros((1, site.slots)), float)
+        levels_kwh = np.tile(self._grid_kwh[..., :-1], (1, len(misses_kw), 1))
+        powers_kw, after_kwh, grid_kw = fleet.run(levels_kwh, slice(None), misses_kw.repeat(len(OFFSETS), axis=0))
+        by_day = (len(grid_kw), len(misses_kw), len(OFFSETS), site.slots)
+        # Limits are weighed on the forecast alone. On another day, the guard keeps them.
+        costs = site.unlimited().burden(grid_kw, 0.0).reshape(by_day)
+        costs += site.burden(grid_kw[:, np.newaxis, : len(OFFSETS)], fleet.peak_kw) - costs[:, :1]
+        costs += (self._own_costs(powers_kw, after_kwh, slice(None)) + self._reluctance[:, np.newaxis]).reshape(by_day)
         before, after = np.s_[:, :, np.newaxis, :-1], np.s_[:, np.newaxis, :, 1:]
         changed = fleet.changed(fleet.modes[before], fleet.set_kw[before], fleet.modes[after], fleet.set_kw[after])
-        change_costs, totals_kwh = np.tensordot(self._change_cost, changed, 1), after_kwh.sum(axis=0)
-        values = np.zeros((slots + 1, *costs.shape[:2]))
-        for slot in range(slots - 1, 0, -1):
+        change_costs, totals_kwh = np.tensordot(self._change_cost, changed, 1), after_kwh.sum(axis=0).reshape(by_day)
+        values = np.zeros((site.slots + 1, *by_day[:-1]))
+        for slot in range(site.slots - 1, 0, -1):
             options = costs[..., slot] + self._to_go(values[slot + 1], slot + 1, totals_kwh[..., slot])
-            values[slot] = (change_costs[:, :, slot - 1, np.newaxis] + options).min(axis=1)
-        return values
+            values[slot] = (change_costs[:, :, slot - 1, np.newaxis, np.newaxis] + options).min(axis=1)
+        return np.asarray(values.mean(axis=2))
 
     def _reluctance_of(self, modes: Ints) -> Floats:
         # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
@@ -156,21 +170,22 @@ class _Operator:
         return np.tensordot(self._change_cost * (CHANGES_PER_HOUR + self._per_hour), away, 1) * self._site.hours
 
     def _to_go(self, values: Floats, edge: int, totals_kwh: Floats) -> Floats:
+        """Read each row of values at its own levels. The rows are laid end to end, so that one call does it."""
+        known_kwh = self._known_kwh[edge]
+        starts = np.arange(values.size // len(OFFSETS)).reshape(*values.shape[:-1], 1) * (known_kwh[-1] + 1)
         # Rounding must not carry a level over the edge of a steep penalty.
-        totals_kwh, known_kwh = totals_kwh.round(7), self._known_kwh[edge]
-        return np.array([np.interp(total, known_kwh, value) for total, value in zip(totals_kwh, values, strict=True)])
+        totals_kwh = np.minimum(np.maximum(totals_kwh.round(7), known_kwh[0]), known_kwh[-1])
+        return np.asarray(np.interp(totals_kwh + starts, (known_kwh + starts).ravel(), values.ravel()))
 
-    def _costs(self, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats, slots: slice) -> Floats:
-        """Return what each option costs in its own slot, with the targets that it misses."""
-        part = self._site.part(slots)
-        costs = part.burden(grid_kw, self._fleet.peak_kw)
-        edges = range(1, self._site.slots + 1)[slots]
+    def _own_costs(self, powers_kw: Floats, after_kwh: Floats, slots: slice) -> Floats:
+        """Return what each option costs the batteries in its slot, with the targets that it misses."""
+        costs, edges = np.zeros(powers_kw.shape[1:]), range(1, self._site.slots + 1)[slots]
         for each, power_kw, level_kwh in zip(self._problem.batteries, powers_kw, after_kwh, strict=True):
-            costs += each.cost_per_hour(power_kw) * part.hours
+            costs += each.cost_per_hour(power_kw) * self._site.hours[slots]
             for edge, kwh in each.targets:
                 if edge in edges:
-                    due = edges.index(edge)
-                    costs[..., due] += UNMET_WEIGHT * part.dearest * np.maximum(kwh - level_kwh[..., due] - 1e-7, 0)
+                    lacks_kwh = np.maximum(kwh - level_kwh[..., edges.index(edge)] - 1e-7, 0)
+                    costs[..., edges.index(edge)] += UNMET_WEIGHT * self._site.dearest * lacks_kwh
         return costs
 
     def _draft(self, powers_kw: Floats, chosen: Ints) -> Draft:

@@ -69,6 +69,12 @@ class Site:
         site.exempt_kw = np.maximum(self.exempt_kw, grid_kw - self.peak_kw(grid_kw))
         return site
 
+    def unlimited(self) -> "Site":
+        """Return the site without its limits and its peak charge."""
+        site = copy(self)
+        site.import_limit_kw, site.export_limit_kw, site.peak_price = np.inf, np.inf, 0.0
+        return site
+
     def energy_cost(self, grid_kw: Floats) -> Floats:
         """Return each slot's bill, without the peak charge."""
         price: Floats = np.where(grid_kw > 0, self.import_price, self.export_price)

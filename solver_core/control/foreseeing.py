@@ -1,0 +1,50 @@
+"""What a battery's plan must allow for beyond the forecasts: energy that is only expected, and their errors."""
+
+from collections.abc import Sequence
+
+from ..model import HOUR, Horizon, Series
+from ..model.clock import SLOT
+from .household import Household
+from .schedule import Expected
+
+A_NIGHT = 12 * HOUR
+"""Expected energy counts in full once the horizon holds this much of its span."""
+SPREAD_OVER = 3 * HOUR
+"""It is spread over at least this time, and over at most half of its span."""
+SHARE_OF_ROOM = 0.25
+"""It takes no more of what a limit leaves free, so that it crowds out no request."""
+LOAD_DOUBT = 0.3
+SUN_DOUBT = 0.3
+"""A forecast's standard error over a day, as a share of it."""
+DOUBT_GROWS = HOUR
+"""The present is known, and half of the doubt has come after this time."""
+
+
+def expected_kw(
+    expected: Expected, home: Household, horizon: Horizon, net_kw: Series, prices: tuple[Sequence[float], Series]
+) -> Series:
+    """Put expected energy where it would be cheapest. `net_kw` is the load less the sun, and prices are both ways."""
+    span, hours = expected.within, SLOT / HOUR
+    window, length = horizon.window(span.start, span.end), span.end - span.start
+    most_kw = min(expected.kwh / (min(SPREAD_OVER, length / 2) / HOUR), expected.most_kw)
+    # Under a capacity tariff, a guess must not raise the planned peak: the guard would allow it to real loads.
+    limits_kw = (home.most_import_kw, home.block_threshold_kw, max(net_kw) if home.capacity else None)
+    offers = []
+    for slot in window:
+        rooms_kw = (SHARE_OF_ROOM * max(kw - net_kw[slot], 0.0) for kw in limits_kw if kw is not None)
+        room_kw = min([most_kw, *rooms_kw])
+        sun_kw = min(max(-net_kw[slot], 0.0), room_kw)
+        offers += [(prices[1][slot], slot, sun_kw), (prices[0][slot], slot, room_kw - sun_kw)]
+    power_kw, left_kwh = [0.0] * horizon.slots, expected.kwh * min(len(window) * SLOT / min(length, A_NIGHT), 1.0)
+    for _, slot, kw in sorted(offers):
+        power_kw[slot] += (taken_kw := min(kw, left_kwh / hours))
+        left_kwh -= taken_kw * hours
+    return tuple(power_kw)
+
+
+def doubt_kw(load_kw: Series, pv_kw: Series) -> Series:
+    """Return how far the load less the sun may be off in each slot that both cover."""
+    return tuple(
+        round((LOAD_DOUBT * load + SUN_DOUBT * pv) * (1 - 0.5 ** (slot * SLOT / DOUBT_GROWS)), 4)
+        for slot, (load, pv) in enumerate(zip(load_kw, pv_kw, strict=False))
+    )

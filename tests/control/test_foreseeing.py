@@ -1,0 +1,105 @@
+"""The car's next stay, and the forecasts' errors: what a battery's plan allows for."""
+
+from dataclasses import replace
+from datetime import UTC, time
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx  # noqa: PT013
+
+from solver_core import Method, Scenario, plan
+from solver_core.control import Car, Household, Moment, Reading, replan
+from solver_core.control.capacity import CapacityTariff
+from solver_core.control.foreseeing import doubt_kw, expected_kw
+from solver_core.control.schedule import Expected
+from solver_core.forecasting.stays import Stay, expected_stays, remembered
+from solver_core.model import HOUR, MINUTE, Horizon, Span
+from solver_core.model.clock import DAY
+
+from .rig import MIDNIGHT, book_of
+
+MONDAY = MIDNIGHT
+WORKING_DAYS = tuple(Stay(MONDAY - back * DAY + 18 * HOUR, 10.0) for back in (14, 13, 12, 11, 10, 7, 6, 5, 4, 3))
+CAR = Car(name="Car", power_kw=11, target=20, departures=(time(7),) * 7, knows_plug=True, has_meter=True)
+HORIZON = Horizon(MIDNIGHT, 15, 96, MIDNIGHT)
+
+
+def stays_from(now, here_since=None):
+    found = expected_stays(WORKING_DAYS, here_since, Span(now, now + 36 * HOUR), UTC)
+    return [((each.arrived_at - MONDAY) / HOUR, each.kwh) for each in found]
+
+
+def test_a_commuter_is_expected_on_working_days_alone():
+    assert stays_from(MONDAY + 8 * HOUR) == [(18, 10), (42, 10)]
+    assert stays_from(MONDAY - 2 * DAY) == []
+
+
+def test_a_late_car_is_expected_at_once_and_then_given_up():
+    assert stays_from(MONDAY + 20 * HOUR)[0] == (20, 10)
+    assert stays_from(MONDAY + 22 * HOUR) == [(42, 10)]
+
+
+def test_a_car_that_came_early_is_not_expected_again_that_day():
+    assert stays_from(MONDAY + 17 * HOUR, here_since=MONDAY + 16 * HOUR) == [(42, 10)]
+
+
+def test_old_and_empty_stays_are_forgotten():
+    later = Stay(MONDAY + 25 * DAY + 12 * HOUR, 5.0)
+    assert remembered(WORKING_DAYS, later) == (WORKING_DAYS[-1], later)
+    assert remembered(WORKING_DAYS, Stay(MONDAY, 0.1)) == WORKING_DAYS
+
+
+def test_a_stay_is_remembered_with_what_the_charger_gave():
+    state = CAR.initial()
+    for minute in range(62):
+        now, is_here = MIDNIGHT + minute * MINUTE, minute <= 60
+        reading = Reading(switch=True, power_kw=6.0 * (minute < 60), power_at=now, plugged_in=is_here, at_home=True)
+        state = CAR.step(state, reading, Moment(now, UTC)).state
+    assert state.stays == (Stay(MIDNIGHT, approx(6)),)
+
+
+def test_the_plan_allows_for_the_next_stay_but_books_nothing():
+    away, prices = replace(CAR.initial(), stays=WORKING_DAYS), book_of([0.3, 0.1, 0.1, 0.1, *[0.3] * 20])
+    outlook = replan(Household(method=Method.FAST), {"car": (CAR, away)}, prices, Moment(MONDAY, UTC))
+    load_kw = outlook.scenario.base_load_kw
+    assert sum(load_kw) / 4 == sum(load_kw[25 * 4 : 28 * 4]) / 4 == approx(10)
+    assert not outlook.schedules["car"].bookings
+
+
+@given(
+    net_kw=st.lists(st.integers(-5, 5), min_size=96, max_size=96),
+    kwh=st.integers(1, 60),
+    home=st.sampled_from([Household(import_limit_kw=6), Household(capacity=CapacityTariff(price_per_kw=4))]),
+)
+def test_expected_energy_never_reaches_a_limit_or_raises_a_charged_peak(net_kw, kwh, home):
+    prices = [0.1 + slot / 1000 for slot in range(96)], (0.05,) * 96
+    power_kw = expected_kw(
+        Expected(Span(MIDNIGHT + HOUR, MIDNIGHT + 13 * HOUR), kwh, 11), home, HORIZON, net_kw, prices
+    )
+    assert max(map(sum, zip(net_kw, power_kw, strict=True))) <= (home.import_limit_kw or max(net_kw))
+    assert sum(power_kw[4:52]) == sum(power_kw) <= 4 * kwh + 1e-9
+
+
+def test_the_present_is_not_in_doubt():
+    doubt = doubt_kw((1.0,) * 96, (2.0,) * 96)
+    assert doubt[0] == 0
+    assert doubt[-1] == approx(2 * doubt[4]) == approx(0.9)
+
+
+@pytest.mark.parametrize("method", Method)
+def test_a_battery_leaves_room_for_a_brighter_day_when_filling_it_saves_little(method):
+    battery = {"name": "b", "capacity_kwh": 4, "stored_kwh": 0, "charge_kw": 4, "discharge_kw": 4}
+    data = {
+        "start": MIDNIGHT.isoformat(),
+        "slot_minutes": 60,
+        "import_price": [0.27, 0.30, 0.30],
+        "base_load_kw": [0, 4, 4],
+        "pv_kw": [0, 4, 0],
+        "batteries": [battery | {"modes": ["auto", "charge", "no_discharge"]}],
+    }
+    sure, unsure = (
+        plan(Scenario.from_dict(data | more), method).batteries["b"].stored_kwh[0]
+        for more in ({}, {"doubt_kw": [0, 3, 0]})
+    )
+    assert (sure, unsure) == approx((4, 0))
