@@ -33,7 +33,7 @@ def errors(prices: Mapping[datetime, float], every_days: int = 1) -> Floats:
             for each in book.series(start, SLOTS_A_DAY, ZONE)
             if each.start in prices and each.start - DAY in book.prices
         ]
-    return 1000 * np.array(found).T
+    return np.asarray(1000 * np.array(found).T)
 
 
 def main(folder: Path) -> None:
