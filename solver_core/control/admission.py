@@ -31,7 +31,7 @@ from .schedule import Booking, Boost, Curtailing, Demand, Expected, Schedule
 SHORTEST_HORIZON = 36 * HOUR
 WORTH_A_MOVE = 0.06
 """The share of the mean price that a run must save to be moved."""
-WORTH_A_CHANGE_KWH = 0.08
+WORTH_A_CHANGE_KWH = 0.008
 """A battery changes its mode only to save the mean price of this much energy."""
 BOOST_IS_SETTLED = 3 * HOUR
 

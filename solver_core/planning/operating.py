@@ -21,8 +21,10 @@ OFFSETS = np.sign(steps := np.linspace(-1, 1, 41)) * np.abs(steps) ** 2
 CHANGES_PER_HOUR = 0.25
 """An hour outside `auto` weighs as this many changes, since only `auto` absorbs the forecast's errors."""
 LEAST_CHANGE_COST = 1e-7
-MISSES = (0.0, -1.22, 1.22)
-"""The ways that a day can go, in standard deviations from its forecast, which comes first. They are equally likely."""
+MISSES = (-1.22, 0.0, 1.22)
+"""The ways that a day can go, in standard deviations from its forecast. They are equally likely."""
+FLICKERS = (-2.5, 2.5)
+"""How far a single slot is off from the way of its day. That is not known when the slot's order is given."""
 FEW_CHANGES = 8
 THRIFT = (3, 10)
 """While the changes run out, they are weighed this many times, so that those that save most are kept."""
@@ -146,23 +148,32 @@ class _Operator:
     @cached_property
     def _values(self) -> Floats:
         """The cost to go, by edge, the option before that edge, and offset: its mean over the ways that days can go."""
-        fleet, site, doubt_kw = self._fleet, self._site, self._problem.scenario.doubt_kw
-        misses_kw = np.asarray(np.outer(MISSES, doubt_kw) if doubt_kw else np.zeros((1, site.slots)), float)
-        levels_kwh = np.tile(self._grid_kwh[..., :-1], (1, len(misses_kw), 1))
-        powers_kw, after_kwh, grid_kw = fleet.run(levels_kwh, slice(None), misses_kw.repeat(len(OFFSETS), axis=0))
-        by_day = (len(grid_kw), len(misses_kw), len(OFFSETS), site.slots)
-        # Limits are weighed on the forecast alone. On another day, the guard keeps them.
-        costs = site.unlimited().burden(grid_kw, 0.0).reshape(by_day)
-        costs += site.burden(grid_kw[:, np.newaxis, : len(OFFSETS)], fleet.peak_kw) - costs[:, :1]
-        costs += (self._own_costs(powers_kw, after_kwh, slice(None)) + self._reluctance[:, np.newaxis]).reshape(by_day)
+        fleet, (costs, totals_kwh) = self._fleet, self._outcomes()
         before, after = np.s_[:, :, np.newaxis, :-1], np.s_[:, np.newaxis, :, 1:]
         changed = fleet.changed(fleet.modes[before], fleet.set_kw[before], fleet.modes[after], fleet.set_kw[after])
-        change_costs, totals_kwh = np.tensordot(self._change_cost, changed, 1), after_kwh.sum(axis=0).reshape(by_day)
-        values = np.zeros((site.slots + 1, *by_day[:-1]))
-        for slot in range(site.slots - 1, 0, -1):
-            options = costs[..., slot] + self._to_go(values[slot + 1], slot + 1, totals_kwh[..., slot])
+        change_costs = np.tensordot(self._change_cost, changed, 1)
+        values = np.zeros((self._site.slots + 1, *costs.shape[:-1]))
+        for slot in range(self._site.slots - 1, 0, -1):
+            to_go = self._to_go(values[slot + 1][:, :, np.newaxis], slot + 1, totals_kwh[..., slot])
+            options = costs[..., slot] + to_go.sum(axis=2) / to_go.shape[2]
             values[slot] = (change_costs[:, :, slot - 1, np.newaxis, np.newaxis] + options).min(axis=1)
         return np.asarray(values.mean(axis=2))
+
+    def _outcomes(self) -> tuple[Floats, Floats]:
+        """Return the mean cost by option, day, offset and slot, and the levels that follow, by flicker too."""
+        fleet, site, doubt_kw = self._fleet, self._site, self._problem.scenario.doubt_kw
+        levels_kwh, whole = self._grid_kwh[..., :-1], slice(None)
+        powers_kw, after_kwh, grid_kw = fleet.run(levels_kwh, whole)
+        costs, shape = site.burden(grid_kw, fleet.peak_kw), (len(grid_kw), 1, 1, *grid_kw.shape[1:])
+        if doubt_kw:
+            # Limits are weighed on the forecast alone. On another day, the guard keeps them.
+            free, misses = site.unlimited(), np.add.outer(MISSES, FLICKERS)
+            costs = np.tile(costs - free.burden(grid_kw, 0.0), (1, misses.size, 1))
+            more_kw = np.asarray(np.outer(misses, doubt_kw), float).repeat(len(OFFSETS), axis=0)
+            powers_kw, after_kwh, grid_kw = fleet.run(np.tile(levels_kwh, (1, misses.size, 1)), whole, more_kw)
+            costs, shape = costs + free.burden(grid_kw, 0.0), (shape[0], *misses.shape, *shape[3:])
+        costs += self._own_costs(powers_kw, after_kwh, whole) + self._reluctance[:, np.newaxis]
+        return costs.reshape(shape).mean(axis=2), after_kwh.sum(axis=0).reshape(shape)
 
     def _reluctance_of(self, modes: Ints) -> Floats:
         # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.

@@ -14,6 +14,8 @@ from .tank import TankTask
 from .task import Placement, Task
 
 NOISE_KWH = 1e-5
+FALLS_TO_THE_GRID = 0.1
+"""Under doubt, this share of what a battery or the sun should give a job is taken to come from the grid after all."""
 
 
 class Orders(NamedTuple):
@@ -59,10 +61,12 @@ class Problem:
         self.followers = {
             job.name: [other.name for other in scenario.jobs if other.after == job.name] for job in scenario.jobs
         }
+        prices = self.site.import_price
+        risk = FALLS_TO_THE_GRID * (prices - prices.min()) if scenario.doubt_kw else None
         self.tasks = {
             job.name: TankTask(job, scenario.horizon)
             if isinstance(job, Heating)
-            else Task(job, scenario.horizon, followed=bool(self.followers[job.name]))
+            else Task(job, scenario.horizon, followed=bool(self.followers[job.name]), risk=risk)
             for job in scenario.jobs
         }
 

@@ -48,7 +48,8 @@ class Shape:
 class Task:
     """A job's window, shapes, minimum times and preferences, in slots."""
 
-    def __init__(self, job: Job, horizon: Horizon, *, followed: bool = False) -> None:
+    def __init__(self, job: Job, horizon: Horizon, *, followed: bool = False, risk: Floats | None = None) -> None:
+        """`risk` is what a kWh in each slot may cost on top, if the forecasts are wrong."""
         self.job = job
         self.window = horizon.window(job.earliest, job.deadline)
         self.slots = horizon.slots
@@ -57,7 +58,7 @@ class Task:
         self.has_spells = max(job.min_on_minutes, job.min_off_minutes) > 0
         self.is_linked = followed or job.after is not None
         self.first_whole_slot = int(horizon.now > horizon.start)
-        self._horizon = horizon
+        self._horizon, self._risk = horizon, np.zeros(self.slots) if risk is None else risk
         self._edges: Floats = np.append(0.0, np.cumsum(self.hours))
 
     @cached_property
@@ -136,7 +137,9 @@ class Task:
             first = max(0, (span.start - self._horizon.start) // self._horizon.step)
             end = max(0, -((self._horizon.start - span.end) // self._horizon.step))
             moved[first : first + 1 if isinstance(self.job, Uninterruptible) else end] = False
-        return np.asarray(waiting + self.job.move_cost_per_kwh * moved)
+        run = max(self.length, 1) if isinstance(self.job, Uninterruptible) else 1
+        risk = np.convolve(np.pad(self._risk, (0, run - 1), "edge"), np.ones(run) / run, "valid")
+        return np.asarray(waiting + self.job.move_cost_per_kwh * moved + risk)
 
     def stored_kwh(self, placement: Placement) -> Floats:
         """Return what the job has in store at the end of each slot. Only a tank has anything."""
