@@ -1,6 +1,6 @@
 """A stretch of history that is lived through on its own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..control import Moment
@@ -10,6 +10,8 @@ from ..model.clock import DAY, SLOT
 from .history import History, filled
 from .people import Request, loads, stays
 from .setup import Setup
+
+LIVED_THROUGH = 28 * DAY
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,12 @@ class Part:
     def slots(self) -> int:
         """How many slots it has."""
         return (self.span.end - self.span.start) // SLOT
+
+    @property
+    def before(self) -> "Part":
+        """The weeks before it, as far as there are prices for them. Peakless has seen their requests."""
+        start = min(max(self.span.start - LIVED_THROUGH, min(self.history.prices)), self.span.start)
+        return replace(self, span=Span(start, self.span.start))
 
     @cached_property
     def load_kw(self) -> Series:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -24,6 +25,7 @@ from ..control import (
     Step,
 )
 from ..control.inverter_link import Order
+from ..forecasting.stays import Stay
 from ..model import HOUR, BatteryMode
 from ..model.clock import SLOT
 from .people import Request
@@ -56,7 +58,7 @@ class Used(Twin):
     """A device that people ask things of."""
 
     def __init__(self, requests: Iterable[Request]) -> None:
-        self._coming = deque(requests)
+        self.coming = deque(requests)
         self.request: Request | None = None
         self.missed = 0
         """The deadlines that could have been met, and were not."""
@@ -65,10 +67,15 @@ class Used(Twin):
 
     def begin(self, now: datetime, *, is_managed: bool) -> None:
         """Take up the request that is due."""
-        if self.request is None and self._coming and self._coming[0].span.start <= now:
-            self.request = self._coming.popleft()
+        if self.request is None and self.coming and self.coming[0].span.start <= now:
+            self.request = self.coming.popleft()
             self.owed_kwh += self.request.kwh
             self._asked(self.request, is_managed=is_managed)
+
+    def having_seen(self, requests: Iterable[Request]) -> State:
+        """Return the state of an idle device whose earlier requests Peakless has seen."""
+        state: State = self.appliance.initial()
+        return replace(state, starts=tuple(each.span.start for each in requests))
 
     def told(self, state: Any, moment: Moment) -> State:
         """Return the state once Peakless knows what people want."""
@@ -167,6 +174,10 @@ class Charger(Used):
         """Show the charger, and the car's level."""
         level, is_here = CAR_TARGET - 100 * self._lacks_kwh / CAR_KWH, self.request is not None
         return Reading(self._is_on, self.drawn_kw, now, level=level, setting=self._amps, plugged_in=is_here)
+
+    def having_seen(self, requests: Iterable[Request]) -> State:
+        """Return the state of a car that is away, after some stays."""
+        return replace(self.appliance.initial(), stays=tuple(Stay(each.span.start, each.kwh) for each in requests))
 
     def told(self, state: Any, moment: Moment) -> State:
         """Name the departure, which is an unusual one at the end of the history."""
