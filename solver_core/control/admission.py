@@ -11,6 +11,7 @@ from ..forecasting.prices import SlotPrice
 from ..model import (
     HOUR,
     Battery,
+    BatteryMode,
     BlockRate,
     ExportCurtailment,
     Heating,
@@ -24,14 +25,14 @@ from ..model import (
     Target,
 )
 from ..model.clock import DAY, SLOT, slot_start
-from .foreseeing import doubt_kw, expected_kw
+from .foreseeing import doubt_kw, expected_kw, sunny_refill
 from .household import Household
 from .schedule import Booking, Boost, Curtailing, Demand, Expected, Schedule
 
 SHORTEST_HORIZON = 36 * HOUR
 WORTH_A_MOVE = 0.06
 """The share of the mean price that a run must save to be moved."""
-WORTH_A_CHANGE_KWH = 0.008
+WORTH_A_CHANGE_KWH = 0.005
 """A battery changes its mode only to save the mean price of this much energy."""
 BOOST_IS_SETTLED = 3 * HOUR
 
@@ -180,15 +181,19 @@ class Admission:
         """Value a stored kWh as if the plan's last day came again.
 
         It is worth a little less than what it saves at the mean price, so that a tie goes to using it, and no more
-        than a cheap refill costs. It is never worth less than selling it, so that it is not sold off at the end.
+        than a cheap refill costs, from the sun or the grid. Where it could be sold, it is never worth less than that,
+        so that it is not sold off at the end.
         """
         buy = sorted(each.price for each in self.prices[-(DAY // SLOT) :])
         use, sale = (
             fmean(prices) * battery.discharge_efficiency - battery.wear_per_kwh
             for prices in (buy, self.export_price[-len(buy) :])
         )
-        refill = buy[len(buy) // 20] / battery.charge_efficiency
-        return round(max(0.0, sale, 0.98 * min(use, refill)), 6)
+        spare_kw = tuple(pv - kw for pv, kw in zip(self._total(self.pv_kw.values()), self._rest_kw, strict=False))
+        last_day = spare_kw[-len(buy) :], self.export_price[-len(buy) :]
+        refill = sunny_refill(battery.capacity_kwh, *last_day, buy[len(buy) // 20]) / battery.charge_efficiency
+        can_sell = not battery.modes or BatteryMode.DISCHARGE in battery.modes
+        return round(max(0.0, sale * can_sell, 0.98 * min(use, refill)), 6)
 
 
 def _unused(name: str, others: Iterable[Job | Battery]) -> str:

@@ -7,6 +7,8 @@ from ..model.clock import SLOT
 from .household import Household
 from .schedule import Expected
 
+COUNTED_ON = 0.6
+"""The share of expected energy that is planned for. Too much wastes sun, and too little only costs a cheap night."""
 A_NIGHT = 12 * HOUR
 """Expected energy counts in full once the horizon holds this much of its span."""
 SPREAD_OVER = 3 * HOUR
@@ -14,10 +16,8 @@ SPREAD_OVER = 3 * HOUR
 SHARE_OF_ROOM = 0.25
 """It takes no more of what a limit leaves free, so that it crowds out no request."""
 LOAD_DOUBT = 0.3
-SUN_DOUBT = 0.3
+SUN_DOUBT = 0.2
 """A forecast's standard error over a day, as a share of it."""
-DOUBT_GROWS = HOUR
-"""The present is known, and half of the doubt has come after this time."""
 
 
 def expected_kw(
@@ -35,7 +35,8 @@ def expected_kw(
         room_kw = min([most_kw, *rooms_kw])
         sun_kw = min(max(-net_kw[slot], 0.0), room_kw)
         offers += [(prices[1][slot], slot, sun_kw), (prices[0][slot], slot, room_kw - sun_kw)]
-    power_kw, left_kwh = [0.0] * horizon.slots, expected.kwh * min(len(window) * SLOT / min(length, A_NIGHT), 1.0)
+    power_kw = [0.0] * horizon.slots
+    left_kwh = COUNTED_ON * expected.kwh * min(len(window) * SLOT / min(length, A_NIGHT), 1.0)
     for _, slot, kw in sorted(offers):
         power_kw[slot] += (taken_kw := min(kw, left_kwh / hours))
         left_kwh -= taken_kw * hours
@@ -44,7 +45,13 @@ def expected_kw(
 
 def doubt_kw(load_kw: Series, pv_kw: Series) -> Series:
     """Return how far the load less the sun may be off in each slot that both cover."""
-    return tuple(
-        round((LOAD_DOUBT * load + SUN_DOUBT * pv) * (1 - 0.5 ** (slot * SLOT / DOUBT_GROWS)), 4)
-        for slot, (load, pv) in enumerate(zip(load_kw, pv_kw, strict=False))
-    )
+    return tuple(round(LOAD_DOUBT * load + SUN_DOUBT * pv, 4) for load, pv in zip(load_kw, pv_kw, strict=False))
+
+
+def sunny_refill(kwh: float, spare_kw: Series, export_price: Series, grid_price: float) -> float:
+    """Return the mean price of some energy from the cheapest spare sun of a day, and for the rest from the grid."""
+    saved, left_kwh = 0.0, kwh
+    for price, kw in sorted(zip(export_price, spare_kw, strict=True)):
+        left_kwh -= (taken_kwh := min(max(kw, 0.0) * (SLOT / HOUR), left_kwh))
+        saved += taken_kwh * max(grid_price - price, 0.0)
+    return grid_price - saved / kwh

@@ -21,16 +21,22 @@ OFFSETS = np.sign(steps := np.linspace(-1, 1, 41)) * np.abs(steps) ** 2
 CHANGES_PER_HOUR = 0.25
 """An hour outside `auto` weighs as this many changes, since only `auto` absorbs the forecast's errors."""
 LEAST_CHANGE_COST = 1e-7
-MISSES = (-1.22, 0.0, 1.22)
-"""The ways that a day can go, in standard deviations from its forecast. They are equally likely."""
-FLICKERS = (-2.5, 2.5)
+MISSES = (-1.3, -0.15, 1.1)
+"""The ways that a day can go, in standard deviations from its forecast. They are equally likely.
+
+They lean to less load, since a mean forecast is raised by rare peaks that most days do not have.
+"""
+FLICKERS = (-2.0, 2.0)
 """How far a single slot is off from the way of its day. That is not known when the slot's order is given."""
 FEW_CHANGES = 8
 THRIFT = (3, 10)
 """While the changes run out, they are weighed this many times, so that those that save most are kept."""
 
 Rank = Callable[[int, Floats, Floats, Floats], Floats]
-"""Rates a slot's options from their powers, the levels after them and the flow at the meter."""
+"""Rates a slot's options from their powers, the levels after them and the flow at the meter.
+
+The first case is the forecast. Under doubt, the flickers follow it.
+"""
 
 
 def followed(problem: Problem, guide: Draft) -> Draft:
@@ -105,8 +111,11 @@ class _Operator:
         left = np.array([np.inf if each.left is None else each.left for each in changes])
         levels, powers_kw = self._guide_kwh[:, 0], np.zeros_like(fleet.guide_kw)
         chosen = np.zeros(self._site.slots, np.intp)
+        doubt_kw = self._problem.scenario.doubt_kw
+        more_kw = np.outer((0.0, *FLICKERS), doubt_kw).astype(float) if doubt_kw else np.zeros((1, self._site.slots))
         for slot in range(self._site.slots):
-            tried_kw, after_kwh, grid_kw = fleet.run(levels[:, np.newaxis, np.newaxis], slice(slot, slot + 1))
+            own, cases_kwh = slice(slot, slot + 1), levels[:, np.newaxis, np.newaxis].repeat(len(more_kw), axis=1)
+            tried_kw, after_kwh, grid_kw = fleet.run(cases_kwh, own, more_kw[:, own])
             new_modes, new_set_kw = fleet.modes[..., slot], fleet.set_kw[..., slot]
             changed = fleet.changed(modes[:, np.newaxis], set_kw[:, np.newaxis], new_modes, new_set_kw)
             nudges = self._change_cost @ changed + self._reluctance[:, slot]
@@ -130,9 +139,14 @@ class _Operator:
     def outlook(self, slot: int, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats) -> Floats:
         """Rate options by their own cost and the cost to go."""
         own = slice(slot, slot + 1)
-        costs = self._site.part(own).burden(grid_kw, self._fleet.peak_kw) + self._own_costs(powers_kw, after_kwh, own)
+        part = self._site.part(own)
         to_go = self._to_go(self._values[slot + 1], slot + 1, after_kwh[..., 0].sum(axis=0))
-        return np.asarray((costs[..., 0] + to_go)[:, 0])
+        later = self._own_costs(powers_kw, after_kwh, own)[..., 0] + to_go
+        foreseen = part.burden(grid_kw[:, 0], self._fleet.peak_kw)[:, 0]
+        if not self._problem.scenario.doubt_kw:
+            return np.asarray(foreseen + later[:, 0])
+        bills = part.unlimited().burden(grid_kw, 0.0)[..., 0]
+        return np.asarray(foreseen - bills[:, 0] + (bills + later)[:, 1:].sum(axis=1) / len(FLICKERS))
 
     @cached_property
     def _grid_kwh(self) -> Floats:

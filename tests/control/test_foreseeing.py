@@ -11,7 +11,7 @@ from pytest import approx  # noqa: PT013
 from solver_core import Method, Scenario, plan
 from solver_core.control import Car, Household, Moment, Reading, replan
 from solver_core.control.capacity import CapacityTariff
-from solver_core.control.foreseeing import doubt_kw, expected_kw
+from solver_core.control.foreseeing import COUNTED_ON, expected_kw, sunny_refill
 from solver_core.control.schedule import Expected
 from solver_core.forecasting.stays import Stay, expected_stays, remembered
 from solver_core.model import HOUR, MINUTE, Horizon, Span
@@ -63,7 +63,7 @@ def test_the_plan_allows_for_the_next_stay_but_books_nothing():
     away, prices = replace(CAR.initial(), stays=WORKING_DAYS), book_of([0.3, 0.1, 0.1, 0.1, *[0.3] * 20])
     outlook = replan(Household(method=Method.FAST), {"car": (CAR, away)}, prices, Moment(MONDAY, UTC))
     load_kw = outlook.scenario.base_load_kw
-    assert sum(load_kw) / 4 == sum(load_kw[25 * 4 : 28 * 4]) / 4 == approx(10)
+    assert [sum(load_kw), sum(load_kw[25 * 4 : 28 * 4])] == approx([4 * 10 * COUNTED_ON] * 2)
     assert not outlook.schedules["car"].bookings
 
 
@@ -81,10 +81,24 @@ def test_expected_energy_never_reaches_a_limit_or_raises_a_charged_peak(net_kw, 
     assert sum(power_kw[4:52]) == sum(power_kw) <= 4 * kwh + 1e-9
 
 
-def test_the_present_is_not_in_doubt():
-    doubt = doubt_kw((1.0,) * 96, (2.0,) * 96)
-    assert doubt[0] == 0
-    assert doubt[-1] == approx(2 * doubt[4]) == approx(0.9)
+def test_a_refill_takes_the_cheapest_sun_and_then_the_grid():
+    spare_kw, export_price = (4.0, -2.0, 4.0, 8.0), (0.1, 0.0, 0.0, 0.5)
+    assert sunny_refill(1, spare_kw, export_price, 0.3) == approx(0)
+    assert sunny_refill(4, spare_kw, export_price, 0.3) == approx((0 + 0.1 + 2 * 0.3) / 4)
+
+
+@pytest.mark.parametrize("method", Method)
+def test_a_job_that_the_battery_should_feed_waits_for_the_slot_in_which_failing_costs_least(method):
+    battery = {"name": "b", "capacity_kwh": 9, "stored_kwh": 9, "charge_kw": 4, "discharge_kw": 4}
+    data = {
+        "start": MIDNIGHT.isoformat(),
+        "slot_minutes": 60,
+        "import_price": [0.5, 0.4, 0.3],
+        "jobs": [{"name": "wash", "kind": "uninterruptible", "profile_kw": [1]}],
+        "batteries": [battery | {"modes": ["auto", "no_discharge"]}],
+    }
+    plans = (plan(Scenario.from_dict(data | more), method) for more in ({}, {"doubt_kw": 0.1}))
+    assert [each.jobs["wash"].slots for each in plans] == [(0,), (2,)]
 
 
 @pytest.mark.parametrize("method", Method)
