@@ -139,7 +139,7 @@ class TestEnergyZero:
         calls, flow_id = calls_to(house, "energyzero"), (await house.open_form("energyzero"))["flow_id"]
         for fee in range(5):
             shown = await preview(flow_id, {"charges": {"fee_per_kwh": fee}, "feed_in_follows_price": fee % 2 == 0})
-            assert f"import {all_in(house.now) + fee:.3f}" in shown["state"]
+            assert f"You pay {all_in(house.now) + fee:.3f}" in shown["attributes"]["friendly_name"]
         assert len(calls) == 4
 
     async def test_the_form_tries_a_failed_source_again_after_a_minute(self, house, server, preview):

@@ -69,14 +69,16 @@ async def test_the_preview_follows_what_is_typed(house, preview):
 
     async def shown(**draft):
         event = await preview(step["flow_id"], draft)
-        return event.get("error") or (event["attributes"]["friendly_name"], event["state"])
+        return event.get("error") or event["attributes"]["friendly_name"]
 
-    assert await shown() == ("Fill in the form to see your prices", "")
+    assert await shown() == await shown(entities=[]) == "Fill in the form to see your prices"
     assert await shown(**SENSOR, fee_per_kwh=0.1, vat_percent=25, feed_in_per_kwh=0.08) == (
-        "Import in the hours ahead: 0.250 to 0.500",
-        "Now: import 0.500, export 0.080 EUR/kWh",
+        "You pay 0.500 EUR/kWh now, and 0.250 to 0.500 in the hours ahead. Export earns 0.080 now. "
+        "Before your charges, the price is 0.300."
     )
-    assert (await shown(**SENSOR, unit="cents_per_kwh"))[1] == "Now: import 0.003, export 0.000 EUR/kWh"
+    assert (await shown(**SENSOR, unit="cents_per_kwh")).startswith("You pay 0.003 EUR/kWh now")
+    for slip in ({"unit": "cents_per_kwh", "fee_per_kwh": 0.15}, {"fee_per_kwh": 15}):
+        assert (await shown(**SENSOR, **slip)).startswith("Check the units")
     assert "No list of prices was found on sensor.nothing" in await shown(entities=["sensor.nothing"])
 
     await house.hass.config_entries.flow.async_configure(step["flow_id"], SENSOR)
@@ -88,7 +90,7 @@ async def test_reconfiguring_has_the_preview_too(house, preview):
     house.jump(at("02:00", 1))
     step = await house.open_form("sensor", {"source": "reconfigure", "entry_id": house.entry.entry_id})
     event = await preview(step["flow_id"], {**SENSOR, "export": {"net_metering": True}})
-    assert event["state"] == "Now: import 0.100, export 0.100 EUR/kWh"
+    assert "Export earns 0.100 now" in event["attributes"]["friendly_name"]
 
 
 async def test_only_an_administrator_gets_a_preview(house, preview, hass_admin_user):

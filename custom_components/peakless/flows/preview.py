@@ -31,6 +31,8 @@ type Check = Callable[[dict[str, Any]], Awaitable[tuple[dict[str, Any], PriceBoo
 
 OPEN_FORMS: HassKey[dict[str, Check]] = HassKey(f"{DOMAIN}_open_forms")
 TRY_AGAIN = MINUTE
+LEAST_SHARE = 0.05
+"""Of what is paid. If even the highest published price is less, it or a charge is likely off by a factor of 100."""
 
 
 @dataclass
@@ -101,18 +103,20 @@ async def _async_start_preview(hass: HomeAssistant, connection: ActiveConnection
 async def _async_preview(hass: HomeAssistant, check: Check, user_input: dict[str, Any]) -> dict[str, Any]:
     """Return what the frontend shows as an entity's row, or as an error."""
     words = await async_words(hass, "common")
+    if any(value == [] for value in user_input.values()):
+        # A form opens with its list of sensors or rows empty, which is no fault yet.
+        return _row(words["preview_incomplete"])
     try:
         data, book = await check(user_input)
     except probatio.Invalid:
-        return _row(words["preview_incomplete"], "")
+        return _row(words["preview_incomplete"])
     except PriceError as error:
         return {"error": (await async_words(hass, "config"))[f"error.{error.key}"].format_map(error.words)}
     moment = Moment(dt_util.utcnow(), dt_util.get_default_time_zone())
-    figures = await hass.async_add_executor_job(_figures, data, book, moment)
-    return _row(words["preview_range"].format_map(figures), words["preview_now"].format_map(figures))
+    return await hass.async_add_executor_job(_prices_row, words, data, book, moment)
 
 
-def _figures(data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[str, str]:
+def _prices_row(words: Mapping[str, str], data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[str, Any]:
     tariff = tariff_of(data)
     prices = tariff.import_prices(book, DAY // SLOT, moment)
     ahead = [each.price for each in prices if not each.estimated] or [prices[0].price]
@@ -121,9 +125,16 @@ def _figures(data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[s
         "earn": tariff.export_prices(book, 1, moment)[0],
         "lowest": min(ahead),
         "highest": max(ahead),
+        "published": book.series(moment.now, 1, moment.zone)[0].price,
     }
-    return {"currency": data[CONF_CURRENCY], **{name: f"{price:.3f}" for name, price in figures.items()}}
+    shown = {name: f"{price:z.3f}" for name, price in figures.items()}
+    text = words["preview_prices"].format(currency=data[CONF_CURRENCY], **shown)
+    # A fee hides prices that are far too low: the sum still looks like a price.
+    if 0 < max(map(abs, book.prices.values())) < LEAST_SHARE * max(ahead):
+        return _row(f"{words['preview_doubt']} {text}", "mdi:alert")
+    return _row(text)
 
 
-def _row(name: str, state: str) -> dict[str, Any]:
-    return {"domain": "sensor", "state": state, "attributes": {"friendly_name": name, "icon": "mdi:cash"}}
+def _row(text: str, icon: str = "mdi:cash") -> dict[str, Any]:
+    """All goes in the name. Beside a state, it would be squeezed into a few letters' width on a phone."""
+    return {"domain": "sensor", "state": "", "attributes": {"friendly_name": text, "icon": icon}}
