@@ -15,6 +15,7 @@ from homeassistant.helpers.selector import (
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
+    TimeSelector,
 )
 
 type Fields = dict[probatio.Marker, Any]
@@ -26,6 +27,14 @@ class _FiniteNumberSelector(NumberSelector):
         if not isfinite(value := super().__call__(data)):
             raise probatio.Invalid("expected a finite number")
         return value
+
+
+class ClockSelector(TimeSelector):
+    """A time without a box for seconds. The frontend has that option, but the selector's own schema refuses it."""
+
+    @override
+    def serialize(self) -> dict[str, Any]:
+        return {"selector": {self.selector_type: {"no_second": True}}}
 
 
 def number(low: float, high: float, unit: str, step: float | Literal["any"] = "any") -> NumberSelector:

@@ -12,7 +12,7 @@ SENSOR = {"entities": [PRICES]}
 
 async def test_every_term_reaches_the_plan(house):
     network = [
-        {"price": 0.05, "opens": "23:00:00", "closes": "01:00:00", "days": ["mon"], "months": ["jan"]},
+        {"price": 0.05, "opens": "23:00", "closes": "01:00:00", "days": ["mon"], "months": ["jan"]},
         {"price": 0.01},
         {"price": 9, "months": ["feb"]},
     ]

@@ -11,11 +11,11 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import ObjectSelector, ObjectSelectorConfig
 
 from .. import const
-from ..selectors import Fields, choice, named, number
+from ..selectors import ClockSelector, Fields, choice, named, number
 from ..settings import MONTHS
 from ..sources import Included, PriceError, PriceSource
 from ..sources.base import HIGHEST_PRICE
-from .appliance import FLAG, POWER_SENSOR, TIME
+from .appliance import FLAG, POWER_SENSOR
 from .form import Form
 
 MOST_CHARGES = 50
@@ -26,7 +26,7 @@ ADDED_TO_EXPORT = (const.CONF_FEED_IN, const.CONF_FEED_IN_FOLLOWS, const.CONF_FE
 def tariff_form(hass: HomeAssistant, source: type[PriceSource], *, with_meter: bool) -> Form:
     """Return the form. It adds nothing by default, and tucks fee and VAT away where the prices include them."""
     price = number(-HIGHEST_PRICE, HIGHEST_PRICE, f"{source.likely_currency(hass)}/kWh")
-    factor = number(0, 10, "\N{MULTIPLICATION SIGN}")
+    factor = number(0, 10, "")
     usual: Fields = {
         probatio.Required(const.CONF_FEE, default=0): price,
         probatio.Required(const.CONF_VAT, default=0): number(0, 100, PERCENTAGE),
@@ -38,8 +38,8 @@ def tariff_form(hass: HomeAssistant, source: type[PriceSource], *, with_meter: b
         translation_key=const.CONF_NETWORK_CHARGES,
         fields={
             "price": {"required": True, "selector": price, "default": 0},
-            "opens": {"selector": TIME},
-            "closes": {"selector": TIME},
+            "opens": {"selector": ClockSelector()},
+            "closes": {"selector": ClockSelector()},
             "days": {"selector": named(WEEKDAYS, day_name)},
             "months": {"selector": named(MONTHS, month_name[1:])},
         },

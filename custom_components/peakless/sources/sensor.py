@@ -5,7 +5,7 @@ from typing import override
 
 import probatio
 from homeassistant.core import HomeAssistant, State
-from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
+from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig, SelectSelectorMode
 
 from ..selectors import Fields, choice
 from ..solver_core.forecasting.prices import Quote
@@ -29,7 +29,9 @@ class SensorSource(AttributeSource):
     def fields(cls, hass: HomeAssistant) -> Fields:
         return {
             probatio.Required(CONF_ENTITIES): _ENTITIES,
-            probatio.Required(CONF_UNIT, default=OWN_UNIT): choice("price_unit", [OWN_UNIT, *SCALES]),
+            probatio.Required(CONF_UNIT, default=OWN_UNIT): choice(
+                "price_unit", [OWN_UNIT, *SCALES], SelectSelectorMode.DROPDOWN
+            ),
         }
 
     @classmethod

@@ -10,14 +10,10 @@ import probatio
 from homeassistant.const import WEEKDAYS
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers.selector import (
-    ObjectSelector,
-    ObjectSelectorConfig,
-    TimeSelector,
-)
+from homeassistant.helpers.selector import ObjectSelector, ObjectSelectorConfig
 from homeassistant.util import dt as dt_util
 
-from ..selectors import Fields, named, number
+from ..selectors import ClockSelector, Fields, named, number
 from ..solver_core.forecasting.prices import PriceBook, Quote
 from ..solver_core.model.clock import DAY, on_day
 from .base import HIGHEST_PRICE, PriceError, PriceSource
@@ -40,7 +36,7 @@ class TimeOfUseSource(PriceSource):
             description_field="price",
             translation_key=CONF_PERIODS,
             fields={
-                "start": {"required": True, "selector": TimeSelector()},
+                "start": {"required": True, "selector": ClockSelector()},
                 "price": {"required": True, "selector": price, "default": 0},
                 "days": {"selector": named(WEEKDAYS, day_name)},
             },
