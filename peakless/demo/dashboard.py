@@ -52,6 +52,9 @@ def dashboard(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
     home = {
         "sensor.peakless_price_now": "Price now",
         "sensor.peakless_planned_cost": "Planned cost",
+        "sensor.peakless_cost_today": "Cost today",
+        "sensor.peakless_saving_today": "Saving today",
+        "sensor.peakless_expected_base_load": "Expected base load",
         "switch.peakless_observe_only": "Observe only",
         premises.METER: "Grid meter",
         "binary_sensor.peakless_limiting": "Fuse guard at work",
@@ -79,6 +82,8 @@ def _rows(appliance: DemoAppliance) -> dict[str, str]:
         rows |= {f"time.{slug}_ready_at": "Ready at", "sensor.tank_temperature": "Temperature"}
     elif appliance.kind in ("programme", "flexible"):
         rows[f"time.{slug}_finish_by"] = "Finish by"
+    if appliance.kind in ("programme", "watched"):
+        rows[f"sensor.{slug}_programme_length"] = "Usual length"
     rows |= {appliance.switch: "Plug", appliance.power_sensor: "Power"}
     return {**rows, appliance.start_button: "The machine's start button"} if appliance.start_button else rows
 
