@@ -21,6 +21,7 @@ from .codec import encode
 from .connection import Connection
 from .const import DOMAIN
 from .devices import Driver, Releases, create_driver
+from .history import journal_store
 from .issues import async_withdraw_issues
 from .planner import Planner
 from .prices import PriceFeed
@@ -260,6 +261,7 @@ async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     await price_store(hass, entry.entry_id).async_remove()
     await sun_store(hass, entry.entry_id).async_remove()
     await ledger_store(hass, entry.entry_id).async_remove()
+    await journal_store(hass, entry.entry_id).async_remove()
 
 
 def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:

@@ -131,6 +131,18 @@ async def test_what_runs_unmeasured_is_noted_and_outlasts_a_reload(record, house
     assert [past(house).used_kw[at(clock)] for clock in ("22:15", "22:30")] == pytest.approx([0.4, 0.4], abs=0.05)
 
 
+async def test_removing_peakless_deletes_the_journal_with_its_other_files(record, house, site):
+    await site.set_up()
+    await house.until(at("22:31"), step=30)
+    await house.do(house.hass.config_entries.async_reload(house.entry.entry_id))
+    assert f"peakless.{house.entry.entry_id}.journal" in house.storage
+
+    await house.wait(minutes=1)
+    await house.do(house.hass.config_entries.async_remove(house.entry.entry_id))
+    await house.wait(minutes=1)
+    assert [key for key in house.storage if key.startswith("peakless")] == []
+
+
 async def test_the_dashboards_counters_add_up_with_sun_battery_gaps_and_a_replaced_meter(record, house, site):
     def discharge(local):
         return 0.5 * (local.hour >= 18)
