@@ -277,6 +277,9 @@ class HomeBattery(Appliance[BatteryState]):
             wanted = present
         keeps_reserve = state.at_reserve and wanted.mode is NO_DISCHARGE and not self._wears_while_held
         is_spent = self._is_spent(state, moment) and not (keeps_reserve and link.tries <= 1)
+        if is_relief and is_spent and not state.at_reserve:
+            # The one write that is left is for the way back, and `auto` relieves the fuse too.
+            wanted = Order()
         if wanted != present and wanted.mode is not AUTO and not is_relief:
             is_too_soon = state.writes.is_dwelling(now) and state.run_until is None
             may_stand = present.mode in self.usable_modes and present.mode is not DISCHARGE
