@@ -241,9 +241,13 @@ async def test_a_target_is_reached_by_its_time_in_the_cheap_hours(house, site):
     site.battery.level = 20
     await site.set_up()
     await site.add("battery", advanced={"target": 70, "target_at": "05:00"})
+    await house.until(at("02:00", 1))
+    assert site.battery.level <= 20
+    await house.until(at("04:00", 1))
+    # The level is read in whole percent, so the last one may be topped up later.
+    assert site.battery.level >= 69
     await house.until(at("05:00", 1))
-    assert 69.5 <= site.battery.level <= 85
-    assert all("02:00" <= moment < "04:00" for moment, mode in site.modes if mode == "charge")
+    assert 69.5 <= site.battery.level <= 72
 
 
 @pytest.mark.parametrize(("modes", "selling", "sells"), [({}, True, True), ({}, False, False), (NO_MORE, True, False)])
