@@ -34,6 +34,8 @@ WORTH_A_MOVE = 0.06
 """The share of the mean price that a run must save to be moved."""
 WORTH_A_CHANGE_KWH = 0.005
 """A battery changes its mode only to save the mean price of this much energy."""
+WORTH_A_GUARDED_CHANGE_KWH = 0.08
+"""The same under an import limit, where the day's writes are also needed for the guard's cuts."""
 BOOST_IS_SETTLED = 3 * HOUR
 
 
@@ -168,13 +170,14 @@ class Admission:
             if each.panels and each.panels.battery == key
         ]
         cars = [each.job.name for each in self.jobs if self.demands[each.owner].is_car]
+        change_kwh = WORTH_A_CHANGE_KWH if self._home.most_import_kw is None else WORTH_A_GUARDED_CHANGE_KWH
         return replace(
             battery,
             name=_unused(battery.name[:150], self.batteries.values()),
             end_value_per_kwh=self._leftover_value(battery),
             hybrid=hybrids[0] if hybrids else None,
             spares=tuple(cars) if self.demands[key].spares_cars else (),
-            changes=replace(battery.changes, cost=WORTH_A_CHANGE_KWH * self.mean_price),
+            changes=replace(battery.changes, cost=change_kwh * self.mean_price),
         )
 
     def _leftover_value(self, battery: Battery) -> float:
