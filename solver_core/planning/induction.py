@@ -12,6 +12,8 @@ import numpy as np
 from .arrays import Floats, Ints
 from .task import Task
 
+TOO_FAR = np.array([np.inf])
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -29,9 +31,12 @@ class Induction:
         self._progress = np.arange(len(final))
         self._off = {window.stop: final}
         self._on = {window.stop: final}
+        self._going_on: dict[int, Floats] = {}
+        """The cost to go of being on in a slot, and free to pause after it."""
         for slot in reversed(window):
+            self._going_on[slot] = self._options(slot, self._on[slot + 1]).min(axis=0)
             self._off[slot] = np.minimum(self._off[slot + 1], self._run_values(slot, self._run_end(slot))[0])
-            self._on[slot] = np.minimum(self._paused(slot), self._options(slot, self._on[slot + 1]).min(axis=0))
+            self._on[slot] = np.minimum(self._paused(slot), self._going_on[slot])
 
     def path(self, *, at_once: bool = False) -> list[tuple[int, int, int]] | None:
         """Return the slot, the progress before it and the choice for each slot that is on; None if there is no way."""
@@ -70,12 +75,12 @@ class Induction:
         """Return the cost to go from each slot of an unbroken run, and from its end."""
         if end > self._window.stop:
             return [np.full(len(self._progress), np.inf)]
-        values = [self._on[end]]
-        for slot in reversed(range(start, end)):
+        values = [self._on[end], self._going_on[end - 1]]
+        for slot in reversed(range(start, end - 1)):
             values.append(self._options(slot, values[-1]).min(axis=0))
         return values[::-1]
 
     def _options(self, slot: int, following: Floats) -> Floats:
         choices = self._choices(slot)
-        reached = np.minimum(choices.advance[:, np.newaxis] + self._progress, len(following))
-        return np.asarray(choices.cost + np.append(following, np.inf)[reached])
+        reached = choices.advance[:, np.newaxis] + self._progress
+        return np.asarray(choices.cost + np.concatenate((following, TOO_FAR)).take(reached, mode="clip"))

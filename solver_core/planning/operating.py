@@ -142,11 +142,10 @@ class _Operator:
         part = self._site.part(own)
         to_go = self._to_go(self._values[slot + 1], slot + 1, after_kwh[..., 0].sum(axis=0))
         later = self._own_costs(powers_kw, after_kwh, own)[..., 0] + to_go
-        foreseen = part.burden(grid_kw[:, 0], self._fleet.peak_kw)[:, 0]
         if not self._problem.scenario.doubt_kw:
-            return np.asarray(foreseen + later[:, 0])
-        bills = part.unlimited().burden(grid_kw, 0.0)[..., 0]
-        return np.asarray(foreseen - bills[:, 0] + (bills + later)[:, 1:].sum(axis=1) / len(FLICKERS))
+            return np.asarray(part.burden(grid_kw, self._fleet.peak_kw)[:, 0, 0] + later[:, 0])
+        bills = part.burden_in_doubt(grid_kw[:, :1], grid_kw[:, 1:], self._fleet.peak_kw)[..., 0]
+        return np.asarray((bills + later[:, 1:]).sum(axis=1) / len(FLICKERS))
 
     @cached_property
     def _grid_kwh(self) -> Floats:
@@ -178,16 +177,17 @@ class _Operator:
         fleet, site, doubt_kw = self._fleet, self._site, self._problem.scenario.doubt_kw
         levels_kwh, whole = self._grid_kwh[..., :-1], slice(None)
         powers_kw, after_kwh, grid_kw = fleet.run(levels_kwh, whole)
-        costs, shape = site.burden(grid_kw, fleet.peak_kw), (len(grid_kw), 1, 1, *grid_kw.shape[1:])
+        foreseen_kw = grid_kw[:, np.newaxis, np.newaxis]
         if doubt_kw:
-            # Limits are weighed on the forecast alone. On another day, the guard keeps them.
-            free, misses = site.unlimited(), np.add.outer(MISSES, FLICKERS)
-            costs = np.tile(costs - free.burden(grid_kw, 0.0), (1, misses.size, 1))
+            misses = np.add.outer(MISSES, FLICKERS)
             more_kw = np.asarray(np.outer(misses, doubt_kw), float).repeat(len(OFFSETS), axis=0)
             powers_kw, after_kwh, grid_kw = fleet.run(np.tile(levels_kwh, (1, misses.size, 1)), whole, more_kw)
-            costs, shape = costs + free.burden(grid_kw, 0.0), (shape[0], *misses.shape, *shape[3:])
-        costs += self._own_costs(powers_kw, after_kwh, whole) + self._reluctance[:, np.newaxis]
-        return costs.reshape(shape).mean(axis=2), after_kwh.sum(axis=0).reshape(shape)
+            other_kw = grid_kw.reshape(len(grid_kw), *misses.shape, len(OFFSETS), site.slots)
+            costs = site.burden_in_doubt(foreseen_kw, other_kw, fleet.peak_kw)
+        else:
+            costs = site.burden(foreseen_kw, fleet.peak_kw)
+        costs += (self._own_costs(powers_kw, after_kwh, whole) + self._reluctance[:, np.newaxis]).reshape(costs.shape)
+        return costs.mean(axis=2), after_kwh.sum(axis=0).reshape(costs.shape)
 
     def _reluctance_of(self, modes: Ints) -> Floats:
         # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.

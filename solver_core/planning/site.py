@@ -69,12 +69,6 @@ class Site:
         site.exempt_kw = np.maximum(self.exempt_kw, grid_kw - self.peak_kw(grid_kw))
         return site
 
-    def unlimited(self) -> "Site":
-        """Return the site without its limits and its peak charge."""
-        site = copy(self)
-        site.import_limit_kw, site.export_limit_kw, site.peak_price = np.inf, np.inf, 0.0
-        return site
-
     def energy_cost(self, grid_kw: Floats) -> Floats:
         """Return each slot's bill, without the peak charge."""
         price: Floats = np.where(grid_kw > 0, self.import_price, self.export_price)
@@ -91,7 +85,20 @@ class Site:
 
     def burden(self, grid_kw: Floats, peak_kw: float) -> Floats:
         """Weigh each slot alone, after the best curtailment, as if each kW above `peak_kw` set a new peak."""
+        if not self.curtailable_kw.any():
+            return self._weigh(grid_kw, peak_kw)
         return np.asarray(self._weigh(self._curtailed(grid_kw, peak_kw), peak_kw).min(axis=0))
+
+    def burden_in_doubt(self, foreseen_kw: Floats, other_kw: Floats, peak_kw: float) -> Floats:
+        """Weigh the bill of flows that may come, with the limits and the peak charge of the one that is foreseen.
+
+        On any other day, it is the guard that keeps those.
+        """
+        if not self.peak_price and min(self.import_limit_kw, self.export_limit_kw) == np.inf:
+            return self.burden(other_kw, peak_kw)
+        free = copy(self)
+        free.import_limit_kw, free.export_limit_kw, free.peak_price = np.inf, np.inf, 0.0
+        return self.burden(foreseen_kw, peak_kw) - free.burden(foreseen_kw, 0.0) + free.burden(other_kw, 0.0)
 
     def best_curtailment(self, grid_kw: Floats) -> Floats:
         """Return the curtailment that serves each slot best without raising the peak."""
