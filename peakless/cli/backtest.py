@@ -11,6 +11,7 @@ import typer
 from solver_core.model import HOUR, Span
 from solver_core.model.clock import DAY
 from solver_core.simulation import History, HistoryError, missing
+from solver_core.simulation.times import zone_named
 
 from ..backtest import run_backtest
 from ..files import FileError, on_calendar, read_home_history, read_price_history
@@ -103,9 +104,9 @@ def backtest(
 
 def _zone(option: str, name: str | None) -> ZoneInfo | None:
     try:
-        return None if name is None else ZoneInfo(name.strip())
-    except (LookupError, OSError, ValueError):
-        refuse(f'{option}: "{name}" is not a time zone such as Europe/Berlin')
+        return None if name is None else zone_named(name)
+    except ValueError as error:
+        refuse(f"{option}: {error}")
 
 
 def _gaps(history: History, period: Span) -> Iterator[str]:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 
 from ..forecasting.prices import PriceBook, SlotPrice
-from ..model import HOUR, Method, Series
+from ..model import MINUTE, Method, Series
 from ..model.clock import SLOT
 from ..planning import DEFAULT_TIME_LIMIT
 from .billing import NetworkCharge, billed_series
 from .capacity import CapacityTariff
 from .moment import Moment
+
+BILLING_MINUTES = (15, 30, 60)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +53,7 @@ class Household:
     time_limit: float = DEFAULT_TIME_LIMIT
 
     def __post_init__(self) -> None:
-        if self.billing_interval not in (SLOT, 2 * SLOT, HOUR):
+        if self.billing_interval not in [minutes * MINUTE for minutes in BILLING_MINUTES]:
             raise ValueError(f"The billing interval must be 15, 30 or 60 minutes, not {self.billing_interval}")
 
     @property

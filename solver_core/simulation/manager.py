@@ -17,8 +17,8 @@ class Manager:
     def __init__(self, part: Part, house: House) -> None:
         self._setup, self._house, self._knowledge = part.setup, house, Knowledge(part)
         self._states: dict[str, State] = {key: twin.appliance.initial() for key, twin in house.twins.items()}
-        past = House(part.before, is_managed=False).used
-        self._states |= {key: twin.having_seen(past[key].coming) for key, twin in house.used.items()}
+        for (key, twin), requests in zip(house.used.items(), part.before.requests, strict=True):
+            self._states[key] = twin.having_seen(requests)
         self._claims: dict[str, Claim] = {}
         self._connection = ConnectionState()
         self._outlook: Outlook | None = None

@@ -66,3 +66,8 @@ class Part:
     def stays(self) -> list[Request]:
         """The car's times at home."""
         return list(stays(self.setup.car, self.span, self.setup.zone)) if self.setup.car else []
+
+    @property
+    def requests(self) -> list[list[Request]]:
+        """What each appliance is asked for and, last, the car."""
+        return [*self.loads, self.stays] if self.setup.car else self.loads

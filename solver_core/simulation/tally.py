@@ -40,7 +40,7 @@ class Tally:
             costs=tuple(costs.tolist()),
             import_kwh=float(kwh.clip(min=0).sum()),
             export_kwh=float(-kwh.clip(max=0).sum()) + 0.0,
-            deadlines=sum(each.can_be_met for requests in (*part.loads, part.stays) for each in requests),
+            deadlines=sum(each.can_be_met for requests in part.requests for each in requests),
             missed_deadlines=missed,
         )
 

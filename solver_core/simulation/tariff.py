@@ -4,13 +4,13 @@ from datetime import time
 
 from ..control import Household
 from ..control.billing import NetworkCharge
+from ..control.household import BILLING_MINUTES
 from ..model import MINUTE
 from ..model.fields import Fields
 from .times import read_clock, read_weekdays
 
 MAX_NETWORK_CHARGES = 50
 MONTHS = range(1, 13)
-BILLING_MINUTES = (15, 30, 60)
 KEYS = (
     *("multiplier", "fee_per_kwh", "network_charges", "tax_per_kwh", "vat", "billing_minutes"),
     *("feed_in_per_kwh", "feed_in_follows_price", "feed_in_multiplier", "net_metering"),

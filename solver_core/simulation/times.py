@@ -8,13 +8,21 @@ from ..model.fields import Fields, quote, suggest
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
+def zone_named(name: str) -> ZoneInfo:
+    """Return the time zone that a person has named, or raise a ValueError that says what is wanted."""
+    try:
+        return ZoneInfo(name.strip())
+    except (LookupError, OSError, ValueError):
+        raise ValueError(f"{quote(name.strip())} is not a time zone such as Europe/Berlin") from None
+
+
 def read_zone(fields: Fields, key: str) -> ZoneInfo:
     """Read the name of a time zone."""
-    name = fields.text(key).strip()
+    name = fields.text(key)
     try:
-        return ZoneInfo(name)
-    except (LookupError, OSError, ValueError):
-        raise fields.error(key, f"{quote(name)} is not a time zone such as Europe/Berlin") from None
+        return zone_named(name)
+    except ValueError as error:
+        raise fields.error(key, str(error)) from None
 
 
 def read_clock(fields: Fields, key: str, default: time | None = None) -> time:

@@ -58,7 +58,7 @@ class Used(Twin):
     """A device that people ask things of."""
 
     def __init__(self, requests: Iterable[Request]) -> None:
-        self.coming = deque(requests)
+        self._coming = deque(requests)
         self.request: Request | None = None
         self.missed = 0
         """The deadlines that could have been met, and were not."""
@@ -67,8 +67,8 @@ class Used(Twin):
 
     def begin(self, now: datetime, *, is_managed: bool) -> None:
         """Take up the request that is due."""
-        if self.request is None and self.coming and self.coming[0].span.start <= now:
-            self.request = self.coming.popleft()
+        if self.request is None and self._coming and self._coming[0].span.start <= now:
+            self.request = self._coming.popleft()
             self.owed_kwh += self.request.kwh
             self._asked(self.request, is_managed=is_managed)
 
