@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import count
+from itertools import count, islice, zip_longest
 from math import ceil
 from statistics import fmean
 
@@ -25,17 +25,13 @@ from ..model import (
     Target,
 )
 from ..model.clock import DAY, SLOT, slot_start
-from .foreseeing import doubt_kw, expected_kw, sunny_refill
+from .foreseeing import doubt_kw, placed_kw, sunny_refill
 from .household import Household
 from .schedule import Booking, Boost, Curtailing, Demand, Expected, Schedule
 
 SHORTEST_HORIZON = 36 * HOUR
 WORTH_A_MOVE = 0.06
 """The share of the mean price that a run must save to be moved."""
-WORTH_A_CHANGE_KWH = 0.005
-"""A battery changes its mode only to save the mean price of this much energy."""
-WORTH_A_GUARDED_CHANGE_KWH = 0.08
-"""The same under an import limit, where the day's writes are also needed for the guard's cuts."""
 BOOST_IS_SETTLED = 3 * HOUR
 
 
@@ -70,6 +66,7 @@ class Admission:
         self._rest_kw = base_kw
         self._base_kw = self._total([base_kw, *(each.sleeping_kw for each in demands.values())])
         self.pv_kw = {key: self._passing(key) for key, demand in demands.items() if demand.panels}
+        self._sun_kw = self._total(self.pv_kw.values())
         for expected in (each for demand in demands.values() for each in demand.expected):
             self._base_kw = self._total([self._base_kw, self._expected(expected)])
         self.boosts = {key: self._boost_at(each.boost, before[key]) for key, each in demands.items() if each.boost}
@@ -93,8 +90,8 @@ class Admission:
             import_price=import_price,
             export_price=self.export_price,
             base_load_kw=self._base_kw,
-            pv_kw=self._total(self.pv_kw.values()),
-            doubt_kw=doubt_kw(self._rest_kw, self._total(self.pv_kw.values())) if self.batteries else (),
+            pv_kw=self._sun_kw,
+            doubt_kw=doubt_kw(self._rest_kw, self._sun_kw) if self.batteries else (),
             export_curtailment=self._curtailment(),
             import_limit_kw=home.most_import_kw,
             export_limit_kw=home.export_limit_kw,
@@ -104,8 +101,8 @@ class Admission:
         )
 
     def _total(self, parts: Iterable[Series]) -> Series:
-        parts = list(parts)
-        return tuple(sum(each[slot] for each in parts if slot < len(each)) + 0.0 for slot in range(self.horizon.slots))
+        by_slot = zip_longest([0.0] * self.horizon.slots, *parts, fillvalue=0.0)
+        return tuple(map(sum, islice(by_slot, self.horizon.slots)))
 
     def _passing(self, key: str) -> Series:
         """Return an inverter's PV. What is over its limit is lost, unless it has a battery to take it."""
@@ -115,15 +112,15 @@ class Admission:
         return self._total([panels.pv_kw if has_battery else tuple(min(kw, panels.limit_kw) for kw in panels.pv_kw)])
 
     def _expected(self, expected: Expected) -> Series:
-        net_kw = tuple(base - pv for base, pv in zip(self._base_kw, self._total(self.pv_kw.values()), strict=True))
+        net_kw = tuple(base - pv for base, pv in zip(self._base_kw, self._sun_kw, strict=True))
         prices = [each.price for each in self.prices], self.export_price
-        return expected_kw(expected, self._home, self.horizon, net_kw, prices)
+        return placed_kw(expected, self._home, self.horizon, net_kw, prices)
 
     def _curtailment(self) -> ExportCurtailment | None:
         steered = [
             key for key, each in self.demands.items() if each.panels and each.panels.curtailing is Curtailing.GRADUALLY
         ]
-        limit_kw, all_kw = self._home.export_limit_kw, self._total(self.pv_kw.values())
+        limit_kw, all_kw = self._home.export_limit_kw, self._sun_kw
         if not steered:
             return None if limit_kw is None or not self.pv_kw else ExportCurtailment(all_kw, limit_kw)
         most_kw = self._total(self.pv_kw[key] for key in steered)
@@ -153,10 +150,10 @@ class Admission:
         now = self.horizon.now
         if before and before.boost_at and now < before.boost_at <= now + BOOST_IS_SETTLED:
             return before.boost_at
-        pv_kw, window = self._total(self.pv_kw.values()), self.horizon.window(boost.within.start, boost.within.end)
+        window = self.horizon.window(boost.within.start, boost.within.end)
         prices = [
             sell if pv - base > 2 else buy.price
-            for buy, sell, pv, base in zip(self.prices, self.export_price, pv_kw, self._base_kw, strict=True)
+            for buy, sell, pv, base in zip(self.prices, self.export_price, self._sun_kw, self._base_kw, strict=True)
         ]
         ends = range(window.stop, window.start + boost.slots - 1, -1)
         cheapest = min(ends, key=lambda end: round(sum(prices[end - boost.slots : end]), 6), default=None)
@@ -170,14 +167,13 @@ class Admission:
             if each.panels and each.panels.battery == key
         ]
         cars = [each.job.name for each in self.jobs if self.demands[each.owner].is_car]
-        change_kwh = WORTH_A_CHANGE_KWH if self._home.most_import_kw is None else WORTH_A_GUARDED_CHANGE_KWH
         return replace(
             battery,
             name=_unused(battery.name[:150], self.batteries.values()),
             end_value_per_kwh=self._leftover_value(battery),
             hybrid=hybrids[0] if hybrids else None,
             spares=tuple(cars) if self.demands[key].spares_cars else (),
-            changes=replace(battery.changes, cost=change_kwh * self.mean_price),
+            changes=replace(battery.changes, cost=self.demands[key].worth_a_change_kwh * self.mean_price),
         )
 
     def _leftover_value(self, battery: Battery) -> float:
@@ -192,7 +188,7 @@ class Admission:
             fmean(prices) * battery.discharge_efficiency - battery.wear_per_kwh
             for prices in (buy, self.export_price[-len(buy) :])
         )
-        spare_kw = tuple(pv - kw for pv, kw in zip(self._total(self.pv_kw.values()), self._rest_kw, strict=False))
+        spare_kw = tuple(pv - kw for pv, kw in zip(self._sun_kw, self._rest_kw, strict=False))
         last_day = spare_kw[-len(buy) :], self.export_price[-len(buy) :]
         refill = sunny_refill(battery.capacity_kwh, *last_day, buy[len(buy) // 20]) / battery.charge_efficiency
         can_sell = not battery.modes or BatteryMode.DISCHARGE in battery.modes

@@ -169,7 +169,11 @@ class HomeBattery(Appliance[BatteryState]):
             fixed_power=not self.sets_power,
             changes=changes,
         )
-        return Demand(battery=battery, spares_cars=self.spares_cars and NO_DISCHARGE in modes)
+        return Demand(
+            battery=battery,
+            worth_a_change_kwh=state.writes.worth_kwh(self.daily_writes, moment),
+            spares_cars=self.spares_cars and NO_DISCHARGE in modes,
+        )
 
     @property
     def _wears_while_held(self) -> bool:

@@ -8,6 +8,8 @@ from .moment import Moment
 
 DWELL = 5 * MINUTE
 """An order stands at least this long, unless the next one is always allowed."""
+WORTH_A_WRITE_KWH = (0.005, 0.3)
+"""A write has to save the mean price of this much energy: up to half of the day's budget, and at its end."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,11 @@ class Writes:
     def left(self, budget: int, moment: Moment) -> int:
         """Return how many are left for today, with one kept for the way back."""
         return max(budget - 1 - self.today(moment), 0)
+
+    def worth_kwh(self, budget: int, moment: Moment) -> float:
+        """Return what the next one has to save. That rises, so that the last are left for the guard and for peaks."""
+        plenty, scarce = WORTH_A_WRITE_KWH
+        return float(plenty * (scarce / plenty) ** min(max(2 * self.today(moment) / budget - 1, 0), 1))
 
     def is_dwelling(self, now: datetime) -> bool:
         """Tell whether the last one is too recent for another."""

@@ -1,12 +1,17 @@
 """What a battery's plan must allow for beyond the forecasts: energy that is only expected, and their errors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import time, tzinfo
+from math import inf
+from statistics import fmean
 
-from ..model import HOUR, Horizon, Series
-from ..model.clock import SLOT
+from ..model import HOUR, Horizon, Series, Span
+from ..model.clock import SLOT, next_at
 from .household import Household
 from .schedule import Expected
 
+LEAST_EXPECTED_KWH = 0.01
+"""Less than this is not worth placing."""
 COUNTED_ON = 0.6
 """The share of expected energy that is planned for. Too much wastes sun, and too little only costs a cheap night."""
 A_NIGHT = 12 * HOUR
@@ -20,7 +25,19 @@ SUN_DOUBT = 0.2
 """A forecast's standard error over a day, as a share of it."""
 
 
-def expected_kw(
+def deferred(load_kw: Series, horizon: Horizon, finish_by: time, zone: tzinfo) -> Iterator[Expected]:
+    """Turn the load of requests that start at once into energy that waits, from their mean time to each deadline."""
+    start = horizon.start
+    while start < horizon.end:
+        deadline = next_at(finish_by, start, zone)
+        slots = horizon.window(start, deadline)
+        due_kw = load_kw[slots.start : slots.stop]
+        if (kwh := sum(due_kw) * (SLOT / HOUR)) >= LEAST_EXPECTED_KWH:
+            yield Expected(Span(horizon.edge(int(fmean(slots, weights=due_kw))), deadline), kwh, most_kw=inf)
+        start = deadline
+
+
+def placed_kw(
     expected: Expected, home: Household, horizon: Horizon, net_kw: Series, prices: tuple[Sequence[float], Series]
 ) -> Series:
     """Put expected energy where it would be cheapest. `net_kw` is the load less the sun, and prices are both ways."""

@@ -11,6 +11,7 @@ from ..forecasting.profiles import MARGIN
 from ..model import HOUR, MINUTE, Horizon, Uninterruptible
 from ..model.clock import SLOT, next_at, slot_start
 from .appliance import Notice, Status, Step, View
+from .foreseeing import deferred
 from .learner import Learner
 from .moment import FROZEN, Mode, Moment, Reading, Refusal, RefusedError
 from .programme_state import ASKED, UNDER_WAY, ProgrammeState, Recorded, Run
@@ -90,8 +91,14 @@ class Programme(Learner[ProgrammeState]):
             )
         sleeping_kw = expected_load(state.starts, profile_kw, horizon, moment.zone)
         if state.phase in UNDER_WAY:
-            return self._under_way(state, state.run.started_at or horizon.now, horizon, sleeping_kw)
-        return Demand(sleeping_kw=sleeping_kw)
+            demand = self._under_way(state, state.run.started_at or horizon.now, horizon, sleeping_kw)
+        else:
+            demand = Demand(sleeping_kw=sleeping_kw)
+        if not self._may_hold(state) and not (self.has_start_action and state.in_charge):
+            return demand
+        # Its next request will wait for a cheap time too, and not start at once as (3.19) has it.
+        expected = deferred(sleeping_kw, horizon, self.finish_by, moment.zone)
+        return replace(demand, sleeping_kw=(), expected=tuple(expected))
 
     def requested(self, state: ProgrammeState, deadline: datetime | None, moment: Moment) -> ProgrammeState:
         """Ask for a run that ends by a deadline; by default the next finish-by time. Asking again moves it."""

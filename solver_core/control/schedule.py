@@ -67,6 +67,8 @@ class Demand:
     is_car: bool = False
     boost: Boost | None = None
     battery: Battery | None = None
+    worth_a_change_kwh: float = 0.0
+    """Its battery changes its mode only to save the mean price of this much energy."""
     spares_cars: bool = False
     panels: Panels | None = None
     expected: tuple[Expected, ...] = ()

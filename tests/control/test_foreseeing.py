@@ -1,7 +1,8 @@
-"""The car's next stay, and the forecasts' errors: what a battery's plan allows for."""
+"""The next stay or request, and the forecasts' errors: what a battery's plan allows for."""
 
 from dataclasses import replace
-from datetime import UTC, time
+from datetime import UTC, datetime, time
+from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given
@@ -9,9 +10,9 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method, Scenario, plan
-from solver_core.control import Car, Household, Moment, Reading, replan
+from solver_core.control import Car, Household, Moment, Programme, Reading, replan
 from solver_core.control.capacity import CapacityTariff
-from solver_core.control.foreseeing import COUNTED_ON, expected_kw, sunny_refill
+from solver_core.control.foreseeing import COUNTED_ON, LEAST_EXPECTED_KWH, deferred, placed_kw, sunny_refill
 from solver_core.control.schedule import Expected
 from solver_core.forecasting.stays import Stay, expected_stays, remembered
 from solver_core.model import HOUR, MINUTE, Horizon, Span
@@ -22,6 +23,7 @@ from .rig import MIDNIGHT, book_of
 MONDAY = MIDNIGHT
 WORKING_DAYS = tuple(Stay(MONDAY - back * DAY + 18 * HOUR, 10.0) for back in (14, 13, 12, 11, 10, 7, 6, 5, 4, 3))
 CAR = Car(name="Car", power_kw=11, target=20, departures=(time(7),) * 7, knows_plug=True, has_meter=True)
+CHEAP_NIGHT = [0.3, 0.1, 0.1, 0.1, *[0.3] * 20]
 HORIZON = Horizon(MIDNIGHT, 15, 96, MIDNIGHT)
 
 
@@ -60,11 +62,43 @@ def test_a_stay_is_remembered_with_what_the_charger_gave():
 
 
 def test_the_plan_allows_for_the_next_stay_but_books_nothing():
-    away, prices = replace(CAR.initial(), stays=WORKING_DAYS), book_of([0.3, 0.1, 0.1, 0.1, *[0.3] * 20])
+    away, prices = replace(CAR.initial(), stays=WORKING_DAYS), book_of(CHEAP_NIGHT)
     outlook = replan(Household(method=Method.FAST), {"car": (CAR, away)}, prices, Moment(MONDAY, UTC))
     load_kw = outlook.scenario.base_load_kw
     assert [sum(load_kw), sum(load_kw[25 * 4 : 28 * 4])] == approx([4 * 10 * COUNTED_ON] * 2)
     assert not outlook.schedules["car"].bookings
+
+
+@pytest.mark.parametrize(
+    ("settings", "in_charge", "hours"),
+    [
+        ({"has_start_action": True}, True, (25, 28)),
+        ({"has_switch": True, "holds": True}, True, (25, 28)),
+        ({"has_switch": True, "holds": True}, False, (19, 22)),
+        ({"has_switch": True}, True, (19, 22)),
+    ],
+)
+def test_a_programme_is_expected_in_the_cheap_hours_if_it_can_be_made_to_wait(settings, in_charge, hours):
+    dryer = Programme(name="Dryer", power_kw=2, duration=HOUR, finish_by=time(7), **settings)
+    evenings = tuple(MONDAY - back * DAY + 20 * HOUR for back in range(28, 0, -1))
+    idle, prices = replace(dryer.initial(), starts=evenings, in_charge=in_charge), book_of(CHEAP_NIGHT)
+    outlook = replan(Household(method=Method.FAST), {"dryer": (dryer, idle)}, prices, Moment(MONDAY + 8 * HOUR, UTC))
+    load_kw = (0.0,) * 8 * 4 + outlook.scenario.base_load_kw
+    assert sum(load_kw[hours[0] * 4 : hours[1] * 4]) / 4 > max(1, 0.9 * sum(load_kw[: 31 * 4]) / 4)
+    assert not outlook.schedules["dryer"].bookings
+
+
+@given(
+    load_kw=st.lists(st.sampled_from([0, 0, 0.001, 0.5, 2]), min_size=192, max_size=192),
+    finish_by=st.builds(time, st.integers(0, 23), st.sampled_from([0, 15, 30, 45])),
+    start=st.sampled_from([MIDNIGHT, datetime(2027, 3, 27, 5, tzinfo=UTC), datetime(2027, 10, 30, 5, tzinfo=UTC)]),
+)
+def test_deferring_keeps_the_energy_and_gives_each_deadline_its_own_span(load_kw, finish_by, start):
+    found = list(deferred(load_kw, Horizon(start, 15, 192, start), finish_by, ZoneInfo("Europe/Berlin")))
+    assert sum(each.kwh for each in found) == approx(sum(load_kw) / 4, abs=3 * LEAST_EXPECTED_KWH)
+    edges = [start, *(edge for each in found for edge in (each.within.start, each.within.end))]
+    assert edges == sorted(edges)
+    assert all(each.within.start < each.within.end for each in found)
 
 
 @given(
@@ -74,9 +108,7 @@ def test_the_plan_allows_for_the_next_stay_but_books_nothing():
 )
 def test_expected_energy_never_reaches_a_limit_or_raises_a_charged_peak(net_kw, kwh, home):
     prices = [0.1 + slot / 1000 for slot in range(96)], (0.05,) * 96
-    power_kw = expected_kw(
-        Expected(Span(MIDNIGHT + HOUR, MIDNIGHT + 13 * HOUR), kwh, 11), home, HORIZON, net_kw, prices
-    )
+    power_kw = placed_kw(Expected(Span(MIDNIGHT + HOUR, MIDNIGHT + 13 * HOUR), kwh, 11), home, HORIZON, net_kw, prices)
     assert max(map(sum, zip(net_kw, power_kw, strict=True))) <= (home.import_limit_kw or max(net_kw))
     assert sum(power_kw[4:52]) == sum(power_kw) <= 4 * kwh + 1e-9
 

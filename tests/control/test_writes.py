@@ -1,0 +1,51 @@
+"""A battery's daily budget of writes."""
+
+from dataclasses import replace
+from datetime import UTC
+from itertools import pairwise
+from random import Random
+
+import pytest
+
+from solver_core.control import Moment, Schedule
+from solver_core.control.budget import WORTH_A_WRITE_KWH, Writes
+from solver_core.control.claim import HELP, Allowance
+from solver_core.control.schedule import Booking
+from solver_core.model import MINUTE, BatteryMode, Span
+from solver_core.model.clock import DAY, SLOT
+from solver_core.simulation.setup import BatterySetup
+from solver_core.simulation.twins import Storage
+
+from .rig import MIDNIGHT
+
+
+def test_a_write_has_to_save_more_once_half_of_the_budget_is_spent():
+    today, tomorrow = Moment(MIDNIGHT, UTC), Moment(MIDNIGHT + DAY, UTC)
+    days = [Writes(day=MIDNIGHT.date(), count=count) for count in range(30)]
+    worth = [each.worth_kwh(18, today) for each in days]
+    assert worth[:10] == [WORTH_A_WRITE_KWH[0]] * 10
+    assert all(less < more for less, more in pairwise(worth[9:19]))
+    assert worth[18:] == pytest.approx([WORTH_A_WRITE_KWH[1]] * 12)
+    assert days[-1].worth_kwh(18, tomorrow) == worth[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_plan_and_no_cuts_take_an_obedient_inverter_beyond_its_budget(seed):
+    luck, budget = Random(seed), 3 + seed
+    inverter = Storage("Battery", BatterySetup(capacity_kwh=100, power_kw=5), MINUTE)
+    inverter.appliance = battery = replace(inverter.appliance, daily_writes=budget)
+    state, cap_kw = battery.initial(), None
+    for minute in range(12 * 60):
+        now = MIDNIGHT + minute * MINUTE
+        if minute % 15 == 0:
+            mode = luck.choice([BatteryMode.CHARGE, BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE])
+            booking = Booking(span=Span(now, now + SLOT), kwh=1, cost=0, estimated=False, mode=mode, end_kwh=100)
+            state = replace(state, schedule=Schedule(bookings=(booking,), fresh_until=now + SLOT, power_kw=5))
+        if luck.random() < 0.2:
+            cap_kw = luck.choice([None, 4, 3, 2, 1, 0, HELP])
+        inverter.answer(1.0)
+        moment = Moment(now, UTC, allowance=Allowance(cap_kw=cap_kw, grid_kw=1.0 + inverter.drawn_kw))
+        state = inverter.obey(battery.step(state, inverter.reading(now), moment), moment)
+        inverter.run()
+    assert budget - 1 <= state.writes.count <= budget
+    assert state.link.order.mode is BatteryMode.AUTO
