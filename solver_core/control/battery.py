@@ -11,7 +11,7 @@ from .admission import SHORTEST_HORIZON
 from .appliance import Appliance, Status, Step, Trouble, View, first, notices_of
 from .battery_state import BatteryState
 from .claim import HELP, Claim, Kind
-from .inverter_link import Link, Order
+from .inverter_link import DOUBT, LONG_DOUBT, Link, Order
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
 from .read_back import read_back
 from .schedule import Demand
@@ -291,11 +291,16 @@ class HomeBattery(Appliance[BatteryState]):
                 wanted = present if wanted.mode is present.mode or (may_stand and not is_spent) else Order()
         if wanted != present:
             return link.sending(wanted, now, is_stored=True)
-        is_repeat = link.needs_repeat(now)
+        is_repeat = link.needs_repeat(now, self._doubt(state, moment))
         if not is_repeat and not link.needs_renewal(now, self.expiry):
             return link
         is_stored = self.renewal_is_stored or (is_repeat and (not self.expiry or present.mode is AUTO))
         return link.sending(Order() if is_stored and is_spent else present, now, is_stored=is_stored)
+
+    def _doubt(self, state: BatteryState, moment: Moment) -> timedelta:
+        """Return for how long an order has to look dropped. A fuse that needs the battery's help cannot wait."""
+        is_beyond_budget = state.link.order.mode is AUTO and state.writes.today(moment) >= self.daily_writes
+        return LONG_DOUBT if is_beyond_budget and moment.allowance.cap_kw != HELP else DOUBT
 
     def _serves(self, present: Order, wanted: Order, level: float) -> bool:
         """Tell whether an order is close enough to another. Its level matters only once the battery is there."""

@@ -9,6 +9,8 @@ from .start import Outcome
 
 DOUBT = 2 * MINUTE
 """An inverter that goes against its order for this long has dropped it."""
+LONG_DOUBT = 10 * MINUTE
+"""The same for a repeat beyond the day's budget. A meter that lags can fake the shorter doubt."""
 PROVEN = 5 * MINUTE
 """One that has kept to its order for this long has taken it."""
 HOPELESS_RETRY = 60 * MINUTE
@@ -66,7 +68,7 @@ class Link:
             self, doubted_since=doubted_since, obeyed_since=obeyed_since, tries=0 if is_proven else self.tries
         )
 
-    def needs_repeat(self, now: datetime) -> bool:
+    def needs_repeat(self, now: datetime, doubt: timedelta = DOUBT) -> bool:
         """Tell whether the order has failed or was dropped, and it is time for another try."""
         if self.outcome is None or self.sent_at is None:
             return False
@@ -74,7 +76,7 @@ class Link:
         if self.outcome is not Outcome.SENT:
             slow = SLOW_RETRY * (1 if self.outcome is Outcome.AWAY else 2 ** min(self.tries - QUICK_TRIES, 4))
             return since >= (RETRY if is_quick else min(slow, HOPELESS_RETRY))
-        is_dropped = self.doubted_since is not None and now - self.doubted_since >= DOUBT
+        is_dropped = self.doubted_since is not None and now - self.doubted_since >= doubt
         return is_dropped and (self.tries <= QUICK_TRIES or since >= HOPELESS_RETRY)
 
     def needs_renewal(self, now: datetime, expiry: timedelta) -> bool:

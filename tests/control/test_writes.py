@@ -7,9 +7,10 @@ from random import Random
 
 import pytest
 
-from solver_core.control import Moment, Schedule
+from solver_core.control import HomeBattery, Moment, Reading, Schedule
 from solver_core.control.budget import WORTH_A_WRITE_KWH, Writes
 from solver_core.control.claim import HELP, Allowance
+from solver_core.control.inverter_link import Link
 from solver_core.control.schedule import Booking
 from solver_core.model import MINUTE, BatteryMode, Span
 from solver_core.model.clock import DAY, SLOT
@@ -49,3 +50,16 @@ def test_no_plan_and_no_cuts_take_an_obedient_inverter_beyond_its_budget(seed):
         inverter.run()
     assert budget - 1 <= state.writes.count <= budget
     assert state.link.order.mode is BatteryMode.AUTO
+
+
+@pytest.mark.parametrize(("count", "cap_kw", "minutes"), [(17, None, 2), (18, None, 10), (18, HELP, 2)])
+def test_auto_is_repeated_beyond_the_budget_only_after_a_long_doubt_or_for_the_fuse(count, cap_kw, minutes):
+    battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=100, modes=tuple(BatteryMode))
+    just_told = Link(sent_at=MIDNIGHT, tries=1)
+    state = replace(battery.initial(), link=just_told, writes=Writes(day=MIDNIGHT.date(), count=count))
+    for minute in range(minutes + 1):
+        assert state.link.sent_at == MIDNIGHT
+        now = MIDNIGHT + minute * MINUTE
+        charging_from_the_grid = Moment(now, UTC, allowance=Allowance(cap_kw=cap_kw, grid_kw=3.0))
+        state = battery.step(state, Reading(power_kw=-2.0, power_at=now, level=50), charging_from_the_grid).state
+    assert (state.link.order.mode, state.link.sent_at) == (BatteryMode.AUTO, now)
