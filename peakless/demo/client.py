@@ -4,6 +4,8 @@ import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
 from http import HTTPStatus
+from math import inf
+from time import monotonic
 from typing import Any
 
 import aiohttp
@@ -20,6 +22,7 @@ class Client:
         self._session, self._instance = session, instance
         self._client_id = f"{instance.url}/"
         self._tokens: dict[str, str] = {}
+        self._renew_at = inf
 
     async def onboard(self, username: str, password: str) -> None:
         """Wait for a new instance, make its owner, and wait until it has started."""
@@ -35,6 +38,9 @@ class Client:
 
     async def call(self, method: str, path: str, body: object = None, *, may_renew: bool = True) -> Any:
         """Make a REST request, and return its JSON."""
+        if monotonic() >= self._renew_at:
+            # A token that has expired would show the user a "Login attempt failed".
+            await self.renew()
         headers = {"Authorization": f"Bearer {self._tokens['access_token']}"} if self._tokens else {}
         async with self._session.request(method, self._instance.url + path, json=body, headers=headers) as response:
             if response.status == HTTPStatus.UNAUTHORIZED and self._tokens and may_renew:
@@ -103,6 +109,7 @@ class Client:
         form = {**grant, "client_id": self._client_id}
         async with self._session.post(f"{self._instance.url}/auth/token", data=form, raise_for_status=True) as response:
             self._tokens |= await response.json()
+        self._renew_at = monotonic() + float(self._tokens["expires_in"]) / 2
 
     async def _wait_for(self, path: str, state: str | None = None) -> None:
         for _ in range(START_SECONDS * 4):
