@@ -4,6 +4,7 @@ import typer
 
 from .backtest import backtest
 from .demo import demo
+from .market import market
 from .plan import plan
 from .study import study
 
@@ -18,3 +19,4 @@ app.command()(plan)
 app.command()(study)
 app.command()(backtest)
 app.command()(demo)
+app.add_typer(market, name="market")

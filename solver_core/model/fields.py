@@ -64,9 +64,9 @@ def to_json(value: object) -> Any:
 class Fields:
     """One JSON object, and where in the scenario it stands. A null counts as left out."""
 
-    def __init__(self, data: object, path: str = "") -> None:
+    def __init__(self, data: object, path: str = "", *, name: str = "scenario") -> None:
         if not isinstance(data, Mapping):
-            raise ScenarioError(path or "scenario", f"must be an object, not {quote(data)}")
+            raise ScenarioError(path or name, f"must be an object, not {quote(data)}")
         self._data: Mapping[Any, object] = data
         self._prefix = f"{path}." if path else ""
 

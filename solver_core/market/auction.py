@@ -1,0 +1,157 @@
+"""The market clearing game (5.3.3), under a rule that ends it.
+
+Left free, sellers undercut each other and jump back for ever. Here an offer's price may only fall and its quantity
+only grow, and the rounds are counted.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+from typing import Generic
+
+from .amounts import K, Limits, apportion
+from .clearing import Order, clear
+from .ladder import Depth, Ladder, Offer
+
+MOST_ROUNDS = 100
+
+
+class Ending(StrEnum):
+    """Why an auction stopped."""
+
+    EQUILIBRIUM = "equilibrium"
+    """No seller would gain by any other offer."""
+    REST = "rest"
+    """Nobody moves, but some seller would gain by an offer that the rule forbids, or has not said."""
+    CUT_OFF = "cut_off"
+    """Offers were still moving when the rounds or the time ran out."""
+
+
+@dataclass(frozen=True)
+class Position:
+    """What a member expects of an interval: to draw so much, or to have something to sell, or neither."""
+
+    limits: Limits
+    demand_wh: int = 0
+    sells: bool = False
+
+    def __post_init__(self) -> None:
+        if self.sells and self.demand_wh:
+            raise ValueError("a member either buys or sells in one interval")
+
+
+@dataclass(frozen=True)
+class Move:
+    """A seller's answer to the book."""
+
+    offer: Offer | None
+    regret: float
+    """What it would gain by the best of all offers, against the one that it had."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """What every member may know of an auction."""
+
+    price: Decimal | None = None
+    """None if nothing was traded."""
+    supply_wh: int = 0
+    demand_wh: int = 0
+    """What was offered and wanted by those whose limit the price keeps."""
+    ending: Ending = Ending.EQUILIBRIUM
+    regret: float = 0.0
+    """The most that any seller could still gain."""
+    rounds: int = 0
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[K]):
+    """An auction's end."""
+
+    summary: Summary
+    offered_wh: Mapping[K, int] = field(default_factory=dict)
+    awarded_wh: Mapping[K, int] = field(default_factory=dict)
+
+
+def negligible(ladder: Ladder) -> float:
+    """Return the gain that is not worth a move: one step on one Wh."""
+    return float(ladder.step) / 1000
+
+
+class Auction(Generic[K]):
+    """Keeps the offers and the rule. Whoever runs it shows sellers the book of each round, and brings their moves."""
+
+    def __init__(self, positions: Mapping[K, Position], ladder: Ladder) -> None:
+        self._positions, self._ladder = positions, ladder
+        self.sellers = [key for key, position in positions.items() if position.sells]
+        self.rounds = 0
+        self.has_moved = True
+        """Whether an offer has changed since the last round began."""
+        self._version = 0
+        self._offers: dict[K, Offer] = {}
+        self._shown: dict[int, int] = {}
+        self._regrets: dict[K, tuple[int, float]] = {}
+        self._supply_wh, self._demand_wh = [0] * ladder.rungs, [0] * ladder.rungs
+        for position in positions.values():
+            if (rung := ladder.rung_within(position.limits.buy)) >= 0:
+                self._demand_wh[rung] += position.demand_wh
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether another round is called for."""
+        return self.has_moved and self.rounds < MOST_ROUNDS
+
+    def next_round(self) -> Depth:
+        """Begin a round, and return its book."""
+        self.rounds, self.has_moved = self.rounds + 1, False
+        self._shown[self.rounds] = self._version
+        return Depth(self._ladder, tuple(self._supply_wh), tuple(self._demand_wh))
+
+    def take(self, key: K, move: Move, round_seen: int) -> None:
+        """Take a seller's answer to a round, which may be an earlier one. Raise ValueError if it breaks the rule."""
+        before, offer = self._offers.get(key), move.offer
+        if offer != before:
+            self._check(key, before, offer)
+        self._regrets[key] = self._shown[round_seen], move.regret
+        if offer is None or offer == before:
+            return
+        if before:
+            self._supply_wh[before.rung] -= before.wh
+        self._supply_wh[offer.rung] += offer.wh
+        self._offers[key], self.has_moved, self._version = offer, True, self._version + 1
+
+    def _check(self, key: K, before: Offer | None, offer: Offer | None) -> None:
+        if offer is None or (before and (offer.rung > before.rung or offer.wh < before.wh)):
+            raise ValueError("an offer's price may only fall, and its quantity only grow")
+        if not 0 <= offer.rung < self._ladder.rungs or offer.wh <= 0:
+            raise ValueError("an offer needs a rung of the ladder, and some energy")
+        if self._ladder.price(offer.rung) < self._positions[key].limits.sell:
+            raise ValueError("an offer may not be below the seller's own limit")
+
+    def outcome(self) -> Outcome[K]:
+        """Clear the offers as they stand."""
+        offers = {key: self._offers[key] for key in self.sellers if key in self._offers}
+        orders = {key: Order(offer.rung, offer.wh) for key, offer in offers.items()}
+        cleared = clear(orders, map(Order, range(self._ladder.rungs), self._demand_wh), 0)
+        rung = int(cleared.price)
+        price, traded_wh = self._ladder.price(rung), int(sum(cleared.sold.values()))
+        cheaper = {key: offer.wh for key, offer in offers.items() if offer.rung < rung}
+        rationed = {key: offer.wh for key, offer in offers.items() if offer.rung == rung}
+        summary = Summary(
+            price=price if traded_wh else None,
+            supply_wh=sum(offer.wh for key, offer in offers.items() if self._positions[key].limits.sell <= price),
+            demand_wh=sum(self._demand_wh[rung:]),
+            ending=self._ending(),
+            regret=max((regret for _, regret in self._regrets.values()), default=0.0),
+            rounds=self.rounds,
+        )
+        awarded_wh = cheaper | apportion(traded_wh - sum(cheaper.values()), rationed)
+        return Outcome(summary, {key: offer.wh for key, offer in offers.items()}, awarded_wh)
+
+    def _ending(self) -> Ending:
+        if self.has_moved:
+            return Ending.CUT_OFF
+        answers = [self._regrets.get(key, (-1, 0.0)) for key in self.sellers]
+        is_content = all(seen == self._version and regret <= negligible(self._ladder) for seen, regret in answers)
+        return Ending.EQUILIBRIUM if is_content else Ending.REST

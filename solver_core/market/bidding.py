@@ -1,0 +1,56 @@
+"""A home's side of an auction (Algorithm 5.1, lines 3-7), and a whole auction among homes in one process."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .amounts import K, Limits
+from .auction import Auction, Move, Outcome, Position, Summary, negligible
+from .ladder import Depth, Ladder, Offer
+from .seller import Seller, best_response, next_move, profit_of
+
+
+@dataclass(frozen=True)
+class Stance:
+    """What a home brings to an interval. Only its `position` is told."""
+
+    limits: Limits
+    demand_wh: int = 0
+    seller: Seller | None = None
+
+    @classmethod
+    def of_balance(cls, limits: Limits, net_wh: int) -> "Stance":
+        """Return the stance of a home that draws so much or, if negative, has so much sun to spare."""
+        if net_wh >= 0:
+            return cls(limits, net_wh)
+        return cls(limits, seller=Seller(grid_price=float(limits.sell), spare_wh=-net_wh))
+
+    @property
+    def position(self) -> Position:
+        """What the auctioneer needs to know."""
+        return Position(self.limits, self.demand_wh, self.seller is not None)
+
+
+def move(seller: Seller, book: Depth, standing: Offer | None) -> Move:
+    """Answer a book that holds the seller's standing offer."""
+    others = book.without(standing)
+    now, best = profit_of(seller, others, standing), best_response(seller, others)
+    if best.profit - now <= negligible(book.ladder):
+        return Move(standing, max(best.profit - now, 0.0))
+    allowed = next_move(seller, others, standing)
+    return Move(allowed.offer if allowed.profit - now > negligible(book.ladder) else standing, best.profit - now)
+
+
+def trade(stances: Mapping[K, Stance], ladder: Ladder | None = None) -> Outcome[K]:
+    """Run an auction as the hub does, with every seller answering each round."""
+    if (ladder := ladder or Ladder.spanning([stance.limits for stance in stances.values()])) is None:
+        return Outcome(Summary())
+    auction = Auction({key: stance.position for key, stance in stances.items()}, ladder)
+    sellers = {key: stance.seller for key, stance in stances.items() if stance.seller}
+    offers: dict[K, Offer | None] = dict.fromkeys(sellers)
+    while auction.goes_on:
+        book = auction.next_round()
+        for key, seller in sellers.items():
+            answer = move(seller, book, offers[key])
+            auction.take(key, answer, auction.rounds)
+            offers[key] = answer.offer
+    return auction.outcome()

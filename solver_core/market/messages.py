@@ -1,0 +1,182 @@
+"""What a hub and its members tell each other. A later version may add messages, and fields that have a default."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from decimal import Decimal
+from enum import IntEnum, StrEnum
+
+from .amounts import Limits
+from .auction import Move, Position, Summary
+from .ladder import Depth
+from .settlement import INTERVAL_MINUTES, Share
+from .wire import Signed
+
+JOIN_PATH = "/api/v1/join"
+SOCKET_PATH = "/api/v1/socket"
+MOST_MESSAGE_BYTES = 32_768
+MOST_READINGS = 96
+"""In one message."""
+OLDEST_READING = timedelta(days=45)
+
+
+class Goodbye(IntEnum):
+    """Why the hub closes a websocket."""
+
+    REVOKED = 4001
+    REPLACED = 4002
+    """The same member has connected again."""
+    TOO_FAST = 4003
+    TOO_SLOW = 4004
+    """It does not read what it is sent."""
+
+
+class JoinError(StrEnum):
+    """Why the hub does not let a home in. It is the `error` of its answer."""
+
+    BAD_CODE = "bad_code"
+    OTHER_CURRENCY = "other_currency"
+    TOO_MANY_TRIES = "too_many_tries"
+    BAD_REQUEST = "bad_request"
+
+
+@dataclass(frozen=True)
+class Join:
+    """A home redeems its invitation."""
+
+    code: str
+    currency: str
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The answer. The hub keeps only hashes of both secrets."""
+
+    community: str
+    token: str
+    page_key: str
+    """It opens the member's web page, and can do nothing else."""
+
+
+# From the hub.
+
+
+@dataclass(frozen=True)
+class Welcome:
+    """The first message on a connection."""
+
+    membership: str
+    """The same for as long as it is the same member of the same hub."""
+    member: str
+    since: datetime
+    currency: str
+    interval_minutes: int
+    most_wh: int
+    """The most that the member may bid, offer or report for an interval."""
+
+    def __post_init__(self) -> None:
+        if self.interval_minutes not in INTERVAL_MINUTES:
+            raise ValueError(f"an interval has 15, 30 or 60 minutes, not {self.interval_minutes}")
+
+
+@dataclass(frozen=True)
+class Call:
+    """An auction opens, and asks for a `Declaration`."""
+
+    start: datetime
+
+
+@dataclass(frozen=True)
+class Round:
+    """Asks a seller for an `Answer`."""
+
+    start: datetime
+    number: int
+    book: Depth
+
+
+@dataclass(frozen=True)
+class Result:
+    """An auction is over, and stored."""
+
+    start: datetime
+    summary: Summary
+    offered_wh: int = 0
+    awarded_wh: int = 0
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """The hub is done with these readings: each is on its disk, or is refused for good."""
+
+    starts: tuple[datetime, ...]
+
+
+@dataclass(frozen=True)
+class Line:
+    """What a member got out of one interval."""
+
+    start: datetime
+    net_wh: Signed
+    gain: Decimal
+    limits: Limits | None
+
+
+@dataclass(frozen=True)
+class Account:
+    """A member's totals, which replace earlier ones, and its lines that may have changed."""
+
+    total: Share = field(default_factory=Share)
+    month: Share = field(default_factory=Share)
+    lines: tuple[Line, ...] = ()
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A message or a reading was refused."""
+
+    cause: str
+
+
+# From a member.
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """Answers a `Call`."""
+
+    start: datetime
+    position: Position
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Answers a `Round`."""
+
+    start: datetime
+    number: int
+    move: Move
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a home's meter showed in an interval that has ended. None is unknown."""
+
+    start: datetime
+    import_wh: int | None
+    export_wh: int | None
+    limits: Limits | None
+
+
+@dataclass(frozen=True)
+class Readings:
+    """They are sent until a `Receipt` names them. The first for an interval counts."""
+
+    readings: tuple[Reading, ...]
+
+    def __post_init__(self) -> None:
+        if len(self.readings) > MOST_READINGS:
+            raise ValueError(f"a message holds at most {MOST_READINGS} readings")
+
+
+FROM_HUB = (Welcome, Call, Round, Result, Receipt, Account, Problem)
+FROM_MEMBER = (Declaration, Answer, Readings)
