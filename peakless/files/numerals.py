@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from .text import quoted
 
@@ -45,6 +46,17 @@ def mark_meanings(cells: Iterable[str]) -> dict[str, bool]:
 
 def parse_number(text: str, meanings: dict[str, bool]) -> float:
     """Return the number in a cell, or NaN for a gap. Raises ValueError with the cause."""
+    digits = _digits(text, meanings)
+    return math.nan if digits is None else float(digits)
+
+
+def parse_exactly(text: str, meanings: dict[str, bool]) -> Decimal | None:
+    """Return the number in a cell with all its digits, or None for a gap. Raises ValueError with the cause."""
+    digits = _digits(text, meanings)
+    return None if digits is None else Decimal(digits)
+
+
+def _digits(text: str, meanings: dict[str, bool]) -> str | None:
     plain = _plain(text)
     if either := _EITHER.fullmatch(plain):
         if either[1] not in meanings:
@@ -56,13 +68,13 @@ def parse_number(text: str, meanings: dict[str, bool]) -> float:
             plain = plain.replace(either[1], "")
     elif not _PLAIN.fullmatch(plain):
         if plain in _GAPS:
-            return math.nan
+            return None
         if not (grouped := _GROUPED.fullmatch(plain)):
             raise ValueError(f"{quoted(text)} is not a plain number")
         plain = plain.replace(grouped["mark"], "")
-    if abs(number := float(plain.replace(",", "."))) > LARGEST:
+    if abs(float(digits := plain.replace(",", "."))) > LARGEST:
         raise ValueError(f"{quoted(text)} is too large to be a reading")
-    return number
+    return digits
 
 
 def _plain(text: str) -> str:

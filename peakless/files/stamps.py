@@ -35,6 +35,11 @@ def range_start(text: str) -> str:
     return _RANGE.split(text, maxsplit=1)[0]
 
 
+def range_end(text: str) -> str:
+    """Return the second of two times in one cell, or nothing."""
+    return "".join(_RANGE.split(text, maxsplit=1)[1:])
+
+
 def is_stamp(text: str) -> bool:
     """Return whether a cell looks like a date, with or without a time."""
     return bool(_ISO.fullmatch(text) or _STAMP.fullmatch(range_start(text)))

@@ -36,13 +36,15 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Table:
-    """The rows below a heading."""
+    """The rows below a heading. `title` has those above it, and `footer` the last ones, which have no time."""
 
     path: Path
     delimiter: str
     heading: list[str]
     rows: list[Row]
     notes: tuple[str, ...] = ()
+    title: Sequence[Row] = ()
+    footer: Sequence[Row] = ()
 
     def cells(self, column: int) -> list[str]:
         """Return a column. A row that ends before it has an empty cell there."""
@@ -76,8 +78,12 @@ class Table:
         return {".": True} | meanings if self.delimiter == "," and not meanings.get(",") else meanings
 
 
-def read_table(path: Path) -> Table:
-    """Return the table in a file, which has a time in each row or, from the Energy dashboard, in each column."""
+def read_table(path: Path, *, from_portal: bool = False) -> Table:
+    """Return the table in a file, which has a time in each row or, from the Energy dashboard, in each column.
+
+    With `from_portal`, a heading and one row with dates are a title if another heading follows them, and columns
+    without a name may hold remarks.
+    """
     text = read_text(path, fallback="cp1252", max_bytes=MAX_CSV_BYTES)
     if max(text.count("\n"), text.count("\r")) > MAX_LINES:
         raise FileError(path, f"has more than the limit of {MAX_LINES:,} lines")
@@ -96,14 +102,16 @@ def read_table(path: Path) -> Table:
                 return Table(path, delimiter, heading, body)
     for find in (_heading_above_times, _heading_by_words):
         for delimiter, rows in openings.items():
-            if found := find(rows):
-                return _table(path, delimiter, found, _rows(path, lines, delimiter, after=found[-1][0]))
+            if found := find(rows[_dated_title_rows(rows) if from_portal else 0 :]):
+                below = _rows(path, lines, delimiter, after=found[-1][0])
+                table = _table(path, delimiter, found, below, has_remarks=from_portal and delimiter != ",")
+                return replace(table, title=rows[: rows.index(found[0])])
     raise FileError(
         path, "heading", "needs a row that names a column of times and one of values, such as start_utc,load_w"
     )
 
 
-def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterator[Row]) -> Table:
+def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterator[Row], *, has_remarks: bool) -> Table:
     headings = [row for _, row in heading_rows]
     heading = [" ".join(" ".join(parts).split()) for parts in zip_longest(*headings, fillvalue="")]
     if len(heading) > MAX_COLUMNS:
@@ -115,10 +123,14 @@ def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterat
     end = next((end for end in range(len(body), 0, -1) if _may_be_data(body[end - 1][1], timed)), len(body))
     named = max(index for index, name in enumerate(heading) if name) + 1
     for line, row in islice(body, end):
-        if any(row[named:]):
+        if any(row[named:]) and not (has_remarks and _are_remarks(row, named, len(heading))):
             raise FileError(path, f"line {line}", "has more cells than the heading; quote a decimal comma")
     notes = (f"The rows from line {body[end][0]} on have no time, and are left out.",) if end < len(body) else ()
-    return Table(path, delimiter, heading, body[:end], notes)
+    return Table(path, delimiter, heading, body[:end], notes, footer=body[end:])
+
+
+def _are_remarks(row: list[str], named: int, width: int) -> bool:
+    return not any(row[width:]) and all(cell[0].isalpha() for cell in row[named:] if cell)
 
 
 def _may_be_data(row: list[str], timed: list[int]) -> bool:
@@ -126,6 +138,16 @@ def _may_be_data(row: list[str], timed: list[int]) -> bool:
     if not timed:
         return any(map(is_stamp, row))
     return any(row[column][:1].isdigit() or is_stamp(row[column]) for column in timed if column < len(row))
+
+
+def _dated_title_rows(rows: Sequence[Row]) -> int:
+    """Return how many rows belong to a title that gives the dates of the export, as Enedis's does."""
+    for index, ((_, dated), (_, names), (_, row)) in enumerate(zip(rows, rows[1:], rows[2:], strict=False)):
+        if any(map(is_stamp, dated)):
+            timed = any(is_stamp(cell) and TIME.search(words(name)) for name, cell in zip(names, row, strict=False))
+            is_new = _is_heading(names) and all(names != above for _, above in rows[:index])
+            return index + 1 if timed and is_new and not any(map(is_number, names)) else 0
+    return 0
 
 
 def _heading_above_times(rows: Sequence[Row]) -> Sequence[Row]:

@@ -74,7 +74,7 @@ def read_timeline(table: Table, columns: TimeColumns, zone: tzinfo | None) -> Ti
     are_ends = _says_end(says) or (not START.search(says) and _fill_days_as_ends(cells, times))
     if (naive := next((row for row, time in enumerate(times) if not time.tzinfo), None)) is None:
         seconds, clock = np.array([time.timestamp() for time in times]), "with their own offset"
-    elif zone := _zone_in(heading) or zone:
+    elif zone := zone_in(heading) or zone:
         seconds, clock = _localised(times, zone, are_ends=are_ends), f"in {zone}"
     else:
         raise table.error(
@@ -120,7 +120,8 @@ def _fill_days_as_ends(cells: Sequence[str], times: Sequence[datetime]) -> bool:
     return last.time() == midnight != first.time() and (first - (second - first)).time() == midnight
 
 
-def _zone_in(heading: str) -> tzinfo | None:
+def zone_in(heading: str) -> tzinfo | None:
+    """Return the zone that a heading names."""
     if name := re.search(r"[A-Z][a-z]+(?:/[A-Z][A-Za-z_]+){1,2}", heading):
         with suppress(ZoneInfoNotFoundError, ValueError, OSError):
             return ZoneInfo(name[0])
@@ -146,7 +147,7 @@ def _localised(times: Sequence[datetime], zone: tzinfo, *, are_ends: bool) -> Fl
         if time.tzinfo:
             seconds[row] = time.timestamp()
             continue
-        first, second = _readings(time, zone)
+        first, second = clock_readings(time, zone)
         if first < second:
             went_back = went_back or (bool(repeated) and time < max(repeated))
             seconds[row] = second if went_back or time in repeated else first
@@ -154,7 +155,7 @@ def _localised(times: Sequence[datetime], zone: tzinfo, *, are_ends: bool) -> Fl
             continue
         if are_ends and (first > second or (repeated and following is not None and shown[following] <= time)):
             # The last period before a change may end by the old clock: at 02:00 in spring, or at 03:00 in autumn.
-            before, other = _readings(time - _SECOND, zone)
+            before, other = clock_readings(time - _SECOND, zone)
             seconds[row] = before + 1 if before <= other else np.nan
             went_back = bool(repeated)
             continue
@@ -164,6 +165,6 @@ def _localised(times: Sequence[datetime], zone: tzinfo, *, are_ends: bool) -> Fl
     return seconds
 
 
-def _readings(time: datetime, zone: tzinfo) -> tuple[float, float]:
+def clock_readings(time: datetime, zone: tzinfo) -> tuple[float, float]:
     """Return a local time by the clock before a change and by the one after. A skipped time's come in reverse."""
     return time.replace(tzinfo=zone).timestamp(), time.replace(tzinfo=zone, fold=1).timestamp()
