@@ -28,9 +28,7 @@ class Amounts:
     def __init__(self, table: Table, columns: Iterable[int], unit: Unit | None, decimal_mark: str | None) -> None:
         self._table, self._unit, self._mark = table, unit, decimal_mark
         self._cells = {column: table.cells(column) for column in columns}
-        self._units = next(
-            (table.cells(at) for at, name in enumerate(table.heading) if UNIT.fullmatch(words(name))), []
-        )
+        self._units = {at: table.cells(at) for at, name in enumerate(table.heading) if UNIT.fullmatch(words(name))}
         self._meanings = mark_meanings({cell for cells in self._cells.values() for cell in cells})
         if decimal_mark:
             self._meanings = {mark: mark == decimal_mark for mark in ".,"}
@@ -43,8 +41,10 @@ class Amounts:
     def of(self, channel: Channel) -> list[Amount | None]:
         """Return a channel's values, with None for gaps."""
         cells, named, amounts = self._cells[channel.column], self._unit_in(channel.name), []
+        # Of several columns of units, each follows its values.
+        units = self._units.get(min(self._units, key=lambda at: (at < channel.column, at), default=-1))
         for row in channel.rows:
-            key = cells[row], self._units[row] if self._units else "", named
+            key = cells[row], units[row] if units else "", named
             try:
                 amounts.append(self._known[key])
             except KeyError:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from .table import Row
 from .units import home_unit
@@ -11,7 +12,7 @@ from .words import METER, words
 
 IMPORT, EXPORT = "import", "export"
 METERING_POINT = re.compile(r"(?<![A-Za-z\d])(?:(?:AT|CH|DE|LI)\d[\dA-Z-]{30}|\d{18}|\d{14})(?![A-Za-z\d])")
-TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|sum)|(?:gesamt|zwischen|tages)?summe|gesamt|(?:sub)?totaal|som|somme")
+TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|sum)|(?:gesamt|zwischen|tages)?summe|gesamt|(?:sub)?totaal|somme")
 
 _DIRECTIONS = {
     IMPORT: re.compile(
@@ -43,8 +44,7 @@ _UNITS = {"W": (1, False), "kW": (1000, False), "MW": (10**6, False)}
 _UNITS |= {f"{name}h": (factor, True) for name, (factor, _) in _UNITS.items()}
 
 
-@dataclass(frozen=True)
-class Unit:
+class Unit(NamedTuple):
     """What turns a power into W, or an energy into Wh."""
 
     name: str

@@ -1,6 +1,7 @@
 """Which meter a row of an operator's file belongs to."""
 
 import re
+import unicodedata
 
 from .numerals import is_gap
 from .operator_labels import METERING_POINT, facts
@@ -65,9 +66,10 @@ def rounded_error(table: Table, place: str, name: str) -> FileError:
 
 
 def bare(cell: str) -> str:
-    """Return an id without the marks that keep a spreadsheet from taking it for a number."""
+    """Return an id without the marks that keep a spreadsheet from taking it for a number, and with plain spaces."""
     marked = re.fullmatch(r"=\"(.*)\"|[='](\d+)'?", cell)
-    return (marked[1] or marked[2] or "").strip() if marked else cell
+    name = (marked[1] or marked[2] or "") if marked else cell
+    return unicodedata.normalize("NFC", " ".join(name.split()))
 
 
 def is_rounded(name: str) -> bool:

@@ -152,7 +152,9 @@ class Periods:
         steps = {}
         for meter in meters:
             steady = [run for run in runs[meter] if run[1] >= _STEADY_STEPS and run[0] <= HOUR_SECONDS]
-            step, _, row = min(runs[meter]) if steady else shortest
+            own = min(runs[meter], default=shortest)
+            # Among quarter hours, a meter that is only read daily must not pass for one with rows missing.
+            step, _, row = own if steady or own[0] > HOUR_SECONDS else shortest
             if not _is_period(step):
                 cause = f"{quoted(self.cells[row])} is {step / 60:g} minutes after the time before it"
                 raise self._table.error(

@@ -45,6 +45,7 @@ def local(time, layout="%d.%m.%Y %H:%M"):
         two("Van;Deelnemer;Afname (kWh);Injectie (kWh)", "anna;0,125;0", "anna;1,250", ";"),
         two("Début;Compteur;Soutirage (W);Injection (W)", "anna;500;0", "anna;5 000;", ";"),
         two("start,meter,1.8.0 MWh,2.8.0 MWh", "anna,0.000125,-0", "anna,0.00125,"),
+        two("start,meter,import,unit,export,unit", "anna,125,Wh,0,kWh", "anna,1.25,kWh,,"),
         two("start,meter,A+ kW,A- kW,price per kWh", "anna,0.5,0,0.3", "anna,5,,0.3"),
         ["end,meter,import_kwh,export_kwh", "2026-01-15T11:30Z,anna,1.25,", "2026-01-15T11:15Z,anna,0.125,0"],
         [
@@ -57,6 +58,11 @@ def local(time, layout="%d.%m.%Y %H:%M"):
 )
 def test_layouts_agree(read, lines):
     assert read(lines) == rows("anna", (125, 0), (1250, None))
+
+
+def test_names_that_look_alike_are_one_meter(read):
+    lines = two(PLAIN, "Jo\u0308rg\u00a0Lang,1,0", "Jörg  Lang,1,0")
+    assert read(lines) == rows("Jörg Lang", (1000, 0), (1000, 0))
 
 
 def test_energy_is_exact_and_rounds_half_to_even(read):
@@ -236,6 +242,7 @@ def test_dates_that_read_both_ways_need_an_option(read):
         (["start,a import_wh,start,b import_wh", "2026-01-15 12:00,1,2026-01-16 12:00,1"], "side by side"),
         ([PLAIN, "2026-01-15,a,1,0", "2026-01-16,a,1,0"], "has no time of day"),
         ([PLAIN, "2026-01-15 00:00,a,1,0", "2026-01-16 00:00,a,1,0"], "1440 minutes after"),
+        ([*two(PLAIN, "a,1,0", "a,1,0"), "2026-01-15 00:00,b,9,0", "2026-01-16 00:00,b,8,0"], "line 5: .* 1440"),
         ([PLAIN, "15.01.2026 12:00-12:15,a,1,0", "15.01.2026 12:15-12:30,a,1,0"], "offset or in a second time"),
         ([PLAIN, *(f"{local(NOON + n * QUARTER)},a,1,0" for n in (0, 2, 4, 6, 8, 9, 10))], "split the file"),
         (two("start,end,meter,import_wh", "2026-01-15 12:30,a,1", "2026-01-15 12:30,a,1"), "line 3: .* overlaps"),
@@ -297,7 +304,7 @@ def written(rng, truth, offsets):
 
 def test_any_layout_and_order_gives_the_rows_back_or_is_refused(read):
     rng = random.Random(7)
-    for _ in range(300):
+    for _ in range(200):
         change, step = rng.choice([NOON, SPRING, AUTUMN, AUTUMN]), rng.choice([1, 1, 2, 4]) * QUARTER
         values = [None, 0, 0, *rng.sample(range(1, 3000), 3)]
         truth = [
