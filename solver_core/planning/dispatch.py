@@ -47,7 +47,18 @@ def sketch(problem: Problem, placed: Mapping[str, Placement]) -> Draft | None:
         on = placement.on.astype(float)
         return JobTerms(add_ranged(program, task, on * task.range_kw[0], on * task.range_kw[1]), Linear.constant(on))
 
-    return _solve(Household(problem, add_job))
+    key = tuple(_settled(task, placed.get(name)) for name, task in problem.tasks.items())
+    if key not in problem.sketches:
+        problem.sketches[key] = _solve(Household(problem, add_job))
+    return problem.sketches[key]
+
+
+def _settled(task: Task, placement: Placement | None) -> bytes | None:
+    """Return all of a placement that a sketch depends on."""
+    if placement is None or task.is_continuous:
+        return None
+    keeps_powers = not isinstance(task.job, Modulating | Heating)
+    return placement.on.tobytes() + (placement.power_kw.tobytes() if keeps_powers else b"")
 
 
 def _add_spread(program: Program, task: Task) -> JobTerms:

@@ -6,15 +6,18 @@ cost of the rest, in sweeps that alternate with the battery's linear programme u
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import reduce
 from graphlib import TopologicalSorter
 from itertools import groupby
 
 import numpy as np
 
 from ..model import Heating, Interruptible, Modulating, MustRun, Uninterruptible
+from .arrays import Floats
 from .dispatch import dispatch, resting, sketch
 from .placing import Backdrop, in_lumps, placements
 from .problem import Draft, Problem, Score
+from .site import Site
 from .task import Placement, Task
 
 MAX_SWEEPS = 8
@@ -123,21 +126,28 @@ def _place(problem: Problem, draft: Draft, name: str, window: range) -> Draft:
         # A new peak is paid once, however many slots reach it.
         lowest_kw = float((others_kw - site.exempt_kw).min())
         peaks |= {site.peak_kw(with_it), max(site.paid_kw, lowest_kw + task.range_kw[1])}
+    key = name, window, others_kw.tobytes(), frozenset(peaks)
+    if key not in problem.places:
+        problem.places[key] = _best_place(site, task, window, others_kw, sorted(peaks))
+    best, curtailed_kw = problem.places[key]
+    return Draft({**draft.jobs, name: best}, draft.battery_kw, curtailed_kw)
 
-    def rated() -> Iterator[tuple[Score, Placement]]:
-        for peak_kw in sorted(peaks):
+
+def _best_place(
+    site: Site, task: Task, window: range, others_kw: Floats, peaks: list[float]
+) -> tuple[Placement, Floats]:
+    """Return the best placement on top of the other flows under any of these peaks, and the curtailment with it."""
+
+    def rated() -> Iterator[tuple[Score, Placement, Floats]]:
+        for peak_kw in peaks:
             for placement in placements(task, window or range(0), Backdrop(site, others_kw, peak_kw)):
                 grid_kw = others_kw + placement.power_kw
-                grid_kw += site.best_curtailment(grid_kw)
+                grid_kw += (curtailed_kw := site.best_curtailment(grid_kw))
                 over_kwh = float(np.sum(site.over_limit_kwh(grid_kw)))
-                yield Score(over_kwh, task.unmet_kwh(placement), site.cost(grid_kw) + task.nudge(placement)), placement
+                score = Score(over_kwh, task.unmet_kwh(placement), site.cost(grid_kw) + task.nudge(placement))
+                yield score, placement, curtailed_kw
 
-    options = rated()
-    best_score, best = next(options)
-    for score, placement in options:
-        if score.beats(best_score):
-            best_score, best = score, placement
-    return Draft({**draft.jobs, name: best}, draft.battery_kw, site.best_curtailment(others_kw + best.power_kw))
+    return reduce(lambda best, rival: rival if rival[0].beats(best[0]) else best, rated())[1:]
 
 
 def _after_leader(task: Task, jobs: Mapping[str, Placement]) -> range:

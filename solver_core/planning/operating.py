@@ -107,7 +107,10 @@ class _Operator:
     def play(self, rank: Rank) -> Draft:
         """Take the best option in one slot after another."""
         fleet, changes = self._fleet, [each.battery.changes for each in self._problem.batteries]
-        modes, set_kw = self._first_modes, self._first_set_kw
+        modes, set_kw = self._first_modes[:, np.newaxis], self._first_set_kw[:, np.newaxis]
+        changed = fleet.changed(modes, set_kw, fleet.modes[..., 0], fleet.set_kw[..., 0])
+        is_away = fleet.modes != AUTO
+        renewals = self._per_hour[:, np.newaxis, np.newaxis] * self._site.hours * is_away
         left = np.array([np.inf if each.left is None else each.left for each in changes])
         levels, powers_kw = self._guide_kwh[:, 0], np.zeros_like(fleet.guide_kw)
         chosen = np.zeros(self._site.slots, np.intp)
@@ -116,15 +119,17 @@ class _Operator:
         for slot in range(self._site.slots):
             own, cases_kwh = slice(slot, slot + 1), levels[:, np.newaxis, np.newaxis].repeat(len(more_kw), axis=1)
             tried_kw, after_kwh, grid_kw = fleet.run(cases_kwh, own, more_kw[:, own])
-            new_modes, new_set_kw = fleet.modes[..., slot], fleet.set_kw[..., slot]
-            changed = fleet.changed(modes[:, np.newaxis], set_kw[:, np.newaxis], new_modes, new_set_kw)
+            if slot:
+                changed = self._changed[:, chosen[slot - 1], :, slot - 1].copy()
             nudges = self._change_cost @ changed + self._reluctance[:, slot]
-            used = changed + self._per_hour[:, np.newaxis] * self._site.hours[slot] * (new_modes != AUTO)
-            overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (used * (new_modes != AUTO))
+            used = changed + renewals[..., slot]
             rating = rank(slot, tried_kw, after_kwh, grid_kw) + nudges
-            chosen[slot] = option = np.lexsort((rating, overdrawn))[0]
-            self.ran_out |= bool(overdrawn[rating.argmin()])
-            modes, set_kw, left = new_modes[:, option], new_set_kw[:, option], left - used[:, option]
+            option = rating.argmin()
+            if min(left.tolist()) < 1:
+                overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (used * is_away[..., slot])
+                self.ran_out |= bool(overdrawn[option])
+                option = np.lexsort((rating, overdrawn))[0]
+            chosen[slot], left = option, left - used[:, option]
             powers_kw[:, slot], levels = tried_kw[:, option, 0, 0], after_kwh[:, option, 0, 0]
         return self._draft(powers_kw, chosen)
 
@@ -148,6 +153,12 @@ class _Operator:
         return np.asarray((bills + later[:, 1:]).sum(axis=1) / len(FLICKERS))
 
     @cached_property
+    def _changed(self) -> Floats:
+        """Whether it takes a command to go on from a slot, by battery, its option, the next one's option, and slot."""
+        fleet, before, after = self._fleet, np.s_[:, :, np.newaxis, :-1], np.s_[:, np.newaxis, :, 1:]
+        return fleet.changed(fleet.modes[before], fleet.set_kw[before], fleet.modes[after], fleet.set_kw[after])
+
+    @cached_property
     def _grid_kwh(self) -> Floats:
         """The levels that are valued, by battery, offset and edge."""
         low, high = self._low_kwh[:, np.newaxis, np.newaxis], self._high_kwh[:, np.newaxis, np.newaxis]
@@ -161,10 +172,8 @@ class _Operator:
     @cached_property
     def _values(self) -> Floats:
         """The cost to go, by edge, the option before that edge, and offset: its mean over the ways that days can go."""
-        fleet, (costs, totals_kwh) = self._fleet, self._outcomes()
-        before, after = np.s_[:, :, np.newaxis, :-1], np.s_[:, np.newaxis, :, 1:]
-        changed = fleet.changed(fleet.modes[before], fleet.set_kw[before], fleet.modes[after], fleet.set_kw[after])
-        change_costs = np.tensordot(self._change_cost, changed, 1)
+        costs, totals_kwh = self._outcomes()
+        change_costs = np.tensordot(self._change_cost, self._changed, 1)
         values = np.zeros((self._site.slots + 1, *costs.shape[:-1]))
         for slot in range(self._site.slots - 1, 0, -1):
             to_go = self._to_go(values[slot + 1][:, :, np.newaxis], slot + 1, totals_kwh[..., slot])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Interruptible, Modulating, Uninterruptible
 from .arrays import Floats
-from .induction import Choices, Induction
+from .induction import Induction
 from .site import UNMET_WEIGHT, Site
 from .tank import TankTask
 from .task import Placement, Shape, Task
@@ -96,8 +96,7 @@ def _in_steps(task: Task, shape: Shape, window: range, backdrop: Backdrop) -> It
     else:
         window = range(max(window.start, task.first_whole_slot), max(window.stop, task.first_whole_slot))
     final = backdrop.unmet_price(task) * np.cumsum(step_kwh[::-1])[::-1]
-    one = np.ones(1, np.intp)
-    path = Induction(task, window, lambda slot: Choices(one, cost[slot]), final).path(at_once=shape.at_once)
+    path = Induction(task, window, cost[:, np.newaxis], final).path(at_once=shape.at_once)
     if path is not None:
         yield Placement.of(task.slots, np.array([slot for slot, _, _ in path], np.intp), steps_kw[: len(path)])
 
@@ -139,7 +138,7 @@ def _at_levels(
     # Rounding the energy up meets all of it, if the excess can be trimmed without going below the least power.
     for units in dict.fromkeys([np.ceil(wanted_kwh / unit_kwh - 1e-9), np.floor(wanted_kwh / unit_kwh + 1e-9)]):
         final = backdrop.unmet_price(task) * np.maximum(wanted_kwh - np.arange(units + 1) * unit_kwh, 0)
-        path = Induction(task, window, lambda slot: Choices(advance, cost[:, slot, np.newaxis]), final).path() or []
+        path = Induction(task, window, cost.T[..., np.newaxis], final).path() or []
         slots = np.array([slot for slot, _, _ in path], np.intp)
         chosen_kw = np.array([power_kw[choice, slot] for slot, _, choice in path])
         excess_kwh = chosen_kw @ task.hours[slots] - task.wanted_kwh

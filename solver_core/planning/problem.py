@@ -1,6 +1,6 @@
 """A scenario prepared for solving, and the drafts that answer it."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -69,6 +69,11 @@ class Problem:
             else Task(job, scenario.horizon, followed=bool(self.followers[job.name]), risk=risk)
             for job in scenario.jobs
         }
+        self.sketches: dict[Hashable, Draft | None] = {}
+        self.places: dict[Hashable, tuple[Placement, Floats]] = {}
+        """The answers so far. Sweeps from different starts often come to the same questions."""
+        self._scores: dict[int, tuple[Draft, Score]] = {}
+        """By the identity of the draft, which is held so that no other can get it."""
 
     def load_kw(self, draft: Draft) -> Floats:
         """Return what the home draws before the batteries, with all of its PV."""
@@ -95,6 +100,11 @@ class Problem:
 
     def score(self, draft: Draft) -> Score:
         """Rate a draft."""
+        if id(draft) not in self._scores:
+            self._scores[id(draft)] = draft, self._score(draft)
+        return self._scores[id(draft)][1]
+
+    def _score(self, draft: Draft) -> Score:
         unmet_kwh = sum(task.unmet_kwh(draft.jobs[name]) for name, task in self.tasks.items())
         unmet_kwh += sum(each.unmet_kwh(draft.battery_kw[each.name]) for each in self.batteries)
         nudge = sum(task.nudge(draft.jobs[name]) for name, task in self.tasks.items())

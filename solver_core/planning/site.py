@@ -5,7 +5,7 @@ from copy import copy
 import numpy as np
 
 from ..model import MINUTE, Scenario
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, Mask
 
 OVER_LIMIT_WEIGHT = 1e8
 UNMET_WEIGHT = 1e4
@@ -45,11 +45,15 @@ class Site:
             gone = (scenario.horizon.start - interval.start) // step
             self.intervals = (self.intervals + gone) // (interval.minutes * MINUTE // step)
             self.shares, self.drawn_kw = self.hours * 60 / interval.minutes, interval.drawn_kwh * 60 / interval.minutes
+        self._has_blocks = bool(self.surcharge.any())
+        may_pay = np.minimum(np.minimum(self.import_price, self.export_price), self.surcharge) < 0
+        self._may_curtail: Mask = (self.curtailable_kw > 0) & (may_pay | (self.export_limit_kw < np.inf))
+        """Elsewhere, a slot only weighs more as its flow rises."""
         self.dearest = (
             1.0 + self.peak_price + float(np.abs([self.import_price, self.export_price, self.surcharge]).max())
         )
 
-    def part(self, slots: slice) -> "Site":
+    def part(self, slots: slice | Ints) -> "Site":
         """Return the site over some of its slots."""
         part = object.__new__(Site)
         vars(part).update(
@@ -71,9 +75,11 @@ class Site:
 
     def energy_cost(self, grid_kw: Floats) -> Floats:
         """Return each slot's bill, without the peak charge."""
-        price: Floats = np.where(grid_kw > 0, self.import_price, self.export_price)
-        above_kw: Floats = np.maximum(grid_kw - self.threshold_kw, 0)
-        return self.hours * (grid_kw * price + above_kw * self.surcharge)
+        bill: Floats = np.where(grid_kw > 0, self.import_price, self.export_price) * grid_kw
+        if self._has_blocks:
+            bill += np.maximum(grid_kw - self.threshold_kw, 0) * self.surcharge
+        bill *= self.hours
+        return bill
 
     def cost(self, grid_kw: Floats) -> float:
         """Return the whole bill."""
@@ -81,13 +87,20 @@ class Site:
 
     def over_limit_kwh(self, grid_kw: Floats) -> Floats:
         """Return the energy beyond the limits in each slot."""
-        return np.asarray(self.hours * np.abs(grid_kw - np.clip(grid_kw, -self.export_limit_kw, self.import_limit_kw)))
+        over_kw = np.maximum(grid_kw - self.import_limit_kw, 0)
+        if self.export_limit_kw < np.inf:
+            over_kw += np.maximum(-self.export_limit_kw - grid_kw, 0)
+        return np.asarray(self.hours * over_kw)
 
     def burden(self, grid_kw: Floats, peak_kw: float) -> Floats:
         """Weigh each slot alone, after the best curtailment, as if each kW above `peak_kw` set a new peak."""
-        if not self.curtailable_kw.any():
-            return self._weigh(grid_kw, peak_kw)
-        return np.asarray(self._weigh(self._curtailed(grid_kw, peak_kw), peak_kw).min(axis=0))
+        (slots,) = self._may_curtail.nonzero()
+        if len(slots) == self.slots:
+            return np.asarray(self._weigh(self._curtailed(grid_kw, peak_kw), peak_kw).min(axis=0))
+        weight = self._weigh(grid_kw, peak_kw)
+        if len(slots):
+            weight[..., slots] = self.part(slots).burden(grid_kw[..., slots], peak_kw)
+        return weight
 
     def burden_in_doubt(self, foreseen_kw: Floats, other_kw: Floats, peak_kw: float) -> Floats:
         """Weigh the bill of flows that may come, with the limits and the peak charge of the one that is foreseen.
@@ -96,12 +109,15 @@ class Site:
         """
         if not self.peak_price and min(self.import_limit_kw, self.export_limit_kw) == np.inf:
             return self.burden(other_kw, peak_kw)
-        free = copy(self)
+        free = object.__new__(Site)
+        vars(free).update(vars(self))
         free.import_limit_kw, free.export_limit_kw, free.peak_price = np.inf, np.inf, 0.0
         return self.burden(foreseen_kw, peak_kw) - free.burden(foreseen_kw, 0.0) + free.burden(other_kw, 0.0)
 
     def best_curtailment(self, grid_kw: Floats) -> Floats:
         """Return the curtailment that serves each slot best without raising the peak."""
+        if not self._may_curtail.any():
+            return np.zeros(self.slots)
         peak_kw = self.peak_kw(grid_kw)
         options = self._curtailed(grid_kw, peak_kw)
         best = np.argmin(self._weigh(options, peak_kw), axis=0)
@@ -109,19 +125,11 @@ class Site:
 
     def _curtailed(self, grid_kw: Floats, peak_kw: float) -> Floats:
         """List the flows that curtailing can make best. The cost is linear between them."""
-        if not self.curtailable_kw.any():
-            return grid_kw[np.newaxis]
-        corners = (
-            -np.inf,
-            -self.export_limit_kw,
-            0.0,
-            self.threshold_kw,
-            peak_kw + self.exempt_kw,
-            self.import_limit_kw,
-        )
-        most_kw = np.clip(self.curtails_up_to_kw, grid_kw, grid_kw + self.curtailable_kw)
-        useful = corners[:3] if self.curtails_up_to_kw <= 0 else corners
-        return np.array([np.clip(corner, grid_kw, most_kw) for corner in useful])
+        corners: list[float | Floats] = [-self.export_limit_kw, 0.0] if self.export_limit_kw < np.inf else [0.0]
+        if self.curtails_up_to_kw > 0:
+            corners += [self.threshold_kw, peak_kw + self.exempt_kw, self.import_limit_kw]
+        most_kw = np.minimum(np.maximum(self.curtails_up_to_kw, grid_kw), grid_kw + self.curtailable_kw)
+        return np.array([grid_kw, *(np.minimum(np.maximum(corner, grid_kw), most_kw) for corner in corners)])
 
     def _weigh(self, grid_kw: Floats, peak_kw: float) -> Floats:
         weight = self.energy_cost(grid_kw)

@@ -23,6 +23,8 @@ class TankTask(Task):
         self.targets = at_edges(job.targets, horizon)
         self.kept: Floats = np.exp(-job.loss_per_hour * self.hours)
         """The share of the heat that outlasts each slot."""
+        self._kept: list[float] = self.kept.tolist()
+        self._draw_kw: Floats = np.array(job.draw_kw)
         self.first_kw: Floats = job.heater_kw * np.minimum(job.min_on_minutes / 60 / self.hours, 1)
         """The least mean power in a slot that begins a run."""
         self.unheated_kwh = self._levels(np.zeros(self.slots))[1:]
@@ -51,6 +53,7 @@ class TankTask(Task):
     def cheapest(self, window: range, per_kwh: Floats, unmet_price: float) -> Placement:
         """Meet one target after another with the slots whose heat arrives cheapest, then use those that pay."""
         power_kw = np.zeros(self.slots)
+        levels = self._levels(power_kw)
         in_window = Placement.of(self.slots, window).on
         for edge, kwh, dearest in (
             *((*target, unmet_price) for target in sorted(self.targets)),
@@ -58,29 +61,30 @@ class TankTask(Task):
         ):
             arriving = np.maximum(np.exp(-self.job.loss_per_hour * np.abs(self._edges[edge] - self._edges[1:])), 1e-9)
             price = np.where(in_window & (np.arange(self.slots) < edge), per_kwh / (arriving if dearest else 1), np.inf)
-            while (levels := self._levels(power_kw))[edge] < kwh - 1e-9:
+            while levels[edge] < kwh - 1e-9 and price.min() < dearest:
                 possible_kw = self._possible(power_kw, levels[1:])
                 open_price = np.where(possible_kw > power_kw + NOTHING_KW, price, np.inf)
                 if open_price[slot := int(open_price.argmin())] >= dearest:
                     break
                 power_kw[slot] = possible_kw[slot]
+                levels = self._levels(power_kw)
         return Placement(power_kw > 0, power_kw)
 
     def _possible(self, power_kw: Floats, stored_kwh: Floats) -> Floats:
         """Return how far each slot's power could be raised, by itself, within the tank and the rules for runs."""
-        room_kwh = (self.most_kwh - stored_kwh).tolist()
-        for slot in reversed(range(self.slots - 1)):
-            room_kwh[slot] = min(room_kwh[slot], room_kwh[slot + 1] / self.kept[slot + 1])
-        possible_kw = np.minimum(power_kw + room_kwh / self.hours, self.job.heater_kw)
-        before_kw = np.append(self.job.heater_kw * self.job.is_on, power_kw[:-1])
-        least_kw = np.where(np.append(power_kw[1:], 0) > 0, self.job.heater_kw, self.first_kw * (before_kw == 0))
+        room_kwh, later_kwh = [], np.inf
+        for own_kwh, kept in zip((self.most_kwh - stored_kwh)[::-1].tolist(), reversed(self._kept), strict=True):
+            least_kwh = later_kwh if later_kwh < own_kwh else own_kwh  # noqa: FURB136 - a call takes three times as long
+            room_kwh.append(least_kwh)
+            later_kwh = least_kwh / kept if kept else np.inf
+        possible_kw = np.minimum(power_kw + np.array(room_kwh)[::-1] / self.hours, self.job.heater_kw)
+        around_kw = np.concatenate(([self.job.heater_kw * self.job.is_on], power_kw, [0.0]))
+        before_kw = around_kw[:-2]
+        least_kw = np.where(around_kw[2:] > 0, self.job.heater_kw, self.first_kw * (before_kw == 0))
         follows_an_end = (before_kw > 0) & (before_kw < self.job.heater_kw)
         return np.where((possible_kw >= least_kw) & ~follows_an_end, possible_kw, 0.0)
 
     def _levels(self, power_kw: Floats) -> Floats:
-        levels = [self.job.stored_kwh]
-        for kept, gain_kwh in zip(
-            self.kept.tolist(), ((power_kw - self.job.draw_kw) * self.hours).tolist(), strict=True
-        ):
-            levels.append(levels[-1] * kept + gain_kwh)
-        return np.array(levels)
+        level, gains_kwh = self.job.stored_kwh, ((power_kw - self._draw_kw) * self.hours).tolist()
+        later = [level := level * kept + gain_kwh for kept, gain_kwh in zip(self._kept, gains_kwh, strict=True)]
+        return np.array([self.job.stored_kwh, *later], float)

@@ -45,8 +45,8 @@ class Linear:
         )
 
     def __mul__(self, factor: Constant) -> "Linear":
-        factors = np.broadcast_to(factor, len(self))
-        return Linear(self.rows, self.columns, self.weights * factors[self.rows], self.offset * factors)
+        by_entry = np.broadcast_to(factor, len(self))[self.rows] if isinstance(factor, np.ndarray) else factor
+        return Linear(self.rows, self.columns, self.weights * by_entry, self.offset * factor)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -58,7 +58,11 @@ class Linear:
         return self * -1.0 + other
 
     def __getitem__(self, which: slice | Ints | Mask) -> "Linear":
-        chosen = np.arange(len(self))[which]
+        rows = np.arange(len(self))
+        chosen = rows[which]
+        if np.array_equal(self.rows, rows) and self.weights.all():
+            # With one entry in each row, as in a block of variables, this takes no product of matrices.
+            return Linear(np.arange(len(chosen)), self.columns[chosen], self.weights[chosen], self.offset[chosen])
         return self.scatter(len(chosen), np.arange(len(chosen)), chosen)
 
     def scatter(self, size: int, targets: Ints, sources: Ints | None = None, factors: Constant = 1.0) -> "Linear":

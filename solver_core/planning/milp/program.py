@@ -68,8 +68,8 @@ class Program:
     def variables(self, count: int, lower: Constant = 0.0, upper: Constant = np.inf) -> Linear:
         """Add continuous variables."""
         columns = len(self.lower) + np.arange(count)
-        self.lower = np.concatenate([self.lower, np.broadcast_to(lower, count)])
-        self.upper = np.concatenate([self.upper, np.broadcast_to(upper, count)])
+        self.lower = np.concatenate([self.lower, np.full(count, lower)])
+        self.upper = np.concatenate([self.upper, np.full(count, upper)])
         self.integer = np.concatenate([self.integer, np.zeros(count, dtype=bool)])
         return Linear(np.arange(count), columns, np.ones(count), np.zeros(count))
 
