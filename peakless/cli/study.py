@@ -50,7 +50,7 @@ def study(
 
 
 def _print(findings: Findings) -> None:
-    measures = next(iter(findings.figures.values()))
+    measures = findings.columns or list(next(iter(findings.figures.values())))
     table = Table("", *(Column(measure, justify="right") for measure in measures), box=None, pad_edge=False)
     for case, figures in findings.figures.items():
         table.add_row(case, *(f"{figures[measure]:.3f}" for measure in measures))

@@ -1,12 +1,13 @@
-"""The thesis's experiments, repeated on the code that ships. A new study is one file, and one line here."""
+"""The thesis's experiments, repeated on the code that ships. A new study is one module, and one line here."""
 
 from collections.abc import Callable
 
-from . import scheduling
+from . import scheduling, trading
 from .base import Findings, Options
 
 STUDIES: dict[str, Callable[[Options], Findings]] = {
     "scheduling": scheduling.run,
+    "trading": trading.run,
 }
 
 __all__ = ["STUDIES", "Findings", "Options"]

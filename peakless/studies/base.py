@@ -47,6 +47,8 @@ class Findings:
     title: str
     figures: Mapping[str, Mapping[str, float]]
     """For each of the cases that are compared, the same measures."""
+    columns: Sequence[str] = ()
+    """The measures that a person's table shows, if not all."""
     remarks: Sequence[str] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     """More for the JSON."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver_core import Method, PlanningError, Scenario, plan
 from solver_core.forecasting.arrivals import expected_load
-from solver_core.model import HOUR, BlockRate, Horizon, Series, Uninterruptible
+from solver_core.model import HOUR, BlockRate, Horizon, Job, Series, Uninterruptible
 from solver_core.model.clock import DAY
 
 from .household import FIRST_HOUR, SLOTS, Request, Tariff
@@ -25,6 +25,24 @@ Runs = Mapping[Request, Sequence[int]]
 def load_of(runs: Runs) -> Series:
     """Return the household's power in each slot."""
     return tuple(sum(each.appliance.power_kw for each, on in runs.items() if slot in on) + 0.0 for slot in range(SLOTS))
+
+
+def split(done: Runs, start: datetime, now: int) -> tuple[Runs, dict[Request, Job]]:
+    """Return what is left of some requests: the runs that have no choice, which are load as in (3.20), and jobs."""
+    fixed = {}
+    jobs: dict[Request, Job] = {}
+    for each, slots in done.items():
+        kind, first, left = each.appliance.kind, max(each.arrival, now), each.length - len(slots)
+        if first + left == each.deadline or (slots and kind is Uninterruptible):
+            fixed[each] = range(first, first + left)
+        else:
+            jobs[each] = kind(
+                name=each.appliance.name,
+                profile_kw=each.appliance.profile_kw[-left:],
+                earliest=start + first * HOUR,
+                deadline=start + each.deadline * HOUR,
+            )
+    return fixed, jobs
 
 
 @dataclass(frozen=True)
@@ -48,13 +66,13 @@ class Day:
         runs: dict[Request, list[int]] = {each: [] for each in self.requests}
         for slot in range(SLOTS):
             awake = {each: done for each, done in runs.items() if each.arrival <= slot and len(done) < each.length}
-            for each, on in self._planned(tariff, slot, awake, self._sleeping_kw[slot]).items():
+            for each, on in self._planned(tariff, slot, awake, self.sleeping_kw[slot]).items():
                 if slot in on:
                     runs[each].append(slot)
         return runs
 
     @cached_property
-    def _sleeping_kw(self) -> list[Series]:
+    def sleeping_kw(self) -> list[Series]:
         """The forecast that is made in each slot, from the requests until then."""
         totals = [np.zeros(SLOTS - slot) for slot in range(SLOTS)]
         for index, request in enumerate(self.requests):
@@ -71,19 +89,8 @@ class Day:
         return Horizon(self._time(slot), 60, SLOTS - slot, self._time(slot))
 
     def _planned(self, tariff: Tariff, now: int, done: Runs, sleeping_kw: Series) -> Runs:
-        """Plan what is left of some requests. Those that have no choice are a part of the load, as in (3.20)."""
-        fixed, jobs = {}, {}
-        for each, slots in done.items():
-            kind, first, left = each.appliance.kind, max(each.arrival, now), each.length - len(slots)
-            if first + left == each.deadline or (slots and kind is Uninterruptible):
-                fixed[each] = range(first, first + left)
-            else:
-                jobs[each] = kind(
-                    name=each.appliance.name,
-                    profile_kw=each.appliance.profile_kw[-left:],
-                    earliest=self._time(first),
-                    deadline=self._time(each.deadline),
-                )
+        """Plan what is left of some requests."""
+        fixed, jobs = split(done, self._time(0), now)
         if not jobs:
             return fixed
         price = tariff.price[now:]

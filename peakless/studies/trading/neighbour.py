@@ -1,0 +1,117 @@
+"""A home that lives hour by hour: without control, or by a plan that knows only the past and the forecasts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core import Method, PlanningError, Scenario, plan
+from solver_core.control.foreseeing import doubt_kw
+from solver_core.market import Expectation
+from solver_core.model import HOUR, BatteryMode, Horizon, Series
+
+from ..day import load_of, split
+from ..household import SLOTS, Request
+from .home import FEED_IN, GRID_PRICE, LIMITS, Home
+
+
+@dataclass(frozen=True)
+class Intent:
+    """What a home will do in the hour that begins, and the flow at its meter that it expects of that."""
+
+    running: tuple[Request, ...]
+    mode: BatteryMode = BatteryMode.AUTO
+    set_kw: float = 0.0
+    grid_kw: float = 0.0
+
+
+class Neighbour:
+    """A home's state. Its hours are counted from the start of its day."""
+
+    def __init__(self, home: Home, *, heeds_selling: bool = True) -> None:
+        self.expectation = Expectation(interval=HOUR)
+        self._home, self._battery, self._heeds_selling = home, home.battery(), heeds_selling
+        self.begin(0)
+
+    def begin(self, day: int, *, afresh: bool = False) -> None:
+        """Begin a day, `afresh` with an empty battery."""
+        self._day = self._home.days[day]
+        self._done: dict[Request, list[int]] = {each: [] for each in self._day.requests}
+        self._last: tuple[tuple[Series, Series], Intent] | None = None
+        if afresh:
+            self._battery = self._home.battery()
+
+    def uncontrolled(self, now: int) -> Intent:
+        """Run all that has been requested, and let the battery cover the home."""
+        return Intent(tuple(self._awake(now)))
+
+    def planned(self, now: int) -> Intent:
+        """Plan the rest of the day at the effective prices. Within an hour, only new prices call for a new plan."""
+        prices = self.prices(now)
+        if self._last is None or self._last[0] != prices:
+            self._last = prices, self._plan(now, *prices)
+        return self._last[1]
+
+    def prices(self, now: int) -> tuple[Series, Series]:
+        """Return what a kWh is expected to cost and to earn in each hour that is left, (5.11)."""
+        buy, sell = [], []
+        for slot in range(now, SLOTS):
+            buying, selling = self.expectation.gains(self._day.start + slot * HOUR, LIMITS[slot])
+            buy.append(GRID_PRICE[slot] - buying)
+            sell.append(min(FEED_IN + selling * self._heeds_selling, max(buy[-1], FEED_IN)))
+        return tuple(buy), tuple(sell)
+
+    def live(self, now: int, intent: Intent) -> float:
+        """Let the hour pass with its real load and sun, and return the flow at the meter."""
+        self._last = None
+        for each in intent.running:
+            self._done[each].append(now)
+        home_kw = sum(each.appliance.power_kw for each in intent.running)
+        home_kw += self._day.load.kw[now] - self._home.kwp * self._day.sun.kw[now]
+        return home_kw + self._charge(intent, home_kw)
+
+    def _awake(self, now: int) -> dict[Request, list[int]]:
+        return {each: done for each, done in self._done.items() if each.arrival <= now and len(done) < each.length}
+
+    def _plan(self, now: int, import_price: Series, export_price: Series) -> Intent:
+        day, kwp = self._day, self._home.kwp
+        fixed, jobs = split(self._awake(now), day.start, now)
+        running = [each for each, slots in fixed.items() if now in slots]
+        load_kw = tuple(np.add(load_of(fixed)[now:], day.load.forecasts_kw[now]).tolist())
+        if not jobs and not kwp:
+            return Intent(tuple(running), grid_kw=load_kw[0])
+        pv_kw = tuple(kwp * kw for kw in day.sun.forecasts_kw[now])
+        scenario = Scenario(
+            horizon=Horizon(day.start + now * HOUR, 60, SLOTS - now, day.start + now * HOUR),
+            import_price=import_price,
+            export_price=export_price,
+            base_load_kw=load_kw,
+            pv_kw=pv_kw,
+            doubt_kw=doubt_kw(day.load.forecasts_kw[now], pv_kw) if kwp else (),
+            jobs=tuple(jobs.values()),
+            batteries=(self._battery,) if kwp else (),
+        )
+        result = plan(scenario, Method.FAST)
+        if result.shortfalls:
+            raise PlanningError(f"{scenario.horizon.start}: {result.shortfalls}")
+        running += [each for each, job in jobs.items() if 0 in result.jobs[job.name].slots]
+        if not kwp:
+            return Intent(tuple(running), grid_kw=result.grid_kw[0])
+        orders = result.batteries[self._battery.name]
+        return Intent(tuple(running), orders.modes[0], orders.set_kw[0], result.grid_kw[0])
+
+    def _charge(self, intent: Intent, home_kw: float) -> float:
+        """Let the inverter keep to its mode, and return what the battery draws."""
+        battery = self._battery
+        wanted_kw = {
+            BatteryMode.AUTO: -home_kw,
+            BatteryMode.NO_DISCHARGE: max(-home_kw, 0.0),
+            BatteryMode.NO_CHARGE: min(-home_kw, 0.0),
+            BatteryMode.CHARGE: intent.set_kw,
+            BatteryMode.DISCHARGE: -intent.set_kw,
+        }[intent.mode]
+        room_kw = min((battery.capacity_kwh - battery.stored_kwh) / battery.charge_efficiency, battery.charge_kw)
+        left_kw = min(battery.stored_kwh * battery.discharge_efficiency, battery.discharge_kw)
+        kw = max(-left_kw, min(wanted_kw, room_kw))
+        kwh = battery.stored_kwh + (kw * battery.charge_efficiency if kw > 0 else kw / battery.discharge_efficiency)
+        self._battery = replace(battery, stored_kwh=max(0.0, min(kwh, battery.capacity_kwh)))
+        return kw
