@@ -4,6 +4,7 @@ import typer
 
 from .backtest import backtest
 from .demo import demo
+from .hub import hub
 from .market import market
 from .plan import plan
 from .study import study
@@ -20,3 +21,4 @@ app.command()(study)
 app.command()(backtest)
 app.command()(demo)
 app.add_typer(market, name="market")
+app.add_typer(hub, name="hub")

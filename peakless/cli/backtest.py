@@ -4,20 +4,19 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 import typer
 
 from solver_core.model import HOUR, Span
 from solver_core.model.clock import DAY
 from solver_core.simulation import History, HistoryError, missing
-from solver_core.simulation.times import zone_named
 
 from ..backtest import run_backtest
 from ..files import FileError, on_calendar, read_home_history, read_price_history
 from ..files.setup import read_setup
 from .backtest_report import print_report
 from .errors import refuse
+from .options import zone_option
 from .output import check_plot_name, progress, saving_plot, solver_chatter_to_stderr
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "household.json"
@@ -56,7 +55,7 @@ def backtest(
     if days is not None and not 1 <= days <= MOST_DAYS:
         refuse(f"--days: must be between 1 and {MOST_DAYS}, not {days}")
     check_plot_name(plot)
-    zone, home_zone = _zone("--time-zone", time_zone), _zone("--home-time-zone", home_time_zone)
+    zone, home_zone = zone_option("--time-zone", time_zone), zone_option("--home-time-zone", home_time_zone)
     try:
         household = read_setup(setup or EXAMPLE)
         zone = zone or (household.zone if setup else None)
@@ -100,13 +99,6 @@ def backtest(
         typer.echo(json.dumps({**result.to_dict(), "currency": market.currency, "notes": notes}))
     else:
         print_report(result, market.currency, notes)
-
-
-def _zone(option: str, name: str | None) -> ZoneInfo | None:
-    try:
-        return None if name is None else zone_named(name)
-    except ValueError as error:
-        refuse(f"{option}: {error}")
 
 
 def _gaps(history: History, period: Span) -> Iterator[str]:

@@ -23,9 +23,9 @@ class Ending(StrEnum):
     EQUILIBRIUM = "equilibrium"
     """No seller would gain by any other offer."""
     REST = "rest"
-    """Nobody moves, but some seller would gain by an offer that the rule forbids, or has not said."""
+    """Nobody moves, but some seller would gain by an offer that the rule forbids."""
     CUT_OFF = "cut_off"
-    """Offers were still moving when the rounds or the time ran out."""
+    """Some seller had not answered the last book when the rounds or the time ran out."""
 
 
 @dataclass(frozen=True)
@@ -84,27 +84,30 @@ class Auction(Generic[K]):
 
     def __init__(self, positions: Mapping[K, Position], ladder: Ladder) -> None:
         self._positions, self._ladder = positions, ladder
-        self.sellers = [key for key, position in positions.items() if position.sells]
+        self._sellers = [key for key, position in positions.items() if position.sells]
         self.rounds = 0
-        self.has_moved = True
-        """Whether an offer has changed since the last round began."""
         self._version = 0
+        """Counts the changes to the book."""
         self._offers: dict[K, Offer] = {}
         self._shown: dict[int, int] = {}
-        self._regrets: dict[K, tuple[int, float]] = {}
+        self._seen: dict[K, int] = {}
+        self._regrets: dict[K, float] = {}
         self._supply_wh, self._demand_wh = [0] * ladder.rungs, [0] * ladder.rungs
         for position in positions.values():
             if (rung := ladder.rung_within(position.limits.buy)) >= 0:
                 self._demand_wh[rung] += position.demand_wh
 
     @property
-    def goes_on(self) -> bool:
-        """Whether another round is called for."""
-        return self.has_moved and self.rounds < MOST_ROUNDS
+    def due(self) -> list[K]:
+        """The sellers that have not answered the book as it stands. There are none after the last round."""
+        return self._behind() if self.rounds < MOST_ROUNDS else []
+
+    def _behind(self) -> list[K]:
+        return [key for key in self._sellers if self._seen.get(key) != self._version]
 
     def next_round(self) -> Depth:
         """Begin a round, and return its book."""
-        self.rounds, self.has_moved = self.rounds + 1, False
+        self.rounds += 1
         self._shown[self.rounds] = self._version
         return Depth(self._ladder, tuple(self._supply_wh), tuple(self._demand_wh))
 
@@ -113,13 +116,13 @@ class Auction(Generic[K]):
         before, offer = self._offers.get(key), move.offer
         if offer != before:
             self._check(key, before, offer)
-        self._regrets[key] = self._shown[round_seen], move.regret
+        self._seen[key], self._regrets[key] = self._shown[round_seen], move.regret
         if offer is None or offer == before:
             return
         if before:
             self._supply_wh[before.rung] -= before.wh
         self._supply_wh[offer.rung] += offer.wh
-        self._offers[key], self.has_moved, self._version = offer, True, self._version + 1
+        self._offers[key], self._version = offer, self._version + 1
 
     def _check(self, key: K, before: Offer | None, offer: Offer | None) -> None:
         if offer is None or (before and (offer.rung > before.rung or offer.wh < before.wh)):
@@ -131,7 +134,7 @@ class Auction(Generic[K]):
 
     def outcome(self) -> Outcome[K]:
         """Clear the offers as they stand."""
-        offers = {key: self._offers[key] for key in self.sellers if key in self._offers}
+        offers = {key: self._offers[key] for key in self._sellers if key in self._offers}
         orders = {key: Order(offer.rung, offer.wh) for key, offer in offers.items()}
         cleared = clear(orders, map(Order, range(self._ladder.rungs), self._demand_wh), 0)
         rung = int(cleared.price)
@@ -143,15 +146,14 @@ class Auction(Generic[K]):
             supply_wh=sum(offer.wh for key, offer in offers.items() if self._positions[key].limits.sell <= price),
             demand_wh=sum(self._demand_wh[rung:]),
             ending=self._ending(),
-            regret=max((regret for _, regret in self._regrets.values()), default=0.0),
+            regret=max(self._regrets.values(), default=0.0),
             rounds=self.rounds,
         )
         awarded_wh = cheaper | apportion(traded_wh - sum(cheaper.values()), rationed)
         return Outcome(summary, {key: offer.wh for key, offer in offers.items()}, awarded_wh)
 
     def _ending(self) -> Ending:
-        if self.has_moved:
+        if self._behind():
             return Ending.CUT_OFF
-        answers = [self._regrets.get(key, (-1, 0.0)) for key in self.sellers]
-        is_content = all(seen == self._version and regret <= negligible(self._ladder) for seen, regret in answers)
+        is_content = all(regret <= negligible(self._ladder) for regret in self._regrets.values())
         return Ending.EQUILIBRIUM if is_content else Ending.REST

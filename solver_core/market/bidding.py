@@ -47,7 +47,7 @@ def trade(stances: Mapping[K, Stance], ladder: Ladder | None = None) -> Outcome[
     auction = Auction({key: stance.position for key, stance in stances.items()}, ladder)
     sellers = {key: stance.seller for key, stance in stances.items() if stance.seller}
     offers: dict[K, Offer | None] = dict.fromkeys(sellers)
-    while auction.goes_on:
+    while auction.due:
         book = auction.next_round()
         for key, seller in sellers.items():
             answer = move(seller, book, offers[key])

@@ -13,6 +13,8 @@ from .wire import Signed
 
 JOIN_PATH = "/api/v1/join"
 SOCKET_PATH = "/api/v1/socket"
+MEMBERSHIP_PATH = "/api/v1/membership"
+"""It answers 204 to a valid token."""
 MOST_MESSAGE_BYTES = 32_768
 MOST_READINGS = 96
 """In one message."""
@@ -67,7 +69,7 @@ class Welcome:
     membership: str
     """The same for as long as it is the same member of the same hub."""
     member: str
-    since: datetime
+    invited_at: datetime
     currency: str
     interval_minutes: int
     most_wh: int
@@ -179,4 +181,4 @@ class Readings:
 
 
 FROM_HUB = (Welcome, Call, Round, Result, Receipt, Account, Problem)
-FROM_MEMBER = (Declaration, Answer, Readings)
+FROM_MEMBER: tuple[type[Declaration | Answer | Readings], ...] = (Declaration, Answer, Readings)

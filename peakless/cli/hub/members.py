@@ -1,0 +1,151 @@
+"""The organiser's commands for members."""
+
+import json
+from datetime import UTC, date, datetime, time
+from decimal import Decimal
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Column, Table
+
+from solver_core.market import Limits
+from solver_core.model.clock import on_day
+from solver_core.model.fields import YEARS
+
+from ...hub import members
+from ...hub.credentials import INVITATION_LASTS
+from ...hub.database import Database, text
+from ...hub.roster import roster
+from ..errors import refuse
+from .common import AsJson, DatabaseOption, Name, Text, opened
+
+STANDING = "per kWh, for intervals in which the home tells none."
+Meters = Annotated[
+    list[str] | None, typer.Option("--meter", metavar="ID", help="Its id in the operator's files. Repeat it for each.")
+]
+MostKw = Annotated[
+    float | None,
+    typer.Option(metavar="KW", help=f"The most that it can draw or feed in; {members.USUAL_KW:g} at first."),
+]
+BuyLimit = Annotated[Text, typer.Option(metavar="PRICE", help=f"The most that it pays {STANDING}")]
+SellLimit = Annotated[Text, typer.Option(metavar="PRICE", help=f"The least that it takes {STANDING}")]
+Since = Annotated[Text, typer.Option(metavar="DATE", help="Its first day, if that is not when it was invited.")]
+
+
+def invite(
+    context: typer.Context,
+    name: Name,
+    again: Annotated[bool, typer.Option("--again", help="Give a present or past member a new code.")] = False,
+    meters: Meters = None,
+    most_kw: MostKw = None,
+    buy_limit: BuyLimit = None,
+    sell_limit: SellLimit = None,
+    since: Since = None,
+    as_json: AsJson = False,
+    path: DatabaseOption = None,
+) -> None:
+    """Add a member, and print the code that its home joins with."""
+    with opened(context, path) as database:
+        details = members.Details(meters, most_kw, _limits(buy_limit, sell_limit), _since(since, database))
+        code = members.invite(database, name, details, datetime.now(UTC), again=again)
+    if as_json:
+        typer.echo(json.dumps({"name": name.strip(), "code": code}))
+    else:
+        typer.echo(f"The code for {name.strip()} is {code}")
+        typer.echo(f"It works once, within {INVITATION_LASTS.days} days. Send it along with the hub's address.")
+
+
+def edit(
+    context: typer.Context,
+    name: Name,
+    meters: Meters = None,
+    most_kw: MostKw = None,
+    buy_limit: BuyLimit = None,
+    sell_limit: SellLimit = None,
+    since: Since = None,
+    path: DatabaseOption = None,
+) -> None:
+    """Change a member's meters, power, limit prices or first day."""
+    with opened(context, path) as database:
+        details = members.Details(meters or None, most_kw, _limits(buy_limit, sell_limit), _since(since, database))
+        if details == members.Details():
+            refuse("give what is to change: --meter, --most-kw, --buy-limit and --sell-limit, or --since")
+        members.edit(database, name, details)
+    typer.echo(f"{name.strip()} is changed.")
+
+
+def link(context: typer.Context, name: Name, path: DatabaseOption = None) -> None:
+    """Print a link to a member's web page, for one that has no Home Assistant."""
+    with opened(context, path) as database:
+        key = members.page_key(database, name, datetime.now(UTC))
+    typer.echo(f"Add this to the hub's address: /?key={key}")
+
+
+def remove(context: typer.Context, name: Name, path: DatabaseOption = None) -> None:
+    """End a membership. Its past stays in the books."""
+    with opened(context, path) as database:
+        members.remove(database, name, datetime.now(UTC))
+    typer.echo(f"{name.strip()} is removed.")
+
+
+def list_members(context: typer.Context, as_json: AsJson = False, path: DatabaseOption = None) -> None:
+    """List the members."""
+    with opened(context, path) as database:
+        zone, listed = database.community.zone, roster(database, datetime.now(UTC))
+    if as_json:
+        rows = [
+            {
+                "name": each.member.name,
+                "state": each.state,
+                "meters": each.meters,
+                "most_kw": each.member.most_kw,
+                "buy_limit": text(each.member.limits.buy) if each.member.limits else None,
+                "sell_limit": text(each.member.limits.sell) if each.member.limits else None,
+                "since": each.member.since,
+                "until": each.member.until,
+                "last_reading_at": each.member.seen_at,
+                "bids_kept": each.kept,
+            }
+            for each in listed
+        ]
+        typer.echo(json.dumps({"members": rows}, default=datetime.isoformat))
+        return
+    if not listed:
+        typer.echo("There are no members yet. Add one with: peakless hub invite NAME")
+        return
+    columns = (
+        Column(each, overflow="fold") for each in ("name", "state", "since", "last reading", "bids kept", "meters")
+    )
+    table = Table(*columns, box=None, pad_edge=False)
+    for each in listed:
+        member, kept = each.member, "" if each.kept is None else f"{each.kept:.0%}"
+        seen = f"{member.seen_at.astimezone(zone):%Y-%m-%d %H:%M}" if member.seen_at else ""
+        since = f"{member.since.astimezone(zone):%Y-%m-%d}"
+        table.add_row(member.name, each.state, since, seen, kept, ", ".join(each.meters))
+    Console(highlight=False, markup=False, emoji=False).print(table)
+
+
+def _limits(buy: Text, sell: Text) -> Limits | None:
+    if buy is None and sell is None:
+        return None
+    if buy is None or sell is None:
+        refuse("give --buy-limit and --sell-limit together")
+    try:
+        return Limits(Decimal(buy.replace(",", ".")), Decimal(sell.replace(",", ".")))
+    except ArithmeticError:
+        refuse(f"--buy-limit and --sell-limit: must be prices such as 0.12, not {buy!r} and {sell!r}")
+    except ValueError as error:
+        refuse(f"--buy-limit and --sell-limit: {error}")
+
+
+def _since(typed: Text, database: Database) -> datetime | None:
+    if typed is None:
+        return None
+    try:
+        day = date.fromisoformat(typed)
+    except ValueError:
+        day = date.min
+    if day.year not in YEARS[1:]:
+        refuse(f"--since: must be a date such as 2027-01-01, not {typed!r}")
+    return on_day(day, time(), database.community.zone)

@@ -1,0 +1,15 @@
+"""Options that several commands have."""
+
+from zoneinfo import ZoneInfo
+
+from solver_core.simulation.times import zone_named
+
+from .errors import refuse
+
+
+def zone_option(option: str, name: str | None) -> ZoneInfo | None:
+    """Return the time zone that an option names, if it was given."""
+    try:
+        return None if name is None else zone_named(name)
+    except ValueError as error:
+        refuse(f"{option}: {error}")

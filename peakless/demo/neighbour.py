@@ -1,0 +1,87 @@
+"""A simulated home that trades through a real hub, with the same trader as the integration."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+
+import aiohttp
+
+from solver_core.market import Limits, Seller, Stance, wire
+from solver_core.market.messages import FROM_HUB, JOIN_PATH, SOCKET_PATH, Join, Joined, Reading
+from solver_core.market.trader import Membership, Trader
+from solver_core.model import HOUR, Span
+
+RETRY_SECONDS = 1
+
+
+class Neighbour:
+    """It knows its balance beforehand, in kW and positive for import. A battery sells what the auction takes."""
+
+    def __init__(
+        self, limits: Limits, net_kw: Callable[[datetime], float], battery_kw: float = 0.0, battery_cost: float = 0.0
+    ) -> None:
+        self.limits, self._net_kw, self._battery_kw, self._battery_cost = limits, net_kw, battery_kw, battery_cost
+        self.trader = Trader(Membership(), self._stance_in)
+        self.token = ""
+        self._socket: aiohttp.ClientWebSocketResponse | None = None
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether the hub has welcomed it, and is still there."""
+        return self._socket is not None
+
+    async def join(self, session: aiohttp.ClientSession, url: str, code: str, currency: str = "EUR") -> Joined:
+        """Redeem an invitation."""
+        async with session.post(
+            url + JOIN_PATH, data=wire.write(Join(code, currency)), raise_for_status=True
+        ) as answer:
+            joined = wire.read(await answer.read(), [Joined])
+        self.token = joined.token
+        return joined
+
+    async def run(self, session: aiohttp.ClientSession, url: str) -> None:
+        """Stay connected until cancelled."""
+        while True:
+            with suppress(aiohttp.ClientError, ConnectionError):
+                await self._talk(session, url)
+            await asyncio.sleep(RETRY_SECONDS)
+
+    async def report(self, *starts: datetime) -> None:
+        """Send the readings of intervals that have ended, or keep them until the hub is back."""
+        expectation = self.trader.state.expectation
+        for start in starts:
+            net_wh = self._net_wh(Span(start, start + expectation.interval))
+            if self._battery_kw and (result := expectation.result_at(start)) and result.awarded_wh:
+                net_wh = min(net_wh, -result.awarded_wh)
+            self.trader.queue(Reading(start, max(net_wh, 0), max(-net_wh, 0), self.limits), start)
+        if self._socket and (readings := self.trader.readings()):
+            with suppress(ConnectionError):
+                await self._socket.send_str(wire.write(readings))
+
+    async def _talk(self, session: aiohttp.ClientSession, url: str) -> None:
+        async with session.ws_connect(url + SOCKET_PATH, headers={"Authorization": f"Bearer {self.token}"}) as socket:
+            try:
+                async for frame in socket:
+                    if frame.type is not aiohttp.WSMsgType.TEXT:
+                        break
+                    reply, self._socket = self.trader.receive(wire.read(frame.data, FROM_HUB)), socket
+                    if reply:
+                        await socket.send_str(wire.write(reply))
+            finally:
+                self._socket = None
+
+    def _net_wh(self, span: Span) -> int:
+        return round(1000 * self._net_kw(span.start) * ((span.end - span.start) / HOUR))
+
+    def _stance_in(self, span: Span) -> Stance:
+        net_wh, grid_price = self._net_wh(span), float(self.limits.sell)
+        if not self._battery_kw:
+            return Stance.of_balance(self.limits, net_wh)
+        seller = Seller(
+            grid_price=grid_price,
+            spare_wh=max(-net_wh, 0),
+            extra_wh=round(1000 * self._battery_kw * ((span.end - span.start) / HOUR)),
+            extra_price=self._battery_cost - grid_price,
+        )
+        return Stance(self.limits, seller=seller)

@@ -1,0 +1,57 @@
+"""Invitations, tokens and page keys. They are random and long, and only their hashes are stored."""
+
+import base64
+import hashlib
+import re
+import secrets
+import sqlite3
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from .database import seconds
+
+INVITATION_LASTS = timedelta(days=14)
+MOST_PAGE_KEYS = 5
+_MISREAD = str.maketrans("018", "OIB")
+
+
+class Kind(StrEnum):
+    """What a secret is good for."""
+
+    INVITATION = "invitation"
+    TOKEN = "token"
+    PAGE = "page"
+
+
+def hashed(kind: Kind, secret: str) -> bytes:
+    """Return what is stored. A code may be typed in either case, with any spacing."""
+    if kind is Kind.INVITATION:
+        secret = re.sub(r"[\W_]", "", secret).upper().translate(_MISREAD)
+    return hashlib.sha256(f"{kind} {secret}".encode(errors="replace")).digest()
+
+
+def issue(sql: sqlite3.Connection, member: int, kind: Kind, now: datetime) -> str:
+    """Make a secret. It ends the member's earlier one of its kind, or the oldest of its page keys."""
+    sql.execute(
+        """DELETE FROM secrets WHERE rowid IN
+        (SELECT rowid FROM secrets WHERE member = ? AND kind = ? ORDER BY rowid DESC LIMIT -1 OFFSET ?)""",
+        (member, kind, MOST_PAGE_KEYS - 1 if kind is Kind.PAGE else 0),
+    )
+    secret, expires_at = secrets.token_urlsafe(32), None
+    if kind is Kind.INVITATION:
+        secret = "-".join(re.findall("....", base64.b32encode(secrets.token_bytes(10)).decode()))
+        expires_at = seconds(now + INVITATION_LASTS)
+    sql.execute("INSERT INTO secrets VALUES (?, ?, ?, ?)", (hashed(kind, secret), member, kind, expires_at))
+    return secret
+
+
+def holder(sql: sqlite3.Connection, kind: Kind, secret: str, now: datetime) -> int | None:
+    """Return the member whose secret it is, while it is valid."""
+    query = "SELECT member FROM secrets WHERE hash = ? AND (expires_at IS NULL OR expires_at > ?)"
+    row = sql.execute(query, (hashed(kind, secret), seconds(now))).fetchone()
+    return row["member"] if row else None
+
+
+def revoke(sql: sqlite3.Connection, member: int) -> None:
+    """End all of a member's secrets."""
+    sql.execute("DELETE FROM secrets WHERE member = ?", (member,))

@@ -1,0 +1,167 @@
+"""The hub's one file. The server and the organiser's commands may have it open at the same time."""
+
+import re
+import secrets
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Self
+from zoneinfo import ZoneInfo
+
+from solver_core.market import Limits, Share
+from solver_core.model import MINUTE
+
+FORMAT = 1
+"""Any change to the schema needs the next number, and a migration."""
+APPLICATION_ID = 0x50_6B_6C_73
+SCHEMA = Path(__file__).with_name("schema.sql")
+BUSY_SECONDS = 30
+MONTH = re.compile(r"2[01][0-9]{2}-(0[1-9]|1[0-2])")
+
+
+class HubError(Exception):
+    """Something that the organiser asked for cannot be done. The message says why."""
+
+
+@dataclass(frozen=True)
+class Community:
+    """All but its name is decided once, when the hub first starts."""
+
+    name: str = "Energy community"
+    currency: str = "EUR"
+    interval: timedelta = 15 * MINUTE
+    zone: ZoneInfo = ZoneInfo("UTC")  # noqa: RUF009 - it is immutable
+
+    def month_of(self, moment: datetime) -> str:
+        """Return the local month, such as 2027-01."""
+        return f"{moment.astimezone(self.zone):%Y-%m}"
+
+    def span_of(self, month: str) -> tuple[datetime, datetime]:
+        """Return when a month begins and ends."""
+        first = datetime.strptime(month, "%Y-%m").replace(tzinfo=self.zone)
+        return first.astimezone(UTC), (first + timedelta(days=32)).replace(day=1).astimezone(UTC)
+
+
+class Database:
+    """One connection, for one thread at a time. A transaction that has returned is on the disk."""
+
+    def __init__(self, path: Path) -> None:
+        if not path.is_file():
+            raise HubError(f"{path}: there is no hub here; start one with `peakless hub`, or name it with --database")
+        self.path = path
+        self._connection = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+        self._connection.row_factory = sqlite3.Row
+        try:
+            self._check_format()
+            for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+                self._connection.execute(f"PRAGMA {pragma}")
+            row = self._connection.execute("SELECT * FROM community").fetchone()
+        except BaseException:
+            self.close()
+            raise
+        self.id: str = row["id"]
+        self.community = Community(
+            row["name"], row["currency"], row["interval_minutes"] * MINUTE, ZoneInfo(row["zone"])
+        )
+
+    @classmethod
+    def create(cls, path: Path, community: Community) -> Self:
+        """Make the file, whole or not at all, for its owner's eyes only."""
+        draft = path.with_name(f"{path.name}.new")
+        draft.unlink(missing_ok=True)
+        draft.touch(0o600)
+        with closing(sqlite3.connect(draft)) as connection, connection:
+            versions = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
+            connection.executescript(f"BEGIN; {versions} {SCHEMA.read_text(encoding='utf-8')}")
+            settings = community.name, community.currency, community.interval // MINUTE, community.zone.key
+            connection.execute("INSERT INTO community VALUES (?, ?, ?, ?, ?)", (secrets.token_hex(8), *settings))
+        draft.replace(path)
+        return cls(path)
+
+    def _check_format(self) -> None:
+        if self._connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+            raise HubError(f"{self.path}: is not a hub's database")
+        if (found := self._connection.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
+            raise HubError(f"{self.path}: has format {found}, and this version reads up to {FORMAT}; update Peakless")
+
+    def rename(self, name: str) -> None:
+        """Give the community another name."""
+        with self.writing() as sql:
+            sql.execute("UPDATE community SET name = ?", (name,))
+        self.community = replace(self.community, name=name)
+
+    def close(self) -> None:
+        """Let go of the file."""
+        self._connection.close()
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """Make all the changes in the block, or none."""
+        self._connection.execute("BEGIN IMMEDIATE")
+        with self._connection:
+            yield self._connection
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        """See the file as it is at one moment."""
+        self._connection.execute("BEGIN")
+        with self._connection:
+            yield self._connection
+
+
+@contextmanager
+def only_server(path: Path) -> Iterator[None]:
+    """Keep a second server off a database. The lock ends with the process, however that ends."""
+    with closing(sqlite3.connect(path.with_name(f"{path.name}.lock"), timeout=0, isolation_level=None)) as lock:
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            raise HubError(f"{path}: another hub is running on this database") from None
+        yield
+
+
+def seconds(moment: datetime) -> int:
+    """Return a time as it is stored."""
+    return int(moment.timestamp())
+
+
+def moment_of(stored: int) -> datetime:
+    """Return a stored time."""
+    return datetime.fromtimestamp(stored, UTC)
+
+
+def text(money: Decimal | None) -> str | None:
+    """Return money as it is stored."""
+    return None if money is None else f"{money.normalize() + 0:f}"
+
+
+def money_of(stored: str | None) -> Decimal | None:
+    """Return stored money."""
+    return None if stored is None else Decimal(stored)
+
+
+def limits_of(row: sqlite3.Row) -> Limits | None:
+    """Return the limits in a row of members or entries."""
+    return None if row["buy_limit"] is None else Limits(Decimal(row["buy_limit"]), Decimal(row["sell_limit"]))
+
+
+def limit_columns(limits: Limits | None) -> tuple[str | None, str | None]:
+    """Return limits as they are stored."""
+    return (text(limits.buy), text(limits.sell)) if limits else (None, None)
+
+
+def share_of(row: sqlite3.Row) -> Share:
+    """Return the share in a row of entries or totals."""
+    return Share(row["bought_wh"], row["sold_wh"], Decimal(row["amount"]), Decimal(row["gain"]))
+
+
+def share_columns(share: Share) -> tuple[Any, ...]:
+    """Return a share as it is stored."""
+    return share.bought_wh, share.sold_wh, text(share.amount), text(share.gain)

@@ -1,0 +1,190 @@
+"""The running market: who is connected, when an auction is held, and what each member is told."""
+
+import asyncio
+import logging
+import sqlite3
+from collections.abc import Awaitable, Callable, Sequence
+from datetime import datetime, timedelta
+from time import monotonic
+
+from aiohttp import WSCloseCode
+
+from solver_core.market import Outcome, interval_start, wire
+from solver_core.market.messages import (
+    FROM_MEMBER,
+    OLDEST_READING,
+    Goodbye,
+    Problem,
+    Reading,
+    Readings,
+    Receipt,
+    Result,
+    Welcome,
+)
+from solver_core.model import MINUTE
+from solver_core.model.clock import DAY
+
+from . import ledger, members, settling, statements
+from .auctioneer import AUCTION_SECONDS, Auctioneer
+from .clerk import Clerk, Clock
+from .database import Database
+from .peer import Peer
+
+_LOGGER = logging.getLogger(__name__)
+
+LEAD = 2 * MINUTE
+"""An auction opens this long before its interval, so that the homes can plan with its price."""
+GATHERING_SECONDS = 5.0
+"""Once enough homes are there, those that are reconnecting too get this long."""
+CLOCK_SLACK = timedelta(seconds=60)
+TICK_SECONDS = 1.0
+
+
+class Exchange:
+    """Nothing is announced or acknowledged before it is on the disk."""
+
+    def __init__(self, database: Database, clock: Clock) -> None:
+        self.community, self.clock, self.clerk = database.community, clock, Clerk(database, clock)
+        self.peers: dict[int, Peer] = {}
+        self._id = database.id
+        self._auctioneer: Auctioneer | None = None
+        self._active_homes = 0
+        self._gathered_at: float | None = None
+
+    async def run(self) -> None:
+        """Hold the auctions, keep the books and follow the organiser's changes, until cancelled."""
+        await asyncio.gather(*map(_repeat, (self._trade_if_due, self.settle, self.check_members)))
+
+    async def close(self) -> None:
+        """Send the members away."""
+        await asyncio.gather(*(peer.close(WSCloseCode.GOING_AWAY) for peer in list(self.peers.values())))
+
+    async def enter(self, peer: Peer) -> None:
+        """Greet a connection, which replaces any earlier one of its member."""
+        member, interval, now = peer.member, self.community.interval, self.clock()
+        if earlier := self.peers.get(member.id):
+            earlier.close(Goodbye.REPLACED)
+        self.peers[member.id] = peer
+        terms = self.community.currency, interval // MINUTE, member.most_wh(interval)
+        peer.send(wire.write(Welcome(f"{self._id}-{member.id}", member.name, member.invited_at, *terms)))
+        for result in await self.clerk.do(ledger.results, member.id, now):
+            peer.send(wire.write(result))
+        await self._send_accounts({member.id: now - DAY})
+
+    def leave(self, peer: Peer) -> None:
+        """Forget a connection that has ended."""
+        if self.peers.get(peer.member.id) is peer:
+            del self.peers[peer.member.id]
+        if self._auctioneer:
+            self._auctioneer.leave(peer)
+
+    async def receive(self, peer: Peer, text: str | bytes) -> None:
+        """Act on a message. It can only ever concern the member whose connection it came on."""
+        try:
+            message = wire.read(text, FROM_MEMBER)
+            if isinstance(message, Readings):
+                await self._take_readings(peer, message.readings)
+            elif self._auctioneer:
+                self._auctioneer.receive(peer, message)
+        except ValueError as error:
+            _complain(peer, str(error))
+        except sqlite3.Error as error:
+            _LOGGER.error("Readings could not be stored, and will be sent again: %s", error)
+            _complain(peer, "the hub cannot store readings just now")
+
+    async def hold_auction(self, start: datetime, seconds: float = AUCTION_SECONDS) -> Outcome[int]:
+        """Auction an interval among those who are connected, and tell everyone the result."""
+        began = monotonic()
+        auctioneer = self._auctioneer = Auctioneer(start, self.community.interval, self.peers.values(), seconds)
+        try:
+            outcome = await auctioneer.run()
+        finally:
+            self._auctioneer = None
+        await self.clerk.do(ledger.record_auction, start, auctioneer.positions, outcome)
+        summary = outcome.summary
+        for key, peer in self.peers.items():
+            peer.send(
+                wire.write(Result(start, summary, outcome.offered_wh.get(key, 0), outcome.awarded_wh.get(key, 0)))
+            )
+        _LOGGER.info(
+            "Auction for %s: %s among %d homes; %s after %d rounds and %.1f s",
+            f"{start.astimezone(self.community.zone):%H:%M}",
+            "no trade" if summary.price is None else f"{summary.price.normalize():f} {self.community.currency}/kWh",
+            *(len(auctioneer.positions), summary.ending, summary.rounds, monotonic() - began),
+        )
+        return outcome
+
+    async def settle(self) -> None:
+        """Settle the intervals that have news, and tell those whom it concerns."""
+        for start in await self.clerk.do(settling.stale_intervals, self.clock()):
+            await self.clerk.do(settling.settle_interval, start)
+        news, oldest = await self.clerk.do(settling.take_news), self.clock() - DAY
+        await self._send_accounts(
+            {member: max(since, oldest) for member, since in news.items() if member in self.peers}
+        )
+
+    async def check_members(self) -> None:
+        """End the connections of removed members, and have those whose terms have changed connect anew."""
+        peers = list(self.peers.values())
+        most_kw, self._active_homes = await self.clerk.do(members.admitted, self.clock())
+        for peer in peers:
+            if peer.token_hash not in most_kw:
+                peer.close(Goodbye.REVOKED)
+            elif most_kw[peer.token_hash] != peer.member.most_kw:
+                peer.close(WSCloseCode.SERVICE_RESTART)
+
+    async def _trade_if_due(self) -> None:
+        """Hold the next auction, or one that was missed. A few homes do not set the price for many who are away."""
+        if len(self.peers) < max(2, self._active_homes / 2):
+            self._gathered_at = None
+            return
+        self._gathered_at = self._gathered_at or monotonic()
+        start = interval_start(self.clock() + LEAD, self.community.interval)
+        if monotonic() - self._gathered_at >= GATHERING_SECONDS and not await self.clerk.do(ledger.has_auction, start):
+            await self.hold_auction(start)
+
+    async def _take_readings(self, peer: Peer, readings: Sequence[Reading]) -> None:
+        now, interval = self.clock(), self.community.interval
+        over = [each for each in readings if each.start + interval <= now + CLOCK_SLACK]
+        faults = [self._fault(peer, each, now) for each in over]
+        await self.clerk.store(peer.member.id, [each for each, fault in zip(over, faults, strict=True) if not fault])
+        peer.send(wire.write(Receipt(tuple(each.start for each in over))))
+        if fault := next(filter(None, faults), None):
+            _complain(peer, fault)
+        elif len(over) < len(readings):
+            _complain(peer, f"a reading is for an interval that is not over; the hub's clock shows {now:%H:%M} UTC")
+
+    def _fault(self, peer: Peer, reading: Reading, now: datetime) -> str | None:
+        interval, which = self.community.interval, f"the reading for {reading.start.isoformat()}"
+        if reading.start != interval_start(reading.start, interval):
+            return f"{which} does not begin with an interval"
+        if reading.start < now - OLDEST_READING:
+            return f"{which} is older than {OLDEST_READING.days} days"
+        if max(reading.import_wh or 0, reading.export_wh or 0) > peer.member.most_wh(interval):
+            return f"{which} is beyond this member's {peer.member.most_kw:g} kW, which the organiser can raise"
+        return None
+
+    async def _send_accounts(self, since: dict[int, datetime]) -> None:
+        if since:
+            for member, account in (await self.clerk.do(statements.accounts, since, self.clock())).items():
+                if peer := self.peers.get(member):
+                    peer.send(wire.write(account))
+
+
+def _complain(peer: Peer, cause: str) -> None:
+    shown = "".join(each if each.isprintable() else "?" for each in cause[: wire.LONGEST_TEXT])
+    peer.send(wire.write(Problem(shown)))
+
+
+async def _repeat(duty: Callable[[], Awaitable[None]]) -> None:
+    """Do something each second. A failure, such as a full disk, is logged once and ends nothing."""
+    is_failing = False
+    while True:
+        try:
+            await duty()
+            is_failing = False
+        except Exception:
+            if not is_failing:
+                _LOGGER.exception("The hub has a fault, and keeps trying")
+            is_failing = True
+        await asyncio.sleep(TICK_SECONDS)

@@ -1,0 +1,45 @@
+"""The organiser's list of members."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from .credentials import Kind
+from .database import Database, seconds
+from .members import Member
+
+RECENT = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A member, and how it is doing."""
+
+    member: Member
+    state: str
+    meters: list[str]
+    kept: float | None
+    """The share of its last week's bids and awards that its meter bore out. Far below the others', it bids falsely."""
+
+
+def roster(database: Database, now: datetime) -> list[Listed]:
+    """Return all members, past ones too, by name."""
+    meters, kinds = defaultdict(list), defaultdict(set)
+    with database.reading() as sql:
+        members = [Member.of(row) for row in sql.execute("SELECT * FROM members ORDER BY folded")]
+        for row in sql.execute("SELECT member, name FROM meters ORDER BY folded"):
+            meters[row["member"]].append(row["name"])
+        for row in sql.execute("SELECT * FROM secrets WHERE expires_at IS NULL OR expires_at > ?", (seconds(now),)):
+            kinds[row["member"]].add(row["kind"])
+        query = """SELECT member, total(min(asked_wh, max(coalesce(net_wh, 0), 0))
+            + min(awarded_wh, max(-coalesce(net_wh, 0), 0))) / sum(asked_wh + awarded_wh)
+            FROM entries WHERE start BETWEEN ? AND ? GROUP BY member"""
+        last = now - 2 * database.community.interval
+        kept = dict(sql.execute(query, (seconds(now - RECENT), seconds(last))).fetchall())
+    return [Listed(each, _state(each, kinds[each.id]), meters[each.id], kept.get(each.id)) for each in members]
+
+
+def _state(member: Member, kinds: set[str]) -> str:
+    if member.until:
+        return "removed"
+    return "joined" if Kind.TOKEN in kinds else "invited" if Kind.INVITATION in kinds else "not joined"

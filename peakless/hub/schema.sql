@@ -1,0 +1,99 @@
+-- Times are seconds since 1970, energy is whole Wh, and money is a decimal kept as text. NULL is unknown.
+
+CREATE TABLE community (
+    id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    currency TEXT NOT NULL,
+    interval_minutes INTEGER NOT NULL,
+    zone TEXT NOT NULL
+);
+
+CREATE TABLE members (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    name TEXT NOT NULL,
+    folded TEXT NOT NULL UNIQUE,
+    most_kw REAL NOT NULL,
+    -- They stand in where the operator's data has an interval for which the home has told none.
+    buy_limit TEXT,
+    sell_limit TEXT,
+    invited_at INTEGER NOT NULL,
+    since INTEGER NOT NULL,
+    until INTEGER,
+    seen_at INTEGER
+);
+
+CREATE TABLE meters (
+    folded TEXT PRIMARY KEY,
+    name TEXT NOT NULL,
+    member INTEGER NOT NULL REFERENCES members ON DELETE CASCADE
+);
+CREATE INDEX meters_by_member ON meters (member);
+
+CREATE TABLE secrets (
+    hash BLOB PRIMARY KEY,
+    member INTEGER NOT NULL REFERENCES members ON DELETE CASCADE,
+    kind TEXT NOT NULL CHECK (kind IN ('invitation', 'token', 'page')),
+    expires_at INTEGER
+);
+CREATE INDEX secrets_by_member ON secrets (member);
+
+CREATE TABLE auctions (
+    start INTEGER PRIMARY KEY,
+    price TEXT,
+    supply_wh INTEGER NOT NULL,
+    demand_wh INTEGER NOT NULL,
+    ending TEXT NOT NULL,
+    regret REAL NOT NULL,
+    rounds INTEGER NOT NULL
+);
+
+CREATE TABLE intervals (
+    start INTEGER PRIMARY KEY,
+    price TEXT,
+    shared_wh INTEGER NOT NULL DEFAULT 0,
+    is_final INTEGER NOT NULL DEFAULT 0,
+    -- Set together with any new reading, so that a crash cannot leave one unsettled.
+    is_stale INTEGER NOT NULL DEFAULT 0
+);
+CREATE INDEX stale_intervals ON intervals (start) WHERE is_stale;
+
+-- A member's entries are found through `intervals`. An index by member would have each interval write to every page.
+CREATE TABLE entries (
+    start INTEGER NOT NULL,
+    member INTEGER NOT NULL,
+    buy_limit TEXT,
+    sell_limit TEXT,
+    asked_wh INTEGER NOT NULL DEFAULT 0,
+    offered_wh INTEGER NOT NULL DEFAULT 0,
+    awarded_wh INTEGER NOT NULL DEFAULT 0,
+    has_reading INTEGER NOT NULL DEFAULT 0,
+    home_import_wh INTEGER,
+    home_export_wh INTEGER,
+    operator_import_wh INTEGER,
+    operator_export_wh INTEGER,
+    -- Settlement works out the rest.
+    net_wh INTEGER,
+    bought_wh INTEGER NOT NULL DEFAULT 0,
+    sold_wh INTEGER NOT NULL DEFAULT 0,
+    amount TEXT NOT NULL DEFAULT '0',
+    gain TEXT NOT NULL DEFAULT '0',
+    PRIMARY KEY (start, member)
+) WITHOUT ROWID;
+
+-- The sum of a member's entries in a month of the community's time zone. It changes only together with them.
+CREATE TABLE totals (
+    month TEXT NOT NULL,
+    member INTEGER NOT NULL REFERENCES members,
+    bought_wh INTEGER NOT NULL,
+    sold_wh INTEGER NOT NULL,
+    amount TEXT NOT NULL,
+    gain TEXT NOT NULL,
+    PRIMARY KEY (month, member)
+) WITHOUT ROWID;
+CREATE INDEX totals_by_member ON totals (member);
+
+-- Whose entries have changed since the server last told them, and from when on. The organiser's commands settle too.
+CREATE TABLE news (
+    member INTEGER PRIMARY KEY,
+    start INTEGER NOT NULL
+);

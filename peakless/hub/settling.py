@@ -1,0 +1,97 @@
+"""From an interval's entries to each member's share, and to the month's totals."""
+
+import sqlite3
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+from solver_core.market import Metered, Share, fallback_price, settle
+
+from .database import Community, Database, limits_of, moment_of, money_of, seconds, share_columns, share_of, text
+
+GRACE = timedelta(seconds=10)
+"""After an interval has ended, the homes get this long to report before it is first settled."""
+DIRECTIONS = ("import", "export")
+
+
+def stale_intervals(database: Database, now: datetime) -> list[datetime]:
+    """Return the intervals that are over and have news, the latest first."""
+    last = seconds(now - database.community.interval - GRACE)
+    with database.reading() as sql:
+        query = "SELECT start FROM intervals WHERE is_stale AND start <= ? ORDER BY start DESC"
+        return [moment_of(row["start"]) for row in sql.execute(query, (last,))]
+
+
+def settle_interval(database: Database, start: datetime) -> None:
+    """Settle one interval."""
+    with database.writing() as sql:
+        settle_within(sql, database.community, start)
+
+
+def take_news(database: Database) -> dict[int, datetime]:
+    """Return the members for whom anything has changed since the last call, each with the earliest interval."""
+    with database.reading() as sql:
+        if not sql.execute("SELECT 1 FROM news").fetchone():
+            return {}
+    with database.writing() as sql:
+        news = {member: moment_of(start) for member, start in sql.execute("SELECT member, start FROM news")}
+        sql.execute("DELETE FROM news")
+    return news
+
+
+def settle_within(sql: sqlite3.Connection, community: Community, start: datetime) -> None:
+    """Settle one interval as part of a larger transaction."""
+    at = seconds(start)
+    rows = {row["member"]: row for row in sql.execute("SELECT * FROM entries WHERE start = ? ORDER BY member", (at,))}
+    nets_wh = {member: _net_wh(row) for member, row in rows.items()}
+    meters = {member: Metered(nets_wh[member] or 0, limits_of(row), row["awarded_wh"]) for member, row in rows.items()}
+    auction = sql.execute("SELECT price FROM auctions WHERE start = ? AND price IS NOT NULL", (at,)).fetchone()
+    price = money_of(auction["price"]) if auction else fallback_price(meters.values())
+    shares = settle(price, meters)
+
+    before = {member: share_of(row) for member, row in rows.items()}
+    changed = [key for key, row in rows.items() if (nets_wh[key], shares[key]) != (row["net_wh"], before[key])]
+    sql.executemany(
+        """UPDATE entries SET net_wh = ?, bought_wh = ?, sold_wh = ?, amount = ?, gain = ?
+        WHERE start = ? AND member = ?""",
+        ((nets_wh[member], *share_columns(shares[member]), at, member) for member in changed),
+    )
+    _add_to_totals(sql, community.month_of(start), {member: shares[member] - before[member] for member in changed})
+    is_final = any(map(is_confirmed, rows.values())) and not unconfirmed(sql, start)
+    sql.execute(
+        "UPDATE intervals SET price = ?, shared_wh = ?, is_final = is_final OR ?, is_stale = 0 WHERE start = ?",
+        (text(price), sum(share.bought_wh for share in shares.values()), is_final, at),
+    )
+    query = "INSERT INTO news VALUES (?1, ?2) ON CONFLICT (member) DO UPDATE SET start = min(start, ?2)"
+    sql.executemany(query, ((member, at) for member in changed))
+
+
+def metered_wh(row: sqlite3.Row, direction: str) -> int | None:
+    """Return the operator's figure for an entry, or else the home's."""
+    operator: int | None = row[f"operator_{direction}_wh"]
+    return row[f"home_{direction}_wh"] if operator is None else operator
+
+
+def is_confirmed(row: sqlite3.Row) -> bool:
+    """Tell whether an entry rests on the operator's data alone. That may lack a direction in which nothing flowed."""
+    lacking = [each for each in DIRECTIONS if row[f"operator_{each}_wh"] is None]
+    return len(lacking) < len(DIRECTIONS) and not any(row[f"home_{each}_wh"] for each in lacking)
+
+
+def unconfirmed(sql: sqlite3.Connection, start: datetime) -> list[int]:
+    """Return the members that keep an interval from being final."""
+    query = """SELECT id, entries.* FROM members LEFT JOIN entries ON start = ?1 AND member = id
+        WHERE (since <= ?1 AND (until IS NULL OR until > ?1)) OR home_import_wh OR home_export_wh"""
+    return [row["id"] for row in sql.execute(query, (seconds(start),)) if not is_confirmed(row)]
+
+
+def _net_wh(row: sqlite3.Row) -> int | None:
+    import_wh, export_wh = (metered_wh(row, direction) for direction in DIRECTIONS)
+    return None if import_wh is None and export_wh is None else (import_wh or 0) - (export_wh or 0)
+
+
+def _add_to_totals(sql: sqlite3.Connection, month: str, changes: Mapping[int, Share]) -> None:
+    for member, change in changes.items():
+        if change != Share():
+            row = sql.execute("SELECT * FROM totals WHERE month = ? AND member = ?", (month, member)).fetchone()
+            total = share_of(row) + change if row else change
+            sql.execute("REPLACE INTO totals VALUES (?, ?, ?, ?, ?, ?)", (month, member, *share_columns(total)))

@@ -1,0 +1,127 @@
+"""A home's side of the protocol, with no connection in it: messages and readings go in, and messages come out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from ..model import MINUTE, Span
+from .amounts import Limits
+from .bidding import Stance, move
+from .ladder import Ladder, Offer
+from .learning import Expectation
+from .messages import (
+    MOST_READINGS,
+    OLDEST_READING,
+    Account,
+    Answer,
+    Call,
+    Declaration,
+    Reading,
+    Readings,
+    Receipt,
+    Result,
+    Round,
+    Welcome,
+)
+from .metering import Tally
+from .settlement import Share, interval_start
+
+
+@dataclass(frozen=True, kw_only=True)
+class Membership:
+    """What a home keeps of its community. It is stored, so fields may be added but need a default."""
+
+    welcome: Welcome | None = None
+    expectation: Expectation = field(default_factory=Expectation)
+    total: Share | None = None
+    month: Share | None = None
+    tally: Tally | None = None
+    outbox: tuple[Reading, ...] = ()
+    """The readings that the hub has not acknowledged, oldest first."""
+
+
+@dataclass
+class _Bid:
+    start: datetime
+    stance: Stance
+    ladder: Ladder | None = None
+    standing: Offer | None = None
+
+
+class Trader:
+    """`stance_in` tells what the home expects of an interval, or None if it cannot say."""
+
+    def __init__(self, state: Membership, stance_in: Callable[[Span], Stance | None]) -> None:
+        self.state, self._stance_in = state, stance_in
+        self._bid: _Bid | None = None
+
+    def receive(self, message: object) -> object | None:
+        """Take in a message of the hub, and return the reply."""
+        state = self.state
+        match message:
+            case Welcome():
+                return self._welcomed(message)
+            case Call(start):
+                self._bid = _Bid(start, stance) if (stance := self._stance(start)) else None
+                return Declaration(start, stance.position) if stance else None
+            case Round():
+                return self._answer(message)
+            case Result(start):
+                stance = self._bid.stance if self._bid and self._bid.start == start else self._stance(start)
+                expectation = state.expectation.with_result(message, stance.limits if stance else None)
+                self.state = replace(state, expectation=expectation)
+            case Receipt(starts):
+                self.state = replace(state, outbox=tuple(each for each in state.outbox if each.start not in starts))
+                return self.readings() if len(self.state.outbox) < len(state.outbox) else None
+            case Account(total, month, lines):
+                expectation = state.expectation
+                for line in lines:
+                    expectation = expectation.with_line(line)
+                self.state = replace(state, expectation=expectation, total=total, month=month)
+        return None
+
+    def count(self, now: datetime, grid_kw: float | None, limits: Limits | None) -> bool:
+        """Take in the meter, on each change and every few seconds. Return whether there is a new reading to send."""
+        if (state := self.state).welcome is None:
+            return False
+        interval = state.welcome.interval_minutes * MINUTE
+        tally = state.tally or Tally(interval_start(now, interval), now, None, None)
+        tally, reading = tally.counted(now, grid_kw, limits, interval)
+        self.state = replace(state, tally=tally)
+        if reading:
+            self.queue(reading, now)
+        return reading is not None
+
+    def queue(self, reading: Reading, now: datetime) -> None:
+        """Keep a reading until the hub has it, or would refuse it. A clock that was wrong leaves some in the future."""
+        kept = [each for each in self.state.outbox if now - OLDEST_READING <= each.start < reading.start]
+        self.state = replace(self.state, outbox=(*kept, reading))
+
+    def readings(self) -> Readings | None:
+        """Return the oldest readings that wait. Sending them twice does no harm."""
+        return Readings(self.state.outbox[:MOST_READINGS]) if self.state.outbox else None
+
+    def _welcomed(self, welcome: Welcome) -> Readings | None:
+        before, self._bid = self.state.welcome, None
+        state = self.state if before and before.membership == welcome.membership else Membership()
+        expectation = replace(state.expectation, interval=welcome.interval_minutes * MINUTE)
+        self.state = replace(state, welcome=welcome, expectation=expectation)
+        return self.readings()
+
+    def _stance(self, start: datetime) -> Stance | None:
+        """Return the home's stance, within what the hub allows it."""
+        welcome, interval = self.state.welcome, self.state.expectation.interval
+        if welcome is None or (stance := self._stance_in(Span(start, start + interval))) is None:
+            return None
+        if seller := stance.seller:
+            spare_wh = min(seller.spare_wh, welcome.most_wh)
+            seller = replace(seller, spare_wh=spare_wh, extra_wh=min(seller.extra_wh, welcome.most_wh - spare_wh))
+        return Stance(stance.limits, min(stance.demand_wh, welcome.most_wh), seller)
+
+    def _answer(self, asked: Round) -> Answer | None:
+        bid, ladder = self._bid, asked.book.ladder
+        if bid is None or bid.start != asked.start or bid.stance.seller is None or bid.ladder not in (None, ladder):
+            return None
+        answer = move(bid.stance.seller, asked.book, bid.standing)
+        bid.ladder, bid.standing = ladder, answer.offer
+        return Answer(asked.start, asked.number, answer)

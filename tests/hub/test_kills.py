@@ -1,0 +1,103 @@
+"""Real kills, while readings stream in and are being settled, and in the middle of an import."""
+
+import asyncio
+import random
+import sqlite3
+import sys
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+
+import aiohttp
+
+from peakless.hub import members
+from peakless.hub.database import Community, Database, seconds
+from peakless.release import CHECKOUT
+from solver_core.market import Metered, Share, fallback_price, settle, wire
+from solver_core.market.messages import FROM_HUB, SOCKET_PATH, Reading, Readings, Receipt
+from solver_core.model.clock import DAY, SLOT, slot_start
+
+from .process import hub_process
+from .rig import LIMITS, organise, rows_of, until
+
+HOMES = 6
+
+
+def community(path, intervals):
+    """Return the homes' tokens, and what each one's meter shows by interval."""
+    luck, now = random.Random(1), datetime.now(UTC)
+    starts = [slot_start(now - DAY) - back * SLOT for back in range(intervals, 0, -1)]
+    with closing(Database.create(path, Community())) as database:
+        details = members.Details(since=starts[0], limits=LIMITS)
+        codes = [members.invite(database, f"home {home}", details, now) for home in range(HOMES)]
+        tokens = [members.join(database, code, now).token for code in codes]
+    return tokens, {start: [luck.randint(-900, 900) for _ in tokens] for start in starts}
+
+
+def query(path, sql):
+    with closing(sqlite3.connect(path)) as connection:
+        return connection.execute(sql).fetchall()
+
+
+def assert_counted_once(path, nets_wh):
+    expected = [Share()] * HOMES
+    for row in nets_wh.values():
+        meters = {home: Metered(wh, LIMITS) for home, wh in enumerate(row)}
+        shares = settle(fallback_price(meters.values()), meters)
+        expected = [total + shares[home] for home, total in enumerate(expected)]
+    months = [rows_of(organise(path, "statement", month).stdout) for month in {f"{start:%Y-%m}" for start in nets_wh}]
+    for home, total in enumerate(expected):
+        rows = [month[f"home {home}"] for month in months]
+        found = [sum(row[key] for row in rows) for key in ("bought_kwh", "sold_kwh", "amount")]
+        assert [1000 * found[0], 1000 * found[1], found[2]] == [total.bought_wh, total.sold_wh, total.amount]
+    assert query(path, "PRAGMA integrity_check") == [("ok",)]
+
+
+async def test_a_killed_hub_loses_nothing_that_it_acknowledged_and_counts_nothing_twice(tmp_path, socket_enabled):
+    tokens, nets_wh = community(path := tmp_path / "hub.db", 800)
+    luck, acknowledged = random.Random(2), set()
+
+    async def report(session, url, home):
+        """Send what has no receipt, after a little that has."""
+        done = [start for start in nets_wh if (seconds(start), home + 1) in acknowledged]
+        starts = done[-20:] + sorted(nets_wh.keys() - set(done))
+        with suppress(aiohttp.ClientError, ConnectionError, TypeError):
+            async with session.ws_connect(url + SOCKET_PATH, headers={"Authorization": tokens[home]}) as socket:
+                for first in range(0, len(starts), 10):
+                    flows = [(start, nets_wh[start][home]) for start in starts[first : first + 10]]
+                    readings = tuple(Reading(start, max(wh, 0), max(-wh, 0), LIMITS) for start, wh in flows)
+                    await socket.send_str(wire.write(Readings(readings)))
+                    while not isinstance(receipt := wire.read(await socket.receive_str(), FROM_HUB), Receipt):
+                        pass
+                    acknowledged.update((seconds(start), home + 1) for start in receipt.starts)
+
+    async with aiohttp.ClientSession() as session:
+        for target in (500, 2000, 3500, None):
+            async with hub_process(path) as (process, url):
+                reporting = asyncio.gather(*(report(session, url, home) for home in range(HOMES)))
+                if target:
+                    await until(lambda target=target: len(acknowledged) >= target)
+                    await asyncio.sleep(luck.uniform(0, 0.01))
+                else:
+                    await reporting
+                process.kill()
+                await reporting
+            assert acknowledged <= set(query(path, "SELECT start, member FROM entries"))
+    assert len(acknowledged) == HOMES * len(nets_wh)
+    assert 0 < query(path, "SELECT sum(is_stale) FROM intervals")[0][0] < len(nets_wh), "it was killed while settling"
+    assert_counted_once(path, nets_wh)
+
+
+async def test_a_killed_import_is_finished_by_running_it_again(tmp_path):
+    _, nets_wh = community(path := tmp_path / "hub.db", 2600)
+    rows = [(start, home, wh) for start, row in nets_wh.items() for home, wh in enumerate(row)]
+    lines = [f"{start.isoformat()},home {home},{max(wh, 0)},{max(-wh, 0)}" for start, home, wh in rows]
+    (file := tmp_path / "operator.csv").write_text("\n".join(["start,meter,import_wh,export_wh", *lines]))
+
+    command = sys.executable, "-m", "peakless", "hub", "import", file, "--database", path
+    process = await asyncio.create_subprocess_exec(*command, cwd=CHECKOUT)
+    await until(lambda: query(path, "SELECT 1 FROM intervals LIMIT 1"))
+    process.kill()
+    await process.wait()
+    assert 0 < query(path, "SELECT sum(is_final) FROM intervals")[0][0] < len(nets_wh)
+    assert organise(path, "import", file).exit_code == 0
+    assert_counted_once(path, nets_wh)

@@ -1,0 +1,77 @@
+from datetime import UTC, datetime
+from decimal import Decimal
+
+import numpy as np
+from pytest import approx  # noqa: PT013
+
+from solver_core.market import Expectation, Limits, Summary
+from solver_core.market.learning import FORGETTING, PRIOR_DAYS, STEADY_LIMIT
+from solver_core.market.messages import Line, Result
+from solver_core.model import HOUR
+from solver_core.model.clock import DAY, SLOT
+
+NOON, LIMITS = datetime(2027, 6, 1, 12, tzinfo=UTC), Limits.of(0.20, 0.05)
+GLUT = Summary(price=Decimal("0.06"), supply_wh=9000, demand_wh=2000)
+
+
+def billed(day, gain_per_kwh, net_wh=500, limits=LIMITS):
+    return Line(NOON + day * DAY, net_wh, Decimal(gain_per_kwh * abs(net_wh) / 1000), limits)
+
+
+def taught(*lines):
+    expectation = Expectation()
+    for line in lines:
+        expectation = expectation.with_line(line)
+    return expectation
+
+
+def test_the_recursion_equals_weighted_least_squares_on_all_days_at_once():
+    luck = np.random.default_rng(1)
+    days = np.sort(luck.choice(40, 25, replace=False))
+    limits = luck.uniform(0.1, 0.3, 25).round(6)
+    gains = 0.6 * (limits - 0.07) + luck.normal(0, 0.005, 25)
+    learnt = taught(*(billed(int(d), y, limits=Limits.of(x, 0)) for d, x, y in zip(days, limits, gains, strict=True)))
+
+    weights = FORGETTING ** (days[-1] - days)
+    mean_x, mean_y = np.average(limits, weights=weights), np.average(gains, weights=weights)
+    rows = np.vstack([np.sqrt(weights)[:, None] * np.c_[np.ones(25), limits - mean_x], [0, STEADY_LIMIT * mean_y]])
+    level, slope = np.linalg.lstsq(rows, np.r_[np.sqrt(weights) * gains, 0], rcond=None)[0]
+    expected = (level + slope * (0.25 - mean_x)) * weights.sum() / (weights.sum() + PRIOR_DAYS)
+    assert learnt.gains(NOON + 50 * DAY, Limits.of(0.25, 0)) == (approx(expected), 0)
+    assert slope == approx(0.6, abs=0.05)
+
+
+def test_directions_and_times_of_day_are_learnt_apart_and_a_change_is_followed():
+    summer = [billed(day, 0.12) for day in range(200)]
+    learnt = taught(*summer, billed(200, 0.03, net_wh=-500))
+    assert learnt.gains(NOON + 201 * DAY, LIMITS) == (approx(0.12, abs=0.006), approx(0.03 / (1 + PRIOR_DAYS)))
+    assert learnt.gains(NOON + 201 * DAY + SLOT, LIMITS) == (0, 0)
+    assert taught(*summer, *(billed(day, 0) for day in range(200, 215))).gains(NOON, LIMITS)[0] < 0.012
+
+
+def test_a_corrected_bill_replaces_the_first_and_a_repeated_or_older_one_changes_nothing():
+    right = taught(billed(0, 0.1), billed(1, 0.08))
+    assert taught(billed(0, 0.1), billed(1, 0), billed(1, 0.08), billed(1, 0.08), billed(0, 0.3)) == right
+
+
+def test_the_auction_replaces_what_was_learnt_for_its_interval_only():
+    learnt = taught(*(billed(day, 0.02) for day in range(9)))
+    today = NOON + 9 * DAY
+    live = learnt.with_result(Result(today, GLUT), None)
+    assert live.gains(today + SLOT / 2, LIMITS) == (approx(0.14), 0)
+    assert live.gains(today + DAY, LIMITS) == learnt.gains(today + DAY, LIMITS)
+    assert learnt.with_result(Result(today, Summary()), None).gains(today, LIMITS) == (0, 0)
+
+
+def test_a_seller_gains_on_the_share_that_it_was_awarded():
+    live = Expectation().with_result(Result(NOON, GLUT, offered_wh=1000, awarded_wh=250), LIMITS)
+    assert live.gains(NOON, LIMITS)[1] == approx(0.01 / 4)
+
+
+def test_auctions_teach_the_usual_price_for_all_of_an_hourly_interval_until_trade_has_dried_up():
+    learnt = Expectation(interval=HOUR).with_result(Result(NOON, GLUT), LIMITS)
+    assert learnt.price(NOON + DAY + 3 * SLOT, LIMITS) == approx(0.06)
+    assert learnt.gains(NOON + DAY + 3 * SLOT, LIMITS)[0] > 0.1
+    for day in range(1, 9):
+        learnt = learnt.with_result(Result(NOON + day * DAY, Summary()), LIMITS)
+    assert learnt.price(NOON + 9 * DAY, LIMITS) is None
