@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from enum import Enum
 from functools import cache
 from types import NoneType
@@ -12,7 +13,7 @@ _hints_of = cache(get_type_hints)
 
 
 def encode(value: object) -> Any:
-    """Return a value as JSON. Times are ISO 8601, and lengths of time are seconds."""
+    """Return a value as JSON. Times are ISO 8601, lengths of time are seconds, and decimals are text."""
     if dataclasses.is_dataclass(value):
         return {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
     match value:
@@ -24,6 +25,8 @@ def encode(value: object) -> Any:
             return value.isoformat()
         case timedelta():
             return value.total_seconds()
+        case Decimal():
+            return str(value)
         case Enum():
             return value.value
     return value

@@ -64,7 +64,7 @@ class Connection:
 
     async def _async_step_soon(self) -> None:
         self.async_step()
-        self._home.books.async_count()
+        self._home.async_count()
 
     @callback
     def async_step(self) -> None:

@@ -133,6 +133,13 @@ CONF_LOSS: Final = "loss_w"
 CONF_DAILY_LITRES: Final = "daily_litres"
 CONF_COP: Final = "cop"
 
+# The subentry of an energy community, which also has Home Assistant's `url` and `token`.
+COMMUNITY: Final = "community"
+CONF_PAGE_KEY: Final = "page_key"
+CONF_KEPT: Final = "kept_per_kwh"
+CONF_KEEPS_NETWORK: Final = "keeps_network_charges"
+CONF_SELLING_FEE: Final = "selling_fee_per_kwh"
+
 ENTITY_KEYS: Final = (CONF_SWITCH, CONF_DIAL, CONF_POWER_SENSOR, CONF_LEVEL_SENSOR, CONF_PLUGGED_IN, CONF_AT_HOME)
 """The settings of an appliance that name an entity which it follows."""
 LIVE_KEYS: Final = (

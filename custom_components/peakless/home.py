@@ -1,4 +1,4 @@
-"""A running home: it connects prices, planner, meter, drivers, books and storage, and gives them their clock."""
+"""A running home: it connects prices, planner, meter, drivers, books, market and storage, and keeps their time."""
 
 import asyncio
 from collections.abc import Callable, Coroutine, Mapping
@@ -18,6 +18,7 @@ from homeassistant.util.signal_type import SignalTypeFormat
 
 from .books import Books
 from .codec import encode
+from .community import Community
 from .connection import Connection
 from .const import DOMAIN
 from .devices import Driver, Releases, create_driver
@@ -26,10 +27,10 @@ from .issues import async_withdraw_issues
 from .planner import Planner
 from .prices import PriceFeed
 from .renames import async_follow_renames
-from .settings import household_of, override_of, structure_of
+from .settings import appliances_of, community_of, household_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
-from .storage import Handback, Owed, StoredHome, home_store, ledger_store, price_store, sun_store
+from .storage import Handback, Owed, StoredHome, community_store, home_store, ledger_store, price_store, sun_store
 from .sun_feed import SunFeed
 
 type PeaklessConfigEntry = ConfigEntry[Home]
@@ -64,8 +65,9 @@ class Home:
         self.books = Books(self)
         self.drivers: dict[str, Driver[Any]] = {
             key: create_driver(self, subentry, stored["appliances"].get(key))
-            for key, subentry in entry.subentries.items()
+            for key, subentry in appliances_of(entry).items()
         }
+        self.community = Community(self, joined) if (joined := community_of(entry)) else None
         # What was ours and no longer is has lost its appliance, or was replaced by something else.
         kept = self._in_charge()
         orphans = {key: owed for key, owed in stored["in_charge"].items() if not _is_same(owed, kept.get(key))}
@@ -84,6 +86,10 @@ class Home:
         await home.prices.async_load()
         await home.sun.async_load()
         await home.books.async_load()
+        if home.community:
+            await home.community.async_load()
+        else:
+            await community_store(hass, entry.entry_id).async_remove()
         for driver in home.drivers.values():
             await driver.async_prepare()
         return home
@@ -117,6 +123,8 @@ class Home:
             await self.releases.async_last_try()
         await self.async_save()
         await self.books.async_save()
+        if self.community:
+            await self.community.async_save()
 
     async def async_change(self, states: Mapping[Driver[Any], State]) -> None:
         """Make the changes that a person asks for, and return once they are stored and any release has been tried."""
@@ -144,7 +152,16 @@ class Home:
         """Show and store a new plan."""
         self.async_show(self.entry.entry_id)
         self.async_save_soon()
+        self.async_count()
+        if self.community:
+            self.community.async_planned()
+
+    @callback
+    def async_count(self) -> None:
+        """Take the present readings into the books."""
         self.books.async_count()
+        if self.community and self.is_running:
+            self.community.async_count()
 
     @callback
     def async_show(self, key: str) -> None:
@@ -201,6 +218,8 @@ class Home:
         for driver in self.drivers.values():
             driver.async_start()
         self.connection.async_start()
+        if self.community:
+            self.community.async_start()
         self._async_tick(dt_util.utcnow())
 
     @callback
@@ -214,7 +233,7 @@ class Home:
             self._slot = slot
             self._async_read_prices()
             self.planner.async_request()
-        self.books.async_count()
+        self.async_count()
 
     @callback
     def _async_read_prices(self, event: object = None) -> None:
@@ -262,6 +281,7 @@ async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     await sun_store(hass, entry.entry_id).async_remove()
     await ledger_store(hass, entry.entry_id).async_remove()
     await journal_store(hass, entry.entry_id).async_remove()
+    await community_store(hass, entry.entry_id).async_remove()
 
 
 def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:

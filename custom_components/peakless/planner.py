@@ -69,8 +69,9 @@ class Planner:
                     await home.drivers[key].async_before_plan()
                 appliances = {key: (home.drivers[key].appliance, home.drivers[key].state) for key in keys}
                 peaks, used_kw = home.connection.state.peaks, self.history.past.used_kw
+                market = home.community.market() if home.community else None
                 solving = hass.async_add_executor_job(
-                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw
+                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, market
                 )
                 hass.data[SOLVING] = solving
                 return await asyncio.shield(solving), None

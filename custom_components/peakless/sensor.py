@@ -13,6 +13,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
 from .books import Account, Books
+from .community.sensors import community_sensors
 from .devices import Driver
 from .devices.summary import Summary
 from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
@@ -131,7 +132,7 @@ HOME_SENSORS = (
         value_fn=lambda outlook: round(outlook.prices[0].price, 5),
         attributes_fn=lambda outlook: {
             "estimated": outlook.prices[0].estimated,
-            "export_price": round(outlook.scenario.export_price[0], 5),
+            "export_price": round(outlook.export_prices[0], 5),
         },
     ),
     HomeSensorDescription(
@@ -171,6 +172,8 @@ async def async_setup_entry(
     async_add_entities(MoneySensor(home, description) for description in MONEY_SENSORS)
     if home.household.capacity:
         async_add_entities([PeakSensor(home, MONTH_PEAK)])
+    if community := home.community:
+        async_add_entities(community_sensors(community), config_subentry_id=community.key)
     add_appliance_entities(
         home,
         async_add_entities,

@@ -84,7 +84,9 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
         "slots": [
             {
                 **encode(price),
-                "export_price": outlook.scenario.export_price[slot],
+                "export_price": outlook.export_prices[slot],
+                "effective_price": outlook.scenario.import_price[slot],
+                "effective_export_price": outlook.scenario.export_price[slot],
                 "grid_kw": plan.grid_kw[slot],
                 "pv_kw": round(outlook.scenario.pv_kw[slot], 4),
                 "curtailed_kw": plan.curtailed_kw[slot],

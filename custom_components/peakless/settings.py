@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import WEEKDAYS
 from homeassistant.helpers import config_validation as cv
 
@@ -104,6 +104,16 @@ def _capacity_of(options: Mapping[str, Any]) -> CapacityTariff | None:
 def override_of(entry: ConfigEntry) -> timedelta:
     """Return how long a switch stays as a person has set it."""
     return timedelta(minutes=options_of(entry)[const.CONF_OVERRIDE])
+
+
+def appliances_of(entry: ConfigEntry) -> dict[str, ConfigSubentry]:
+    """Return the subentries that are appliances, by id."""
+    return {key: each for key, each in entry.subentries.items() if each.subentry_type != const.COMMUNITY}
+
+
+def community_of(entry: ConfigEntry) -> ConfigSubentry | None:
+    """Return the subentry of the community that the home has joined."""
+    return next((each for each in entry.subentries.values() if each.subentry_type == const.COMMUNITY), None)
 
 
 def structure_of(entry: ConfigEntry) -> object:

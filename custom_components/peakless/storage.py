@@ -12,6 +12,7 @@ MINOR_VERSION = 2
 PRICES_MINOR_VERSION = 2
 SUN_MINOR_VERSION = 1
 LEDGER_MINOR_VERSION = 1
+COMMUNITY_MINOR_VERSION = 1
 
 
 class Handback(TypedDict):
@@ -73,4 +74,12 @@ def ledger_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
     key = f"{DOMAIN}.{entry_id}.ledger"
     return Store(
         hass, VERSION, key, minor_version=LEDGER_MINOR_VERSION, atomic_writes=True, serialize_in_event_loop=False
+    )
+
+
+def community_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
+    """Open the file with the membership of a community. It may hold weeks of readings that wait for the hub."""
+    key = f"{DOMAIN}.{entry_id}.community"
+    return Store(
+        hass, VERSION, key, minor_version=COMMUNITY_MINOR_VERSION, atomic_writes=True, serialize_in_event_loop=False
     )

@@ -12,9 +12,19 @@ The house is simulated; Home Assistant, its TP-Link integration and Peakless are
 - The **dishwasher** has just been started. Peakless cuts its plug if a later time is cheaper.
 - The **washer** was asked to finish within the hour, so its plug comes on at once.
 - Set the **car** to run now and turn on the **sauna**: the fuse guard turns the charger down.
+- The house trades with five neighbours on **Sunny Street**. **Visit**, on that device's page, shows its statement.
 - Try a plug's switch, a mode, or a finish-by time. The settings are [here](/config/integrations/integration/peakless).
 """
-TWINS = {
+CARDS = {
+    "Sunny Street": {
+        "sensor.sunny_street_local_price": "Local price",
+        "sensor.sunny_street_expected_local_price": "Expected next",
+        "sensor.sunny_street_energy_bought": "Bought",
+        "sensor.sunny_street_energy_sold": "Sold",
+        "sensor.sunny_street_gain_over_the_grid": "Gain over the grid",
+        "sensor.sunny_street_to_pay_this_month": "To pay this month",
+        "sensor.sunny_street_connection": "Connection",
+    },
     "Battery": {
         "sensor.battery_inverter_mode": "Inverter mode",
         "sensor.battery_next_start": "Next change",
@@ -64,7 +74,7 @@ def dashboard(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
         {"type": "markdown", "title": "Peakless demo", "content": WELCOME},
         {"type": "calendar", "title": "Plan", "initial_view": "listWeek", "entities": ["calendar.peakless_plan"]},
         _card("Home", home),
-        *(_card(title, rows) for title, rows in TWINS.items()),
+        *(_card(title, rows) for title, rows in CARDS.items()),
         *(_card(appliance.name, _rows(appliance)) for appliance in appliances),
     ]
     return {"views": [{"title": "Peakless demo", "cards": cards}]}

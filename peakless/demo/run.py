@@ -1,23 +1,23 @@
 """Sets the demo up as a household would, and then keeps its prices and machines going."""
 
 import asyncio
-import os
 import secrets
 import shutil
 import signal
+import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack, suppress
 from datetime import UTC, date, datetime, tzinfo
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
 import aiohttp
 
 from solver_core.forecasting.prices import Quote
 from solver_core.model import HOUR, MINUTE
 
+from ..local_zone import local_zone
 from ..release import build_zip
 from .appliances import DemoAppliance, demo_appliances
 from .client import Client
@@ -26,6 +26,7 @@ from .feed import Feed
 from .instance import RESTART_EXIT_CODE, Instance, InstanceError
 from .premises import FORECAST, FORMS, HELPERS, METER, PHASE_METERS, PLUGGED_IN, Premises
 from .prices import Replay, made_up, published_days, sensor_state
+from .street import KEPT_PER_KWH, Street, street
 
 PRICE_SENSOR = "sensor.wholesale_price"
 USERNAME = "demo"
@@ -40,7 +41,7 @@ async def run_demo(port: int, real_prices: Sequence[Quote] | None, say: Say) -> 
     if task := asyncio.current_task():
         for stop in (signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
-    premises = Premises(zone=(zone := _local_zone()))
+    premises = Premises(zone=(zone := local_zone()))
     appliances = demo_appliances(premises.tank)
     prices: PricesOf = made_up
     if real_prices:
@@ -53,19 +54,15 @@ async def run_demo(port: int, real_prices: Sequence[Quote] | None, say: Say) -> 
         async with AsyncExitStack() as stack:
             for appliance in appliances:
                 await stack.enter_async_context(appliance.plug)
+            community = await stack.enter_async_context(street(instance.folder, zone))
             stack.push_async_callback(instance.stop)
             client = Client(await stack.enter_async_context(aiohttp.ClientSession()), instance)
             demo = _Demo(instance, client, appliances, prices, premises, say)
-            await demo.set_up()
+            await demo.set_up(community)
             await demo.keep_going()
     except asyncio.CancelledError:
         shutil.rmtree(instance.folder)
         raise
-
-
-def _local_zone() -> ZoneInfo:
-    names = (os.environ.get("TZ", ""), os.path.realpath("/etc/localtime").rpartition("zoneinfo/")[2])
-    return ZoneInfo(next((name for name in names if name in available_timezones()), "UTC"))
 
 
 def _configuration(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
@@ -97,7 +94,7 @@ class _Demo:
         self._seen: dict[str, object] = {}
         self._told: dict[str, int] = {}
 
-    async def set_up(self) -> None:
+    async def set_up(self, community: Street) -> None:
         client, password = self._client, secrets.token_hex(4)
         self._say("Starting Home Assistant...")
         await self._instance.start()
@@ -125,6 +122,9 @@ class _Demo:
         for kind, slug, form in forms:
             await client.add_appliance(entry_id, kind, form)
             await client.wait_for_entity(f"sensor.{slug}_status")
+        invitation = {"url": community.url, "code": community.code, "kept_per_kwh": KEPT_PER_KWH}
+        await client.add_appliance(entry_id, "community", invitation)
+        await client.wait_for_entity("sensor.sunny_street_connection")
         await client.command(
             "lovelace/dashboards/create", url_path=DASHBOARD, title="Peakless demo", icon="mdi:home-clock"
         )
@@ -134,6 +134,8 @@ class _Demo:
         await self._load_the_machines()
         await client.act("peakless.replan")
         self._say(f"\n  Open      {self._instance.url}\n  Username  {USERNAME}\n  Password  {password}\n")
+        self._say(f"The neighbours' hub is at {community.url}. As its organiser, try:")
+        self._say(f"  {sys.executable} -m peakless hub members --database {community.database}\n")
         self._say(f"The log is {self._instance.log}. Press Ctrl+C to stop.\n")
 
     async def keep_going(self) -> None:

@@ -23,6 +23,7 @@ from .schedule import Demand, Schedule
 from .solar import SolarInverter, SolarState
 from .start import Outcome
 from .surplus import SurplusLoad
+from .trading import Trading
 from .watched import WatchedAppliance
 
 __all__ = [
@@ -64,6 +65,7 @@ __all__ = [
     "Status",
     "Step",
     "SurplusLoad",
+    "Trading",
     "Trouble",
     "View",
     "WatchedAppliance",

@@ -73,7 +73,9 @@ class Household:
         return [
             SlotPrice(
                 each.start,
-                round((each.price * self.multiplier + added + self._network(each.start, moment.zone)) * with_vat, 8),
+                round(
+                    (each.price * self.multiplier + added + self.network_charge(each.start, moment.zone)) * with_vat, 8
+                ),
                 each.estimated,
             )
             for each in billed_series(book, moment.now, slots, moment.zone, self.billing_interval)
@@ -96,7 +98,8 @@ class Household:
             return (round(self.feed_in_per_kwh, 8),) * slots
         return tuple(round(each.price * self.feed_in_multiplier + self.feed_in_per_kwh, 8) for each in followed)
 
-    def _network(self, slot: datetime, zone: tzinfo) -> float:
+    def network_charge(self, slot: datetime, zone: tzinfo) -> float:
+        """Return what the network charges by time add to a slot's price, before VAT."""
         if not self.network_charges:
             return 0.0
         local = slot.astimezone(zone)

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..forecasting.load import base_load_kw
 from ..forecasting.prices import PriceBook
+from ..market import Expectation
 from ..model import HOUR, MINUTE, Horizon, MustRun, Plan, Scenario, Uninterruptible
 from ..model.clock import SLOT, slot_start
 from ..planning import plan
@@ -21,6 +22,7 @@ from .household import Household
 from .moment import Moment
 from .outlook import Outlook
 from .programme import FURTHEST_DEADLINE
+from .trading import Trading
 
 LONGEST_HORIZON = FURTHEST_DEADLINE + HOUR
 ON_THE_DOT = timedelta(seconds=20)
@@ -41,10 +43,11 @@ def replan(
     moment: Moment,
     peaks: Peaks | None = None,
     used_kw: Mapping[datetime, float] | None = None,
+    market: tuple[Trading, Expectation] | None = None,
 ) -> Outlook:
     """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds.
 
-    `used_kw` is what the rest of the home drew in past slots.
+    `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan is made at effective prices.
     """
     start = slot_start(moment.now)
     now = start if moment.now - start < ON_THE_DOT else moment.now
@@ -52,13 +55,14 @@ def replan(
     prices = home.import_prices(book, horizon.slots, moment)
     if not prices:
         raise NoPricesError
+    export_prices = home.export_prices(book, horizon.slots, moment)
     base_kw = base_load_kw(used_kw or {}, home.base_load_kw, horizon, moment.zone)
     admission = Admission(
         home,
         horizon,
         {key: appliance.demand(state, horizon, moment) for key, (appliance, state) in appliances.items()},
         {key: state.schedule for key, (_, state) in appliances.items()},
-        (prices, home.export_prices(book, horizon.slots, moment)),
+        market[0].effective_prices(market[1], prices, export_prices) if market else (prices, export_prices),
         base_kw,
     )
     scenario = admission.scenario()
@@ -79,7 +83,8 @@ def replan(
 
     schedules = {key: schedule_of(key, admission, result) for key in appliances}
     new_peak_kw = _new_peak_kw(home, scenario, result, moment.zone)
-    return Outlook(scenario, result, admission.prices, schedules, new_peak_kw, base_kw[: scenario.horizon.slots])
+    slots = scenario.horizon.slots
+    return Outlook(scenario, result, prices[:slots], schedules, new_peak_kw, base_kw[:slots], export_prices[:slots])
 
 
 def _new_peak_kw(home: Household, scenario: Scenario, result: Plan, zone: tzinfo) -> float:

@@ -9,6 +9,7 @@ from peakless.demo.instance import Instance
 from peakless.release import build_zip
 
 BERLIN = ZoneInfo("Europe/Berlin")
+LAUNCHER = Path(__file__).with_name("shifted_launcher.py")
 
 
 class Clock:
@@ -28,7 +29,7 @@ class Clock:
 
 def shifted_instance(tmp_path, port, now, config):
     (folder := tmp_path / "config").mkdir()
-    instance, clock = Instance(folder, port, Path(__file__).with_name("shifted_launcher.py")), Clock(folder)
+    instance, clock = Instance(folder, port, LAUNCHER), Clock(folder)
     instance.prepare(build_zip(tmp_path / "peakless.zip"), BERLIN.key, config)
     clock.move_to(now.timestamp())
     return instance, clock

@@ -1,4 +1,4 @@
-"""Starts Home Assistant as the demo does, on a clock that is ahead by the seconds in the file `clock`."""
+"""Starts Home Assistant as the demo does, or the hub, on a clock that is ahead by the seconds in the file `clock`."""
 
 import runpy
 import sys
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import time_machine
 
+CHECKOUT = Path(__file__).parents[2]
 REAL_TIME_AT_ZERO = time.time() - time.monotonic()
 
 
@@ -25,4 +26,8 @@ def follow(traveller):
 if __name__ == "__main__":
     traveller = time_machine.travel(shifted_now()).start()
     threading.Thread(target=follow, args=(traveller,), daemon=True).start()
-    sys.exit(runpy.run_path(Path(__file__).parents[2] / "peakless" / "demo" / "launcher.py")["launch"]())
+    if sys.argv[1] == "hub":
+        sys.path.insert(0, str(CHECKOUT))
+        runpy.run_module("peakless", run_name="__main__")
+    else:
+        sys.exit(runpy.run_path(CHECKOUT / "peakless" / "demo" / "launcher.py")["launch"]())

@@ -16,6 +16,7 @@ from .. import const
 from ..devices.actions import async_validated
 from ..devices.hardware import SWITCH_DOMAINS, measures_power
 from ..selectors import Fields, choice, entity, number
+from ..settings import appliances_of
 from ..solver_core.control import Phase
 from .form import Form
 
@@ -58,7 +59,7 @@ class ApplianceFlow(ConfigSubentryFlow):
     def others(self) -> list[ConfigSubentry]:
         """The home's other appliances."""
         own = self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
-        return [other for other in self._get_entry().subentries.values() if other is not own]
+        return [other for other in appliances_of(self._get_entry()).values() if other is not own]
 
     @property
     def has_meter(self) -> bool:

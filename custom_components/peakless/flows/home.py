@@ -7,7 +7,6 @@ from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntry,
     ConfigEntryState,
-    ConfigFlow,
     ConfigFlowResult,
     ConfigSubentryFlow,
     OptionsFlow,
@@ -21,13 +20,14 @@ from ..settings import follows_export_prices
 from ..solver_core.forecasting.prices import PriceBook
 from ..sources import SOURCES, PriceError
 from .appliances import APPLIANCE_FLOWS
+from .community import CommunityFlow, RejoinFlow
 from .form import Form
 from .options import HomeOptionsFlow, meter_errors
 from .preview import OPEN_FORMS, Trial, async_register_preview, async_words
 from .tariff import carried_over, check_terms, tariff_form
 
 
-class HomeFlow(ConfigFlow):
+class HomeFlow(RejoinFlow):
     """A menu of the price sources at hand, and then one form with a live preview of its prices."""
 
     VERSION = 1
@@ -43,7 +43,7 @@ class HomeFlow(ConfigFlow):
     @callback
     @override
     def async_get_supported_subentry_types(cls, config_entry: ConfigEntry) -> dict[str, type[ConfigSubentryFlow]]:
-        return dict(APPLIANCE_FLOWS)
+        return {**APPLIANCE_FLOWS, const.COMMUNITY: CommunityFlow}
 
     @staticmethod
     @override

@@ -1,0 +1,181 @@
+"""Gives the trader the home's plan and meter, and the planner what the trader has learnt."""
+
+import logging
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.config_entries import SOURCE_REAUTH, ConfigSubentry
+from homeassistant.const import CONF_TOKEN, CONF_URL
+from homeassistant.core import Event, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.event import async_track_device_registry_updated_event
+from homeassistant.util import dt as dt_util
+from yarl import URL
+
+from .. import const
+from ..codec import decode, encode
+from ..solver_core.control import Outlook, Trading
+from ..solver_core.market import Expectation, Limits, Stance
+from ..solver_core.market.messages import Call, Problem, Result, Round
+from ..solver_core.market.trader import Membership, Trader
+from ..solver_core.model import MINUTE, Span
+from ..solver_core.model.clock import SLOT, slot_start
+from ..storage import community_store
+from .link import Link, LinkState
+
+if TYPE_CHECKING:
+    from ..home import Home
+
+_LOGGER = logging.getLogger(__name__)
+
+PATIENCE = 2 * MINUTE
+"""The plan keeps counting on the neighbours through an interruption that is shorter."""
+SAVE_SECONDS = 30
+
+
+class Community:
+    """The runtime data of the community's subentry."""
+
+    def __init__(self, home: Home, subentry: ConfigSubentry) -> None:
+        self.home, self.key, data = home, subentry.subentry_id, subentry.data
+        self.trader = Trader(Membership(), self._stance_in)
+        self.link = Link(
+            home.hass, data[CONF_URL], data[CONF_TOKEN], home.currency, self._async_receive, self._async_link_changed
+        )
+        self.problem: str | None = None
+        self._data = data
+        self._store = community_store(home.hass, home.entry.entry_id)
+        self._outlook: Outlook | None = None
+        self._heard_at, self._is_counted_on = dt_util.utcnow(), True
+        self._device = dr.async_get(home.hass).async_get_or_create(
+            config_entry_id=home.entry.entry_id,
+            config_subentry_id=self.key,
+            identifiers={(const.DOMAIN, self.key)},
+            entry_type=dr.DeviceEntryType.SERVICE,
+            manufacturer="Peakless",
+            model="Energy community",
+            name=subentry.title,
+            configuration_url=URL(f"{data[CONF_URL]}/").with_query(key=data[const.CONF_PAGE_KEY]),
+        )
+
+    async def async_load(self) -> None:
+        """Bring back what was learnt, and the readings that wait."""
+        stored = await self._store.async_load()
+        self.trader.state = await self.home.hass.async_add_executor_job(_restored, stored or {})
+
+    @callback
+    def async_start(self) -> None:
+        """Connect, unless the owner has disabled the community's device."""
+        home, self._heard_at = self.home, dt_util.utcnow()
+        home.async_on_halt(async_track_device_registry_updated_event(home.hass, self._device.id, self._async_toggled))
+        home.async_on_halt(lambda: self._store.async_delay_save(self._snapshot, 1))
+        if not self._device.disabled:
+            home.async_spawn(self.link.async_run(), "hub", eager=False)
+
+    async def async_save(self) -> None:
+        """Store the membership now."""
+        await self._store.async_save(await self.home.hass.async_add_executor_job(self._snapshot))
+
+    async def async_diagnostics(self) -> dict[str, Any]:
+        """Return the state of the connection and of the membership."""
+        stored = await self.home.hass.async_add_executor_job(self._snapshot)
+        return {"connection": self.link.state, "problem": self.problem, **stored}
+
+    def market(self) -> tuple[Trading, Expectation] | None:
+        """Return what a plan may count on; None while the home goes by the grid's prices."""
+        is_on = self._is_counted_on and not self._device.disabled
+        return (self._trading(), self.trader.state.expectation) if is_on else None
+
+    def limits_at(self, moment: datetime) -> Limits | None:
+        """Return the home's limit prices in the slot that holds a moment."""
+        start = slot_start(moment)
+        return self._trading().limits_in(self._outlook, Span(start, start + SLOT)) if self._outlook else None
+
+    @callback
+    def async_planned(self) -> None:
+        """Take the new plan. The last one's prices still hold while no other can be made."""
+        self._outlook = self.home.planner.outlook or self._outlook
+        self.home.async_show(self.key)
+
+    @callback
+    def async_count(self) -> None:
+        """Take in the meter, and send the reading of an interval that has ended."""
+        if self._device.disabled:
+            return
+        home, now = self.home, dt_util.utcnow()
+        if self.trader.count(now, home.connection.state.common.grid_kw, self.limits_at(now)):
+            self._store.async_delay_save(self._snapshot, 1)
+            home.async_spawn(self.link.async_send(self.trader.readings()), "readings")
+            home.async_show(self.key)
+        self._async_review(now)
+
+    def _trading(self) -> Trading:
+        return Trading(
+            home=self.home.household,
+            zone=dt_util.get_default_time_zone(),
+            kept_per_kwh=self._data[const.CONF_KEPT],
+            keeps_network_charges=self._data[const.CONF_KEEPS_NETWORK],
+            selling_fee_per_kwh=self._data[const.CONF_SELLING_FEE],
+        )
+
+    def _stance_in(self, span: Span) -> Stance | None:
+        return self._trading().stance(self._outlook, span) if self._outlook else None
+
+    @callback
+    def _async_receive(self, message: object) -> object | None:
+        results = self.trader.state.expectation.results
+        reply = self.trader.receive(message)
+        if isinstance(message, Call | Round):
+            return reply
+        if isinstance(message, Problem) and message.cause != self.problem:
+            _LOGGER.warning("The community's hub has refused something: %s", message.cause)
+            self.problem = message.cause
+        if isinstance(message, Result) and message not in results:
+            self.home.planner.async_request()
+        self._store.async_delay_save(self._snapshot, SAVE_SECONDS)
+        self.home.async_show(self.key)
+        return reply
+
+    @callback
+    def _async_link_changed(self) -> None:
+        hass, entry = self.home.hass, self.home.entry
+        if self.link.state is LinkState.REFUSED:
+            entry.async_start_reauth(hass)
+        elif self.link.state is LinkState.CONNECTED:
+            self.problem = None
+            for flow in entry.async_get_active_flows(hass, {SOURCE_REAUTH}):
+                hass.config_entries.flow.async_abort(flow["flow_id"])
+        self._async_review(dt_util.utcnow())
+        self.home.async_show(self.key)
+
+    @callback
+    def _async_review(self, now: datetime) -> None:
+        """Plan anew when the market comes or goes."""
+        if (state := self.link.state) is LinkState.CONNECTED:
+            self._heard_at = now
+        is_hopeless = state in (LinkState.REFUSED, LinkState.OTHER_CURRENCY)
+        if (is_counted_on := not is_hopeless and now - self._heard_at < PATIENCE) != self._is_counted_on:
+            self._is_counted_on = is_counted_on
+            self.home.planner.async_request()
+
+    @callback
+    def _async_toggled(self, event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
+        if event.data["action"] == "update" and "disabled_by" in event.data["changes"]:
+            self.home.hass.config_entries.async_schedule_reload(self.home.entry.entry_id)
+
+    def _snapshot(self) -> dict[str, Any]:
+        """Return what is stored. A membership is never changed, so any thread may call this."""
+        stored: dict[str, Any] = encode(self.trader.state)
+        return stored
+
+
+def _restored(stored: dict[str, Any]) -> Membership:
+    """Keep what can be read. The hub sends its part again, but only the home has the readings that wait."""
+    for names in (stored, ("welcome", "outbox")):
+        try:
+            membership: Membership = decode(Membership, {name: stored[name] for name in names})
+        except (ArithmeticError, KeyError, TypeError, ValueError) as error:
+            _LOGGER.warning("What is stored of the community is damaged, so part of it starts afresh: %r", error)
+        else:
+            return membership
+    return Membership()

@@ -1,0 +1,143 @@
+"""The local price, what the home has traded and gained, and the state of its connection."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, override
+
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
+from homeassistant.const import EntityCategory, UnitOfEnergy
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.typing import StateType
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN
+from ..entity import PeaklessEntity
+from ..solver_core.market import Share, interval_start
+from .community import Community
+from .link import LinkState
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommunitySensorDescription(SensorEntityDescription):
+    """A sensor of the community, in a unit that may be made from the currency."""
+
+    value_fn: Callable[[Community], StateType]
+    attributes_fn: Callable[[Community], dict[str, Any] | None] = lambda _: None
+    unit: str | None = None
+    needs_hub: bool = False
+
+
+def _price_now(community: Community) -> float | None:
+    result = community.trader.state.expectation.result_at(dt_util.utcnow())
+    return None if result is None or result.summary.price is None else float(result.summary.price)
+
+
+def _auction_now(community: Community) -> dict[str, Any]:
+    now = dt_util.utcnow()
+    result, limits = community.trader.state.expectation.result_at(now), community.limits_at(now)
+    return {
+        "offered_kwh": result.summary.supply_wh / 1000 if result else None,
+        "wanted_kwh": result.summary.demand_wh / 1000 if result else None,
+        "auction": result.summary.ending.value if result else None,
+        "buy_limit": float(limits.buy) if limits else None,
+        "sell_limit": float(limits.sell) if limits else None,
+    }
+
+
+def _next_start(community: Community) -> datetime:
+    interval = community.trader.state.expectation.interval
+    return interval_start(dt_util.utcnow(), interval) + interval
+
+
+def _price_next(community: Community) -> float | None:
+    start = _next_start(community)
+    price = community.trader.state.expectation.price(start, limits) if (limits := community.limits_at(start)) else None
+    return price and round(price, 5)
+
+
+def _auction_next(community: Community) -> dict[str, Any]:
+    start = _next_start(community)
+    return {"start": start.isoformat(), "cleared": community.trader.state.expectation.result_at(start) is not None}
+
+
+def _total(key: str, part: Callable[[Share], float], kind: SensorDeviceClass, unit: str) -> CommunitySensorDescription:
+    """Describe a sum since joining. The operator's data may lower it, so it is not `total_increasing`."""
+    return CommunitySensorDescription(
+        key=key,
+        device_class=kind,
+        state_class=SensorStateClass.TOTAL,
+        unit=unit,
+        suggested_display_precision=2,
+        value_fn=lambda community: part(total) if (total := community.trader.state.total) else None,
+    )
+
+
+def _price(key: str, **more: Any) -> CommunitySensorDescription:
+    return CommunitySensorDescription(key=key, unit="{}/kWh", suggested_display_precision=3, needs_hub=True, **more)
+
+
+SENSORS = (
+    _price("local_price", state_class=SensorStateClass.MEASUREMENT, value_fn=_price_now, attributes_fn=_auction_now),
+    _price("expected_price", value_fn=_price_next, attributes_fn=_auction_next),
+    _total("bought", lambda total: total.bought_wh / 1000, SensorDeviceClass.ENERGY, UnitOfEnergy.KILO_WATT_HOUR),
+    _total("sold", lambda total: total.sold_wh / 1000, SensorDeviceClass.ENERGY, UnitOfEnergy.KILO_WATT_HOUR),
+    _total("gain", lambda total: float(round(total.gain, 4)), SensorDeviceClass.MONETARY, "{}"),
+    CommunitySensorDescription(
+        key="to_pay",
+        device_class=SensorDeviceClass.MONETARY,
+        unit="{}",
+        suggested_display_precision=2,
+        value_fn=lambda community: float(round(own.amount, 4) + 0) if (own := community.trader.state.month) else None,
+    ),
+    CommunitySensorDescription(
+        key="link",
+        device_class=SensorDeviceClass.ENUM,
+        options=[state.value for state in LinkState],
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=lambda community: community.link.state.value,
+        attributes_fn=lambda community: {
+            "waiting_readings": len(community.trader.state.outbox),
+            "problem": community.problem,
+        },
+    ),
+)
+
+
+def community_sensors(community: Community) -> list[SensorEntity]:
+    """Return them all."""
+    return [CommunitySensor(community, description) for description in SENSORS]
+
+
+class CommunitySensor(PeaklessEntity, SensorEntity):
+    """The prices are unavailable while the home goes by the grid's. The totals keep their last values."""
+
+    entity_description: CommunitySensorDescription
+
+    def __init__(self, community: Community, description: CommunitySensorDescription) -> None:
+        super().__init__(community.home, community.key, description)
+        self._community = community
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, community.key)})
+        self._attr_native_unit_of_measurement = description.unit and description.unit.format(community.home.currency)
+
+    @property
+    @override
+    def available(self) -> bool:
+        return not self.entity_description.needs_hub or self._community.market() is not None
+
+    @property
+    @override
+    def native_value(self) -> StateType:
+        return self.entity_description.value_fn(self._community)
+
+    @property
+    @override
+    def last_reset(self) -> datetime | None:
+        """Another membership counts from zero, which statistics must not take for a refund."""
+        welcome = self._community.trader.state.welcome
+        return welcome.invited_at if welcome and self.state_class is SensorStateClass.TOTAL else None
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any] | None:
+        return self.entity_description.attributes_fn(self._community)

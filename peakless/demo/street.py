@@ -1,0 +1,82 @@
+"""The demo's energy community: a real hub, and five simulated neighbours who have traded since yesterday."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, tzinfo
+from math import exp
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import aiohttp
+
+from solver_core.market import Limits
+from solver_core.model.clock import DAY, SLOT, last_at, slot_start
+
+from ..hub import members
+from ..hub.database import Community, Database
+from ..hub.server import Listening, serving
+from .neighbour import Neighbour
+from .twins import PanelsTwin
+
+NAME = "Sunny Street"
+KEPT_PER_KWH = 0.12
+"""What the demo house still pays on shared power."""
+
+
+@dataclass(frozen=True)
+class Street:
+    """What the demo house needs to join."""
+
+    url: str
+    code: str
+    database: Path
+
+
+def _balance(base_kw: float, peak_watts: float, zone: tzinfo) -> Callable[[datetime], float]:
+    panels = PanelsTwin(peak_watts=peak_watts)
+
+    def net_kw(moment: datetime) -> float:
+        hour = moment.astimezone(zone).hour + moment.minute / 60
+        meals = sum(exp(-(((hour - at) / 1.5) ** 2)) for at in (7.5, 12.5, 19))
+        return base_kw * (1 + 2 * meals) - panels.clear_sky(moment, zone) / 1000
+
+    return net_kw
+
+
+def neighbours(zone: tzinfo) -> dict[str, Neighbour]:
+    """Return two homes with panels, two without, and one whose battery sells at night too."""
+    return {
+        "No. 2": Neighbour(Limits.of(0.20, 0.06), _balance(0.3, 5000, zone)),
+        "No. 3": Neighbour(Limits.of(0.18, 0.08), _balance(0.4, 3500, zone)),
+        "No. 4": Neighbour(Limits.of(0.20, 0.06), _balance(0.5, 0, zone)),
+        "No. 5": Neighbour(Limits.of(0.17, 0.06), _balance(0.7, 0, zone)),
+        "No. 6": Neighbour(Limits.of(0.19, 0.06), _balance(0, 0, zone), battery_kw=2.5, battery_cost=0.11),
+    }
+
+
+@asynccontextmanager
+async def street(folder: Path, zone: ZoneInfo) -> AsyncIterator[Street]:
+    """Run the hub on a free port of loopback, with the neighbours trading."""
+    path, now, homes = folder / "hub.db", datetime.now(UTC), neighbours(zone)
+    founded = last_at(time(), now - DAY, zone)
+    async with AsyncExitStack() as stack:
+        database = stack.enter_context(closing(Database.create(path, Community(NAME, zone=zone))))
+        codes = {name: members.invite(database, name, members.Details(since=founded), now) for name in homes}
+        own_code = members.invite(database, "Demo house", members.Details(), now)
+        hub = await stack.enter_async_context(serving(database, Listening(port=0)))
+        session = await stack.enter_async_context(aiohttp.ClientSession())
+        for name, home in homes.items():
+            await home.join(session, hub.url, codes[name])
+            for work in (home.run(session, hub.url), _keep_reporting(home, founded)):
+                stack.callback(asyncio.create_task(work).cancel)
+        yield Street(hub.url, own_code, path)
+
+
+async def _keep_reporting(home: Neighbour, since: datetime) -> None:
+    while True:
+        if home.is_connected and (ended := (slot_start(datetime.now(UTC)) - since) // SLOT) > 0:
+            await home.report(*(since + index * SLOT for index in range(ended)))
+            since += ended * SLOT
+        await asyncio.sleep(1)

@@ -1,0 +1,105 @@
+"""Joining, and what can go wrong with it."""
+
+import ssl
+
+import pytest
+from homeassistant.config_entries import SOURCE_RECONFIGURE, SOURCE_USER
+
+from custom_components.peakless.community.joining import HubError, address_of
+from tests.hub.certificate import self_signed
+
+from .street import Street
+
+
+@pytest.fixture
+async def street(house, site, tmp_path, request):
+    await site.set_up({"fee_per_kwh": 0.1, "vat_percent": 20})
+    street = Street(house, tmp_path, **getattr(request, "param", {}))
+    await street.open()
+    yield street
+    await street.shut()
+    street.database.close()
+
+
+async def opened(house):
+    flows = house.hass.config_entries.subentries
+    return await flows.async_init((house.entry.entry_id, "community"), context={"source": SOURCE_USER})
+
+
+async def reconfigured(house, **answers):
+    context = {"source": SOURCE_RECONFIGURE, "subentry_id": house.subentry("Elm Road").subentry_id}
+    step = await house.answer_appliance("community", {"kept_per_kwh": 0.1, **answers}, context)
+    await house.wait(seconds=5)
+    return step.get("errors") or step["reason"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "address"),
+    [
+        (" hub.invalid ", "https://hub.invalid"),
+        ("HTTPS://Hub.invalid:8443/energy/?key=abc#top", "https://hub.invalid:8443/energy"),
+        ("http://127.0.0.1:8765/", "http://127.0.0.1:8765"),
+        ("http://pi.local:8765", "http://pi.local:8765"),
+        ("http://hub.invalid", "not_encrypted"),
+        ("ftp://hub.invalid", "bad_address"),
+        ("https://me:secret@hub.invalid", "bad_address"),
+        ("https://hub.invalid:port", "bad_address"),
+        ("my hub", "bad_address"),
+        ("", "bad_address"),
+    ],
+)
+def test_an_address_as_people_type_it(typed, address):
+    try:
+        found = address_of(typed)
+    except HubError as error:
+        found = error.key
+    assert found == address
+
+
+async def test_the_form_suggests_the_charges_names_each_mistake_and_joins_once(house, street):
+    fields = (await opened(house))["data_schema"].schema
+    assert next(key.description for key in fields if key == "kept_per_kwh") == {"suggested_value": 0.12}
+    code = street.invite()
+    assert (await street.join(code="ABCD"))["errors"] == {"code": "bad_code"}
+    assert (await street.join(code=code, url=f"{street.url}/elsewhere"))["errors"] == {"base": "not_a_hub"}
+    await street.shut()
+    assert (await street.join(code=code))["errors"] == {"base": "cannot_connect"}
+    await street.open()
+
+    assert (await street.join(code=f"{code.lower()}\n"))["title"] == "Elm Road"
+    assert "code" not in house.subentry("Elm Road").data
+    assert (await opened(house))["reason"] == "already_joined"
+
+
+async def test_it_needs_a_grid_meter(house):
+    await house.set_up()
+    assert (await opened(house))["reason"] == "needs_meter"
+
+
+@pytest.mark.parametrize("street", [{"currency": "CHF"}], indirect=True)
+async def test_a_community_in_another_currency_is_refused(street):
+    step = await street.join()
+    assert (step["errors"], step["description_placeholders"]) == ({"base": "other_currency"}, {"currency": "CHF"})
+
+
+async def test_a_certificate_that_nobody_vouches_for_is_refused(street, tmp_path):
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    tls.load_cert_chain(self_signed(tmp_path))
+    await street.shut()
+    await street.open(tls)
+    assert (await street.join())["errors"] == {"base": "bad_certificate"}
+
+
+async def test_the_settings_follow_a_hub_that_has_moved_and_take_a_new_code(house, street):
+    await street.join()
+    old_url, old_token = street.url, house.subentry("Elm Road").data["token"]
+    await street.shut()
+    assert await reconfigured(house, url=old_url, kept_per_kwh=0.15) == "reconfigure_successful"
+    assert await reconfigured(house, url=f"{old_url}/elsewhere") == {"base": "cannot_connect"}
+
+    street.port = 0
+    await street.open()
+    assert await reconfigured(house, url=street.url) == "reconfigure_successful"
+    assert await reconfigured(house, url=street.url, code=street.invite(again=True)) == "reconfigure_successful"
+    assert house.subentry("Elm Road").data["token"] != old_token
+    assert house.state("sensor.elm_road_connection") == "connected"
