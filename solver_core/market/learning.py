@@ -134,10 +134,11 @@ class Expectation:
 
     def price(self, moment: datetime, limits: Limits) -> float | None:
         """Return the cleared price or, before the auction, the usual one. None where nothing is traded."""
-        if result := self.result_at(moment):
-            return None if result.summary.price is None else float(result.summary.price)
         key = _key(interval_start(moment, self.interval))
         usual, last = self.prices.get(key), self.buying.get(key)
+        # On its first day, a home expects the price to stay as it is.
+        if result := self.result_at(moment) or (None if last else self.result_at(moment - self.interval)):
+            return None if result.summary.price is None else float(result.summary.price)
         if usual is None or (last and last.at - usual.at > 7 * DAY):
             return None
         return usual.value(float(limits.buy), prior_days=0.0)

@@ -70,6 +70,7 @@ def test_a_seller_gains_on_the_share_that_it_was_awarded():
 
 def test_auctions_teach_the_usual_price_for_all_of_an_hourly_interval_until_trade_has_dried_up():
     learnt = Expectation(interval=HOUR).with_result(Result(NOON, GLUT), LIMITS)
+    assert (learnt.price(NOON + HOUR, LIMITS), learnt.price(NOON + 2 * HOUR, LIMITS)) == (0.06, None)
     assert learnt.price(NOON + DAY + 3 * SLOT, LIMITS) == approx(0.06)
     assert learnt.gains(NOON + DAY + 3 * SLOT, LIMITS)[0] > 0.1
     for day in range(1, 9):
