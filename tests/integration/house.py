@@ -14,8 +14,8 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from .clock import run_due_timers
 from .hardware import Plug
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -89,7 +89,7 @@ class House:
             self.jump(min(now + timedelta(seconds=seconds), moment))
             if self.world:
                 self.world.follow()
-            async_fire_time_changed(self.hass)
+            run_due_timers(self.hass.loop)
             await self.settle()
 
     async def wait(self, *, minutes=0, seconds=0):

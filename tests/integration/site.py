@@ -37,6 +37,7 @@ class Site(Premises):
         self.limits = (inf, inf)
         """In watts, in all and on a phase. While one is broken, the meter reports every 5 seconds."""
         self._shown = deque()
+        self._forecasts = {}
 
     async def start(self):
         booleans = HELPERS["input_boolean"] | {name: {} for name in ("heater", *LOADS)}
@@ -68,6 +69,15 @@ class Site(Premises):
 
     def is_on(self, entity_id):
         return self.house.state(entity_id) == "on"
+
+    def forecast(self, now):
+        """The same all day, unless a test has replaced the sky."""
+        key = now.astimezone(self.zone).date(), self.panels.peak_watts
+        if "clear_sky" in vars(self.panels):
+            return super().forecast(now)
+        if key not in self._forecasts:
+            self._forecasts[key] = super().forecast(now)
+        return self._forecasts[key]
 
     def follow(self):
         """Catch up with the clock, and report."""
