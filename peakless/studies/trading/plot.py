@@ -19,7 +19,7 @@ CASES = {
     "scheduled": ("Scheduling", "tab:blue", "^"),
     "traded": ("Scheduling and trading", "tab:orange", "o"),
 }
-SELLERS = (("tab:green", "o", 7), ("tab:purple", "D", 4))
+SELLERS = (("tab:green", "o", 5), ("tab:purple", "D", 4))
 
 Points = Sequence[Mapping[str, Any]]
 
@@ -35,7 +35,7 @@ def draw(title: str, comparison: Comparison, plotted: Mapping[str, Points], figu
     _competition(competition, plotted["competition"])
     for axes in figure.axes:
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="small", loc=(0.55, 0.15) if axes is competition else "upper left")
 
 
 def _by_share(axes: "Axes", points: Points, measure: str, title: str) -> None:
@@ -63,7 +63,8 @@ def _competition(axes: "Axes", points: Points) -> None:
         axes.plot(a, cents, markerfacecolor="white", label=f"Each seller has {capacity_kwh} kWh", **style)
         axes.plot(a, cents, markevery=settled, linestyle="none", **style)
     if any(each["ending"] == Ending.EQUILIBRIUM for each in points):
-        axes.plot([], [], "ko", label="Filled: an equilibrium")
+        axes.plot([], [], "ko", label="An equilibrium")
+    axes.plot([], [], "ko", markerfacecolor="white", label="At rest, but no equilibrium")
     for price, name in ((GRID_PRICE, "Grid price"), (FEED_IN, "Feed-in price")):
         axes.axhline(100 * price, color="black", linestyle=":", linewidth=1)
         axes.text(0.01, 100 * price + 0.1, name, transform=axes.get_yaxis_transform(), fontsize="small", va="bottom")
