@@ -93,8 +93,8 @@ def test_three_sellers_meet_the_demand_and_a_cheaper_one_lowers_the_price():
 
 @pytest.fixture
 def small_street(monkeypatch):
-    """Three homes for one day, in this process."""
-    for name, value in {"HOMES": 3, "WITH_PANELS": 1, "SWEPT": (), "WARM_UP": 0}.items():
+    """Two homes for one day, in this process."""
+    for name, value in {"HOMES": 2, "WITH_PANELS": 1, "SWEPT": (), "WARM_UP": 0}.items():
         monkeypatch.setattr(study, name, value)
     monkeypatch.setattr(competition, "FIRST_A", (0.3, 1.0))
     monkeypatch.setattr(Options, "map", lambda _, work, items: [work(each) for each in items])
@@ -110,8 +110,8 @@ def test_each_step_lowers_the_bill_and_trading_lowers_the_reverse_flow(tmp_path)
     assert traded["import_kwh"] == approx(traded["transformer_import_kwh"])
 
     no_panels, some_panels = result["by_share"]
-    assert some_panels == {"share": 1 / 3, "none": none, "scheduled": scheduled, "traded": traded}
-    assert [no_panels[case]["import_kwh"] for case in ("none", "scheduled", "traded")] == approx([3 * 53.5] * 3)
+    assert some_panels == {"share": 0.5, "none": none, "scheduled": scheduled, "traded": traded}
+    assert [no_panels[case]["import_kwh"] for case in ("none", "scheduled", "traded")] == approx([2 * 53.5] * 3)
     picture = (tmp_path / "street.svg").read_text()
     assert all(words in picture for words in ("Figure 5.3", "Figure 5.4", "through the transformer"))
 
@@ -122,4 +122,4 @@ def test_a_person_gets_the_books_and_the_flows(monkeypatch):
     lines = CliRunner().invoke(app, ["study", "trading", "--days", "1"]).stdout.splitlines()
     assert lines[2].split() == ["bill", "import_kwh", "reverse_kwh"]
     assert [line.split()[0] for line in lines[3:6]] == ["none", "scheduled", "traded"]
-    assert "  import in kWh: 160.5, 160.5, 160.5" in lines
+    assert "  import in kWh: 107.0, 107.0, 107.0" in lines
