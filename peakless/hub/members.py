@@ -94,13 +94,13 @@ def edit(database: Database, name: str, details: Details) -> None:
 
 
 def remove(database: Database, name: str, now: datetime) -> None:
-    """End a membership with the last whole interval. One that has left no trace in the ledger is forgotten."""
+    """End a membership with the last whole interval. One that never joined and is not in the ledger is forgotten."""
+    traces = """SELECT 1 FROM secrets WHERE member = ?1 AND kind = 'token'
+        UNION ALL SELECT 1 FROM intervals CROSS JOIN entries USING (start) WHERE member = ?1 LIMIT 1"""
     with database.writing() as sql:
         member = named(sql, name)
-        credentials.revoke(sql, member.id)
-        if sql.execute(
-            "SELECT 1 FROM intervals CROSS JOIN entries USING (start) WHERE member = ?", (member.id,)
-        ).fetchone():
+        if member.until or sql.execute(traces, (member.id,)).fetchone():
+            credentials.revoke(sql, member.id)
             until = seconds(member.until or interval_start(now, database.community.interval))
             sql.execute("UPDATE members SET until = ? WHERE id = ?", (until, member.id))
         else:
