@@ -22,7 +22,7 @@ import aiohttp
 
 from peakless.cli.hub.serve import allow_many_connections
 from peakless.demo.neighbour import Neighbour
-from peakless.hub import members
+from peakless.hub import organising
 from peakless.hub.database import Community, Database
 from peakless.hub.server import Listening, serving
 from solver_core.market import Limits
@@ -40,7 +40,9 @@ async def run_hub(homes: int, folder: Path, pipe: Connection) -> None:
     """Hold the auction when the homes are there, and settle when their readings are."""
     now = datetime.now(UTC)
     with closing(Database.create(folder / "hub.db", Community())) as database:
-        codes = [members.invite(database, f"home {n}", members.Details(since=now - DAY), now) for n in range(homes)]
+        codes = [
+            organising.invite(database, f"home {n}", organising.Details(since=now - DAY), now) for n in range(homes)
+        ]
         async with serving(database, Listening(port=0), is_driven=True) as hub:
             idle = megabytes()
             pipe.send((hub.url, codes))

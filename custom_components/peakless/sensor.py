@@ -132,7 +132,7 @@ HOME_SENSORS = (
         value_fn=lambda outlook: round(outlook.prices[0].price, 5),
         attributes_fn=lambda outlook: {
             "estimated": outlook.prices[0].estimated,
-            "export_price": round(outlook.export_prices[0], 5),
+            "export_price": round(outlook.scenario.export_price[0], 5),
         },
     ),
     HomeSensorDescription(

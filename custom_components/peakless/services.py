@@ -17,6 +17,7 @@ from .devices import Driver
 from .devices.car import MOST_KWH
 from .home import Home
 from .solver_core.control import Outlook
+from .solver_core.model import Tier
 from .solver_core.model.clock import next_at
 
 DEVICES = {probatio.Required(ATTR_DEVICE_ID): probatio.All(cv.ensure_list, [cv.string])}
@@ -84,9 +85,9 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
         "slots": [
             {
                 **encode(price),
-                "export_price": outlook.export_prices[slot],
-                "effective_price": outlook.scenario.import_price[slot],
-                "effective_export_price": outlook.scenario.export_price[slot],
+                "export_price": outlook.scenario.export_price[slot],
+                **_neighbours("local_import", outlook.scenario.local_import, slot),
+                **_neighbours("local_export", outlook.scenario.local_export, slot),
                 "grid_kw": plan.grid_kw[slot],
                 "pv_kw": round(outlook.scenario.pv_kw[slot], 4),
                 "curtailed_kw": plan.curtailed_kw[slot],
@@ -96,6 +97,10 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
             for slot, price in enumerate(outlook.prices)
         ],
     }
+
+
+def _neighbours(name: str, tier: Tier | None, slot: int) -> dict[str, float]:
+    return {f"{name}_kw": tier.kw[slot] if tier else 0.0, f"{name}_gain": tier.gain[slot] if tier else 0.0}
 
 
 def _home(call: ServiceCall) -> Home:

@@ -54,7 +54,7 @@ class Neighbour:
             net_wh = self._net_wh(Span(start, start + expectation.interval))
             if self._battery_kw and (result := expectation.result_at(start)) and result.awarded_wh:
                 net_wh = min(net_wh, -result.awarded_wh)
-            self.trader.queue(Reading(start, max(net_wh, 0), max(-net_wh, 0), self.limits), start)
+            self.trader.queue(Reading(start, max(net_wh, 0), max(-net_wh, 0), self.limits))
         if self._socket and (readings := self.trader.readings()):
             with suppress(ConnectionError):
                 await self._socket.send_str(wire.write(readings))

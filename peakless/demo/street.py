@@ -14,7 +14,7 @@ import aiohttp
 from solver_core.market import Limits
 from solver_core.model.clock import DAY, SLOT, last_at, slot_start
 
-from ..hub import members
+from ..hub import organising
 from ..hub.database import Community, Database
 from ..hub.server import Listening, serving
 from .neighbour import Neighbour
@@ -63,8 +63,8 @@ async def street(folder: Path, zone: ZoneInfo) -> AsyncIterator[Street]:
     founded = last_at(time(), now - DAY, zone)
     async with AsyncExitStack() as stack:
         database = stack.enter_context(closing(Database.create(path, Community(NAME, zone=zone))))
-        codes = {name: members.invite(database, name, members.Details(since=founded), now) for name in homes}
-        own_code = members.invite(database, "Demo house", members.Details(), now)
+        codes = {name: organising.invite(database, name, organising.Details(since=founded), now) for name in homes}
+        own_code = organising.invite(database, "Demo house", organising.Details(), now)
         hub = await stack.enter_async_context(serving(database, Listening(port=0)))
         session = await stack.enter_async_context(aiohttp.ClientSession())
         for name, home in homes.items():

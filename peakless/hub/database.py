@@ -72,7 +72,9 @@ class Database:
     def create(cls, path: Path, community: Community) -> Self:
         """Make the file, whole or not at all, for its owner's eyes only."""
         draft = path.with_name(f"{path.name}.new")
-        draft.unlink(missing_ok=True)
+        # SQLite would apply the log that a killed hub has left to any file of the same name.
+        for suffix in (".new", ".new-journal", "-wal", "-shm"):
+            path.with_name(path.name + suffix).unlink(missing_ok=True)
         draft.touch(0o600)
         with closing(sqlite3.connect(draft)) as connection, connection:
             versions = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
@@ -147,9 +149,10 @@ def money_of(stored: str | None) -> Decimal | None:
     return None if stored is None else Decimal(stored)
 
 
-def limits_of(row: sqlite3.Row) -> Limits | None:
+def limits_of(row: sqlite3.Row, prefix: str = "") -> Limits | None:
     """Return the limits in a row of members or entries."""
-    return None if row["buy_limit"] is None else Limits(Decimal(row["buy_limit"]), Decimal(row["sell_limit"]))
+    buy, sell = row[f"{prefix}buy_limit"], row[f"{prefix}sell_limit"]
+    return None if buy is None else Limits(Decimal(buy), Decimal(sell))
 
 
 def limit_columns(limits: Limits | None) -> tuple[str | None, str | None]:

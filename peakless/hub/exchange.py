@@ -53,7 +53,7 @@ class Exchange:
 
     async def run(self) -> None:
         """Hold the auctions, keep the books and follow the organiser's changes, until cancelled."""
-        await asyncio.gather(*map(_repeat, (self._trade_if_due, self.settle, self.check_members)))
+        await asyncio.gather(_repeat(self._trade_if_due, 1), _repeat(self.settle, 1), _repeat(self.check_members, 3))
 
     async def close(self) -> None:
         """Send the members away."""
@@ -95,22 +95,21 @@ class Exchange:
     async def hold_auction(self, start: datetime, seconds: float = AUCTION_SECONDS) -> Outcome[int]:
         """Auction an interval among those who are connected, and tell everyone the result."""
         began = monotonic()
-        auctioneer = self._auctioneer = Auctioneer(start, self.community.interval, self.peers.values(), seconds)
+        peers = [peer for peer in self.peers.values() if peer.member.belongs_at(start)]
+        auctioneer = self._auctioneer = Auctioneer(start, self.community.interval, peers, seconds)
         try:
             outcome = await auctioneer.run()
         finally:
             self._auctioneer = None
         await self.clerk.do(ledger.record_auction, start, auctioneer.positions, outcome)
-        summary = outcome.summary
+        summary, asked_wh = outcome.summary, {key: each.demand_wh for key, each in auctioneer.positions.items()}
         for key, peer in self.peers.items():
-            peer.send(
-                wire.write(Result(start, summary, outcome.offered_wh.get(key, 0), outcome.awarded_wh.get(key, 0)))
-            )
+            peer.send(wire.write(Result(start, summary, asked_wh.get(key, 0), outcome.awarded_wh.get(key, 0))))
         _LOGGER.info(
-            "Auction for %s: %s among %d homes; %s after %d rounds and %.1f s",
+            "Auction for %s: %s among %d homes; %s after %d rounds and %.1f s; a seller could still gain %.4f",
             f"{start.astimezone(self.community.zone):%H:%M}",
             "no trade" if summary.price is None else f"{summary.price.normalize():f} {self.community.currency}/kWh",
-            *(len(auctioneer.positions), summary.ending, summary.rounds, monotonic() - began),
+            *(summary.homes, summary.ending, summary.rounds, monotonic() - began, summary.regret),
         )
         return outcome
 
@@ -126,11 +125,12 @@ class Exchange:
     async def check_members(self) -> None:
         """End the connections of removed members, and have those whose terms have changed connect anew."""
         peers = list(self.peers.values())
-        most_kw, self._active_homes = await self.clerk.do(members.admitted, self.clock())
+        admitted, lately = await self.clerk.do(members.admitted), self.clock() - DAY
+        self._active_homes = sum(bool(each.seen_at and each.seen_at > lately) for each in admitted.values())
         for peer in peers:
-            if peer.token_hash not in most_kw:
+            if peer.token_hash not in admitted:
                 peer.close(Goodbye.REVOKED)
-            elif most_kw[peer.token_hash] != peer.member.most_kw:
+            elif admitted[peer.token_hash] != peer.member:
                 peer.close(WSCloseCode.SERVICE_RESTART)
 
     async def _trade_if_due(self) -> None:
@@ -145,7 +145,7 @@ class Exchange:
 
     async def _take_readings(self, peer: Peer, readings: Sequence[Reading]) -> None:
         now, interval = self.clock(), self.community.interval
-        over = [each for each in readings if each.start + interval <= now + CLOCK_SLACK]
+        over = [each for each in readings if not CLOCK_SLACK < each.start + interval - now < OLDEST_READING]
         faults = [self._fault(peer, each, now) for each in over]
         await self.clerk.store(peer.member.id, [each for each, fault in zip(over, faults, strict=True) if not fault])
         peer.send(wire.write(Receipt(tuple(each.start for each in over))))
@@ -158,8 +158,10 @@ class Exchange:
         interval, which = self.community.interval, f"the reading for {reading.start.isoformat()}"
         if reading.start != interval_start(reading.start, interval):
             return f"{which} does not begin with an interval"
-        if reading.start < now - OLDEST_READING:
-            return f"{which} is older than {OLDEST_READING.days} days"
+        if abs(now - reading.start) > OLDEST_READING - interval:
+            return f"{which} is more than {OLDEST_READING.days} days off the hub's clock"
+        if not peer.member.belongs_at(reading.start):
+            return f"{which} is outside this home's membership"
         if max(reading.import_wh or 0, reading.export_wh or 0) > peer.member.most_wh(interval):
             return f"{which} is beyond this member's {peer.member.most_kw:g} kW, which the organiser can raise"
         return None
@@ -176,8 +178,8 @@ def _complain(peer: Peer, cause: str) -> None:
     peer.send(wire.write(Problem(shown)))
 
 
-async def _repeat(duty: Callable[[], Awaitable[None]]) -> None:
-    """Do something each second. A failure, such as a full disk, is logged once and ends nothing."""
+async def _repeat(duty: Callable[[], Awaitable[None]], ticks: int) -> None:
+    """Do something again and again. A failure, such as a full disk, is logged once and ends nothing."""
     is_failing = False
     while True:
         try:
@@ -187,4 +189,4 @@ async def _repeat(duty: Callable[[], Awaitable[None]]) -> None:
             if not is_failing:
                 _LOGGER.exception("The hub has a fault, and keeps trying")
             is_failing = True
-        await asyncio.sleep(TICK_SECONDS)
+        await asyncio.sleep(ticks * TICK_SECONDS)

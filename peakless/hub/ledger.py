@@ -2,26 +2,26 @@
 
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
 from datetime import datetime
 
 from solver_core.market import Ending, Outcome, Position, Summary
 from solver_core.market.messages import Reading, Result
 
 from .database import Database, limit_columns, moment_of, money_of, seconds, text
-
-_IS_MEMBER = "EXISTS (SELECT 1 FROM members WHERE id = ?2 AND since <= ?1 AND until IS NULL)"
+from .members import numbered
 
 
 def record_auction(database: Database, start: datetime, bids: Mapping[int, Position], outcome: Outcome[int]) -> None:
     """Store an interval's one auction."""
     summary, at, offered, awarded = outcome.summary, seconds(start), outcome.offered_wh, outcome.awarded_wh
-    figures = summary.supply_wh, summary.demand_wh, summary.ending, summary.regret, summary.rounds
+    columns = asdict(summary) | {"start": at, "price": text(summary.price), "best_bid": text(summary.best_bid)}
     with database.writing() as sql:
-        sql.execute("INSERT INTO auctions VALUES (?, ?, ?, ?, ?, ?, ?)", (at, text(summary.price), *figures))
+        sql.execute(f"INSERT INTO auctions ({', '.join(columns)}) VALUES (:{', :'.join(columns)})", columns)
         mark_stale(sql, [at])
         sql.executemany(
-            f"""INSERT INTO entries (start, member, buy_limit, sell_limit, asked_wh, offered_wh, awarded_wh)
-            SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 WHERE {_IS_MEMBER}
+            """INSERT INTO entries (start, member, told_buy_limit, told_sell_limit, asked_wh, offered_wh, awarded_wh)
+            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
             ON CONFLICT (start, member) DO UPDATE SET asked_wh = ?5, offered_wh = ?6, awarded_wh = ?7""",
             (
                 (at, key, *limit_columns(bid.limits), bid.demand_wh, offered.get(key, 0), awarded.get(key, 0))
@@ -39,39 +39,44 @@ def has_auction(database: Database, start: datetime) -> bool:
 def results(database: Database, member: int, now: datetime) -> list[Result]:
     """Return the auctions for the present interval and the next, as a member is told of them."""
     interval = database.community.interval
-    query = """SELECT auctions.*, coalesce(offered_wh, 0) AS offered_wh, coalesce(awarded_wh, 0) AS awarded_wh
+    query = """SELECT auctions.*, coalesce(asked_wh, 0) AS asked_wh, coalesce(awarded_wh, 0) AS awarded_wh
         FROM auctions LEFT JOIN entries ON entries.start = auctions.start AND member = ?
         WHERE auctions.start > ? AND auctions.start <= ? ORDER BY auctions.start"""
     with database.reading() as sql:
         rows = sql.execute(query, (member, seconds(now - interval), seconds(now + interval))).fetchall()
-    return [Result(moment_of(row["start"]), _summary(row), row["offered_wh"], row["awarded_wh"]) for row in rows]
+    return [Result(moment_of(row["start"]), _summary(row), row["asked_wh"], row["awarded_wh"]) for row in rows]
 
 
 def _summary(row: sqlite3.Row) -> Summary:
-    figures = {key: row[key] for key in ("supply_wh", "demand_wh", "regret", "rounds")}
-    return Summary(price=money_of(row["price"]), ending=Ending(row["ending"]), **figures)
+    figures = {key: row[key] for key in ("supply_wh", "demand_wh", "homes", "buyers", "regret", "rounds")}
+    price, best_bid = money_of(row["price"]), money_of(row["best_bid"])
+    return Summary(price=price, best_bid=best_bid, ending=Ending(row["ending"]), **figures)
 
 
 def record_readings(database: Database, readings: Sequence[tuple[int, Reading]], now: datetime) -> None:
-    """Store members' readings. The first for an interval counts, and none once the interval is final.
+    """Store members' readings. The first for an interval counts.
 
-    The limits in a reading replace those of the bid, which may have rested on an estimated price.
+    Its limits replace those of the bid, which may have rested on an estimated price. A final interval stays as it is
+    until the next import, which can then use the limits.
     """
-    query = f"""INSERT INTO entries (start, member, home_import_wh, home_export_wh, buy_limit, sell_limit, has_reading)
-        SELECT ?1, ?2, ?3, ?4, ?5, ?6, 1
-        WHERE {_IS_MEMBER} AND NOT EXISTS (SELECT 1 FROM intervals WHERE start = ?1 AND is_final)
+    query = """INSERT INTO entries
+        (start, member, home_import_wh, home_export_wh, told_buy_limit, told_sell_limit, has_reading)
+        VALUES (?1, ?2, ?3, ?4, ?5, ?6, 1)
         ON CONFLICT (start, member) DO UPDATE SET has_reading = 1, home_import_wh = ?3, home_export_wh = ?4,
-            buy_limit = coalesce(?5, buy_limit), sell_limit = coalesce(?6, sell_limit)
+            told_buy_limit = coalesce(?5, told_buy_limit), told_sell_limit = coalesce(?6, told_sell_limit)
         WHERE NOT has_reading"""
     with database.writing() as sql:
-        changed = set()
-        for member, each in readings:
+        heard, changed = {key: numbered(sql, key) for key in {key for key, _ in readings}}, set()
+        for key, each in readings:
+            if (member := heard[key]) is None or member.until or not member.belongs_at(each.start):
+                continue
             at = seconds(each.start)
-            if sql.execute(query, (at, member, each.import_wh, each.export_wh, *limit_columns(each.limits))).rowcount:
+            is_final = sql.execute("SELECT 1 FROM intervals WHERE start = ? AND is_final", (at,)).fetchone()
+            energy = (None, None) if is_final else (each.import_wh, each.export_wh)
+            if sql.execute(query, (at, key, *energy, *limit_columns(each.limits))).rowcount and not is_final:
                 changed.add(at)
         mark_stale(sql, changed)
-        heard = {member for member, _ in readings}
-        sql.executemany("UPDATE members SET seen_at = ? WHERE id = ?", ((seconds(now), member) for member in heard))
+        sql.executemany("UPDATE members SET seen_at = ? WHERE id = ?", ((seconds(now), key) for key in heard))
 
 
 def mark_stale(sql: sqlite3.Connection, starts: Iterable[int]) -> None:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from .credentials import Kind
 from .database import Database, seconds
-from .members import Member
+from .members import Member, everyone
 
 RECENT = timedelta(days=7)
 
@@ -26,7 +26,7 @@ def roster(database: Database, now: datetime) -> list[Listed]:
     """Return all members, past ones too, by name."""
     meters, kinds = defaultdict(list), defaultdict(set)
     with database.reading() as sql:
-        members = [Member.of(row) for row in sql.execute("SELECT * FROM members ORDER BY folded")]
+        members = everyone(sql).values()
         for row in sql.execute("SELECT member, name FROM meters ORDER BY folded"):
             meters[row["member"]].append(row["name"])
         for row in sql.execute("SELECT * FROM secrets WHERE expires_at IS NULL OR expires_at > ?", (seconds(now),)):

@@ -13,12 +13,14 @@ CREATE TABLE members (
     name TEXT NOT NULL,
     folded TEXT NOT NULL UNIQUE,
     most_kw REAL NOT NULL,
-    -- They stand in where the operator's data has an interval for which the home has told none.
+    -- They stand in for an interval for which the home has told none.
     buy_limit TEXT,
     sell_limit TEXT,
     invited_at INTEGER NOT NULL,
     since INTEGER NOT NULL,
     until INTEGER,
+    -- The times between a removal and a return, as a JSON list of pairs.
+    absences TEXT NOT NULL DEFAULT '[]',
     seen_at INTEGER
 );
 
@@ -42,6 +44,9 @@ CREATE TABLE auctions (
     price TEXT,
     supply_wh INTEGER NOT NULL,
     demand_wh INTEGER NOT NULL,
+    best_bid TEXT,
+    homes INTEGER NOT NULL,
+    buyers INTEGER NOT NULL,
     ending TEXT NOT NULL,
     regret REAL NOT NULL,
     rounds INTEGER NOT NULL
@@ -61,8 +66,8 @@ CREATE INDEX stale_intervals ON intervals (start) WHERE is_stale;
 CREATE TABLE entries (
     start INTEGER NOT NULL,
     member INTEGER NOT NULL,
-    buy_limit TEXT,
-    sell_limit TEXT,
+    told_buy_limit TEXT,
+    told_sell_limit TEXT,
     asked_wh INTEGER NOT NULL DEFAULT 0,
     offered_wh INTEGER NOT NULL DEFAULT 0,
     awarded_wh INTEGER NOT NULL DEFAULT 0,
@@ -72,6 +77,8 @@ CREATE TABLE entries (
     operator_import_wh INTEGER,
     operator_export_wh INTEGER,
     -- Settlement works out the rest.
+    buy_limit TEXT,
+    sell_limit TEXT,
     net_wh INTEGER,
     bought_wh INTEGER NOT NULL DEFAULT 0,
     sold_wh INTEGER NOT NULL DEFAULT 0,

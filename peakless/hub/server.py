@@ -72,6 +72,8 @@ async def serving(
             raise HubError(
                 f"cannot listen on {where.host}, port {where.port} ({cause}); see --host and --port"
             ) from None
+        # Once the runner shuts down it reads no more, and would wait in vain for each member's goodbye.
+        stack.push_async_callback(exchange.close)
         if not is_driven:
             stack.push_async_callback(_cancel, asyncio.create_task(exchange.run()))
         host = f"[{where.host}]" if ":" in where.host else where.host

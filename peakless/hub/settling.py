@@ -6,11 +6,24 @@ from datetime import datetime, timedelta
 
 from solver_core.market import Metered, Share, fallback_price, settle
 
-from .database import Community, Database, limits_of, moment_of, money_of, seconds, share_columns, share_of, text
+from .database import (
+    Community,
+    Database,
+    limit_columns,
+    limits_of,
+    moment_of,
+    money_of,
+    seconds,
+    share_columns,
+    share_of,
+    text,
+)
+from .members import Member, everyone
 
 GRACE = timedelta(seconds=10)
 """After an interval has ended, the homes get this long to report before it is first settled."""
 DIRECTIONS = ("import", "export")
+_SETTLED = ("buy_limit", "sell_limit", "net_wh", "bought_wh", "sold_wh", "amount", "gain")
 
 
 def stale_intervals(database: Database, now: datetime) -> list[datetime]:
@@ -24,7 +37,7 @@ def stale_intervals(database: Database, now: datetime) -> list[datetime]:
 def settle_interval(database: Database, start: datetime) -> None:
     """Settle one interval."""
     with database.writing() as sql:
-        settle_within(sql, database.community, start)
+        settle_within(sql, database.community, everyone(sql), start)
 
 
 def take_news(database: Database) -> dict[int, datetime]:
@@ -38,31 +51,33 @@ def take_news(database: Database) -> dict[int, datetime]:
     return news
 
 
-def settle_within(sql: sqlite3.Connection, community: Community, start: datetime) -> None:
+def settle_within(
+    sql: sqlite3.Connection, community: Community, members: Mapping[int, Member], start: datetime
+) -> None:
     """Settle one interval as part of a larger transaction."""
-    at = seconds(start)
-    rows = {row["member"]: row for row in sql.execute("SELECT * FROM entries WHERE start = ? ORDER BY member", (at,))}
-    nets_wh = {member: _net_wh(row) for member, row in rows.items()}
-    meters = {member: Metered(nets_wh[member] or 0, limits_of(row), row["awarded_wh"]) for member, row in rows.items()}
+    at, belonging = seconds(start), {key for key, member in members.items() if member.belongs_at(start)}
+    rows = _entries(sql, start)
+    nets_wh = {key: _net_wh(row) if key in belonging else None for key, row in rows.items()}
+    limits = {
+        key: limits_of(row, "told_") or members[key].limits if key in belonging else None for key, row in rows.items()
+    }
+    meters = {key: Metered(nets_wh[key] or 0, limits[key], row["awarded_wh"]) for key, row in rows.items()}
     auction = sql.execute("SELECT price FROM auctions WHERE start = ? AND price IS NOT NULL", (at,)).fetchone()
     price = money_of(auction["price"]) if auction else fallback_price(meters.values())
     shares = settle(price, meters)
 
-    before = {member: share_of(row) for member, row in rows.items()}
-    changed = [key for key, row in rows.items() if (nets_wh[key], shares[key]) != (row["net_wh"], before[key])]
-    sql.executemany(
-        """UPDATE entries SET net_wh = ?, bought_wh = ?, sold_wh = ?, amount = ?, gain = ?
-        WHERE start = ? AND member = ?""",
-        ((nets_wh[member], *share_columns(shares[member]), at, member) for member in changed),
-    )
-    _add_to_totals(sql, community.month_of(start), {member: shares[member] - before[member] for member in changed})
-    is_final = any(map(is_confirmed, rows.values())) and not unconfirmed(sql, start)
+    columns = {key: (*limit_columns(limits[key]), nets_wh[key], *share_columns(shares[key])) for key in rows}
+    changed = [key for key, row in rows.items() if columns[key] != tuple(row[name] for name in _SETTLED)]
+    query = f"UPDATE entries SET {' = ?, '.join(_SETTLED)} = ? WHERE start = ? AND member = ?"
+    sql.executemany(query, ((*columns[key], at, key) for key in changed))
+    _add_to_totals(sql, community.month_of(start), {key: shares[key] - share_of(rows[key]) for key in changed})
+    is_final = bool(belonging) and all(key in rows and is_confirmed(rows[key]) for key in belonging)
     sql.execute(
-        "UPDATE intervals SET price = ?, shared_wh = ?, is_final = is_final OR ?, is_stale = 0 WHERE start = ?",
+        "UPDATE intervals SET price = ?, shared_wh = ?, is_final = ?, is_stale = 0 WHERE start = ?",
         (text(price), sum(share.bought_wh for share in shares.values()), is_final, at),
     )
     query = "INSERT INTO news VALUES (?1, ?2) ON CONFLICT (member) DO UPDATE SET start = min(start, ?2)"
-    sql.executemany(query, ((member, at) for member in changed))
+    sql.executemany(query, ((key, at) for key in changed))
 
 
 def metered_wh(row: sqlite3.Row, direction: str) -> int | None:
@@ -77,11 +92,15 @@ def is_confirmed(row: sqlite3.Row) -> bool:
     return len(lacking) < len(DIRECTIONS) and not any(row[f"home_{each}_wh"] for each in lacking)
 
 
-def unconfirmed(sql: sqlite3.Connection, start: datetime) -> list[int]:
+def unconfirmed(sql: sqlite3.Connection, members: Mapping[int, Member], start: datetime) -> list[Member]:
     """Return the members that keep an interval from being final."""
-    query = """SELECT id, entries.* FROM members LEFT JOIN entries ON start = ?1 AND member = id
-        WHERE (since <= ?1 AND (until IS NULL OR until > ?1)) OR home_import_wh OR home_export_wh"""
-    return [row["id"] for row in sql.execute(query, (seconds(start),)) if not is_confirmed(row)]
+    confirmed = {key for key, row in _entries(sql, start).items() if is_confirmed(row)}
+    return [member for key, member in members.items() if key not in confirmed and member.belongs_at(start)]
+
+
+def _entries(sql: sqlite3.Connection, start: datetime) -> dict[int, sqlite3.Row]:
+    query = "SELECT * FROM entries WHERE start = ? ORDER BY member"
+    return {row["member"]: row for row in sql.execute(query, (seconds(start),))}
 
 
 def _net_wh(row: sqlite3.Row) -> int | None:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from solver_core.market import Share
+from solver_core.market import Share, interval_start
 from solver_core.market.amounts import in_cents
 from solver_core.market.messages import Account, Line
 from solver_core.model.clock import DAY
 
-from .database import Database, limits_of, moment_of, money_of, seconds, share_of
-from .members import Member
+from .database import Community, Database, limits_of, moment_of, money_of, seconds, share_of
+from .members import Member, everyone
 from .settling import metered_wh
 
 _OWN_ENTRIES = """SELECT * FROM intervals CROSS JOIN entries USING (start)
@@ -44,6 +44,7 @@ class Month:
 
     name: str
     is_final: bool
+    unconfirmed: Sequence[datetime]
     totals: Mapping[int, Total]
     intervals: Sequence[Interval]
 
@@ -73,17 +74,21 @@ class Statement:
 def month_of(database: Database, month: str, now: datetime) -> Month:
     """Return a month, such as 2027-01."""
     with database.reading() as sql:
-        return _month(sql, month, database.community.span_of(month), now)
+        return _month(sql, database.community, month, now)
 
 
 def statement_of(database: Database, member: Member, month: str, now: datetime) -> Statement:
     """Return a member's month."""
-    first, end = span = database.community.span_of(month)
+    first, end = database.community.span_of(month)
     last_over = seconds(now - database.community.interval)
     with database.reading() as sql:
-        whole = _month(sql, month, span, now)
+        whole = _month(sql, database.community, month, now)
         rows = sql.execute(_OWN_ENTRIES, (member.id, seconds(first), seconds(end)))
-        entries = [_entry(row) for row in rows if row["net_wh"] is not None or row["start"] <= last_over]
+        entries = [
+            _entry(row)
+            for row in rows
+            if row["net_wh"] is not None or (row["start"] <= last_over and member.belongs_at(moment_of(row["start"])))
+        ]
     return Statement(whole, whole.totals.get(member.id, Total(member.name, Share(), Decimal("0.00"))), entries)
 
 
@@ -96,7 +101,13 @@ def accounts(database: Database, since: Mapping[int, datetime], now: datetime) -
                 row["month"]: share_of(row) for row in sql.execute("SELECT * FROM totals WHERE member = ?", (member,))
             }
             lines = tuple(
-                Line(moment_of(row["start"]), row["net_wh"], Decimal(row["gain"]), limits_of(row))
+                Line(
+                    moment_of(row["start"]),
+                    row["net_wh"],
+                    row["bought_wh"] + row["sold_wh"],
+                    Decimal(row["gain"]),
+                    limits_of(row),
+                )
                 for row in sql.execute(_OWN_ENTRIES, (member, seconds(first), seconds(now)))
                 if row["net_wh"] is not None
             )
@@ -112,30 +123,30 @@ def recent_prices(database: Database, now: datetime) -> dict[datetime, Decimal]:
         return {moment_of(start): Decimal(price) for start, price in sql.execute(query, (seconds(now - DAY),))}
 
 
-def _month(sql: sqlite3.Connection, month: str, span: tuple[datetime, datetime], now: datetime) -> Month:
-    first, end = map(seconds, span)
-    query = """SELECT id, name, totals.* FROM members LEFT JOIN totals ON month = ? AND member = id
-        WHERE member IS NOT NULL OR (since < ? AND (until IS NULL OR until > ?)) ORDER BY folded"""
-    members = sql.execute(query, (month, end, first)).fetchall()
-    shares = {row["id"]: share_of(row) if row["member"] else Share() for row in members}
-    to_pay = in_cents({member: shares[member].amount for member in sorted(shares)})
-    rows = sql.execute("SELECT * FROM intervals WHERE start >= ? AND start < ? ORDER BY start", (first, end)).fetchall()
+def _month(sql: sqlite3.Connection, community: Community, month: str, now: datetime) -> Month:
+    (first, end), step, members = community.span_of(month), community.interval, everyone(sql)
+    shares = {row["member"]: share_of(row) for row in sql.execute("SELECT * FROM totals WHERE month = ?", (month,))}
+    listed = {
+        key: each
+        for key, each in members.items()
+        if key in shares or (each.since < end and (each.until or end) > first)
+    }
+    to_pay = in_cents({key: shares.get(key, Share()).amount for key in sorted(listed)})
+    query = "SELECT * FROM intervals WHERE start >= ? AND start < ? ORDER BY start"
+    rows = sql.execute(query, (seconds(first), seconds(end))).fetchall()
+
+    # The hub may never have heard of an interval that the operator's data has yet to confirm.
+    final = {moment_of(row["start"]) for row in rows if row["is_final"]}
+    begin = max(first, min((each.since for each in listed.values()), default=end))
+    starts = (interval_start(end, step) - back * step for back in range((end - begin) // step, 0, -1))
+    unconfirmed = [at for at in starts if at not in final and any(each.belongs_at(at) for each in listed.values())]
     return Month(
         month,
-        now >= span[1] and _is_confirmed(sql, rows, first, end),
-        {row["id"]: Total(row["name"], shares[row["id"]], to_pay[row["id"]]) for row in members},
+        now >= end and bool(final) and not unconfirmed,
+        unconfirmed,
+        {key: Total(each.name, shares.get(key, Share()), to_pay[key]) for key, each in listed.items()},
         [Interval(moment_of(row["start"]), money_of(row["price"]), row["shared_wh"]) for row in rows],
     )
-
-
-def _is_confirmed(sql: sqlite3.Connection, intervals: Sequence[sqlite3.Row], first: int, end: int) -> bool:
-    """Tell whether all intervals since the community began are final, those that the hub has not heard of too."""
-    step, founded = sql.execute(
-        "SELECT 60 * interval_minutes, (SELECT min(since) FROM members) FROM community"
-    ).fetchone()
-    final = {row["start"] for row in intervals if row["is_final"]}
-    expected = range(-(-max(first, founded or first) // step) * step, end, step)
-    return bool(final) and len(final) == len(intervals) and final.issuperset(expected)
 
 
 def _entry(row: sqlite3.Row) -> Entry:

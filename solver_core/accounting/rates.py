@@ -36,15 +36,15 @@ class Rates:
 
 
 def rates_at(outlook: Outlook, now: datetime, export_limit_kw: float | None = None) -> Rates | None:
-    """Return the grid's rates that a plan has for a moment; None if it has no published price for it."""
+    """Return the rates that a plan has for a moment; None if it has no published price for it."""
     scenario = outlook.scenario
     slot, block = (now - scenario.horizon.start) // SLOT, scenario.block_rate
     if not 0 <= slot < scenario.horizon.slots or outlook.prices[slot].estimated:
         return None
     return Rates(
-        import_price=outlook.prices[slot].price,
-        export_price=outlook.export_prices[slot],
-        mean_price=fmean(each.price for each in outlook.prices[slot : slot + DAY // SLOT]),
+        import_price=scenario.import_price[slot],
+        export_price=scenario.export_price[slot],
+        mean_price=fmean(scenario.import_price[slot : slot + DAY // SLOT]),
         block_kw=block.threshold_kw[slot] if block else None,
         surcharge=block.price[slot] - scenario.import_price[slot] if block else 0.0,
         export_limit_kw=export_limit_kw,

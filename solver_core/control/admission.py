@@ -78,6 +78,11 @@ class Admission:
             if demand.battery:
                 self.batteries[key] = self._valued(key, demand.battery)
 
+    @property
+    def curtails(self) -> bool:
+        """Whether any panels can be turned down."""
+        return any(each.panels and each.panels.curtailing is not Curtailing.NEVER for each in self.demands.values())
+
     def scenario(self) -> Scenario:
         """Return all that was admitted, without a peak charge."""
         home, import_price = self._home, tuple(each.price for each in self.prices)

@@ -47,7 +47,7 @@ def replan(
 ) -> Outlook:
     """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds.
 
-    `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan is made at effective prices.
+    `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts the neighbours in.
     """
     start = slot_start(moment.now)
     now = start if moment.now - start < ON_THE_DOT else moment.now
@@ -55,17 +55,19 @@ def replan(
     prices = home.import_prices(book, horizon.slots, moment)
     if not prices:
         raise NoPricesError
-    export_prices = home.export_prices(book, horizon.slots, moment)
     base_kw = base_load_kw(used_kw or {}, home.base_load_kw, horizon, moment.zone)
     admission = Admission(
         home,
         horizon,
         {key: appliance.demand(state, horizon, moment) for key, (appliance, state) in appliances.items()},
         {key: state.schedule for key, (_, state) in appliances.items()},
-        market[0].effective_prices(market[1], prices, export_prices) if market else (prices, export_prices),
+        (prices, home.export_prices(book, horizon.slots, moment)),
         base_kw,
     )
     scenario = admission.scenario()
+    if market:
+        trading, expectation = market
+        scenario = trading.with_market(scenario, expectation, curtails=admission.curtails)
     if home.capacity:
         charge = home.capacity.peak_charge(peaks or Peaks(), scenario.horizon, moment.zone, BEYOND_ANY_HOME_KW)
         scenario = replace(scenario, peak_charge=charge)
@@ -83,8 +85,8 @@ def replan(
 
     schedules = {key: schedule_of(key, admission, result) for key in appliances}
     new_peak_kw = _new_peak_kw(home, scenario, result, moment.zone)
-    slots = scenario.horizon.slots
-    return Outlook(scenario, result, prices[:slots], schedules, new_peak_kw, base_kw[:slots], export_prices[:slots])
+    base_kw = base_kw[: scenario.horizon.slots]
+    return Outlook(scenario, result, admission.prices, schedules, new_peak_kw, base_kw, admission.curtails)
 
 
 def _new_peak_kw(home: Household, scenario: Scenario, result: Plan, zone: tzinfo) -> float:

@@ -17,13 +17,13 @@ class Outlook:
     scenario: Scenario
     plan: Plan
     prices: Sequence[SlotPrice]
-    """The grid's, as are `export_prices`. The scenario has the effective ones, which count the neighbours in."""
     schedules: Mapping[str, Schedule]
     new_peak_kw: float = 0.0
     """The peak that the plan has chosen to pay for in this month, if it is a new one."""
     base_load_kw: Series = ()
     """The forecast for the rest of the home. The scenario's base load also holds the sleeping appliances."""
-    export_prices: Series = ()
+    curtails: bool = False
+    """Whether any panels are turned down while export costs money."""
 
     def import_kwh(self, since: datetime, until: datetime) -> float:
         """Return the planned import in the slots between two of their edges."""

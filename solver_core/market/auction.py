@@ -4,10 +4,13 @@ Left free, sellers undercut each other and jump back for ever. Here an offer's p
 only grow, and the rounds are counted.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from itertools import groupby
+from operator import itemgetter
+from statistics import median_low
 from typing import Generic
 
 from .amounts import K, Limits, apportion
@@ -15,6 +18,7 @@ from .clearing import Order, clear
 from .ladder import Depth, Ladder, Offer
 
 MOST_ROUNDS = 100
+SMALLEST_POOL = 3
 
 
 class Ending(StrEnum):
@@ -59,6 +63,10 @@ class Summary:
     supply_wh: int = 0
     demand_wh: int = 0
     """What was offered and wanted by those whose limit the price keeps."""
+    best_bid: Decimal | None = None
+    """If nothing was traded: the price at which `demand_wh` went wanting."""
+    homes: int = 0
+    buyers: int = 0
     ending: Ending = Ending.EQUILIBRIUM
     regret: float = 0.0
     """The most that any seller could still gain."""
@@ -79,6 +87,22 @@ def negligible(ladder: Ladder) -> float:
     return float(ladder.step) / 1000
 
 
+def _pooled(positions: Iterable[Position], ladder: Ladder) -> list[int]:
+    """Return the demand by rung. Buyers with close limits bid together at their median, so that no rung is one home."""
+    bids = sorted(((ladder.rung_within(each.limits.buy), each.demand_wh) for each in positions), reverse=True)
+    pools: list[list[tuple[int, int]]] = []
+    for _, alike in groupby((bid for bid in bids if bid[0] >= 0 and bid[1]), key=itemgetter(0)):
+        if not pools or len(pools[-1]) >= SMALLEST_POOL:
+            pools.append([])
+        pools[-1] += alike
+    if len(pools) > 1 and len(pools[-1]) < SMALLEST_POOL:
+        pools[-2:] = [pools[-2] + pools[-1]]
+    demand_wh = [0] * ladder.rungs
+    for pool in pools:
+        demand_wh[median_low(rung for rung, _ in pool)] += sum(wh for _, wh in pool)
+    return demand_wh
+
+
 class Auction(Generic[K]):
     """Keeps the offers and the rule. Whoever runs it shows sellers the book of each round, and brings their moves."""
 
@@ -92,10 +116,7 @@ class Auction(Generic[K]):
         self._shown: dict[int, int] = {}
         self._seen: dict[K, int] = {}
         self._regrets: dict[K, float] = {}
-        self._supply_wh, self._demand_wh = [0] * ladder.rungs, [0] * ladder.rungs
-        for position in positions.values():
-            if (rung := ladder.rung_within(position.limits.buy)) >= 0:
-                self._demand_wh[rung] += position.demand_wh
+        self._supply_wh, self._demand_wh = [0] * ladder.rungs, _pooled(positions.values(), ladder)
 
     @property
     def due(self) -> list[K]:
@@ -145,6 +166,9 @@ class Auction(Generic[K]):
             price=price if traded_wh else None,
             supply_wh=sum(offer.wh for key, offer in offers.items() if self._positions[key].limits.sell <= price),
             demand_wh=sum(self._demand_wh[rung:]),
+            best_bid=price if any(self._demand_wh) and not traded_wh else None,
+            homes=len(self._positions),
+            buyers=sum(position.demand_wh > 0 for position in self._positions.values()),
             ending=self._ending(),
             regret=max(self._regrets.values(), default=0.0),
             rounds=self.rounds,

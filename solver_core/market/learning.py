@@ -2,11 +2,15 @@
 
 It is the grid's price, less or plus a gain per kWh. The gain is learnt for each time of day and each direction by
 recursive least squares with forgetting, after (5.15). For an interval whose auction is over, that takes its place.
+
+The thesis applies its price to any load. Then every battery charges at full power for a neighbour's one spare kW, and
+loses money. So each gain comes with the power that it holds for.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
 from ..model import HOUR
 from ..model.clock import DAY, SLOT
@@ -22,7 +26,16 @@ STEADY_LIMIT = 0.1
 """Limits that vary by less than this share of the gain tell little about its slope."""
 LEAST_TELLING_WH = 10
 MOVED_KW = 1.0
-"""The size of a load that a plan might move into an interval."""
+"""The size of a load that a plan might move into an interval in which the home has not bid."""
+COUNTED_ON = 0.8
+"""The share of an auction's volume that later days plan for. Homes that took all of it would drive the gain to zero."""
+
+
+class Gain(NamedTuple):
+    """By how much the first kW in one direction are better than the grid's price."""
+
+    per_kwh: float = 0.0
+    kw: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -34,15 +47,15 @@ class Sums:
     y: float = 0.0
     xx: float = 0.0
     xy: float = 0.0
+    y_kw: float = 0.0
 
-    def added(self, x: float, y: float) -> "Sums":
+    def added(self, x: float, y: float, kw: float) -> "Sums":
         """Take in an observation."""
-        return Sums(self.weight + 1, self.x + x, self.y + y, self.xx + x * x, self.xy + x * y)
+        return Sums(self.weight + 1, self.x + x, self.y + y, self.xx + x * x, self.xy + x * y, self.y_kw + y * kw)
 
     def faded(self, days: float) -> "Sums":
         """Forget a little."""
-        left = FORGETTING**days
-        return Sums(self.weight * left, self.x * left, self.y * left, self.xx * left, self.xy * left)
+        return Sums(*(each * FORGETTING**days for each in astuple(self)))
 
 
 @dataclass(frozen=True)
@@ -52,21 +65,30 @@ class Fit:
     at: datetime
     x: float
     y: float
+    kw: float
     earlier: Sums = field(default_factory=Sums)
 
-    def observed(self, at: datetime, x: float, y: float) -> "Fit":
+    def observed(self, at: datetime, x: float, y: float, kw: float) -> "Fit":
         """Take in a later observation, or a correction of the latest."""
         if at <= self.at:
-            return Fit(at, x, y, self.earlier) if at == self.at else self
-        return Fit(at, x, y, self.earlier.added(self.x, self.y).faded((at - self.at) / DAY))
+            return Fit(at, x, y, kw, self.earlier) if at == self.at else self
+        return Fit(at, x, y, kw, self._sums().faded((at - self.at) / DAY))
 
     def value(self, x: float, prior_days: float = PRIOR_DAYS) -> float:
         """Predict y. It rises with x, and by no more than x does."""
-        sums = self.earlier.added(self.x, self.y)
+        sums = self._sums()
         mean_x, mean_y = sums.x / sums.weight, sums.y / sums.weight
         spread = max(sums.xx - sums.x * mean_x, 0.0) + (STEADY_LIMIT * mean_y) ** 2
         slope = (sums.xy - sums.x * mean_y) / spread if spread else 0.0
         return (mean_y + min(max(slope, 0.0), 1.0) * (x - mean_x)) * sums.weight / (sums.weight + prior_days)
+
+    def gain(self, x: float) -> Gain:
+        """Predict y as a gain. Its power is the mean over the days, by what there was to gain on each."""
+        sums = self._sums()
+        return Gain(max(self.value(x), 0.0), sums.y_kw / sums.y) if sums.y > 0 else Gain()
+
+    def _sums(self) -> Sums:
+        return self.earlier.added(self.x, self.y, self.kw)
 
 
 Curve = Mapping[str, Fit]
@@ -77,9 +99,9 @@ def _key(start: datetime) -> str:
     return f"{start.astimezone(UTC):%H:%M}"
 
 
-def _observed(curve: Curve, start: datetime, x: float, y: float) -> Curve:
+def _observed(curve: Curve, start: datetime, x: float, y: float, kw: float = 0.0) -> Curve:
     fit = curve.get(_key(start))
-    return {**curve, _key(start): fit.observed(start, x, y) if fit else Fit(start, x, y)}
+    return {**curve, _key(start): fit.observed(start, x, y, kw) if fit else Fit(start, x, y, kw)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,11 +122,11 @@ class Expectation:
         taught = replace(self, results=(*others, result))
         if limits is None:
             return taught
-        buying, selling = self._live_gains(result, limits)
+        buying, selling = self._auctioned(result, limits)
         return replace(
             taught,
-            buying=_observed(self.buying, start, float(limits.buy), buying),
-            selling=_observed(self.selling, start, -float(limits.sell), selling),
+            buying=_observed(self.buying, start, float(limits.buy), buying.per_kwh, COUNTED_ON * buying.kw),
+            selling=_observed(self.selling, start, -float(limits.sell), selling.per_kwh, COUNTED_ON * selling.kw),
             prices=self.prices if price is None else _observed(self.prices, start, float(limits.buy), float(price)),
         )
 
@@ -112,25 +134,30 @@ class Expectation:
         """Take in the bill of an interval, which replaces what its auction suggested."""
         if line.limits is None or abs(line.net_wh) < LEAST_TELLING_WH:
             return self
-        gain = float(line.gain) / abs(line.net_wh / 1000)
-        if line.net_wh > 0:
-            return replace(self, buying=_observed(self.buying, line.start, float(line.limits.buy), gain))
-        return replace(self, selling=_observed(self.selling, line.start, -float(line.limits.sell), gain))
+        buys, kw = line.net_wh > 0, line.shared_wh / (1000 * (self.interval / HOUR))
+        curve, x = (self.buying, float(line.limits.buy)) if buys else (self.selling, -float(line.limits.sell))
+        fit = curve.get(_key(line.start))
+        if line.shared_wh == abs(line.net_wh) and fit and fit.at == line.start:
+            # It got all that it wanted, so the bill does not tell how much more there was.
+            kw = max(kw, fit.kw)
+        curve = _observed(curve, line.start, x, 1000 * float(line.gain) / line.shared_wh if line.shared_wh else 0.0, kw)
+        return replace(self, buying=curve) if buys else replace(self, selling=curve)
 
     def result_at(self, moment: datetime) -> Result | None:
         """Return the auction for the interval that holds a moment, if it is over."""
         return next((each for each in self.results if each.start <= moment < each.start + self.interval), None)
 
-    def gains(self, moment: datetime, limits: Limits) -> tuple[float, float]:
-        """Return what the market is worth for each kWh that is imported, and for each that is exported."""
+    def gains(self, moment: datetime, limits: Limits) -> tuple[Gain, Gain]:
+        """Return what the market is worth for import, and for export."""
         if result := self.result_at(moment):
-            return self._live_gains(result, limits)
+            buy, sell = self._auctioned(result, limits)
+            # What is exported without an auction's price is settled halfway between the limits.
+            return buy, Gain(sell.per_kwh / 2, sell.kw) if result.summary.price is None else sell
         key = _key(interval_start(moment, self.interval))
         buying, selling = self.buying.get(key), self.selling.get(key)
-        return (
-            max(buying.value(float(limits.buy)), 0.0) if buying else 0.0,
-            max(selling.value(-float(limits.sell)), 0.0) if selling else 0.0,
-        )
+        return buying.gain(float(limits.buy)) if buying else Gain(), selling.gain(
+            -float(limits.sell)
+        ) if selling else Gain()
 
     def price(self, moment: datetime, limits: Limits) -> float | None:
         """Return the cleared price or, before the auction, the usual one. None where nothing is traded."""
@@ -143,14 +170,24 @@ class Expectation:
             return None
         return usual.value(float(limits.buy), prior_days=0.0)
 
-    def _live_gains(self, result: Result, limits: Limits) -> tuple[float, float]:
-        summary, moved_wh = result.summary, 1000 * MOVED_KW * (self.interval / HOUR)
-        if summary.price is None:
-            return 0.0, 0.0
-        bought = summary.supply_wh / (summary.demand_wh + moved_wh)
-        unmet_wh = max(summary.demand_wh - summary.supply_wh, 0)
-        sold = result.awarded_wh / result.offered_wh if result.offered_wh else unmet_wh / moved_wh
+    def _auctioned(self, result: Result, limits: Limits) -> tuple[Gain, Gain]:
+        """Return what an auction has for the home: its own part, and an equal share of what nobody has taken."""
+        summary, wh_per_kw = result.summary, 1000 * (self.interval / HOUR)
+        if (price := summary.best_bid if summary.price is None else summary.price) is None:
+            return Gain(), Gain()
+        supply_wh, demand_wh = summary.supply_wh * (summary.price is not None), summary.demand_wh
+        if supply_wh >= demand_wh:
+            bought_wh = result.asked_wh + (supply_wh - demand_wh) / max(summary.buyers + (not result.asked_wh), 1)
+        else:
+            own_wh = result.asked_wh or MOVED_KW * wh_per_kw
+            bought_wh = supply_wh * own_wh / max(demand_wh - result.asked_wh + own_wh, own_wh)
+        sellers = summary.homes - summary.buyers + bool(result.asked_wh)
+        unmet_wh = max(demand_wh - result.asked_wh - supply_wh, 0)
         return (
-            min(bought, 1.0) * max(float(limits.buy - summary.price), 0.0),
-            min(sold, 1.0) * max(float(summary.price - limits.sell), 0.0),
+            _gain(float(limits.buy - price), bought_wh / wh_per_kw),
+            _gain(float(price - limits.sell), (result.awarded_wh + unmet_wh / max(sellers, 1)) / wh_per_kw),
         )
+
+
+def _gain(per_kwh: float, kw: float) -> Gain:
+    return Gain(per_kwh, kw) if per_kwh > 0 and kw > 0 else Gain()

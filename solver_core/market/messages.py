@@ -102,8 +102,9 @@ class Result:
 
     start: datetime
     summary: Summary
-    offered_wh: int = 0
+    asked_wh: int = 0
     awarded_wh: int = 0
+    """The member's own bid, and its own award."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,7 @@ class Line:
 
     start: datetime
     net_wh: Signed
+    shared_wh: int
     gain: Decimal
     limits: Limits | None
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from ..model import HOUR, MINUTE
+from ..model.clock import SLOT
 from .amounts import Limits
 from .messages import Reading
 from .settlement import interval_start
@@ -23,26 +24,29 @@ class Tally:
     import_wh: float = 0.0
     export_wh: float = 0.0
     is_measured: bool = False
+    priced_slots: tuple[int, ...] = ()
+    """The quarter hours whose limits are in `limits`. A member has to gain in each, so unless all are, none is told."""
 
     def counted(
         self, now: datetime, grid_kw: float | None, limits: Limits | None, interval: timedelta
     ) -> tuple["Tally", Reading | None]:
         """Take in the present power and limits, and return the reading of an interval that has ended."""
         start, end, is_gap = interval_start(now, interval), self.start + interval, now - self.at > LONGEST_GAP
-        tally = self if is_gap else self.until(min(now, end))
-        if start == self.start:
-            # Where prices change within an interval, the member has to gain at each of them.
-            limits = self.limits.tighter(limits) if self.limits and limits else self.limits or limits
-            return replace(tally, at=now, grid_kw=grid_kw, limits=limits), None
-        fresh = Tally(start, start, None if is_gap or start != end else self.grid_kw, limits).until(now)
-        return replace(fresh, at=now, grid_kw=grid_kw), tally.reading if now >= end else None
+        tally, ended = self if is_gap else self.until(min(now, end)), None
+        if start != self.start:
+            ended = tally.reading(interval) if now >= end else None
+            tally = Tally(start, start, None if is_gap or start != end else self.grid_kw, None).until(now)
+        if limits:
+            slots = tuple(sorted({*tally.priced_slots, (now - start) // SLOT}))
+            tally = replace(tally, limits=limits.tighter(tally.limits or limits), priced_slots=slots)
+        return replace(tally, at=now, grid_kw=grid_kw), ended
 
-    @property
-    def reading(self) -> Reading:
-        """What it has come to."""
+    def reading(self, interval: timedelta) -> Reading:
+        """Return what it has come to."""
+        limits = self.limits if len(self.priced_slots) == interval // SLOT else None
         if not self.is_measured:
-            return Reading(self.start, None, None, self.limits)
-        return Reading(self.start, round(self.import_wh), round(self.export_wh), self.limits)
+            return Reading(self.start, None, None, limits)
+        return Reading(self.start, round(self.import_wh), round(self.export_wh), limits)
 
     def until(self, moment: datetime) -> "Tally":
         """Let the last power go on."""

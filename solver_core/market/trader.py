@@ -89,13 +89,17 @@ class Trader:
         tally, reading = tally.counted(now, grid_kw, limits, interval)
         self.state = replace(state, tally=tally)
         if reading:
-            self.queue(reading, now)
+            self.queue(reading)
         return reading is not None
 
-    def queue(self, reading: Reading, now: datetime) -> None:
-        """Keep a reading until the hub has it, or would refuse it. A clock that was wrong leaves some in the future."""
-        kept = [each for each in self.state.outbox if now - OLDEST_READING <= each.start < reading.start]
-        self.state = replace(self.state, outbox=(*kept, reading))
+    def queue(self, *readings: Reading) -> None:
+        """Keep readings until the hub has them. The clock may be wrong, so only their number drops any.
+
+        An interval comes twice after the clock was set back. The reading that has measured more is then the better.
+        """
+        by_start = {each.start: each for each in sorted((*self.state.outbox, *readings), key=_measured_wh)}
+        most = OLDEST_READING // self.state.expectation.interval
+        self.state = replace(self.state, outbox=tuple(by_start[start] for start in sorted(by_start)[-most:]))
 
     def readings(self) -> Readings | None:
         """Return the oldest readings that wait. Sending them twice does no harm."""
@@ -125,3 +129,7 @@ class Trader:
         answer = move(bid.stance.seller, asked.book, bid.standing)
         bid.ladder, bid.standing = ladder, answer.offer
         return Answer(asked.start, asked.number, answer)
+
+
+def _measured_wh(reading: Reading) -> int:
+    return (reading.import_wh or 0) + (reading.export_wh or 0)

@@ -7,7 +7,7 @@ from .jobs import Heating, Interruptible, Job, Modulating, MustRun, ProfileJob, 
 from .plan import BatteryPlan, Cause, JobPlan, Method, Plan, Shortfall
 from .scenario import ExportCurtailment, Scenario
 from .target import Target
-from .tariff import BlockRate, Interval, PeakCharge
+from .tariff import BlockRate, Interval, PeakCharge, Tier
 
 __all__ = [
     "HOUR",
@@ -38,5 +38,6 @@ __all__ = [
     "Shortfall",
     "Span",
     "Target",
+    "Tier",
     "Uninterruptible",
 ]

@@ -9,7 +9,7 @@ from .battery import Battery
 from .fields import Fields, ScenarioError, Series, keys_of, quote, suggest, to_json
 from .horizon import Horizon
 from .jobs import MAX_JOBS, Heating, Job
-from .tariff import BlockRate, PeakCharge
+from .tariff import BlockRate, PeakCharge, Tier
 
 FORMAT_VERSION = 1
 MAX_SLOTS = 2016
@@ -47,6 +47,9 @@ class Scenario:
     export_limit_kw: float | None = None
     block_rate: BlockRate | None = None
     peak_charge: PeakCharge | None = None
+    local_import: Tier | None = None
+    local_export: Tier | None = None
+    """What the neighbours are expected to sell and to buy. It makes the grid's prices into effective ones, (5.11)."""
     jobs: tuple[Job, ...] = ()
     batteries: tuple[Battery, ...] = ()
 
@@ -77,6 +80,8 @@ class Scenario:
             export_limit_kw=fields.optional_number("export_limit_kw", low=0),
             block_rate=BlockRate.read(fields.child("block_rate"), slots) if "block_rate" in fields else None,
             peak_charge=PeakCharge.read(fields.child("peak_charge"), horizon) if "peak_charge" in fields else None,
+            local_import=Tier.read(fields.child("local_import"), slots) if "local_import" in fields else None,
+            local_export=Tier.read(fields.child("local_export"), slots) if "local_export" in fields else None,
             jobs=tuple(Job.read(job, horizon) for job in fields.children("jobs", MAX_JOBS)),
             batteries=tuple(Battery.read(battery, slots) for battery in fields.children("batteries", MAX_BATTERIES)),
         )

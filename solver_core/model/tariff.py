@@ -1,4 +1,4 @@
-"""Charges that depend on how much is drawn at once."""
+"""Charges and gains that depend on how much flows at once."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -59,3 +59,17 @@ class PeakCharge:
         exempt_kw = fields.series("exempt_kw", horizon.slots, low=0) if "exempt_kw" in fields else None
         interval = Interval.read(fields.child("interval"), horizon) if "interval" in fields else None
         return cls(fields.number("price_per_kw", low=0), fields.number("paid_kw", 0.0, low=0), exempt_kw, interval)
+
+
+@dataclass(frozen=True)
+class Tier:
+    """In one direction, the first `kw` of each slot are better than the grid's price by `gain` per kWh."""
+
+    kw: Series
+    gain: Series
+
+    @classmethod
+    def read(cls, fields: Fields, slots: int) -> "Tier":
+        """Read it from JSON."""
+        fields.allow(keys_of(cls))
+        return cls(fields.series("kw", slots, low=0), fields.series("gain", slots, low=0))

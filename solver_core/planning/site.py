@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from ..model import MINUTE, Scenario
+from ..model import MINUTE, Scenario, Tier
 from .arrays import Floats, Ints, Mask
 
 OVER_LIMIT_WEIGHT = 1e8
@@ -32,6 +32,9 @@ class Site:
         block, peak = scenario.block_rate, scenario.peak_charge
         self.threshold_kw: Floats = np.array(block.threshold_kw) if block else np.zeros(self.slots)
         self.surcharge = np.array(block.price) - self.import_price if block else np.zeros(self.slots)
+        self.has_neighbours = bool(scenario.local_import or scenario.local_export)
+        self.local_import_kw, self.import_gain = _arrays(scenario.local_import, self.slots)
+        self.local_export_kw, self.export_gain = _arrays(scenario.local_export, self.slots)
         self.peak_price = peak.price_per_kw if peak else 0.0
         self.paid_kw = peak.paid_kw if peak else 0.0
         self.exempt_kw: Floats = np.array(peak.exempt_kw) if peak and peak.exempt_kw else np.zeros(self.slots)
@@ -46,12 +49,11 @@ class Site:
             self.intervals = (self.intervals + gone) // (interval.minutes * MINUTE // step)
             self.shares, self.drawn_kw = self.hours * 60 / interval.minutes, interval.drawn_kwh * 60 / interval.minutes
         self._has_blocks = bool(self.surcharge.any())
-        may_pay = np.minimum(np.minimum(self.import_price, self.export_price), self.surcharge) < 0
+        may_pay = np.minimum(np.minimum(self.import_price - self.import_gain, self.export_price), self.surcharge) < 0
         self._may_curtail: Mask = (self.curtailable_kw > 0) & (may_pay | (self.export_limit_kw < np.inf))
         """Elsewhere, a slot only weighs more as its flow rises."""
-        self.dearest = (
-            1.0 + self.peak_price + float(np.abs([self.import_price, self.export_price, self.surcharge]).max())
-        )
+        prices = [self.import_price, self.export_price, self.surcharge, self.import_gain, self.export_gain]
+        self.dearest = 1.0 + self.peak_price + float(np.abs(prices).max())
 
     def part(self, slots: slice | Ints) -> "Site":
         """Return the site over some of its slots."""
@@ -78,6 +80,9 @@ class Site:
         bill: Floats = np.where(grid_kw > 0, self.import_price, self.export_price) * grid_kw
         if self._has_blocks:
             bill += np.maximum(grid_kw - self.threshold_kw, 0) * self.surcharge
+        if self.has_neighbours:
+            local_kw = np.minimum(np.maximum(grid_kw, -self.local_export_kw), self.local_import_kw)
+            bill -= np.where(local_kw > 0, self.import_gain, -self.export_gain) * local_kw
         bill *= self.hours
         return bill
 
@@ -128,6 +133,8 @@ class Site:
         corners: list[float | Floats] = [-self.export_limit_kw, 0.0] if self.export_limit_kw < np.inf else [0.0]
         if self.curtails_up_to_kw > 0:
             corners += [self.threshold_kw, peak_kw + self.exempt_kw, self.import_limit_kw]
+        if self.has_neighbours:
+            corners += [-self.local_export_kw, self.local_import_kw]
         most_kw = np.minimum(np.maximum(self.curtails_up_to_kw, grid_kw), grid_kw + self.curtailable_kw)
         return np.array([grid_kw, *(np.minimum(np.maximum(corner, grid_kw), most_kw) for corner in corners)])
 
@@ -139,3 +146,7 @@ class Site:
             over_kwh = self.over_limit_kwh(grid_kw)
             weight += OVER_LIMIT_WEIGHT * self.dearest * np.where(over_kwh > 1e-7, over_kwh, 0)
         return weight
+
+
+def _arrays(tier: Tier | None, slots: int) -> tuple[Floats, Floats]:
+    return (np.array(tier.kw), np.array(tier.gain)) if tier else (np.zeros(slots), np.zeros(slots))

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from peakless.cli import app
 from peakless.demo.neighbour import Neighbour
-from peakless.hub import members
+from peakless.hub import organising
 from peakless.hub.database import Community, Database
 from peakless.hub.server import Listening, serving
 from solver_core.market import Limits, wire
@@ -65,10 +65,9 @@ class Wire:
         return await self.next(Receipt)
 
     async def goodbye(self):
-        async with asyncio.timeout(60):
-            async for _ in self.socket:
-                pass
-        return self.socket.close_code
+        while (frame := await self.socket.receive(timeout=60)).type is aiohttp.WSMsgType.TEXT:
+            pass
+        return frame.data
 
 
 class Rig(AsyncExitStack):
@@ -88,7 +87,7 @@ class Rig(AsyncExitStack):
         return self
 
     def invite(self, name, *, again=False, **details):
-        return members.invite(self.database, name, members.Details(**details), self.now, again=again)
+        return organising.invite(self.database, name, organising.Details(**details), self.now, again=again)
 
     def organise(self, *arguments):
         result = organise(self.path, *arguments)

@@ -5,7 +5,7 @@ import json
 import aiohttp
 import pytest
 
-from peakless.hub import api, members, peer
+from peakless.hub import api, organising, peer
 from peakless.hub.credentials import INVITATION_LASTS
 from solver_core.market import wire
 from solver_core.market.messages import JOIN_PATH, MOST_MESSAGE_BYTES, Goodbye, Join, Problem, Readings, Welcome
@@ -130,7 +130,7 @@ async def test_a_member_that_does_not_read_is_dropped(rig, monkeypatch):
 
 
 async def test_the_members_are_limited(rig, monkeypatch):
-    monkeypatch.setattr(members, "MOST_MEMBERS", 1)
+    monkeypatch.setattr(organising, "MOST_MEMBERS", 1)
     rig.organise("invite", "Anna")
     assert "at most 1 members" in organise(rig.path, "invite", "Ben").stderr
     rig.organise("remove", "Anna")

@@ -2,11 +2,12 @@
 
 import asyncio
 import json
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
-from peakless.hub import exchange, ledger
+from peakless.hub import auctioneer, exchange, ledger
 from solver_core.market import Ending, Limits, Offer, Position, Stance, trade
 from solver_core.market.auction import Move
 from solver_core.market.messages import Answer, Call, Declaration, Problem, Result, Round
@@ -33,7 +34,7 @@ async def test_it_comes_out_as_in_one_process_and_each_home_learns_only_its_own_
     assert (await rig.exchange.hold_auction(NOON, LONG)).summary == FAIR.summary
     await until(lambda: all(home.trader.state.expectation.results for home in homes.values()))
     for name, home in homes.items():
-        own = Result(NOON, FAIR.summary, FAIR.offered_wh.get(name, 0), FAIR.awarded_wh.get(name, 0))
+        own = Result(NOON, FAIR.summary, max(round(250 * NETS_KW[name]), 0), FAIR.awarded_wh.get(name, 0))
         assert home.trader.state.expectation.results == (own,)
     assert Decimal("0.05") < FAIR.summary.price < UNDERCUT
 
@@ -53,7 +54,7 @@ async def test_a_book_has_no_names_and_a_latecomer_is_told_the_result(rig, homes
 @pytest.mark.parametrize("declares", [False, True])
 async def test_a_silent_member_cannot_hold_the_price_up(rig, homes, declares):
     silent = await rig.member("Eve")
-    auction = asyncio.create_task(rig.exchange.hold_auction(NOON, 16))
+    auction = asyncio.create_task(rig.exchange.hold_auction(NOON, 40))
     await silent.next(Call)
     if declares:
         await silent.send(SELLING)
@@ -61,7 +62,8 @@ async def test_a_silent_member_cannot_hold_the_price_up(rig, homes, declares):
     assert (summary.price < UNDERCUT, summary.ending is Ending.CUT_OFF) == (True, declares)
 
 
-async def test_a_seller_that_dawdles_and_creeps_for_ever_cannot_hold_the_price_up(rig, homes):
+async def test_a_seller_that_dawdles_and_creeps_for_ever_cannot_hold_the_price_up(rig, homes, monkeypatch):
+    monkeypatch.setattr(auctioneer, "DECLARING", 1)
     slow = await rig.member("Eve")
 
     async def dawdle():
@@ -104,7 +106,15 @@ async def test_answers_out_of_turn_and_wild_limits_do_not_move_the_ladder(rig, h
     await cheat.send(Answer(NOON, 7, Move(Offer(0, 7000), 0.0)))
     await cheat.send(Declaration(NOON, Position(Limits.of(9999, -9999))))
     await cheat.send(Declaration(NOON, Position(LIMITS, 7000)))
-    assert (await auction).summary == FAIR.summary
+    assert (await auction).summary == replace(FAIR.summary, homes=5)
+
+
+async def test_a_home_whose_membership_has_not_begun_is_not_asked(rig, homes):
+    early = await rig.member("Eve", since=NOON + 2 * SLOT)
+    assert (await rig.exchange.hold_auction(NOON, LONG)).summary == FAIR.summary
+    rig.now += SLOT
+    await early.report(NOON, 5)
+    assert "outside this home's membership" in (await early.next(Problem)).cause
 
 
 async def test_by_itself_it_holds_one_auction_for_each_interval_two_minutes_ahead(

@@ -11,11 +11,11 @@ import pytest
 
 from peakless.demo.neighbour import Neighbour
 from peakless.hub.database import Community, Database
-from solver_core.market.messages import SOCKET_PATH
+from solver_core.market.messages import SOCKET_PATH, Welcome
 
 from .certificate import self_signed
 from .process import hub_process
-from .rig import LIMITS, organise
+from .rig import LIMITS, Wire, organise
 
 
 @pytest.fixture
@@ -37,9 +37,9 @@ async def test_one_command_serves_tls_on_loopback_alone_and_stops_in_good_order(
         code = json.loads(organise(path, "invite", "Anna", "--json").stdout)["code"]
         joined = await Neighbour(LIMITS, float).join(session, url, code, "CHF")
         async with session.ws_connect(url + SOCKET_PATH, headers={"Authorization": f"Bearer {joined.token}"}) as line:
+            assert (joined.community, (await Wire(line).next(Welcome)).currency) == ("Elm Road", "CHF")
             process.terminate()
-            kinds = [json.loads(frame.data)["type"] async for frame in line]
-        assert (joined.community, kinds[0], line.close_code) == ("Elm Road", "welcome", aiohttp.WSCloseCode.GOING_AWAY)
+            assert await Wire(line).goodbye() == aiohttp.WSCloseCode.GOING_AWAY
         assert await process.wait() == 0
 
 
@@ -62,6 +62,9 @@ async def test_one_command_serves_tls_on_loopback_alone_and_stops_in_good_order(
         (["invite", "Ben", "--buy-limit", "12 ct", "--sell-limit", "0"], "must be prices such as 0.12"),
         (["invite", "Ben", "--most-kw", "nan"], "--most-kw: must be above 0"),
         (["invite", "Ben", "--since", "1.6.2026"], "--since: must be a date"),
+        (["invite", "Total"], "the name of a statement's last row"),
+        (["--name", "New", "members"], "--name: is for starting the hub"),
+        (["edit", "Anna", "--drop-meter", "AT002"], "Anna has no meter AT002"),
         (["edit", "Anna"], "give what is to change"),
         (["remove", "x'; DROP TABLE members; --"], "there is no member"),
         (["statement", "June"], "must be written like 2027-01"),
@@ -88,3 +91,14 @@ def test_a_file_that_is_not_this_version_s_database_is_left_alone(path):
     with closing(sqlite3.connect(path)) as connection:
         connection.execute("PRAGMA user_version = 99")
     assert "has format 99, and this version reads up to 1" in organise(path, "members").stderr
+
+
+def test_a_new_hub_inherits_nothing_from_the_log_of_a_killed_one(path):
+    log = path.with_name("hub.db-wal")
+    with closing(Database(path)):
+        organise(path, "invite", "Ben")
+        left = log.read_bytes()
+    path.unlink()
+    log.write_bytes(left)
+    Database.create(path, Community()).close()
+    assert json.loads(organise(path, "members", "--json").stdout) == {"members": []}

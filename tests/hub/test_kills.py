@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 
 import aiohttp
 
-from peakless.hub import members
+from peakless.hub import members, organising
 from peakless.hub.database import Community, Database, seconds
 from peakless.release import CHECKOUT
 from solver_core.market import Metered, Share, fallback_price, settle, wire
@@ -27,8 +27,8 @@ def community(path, intervals):
     luck, now = random.Random(1), datetime.now(UTC)
     starts = [slot_start(now - DAY) - back * SLOT for back in range(intervals, 0, -1)]
     with closing(Database.create(path, Community())) as database:
-        details = members.Details(since=starts[0], limits=LIMITS)
-        codes = [members.invite(database, f"home {home}", details, now) for home in range(HOMES)]
+        details = organising.Details(since=starts[0], limits=LIMITS)
+        codes = [organising.invite(database, f"home {home}", details, now) for home in range(HOMES)]
         tokens = [members.join(database, code, now).token for code in codes]
     return tokens, {start: [luck.randint(-900, 900) for _ in tokens] for start in starts}
 
@@ -54,7 +54,7 @@ def assert_counted_once(path, nets_wh):
 
 async def test_a_killed_hub_loses_nothing_that_it_acknowledged_and_counts_nothing_twice(tmp_path, socket_enabled):
     tokens, nets_wh = community(path := tmp_path / "hub.db", 800)
-    luck, acknowledged = random.Random(2), set()
+    luck, acknowledged, unsettled = random.Random(2), set(), []
 
     async def report(session, url, home):
         """Send what has no receipt, after a little that has."""
@@ -82,8 +82,9 @@ async def test_a_killed_hub_loses_nothing_that_it_acknowledged_and_counts_nothin
                 process.kill()
                 await reporting
             assert acknowledged <= set(query(path, "SELECT start, member FROM entries"))
+            unsettled += query(path, "SELECT 1 FROM intervals WHERE is_stale")
     assert len(acknowledged) == HOMES * len(nets_wh)
-    assert 0 < query(path, "SELECT sum(is_stale) FROM intervals")[0][0] < len(nets_wh), "it was killed while settling"
+    assert unsettled, "a kill came between storing and settling"
     assert_counted_once(path, nets_wh)
 
 

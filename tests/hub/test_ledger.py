@@ -76,7 +76,8 @@ async def test_a_late_reading_corrects_the_others_and_a_repeated_one_changes_not
     ("start", "wh", "is_done_with", "cause"),
     [
         (NOON + 5 * MINUTE, 5, True, "does not begin with an interval"),
-        (NOON - 50 * DAY, 5, True, "is older than 45 days"),
+        (NOON - 50 * DAY, 5, True, "is more than 45 days off"),
+        (NOON + 50 * DAY, 5, True, "is more than 45 days off"),
         (NOON + SLOT, 7501, True, "is beyond this member's 30 kW"),
         (NOON + DAY, 5, False, "is not over"),
     ],
@@ -95,7 +96,7 @@ async def test_a_reading_that_cannot_be_right_is_refused_and_the_rest_are_kept(
 async def test_the_operator_s_data_makes_it_final_once_everyone_is_in_it(rig, pair):
     assert noon_of(rig, "Ben", "status", "bought_kwh") == ("provisional", 0.6)
     printed = rig.organise("import", operator_file(rig, (NOON, "at 001", 0, 0.5)))
-    assert "Still waiting for the operator's data of Ben (1 interval)" in printed
+    assert "Still waiting for the data of Ben (1 interval)" in printed
     assert noon_of(rig, "Ben", "status", "bought_kwh") == ("provisional", 0.5)
 
     second = operator_file(rig, (NOON, "AT002", 0.4, 0))

@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack, closing
 import aiohttp
 
 from peakless.demo.neighbour import Neighbour
-from peakless.hub import members
+from peakless.hub import organising
 from peakless.hub.database import Community, Database
 from peakless.hub.server import Listening, serving
 from solver_core.market import Limits
@@ -38,7 +38,7 @@ class Street:
         await self.house.do(self._running.aclose())
 
     def invite(self, name="Us", *, again=False):
-        return members.invite(self.database, name, members.Details(), self.house.now, again=again)
+        return organising.invite(self.database, name, organising.Details(), self.house.now, again=again)
 
     async def add_neighbours(self, net_kw=-6):
         for name in ("Anna", "Ben"):

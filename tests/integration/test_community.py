@@ -46,7 +46,8 @@ def details(house, entity_id):
 
 async def effective(house, start):
     slots = (await house.act("peakless.get_plan"))["slots"]
-    return next((each["price"], each["effective_price"]) for each in slots if each["start"] == start.isoformat())
+    (slot,) = (each for each in slots if each["start"] == start.isoformat())
+    return slot["price"], slot["price"] - slot["local_import_gain"]
 
 
 async def test_it_bids_plans_with_the_cleared_price_and_shows_what_the_hub_has_booked(house, street):
@@ -149,7 +150,8 @@ async def test_a_refused_home_asks_for_a_new_code_and_then_sends_what_it_has_kep
 
     step = await flows.async_configure(flow["flow_id"], {"url": street.url, "code": "WRONG"})
     assert step["errors"] == {"code": "bad_code"}
-    step = await flows.async_configure(flow["flow_id"], {"url": street.url, "code": street.invite(again=True)})
+    code = organise(street.path, "invite", "Us", "--again", "--since", "2027-01-11").stdout.split()[5]
+    step = await flows.async_configure(flow["flow_id"], {"url": street.url, "code": code})
     await house.wait(seconds=5)
     await street.settle(utc("22:15"))
     assert (step["reason"], house.state(LINK)) == ("reauth_successful", "connected")

@@ -94,6 +94,13 @@ def test_an_offer_cannot_be_withdrawn_raised_shrunk_or_put_below_the_limit(offer
     assert auction.next_round().supply_wh == (0, 0, 100, 0, 0, 0)
 
 
+@given(st.lists(st.floats(0.04, 0.3), min_size=3, max_size=12))
+def test_whatever_their_tariffs_no_rung_of_the_book_holds_fewer_than_three_buyers(limits):
+    positions = {key: Position(Limits.of(limit, 0), 1) for key, limit in enumerate(limits)}
+    demand_wh = Auction(positions, Ladder.between(Decimal("0.04"), Decimal("0.3"))).next_round().demand_wh
+    assert (sum(demand_wh), {1, 2} & set(demand_wh)) == (len(limits), set())
+
+
 def test_no_member_alone_can_stretch_the_ladder():
     assert Ladder.spanning([THESIS, THESIS, Limits.of(9000, -9000)]) == Ladder.spanning([THESIS, THESIS])
 

@@ -20,7 +20,7 @@ SAMPLES = [
     messages.Result(NOON, Summary(price=Decimal("0.06"), supply_wh=9, regret=0.25), 5, 4),
     messages.Receipt((NOON,)),
     messages.Account(
-        Share(1, 2, Decimal("-1E-9"), Decimal("1E+3")), lines=(messages.Line(NOON, -4, Decimal(0), None),)
+        Share(1, 2, Decimal("-1E-9"), Decimal("1E+3")), lines=(messages.Line(NOON, -4, 3, Decimal(0), None),)
     ),
     messages.Problem("no"),
     messages.Declaration(NOON, Position(LIMITS, 400)),
@@ -42,7 +42,9 @@ def test_each_message_comes_back_as_it_was_sent():
 def test_the_longest_honest_messages_fit():
     limits, count = Limits(Decimal("-99999.999999"), Decimal("-99999.999999")), messages.MOST_READINGS
     readings = messages.Readings((messages.Reading(NOON, 10**6, 10**6, limits),) * count)
-    account = messages.Account(lines=(messages.Line(NOON, -(10**6), Decimal("99999999.999999999"), limits),) * 97)
+    account = messages.Account(
+        lines=(messages.Line(NOON, -(10**6), 10**6, Decimal("99999999.999999999"), limits),) * 97
+    )
     assert max(len(wire.write(each)) for each in (readings, account)) < messages.MOST_MESSAGE_BYTES
 
 

@@ -75,6 +75,8 @@ def bill(data, load_kw):
         for kw in range(least, least + 1 + (pv if data.get("pv_curtailable") else 0)):
             cost = kw * (buy if kw > 0 else sell)
             cost += max(kw - block["threshold_kw"], 0) * (block["price"][slot] - buy) if block else 0
+            if tier := data.get("local_import" if kw > 0 else "local_export"):
+                cost -= min(abs(kw), tier["kw"][slot]) * tier["gain"][slot]
             options[-1].append(
                 (max(kw - data.get("import_limit_kw", inf), -kw - data.get("export_limit_kw", inf), 0), cost, kw)
             )

@@ -64,6 +64,7 @@ def sites(draw, slots, minutes, powers):
         return st.lists(values, min_size=slots, max_size=slots)
 
     prices = series(st.integers(-2, 9).map(lambda tenths: tenths / 10))
+    tiers = st.fixed_dictionaries({"kw": series(st.integers(0, 3)), "gain": series(st.sampled_from([0, 0.1, 0.4]))})
     return scenario(draw(prices), minutes=minutes) | some(
         draw,
         export_price=prices,
@@ -73,6 +74,8 @@ def sites(draw, slots, minutes, powers):
         import_limit_kw=st.integers(1, 5),
         export_limit_kw=st.integers(0, 3),
         block_rate=st.fixed_dictionaries({"threshold_kw": st.integers(0, 3), "price": prices}),
+        local_import=tiers,
+        local_export=tiers,
         peak_charge=st.fixed_dictionaries({"price_per_kw": st.sampled_from([0.2, 2]), "paid_kw": st.integers(0, 3)}),
     )
 

@@ -71,4 +71,5 @@ def checker(real_data):
 @pytest.mark.parametrize("method", METHODS)
 @given(data=wild_scenarios(plain=True))
 def test_the_reference_checker_agrees(checker, method, data):
+    data = {key: value for key, value in data.items() if not key.startswith("local_")}  # It knows no neighbours.
     assert checker.check(data, solve(data, method)).faults == []

@@ -89,7 +89,7 @@ class Community:
     def limits_at(self, moment: datetime) -> Limits | None:
         """Return the home's limit prices in the slot that holds a moment."""
         start = slot_start(moment)
-        return self._trading().limits_in(self._outlook, Span(start, start + SLOT)) if self._outlook else None
+        return self._trading().limits_in(self._outlook.scenario, Span(start, start + SLOT)) if self._outlook else None
 
     @callback
     def async_planned(self) -> None:
@@ -119,7 +119,9 @@ class Community:
         )
 
     def _stance_in(self, span: Span) -> Stance | None:
-        return self._trading().stance(self._outlook, span) if self._outlook else None
+        if (outlook := self._outlook) is None:
+            return None
+        return self._trading().stance(outlook.scenario, outlook.plan, span, curtails=outlook.curtails)
 
     @callback
     def _async_receive(self, message: object) -> object | None:

@@ -40,6 +40,7 @@ def _auction_now(community: Community) -> dict[str, Any]:
         "offered_kwh": result.summary.supply_wh / 1000 if result else None,
         "wanted_kwh": result.summary.demand_wh / 1000 if result else None,
         "auction": result.summary.ending.value if result else None,
+        "regret": round(result.summary.regret, 5) if result else None,
         "buy_limit": float(limits.buy) if limits else None,
         "sell_limit": float(limits.sell) if limits else None,
     }

@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
@@ -10,8 +11,8 @@ import typer
 
 from ...files import read_operator_file
 from ...hub import members, settling, spreadsheets, statements
-from ...hub.database import MONTH
-from ...hub.importing import import_rows
+from ...hub.database import MONTH, Database
+from ...hub.importing import Choices, Imported, import_rows
 from ..errors import printable, refuse
 from ..options import zone_option
 from ..output import progress
@@ -25,8 +26,9 @@ def import_files(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The operator's meter data, as CSV.")],
     member: Annotated[Text, typer.Option(metavar="NAME", help="Whose a file is that names no meter.")] = None,
     complete: Annotated[
-        bool, typer.Option("--complete", help="Members that the files leave out have shared nothing.")
+        bool, typer.Option("--complete", help="What the files leave out of their intervals was nothing.")
     ] = False,
+    replace: Annotated[bool, typer.Option("--replace", help="Forget directions that only earlier files had.")] = False,
     skip_unknown: Annotated[bool, typer.Option("--skip-unknown", help="Pass over meters of no member.")] = False,
     import_column: Annotated[Text, typer.Option(metavar="NAME", help="The column of what was drawn.")] = None,
     export_column: Annotated[Text, typer.Option(metavar="NAME", help="The column of what was fed in.")] = None,
@@ -58,25 +60,56 @@ def import_files(
             )
         ]
         now = datetime.now(UTC)
-        done = import_rows(database, rows, now, is_complete=complete, skips_unknown=skip_unknown, report=report)
-    typer.echo(f"Imported {_intervals(done.intervals)}, {done.final} of them final.")
-    _remark(done.lacking, "Still waiting for the operator's data of", "Import it, or add --complete if there is none.")
-    _remark(done.without_limits, "Left out, with no limit prices:", "Set them with `hub edit`, and import again.")
-    _remark(done.outside_membership, "Skipped, as outside the membership:", "See `hub edit --since`.")
-    _remark(done.partly_covered, "Skipped, as only part of the interval is there:", "")
-    if done.unknown_meters:
-        typer.echo(printable(f"Skipped, as meters of no member: {', '.join(done.unknown_meters[:MOST_NAMED])}"))
+        done = import_rows(database, rows, Choices(complete, replace, skip_unknown), now, report)
+        months = sorted({database.community.month_of(start) for start in done.found.flows})
+        states = [_state_of(database, month, now) for month in months]
+    typer.echo("\n".join([*_account_of(done), *states]))
+
+
+def _account_of(done: Imported) -> list[str]:
+    found = done.found
+    remarks = {
+        "Skipped, as meters of no member: {}.": found.unknown_meters,
+        "Skipped, as outside the membership: {}. See `hub edit --since`.": _counted(found.outside_membership),
+        "Skipped, as values are missing: {}. With --complete they count as 0.": _counted(found.with_gaps),
+        "The files have no import for {}. Unless another has, it counts as 0.": found.without["import"],
+        "The files have no export for {}. Unless another has, it counts as 0.": found.without["export"],
+        "Still waiting for the data of {}. If there is none, add --complete.": _counted(done.lacking),
+        "Left out, with no limit prices: {}. Set them with `hub edit`, and import again.": _counted(
+            done.without_limits
+        ),
+    }
+    first = f"Imported {_intervals(len(found.flows))}, {done.final:,} of them final."
+    return [first, *(remark.format(_listed(names)) for remark, names in remarks.items() if names)]
+
+
+def _state_of(database: Database, name: str, now: datetime) -> str:
+    """Say whether a month is final, and if not, why."""
+    month, community = statements.month_of(database, name, now), database.community
+    if month.is_final or now < community.span_of(name)[1]:
+        return f"{name} is {'final' if month.is_final else 'provisional, since it is not over'}."
+    if not month.unconfirmed:
+        return f"The community had no members in {name}."
+    with database.reading() as sql:
+        names = [each.name for each in settling.unconfirmed(sql, members.everyone(sql), month.unconfirmed[0])]
+    return (
+        f"{name} is provisional: the operator's data is missing for {_intervals(len(month.unconfirmed))}, "
+        f"first at {month.unconfirmed[0].astimezone(community.zone):%Y-%m-%d %H:%M} for {_listed(names)}."
+    )
 
 
 def _intervals(count: int) -> str:
     return f"{count:,} interval{'s' * (count != 1)}"
 
 
-def _remark(intervals: Counter[str], before: str, after: str) -> None:
-    if intervals:
-        named = [f"{name} ({_intervals(count)})" for name, count in intervals.most_common(MOST_NAMED)]
-        more = f" and {len(intervals) - MOST_NAMED} more" * (len(intervals) > MOST_NAMED)
-        typer.echo(f"{before} {', '.join(named)}{more}. {after}".rstrip())
+def _counted(intervals: Counter[str]) -> list[str]:
+    return [f"{name} ({_intervals(count)})" for name, count in intervals.most_common()]
+
+
+def _listed(names: Sequence[str]) -> str:
+    return printable(", ".join(names[:MOST_NAMED])) + f" and {len(names) - MOST_NAMED:,} more" * (
+        len(names) > MOST_NAMED
+    )
 
 
 def statement(
@@ -110,3 +143,4 @@ def statement(
         else:
             # Without the byte-order mark, Excel misreads names with accents.
             output.write_bytes(text.encode("utf-8-sig"))
+        typer.echo(_state_of(database, month, now), err=True)

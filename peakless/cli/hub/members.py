@@ -13,7 +13,7 @@ from solver_core.market import Limits
 from solver_core.model.clock import on_day
 from solver_core.model.fields import YEARS
 
-from ...hub import members
+from ...hub import organising
 from ...hub.credentials import INVITATION_LASTS
 from ...hub.database import Database, text
 from ...hub.roster import roster
@@ -22,11 +22,11 @@ from .common import AsJson, DatabaseOption, Name, Text, opened
 
 STANDING = "per kWh, for intervals in which the home tells none."
 Meters = Annotated[
-    list[str] | None, typer.Option("--meter", metavar="ID", help="Its id in the operator's files. Repeat it for each.")
+    list[str] | None, typer.Option("--meter", metavar="ID", help="Add a meter, by its id in the operator's files.")
 ]
 MostKw = Annotated[
     float | None,
-    typer.Option(metavar="KW", help=f"The most that it can draw or feed in; {members.USUAL_KW:g} at first."),
+    typer.Option(metavar="KW", help=f"The most that it can draw or feed in; {organising.USUAL_KW:g} at first."),
 ]
 BuyLimit = Annotated[Text, typer.Option(metavar="PRICE", help=f"The most that it pays {STANDING}")]
 SellLimit = Annotated[Text, typer.Option(metavar="PRICE", help=f"The least that it takes {STANDING}")]
@@ -47,19 +47,21 @@ def invite(
 ) -> None:
     """Add a member, and print the code that its home joins with."""
     with opened(context, path) as database:
-        details = members.Details(meters, most_kw, _limits(buy_limit, sell_limit), _since(since, database))
-        code = members.invite(database, name, details, datetime.now(UTC), again=again)
+        details = organising.Details(meters or (), most_kw, _limits(buy_limit, sell_limit), _since(since, database))
+        code = organising.invite(database, name, details, datetime.now(UTC), again=again)
     if as_json:
         typer.echo(json.dumps({"name": name.strip(), "code": code}))
     else:
         typer.echo(f"The code for {name.strip()} is {code}")
         typer.echo(f"It works once, within {INVITATION_LASTS.days} days. Send it along with the hub's address.")
+        _repeat_limits(details, database)
 
 
 def edit(
     context: typer.Context,
     name: Name,
     meters: Meters = None,
+    dropped: Annotated[list[str] | None, typer.Option("--drop-meter", metavar="ID", help="Take a meter off.")] = None,
     most_kw: MostKw = None,
     buy_limit: BuyLimit = None,
     sell_limit: SellLimit = None,
@@ -68,24 +70,26 @@ def edit(
 ) -> None:
     """Change a member's meters, power, limit prices or first day."""
     with opened(context, path) as database:
-        details = members.Details(meters or None, most_kw, _limits(buy_limit, sell_limit), _since(since, database))
-        if details == members.Details():
-            refuse("give what is to change: --meter, --most-kw, --buy-limit and --sell-limit, or --since")
-        members.edit(database, name, details)
-    typer.echo(f"{name.strip()} is changed.")
+        limits = _limits(buy_limit, sell_limit)
+        details = organising.Details(meters or (), most_kw, limits, _since(since, database), dropped or ())
+        if details == organising.Details():
+            refuse("give what is to change: --meter, --drop-meter, --most-kw, --buy-limit and --sell-limit, or --since")
+        organising.edit(database, name, details)
+    typer.echo(f"{name.strip()} is changed. Final intervals follow when their files are imported again.")
+    _repeat_limits(details, database)
 
 
 def link(context: typer.Context, name: Name, path: DatabaseOption = None) -> None:
-    """Print a link to a member's web page, for one that has no Home Assistant."""
+    """Print a link to a member's web page."""
     with opened(context, path) as database:
-        key = members.page_key(database, name, datetime.now(UTC))
+        key = organising.page_key(database, name, datetime.now(UTC))
     typer.echo(f"Add this to the hub's address: /?key={key}")
 
 
 def remove(context: typer.Context, name: Name, path: DatabaseOption = None) -> None:
     """End a membership. Its past stays in the books."""
     with opened(context, path) as database:
-        members.remove(database, name, datetime.now(UTC))
+        organising.remove(database, name, datetime.now(UTC))
     typer.echo(f"{name.strip()} is removed.")
 
 
@@ -124,6 +128,13 @@ def list_members(context: typer.Context, as_json: AsJson = False, path: Database
         since = f"{member.since.astimezone(zone):%Y-%m-%d}"
         table.add_row(member.name, each.state, since, seen, kept, ", ".join(each.meters))
     Console(highlight=False, markup=False, emoji=False).print(table)
+
+
+def _repeat_limits(details: organising.Details, database: Database) -> None:
+    """Say them with their unit, so that cents do not pass for euros."""
+    if limits := details.limits:
+        unit = f"{database.community.currency} per kWh"
+        typer.echo(f"It pays up to {limits.buy:f} {unit}, and sells from {limits.sell:f} {unit}.")
 
 
 def _limits(buy: Text, sell: Text) -> Limits | None:

@@ -19,7 +19,8 @@ from solver_core.market.settlement import INTERVAL_MINUTES
 from solver_core.model import MINUTE
 
 from ...hub.database import Community, Database, only_server
-from ...hub.members import LONGEST_NAME, MOST_MEMBERS
+from ...hub.members import LONGEST_NAME
+from ...hub.organising import MOST_MEMBERS
 from ...local_zone import local_zone
 from ..errors import refuse
 from ..options import zone_option
@@ -47,16 +48,18 @@ def serve(
 ) -> None:
     """Run the hub of an energy community, or manage it with one of the commands."""
     path = context.obj = path or Path(os.environ.get(VARIABLE) or USUAL_FILE)
+    wishes = _wishes(name, currency, interval, time_zone)
     if context.invoked_subcommand:
+        if wishes:
+            refuse(f"{OPTIONS[next(iter(wishes))]}: is for starting the hub, not for {context.invoked_subcommand}")
         return
     from ...hub.server import Listening  # noqa: PLC0415 - only the server needs aiohttp, which is slow to import
 
-    wishes = _wishes(name, currency, interval, time_zone)
     where = Listening(host, port, _tls(certificate, key), behind_proxy)
     if not (where.tls or behind_proxy or _is_loopback(host)):
         refuse(f"--host: tokens would reach {host} unencrypted; add --certificate, or --behind-proxy if one does that")
-    if not path.parent.is_dir():
-        refuse(f"{path}: there is no folder {path.parent}")
+    if path.is_dir() or not path.parent.is_dir():
+        refuse(f"{path}: --database needs the name of a file, in a folder that exists")
     with refusing(path), only_server(path), closing(_database(path, wishes)) as database:
         logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
         allow_many_connections()

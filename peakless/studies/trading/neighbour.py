@@ -1,17 +1,22 @@
 """A home that lives hour by hour: without control, or by a plan that knows only the past and the forecasts."""
 
 from dataclasses import dataclass, replace
+from datetime import UTC
 
 import numpy as np
 
 from solver_core import Method, PlanningError, Scenario, plan
+from solver_core.control import Household, Trading
 from solver_core.control.foreseeing import doubt_kw
 from solver_core.market import Expectation
-from solver_core.model import HOUR, BatteryMode, Horizon, Series
+from solver_core.model import HOUR, BatteryMode, Horizon
 
 from ..day import load_of, split
 from ..household import SLOTS, Request
 from .home import FEED_IN, GRID_PRICE, LIMITS, Home
+
+TRADING = Trading(home=Household(), zone=UTC)
+"""As in the thesis, no fee stays on shared energy."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Neighbour:
         """Begin a day, `afresh` with an empty battery."""
         self._day = self._home.days[day]
         self._done: dict[Request, list[int]] = {each: [] for each in self._day.requests}
-        self._last: tuple[tuple[Series, Series], Intent] | None = None
+        self._last: tuple[object, Intent] | None = None
         if afresh:
             self._battery = self._home.battery()
 
@@ -46,19 +51,10 @@ class Neighbour:
 
     def planned(self, now: int) -> Intent:
         """Plan the rest of the day at the effective prices. Within an hour, only new prices call for a new plan."""
-        prices = self.prices(now)
-        if self._last is None or self._last[0] != prices:
-            self._last = prices, self._plan(now, *prices)
+        gains = self.expectation.gains(self._day.start + now * HOUR, LIMITS[now])
+        if self._last is None or self._last[0] != gains:
+            self._last = gains, self._plan(now)
         return self._last[1]
-
-    def prices(self, now: int) -> tuple[Series, Series]:
-        """Return what a kWh is expected to cost and to earn in each hour that is left, (5.11)."""
-        buy, sell = [], []
-        for slot in range(now, SLOTS):
-            buying, selling = self.expectation.gains(self._day.start + slot * HOUR, LIMITS[slot])
-            buy.append(GRID_PRICE[slot] - buying)
-            sell.append(min(FEED_IN + selling * self._heeds_selling, max(buy[-1], FEED_IN)))
-        return tuple(buy), tuple(sell)
 
     def live(self, now: int, intent: Intent) -> float:
         """Let the hour pass with its real load and sun, and return the flow at the meter."""
@@ -72,7 +68,7 @@ class Neighbour:
     def _awake(self, now: int) -> dict[Request, list[int]]:
         return {each: done for each, done in self._done.items() if each.arrival <= now and len(done) < each.length}
 
-    def _plan(self, now: int, import_price: Series, export_price: Series) -> Intent:
+    def _plan(self, now: int) -> Intent:
         day, kwp = self._day, self._home.kwp
         fixed, jobs = split(self._awake(now), day.start, now)
         running = [each for each, slots in fixed.items() if now in slots]
@@ -82,14 +78,17 @@ class Neighbour:
         pv_kw = tuple(kwp * kw for kw in day.sun.forecasts_kw[now])
         scenario = Scenario(
             horizon=Horizon(day.start + now * HOUR, 60, SLOTS - now, day.start + now * HOUR),
-            import_price=import_price,
-            export_price=export_price,
+            import_price=GRID_PRICE[now:],
+            export_price=(FEED_IN,) * (SLOTS - now),
             base_load_kw=load_kw,
             pv_kw=pv_kw,
             doubt_kw=doubt_kw(day.load.forecasts_kw[now], pv_kw) if kwp else (),
             jobs=tuple(jobs.values()),
             batteries=(self._battery,) if kwp else (),
         )
+        scenario = TRADING.with_market(scenario, self.expectation)
+        if not self._heeds_selling:
+            scenario = replace(scenario, local_export=None)
         result = plan(scenario, Method.FAST)
         if result.shortfalls:
             raise PlanningError(f"{scenario.horizon.start}: {result.shortfalls}")

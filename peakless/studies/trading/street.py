@@ -70,7 +70,7 @@ def _traded_hour(neighbours: Sequence[Neighbour], start: datetime, now: int, *, 
     outcome = trade(stances)
     metered = {}
     for key, each in enumerate(neighbours):
-        result = Result(start, outcome.summary, outcome.offered_wh.get(key, 0), outcome.awarded_wh.get(key, 0))
+        result = Result(start, outcome.summary, stances[key].demand_wh, outcome.awarded_wh.get(key, 0))
         if learns:
             each.expectation = each.expectation.with_result(result, limits)
         metered[key] = Metered(_wh(each.live(now, each.planned(now))), limits, result.awarded_wh)
@@ -78,7 +78,9 @@ def _traded_hour(neighbours: Sequence[Neighbour], start: datetime, now: int, *, 
     shares = settle(fallback_price(metered.values()) if price is None else price, metered)
     if learns:
         for key, each in enumerate(neighbours):
-            each.expectation = each.expectation.with_line(Line(start, metered[key].net_wh, shares[key].gain, limits))
+            share = shares[key]
+            line = Line(start, metered[key].net_wh, share.bought_wh + share.sold_wh, share.gain, limits)
+            each.expectation = each.expectation.with_line(line)
     is_held = any(each.seller for each in stances.values()) and any(each.demand_wh for each in stances.values())
     return Hour([each.net_wh for each in metered.values()], list(shares.values()), outcome.summary if is_held else None)
 

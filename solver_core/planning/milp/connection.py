@@ -1,4 +1,4 @@
-"""The grid connection: the power balance, curtailment, limits, the block rate and the peak charge."""
+"""The grid connection: the power balance, curtailment, limits, the block rate, neighbours and the peak charge."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,15 @@ def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> GridT
 
     energy = bought * site.import_price - sold * site.export_price + curtailed * RATHER_NOT_CURTAIL
     program.minimise(Goal.COST, energy * site.hours)
-    if (site.export_price > site.import_price + np.minimum(site.surcharge, 0)).any():
+    tiers = ((bought, site.local_import_kw, site.import_gain), (sold, site.local_export_kw, site.export_gain))
+    for flow_kw, most_kw, gain in tiers:
+        if (pays := gain * most_kw > 0).any():
+            local = program.variables(int(pays.sum()), upper=most_kw[pays])
+            program.at_most(local, flow_kw[pays])
+            program.minimise(Goal.COST, local * (-gain * site.hours)[pays])
+    if (
+        site.export_price + site.export_gain > site.import_price - site.import_gain + np.minimum(site.surcharge, 0)
+    ).any():
         program.eithers.append(Either((bought, sold)))
     if np.isfinite(site.curtails_up_to_kw) and site.curtailable_kw.any():
         too_little_sold = program.excess(bought - sold, site.curtails_up_to_kw, most_in - site.curtails_up_to_kw)

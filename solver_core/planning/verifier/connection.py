@@ -27,6 +27,9 @@ def check_connection(scenario: Scenario, slots: list[Slot], plan: Plan, cost: fl
         cost += kw * slot.hours * (buy if kw > 0 else scenario.export_price[index])
         if block := scenario.block_rate:
             cost += max(kw - block.threshold_kw[index], 0) * slot.hours * (block.price[index] - buy)
+        if tier := scenario.local_import if kw > 0 else scenario.local_export:
+            cost -= min(abs(kw), tier.kw[index]) * slot.hours * tier.gain[index]
+            rounding += 1e-6 * slot.hours * tier.gain[index]
         over_kwh += max(kw - most_in, -kw - most_out, 0) * slot.hours
         rounding += 1e-6 * slot.hours * (abs(buy) + abs(scenario.export_price[index]))
     if peak := scenario.peak_charge:
