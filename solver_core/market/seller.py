@@ -77,7 +77,8 @@ def best_response(seller: Seller, others: Depth) -> Response:
 def next_move(seller: Seller, others: Depth, standing: Offer | None) -> Response:
     """Return the best offer that an auction allows: its price may only fall, and its quantity only grow.
 
-    An offer cannot be taken back, so none is made that would lose money if all of it were sold at its own price.
+    An offer cannot be taken back, so none is made that would lose money if all of it were sold at its own price. Nor
+    does it grow beyond what the seller would like to sell there, which would win a larger ration but bar undercutting.
     """
     staying = Response(standing, profit_of(seller, others, standing))
     return _best(seller, others, staying, _candidates(seller, others, standing, is_safe=True))
@@ -97,7 +98,9 @@ def _candidates(seller: Seller, others: Depth, standing: Offer | None, *, is_saf
 
     def around(wh: float, rung: int, low: int, high: int) -> Iterator[Offer]:
         low = max(low, least_wh)
-        high = min(high, seller.safe_wh(float(ladder.price(rung))) if is_safe else seller.most_wh)
+        high, price = min(high, seller.most_wh), float(ladder.price(rung))
+        if is_safe:
+            high = min(high, seller.safe_wh(price), max(ceil(seller.best_wh(price)), least_wh))
         if low <= high:
             within = max(low, min(wh, high))
             yield from (Offer(rung, whole) for whole in (ceil(within), floor(within)))

@@ -23,6 +23,7 @@ def test_within_an_auction_it_is_the_best_offer_that_is_no_dearer_no_smaller_and
         return seller.profit(float(LADDER.price(offer.rung)), offer.wh)
 
     allowed = [each for each in every_offer(seller, others) if each.rung <= had.rung and each.wh >= had.wh]
+    allowed = [each for each in allowed if each.wh < max(seller.best_wh(float(LADDER.price(each.rung))), had.wh) + 1]
     surely, maybe = ([had, *(each for each in allowed if margin(each) >= least)] for least in (1e-12, -1e-12))
     best = next_move(seller, others, had)
     assert best.offer in maybe
