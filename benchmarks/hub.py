@@ -9,7 +9,6 @@ that they undercut each other all the way down.
 import asyncio
 import multiprocessing
 import random
-import resource
 import sys
 import tempfile
 import time
@@ -33,7 +32,7 @@ SELLING = 0.3
 
 def megabytes() -> float:
     """Return the most memory that this process has had, on Linux."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
 async def run_hub(homes: int, folder: Path, pipe: Connection) -> None:

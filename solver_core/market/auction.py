@@ -27,7 +27,7 @@ class Ending(StrEnum):
     EQUILIBRIUM = "equilibrium"
     """No seller would gain by any other offer."""
     REST = "rest"
-    """Nobody moves, but some seller would gain by an offer that the rule forbids."""
+    """Nobody moves, but some seller would gain by an offer that the rule forbids, or that risks a loss."""
     CUT_OFF = "cut_off"
     """Some seller had not answered the last book when the rounds or the time ran out."""
 
