@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import urllib.request
 import zipfile
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def test_the_same_source_gives_the_same_zip(tmp_path):
 @pytest.mark.parametrize(
     ("source", "resolution"), [("wheel", "highest"), ("git", "highest"), ("folder", "lowest-direct")]
 )
-def test_an_installed_command_plans_outside_the_checkout_on_python_3_11(tmp_path, source, resolution):
+def test_an_installed_command_plans_and_runs_a_hub_on_python_3_11(tmp_path, source, resolution, socket_enabled):
     uv = os.environ.get("UV") or shutil.which("uv") or pytest.skip("needs uv, which scripts/test provides")
     if subprocess.run([uv, "python", "find", "--no-project", "3.11"], capture_output=True, check=False).returncode:
         pytest.skip("needs a Python 3.11")
@@ -57,3 +58,14 @@ def test_an_installed_command_plans_outside_the_checkout_on_python_3_11(tmp_path
     plan = json.loads(run(command, "plan", "--example", "--json", "--plot", "plan.png", cwd=tmp_path))
     assert (plan["method"], plan["shortfalls"]) == ("exact", [])
     assert (tmp_path / "plan.png").stat().st_size > 10_000
+
+    with subprocess.Popen([command, "hub", "--port", "0"], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as hub:
+        try:
+            url = hub.stdout.readline().split()[-1]
+            run(command, "hub", "invite", "Anna", cwd=tmp_path)
+            link = run(command, "hub", "link", "Anna", cwd=tmp_path).split()[-1]
+            browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+            with browser.open(url + link) as page:
+                assert b"Shown to Anna" in page.read()
+        finally:
+            hub.terminate()

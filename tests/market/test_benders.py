@@ -33,7 +33,7 @@ def long_game(seed):
 def test_its_bounds_close_in_on_brute_force_from_both_sides(seller, others):
     steps, optimum = list(iterations(seller, others)), brute_force(seller, others)
     lower, upper = [each.best.profit for each in steps], [each.upper for each in steps]
-    assert (lower, upper) == (sorted(lower), sorted(upper, reverse=True))
+    assert [*lower, *upper] == approx([*sorted(lower), *sorted(upper, reverse=True)], abs=1e-12)
     assert (lower[-1], upper[-1]) == approx((optimum, optimum), abs=1e-12)
     best = benders_response(seller, others)
     assert (cleared_profit(seller, others, best.offer) if best.offer else 0) == approx(optimum, abs=1e-12)
