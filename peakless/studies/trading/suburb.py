@@ -57,7 +57,7 @@ def _home(random: Generator, starts: list[datetime], sun: list[Flow], kwp: float
     days = []
     for number, start in enumerate(starts):
         day = Day(number, drawn[history + number], drawn[number : history + number])
-        # Without panels every kWh of an hour costs the same, so the load to come has no bearing on a plan.
+        # At the grid's prices, the load to come has no bearing on a plan without panels, so none is forecast.
         load = Flow(forecasts_kw=day.sleeping_kw) if kwp else Flow()
         days.append(HomeDay(start=start, requests=day.requests, load=load, sun=sun[number]))
     return Home(kwp, days)
