@@ -11,7 +11,6 @@ from homeassistant.util import dt as dt_util
 
 from .codec import decode, encode
 from .solver_core.accounting import Ledger, Totals, rates_at, sample_of
-from .solver_core.control import Outlook
 from .solver_core.model.clock import slot_start
 from .storage import ledger_store
 
@@ -39,7 +38,6 @@ class Books:
         self._home = home
         self._store = ledger_store(home.hass, home.entry.entry_id)
         self._others: dict[str, Any] = {}
-        self._outlook: Outlook | None = None
         self.ledger = Ledger.opened(dt_util.utcnow())
         self.today = self.total = Account(self.ledger.total, self.ledger.since)
 
@@ -57,12 +55,11 @@ class Books:
         home, before, now = self._home, self.ledger, dt_util.utcnow()
         if not home.is_running:
             return
-        # The last plan's prices still hold while no new one can be made.
-        self._outlook = home.planner.outlook or self._outlook
+        outlook = home.planner.last_outlook
         sample = sample_of(
             {key: (each.appliance, each.state, each.reading) for key, each in home.drivers.items() if each.is_enabled},
             home.connection.state.common.grid_kw,
-            rates_at(self._outlook, now, home.household.export_limit_kw) if self._outlook else None,
+            rates_at(outlook, now, home.household.export_limit_kw) if outlook else None,
             now,
             has_meter=home.connection.has_meter,
         )

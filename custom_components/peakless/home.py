@@ -154,7 +154,7 @@ class Home:
         self.async_save_soon()
         self.async_count()
         if self.community:
-            self.community.async_planned()
+            self.async_show(self.community.key)
 
     @callback
     def async_count(self) -> None:

@@ -27,6 +27,8 @@ class Planner:
 
     def __init__(self, home: Home) -> None:
         self.outlook: Outlook | None = None
+        self.last_outlook: Outlook | None = None
+        """The last that could be made. Its prices still hold while there is no other."""
         self.failure: Issue | None = None
         self.history = History(home)
         self._home = home
@@ -51,6 +53,7 @@ class Planner:
             self._is_wanted = False
             revisions = {key: driver.revision for key, driver in home.drivers.items() if driver.is_enabled}
             self.outlook, self.failure = await self._async_solve(list(revisions))
+            self.last_outlook = self.outlook or self.last_outlook
             for key, revision in revisions.items():
                 # An appliance that has changed meanwhile has asked for the next plan.
                 if home.drivers[key].revision == revision:

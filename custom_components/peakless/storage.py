@@ -70,16 +70,15 @@ def sun_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
 
 
 def ledger_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
-    """Open the file with a ledger for each currency. It may hold days of readings, so a thread turns it into JSON."""
-    key = f"{DOMAIN}.{entry_id}.ledger"
-    return Store(
-        hass, VERSION, key, minor_version=LEDGER_MINOR_VERSION, atomic_writes=True, serialize_in_event_loop=False
-    )
+    """Open the file with a ledger for each currency."""
+    return _large_store(hass, f"{DOMAIN}.{entry_id}.ledger", LEDGER_MINOR_VERSION)
 
 
 def community_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
-    """Open the file with the membership of a community. It may hold weeks of readings that wait for the hub."""
-    key = f"{DOMAIN}.{entry_id}.community"
-    return Store(
-        hass, VERSION, key, minor_version=COMMUNITY_MINOR_VERSION, atomic_writes=True, serialize_in_event_loop=False
-    )
+    """Open the file with the membership of a community."""
+    return _large_store(hass, f"{DOMAIN}.{entry_id}.community", COMMUNITY_MINOR_VERSION)
+
+
+def _large_store(hass: HomeAssistant, key: str, minor_version: int) -> Store[dict[str, Any]]:
+    """Open a file that may hold days of readings, so a thread turns it into JSON."""
+    return Store(hass, VERSION, key, minor_version=minor_version, atomic_writes=True, serialize_in_event_loop=False)

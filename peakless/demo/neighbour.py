@@ -49,12 +49,7 @@ class Neighbour:
 
     async def report(self, *starts: datetime) -> None:
         """Send the readings of intervals that have ended, or keep them until the hub is back."""
-        expectation = self.trader.state.expectation
-        for start in starts:
-            net_wh = self._net_wh(Span(start, start + expectation.interval))
-            if self._battery_kw and (result := expectation.result_at(start)) and result.awarded_wh:
-                net_wh = min(net_wh, -result.awarded_wh)
-            self.trader.queue(Reading(start, max(net_wh, 0), max(-net_wh, 0), self.limits))
+        self.trader.queue(*map(self._reading, starts))
         if self._socket and (readings := self.trader.readings()):
             with suppress(ConnectionError):
                 await self._socket.send_str(wire.write(readings))
@@ -70,6 +65,13 @@ class Neighbour:
                         await socket.send_str(wire.write(reply))
             finally:
                 self._socket = None
+
+    def _reading(self, start: datetime) -> Reading:
+        expectation = self.trader.state.expectation
+        net_wh = self._net_wh(Span(start, start + expectation.interval))
+        if self._battery_kw and (result := expectation.result_at(start)) and result.awarded_wh:
+            net_wh = min(net_wh, -result.awarded_wh)
+        return Reading(start, max(net_wh, 0), max(-net_wh, 0), self.limits)
 
     def _net_wh(self, span: Span) -> int:
         return round(1000 * self._net_kw(span.start) * ((span.end - span.start) / HOUR))

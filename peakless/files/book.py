@@ -2,16 +2,12 @@
 
 from pathlib import Path
 
-from solver_core import ScenarioError
 from solver_core.market import Book
 
-from .json_text import read_json
-from .text import FileError
+from .json_text import fields_of, read_json
 
 
 def read_book(path: Path) -> Book:
     """Return the book in a JSON file."""
-    try:
+    with fields_of(path):
         return Book.from_dict(read_json(path))
-    except ScenarioError as error:
-        raise FileError(path, error.field, error.cause) from None

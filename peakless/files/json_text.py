@@ -2,8 +2,12 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from solver_core import ScenarioError
 
 from .text import FileError, read_text
 
@@ -25,3 +29,12 @@ def read_json(path: Path) -> Any:
         ) from None
     except (RecursionError, ValueError):
         raise FileError(path, "is nested too deeply, or has a number with too many digits") from None
+
+
+@contextmanager
+def fields_of(path: Path) -> Iterator[None]:
+    """Add the file's name to the error for one of its fields."""
+    try:
+        yield
+    except ScenarioError as error:
+        raise FileError(path, error.field, error.cause) from None

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from solver_core import Scenario, ScenarioError
+from solver_core import Scenario
 
-from .json_text import read_json
+from .json_text import fields_of, read_json
 from .text import FileError
 
 
@@ -18,7 +18,5 @@ def read_scenario(path: Path) -> Scenario:
             )
         case {"data": {"scenario": inner}} | {"scenario": inner}:
             data = inner
-    try:
+    with fields_of(path):
         return Scenario.from_dict(data)
-    except ScenarioError as error:
-        raise FileError(path, error.field, error.cause) from None

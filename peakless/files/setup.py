@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
-from solver_core import ScenarioError
 from solver_core.simulation import Setup
 
-from .json_text import read_json
+from .json_text import fields_of, read_json
 from .text import FileError
 
 
@@ -13,7 +12,5 @@ def read_setup(path: Path) -> Setup:
     """Return the set-up in a JSON file."""
     if not isinstance(data := read_json(path), dict):
         raise FileError(path, "must be one JSON object, as --print-setup prints it")
-    try:
+    with fields_of(path):
         return Setup.from_dict(data)
-    except ScenarioError as error:
-        raise FileError(path, error.field, error.cause) from None

@@ -25,7 +25,7 @@ from dataclasses import dataclass
 from math import ceil, floor, inf
 
 from .ladder import Depth, Offer
-from .seller import Response, Seller, profit_of
+from .seller import Response, Seller, least_offer_wh, profit_of
 
 TOLERANCE = 1e-13
 """The thesis's epsilon, in money. It only allows for rounding."""
@@ -47,12 +47,6 @@ class Choice:
     def sold_wh(self, offered_wh: float) -> float:
         """Return what is left of an offer after rationing."""
         return offered_wh * min(self.room_wh / (offered_wh + self.rivals_wh), 1.0)
-
-    def offered_wh(self, sold_wh: float) -> float:
-        """Return the least offer that sells so much."""
-        if sold_wh + self.rivals_wh <= self.room_wh:
-            return sold_wh
-        return sold_wh * self.rivals_wh / (self.room_wh - sold_wh) if sold_wh < self.room_wh else inf
 
 
 @dataclass(frozen=True)
@@ -124,7 +118,7 @@ def choices(most_wh: int, others: Depth) -> Iterator[Choice]:
 def _subproblem(seller: Seller, others: Depth, choice: Choice) -> tuple[Response, Cut]:
     """Solve (5.26), a concave profit over an interval. The best whole offer is on one side of its peak or the other."""
     sold_wh = max(choice.sold_wh(choice.least_wh), min(seller.best_wh(choice.price), choice.sold_wh(choice.most_wh)))
-    offered_wh = max(choice.least_wh, min(choice.offered_wh(sold_wh), choice.most_wh))
+    offered_wh = max(choice.least_wh, min(least_offer_wh(sold_wh, choice.room_wh, choice.rivals_wh), choice.most_wh))
     offers = (Offer(choice.rung, whole(offered_wh)) for whole in (ceil, floor))
     best = max((Response(each, profit_of(seller, others, each)) for each in offers), key=lambda each: each.profit)
     return best, Cut.at(seller, sold_wh, choice.price)

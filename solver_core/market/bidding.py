@@ -40,9 +40,9 @@ def move(seller: Seller, book: Depth, standing: Offer | None) -> Move:
     return Move(allowed.offer if allowed.profit - now > negligible(book.ladder) else standing, best.profit - now)
 
 
-def trade(stances: Mapping[K, Stance], ladder: Ladder | None = None) -> Outcome[K]:
+def trade(stances: Mapping[K, Stance]) -> Outcome[K]:
     """Run an auction as the hub does, with every seller answering each round."""
-    if (ladder := ladder or Ladder.spanning([stance.limits for stance in stances.values()])) is None:
+    if (ladder := Ladder.spanning([stance.limits for stance in stances.values()])) is None:
         return Outcome(Summary())
     auction = Auction({key: stance.position for key, stance in stances.items()}, ladder)
     sellers = {key: stance.seller for key, stance in stances.items() if stance.seller}

@@ -155,9 +155,10 @@ class Expectation:
             return buy, Gain(sell.per_kwh / 2, sell.kw) if result.summary.price is None else sell
         key = _key(interval_start(moment, self.interval))
         buying, selling = self.buying.get(key), self.selling.get(key)
-        return buying.gain(float(limits.buy)) if buying else Gain(), selling.gain(
-            -float(limits.sell)
-        ) if selling else Gain()
+        return (
+            buying.gain(float(limits.buy)) if buying else Gain(),
+            selling.gain(-float(limits.sell)) if selling else Gain(),
+        )
 
     def price(self, moment: datetime, limits: Limits) -> float | None:
         """Return the cleared price or, before the auction, the usual one. None where nothing is traded."""

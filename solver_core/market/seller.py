@@ -69,6 +69,13 @@ def profit_of(seller: Seller, others: Depth, offer: Offer | None) -> float:
     return seller.profit(float(others.ladder.price(rung)), offer.wh * share)
 
 
+def least_offer_wh(sold_wh: float, room_wh: int, rivals_wh: int) -> float:
+    """Return the least offer that sells so much when it is rationed together with its rivals; infinite if none does."""
+    if sold_wh + rivals_wh <= room_wh:
+        return sold_wh
+    return sold_wh * rivals_wh / (room_wh - sold_wh) if sold_wh < room_wh else inf
+
+
 def best_response(seller: Seller, others: Depth) -> Response:
     """Return the best of all offers on the ladder, in whole Wh."""
     return _best(seller, others, Response(None, 0.0), _candidates(seller, others, None, is_safe=False))
@@ -111,11 +118,7 @@ def _candidates(seller: Seller, others: Depth, standing: Offer | None, *, is_saf
         wanted_wh = seller.best_wh(float(ladder.price(rung)))
         if rung <= highest:
             # It sets the price, and is rationed together with the others on its rung.
-            rivals_wh = others.supply_wh[rung]
-            if wanted_wh + rivals_wh <= room[rung]:
-                offered_wh = wanted_wh
-            else:
-                offered_wh = wanted_wh * rivals_wh / (room[rung] - wanted_wh) if wanted_wh < room[rung] else inf
+            offered_wh = least_offer_wh(wanted_wh, room[rung], others.supply_wh[rung])
             yield from around(offered_wh, rung, room[rung + 1], seller.most_wh)
         if rung > 0:
             # It sells all that it offers from below, and leaves enough for this rung to set the price.

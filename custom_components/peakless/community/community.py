@@ -14,7 +14,7 @@ from yarl import URL
 
 from .. import const
 from ..codec import decode, encode
-from ..solver_core.control import Outlook, Trading
+from ..solver_core.control import Trading
 from ..solver_core.market import Expectation, Limits, Stance
 from ..solver_core.market.messages import Call, Problem, Result, Round
 from ..solver_core.market.trader import Membership, Trader
@@ -45,7 +45,6 @@ class Community:
         self.problem: str | None = None
         self._data = data
         self._store = community_store(home.hass, home.entry.entry_id)
-        self._outlook: Outlook | None = None
         self._heard_at, self._is_counted_on = dt_util.utcnow(), True
         self._device = dr.async_get(home.hass).async_get_or_create(
             config_entry_id=home.entry.entry_id,
@@ -88,14 +87,8 @@ class Community:
 
     def limits_at(self, moment: datetime) -> Limits | None:
         """Return the home's limit prices in the slot that holds a moment."""
-        start = slot_start(moment)
-        return self._trading().limits_in(self._outlook.scenario, Span(start, start + SLOT)) if self._outlook else None
-
-    @callback
-    def async_planned(self) -> None:
-        """Take the new plan. The last one's prices still hold while no other can be made."""
-        self._outlook = self.home.planner.outlook or self._outlook
-        self.home.async_show(self.key)
+        start, outlook = slot_start(moment), self.home.planner.last_outlook
+        return self._trading().limits_in(outlook.scenario, Span(start, start + SLOT)) if outlook else None
 
     @callback
     def async_count(self) -> None:
@@ -119,7 +112,7 @@ class Community:
         )
 
     def _stance_in(self, span: Span) -> Stance | None:
-        if (outlook := self._outlook) is None:
+        if (outlook := self.home.planner.last_outlook) is None:
             return None
         return self._trading().stance(outlook.scenario, outlook.plan, span, curtails=outlook.curtails)
 

@@ -73,17 +73,16 @@ class CommunityFlow(ConfigSubentryFlow):
         if user_input is not None:
             values |= form.values(user_input)
             try:
+                address = address_of(values[CONF_URL])
                 if values.get(CONF_CODE, "").strip():
                     _, values = await _async_redeemed(self.hass, entry, values)
-                elif (address := address_of(values[CONF_URL])) != subentry.data[CONF_URL]:
+                elif address != subentry.data[CONF_URL]:
                     await async_check(self.hass, address, values[CONF_TOKEN])
             except HubError as refusal:
                 error = refusal
             else:
                 values.pop(CONF_CODE, None)
-                return self.async_update_and_abort(
-                    entry, subentry, data=values | {CONF_URL: address_of(values[CONF_URL])}
-                )
+                return self.async_update_and_abort(entry, subentry, data=values | {CONF_URL: address})
         return self._show("reconfigure", form, values, error)
 
     def _form(self, invitation: Fields) -> Form:

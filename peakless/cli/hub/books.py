@@ -62,7 +62,7 @@ def import_files(
         now = datetime.now(UTC)
         done = import_rows(database, rows, Choices(complete, replace, skip_unknown), now, report)
         months = sorted({database.community.month_of(start) for start in done.found.flows})
-        states = [_state_of(database, month, now) for month in months]
+        states = [_state_of(database, statements.month_of(database, month, now), now) for month in months]
     typer.echo("\n".join([*_account_of(done), *states]))
 
 
@@ -83,9 +83,9 @@ def _account_of(done: Imported) -> list[str]:
     return [first, *(remark.format(_listed(names)) for remark, names in remarks.items() if names)]
 
 
-def _state_of(database: Database, name: str, now: datetime) -> str:
+def _state_of(database: Database, month: statements.Month, now: datetime) -> str:
     """Say whether a month is final, and if not, why."""
-    month, community = statements.month_of(database, name, now), database.community
+    name, community = month.name, database.community
     if month.is_final or now < community.span_of(name)[1]:
         return f"{name} is {'final' if month.is_final else 'provisional, since it is not over'}."
     if not month.unconfirmed:
@@ -107,9 +107,8 @@ def _counted(intervals: Counter[str]) -> list[str]:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return printable(", ".join(names[:MOST_NAMED])) + f" and {len(names) - MOST_NAMED:,} more" * (
-        len(names) > MOST_NAMED
-    )
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return printable(", ".join(names[:MOST_NAMED])) + more
 
 
 def statement(
@@ -135,7 +134,7 @@ def statement(
             with database.reading() as sql:
                 chosen = members.named(sql, member)
             own = statements.statement_of(database, chosen, month, now)
-            text = spreadsheets.statement_csv(own, community, decimal_comma=decimal_comma)
+            whole, text = own.month, spreadsheets.statement_csv(own, community, decimal_comma=decimal_comma)
         if output is None:
             sys.stdout.buffer.write(text.encode())
         elif output.exists() and output.samefile(database.path):
@@ -143,4 +142,4 @@ def statement(
         else:
             # Without the byte-order mark, Excel misreads names with accents.
             output.write_bytes(text.encode("utf-8-sig"))
-        typer.echo(_state_of(database, month, now), err=True)
+        typer.echo(_state_of(database, whole, now), err=True)
