@@ -14,7 +14,7 @@ from homeassistant.helpers.event import async_track_state_change_event, async_tr
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
-from homeassistant.util.signal_type import SignalTypeFormat
+from homeassistant.util.signal_type import SignalType, SignalTypeFormat
 
 from .books import Books
 from .codec import encode
@@ -37,6 +37,8 @@ type PeaklessConfigEntry = ConfigEntry[Home]
 
 UPDATED: SignalTypeFormat[()] = SignalTypeFormat(f"{DOMAIN}_updated_{{}}")
 """Sent with the id of the entry or subentry whose entities have something new to show."""
+CHANGED: SignalType[()] = SignalType(f"{DOMAIN}_changed")
+"""Sent whenever anything shown has changed, and when the home starts or stops."""
 TICK_SECONDS = 5
 
 
@@ -167,6 +169,7 @@ class Home:
     def async_show(self, key: str) -> None:
         """Update the entities of the entry or of a subentry."""
         async_dispatcher_send(self.hass, UPDATED.format(key))
+        async_dispatcher_send(self.hass, CHANGED)
 
     async def async_save(self) -> None:
         """Store the state now."""
@@ -221,6 +224,7 @@ class Home:
         if self.community:
             self.community.async_start()
         self._async_tick(dt_util.utcnow())
+        async_dispatcher_send(hass, CHANGED)
 
     @callback
     def _async_tick(self, now: datetime) -> None:
@@ -262,6 +266,7 @@ class Home:
         self._on_halt.close()
         for task in self._tasks:
             task.cancel()
+        async_dispatcher_send(self.hass, CHANGED)
 
     async def _async_entry_updated(self, hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
         if structure_of(entry) != self._structure:
