@@ -5,6 +5,8 @@ from importlib.util import find_spec
 
 import pytest
 
+from .browser import launch
+
 SET_INTERFACE_FLAGS, UP = 0x8914, 1
 
 
@@ -18,6 +20,13 @@ def only_loopback():
     if not is_up("lo"):
         with socket.socket() as control:
             fcntl.ioctl(control, SET_INTERFACE_FLAGS, struct.pack("16sH22x", b"lo", UP))
+
+
+@pytest.fixture
+async def browser():
+    """A Chromium to open pages in with `logged_in`."""
+    async with launch() as chromium:
+        yield chromium
 
 
 def is_up(interface):
