@@ -16,6 +16,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType, SignalTypeFormat
 
+from .blueprints import async_install_blueprints
 from .books import Books
 from .codec import encode
 from .community import Community
@@ -24,9 +25,10 @@ from .const import DOMAIN
 from .devices import Driver, Releases, create_driver
 from .history import journal_store
 from .issues import async_withdraw_issues
+from .missing import MissingEntities, is_gone
 from .planner import Planner
 from .prices import PriceFeed
-from .renames import async_follow_renames
+from .renames import Anchors, Renames, async_rename_settings, renamed, renames_since
 from .settings import appliances_of, community_of, household_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
@@ -73,20 +75,29 @@ class Home:
         # What was ours and no longer is has lost its appliance, or was replaced by something else.
         kept = self._in_charge()
         orphans = {key: owed for key, owed in stored["in_charge"].items() if not _is_same(owed, kept.get(key))}
+        if kept.keys() - stored["in_charge"].keys():
+            # A switch that is gone and has a successor can no longer be released, and need not be.
+            orphans = {
+                key: owed for key, owed in orphans.items() if not (key in stored["anchors"] and is_gone(hass, key))
+            }
         for key in orphans.keys() & self.drivers.keys():
             self.drivers[key].state = self.drivers[key].handed_back()
         self.releases = Releases(hass, stored["to_release"] | orphans, self.async_save_soon)
+        self.anchors = Anchors(self, stored["anchors"])
+        self._missing = MissingEntities(self)
 
     @classmethod
     async def async_load(cls, hass: HomeAssistant, entry: PeaklessConfigEntry) -> Self:
         """Make the home from its entry and what it has stored."""
         store = home_store(hass, entry.entry_id)
-        home = cls(hass, entry, store, await _async_read(store))
+        stored, renames = await _async_read(hass, store)
+        async_rename_settings(hass, entry, renames)
+        home = cls(hass, entry, store, stored)
         entry.async_on_unload(entry.add_update_listener(home._async_entry_updated))
         entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home._async_release_for_shutdown)))
-        async_follow_renames(home)
-        await home.prices.async_load()
-        await home.sun.async_load()
+        home.anchors.async_start()
+        await home.prices.async_load(renames)
+        await home.sun.async_load(renames)
         await home.books.async_load()
         if home.community:
             await home.community.async_load()
@@ -123,6 +134,8 @@ class Home:
         async_withdraw_issues(self.hass)
         if release:
             await self.releases.async_last_try()
+        # The settings that a reload is for may name other entities.
+        self.anchors.async_note()
         await self.async_save()
         await self.books.async_save()
         if self.community:
@@ -188,6 +201,7 @@ class Home:
             "in_charge": self._in_charge(),
             "to_release": dict(self.releases.pending),
             "peaks": encode(self.connection.state.peaks),
+            "anchors": dict(self.anchors.ids),
         }
 
     @callback
@@ -223,6 +237,7 @@ class Home:
         self.connection.async_start()
         if self.community:
             self.community.async_start()
+        self.async_spawn(async_install_blueprints(hass), "blueprints")
         self._async_tick(dt_util.utcnow())
         async_dispatcher_send(hass, CHANGED)
 
@@ -237,6 +252,7 @@ class Home:
             self._slot = slot
             self._async_read_prices()
             self.planner.async_request()
+        self._missing.async_check(now)
         self.async_count()
 
     @callback
@@ -279,7 +295,7 @@ class Home:
 async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
     """Release what a home that has been unloaded was in charge of, and delete its files."""
     store = home_store(hass, entry.entry_id)
-    stored = await _async_read(store)
+    stored, _ = await _async_read(hass, store)
     await Releases(hass, stored["to_release"] | stored["in_charge"]).async_last_try()
     await store.async_remove()
     await price_store(hass, entry.entry_id).async_remove()
@@ -295,6 +311,11 @@ def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:
     return owed["actions"] == kept["actions"]
 
 
-async def _async_read(store: Store[StoredHome]) -> StoredHome:
-    empty: StoredHome = {"observe_only": False, "appliances": {}, "in_charge": {}, "to_release": {}, "peaks": {}}
-    return empty | (await store.async_load() or empty)
+async def _async_read(hass: HomeAssistant, store: Store[StoredHome]) -> tuple[StoredHome, Renames]:
+    """Return what is stored, with today's entity ids, and those that have changed since."""
+    empty = StoredHome(observe_only=False, appliances={}, in_charge={}, to_release={}, peaks={}, anchors={})
+    stored = empty | (await store.async_load() or empty)
+    renames = renames_since(hass, stored["anchors"])
+    stored["in_charge"] = renamed(stored["in_charge"], renames)
+    stored["to_release"] = renamed(stored["to_release"], renames)
+    return stored, renames

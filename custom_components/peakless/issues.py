@@ -3,7 +3,9 @@
 from enum import StrEnum
 
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.translation import async_get_cached_translations
 
 from .const import DOMAIN
 
@@ -14,6 +16,8 @@ class Issue(StrEnum):
     NO_PRICES = "no_prices"
     PRICES_ESTIMATED = "prices_estimated"
     PLANNING_FAILED = "planning_failed"
+    FALLBACK_PLANNER = "fallback_planner"
+    ENTITY_MISSING = "entity_missing"
     NOT_OBEYING = "not_obeying"
     START_FAILED = "start_failed"
     HOLD_FAILED = "hold_failed"
@@ -28,7 +32,8 @@ class Issue(StrEnum):
 
 
 LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)
-WARNINGS = (Issue.PRICES_ESTIMATED, Issue.NO_READING, Issue.NO_FORECAST, Issue.RESERVE_LOST)
+FIXABLE = (Issue.ENTITY_MISSING, Issue.HOLD_FAILED, *LEFT_BEHIND)
+WARNINGS = (Issue.PRICES_ESTIMATED, Issue.FALLBACK_PLANNER, Issue.NO_READING, Issue.NO_FORECAST, Issue.RESERVE_LOST)
 
 
 @callback
@@ -43,12 +48,21 @@ def async_set_issue(hass: HomeAssistant, issue: Issue, subject: str = "", *, act
         DOMAIN,
         issue_id,
         data={"issue": issue.value, "subject": subject},
-        is_fixable=issue in (Issue.HOLD_FAILED, *LEFT_BEHIND),
+        is_fixable=issue in FIXABLE,
         is_persistent=issue in LEFT_BEHIND,
         severity=ir.IssueSeverity.WARNING if issue in WARNINGS else ir.IssueSeverity.ERROR,
         translation_key=issue.value,
         translation_placeholders=words,
     )
+
+
+def cause_of(hass: HomeAssistant, error: HomeAssistantError | None) -> str:
+    """Return the message of one of our errors in the server's language. As a string, it is always English."""
+    if error is None:
+        return ""
+    texts = async_get_cached_translations(hass, hass.config.language, "exceptions", DOMAIN)
+    message = texts.get(f"component.{DOMAIN}.exceptions.{error.translation_key}.message")
+    return message.format_map(error.translation_placeholders or {}) if message else str(error)
 
 
 @callback

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from homeassistant.core import callback
@@ -9,8 +10,9 @@ from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
 from .history import History
-from .issues import Issue, async_set_issue
+from .issues import Issue, async_set_issue, cause_of
 from .solver_core.control import NoPricesError, Outlook, replan
+from .solver_core.model.clock import SLOT
 
 if TYPE_CHECKING:
     from .home import Home
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 _LOGGER = logging.getLogger(__name__)
 
 GIVE_UP_SECONDS = 300
+WATCHED_SLOTS, TOO_MANY_FALLBACKS = 4, 3
+"""The repair comes when so many of the last slots have ended on the fallback's plan, and goes when none has."""
 SOLVING: HassKey[asyncio.Future[Outlook]] = HassKey(f"{DOMAIN}_solving")
 """The last solve. Its thread cannot be stopped, so it outlives a reload and the next one waits for it."""
 
@@ -32,6 +36,8 @@ class Planner:
         self.failure: Issue | None = None
         self.history = History(home)
         self._home = home
+        self._fallbacks: set[datetime] = set()
+        self._is_falling_back = False
         self._is_wanted = False
         self._task: asyncio.Task[None] | None = None
 
@@ -88,8 +94,22 @@ class Planner:
 
     @callback
     def _async_report(self) -> None:
-        hass, cause = self._home.hass, str(self._home.prices.error or "")
+        hass, cause = self._home.hass, cause_of(self._home.hass, self._home.prices.error)
         is_estimated = self.outlook is not None and self.outlook.prices[0].estimated
         async_set_issue(hass, Issue.PRICES_ESTIMATED, active=is_estimated, cause=cause)
         async_set_issue(hass, Issue.NO_PRICES, active=self.failure is Issue.NO_PRICES, cause=cause)
         async_set_issue(hass, Issue.PLANNING_FAILED, active=self.failure is Issue.PLANNING_FAILED)
+        self._note_method()
+        seconds = f"{self._home.household.time_limit:g}"
+        async_set_issue(hass, Issue.FALLBACK_PLANNER, active=self._is_falling_back, seconds=seconds)
+
+    def _note_method(self) -> None:
+        """Count by the slot, so that neither one slow solve nor a burst of them on a busy machine is a repair."""
+        if self.outlook is None:
+            self._fallbacks.clear()
+        else:
+            slot = self.outlook.scenario.horizon.start
+            self._fallbacks = {each for each in self._fallbacks if slot - WATCHED_SLOTS * SLOT < each < slot}
+            if self.outlook.plan.method is not self._home.household.method:
+                self._fallbacks.add(slot)
+        self._is_falling_back = len(self._fallbacks) >= (1 if self._is_falling_back else TOO_MANY_FALLBACKS)

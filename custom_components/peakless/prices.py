@@ -12,6 +12,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .const import CONF_SOURCE, CONF_SOURCE_SETTINGS
+from .renames import Renames, renamed
 from .settings import follows_export_prices
 from .solver_core.forecasting.prices import PriceBook, Quote
 from .solver_core.model import HOUR
@@ -69,15 +70,17 @@ class PriceFeed:
         self._lock = asyncio.Lock()
         self._readings = 0
 
-    async def async_load(self) -> None:
+    async def async_load(self, renames: Renames) -> None:
         """Bring back the stored prices, unless they are another source's."""
         if (stored := cast("StoredWithExport | None", await self._store.async_load())) is None:
             return
-        book = _restored(stored, self._identity)
+        book = _restored(stored, self._identity, renames)
         export = self.book.export
         if self._with_export and book.prices and "export" in stored:
-            export = _restored(stored["export"], self._export_identity)
+            export = _restored(stored["export"], self._export_identity, renames)
         self.book = self._saved = PriceBook(book.prices, export)
+        if renames:
+            await self._async_save(dt_util.utcnow())
 
     async def async_refresh(self) -> None:
         """Read the source. All calls that are made during a reading share the next one."""
@@ -120,9 +123,9 @@ def _as_json(book: PriceBook) -> dict[str, float]:
     return {slot.isoformat(): price for slot, price in book.prices.items()}
 
 
-def _restored(stored: StoredPrices, identity: Mapping[str, Any]) -> PriceBook:
+def _restored(stored: StoredPrices, identity: Mapping[str, Any], renames: Renames) -> PriceBook:
     try:
-        if stored["source"] == identity:
+        if identity in (stored["source"], renamed(stored["source"], renames)):
             prices = {datetime.fromisoformat(slot): float(price) for slot, price in stored["prices"].items()}
             return PriceBook(prices).merged((), dt_util.utcnow())
     except AttributeError, KeyError, TypeError, ValueError:

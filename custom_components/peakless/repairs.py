@@ -1,4 +1,4 @@
-"""The repairs that an owner settles by confirming them."""
+"""The repairs that have a flow."""
 
 from typing import override
 
@@ -9,6 +9,7 @@ from .const import DOMAIN
 from .devices import ProgrammeDriver
 from .home import PeaklessConfigEntry
 from .issues import LEFT_BEHIND, Issue
+from .replacing import ReplaceFlow
 
 
 class SettleFlow(ConfirmRepairFlow):
@@ -34,4 +35,7 @@ async def async_create_fix_flow(
 ) -> RepairsFlow:
     """Return the flow for a repair."""
     assert data is not None
-    return SettleFlow(Issue(str(data["issue"])), str(data["subject"]))
+    issue, subject = Issue(str(data["issue"])), str(data["subject"])
+    if issue is Issue.ENTITY_MISSING:
+        return ReplaceFlow(hass.config_entries.async_entries(DOMAIN)[0], subject)
+    return SettleFlow(issue, subject)

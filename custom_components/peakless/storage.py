@@ -8,7 +8,7 @@ from homeassistant.helpers.storage import Store
 from .const import DOMAIN
 
 VERSION = 1
-MINOR_VERSION = 2
+MINOR_VERSION = 3
 PRICES_MINOR_VERSION = 2
 SUN_MINOR_VERSION = 1
 LEDGER_MINOR_VERSION = 1
@@ -39,6 +39,8 @@ class StoredHome(TypedDict):
     """What has not been released yet."""
     peaks: dict[str, Any]
     """The month's peaks, for a capacity tariff."""
+    anchors: dict[str, str]
+    """The registry's id by entity id, which tells of an entity that is renamed while the home is not loaded."""
 
 
 class StoredPrices(TypedDict):

@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .codec import decode, encode
+from .renames import Renames
 from .solver_core.forecasting.sun import Yield, added_up, by_slot, near
 from .sources.solar import async_provided, listed
 from .storage import sun_store
@@ -31,13 +32,19 @@ class SunFeed:
         self._hass, self._store = hass, sun_store(hass, entry_id)
         self._said: dict[str, Said] = {}
 
-    async def async_load(self) -> None:
+    async def async_load(self, renames: Renames) -> None:
         """Bring back the stored forecasts that still say something."""
         try:
             stored = {source: decode(Said, said) for source, said in (await self._store.async_load() or {}).items()}
-            self._said = {source: said for source, said in stored.items() if near(said.yields, dt_util.utcnow())}
+            self._said = {
+                renames.get(source, source): said
+                for source, said in stored.items()
+                if near(said.yields, dt_util.utcnow())
+            }
         except AttributeError, TypeError, ValueError:
             _LOGGER.warning("The stored solar forecasts are damaged, and are read anew")
+        if renames and self._said:
+            await self._store.async_save(encode(self._said))
 
     async def async_forecast(self, entry_ids: Sequence[str], sensors: Sequence[str]) -> dict[datetime, float]:
         """Return one inverter's kW by slot. The sources answer from memory."""
