@@ -58,7 +58,10 @@ class Link:
             began = self._hass.loop.time()
             state, cause = await self._async_try()
             if state is not self.state:
-                _LOGGER.warning("The community's hub cannot be used, so the home goes by the grid's prices: %s", cause)
+                level = logging.INFO if state is LinkState.AWAY else logging.WARNING
+                _LOGGER.log(
+                    level, "The community's hub cannot be used, so the home goes by the grid's prices: %s", cause
+                )
                 self._set(state)
             has_lasted = self._hass.loop.time() - began > LONGEST_PAUSE_SECONDS
             pause = FIRST_PAUSE_SECONDS if has_lasted else min(2 * pause, LONGEST_PAUSE_SECONDS)
