@@ -40,5 +40,5 @@ jobs:
       - uses: hacs/action@main
         with:
           category: integration
-          # A custom repository needs no brand image, description or topics.
+          # A custom repository needs no description or topics, and the brand image is in the integration.
           ignore: brands description topics
