@@ -1,6 +1,6 @@
 """Short names for the form fields that recur."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import isfinite
 from typing import Any, Literal, override
 
@@ -35,6 +35,26 @@ class ClockSelector(TimeSelector):
     @override
     def serialize(self) -> dict[str, Any]:
         return {"selector": {self.selector_type: {"no_second": True}}}
+
+
+class _Picker(EntitySelector):
+    """Does not offer some entities. Unlike `exclude_entities`, it leaves it to the flow to say why they will not do."""
+
+    def __init__(self, config: EntitySelectorConfig, hidden: Sequence[str]) -> None:
+        super().__init__(config)
+        self._hidden = list(hidden)
+
+    @override
+    def serialize(self) -> dict[str, Any]:
+        return {"selector": {self.selector_type: {**self.config, "exclude_entities": self._hidden}}}
+
+
+def without(fields: Fields, entity_ids: Sequence[str]) -> Fields:
+    """Return the fields with pickers that do not offer some entities."""
+    return {
+        key: _Picker(field.config, entity_ids) if isinstance(field, EntitySelector) else field
+        for key, field in fields.items()
+    }
 
 
 def number(low: float, high: float, unit: str, step: float | Literal["any"] = "any") -> NumberSelector:

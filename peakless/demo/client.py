@@ -81,8 +81,7 @@ class Client:
 
     async def add_appliance(self, entry_id: str, kind: str, answer: Mapping[str, Any]) -> None:
         """Go through a subentry's flow."""
-        no_preset: tuple[Mapping[str, Any], ...] = ({},) if kind == "battery" else ()
-        await self._answer("/api/config/config_entries/subentries/flow", [entry_id, kind], (*no_preset, answer))
+        await self._answer("/api/config/config_entries/subentries/flow", [entry_id, kind], (answer,))
 
     async def set_options(self, entry_id: str, answer: Mapping[str, Any]) -> None:
         """Go through an entry's options flow."""

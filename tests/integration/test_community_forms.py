@@ -3,7 +3,7 @@
 import ssl
 
 import pytest
-from homeassistant.config_entries import SOURCE_RECONFIGURE, SOURCE_USER
+from homeassistant.config_entries import SOURCE_REAUTH, SOURCE_RECONFIGURE, SOURCE_USER
 
 from custom_components.peakless.community.joining import HubError, address_of
 from tests.hub.certificate import self_signed
@@ -24,6 +24,11 @@ async def street(house, site, tmp_path, request):
 async def opened(house):
     flows = house.hass.config_entries.subentries
     return await flows.async_init((house.entry.entry_id, "community"), context={"source": SOURCE_USER})
+
+
+async def asked_again(house):
+    context = {"source": SOURCE_REAUTH, "entry_id": house.entry.entry_id}
+    return await house.hass.config_entries.flow.async_init("peakless", context=context, data=house.entry.data)
 
 
 async def reconfigured(house, **answers):
@@ -69,6 +74,36 @@ async def test_the_form_suggests_the_charges_names_each_mistake_and_joins_once(h
     assert (await street.join(code=f"{code.lower()}\n"))["title"] == "Elm Road"
     assert "code" not in house.subentry("Elm Road").data
     assert (await opened(house))["reason"] == "already_joined"
+
+
+async def test_one_open_form_outlasts_each_mistake(house, street):
+    flows, flow_id = house.hass.config_entries.subentries, (await opened(house))["flow_id"]
+    invitation = {"url": street.url, "code": street.invite()}
+    right = {**invitation, "kept_per_kwh": 0}
+    for answers, errors in (
+        (invitation, {"kept_per_kwh": "needs_charges"}),
+        ({**right, "url": "my hub"}, {"url": "bad_address"}),
+        ({**right, "url": f"{street.url}/elsewhere"}, {"base": "not_a_hub"}),
+        ({**right, "code": "ABCD"}, {"code": "bad_code"}),
+    ):
+        assert (await flows.async_configure(flow_id, answers))["errors"] == errors
+    assert (await flows.async_configure(flow_id, right))["data"]["kept_per_kwh"] == 0
+    await house.wait(seconds=5)
+
+
+async def test_joining_again_outlasts_a_wrong_code_and_ends_if_the_home_has_left(house, street):
+    await street.join()
+    flows, old_token = house.hass.config_entries.flow, house.subentry("Elm Road").data["token"]
+    flow_id = (await asked_again(house))["flow_id"]
+    assert (await flows.async_configure(flow_id, {"url": street.url, "code": "ABCD"}))["errors"] == {"code": "bad_code"}
+    step = await flows.async_configure(flow_id, {"url": street.url, "code": street.invite(again=True)})
+    await house.wait(seconds=5)
+    assert (step["reason"], house.state("sensor.elm_road_connection")) == ("reauth_successful", "connected")
+    assert house.subentry("Elm Road").data["token"] != old_token
+
+    house.hass.config_entries.async_remove_subentry(house.entry, house.subentry("Elm Road").subentry_id)
+    await house.wait(seconds=5)
+    assert (await asked_again(house))["reason"] == "not_joined"
 
 
 async def test_it_needs_a_grid_meter(house):

@@ -13,6 +13,7 @@ from .house import at
 from .inverters import SolarEdge
 
 ONLY_AUTO = dict.fromkeys(MODES[1:])
+WRONG = [{"nonsense": 1}]
 
 
 def filled_in(schema):
@@ -26,15 +27,19 @@ def filled_in(schema):
     return values
 
 
-async def test_answers_that_cannot_work_are_refused_by_their_cause(house, site):
+async def test_answers_that_cannot_work_are_refused_by_their_cause_and_can_be_mended(house, site):
     await house.set_up()
+    heater = {"current_temperature": 50, "min_temp": 30, "max_temp": 70, "supported_features": 1}
+    for name, changes in {"good": {}, "fixed": {"supported_features": 0}, "mild": {"max_temp": 55}}.items():
+        house.hass.states.async_set(f"water_heater.{name}", "eco", heater | changes)
     cases = [
         ("battery", {"level_sensor": METER}, "not_level"),
         ("battery", {"modes": {"auto": None}}, "needs_auto"),
-        ("battery", {"modes": {"charge": [{"nonsense": 1}]}}, "invalid_action"),
+        ("battery", {"modes": {"charge": WRONG}}, "invalid_action"),
         ("battery", {"modes": ONLY_AUTO, "advanced": {"reserve": 20}}, "needs_hold"),
         ("battery", {"modes": {"expiry_minutes": 0.1}}, "expiry_too_short"),
         ("car", {"target": 120}, "above_full"),
+        ("car", {"level_sensor": METER}, "not_level"),
         ("car", {"switch": None}, "cannot_stop"),
         ("car", {"most_amps": 40}, "amps_out_of_range"),
         ("car", {"dial": EXPORT_LIMIT}, "not_amps"),
@@ -45,6 +50,10 @@ async def test_answers_that_cannot_work_are_refused_by_their_cause(house, site):
         ("hot_water", {"advanced": {"highest": 60}}, "cycle_too_hot"),
         ("hot_water", {"level_sensor": None}, "needs_temperature"),
         ("hot_water", {"level_sensor": METER}, "not_temperature"),
+        ("hot_water", {"dial": "water_heater.good"}, "one_control"),
+        ("hot_water", {"switch": None, "dial": "water_heater.fixed"}, "no_target_temperature"),
+        ("hot_water", {"switch": None, "dial": "water_heater.mild"}, "temperatures_out_of_range"),
+        ("solar", {"curtailment": {"dial": None, "limit_action": WRONG, "release_action": WRONG}}, "invalid_action"),
         ("solar", {"forecast_sensors": None}, "needs_forecast"),
         ("solar", {"forecast_sensors": [METER]}, "no_forecast_list"),
         ("solar", {"curtailment": {"switch": CHARGER}}, "one_control"),
@@ -52,18 +61,35 @@ async def test_answers_that_cannot_work_are_refused_by_their_cause(house, site):
         ("solar", {"curtailment": {"dial": None, "limit_action": [{"delay": 1}]}}, "needs_both_actions"),
         ("solar", {"curtailment": {"limits": "production"}}, "production_needs_meters"),
     ]
-    steps = [
-        await house.answer_appliance(kind, {"name": "It", **site.answers(kind, **more)}) for kind, more, _ in cases
-    ]
-    assert [list(step.get("errors", {}).values()) for step in steps] == [[error] for *_, error in cases]
-    assert (await house.answer_appliance("surplus", {"name": "It"}))["errors"] == {"base": "needs_meter"}
+    entries = house.hass.config_entries
+    for kind, more, error in cases:
+        step = await house.answer_appliance(kind, {"name": "It", **site.answers(kind, **more)})
+        assert list(step.get("errors", {}).values()) == [error]
+        step = await entries.subentries.async_configure(step["flow_id"], {"name": "It", **site.answers(kind)})
+        assert step["type"] == "create_entry", error
+        entries.async_remove_subentry(house.entry, house.subentry("It").subentry_id)
+        await house.wait(seconds=5)
 
 
-async def test_options_that_cannot_work_are_refused_by_their_cause(house, site):
+async def test_a_load_for_spare_sun_cannot_be_changed_while_the_meter_is_gone(house, site):
+    await site.set_up()
+    await house.add("surplus", "Heater")
+    await house.set_options()
+    context = {"source": "reconfigure", "subentry_id": house.subentry("Heater").subentry_id}
+    step = await house.answer_appliance("surplus", {"name": "Heater"}, context)
+    assert step["errors"] == {"base": "needs_meter"}
+    await house.set_options(meter=METER)
+    step = await house.do(house.hass.config_entries.subentries.async_configure(step["flow_id"], {"name": "Heater"}))
+    assert step["reason"] == "reconfigure_successful"
+
+
+async def test_options_that_cannot_work_are_refused_by_their_cause_and_can_be_mended(house, site):
     await house.set_up()
     steps = [{"up_to_kw": 2, "price": 9}, {"up_to_kw": 5, "price": 1}]
     cases = [
         ({"meter": "sensor.car_level"}, "not_meter"),
+        ({"meter": "sensor.peakless_expected_base_load"}, "meter_is_ours"),
+        ({"meter": None, "capacity": {"peak_rule": "quarter_hour"}}, "needs_meter"),
         ({"connection": {"export_meter": METER}}, "meter_twice"),
         ({"meter": None, "connection": {"meter_l1": "sensor.current_l1"}}, "needs_meter"),
         ({"connection": {"meter_l1": "sensor.current_l1"}}, "needs_fuse"),
@@ -73,9 +99,14 @@ async def test_options_that_cannot_work_are_refused_by_their_cause(house, site):
         ({"capacity": {"peak_rule": "three_hours", "peak_steps": steps}}, "bad_steps"),
         ({"capacity": {"peak_rule": "window", "peak_price_per_kw": 1}}, "needs_window"),
     ]
-    given = [{key: each for key, each in ({"meter": METER} | answers).items() if each} for answers, _ in cases]
-    errors = [(await house.set_options(**answers)).get("errors", {}) for answers in given]
-    assert [list(each.values()) for each in errors] == [[error] for _, error in cases]
+    window = {"peak_rule": "window", "peak_price_per_kw": 1, "peak_opens": "7:00", "peak_closes": "21:00"}
+    right = {"meter": METER, "capacity": window}
+    for answers, error in cases:
+        step = await house.set_options(**{key: each for key, each in ({"meter": METER} | answers).items() if each})
+        assert list(step.get("errors", {}).values()) == [error]
+        await house.do(house.hass.config_entries.options.async_configure(step["flow_id"], right))
+        assert house.entry.options["peak_opens"] == "07:00:00"
+        await house.set_options()
 
 
 @pytest.mark.parametrize("kind", ["battery", "car", "hot_water", "solar"])

@@ -97,7 +97,7 @@ async def test_the_forms_are_filled_in_from_it(dashboard, house, site):
 
     await site.set_up()
     step = await entries.subentries.async_init((house.entry.entry_id, "battery"), context={"source": "user"})
-    assert suggested(await entries.subentries.async_configure(step["flow_id"], {})) == {
+    assert suggested(step) == {
         "name": "Battery",
         "power_sensor": sensors["stat_rate"],
         "level_sensor": sensors["stat_soc"],

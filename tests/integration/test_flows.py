@@ -37,6 +37,7 @@ async def test_fee_and_vat_are_added_to_the_price(house):
     [
         ("sensor", {"entities": ["sensor.nothing"]}, "no_price_list"),
         ("sensor", {"entities": [PRICES], "advanced": {"block_threshold_kw": 3}}, "block_incomplete"),
+        ("sensor", {"entities": [PRICES], "meter": PRICES}, "not_meter"),
         ("time_of_use", {"periods": []}, "table_size"),
         ("time_of_use", {"periods": TABLE["periods"] * 2}, "table_overlap"),
     ],
@@ -44,7 +45,7 @@ async def test_fee_and_vat_are_added_to_the_price(house):
 async def test_a_wrong_answer_is_named_and_can_be_mended(house, source, answers, error):
     house.publish()
     step = await house.answer(source, {**answers, "vat_percent": 19})
-    assert step["errors"] == {"base": error}
+    assert step["errors"] == {"meter" if "meter" in answers else "base": error}
     assert suggested(step)["vat_percent"] == 19
 
     right = {"entities": [PRICES]} if source == "sensor" else TABLE
@@ -52,9 +53,22 @@ async def test_a_wrong_answer_is_named_and_can_be_mended(house, source, answers,
     assert step["type"] is FlowResultType.CREATE_ENTRY
 
 
-async def test_old_prices_are_refused(house):
+async def test_old_prices_are_refused_until_there_are_new_ones(house):
     house.publish(start=at("00:00", -5))
-    assert (await house.answer("sensor", {"entities": [PRICES]}))["errors"] == {"base": "prices_out_of_date"}
+    step = await house.answer("sensor", {"entities": [PRICES]})
+    assert step["errors"] == {"base": "prices_out_of_date"}
+    house.publish()
+    await house.wait(minutes=1)
+    step = await house.hass.config_entries.flow.async_configure(step["flow_id"], {"entities": [PRICES]})
+    assert step["type"] is FlowResultType.CREATE_ENTRY
+
+
+async def test_reconfiguring_starts_a_home_that_is_not_running(house):
+    await house.set_up()
+    await house.do(house.hass.config_entries.async_unload(house.entry.entry_id))
+    step = await house.answer("time_of_use", TABLE, {"source": "reconfigure", "entry_id": house.entry.entry_id})
+    await house.wait(seconds=10)
+    assert (step["reason"], house.state("sensor.peakless_price_now")) == ("reconfigure_successful", "0.3")
 
 
 @pytest.mark.parametrize("fee", [float("nan"), float("inf"), "dear"])
@@ -110,8 +124,13 @@ async def test_the_limit_has_to_leave_room(house):
         ("flexible", {"daily_amount": 25, "daily_unit": "kwh"}, {"daily_amount": "window_too_short"}),
     ],
 )
-async def test_a_wrong_appliance_is_named(house, pump, kind, answers, errors):
-    assert (await house.answer_appliance(kind, {"name": "New", **answers}))["errors"] == errors
+async def test_a_wrong_appliance_is_named_and_can_be_mended(house, pump, kind, answers, errors):
+    step = await house.answer_appliance(kind, {"name": "New", **answers})
+    assert step["errors"] == errors
+    house.hass.states.async_set("sensor.clamp", "0", {"unit_of_measurement": "W"})
+    right = {"name": "New", "power_sensor": "sensor.clamp"}
+    step = await house.do(house.hass.config_entries.subentries.async_configure(step["flow_id"], right))
+    assert step["type"] is FlowResultType.CREATE_ENTRY
 
 
 async def test_the_number_of_appliances_is_limited(house, pump, monkeypatch):

@@ -1,25 +1,39 @@
 """The files that are installed: their words, and a copy that has lost the solver."""
 
+import io
 import json
 import re
+import runpy
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
+from unittest.mock import patch
 
 import probatio
 import pytest
 import yaml
-from homeassistant.data_entry_flow import FlowHandler, section
+from homeassistant.config_entries import HANDLERS
+from homeassistant.data_entry_flow import section
+from homeassistant.helpers.selector import ObjectSelector
+from homeassistant.loader import async_get_integration
+from homeassistant.setup import async_setup_component
+from PIL import Image
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.peakless.flows.appliances import APPLIANCE_FLOWS
+from custom_components.peakless.flows.home import HomeFlow
 from custom_components.peakless.flows.tariff import tariff_form
+from custom_components.peakless.flows.texts import Texts
 from custom_components.peakless.issues import Issue
 from custom_components.peakless.solver_core.control import Mode, Refusal, Status
 from custom_components.peakless.sources import SOURCES
+from peakless.release import build_zip
 
 FOLDER = Path(__file__).parents[2] / "custom_components" / "peakless"
 WORDS = json.loads((FOLDER / "translations" / "en.json").read_text(encoding="utf-8"))
+ICONS = json.loads((FOLDER / "icons.json").read_text(encoding="utf-8"))
 ONLY_IF_THERE = {"battery", "forecast_entries"}
 
 TRY_TO_SET_UP = """
@@ -56,19 +70,34 @@ def test_a_copy_without_the_solver_says_what_to_do(tmp_path, left_of_the_link):
     assert result.stdout.count("unpack peakless.zip from a release") == 2, result.stderr
 
 
+async def test_the_form_of_such_a_copy_only_aborts(house):
+    await (await async_get_integration(house.hass, "peakless")).async_get_platform("config_flow")
+    with patch("custom_components.peakless.installation.IS_COMPLETE", False), patch.dict(HANDLERS):
+        runpy.run_path(str(FOLDER / "config_flow.py"), run_name="custom_components.peakless.config_flow")
+        step = await house.hass.config_entries.flow.async_init("peakless", context={"source": "user"})
+    assert (step["type"], step["reason"]) == ("abort", "incomplete")
+
+
 def assert_explained(schema, words):
     fields = {str(key) for key, value in schema.schema.items() if not isinstance(value, section)}
     assert set(words["data"]) == set(words["data_description"]) == fields | ({*words["data"]} & ONLY_IF_THERE)
     for key, value in schema.schema.items():
         if isinstance(value, section):
             assert_explained(value.schema, words["sections"][str(key)])
+        elif isinstance(value, ObjectSelector):
+            columns = WORDS["selector"][value.config["translation_key"]]["fields"]
+            assert {name: set(each) for name, each in columns.items()} == {
+                name: {"name", "description"} for name in value.config["fields"]
+            }
 
 
 async def test_every_price_source_has_its_words(house):
     steps, fields = WORDS["config"]["step"], {}
+    flow, texts = HomeFlow(), await Texts.async_load(house.hass)
+    flow.hass = house.hass
     for source in SOURCES.values():
-        form = tariff_form(house.hass, source, with_meter=True)
-        for key, value in form.schema(FlowHandler(), {}).schema.items():
+        form = tariff_form(house.hass, source, texts, with_meter=True)
+        for key, value in form.schema(flow, {}).schema.items():
             if isinstance(value, section) and key in fields:
                 value.schema = value.schema.extend(fields[key].schema.schema)
             fields[key] = value
@@ -77,12 +106,13 @@ async def test_every_price_source_has_its_words(house):
     assert {f"about_{key}" for key in SOURCES} <= set(WORDS["common"])
 
 
-async def test_every_field_has_a_label_and_help(house):
+async def test_every_field_has_a_label_and_help(house, site):
     entries = house.hass.config_entries
-    await house.set_up()
+    await site.set_up()
+    MockConfigEntry(domain="goodwe").add_to_hass(house.hass)
     step = await entries.options.async_init(house.entry.entry_id)
     assert_explained(step["data_schema"], WORDS["options"]["step"]["init"])
-    for kind in APPLIANCE_FLOWS:
+    for kind in (*APPLIANCE_FLOWS, "community"):
         step = await entries.subentries.async_init((house.entry.entry_id, kind), context={"source": "user"})
         assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"]["user"])
         if kind == "battery":
@@ -90,10 +120,45 @@ async def test_every_field_has_a_label_and_help(house):
             assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"]["settings"])
 
 
+async def test_the_forms_of_a_home_that_has_joined_have_labels_and_help(house):
+    entries, data = house.hass.config_entries, {"url": "https://hub.invalid"}
+    community = {"subentry_id": "joined", "subentry_type": "community", "title": "Us", "unique_id": None, "data": data}
+    entry = MockConfigEntry(domain="peakless", data={"currency": "EUR"}, subentries_data=[community])
+    entry.add_to_hass(house.hass)
+    step = await entry.start_reauth_flow(house.hass)
+    assert_explained(step["data_schema"], WORDS["config"]["step"]["reauth_confirm"])
+    context = {"source": "reconfigure", "subentry_id": "joined"}
+    step = await entries.subentries.async_init((entry.entry_id, "community"), context=context)
+    assert_explained(step["data_schema"], WORDS["config_subentries"]["community"]["step"]["reconfigure"])
+
+
+def test_every_entity_action_and_section_has_an_icon():
+    def sections(tree, flow):
+        return {name: set(step["sections"]) for name, step in tree[flow]["step"].items() if "sections" in step}
+
+    def entities(tree):
+        return {(platform, key) for platform, keys in tree["entity"].items() for key in keys}
+
+    assert entities(ICONS) == entities(WORDS)
+    assert set(ICONS["services"]) == set(WORDS["services"])
+    for flow in ("config", "options"):
+        assert sections(ICONS, flow) == sections(WORDS, flow)
+
+
+async def test_the_brand_image_is_in_the_zip_and_is_served(house, hass_client, tmp_path):
+    assert await async_setup_component(house.hass, "brands", {})
+    client = await hass_client()
+    with zipfile.ZipFile(build_zip(tmp_path / "peakless.zip")) as archive:
+        for name, pixels in (("icon.png", 256), ("icon@2x.png", 512)):
+            image = archive.read(f"brand/{name}")
+            assert Image.open(io.BytesIO(image)).size == (pixels, pixels)
+            assert await (await client.get(f"/api/brands/integration/peakless/dark_{name}")).read() == image
+
+
 @pytest.mark.parametrize("kind", ["battery", "car", "hot_water", "solar", "options"])
 def test_every_error_of_a_form_has_its_words(kind):
     source = (FOLDER / "flows" / f"{kind}.py").read_text(encoding="utf-8")
-    errors = set(re.findall(r'\{(?:"base"|key|const\.\w+): "(\w+)"\}', source))
+    errors = set(re.findall(r'\{(?:"base"|key|\w+\.\w+): "(\w+)"\}', source))
     assert errors
     assert set((WORDS["options"] if kind == "options" else WORDS["config_subentries"][kind])["error"]) >= errors
 

@@ -4,6 +4,9 @@ import pytest
 from homeassistant.data_entry_flow import InvalidData
 from pytest import approx  # noqa: PT013
 
+from custom_components.peakless.flows.tariff import carried_over
+from custom_components.peakless.sources import SOURCES
+
 from .house import PRICES, at
 from .markets import planned_on
 
@@ -45,9 +48,21 @@ async def test_t4_a_run_costs_what_the_contract_bills(house, minutes, cost):
         ({"export": {"export_entities": ["sensor.nothing"]}, "feed_in_follows_price": True}, "no_price_list"),
     ],
 )
-async def test_terms_that_cannot_hold_are_named(house, answers, error):
+async def test_terms_that_cannot_hold_are_named_and_can_be_mended(house, answers, error):
     house.publish()
-    assert (await house.answer("sensor", {**SENSOR, **answers}))["errors"] == {"base": error}
+    step = await house.answer("sensor", {**SENSOR, **answers})
+    assert step["errors"] == {"base": error}
+    assert (await house.hass.config_entries.flow.async_configure(step["flow_id"], SENSOR))["type"] == "create_entry"
+
+
+async def test_export_prices_have_to_reach_the_present(house):
+    house.publish()
+    old = [{"start": at(f"{hour:02}:00", -3).isoformat(), "price": 0.1} for hour in range(24)]
+    house.hass.states.async_set("sensor.export", "0.1", {"unit_of_measurement": "EUR/kWh", "prices": old})
+    answers = {**SENSOR, "feed_in_follows_price": True, "export": {"export_entities": ["sensor.export"]}}
+    step = await house.answer("sensor", answers)
+    assert step["errors"] == {"base": "no_export_prices"}
+    assert (await house.hass.config_entries.flow.async_configure(step["flow_id"], SENSOR))["type"] == "create_entry"
 
 
 @pytest.mark.parametrize(
@@ -59,10 +74,17 @@ async def test_a_network_charge_has_to_be_well_formed(house, row):
         await house.answer("sensor", {**SENSOR, "charges": {"network_charges": [row]}})
 
 
+@pytest.mark.parametrize(("source", "fee"), [("sensor", 0.15), ("nordpool", 0.15), ("tibber", None)])
+async def test_the_fee_is_carried_over_unless_the_new_source_may_include_it(house, source, fee):
+    await house.set_up(fee_per_kwh=0.15, feed_in_per_kwh=0.08)
+    values = carried_over(house.entry.data, source, SOURCES[source])
+    assert (values.get("fee_per_kwh"), values["feed_in_per_kwh"]) == (fee, 0.08)
+
+
 async def test_the_preview_follows_what_is_typed(house, preview):
     house.publish()
     step = await house.open_form("sensor")
-    assert (step["preview"], "attributes list the prices" in step["description_placeholders"]["about"]) == (
+    assert (step["preview"], "lists the prices" in step["description_placeholders"]["about"]) == (
         "peakless",
         True,
     )

@@ -55,6 +55,7 @@ async def logged_in(browser, url, username, password, **options):
     """Yield a page at `url`, once the frontend has its states. On leaving, assert that it has logged no error.
 
     The options are those of Playwright's `new_context`, such as `viewport`, `color_scheme`, `locale` and `timezone_id`.
+    The instance needs the recorder, without which the frontend itself throws an error.
     """
     defaults = {
         "viewport": DESKTOP,

@@ -15,12 +15,15 @@ from homeassistant.helpers import selector
 from .. import const
 from ..devices.actions import async_validated
 from ..devices.hardware import SWITCH_DOMAINS, measures_power
-from ..selectors import Fields, choice, entity, number
+from ..selectors import ClockSelector, Fields, choice, entity, number
 from ..settings import appliances_of
 from ..solver_core.control import Phase
+from .finding import power_sensor_of
 from .form import Form
+from .texts import Texts
 
 LONGEST_NAME = 100
+CONF_FIND_SENSOR = "find_power_sensor"
 TIME_KEYS = {
     const.CONF_EARLIEST,
     const.CONF_FINISH_BY,
@@ -35,13 +38,14 @@ OWN_ENTITY_KEYS = (const.CONF_SWITCH, const.CONF_DIAL, const.CONF_POWER_SENSOR, 
 NAME = probatio.Required(CONF_NAME)
 SWITCH = entity(SWITCH_DOMAINS)
 POWER_SENSOR = entity("sensor", SensorDeviceClass.POWER)
-TIME = selector.TimeSelector()
+TIME = ClockSelector()
 FLAG = selector.BooleanSelector()
 POWER = number(0.01, 50, UnitOfPower.KILO_WATT)
 PERCENT = number(0, 100, PERCENTAGE)
 DAILY_WRITES: Fields = {probatio.Required(const.CONF_DAILY_WRITES, default=18): number(2, 10_000, "", 1)}
 PHASES = choice(const.CONF_PHASE, [phase.value for phase in Phase], selector.SelectSelectorMode.DROPDOWN)
 PHASE: Fields = {probatio.Required(const.CONF_PHASE, default=Phase.UNKNOWN.value): PHASES}
+FIND_SENSOR: Fields = {probatio.Optional(CONF_FIND_SENSOR): FLAG}
 PRIORITY: Fields = {probatio.Required(const.CONF_PRIORITY, default=5): number(1, 10, "", 1)}
 
 
@@ -50,6 +54,8 @@ class ApplianceFlow(ConfigSubentryFlow):
 
     step_id: ClassVar[str] = "user"
     most: ClassVar[int] = const.MAX_APPLIANCES
+    has_usual_name: ClassVar[bool] = False
+    """Whether the translations have a name to suggest, as `common.name_<kind>`."""
 
     @abstractmethod
     def form(self) -> Form:
@@ -89,20 +95,35 @@ class ApplianceFlow(ConfigSubentryFlow):
             if count >= most:
                 return self.async_abort(reason="too_many", description_placeholders={"most": str(most)})
 
-        form, errors = self.form(), {}
-        if user_input is None:
-            values = {CONF_NAME: subentry.title, **subentry.data} if subentry else await self._async_suggested()
-        else:
+        form, texts, errors = self.form(), await Texts.async_load(self.hass), {}
+        if user_input is not None:
             values = self._tidied(form.values(user_input))
-            errors = self._common_errors(values) or await self._async_errors(values)
+            data = values | self._found_sensor(values)
+            errors = self._common_errors(data) or await self._async_errors(data)
             if not errors:
-                title = values.pop(CONF_NAME)
+                title = data.pop(CONF_NAME)
                 if subentry is None:
-                    return self.async_create_entry(title=title, data=values)
-                return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=values)
+                    return self.async_create_entry(title=title, data=data, description=self._what_next(data))
+                return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=data)
+        elif subentry is not None:
+            values = {CONF_NAME: subentry.title, **subentry.data}
+        else:
+            name = {CONF_NAME: texts[f"common.name_{self._subentry_type}"]} if self.has_usual_name else {}
+            values = {**name, CONF_FIND_SENSOR: True, **await self._async_suggested()}
         return self.async_show_form(
-            step_id=self.step_id, data_schema=form.schema(self, values), errors=form.placed(errors)
+            step_id=self.step_id,
+            data_schema=form.schema(self, values, errors),
+            errors=form.placed(errors),
+            description_placeholders=self._placeholders(texts),
         )
+
+    def _placeholders(self, texts: Texts) -> dict[str, str]:
+        """Return what the form's texts refer to."""
+        return {}
+
+    def _what_next(self, values: dict[str, Any]) -> str | None:
+        """Return the key of the text that follows adding, if not the usual one."""
+        return None
 
     async def _async_suggested(self) -> dict[str, Any]:
         """Return what is known of a new appliance."""
@@ -124,6 +145,12 @@ class ApplianceFlow(ConfigSubentryFlow):
     def _is_percentage(self, entity_id: str) -> bool:
         state = self.hass.states.get(entity_id)
         return state is not None and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) == PERCENTAGE
+
+    def _found_sensor(self, values: dict[str, Any]) -> dict[str, str]:
+        if not values.get(CONF_FIND_SENSOR) or const.CONF_POWER_SENSOR in values or const.CONF_SWITCH not in values:
+            return {}
+        sensor = power_sensor_of(self.hass, values[const.CONF_SWITCH])
+        return {const.CONF_POWER_SENSOR: sensor} if sensor and sensor not in self.taken else {}
 
     def _tidied(self, values: dict[str, Any]) -> dict[str, Any]:
         registry = er.async_get(self.hass)

@@ -17,3 +17,5 @@ APPLIANCE_FLOWS: dict[str, type[ApplianceFlow]] = {
     "battery": BatteryFlow,
     "solar": SolarFlow,
 }
+FIRST_KIND = "programme"
+"""The kind whose form follows the home's."""

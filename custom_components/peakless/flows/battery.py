@@ -6,7 +6,7 @@ from typing import Any, override
 
 import probatio
 from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import CONF_CURRENCY, CONF_DEVICE_ID, CONF_NAME, PERCENTAGE, UnitOfEnergy, UnitOfTime
+from homeassistant.const import CONF_CURRENCY, CONF_DEVICE_ID, PERCENTAGE, UnitOfEnergy, UnitOfTime
 from homeassistant.helpers import selector
 
 from .. import const
@@ -27,11 +27,14 @@ class BatteryFlow(ApplianceFlow):
 
     step_id = "settings"
     most = MAX_BATTERIES
+    has_usual_name = True
     _preset_values: Mapping[str, Any] = MappingProxyType({})
 
     @override
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
-        """Offer the presets."""
+        """Offer the presets, in a home that has an integration with one."""
+        if not any(map(self.hass.config_entries.async_has_entries, PRESETS)):
+            return await self.async_step_settings()
         errors, words = {}, {}
         if user_input is not None:
             try:
@@ -87,19 +90,19 @@ class BatteryFlow(ApplianceFlow):
     async def _async_suggested(self) -> dict[str, Any]:
         known = await async_battery_values(self.hass, self.taken)
         # The dashboard's power sensor has the usual sign, and a preset's comes with its own.
-        return {CONF_NAME: "Battery", **known, **self._preset_values}
+        return {**known, **self._preset_values}
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
         if not self._is_percentage(values[const.CONF_LEVEL_SENSOR]):
             return {const.CONF_LEVEL_SENSOR: "not_level"}
         if not await self._async_are_valid(values, *const.CONF_MODE_ACTIONS):
-            return {"base": "invalid_action"}
+            return {BatteryMode.AUTO: "invalid_action"}
         if any(values.get(mode) for mode in BatteryMode) and not values.get(BatteryMode.AUTO):
-            return {"base": "needs_auto"}
+            return {BatteryMode.AUTO: "needs_auto"}
         if 0 < values[const.CONF_EXPIRY] < 0.25:
-            return {"base": "expiry_too_short"}
-        return {"base": reason} if (reason := BatteryDriver.objection(values)) else {}
+            return {const.CONF_EXPIRY: "expiry_too_short"}
+        return {BatteryMode.NO_DISCHARGE: reason} if (reason := BatteryDriver.objection(values)) else {}
 
 
 def _values_of(preset: Preset) -> dict[str, Any]:

@@ -6,7 +6,6 @@ import probatio
 from homeassistant.components.number import ATTR_MAX, ATTR_MIN
 from homeassistant.const import (
     ATTR_UNIT_OF_MEASUREMENT,
-    CONF_NAME,
     PERCENTAGE,
     WEEKDAYS,
     UnitOfElectricCurrent,
@@ -30,6 +29,8 @@ _FLAGS = ["binary_sensor", "input_boolean"]
 
 class CarFlow(ApplianceFlow):
     """A car on its charger."""
+
+    has_usual_name = True
 
     @override
     def form(self) -> Form:
@@ -59,7 +60,7 @@ class CarFlow(ApplianceFlow):
 
     @override
     async def _async_suggested(self) -> dict[str, Any]:
-        return {CONF_NAME: "Car", **dict.fromkeys(WEEKDAYS, "07:00:00")}
+        return dict.fromkeys(WEEKDAYS, "07:00:00")
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
@@ -78,4 +79,4 @@ class CarFlow(ApplianceFlow):
                 return {const.CONF_DIAL: "amps_out_of_range"}
             if const.CONF_SWITCH not in values and dial.attributes.get(ATTR_MIN, 0) > 0:
                 return {const.CONF_SWITCH: "cannot_stop"}
-        return {"base": "needs_meter"} if values[const.CONF_USES_SUN] and not self.has_meter else {}
+        return {const.CONF_USES_SUN: "needs_meter"} if values[const.CONF_USES_SUN] and not self.has_meter else {}

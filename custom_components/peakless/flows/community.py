@@ -25,7 +25,12 @@ from .form import Form
 
 CODE = selector.TextSelector(selector.TextSelectorConfig(autocomplete="off"))
 INVITATION: Fields = {probatio.Required(CONF_URL): selector.TextSelector(), probatio.Required(CONF_CODE): CODE}
-FIELD_OF_ERROR = {"bad_address": CONF_URL, "not_encrypted": CONF_URL, "bad_code": CONF_CODE}
+FIELD_OF_ERROR = {
+    "bad_address": CONF_URL,
+    "not_encrypted": CONF_URL,
+    "bad_code": CONF_CODE,
+    "needs_charges": const.CONF_KEPT,
+}
 
 
 async def _async_redeemed(
@@ -36,6 +41,12 @@ async def _async_redeemed(
     joined = await async_join(hass, address, values[CONF_CODE], entry.data[CONF_CURRENCY])
     data = {key: value for key, value in values.items() if key != CONF_CODE}
     return joined.community, data | {CONF_URL: address, CONF_TOKEN: joined.token, const.CONF_PAGE_KEY: joined.page_key}
+
+
+def _complete(values: Mapping[str, Any]) -> Mapping[str, Any]:
+    if const.CONF_KEPT not in values:
+        raise HubError("needs_charges")
+    return values
 
 
 def _errors(error: HubError | None) -> dict[str, str]:
@@ -58,7 +69,7 @@ class CommunityFlow(ConfigSubentryFlow):
         values: dict[str, Any] = {const.CONF_KEPT: added} if added > 0 else {}
         if user_input is not None:
             try:
-                title, data = await _async_redeemed(self.hass, entry, values := form.values(user_input))
+                title, data = await _async_redeemed(self.hass, entry, _complete(values := form.values(user_input)))
             except HubError as refusal:
                 error = refusal
             else:
@@ -73,7 +84,7 @@ class CommunityFlow(ConfigSubentryFlow):
         if user_input is not None:
             values |= form.values(user_input)
             try:
-                address = address_of(values[CONF_URL])
+                address = address_of(_complete(user_input)[CONF_URL])
                 if values.get(CONF_CODE, "").strip():
                     _, values = await _async_redeemed(self.hass, entry, values)
                 elif address != subentry.data[CONF_URL]:
@@ -87,8 +98,9 @@ class CommunityFlow(ConfigSubentryFlow):
 
     def _form(self, invitation: Fields) -> Form:
         price = number(0, float(HIGHEST_PRICE), f"{self._get_entry().data[CONF_CURRENCY]}/kWh")
+        # The frontend would fill a required number with 0, which here is the one answer that can lose money.
         return Form(
-            {**invitation, probatio.Required(const.CONF_KEPT): price},
+            {**invitation, probatio.Optional(const.CONF_KEPT): price},
             advanced={
                 probatio.Required(const.CONF_KEEPS_NETWORK, default=True): FLAG,
                 probatio.Required(const.CONF_SELLING_FEE, default=0): price,

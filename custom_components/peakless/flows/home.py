@@ -5,11 +5,14 @@ from typing import Any, override
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
+    SOURCE_USER,
     ConfigEntry,
     ConfigEntryState,
     ConfigFlowResult,
     ConfigSubentryFlow,
+    FlowType,
     OptionsFlow,
+    SubentryFlowContext,
 )
 from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant, callback
@@ -19,12 +22,15 @@ from ..energy_dashboard import async_meter_values
 from ..settings import follows_export_prices
 from ..solver_core.forecasting.prices import PriceBook
 from ..sources import SOURCES, PriceError
-from .appliances import APPLIANCE_FLOWS
+from ..sources.sensor import CONF_ENTITIES
+from .appliances import APPLIANCE_FLOWS, FIRST_KIND
 from .community import CommunityFlow, RejoinFlow
-from .form import Form
+from .finding import async_price_sensor, has_measuring_plug
+from .form import LINKS, Form
 from .options import HomeOptionsFlow, meter_errors
-from .preview import OPEN_FORMS, Trial, async_register_preview, async_words
+from .preview import OPEN_FORMS, Trial, async_register_preview
 from .tariff import carried_over, check_terms, tariff_form
+from .texts import Texts
 
 
 class HomeFlow(RejoinFlow):
@@ -32,6 +38,8 @@ class HomeFlow(RejoinFlow):
 
     VERSION = 1
     MINOR_VERSION = 1
+
+    _texts: Texts
 
     @staticmethod
     @callback
@@ -67,29 +75,42 @@ class HomeFlow(RejoinFlow):
         return await self.async_step_user()
 
     async def _async_step_source(self, key: str, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        self._key = key
-        self.hass.data.setdefault(OPEN_FORMS, {})[self.flow_id] = self._async_check_draft
+        self._key, self._texts = key, await Texts.async_load(self.hass)
+        self.hass.data.setdefault(OPEN_FORMS, {})[self.flow_id] = (self._async_check_draft, self._texts)
         if self.source == SOURCE_RECONFIGURE:
-            return await self._async_show(carried_over(self._get_reconfigure_entry().data, key, SOURCES[key]))
-        return await self._async_show(await async_meter_values(self.hass))
+            return self._show(carried_over(self._get_reconfigure_entry().data, key, SOURCES[key]))
+        values = await async_meter_values(self.hass)
+        if CONF_ENTITIES in SOURCES[key].fields(self.hass) and (sensor := await async_price_sensor(self.hass)):
+            values[CONF_ENTITIES] = [sensor]
+        return self._show(values)
 
     async def async_step_tariff(self, user_input: dict[str, Any]) -> ConfigFlowResult:
         """Take the form, if its source has prices."""
         values = self._form().values(user_input)
         if errors := meter_errors(self.hass, values):
-            return await self._async_show(values, errors)
+            return self._show(values, errors)
         try:
             data, _ = await self._async_check(values)
         except PriceError as error:
-            return await self._async_show(values, {"base": error.key}, **error.words)
+            return self._show(values, {"base": error.key}, **error.words)
 
         if self.source != SOURCE_RECONFIGURE:
             options = {const.CONF_METER: data.pop(const.CONF_METER)} if const.CONF_METER in data else {}
-            return self.async_create_entry(title="Peakless", data=data, options=options)
+            return self.async_create_entry(title="Peakless", data=data, options=options, description_placeholders=LINKS)
         entry = self._get_reconfigure_entry()
         if entry.state is ConfigEntryState.LOADED:
             return self.async_update_and_abort(entry, data=data)
         return self.async_update_reload_and_abort(entry, data=data)
+
+    @override
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Go straight on to the first appliance, in a home that has a plug for one."""
+        if has_measuring_plug(self.hass):
+            step = await self.hass.config_entries.subentries.async_init(
+                (result["result"].entry_id, FIRST_KIND), context=SubentryFlowContext(source=SOURCE_USER)
+            )
+            result["next_flow"] = (FlowType.CONFIG_SUBENTRIES_FLOW, step["flow_id"])
+        return result
 
     @callback
     @override
@@ -97,17 +118,14 @@ class HomeFlow(RejoinFlow):
         self.hass.data.get(OPEN_FORMS, {}).pop(self.flow_id, None)
 
     def _form(self) -> Form:
-        return tariff_form(self.hass, SOURCES[self._key], with_meter=self.source != SOURCE_RECONFIGURE)
+        return tariff_form(self.hass, SOURCES[self._key], self._texts, with_meter=self.source != SOURCE_RECONFIGURE)
 
-    async def _async_show(
-        self, values: dict[str, Any], errors: dict[str, str] | None = None, **words: str
-    ) -> ConfigFlowResult:
-        about = (await async_words(self.hass, "common"))[f"about_{self._key}"]
+    def _show(self, values: dict[str, Any], errors: dict[str, str] | None = None, **words: str) -> ConfigFlowResult:
         return self.async_show_form(
             step_id="tariff",
             data_schema=self._form().schema(self, values),
             errors=errors,
-            description_placeholders={"about": about, **words},
+            description_placeholders={"about": self._texts[f"common.about_{self._key}"], **words},
             preview=const.DOMAIN,
         )
 

@@ -10,7 +10,6 @@ from homeassistant.components.water_heater.const import WaterHeaterEntityFeature
 from homeassistant.const import (
     ATTR_SUPPORTED_FEATURES,
     ATTR_UNIT_OF_MEASUREMENT,
-    CONF_NAME,
     UnitOfPower,
     UnitOfTemperature,
     UnitOfVolume,
@@ -21,7 +20,7 @@ from .. import const
 from ..devices.hot_water import ATTR_CURRENT_TEMPERATURE, celsius
 from ..selectors import entity, number
 from ..solver_core.control.hot_water_needs import OVERSHOOT
-from .appliance import FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
+from .appliance import FIND_SENSOR, FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
 from .form import Form
 
 _CELSIUS = number(21, 90, UnitOfTemperature.CELSIUS, 1)
@@ -29,6 +28,8 @@ _CELSIUS = number(21, 90, UnitOfTemperature.CELSIUS, 1)
 
 class HotWaterFlow(ApplianceFlow):
     """A tank behind a switch or a water heater entity."""
+
+    has_usual_name = True
 
     @override
     def form(self) -> Form:
@@ -53,14 +54,11 @@ class HotWaterFlow(ApplianceFlow):
                 probatio.Required(const.CONF_LOSS, default=60): number(0, 1000, UnitOfPower.WATT),
                 probatio.Required(const.CONF_COP, default=1): number(0.5, 6, ""),
                 probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
+                **FIND_SENSOR,
                 **PRIORITY,
                 **PHASE,
             },
         )
-
-    @override
-    async def _async_suggested(self) -> dict[str, Any]:
-        return {CONF_NAME: "Hot water"}
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
@@ -68,7 +66,7 @@ class HotWaterFlow(ApplianceFlow):
         if not lowest + OVERSHOOT <= values[const.CONF_READY] <= highest:
             return {const.CONF_READY: "temperatures_out_of_order"}
         if values[const.CONF_HAS_CYCLE] and values[const.CONF_LEGIONELLA] + OVERSHOOT > highest:
-            return {"base": "cycle_too_hot"}
+            return {const.CONF_HIGHEST: "cycle_too_hot"}
         if sensor := self.hass.states.get(values.get(const.CONF_LEVEL_SENSOR, "")):
             if sensor.attributes.get(ATTR_UNIT_OF_MEASUREMENT) not in UnitOfTemperature:
                 return {const.CONF_LEVEL_SENSOR: "not_temperature"}

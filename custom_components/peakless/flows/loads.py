@@ -3,14 +3,16 @@
 from typing import Any, override
 
 import probatio
+from homeassistant.config_entries import SOURCE_USER, SubentryFlowResult
 from homeassistant.const import UnitOfEnergy, UnitOfPower, UnitOfTime
 from homeassistant.helpers import selector
 
 from .. import const
 from ..devices.flexible import HOURS, KWH, RELEASED_POSITIONS, FlexibleDriver
 from ..selectors import Fields, choice, number
-from .appliance import FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
-from .form import Form
+from .appliance import FIND_SENSOR, FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
+from .form import LINKS, Form
+from .texts import Texts
 
 _ON_A_PLUG: Fields = {
     NAME: selector.TextSelector(),
@@ -36,24 +38,45 @@ class ProgrammeFlow(ApplianceFlow):
     def form(self) -> Form:
         return Form(
             {
-                **_ON_A_PLUG,
+                NAME: selector.TextSelector(),
+                probatio.Optional(const.CONF_SWITCH): SWITCH,
+                probatio.Required(const.CONF_HOLD, default=False): FLAG,
+                probatio.Required(const.CONF_FINISH_BY, default="07:00:00"): TIME,
+                probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
                 probatio.Required(const.CONF_DURATION, default=120): _DURATION,
                 probatio.Required(const.CONF_ENERGY, default=1): number(0.01, 50, UnitOfEnergy.KILO_WATT_HOUR),
-                probatio.Required(const.CONF_FINISH_BY, default="07:00:00"): TIME,
-                probatio.Required(const.CONF_HOLD, default=False): FLAG,
             },
             advanced={
                 probatio.Optional(const.CONF_START_ACTION): selector.ActionSelector(),
                 **_THRESHOLD,
                 probatio.Required(const.CONF_LONGEST_PAUSE, default=20): _PAUSE,
+                **FIND_SENSOR,
             },
         )
+
+    @override
+    def _placeholders(self, texts: Texts) -> dict[str, str]:
+        # The first one's form may open by itself, right after the prices.
+        is_first = self.source == SOURCE_USER and not self.others
+        return {"about": texts["common.first_programme" if is_first else "common.programme"].format_map(LINKS)}
+
+    @override
+    def _what_next(self, values: dict[str, Any]) -> str | None:
+        if values[const.CONF_HOLD]:
+            return "held" if const.CONF_POWER_SENSOR in values else "held_on_request"
+        if values.get(const.CONF_START_ACTION):
+            return "connected"
+        return "powered" if const.CONF_SWITCH in values else None
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
         if values[const.CONF_HOLD] and const.CONF_SWITCH not in values:
             return {const.CONF_SWITCH: "hold_needs_switch"}
-        return {} if await self._async_are_valid(values, const.CONF_START_ACTION) else {"base": "invalid_action"}
+        return (
+            {}
+            if await self._async_are_valid(values, const.CONF_START_ACTION)
+            else {const.CONF_START_ACTION: "invalid_action"}
+        )
 
 
 class FlexibleFlow(ApplianceFlow):
@@ -71,7 +94,7 @@ class FlexibleFlow(ApplianceFlow):
                 probatio.Required(const.CONF_FINISH_BY, default="00:00:00"): TIME,
                 probatio.Required(const.CONF_ON_RELEASE, default="on"): _ON_RELEASE,
             },
-            advanced={**_spells(15), **_THRESHOLD, **PRIORITY, **PHASE},
+            advanced={**_spells(15), **_THRESHOLD, **PRIORITY, **PHASE, **FIND_SENSOR},
         )
 
     @override
@@ -81,6 +104,13 @@ class FlexibleFlow(ApplianceFlow):
 
 class SurplusFlow(FlexibleFlow):
     """A load that waits for spare sun."""
+
+    @override
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Say what is missing before anything is typed."""
+        if self.source == SOURCE_USER and not self.has_meter:
+            return self.async_abort(reason="needs_meter")
+        return await super().async_step_user(user_input)
 
     @override
     def form(self) -> Form:
@@ -98,6 +128,7 @@ class SurplusFlow(FlexibleFlow):
                 **_spells(5),
                 **_THRESHOLD,
                 **PHASE,
+                **FIND_SENSOR,
             },
         )
 

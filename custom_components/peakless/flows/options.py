@@ -18,6 +18,7 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
 from .. import const
@@ -58,14 +59,14 @@ def _form(currency: str) -> Form:
             _with_default(const.CONF_OVERRIDE): number(5, 1440, UnitOfTime.MINUTES, 1),
         },
         connection={
-            _with_default(const.CONF_METER_INVERTED): FLAG,
-            probatio.Optional(const.CONF_EXPORT_METER): POWER_SENSOR,
-            _with_default(const.CONF_METER_LAG): number(1, 120, UnitOfTime.SECONDS, 1),
             probatio.Optional(const.CONF_FUSE): number(6, 400, UnitOfElectricCurrent.AMPERE),
             _with_default(const.CONF_PHASES): choice(const.CONF_PHASES, ["1", "3"]),
             _with_default(const.CONF_VOLTAGE): number(100, 280, UnitOfElectricPotential.VOLT),
             **{probatio.Optional(key): phase_sensor for key in const.CONF_PHASE_METERS},
             probatio.Optional(const.CONF_EXPORT_LIMIT): number(0, 1000, _KW),
+            _with_default(const.CONF_METER_INVERTED): FLAG,
+            probatio.Optional(const.CONF_EXPORT_METER): POWER_SENSOR,
+            _with_default(const.CONF_METER_LAG): number(1, 120, UnitOfTime.SECONDS, 1),
         },
         capacity={
             _with_default(const.CONF_PEAK_RULE): choice(const.CONF_PEAK_RULE, PEAK_RULES),
@@ -99,7 +100,9 @@ class HomeOptionsFlow(OptionsFlow):
             errors = meter_errors(self.hass, values) or _limit_errors(values) or _capacity_errors(values)
             if not errors:
                 return self.async_create_entry(data=values)
-        return self.async_show_form(step_id="init", data_schema=form.schema(self, values), errors=form.placed(errors))
+        return self.async_show_form(
+            step_id="init", data_schema=form.schema(self, values, errors), errors=form.placed(errors)
+        )
 
 
 def meter_errors(hass: HomeAssistant, values: Mapping[str, Any]) -> dict[str, str]:
@@ -109,6 +112,8 @@ def meter_errors(hass: HomeAssistant, values: Mapping[str, Any]) -> dict[str, st
         state = hass.states.get(values[key])
         if state is None or not (measures_power(state) or (key in const.CONF_PHASE_METERS and measures_current(state))):
             return {key: "not_meter"}
+        if (registered := er.async_get(hass).async_get(values[key])) and registered.platform == const.DOMAIN:
+            return {key: "meter_is_ours"}
     return {"base": "meter_twice"} if len({values[key] for key in keys}) < len(keys) else {}
 
 
@@ -120,9 +125,9 @@ def _limit_errors(values: Mapping[str, Any]) -> dict[str, str]:
         return {const.CONF_METER: "needs_meter"}
     phases = [key for key in const.CONF_PHASE_METERS if key in values]
     if phases and const.CONF_FUSE not in values:
-        return {"base": "needs_fuse"}
+        return {const.CONF_FUSE: "needs_fuse"}
     return (
-        {"base": "too_many_phases"}
+        {const.CONF_PHASES: "too_many_phases"}
         if set(phases) - set(const.CONF_PHASE_METERS[: int(values[const.CONF_PHASES])])
         else {}
     )
@@ -137,8 +142,8 @@ def _capacity_errors(values: Mapping[str, Any]) -> dict[str, str]:
         rows = values.get(const.CONF_PEAK_STEPS)
         steps = sorted((row["up_to_kw"], row["price"]) for row in rows) if isinstance(rows, list) else []
         rises = all(low[0] < high[0] and low[1] <= high[1] for low, high in pairwise(steps))
-        return {} if 2 <= len(steps) <= MOST_STEPS and rises else {"base": "bad_steps"}
+        return {} if 2 <= len(steps) <= MOST_STEPS and rises else {const.CONF_PEAK_STEPS: "bad_steps"}
     if const.CONF_PEAK_PRICE not in values:
-        return {"base": "needs_peak_price"}
+        return {const.CONF_PEAK_PRICE: "needs_peak_price"}
     has_window = const.CONF_PEAK_OPENS in values and const.CONF_PEAK_CLOSES in values
-    return {"base": "needs_window"} if rule == WINDOW and not has_window else {}
+    return {const.CONF_PEAK_OPENS: "needs_window"} if rule == WINDOW and not has_window else {}

@@ -13,7 +13,6 @@ from homeassistant.components.websocket_api.const import ERR_NOT_FOUND
 from homeassistant.components.websocket_api.decorators import async_response, require_admin, websocket_command
 from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
@@ -25,11 +24,12 @@ from ..solver_core.forecasting.prices import PriceBook
 from ..solver_core.model import MINUTE
 from ..solver_core.model.clock import DAY, SLOT, slot_start
 from ..sources import PriceError, PriceSource
+from .texts import Texts
 
 type Check = Callable[[dict[str, Any]], Awaitable[tuple[dict[str, Any], PriceBook]]]
 """From what has been typed to an entry's data and its prices. It raises `probatio.Invalid` or a `PriceError`."""
 
-OPEN_FORMS: HassKey[dict[str, Check]] = HassKey(f"{DOMAIN}_open_forms")
+OPEN_FORMS: HassKey[dict[str, tuple[Check, Texts]]] = HassKey(f"{DOMAIN}_open_forms")
 TRY_AGAIN = MINUTE
 LEAST_SHARE = 0.05
 """Of what is paid. If even the highest published price is less, it or a charge is likely off by a factor of 100."""
@@ -67,12 +67,6 @@ def _reaches(book: PriceBook, now: datetime) -> bool:
     return bool(book.prices) and max(book.prices) >= slot_start(now)
 
 
-async def async_words(hass: HomeAssistant, category: str) -> dict[str, str]:
-    """Return a part of the translations in the home's language, for text that the frontend cannot translate."""
-    words = await async_get_translations(hass, hass.config.language, category, [DOMAIN])
-    return {key.removeprefix(f"component.{DOMAIN}.{category}."): text for key, text in words.items()}
-
-
 @callback
 def async_register_preview(hass: HomeAssistant) -> None:
     """Register the command that the frontend sends whenever a value changes."""
@@ -90,33 +84,32 @@ def async_register_preview(hass: HomeAssistant) -> None:
 )
 @async_response
 async def _async_start_preview(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
-    if (check := hass.data.get(OPEN_FORMS, {}).get(message["flow_id"])) is None:
+    if (form := hass.data.get(OPEN_FORMS, {}).get(message["flow_id"])) is None:
         connection.send_error(message["id"], ERR_NOT_FOUND, "This form is no longer open")
         return
     connection.subscriptions[message["id"]] = lambda: None
     connection.send_result(message["id"])
-    event = await _async_preview(hass, check, message["user_input"])
+    event = await _async_preview(hass, *form, message["user_input"])
     if message["id"] in connection.subscriptions:
         connection.send_event(message["id"], event)
 
 
-async def _async_preview(hass: HomeAssistant, check: Check, user_input: dict[str, Any]) -> dict[str, Any]:
+async def _async_preview(hass: HomeAssistant, check: Check, texts: Texts, user_input: dict[str, Any]) -> dict[str, Any]:
     """Return what the frontend shows as an entity's row, or as an error."""
-    words = await async_words(hass, "common")
     if any(value == [] for value in user_input.values()):
         # A form opens with its list of sensors or rows empty, which is no fault yet.
-        return _row(words["preview_incomplete"])
+        return _row(texts["common.preview_incomplete"])
     try:
         data, book = await check(user_input)
     except probatio.Invalid:
-        return _row(words["preview_incomplete"])
+        return _row(texts["common.preview_incomplete"])
     except PriceError as error:
-        return {"error": (await async_words(hass, "config"))[f"error.{error.key}"].format_map(error.words)}
+        return {"error": texts[f"config.error.{error.key}"].format_map(error.words)}
     moment = Moment(dt_util.utcnow(), dt_util.get_default_time_zone())
-    return await hass.async_add_executor_job(_prices_row, words, data, book, moment)
+    return await hass.async_add_executor_job(_prices_row, texts, data, book, moment)
 
 
-def _prices_row(words: Mapping[str, str], data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[str, Any]:
+def _prices_row(texts: Texts, data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[str, Any]:
     tariff = tariff_of(data)
     prices = tariff.import_prices(book, DAY // SLOT, moment)
     ahead = [each.price for each in prices if not each.estimated] or [prices[0].price]
@@ -127,11 +120,11 @@ def _prices_row(words: Mapping[str, str], data: Mapping[str, Any], book: PriceBo
         "highest": max(ahead),
         "published": book.series(moment.now, 1, moment.zone)[0].price,
     }
-    shown = {name: f"{price:z.3f}" for name, price in figures.items()}
-    text = words["preview_prices"].format(currency=data[CONF_CURRENCY], **shown)
+    shown = {name: texts.price(price) for name, price in figures.items()}
+    text = texts["common.preview_prices"].format(currency=data[CONF_CURRENCY], **shown)
     # A fee hides prices that are far too low: the sum still looks like a price.
     if 0 < max(map(abs, book.prices.values())) < LEAST_SHARE * max(ahead):
-        return _row(f"{words['preview_doubt']} {text}", "mdi:alert")
+        return _row(f"{texts['common.preview_doubt']} {text}", "mdi:alert")
     return _row(text)
 
 

@@ -5,7 +5,6 @@ from typing import Any, override
 
 import probatio
 from homeassistant.config_entries import SOURCE_RECONFIGURE
-from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
 from .. import const
@@ -30,6 +29,8 @@ def _one_of(key: str, labels: dict[str, str], *, multiple: bool) -> Fields:
 
 class SolarFlow(ApplianceFlow):
     """An inverter with its arrays."""
+
+    has_usual_name = True
 
     @override
     def form(self) -> Form:
@@ -66,7 +67,7 @@ class SolarFlow(ApplianceFlow):
 
     @override
     async def _async_suggested(self) -> dict[str, Any]:
-        return {CONF_NAME: "Solar", **await async_solar_values(self.hass, await self._async_taken())}
+        return await async_solar_values(self.hass, await self._async_taken())
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
@@ -89,14 +90,14 @@ class SolarFlow(ApplianceFlow):
         limit_action, release_action = values.get(const.CONF_LIMIT_ACTION), values.get(const.CONF_RELEASE_ACTION)
         number = values.get(const.CONF_DIAL)
         if sum(map(bool, (number, values.get(const.CONF_SWITCH), limit_action))) > 1:
-            return {"base": "one_control"}
+            return {const.CONF_DIAL: "one_control"}
         if bool(limit_action) != bool(release_action):
-            return {"base": "needs_both_actions"}
+            return {const.CONF_LIMIT_ACTION: "needs_both_actions"}
         if not await self._async_are_valid(values, const.CONF_LIMIT_ACTION, const.CONF_RELEASE_ACTION):
-            return {"base": "invalid_action"}
+            return {const.CONF_LIMIT_ACTION: "invalid_action"}
         if number:
             if (scale := per_kw(self.hass.states.get(number), values[const.CONF_POWER])) is None:
-                return {"base": "not_limit"}
+                return {const.CONF_DIAL: "not_limit"}
             # It may be curtailed at this moment.
             before = self._get_reconfigure_subentry().data if self.source == SOURCE_RECONFIGURE else {}
             usual_kw = before.get(const.CONF_USUAL_LIMIT, 0.0) * (before.get(const.CONF_DIAL) == number)
@@ -104,7 +105,7 @@ class SolarFlow(ApplianceFlow):
             values[const.CONF_PER_KW] = scale
         follows_the_home = values[const.CONF_LIMITS] == PRODUCTION and (number or limit_action)
         is_measured = self.has_meter and const.CONF_POWER_SENSOR in values
-        return {"base": "production_needs_meters"} if follows_the_home and not is_measured else {}
+        return {const.CONF_LIMITS: "production_needs_meters"} if follows_the_home and not is_measured else {}
 
 
 def _chosen(values: Mapping[str, Any]) -> list[str]:

@@ -1,6 +1,5 @@
 """The form for a price source and what the contract adds to it."""
 
-from calendar import day_name, month_name
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +7,7 @@ import probatio
 from homeassistant.const import PERCENTAGE, WEEKDAYS, UnitOfPower
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers.selector import ObjectSelector, ObjectSelectorConfig
+from homeassistant.helpers.selector import ObjectSelector, ObjectSelectorConfig, ObjectSelectorField
 
 from .. import const
 from ..selectors import ClockSelector, Fields, choice, named, number
@@ -17,13 +16,16 @@ from ..sources import Included, PriceError, PriceSource
 from ..sources.base import HIGHEST_PRICE
 from .appliance import FLAG, POWER_SENSOR
 from .form import Form
+from .texts import Texts
 
 MOST_CHARGES = 50
+ROW_CHOICES = {"days": (const.CONF_PEAK_DAYS, WEEKDAYS), "months": (const.CONF_PEAK_MONTHS, MONTHS)}
+"""The lists in a table's rows, each with the key of its translations and its options."""
 ADDED_TO_IMPORT = (const.CONF_MULTIPLIER, const.CONF_FEE, const.CONF_NETWORK_CHARGES, const.CONF_TAX, const.CONF_VAT)
 ADDED_TO_EXPORT = (const.CONF_FEED_IN, const.CONF_FEED_IN_FOLLOWS, const.CONF_FEED_IN_MULTIPLIER)
 
 
-def tariff_form(hass: HomeAssistant, source: type[PriceSource], *, with_meter: bool) -> Form:
+def tariff_form(hass: HomeAssistant, source: type[PriceSource], texts: Texts, *, with_meter: bool) -> Form:
     """Return the form. It adds nothing by default, and tucks fee and VAT away where the prices include them."""
     price = number(-HIGHEST_PRICE, HIGHEST_PRICE, f"{source.likely_currency(hass)}/kWh")
     factor = number(0, 10, "")
@@ -40,14 +42,13 @@ def tariff_form(hass: HomeAssistant, source: type[PriceSource], *, with_meter: b
             "price": {"required": True, "selector": price, "default": 0},
             "opens": {"selector": ClockSelector()},
             "closes": {"selector": ClockSelector()},
-            "days": {"selector": named(WEEKDAYS, day_name)},
-            "months": {"selector": named(MONTHS, month_name[1:])},
+            **{name: _row_choice(name, texts) for name in ROW_CHOICES},
         },
     )
     is_all_in = source.included is Included.ALL
     return Form(
         {
-            **source.fields(hass),
+            **{key: _translated(field, texts) for key, field in source.fields(hass).items()},
             **({} if is_all_in else usual),
             probatio.Required(const.CONF_FEED_IN, default=0): price,
             probatio.Required(const.CONF_FEED_IN_FOLLOWS, default=source.likely_exports(hass)): FLAG,
@@ -70,6 +71,20 @@ def tariff_form(hass: HomeAssistant, source: type[PriceSource], *, with_meter: b
             probatio.Optional(const.CONF_BLOCK_SURCHARGE): price,
         },
     )
+
+
+def _row_choice(name: str, texts: Texts) -> ObjectSelectorField:
+    key, options = ROW_CHOICES[name]
+    return {"selector": named(options, (texts[f"selector.{key}.options.{option}"] for option in options))}
+
+
+def _translated(field: Any, texts: Texts) -> Any:
+    """Give a source's table the names of days and months in the user's language."""
+    if not isinstance(field, ObjectSelector):
+        return field
+    columns = field.config["fields"]
+    lists = {name: _row_choice(name, texts) for name in columns if name in ROW_CHOICES}
+    return ObjectSelector({**field.config, "fields": columns | lists})
 
 
 def carried_over(data: Mapping[str, Any], key: str, source: type[PriceSource]) -> dict[str, Any]:
