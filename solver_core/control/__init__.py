@@ -19,7 +19,8 @@ from .online import NoPricesError, replan
 from .outlook import Outlook
 from .programme import Programme
 from .programme_state import ProgrammeState
-from .schedule import Demand, Schedule
+from .reason import Reason, Why
+from .schedule import Booking, Demand, Schedule
 from .solar import SolarInverter, SolarState
 from .start import Outcome
 from .surplus import SurplusLoad
@@ -30,6 +31,7 @@ __all__ = [
     "Allowance",
     "Appliance",
     "BatteryState",
+    "Booking",
     "CapacityTariff",
     "Car",
     "CarState",
@@ -56,6 +58,7 @@ __all__ = [
     "Programme",
     "ProgrammeState",
     "Reading",
+    "Reason",
     "Refusal",
     "RefusedError",
     "Schedule",
@@ -69,6 +72,7 @@ __all__ = [
     "Trouble",
     "View",
     "WatchedAppliance",
+    "Why",
     "replan",
     "watch",
 ]

@@ -12,6 +12,7 @@ from ..model import Horizon
 from .claim import Claim, Phase
 from .cycle import Cycle
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .reason import Reason, Why
 from .relay import Relay
 from .schedule import Demand, Schedule
 
@@ -159,6 +160,32 @@ class Appliance(ABC, Generic[S]):
     @abstractmethod
     def _advance(self, state: S, reading: Reading, moment: Moment) -> Step[S]:
         """Follow the readings and the schedule. Here `switch` and `setting` are wishes, and not yet commands."""
+
+    def reason(self, state: S, view: View, moment: Moment) -> Reason:
+        """Say why it does what a view shows or, while it waits, why its next run is when it is."""
+        if state.mode is Mode.MANUAL:
+            return Reason(Why.MANUAL)
+        if state.shed:
+            return Reason(Why.SHED)
+        if state.override_until and view.status is Status.OVERRIDDEN:
+            return Reason(Why.BY_HAND, time=state.override_until)
+        if state.mode is Mode.RUN_NOW:
+            return Reason(Why.ASKED)
+        if own := self._own_reason(state, view, moment):
+            return own
+        if state.schedule is None:
+            return Reason(Why.PLANNING if moment.can_plan else Why.NO_PLAN)
+        if not view.should_run:
+            booking = state.schedule.next_after(moment.now)
+            return booking.reason if booking else Reason(Why.NOTHING_TO_DO)
+        # A run may begin a moment before the plan that has it as under way, or outlast its booking.
+        if (booking := state.schedule.at(moment.now)) and booking.reason.start is None:
+            return booking.reason
+        return Reason(Why.DEADLINE, time=view.deadline) if view.deadline else Reason(Why.PLANNED)
+
+    def _own_reason(self, state: S, view: View, moment: Moment) -> Reason | None:
+        """Return a reason that only this kind has, and that goes before the plan's."""
+        return None
 
     def step(self, state: S, reading: Reading, moment: Moment) -> Step[S]:
         """Decide. Call this on every reading, after every other change of state, and every few seconds."""

@@ -14,6 +14,7 @@ from .claim import HELP, Claim, Kind
 from .inverter_link import DOUBT, LONG_DOUBT, Link, Order
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
 from .read_back import read_back
+from .reason import Reason, Why
 from .schedule import Demand
 from .start import Outcome
 
@@ -123,6 +124,23 @@ class HomeBattery(Appliance[BatteryState]):
                 "daily_writes": self.daily_writes,
             },
         )
+
+    def _own_reason(self, state: BatteryState, view: View, moment: Moment) -> Reason | None:
+        """Explain the mode that it is in, which is not always the plan's."""
+        mode, booking = view.details["battery_mode"], state.schedule.at(moment.now) if state.schedule else None
+        if state.gauge.at(moment.now) is None:
+            return Reason(Why.NO_READING)
+        if booking and booking.mode == mode:
+            return booking.reason
+        why = first(
+            {
+                Why.FOLLOWS_HOME: mode == AUTO,
+                Why.HOLDS_RESERVE: mode == NO_DISCHARGE and state.at_reserve,
+                Why.SPARES_CAR: mode == NO_DISCHARGE and self.spares_cars and moment.allowance.car_charges,
+                Why.PLANNING: mode == state.planned.mode,
+            }
+        )
+        return Reason(why or Why.SPARES_INVERTER)
 
     def situation(self, state: BatteryState) -> object:
         """Re-plan when the level comes or goes, and for a new mode."""

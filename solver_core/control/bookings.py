@@ -3,25 +3,35 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import groupby
+from statistics import fmean
 
-from ..model import BatteryMode, BatteryPlan, Heating, Plan, ProfileJob, Span
+from ..model import BatteryMode, BatteryPlan, Heating, Plan, ProfileJob, Scenario, Span
 from ..model.clock import SLOT
+from ..planning.trial import Trial
 from .admission import Admission, Admitted
+from .battery_reasons import BatteryReasons
+from .reason import Reason, Why
+from .run_reasons import RunReasons
 from .schedule import Booking, Curtailing, Schedule
 
 NOTHING_KW = 1e-3
 
 
-def schedule_of(key: str, admission: Admission, plan: Plan) -> Schedule:
-    """Return an appliance's part of a plan."""
+def schedules_of(admission: Admission, scenario: Scenario, plan: Plan) -> dict[str, Schedule]:
+    """Return each appliance's part of the plan for a scenario, with the reason for each run."""
+    trial = Trial(scenario, plan)
+    return {key: _schedule(key, admission, plan, trial) for key in admission.demands}
+
+
+def _schedule(key: str, admission: Admission, plan: Plan, trial: Trial) -> Schedule:
     own = [each for each in admission.jobs if each.owner == key]
-    bookings = [booking for each in own for booking in _runs(each, admission, plan)]
+    bookings = [booking for each in own for booking in _runs(each, admission, plan, RunReasons(each, admission, trial))]
     short_kwh = sum(plan.jobs[each.job.name].unmet_kwh for each in own if not each.is_next)
     power_kw = sum(plan.jobs[each.job.name].power_kw[0] for each in own)
     counts_on_sun = max(plan.grid_kw[0], 0) < power_kw / 2 < sum(pv_kw[0] for pv_kw in admission.pv_kw.values())
     if battery := admission.batteries.get(key):
-        result = plan.batteries[battery.name]
-        bookings, short_kwh, power_kw = list(_modes(result, admission)), result.unmet_kwh, result.set_kw[0]
+        result, reasons = plan.batteries[battery.name], BatteryReasons(battery, trial)
+        bookings, short_kwh, power_kw = list(_modes(result, admission, reasons)), result.unmet_kwh, result.set_kw[0]
     if panels := admission.demands[key].panels:
         bookings = list(_curtailments(key, panels.curtailing, admission, plan))
     return Schedule(
@@ -34,7 +44,7 @@ def schedule_of(key: str, admission: Admission, plan: Plan) -> Schedule:
     )
 
 
-def _runs(admitted: Admitted, admission: Admission, plan: Plan) -> Iterator[Booking]:
+def _runs(admitted: Admitted, admission: Admission, plan: Plan, reasons: RunReasons) -> Iterator[Booking]:
     job, planned, horizon, prices = admitted.job, plan.jobs[admitted.job.name], admission.horizon, admission.prices
     hours = horizon.hours
     left = (
@@ -65,10 +75,11 @@ def _runs(admitted: Admitted, admission: Admission, plan: Plan) -> Iterator[Book
                 cost=sum(weights[slot] for slot in slots) + kwh * extra_per_kwh,
                 estimated=any(prices[slot].estimated for slot in slots),
                 is_next=admitted.is_next,
+                reason=reasons.of(Span(run.start, end), slots),
             )
 
 
-def _modes(result: BatteryPlan, admission: Admission) -> Iterator[Booking]:
+def _modes(result: BatteryPlan, admission: Admission, reasons: BatteryReasons) -> Iterator[Booking]:
     """Book each spell outside `auto`. Charging costs the import price, and discharging earns the export price."""
     hours = admission.horizon.hours
     for mode, run in groupby(range(len(hours)), result.modes.__getitem__):
@@ -85,6 +96,7 @@ def _modes(result: BatteryPlan, admission: Admission) -> Iterator[Booking]:
                 estimated=any(admission.prices[slot].estimated for slot in slots),
                 mode=mode,
                 end_kwh=result.stored_kwh[slots[-1]],
+                reason=reasons.of(mode, range(slots[0], slots[-1] + 1)),
             )
 
 
@@ -109,4 +121,9 @@ def _curtailments(key: str, curtailing: Curtailing, admission: Admission, plan: 
             kwh=sum(lost_kw[slot] * horizon.hours[slot] for slot in slots),
             cost=0.0,
             estimated=any(admission.prices[slot].estimated for slot in slots),
+            reason=Reason(
+                Why.EXPORT_COSTS,
+                start=span.start if slots.start else None,
+                price=-fmean(admission.export_price[slot] for slot in slots),
+            ),
         )

@@ -12,6 +12,7 @@ from .car_needs import CarNeeds
 from .car_state import CarState
 from .claim import Claim, Kind
 from .moment import Mode, Moment, Reading
+from .reason import Reason, Why
 from .relay import RETRY
 
 ARRIVING = 3 * MINUTE
@@ -61,6 +62,19 @@ class Car(CarNeeds):
             trouble=Trouble.NO_READING if self._is_blind(state, now) and state.mode is not Mode.MANUAL else None,
             details={"current": state.amps, "departure": state.departure, "target": self.target_of(state)},
         )
+
+    def _own_reason(self, state: CarState, view: View, moment: Moment) -> Reason | None:
+        why = first(
+            {
+                Why.AWAY: not state.is_here,
+                Why.NO_READING: self._is_blind(state, moment.now),
+                Why.MINIMUM: state.amps and self.lacks_kwh(state, self.minimum),
+                Why.SPARE_SUN: state.amps and not state.planned_amps,
+                Why.SKIPPED: state.skipped_until,
+                Why.TARGET_MET: state.is_met,
+            }
+        )
+        return Reason(why) if why else None
 
     def _advance(self, state: CarState, reading: Reading, moment: Moment) -> Step[CarState]:
         now, was_on = moment.now, state.on

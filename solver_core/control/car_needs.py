@@ -115,7 +115,8 @@ class CarNeeds(Appliance[CarState]):
             if moment.is_guarded and self.has_dial:
                 need_kwh = self._at_least_power(need_kwh, horizon.hours[0] * bool(state.amps and free_from == now))
             jobs.append(self._job(need_kwh, most_kw, free_from, end - SPARE_TIME * has_time))
-        return Demand(tuple(jobs), is_car=True, expected=self._expected(state, horizon, moment))
+        expected = self._expected(state, horizon, moment)
+        return Demand(tuple(jobs), deadline=state.departure, is_car=True, expected=expected)
 
     def next_departure(self, after: datetime, zone: tzinfo) -> datetime | None:
         """Return the first of its usual departures after a time."""

@@ -8,6 +8,7 @@ from ..model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
 from .appliance import Appliance, State, Status, Step, View, notices_of
 from .claim import Claim
 from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
+from .reason import Reason, Why
 from .schedule import Demand, flat_profile, pinned
 
 LEEWAY = timedelta(seconds=90)
@@ -103,6 +104,9 @@ class FlexibleLoad(Appliance[FlexibleState]):
         remaining = self.remaining(state) if deadline else None
         started_at, ended_at = (state.switched_at, None) if state.on else (None, state.switched_at)
         return View(status, state.should_run, deadline, at_risk, remaining, started_at, ended_at)
+
+    def _own_reason(self, state: FlexibleState, view: View, moment: Moment) -> Reason | None:
+        return Reason(Why.SKIPPED) if state.skipped and not view.should_run else None
 
     def situation(self, state: FlexibleState) -> object:
         """Re-plan for a new window, a need that is met, and whatever people do."""

@@ -10,6 +10,7 @@ from .appliance import Status, Step, Trouble, View, first, notices_of
 from .claim import Claim
 from .hot_water_needs import OVERSHOOT, USE_TAKES, HotWaterNeeds, HotWaterState
 from .moment import BLIND, Mode, Moment, Reading
+from .reason import Reason, Why
 
 WEEK = 7 * DAY
 STAYS_HOT = 20 * MINUTE
@@ -55,6 +56,17 @@ class HotWater(HotWaterNeeds):
             trouble=first(troubles),
             details={"legionella_due": state.cycle_due},
         )
+
+    def _own_reason(self, state: HotWaterState, view: View, moment: Moment) -> Reason | None:
+        why = first(
+            {
+                Why.NO_READING: self._is_blind(state, moment.now),
+                Why.LEGIONELLA: state.cycling,
+                Why.MINIMUM: state.should_run and state.recovering,
+                Why.SKIPPED: state.skipped_until and not state.should_run,
+            }
+        )
+        return Reason(why) if why else None
 
     def _is_blind(self, state: HotWaterState, now: datetime) -> bool:
         return state.missed_since is not None and now - state.missed_since >= WAIT_FOR_READING

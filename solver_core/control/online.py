@@ -16,7 +16,7 @@ from ..model.clock import SLOT, slot_start
 from ..planning import plan
 from .admission import Admission
 from .appliance import Appliance, State
-from .bookings import schedule_of
+from .bookings import schedules_of
 from .capacity import Peaks
 from .household import Household
 from .moment import Moment
@@ -83,7 +83,7 @@ def replan(
             scenario = replace(scenario, jobs=tuple(rescue(job) if job in late else job for job in scenario.jobs))
             result = plan(scenario, home.method, home.time_limit)
 
-    schedules = {key: schedule_of(key, admission, result) for key in appliances}
+    schedules = schedules_of(admission, scenario, result)
     new_peak_kw = _new_peak_kw(home, scenario, result, moment.zone)
     base_kw = base_kw[: scenario.horizon.slots]
     return Outlook(scenario, result, admission.prices, schedules, new_peak_kw, base_kw, admission.curtails)

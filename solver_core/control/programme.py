@@ -15,6 +15,7 @@ from .foreseeing import deferred
 from .learner import Learner
 from .moment import FROZEN, Mode, Moment, Reading, Refusal, RefusedError
 from .programme_state import ASKED, UNDER_WAY, ProgrammeState, Recorded, Run
+from .reason import Reason, Why
 from .schedule import Demand
 from .start import Outcome
 
@@ -73,6 +74,21 @@ class Programme(Learner[ProgrammeState]):
             status, under_way, deadline, at_risk, remaining, run.started_at, run.ended_at, details=self._details(state)
         )
 
+    def _own_reason(self, state: ProgrammeState, view: View, moment: Moment) -> Reason | None:
+        if view.should_run and view.remaining is not None:
+            end = moment.now + view.remaining
+            if view.deadline and end > view.deadline - 2 * SLOT:
+                return Reason(Why.LATE if view.at_risk else Why.DEADLINE, time=view.deadline)
+            return (
+                Reason(Why.UNDER_WAY, time=slot_start(end + SLOT / 2)) if view.remaining > SLOT else Reason(Why.ENDING)
+            )
+        return {
+            Status.IDLE: Reason(Why.NOT_STARTED),
+            Status.DONE: Reason(Why.FINISHED, time=view.ended_at),
+            Status.DID_NOT_START: Reason(Why.DID_NOT_START),
+            Status.OVERRIDDEN: Reason(Why.STOPPED),
+        }.get(state.phase)
+
     def situation(self, state: ProgrammeState) -> object:
         """Re-plan for each request, hold, start and end."""
         return state.phase, state.mode, state.run.deadline, state.run.held
@@ -86,9 +102,8 @@ class Programme(Learner[ProgrammeState]):
             if deadline is not None and history.runs:
                 # The usual programme is placed, but so early that the longest would end in time too.
                 deadline = min(deadline, slot_start(deadline - history.allowed) + len(profile_kw) * SLOT)
-            return Demand(
-                (Uninterruptible(name=self.name, profile_kw=profile_kw, run_minutes=minutes, deadline=deadline),)
-            )
+            job = Uninterruptible(name=self.name, profile_kw=profile_kw, run_minutes=minutes, deadline=deadline)
+            return Demand((job,), deadline=state.run.deadline)
         sleeping_kw = expected_load(state.starts, profile_kw, horizon, moment.zone)
         if state.phase in UNDER_WAY:
             demand = self._under_way(state, state.run.started_at or horizon.now, horizon, sleeping_kw)

@@ -10,8 +10,10 @@ import numpy as np
 from ..forecasting.profiles import Profile
 from ..model import HOUR, Battery, BatteryMode, Horizon, Job, MustRun, Series, Span
 from ..model.clock import SLOT
+from .reason import Reason, Why
 
 PLANNING_TAKES = timedelta(minutes=2)
+UNEXPLAINED = Reason(Why.PLANNING)
 
 
 class Curtailing(StrEnum):
@@ -60,6 +62,8 @@ class Demand:
     """What it needs now."""
     next_jobs: tuple[Job, ...] = ()
     """What it will need in its next daily window."""
+    deadline: datetime | None = None
+    """The one that its owner knows, where its jobs end earlier to be safe."""
     pinned_until: datetime | None = None
     """When its must-run job ends."""
     sleeping_kw: Series = ()
@@ -88,6 +92,7 @@ class Booking:
     mode: BatteryMode | None = None
     end_kwh: float | None = None
     """A battery's mode, and what it holds afterwards."""
+    reason: Reason = UNEXPLAINED
 
 
 @dataclass(frozen=True, kw_only=True)

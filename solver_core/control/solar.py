@@ -13,6 +13,7 @@ from .battery_state import SHORT_HOLD
 from .budget import Writes
 from .claim import Claim
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .reason import Reason, Why
 from .schedule import Curtailing, Demand, Panels
 
 WARN_AFTER = 30 * MINUTE
@@ -98,6 +99,13 @@ class SolarInverter(Appliance[SolarState]):
                 "daily_writes": self.daily_writes,
             },
         )
+
+    def _own_reason(self, state: SolarState, view: View, moment: Moment) -> Reason | None:
+        schedule, now = state.schedule, moment.now
+        if state.curtailing:
+            booking = schedule.at(now) if schedule else None
+            return replace(booking.reason, start=None) if booking else Reason(Why.PLANNING)
+        return None if schedule and schedule.next_after(now) else Reason(Why.PRODUCES)
 
     def foretold_kw(self, now: datetime) -> float | None:
         """Return what its sources say of the present slot, as far as it could produce that."""

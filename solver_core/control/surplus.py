@@ -8,6 +8,7 @@ from .appliance import Status, View
 from .claim import Claim
 from .flexible import FlexibleLoad, FlexibleState
 from .moment import Mode, Moment
+from .reason import Reason, Why
 from .schedule import Demand
 
 
@@ -20,6 +21,12 @@ class SurplusLoad(FlexibleLoad):
         view = super().view(state, moment)
         status = Status.WAITING if view.status is Status.DONE else view.status
         return replace(view, status=status, details={"on_sun": state.on_sun and view.should_run})
+
+    def _own_reason(self, state: FlexibleState, view: View, moment: Moment) -> Reason | None:
+        if view.should_run or state.skipped:
+            return Reason(Why.SPARE_SUN) if view.details["on_sun"] else super()._own_reason(state, view, moment)
+        # Its minimum may have a run to come, but spare sun starts it sooner.
+        return Reason(Why.AWAITS_SUN) if moment.can_plan else None
 
     def demand(self, state: FlexibleState, horizon: Horizon, moment: Moment) -> Demand:
         """Ask for the minimum. A run on sun promises nothing, since it ends with the sun."""

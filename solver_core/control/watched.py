@@ -8,6 +8,7 @@ from ..model import MINUTE, Horizon
 from .appliance import Notice, Status, Step, View
 from .learner import Learner, LearnerState
 from .moment import Moment, Reading
+from .reason import Reason, Why
 from .schedule import Demand
 
 SHORTEST_USE = MINUTE
@@ -28,6 +29,9 @@ class WatchedAppliance(Learner[LearnerState]):
         """Show whether it runs."""
         since = state.cycle.running_since
         return View(Status.RUNNING if since else Status.IDLE, started_at=since, details=self._details(state))
+
+    def _own_reason(self, state: LearnerState, view: View, moment: Moment) -> Reason:
+        return Reason(Why.WATCHED)
 
     def situation(self, state: LearnerState) -> object:
         """Re-plan when it starts or ends."""

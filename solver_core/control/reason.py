@@ -1,0 +1,94 @@
+"""Why an appliance does what it does, as facts that the shell puts into one sentence."""
+
+from dataclasses import KW_ONLY, dataclass
+from datetime import datetime
+from enum import StrEnum, auto
+
+
+class Why(StrEnum):
+    """The kinds of reason. Automations see their values, and each has a sentence in every language."""
+
+    # A job that waits, against starting at once
+    CHEAPER = auto()
+    CHEAPER_ON_SUN = auto()
+    CHEAPER_FOR_PEAK = auto()
+    CHEAPER_THAN_OPENING = auto()
+    NO_ROOM = auto()
+    SAME_COST = auto()
+    NOT_WORTH_MOVING = auto()
+
+    # Any run
+    LOW_PRICE = auto()
+    SPARE_SUN = auto()
+    DEADLINE = auto()
+    LATE = auto()
+    UNDER_WAY = auto()
+    ENDING = auto()
+    PLANNED = auto()
+    HOT_WATER = auto()
+    LEGIONELLA = auto()
+    EXPORT_COSTS = auto()
+
+    # A battery's modes
+    FOLLOWS_HOME = auto()
+    CHARGES_FOR_PEAK = auto()
+    CHARGES_FOR_TARGET = auto()
+    CHARGES_FOR_LIMIT = auto()
+    CHARGES_BELOW_ZERO = auto()
+    CHARGES_FOR_LATER = auto()
+    HOLDS_FOR_PEAK = auto()
+    HOLDS_FOR_TARGET = auto()
+    HOLDS_FOR_LIMIT = auto()
+    HOLDS_BELOW_ZERO = auto()
+    HOLDS_FOR_LATER = auto()
+    HOLDS_RESERVE = auto()
+    SPARES_CAR = auto()
+    CHARGES_LATER = auto()
+    LETS_SUN_PASS = auto()
+    SELLS = auto()
+    MAKES_ROOM = auto()
+    DISCHARGES = auto()
+    SPARES_INVERTER = auto()
+
+    # What goes before the plan
+    MANUAL = auto()
+    BY_HAND = auto()
+    ASKED = auto()
+    SHED = auto()
+    MINIMUM = auto()
+    NO_READING = auto()
+    NO_PLAN = auto()
+
+    # Nothing is planned
+    PLANNING = auto()
+    NOTHING_TO_DO = auto()
+    NOT_STARTED = auto()
+    DID_NOT_START = auto()
+    STOPPED = auto()
+    FINISHED = auto()
+    SKIPPED = auto()
+    AWAY = auto()
+    TARGET_MET = auto()
+    AWAITS_SUN = auto()
+    WATCHED = auto()
+    PRODUCES = auto()
+
+
+@dataclass(frozen=True)
+class Reason:
+    """One reason, with the figures that its sentence names."""
+
+    why: Why
+    _: KW_ONLY
+    start: datetime | None = None
+    """When the run begins; None if that is now."""
+    time: datetime | None = None
+    amount: float | None = None
+    price: float | None = None
+    other_price: float | None = None
+    level: float | None = None
+    """In percent."""
+
+
+NOTICEABLE = 0.005
+"""A smaller amount, or difference between two prices, is shown as none."""

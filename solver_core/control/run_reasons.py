@@ -1,0 +1,86 @@
+"""Why a job runs when it does. Each reason is given only once the plan has been found to bear it out."""
+
+from collections.abc import Iterator
+from functools import partial
+from statistics import fmean
+
+from ..model import Heating, MustRun, Span
+from ..planning.trial import Trial
+from .admission import Admission, Admitted
+from .reason import NOTICEABLE, Reason, Why
+
+SHORT_BY = 0.05
+"""A job that lacks more than this share of its energy is late."""
+
+
+class RunReasons:
+    """Explains the runs of one job."""
+
+    def __init__(self, admitted: Admitted, admission: Admission, trial: Trial) -> None:
+        name = admitted.job.name
+        # A late programme has been planned again, without its deadline.
+        self._job = next(job for job in trial.scenario.jobs if job.name == name)
+        self._planned, self._trial = trial.plan.jobs[name], trial
+        self._horizon, self._prices = admission.horizon, admission.prices
+        self._kwh = [kw * hours for kw, hours in zip(self._planned.power_kw, self._horizon.hours, strict=True)]
+        self._boost_at = admission.boosts.get(admitted.owner)
+        self._asked_by = None if admitted.is_next else admission.demands[admitted.owner].deadline
+
+    def of(self, run: Span, slots: range) -> Reason:
+        """Return the most telling reason that holds for a run."""
+        return next(self._that_hold(run, slots))
+
+    def _that_hold(self, run: Span, slots: range) -> Iterator[Reason]:
+        job, deadline = self._job, self._asked_by or self._job.deadline
+        reason = partial(Reason, start=run.start if slots.start else None)
+        price, is_sunny = self._mean_price(slots), self._is_sunny(slots)
+        if isinstance(job, MustRun):
+            yield reason(Why.UNDER_WAY, time=run.end)
+        if isinstance(job, Heating):
+            if (edge := self._trial.served_edge(job.name, slots)) is not None:
+                time = self._horizon.edge(edge)
+                if time == self._boost_at:
+                    yield reason(Why.LEGIONELLA)
+                yield reason(Why.SPARE_SUN) if is_sunny else reason(Why.HOT_WATER, price=price, time=time)
+        elif deadline and (job.deadline is None or self._planned.unmet_kwh > SHORT_BY * sum(self._kwh)):
+            yield reason(Why.LATE, time=deadline)
+        elif slots.start == self._planned.slots[0]:
+            yield from self._for_waiting(run, is_sunny=is_sunny)
+        if deadline and not self._trial.could_wait(job.name):
+            yield reason(Why.DEADLINE, time=deadline)
+        if is_sunny:
+            yield reason(Why.SPARE_SUN)
+        usual = fmean(self._prices[slot].price for slot in self._horizon.window(job.earliest, job.deadline))
+        if price <= usual - 2 * NOTICEABLE:
+            yield reason(Why.LOW_PRICE, price=price, other_price=usual)
+        yield reason(Why.DEADLINE, time=deadline) if deadline else reason(Why.PLANNED)
+
+    def _for_waiting(self, run: Span, *, is_sunny: bool) -> Iterator[Reason]:
+        """Compare the whole job with running it as early as it may."""
+        if (sooner := self._trial.sooner(self._job.name)) is None:
+            return
+        reason, saving = partial(Reason, start=run.start), sooner.extra_cost
+        if sooner.slot:
+            if sooner.has_room and saving >= NOTICEABLE:
+                yield reason(Why.CHEAPER_THAN_OPENING, amount=saving, time=self._horizon.edge(sooner.slot))
+        elif not sooner.has_room:
+            yield reason(Why.NO_ROOM)
+        elif saving >= NOTICEABLE:
+            is_for_peak = sooner.extra_for_peak > saving / 2
+            why = Why.CHEAPER_FOR_PEAK if is_for_peak else Why.CHEAPER_ON_SUN if is_sunny else Why.CHEAPER
+            yield reason(why, amount=saving)
+        elif saving > -NOTICEABLE:
+            yield reason(Why.SAME_COST)
+        elif -saving <= self._job.move_cost_per_kwh * sum(self._kwh):
+            yield reason(Why.NOT_WORTH_MOVING, amount=-saving)
+
+    def _mean_price(self, slots: range) -> float:
+        weights = [self._kwh[slot] + 1e-9 for slot in slots]
+        return fmean([self._prices[slot].price for slot in slots], weights)
+
+    def _is_sunny(self, slots: range) -> bool:
+        """Tell whether spare sun gives most of a run's energy."""
+        spare_kw, power_kw = self._trial.spare_sun_kw(self._job.name), self._planned.power_kw
+        return bool(
+            sum(min(spare_kw[slot], power_kw[slot]) for slot in slots) > sum(power_kw[slot] for slot in slots) / 2
+        )

@@ -1,0 +1,125 @@
+"""What a plan would come to if one of its jobs did not wait, or left out a run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..model import BatteryMode, BatteryPlan, Modulating, Plan, Scenario, Series
+from .arrays import Floats, Mask
+from .problem import NOISE_KWH, Problem
+from .storage import Storage
+from .tank import TankTask
+from .task import Placement, Task
+
+
+@dataclass(frozen=True)
+class Sooner:
+    """A job's earliest run, against the plan."""
+
+    slot: int
+    extra_cost: float
+    extra_for_peak: float
+    """The part of that which is the capacity tariff's."""
+    has_room: bool
+    """Whether it keeps the connection's limits as well as the plan does."""
+
+
+class Trial:
+    """A plan in which one job may be tried elsewhere. The other jobs stay, and the batteries keep their modes."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario, self.plan, self._problem = scenario, plan, Problem(scenario)
+        self._jobs_kw = {name: np.array(job.power_kw) for name, job in plan.jobs.items()}
+        self._load_kw: Floats = self._problem.site.idle_kw + sum(self._jobs_kw.values())
+
+    def cost(self) -> float:
+        """Return what the plan comes to with nothing moved."""
+        return self._as_planned[1]
+
+    def spare_sun_kw(self, name: str) -> Floats:
+        """Return the sun that the rest of the home leaves for a job."""
+        return np.asarray(np.maximum(self._jobs_kw[name] - self._load_kw, 0))
+
+    def most_import_kw(self) -> Series:
+        """Return what each slot can draw within the connection's limit, and without a higher peak to pay for."""
+        site = self._problem.site
+        peak_kw = site.peak_kw(np.array(self.plan.grid_kw)) if site.peak_price else np.inf
+        return tuple(np.minimum(peak_kw + site.exempt_kw, site.import_limit_kw).tolist())
+
+    def could_wait(self, name: str) -> bool:
+        """Tell whether a job would still fit its window if that began two slots later."""
+        task = self._problem.tasks[name]
+        return len(task.window) >= task.length + 2
+
+    def sooner(self, name: str) -> Sooner | None:
+        """Run a job as early as it may, without a pause. Return None if the plan starts it then too."""
+        task, site = self._problem.tasks[name], self._problem.site
+        if not (slots := self.plan.jobs[name].slots) or slots[0] <= task.window.start:
+            return None
+        planned_kw, soonest_kw = self._as_planned[0], _soonest_kw(task, float(self._jobs_kw[name] @ site.hours))
+        sooner_kw, sooner_cost = self._played({**self._jobs_kw, name: soonest_kw})
+        more_over_kwh = site.over_limit_kwh(sooner_kw).sum() - site.over_limit_kwh(planned_kw).sum()
+        return Sooner(
+            task.window.start,
+            sooner_cost - self.cost(),
+            site.peak_price * (site.peak_kw(sooner_kw) - site.peak_kw(planned_kw)),
+            bool(more_over_kwh <= NOISE_KWH),
+        )
+
+    def served_edge(self, name: str, run: range) -> int | None:
+        """Return the edge of the first target that a tank would miss, or miss by more, without one of its runs."""
+        task, power_kw = self._problem.tasks[name], self._jobs_kw[name].copy()
+        assert isinstance(task, TankTask)
+        power_kw[run] = 0
+        levels, planned = task.stored_kwh(Placement(power_kw > 0, power_kw)), self.plan.jobs[name].stored_kwh
+        missed = (edge for edge, kwh in task.targets if edge > run.start and levels[edge - 1] < kwh - NOISE_KWH)
+        return min((edge for edge in missed if levels[edge - 1] < planned[edge - 1] - NOISE_KWH), default=None)
+
+    @cached_property
+    def _as_planned(self) -> tuple[Floats, float]:
+        return self._played(self._jobs_kw)
+
+    def _played(self, jobs_kw: Mapping[str, Floats]) -> tuple[Floats, float]:
+        """Return the flow at the meter and the whole cost, with the jobs at these powers."""
+        site, cost = self._problem.site, 0.0
+        grid_kw = site.idle_kw + sum(jobs_kw.values())
+        for storage in self._problem.batteries:
+            spared = sum((jobs_kw[job] for job in storage.battery.spares), np.zeros(site.slots)) > 0
+            battery_kw = _battery_kw(storage, self.plan.batteries[storage.name], grid_kw, spared)
+            grid_kw = grid_kw + storage.clipped_kw(battery_kw) - battery_kw
+            cost += float(storage.cost_per_hour(battery_kw) @ site.hours)
+        grid_kw = grid_kw + site.best_curtailment(grid_kw)
+        return grid_kw, cost + site.cost(grid_kw)
+
+
+def _soonest_kw(task: Task, kwh: float) -> Floats:
+    if isinstance(task.job, Modulating):
+        most_kwh = Placement.of(task.slots, task.window, task.job.max_kw).power_kw * task.hours
+        return np.asarray(np.diff(np.minimum(np.cumsum(most_kwh), kwh), prepend=0) / task.hours)
+    # The last shape is the one that starts at once, where there is such.
+    profile_kw = task.shapes[-1].power_kw[: len(task.window)]
+    return Placement.of(task.slots, task.window[: len(profile_kw)], profile_kw).power_kw
+
+
+def _battery_kw(storage: Storage, planned: BatteryPlan, load_kw: Floats, spared: Mask) -> Floats:
+    """Follow a load in the planned modes. A forced mode aims at its planned level, as the real order does."""
+    battery, powers_kw, level = storage.battery, [], storage.battery.stored_kwh
+    into, out_of = battery.charge_efficiency, battery.discharge_efficiency
+    following_kw = np.minimum(load_kw, storage.ac_room_kw).tolist()
+    most_out_kw = (storage.discharge_kw * ~spared).tolist()
+    for slot, hours in enumerate(storage.hours.tolist()):
+        mode, above_kwh = planned.modes[slot] if planned.modes else None, level - planned.stored_kwh[slot]
+        if mode is BatteryMode.CHARGE:
+            kw = min(above_kwh, 0) / into / hours
+        elif mode is BatteryMode.DISCHARGE:
+            kw = max(above_kwh, 0) * out_of / hours
+        else:
+            kw = following_kw[slot]
+        in_kw = min(battery.charge_kw, max(battery.full_kwh - level, 0) / into / hours)
+        out_kw = min(most_out_kw[slot], max(level - battery.min_kwh, 0) * out_of / hours)
+        kw = min(max(kw, -in_kw * (mode is not BatteryMode.NO_CHARGE)), out_kw * (mode is not BatteryMode.NO_DISCHARGE))
+        level -= kw * hours * (1 / out_of if kw > 0 else into)
+        powers_kw.append(kw)
+    return np.array(powers_kw)
