@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _LOGGER = logging.getLogger(__name__)
 
-FIGURES = ("since", "day_start", "total", "before_today")
+FIGURES = ("since", "day_start", "total", "before_today", "month_start", "before_month")
 """The fields of a ledger that are worth keeping without the others."""
 
 
@@ -39,7 +39,7 @@ class Books:
         self._store = ledger_store(home.hass, home.entry.entry_id)
         self._others: dict[str, Any] = {}
         self.ledger = Ledger.opened(dt_util.utcnow())
-        self.today = self.total = Account(self.ledger.total, self.ledger.since)
+        self.today = self.month = self.total = Account(self.ledger.total, self.ledger.since)
 
     async def async_load(self) -> None:
         """Bring back the stored ledger."""
@@ -89,6 +89,7 @@ class Books:
     @callback
     def _async_show(self, ledger: Ledger) -> None:
         self.today, self.total = Account(ledger.today, ledger.day_start), Account(ledger.total, ledger.since)
+        self.month = Account(ledger.this_month, ledger.month_start or ledger.since)
         self._home.async_show(self._home.entry.entry_id)
 
 
@@ -97,8 +98,8 @@ def _restored(stored: Any, fresh: Ledger) -> Ledger:
         ledger = cast(Ledger, decode(Ledger, stored))
     except (TypeError, ValueError, OverflowError) as error:
         try:
-            ledger = cast(Ledger, decode(Ledger, {name: stored[name] for name in FIGURES}))
-        except KeyError, TypeError, ValueError, OverflowError:
+            ledger = cast(Ledger, decode(Ledger, {name: stored[name] for name in FIGURES if name in stored}))
+        except TypeError, ValueError, OverflowError:
             _LOGGER.warning("The stored cost and saving are damaged, so they start from zero: %s", error)
             return fresh
         _LOGGER.warning("The stored baseline is damaged, so it starts afresh. The totals are kept: %s", error)

@@ -1,4 +1,4 @@
-"""The running account of a home: it takes samples, and keeps cost and saving for today and in all."""
+"""The running account of a home: it takes samples, and keeps cost and saving for today, this month and in all."""
 
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, replace
@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta, tzinfo
 
 from ..control.moment import BLIND
 from ..model import HOUR, MINUTE
-from ..model.clock import last_at
+from ..model.clock import last_at, on_day
 from .period import PERIOD, Period, period_start
 from .sample import Sample
 from .shadow import REACH, Shadow
@@ -45,6 +45,9 @@ class Ledger:
     day_start: datetime
     total: Totals = field(default_factory=Totals)
     before_today: Totals = field(default_factory=Totals)
+    month_start: datetime | None = None
+    """None in the month in which it was opened."""
+    before_month: Totals = field(default_factory=Totals)
     last: Sample | None = None
     period: Period | None = None
     delays: Mapping[str, timedelta] = field(default_factory=dict)
@@ -61,6 +64,11 @@ class Ledger:
     def today(self) -> Totals:
         """The figures since `day_start`."""
         return self.total - self.before_today
+
+    @property
+    def this_month(self) -> Totals:
+        """The figures since `month_start`."""
+        return self.total - self.before_month
 
     def counted(self, sample: Sample, zone: tzinfo) -> "Ledger":
         """Take in a sample. Call this on every reading and every few seconds; a gap over 3 minutes is not counted."""
@@ -154,6 +162,9 @@ def _skipped(ledger: Ledger, since: datetime, until: datetime, zone: tzinfo) -> 
 
 
 def _on_day(ledger: Ledger, now: datetime, zone: tzinfo) -> Ledger:
-    if ledger.day_start.astimezone(zone).date() == now.astimezone(zone).date():
+    before, today = ledger.day_start.astimezone(zone).date(), now.astimezone(zone).date()
+    if before == today:
         return ledger
+    if (first := today.replace(day=1)) != before.replace(day=1):
+        ledger = replace(ledger, month_start=on_day(first, time(), zone), before_month=ledger.total)
     return replace(ledger, day_start=last_at(time(), now, zone), before_today=ledger.total)

@@ -1,7 +1,7 @@
 """The cost and saving sensors. Power costs 0.30, and 0.10 from 02:00 to 04:00."""
 
 import json
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -211,6 +211,23 @@ async def test_a_damaged_ledger_keeps_what_it_can_and_goes_on(house, site, late,
     await house.crash(back_at=house.now)
     await house.until(at("01:30", 1), STEP)
     assert ("damaged" in caplog.text, shown(house, COST)) == (True, approx(kept + 0.05, abs=0.003))
+
+
+async def test_the_month_keeps_its_days_through_a_reload_and_starts_afresh_on_the_first(house, site):
+    month = "sensor.peakless_cost_this_month"
+    house.jump(at("23:30", 19))
+    house.publish(lambda _: 0.2, start=at("00:00", 19))
+    site.base_watts = 6000
+    site.follow()
+    await site.set_up()
+    await house.until(at("00:16", 20))
+    await reload(house)
+    assert (shown(house, COST_TODAY), shown(house, month)) == approx((0.3, 0.9), abs=0.01)
+    house.jump(at("23:45", 20))
+    await house.until(at("00:16", 21))
+    await reload(house)
+    assert (shown(house, month), shown(house, COST)) == approx((0.3, 1.5), abs=0.03)
+    assert datetime.fromisoformat(house.hass.states.get(month).attributes["last_reset"]) == at("00:00", 21)
 
 
 class TestWithTheRecorder:
