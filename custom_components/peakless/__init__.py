@@ -14,7 +14,9 @@ from .installation import IS_COMPLETE
 
 if IS_COMPLETE:
     from .home import Home, PeaklessConfigEntry, async_remove_home
+    from .panel import async_hide_panel, async_setup_card, async_show_panel
     from .services import async_setup_services
+    from .websocket import async_setup_websocket
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -31,9 +33,11 @@ PLATFORMS = [
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions."""
+    """Register the actions and the card."""
     if IS_COMPLETE:
         async_setup_services(hass)
+        async_setup_websocket(hass)
+        await async_setup_card(hass)
     return True
 
 
@@ -44,16 +48,20 @@ async def async_setup_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     entry.runtime_data = await Home.async_load(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     entry.runtime_data.async_start()
+    await async_show_panel(hass)
     return True
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> bool:
     """Stop. A reload keeps holds and requests, while disabling releases the devices."""
     await entry.runtime_data.async_stop(release=entry.disabled_by is not None)
+    if entry.disabled_by is not None:
+        async_hide_panel(hass)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
     """Release the devices and delete what was stored."""
     if IS_COMPLETE:
+        async_hide_panel(hass)
         await async_remove_home(hass, entry)

@@ -10,6 +10,7 @@ from homeassistant.util import dt as dt_util
 
 from .entity import HomeEntity
 from .home import PeaklessConfigEntry
+from .words import Words
 
 PARALLEL_UPDATES = 0
 
@@ -43,20 +44,15 @@ class PlanCalendar(HomeEntity, CalendarEntity):
         ]
 
     def _events(self) -> list[CalendarEvent]:
-        now, events = dt_util.utcnow(), []
-        for driver in self.home.drivers.values():
-            began = driver.summary.started_at if driver.summary.ended_at is None else None
-            for booking in driver.state.schedule.bookings if driver.state.schedule else ():
-                about = "≈ " if booking.estimated else ""
-                events.append(
-                    CalendarEvent(
-                        # A run under way keeps its start from plan to plan, so that it triggers only once.
-                        start=min(began, booking.span.start) if began and now in booking.span else booking.span.start,
-                        end=booking.span.end,
-                        summary=f"{driver.subentry.title}: {booking.mode.replace('_', ' ')}"
-                        if booking.mode
-                        else driver.subentry.title,
-                        description=f"{booking.kwh:.2f} kWh, {about}{booking.cost:.2f} {self.home.currency}",
-                    )
-                )
+        words = Words(self.hass, self.home.currency)
+        events = (
+            CalendarEvent(
+                start=run.span.start,
+                end=run.span.end,
+                summary=words.title(driver.name, run),
+                description=f"{words.reason(run.reason)}\n{words.figures(run)}",
+            )
+            for driver in self.home.drivers.values()
+            for run in driver.runs()
+        )
         return sorted(events, key=lambda event: event.start)

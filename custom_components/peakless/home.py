@@ -144,7 +144,7 @@ class Home:
     async def async_change(self, states: Mapping[Driver[Any], State]) -> None:
         """Make the changes that a person asks for, and return once they are stored and any release has been tried."""
         for driver, state in states.items():
-            driver.async_apply(state)
+            driver.async_grant(state)
         await self.async_save()
         if self.is_running and self.releases.async_is_due():
             await asyncio.wait([self.async_spawn(self.releases.async_try(), "release")])

@@ -2,8 +2,8 @@
 
 from typing import Any, override
 
-from homeassistant.components.number import NumberEntity, NumberEntityDescription, NumberMode
-from homeassistant.const import PERCENTAGE, UnitOfEnergy
+from homeassistant.components.number import NumberDeviceClass, NumberEntity, NumberEntityDescription, NumberMode
+from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfEnergy
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
@@ -16,8 +16,8 @@ from .home import PeaklessConfigEntry
 PARALLEL_UPDATES = 0
 
 NUMBERS = tuple(
-    NumberEntityDescription(key=key, native_min_value=0, native_step=1, mode=NumberMode.BOX)
-    for key in (CONF_RESERVE, CONF_TARGET)
+    NumberEntityDescription(key=key, entity_category=category, native_min_value=0, native_step=1, mode=NumberMode.BOX)
+    for key, category in ((CONF_RESERVE, EntityCategory.CONFIG), (CONF_TARGET, None))
 )
 
 
@@ -38,6 +38,7 @@ class SettingNumber(ApplianceEntity, NumberEntity):
     def __init__(self, driver: Driver[Any], description: NumberEntityDescription) -> None:
         super().__init__(driver, description)
         is_level = CONF_LEVEL_SENSOR in driver.data
+        self._attr_device_class = NumberDeviceClass.BATTERY if is_level else NumberDeviceClass.ENERGY
         self._attr_native_unit_of_measurement = PERCENTAGE if is_level else UnitOfEnergy.KILO_WATT_HOUR
         self._attr_native_max_value = 100 if is_level else MOST_KWH
 

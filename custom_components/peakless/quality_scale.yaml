@@ -85,9 +85,7 @@ rules:
   dynamic-devices:
     status: exempt
     comment: Each device is a subentry that its owner adds.
-  entity-category:
-    status: todo
-    comment: The battery's reserve and its three switches are settings, but lack the config category.
+  entity-category: done
   entity-device-class: done
   entity-disabled-by-default:
     status: done

@@ -60,7 +60,16 @@ APPLIANCE_SENSORS = (
         device_class=SensorDeviceClass.ENUM,
         options=[status.value for status in Status],
         value_fn=lambda summary: summary.status.value,
-        attributes=("deadline", "at_risk", "remaining_minutes", "started_at", "ended_at", "override_until"),
+        attributes=(
+            "reason",
+            "reason_code",
+            "deadline",
+            "at_risk",
+            "remaining_minutes",
+            "started_at",
+            "ended_at",
+            "override_until",
+        ),
     ),
     ApplianceSensorDescription(
         key="next_start",
@@ -157,8 +166,10 @@ HOME_SENSORS = (
 )
 MONEY_SENSORS = (
     MoneySensorDescription(key="cost_today", account_fn=lambda books: books.today),
+    MoneySensorDescription(key="cost_month", account_fn=lambda books: books.month),
     MoneySensorDescription(key="cost_total", account_fn=lambda books: books.total),
     MoneySensorDescription(key="saving_today", account_fn=lambda books: books.today, is_saving=True),
+    MoneySensorDescription(key="saving_month", account_fn=lambda books: books.month, is_saving=True),
     MoneySensorDescription(key="saving_total", account_fn=lambda books: books.total, is_saving=True),
 )
 
@@ -192,6 +203,7 @@ class ApplianceSensor(ApplianceEntity, SensorEntity):
     """A sensor of one appliance."""
 
     entity_description: ApplianceSensorDescription
+    _unrecorded_attributes = frozenset({"reason"})
 
     def __init__(self, driver: Driver[Any], description: ApplianceSensorDescription) -> None:
         super().__init__(driver, description)
@@ -206,7 +218,7 @@ class ApplianceSensor(ApplianceEntity, SensorEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        summary = self.driver.summary.as_json()
+        summary = self.driver.summary.as_json(self.driver.words)
         return {name: summary[name] for name in self.entity_description.attributes}
 
 
@@ -248,7 +260,7 @@ class HomeSensor(HomeEntity, SensorEntity):
 
 
 class MoneySensor(HomeEntity, SensorEntity):
-    """What the home has cost or saved, today or in all."""
+    """What the home has cost or saved, today, this month or in all."""
 
     entity_description: MoneySensorDescription
 

@@ -16,9 +16,11 @@ from .const import CONF_FINISH_BY, CONF_TARGET, DOMAIN
 from .devices import Driver
 from .devices.car import MOST_KWH
 from .home import Home
+from .permissions import SEE_APPLIANCE, SEE_PLAN, STEER_APPLIANCE, STEER_HOME, async_require, has_right
 from .solver_core.control import Outlook
 from .solver_core.model import Tier
 from .solver_core.model.clock import next_at
+from .words import Words
 
 DEVICES = {probatio.Required(ATTR_DEVICE_ID): probatio.All(cv.ensure_list, [cv.string])}
 REQUEST_SCHEMA = probatio.Schema(
@@ -46,34 +48,41 @@ async def _async_request(call: ServiceCall) -> None:
     elif deadline is not None and deadline.tzinfo is None:
         deadline = deadline.replace(tzinfo=zone)
     target = call.data.get(CONF_TARGET)
-    await _home(call).async_change({driver: driver.requested(deadline, target) for driver in _drivers(call)})
+    drivers = await _async_drivers(call)
+    await _home(call).async_change({driver: driver.requested(deadline, target) for driver in drivers})
 
 
 async def _async_cancel(call: ServiceCall) -> None:
-    await _home(call).async_change({driver: driver.cancelled() for driver in _drivers(call)})
+    drivers = await _async_drivers(call)
+    await _home(call).async_change({driver: driver.cancelled() for driver in drivers})
 
 
 async def _async_replan(call: ServiceCall) -> None:
     home = _home(call)
+    await async_require(call, STEER_HOME, home.entry.entry_id)
     await home.async_replan()
     _outlook(home)
 
 
 async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
     home = _home(call)
+    user = await async_require(call, SEE_PLAN, home.entry.entry_id)
     await home.planner.async_settled()
     outlook = _outlook(home)
     plan, horizon = outlook.plan, outlook.scenario.horizon
+    words = Words(call.hass, home.currency)
     appliances: list[Any] = [
         {
             **home.drivers[key].describe(),
             "runs": [
                 {**encode(run.span), "kwh": round(run.kwh, 4), "cost": round(run.cost, 4), "estimated": run.estimated}
+                | words.attributes(run.reason)
                 | ({"mode": run.mode.value} if run.mode else {})
                 for run in schedule.bookings
             ],
         }
         for key, schedule in outlook.schedules.items()
+        if user is None or has_right(call.hass, user, SEE_APPLIANCE, key)
     ]
     return {
         "status": plan.status,
@@ -114,7 +123,8 @@ def _outlook(home: Home) -> Outlook:
     return home.planner.outlook
 
 
-def _drivers(call: ServiceCall) -> list[Driver[Any]]:
+async def _async_drivers(call: ServiceCall) -> list[Driver[Any]]:
+    """Return the devices that a call names, if its user may steer them all."""
     by_device = {driver.device_id: driver for driver in _home(call).drivers.values()}
     for device_id in call.data[ATTR_DEVICE_ID]:
         if device_id not in by_device:
@@ -123,4 +133,6 @@ def _drivers(call: ServiceCall) -> list[Driver[Any]]:
                 translation_key="not_an_appliance",
                 translation_placeholders={"device_id": device_id},
             )
-    return [by_device[device_id] for device_id in call.data[ATTR_DEVICE_ID]]
+    drivers = [by_device[device_id] for device_id in call.data[ATTR_DEVICE_ID]]
+    await async_require(call, STEER_APPLIANCE, *(driver.key for driver in drivers))
+    return drivers

@@ -3,6 +3,7 @@
 from typing import Any, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
+from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
@@ -15,9 +16,9 @@ PARALLEL_UPDATES = 0
 
 OBSERVE_ONLY = SwitchEntityDescription(key="observe_only")
 BATTERY_SWITCHES = {
-    BatteryMode.CHARGE: SwitchEntityDescription(key=CONF_GRID_CHARGING),
-    BatteryMode.DISCHARGE: SwitchEntityDescription(key=CONF_SELLING),
-    BatteryMode.NO_DISCHARGE: SwitchEntityDescription(key=CONF_SPARE_CARS),
+    BatteryMode.CHARGE: SwitchEntityDescription(key=CONF_GRID_CHARGING, entity_category=EntityCategory.CONFIG),
+    BatteryMode.DISCHARGE: SwitchEntityDescription(key=CONF_SELLING, entity_category=EntityCategory.CONFIG),
+    BatteryMode.NO_DISCHARGE: SwitchEntityDescription(key=CONF_SPARE_CARS, entity_category=EntityCategory.CONFIG),
 }
 """Each by the mode that it needs."""
 

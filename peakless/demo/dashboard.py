@@ -1,4 +1,4 @@
-"""The page that the demo opens on, made of Home Assistant's own cards."""
+"""The page that the demo opens on, with Peakless's card above the simulated house's own entities."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,18 +13,10 @@ The house is simulated; Home Assistant, its TP-Link integration and Peakless are
 - The **washer** was asked to finish within the hour, so its plug comes on at once.
 - Set the **car** to run now and turn on the **sauna**: the fuse guard turns the charger down.
 - The house trades with five neighbours on **Sunny Street**. **Visit**, on that device's page, shows its statement.
-- Try a plug's switch, a mode, or a finish-by time. The settings are [here](/config/integrations/integration/peakless).
+- Touch a run to see why it is then. The plugs, the car and the sauna are below the plan.
+- **Peakless** in the sidebar has the same plan, and the settings are [here](/config/integrations/integration/peakless).
 """
 CARDS = {
-    "Sunny Street": {
-        "sensor.sunny_street_local_price": "Local price",
-        "sensor.sunny_street_expected_local_price": "Expected next",
-        "sensor.sunny_street_energy_bought": "Bought",
-        "sensor.sunny_street_energy_sold": "Sold",
-        "sensor.sunny_street_gain_over_the_grid": "Gain over the grid",
-        "sensor.sunny_street_to_pay_this_month": "To pay this month",
-        "sensor.sunny_street_connection": "Connection",
-    },
     "Battery": {
         "sensor.battery_inverter_mode": "Inverter mode",
         "sensor.battery_next_start": "Next change",
@@ -40,7 +32,6 @@ CARDS = {
     "Car": {
         "sensor.car_status": "Status",
         "sensor.car_next_start": "Next start",
-        "datetime.car_departure": "Departure",
         "number.car_target": "Target",
         "select.car_mode": "Mode",
         "sensor.car_level": "Level",
@@ -71,13 +62,19 @@ def dashboard(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
         premises.SAUNA: "Sauna, 6 kW",
     }
     cards = [
-        {"type": "markdown", "title": "Peakless demo", "content": WELCOME},
-        {"type": "calendar", "title": "Plan", "initial_view": "listWeek", "entities": ["calendar.peakless_plan"]},
         _card("Home", home),
         *(_card(title, rows) for title, rows in CARDS.items()),
         *(_card(appliance.name, _rows(appliance)) for appliance in appliances),
     ]
-    return {"views": [{"title": "Peakless demo", "cards": cards}]}
+    top = [
+        {"type": "markdown", "title": "Peakless demo", "content": WELCOME, "grid_options": {"columns": "full"}},
+        {"type": "custom:peakless-card"},
+    ]
+    sections = [
+        {"type": "grid", "column_span": 2, "cards": top},
+        *({"type": "grid", "cards": [each]} for each in cards),
+    ]
+    return {"views": [{"title": "Peakless demo", "type": "sections", "max_columns": 2, "sections": sections}]}
 
 
 def _rows(appliance: DemoAppliance) -> dict[str, str]:

@@ -44,6 +44,8 @@ async def test_the_entity_ids(house, dishwasher, pump):
         "sensor.peakless_planned_cost",
         "sensor.peakless_cost_today",
         "sensor.peakless_expected_base_load",
+        "sensor.peakless_cost_this_month",
+        "sensor.peakless_saving_this_month",
         "sensor.peakless_total_cost",
         "sensor.peakless_saving_today",
         "sensor.peakless_total_saving",
@@ -55,7 +57,8 @@ async def test_the_calendar_lists_the_runs(house, held, pump):
     window = {"start_date_time": at("22:00"), "end_date_time": at("12:00", 1)}
     events = (await house.act("calendar.get_events", "calendar.peakless_plan", **window))["calendar.peakless_plan"]
     assert [
-        (each["summary"], datetime.fromisoformat(each["start"]), each["description"]) for each in events["events"]
+        (each["summary"], datetime.fromisoformat(each["start"]), each["description"].splitlines()[1])
+        for each in events["events"]
     ] == [("Dishwasher", at("02:00", 1), "1.00 kWh, 0.10 EUR"), ("Pump", at("02:00", 1), "2.00 kWh, 0.20 EUR")]
 
 
@@ -82,6 +85,8 @@ async def test_the_plan_is_returned_as_json(house, held):
             "kwh": 1,
             "cost": 0.1,
             "estimated": False,
+            "reason": "Waits until 02:00: 0.20 EUR cheaper than now",
+            "reason_code": "cheaper",
         }
     ]
     nothing = dict.fromkeys(("export_price", "pv_kw", "curtailed_kw", "battery_kw", "battery_kwh"), 0)

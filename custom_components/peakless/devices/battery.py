@@ -27,6 +27,7 @@ class BatteryDriver(Driver[BatteryState]):
 
     model = "Battery"
     is_released_at_shutdown = True
+    runs_at_full_power = False
     appliance: HomeBattery
     _is_sending = False
 

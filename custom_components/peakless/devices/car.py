@@ -21,6 +21,7 @@ class CarDriver(Driver[CarState]):
     """Switches the charger, and sets its current."""
 
     model = "Car"
+    runs_at_full_power = False
     appliance: Car
 
     @classmethod

@@ -15,6 +15,7 @@ from homeassistant.core import callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.util import dt as dt_util
 
 from .. import const
 from ..codec import decode
@@ -22,6 +23,7 @@ from ..const import DOMAIN
 from ..issues import Issue, async_set_issue
 from ..solver_core.control import (
     Appliance,
+    Booking,
     Mode,
     Moment,
     Phase,
@@ -32,8 +34,10 @@ from ..solver_core.control import (
     State,
     Step,
     Trouble,
+    View,
 )
 from ..storage import Handback
+from ..words import Words
 from .hardware import Command, async_command, async_switch, read
 from .summary import Summary
 
@@ -52,6 +56,8 @@ class Driver[S: State](ABC):
     is_scheduled: ClassVar[bool] = True
     modes: ClassVar[tuple[Mode, ...]] = tuple(Mode)
     is_released_at_shutdown: ClassVar[bool] = False
+    runs_at_full_power: ClassVar[bool] = True
+    """Whether a run that is under way is all that "run now" could give."""
 
     def __init__(self, home: Home, subentry: ConfigSubentry, stored: object) -> None:
         self.home, self.subentry, self.key = home, subentry, subentry.subentry_id
@@ -63,7 +69,7 @@ class Driver[S: State](ABC):
         self.state = self._restored(stored)
         self.reading = Reading()
         """The one on which it has last decided."""
-        self.summary = Summary.of(self.appliance.view(self.state, home.moment()), self.state, home.moment())
+        self.summary = self._summed_up(self.appliance.view(self.state, home.moment()), home.moment())
         self.revision = 0
         """Counts the changes that make a plan out of date."""
         self.device_id = self._devices.async_get_or_create(
@@ -85,6 +91,17 @@ class Driver[S: State](ABC):
         """Whether its owner has left the device enabled."""
         device = self._devices.async_get(self.device_id)
         return device is not None and not device.disabled
+
+    @property
+    def name(self) -> str:
+        """What its owner calls the device now."""
+        device = self._devices.async_get(self.device_id)
+        return (device and device.name_by_user) or self.subentry.title
+
+    @property
+    def words(self) -> Words:
+        """For saying its reasons."""
+        return Words(self.home.hass, self.home.currency)
 
     @property
     def switch(self) -> str | None:
@@ -205,7 +222,14 @@ class Driver[S: State](ABC):
 
     def describe(self) -> dict[str, Any]:
         """Return what events and actions tell of it."""
-        return {ATTR_DEVICE_ID: self.device_id, ATTR_NAME: self.subentry.title, **self.summary.as_json()}
+        return {ATTR_DEVICE_ID: self.device_id, ATTR_NAME: self.subentry.title, **self.summary.as_json(self.words)}
+
+    def runs(self) -> list[Booking]:
+        """Return the planned runs as people see them."""
+        return self.summary.runs(self.state.schedule, dt_util.utcnow())
+
+    def _summed_up(self, view: View, moment: Moment) -> Summary:
+        return Summary.of(view, self.appliance.reason(self.state, view, moment), self.state, moment)
 
     def _granted(self, wish: Callable[[Moment], S]) -> S:
         if not self.is_enabled:
@@ -221,6 +245,13 @@ class Driver[S: State](ABC):
         state = self.appliance.set_aside(self.state, moment)
         self.home.connection.async_claim(self.key, None)
         self._async_carry_out(self.appliance.step(state, self.read(), moment), moment)
+
+    @callback
+    def async_grant(self, state: S) -> None:
+        """Go on from a state that a person has asked for. A plan that is being made knows nothing of it."""
+        if state != self.state:
+            self._async_outdate_plan()
+        self.async_apply(state)
 
     @callback
     def async_apply(self, state: S) -> None:
@@ -254,7 +285,7 @@ class Driver[S: State](ABC):
 
         view = self.appliance.view(self.state, moment)
         self._async_report(view.trouble, moment.now)
-        shown, self.summary = self.summary, Summary.of(view, self.state, moment)
+        shown, self.summary = self.summary, self._summed_up(view, moment)
         if shown != self.summary:
             home.async_show(self.key)
         for notice in step.notices:

@@ -13,6 +13,7 @@ from ..issues import LEFT_BEHIND, Issue, async_set_issue
 from ..solver_core.control import Outcome
 from ..solver_core.control.relay import QUICK_TRIES, RETRY, SLOW_RETRY
 from ..storage import Handback, Owed
+from ..words import say
 from .actions import async_run_actions
 from .hardware import async_switch, position_of
 
@@ -62,7 +63,7 @@ class Releases:
                 await self._async_try_one(key)
         for key, owed in self.pending.items() if self._tries >= QUICK_TRIES else ():
             if isinstance(owed, bool):
-                position = "on" if owed else "off"
+                position = say(self._hass, "position.on" if owed else "position.off")
                 async_set_issue(self._hass, Issue.NOT_RELEASED, key, active=True, entity=key, position=position)
             else:
                 async_set_issue(self._hass, Issue.NOT_HANDED_BACK, key, active=True, name=owed["name"])

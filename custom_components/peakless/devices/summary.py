@@ -1,13 +1,15 @@
 """What entities, events and actions tell of an appliance."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from math import ceil
 from typing import Any, Self
 
 from ..codec import encode
-from ..solver_core.control import Mode, Moment, State, Status, View
+from ..solver_core.control import Booking, Mode, Moment, Reason, Schedule, State, Status, View
+from ..solver_core.model import Span
+from ..words import Words
 
 COARSE = timedelta(minutes=5)
 """The remaining time moves in such steps, which spares the recorder."""
@@ -19,6 +21,7 @@ class Summary:
 
     status: Status
     mode: Mode
+    reason: Reason
     should_run: bool
     next_start: datetime | None
     next_end: datetime | None
@@ -33,13 +36,14 @@ class Summary:
     details: Mapping[str, str | float | datetime | None]
 
     @classmethod
-    def of(cls, view: View, state: State, moment: Moment) -> Self:
+    def of(cls, view: View, reason: Reason, state: State, moment: Moment) -> Self:
         """Sum up a state."""
         schedule = state.schedule
         booking = schedule.next_after(moment.now) if schedule else None
         return cls(
             status=view.status,
             mode=state.mode,
+            reason=reason,
             should_run=view.should_run,
             next_start=booking.span.start if booking else None,
             next_end=booking.span.end if booking else None,
@@ -54,7 +58,17 @@ class Summary:
             details=view.details,
         )
 
-    def as_json(self) -> dict[str, Any]:
-        """Return the summary with its times as ISO 8601, and its details beside the other fields."""
+    def runs(self, schedule: Schedule | None, now: datetime) -> list[Booking]:
+        """Return a schedule's runs. One that is under way has its true start, and the reason that holds now."""
+        runs = [run for run in schedule.bookings if run.span.end > now] if schedule else []
+        if runs and now in (span := runs[0].span) and self.started_at and not self.ended_at:
+            # It keeps its start from plan to plan, so that a calendar trigger fires only once.
+            span = Span(min(self.started_at, span.start), span.end)
+            is_obeyed = runs[0].mode == self.details.get("battery_mode")
+            runs[0] = replace(runs[0], span=span, reason=self.reason if is_obeyed else runs[0].reason)
+        return runs
+
+    def as_json(self, words: Words) -> dict[str, Any]:
+        """Return the summary flat, with its times as ISO 8601 and its reason as a sentence."""
         data = dict(encode(self))
-        return {**data.pop("details"), **data}
+        return {**data.pop("details"), **data, **words.attributes(self.reason)}

@@ -1,0 +1,144 @@
+"""What the card shows one user, as JSON. `frontend/types.d.ts` describes it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.auth.models import User
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import entity_registry as er
+
+from .codec import encode
+from .devices import Driver, ProgrammeDriver
+from .home import Home
+from .permissions import SEE_APPLIANCE, STEER_APPLIANCE, has_right
+from .solver_core.control import Mode, Outlook, Status, Why
+from .solver_core.model import HOUR
+from .solver_core.model.clock import SLOT
+
+LOOKS_BACK = HOUR
+HOME_ENTITIES = ("saving_today", "saving_month", "cost_today", "cost_month", "observe_only")
+MARKET_ENTITIES = ("local_price", "expected_price", "bought", "sold", "gain", "to_pay", "link")
+DEADLINE_ENTITIES = ("finish_by", "departure", "ready_at", "target_at")
+
+
+def overview(home: Home, user: User) -> dict[str, Any]:
+    """Describe the plan and the devices. Figures that have an entity are left to the card to read from that."""
+    entry, outlook = home.entry, home.planner.outlook
+    registered = er.async_entries_for_config_entry(er.async_get(home.hass), entry.entry_id)
+    entities = {each.unique_id: each.entity_id for each in registered if not each.disabled}
+    drivers = [
+        each
+        for each in home.drivers.values()
+        if each.is_enabled and has_right(home.hass, user, SEE_APPLIANCE, each.key)
+    ]
+    market = None
+    if community := home.community:
+        market = {
+            "name": entry.subentries[community.key].title,
+            "entities": _ids(entities, community.key, MARKET_ENTITIES),
+        }
+    return {
+        "state": "ready" if outlook else str(home.planner.failure or "planning"),
+        "currency": home.currency,
+        "observe_only": home.observe_only,
+        "entities": _ids(entities, entry.entry_id, HOME_ENTITIES),
+        "plan": _plan(home, outlook) if outlook else None,
+        "devices": [_device(driver, user, entities) for driver in drivers],
+        "market": market,
+    }
+
+
+def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
+    scenario, plan = outlook.scenario, outlook.plan
+    start, slots = scenario.horizon.start, range(scenario.horizon.slots)
+    earlier = replace(home.moment(), now=start - LOOKS_BACK)
+    past = home.household.import_prices(home.prices.book, LOOKS_BACK // SLOT, earlier)
+    levels = None
+    if capacity_kwh := sum(battery.capacity_kwh for battery in scenario.batteries):
+        stored_kwh = [sum(battery.stored_kwh for battery in scenario.batteries)]
+        stored_kwh += [sum(each.stored_kwh[slot] for each in plan.batteries.values()) for slot in slots]
+        levels = _rounded((100 * kwh / capacity_kwh for kwh in stored_kwh), 1)
+    return {
+        "start": start.isoformat(),
+        "slot_minutes": scenario.horizon.slot_minutes,
+        "past_prices": [None if each.estimated else round(each.price, 5) for each in past],
+        "prices": _rounded((each.price for each in outlook.prices), 5),
+        "estimated": [each.estimated for each in outlook.prices],
+        "sun_kw": _rounded(scenario.pv_kw) if any(scenario.pv_kw) else None,
+        "house_kw": _rounded(
+            scenario.base_load_kw[slot] + sum(job.power_kw[slot] for job in plan.jobs.values()) for slot in slots
+        ),
+        "grid_kw": _rounded(plan.grid_kw),
+        "levels": levels,
+        "limit_kw": scenario.import_limit_kw,
+    }
+
+
+def _device(driver: Driver[Any], user: User, entities: Mapping[str, str]) -> dict[str, Any]:
+    summary, own = driver.summary, _ids(entities, driver.key, ("status", "mode", *DEADLINE_ENTITIES))
+    may_steer = has_right(driver.home.hass, user, STEER_APPLIANCE, driver.key)
+    return {
+        "id": driver.device_id,
+        "name": driver.name,
+        "kind": driver.subentry.subentry_type,
+        "status": summary.status.value,
+        "battery_mode": summary.details.get("battery_mode"),
+        "reason": encode(summary.reason),
+        "deadline": encode(summary.deadline),
+        "at_risk": summary.at_risk,
+        "is_held": isinstance(driver, ProgrammeDriver) and driver.state.owes_power,
+        "runs": [
+            {
+                **encode(run.span),
+                "kwh": round(run.kwh, 3),
+                "cost": round(run.cost, 4),
+                "estimated": run.estimated,
+                "mode": encode(run.mode),
+                "reason": encode(run.reason),
+            }
+            for run in driver.runs()
+        ],
+        "actions": [name for name in _actions(driver, has_mode="mode" in own) if may_steer],
+        "entities": {
+            "status": own.get("status"),
+            "mode": own.get("mode"),
+            "deadline": next((own[key] for key in DEADLINE_ENTITIES if key in own), None),
+        },
+    }
+
+
+def _actions(driver: Driver[Any], *, has_mode: bool) -> list[str]:
+    """List the wishes that would be granted now, and would change something."""
+    summary, is_programme = driver.summary, isinstance(driver, ProgrammeDriver)
+    is_automatic = summary.mode is Mode.AUTOMATIC and not summary.override_until
+    is_skipped = summary.reason.why is Why.SKIPPED
+    is_under_way = is_programme and summary.should_run
+    has_run = summary.status is Status.WAITING or summary.deadline or summary.next_start
+    wishes: dict[str, tuple[object, Callable[[], object]]] = {
+        "request": (is_programme and not summary.deadline and not is_under_way, driver.requested),
+        "unskip": (is_skipped, driver.requested),
+        "run_now": (
+            has_mode and summary.mode is Mode.AUTOMATIC and not (summary.should_run and driver.runs_at_full_power),
+            lambda: driver.with_mode(Mode.RUN_NOW),
+        ),
+        "automatic": (has_mode and not is_automatic and not is_under_way, lambda: driver.with_mode(Mode.AUTOMATIC)),
+        "skip": (summary.mode is Mode.AUTOMATIC and has_run and not is_skipped, driver.cancelled),
+    }
+    return [name for name, (is_useful, wish) in wishes.items() if is_useful and _is_granted(wish)]
+
+
+def _is_granted(wish: Callable[[], object]) -> bool:
+    try:
+        wish()
+    except ServiceValidationError:
+        return False
+    return True
+
+
+def _ids(entities: Mapping[str, str], owner: str, keys: Iterable[str]) -> dict[str, str]:
+    return {key: entities[f"{owner}_{key}"] for key in keys if f"{owner}_{key}" in entities}
+
+
+def _rounded(values: Iterable[float], digits: int = 3) -> list[float]:
+    return [round(value, digits) for value in values]

@@ -1,0 +1,76 @@
+"""Sentences in Home Assistant's language, for the calendar, attributes and events. The card words its own alike."""
+
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.translation import async_get_cached_translations
+from homeassistant.util import dt as dt_util
+
+from .const import DOMAIN
+from .solver_core.control import Booking, Reason
+from .solver_core.model import HOUR
+
+CATEGORY = "config_panel"
+NEEDS_NO_DAY = 20 * HOUR
+"""A time that is further from now than this is given with its weekday."""
+
+
+def say(hass: HomeAssistant, key: str, **values: str) -> str:
+    """Return one of the card's texts in the present language."""
+    words = async_get_cached_translations(hass, hass.config.language, CATEGORY, DOMAIN)
+    return words.get(f"component.{DOMAIN}.{CATEGORY}.{key}", key).format(**values)
+
+
+class Words:
+    """Says reasons and runs, with the home's currency and time zone."""
+
+    def __init__(self, hass: HomeAssistant, currency: str) -> None:
+        self._say = partial(say, hass)
+        self._currency, self._now = currency, dt_util.utcnow()
+
+    def reason(self, reason: Reason) -> str:
+        """Say a reason."""
+        start = _said(reason.start, self._time)
+        return self._say(
+            f"reason.{reason.why}",
+            when=self._say("format.at", time=start) if start else self._say("format.now"),
+            start=start,
+            time=_said(reason.time, self._time),
+            amount=_said(reason.amount, self._money),
+            price=_said(reason.price, self._price),
+            other_price=_said(reason.other_price, self._price),
+            level=_said(reason.level, "{:.0f}".format),
+        )
+
+    def attributes(self, reason: Reason) -> dict[str, str]:
+        """Give a reason as automations see it."""
+        return {"reason": self.reason(reason), "reason_code": reason.why.value}
+
+    def title(self, name: str, booking: Booking) -> str:
+        """Name a run."""
+        return f"{name}: {self._say(f'battery_mode.{booking.mode}')}" if booking.mode else name
+
+    def figures(self, booking: Booking) -> str:
+        """Give a run's energy and cost."""
+        return f"{self._number(booking.kwh)} kWh, {'≈ ' * booking.estimated}{self._money(booking.cost)}"
+
+    def _number(self, value: float) -> str:
+        return f"{round(value, 2) + 0.0:.2f}".replace(".", self._say("format.decimal_mark"))
+
+    def _money(self, amount: float) -> str:
+        return f"{self._number(amount)} {self._currency}"
+
+    def _price(self, price: float) -> str:
+        return f"{self._money(price)}/kWh"
+
+    def _time(self, time: datetime) -> str:
+        local = dt_util.as_local(time)
+        if abs(time - self._now) <= NEEDS_NO_DAY:
+            return f"{local:%H:%M}"
+        return self._say("format.on_day", time=f"{local:%H:%M}", day=self._say(f"weekday.{local.isoweekday()}"))
+
+
+def _said[T](value: T | None, as_text: Callable[[T], str]) -> str:
+    return "" if value is None else as_text(value)
