@@ -123,7 +123,7 @@ def _actions(driver: Driver[Any], *, has_mode: bool) -> list[str]:
             lambda: driver.with_mode(Mode.RUN_NOW),
         ),
         "automatic": (has_mode and not is_automatic and not is_under_way, lambda: driver.with_mode(Mode.AUTOMATIC)),
-        "skip": (summary.mode is Mode.AUTOMATIC and has_run and not is_skipped, driver.cancelled),
+        "skip": (summary.mode is Mode.AUTOMATIC and has_run and not (is_skipped or is_under_way), driver.cancelled),
     }
     return [name for name, (is_useful, wish) in wishes.items() if is_useful and _is_granted(wish)]
 

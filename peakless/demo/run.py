@@ -126,7 +126,7 @@ class _Demo:
         await client.add_appliance(entry_id, "community", invitation)
         await client.wait_for_entity("sensor.sunny_street_connection")
         await client.command(
-            "lovelace/dashboards/create", url_path=DASHBOARD, title="Peakless demo", icon="mdi:home-clock"
+            "lovelace/dashboards/create", url_path=DASHBOARD, title="Peakless demo", icon="mdi:flask-outline"
         )
         await client.command("lovelace/config/save", url_path=DASHBOARD, config=dashboard(self._appliances))
         await client.command("frontend/set_system_data", key="core", value={"default_panel": DASHBOARD})

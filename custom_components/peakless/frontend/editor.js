@@ -6,6 +6,12 @@ import { DEFAULTS, HOURS, SECTIONS, checked } from "./config.js";
 import { fire, html } from "./dom.js";
 import { Words } from "./words.js";
 
+/** Each appliance has a mode or a programme length, and the home and the community have neither. */
+const ON_AN_APPLIANCE = [
+  { integration: "peakless", domain: "select" },
+  { integration: "peakless", domain: "sensor", device_class: "duration" },
+];
+
 class PeaklessCardEditor extends HTMLElement {
   #form = html("ha-form", {
     "value-changed": (/** @type {CustomEvent} */ event) => {
@@ -40,7 +46,7 @@ class PeaklessCardEditor extends HTMLElement {
         { name: "sections", selector: { select: { multiple: true, mode: "list", options } } },
         {
           name: "devices",
-          selector: { device: { multiple: true, entity: { integration: "peakless", domain: ["select", "sensor"] } } },
+          selector: { device: { multiple: true, entity: ON_AN_APPLIANCE } },
         },
       ],
       computeLabel: (/** @type {{ name: string }} */ { name }) => words.say(`editor.${name}`),
