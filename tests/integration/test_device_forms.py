@@ -64,7 +64,7 @@ async def test_answers_that_cannot_work_are_refused_by_their_cause_and_can_be_me
     entries = house.hass.config_entries
     for kind, more, error in cases:
         step = await house.answer_appliance(kind, {"name": "It", **site.answers(kind, **more)})
-        assert list(step.get("errors", {}).values()) == [error]
+        assert set(step.get("errors", {}).values()) == {error}
         step = await entries.subentries.async_configure(step["flow_id"], {"name": "It", **site.answers(kind)})
         assert step["type"] == "create_entry", error
         entries.async_remove_subentry(house.entry, house.subentry("It").subentry_id)
@@ -103,7 +103,7 @@ async def test_options_that_cannot_work_are_refused_by_their_cause_and_can_be_me
     right = {"meter": METER, "capacity": window}
     for answers, error in cases:
         step = await house.set_options(**{key: each for key, each in ({"meter": METER} | answers).items() if each})
-        assert list(step.get("errors", {}).values()) == [error]
+        assert set(step.get("errors", {}).values()) == {error}
         await house.do(house.hass.config_entries.options.async_configure(step["flow_id"], right))
         assert house.entry.options["peak_opens"] == "07:00:00"
         await house.set_options()

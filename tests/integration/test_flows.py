@@ -117,7 +117,11 @@ async def test_the_limit_has_to_leave_room(house):
         ("programme", {"switch": "switch.pump_plug"}, {"switch": "entity_taken"}),
         ("programme", {"switch": "switch.peakless_observe_only"}, {"switch": "entity_is_ours"}),
         ("programme", {"hold": True}, {"switch": "hold_needs_switch"}),
-        ("programme", {"advanced": {"start_action": [{"nonsense": 1}]}}, {"base": "invalid_action"}),
+        (
+            "programme",
+            {"advanced": {"start_action": [{"nonsense": 1}]}},
+            dict.fromkeys(("base", "advanced"), "invalid_action"),
+        ),
         ("watched", {"power_sensor": PRICES}, {"power_sensor": "not_power"}),
         ("flexible", {"earliest": "23:00", "finish_by": "02:00"}, {"daily_amount": "window_too_short"}),
         ("flexible", {"earliest": "22:40", "finish_by": "02:40"}, {"daily_amount": "window_too_short"}),

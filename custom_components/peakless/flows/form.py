@@ -42,5 +42,9 @@ class Form:
         return values
 
     def placed(self, errors: Mapping[str, str]) -> dict[str, str]:
-        """Move the error of a field in a section to the top of the form, where it is seen."""
-        return {key if key in self._basic else "base": error for key, error in errors.items()}
+        """Put the error of a field in a section above that section and at the top of the form.
+
+        The frontend shows no error inside a section, and does not scroll to one.
+        """
+        above = {name: errors[key] for name, fields in self._sections.items() for key in errors if key in fields}
+        return {key if key in self._basic else "base": error for key, error in errors.items()} | above
