@@ -55,7 +55,9 @@ class PriceBook:
 
     def merged(self, quotes: Iterable[Quote], now: datetime) -> "PriceBook":
         """Take in quotes, which replace older prices. Several within one slot count by their time."""
-        first, end = slot_start(now - REMEMBERED), slot_start(now + FORESEEN)
+        first = slot_start(now - REMEMBERED)
+        # The end moves once a day. If it moved with every slot, a long forecast would seem to bring news each time.
+        end = slot_start(now + FORESEEN).replace(hour=0, minute=0) + DAY
         parts: dict[datetime, list[tuple[float, float]]] = defaultdict(list)
         for quote in quotes:
             slot = max(slot_start(quote.start), first)
