@@ -84,9 +84,13 @@ def _solve_in_order(program: Program) -> Floats | None:
     settled = {goal: float(program.goals[goal].offset[0]) for goal in (Goal.OVER_LIMIT, Goal.UNMET)}
     if (x := program.solve_linear(Goal.COST, settled)) is not None:
         return x
-    caps: dict[Goal, float] = {}
-    for goal in Goal:
-        if (x := program.solve_linear(goal, caps)) is None:
+    # Next most often, it is only energy that falls short.
+    caps = {Goal.OVER_LIMIT: settled[Goal.OVER_LIMIT]}
+    if (x := program.solve_linear(Goal.UNMET, caps)) is None:
+        if (x := program.solve_linear(Goal.OVER_LIMIT, {})) is None:
             return None
-        caps[goal] = float(program.goals[goal].at(x)[0])
-    return x
+        caps[Goal.OVER_LIMIT] = float(program.goals[Goal.OVER_LIMIT].at(x)[0])
+        if (x := program.solve_linear(Goal.UNMET, caps)) is None:
+            return None
+    caps[Goal.UNMET] = float(program.goals[Goal.UNMET].at(x)[0])
+    return program.solve_linear(Goal.COST, caps)

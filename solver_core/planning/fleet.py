@@ -4,6 +4,8 @@ Batteries that are told different things feed each other, so they are mostly tol
 Arrays are by battery first and by slot last.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..model import BatteryMode
@@ -16,6 +18,20 @@ NEXT_BEST = {CHARGE: NO_DISCHARGE, DISCHARGE: NO_CHARGE, NO_DISCHARGE: AUTO, NO_
 LEAST_SET_KW = 0.1
 DEAD_BAND = 0.05
 """A set power that differs by less than this share of the rating is no change."""
+
+
+class Outcomes(NamedTuple):
+    """What the options come to. The lists are by battery, and each array is by option, load, level and slot."""
+
+    powers_kw: list[Floats]
+    gains_kw: list[Floats]
+    after_kwh: list[Floats]
+    grid_kw: Floats
+
+    @property
+    def total_kwh(self) -> Floats:
+        """What all batteries hold after the slot."""
+        return sum(self.after_kwh[1:], self.after_kwh[0])
 
 
 class Fleet:
@@ -53,8 +69,9 @@ class Fleet:
         distinct = np.sort(np.unique(flat, axis=0, return_index=True)[1])
         self.modes, self.set_kw = self.modes[:, distinct], self.set_kw[:, distinct]
 
-        # What each option allows, whatever the level: by battery, option, case and slot.
-        modes, by_battery = self.modes[:, :, np.newaxis], np.s_[:, np.newaxis, np.newaxis]
+        # What each option allows, whatever the level: by battery, option, load, level and slot.
+        by_option, by_battery = np.s_[:, :, np.newaxis, np.newaxis], np.s_[:, np.newaxis, np.newaxis, np.newaxis]
+        modes = self.modes[by_option]
         charge_kw = np.array([[each.battery.charge_kw] for each in self.batteries])[by_battery]
         self._most_in_kw = charge_kw * (modes != NO_CHARGE)
         self._most_out_kw = np.array([each.discharge_kw for each in self.batteries])[by_battery] * (
@@ -63,7 +80,7 @@ class Fleet:
         self._follows = (modes != CHARGE) & (modes != DISCHARGE)
         # A battery that follows the home stores what its inverter cannot pass, whatever the others do.
         excess_kw = np.array([each.excess_pv_kw for each in self.batteries])[by_battery]
-        forced_kw = self.set_kw[:, :, np.newaxis] * np.where(modes == CHARGE, -1, 1)
+        forced_kw = self.set_kw[by_option] * np.where(modes == CHARGE, -1, 1)
         self._first_kw = np.where(self._follows, -excess_kw, forced_kw)
 
     def changed(self, modes: Ints, set_kw: Floats, new_modes: Ints, new_set_kw: Floats) -> Floats:
@@ -71,11 +88,8 @@ class Fleet:
         is_apart = (self._dead_band_kw < np.abs(new_set_kw - set_kw).T).T
         return np.asarray((modes != new_modes) | is_apart, float)
 
-    def run(self, levels: Floats, slots: slice, more_kw: Floats | float = 0.0) -> tuple[Floats, Floats, Floats]:
-        """Try each option from levels, given by battery, case and slot. `more_kw` adds to each case's load.
-
-        Return the powers and the levels after the slot, by battery, option, case and slot, and the flow at the meter.
-        """
+    def run(self, levels: Floats, slots: slice, more_kw: Floats) -> Outcomes:
+        """Try each option from levels, given by battery, level and slot, under loads that are higher by `more_kw`."""
         hours = self._hours[slots]
         powers_kw, spans = [], []
         for index, each in enumerate(self.batteries):
@@ -88,7 +102,7 @@ class Fleet:
             powers_kw.append(first_kw)
             spans.append((np.where(follows, low_kw, first_kw), np.where(follows & (first_kw == 0), high_kw, first_kw)))
 
-        grid_kw = (self._load_kw[slots] + more_kw) + sum(
+        grid_kw = (self._load_kw[slots] + more_kw)[:, np.newaxis] + sum(
             each.clipped_kw(kw, slots) - kw for each, kw in zip(self.batteries, powers_kw, strict=True)
         )
         for index, (low_kw, high_kw) in enumerate(spans):
@@ -96,7 +110,8 @@ class Fleet:
             powers_kw[index] = np.minimum(np.maximum(first_kw + grid_kw, low_kw), high_kw)
             grid_kw = grid_kw - (powers_kw[index] - first_kw)
         gains_kw = [each.gain_kw(kw) for each, kw in zip(self.batteries, powers_kw, strict=True)]
-        return np.array(powers_kw), levels[:, np.newaxis] + np.array(gains_kw) * hours, grid_kw
+        after_kwh = [kwh + kw * hours for kwh, kw in zip(levels, gains_kw, strict=True)]
+        return Outcomes(powers_kw, gains_kw, after_kwh, grid_kw)
 
     def _rating(self, index: int, mode: int) -> float:
         battery = self.batteries[index].battery

@@ -7,11 +7,12 @@ true levels, so the powers are exactly what the modes give.
 
 from collections.abc import Callable
 from functools import cached_property, reduce
+from math import prod
 
 import numpy as np
 
 from .arrays import Floats, Ints
-from .fleet import AUTO, CHARGE, DISCHARGE, Fleet
+from .fleet import AUTO, CHARGE, DISCHARGE, Fleet, Outcomes
 from .problem import Draft, Orders, Problem, Score
 from .site import UNMET_WEIGHT
 from .storage import MODES
@@ -31,11 +32,13 @@ FLICKERS = (-2.0, 2.0)
 FEW_CHANGES = 8
 THRIFT = (3, 10)
 """While the changes run out, they are weighed this many times, so that those that save most are kept."""
+LOOK_AHEAD = 48
+"""How many slots a play rates at once. This changes only its speed."""
 
-Rank = Callable[[int, Floats, Floats, Floats], Floats]
-"""Rates a slot's options from their powers, the levels after them and the flow at the meter.
+Rank = Callable[[slice, Outcomes], Floats]
+"""Rates what is tried from one level in each slot, by option and slot.
 
-The first case is the forecast. Under doubt, the flickers follow it.
+The first load is the forecast. Under doubt, the flickers follow it.
 """
 
 
@@ -105,51 +108,67 @@ class _Operator:
         return not self.ran_out and not limit.beats(self._problem.score(draft))
 
     def play(self, rank: Rank) -> Draft:
-        """Take the best option in one slot after another."""
-        fleet, changes = self._fleet, [each.battery.changes for each in self._problem.batteries]
+        """Take the best option in one slot after another.
+
+        An order mostly lasts. So the slots ahead are rated together, at the levels that the last option would give,
+        and each rating is used only if its levels have come true.
+        """
+        fleet, site, changes = self._fleet, self._site, [each.battery.changes for each in self._problem.batteries]
         modes, set_kw = self._first_modes[:, np.newaxis], self._first_set_kw[:, np.newaxis]
         changed = fleet.changed(modes, set_kw, fleet.modes[..., 0], fleet.set_kw[..., 0])
         is_away = fleet.modes != AUTO
-        renewals = self._per_hour[:, np.newaxis, np.newaxis] * self._site.hours * is_away
+        renewals = self._per_hour[:, np.newaxis, np.newaxis] * site.hours * is_away
         left = np.array([np.inf if each.left is None else each.left for each in changes])
-        levels, powers_kw = self._guide_kwh[:, 0], np.zeros_like(fleet.guide_kw)
-        chosen = np.zeros(self._site.slots, np.intp)
+        levels, powers_kw = self._guide_kwh.copy(), np.zeros_like(fleet.guide_kw)
+        chosen = np.zeros(site.slots, np.intp)
         doubt_kw = self._problem.scenario.doubt_kw
-        more_kw = np.outer((0.0, *FLICKERS), doubt_kw).astype(float) if doubt_kw else np.zeros((1, self._site.slots))
-        for slot in range(self._site.slots):
-            own, cases_kwh = slice(slot, slot + 1), levels[:, np.newaxis, np.newaxis].repeat(len(more_kw), axis=1)
-            tried_kw, after_kwh, grid_kw = fleet.run(cases_kwh, own, more_kw[:, own])
-            if slot:
-                changed = self._changed[:, chosen[slot - 1], :, slot - 1].copy()
-            nudges = self._change_cost @ changed + self._reluctance[:, slot]
-            used = changed + renewals[..., slot]
-            rating = rank(slot, tried_kw, after_kwh, grid_kw) + nudges
-            option = rating.argmin()
-            if min(left.tolist()) < 1:
-                overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (used * is_away[..., slot])
-                self.ran_out |= bool(overdrawn[option])
-                option = np.lexsort((rating, overdrawn))[0]
-            chosen[slot], left = option, left - used[:, option]
-            powers_kw[:, slot], levels = tried_kw[:, option, 0, 0], after_kwh[:, option, 0, 0]
+        more_kw = np.outer((0.0, *FLICKERS), doubt_kw).astype(float) if doubt_kw else np.zeros((1, site.slots))
+        first = 0
+        while first < site.slots:
+            ahead = slice(first, min(first + LOOK_AHEAD, site.slots))
+            tried = fleet.run(levels[:, np.newaxis, ahead], ahead, more_kw[:, ahead])
+            tried_kw, gains_kw, after_kwh = (np.array(each)[:, :, 0, 0] for each in tried[:3])
+            comes_true = (after_kwh == levels[:, np.newaxis, first + 1 : ahead.stop + 1]).all(axis=0)
+            for step, own_rating in enumerate(rank(ahead, tried).T):
+                if slot := first + step:
+                    changed = self._changed[:, chosen[slot - 1], :, slot - 1].copy()
+                used = changed + renewals[..., slot]
+                rating = own_rating + (self._change_cost @ changed + self._reluctance[:, slot])
+                option = rating.argmin()
+                if min(left.tolist()) < 1:
+                    overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (used * is_away[..., slot])
+                    self.ran_out |= bool(overdrawn[option])
+                    option = np.lexsort((rating, overdrawn))[0]
+                chosen[slot], left = option, left - used[:, option]
+                powers_kw[:, slot] = tried_kw[:, option, step]
+                if not comes_true[option, step]:
+                    break
+            # The next level is certain. Those after it are a guess.
+            terms_kwh = np.zeros((len(levels), site.slots - slot))
+            terms_kwh[:, : ahead.stop - slot] = gains_kw[:, option, step:] * site.hours[slot : ahead.stop]
+            terms_kwh[:, 0] = after_kwh[:, option, step]
+            first = slot + 1
+            levels[:, first:] = terms_kwh.cumsum(axis=1)
         return self._draft(powers_kw, chosen)
 
-    def distance(self, slot: int, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats) -> Floats:
+    def distance(self, slots: slice, tried: Outcomes) -> Floats:
         """Rate options by how far they end from the guide. Forcing a battery where the guide does not counts double."""
-        modes, guide_kw = self._fleet.modes[..., slot], self._fleet.guide_kw[:, slot, np.newaxis]
+        modes, guide_kw = self._fleet.modes[..., slots], self._fleet.guide_kw[:, np.newaxis, slots]
         astray = ((modes == CHARGE) & (guide_kw > -1e-6)) | ((modes == DISCHARGE) & (guide_kw < 1e-6))
-        away_kwh = np.abs(after_kwh[..., 0, 0] - self._guide_kwh[:, slot + 1, np.newaxis])
-        over_kw = np.maximum(grid_kw[:, 0, 0] - self._site.import_limit_kw - 1e-6, 0)
+        away_kwh = np.abs(np.array(tried.after_kwh)[:, :, 0, 0] - self._guide_kwh[:, np.newaxis, 1:][..., slots])
+        over_kw = np.maximum(tried.grid_kw[:, 0, 0] - self._site.import_limit_kw - 1e-6, 0)
         return np.asarray(UNMET_WEIGHT * (away_kwh.sum(axis=0) * (1 + astray.any(axis=0)) + 100 * over_kw))
 
-    def outlook(self, slot: int, powers_kw: Floats, after_kwh: Floats, grid_kw: Floats) -> Floats:
+    def outlook(self, slots: slice, tried: Outcomes) -> Floats:
         """Rate options by their own cost and the cost to go."""
-        own = slice(slot, slot + 1)
-        part = self._site.part(own)
-        to_go = self._to_go(self._values[slot + 1], slot + 1, after_kwh[..., 0].sum(axis=0))
-        later = self._own_costs(powers_kw, after_kwh, own)[..., 0] + to_go
+        part, grid_kw = self._site.part(slots), tried.grid_kw[:, :, 0]
+        wanted_kwh, known_kwh = self._end_to_end(tried.total_kwh[:, :, 0], slots, rows=1)
+        values = self._values[1:][slots].reshape(known_kwh.shape)
+        to_go = np.array(list(map(np.interp, wanted_kwh, known_kwh, values))).transpose(1, 2, 0)
+        later = self._own_costs(tried, slots)[:, :, 0] + to_go
         if not self._problem.scenario.doubt_kw:
-            return np.asarray(part.burden(grid_kw, self._fleet.peak_kw)[:, 0, 0] + later[:, 0])
-        bills = part.burden_in_doubt(grid_kw[:, :1], grid_kw[:, 1:], self._fleet.peak_kw)[..., 0]
+            return np.asarray(part.burden(grid_kw, self._fleet.peak_kw)[:, 0] + later[:, 0])
+        bills = part.burden_in_doubt(grid_kw[:, :1], grid_kw[:, 1:], self._fleet.peak_kw)
         return np.asarray((bills + later[:, 1:]).sum(axis=1) / len(FLICKERS))
 
     @cached_property
@@ -173,10 +192,11 @@ class _Operator:
     def _values(self) -> Floats:
         """The cost to go, by edge, the option before that edge, and offset: its mean over the ways that days can go."""
         costs, totals_kwh = self._outcomes()
+        wanted_kwh, known_kwh = self._end_to_end(totals_kwh, slice(None), rows=2)
         change_costs = np.tensordot(self._change_cost, self._changed, 1)
         values = np.zeros((self._site.slots + 1, *costs.shape[:-1]))
         for slot in range(self._site.slots - 1, 0, -1):
-            to_go = self._to_go(values[slot + 1][:, :, np.newaxis], slot + 1, totals_kwh[..., slot])
+            to_go = np.interp(wanted_kwh[slot], known_kwh[slot], values[slot + 1].ravel())
             options = costs[..., slot] + to_go.sum(axis=2) / to_go.shape[2]
             values[slot] = (change_costs[:, :, slot - 1, np.newaxis, np.newaxis] + options).min(axis=1)
         return np.asarray(values.mean(axis=2))
@@ -185,37 +205,45 @@ class _Operator:
         """Return the mean cost by option, day, offset and slot, and the levels that follow, by flicker too."""
         fleet, site, doubt_kw = self._fleet, self._site, self._problem.scenario.doubt_kw
         levels_kwh, whole = self._grid_kwh[..., :-1], slice(None)
-        powers_kw, after_kwh, grid_kw = fleet.run(levels_kwh, whole)
-        foreseen_kw = grid_kw[:, np.newaxis, np.newaxis]
+        tried = fleet.run(levels_kwh, whole, np.zeros((1, site.slots)))
+        foreseen_kw = tried.grid_kw[:, np.newaxis]
         if doubt_kw:
             misses = np.add.outer(MISSES, FLICKERS)
-            more_kw = np.asarray(np.outer(misses, doubt_kw), float).repeat(len(OFFSETS), axis=0)
-            powers_kw, after_kwh, grid_kw = fleet.run(np.tile(levels_kwh, (1, misses.size, 1)), whole, more_kw)
-            other_kw = grid_kw.reshape(len(grid_kw), *misses.shape, len(OFFSETS), site.slots)
+            tried = fleet.run(levels_kwh, whole, np.asarray(np.outer(misses, doubt_kw), float))
+            other_kw = tried.grid_kw.reshape(-1, *misses.shape, len(OFFSETS), site.slots)
             costs = site.burden_in_doubt(foreseen_kw, other_kw, fleet.peak_kw)
         else:
             costs = site.burden(foreseen_kw, fleet.peak_kw)
-        costs += (self._own_costs(powers_kw, after_kwh, whole) + self._reluctance[:, np.newaxis]).reshape(costs.shape)
-        return costs.mean(axis=2), after_kwh.sum(axis=0).reshape(costs.shape)
+        own_costs = self._own_costs(tried, whole)
+        own_costs += self._reluctance[:, np.newaxis, np.newaxis]
+        costs += own_costs.reshape(costs.shape)
+        return costs.mean(axis=2), tried.total_kwh.reshape(costs.shape)
 
     def _reluctance_of(self, modes: Ints) -> Floats:
         # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
         away = (modes != AUTO) + 0.1 * np.isin(modes, (CHARGE, DISCHARGE))
         return np.tensordot(self._change_cost * (CHANGES_PER_HOUR + self._per_hour), away, 1) * self._site.hours
 
-    def _to_go(self, values: Floats, edge: int, totals_kwh: Floats) -> Floats:
-        """Read each row of values at its own levels. The rows are laid end to end, so that one call does it."""
-        known_kwh = self._known_kwh[edge]
-        starts = np.arange(values.size // len(OFFSETS)).reshape(*values.shape[:-1], 1) * (known_kwh[-1] + 1)
-        # Rounding must not carry a level over the edge of a steep penalty.
-        totals_kwh = np.minimum(np.maximum(totals_kwh.round(7), known_kwh[0]), known_kwh[-1])
-        return np.asarray(np.interp(totals_kwh + starts, (known_kwh + starts).ravel(), values.ravel()))
+    def _end_to_end(self, totals_kwh: Floats, slots: slice, rows: int) -> tuple[Floats, Floats]:
+        """Return the levels after some slots and those that are valued there, both by slot first.
 
-    def _own_costs(self, powers_kw: Floats, after_kwh: Floats, slots: slice) -> Floats:
+        The first `rows` axes each have their own values. They are laid end to end, so that one call can read them all.
+        """
+        known_kwh, shape = self._known_kwh[1:][slots], totals_kwh.shape[:rows]
+        starts = np.arange(prod(shape))[:, np.newaxis] * (known_kwh[:, -1] + 1)
+        # Rounding must not carry a level over the edge of a steep penalty.
+        wanted_kwh = totals_kwh.round(7)
+        np.maximum(wanted_kwh, known_kwh[:, 0].copy(), out=wanted_kwh)
+        np.minimum(wanted_kwh, known_kwh[:, -1].copy(), out=wanted_kwh)
+        wanted_kwh += starts.reshape(*shape, *[1] * (totals_kwh.ndim - rows - 1), -1)
+        laid_kwh = known_kwh[:, np.newaxis] + starts.T[..., np.newaxis]
+        return np.ascontiguousarray(np.moveaxis(wanted_kwh, -1, 0)), laid_kwh.reshape(len(known_kwh), -1)
+
+    def _own_costs(self, tried: Outcomes, slots: slice) -> Floats:
         """Return what each option costs the batteries in its slot, with the targets that it misses."""
-        costs, edges = np.zeros(powers_kw.shape[1:]), range(1, self._site.slots + 1)[slots]
-        for each, power_kw, level_kwh in zip(self._problem.batteries, powers_kw, after_kwh, strict=True):
-            costs += each.cost_per_hour(power_kw) * self._site.hours[slots]
+        costs, edges = np.zeros(tried.grid_kw.shape), range(1, self._site.slots + 1)[slots]
+        for each, power_kw, gain_kw, level_kwh in zip(self._problem.batteries, *tried[:3], strict=True):
+            costs += each.cost_per_hour(power_kw, gain_kw) * self._site.hours[slots]
             for edge, kwh in each.targets:
                 if edge in edges:
                     lacks_kwh = np.maximum(kwh - level_kwh[..., edges.index(edge)] - 1e-7, 0)

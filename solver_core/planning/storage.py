@@ -30,8 +30,10 @@ class Storage:
 
     def gain_kw(self, power_kw: Floats) -> Floats:
         """Return how fast the level rises."""
-        share = np.where(power_kw > 0, 1 / self.battery.discharge_efficiency, self.battery.charge_efficiency)
-        return np.asarray(-power_kw * share)
+        # Losses lower the gain either way, so the lesser is the one that applies.
+        return np.minimum(
+            power_kw * (-1 / self.battery.discharge_efficiency), power_kw * -self.battery.charge_efficiency
+        )
 
     def levels(self, power_kw: Floats) -> Floats:
         """Return what it holds at each edge, the start included."""
@@ -46,7 +48,8 @@ class Storage:
         levels = self.levels(power_kw)
         return sum(max(kwh - float(levels[edge]), 0.0) for edge, kwh in self.targets)
 
-    def cost_per_hour(self, power_kw: Floats) -> Floats:
-        """Return its wear, less the worth of what it gains."""
+    def cost_per_hour(self, power_kw: Floats, gain_kw: Floats | None = None) -> Floats:
+        """Return its wear, less the worth of what it gains. A caller that has the gain already may pass it."""
+        gain_kw = self.gain_kw(power_kw) if gain_kw is None else gain_kw
         wear = self.battery.wear_per_kwh * np.maximum(power_kw, 0)
-        return np.asarray(wear - self.battery.end_value_per_kwh * self.gain_kw(power_kw))
+        return np.asarray(wear - self.battery.end_value_per_kwh * gain_kw)
