@@ -1,4 +1,6 @@
+import ctypes
 import os
+import platform
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,17 @@ settings.register_profile(
 )
 settings.register_profile("deep", settings.get_profile("quick"), derandomize=False, max_examples=3000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+M_TOP_PAD, M_MMAP_THRESHOLD = -2, -3
+MALLOC = {"MALLOC_TOP_PAD_": (M_TOP_PAD, 64 << 20), "MALLOC_MMAP_THRESHOLD_": (M_MMAP_THRESHOLD, 32 << 20)}
+
+
+def pytest_configure():
+    """Let glibc keep freed memory, here and in child processes, or each plan asks the kernel for its arrays anew."""
+    if platform.libc_ver()[0] == "glibc":
+        for variable, (option, size) in MALLOC.items():
+            os.environ[variable] = str(size)
+            ctypes.CDLL(None).mallopt(option, size)
 
 
 def pytest_collection_modifyitems(items):

@@ -1,13 +1,19 @@
 """Quicker equivalents of what the test plugin and freezegun do on every move of the clock."""
 
+import asyncio
+import calendar
 import time
+from collections.abc import Hashable
+from contextlib import contextmanager
 from datetime import timedelta
+from functools import lru_cache
 from unittest.mock import patch
 
 import freezegun.api
 from homeassistant.helpers import event
 from homeassistant.util import dt as dt_util
 from homeassistant.util.async_ import get_scheduled_timer_handles
+from pytest_homeassistant_custom_component import patch_time
 
 RESOLUTION = time.get_clock_info("monotonic").resolution
 
@@ -25,7 +31,47 @@ def run_due_timers(loop):
                 timer.cancel()
 
 
-def native_arithmetic():
-    """Python keeps the subclass of a datetime in sums, so freezegun need not build each result a second time."""
-    real = freezegun.api.real_datetime
-    return patch.multiple(freezegun.api.FakeDatetime, __add__=real.__add__, __sub__=real.__sub__)
+@contextmanager
+def quick_freezegun():
+    """Keep freezegun's answers, and spare it most of the work. Enter this before the clock is frozen."""
+    api, fake = freezegun.api, patch_time.HAFakeDatetime
+    real = api.real_datetime
+    slow_time, slow_monotonic, slow_now, slow_astimezone = api.fake_time, api.fake_monotonic, fake.now, fake.astimezone
+
+    @lru_cache(1)
+    def seconds_of(moment):
+        return calendar.timegm(moment.timetuple()) + moment.microsecond / 1e6
+
+    @lru_cache(4)
+    def now_at(_moment, _offset, tz):
+        return slow_now(tz)
+
+    # freezegun searches the stack for callers that are to see the real time. None of them runs in an event loop.
+    def fake_time():
+        return seconds_of(api.freeze_factories[-1]()) if is_frozen_in_a_loop() else slow_time()
+
+    def fake_monotonic():
+        return seconds_of(api.freeze_factories[-1]()) if is_frozen_in_a_loop() else slow_monotonic()
+
+    def is_frozen_in_a_loop():
+        return api.freeze_factories and asyncio._get_running_loop()  # noqa: SLF001
+
+    def now(tz=None):
+        is_known = is_frozen_in_a_loop() and isinstance(tz, Hashable)
+        return now_at(api.freeze_factories[-1](), api.tz_offsets[-1], tz) if is_known else slow_now(tz)
+
+    def astimezone(self, tz=None):
+        return real.astimezone(self, tz) if tz else slow_astimezone(self)
+
+    with (
+        patch.multiple(api, fake_time=fake_time, fake_monotonic=fake_monotonic),
+        # Python keeps the subclass of a datetime in its results, so freezegun need not build each a second time.
+        patch.multiple(fake, __add__=real.__add__, __sub__=real.__sub__, astimezone=astimezone, now=staticmethod(now)),
+        # A module is searched for clocks again when it has gained a name.
+        patch.object(patch_time, "ha_get_module_attributes_hash", _size_of),
+    ):
+        yield
+
+
+def _size_of(module):
+    return id(module), len(getattr(module, "__dict__", ()))

@@ -9,9 +9,15 @@ from homeassistant.setup import async_setup_component
 import custom_components.peakless  # noqa: F401 - or Home Assistant finds the test plugin's own custom_components
 from peakless.demo.house import Motor, machine
 
-from .clock import native_arithmetic
+from .clock import quick_freezegun
 from .house import House, at
 from .site import Site
+
+
+@pytest.fixture(autouse=True, scope="package")
+def _quick_clock():
+    with quick_freezegun():
+        yield
 
 
 @pytest.fixture
@@ -24,7 +30,6 @@ async def house(hass, freezer, hass_storage, enable_custom_integrations, socket_
     house = House(hass, freezer, hass_storage)
     logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
     with (
-        native_arithmetic(),
         patch.object(hass.loop, "run_in_executor", house.run_in_executor),
         # The simulated plugs do not answer over UDP, and nothing may be broadcast.
         patch("kasa.Discover.discover", return_value={}),
