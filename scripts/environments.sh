@@ -30,6 +30,16 @@ find_python() {
     python=$("$uv" python find --system --no-project "$wanted")
 }
 
+# Installs the card's checkers in .venv/node, unless they are up to date.
+ensure_node_tools() {
+    local folder=$venvs/node wanted=$root/requirements/node.txt packages
+    cmp -s "$wanted" "$folder/stamp" && return
+    command -v npm >/dev/null || fail "Checking the card needs Node.js 20 or later, with npm."
+    mapfile -t packages < <(grep -v '^#' "$wanted")
+    npm install --silent --no-save --no-package-lock --ignore-scripts --prefix "$folder" "${packages[@]}"
+    cp "$wanted" "$folder/stamp"
+}
+
 # ensure_environment NAME: makes .venv/NAME from requirements/NAME.txt, unless it is up to date.
 ensure_environment() {
     local name=$1 folder=$venvs/$1 stamp

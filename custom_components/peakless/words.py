@@ -12,15 +12,14 @@ from .const import DOMAIN
 from .solver_core.control import Booking, Reason
 from .solver_core.model import HOUR
 
-CATEGORY = "config_panel"
 NEEDS_NO_DAY = 20 * HOUR
 """A time that is further from now than this is given with its weekday."""
 
 
-def say(hass: HomeAssistant, key: str, **values: str) -> str:
-    """Return one of the card's texts in the present language."""
-    words = async_get_cached_translations(hass, hass.config.language, CATEGORY, DOMAIN)
-    return words.get(f"component.{DOMAIN}.{CATEGORY}.{key}", key).format(**values)
+def say(hass: HomeAssistant, key: str, category: str = "config_panel", **values: str) -> str:
+    """Return a text, by default one of the card's, in the present language."""
+    words = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
+    return words.get(f"component.{DOMAIN}.{category}.{key}", key).format(**values)
 
 
 class Words:
@@ -57,7 +56,7 @@ class Words:
         return f"{self._number(booking.kwh)} kWh, {'≈ ' * booking.estimated}{self._money(booking.cost)}"
 
     def _number(self, value: float) -> str:
-        return f"{round(value, 2) + 0.0:.2f}".replace(".", self._say("format.decimal_mark"))
+        return f"{round(value, 2) + 0.0:.2f}".replace(".", self._say("decimal_mark", "common"))
 
     def _money(self, amount: float) -> str:
         return f"{self._number(amount)} {self._currency}"

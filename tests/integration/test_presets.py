@@ -199,26 +199,25 @@ async def test_a_disabled_control_is_named(hass, install):
     ("brand", "options", "device", "missing"),
     [
         (Teslemetry, {"dispatch": False}, None, "teslemetry.dispatch_battery_power"),
-        (Teslemetry, {"sites": ("1", "2")}, "car", "a single battery"),
+        (Teslemetry, {"sites": ("1", "2")}, "car", "preset_ambiguous"),
         (Huawei, {"elevated": False}, None, "storage_maximum_charging_power"),
         (Huawei, {"inverters": "AB"}, "B", "storage_maximum_charging_power"),
         (Huawei, {"inverters": "AB", "storing": "B"}, "A", "storage_maximum_charging_power"),
         (Fronius, {}, "222", "battery_discharge_power_limit"),
         (SolarEdge, {"batteries": 0}, None, "storage_control_mode"),
-        (SolarEdge, {"control": 2}, None, "set to maximize self-consumption"),
+        (SolarEdge, {"control": 2}, None, "preset_not_self_use"),
     ],
 )
 async def test_what_is_missing_is_named(install, brand, options, device, missing):
     key, words = refusal(await install(brand, **options), device)
-    assert key == "preset_missing"
-    assert missing in words["missing"]
+    assert missing in (words["missing"] if key == "preset_missing" else key)
 
 
 async def test_an_unknown_setting_is_not_taken_for_the_owners(hass, install):
     inverter = await install(SolarEdge)
     policy = inverter.entity("storage_ac_charge_policy")
     hass.states.async_set(policy, "unavailable")
-    assert refusal(inverter) == ("preset_missing", {"missing": f"a value of {policy}"})
+    assert refusal(inverter) == ("preset_no_value", {"entity": policy})
 
 
 async def test_only_the_chosen_battery_is_commanded(install):

@@ -67,7 +67,7 @@ class Site:
         inverters = storing | {entry.device_id for entry in self._matches(inverter)}
         chosen = self._among(device.id, inverters)
         if chosen is None and len(storing) > 1:
-            raise PresetError("preset_missing", missing="a single battery (choose its own inverter or site)")
+            raise PresetError("preset_ambiguous")
         own = {chosen} if chosen else storing
         self._entries = [entry for entry in self._entries if self._among(entry.device_id, inverters) in {None, *own}]
 
@@ -121,7 +121,7 @@ class Site:
         """Return what an entity is set to now, for auto to restore."""
         state = self._hass.states.get(entity_id)
         if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
-            raise PresetError("preset_missing", missing=f"a value of {entity_id}")
+            raise PresetError("preset_no_value", entity=entity_id)
         return state.state
 
     def attribute(self, entity_id: str, name: str) -> Any:

@@ -28,7 +28,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
     own_control, own_policy = site.setting(control), site.setting(policy)
     if own_control not in (SELF_USE, REMOTE):
         # Auto would either drop the owner's programme or not be self-consumption.
-        raise PresetError("preset_missing", missing=f"{control} set to maximize self-consumption")
+        raise PresetError("preset_not_self_use", entity=control)
 
     rated = {charge: "charge_w", discharge: "discharge_w"}
 
