@@ -70,7 +70,11 @@ def main(folder: Path) -> None:
         errors = np.abs(said - true)
         print(f"{title}: {len(said)} sentences, which say {said.mean():.3f} on average against {true.mean():.3f}.")
         print(f"  Error: median {np.median(errors):.3f}, 90% {np.quantile(errors, 0.9):.3f}, most {errors.max():.3f}.")
-        print(f"  Starting now would have been no dearer in {(true <= 0).sum()}. All reasons: {kinds.most_common()}")
+        wrong = said[true <= 0]
+        print(
+            f"  Starting now would have been no dearer in {len(wrong)}, which say at most {wrong.max(initial=0):.3f}."
+        )
+        print(f"  All reasons: {kinds.most_common()}")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model import BatteryMode, BatteryPlan, Modulating, Plan, Scenario, Series
 from .arrays import Floats, Mask
+from .dispatch import sketch
 from .problem import NOISE_KWH, Problem
 from .storage import Storage
 from .tank import TankTask
@@ -27,7 +28,7 @@ class Sooner:
 
 
 class Trial:
-    """A plan in which one job may be tried elsewhere. The other jobs stay, and the batteries keep their modes."""
+    """A plan in which one job may be tried elsewhere. The other jobs stay, and the batteries follow."""
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario, self.plan, self._problem = scenario, plan, Problem(scenario)
@@ -61,9 +62,13 @@ class Trial:
         planned_kw, soonest_kw = self._as_planned[0], _soonest_kw(task, float(self._jobs_kw[name] @ site.hours))
         sooner_kw, sooner_cost = self._played({**self._jobs_kw, name: soonest_kw})
         more_over_kwh = site.over_limit_kwh(sooner_kw).sum() - site.over_limit_kwh(planned_kw).sum()
+        extra_cost = sooner_cost - self.cost()
+        if extra_cost > 0 and any(each.modes != (BatteryMode.AUTO,) for each in self.scenario.batteries):
+            # A new plan would steer the batteries otherwise, and could make up for some of it.
+            extra_cost = min(extra_cost, max(self._extra_when_dispatched(name, soonest_kw), 0.0))
         return Sooner(
             task.window.start,
-            sooner_cost - self.cost(),
+            extra_cost,
             site.peak_price * (site.peak_kw(sooner_kw) - site.peak_kw(planned_kw)),
             bool(more_over_kwh <= NOISE_KWH),
         )
@@ -76,6 +81,13 @@ class Trial:
         levels, planned = task.stored_kwh(Placement(power_kw > 0, power_kw)), self.plan.jobs[name].stored_kwh
         missed = (edge for edge, kwh in task.targets if edge > run.start and levels[edge - 1] < kwh - NOISE_KWH)
         return min((edge for edge in missed if levels[edge - 1] < planned[edge - 1] - NOISE_KWH), default=None)
+
+    def _extra_when_dispatched(self, name: str, power_kw: Floats) -> float:
+        """Return what other powers for a job add if the batteries are free to follow any power, before and after."""
+        planned = {each: Placement(kw > 0, kw) for each, kw in self._jobs_kw.items()}
+        before = sketch(self._problem, planned)
+        after = sketch(self._problem, {**planned, name: Placement(power_kw > 0, power_kw)})
+        return self._problem.cost(after) - self._problem.cost(before) if before and after else np.inf
 
     @cached_property
     def _as_planned(self) -> tuple[Floats, float]:
