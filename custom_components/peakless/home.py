@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_CURRENCY, EVENT_HOMEASSISTANT_STOP
+from homeassistant.const import CONF_CURRENCY, EVENT_CORE_CONFIG_UPDATE, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
@@ -34,6 +34,7 @@ from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
 from .storage import Handback, Owed, StoredHome, community_store, home_store, ledger_store, price_store, sun_store
 from .sun_feed import SunFeed
+from .words import async_load_words
 
 type PeaklessConfigEntry = ConfigEntry[Home]
 
@@ -230,6 +231,7 @@ class Home:
     def _async_run(self, hass: HomeAssistant) -> None:
         self.is_running = True
         self.async_on_halt(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_shut_down))
+        self.async_on_halt(hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, self._async_reword))
         self.async_on_halt(async_track_utc_time_change(hass, self._async_tick, second=f"/{TICK_SECONDS}"))
         self.async_on_halt(async_track_state_change_event(hass, self.prices.source.entity_ids, self._async_read_prices))
         for driver in self.drivers.values():
@@ -258,6 +260,12 @@ class Home:
     @callback
     def _async_read_prices(self, event: object = None) -> None:
         self.async_spawn(self.prices.async_refresh(), "prices")
+
+    async def _async_reword(self, event: Event) -> None:
+        """Say the reasons in a new language or time zone."""
+        await async_load_words(self.hass)
+        for key in (self.entry.entry_id, *self.drivers):
+            self.async_show(key)
 
     async def _async_release_for_shutdown(self) -> None:
         """Leave no inverter in a forced mode. This runs while the other integrations still work."""

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.translation import async_get_cached_translations
+from homeassistant.helpers.translation import LOCALE_EN, async_get_cached_translations, async_get_translations
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
@@ -19,7 +19,13 @@ NEEDS_NO_DAY = 20 * HOUR
 def say(hass: HomeAssistant, key: str, category: str = "config_panel", **values: str) -> str:
     """Return a text, by default one of the card's, in the present language."""
     words = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
+    words = words or async_get_cached_translations(hass, LOCALE_EN, category, DOMAIN)
     return words.get(f"component.{DOMAIN}.{category}.{key}", key).format(**values)
+
+
+async def async_load_words(hass: HomeAssistant) -> None:
+    """Load the texts of a language that Home Assistant has been changed to. Until then, they are English."""
+    await async_get_translations(hass, hass.config.language, "config_panel", [DOMAIN])
 
 
 class Words:

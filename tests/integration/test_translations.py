@@ -64,11 +64,14 @@ def test_each_text_that_the_card_names_is_there():
 
 
 @pytest.mark.parametrize(
-    ("language", "start", "amount"), [("de", "Wartet bis 02:00", "0,20 EUR"), ("nl", "Wacht tot 02:00", "0,20 EUR")]
+    ("language", "sentence"),
+    [
+        ("de", "Wartet bis 02:00: 0,40 EUR günstiger als jetzt"),
+        ("nl", "Wacht tot 02:00: 0,40 EUR goedkoper dan nu"),
+        ("fr", "Waits until 02:00: 0.40 EUR cheaper than now"),
+    ],
 )
-async def test_attributes_are_in_the_servers_language(house, pump, language, start, amount):
+async def test_attributes_follow_the_servers_language(house, pump, language, sentence):
     await house.hass.config.async_update(language=language)
-    await house.do(house.hass.async_block_till_done())
-    house.publish(lambda hour: 0.2 if 2 <= hour.hour < 4 else 0.3)
-    await house.act("peakless.replan")
-    assert re.fullmatch(f"{start}.* {amount} .*", house.details("pump")["reason"])
+    await house.settle()
+    assert house.details("pump")["reason"] == sentence
