@@ -101,7 +101,7 @@ function figure(label, value, note) {
 
 /** @param {string} price */
 function perKwh(price) {
-  return html("span", {}, price, html("wbr"), html("small", {}, "/kWh"));
+  return html("span", {}, price, html("small", {}, "/kWh"));
 }
 
 /**

@@ -86,6 +86,7 @@ export const STYLES = /* css */ `
 
   @container (width < 560px) {
     ha-card { padding: 12px; gap: 16px; }
+    .summary { grid-template-columns: repeat(3, auto); }
     .tile { padding: 8px 10px; }
     .tile .quiet { font-size: 12px; }
   }
