@@ -19,6 +19,7 @@ TRIGGER_SCHEMA = DEVICE_TRIGGER_BASE_SCHEMA.extend(
     {probatio.Required(CONF_TYPE): probatio.In([notice.value for notice in Notice])}
 )
 
+_PLANS = (Notice.PLANNED, Notice.UNPLANNED)
 _RUNS = (Notice.STARTED, Notice.FINISHED)
 
 
@@ -61,8 +62,8 @@ def _notices_of(subentry: ConfigSubentry) -> tuple[Notice, ...]:
         case "battery" if not has(*(mode for mode in BatteryMode if mode is not BatteryMode.AUTO)):
             return ()
         case "solar":
-            return (Notice.PLANNED, *_RUNS) if has(const.CONF_SWITCH, const.CONF_DIAL, const.CONF_LIMIT_ACTION) else ()
+            return (*_PLANS, *_RUNS) if has(const.CONF_SWITCH, const.CONF_DIAL, const.CONF_LIMIT_ACTION) else ()
         case "programme" if has(const.CONF_POWER_SENSOR, const.CONF_START_ACTION):
             return tuple(Notice)
         case _:
-            return (Notice.PLANNED, *_RUNS, Notice.DEADLINE_AT_RISK)
+            return (*_PLANS, *_RUNS, Notice.DEADLINE_AT_RISK)

@@ -106,6 +106,9 @@ class Home:
             await community_store(hass, entry.entry_id).async_remove()
         for driver in home.drivers.values():
             await driver.async_prepare()
+        if renames:
+            # After a crash, the old anchors would undo a swap of two ids.
+            home.async_save_soon()
         return home
 
     def moment(self) -> Moment:

@@ -46,6 +46,7 @@ class Notice(StrEnum):
     """Something that automations are told of."""
 
     PLANNED = "planned"
+    UNPLANNED = "unplanned"
     STARTED = "started"
     FINISHED = "finished"
     DEADLINE_AT_RISK = "deadline_at_risk"
@@ -165,8 +166,10 @@ class Appliance(ABC, Generic[S]):
         """Say why it does what a view shows or, while it waits, why its next run is when it is."""
         if state.mode is Mode.MANUAL:
             return Reason(Why.MANUAL)
+        if state.relay.is_failing(moment.now) or state.dial.is_failing(moment.now):
+            return Reason(Why.NOT_OBEYING)
         if state.shed:
-            return Reason(Why.SHED)
+            return Reason(self._why_shed(state))
         if state.override_until and view.status is Status.OVERRIDDEN:
             return Reason(Why.BY_HAND, time=state.override_until)
         if state.mode is Mode.RUN_NOW:
@@ -181,7 +184,12 @@ class Appliance(ABC, Generic[S]):
         # A run may begin a moment before the plan that has it as under way, or outlast its booking.
         if (booking := state.schedule.at(moment.now)) and booking.reason.start is None:
             return booking.reason
-        return Reason(Why.DEADLINE, time=view.deadline) if view.deadline else Reason(Why.PLANNED)
+        if view.deadline and (view.at_risk or not booking):
+            return Reason(Why.LATE if view.at_risk else Why.DEADLINE, time=view.deadline)
+        return Reason(Why.PLANNED)
+
+    def _why_shed(self, state: S) -> Why:
+        return Why.SHED
 
     def _own_reason(self, state: S, view: View, moment: Moment) -> Reason | None:
         """Return a reason that only this kind has, and that goes before the plan's."""
@@ -200,11 +208,10 @@ class Appliance(ABC, Generic[S]):
         view = self.view(after, moment)
         if (view.deadline is None) != (after.asked_at is None):
             after = replace(after, asked_at=moment.now if view.deadline else None)
-        if after.schedule is not None and not view.should_run and moment.now < after.schedule.fresh_until:
-            booking = after.schedule.next_after(moment.now)
-            if booking and booking.span.start != after.announced:
-                after, notices = replace(after, announced=booking.span.start), (*notices, Notice.PLANNED)
-        if view.at_risk and view.deadline != after.warned_for:
+        after, news = _announced(after, view, moment.now)
+        notices = (*notices, *news)
+        # A warning waits for the plan that is being made, so that it can say what is done about it.
+        if view.at_risk and view.deadline != after.warned_for and (after.schedule or not moment.can_plan):
             after, notices = replace(after, warned_for=view.deadline), (*notices, Notice.DEADLINE_AT_RISK)
         return replace(step, state=after, notices=notices, switch=command, release=release, setting=setting)
 
@@ -276,6 +283,20 @@ def first(conditions: Mapping[K, object]) -> K | None:
 def notices_of(*, was_on: bool, is_on: bool) -> tuple[Notice, ...]:
     """Tell of a run that begins or ends."""
     return () if was_on == is_on else (Notice.STARTED if is_on else Notice.FINISHED,)
+
+
+def _announced(state: S, view: View, now: datetime) -> tuple[S, tuple[Notice, ...]]:
+    """Tell of a next run that is new, has moved or is dropped. One that has begun early is not dropped."""
+    is_awaited = state.announced is not None and state.announced > now
+    if view.should_run:
+        return replace(state, announced=None) if is_awaited else state, ()
+    if state.schedule is None or now >= state.schedule.fresh_until:
+        return state, ()
+    if (booking := state.schedule.next_after(now)) is None:
+        return (replace(state, announced=None), (Notice.UNPLANNED,)) if is_awaited else (state, ())
+    if booking.span.start == state.announced:
+        return state, ()
+    return replace(state, announced=booking.span.start), (Notice.PLANNED,)
 
 
 def _without_overrides(state: S) -> S:

@@ -142,6 +142,9 @@ class HomeBattery(Appliance[BatteryState]):
         )
         return Reason(why or Why.SPARES_INVERTER)
 
+    def _why_shed(self, state: BatteryState) -> Why:
+        return Why.RELIEVES if state.link.order.mode is AUTO else Why.SHED
+
     def situation(self, state: BatteryState) -> object:
         """Re-plan when the level comes or goes, and for a new mode."""
         gauge = state.gauge

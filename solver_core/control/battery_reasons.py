@@ -23,9 +23,14 @@ class BatteryReasons:
 
     def of(self, mode: BatteryMode, slots: range) -> Reason:
         """Return the most telling reason that holds for a spell in one mode."""
+        # A forced mode may only be kept up, with nothing left to move.
+        moves = mode.is_forced and any(abs(self._own.power_kw[slot]) > SOME_KW for slot in slots)
         if mode in (BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE):
-            return next(self._for_keeping(slots, charges=mode is BatteryMode.CHARGE))
-        return next(self._for_giving(slots, discharges=mode is BatteryMode.DISCHARGE))
+            if moves or self._own.stored_kwh[slots[-1]] > self._battery.min_kwh + self._near_kwh:
+                return next(self._for_keeping(slots, charges=moves))
+        elif moves or any(self._plan.grid_kw[slot] < -SOME_KW for slot in slots):
+            return next(self._for_giving(slots, discharges=moves))
+        return Reason(Why.KEEPS_MODE)
 
     def _for_keeping(self, slots: range, *, charges: bool) -> Iterator[Reason]:
         battery, own, scenario, edge = self._battery, self._own, self._scenario, self._horizon.edge
@@ -42,6 +47,8 @@ class BatteryReasons:
         for at, kwh in sorted(at_edges(battery.targets, self._horizon)):
             if slots.start < at <= lasts and own.stored_kwh[at - 1] <= kwh + self._near_kwh:
                 why = Why.CHARGES_FOR_TARGET if charges else Why.HOLDS_FOR_TARGET
+                if own.stored_kwh[at - 1] < kwh - self._near_kwh:
+                    why = Why.CHARGES_SHORT if charges else Why.HOLDS_SHORT
                 yield Reason(why, time=edge(at), level=100 * kwh / battery.capacity_kwh)
         supplied = [slot for slot in range(slots.stop, lasts) if own.power_kw[slot] > SOME_KW]
         for slot in supplied:
@@ -50,6 +57,8 @@ class BatteryReasons:
         peak = max(supplied, key=scenario.import_price.__getitem__, default=None)
         if peak is not None and scenario.import_price[peak] >= price + 2 * NOTICEABLE:
             why = Why.CHARGES_FOR_PEAK if charges else Why.HOLDS_FOR_PEAK
+            if scenario.import_price[peak] < fmean(scenario.import_price) + NOTICEABLE:
+                why = Why.CHARGES_FOR_PRICE if charges else Why.HOLDS_FOR_PRICE
             yield Reason(why, time=edge(peak), price=price, other_price=scenario.import_price[peak])
         yield Reason(Why.CHARGES_FOR_LATER if charges else Why.HOLDS_FOR_LATER)
 

@@ -12,6 +12,7 @@ from .appliance import Appliance
 from .car_state import CarState
 from .claim import Phase
 from .moment import Mode, Moment, Refusal, RefusedError
+from .reason import Why
 from .schedule import Demand, Expected, flat_profile
 
 LEAST_AMPS = 6
@@ -96,13 +97,14 @@ class CarNeeds(Appliance[CarState]):
         if not state.is_here:
             return Demand(expected=self._expected(state, horizon, moment))
         now, most_kw, need_kwh = horizon.now, self._most_kw(moment), self._need_kwh(state)
-        at_once_kwh, free_from = self.lacks_kwh(state, self.minimum) or 0.0, now
+        at_once_kwh, free_from, why = self.lacks_kwh(state, self.minimum) or 0.0, now, Why.MINIMUM
         if state.mode is Mode.MANUAL or self._is_blind(state, now):
             at_once_kwh, need_kwh = state.drawn_kw * (SLOT / HOUR) * (state.drawn_kw > self.threshold_kw), 0.0
+            why = Why.UNDER_WAY
         elif state.mode is Mode.RUN_NOW:
-            at_once_kwh = need_kwh
+            at_once_kwh, why = need_kwh, Why.ASKED
         elif until := state.override_until:
-            at_once_kwh, free_from = min(state.drawn_kw * ((until - now) / HOUR), need_kwh), until
+            at_once_kwh, free_from, why = min(state.drawn_kw * ((until - now) / HOUR), need_kwh), until, Why.UNDER_WAY
         jobs = []
         if at_once_kwh:
             slots = min(ceil((now + at_once_kwh / most_kw * HOUR - horizon.start) / SLOT), SHORTEST_HORIZON // SLOT)
@@ -115,8 +117,8 @@ class CarNeeds(Appliance[CarState]):
             if moment.is_guarded and self.has_dial:
                 need_kwh = self._at_least_power(need_kwh, horizon.hours[0] * bool(state.amps and free_from == now))
             jobs.append(self._job(need_kwh, most_kw, free_from, end - SPARE_TIME * has_time))
-        expected = self._expected(state, horizon, moment)
-        return Demand(tuple(jobs), deadline=state.departure, is_car=True, expected=expected)
+        expected, at_once = self._expected(state, horizon, moment), why if at_once_kwh else None
+        return Demand(tuple(jobs), deadline=state.departure, at_once=at_once, is_car=True, expected=expected)
 
     def next_departure(self, after: datetime, zone: tzinfo) -> datetime | None:
         """Return the first of its usual departures after a time."""

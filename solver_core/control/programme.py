@@ -33,6 +33,8 @@ SHORTEST_RUN = 3 * MINUTE
 SHORTEST_PROGRAMME = 15 * MINUTE
 """A shorter run was a rinse, a spin or a programme that was broken off, and nothing is learned from it."""
 LONGEST_DRYING = HOUR
+STAYS_NEWS = 20 * HOUR
+"""For this long, the time at which it finished needs no day."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +77,10 @@ class Programme(Learner[ProgrammeState]):
         )
 
     def _own_reason(self, state: ProgrammeState, view: View, moment: Moment) -> Reason | None:
+        if state.phase is Status.STARTING:
+            return Reason(Why.DUE)
+        if state.phase is Status.DONE and view.ended_at and moment.now - view.ended_at < STAYS_NEWS:
+            return Reason(Why.FINISHED, time=view.ended_at)
         if view.should_run and view.remaining is not None:
             end = moment.now + view.remaining
             if view.deadline and end > view.deadline - 2 * SLOT:
@@ -84,7 +90,7 @@ class Programme(Learner[ProgrammeState]):
             )
         return {
             Status.IDLE: Reason(Why.NOT_STARTED),
-            Status.DONE: Reason(Why.FINISHED, time=view.ended_at),
+            Status.DONE: Reason(Why.NOT_STARTED),
             Status.DID_NOT_START: Reason(Why.DID_NOT_START),
             Status.OVERRIDDEN: Reason(Why.STOPPED),
         }.get(state.phase)
@@ -139,7 +145,7 @@ class Programme(Learner[ProgrammeState]):
         if state.phase is Status.RUNNING:
             raise RefusedError(Refusal.ALREADY_RUNNING)
         no_hold_until = moment.now + START_WITHIN if state.run.held or state.run.live_since else state.no_hold_until
-        return replace(state.entered(Status.IDLE, Run()), no_hold_until=no_hold_until)
+        return replace(state.entered(Status.IDLE, Run()), no_hold_until=no_hold_until, announced=state.announced)
 
     def with_mode(self, state: ProgrammeState, mode: Mode, moment: Moment) -> ProgrammeState:
         """Change who decides. Run now lasts for one run."""

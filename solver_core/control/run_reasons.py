@@ -1,10 +1,13 @@
 """Why a job runs when it does. Each reason is given only once the plan has been found to bear it out."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from statistics import fmean
 
-from ..model import Heating, MustRun, Span
+from ..model import HOUR, MINUTE, Heating, MustRun, Span
+from ..model.clock import SLOT
 from ..planning.trial import Trial
 from .admission import Admission, Admitted
 from .reason import NOTICEABLE, Reason, Why
@@ -24,7 +27,10 @@ class RunReasons:
         self._horizon, self._prices = admission.horizon, admission.prices
         self._kwh = [kw * hours for kw, hours in zip(self._planned.power_kw, self._horizon.hours, strict=True)]
         self._boost_at = admission.boosts.get(admitted.owner)
-        self._asked_by = None if admitted.is_next else admission.demands[admitted.owner].deadline
+        demand = admission.demands[admitted.owner]
+        self._asked_by = None if admitted.is_next else demand.deadline
+        is_first = admitted is next(each for each in admission.jobs if each.owner == admitted.owner)
+        self._at_once = demand.at_once if is_first else None
 
     def of(self, run: Span, slots: range) -> Reason:
         """Return the most telling reason that holds for a run."""
@@ -32,18 +38,19 @@ class RunReasons:
 
     def _that_hold(self, run: Span, slots: range) -> Iterator[Reason]:
         job, deadline = self._job, self._asked_by or self._job.deadline
-        reason = partial(Reason, start=run.start if slots.start else None)
+        start = run.start if slots.start else None
+        reason = partial(Reason, start=start)
         price, is_sunny = self._mean_price(slots), self._is_sunny(slots)
         if isinstance(job, MustRun):
             yield reason(Why.UNDER_WAY, time=run.end)
+        if self._at_once:
+            yield reason(Why.PLANNED) if slots.start else reason(self._at_once, time=run.end)
         if isinstance(job, Heating):
-            if (edge := self._trial.served_edge(job.name, slots)) is not None:
-                time = self._horizon.edge(edge)
-                if time == self._boost_at:
-                    yield reason(Why.LEGIONELLA)
-                yield reason(Why.SPARE_SUN) if is_sunny else reason(Why.HOT_WATER, price=price, time=time)
-        elif deadline and (job.deadline is None or self._planned.unmet_kwh > SHORT_BY * sum(self._kwh)):
+            yield from (replace(each, start=start) for each in self._for_heating(job, slots))
+        elif deadline and self._is_late(run, deadline):
             yield reason(Why.LATE, time=deadline)
+        elif deadline and job.deadline is None and run.end > deadline - 2 * SLOT:
+            yield reason(Why.DEADLINE, time=deadline)
         elif slots.start == self._planned.slots[0]:
             yield from self._for_waiting(run, is_sunny=is_sunny)
         if deadline and not self._trial.could_wait(job.name):
@@ -53,7 +60,25 @@ class RunReasons:
         usual = fmean(self._prices[slot].price for slot in self._horizon.window(job.earliest, job.deadline))
         if price <= usual - 2 * NOTICEABLE:
             yield reason(Why.LOW_PRICE, price=price, other_price=usual)
-        yield reason(Why.DEADLINE, time=deadline) if deadline else reason(Why.PLANNED)
+        yield reason(Why.NO_BETTER_TIME, time=deadline) if deadline else reason(Why.PLANNED)
+
+    def _is_late(self, run: Span, deadline: datetime) -> bool:
+        return run.end > deadline + MINUTE or self._planned.unmet_kwh > SHORT_BY * sum(self._kwh)
+
+    def _for_heating(self, tank: Heating, slots: range) -> Iterator[Reason]:
+        """Name the target that a run serves. Those that are lower than the others keep the minimum after a use."""
+        if (edge := self._trial.served_edge(tank.name, slots)) is None:
+            return
+        due = (each for each in tank.targets if self._horizon.window(None, each.at).stop == edge)
+        target, price = max(due, key=lambda each: each.kwh), self._mean_price(slots)
+        if target.at == self._boost_at:
+            yield Reason(Why.LEGIONELLA)
+        is_for_use = all(each.kwh <= target.kwh for each in tank.targets if each.at != self._boost_at)
+        if is_for_use and target.kwh - self._planned.stored_kwh[edge - 1] > tank.heater_kw * (SLOT / HOUR):
+            yield Reason(Why.LATE, time=target.at)
+        if self._is_sunny(slots):
+            yield Reason(Why.SPARE_SUN)
+        yield Reason(Why.HOT_WATER, price=price, time=target.at) if is_for_use else Reason(Why.STAYS_WARM, price=price)
 
     def _for_waiting(self, run: Span, *, is_sunny: bool) -> Iterator[Reason]:
         """Compare the whole job with running it as early as it may."""

@@ -66,6 +66,8 @@ class Demand:
     """The one that its owner knows, where its jobs end earlier to be safe."""
     pinned_until: datetime | None = None
     """When its must-run job ends."""
+    at_once: Why | None = None
+    """Why its first job may not wait, if that is not for the deadline."""
     sleeping_kw: Series = ()
     """The load to expect from it without a request."""
     is_car: bool = False

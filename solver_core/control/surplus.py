@@ -25,7 +25,10 @@ class SurplusLoad(FlexibleLoad):
     def _own_reason(self, state: FlexibleState, view: View, moment: Moment) -> Reason | None:
         if view.should_run or state.skipped:
             return Reason(Why.SPARE_SUN) if view.details["on_sun"] else super()._own_reason(state, view, moment)
-        # Its minimum may have a run to come, but spare sun starts it sooner.
+        booking = state.schedule.next_after(moment.now) if state.schedule else None
+        if booking and not booking.is_next and booking.reason.why not in (Why.SPARE_SUN, Why.CHEAPER_ON_SUN):
+            # The sun is not expected to cover its minimum.
+            return booking.reason
         return Reason(Why.AWAITS_SUN) if moment.can_plan else None
 
     def demand(self, state: FlexibleState, horizon: Horizon, moment: Moment) -> Demand:

@@ -55,11 +55,12 @@ class Trial:
         return len(task.window) >= task.length + 2
 
     def sooner(self, name: str) -> Sooner | None:
-        """Run a job as early as it may, without a pause. Return None if the plan starts it then too."""
+        """Run a job as early as it may. Return None if the plan starts it then too."""
         task, site = self._problem.tasks[name], self._problem.site
         if not (slots := self.plan.jobs[name].slots) or slots[0] <= task.window.start:
             return None
-        planned_kw, soonest_kw = self._as_planned[0], _soonest_kw(task, float(self._jobs_kw[name] @ site.hours))
+        planned_kw = self._as_planned[0]
+        soonest_kw = self._soonest_modulated_kw(task) if isinstance(task.job, Modulating) else _soonest_kw(task)
         sooner_kw, sooner_cost = self._played({**self._jobs_kw, name: soonest_kw})
         more_over_kwh = site.over_limit_kwh(sooner_kw).sum() - site.over_limit_kwh(planned_kw).sum()
         extra_cost = sooner_cost - self.cost()
@@ -81,6 +82,16 @@ class Trial:
         levels, planned = task.stored_kwh(Placement(power_kw > 0, power_kw)), self.plan.jobs[name].stored_kwh
         missed = (edge for edge, kwh in task.targets if edge > run.start and levels[edge - 1] < kwh - NOISE_KWH)
         return min((edge for edge in missed if levels[edge - 1] < planned[edge - 1] - NOISE_KWH), default=None)
+
+    def _soonest_modulated_kw(self, task: Task) -> Floats:
+        """Start at once, and draw as much as the connection and the plan's peak leave room for."""
+        own_kw, (least_kw, most_kw) = self._jobs_kw[task.job.name], task.range_kw
+        room_kw = np.array(self.most_import_kw()) - (np.maximum(self._load_kw, self.plan.grid_kw) - own_kw)
+        # The plan's own powers are sure to give it all its energy.
+        power_kw = np.maximum(np.minimum(room_kw, most_kw) * (room_kw >= least_kw), own_kw)
+        power_kw[task.window.start] = max(power_kw[task.window.start], least_kw)
+        most_kwh = Placement.of(task.slots, task.window, power_kw[task.window]).power_kw * task.hours
+        return np.asarray(np.diff(np.minimum(np.cumsum(most_kwh), own_kw @ task.hours), prepend=0) / task.hours)
 
     def _extra_when_dispatched(self, name: str, power_kw: Floats) -> float:
         """Return what other powers for a job add if the batteries are free to follow any power, before and after."""
@@ -106,10 +117,7 @@ class Trial:
         return grid_kw, cost + site.cost(grid_kw)
 
 
-def _soonest_kw(task: Task, kwh: float) -> Floats:
-    if isinstance(task.job, Modulating):
-        most_kwh = Placement.of(task.slots, task.window, task.job.max_kw).power_kw * task.hours
-        return np.asarray(np.diff(np.minimum(np.cumsum(most_kwh), kwh), prepend=0) / task.hours)
+def _soonest_kw(task: Task) -> Floats:
     # The last shape is the one that starts at once, where there is such.
     profile_kw = task.shapes[-1].power_kw[: len(task.window)]
     return Placement.of(task.slots, task.window[: len(profile_kw)], profile_kw).power_kw

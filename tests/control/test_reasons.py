@@ -121,6 +121,41 @@ def test_a_cars_saving_is_against_charging_at_full_power_from_now():
     assert reasons(planned(NIGHT, car), "Car") == [Reason(Why.CHEAPER, start=hour(2), amount=approx(11 * 0.2))]
 
 
+@pytest.mark.parametrize("home", [{"import_limit_kw": 11}, {"capacity": CapacityTariff(price_per_kw=4, free_kw=11)}])
+def test_an_adjustable_car_is_compared_at_the_power_that_there_is_room_for(home):
+    outlook = planned(NIGHT, seen(CAR, level=62.0), base_load_kw=0.3, **home)
+    assert reasons(outlook, "Car") == [Reason(Why.CHEAPER, start=hour(2), amount=approx(10 * 0.2))]
+
+
+def test_a_car_waits_for_room_only_if_its_least_power_has_none():
+    outlook = planned([0.1] + [0.3] * 23, seen(CAR, level=75.0), BAKING, import_limit_kw=6)
+    assert reasons(outlook, "Car") == [Reason(Why.NO_ROOM, start=hour(1))]
+
+
+def test_a_car_under_its_minimum_does_not_promise_its_departure():
+    moment = replace(NOW, now=hour(6.5))
+    outlook = planned(NIGHT, seen(replace(CAR, minimum=50), moment, level=10.0), moment=moment)
+    assert [each.why for each in reasons(outlook, "Car")] == [Why.MINIMUM]
+
+
+def test_a_deadline_that_is_far_off_is_not_the_cause_of_a_run():
+    assert reasons(planned([0.3], asked(hour(20))), "Dryer") == [Reason(Why.NO_BETTER_TIME, time=hour(20))]
+
+
+def test_a_run_that_ends_in_time_between_two_slots_is_not_late():
+    moment = replace(NOW, now=MIDNIGHT + 3 * MINUTE)
+    deadline = moment.now + 70 * MINUTE
+    outlook = planned(NIGHT, asked(deadline, moment), moment=moment)
+    assert reasons(outlook, "Dryer") == [Reason(Why.DEADLINE, time=deadline)]
+
+
+def test_a_tank_promises_hot_water_only_for_its_owners_times_that_it_can_keep():
+    moment = replace(NOW, now=hour(6.75))
+    now, *later = reasons(planned(NIGHT, seen(TANK, moment, switch=True, level=38.0), moment=moment), "Tank")
+    assert now == Reason(Why.LATE, time=hour(7))
+    assert {(each.why, each.time) for each in later} == {(Why.HOT_WATER, hour(31)), (Why.STAYS_WARM, None)}
+
+
 def test_a_tank_names_the_time_that_its_heat_is_for():
     first, *_ = reasons(planned(NIGHT, seen(TANK, switch=False, level=45.0)), "Tank")
     assert (first.why, first.time, first.price) == (Why.HOT_WATER, hour(7), approx(0.11, abs=0.011))
@@ -155,6 +190,23 @@ def test_a_battery_names_the_peak_that_it_charges_and_holds_for():
 def test_a_battery_names_its_target():
     outlook = planned(NIGHT, seen(replace(BATTERY, target=90, target_at=time(5)), level=0.0))
     assert first_of(outlook, BatteryMode.CHARGE) == Reason(Why.CHARGES_FOR_TARGET, time=hour(5), level=approx(90))
+
+
+@pytest.mark.parametrize(
+    ("grid_charging", "mode", "why"),
+    [(True, BatteryMode.CHARGE, Why.CHARGES_SHORT), (False, BatteryMode.NO_DISCHARGE, Why.HOLDS_SHORT)],
+)
+def test_a_battery_does_not_promise_a_target_that_it_misses(grid_charging, mode, why):
+    battery = replace(BATTERY, target=90, target_at=time(0, 30), grid_charging=grid_charging)
+    outlook = planned(NIGHT, seen(battery, level=20.0), base_load_kw=1)
+    assert first_of(outlook, mode) == Reason(why, time=hour(0.5), level=approx(90))
+
+
+def test_a_price_below_the_mean_is_no_peak():
+    hourly = [0.05, 0.25, 0.25, 0.05, 0.05, 0.05] + [0.4] * 18
+    outlook = planned(hourly, seen(BATTERY, level=0.0), base_load_kw=3)
+    reason = first_of(outlook, BatteryMode.CHARGE)
+    assert (reason.why, reason.other_price) == (Why.CHARGES_FOR_PRICE, approx(0.25))
 
 
 def test_a_battery_says_that_it_is_paid_to_charge():
@@ -232,5 +284,10 @@ def test_what_a_battery_says_is_in_the_plan(hourly, level, sells, sun_kw):
             assert prices[slot] == reason.other_price > reason.price
         elif reason.why in (Why.CHARGES_LATER, Why.MAKES_ROOM):
             assert own.power_kw[slot] < 0
-        assert reason.why.startswith("charges_for") <= (booking.mode is BatteryMode.CHARGE)
-        assert reason.why.startswith("holds") <= (booking.mode is BatteryMode.NO_DISCHARGE)
+        slots = outlook.scenario.horizon.window(booking.span.start, booking.span.end)
+        if reason.why.startswith("charges_for"):
+            assert (booking.mode, booking.kwh > 0) == (BatteryMode.CHARGE, True)
+        elif reason.why.startswith("holds"):
+            assert max(own.power_kw[each] for each in slots) < 0.01 < own.stored_kwh[slots[-1]]
+        elif reason.why in (Why.CHARGES_LATER, Why.LETS_SUN_PASS):
+            assert min(outlook.plan.grid_kw[each] for each in slots) < 0

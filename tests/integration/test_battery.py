@@ -354,4 +354,4 @@ async def test_the_calendar_and_the_plan_name_its_modes(house, site, charging):
         "charge",
         "2027-01-12T03:00:00+00:00",
     )
-    assert house.hass.states.get("calendar.peakless_plan").attributes["message"] == "Battery: charge"
+    assert house.hass.states.get("calendar.peakless_plan").attributes["message"] == "Battery: Charge"

@@ -172,6 +172,25 @@ async def test_a_tap_starts_its_own_device_once(house, machines, phone):
     assert [title for title, _ in phone.texts] == ["Dryer starts at 02:00"]
 
 
+async def test_a_cancelled_request_takes_its_notification_with_it(house, machines, phone):
+    await house.act("peakless.cancel", device_id=house.device_id("washer"))
+    await house.wait(seconds=10)
+    assert [title for title, _ in phone.texts] == ["Dryer starts at 02:00"]
+    await house.set_mode("dryer", "run_now")
+    await house.wait(minutes=40)
+    assert [data["name"] for kind, data in house.events if kind == "unplanned"] == ["Washer"]
+
+
+async def test_after_a_skip_it_tells_of_the_next_run_with_its_day(house, automate, phone):
+    await house.add("flexible", "Pump", power_kw=1, **PUMP)
+    await automate("notify_planned", phone=phone.device_id, devices=house.device_id("pump"))
+    await house.act("peakless.cancel", device_id=house.device_id("pump"))
+    await house.wait(seconds=10)
+    ((title, message),) = phone.texts
+    assert title == "Pump starts at 02:00 on Wednesday"
+    assert message.startswith("Runs at 02:00 on Wednesday: 0.20 EUR cheaper")
+
+
 async def test_a_tap_gives_a_held_machine_its_power(house, dishwasher_on_plug, automate, phone):
     await automate("notify_planned", phone=phone.device_id, devices=house.device_id("dishwasher"))
     dishwasher_on_plug.press_start()

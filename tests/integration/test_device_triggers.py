@@ -13,7 +13,7 @@ from .hardware import WATTS
 from .house import at
 
 RUNS = {"started", "finished"}
-PLANNED = {*RUNS, "planned", "deadline_at_risk"}
+PLANNED = {*RUNS, "planned", "unplanned", "deadline_at_risk"}
 
 
 async def offered(house, device_id):
@@ -50,7 +50,7 @@ async def test_a_device_offers_what_it_can_fire_also_while_peakless_is_not_loade
         "washer": set(Notice),
         **dict.fromkeys(("oven", "heater"), RUNS),
         **dict.fromkeys(("unmetered", "pump", "boiler", "battery", "car", "hot_water"), PLANNED),
-        "solar": {*RUNS, "planned"},
+        "solar": {*RUNS, "planned", "unplanned"},
     }
     await house.do(house.hass.config_entries.async_unload(house.entry.entry_id))
     assert {name: await offered(house, house.device_id(name)) for name in expected} == expected
@@ -75,7 +75,8 @@ async def test_each_fires_for_its_own_device_only(house):
     assert await async_setup_component(house.hass, "automation", {"automation": automation})
 
     devices = [house.device_id("washer"), house.device_id("dryer")]
-    await house.act("peakless.request", device_id=devices)
+    for action in ("request", "cancel", "request"):
+        await house.act(f"peakless.{action}", device_id=devices)
     await house.act("peakless.request", device_id=devices, finish_by="22:30")
     await house.until(at("22:12"))
     for watts in ("2000", "0"):

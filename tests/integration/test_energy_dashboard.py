@@ -111,3 +111,15 @@ async def test_the_forms_are_filled_in_from_it(dashboard, house, site):
         assert suggested(step) == {"name": "Solar", **expected}
         await house.add("solar", name, **expected)
     assert await planned_sun(house, "10:45") == [4]
+
+
+@pytest.mark.parametrize(("unit", "capacity"), [("Wh", 9.6), ("%", None)])
+async def test_a_batterys_capacity_may_be_a_sensor(dashboard, house, site, unit, capacity):
+    """Home Assistant 2026.12 stores it so."""
+    house.hass.states.async_set("sensor.capacity", "9600", {"unit_of_measurement": unit})
+    battery = {"type": "battery", "stat_energy_from": "a:b", "stat_energy_to": "a:c"}
+    await dashboard(battery | {"entity_capacity": "sensor.capacity"})
+    await site.set_up()
+    flows = house.hass.config_entries.subentries
+    step = await flows.async_init((house.entry.entry_id, "battery"), context={"source": "user"})
+    assert suggested(step).get("capacity_kwh") == capacity

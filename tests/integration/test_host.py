@@ -9,9 +9,11 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from pytest_homeassistant_custom_component.components.recorder.common import async_wait_recording_done
 from scipy import optimize
+from sqlalchemy.exc import SQLAlchemyError
 
 from peakless.demo.house import machine
 
+from .hardware import WATTS
 from .house import at
 
 
@@ -38,6 +40,13 @@ class TestWithTheRecorder:
         )
         assert all(recorded[each][-1].attributes["friendly_name"] for each in entity_ids)
         assert "exceed maximum size" not in caplog.text
+
+    async def test_a_machine_is_added_although_its_history_cannot_be_read(self, recorder_mock, house):
+        await house.set_up()
+        house.hass.states.async_set("sensor.washer", "0", WATTS)
+        with patch.object(history, "state_changes_during_period", side_effect=SQLAlchemyError) as look_up:
+            await house.add("programme", "Washer", power_sensor="sensor.washer")
+        assert (look_up.called, house.status("washer")) == (True, "idle")
 
     async def test_a_machine_that_is_added_in_a_lull_of_its_programme_is_not_cut(self, recorder_mock, house):
         plug = await house.plug("Washer", machine((10, 2000), (1, 5), (60, 300)))

@@ -1,6 +1,7 @@
 """A hot-water tank."""
 
 from datetime import timedelta
+from unittest.mock import patch
 
 import pytest
 from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityFeature
@@ -136,6 +137,17 @@ async def test_a_water_heater_is_steered_by_its_target_and_gets_its_own_back(hou
     await house.let_go("Hot water", how)
     await house.wait(minutes=1)
     assert heater.targets[3:] == [45]
+
+
+async def test_a_water_heater_whose_integration_fails_is_reported(house, site):
+    heater = await water_heater(house, site, temperature=31)
+    await site.set_up()
+    with patch.object(heater, "async_set_temperature", side_effect=OSError):
+        await site.add("hot_water", switch=None, level_sensor=None, dial="water_heater.tank")
+        await house.wait(minutes=10)
+        assert (set(house.issues), house.details("hot_water")["reason_code"]) == ({"not_obeying"}, "not_obeying")
+    await house.wait(minutes=10)
+    assert (house.issues, site.tank.thermostat > 45) == ({}, True)
 
 
 async def test_the_guard_stops_a_water_heater_that_is_below_its_lowest_temperature(house, site):

@@ -31,6 +31,40 @@ async def test_a_programme_is_explained_from_its_hold_to_its_end(house, held):
     assert (await calendar(house))[0][1].startswith("Is under way, until about 03:00\n")
     await house.until(at("03:30", 1))
     assert reason(house, "dishwasher").startswith("Finished at 0")
+    house.jump(at("23:45", 1))
+    await house.wait(seconds=10)
+    assert reason(house, "dishwasher") == "Has not been started or asked to run"
+
+
+async def test_a_machine_whose_plug_is_away_is_not_under_way(house, held):
+    (tplink,) = house.hass.config_entries.async_entries("tplink")
+    await house.do(house.hass.config_entries.async_unload(tplink.entry_id))
+    house.jump(at("02:00", 1))
+    await house.wait(seconds=10)
+    assert reason(house, "dishwasher") == "Is due to start now"
+    await house.until(at("03:00", 1), step=300)
+    assert (reason(house, "dishwasher"), [*house.issues]) == (
+        "Does not follow its commands; see Repairs",
+        ["not_obeying"],
+    )
+
+
+async def test_a_surplus_load_with_no_sun_in_sight_says_when_it_runs(house, site):
+    await site.set_up()
+    await site.add_load("surplus", "first", 1000, daily_amount=2)
+    await site.add_load("surplus", "second", 1000)
+    assert reason(house, "first") == "Waits until 02:00: 0.40 EUR cheaper than now"
+    assert reason(house, "second") == "Waits for spare sun"
+
+
+async def test_a_battery_that_relieves_the_fuse_is_not_held_back(house, site):
+    house.publish(lambda start: 0.6 if start.hour == 7 else 0.2)
+    site.battery.level, site.base_watts = 90, 300
+    await site.set_up(import_limit_kw=5, base_load_kw=3)
+    await site.add("battery")
+    site.base_watts = 7000
+    await house.wait(minutes=2)
+    assert reason(house, "battery") == "Covers the house to spare the fuse or the month\u2019s peak"
 
 
 async def test_what_goes_before_the_plan_is_the_reason(house, pump):
@@ -52,6 +86,7 @@ async def test_what_goes_before_the_plan_is_the_reason(house, pump):
 
 async def test_a_run_that_is_pressed_for_time_says_so(house, dishwasher):
     await house.act("peakless.request", device_id=house.device_id("dishwasher"), finish_by="23:05")
+    dishwasher.press_start()
     await house.wait(minutes=1)
     assert reason(house, "dishwasher") == "Runs now to finish by 23:05"
 
@@ -109,4 +144,4 @@ async def test_a_skip_that_is_undone_while_it_is_being_planned_leaves_no_stale_p
         await call("peakless", "request", car, blocking=True)
         may_solve.set()
         await house.settle()
-    assert (house.details("car")["reason_code"], house.next_start("car")) == ("deadline", at("02:00", 1))
+    assert (house.details("car")["reason_code"], house.next_start("car")) == ("no_better_time", at("02:00", 1))

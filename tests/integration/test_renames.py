@@ -90,6 +90,19 @@ async def test_a_machine_that_was_held_under_another_id_is_released_on_removal(h
     assert (held.on, house.issues) == (True, {})
 
 
+async def test_a_swap_is_not_undone_by_a_crash_while_home_assistant_starts(house, dishwasher, pump):
+    entries, one, other = house.hass.config_entries, dishwasher.entities["switch"], pump.entities["switch"]
+    await house.do(entries.async_unload(house.entry.entry_id))
+    for old, new in ((one, "switch.spare"), (other, one), ("switch.spare", other)):
+        house.rename(old, new)
+        await house.settle()
+    house.hass.set_state(CoreState.starting)
+    await house.do(entries.async_setup(house.entry.entry_id))
+    await house.wait(seconds=5)
+    await house.crash(house.now)
+    assert [house.subentry(name).data["switch"] for name in ("Dishwasher", "Pump")] == [other, one]
+
+
 async def test_a_release_that_waits_follows_and_leaves_no_repair(house, held, rename):
     entries = house.hass.config_entries
     (tplink,) = entries.async_entries("tplink")

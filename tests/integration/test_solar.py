@@ -193,6 +193,28 @@ async def test_an_array_whose_sensor_is_away_keeps_its_forecast_across_a_restart
     assert float(house.state("sensor.solar_forecast_now")) == pytest.approx(3.95, abs=0.01)
 
 
+async def test_a_damaged_file_of_forecasts_is_read_anew(house, site, noon, caplog):
+    await site.add("solar")
+    before = float(house.state("sensor.solar_forecast_now"))
+    await house.do(house.hass.config_entries.async_unload(house.entry.entry_id))
+    house.storage[f"peakless.{house.entry.entry_id}.sun"]["data"] = {FORECAST: "cloudy"}
+    await house.do(house.hass.config_entries.async_setup(house.entry.entry_id))
+    await house.settle()
+    assert float(house.state("sensor.solar_forecast_now")) == before > 0
+    assert "The stored solar forecasts are damaged" in caplog.text
+
+
+async def test_a_limit_whose_entity_is_away_is_set_once_it_is_back(house, site, noon):
+    await site.add("solar")
+    shown, house.world = house.hass.states.get(EXPORT_LIMIT), None
+    house.hass.states.async_set(EXPORT_LIMIT, "unavailable")
+    await house.until(at("12:01", 1))
+    assert house.state(EXPORT_LIMIT) == "unavailable"
+    house.hass.states.async_set(EXPORT_LIMIT, shown.state, shown.attributes)
+    await house.wait(minutes=1)
+    assert float(house.state(EXPORT_LIMIT)) == 0
+
+
 async def test_a_forecast_that_runs_out_is_carried_on_and_reported(house, site, noon):
     await site.add("solar")
     site.forecast = lambda _: {"state": "unavailable", "attributes": {}}

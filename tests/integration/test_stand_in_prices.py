@@ -127,6 +127,17 @@ async def test_octopus_joins_two_days_of_two_meters(house):
     assert (planned_on(house), house.entry.data["currency"]) == ((approx(paid), approx(earned)), "GBP")
 
 
+async def test_octopus_takes_the_export_meter_with_the_same_serial_number(house):
+    events = {
+        "octopus_energy_electricity_S0_3_export_current_day_rates": rates(0, 9),
+        OCTOPUS.format("2_export_current"): rates(0, 1),
+        OCTOPUS.format("1_current"): rates(0, 2),
+    }
+    add(house, "octopus_energy", events, "event")
+    await house.set_up("octopus_energy")
+    assert planned_on(house)[1] == approx(expected(spot, end=at("00:00", 1), minutes=30))
+
+
 async def test_octopus_without_an_export_meter_and_with_a_stale_tomorrow(house):
     add(
         house,

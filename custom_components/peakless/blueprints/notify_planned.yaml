@@ -2,7 +2,7 @@ blueprint:
   name: "Peakless: tell me when a run is planned"
   description: >-
     Sends a notification with a "Run now" button when a device's next run is planned or has moved. Each device has one
-    notification, which goes away when it starts.
+    notification, which goes away when the run starts or is dropped.
   domain: automation
   author: Peakless
   homeassistant:
@@ -64,8 +64,8 @@ triggers:
     event_type: peakless_planned
     id: planned
   - trigger: event
-    event_type: peakless_started
-    id: started
+    event_type: [peakless_started, peakless_unplanned]
+    id: over
   - trigger: event
     event_type: mobile_app_notification_action
     id: tapped
@@ -78,7 +78,7 @@ variables:
   tap: "{{ (trigger.event.data.get('action') | string | lower).split('_') if trigger.event is defined else [] }}"
   device: >-
     {% if tap | count == 5 and tap[:2] == ['peakless', phone] %}{{ tap[2] }}
-    {% elif trigger.id in ['planned', 'started'] %}{{ trigger.event.data.device_id }}
+    {% elif trigger.id in ['planned', 'over'] %}{{ trigger.event.data.device_id }}
     {% endif %}
   tag: "peakless_planned_{{ device }}"
 
@@ -92,10 +92,12 @@ actions:
         {% set data = trigger.event.data %}
         {% set plain = 'string' if device_attr(phone, 'manufacturer') == 'Apple' else 'escape' %}
         {% set name, reason = [device_name(device), data.get('reason') or ''] | map(plain) %}
+        {% set start = as_timestamp(data.get('next_start'), none) %}
+        {% set is_far = start and start - now().timestamp() > 20 * 3600 %}
         {{ {
           'name': name ~ '',
           'reason': reason ~ '',
-          'start': as_timestamp(data.get('next_start'), none) | timestamp_custom('%H:%M', default=''),
+          'start': start | timestamp_custom('%H:%M on %A' if is_far else '%H:%M', default=''),
           'end': as_timestamp(data.get('next_end'), none) | timestamp_custom('%H:%M', default=''),
         } }}
   - choose:
@@ -118,7 +120,7 @@ actions:
                     peakless_{{ phone }}_{{ device }}_{{ times | map('as_timestamp', 0) | map('int') | join('_') }}
       - conditions:
           - condition: trigger
-            id: started
+            id: over
         sequence:
           - domain: mobile_app
             type: notify

@@ -26,6 +26,7 @@ from ..solver_core.control import (
     Booking,
     Mode,
     Moment,
+    Notice,
     Phase,
     Reading,
     Refusal,
@@ -289,7 +290,11 @@ class Driver[S: State](ABC):
         if shown != self.summary:
             home.async_show(self.key)
         for notice in step.notices:
-            home.hass.bus.async_fire(f"{DOMAIN}_{notice}", self.describe())
+            data = self.describe()
+            if notice is Notice.PLANNED and (runs := self.runs()):
+                # The device's own reason may be that it skips the run before this one.
+                data |= self.words.attributes(runs[0].reason)
+            home.hass.bus.async_fire(f"{DOMAIN}_{notice}", data)
 
     @callback
     def _async_outdate_plan(self) -> None:

@@ -9,6 +9,8 @@ export const STYLES = /* css */ `
     --wash: color-mix(in srgb, var(--primary-text-color) 5%, transparent);
     display: flex; flex-direction: column; gap: 20px; padding: 16px; height: 100%; isolation: isolate;
     color: var(--primary-text-color); font-variant-numeric: tabular-nums; line-height: 1.4;
+    /* All of its languages run this way, and any other gets English. */
+    direction: ltr;
   }
   h1, h2, p, ul { margin: 0; padding: 0; }
   h1 { font-size: 24px; font-weight: 400; overflow-wrap: anywhere; }

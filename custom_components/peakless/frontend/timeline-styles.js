@@ -7,7 +7,7 @@ export const TIMELINE_STYLES = /* css */ `
     color: var(--primary-text-color); background: color-mix(in srgb, var(--primary-color) 20%, transparent);
   }
 
-  .plot { position: relative; margin-left: 30px; padding: 20px 0 24px; font-size: 12px; direction: ltr; }
+  .plot { position: relative; margin-left: 30px; padding: 20px 0 24px; font-size: 12px; }
   .tick, .now, .cursor { position: absolute; top: 20px; bottom: 20px; pointer-events: none; }
   .tick { border-left: 1px solid var(--wash); color: var(--secondary-text-color); }
   .tick.midnight { border-color: var(--divider-color); font-weight: 500; color: var(--primary-text-color); }
