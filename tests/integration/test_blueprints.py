@@ -315,7 +315,7 @@ async def test_a_deadline_at_risk_is_told_once_to_those_who_asked(house, automat
     assert [each["title"] for each in phone.received] == [
         f"{name} may not be ready by 23:00" for name in ("Washer", "Dryer")
     ]
-    assert phone.about("Washer")["message"] == "There is too little time or power left."
+    assert phone.about("Washer")["message"] == "Runs now, but may not finish by 23:00"
     assert other.texts == [("Dryer may not be ready by 23:00", "Hurry")]
 
 

@@ -64,9 +64,7 @@ actions:
       run: >-
         {% set data = trigger.event.data %}
         {% set plain = 'string' if device_attr(phone, 'manufacturer') == 'Apple' else 'escape' %}
-        {# The warning may come before the plan does, and "planning" is no reason for it. #}
-        {% set why = data.get('reason') if data.get('reason_code') != 'planning' %}
-        {% set name, reason = [device_name(data.device_id), why or ''] | map(plain) %}
+        {% set name, reason = [device_name(data.device_id), data.get('reason') or ''] | map(plain) %}
         {{ {
           'name': name ~ '',
           'reason': reason ~ '',

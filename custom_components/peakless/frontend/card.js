@@ -75,6 +75,7 @@ export class PeaklessCard extends HTMLElement {
     this.#start();
     const isReworded =
       hass.localize !== before?.localize || hass.locale !== before.locale || hass.config !== before.config;
+    if (isReworded) loadWords(hass);
     if (isReworded || hass.formatEntityState !== before.formatEntityState) this.#drawn.clear();
     if (!this.#drawn.size || this.#entityIds().some((id) => hass.states[id] !== before?.states[id])) this.#draw();
   }
@@ -98,12 +99,9 @@ export class PeaklessCard extends HTMLElement {
 
   #start() {
     if (this.#stop || !this.#hass || !this.isConnected) return;
-    // This does nothing once it has worked, which it cannot while the connection is down.
-    const load = () => this.#hass && loadWords(this.#hass).catch(() => {});
-    load();
     const unfollow = follow(this.#hass.connection, (overview) => {
       this.#overview = overview;
-      load();
+      if (this.#hass) loadWords(this.#hass);
       this.#draw();
     });
     const clock = setInterval(() => this.#draw(), MINUTE / 2);

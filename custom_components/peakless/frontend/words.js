@@ -14,11 +14,12 @@ const NEEDS_NO_DAY = 20 * HOUR;
 const NUMBER_LOCALES = { comma_decimal: "en-US", decimal_comma: "de", space_comma: "fr", quote_decimal: "de-CH" };
 
 /**
- * Have `hass.localize` know the card's words. Home Assistant fetches them again when the language changes.
+ * Have `hass.localize` know the card's words. This does nothing once it has worked, until the language changes.
  * @param {Hass} hass
  */
 export function loadWords(hass) {
-  return Promise.all(["config_panel", "entity"].map((category) => hass.loadBackendTranslation(category, "peakless")));
+  // Home Assistant itself tells of a connection that is down.
+  for (const category of ["config_panel", "entity"]) hass.loadBackendTranslation(category, "peakless").catch(() => {});
 }
 
 export class Words {
