@@ -15,8 +15,8 @@ rules:
     comment: The base entities are in entity.py. There is no coordinator, since nothing is polled for the entities.
   config-flow: done
   config-flow-test-coverage:
-    status: todo
-    comment: Full coverage of config_flow.py and flows/ has not been measured.
+    status: done
+    comment: Every line of config_flow.py and flows/. docs/development.md has the command.
   dependency-transparency:
     status: done
     comment: numpy and scipy have only lower bounds, since an exact pin would clash with Home Assistant's own.
@@ -63,8 +63,8 @@ rules:
     status: done
     comment: For the hub of an energy community, which is all that takes a secret.
   test-coverage:
-    status: todo
-    comment: Coverage above 95% for each module has not been measured.
+    status: done
+    comment: By lines, each module of the integration. solver_core is a library with tests of its own, and is not counted.
 
   # Gold
   devices: done
