@@ -6,11 +6,10 @@ from typing import override
 from homeassistant.components.calendar import CalendarEntity, CalendarEntityDescription, CalendarEvent
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.util import dt as dt_util
 
 from .entity import HomeEntity
 from .home import PeaklessConfigEntry
-from .words import Words
+from .solver_core.control import Booking
 
 PARALLEL_UPDATES = 0
 
@@ -30,29 +29,28 @@ class PlanCalendar(HomeEntity, CalendarEntity):
     @property
     @override
     def event(self) -> CalendarEvent | None:
-        now = dt_util.utcnow()
-        return next((event for event in self._events() if event.end_datetime_local > now), None)
+        return self._event(*runs[0]) if (runs := self._runs()) else None
 
     @override
     async def async_get_events(
         self, hass: HomeAssistant, start_date: datetime, end_date: datetime
     ) -> list[CalendarEvent]:
         return [
-            each
-            for each in self._events()
-            if each.start_datetime_local < end_date and each.end_datetime_local > start_date
+            self._event(name, run)
+            for name, run in self._runs()
+            if run.span.start < end_date and run.span.end > start_date
         ]
 
-    def _events(self) -> list[CalendarEvent]:
-        words = Words(self.hass, self.home.currency)
-        events = (
-            CalendarEvent(
-                start=run.span.start,
-                end=run.span.end,
-                summary=words.title(driver.name, run),
-                description=f"{words.reason(run.reason)}\n{words.figures(run)}",
-            )
-            for driver in self.home.drivers.values()
-            for run in driver.runs()
+    def _runs(self) -> list[tuple[str, Booking]]:
+        """Return each run with its device's name, the earliest first."""
+        runs = ((driver.name, run) for driver in self.home.drivers.values() for run in driver.runs())
+        return sorted(runs, key=lambda each: each[1].span.start)
+
+    def _event(self, name: str, run: Booking) -> CalendarEvent:
+        words = self.home.words
+        return CalendarEvent(
+            start=run.span.start,
+            end=run.span.end,
+            summary=words.title(name, run),
+            description=f"{words.reason(run.reason)}\n{words.figures(run)}",
         )
-        return sorted(events, key=lambda event: event.start)

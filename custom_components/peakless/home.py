@@ -34,7 +34,7 @@ from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
 from .storage import Handback, Owed, StoredHome, community_store, home_store, ledger_store, price_store, sun_store
 from .sun_feed import SunFeed
-from .words import async_load_words
+from .words import Words, async_load_words
 
 type PeaklessConfigEntry = ConfigEntry[Home]
 
@@ -110,6 +110,11 @@ class Home:
             # After a crash, the old anchors would undo a swap of two ids.
             home.async_save_soon()
         return home
+
+    @property
+    def words(self) -> Words:
+        """For saying reasons and runs, as of now."""
+        return Words(self.hass, self.currency)
 
     def moment(self) -> Moment:
         """Return the time, and what holds for all appliances."""

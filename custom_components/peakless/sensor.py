@@ -218,8 +218,10 @@ class ApplianceSensor(ApplianceEntity, SensorEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        summary = self.driver.summary.as_json(self.driver.words)
-        return {name: summary[name] for name in self.entity_description.attributes}
+        if not (names := self.entity_description.attributes):
+            return {}
+        summary = self.driver.summary.as_json(self.home.words)
+        return {name: summary[name] for name in names}
 
 
 class PeakSensor(HomeEntity, SensorEntity):

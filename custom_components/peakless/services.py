@@ -20,7 +20,6 @@ from .permissions import SEE_APPLIANCE, SEE_PLAN, STEER_APPLIANCE, STEER_HOME, a
 from .solver_core.control import Outlook
 from .solver_core.model import Tier
 from .solver_core.model.clock import next_at
-from .words import Words
 
 DEVICES = {probatio.Required(ATTR_DEVICE_ID): probatio.All(cv.ensure_list, [cv.string])}
 REQUEST_SCHEMA = probatio.Schema(
@@ -70,7 +69,7 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
     await home.planner.async_settled()
     outlook = _outlook(home)
     plan, horizon = outlook.plan, outlook.scenario.horizon
-    words = Words(call.hass, home.currency)
+    words = home.words
     appliances: list[Any] = [
         {
             **home.drivers[key].describe(),

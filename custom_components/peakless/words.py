@@ -62,7 +62,7 @@ class Words:
         return f"{self._number(booking.kwh)} kWh, {'≈ ' * booking.estimated}{self._money(booking.cost)}"
 
     def _number(self, value: float) -> str:
-        return f"{round(value, 2) + 0.0:.2f}".replace(".", self._say("decimal_mark", "common"))
+        return f"{value:z.2f}".replace(".", self._say("decimal_mark", "common"))
 
     def _money(self, amount: float) -> str:
         return f"{self._number(amount)} {self._currency}"

@@ -46,7 +46,7 @@ class RunReasons:
         if self._at_once:
             yield reason(Why.PLANNED) if slots.start else reason(self._at_once, time=run.end)
         if isinstance(job, Heating):
-            yield from (replace(each, start=start) for each in self._for_heating(job, slots))
+            yield from (replace(each, start=start) for each in self._for_heating(job, slots, price, is_sunny=is_sunny))
         elif deadline and self._is_late(run, deadline):
             yield reason(Why.LATE, time=deadline)
         elif deadline and job.deadline is None and run.end > deadline - 2 * SLOT:
@@ -65,18 +65,18 @@ class RunReasons:
     def _is_late(self, run: Span, deadline: datetime) -> bool:
         return run.end > deadline + MINUTE or self._planned.unmet_kwh > SHORT_BY * sum(self._kwh)
 
-    def _for_heating(self, tank: Heating, slots: range) -> Iterator[Reason]:
+    def _for_heating(self, tank: Heating, slots: range, price: float, *, is_sunny: bool) -> Iterator[Reason]:
         """Name the target that a run serves. Those that are lower than the others keep the minimum after a use."""
         if (edge := self._trial.served_edge(tank.name, slots)) is None:
             return
         due = (each for each in tank.targets if self._horizon.window(None, each.at).stop == edge)
-        target, price = max(due, key=lambda each: each.kwh), self._mean_price(slots)
+        target = max(due, key=lambda each: each.kwh)
         if target.at == self._boost_at:
             yield Reason(Why.LEGIONELLA)
         is_for_use = all(each.kwh <= target.kwh for each in tank.targets if each.at != self._boost_at)
         if is_for_use and target.kwh - self._planned.stored_kwh[edge - 1] > tank.heater_kw * (SLOT / HOUR):
             yield Reason(Why.LATE, time=target.at)
-        if self._is_sunny(slots):
+        if is_sunny:
             yield Reason(Why.SPARE_SUN)
         yield Reason(Why.HOT_WATER, price=price, time=target.at) if is_for_use else Reason(Why.STAYS_WARM, price=price)
 

@@ -38,7 +38,6 @@ from ..solver_core.control import (
     View,
 )
 from ..storage import Handback
-from ..words import Words
 from .hardware import Command, async_command, async_switch, read
 from .summary import Summary
 
@@ -98,11 +97,6 @@ class Driver[S: State](ABC):
         """What its owner calls the device now."""
         device = self._devices.async_get(self.device_id)
         return (device and device.name_by_user) or self.subentry.title
-
-    @property
-    def words(self) -> Words:
-        """For saying its reasons."""
-        return Words(self.home.hass, self.home.currency)
 
     @property
     def switch(self) -> str | None:
@@ -223,7 +217,7 @@ class Driver[S: State](ABC):
 
     def describe(self) -> dict[str, Any]:
         """Return what events and actions tell of it."""
-        return {ATTR_DEVICE_ID: self.device_id, ATTR_NAME: self.subentry.title, **self.summary.as_json(self.words)}
+        return {ATTR_DEVICE_ID: self.device_id, ATTR_NAME: self.subentry.title, **self.summary.as_json(self.home.words)}
 
     def runs(self) -> list[Booking]:
         """Return the planned runs as people see them."""
@@ -293,7 +287,7 @@ class Driver[S: State](ABC):
             data = self.describe()
             if notice is Notice.PLANNED and (runs := self.runs()):
                 # The device's own reason may be that it skips the run before this one.
-                data |= self.words.attributes(runs[0].reason)
+                data |= home.words.attributes(runs[0].reason)
             home.hass.bus.async_fire(f"{DOMAIN}_{notice}", data)
 
     @callback
