@@ -145,3 +145,14 @@ async def test_a_skip_that_is_undone_while_it_is_being_planned_leaves_no_stale_p
         may_solve.set()
         await house.settle()
     assert (house.details("car")["reason_code"], house.next_start("car")) == ("no_better_time", at("02:00", 1))
+
+
+async def test_a_planned_event_has_the_reason_of_the_run_that_it_announces(house, site):
+    house.publish(lambda start: 0.1 if start.hour in (22, 2) else 0.3)
+    await site.set_up(import_limit_kw=5)
+    site.base_watts = 4800
+    await house.wait(minutes=1)
+    await site.add_load("flexible", "first", 1000, daily_amount=2, earliest="22:00", finish_by="06:00")
+    data = next(data for kind, data in house.events if kind == "planned")
+    assert (data["status"], data["next_start"]) == ("shed", "2027-01-12T01:00:00+00:00")
+    assert data["reason"].startswith("Runs at 02:00")

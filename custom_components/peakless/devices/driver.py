@@ -284,10 +284,10 @@ class Driver[S: State](ABC):
         if shown != self.summary:
             home.async_show(self.key)
         for notice in step.notices:
-            data = self.describe()
-            if notice is Notice.PLANNED and (runs := self.runs()):
-                # The device's own reason may be that it skips the run before this one.
-                data |= home.words.attributes(runs[0].reason)
+            data, schedule = self.describe(), self.state.schedule
+            if notice is Notice.PLANNED and schedule and (announced := schedule.next_after(moment.now)):
+                # The device's own reason may be that it skips the run before this one, or is held back from it.
+                data |= home.words.attributes(announced.reason)
             home.hass.bus.async_fire(f"{DOMAIN}_{notice}", data)
 
     @callback
