@@ -3,6 +3,7 @@
 import typer
 
 from .backtest import backtest
+from .community import community
 from .demo import demo
 from .hub import hub
 from .market import market
@@ -21,4 +22,5 @@ app.command()(study)
 app.command()(backtest)
 app.command()(demo)
 app.add_typer(market, name="market")
+app.add_typer(community, name="community")
 app.add_typer(hub, name="hub")

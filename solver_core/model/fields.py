@@ -62,13 +62,17 @@ def to_json(value: object) -> Any:
 
 
 class Fields:
-    """One JSON object, and where in the scenario it stands. A null counts as left out."""
+    """One JSON object, and where in the scenario it stands. A null counts as left out.
 
-    def __init__(self, data: object, path: str = "", *, name: str = "scenario") -> None:
+    For errors, `name` is what the whole is called, and `sized_by` is what sets the length of its series.
+    """
+
+    def __init__(self, data: object, path: str = "", *, name: str = "scenario", sized_by: str = "import_price") -> None:
         if not isinstance(data, Mapping):
             raise ScenarioError(path or name, f"must be an object, not {quote(data)}")
         self._data: Mapping[Any, object] = data
         self._prefix = f"{path}." if path else ""
+        self._sized_by = sized_by
 
     def __contains__(self, key: str) -> bool:
         return self._data.get(key) is not None
@@ -82,6 +86,11 @@ class Fields:
         for key in self._data:
             if key not in known:
                 raise self.error(quote(key).strip('"'), f"unknown key; {suggest(str(key), known)}")
+
+    def check_version(self, known: int) -> None:
+        """Refuse a file of another version of its format. One that names none has this one."""
+        if (version := self.number("version", known)) != known:
+            raise self.error("version", f"is {version:g}, but this release reads version {known}")
 
     def number(self, key: str, default: float | None = None, *, low: float = -LARGEST, high: float = LARGEST) -> float:
         """Read a number, which is required unless it has a default."""
@@ -106,7 +115,7 @@ class Fields:
         if not isinstance(values, list | tuple):
             return (self.number(key, default, low=low),) * slots
         if len(values) != slots:
-            raise self.error(key, f"has {len(values)} values, but import_price has {slots}")
+            raise self.error(key, f"has {len(values)} values, but {self._sized_by} has {slots}")
         return self.numbers(key, slots, low=low)
 
     def text(self, key: str) -> str:
@@ -144,12 +153,12 @@ class Fields:
 
     def child(self, key: str) -> "Fields":
         """Read a nested object."""
-        return Fields(self._required(key), self._prefix + key)
+        return Fields(self._required(key), self._prefix + key, sized_by=self._sized_by)
 
     def children(self, key: str, most: int) -> Iterator["Fields"]:
         """Read a list of objects; empty when left out."""
         for index, item in enumerate(self._list(key, most) if key in self else ()):
-            yield Fields(item, f"{self._prefix}{key}[{index}]")
+            yield Fields(item, f"{self._prefix}{key}[{index}]", sized_by=self._sized_by)
 
     def _required(self, key: str) -> object:
         if key not in self:

@@ -57,8 +57,7 @@ class Scenario:
     def from_dict(cls, data: object) -> "Scenario":
         """Read a scenario from JSON, or raise a `ScenarioError` that names the field and the cause."""
         fields = Fields(data)
-        if (version := fields.number("version", FORMAT_VERSION)) != FORMAT_VERSION:
-            raise fields.error("version", f"is {version:g}, but this release reads version {FORMAT_VERSION}")
+        fields.check_version(FORMAT_VERSION)
         fields.allow(["version", "start", "slot_minutes", "now", *(key for key in keys_of(cls) if key != "horizon")])
         prices = fields.numbers("import_price", MAX_SLOTS)
         slots = len(prices)

@@ -1,0 +1,1 @@
+"""Flattening a neighbourhood's peak: by a tariff (chapter 4), and by a day-ahead allocation (chapter 2)."""
