@@ -1,0 +1,81 @@
+"""Reading what a tariff is designed from: a community's statistics, its tariff of today, and the bounds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from solver_core import ScenarioError
+from solver_core.community.pricing import Statistics
+from solver_core.community.pricing.bounds import Bounds
+from solver_core.community.tariff import Tariff
+from solver_core.model import MustRun
+from solver_core.model.fields import Fields, keys_of
+
+from .json_text import fields_of, read_json
+from .text import FileError
+
+TODAY_OPTIONS = "give --today-price or --today-tariff"
+
+
+@dataclass(frozen=True)
+class DesignInput:
+    """All that a design starts from, in slots of one length."""
+
+    statistics: Statistics
+    today: Tariff
+    bounds: Bounds
+
+
+def option_for(key: str) -> str:
+    """Return the option that stands for a key of `bounds`."""
+    return f"--{key.replace('_', '-')}"
+
+
+def read_design_input(path: Path, today: float | Path | None, bounds: Mapping[str, float]) -> DesignInput:
+    """Read a statistics file. A flat price or a tariff's file for `today`, and any `bounds`, replace the file's own.
+
+    A fault in one of those numbers raises a `ScenarioError` for its option.
+    """
+    data = read_json(path)
+    with fields_of(path):
+        statistics = Statistics.from_dict(data)
+        if all(each.kind == MustRun.kind or not each.most_requests for each in statistics.appliances):
+            raise ScenarioError("appliances", "none that can wait has any arrivals, so no tariff can move the load")
+        own_bounds = data.get("bounds") if data.get("bounds") is not None else {}
+        Fields(own_bounds, "bounds").allow(keys_of(Bounds))
+    tariff = _today(path, Fields(data, sized_by="a day"), today, statistics.slots)
+    try:
+        fields = Fields({**own_bounds, **bounds}, sized_by="a day")
+        return DesignInput(statistics, tariff, Bounds.read(fields, tariff))
+    except ScenarioError as error:
+        if error.field in bounds:
+            raise ScenarioError(option_for(error.field), error.cause) from None
+        raise FileError(path, f"bounds.{error.field}", error.cause) from None
+
+
+def _today(path: Path, fields: Fields, today: float | Path | None, slots: int) -> Tariff:
+    if isinstance(today, Path):
+        with fields_of(today):
+            return _priced(_in_slots(Tariff.from_dict(read_json(today)), slots), "price")
+    if today is not None:
+        price = Fields({"--today-price": today}).series("--today-price", slots)
+        return _priced(Tariff(price, price, (0.0,) * slots), "--today-price")
+    if "today" not in fields:
+        raise FileError(path, "today", "the tariff whose mean bill is to be kept is missing", option=TODAY_OPTIONS)
+    with fields_of(path):
+        own = fields.child("today")
+        own.allow(keys_of(Tariff))
+        return _priced(Tariff.read(own, slots), "today.price")
+
+
+def _priced(tariff: Tariff, field: str) -> Tariff:
+    if (mean := sum(tariff.price) / len(tariff.price)) < 0.001:
+        raise ScenarioError(field, f"must be at least 0.001 per kWh on average, not {mean:g}")
+    return tariff
+
+
+def _in_slots(tariff: Tariff, slots: int) -> Tariff:
+    if len(tariff.price) > slots:
+        raise ScenarioError("slot_minutes", f"is {tariff.slot_minutes}, which is shorter than the statistics' slots")
+    rows = (tariff.price, tariff.block_price, tariff.threshold_kw)
+    return Tariff(*(tuple(row[slot * len(row) // slots] for slot in range(slots)) for row in rows))
