@@ -92,8 +92,8 @@ class Problem:
                 raise ScenarioError(f"users[{index}].name", f"{quote(user.name)} is the name of an earlier user too")
             names.add(user.name)
             if fault := _fault(user, slots, self.hours):
-                name = quote(user.name) if len(user.name) < 50 else f'"{user.name}"'
-                raise ScenarioError(f"users[{index}].{fault[0]}", f"{name} cannot be served: {fault[1]}")
+                field, cause = fault
+                raise ScenarioError(f"users[{index}].{field}", f'"{user.name}" cannot be served: {cause}')
 
 
 def fault_of(user: User, slot_minutes: float) -> str | None:
