@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from . import scheduling, trading
+from . import allocation, scheduling, trading
 from .base import Findings, Options
 
 STUDIES: dict[str, Callable[[Options], Findings]] = {
     "scheduling": scheduling.run,
     "trading": trading.run,
+    "allocation": allocation.run,
 }
 
 __all__ = ["STUDIES", "Findings", "Options"]
