@@ -136,6 +136,8 @@ CONF_COP: Final = "cop"
 # The subentry of an energy community, which also has Home Assistant's `url` and `token`.
 COMMUNITY: Final = "community"
 CONF_PAGE_KEY: Final = "page_key"
+CONF_WORTH: Final = "worth_per_kwh"
+CONF_SHARES_HABITS: Final = "shares_habits"
 CONF_KEPT: Final = "kept_per_kwh"
 CONF_KEEPS_NETWORK: Final = "keeps_network_charges"
 CONF_SELLING_FEE: Final = "selling_fee_per_kwh"

@@ -178,6 +178,7 @@ class Home:
         self.async_save_soon()
         self.async_count()
         if self.community:
+            self.community.async_answer()
             self.async_show(self.community.key)
 
     @callback

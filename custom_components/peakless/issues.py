@@ -29,10 +29,12 @@ class Issue(StrEnum):
     CYCLE_OVERDUE = "cycle_overdue"
     NO_FORECAST = "no_forecast"
     RESERVE_LOST = "reserve_lost"
+    TARIFF_UNUSED = "tariff_unused"
+    TARIFF_GONE = "tariff_gone"
 
 
 LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)
-FIXABLE = (Issue.ENTITY_MISSING, Issue.HOLD_FAILED, *LEFT_BEHIND)
+FIXABLE = (Issue.ENTITY_MISSING, Issue.HOLD_FAILED, Issue.TARIFF_UNUSED, *LEFT_BEHIND)
 WARNINGS = (Issue.PRICES_ESTIMATED, Issue.FALLBACK_PLANNER, Issue.NO_READING, Issue.NO_FORECAST, Issue.RESERVE_LOST)
 
 

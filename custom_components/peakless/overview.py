@@ -19,6 +19,7 @@ from .solver_core.model.clock import SLOT
 LOOKS_BACK = HOUR
 HOME_ENTITIES = ("saving_today", "saving_month", "cost_today", "cost_month", "observe_only")
 MARKET_ENTITIES = ("local_price", "expected_price", "bought", "sold", "gain", "to_pay", "link")
+SUPPLY_ENTITIES = ("allocation_today", "allocation_tomorrow", "to_organiser")
 DEADLINE_ENTITIES = ("finish_by", "departure", "ready_at", "target_at")
 
 
@@ -36,7 +37,7 @@ def overview(home: Home, user: User) -> dict[str, Any]:
     if community := home.community:
         market = {
             "name": entry.subentries[community.key].title,
-            "entities": _ids(entities, community.key, MARKET_ENTITIES),
+            "entities": _ids(entities, community.key, MARKET_ENTITIES + SUPPLY_ENTITIES),
         }
     return {
         "state": "ready" if outlook else str(home.planner.failure or "planning"),
@@ -50,7 +51,7 @@ def overview(home: Home, user: User) -> dict[str, Any]:
 
 
 def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
-    scenario, plan = outlook.scenario, outlook.plan
+    scenario, plan, blocks = outlook.scenario, outlook.plan, outlook.blocks
     start, slots = scenario.horizon.start, range(scenario.horizon.slots)
     earlier = replace(home.moment(), now=start - LOOKS_BACK)
     past = home.household.import_prices(home.prices.book, LOOKS_BACK // SLOT, earlier)
@@ -72,6 +73,7 @@ def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
         "grid_kw": _rounded(plan.grid_kw),
         "levels": levels,
         "limit_kw": scenario.import_limit_kw,
+        "threshold_kw": [block and round(block.threshold_kw, 3) for block in blocks] if any(blocks) else None,
     }
 
 

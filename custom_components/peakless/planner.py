@@ -13,6 +13,7 @@ from .history import History
 from .issues import Issue, async_set_issue, cause_of
 from .solver_core.control import NoPricesError, Outlook, replan
 from .solver_core.model.clock import SLOT
+from .sources.community import NO_TARIFF
 
 if TYPE_CHECKING:
     from .home import Home
@@ -78,9 +79,9 @@ class Planner:
                     await home.drivers[key].async_before_plan()
                 appliances = {key: (home.drivers[key].appliance, home.drivers[key].state) for key in keys}
                 peaks, used_kw = home.connection.state.peaks, self.history.past.used_kw
-                market = home.community.market() if home.community else None
+                community = (home.community.market(), home.community.organiser.blocks()) if home.community else ()
                 solving = hass.async_add_executor_job(
-                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, market
+                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, *community
                 )
                 hass.data[SOLVING] = solving
                 return await asyncio.shield(solving), None
@@ -99,6 +100,9 @@ class Planner:
         async_set_issue(hass, Issue.PRICES_ESTIMATED, active=is_estimated, cause=cause)
         async_set_issue(hass, Issue.NO_PRICES, active=self.failure is Issue.NO_PRICES, cause=cause)
         async_set_issue(hass, Issue.PLANNING_FAILED, active=self.failure is Issue.PLANNING_FAILED)
+        community, error = self._home.community, self._home.prices.error
+        async_set_issue(hass, Issue.TARIFF_UNUSED, active=bool(community and community.organiser.bills_other_prices))
+        async_set_issue(hass, Issue.TARIFF_GONE, active=bool(error and error.key == NO_TARIFF))
         self._note_method()
         seconds = f"{self._home.household.time_limit:g}"
         async_set_issue(hass, Issue.FALLBACK_PLANNER, active=self._is_falling_back, seconds=seconds)

@@ -7,6 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from .const import DOMAIN
 from .devices import ProgrammeDriver
+from .flows.tariff import with_community_tariff
 from .home import PeaklessConfigEntry
 from .issues import LEFT_BEHIND, Issue
 from .replacing import ReplaceFlow
@@ -30,6 +31,17 @@ class SettleFlow(ConfirmRepairFlow):
         return await super().async_step_confirm(user_input)
 
 
+class FollowTariffFlow(ConfirmRepairFlow):
+    """Makes the community's tariff the price source, with nothing added to it."""
+
+    @override
+    async def async_step_confirm(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
+        if user_input is not None:
+            for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
+                self.hass.config_entries.async_update_entry(entry, data=with_community_tariff(entry.data))
+        return await super().async_step_confirm(user_input)
+
+
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, str | int | float | None] | None
 ) -> RepairsFlow:
@@ -38,4 +50,4 @@ async def async_create_fix_flow(
     issue, subject = Issue(str(data["issue"])), str(data["subject"])
     if issue is Issue.ENTITY_MISSING:
         return ReplaceFlow(hass.config_entries.async_entries(DOMAIN)[0], subject)
-    return SettleFlow(issue, subject)
+    return FollowTariffFlow() if issue is Issue.TARIFF_UNUSED else SettleFlow(issue, subject)

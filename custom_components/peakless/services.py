@@ -96,13 +96,15 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
                 "export_price": outlook.scenario.export_price[slot],
                 **_neighbours("local_import", outlook.scenario.local_import, slot),
                 **_neighbours("local_export", outlook.scenario.local_export, slot),
+                "threshold_kw": block and block.threshold_kw,
+                "surcharge": round(block.surcharge, 8) if block else 0.0,
                 "grid_kw": plan.grid_kw[slot],
                 "pv_kw": round(outlook.scenario.pv_kw[slot], 4),
                 "curtailed_kw": plan.curtailed_kw[slot],
                 "battery_kw": sum(battery.power_kw[slot] for battery in plan.batteries.values()),
                 "battery_kwh": sum(battery.stored_kwh[slot] for battery in plan.batteries.values()),
             }
-            for slot, price in enumerate(outlook.prices)
+            for slot, (price, block) in enumerate(zip(outlook.prices, outlook.blocks, strict=True))
         ],
     }
 

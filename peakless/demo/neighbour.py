@@ -7,22 +7,32 @@ from datetime import datetime
 
 import aiohttp
 
+from solver_core.community.messages import FROM_HUB, Load, Needs, Opening, Shared, Survey
+from solver_core.community.pooling import Habits
+from solver_core.community.supply import Supply
 from solver_core.market import Limits, Seller, Stance, wire
-from solver_core.market.messages import FROM_HUB, JOIN_PATH, SOCKET_PATH, Join, Joined, Reading
+from solver_core.market.messages import JOIN_PATH, SOCKET_PATH, Join, Joined, Reading
 from solver_core.market.trader import Membership, Trader
-from solver_core.model import HOUR, Span
+from solver_core.model import HOUR, MINUTE, Span
 
 RETRY_SECONDS = 1
+NIGHT, CHARGER_KW = 7 * HOUR, 3.7
 
 
 class Neighbour:
-    """It knows its balance beforehand, in kW and positive for import. A battery sells what the auction takes."""
+    """It knows its balance beforehand, in kW and positive for import. A battery sells what the auction takes.
+
+    In a round it asks for that balance, and for `night_kwh` more for a car before 07:00. It shares any `habits`.
+    """
 
     def __init__(
         self, limits: Limits, net_kw: Callable[[datetime], float], battery_kw: float = 0.0, battery_cost: float = 0.0
     ) -> None:
         self.limits, self._net_kw, self._battery_kw, self._battery_cost = limits, net_kw, battery_kw, battery_cost
         self.trader = Trader(Membership(), self._stance_in)
+        self.supply = Supply()
+        self.night_kwh: float | None = None
+        self.habits: Habits | None = None
         self.token = ""
         self._socket: aiohttp.ClientWebSocketResponse | None = None
 
@@ -60,11 +70,26 @@ class Neighbour:
                 async for frame in socket:
                     if frame.type is not aiohttp.WSMsgType.TEXT:
                         break
-                    reply, self._socket = self.trader.receive(wire.read(frame.data, FROM_HUB)), socket
+                    reply, self._socket = self._reply(wire.read(frame.data, FROM_HUB)), socket
                     if reply:
                         await socket.send_str(wire.write(reply))
             finally:
                 self._socket = None
+
+    def _reply(self, message: object) -> object | None:
+        self.supply = self.supply.received(message)
+        if isinstance(message, Survey):
+            return Shared(message.number, self.habits)
+        return self._needs(message) if isinstance(message, Opening) else self.trader.receive(message)
+
+    def _needs(self, opening: Opening) -> Needs:
+        if self.night_kwh is None:
+            return Needs(opening.start)
+        step = opening.minutes * MINUTE
+        starts = (opening.start + n * step for n in range(opening.intervals))
+        fixed_wh = tuple(max(self._net_wh(Span(start, start + step)), 0) for start in starts)
+        car = Load(round(1000 * self.night_kwh), 0, NIGHT // step, round(1000 * CHARGER_KW * (step / HOUR)))
+        return Needs(opening.start, 0.0, fixed_wh, fixed_wh, (car,) if car.wh else ())
 
     def _reading(self, start: datetime) -> Reading:
         expectation = self.trader.state.expectation

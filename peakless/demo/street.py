@@ -11,13 +11,14 @@ from zoneinfo import ZoneInfo
 
 import aiohttp
 
+from solver_core.community.pooling import HOURS, Group, Habits, Use
 from solver_core.market import Limits
 from solver_core.model.clock import DAY, SLOT, last_at, slot_start
 
 from ..hub import organising
 from ..hub.database import Community, Database
 from ..hub.server import Listening, serving
-from .neighbour import Neighbour
+from .neighbour import CHARGER_KW, Neighbour
 from .twins import PanelsTwin
 
 NAME = "Sunny Street"
@@ -34,26 +35,44 @@ class Street:
     database: Path
 
 
+def _bustle(hour: float) -> float:
+    """Return how many times its base load a home draws, which is most at meals."""
+    return 1 + 2 * sum(exp(-(((hour - at) / 1.5) ** 2)) for at in (7.5, 12.5, 19))
+
+
 def _balance(base_kw: float, peak_watts: float, zone: tzinfo) -> Callable[[datetime], float]:
     panels = PanelsTwin(peak_watts=peak_watts)
 
     def net_kw(moment: datetime) -> float:
         hour = moment.astimezone(zone).hour + moment.minute / 60
-        meals = sum(exp(-(((hour - at) / 1.5) ** 2)) for at in (7.5, 12.5, 19))
-        return base_kw * (1 + 2 * meals) - panels.clear_sky(moment, zone) / 1000
+        return base_kw * _bustle(hour) - panels.clear_sky(moment, zone) / 1000
 
     return net_kw
 
 
 def neighbours(zone: tzinfo) -> dict[str, Neighbour]:
-    """Return two homes with panels, two without, and one whose battery sells at night too."""
-    return {
+    """Return two homes with panels, two without, and one whose battery sells at night too. Each has a car."""
+    homes = {
         "No. 2": Neighbour(Limits.of(0.20, 0.06), _balance(0.3, 5000, zone)),
         "No. 3": Neighbour(Limits.of(0.18, 0.08), _balance(0.4, 3500, zone)),
         "No. 4": Neighbour(Limits.of(0.20, 0.06), _balance(0.5, 0, zone)),
         "No. 5": Neighbour(Limits.of(0.17, 0.06), _balance(0.7, 0, zone)),
         "No. 6": Neighbour(Limits.of(0.19, 0.06), _balance(0, 0, zone), battery_kw=2.5, battery_cost=0.11),
     }
+    for number, home in enumerate(homes.values()):
+        home.night_kwh = 6.0 + 2 * number
+        home.habits = _habits(home.night_kwh, comes_home=16 + number)
+    return homes
+
+
+def _habits(car_kwh: float, comes_home: int) -> Habits:
+    def daily(group: Group, hour: int, kwh: float, hours: float) -> Use:
+        """Describe one request on each day, which has time until 07:00."""
+        requests = tuple(float(each == hour) for each in range(HOURS))
+        return Use(group, requests, tuple(each * ((7 - hour) % HOURS - hours) for each in requests), kwh, hours)
+
+    uses = daily(Group.CARS, comes_home, car_kwh, car_kwh / CHARGER_KW), daily(Group.PROGRAMMES, comes_home + 2, 1.2, 2)
+    return Habits(tuple(round(0.4 * _bustle(hour + 0.5), 3) for hour in range(HOURS)), uses)
 
 
 @asynccontextmanager
@@ -71,6 +90,7 @@ async def street(folder: Path, zone: ZoneInfo) -> AsyncIterator[Street]:
             await home.join(session, hub.url, codes[name])
             for work in (home.run(session, hub.url), _keep_reporting(home, founded)):
                 stack.callback(asyncio.create_task(work).cancel)
+        await hub.exchange.supplier.survey()
         yield Street(hub.url, own_code, path)
 
 

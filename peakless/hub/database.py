@@ -6,19 +6,20 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, Self
 from zoneinfo import ZoneInfo
 
-from solver_core.market import Limits, Share
-from solver_core.model import MINUTE
+from solver_core.market import Limits, Share, interval_start
+from solver_core.model import MINUTE, Span
+from solver_core.model.clock import DAY, on_day
 
-FORMAT = 1
-"""Any change to the schema needs the next number, and a migration."""
+MIGRATIONS = tuple(Path(__file__).with_name(name) for name in ("schema.sql", "supply.sql"))
+"""Each leads to the next format. Any change to the schema is a further one."""
+FORMAT = len(MIGRATIONS)
 APPLICATION_ID = 0x50_6B_6C_73
-SCHEMA = Path(__file__).with_name("schema.sql")
 BUSY_SECONDS = 30
 MONTH = re.compile(r"2[01][0-9]{2}-(0[1-9]|1[0-2])")
 
@@ -45,6 +46,15 @@ class Community:
         first = datetime.strptime(month, "%Y-%m").replace(tzinfo=self.zone)
         return first.astimezone(UTC), (first + timedelta(days=32)).replace(day=1).astimezone(UTC)
 
+    def day_of(self, moment: datetime) -> date:
+        """Return the local day on which the interval with a moment begins."""
+        return interval_start(moment, self.interval).astimezone(self.zone).date()
+
+    def span_of_days(self, first: date, count: int = 1) -> Span:
+        """Return the time of the intervals that begin on some local days."""
+        midnights = (on_day(each, time(), self.zone) for each in (first, first + count * DAY))
+        return Span(*(interval_start(each + self.interval - MINUTE, self.interval) for each in midnights))
+
 
 class Database:
     """One connection, for one thread at a time. A transaction that has returned is on the disk."""
@@ -59,6 +69,7 @@ class Database:
             self._check_format()
             for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
                 self._connection.execute(f"PRAGMA {pragma}")
+            self._migrate()
             row = self._connection.execute("SELECT * FROM community").fetchone()
         except BaseException:
             self.close()
@@ -77,8 +88,9 @@ class Database:
             path.with_name(path.name + suffix).unlink(missing_ok=True)
         draft.touch(0o600)
         with closing(sqlite3.connect(draft)) as connection, connection:
-            versions = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
-            connection.executescript(f"BEGIN; {versions} {SCHEMA.read_text(encoding='utf-8')}")
+            connection.execute("BEGIN")
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            _bring_up_to_date(connection)
             settings = community.name, community.currency, community.interval // MINUTE, community.zone.key
             connection.execute("INSERT INTO community VALUES (?, ?, ?, ?, ?)", (secrets.token_hex(8), *settings))
         draft.replace(path)
@@ -87,8 +99,13 @@ class Database:
     def _check_format(self) -> None:
         if self._connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
             raise HubError(f"{self.path}: is not a hub's database")
-        if (found := self._connection.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
+        if (found := _format_of(self._connection)) > FORMAT:
             raise HubError(f"{self.path}: has format {found}, and this version reads up to {FORMAT}; update Peakless")
+
+    def _migrate(self) -> None:
+        if _format_of(self._connection) < FORMAT:
+            with self.writing() as sql:
+                _bring_up_to_date(sql)
 
     def rename(self, name: str) -> None:
         """Give the community another name."""
@@ -113,6 +130,18 @@ class Database:
         self._connection.execute("BEGIN")
         with self._connection:
             yield self._connection
+
+
+def _format_of(sql: sqlite3.Connection) -> int:
+    return int(sql.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _bring_up_to_date(sql: sqlite3.Connection) -> None:
+    """Run the migrations within a transaction, which `executescript` would end."""
+    for migration in MIGRATIONS[_format_of(sql) :]:
+        for statement in migration.read_text(encoding="utf-8").split(";\n"):
+            sql.execute(statement)
+    sql.execute(f"PRAGMA user_version = {FORMAT}")
 
 
 @contextmanager

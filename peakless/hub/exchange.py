@@ -9,9 +9,9 @@ from time import monotonic
 
 from aiohttp import WSCloseCode
 
+from solver_core.community.messages import FROM_MEMBER, Needs, Shared
 from solver_core.market import Outcome, interval_start, wire
 from solver_core.market.messages import (
-    FROM_MEMBER,
     OLDEST_READING,
     Goodbye,
     Problem,
@@ -29,6 +29,7 @@ from .auctioneer import AUCTION_SECONDS, Auctioneer
 from .clerk import Clerk, Clock
 from .database import Database
 from .peer import Peer
+from .supply.supplier import Supplier
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -46,14 +47,19 @@ class Exchange:
     def __init__(self, database: Database, clock: Clock) -> None:
         self.community, self.clock, self.clerk = database.community, clock, Clerk(database, clock)
         self.peers: dict[int, Peer] = {}
+        self.supplier = Supplier(self.community, self.clerk, clock, self.peers)
         self._id = database.id
         self._auctioneer: Auctioneer | None = None
         self._active_homes = 0
         self._gathered_at: float | None = None
 
     async def run(self) -> None:
-        """Hold the auctions, keep the books and follow the organiser's changes, until cancelled."""
-        await asyncio.gather(_repeat(self._trade_if_due, 1), _repeat(self.settle, 1), _repeat(self.check_members, 3))
+        """Hold the auctions and rounds, keep the books and follow the organiser's changes, until cancelled."""
+        supplier = self.supplier
+        seldom = self.check_members, supplier.publish, supplier.allocate_if_due, supplier.survey_if_due
+        await asyncio.gather(
+            _repeat(self._trade_if_due, 1), _repeat(self.settle, 1), *(_repeat(duty, 3) for duty in seldom)
+        )
 
     async def close(self) -> None:
         """Send the members away."""
@@ -69,6 +75,7 @@ class Exchange:
         peer.send(wire.write(Welcome(f"{self._id}-{member.id}", member.name, member.invited_at, *terms)))
         for result in await self.clerk.do(ledger.results, member.id, now):
             peer.send(wire.write(result))
+        await self.supplier.enter(peer)
         await self._send_accounts({member.id: now - DAY})
 
     def leave(self, peer: Peer) -> None:
@@ -84,6 +91,8 @@ class Exchange:
             message = wire.read(text, FROM_MEMBER)
             if isinstance(message, Readings):
                 await self._take_readings(peer, message.readings)
+            elif isinstance(message, Needs | Shared):
+                self.supplier.receive(peer, message)
             elif self._auctioneer:
                 self._auctioneer.receive(peer, message)
         except ValueError as error:
@@ -168,6 +177,7 @@ class Exchange:
 
     async def _send_accounts(self, since: dict[int, datetime]) -> None:
         if since:
+            await self.supplier.send_bills(since)
             for member, account in (await self.clerk.do(statements.accounts, since, self.clock())).items():
                 if peer := self.peers.get(member):
                     peer.send(wire.write(account))

@@ -1,13 +1,16 @@
-"""The web page's figures: a month by day, and the last day's prices as bars."""
+"""The web page's figures: a month by day, the coming rates, and the last day's prices as bars."""
 
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import groupby
 
+from solver_core.community.charges import Charge, Rate
 from solver_core.market import Share, interval_start
 from solver_core.market.amounts import ZERO, kwh
+from solver_core.model import HOUR
 from solver_core.model.clock import DAY
 
 from .database import Community
@@ -21,6 +24,7 @@ class Day:
     shared_wh: int = 0
     worth: Decimal = ZERO
     own: Share = field(default_factory=Share)
+    charge: Charge = field(default_factory=Charge)
 
     @property
     def price(self) -> Decimal | None:
@@ -36,8 +40,30 @@ def days_of(statement: Statement, community: Community) -> dict[date, Day]:
         day.shared_wh += interval.shared_wh
         day.worth += (interval.price or ZERO) * kwh(interval.shared_wh)
     for entry in statement.entries:
-        days[entry.start.astimezone(community.zone).date()].own += entry.share
+        day = days[community.day_of(entry.start)]
+        day.own, day.charge = day.own + entry.share, day.charge + entry.charge
+    for payment in statement.payments:
+        days[community.day_of(payment.allocation.start)].charge += payment.charge
     return dict(sorted(days.items(), reverse=True))
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Intervals in a row that have the same rate."""
+
+    times: str
+    rate: Rate
+    threshold_kw: float
+
+
+def stretches_of(rates: Mapping[datetime, Rate], community: Community) -> dict[date, list[Stretch]]:
+    """Join rates, which are given in the order of time, within each day."""
+    days, step = defaultdict(list), community.interval
+    for (day, rate), run in groupby(rates, lambda start: (community.day_of(start), rates[start])):
+        starts = list(run)
+        first, end = (each.astimezone(community.zone) for each in (starts[0], starts[-1] + step))
+        days[day].append(Stretch(f"{first:%H:%M}-{end:%H:%M}", rate, rate.threshold_wh / 1000 / (step / HOUR)))
+    return days
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,10 @@ from .credentials import Kind
 from .database import MONTH
 from .exchange import Exchange
 from .members import Member
-from .overview import days_of, price_chart
+from .overview import days_of, price_chart, stretches_of
 from .peer import Allowance
 from .spreadsheets import statement_csv
+from .supply.charging import coming_rates
 
 FILES = Path(__file__).with_name("web")
 COOKIE = "peakless_page"
@@ -47,6 +48,7 @@ class Page:
         statement = await exchange.clerk.do(statements.statement_of, member, self._month(request), now)
         results = await exchange.clerk.do(ledger.results, member.id, now)
         prices = await exchange.clerk.do(statements.recent_prices, now)
+        rates = await exchange.clerk.do(coming_rates, member.id, now)
         first, end = community.span_of(statement.month.name)
         text = self._template.render(
             community=community,
@@ -56,6 +58,7 @@ class Page:
             statement=statement,
             title=f"{first.astimezone(community.zone):%B %Y}",
             days=days_of(statement, community),
+            stretches=stretches_of(rates, community),
             earlier=community.month_of(first - community.interval) if first > member.since else None,
             later=community.month_of(end) if end <= now else None,
         )

@@ -19,6 +19,7 @@ from .database import (
     text,
 )
 from .members import Member, everyone
+from .supply.charging import charge_changes
 
 GRACE = timedelta(seconds=10)
 """After an interval has ended, the homes get this long to report before it is first settled."""
@@ -71,6 +72,10 @@ def settle_within(
     query = f"UPDATE entries SET {' = ?, '.join(_SETTLED)} = ? WHERE start = ? AND member = ?"
     sql.executemany(query, ((*columns[key], at, key) for key in changed))
     _add_to_totals(sql, community.month_of(start), {key: shares[key] - share_of(rows[key]) for key in changed})
+    metered = {
+        key: ((rows[key]["net_wh"], rows[key]["bought_wh"]), (nets_wh[key], shares[key].bought_wh)) for key in changed
+    }
+    charge_changes(sql, community, start, metered)
     is_final = bool(belonging) and all(key in rows and is_confirmed(rows[key]) for key in belonging)
     sql.execute(
         "UPDATE intervals SET price = ?, shared_wh = ?, is_final = ?, is_stale = 0 WHERE start = ?",

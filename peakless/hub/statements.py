@@ -2,18 +2,22 @@
 
 import sqlite3
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
+from solver_core.community.charges import Charge, Rate
+from solver_core.community.messages import Rates
 from solver_core.market import Share, interval_start
-from solver_core.market.amounts import in_cents
+from solver_core.market.amounts import CENT, in_cents
 from solver_core.market.messages import Account, Line
+from solver_core.model import Span
 from solver_core.model.clock import DAY
 
 from .database import Community, Database, limits_of, moment_of, money_of, seconds, share_of
 from .members import Member, everyone
 from .settling import metered_wh
+from .supply.charging import Billing, Rating, billing_of, month_charge, payment_for
 
 _OWN_ENTRIES = """SELECT * FROM intervals CROSS JOIN entries USING (start)
     WHERE member = ? AND intervals.start >= ? AND intervals.start < ? ORDER BY intervals.start"""
@@ -27,6 +31,12 @@ class Total:
     share: Share
     to_pay: Decimal
     """The amount in cents, rounded so that all members' add up to zero."""
+    charge: Charge = field(default_factory=Charge)
+
+    @property
+    def to_organiser(self) -> Decimal:
+        """What the organiser bills, in cents."""
+        return self.charge.billed.quantize(CENT, ROUND_HALF_UP) + 0
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,8 @@ class Month:
     unconfirmed: Sequence[datetime]
     totals: Mapping[int, Total]
     intervals: Sequence[Interval]
+    billing: Billing | None
+    """None if the organiser has set no terms for it."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,16 @@ class Entry:
     price: Decimal | None
     share: Share
     remark: str
+    rate: Rate | None
+    charge: Charge
+
+
+@dataclass(frozen=True)
+class Payment:
+    """What a member pays for a day's allocation."""
+
+    allocation: Rates
+    charge: Charge
 
 
 @dataclass(frozen=True)
@@ -69,6 +91,7 @@ class Statement:
     month: Month
     total: Total
     entries: Sequence[Entry]
+    payments: Sequence[Payment]
 
 
 def month_of(database: Database, month: str, now: datetime) -> Month:
@@ -82,14 +105,16 @@ def statement_of(database: Database, member: Member, month: str, now: datetime) 
     first, end = database.community.span_of(month)
     last_over = seconds(now - database.community.interval)
     with database.reading() as sql:
-        whole = _month(sql, database.community, month, now)
+        whole = _month(sql, database.community, month, now, only=member.id)
+        rating = Rating(sql, database.community, member.id, Span(first, end))
         rows = sql.execute(_OWN_ENTRIES, (member.id, seconds(first), seconds(end)))
         entries = [
-            _entry(row)
+            _entry(row, rating.at(moment_of(row["start"])))
             for row in rows
             if row["net_wh"] is not None or (row["start"] <= last_over and member.belongs_at(moment_of(row["start"])))
         ]
-    return Statement(whole, whole.totals.get(member.id, Total(member.name, Share(), Decimal("0.00"))), entries)
+    total = whole.totals.get(member.id, Total(member.name, Share(), Decimal("0.00")))
+    return Statement(whole, total, entries, [Payment(each, payment_for(each, member)) for each in rating.allocations])
 
 
 def accounts(database: Database, since: Mapping[int, datetime], now: datetime) -> dict[int, Account]:
@@ -123,7 +148,8 @@ def recent_prices(database: Database, now: datetime) -> dict[datetime, Decimal]:
         return {moment_of(start): Decimal(price) for start, price in sql.execute(query, (seconds(now - DAY),))}
 
 
-def _month(sql: sqlite3.Connection, community: Community, month: str, now: datetime) -> Month:
+def _month(sql: sqlite3.Connection, community: Community, month: str, now: datetime, only: int | None = None) -> Month:
+    """With `only`, the totals are just that member's."""
     (first, end), step, members = community.span_of(month), community.interval, everyone(sql)
     shares = {row["member"]: share_of(row) for row in sql.execute("SELECT * FROM totals WHERE month = ?", (month,))}
     listed = {
@@ -140,18 +166,26 @@ def _month(sql: sqlite3.Connection, community: Community, month: str, now: datet
     begin = max(first, min((each.since for each in listed.values()), default=end))
     starts = (interval_start(end, step) - back * step for back in range((end - begin) // step, 0, -1))
     unconfirmed = [at for at in starts if at not in final and any(each.belongs_at(at) for each in listed.values())]
+    totals = {
+        key: Total(each.name, shares.get(key, Share()), to_pay[key], month_charge(sql, community, month, each))
+        for key, each in listed.items()
+        if only in (None, key)
+    }
     return Month(
         month,
         now >= end and bool(final) and not unconfirmed,
         unconfirmed,
-        {key: Total(each.name, shares.get(key, Share()), to_pay[key]) for key, each in listed.items()},
+        totals,
         [Interval(moment_of(row["start"]), money_of(row["price"]), row["shared_wh"]) for row in rows],
+        billing_of(sql, community, month),
     )
 
 
-def _entry(row: sqlite3.Row) -> Entry:
+def _entry(row: sqlite3.Row, rate: Rate | None) -> Entry:
     price, meter = money_of(row["price"]), (metered_wh(row, "import"), metered_wh(row, "export"))
-    return Entry(moment_of(row["start"]), bool(row["is_final"]), *meter, price, share_of(row), _remark(row, price))
+    charge = rate.charge(row["net_wh"], row["bought_wh"]) if rate else Charge()
+    start, is_final = moment_of(row["start"]), bool(row["is_final"])
+    return Entry(start, is_final, *meter, price, share_of(row), _remark(row, price), rate, charge)
 
 
 def _remark(row: sqlite3.Row, price: Decimal | None) -> str:

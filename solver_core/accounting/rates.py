@@ -38,7 +38,7 @@ class Rates:
 def rates_at(outlook: Outlook, now: datetime, export_limit_kw: float | None = None) -> Rates | None:
     """Return the rates that a plan has for a moment; None if it has no published price for it."""
     scenario = outlook.scenario
-    slot, block = (now - scenario.horizon.start) // SLOT, scenario.block_rate
+    slot, block = (now - scenario.horizon.start) // SLOT, outlook.billed_block_rate
     if not 0 <= slot < scenario.horizon.slots or outlook.prices[slot].estimated:
         return None
     return Rates(

@@ -1,6 +1,7 @@
 """A community's tariff, which is the same on every day."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from ..model import Series
@@ -9,6 +10,11 @@ from ..model.fields import Fields, keys_of, to_json
 FORMAT_VERSION = 1
 SLOT_MINUTES = (15, 30, 60)
 MINUTES_A_DAY = 1440
+
+
+def at_clock(series: Series, local: datetime) -> float:
+    """Return the value for a local time, from those for a day's slots."""
+    return series[(60 * local.hour + local.minute) * len(series) // MINUTES_A_DAY]
 
 
 def read_slot_minutes(fields: Fields) -> int:

@@ -10,11 +10,13 @@ from .car_state import CarState
 from .claim import Allowance, Claim, Phase
 from .connection import ConnectionState, watch
 from .flexible import FlexibleLoad, FlexibleState
+from .habits import habits_of
 from .hot_water import HotWater
 from .hot_water_needs import HotWaterState
 from .household import Household
 from .meter import Meter
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .needs import needs_of
 from .online import NoPricesError, replan
 from .outlook import Outlook
 from .programme import Programme
@@ -73,6 +75,8 @@ __all__ = [
     "View",
     "WatchedAppliance",
     "Why",
+    "habits_of",
+    "needs_of",
     "replan",
     "watch",
 ]

@@ -7,12 +7,12 @@ from itertools import count, islice, zip_longest
 from math import ceil
 from statistics import fmean
 
+from ..community.supply import Blocks
 from ..forecasting.prices import SlotPrice
 from ..model import (
     HOUR,
     Battery,
     BatteryMode,
-    BlockRate,
     ExportCurtailment,
     Heating,
     Horizon,
@@ -25,6 +25,7 @@ from ..model import (
     Target,
 )
 from ..model.clock import DAY, SLOT, slot_start
+from .blocks import block_rate
 from .foreseeing import doubt_kw, placed_kw, sunny_refill
 from .household import Household
 from .schedule import Booking, Boost, Curtailing, Demand, Expected, Schedule
@@ -56,6 +57,7 @@ class Admission:
         before: Mapping[str, Schedule | None],
         prices: tuple[Sequence[SlotPrice], Series],
         base_kw: Series,
+        blocks: Blocks,
     ) -> None:
         jobs = [job for demand in demands.values() for job in (*demand.jobs, *demand.next_jobs)]
         end = max([horizon.now + SHORTEST_HORIZON, *(job.deadline for job in jobs if job.deadline)])
@@ -63,6 +65,14 @@ class Admission:
         self.prices, self.export_price = prices[0][: self.horizon.slots], prices[1][: self.horizon.slots]
         self.mean_price = max(fmean(abs(each.price) for each in self.prices[: SHORTEST_HORIZON // SLOT]), 1e-3)
         self.demands, self._home = demands, home
+        followed = {**blocks.priced, **blocks.steering}
+        self._block_rate = block_rate(home, self.prices, followed)
+        self.billed_block_rate = block_rate(home, self.prices, blocks.priced)
+        self.allocated_kw = {
+            slot: block.threshold_kw
+            for slot, each in enumerate(self.prices)
+            if (block := followed.get(each.start)) and block.is_allocated
+        }
         self._rest_kw = base_kw
         self._base_kw = self._total([base_kw, *(each.sleeping_kw for each in demands.values())])
         self.pv_kw = {key: self._passing(key) for key, demand in demands.items() if demand.panels}
@@ -85,14 +95,10 @@ class Admission:
 
     def scenario(self) -> Scenario:
         """Return all that was admitted, without a peak charge."""
-        home, import_price = self._home, tuple(each.price for each in self.prices)
-        block_rate = None
-        if home.block_threshold_kw is not None:
-            above = tuple(price + home.block_surcharge_per_kwh for price in import_price)
-            block_rate = BlockRate((home.block_threshold_kw,) * self.horizon.slots, above)
+        home = self._home
         return Scenario(
             horizon=self.horizon,
-            import_price=import_price,
+            import_price=tuple(each.price for each in self.prices),
             export_price=self.export_price,
             base_load_kw=self._base_kw,
             pv_kw=self._sun_kw,
@@ -100,7 +106,7 @@ class Admission:
             export_curtailment=self._curtailment(),
             import_limit_kw=home.most_import_kw,
             export_limit_kw=home.export_limit_kw,
-            block_rate=block_rate,
+            block_rate=self._block_rate,
             jobs=tuple(each.job for each in self.jobs),
             batteries=tuple(self.batteries.values()),
         )
@@ -119,7 +125,7 @@ class Admission:
     def _expected(self, expected: Expected) -> Series:
         net_kw = tuple(base - pv for base, pv in zip(self._base_kw, self._sun_kw, strict=True))
         prices = [each.price for each in self.prices], self.export_price
-        return placed_kw(expected, self._home, self.horizon, net_kw, prices)
+        return placed_kw(expected, self._home, self.horizon, net_kw, prices, self._block_rate)
 
     def _curtailment(self) -> ExportCurtailment | None:
         steered = [

@@ -5,7 +5,7 @@ from datetime import time, tzinfo
 from math import inf
 from statistics import fmean
 
-from ..model import HOUR, Horizon, Series, Span
+from ..model import HOUR, BlockRate, Horizon, Series, Span
 from ..model.clock import SLOT, next_at
 from .household import Household
 from .schedule import Expected
@@ -38,17 +38,23 @@ def deferred(load_kw: Series, horizon: Horizon, finish_by: time, zone: tzinfo) -
 
 
 def placed_kw(
-    expected: Expected, home: Household, horizon: Horizon, net_kw: Series, prices: tuple[Sequence[float], Series]
+    expected: Expected,
+    home: Household,
+    horizon: Horizon,
+    net_kw: Series,
+    prices: tuple[Sequence[float], Series],
+    block: BlockRate | None = None,
 ) -> Series:
     """Put expected energy where it would be cheapest. `net_kw` is the load less the sun, and prices are both ways."""
     span, hours = expected.within, SLOT / HOUR
     window, length = horizon.window(span.start, span.end), span.end - span.start
     most_kw = min(expected.kwh / (min(SPREAD_OVER, length / 2) / HOUR), expected.most_kw)
     # Under a capacity tariff, a guess must not raise the planned peak: the guard would allow it to real loads.
-    limits_kw = (home.most_import_kw, home.block_threshold_kw, max(net_kw) if home.capacity else None)
+    limits_kw = (home.most_import_kw, max(net_kw) if home.capacity else None)
     offers = []
     for slot in window:
-        rooms_kw = (SHARE_OF_ROOM * max(kw - net_kw[slot], 0.0) for kw in limits_kw if kw is not None)
+        threshold_kw = block.threshold_kw[slot] if block and block.price[slot] != prices[0][slot] else None
+        rooms_kw = (SHARE_OF_ROOM * max(kw - net_kw[slot], 0.0) for kw in (*limits_kw, threshold_kw) if kw is not None)
         room_kw = min([most_kw, *rooms_kw])
         sun_kw = min(max(-net_kw[slot], 0.0), room_kw)
         offers += [(prices[1][slot], slot, sun_kw), (prices[0][slot], slot, room_kw - sun_kw)]

@@ -70,6 +70,11 @@ class HotWaterNeeds(Appliance[HotWaterState]):
         """What the heater draws to warm the tank by one degree."""
         return self.litres * KWH_PER_LITRE_KELVIN / self.cop
 
+    @property
+    def kwh_a_use(self) -> float:
+        """What the heater draws to make up for one use."""
+        return self.daily_litres * KWH_PER_LITRE_KELVIN * (TAP - COLD_WATER) / self.cop / len(self.ready_at)
+
     def initial(self) -> HotWaterState:
         """Start with nothing known."""
         return HotWaterState()
@@ -106,14 +111,7 @@ class HotWaterNeeds(Appliance[HotWaterState]):
         jobs: list[Job] = [pinned(self.name, self.power_kw, now + at_once, horizon)] if at_once else []
 
         uses = self._uses(state, horizon, moment)
-        each_kw = (
-            self.daily_litres
-            * KWH_PER_LITRE_KELVIN
-            * (TAP - COLD_WATER)
-            / self.cop
-            / len(self.ready_at)
-            / (USE_TAKES / HOUR)
-        )
+        each_kw = self.kwh_a_use / (USE_TAKES / HOUR)
         wanted = [(use.start, self.ready) for use in uses] + [(use.end, self.lowest + OVERSHOOT) for use in uses]
         # A shortest run must not take it beyond its highest temperature, or a target could be out of reach.
         slack = max(self.highest - max(self.ready, self._cycle_goal(state, now)), 0.0)

@@ -8,12 +8,14 @@ from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
+from ..community.supply import Blocks
 from ..forecasting.load import base_load_kw
 from ..forecasting.prices import PriceBook
 from ..market import Expectation
 from ..model import HOUR, MINUTE, Horizon, MustRun, Plan, Scenario, Uninterruptible
 from ..model.clock import SLOT, slot_start
 from ..planning import plan
+from ..planning.report import with_job_costs
 from .admission import Admission
 from .appliance import Appliance, State
 from .bookings import schedules_of
@@ -44,10 +46,12 @@ def replan(
     peaks: Peaks | None = None,
     used_kw: Mapping[datetime, float] | None = None,
     market: tuple[Trading, Expectation] | None = None,
+    blocks: Blocks | None = None,
 ) -> Outlook:
     """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds.
 
-    `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts the neighbours in.
+    `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts the neighbours in,
+    and with `blocks` it follows the thresholds of its community.
     """
     start = slot_start(moment.now)
     now = start if moment.now - start < ON_THE_DOT else moment.now
@@ -63,6 +67,7 @@ def replan(
         {key: state.schedule for key, (_, state) in appliances.items()},
         (prices, home.export_prices(book, horizon.slots, moment)),
         base_kw,
+        blocks or Blocks(),
     )
     scenario = admission.scenario()
     if market:
@@ -83,10 +88,14 @@ def replan(
             scenario = replace(scenario, jobs=tuple(rescue(job) if job in late else job for job in scenario.jobs))
             result = plan(scenario, home.method, home.time_limit)
 
-    schedules = schedules_of(admission, scenario, result)
+    # A threshold that only steers costs nothing, so it is no part of what people are told that a run costs or saves.
+    billed = replace(scenario, block_rate=admission.billed_block_rate)
+    schedules = schedules_of(admission, billed, result if billed == scenario else with_job_costs(result, billed))
     new_peak_kw = _new_peak_kw(home, scenario, result, moment.zone)
     base_kw = base_kw[: scenario.horizon.slots]
-    return Outlook(scenario, result, admission.prices, schedules, new_peak_kw, base_kw, admission.curtails)
+    return Outlook(
+        scenario, result, admission.prices, schedules, new_peak_kw, base_kw, admission.curtails, billed.block_rate
+    )
 
 
 def _new_peak_kw(home: Household, scenario: Scenario, result: Plan, zone: tzinfo) -> float:

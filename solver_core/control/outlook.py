@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from ..community.supply import Block
 from ..forecasting.prices import SlotPrice
-from ..model import HOUR, Plan, Scenario, Series
+from ..model import HOUR, BlockRate, Plan, Scenario, Series
 from ..model.clock import SLOT
 from .schedule import Schedule
 
@@ -24,6 +25,16 @@ class Outlook:
     """The forecast for the rest of the home. The scenario's base load also holds the sleeping appliances."""
     curtails: bool = False
     """Whether any panels are turned down while export costs money."""
+    billed_block_rate: BlockRate | None = None
+    """The scenario's, without an allocation that only steers."""
+
+    @property
+    def blocks(self) -> Sequence[Block | None]:
+        """The threshold that the plan follows in each slot, if there is one."""
+        if (rate := self.scenario.block_rate) is None:
+            return [None] * len(self.prices)
+        by_slot = zip(rate.threshold_kw, rate.price, self.scenario.import_price, strict=True)
+        return [Block(kw, above - below) if above != below else None for kw, above, below in by_slot]
 
     def import_kwh(self, since: datetime, until: datetime) -> float:
         """Return the planned import in the slots between two of their edges."""

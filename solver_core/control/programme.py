@@ -115,11 +115,15 @@ class Programme(Learner[ProgrammeState]):
             demand = self._under_way(state, state.run.started_at or horizon.now, horizon, sleeping_kw)
         else:
             demand = Demand(sleeping_kw=sleeping_kw)
-        if not self._may_hold(state) and not (self.has_start_action and state.in_charge):
+        if not self.can_wait(state):
             return demand
         # Its next request will wait for a cheap time too, and not start at once as (3.19) has it.
         expected = deferred(sleeping_kw, horizon, self.finish_by, moment.zone)
         return replace(demand, sleeping_kw=(), expected=tuple(expected))
+
+    def can_wait(self, state: ProgrammeState) -> bool:
+        """Tell whether its next request can be put off."""
+        return self._may_hold(state) or (self.has_start_action and state.in_charge)
 
     def requested(self, state: ProgrammeState, deadline: datetime | None, moment: Moment) -> ProgrammeState:
         """Ask for a run that ends by a deadline; by default the next finish-by time. Asking again moves it."""

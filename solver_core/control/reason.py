@@ -18,6 +18,7 @@ class Why(StrEnum):
     NOT_WORTH_MOVING = auto()
 
     # Any run
+    ALLOCATED = auto()
     LOW_PRICE = auto()
     SPARE_SUN = auto()
     DEADLINE = auto()

@@ -14,6 +14,8 @@ from .reason import NOTICEABLE, Reason, Why
 
 SHORT_BY = 0.05
 """A job that lacks more than this share of its energy is late."""
+SOME_ROOM = 0.25
+"""The share of a job's power that an allocation has to leave for it, to count as a reason."""
 
 
 class RunReasons:
@@ -26,6 +28,7 @@ class RunReasons:
         self._planned, self._trial = trial.plan.jobs[name], trial
         self._horizon, self._prices = admission.horizon, admission.prices
         self._kwh = [kw * hours for kw, hours in zip(self._planned.power_kw, self._horizon.hours, strict=True)]
+        self._allocated_kw = admission.allocated_kw
         self._boost_at = admission.boosts.get(admitted.owner)
         demand = admission.demands[admitted.owner]
         self._asked_by = None if admitted.is_next else demand.deadline
@@ -51,6 +54,8 @@ class RunReasons:
             yield reason(Why.LATE, time=deadline)
         elif deadline and job.deadline is None and run.end > deadline - 2 * SLOT:
             yield reason(Why.DEADLINE, time=deadline)
+        elif self._is_allocated(slots):
+            yield reason(Why.ALLOCATED)
         elif slots.start == self._planned.slots[0]:
             yield from self._for_waiting(run, is_sunny=is_sunny)
         if deadline and not self._trial.could_wait(job.name):
@@ -102,6 +107,16 @@ class RunReasons:
     def _mean_price(self, slots: range) -> float:
         weights = [self._kwh[slot] + 1e-9 for slot in slots]
         return fmean([self._prices[slot].price for slot in slots], weights)
+
+    def _is_allocated(self, slots: range) -> bool:
+        """Tell whether most of a run is drawn from the grid, in slots whose allocation has room for some of it."""
+        grid_kw, power_kw = self._trial.plan.grid_kw, self._planned.power_kw
+        with_room = (
+            min(power_kw[slot], grid_kw[slot])
+            for slot in slots
+            if self._allocated_kw.get(slot, 0.0) > max(grid_kw[slot] - power_kw[slot], 0) + SOME_ROOM * power_kw[slot]
+        )
+        return sum(with_room) > sum(power_kw[slot] for slot in slots) / 2
 
     def _is_sunny(self, slots: range) -> bool:
         """Tell whether spare sun gives most of a run's energy."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import TypeVar
 
 K = TypeVar("K", bound=Hashable)
@@ -45,6 +45,11 @@ class Limits:
 def _exact(price: float, rounding: str) -> Decimal:
     within = max(-HIGHEST_PRICE, min(Decimal(f"{price:.9f}"), HIGHEST_PRICE))
     return within.quantize(FINEST_PRICE, rounding)
+
+
+def exact_price(price: float) -> Decimal:
+    """Return the nearest price that can be settled."""
+    return _exact(price, ROUND_HALF_EVEN).normalize() + 0
 
 
 def kwh(wh: int) -> Decimal:

@@ -182,5 +182,5 @@ class Readings:
             raise ValueError(f"a message holds at most {MOST_READINGS} readings")
 
 
-FROM_HUB = (Welcome, Call, Round, Result, Receipt, Account, Problem)
-FROM_MEMBER: tuple[type[Declaration | Answer | Readings], ...] = (Declaration, Answer, Readings)
+MARKET_FROM_HUB = (Welcome, Call, Round, Result, Receipt, Account, Problem)
+MARKET_FROM_MEMBER = (Declaration, Answer, Readings)

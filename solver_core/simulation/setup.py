@@ -147,8 +147,7 @@ class Setup:
     def from_dict(cls, data: object) -> "Setup":
         """Read a set-up from JSON, or raise a `ScenarioError` that names the field and the cause."""
         fields = Fields(data)
-        if (version := fields.number("version", FORMAT_VERSION)) != FORMAT_VERSION:
-            raise fields.error("version", f"is {version:g}, but this release reads version {FORMAT_VERSION}")
+        fields.check_version(FORMAT_VERSION)
         devices = ("solar", "battery", "car", "appliances")
         fields.allow(("version", "time_zone", "tariff", "prices_come_at", "method", "replan_minutes", *devices))
         minutes = fields.number("replan_minutes", cls.replan_every / MINUTE, low=SLOT / MINUTE, high=360)

@@ -16,8 +16,9 @@ from peakless.demo.neighbour import Neighbour
 from peakless.hub import organising
 from peakless.hub.database import Community, Database
 from peakless.hub.server import Listening, serving
+from solver_core.community.messages import FROM_HUB
 from solver_core.market import Limits, wire
-from solver_core.market.messages import FROM_HUB, SOCKET_PATH, Account, Reading, Readings, Receipt
+from solver_core.market.messages import SOCKET_PATH, Account, Reading, Readings, Receipt
 from solver_core.model import MINUTE
 
 NOON = datetime(2026, 6, 14, 12, tzinfo=UTC)

@@ -90,7 +90,7 @@ def test_a_file_that_is_not_this_version_s_database_is_left_alone(path):
     assert text.read_text() == "Dear diary, " * 20
     with closing(sqlite3.connect(path)) as connection:
         connection.execute("PRAGMA user_version = 99")
-    assert "has format 99, and this version reads up to 1" in organise(path, "members").stderr
+    assert "has format 99, and this version reads up to 2" in organise(path, "members").stderr
 
 
 def test_a_new_hub_inherits_nothing_from_the_log_of_a_killed_one(path):

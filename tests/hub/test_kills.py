@@ -12,8 +12,9 @@ import aiohttp
 from peakless.hub import members, organising
 from peakless.hub.database import Community, Database, seconds
 from peakless.release import CHECKOUT
+from solver_core.community.messages import FROM_HUB
 from solver_core.market import Metered, Share, fallback_price, settle, wire
-from solver_core.market.messages import FROM_HUB, SOCKET_PATH, Reading, Readings, Receipt
+from solver_core.market.messages import SOCKET_PATH, Reading, Readings, Receipt
 from solver_core.model.clock import DAY, SLOT, slot_start
 
 from .process import hub_process

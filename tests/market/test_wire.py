@@ -12,7 +12,7 @@ from solver_core.market.auction import Move
 from .games import LADDER
 
 NOON, LIMITS = datetime(2027, 6, 1, 12, tzinfo=UTC), Limits.of(0.20, -0.05)
-KINDS = (*messages.FROM_HUB, *messages.FROM_MEMBER)
+KINDS = (*messages.MARKET_FROM_HUB, *messages.MARKET_FROM_MEMBER)
 SAMPLES = [
     messages.Welcome("x-1", "Müller", NOON, "EUR", 15, 7500),
     messages.Call(NOON),
@@ -66,7 +66,7 @@ def test_the_longest_honest_messages_fit():
 )
 def test_an_error_names_the_field_and_the_cause(old, new, cause):
     with pytest.raises(wire.WireError, match=cause):
-        wire.read(wire.write(SAMPLES[7]).replace(old, new, 1), messages.FROM_MEMBER)
+        wire.read(wire.write(SAMPLES[7]).replace(old, new, 1), messages.MARKET_FROM_MEMBER)
 
 
 @settings(max_examples=400)

@@ -14,6 +14,7 @@ from yarl import URL
 
 from .. import const
 from ..codec import decode, encode
+from ..solver_core.community.supply import Supply
 from ..solver_core.control import Trading
 from ..solver_core.market import Expectation, Limits, Stance
 from ..solver_core.market.messages import Call, Problem, Result, Round
@@ -22,6 +23,7 @@ from ..solver_core.model import MINUTE, Span
 from ..solver_core.model.clock import SLOT, slot_start
 from ..storage import community_store
 from .link import Link, LinkState
+from .organiser import Organiser
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -39,6 +41,7 @@ class Community:
     def __init__(self, home: Home, subentry: ConfigSubentry) -> None:
         self.home, self.key, data = home, subentry.subentry_id, subentry.data
         self.trader = Trader(Membership(), self._stance_in)
+        self.organiser = Organiser(home, data)
         self.link = Link(
             home.hass, data[CONF_URL], data[CONF_TOKEN], home.currency, self._async_receive, self._async_link_changed
         )
@@ -60,7 +63,7 @@ class Community:
     async def async_load(self) -> None:
         """Bring back what was learnt, and the readings that wait."""
         stored = await self._store.async_load()
-        self.trader.state = await self.home.hass.async_add_executor_job(_restored, stored or {})
+        self.trader.state, self.organiser.supply = await self.home.hass.async_add_executor_job(_restored, stored or {})
 
     @callback
     def async_start(self) -> None:
@@ -102,6 +105,13 @@ class Community:
             home.async_show(self.key)
         self._async_review(now)
 
+    @callback
+    def async_answer(self) -> None:
+        """Answer what the organiser has asked, if there is a plan to answer from."""
+        if welcome := self.trader.state.welcome:
+            for answer in self.organiser.async_answers(welcome.most_wh):
+                self.home.async_spawn(self.link.async_send(answer), "answer")
+
     def _trading(self) -> Trading:
         return Trading(
             home=self.home.household,
@@ -122,6 +132,8 @@ class Community:
         reply = self.trader.receive(message)
         if isinstance(message, Call | Round):
             return reply
+        self.organiser.async_receive(message)
+        self.async_answer()
         if isinstance(message, Problem) and message.cause != self.problem:
             _LOGGER.warning("The community's hub has refused something: %s", message.cause)
             self.problem = message.cause
@@ -159,18 +171,16 @@ class Community:
             self.home.hass.config_entries.async_schedule_reload(self.home.entry.entry_id)
 
     def _snapshot(self) -> dict[str, Any]:
-        """Return what is stored. A membership is never changed, so any thread may call this."""
-        stored: dict[str, Any] = encode(self.trader.state)
-        return stored
+        """Return what is stored. Neither part is ever changed, so any thread may call this."""
+        return {**encode(self.trader.state), "supply": encode(self.organiser.supply)}
 
 
-def _restored(stored: dict[str, Any]) -> Membership:
+def _restored(stored: dict[str, Any]) -> tuple[Membership, Supply]:
     """Keep what can be read. The hub sends its part again, but only the home has the readings that wait."""
     for names in (stored, ("welcome", "outbox")):
         try:
-            membership: Membership = decode(Membership, {name: stored[name] for name in names})
+            kept = {name: stored[name] for name in names}
+            return decode(Membership, kept), decode(Supply, kept.get("supply", {}))
         except (ArithmeticError, KeyError, TypeError, ValueError) as error:
             _LOGGER.warning("What is stored of the community is damaged, so part of it starts afresh: %r", error)
-        else:
-            return membership
-    return Membership()
+    return Membership(), Supply()

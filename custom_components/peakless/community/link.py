@@ -12,8 +12,9 @@ import aiohttp
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
+from ..solver_core.community.messages import FROM_HUB
 from ..solver_core.market import wire
-from ..solver_core.market.messages import FROM_HUB, MOST_MESSAGE_BYTES, SOCKET_PATH, Goodbye, Welcome
+from ..solver_core.market.messages import MOST_MESSAGE_BYTES, SOCKET_PATH, Goodbye, Welcome
 from .joining import authorised
 
 _LOGGER = logging.getLogger(__name__)

@@ -1,18 +1,20 @@
-"""The local price, what the home has traded and gained, and the state of its connection."""
+"""The local price, what the home has traded and gained, its terms with the organiser, and its connection."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from typing import Any, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
-from homeassistant.const import EntityCategory, UnitOfEnergy
+from homeassistant.const import EntityCategory, UnitOfEnergy, UnitOfPower
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.typing import StateType
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..entity import PeaklessEntity
+from ..solver_core.community.messages import Rates
 from ..solver_core.market import Share, interval_start
 from .community import Community
 from .link import LinkState
@@ -78,6 +80,64 @@ def _price(key: str, **more: Any) -> CommunitySensorDescription:
     return CommunitySensorDescription(key=key, unit="{}/kWh", suggested_display_precision=3, needs_hub=True, **more)
 
 
+def _rates_now(community: Community) -> Rates | None:
+    """Return the rates that the home follows, or is billed by."""
+    organiser, now = community.organiser, dt_util.utcnow()
+    tariff = organiser.supply.tariff_at(now)
+    applies = tariff is not None and (tariff.is_billed or organiser.follows_tariff)
+    return organiser.supply.allocation_at(now) or (tariff if applies else None)
+
+
+def _threshold_now(community: Community) -> float | None:
+    if (rates := _rates_now(community)) is None:
+        return None
+    rate = rates.at(dt_util.utcnow())
+    return rate.threshold_wh * 60 / rates.minutes / 1000 if rate.block_price > rate.price else None
+
+
+def _block_now(community: Community) -> dict[str, Any]:
+    rate = rates.at(dt_util.utcnow()) if (rates := _rates_now(community)) else None
+    return {
+        "set_by": rate and ("allocation" if rate.is_allocated else "tariff"),
+        "surcharge": rate and float(rate.block_price - rate.price),
+        "billed": rate and rate.is_billed,
+    }
+
+
+def _allocation(key: str, *, is_tomorrow: bool) -> CommunitySensorDescription:
+    def found(community: Community) -> Rates | None:
+        supply, now = community.organiser.supply, dt_util.utcnow()
+        coming = (each for each in supply.allocations if each.start > now)
+        return next(coming, None) if is_tomorrow else supply.allocation_at(now)
+
+    def attributes(community: Community) -> dict[str, Any]:
+        day = found(community)
+        return {"payment": day and float(day.payment or 0), "billed": day and day.is_billed}
+
+    return CommunitySensorDescription(
+        key=key,
+        device_class=SensorDeviceClass.ENERGY,
+        unit=UnitOfEnergy.KILO_WATT_HOUR,
+        suggested_display_precision=1,
+        value_fn=lambda community: sum(day.threshold_wh) / 1000 if (day := found(community)) else None,
+        attributes_fn=attributes,
+    )
+
+
+def _money(amount: Decimal) -> float:
+    return float(round(amount, 4) + 0)
+
+
+def _charges(community: Community) -> dict[str, Any]:
+    month = community.organiser.supply.month
+    return {
+        "allocation_payments": month and _money(month.payment),
+        "energy_charge": month and _money(month.energy),
+        "excess_charge": month and _money(month.excess),
+        "excess_kwh": month and month.excess_wh / 1000,
+    }
+
+
 SENSORS = (
     _price("local_price", state_class=SensorStateClass.MEASUREMENT, value_fn=_price_now, attributes_fn=_auction_now),
     _price("expected_price", value_fn=_price_next, attributes_fn=_auction_next),
@@ -89,7 +149,25 @@ SENSORS = (
         device_class=SensorDeviceClass.MONETARY,
         unit="{}",
         suggested_display_precision=2,
-        value_fn=lambda community: float(round(own.amount, 4) + 0) if (own := community.trader.state.month) else None,
+        value_fn=lambda community: _money(own.amount) if (own := community.trader.state.month) else None,
+    ),
+    CommunitySensorDescription(
+        key="threshold",
+        device_class=SensorDeviceClass.POWER,
+        unit=UnitOfPower.KILO_WATT,
+        suggested_display_precision=2,
+        value_fn=_threshold_now,
+        attributes_fn=_block_now,
+    ),
+    _allocation("allocation_today", is_tomorrow=False),
+    _allocation("allocation_tomorrow", is_tomorrow=True),
+    CommunitySensorDescription(
+        key="to_organiser",
+        device_class=SensorDeviceClass.MONETARY,
+        unit="{}",
+        suggested_display_precision=2,
+        value_fn=lambda community: _money(own.billed) if (own := community.organiser.supply.month) else None,
+        attributes_fn=_charges,
     ),
     CommunitySensorDescription(
         key="link",

@@ -82,6 +82,8 @@ class CommunityFlow(ConfigSubentryFlow):
         form = self._form({probatio.Required(CONF_URL): selector.TextSelector(), probatio.Optional(CONF_CODE): CODE})
         values = dict(subentry.data)
         if user_input is not None:
+            # A field that has been emptied is not sent.
+            values.pop(const.CONF_WORTH, None)
             values |= form.values(user_input)
             try:
                 address = address_of(_complete(user_input)[CONF_URL])
@@ -101,6 +103,10 @@ class CommunityFlow(ConfigSubentryFlow):
         # The frontend would fill a required number with 0, which here is the one answer that can lose money.
         return Form(
             {**invitation, probatio.Optional(const.CONF_KEPT): price},
+            peak={
+                probatio.Optional(const.CONF_WORTH): price,
+                probatio.Required(const.CONF_SHARES_HABITS, default=False): FLAG,
+            },
             advanced={
                 probatio.Required(const.CONF_KEEPS_NETWORK, default=True): FLAG,
                 probatio.Required(const.CONF_SELLING_FEE, default=0): price,

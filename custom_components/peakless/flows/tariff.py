@@ -12,7 +12,7 @@ from homeassistant.helpers.selector import ObjectSelector, ObjectSelectorConfig,
 from .. import const
 from ..selectors import ClockSelector, Fields, choice, named, number
 from ..settings import MONTHS
-from ..sources import Included, PriceError, PriceSource
+from ..sources import SOURCES, Included, PriceError, PriceSource
 from ..sources.base import HIGHEST_PRICE
 from .appliance import FLAG, POWER_SENSOR
 from .form import Form
@@ -95,6 +95,14 @@ def carried_over(data: Mapping[str, Any], key: str, source: type[PriceSource]) -
         return dict(data)
     dropped = ADDED_TO_IMPORT + (ADDED_TO_EXPORT if data.get(const.CONF_FEED_IN_FOLLOWS) else ())
     return {name: value for name, value in data.items() if name not in dropped}
+
+
+def with_community_tariff(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Return an entry's data for a home that is supplied by its organiser, so that the old contract is over."""
+    ended = (const.CONF_BLOCK_THRESHOLD, const.CONF_BLOCK_SURCHARGE, const.CONF_BILLING, const.CONF_NET_METERING)
+    kept = carried_over(data, const.COMMUNITY, SOURCES[const.COMMUNITY]).items()
+    new = {const.CONF_SOURCE: const.COMMUNITY, const.CONF_SOURCE_SETTINGS: {}, const.CONF_FEE: 0, const.CONF_VAT: 0}
+    return {name: value for name, value in kept if name not in ended} | new
 
 
 def check_terms(values: Mapping[str, Any], source: PriceSource) -> None:

@@ -74,7 +74,10 @@ function power(plan, axis, words) {
   const [least, most] = [Math.min(0, ...values), Math.max(1, ...values)];
   const limit = plan.limit_kw;
   const drawsLimit = limit !== null && limit <= FAR_LIMIT * most;
-  const top = drawsLimit ? Math.max(limit, most) : most;
+  const thresholds = (plan.threshold_kw ?? []).slice(0, axis.slots);
+  const drawnThresholds = thresholds.map((kw) => (kw !== null && kw <= FAR_LIMIT * most ? kw : null));
+  const top = Math.max(most, drawsLimit ? limit : 0, ...drawnThresholds.map((kw) => kw ?? 0));
+  const threshold = (/** @type {number} */ slot) => (thresholds[slot] === null ? "–" : words.power(thresholds[slot]));
   const y = scale(least, top);
   return {
     name: "power",
@@ -84,12 +87,16 @@ function power(plan, axis, words) {
         label: words.say(`timeline.${kind}`),
         value: (/** @type {number} */ slot) => words.power(kw[slot]),
       })),
+      ...(thresholds.some((kw) => kw !== null)
+        ? [{ kind: "threshold", label: words.say("timeline.threshold"), value: threshold }]
+        : []),
       ...(limit === null
         ? []
         : [{ kind: "limit", label: words.say("timeline.limit"), value: () => words.power(limit) }]),
     ],
     drawing: canvas(
       ...series.flatMap(({ kind, kw }) => steps(kind, kw, 0, axis, y)),
+      ...steps("threshold", drawnThresholds, 0, axis, y),
       drawsLimit && svg("path", { class: "line limit", d: `M0 ${y(limit)}H100` }),
     ),
     marks: apart([0, top, least].map((kw) => [y(kw), words.number(kw, kw && Math.abs(kw) < 10 ? 1 : 0)])),

@@ -53,6 +53,11 @@ export function market({ name, entities }, hass, words) {
     gain: (amount) => words.money(amount),
     to_pay: (amount) => words.money(amount),
   };
+  // Not every community has an organiser who supplies it.
+  for (const key of ["allocation_today", "allocation_tomorrow", "to_organiser"]) {
+    if (numberOf(hass, entities[key]) === null) continue;
+    formats[key] = (value) => (key === "to_organiser" ? words.money(value) : words.energy(value));
+  }
   const link = hass.states[entities.link ?? ""];
   const tiles = Object.entries(formats).map(([key, format]) =>
     entityTile(hass, entities[key], words.say(`market.${key}`), format),

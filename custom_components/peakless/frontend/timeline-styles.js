@@ -32,10 +32,10 @@ export const TIMELINE_STYLES = /* css */ `
     border-radius: 3px; vertical-align: -1px; background: var(--series);
   }
   .key.estimate::before { border: 1.5px dashed var(--series); background: none; }
-  .key:is(.grid, .limit)::before {
+  .key:is(.grid, .limit, .threshold)::before {
     height: 0; border-radius: 0; border-top: 2px solid var(--series); vertical-align: 3px; background: none;
   }
-  .key.limit::before { border-top-style: dashed; }
+  .key:is(.limit, .threshold)::before { border-top-style: dashed; }
   .key.bracket::before { width: 5px; height: 12px; border: 2px solid; border-left: 0; border-radius: 0; }
   .canvas { position: relative; height: clamp(64px, 8cqi, 88px); }
   .power .canvas { height: clamp(84px, 11cqi, 120px); }
@@ -49,15 +49,16 @@ export const TIMELINE_STYLES = /* css */ `
   .house { --series: color-mix(in srgb, var(--purple-color) 80%, var(--primary-text-color)); }
   .grid { --series: var(--secondary-text-color); }
   .limit { --series: var(--error-color); }
+  .threshold { --series: var(--teal-color); }
   .level { --series: var(--green-color); }
   .area { fill: var(--series); opacity: 0.22; }
   .area.estimate { opacity: 0.07; }
-  .area.grid { display: none; }
+  .area:is(.grid, .threshold) { display: none; }
   .line {
     fill: none; stroke: var(--series); stroke-width: 1.5; stroke-linejoin: round; vector-effect: non-scaling-stroke;
   }
   .line.grid { stroke-width: 1; }
-  .line:is(.estimate, .limit) { stroke-dasharray: 4 3; stroke-width: 1.2; }
+  .line:is(.estimate, .limit, .threshold) { stroke-dasharray: 4 3; stroke-width: 1.2; }
 
   .lane { position: relative; padding-bottom: 5px; }
   .lane.has-runs { cursor: pointer; }

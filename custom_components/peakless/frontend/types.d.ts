@@ -86,6 +86,7 @@ export interface Plan {
   grid_kw: number[];
   levels: number[] | null;
   limit_kw: number | null;
+  threshold_kw: (number | null)[] | null;
 }
 
 export type EntityIds = Record<string, string | undefined>;

@@ -1,7 +1,9 @@
 """Where prices come from. A new source is one file, one line here, and its words in the translations."""
 
+from ..const import COMMUNITY
 from .amber import AmberSource
 from .base import Included, PriceError, PriceSource
+from .community import CommunitySource
 from .easyenergy import EasyEnergySource
 from .ecosmart import EcosmartSource
 from .energidataservice import EnergiDataServiceSource
@@ -21,6 +23,7 @@ from .time_of_use import TimeOfUseSource
 from .zonneplan import ZonneplanSource
 
 SOURCES: dict[str, type[PriceSource]] = {
+    COMMUNITY: CommunitySource,
     "amberelectric": AmberSource,
     "easyenergy": EasyEnergySource,
     "ecosmart": EcosmartSource,

@@ -16,7 +16,7 @@ from ...hub.importing import Choices, Imported, import_rows
 from ..errors import printable, refuse
 from ..options import zone_option
 from ..output import progress
-from .common import DatabaseOption, Text, opened
+from .common import DatabaseOption, Text, check_output, opened
 
 MOST_NAMED = 10
 
@@ -137,9 +137,8 @@ def statement(
             whole, text = own.month, spreadsheets.statement_csv(own, community, decimal_comma=decimal_comma)
         if output is None:
             sys.stdout.buffer.write(text.encode())
-        elif output.exists() and output.samefile(database.path):
-            refuse(f"--output: {output} is the hub's database")
         else:
+            check_output(output, database)
             # Without the byte-order mark, Excel misreads names with accents.
             output.write_bytes(text.encode("utf-8-sig"))
         typer.echo(_state_of(database, whole, now), err=True)

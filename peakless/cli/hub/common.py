@@ -1,12 +1,15 @@
-"""Finding the database, and ending a command on its errors."""
+"""What the organiser's commands share: the database, some options, and ending on an error."""
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from solver_core.model.fields import YEARS
 
 from ...files import FileError
 from ...hub.database import Database, HubError
@@ -44,3 +47,20 @@ def opened(context: typer.Context, path: Path | None) -> Iterator[Database]:
     """Open the database that is named after the command, or else before it."""
     with refusing(path := path or context.obj), closing(Database(path)) as database:
         yield database
+
+
+def day_option(option: str, typed: str) -> date:
+    """Return the date that an option gives."""
+    try:
+        day = date.fromisoformat(typed)
+    except ValueError:
+        day = date.min
+    if day.year not in YEARS[1:]:
+        refuse(f"{option}: must be a date such as 2027-01-01, not {typed!r}")
+    return day
+
+
+def check_output(output: Path, database: Database) -> None:
+    """Refuse to write over the books."""
+    if output.exists() and output.samefile(database.path):
+        refuse(f"--output: {output} is the hub's database")

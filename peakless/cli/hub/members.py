@@ -1,7 +1,7 @@
 """The organiser's commands for members."""
 
 import json
-from datetime import UTC, date, datetime, time
+from datetime import UTC, datetime, time
 from decimal import Decimal
 from typing import Annotated
 
@@ -11,14 +11,13 @@ from rich.table import Column, Table
 
 from solver_core.market import Limits
 from solver_core.model.clock import on_day
-from solver_core.model.fields import YEARS
 
 from ...hub import organising
 from ...hub.credentials import INVITATION_LASTS
 from ...hub.database import Database, text
 from ...hub.roster import roster
 from ..errors import refuse
-from .common import AsJson, DatabaseOption, Name, Text, opened
+from .common import AsJson, DatabaseOption, Name, Text, day_option, opened
 
 STANDING = "per kWh, for intervals in which the home tells none."
 Meters = Annotated[
@@ -151,12 +150,4 @@ def _limits(buy: Text, sell: Text) -> Limits | None:
 
 
 def _since(typed: Text, database: Database) -> datetime | None:
-    if typed is None:
-        return None
-    try:
-        day = date.fromisoformat(typed)
-    except ValueError:
-        day = date.min
-    if day.year not in YEARS[1:]:
-        refuse(f"--since: must be a date such as 2027-01-01, not {typed!r}")
-    return on_day(day, time(), database.community.zone)
+    return None if typed is None else on_day(day_option("--since", typed), time(), database.community.zone)

@@ -1,0 +1,121 @@
+"""What a day-ahead round does to a street's peak when its homes plan with Peakless's own code.
+
+Run it with `python -m benchmarks.rounds`.
+"""
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peakless.studies.household import CENTS, FIRST_HOUR
+from solver_core.community.messages import Opening, Rates
+from solver_core.community.rounds import RoundTerms, clear, user_of
+from solver_core.community.supply import Supply
+from solver_core.control import (
+    Appliance,
+    BatteryState,
+    Car,
+    CarState,
+    FlexibleLoad,
+    HomeBattery,
+    HotWater,
+    HotWaterState,
+    Household,
+    Moment,
+    Outlook,
+    Programme,
+    State,
+    needs_of,
+    replan,
+)
+from solver_core.control.battery_state import Gauge
+from solver_core.forecasting.prices import PriceBook, Quote
+from solver_core.model import HOUR, BatteryMode
+from solver_core.model.clock import DAY, SLOT, next_at
+
+Floats = NDArray[np.float64]
+
+MIDNIGHT = datetime(2027, 1, 12, tzinfo=UTC)
+EVENING = Moment(MIDNIGHT - 3 * HOUR, UTC)
+SLOTS, HOURS = DAY // SLOT, SLOT / HOUR
+PRICE = tuple(0.04 * CENTS[(hour - FIRST_HOUR) % 24] for hour in range(24))
+"""The thesis's shape, from 0.16 to 0.32."""
+BOOK = PriceBook().merged(
+    (Quote(MIDNIGHT + n * HOUR, MIDNIGHT + (n + 1) * HOUR, PRICE[n % 24]) for n in range(-24, 72)), EVENING.now
+)
+RISE_PER_KW = 0.05
+"""By how much the price rises with each kW that the average home draws."""
+SURCHARGE, WORTH, MOST_WH, SEEDS = 0.10, 0.25, 7500, 3
+
+
+@dataclass(frozen=True)
+class Home:
+    """A home at the time of the round."""
+
+    household: Household
+    appliances: Mapping[str, tuple[Appliance[Any], State]]
+
+    def planned(self, allocation: Rates | None = None) -> Outlook:
+        """Plan the next 36 hours."""
+        blocks = Supply(allocations=(allocation,) if allocation else ()).blocks(follows_tariff=False)
+        return replan(self.household, self.appliances, BOOK, EVENING, blocks=blocks)
+
+
+def drawn_home(random: np.random.Generator) -> Home:
+    """Give seven in ten a loaded dishwasher, half a car and a water heater, three in ten a pump and two a battery."""
+    found: dict[str, tuple[Appliance[Any], State]] = {}
+    morning = time(int(random.integers(6, 9)))
+    if random.random() < 0.7:
+        washer = Programme(name="Dishwasher", power_kw=0.8, duration=1.5 * HOUR, finish_by=morning)
+        found["washer"] = washer, washer.requested(washer.initial(), None, EVENING)
+    if random.random() < 0.5:
+        car = Car(name="Car", power_kw=11, has_dial=True, target=random.uniform(5, 20), departures=(morning,) * 7)
+        found["car"] = car, CarState(plugged_in=True, at_home=True, departure=next_at(morning, EVENING.now, UTC))
+    if random.random() < 0.5:
+        tank = HotWater(name="Tank", power_kw=2, litres=200, ready_at=(morning, time(20)), legionella=None)
+        found["tank"] = tank, HotWaterState(temperature=random.uniform(40, 46))
+    if random.random() < 0.3:
+        pump = FlexibleLoad(name="Pump", power_kw=1, earliest=time(), finish_by=time(), daily_time=4 * HOUR)
+        found["pump"] = pump, replace(pump.initial(), done=4 * HOUR)
+    if random.random() < 0.2:
+        modes = BatteryMode.AUTO, BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE
+        battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=10, modes=modes)
+        found["battery"] = battery, BatteryState(gauge=Gauge(level=random.uniform(5, 30), believed_at=EVENING.now))
+    return Home(Household(base_load_kw=random.uniform(0.2, 0.5)), found)
+
+
+def tomorrow_kw(outlook: Outlook) -> Floats:
+    """Return a plan's import on the day of the allocation."""
+    return np.maximum(outlook.plan.grid_kw, 0)[outlook.scenario.horizon.window(MIDNIGHT, MIDNIGHT + DAY)]
+
+
+def street(count: int, seed: int) -> tuple[float, ...]:
+    """Return the peak before, as allocated and after, and the share of the energy that exceeds the allocations."""
+    random = np.random.default_rng(seed)
+    homes = [drawn_home(random) for _ in range(count)]
+    terms = RoundTerms((RISE_PER_KW / 2 / count,) * 24, PRICE, SURCHARGE, SURCHARGE / 5)
+    opening, before = Opening(MIDNIGHT, 15, SLOTS, terms.alpha), [home.planned() for home in homes]
+    declared = (needs_of(outlook, opening, WORTH, MOST_WH) for outlook in before)
+    users = {key: user_of(needs, opening, str(key), MOST_WH) for key, needs in enumerate(declared) if needs}
+    days = clear(terms, opening, users, UTC, is_billed=True).allocations
+    allocated_kw = np.array([days[key].threshold_wh for key in range(count)]) / 1000 / HOURS
+    after_kw = np.array([tomorrow_kw(home.planned(days[key])) for key, home in enumerate(homes)])
+    peaks_kw = (kw.sum(axis=0).max() for kw in (np.array(list(map(tomorrow_kw, before))), allocated_kw, after_kw))
+    return *peaks_kw, np.maximum(after_kw - allocated_kw, 0).sum() / after_kw.sum()
+
+
+def main() -> None:
+    """Print a row for each size of street."""
+    print("| Homes | Peak without a round | As allocated | As then planned | Energy beyond the allocations |")
+    for count in map(int, sys.argv[1:] or (5, 20, 50)):
+        before, allocated, after, excess = np.mean([street(count, seed) for seed in range(SEEDS)], axis=0)
+        print(f"| {count} | {before:.1f} kW | {allocated:.1f} kW | {after:.1f} kW | {excess:.1%} |")
+
+
+if __name__ == "__main__":
+    main()

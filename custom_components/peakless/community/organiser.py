@@ -1,0 +1,74 @@
+"""The home's dealings with its organiser: the tariff, the day-ahead round, and the survey of its habits."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.core import callback
+from homeassistant.util import dt as dt_util
+
+from .. import const
+from ..solver_core.community.messages import Needs, Opening, Shared, Survey
+from ..solver_core.community.supply import Blocks, Supply
+from ..solver_core.control import habits_of, needs_of
+
+if TYPE_CHECKING:
+    from ..home import Home
+
+
+class Organiser:
+    """What the organiser has published, and what it waits to hear."""
+
+    def __init__(self, home: Home, settings: Mapping[str, Any]) -> None:
+        self.supply = Supply()
+        self.follows_tariff: bool = home.entry.data[const.CONF_SOURCE] == const.COMMUNITY
+        self._home = home
+        self._worth_per_kwh: float | None = settings.get(const.CONF_WORTH)
+        self._shares_habits: bool = settings.get(const.CONF_SHARES_HABITS, False)
+        self._questions: dict[type, Opening | Survey] = {}
+
+    def blocks(self) -> Blocks:
+        """Return the thresholds that a plan follows."""
+        return self.supply.blocks(follows_tariff=self.follows_tariff)
+
+    @property
+    def bills_other_prices(self) -> bool:
+        """Whether the home is billed by the tariff now, and plans by something else."""
+        tariff = self.supply.tariff_at(dt_util.utcnow())
+        return tariff is not None and tariff.is_billed and not self.follows_tariff
+
+    @callback
+    def async_receive(self, message: object) -> None:
+        """Take in a message of the hub."""
+        if isinstance(message, Opening | Survey):
+            self._questions[type(message)] = message
+        before, self.supply = self.supply, self.supply.received(message)
+        if (before.tariff, before.allocations) != (self.supply.tariff, self.supply.allocations):
+            self._home.async_spawn(self._async_replan(), "tariff")
+
+    @callback
+    def async_answers(self, most_wh: int) -> list[Needs | Shared]:
+        """Answer what is open. A home that has only just started waits for its first plan."""
+        planner = self._home.planner
+        if planner.outlook is None and planner.failure is None:
+            return []
+        questions, self._questions = self._questions.values(), {}
+        return [self._needs(each, most_wh) if isinstance(each, Opening) else self._shared(each) for each in questions]
+
+    def _needs(self, opening: Opening, most_wh: int) -> Needs:
+        """Decline while the home only observes, since it could not keep to an allocation."""
+        home, outlook = self._home, self._home.planner.outlook
+        if self._worth_per_kwh is None or outlook is None or home.observe_only:
+            return Needs(opening.start)
+        return needs_of(outlook, opening, self._worth_per_kwh, most_wh) or Needs(opening.start)
+
+    def _shared(self, survey: Survey) -> Shared:
+        home, outlook = self._home, self._home.planner.outlook
+        if not self._shares_habits or outlook is None:
+            return Shared(survey.number)
+        appliances = [(each.appliance, each.state) for each in home.drivers.values() if each.is_enabled]
+        return Shared(survey.number, habits_of(appliances, outlook, home.moment()))
+
+    async def _async_replan(self) -> None:
+        if self.follows_tariff:
+            await self._home.prices.async_refresh()
+        self._home.planner.async_request()

@@ -1,0 +1,42 @@
+"""The tariff that the organiser of the home's energy community publishes on its hub."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import override
+
+from homeassistant.const import CONF_CURRENCY
+from homeassistant.core import HomeAssistant
+
+from ..const import DOMAIN
+from ..settings import community_of
+from ..solver_core.forecasting.prices import PriceBook, Quote
+from .base import Included, PriceError, PriceSource
+
+NO_TARIFF = "no_community_tariff"
+
+
+class CommunitySource(PriceSource):
+    """It reads what the running home has been sent. The thresholds reach the plan from there too."""
+
+    included = Included.ALL
+
+    @classmethod
+    @override
+    def is_available(cls, hass: HomeAssistant) -> bool:
+        return any(map(community_of, hass.config_entries.async_entries(DOMAIN)))
+
+    @classmethod
+    @override
+    def likely_currency(cls, hass: HomeAssistant) -> str:
+        """A hub admits only homes that have its currency."""
+        currencies = (str(entry.data[CONF_CURRENCY]) for entry in hass.config_entries.async_entries(DOMAIN))
+        return next(currencies, hass.config.currency)
+
+    @override
+    async def async_quotes(self, now: datetime, known: PriceBook) -> Sequence[Quote]:
+        homes = (getattr(entry, "runtime_data", None) for entry in self.hass.config_entries.async_entries(DOMAIN))
+        supply = next((home.community.organiser.supply for home in homes if home and home.community), None)
+        if supply is None or all(each.span.end <= now for each in supply.tariff):
+            raise PriceError(NO_TARIFF)
+        quotes: Sequence[Quote] = supply.quotes()
+        return quotes

@@ -1,0 +1,135 @@
+"""The organiser's terms over time. Those of an interval that has been settled never change."""
+
+import json
+import sqlite3
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+
+from solver_core.community.charges import Rate
+from solver_core.community.messages import DAYS_AHEAD, MOST_WH, Prices, Rates
+from solver_core.community.rounds import RoundTerms
+from solver_core.community.tariff import Tariff, at_clock
+from solver_core.market import interval_start
+from solver_core.market.amounts import HIGHEST_PRICE, exact_price
+from solver_core.model import HOUR, MINUTE, Span
+
+from ..database import Community, Database, HubError, moment_of, seconds
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Where they are billed there is a tariff, since a member without an allocation has to pay something."""
+
+    is_billed: bool = False
+    """If not, the members keep their own retailers and the terms only steer."""
+    tariff: Tariff | None = None
+    rounds: RoundTerms | None = None
+
+
+class Timeline:
+    """The terms from one moment on, or between two."""
+
+    def __init__(
+        self, sql: sqlite3.Connection, community: Community, first: datetime, end: datetime | None = None
+    ) -> None:
+        query = """SELECT since, is_billed, tariff, rounds FROM terms WHERE (?2 IS NULL OR since < ?2)
+            AND since >= coalesce((SELECT max(since) FROM terms WHERE since <= ?1), ?1) ORDER BY since"""
+        rows = sql.execute(query, (seconds(first), end and seconds(end)))
+        self.changes = {moment_of(since): _parsed(*columns) for since, *columns in rows}
+        self._community, self._starts = community, list(self.changes)
+
+    def at(self, moment: datetime) -> Terms:
+        """Return the terms at a moment."""
+        count = bisect_right(self._starts, moment)
+        return self.changes[self._starts[count - 1]] if count else Terms()
+
+    def rate_at(self, start: datetime) -> Rate | None:
+        """Return the tariff's rate for an interval."""
+        terms, local = self.at(start), start.astimezone(self._community.zone)
+        if (tariff := terms.tariff) is None:
+            return None
+        price, block_price = (exact_price(at_clock(each, local)) for each in (tariff.price, tariff.block_price))
+        threshold_wh = round(1000 * at_clock(tariff.threshold_kw, local) * (self._community.interval / HOUR))
+        return Rate(price, block_price, threshold_wh, terms.is_billed)
+
+    def spans(self, within: Span) -> Iterator[tuple[Span, Terms]]:
+        """Yield the parts of a span for which terms have been set."""
+        for since, until in zip(self._starts, [*self._starts[1:], within.end], strict=False):
+            if (part := Span(max(since, within.start), min(until, within.end))).start < part.end:
+                yield part, self.changes[since]
+
+
+@lru_cache(maxsize=64)
+def _parsed(is_billed: int, tariff: str | None, rounds: str | None) -> Terms:
+    return Terms(
+        bool(is_billed),
+        Tariff.from_dict(json.loads(tariff)) if tariff else None,
+        RoundTerms.from_dict(json.loads(rounds)) if rounds else None,
+    )
+
+
+def terms_at(database: Database, moment: datetime) -> Terms:
+    """Return the terms at a moment."""
+    with database.reading() as sql:
+        return Timeline(sql, database.community, moment, moment + MINUTE).at(moment)
+
+
+def prices(database: Database, now: datetime) -> Prices:
+    """Return the tariff as the homes are told of it. That changes only with the day, or with the terms."""
+    community, step, parts = database.community, database.community.interval, []
+    ahead = community.span_of_days(community.day_of(now), 1 + DAYS_AHEAD)
+    with database.reading() as sql:
+        timeline = Timeline(sql, community, now, ahead.end)
+    for span, terms in timeline.spans(ahead):
+        starts = (span.start + n * step for n in range((span.end - span.start) // step))
+        if rates := [rate for start in starts if (rate := timeline.rate_at(start))]:
+            series = zip(*((each.price, each.block_price, each.threshold_wh) for each in rates), strict=True)
+            price, block_price, threshold_wh = series
+            parts.append(Rates(span.start, step // MINUTE, price, block_price, threshold_wh, terms.is_billed))
+    return Prices(tuple(parts))
+
+
+def unsettled_from(sql: sqlite3.Connection, community: Community, now: datetime) -> datetime:
+    """Return the first interval that is neither over nor settled."""
+    present = interval_start(now, community.interval)
+    query = "SELECT max(start) FROM entries WHERE start >= ? AND net_wh IS NOT NULL"
+    (last,) = sql.execute(query, (seconds(present),)).fetchone()
+    return present if last is None else moment_of(last) + community.interval
+
+
+def change(database: Database, edit: Callable[[Terms], Terms], since: datetime | None, now: datetime) -> datetime:
+    """Edit all terms from a time on, and return that time.
+
+    Without one, it is the next midnight while members are billed, since they have planned by the present terms.
+    """
+    community = database.community
+    with database.writing() as sql:
+        timeline = Timeline(sql, community, now)
+        if since is None and timeline.at(now).is_billed:
+            since = community.span_of_days(community.day_of(now)).end
+        since = max(interval_start(since or now, community.interval), unsettled_from(sql, community, now))
+        later = {at: terms for at, terms in timeline.changes.items() if at > since}
+        for at, before in {since: timeline.at(since), **later}.items():
+            _check(terms := edit(before), community, at)
+            files = (each and json.dumps(each.to_dict()) for each in (terms.tariff, terms.rounds))
+            sql.execute("REPLACE INTO terms VALUES (?, ?, ?, ?)", (seconds(at), terms.is_billed, *files))
+    return since
+
+
+def _check(terms: Terms, community: Community, since: datetime) -> None:
+    minutes, tariff = community.interval // MINUTE, terms.tariff
+    if terms.is_billed and tariff is None:
+        raise HubError(
+            f"members would be billed without a tariff from {since.astimezone(community.zone):%Y-%m-%d %H:%M}, "
+            "and it prices all that no allocation does; see `peakless hub publish-tariff`, or add --steer"
+        )
+    for each in (tariff, terms.rounds):
+        if each and each.slot_minutes < minutes:
+            raise HubError(f"slot_minutes: is {each.slot_minutes}, but this hub's intervals have {minutes}")
+    if tariff and max(map(abs, tariff.price + tariff.block_price)) > HIGHEST_PRICE:
+        raise HubError(f"a tariff's prices must be within ±{HIGHEST_PRICE}")
+    if tariff and max(tariff.threshold_kw) > MOST_WH / 1000:
+        raise HubError(f"threshold_kw: must be at most {MOST_WH / 1000:g}")

@@ -1,0 +1,141 @@
+"""The day-ahead round: from the members' declarations to each one's thresholds and payment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import time, tzinfo
+from decimal import Decimal
+from typing import Any
+
+from ..market.amounts import HIGHEST_PRICE, exact_price
+from ..model import MINUTE, Series
+from ..model.fields import LARGEST, Fields, quote
+from .allocation import Problem, Supply, Task, User, allocate, fault_of
+from .messages import MOST_WH, Needs, Opening, Rates
+from .tariff import MINUTES_A_DAY, at_clock, read_slot_minutes
+
+FORMAT_VERSION = 1
+EARLIEST, USUAL, LATEST = time(13), time(21), time(23)
+"""Before the earliest, a home's plan does not cover all of the next day."""
+LEAST = 1e-6
+ALPHA_PER_SURCHARGE = 0.2
+PAYMENT_PLACES = 4
+
+
+@dataclass(frozen=True)
+class RoundTerms:
+    """An hour at L kW costs the organiser a L² + b L, (2.9). Both are given for each slot from local midnight."""
+
+    a: Series
+    b: Series
+    excess_surcharge: float
+    """What a kWh beyond the allocation costs on top of the round's price."""
+    alpha: float
+    held_at: time = USUAL
+
+    @classmethod
+    def from_dict(cls, data: object) -> "RoundTerms":
+        """Read them from JSON, or raise a `ScenarioError`."""
+        fields = Fields(data, name="terms", sized_by="a day")
+        fields.check_version(FORMAT_VERSION)
+        fields.allow(("version", "slot_minutes", "cost", "excess_surcharge", "alpha", "held_at"))
+        slots, cost, highest = MINUTES_A_DAY // read_slot_minutes(fields), fields.child("cost"), float(HIGHEST_PRICE)
+        cost.allow(("a", "b"))
+        a, b = cost.series("a", slots, low=LEAST), cost.series("b", slots, low=-highest)
+        if max(b) > highest:
+            raise cost.error("b", f"must be at most {highest:g}, not {max(b):g}")
+        surcharge = fields.number("excess_surcharge", low=LEAST, high=highest)
+        alpha = fields.number("alpha", max(ALPHA_PER_SURCHARGE * surcharge, LEAST), low=LEAST, high=1000)
+        return cls(a, b, surcharge, alpha, _read_time(fields, "held_at") if "held_at" in fields else USUAL)
+
+    @property
+    def slot_minutes(self) -> int:
+        """The length of the slots of its cost."""
+        return MINUTES_A_DAY // len(self.a)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON that `from_dict` reads."""
+        return {
+            "version": FORMAT_VERSION,
+            "slot_minutes": self.slot_minutes,
+            "cost": {"a": list(self.a), "b": list(self.b)},
+            "excess_surcharge": self.excess_surcharge,
+            "alpha": self.alpha,
+            "held_at": f"{self.held_at:%H:%M}",
+        }
+
+
+def _read_time(fields: Fields, key: str) -> time:
+    try:
+        if EARLIEST <= (clock := time.fromisoformat(fields.text(key).strip())) <= LATEST:
+            return clock.replace(second=0, microsecond=0)
+    except (TypeError, ValueError):
+        pass
+    raise fields.error(
+        key, f'must be a time from "{EARLIEST:%H:%M}" to "{LATEST:%H:%M}", not {quote(fields.text(key))}'
+    )
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """A round's outcome."""
+
+    allocations: Mapping[int, Rates]
+    cost: Decimal
+    """What the allocated energy costs the organiser. The payments need not add up to it."""
+
+
+def user_of(needs: Needs, opening: Opening, name: str, most_wh: int) -> User:
+    """Turn a declaration into the mechanism's terms, or raise a ValueError that says why it cannot be met."""
+    count, kw_per_wh = opening.intervals, 60 / opening.minutes / 1000
+    if not len(needs.least_wh) == len(needs.most_wh) == count:
+        raise ValueError(f"it must have bounds for each of the day's {count} intervals")
+    if any(not each.first < each.end <= count for each in needs.loads):
+        raise ValueError("a load's window is empty, or ends after the day")
+    in_all_wh = sum(needs.least_wh) + sum(each.wh for each in needs.loads)
+    if max(*needs.most_wh, *(each.most_wh for each in needs.loads), in_all_wh / count) > most_wh:
+        raise ValueError(f"it is beyond this member's {most_wh * kw_per_wh:g} kW, which the organiser can raise")
+    if needs.omega > LARGEST:
+        raise ValueError(f"its omega is above {LARGEST:.0f}")
+    user = User(
+        name=name,
+        omega=needs.omega,
+        min_energy_kwh=sum(needs.least_wh) / 1000,
+        min_kw=tuple(wh * kw_per_wh for wh in needs.least_wh),
+        max_kw=tuple(wh * kw_per_wh for wh in needs.most_wh),
+        tasks=tuple(
+            Task(
+                energy_kwh=each.wh / 1000,
+                max_kw=tuple(each.most_wh * kw_per_wh * (each.first <= n < each.end) for n in range(count)),
+            )
+            for each in needs.loads
+        ),
+    )
+    if fault := fault_of(user, opening.minutes):
+        raise ValueError(fault)
+    return user
+
+
+def clear(terms: RoundTerms, opening: Opening, users: Mapping[int, User], zone: tzinfo, *, is_billed: bool) -> Cleared:
+    """Allocate a day. A kWh is priced at b within an allocation, and at the round's price and the surcharge beyond."""
+    starts = [(opening.start + n * opening.minutes * MINUTE).astimezone(zone) for n in range(opening.intervals)]
+    price = tuple(exact_price(at_clock(terms.b, start)) for start in starts)
+    supply = Supply(a=tuple(at_clock(terms.a, start) for start in starts), b=tuple(map(float, price)))
+    # Homes that ask for the same take turns at being the first.
+    keys = sorted(users, key=lambda key: hash((key, opening.start.toordinal())))
+    named = tuple(replace(users[key], name=str(key)) for key in keys)
+    problem = Problem(alpha=opening.alpha, supply=supply, users=named, slot_minutes=opening.minutes)
+    result = allocate(problem, concentrated=True)
+
+    block_price = tuple(exact_price(each + terms.excess_surcharge) for each in result.prices)
+    allocations = {}
+    for key in keys:
+        grant = result.users[str(key)]
+        wh = tuple(min(round(1000 * kw * opening.minutes / 60), MOST_WH) for kw in grant.power_kw)
+        allocations[key] = Rates(
+            opening.start, opening.minutes, price, block_price, wh, is_billed, _money(grant.payment)
+        )
+    return Cleared(allocations, _money(result.cost))
+
+
+def _money(amount: float) -> Decimal:
+    return Decimal(f"{amount:z.{PAYMENT_PLACES}f}")

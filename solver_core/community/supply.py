@@ -1,0 +1,89 @@
+"""What a home has been told of the organiser's supply, and what its plan makes of that."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import NamedTuple
+
+from ..forecasting.prices import Quote
+from ..model import HOUR, MINUTE
+from ..model.clock import SLOT
+from .charges import Charge, Rate
+from .messages import Allocations, Bill, Prices, Rates
+
+
+class Block(NamedTuple):
+    """In one slot, import above a threshold costs more per kWh."""
+
+    threshold_kw: float
+    surcharge: float
+    is_allocated: bool = False
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A community's blocks, by the start of their slot."""
+
+    priced: Mapping[datetime, Block] = field(default_factory=dict)
+    """Those that belong to the home's prices, and count towards its cost."""
+    steering: Mapping[datetime, Block] = field(default_factory=dict)
+    """Those that nobody bills. The plan follows them in place of the others."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Supply:
+    """It is stored, so fields may be added but need a default."""
+
+    tariff: tuple[Rates, ...] = ()
+    allocations: tuple[Rates, ...] = ()
+    month: Charge | None = None
+
+    def received(self, message: object) -> "Supply":
+        """Take in a message of the hub."""
+        match message:
+            case Prices(tariff):
+                return replace(self, tariff=tariff)
+            case Allocations(days):
+                return replace(self, allocations=days)
+            case Bill(month):
+                return replace(self, month=month)
+        return self
+
+    def tariff_at(self, moment: datetime) -> Rates | None:
+        """Return the part of the tariff that holds a moment."""
+        return next((each for each in self.tariff if moment in each.span), None)
+
+    def allocation_at(self, moment: datetime) -> Rates | None:
+        """Return the allocation for the day that holds a moment."""
+        return next((each for each in self.allocations if moment in each.span), None)
+
+    def quotes(self) -> Sequence[Quote]:
+        """Return the tariff's prices. On a day with an allocation that is billed, they are the allocation's."""
+        rates = {slot: rate for each in self._priced(follows_tariff=True) for slot, rate in _by_slot(each)}
+        return [Quote(slot, slot + SLOT, float(rate.price)) for slot, rate in rates.items()]
+
+    def blocks(self, *, follows_tariff: bool) -> Blocks:
+        """Return the thresholds to plan with. The tariff's are for a home that goes by its prices."""
+        steering = [each for each in self.allocations if not each.is_billed]
+        return Blocks(_blocks(self._priced(follows_tariff=follows_tariff)), _blocks(steering))
+
+    def _priced(self, *, follows_tariff: bool) -> Sequence[Rates]:
+        """Later ones take the place of earlier ones."""
+        return [*(self.tariff if follows_tariff else ()), *(each for each in self.allocations if each.is_billed)]
+
+
+def _by_slot(rates: Rates) -> Iterator[tuple[datetime, Rate]]:
+    for slot in (rates.start + n * SLOT for n in range((rates.span.end - rates.start) // SLOT)):
+        yield slot, rates.at(slot)
+
+
+def _blocks(parts: Sequence[Rates]) -> dict[datetime, Block]:
+    return {
+        slot: Block(
+            rate.threshold_wh / 1000 / (each.minutes * MINUTE / HOUR),
+            float(rate.block_price - rate.price),
+            rate.is_allocated,
+        )
+        for each in parts
+        for slot, rate in _by_slot(each)
+    }
