@@ -37,7 +37,9 @@ def habits_of(appliances: Iterable[tuple[Appliance[Any], State]], outlook: Outlo
     for slot, kw in enumerate(outlook.base_load_kw[: (DAY + HOUR) // SLOT]):
         by_hour[outlook.scenario.horizon.edge(slot).astimezone(moment.zone).hour].append(max(kw, 0.0))
     usual_kw = fmean(kw for each in by_hour for kw in each)
-    uses = (use for appliance, state in appliances for use in _uses(appliance, state, moment))
+    # What people do with an appliance by hand is not known.
+    known = [(appliance, state) for appliance, state in appliances if state.mode is not Mode.MANUAL]
+    uses = (use for appliance, state in known for use in _uses(appliance, state, moment))
     return Habits.of_home(tuple(round(fmean(each or [usual_kw]), 3) for each in by_hour), uses)
 
 
@@ -60,8 +62,7 @@ def _uses(appliance: Appliance[Any], state: State, moment: Moment) -> Iterator[U
         days = max(min(now - min(each.at for each in requests), memory) / DAY, habits.FEWEST_DAYS)
         requests = [each for each in requests if now - each.at <= memory]
     if requests := [each for each in requests if each.kwh > 0]:
-        waits = state.mode is not Mode.MANUAL and any(each.deadline for each in requests)
-        yield _use(group if waits else Group.FIXED, requests, days, zone)
+        yield _use(group if any(each.deadline for each in requests) else Group.FIXED, requests, days, zone)
 
 
 def _runs(appliance: Learner[Any], state: LearnerState, zone: tzinfo) -> Iterator[Request]:
@@ -90,7 +91,7 @@ def _use(group: Group, requests: Sequence[Request], days: float, zone: tzinfo) -
     counts, slack_hours = [0.0] * HOURS, [0.0] * HOURS
     for each in requests:
         # A tariff that is the same on every day gives no reason to wait for longer than one.
-        window = min(each.deadline - each.at, DAY) if each.deadline and group is not Group.FIXED else timedelta()
+        window = min(each.deadline - each.at, DAY) if each.deadline else timedelta()
         counts[hour := each.at.astimezone(zone).hour] += 1
         slack_hours[hour] += max(window / HOUR - each.run_hours, 0.0)
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 
@@ -6,13 +7,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solver_core.community import messages as supply
+from solver_core.community.charges import Charge
+from solver_core.community.pooling import Group, Habits, Use
 from solver_core.market import Depth, Limits, Offer, Position, Share, Summary, messages, wire
 from solver_core.market.auction import Move
 
 from .games import LADDER
 
 NOON, LIMITS = datetime(2027, 6, 1, 12, tzinfo=UTC), Limits.of(0.20, -0.05)
-KINDS = (*messages.MARKET_FROM_HUB, *messages.MARKET_FROM_MEMBER)
+KINDS = (*supply.FROM_HUB, *supply.FROM_MEMBER)
+RATES = supply.Rates(NOON, 30, (Decimal("-0.1"),), (Decimal(1),), (250,), is_billed=True)
 SAMPLES = [
     messages.Welcome("x-1", "Müller", NOON, "EUR", 15, 7500),
     messages.Call(NOON),
@@ -26,6 +31,13 @@ SAMPLES = [
     messages.Declaration(NOON, Position(LIMITS, 400)),
     messages.Answer(NOON, 2, Move(Offer(1, 5), 0.0)),
     messages.Readings((messages.Reading(NOON, 5, None, LIMITS),)),
+    supply.Prices((RATES,)),
+    supply.Allocations((replace(RATES, payment=Decimal("4.5")),)),
+    supply.Bill(Charge(5, 1, Decimal(2))),
+    supply.Opening(NOON, 15, 92, 0.02),
+    supply.Survey(1),
+    supply.Needs(NOON, 0.5, (1,), (2,), (supply.Load(5, 0, 1, 5),)),
+    supply.Shared(1, Habits((0.5,) * 24, (Use(Group.CARS, (0.0,) * 24, (1.0,) * 24, 1.0, 2.0),))),
 ]
 junk = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=4) | st.sampled_from(["NaN", "1e999"]),
@@ -45,7 +57,9 @@ def test_the_longest_honest_messages_fit():
     account = messages.Account(
         lines=(messages.Line(NOON, -(10**6), 10**6, Decimal("99999999.999999999"), limits),) * 97
     )
-    assert max(len(wire.write(each)) for each in (readings, account)) < messages.MOST_MESSAGE_BYTES
+    days = ((each,) * 100 for each in (limits.buy, limits.buy, supply.MOST_WH))
+    prices = supply.Prices((supply.Rates(NOON, 15, *days, is_billed=False),) * (supply.DAYS_AHEAD + 1))
+    assert max(len(wire.write(each)) for each in (readings, account, prices)) < messages.MOST_MESSAGE_BYTES
 
 
 @pytest.mark.parametrize(
@@ -66,7 +80,7 @@ def test_the_longest_honest_messages_fit():
 )
 def test_an_error_names_the_field_and_the_cause(old, new, cause):
     with pytest.raises(wire.WireError, match=cause):
-        wire.read(wire.write(SAMPLES[7]).replace(old, new, 1), messages.MARKET_FROM_MEMBER)
+        wire.read(wire.write(SAMPLES[7]).replace(old, new, 1), supply.FROM_MEMBER)
 
 
 @settings(max_examples=400)
