@@ -3,72 +3,28 @@
 import asyncio
 import json
 from contextlib import AsyncExitStack
-from datetime import UTC, datetime
+from datetime import UTC
 
 import aiohttp
 from pytest import approx  # noqa: PT013
 
-from peakless.demo.client import Client
-from peakless.demo.feed import Feed
 from peakless.demo.neighbour import Neighbour
-from peakless.demo.premises import FORMS, HELPERS, METER, Premises
-from peakless.demo.prices import sensor_state
+from peakless.demo.premises import FORMS
 from solver_core.forecasting.prices import Quote
 from solver_core.market import Limits
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import SLOT
 from tests.hub.process import hub_process
-from tests.hub.rig import organise, rows_of
+from tests.hub.rig import organise
 
-from .shifted import BERLIN, LAUNCHER, Clock, complaints, shifted_instance
+from .shifted import BERLIN, LAUNCHER, Clock, complaints
+from .street import NOON, PUMP, Home, statement
 from .waiting import until
 
-NOON = datetime(2026, 6, 30, 12, tzinfo=BERLIN)
 TRADED = (NOON + SLOT).astimezone(UTC)
 PRICES = [Quote(NOON + n * HOUR, NOON + (n + 1) * HOUR, 0.28 if n == 4 else 0.30) for n in range(36)]
 NEIGHBOURS_KW = {"Cleo": -5, "Dirk": 0.8, "Emil": 0.4}
-HUB_PORT, PUMP = 8129, "input_boolean.pump"
-
-
-class Home:
-    def __init__(self, folder, port, session, peak_watts):
-        folder.mkdir()
-        helpers = HELPERS | {"input_boolean": HELPERS["input_boolean"] | {"pump": {}}}
-        self.instance, self.clock = shifted_instance(folder, port, NOON + MINUTE, helpers)
-        self.client, self.premises = Client(session, self.instance), Premises(zone=BERLIN)
-        self.premises.panels.peak_watts, self.premises.battery.rated_watts = peak_watts, 0
-        self.feed = Feed(self.client, self.premises, [])
-
-    async def set_up(self, invitation, kind, form):
-        await self.instance.start()
-        await self.client.onboard("owner", "password")
-        await self.follow()
-        await self.client.call("POST", "/api/states/sensor.prices", sensor_state(PRICES, NOON))
-        tariff = {"entities": ["sensor.prices"], "feed_in_per_kwh": 0.05, "meter": METER}
-        self.entry_id = await self.client.add_integration("peakless", {"next_step_id": "sensor"}, tariff)
-        await self.client.add_appliance(self.entry_id, kind, form)
-        await self.client.wait_for_entity(f"sensor.{form['name']}_status")
-        await self.client.add_appliance(self.entry_id, "community", {**invitation, "kept_per_kwh": 0.18})
-        await self.client.wait_for_entity("sensor.elm_road_connection")
-        await self.shows("connection", "connected".__eq__)
-        await self.client.act("peakless.replan")
-
-    async def follow(self):
-        await self.feed.follow(datetime.fromtimestamp(self.clock(), UTC))
-
-    async def shows(self, sensor, condition):
-        """Keep the meter going until a sensor of the community shows something, and return that."""
-
-        async def shown():
-            await self.follow()
-            state = (await self.client.state(f"sensor.elm_road_{sensor}"))["state"]
-            return state not in ("unknown", "unavailable") and condition(state) and state
-
-        return await until(shown)
-
-
-def statement(path, *options):
-    return rows_of(organise(path, "statement", "2026-06", *options).stdout)
+HUB_PORT = 8129
 
 
 def traded(path, name):
@@ -123,8 +79,8 @@ async def test_from_invitations_through_a_killed_hub_to_a_final_statement_that_a
             stack.push_async_callback(home.instance.stop)
         pump = {"name": "pump", "switch": PUMP, "power_kw": 1, "daily_amount": 0.25, "finish_by": "20:00"}
         await asyncio.gather(
-            anna.set_up({"url": url, "code": invite("Anna")}, "solar", {"name": "solar", **FORMS["solar"]}),
-            ben.set_up({"url": url, "code": invite("Ben")}, "flexible", pump),
+            anna.set_up(PRICES, {"url": url, "code": invite("Anna")}, "solar", {"name": "solar", **FORMS["solar"]}),
+            ben.set_up(PRICES, {"url": url, "code": invite("Ben")}, "flexible", pump),
         )
         neighbours = [Neighbour(Limits.of(0.12, 0.05), lambda _, kw=kw: kw) for kw in NEIGHBOURS_KW.values()]
         for name, neighbour in zip(NEIGHBOURS_KW, neighbours, strict=True):
