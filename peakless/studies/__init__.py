@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from . import allocation, scheduling, trading
+from . import allocation, pricing, scheduling, trading
 from .base import Findings, Options
 
 STUDIES: dict[str, Callable[[Options], Findings]] = {
     "scheduling": scheduling.run,
     "trading": trading.run,
     "allocation": allocation.run,
+    "pricing": pricing.run,
 }
 
 __all__ = ["STUDIES", "Findings", "Options"]

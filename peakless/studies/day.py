@@ -4,15 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
+from numpy.random import Generator
 
 from solver_core import Method, PlanningError, Scenario, plan
 from solver_core.forecasting.arrivals import expected_load
+from solver_core.forecasting.habits import REMEMBERED
 from solver_core.model import HOUR, BlockRate, Horizon, Job, Series, Uninterruptible
 from solver_core.model.clock import DAY
 
-from .household import FIRST_HOUR, SLOTS, Request, Tariff
+from .household import FIRST_HOUR, SLOTS, Request, draw_day
 
 FIRST_DAY = datetime(2027, 1, 4, FIRST_HOUR, tzinfo=UTC)
 TIME_LIMIT = 120.0
@@ -20,6 +23,18 @@ TIME_LIMIT = 120.0
 
 Runs = Mapping[Request, Sequence[int]]
 """The slots in which each appliance is on."""
+
+
+class Prices(Protocol):
+    """Any tariff for the slots of a day."""
+
+    @property
+    def price(self) -> Series:
+        """The price up to the threshold."""
+
+    @property
+    def block_rate(self) -> BlockRate:
+        """The threshold, and the price above it."""
 
 
 def load_of(runs: Runs) -> Series:
@@ -57,11 +72,11 @@ class Day:
         """Start each appliance when it is requested."""
         return {each: range(each.arrival, each.arrival + each.length) for each in self.requests}
 
-    def foreseen(self, tariff: Tariff) -> Runs:
+    def foreseen(self, tariff: Prices) -> Runs:
         """Plan once, knowing all of the day's requests."""
         return self._planned(tariff, 0, dict.fromkeys(self.requests, ()), (0.0,) * SLOTS)
 
-    def online(self, tariff: Tariff) -> Runs:
+    def online(self, tariff: Prices) -> Runs:
         """In each slot, plan for the requests so far beside the load to expect from the others, and do that slot."""
         runs: dict[Request, list[int]] = {each: [] for each in self.requests}
         for slot in range(SLOTS):
@@ -88,12 +103,12 @@ class Day:
     def _horizon(self, slot: int) -> Horizon:
         return Horizon(self._time(slot), 60, SLOTS - slot, self._time(slot))
 
-    def _planned(self, tariff: Tariff, now: int, done: Runs, sleeping_kw: Series) -> Runs:
+    def _planned(self, tariff: Prices, now: int, done: Runs, sleeping_kw: Series) -> Runs:
         """Plan what is left of some requests."""
         fixed, jobs = split(done, self._time(0), now)
         if not jobs:
             return fixed
-        price = tariff.price[now:]
+        price, block = tariff.price[now:], tariff.block_rate
         nothing = (0.0,) * len(price)
         scenario = Scenario(
             horizon=self._horizon(now),
@@ -101,10 +116,17 @@ class Day:
             export_price=nothing,
             base_load_kw=tuple(np.add(load_of(fixed)[now:], sleeping_kw).tolist()),
             pv_kw=nothing,
-            block_rate=BlockRate((tariff.threshold_kw,) * len(price), tuple(tariff.ratio * each for each in price)),
+            block_rate=BlockRate(block.threshold_kw[now:], block.price[now:]),
             jobs=tuple(jobs.values()),
         )
         result = plan(scenario, Method.EXACT, TIME_LIMIT)
         if result.shortfalls:
             raise PlanningError(f"day {self.number}, slot {now}: {result.shortfalls}")
         return {**fixed, **{each: [now + slot for slot in result.jobs[job.name].slots] for each, job in jobs.items()}}
+
+
+def draw_days(random: Generator, count: int) -> list[Day]:
+    """Draw a run of days, and the weeks before it from which the home learns what to expect."""
+    history = REMEMBERED.days
+    drawn = [draw_day(random) for _ in range(history + count)]
+    return [Day(number, drawn[number], drawn[number - history : number]) for number in range(history, len(drawn))]

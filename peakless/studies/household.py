@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from solver_core.model import Interruptible, MustRun, Series, Uninterruptible
+from solver_core.model import BlockRate, Interruptible, MustRun, Series, Uninterruptible
 
 FIRST_HOUR = 6
 SLOTS = 24
@@ -20,6 +20,11 @@ class Tariff:
     threshold_kw: float = 3.5
     ratio: float = 2.0
     price: Series = tuple(cents / 100 for cents in CENTS)
+
+    @property
+    def block_rate(self) -> BlockRate:
+        """The threshold and the higher price in each slot."""
+        return BlockRate((self.threshold_kw,) * len(self.price), tuple(self.ratio * each for each in self.price))
 
     def bill(self, load_kw: Series) -> float:
         """Return what a day costs."""
@@ -42,6 +47,11 @@ class Appliance:
     def profile_kw(self) -> Series:
         """Its power in each slot of a run."""
         return (self.power_kw,) * round(self.energy_kwh / self.power_kw)
+
+    @property
+    def arrivals(self) -> range:
+        """The slots in which it may be requested, which are those that let it finish in the day."""
+        return range(self.first_hour - FIRST_HOUR, min(self.last_hour - FIRST_HOUR, SLOTS - len(self.profile_kw)) + 1)
 
 
 APPLIANCES = (
@@ -83,8 +93,7 @@ def draw_day(random: Generator) -> tuple[Request, ...]:
     requests = []
     for each in APPLIANCES:
         length = len(each.profile_kw)
-        latest = min(each.last_hour - FIRST_HOUR, SLOTS - length)
-        arrival = int(random.integers(each.first_hour - FIRST_HOUR, latest, endpoint=True))
+        arrival = int(random.integers(each.arrivals[0], each.arrivals[-1], endpoint=True))
         last = arrival + length if each.kind is MustRun else SLOTS
         requests.append(Request(each, arrival, int(random.integers(arrival + length, last, endpoint=True))))
     return tuple(requests)

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from solver_core.forecasting.habits import REMEMBERED
 from solver_core.model import Series
 
 from .base import Findings, Options
-from .day import Day, load_of
-from .household import SLOTS, Tariff, draw_day, peak_to_average
+from .day import Day, draw_days, load_of
+from .household import SLOTS, Tariff, peak_to_average
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,10 +75,8 @@ def sample_days(seed: int, count: int) -> list[Day]:
     Every day is as likely to be taken as any other. But the sample has its fair share of easy and hard days,
     so that its PAR varies far less from seed to seed.
     """
-    random, history = np.random.default_rng(seed), REMEMBERED.days
-    drawn = [draw_day(random) for _ in range(history + count * ONE_IN)]
-    days = [Day(number, drawn[number], drawn[number - history : number]) for number in range(history, len(drawn))]
-    return sorted(days, key=_room_to_cut_kw)[random.integers(ONE_IN) :: ONE_IN]
+    random = np.random.default_rng(seed)
+    return sorted(draw_days(random, count * ONE_IN), key=_room_to_cut_kw)[random.integers(ONE_IN) :: ONE_IN]
 
 
 def _room_to_cut_kw(day: Day) -> float:
