@@ -42,9 +42,9 @@ def design_tariff(
     max_block_price: Annotated[float | None, _number("By default 3 times today's mean price.")] = None,
     min_threshold_kw: Annotated[float | None, _number("For one home. By default 1.", "KW")] = None,
     max_threshold_kw: Annotated[float | None, _number("By default 10.", "KW")] = None,
-    method: Annotated[DesignMethod, typer.Option(help="Finite differences, or simultaneous perturbation.")] = (
-        DesignMethod.FDPS
-    ),
+    method: Annotated[
+        DesignMethod | None, typer.Option(help="By default fdps for slots of an hour, and spps for shorter ones.")
+    ] = None,
     steps: Annotated[int | None, _number("Of the search. Fewer are quicker, and cut less.", "N")] = None,
     days: Annotated[int | None, _number("How many other days the tariff is judged on.", "N")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Chooses the simulated homes.")] = 0,
@@ -87,6 +87,8 @@ def design_tariff(
     _check_writable("--output", output, [file, today_tariff])
     _check_writable("--plot", plot, [file, today_tariff, output])
 
+    # A step of FDPS tries each slot's three numbers, so with many slots it takes too long.
+    method = method or (DesignMethod.FDPS if known.statistics.slot_minutes == 60 else DesignMethod.SPPS)
     workers = workers or min(os.cpu_count() or 1, USUAL_WORKERS)
     try:
         with solver_chatter_to_stderr(), processes(workers) if address is None else cluster(address) as executor:

@@ -93,7 +93,12 @@ class _Choice:
     def best(self) -> Outcome:
         """Return the flattest candidate, or today's tariff if that is within the bounds and none beats it."""
         is_allowed = np.array_equal(self._bounds.rounded(self.before.rates), self.before.rates)
-        return min([*[self.before] * is_allowed, *self.candidates.values()], key=lambda each: each.par)
+        return min([*[self.before] * is_allowed, *self.candidates.values()], key=self._worse_par)
+
+    def _worse_par(self, outcome: Outcome) -> float:
+        """Keep a tariff from winning by a quirk of θ, which real homes do not have: try it with weights of 1 too."""
+        (unweighted,) = self._simulator.compare(outcome.rates[None], self.days, np.ones(outcome.rates.shape[1]))
+        return max(outcome.par, unweighted.par)
 
     def _at_bill(self, rates: Floats) -> Outcome:
         """Round and level some rates until their measured bill is safely below today's, and not far below."""

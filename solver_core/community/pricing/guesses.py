@@ -7,9 +7,9 @@ from .bounds import Bounds
 from .outcome import Outcome
 from .rates import PRICE
 
-PRICE_STEP, BLOCK_PRICE_STEP = 0.04, 0.3
+PRICE_STEP, BLOCK_PRICE_STEP = 0.03, 0.3
 """As shares of today's mean price."""
-THRESHOLD_STEP = 0.2
+THRESHOLD_STEP = 0.12
 """As a share of a home's mean load."""
 WIDEST_STEP = 0.25
 """As a share of what the bounds allow."""

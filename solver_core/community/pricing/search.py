@@ -46,7 +46,7 @@ class Tuning:
     """Steps between two fits of θ."""
 
 
-TUNINGS = {DesignMethod.FDPS: Tuning(60, 0.7, 0.5, 2), DesignMethod.SPPS: Tuning(1500, 0.3, 0.9, 25)}
+TUNINGS = {DesignMethod.FDPS: Tuning(120, 0.7, 0.5, 2), DesignMethod.SPPS: Tuning(1600, 0.3, 0.9, 25)}
 
 
 def gains(step: int, steps: int) -> tuple[float, float]:
