@@ -92,9 +92,9 @@ def _transport(flow: Floats, capacity: Floats, costs: Floats) -> Floats:
     totals, taken = flow.sum(axis=1), flow.sum(axis=0)
     slots, parts = np.nonzero(capacity)
     edges, unit = np.arange(len(slots)), taken.mean()
-    sums = sparse.csr_array(
-        (np.ones(2 * len(edges)), (np.concatenate([slots, len(totals) + parts]), np.tile(edges, 2)))
-    )
+    # scipy 1.14 passes only 32-bit indices to HiGHS.
+    places = np.array([np.concatenate([slots, len(totals) + parts]), np.tile(edges, 2)], np.int32)
+    sums = sparse.csr_array((np.ones(2 * len(edges)), (places[0], places[1])))
     wanted = np.concatenate([totals, taken]) / unit
     result = milp(
         costs[slots, parts],
