@@ -29,8 +29,8 @@ def price_taking(problem: Problem) -> Allocation:
 def price_anticipating(problem: Problem) -> Allocation:
     """Return the Nash equilibrium of (2.13), in which each user knows that its demand raises the price.
 
-    The game has a concave potential: the welfare, less a * x² for each user and slot. Newton's method on its dual takes
-    a few steps, where best responses in turn take hundreds of rounds.
+    The game has a concave potential: the welfare, less a * x² for each user and slot. So Newton's method on its dual
+    finds the equilibrium, in place of the thesis's best responses in turn.
     """
     problem.check()
     network = Network.of(problem)
