@@ -1,4 +1,4 @@
-"""Times a tariff's design for 50, 500 and 5,000 homes or, given seeds, repeats the pricing study against its targets.
+"""Times a tariff's design for 50, 500 and 5,000 homes or, given seeds, checks the study's simulated cuts and bills.
 
 Usage: python -m benchmarks.pricing [SEED...]. It exits with 1 if a target is missed.
 """
@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from time import process_time
 
 from peakless.cli.output import solver_chatter_to_stderr
-from peakless.studies import Options, pricing
+from peakless.studies import Options
 from peakless.studies.pricing.street import BOUNDS, START, statistics
+from peakless.studies.pricing.study import simulated
 from solver_core.community.pricing.design import design_tariff
 from solver_core.community.pricing.rates import rates_of
 from solver_core.community.pricing.search import DesignMethod
@@ -47,19 +48,16 @@ def _seconds(simulator: Simulator) -> list[float]:
 
 
 def seeds_meet_targets(seeds: Sequence[int]) -> bool:
-    """Print a Markdown table of the cuts in PAR, and in the bill against scheduling under the starting tariff."""
-    print("| Seed | Homes | PAR: FDPS | SPPS | Bill: FDPS | SPPS |\n| ---: | --- | ---: | ---: | ---: | ---: |")
+    """Print a Markdown table of the PAR against no scheduling, and the bill against the starting tariff's."""
+    print(f"| Seed | PAR: FDPS | SPPS | Bill: FDPS | SPPS |\n|{' ---: |' * 5}")
     are_met = True
     for seed in seeds:
         with solver_chatter_to_stderr():
-            findings = pricing.run(Options(seed=seed))
-        for homes, cases in (("Simulated", findings.figures), ("`exact`", findings.details["exact"])):
-            cuts = [cases[method]["cut"] for method in DesignMethod]
-            bills = [cases[method]["bill"] / cases["start"]["bill"] - 1 for method in DesignMethod]
-            cells = " | ".join(f"{each:+.1%}" for each in (*(-cut for cut in cuts), *bills))
-            print(f"| {seed} | {homes} | {cells} |", flush=True)
-            if cases is findings.figures:
-                are_met &= min(cuts) >= LEAST_CUT and max(cuts) >= LEAST_BEST_CUT and max(bills) <= 0
+            _, outcomes = simulated(Options(seed=seed))
+        cuts = [outcomes[method].cut_from(outcomes["none"])[0] for method in DesignMethod]
+        bills = [outcomes[method].bill / outcomes["start"].bill - 1 for method in DesignMethod]
+        print(f"| {seed} | {' | '.join(f'{each:+.1%}' for each in (*(-cut for cut in cuts), *bills))} |", flush=True)
+        are_met &= min(cuts) >= LEAST_CUT and max(cuts) >= LEAST_BEST_CUT and max(bills) <= 0
     return are_met
 
 

@@ -31,43 +31,48 @@ Figures = Mapping[str, Mapping[str, float]]
 
 
 def run(options: Options) -> Findings:
-    """Design a tariff by each method, and judge both on other days. The plot repeats Figures 4.2 and 4.3."""
-    simulator, days = Simulator(statistics(HOMES), options.seed), judged_days(HOMES, options.days or DAYS)
-    designing = [partial(design_tariff, simulator, START, BOUNDS, method, steps) for method, steps in STEPS.items()]
-    designs: dict[str, Design] = dict(zip(map(str, STEPS), _part(options, 0, 40).map(call, designing), strict=True))
-
-    tariffs = {"start": START, **{name: design.tariff for name, design in designs.items()}}
-    cases: dict[str, Callable[[], Outcome]] = {
-        "none": partial(simulator.uncontrolled, rates_of(START), days),
-        "start": partial(simulator.scheduled, rates_of(START), days),
-        "guess": partial(simulator.scheduled, rates_of(designs[DesignMethod.FDPS].first_guess), days),
-        **{name: partial(simulator.scheduled, rates_of(tariffs[name]), days) for name in designs},
-        "bound": partial(_directly_controlled, simulator, days),
-    }
-    outcomes = dict(zip(cases, _part(options, 40, 45).map(call, list(cases.values())), strict=True))
+    """Add homes that run the real scheduler to the simulated cases. The plot repeats Figures 4.2 and 4.3."""
+    designs, outcomes = simulated(options)
     figures = {name: _measures(outcome, outcomes["none"]) for name, outcome in outcomes.items()}
 
-    exact_days = max(min(days.days, EXACT_DAYS), FEWEST_EXACT_DAYS)
+    simulator, days = Simulator(statistics(HOMES), options.seed), len(outcomes["none"].pars)
+    tariffs = {"start": START, **{name: design.tariff for name, design in designs.items()}}
+    exact_days = max(min(days, EXACT_DAYS), FEWEST_EXACT_DAYS)
     homes = draw_days(np.random.default_rng(options.seed), exact_days * HOMES)
-    loads = _part(options, 45, 100).map(partial(exact.live, tariffs), homes)
+    loads = _part(options, 30, 100).map(partial(exact.live, tariffs), homes)
     real = {}
     for name, tariff in tariffs.items():
         measured = exact.measure(simulator, tariff, homes, [each[name] for each in loads], outcomes[name].par)
         real[name] = {**measured, **_cut_of_real(measured, figures[name], figures["none"]["par"])}
 
     return Findings(
-        title=f"Tariff design for {HOMES} homes: means of {days.days} days not designed on, seed {options.seed}",
+        title=f"Tariff design for {HOMES} homes: means of {days} days not designed on, seed {options.seed}",
         figures=figures,
         columns=("par", "bill"),
         remarks=_remarks(figures, real, exact_days),
         details={
-            "days": days.days,
+            "days": days,
             "homes": HOMES,
             "exact": {"days": exact_days, **real},
             "designs": {name: _described(design) for name, design in designs.items()},
         },
         draw=partial(draw, outcomes, designs, HOMES),
     )
+
+
+def simulated(options: Options) -> tuple[dict[str, Design], dict[str, Outcome]]:
+    """Design a tariff by each method, and return what simulated homes do in each case on other days."""
+    simulator, days = Simulator(statistics(HOMES), options.seed), judged_days(HOMES, options.days or DAYS)
+    designing = [partial(design_tariff, simulator, START, BOUNDS, method, steps) for method, steps in STEPS.items()]
+    designs: dict[str, Design] = dict(zip(map(str, STEPS), _part(options, 0, 25).map(call, designing), strict=True))
+    cases: dict[str, Callable[[], Outcome]] = {
+        "none": partial(simulator.uncontrolled, rates_of(START), days),
+        "start": partial(simulator.scheduled, rates_of(START), days),
+        "guess": partial(simulator.scheduled, rates_of(designs[DesignMethod.FDPS].first_guess), days),
+        **{name: partial(simulator.scheduled, rates_of(design.tariff), days) for name, design in designs.items()},
+        "bound": partial(_directly_controlled, simulator, days),
+    }
+    return designs, dict(zip(cases, _part(options, 25, 30).map(call, list(cases.values())), strict=True))
 
 
 def _part(options: Options, begins: int, ends: int) -> Options:
@@ -103,7 +108,7 @@ def _remarks(figures: Figures, real: Figures, exact_days: int) -> list[str]:
 
     return [
         "none: no scheduling. start: scheduling under the starting tariff.",
-        "guess: under the block tariff that both searches begin with. bound: direct control.",
+        "guess: under the tariff that the searches begin with. bound: direct control.",
         "PARs are set against none, with one standard error, and bills against start.",
         "",
         "Simulated homes:",
