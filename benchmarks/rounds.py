@@ -4,7 +4,7 @@ Run it with `python -m benchmarks.rounds`.
 """
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakless.studies.household import CENTS, FIRST_HOUR
-from solver_core.community.messages import Opening, Rates
+from solver_core.community.messages import Opening
 from solver_core.community.rounds import RoundTerms, clear, user_of
 from solver_core.community.supply import Supply
 from solver_core.control import (
@@ -30,6 +30,7 @@ from solver_core.control import (
     Outlook,
     Programme,
     State,
+    evening_of,
     needs_of,
     replan,
 )
@@ -60,9 +61,9 @@ class Home:
     household: Household
     appliances: Mapping[str, tuple[Appliance[Any], State]]
 
-    def planned(self, allocation: Rates | None = None) -> Outlook:
+    def planned(self, supply: Supply | None = None) -> Outlook:
         """Plan the next 36 hours."""
-        blocks = Supply(allocations=(allocation,) if allocation else ()).blocks(follows_tariff=False)
+        blocks = supply.blocks(follows_tariff=False) if supply else None
         return replan(self.household, self.appliances, BOOK, EVENING, blocks=blocks)
 
 
@@ -89,9 +90,9 @@ def drawn_home(random: np.random.Generator) -> Home:
     return Home(Household(base_load_kw=random.uniform(0.2, 0.5)), found)
 
 
-def tomorrow_kw(outlook: Outlook) -> Floats:
-    """Return a plan's import on the day of the allocation."""
-    return np.maximum(outlook.plan.grid_kw, 0)[outlook.scenario.horizon.window(MIDNIGHT, MIDNIGHT + DAY)]
+def import_kw(outlooks: Iterable[Outlook]) -> Floats:
+    """Return each plan's import from the round until the end of the allocated day."""
+    return np.maximum([each.plan.grid_kw[: (MIDNIGHT + DAY - EVENING.now) // SLOT] for each in outlooks], 0)
 
 
 def street(count: int, seed: int) -> tuple[float, ...]:
@@ -104,15 +105,16 @@ def street(count: int, seed: int) -> tuple[float, ...]:
     users = {key: user_of(needs, opening, str(key), MOST_WH) for key, needs in enumerate(declared) if needs}
     days = clear(terms, opening, users, UTC, is_billed=True).allocations
     allocated_kw = np.array([days[key].threshold_wh for key in range(count)]) / 1000 / HOURS
-    after_kw = np.array([tomorrow_kw(home.planned(days[key])) for key, home in enumerate(homes)])
-    peaks_kw = (kw.sum(axis=0).max() for kw in (np.array(list(map(tomorrow_kw, before))), allocated_kw, after_kw))
-    return *peaks_kw, np.maximum(after_kw - allocated_kw, 0).sum() / after_kw.sum()
+    told = (Supply(allocations=(days[key],), evening=evening_of(before[key], opening)) for key in range(count))
+    after_kw = import_kw(map(Home.planned, homes, told))
+    peaks_kw = (kw.sum(axis=0).max() for kw in (import_kw(before), allocated_kw, after_kw))
+    return *peaks_kw, np.maximum(after_kw[:, -SLOTS:] - allocated_kw, 0).sum() / after_kw[:, -SLOTS:].sum()
 
 
 def main() -> None:
     """Print a row for each size of street."""
     print("| Homes | Peak without a round | As allocated | As then planned | Energy beyond the allocations |")
-    for count in map(int, sys.argv[1:] or (5, 20, 50)):
+    for count in map(int, sys.argv[1:] or (5, 20)):
         before, allocated, after, excess = np.mean([street(count, seed) for seed in range(SEEDS)], axis=0)
         print(f"| {count} | {before:.1f} kW | {allocated:.1f} kW | {after:.1f} kW | {excess:.1%} |")
 

@@ -30,7 +30,6 @@ class Issue(StrEnum):
     NO_FORECAST = "no_forecast"
     RESERVE_LOST = "reserve_lost"
     TARIFF_UNUSED = "tariff_unused"
-    TARIFF_GONE = "tariff_gone"
 
 
 LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)

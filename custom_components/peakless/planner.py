@@ -13,7 +13,6 @@ from .history import History
 from .issues import Issue, async_set_issue, cause_of
 from .solver_core.control import NoPricesError, Outlook, replan
 from .solver_core.model.clock import SLOT
-from .sources.community import NO_TARIFF
 
 if TYPE_CHECKING:
     from .home import Home
@@ -100,9 +99,8 @@ class Planner:
         async_set_issue(hass, Issue.PRICES_ESTIMATED, active=is_estimated, cause=cause)
         async_set_issue(hass, Issue.NO_PRICES, active=self.failure is Issue.NO_PRICES, cause=cause)
         async_set_issue(hass, Issue.PLANNING_FAILED, active=self.failure is Issue.PLANNING_FAILED)
-        community, error = self._home.community, self._home.prices.error
+        community = self._home.community
         async_set_issue(hass, Issue.TARIFF_UNUSED, active=bool(community and community.organiser.bills_other_prices))
-        async_set_issue(hass, Issue.TARIFF_GONE, active=bool(error and error.key == NO_TARIFF))
         self._note_method()
         seconds = f"{self._home.household.time_limit:g}"
         async_set_issue(hass, Issue.FALLBACK_PLANNER, active=self._is_falling_back, seconds=seconds)

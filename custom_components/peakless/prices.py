@@ -30,6 +30,8 @@ async def async_read(
     source: PriceSource, book: PriceBook, now: datetime, *, with_export: bool
 ) -> tuple[PriceBook, PriceError | None]:
     """Return the book with what the source has to add, and why a reading failed, if one did. What is known stays."""
+    if source.may_withdraw:
+        book = PriceBook({slot: price for slot, price in book.prices.items() if slot <= now}, book.export)
     prices, error = await _async_merged(source.hass, source.async_quotes, book, now)
     if not (with_export and source.has_export):
         return PriceBook(prices.prices), error

@@ -76,6 +76,13 @@ class Allocations:
 
 
 @dataclass(frozen=True)
+class Rounds:
+    """The coming days whose round is still to be held, with the prices within an allocation and no threshold yet."""
+
+    days: tuple[Rates, ...] = ()
+
+
+@dataclass(frozen=True)
 class Bill:
     """What a member's month with the organiser has come to."""
 
@@ -141,7 +148,7 @@ class Shared:
     habits: Habits | None = None
 
 
-FROM_HUB = (*market.MARKET_FROM_HUB, Prices, Allocations, Bill, Opening, Survey)
+FROM_HUB = (*market.MARKET_FROM_HUB, Prices, Allocations, Rounds, Bill, Opening, Survey)
 FROM_MEMBER: tuple[type[market.Declaration | market.Answer | market.Readings | Needs | Shared], ...] = (
     *market.MARKET_FROM_MEMBER,
     Needs,

@@ -1,17 +1,18 @@
 """The day-ahead round: from the members' declarations to each one's thresholds and payment."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import time, tzinfo
+from datetime import datetime, time, tzinfo
 from decimal import Decimal
 from typing import Any
 
 from ..market.amounts import HIGHEST_PRICE, exact_price
 from ..model import MINUTE, Series
-from ..model.fields import LARGEST, Fields, quote
+from ..model.fields import LARGEST, Fields
 from .allocation import Problem, Supply, Task, User, allocate, fault_of
 from .messages import MOST_WH, Needs, Opening, Rates
-from .tariff import MINUTES_A_DAY, at_clock, read_slot_minutes
+from .tariff import A_DAY, MINUTES_A_DAY, at_clock, read_slot_minutes
 
 FORMAT_VERSION = 1
 EARLIEST, USUAL, LATEST = time(13), time(21), time(23)
@@ -35,7 +36,7 @@ class RoundTerms:
     @classmethod
     def from_dict(cls, data: object) -> "RoundTerms":
         """Read them from JSON, or raise a `ScenarioError`."""
-        fields = Fields(data, name="terms", sized_by="a day")
+        fields = Fields(data, name="terms", sized_by=A_DAY)
         fields.check_version(FORMAT_VERSION)
         fields.allow(("version", "slot_minutes", "cost", "excess_surcharge", "alpha", "held_at"))
         slots, cost, highest = MINUTES_A_DAY // read_slot_minutes(fields), fields.child("cost"), float(HIGHEST_PRICE)
@@ -52,6 +53,15 @@ class RoundTerms:
         """The length of the slots of its cost."""
         return MINUTES_A_DAY // len(self.a)
 
+    @property
+    def truthful_up_to_kw(self) -> float:
+        """The largest load that it never pays to leave out of a declaration, and to draw as excess instead."""
+        return self.excess_surcharge / max(self.a)
+
+    def prices(self, starts: Iterable[datetime], zone: tzinfo) -> tuple[Decimal, ...]:
+        """Return b for some intervals."""
+        return tuple(exact_price(at_clock(self.b, start.astimezone(zone))) for start in starts)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON that `from_dict` reads."""
         return {
@@ -65,14 +75,10 @@ class RoundTerms:
 
 
 def _read_time(fields: Fields, key: str) -> time:
-    try:
+    with suppress(TypeError, ValueError):
         if EARLIEST <= (clock := time.fromisoformat(fields.text(key).strip())) <= LATEST:
             return clock.replace(second=0, microsecond=0)
-    except (TypeError, ValueError):
-        pass
-    raise fields.error(
-        key, f'must be a time from "{EARLIEST:%H:%M}" to "{LATEST:%H:%M}", not {quote(fields.text(key))}'
-    )
+    raise fields.error(key, f'must be a time from "{EARLIEST:%H:%M}" to "{LATEST:%H:%M}", written like that')
 
 
 @dataclass(frozen=True)
@@ -118,7 +124,7 @@ def user_of(needs: Needs, opening: Opening, name: str, most_wh: int) -> User:
 def clear(terms: RoundTerms, opening: Opening, users: Mapping[int, User], zone: tzinfo, *, is_billed: bool) -> Cleared:
     """Allocate a day. A kWh is priced at b within an allocation, and at the round's price and the surcharge beyond."""
     starts = [(opening.start + n * opening.minutes * MINUTE).astimezone(zone) for n in range(opening.intervals)]
-    price = tuple(exact_price(at_clock(terms.b, start)) for start in starts)
+    price = terms.prices(starts, zone)
     supply = Supply(a=tuple(at_clock(terms.a, start) for start in starts), b=tuple(map(float, price)))
     # Homes that ask for the same take turns at being the first.
     keys = sorted(users, key=lambda key: hash((key, opening.start.toordinal())))

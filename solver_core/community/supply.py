@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from operator import sub
 from typing import NamedTuple
 
 from ..forecasting.prices import Quote
-from ..model import HOUR, MINUTE
+from ..model import HOUR, MINUTE, Series
 from ..model.clock import SLOT
 from .charges import Charge, Rate
-from .messages import Allocations, Bill, Prices, Rates
+from .messages import Allocations, Bill, Prices, Rates, Rounds
 
 
 class Block(NamedTuple):
@@ -18,6 +19,12 @@ class Block(NamedTuple):
     threshold_kw: float
     surcharge: float
     is_allocated: bool = False
+
+    def beside(self, other: "Block | None") -> "Block":
+        """Return one block for two: the lower threshold, with the higher surcharge."""
+        if other is None or not other.surcharge:
+            return self
+        return Block(min(self.threshold_kw, other.threshold_kw), max(self.surcharge, other.surcharge))
 
 
 @dataclass(frozen=True)
@@ -30,12 +37,22 @@ class Blocks:
     """Those that nobody bills. The plan follows them in place of the others."""
 
 
+@dataclass(frozen=True)
+class Evening:
+    """What a home had planned for the slots up to `end` when it declared the day that begins then."""
+
+    end: datetime
+    most_kw: Series
+
+
 @dataclass(frozen=True, kw_only=True)
 class Supply:
     """It is stored, so fields may be added but need a default."""
 
     tariff: tuple[Rates, ...] = ()
     allocations: tuple[Rates, ...] = ()
+    rounds: tuple[Rates, ...] = ()
+    evening: Evening | None = None
     month: Charge | None = None
 
     def received(self, message: object) -> "Supply":
@@ -45,6 +62,8 @@ class Supply:
                 return replace(self, tariff=tariff)
             case Allocations(days):
                 return replace(self, allocations=days)
+            case Rounds(days):
+                return replace(self, rounds=days)
             case Bill(month):
                 return replace(self, month=month)
         return self
@@ -57,6 +76,10 @@ class Supply:
         """Return the allocation for the day that holds a moment."""
         return next((each for each in self.allocations if moment in each.span), None)
 
+    def taking_part(self, now: datetime) -> "Supply":
+        """Count on the rounds to come. Under the tariff's threshold, their days would look dearer than they will be."""
+        return replace(self, allocations=(*(each for each in self.rounds if each.start > now), *self.allocations))
+
     def quotes(self) -> Sequence[Quote]:
         """Return the tariff's prices. On a day with an allocation that is billed, they are the allocation's."""
         rates = {slot: rate for each in self._priced(follows_tariff=True) for slot, rate in _by_slot(each)}
@@ -64,8 +87,18 @@ class Supply:
 
     def blocks(self, *, follows_tariff: bool) -> Blocks:
         """Return the thresholds to plan with. The tariff's are for a home that goes by its prices."""
-        steering = [each for each in self.allocations if not each.is_billed]
-        return Blocks(_blocks(self._priced(follows_tariff=follows_tariff)), _blocks(steering))
+        priced = _blocks(self._priced(follows_tariff=follows_tariff))
+        steering = _blocks([each for each in self.allocations if not each.is_billed])
+        return Blocks(priced, {slot: block.beside(priced.get(slot)) for slot, block in self._before_day()} | steering)
+
+    def _before_day(self) -> Iterator[tuple[datetime, Block]]:
+        """Keep what was declared for a day from moving into the evening before, if that has no allocation."""
+        if (evening := self.evening) is None or self.allocation_at(evening.end - SLOT):
+            return
+        for day in (each for each in self.allocations if each.start == evening.end and each.payment is not None):
+            surcharge = float(min(map(sub, day.block_price, day.price)))
+            for back, kw in enumerate(reversed(evening.most_kw), 1):
+                yield evening.end - back * SLOT, Block(kw, surcharge)
 
     def _priced(self, *, follows_tariff: bool) -> Sequence[Rates]:
         """Later ones take the place of earlier ones."""

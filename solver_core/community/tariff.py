@@ -10,6 +10,8 @@ from ..model.fields import Fields, keys_of, to_json
 FORMAT_VERSION = 1
 SLOT_MINUTES = (15, 30, 60)
 MINUTES_A_DAY = 1440
+A_DAY = "a day, by slot_minutes,"
+"""What sets the length of a series, as an error names it."""
 
 
 def at_clock(series: Series, local: datetime) -> float:
@@ -43,7 +45,7 @@ class Tariff:
     @classmethod
     def from_dict(cls, data: object) -> "Tariff":
         """Read a tariff's file, or raise a `ScenarioError`. What it says under `design` is for people."""
-        fields = Fields(data, name="tariff", sized_by="a day")
+        fields = Fields(data, name="tariff", sized_by=A_DAY)
         fields.check_version(FORMAT_VERSION)
         fields.allow(["version", "slot_minutes", *keys_of(cls), "design"])
         return cls.read(fields, MINUTES_A_DAY // read_slot_minutes(fields))

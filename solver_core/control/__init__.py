@@ -16,7 +16,7 @@ from .hot_water_needs import HotWaterState
 from .household import Household
 from .meter import Meter
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
-from .needs import needs_of
+from .needs import evening_of, needs_of
 from .online import NoPricesError, replan
 from .outlook import Outlook
 from .programme import Programme
@@ -75,6 +75,7 @@ __all__ = [
     "View",
     "WatchedAppliance",
     "Why",
+    "evening_of",
     "habits_of",
     "needs_of",
     "replan",

@@ -29,10 +29,12 @@ from solver_core.control import (
     Programme,
     WatchedAppliance,
     Why,
+    evening_of,
     habits_of,
     needs_of,
     replan,
 )
+from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.forecasting.stays import Stay
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY
@@ -106,7 +108,7 @@ def test_any_plan_gives_a_declaration_that_the_hub_takes_and_that_has_the_plan_s
     assert user.omega - opening.alpha * user.min_energy_kwh == approx(0.3)
     if most_kw == 30:
         kwh = user.min_energy_kwh + sum(each.energy_kwh for each in user.tasks)
-        assert kwh == approx(rounds.tomorrow_kw(outlook).sum() / 4, abs=0.05)
+        assert kwh == approx(rounds.import_kw([outlook])[0, -96:].sum() / 4, abs=0.05)
 
 
 def test_what_can_move_is_declared_with_its_window_and_the_rest_with_some_spare_room():
@@ -116,6 +118,52 @@ def test_what_can_move_is_declared_with_its_window_and_the_rest_with_some_spare_
     assert (load.wh, load.first, load.end, load.most_wh) == (2000, 0, 6, 2000)
     assert (set(needs.least_wh), set(needs.most_wh)) == ({400}, {600})
     assert needs_of(outlook, Opening(MIDNIGHT + DAY, 60, 24, 0.02), 0, 30_000) is None, "beyond the plan"
+
+
+def test_loads_that_share_a_window_are_declared_so_that_together_they_keep_the_connection_s_limit():
+    car = Car(name="Car", power_kw=11, has_dial=True, target=20, departures=(time(7),) * 7)
+    both = ASKED | {"car": (car, CarState(plugged_in=True, at_home=True, departure=MIDNIGHT + 7 * HOUR))}
+    outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
+    needs = needs_of(outlook, Opening(MIDNIGHT, 60, 24, 0.02), 0, 30_000)
+    assert [each.most_wh for each in needs.loads] == [2000, 8000 - 2000 - 600]
+
+
+def test_a_programme_that_runs_partly_on_sun_is_declared_where_it_is():
+    outlook = replan(Household(), ASKED, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
+    with_sun = replace(outlook, plan=replace(outlook.plan, grid_kw=tuple(0.5 * kw for kw in outlook.plan.grid_kw)))
+    needs = needs_of(with_sun, Opening(MIDNIGHT, 60, 24, 0.02), 0, 30_000)
+    assert (needs.loads, needs.least_wh[:3]) == ((), (0, 1000, 0))
+
+
+def test_a_car_that_comes_home_on_an_allocated_day_waits_for_the_next_round():
+    def day(start, price, block_price, wh, payment=None):
+        return Rates(start, 60, (Decimal(price),) * 24, (Decimal(block_price),) * 24, (wh,) * 24, True, payment)
+
+    now, car = MIDNIGHT - 6 * HOUR, Car(name="Car", power_kw=11, has_dial=True, target=30, departures=(time(7),) * 7)
+    here = {"car": (car, CarState(plugged_in=True, at_home=True, departure=MIDNIGHT + 7 * HOUR))}
+    supply = Supply(
+        tariff=(day(MIDNIGHT, "0.36", "0.8", 4500),),
+        allocations=(day(MIDNIGHT - DAY, "0.22", "0.34", 0, Decimal(1)),),
+        rounds=(day(MIDNIGHT, "0.22", "0.22", 0),),
+    )
+
+    def evening_kwh(terms):
+        book, blocks = PriceBook().merged(terms.quotes(), now), terms.blocks(follows_tariff=True)
+        return replan(Household(), here, book, Moment(now, UTC), blocks=blocks).import_kwh(now, MIDNIGHT)
+
+    assert (evening_kwh(supply), evening_kwh(supply.taking_part(now))) == approx((30, 0))
+    assert supply.taking_part(MIDNIGHT) == supply, "a day that has begun without an allocation goes by the tariff"
+
+
+def test_what_was_declared_for_the_day_does_not_move_into_a_free_evening():
+    now, opening = Moment(MIDNIGHT - HOUR, UTC), Opening(MIDNIGHT, 60, 6, 0.02)
+    book = PRICES.merged([Quote(now.now, MIDNIGHT, 0.22)], now.now)
+    supply = Supply(allocations=(rates((0, 0, 2000, 0, 0, 0), is_billed=False),))
+    declared = replace(supply, evening=evening_of(replan(Household(), ASKED, book, now), opening))
+    outlooks = (
+        replan(Household(), ASKED, book, now, blocks=each.blocks(follows_tariff=False)) for each in (supply, declared)
+    )
+    assert [each.schedules["dryer"].bookings[0].span.start for each in outlooks] == [now.now, MIDNIGHT + 2 * HOUR]
 
 
 def test_homes_that_chase_the_same_hour_flatten_their_peak_and_can_keep_to_their_allocations():

@@ -1,6 +1,5 @@
 """An organiser's terms, set on the rig's clock."""
 
-from dataclasses import replace
 from datetime import date, datetime
 
 from peakless.hub.supply.terms import change
@@ -16,7 +15,7 @@ def set_terms(database, now, since=None, **changes):
     for key, kind in (("tariff", Tariff), ("rounds", RoundTerms)):
         if changes.get(key):
             changes[key] = kind.from_dict(changes[key])
-    return change(database, lambda terms: replace(terms, **changes), since, now)
+    return change(database, changes, since, now)
 
 
 def local(rig, text):

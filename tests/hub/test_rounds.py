@@ -8,6 +8,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from peakless.hub import organising
+from peakless.hub.database import HubError
 from peakless.hub.supply import supplier
 from solver_core.community.messages import Allocations, Load, Needs, Opening
 from solver_core.market.messages import Problem
@@ -86,6 +87,19 @@ async def test_where_it_only_steers_the_payment_is_shown_and_not_billed(rig):
     row = rig.statement("--member", "Anna")[PAYMENT]
     assert (row["allocation_payment"] > 0, row["to_organiser"]) == (True, 0)
     assert row["terms"] == "allocation, not billed: steers only"
+
+
+async def test_homes_are_told_of_coming_rounds_and_billing_cannot_begin_within_an_allocated_day(rig):
+    set_terms(rig.database, rig.now, tariff=TARIFF, rounds=ROUNDS)
+    (anna,) = (await with_cars(rig, Anna=5)).values()
+    assert [rig.community.day_of(each.start).day for each in anna.supply.rounds] == [15, 16, 17, 18]
+    assert set(anna.supply.rounds[0].block_price) == {Decimal("0.2")}
+    await rig.exchange.supplier.hold_round(TOMORROW)
+    await rig.exchange.supplier.publish()
+    await until(lambda: len(anna.supply.rounds) == 3)
+    with pytest.raises(HubError, match="the first free day is 2026-06-16"):
+        set_terms(rig.database, rig.now, since=rig.now, is_billed=True)
+    assert set_terms(rig.database, rig.now, is_billed=True) == local(rig, "2026-06-16")
 
 
 @pytest.mark.parametrize(

@@ -139,10 +139,17 @@ def test_the_commands_say_what_holds_from_when(path):
     assert "Tariff: 0.2 to 0.3 EUR per kWh, and 0.5 above 2 kW.\n  No rounds.\n  You supply the members" in said
     later = (datetime.now(UTC) + 9 * DAY).date()
     said = run(path, "start-rounds", ROUNDS, "--from", later).stdout.partition(f"From {later} 00:00:")
+    assert "It could pay to leave a load of over 20 kW undeclared" in said[2]
     assert ("No rounds" in said[0], "A round at 21:00" in said[2]) == (True, True)
     assert run(path, "terms", None, "--steer", "--from", "now").stdout.count("This only steers") == 2
     assert run(path, "withdraw-tariff").stdout.count("No tariff") == 2
-    assert "A round" not in run(path, "stop-rounds").stdout
+    assert "A round" not in run(path, "stop-rounds", None, "--from", later).stdout
+
+
+def test_a_tariff_that_is_set_for_later_outlasts_a_change_before_it(path):
+    run(path, "publish-tariff", {"price": 0.4}, "--bill", "--from", (datetime.now(UTC) + 9 * DAY).date())
+    said = run(path, "publish-tariff", {"price": 0.31}, "--bill").stdout
+    assert said.index("Tariff: 0.31 EUR") < said.index("Tariff: 0.4 EUR")
 
 
 @pytest.mark.parametrize(
@@ -152,13 +159,14 @@ def test_the_commands_say_what_holds_from_when(path):
         ("publish-tariff", TARIFF, ["--bill", "--from", "2026-01-01"], "--from: terms cannot reach into the past"),
         ("publish-tariff", TARIFF, ["--bill", "--from", "soon"], "--from: must be a date"),
         ("publish-tariff", TARIFF | {"block_price": 0.25}, ["--bill"], "file.json: block_price[7]: must be at least"),
-        ("publish-tariff", {"price": [1, 2]}, ["--bill"], "price: has 2 values, but a day has 24"),
+        ("publish-tariff", {"price": [1, 2]}, ["--bill"], "price: has 2 values, but a day, by slot_minutes, has 24"),
         ("publish-tariff", {"price": 1, "slot_minutes": 15}, ["--bill"], "this hub's intervals have 30"),
         ("publish-tariff", {"price": 200_000}, ["--bill"], "prices must be within"),
         ("publish-tariff", TARIFF | {"threshold_kw": 3500}, ["--bill"], "threshold_kw: must be at most 1000"),
         ("start-rounds", ROUNDS, ["--bill"], "would be billed without a tariff"),
         ("start-rounds", ROUNDS | {"held_at": "09:00"}, ["--steer"], 'held_at: must be a time from "13:00"'),
         ("start-rounds", ROUNDS | {"held_at": "20:00Z"}, ["--steer"], "held_at: must be a time"),
+        ("start-rounds", ROUNDS | {"held_at": 21}, ["--steer"], "held_at: must be a time"),
         ("start-rounds", ROUNDS | {"cost": {"a": 0, "b": 1}}, ["--steer"], "cost.a: must be between"),
         ("terms", None, ["--from", "now"], "--from: needs --bill or --steer"),
         ("statistics", None, [], "at least 3 members have to share"),

@@ -94,7 +94,8 @@ async def test_the_tariff_is_a_price_source_whose_thresholds_the_plan_keeps_with
     await street.open()
     await house.wait(minutes=3)
     await publish(street, tariff=None)
-    assert list(house.issues) == ["tariff_gone"]
+    await house.wait(minutes=15)
+    assert "has sent no tariff" in house.issues["prices_estimated"].translation_placeholders["cause"]
     assert house.next_start("first") is not None
 
 
@@ -124,6 +125,7 @@ async def test_it_declares_its_plan_and_then_plans_within_its_allocation(house, 
     await publish(street, tariff={"price": 0.3}, rounds=ROUNDS | {"cost": cost}, is_billed=is_billed)
     if is_billed:
         await choose_tariff(house)
+        assert await slot_at(house, at("06:00", 1)) == (0.15, None, 0), "it counts on the round"
     (allocation,) = (await hold_round(street)).allocations.values()
 
     assert (house.next_start("first"), house.details("first")["reason_code"]) == (at("06:00", 1), "allocated")
@@ -139,6 +141,21 @@ async def test_it_declares_its_plan_and_then_plans_within_its_allocation(house, 
     await house.wait(minutes=1)
     assert [house.state(each) for each in (THRESHOLD, TODAY, TOMORROW)] == ["1.4", "10.6", "unknown"]
     assert house.status("first") == "running"
+
+
+async def test_another_hub_s_terms_replace_all_of_the_last_one_s(house, street, tmp_path):
+    await publish(street, tariff=TARIFF, rounds=ROUNDS, is_billed=True)
+    await hold_round(street)
+    assert float(house.state(OWED)) > 0
+    (folder := tmp_path / "other").mkdir()
+    other = Street(house, folder)
+    await other.open()
+    context = {"source": SOURCE_RECONFIGURE, "subentry_id": house.subentry("Elm Road").subentry_id}
+    await house.answer_appliance("community", {"url": other.url, "code": other.invite(), "kept_per_kwh": 0}, context)
+    await house.wait(seconds=5)
+    assert ({house.state(each) for each in (OWED, TOMORROW, THRESHOLD)}, house.issues) == ({"unknown"}, {})
+    await other.shut()
+    other.database.close()
 
 
 async def test_the_one_setting_buys_spare_room_and_without_it_the_home_stays_out(house, street):

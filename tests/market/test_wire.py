@@ -33,6 +33,7 @@ SAMPLES = [
     messages.Readings((messages.Reading(NOON, 5, None, LIMITS),)),
     supply.Prices((RATES,)),
     supply.Allocations((replace(RATES, payment=Decimal("4.5")),)),
+    supply.Rounds((RATES,)),
     supply.Bill(Charge(5, 1, Decimal(2))),
     supply.Opening(NOON, 15, 92, 0.02),
     supply.Survey(1),

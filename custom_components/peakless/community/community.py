@@ -1,6 +1,7 @@
 """Gives the trader the home's plan and meter, and the planner what the trader has learnt."""
 
 import logging
+from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ from ..codec import decode, encode
 from ..solver_core.community.supply import Supply
 from ..solver_core.control import Trading
 from ..solver_core.market import Expectation, Limits, Stance
-from ..solver_core.market.messages import Call, Problem, Result, Round
+from ..solver_core.market.messages import Call, Problem, Result, Round, Welcome
 from ..solver_core.market.trader import Membership, Trader
 from ..solver_core.model import MINUTE, Span
 from ..solver_core.model.clock import SLOT, slot_start
@@ -128,10 +129,12 @@ class Community:
 
     @callback
     def _async_receive(self, message: object) -> object | None:
-        results = self.trader.state.expectation.results
+        results, welcome = self.trader.state.expectation.results, self.trader.state.welcome
         reply = self.trader.receive(message)
         if isinstance(message, Call | Round):
             return reply
+        if isinstance(message, Welcome) and welcome and welcome.membership != message.membership:
+            self.organiser.supply = replace(self.organiser.supply, month=None, evening=None)
         self.organiser.async_receive(message)
         self.async_answer()
         if isinstance(message, Problem) and message.cause != self.problem:

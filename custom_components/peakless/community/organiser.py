@@ -1,6 +1,7 @@
 """The home's dealings with its organiser: the tariff, the day-ahead round, and the survey of its habits."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from homeassistant.core import callback
@@ -9,7 +10,7 @@ from homeassistant.util import dt as dt_util
 from .. import const
 from ..solver_core.community.messages import Needs, Opening, Shared, Survey
 from ..solver_core.community.supply import Blocks, Supply
-from ..solver_core.control import habits_of, needs_of
+from ..solver_core.control import evening_of, habits_of, needs_of
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -26,9 +27,18 @@ class Organiser:
         self._shares_habits: bool = settings.get(const.CONF_SHARES_HABITS, False)
         self._questions: dict[type, Opening | Survey] = {}
 
+    @property
+    def worth_per_kwh(self) -> float | None:
+        """None if it stays out of the rounds. A home that only observes could not keep to an allocation."""
+        return None if self._home.observe_only else self._worth_per_kwh
+
+    def expected(self) -> Supply:
+        """Return the terms that a plan counts on."""
+        return self.supply if self.worth_per_kwh is None else self.supply.taking_part(dt_util.utcnow())
+
     def blocks(self) -> Blocks:
         """Return the thresholds that a plan follows."""
-        return self.supply.blocks(follows_tariff=self.follows_tariff)
+        return self.expected().blocks(follows_tariff=self.follows_tariff)
 
     @property
     def bills_other_prices(self) -> bool:
@@ -42,7 +52,7 @@ class Organiser:
         if isinstance(message, Opening | Survey):
             self._questions[type(message)] = message
         before, self.supply = self.supply, self.supply.received(message)
-        if (before.tariff, before.allocations) != (self.supply.tariff, self.supply.allocations):
+        if self.supply != replace(before, month=self.supply.month):
             self._home.async_spawn(self._async_replan(), "tariff")
 
     @callback
@@ -55,11 +65,10 @@ class Organiser:
         return [self._needs(each, most_wh) if isinstance(each, Opening) else self._shared(each) for each in questions]
 
     def _needs(self, opening: Opening, most_wh: int) -> Needs:
-        """Decline while the home only observes, since it could not keep to an allocation."""
-        home, outlook = self._home, self._home.planner.outlook
-        if self._worth_per_kwh is None or outlook is None or home.observe_only:
+        if (worth := self.worth_per_kwh) is None or (outlook := self._home.planner.outlook) is None:
             return Needs(opening.start)
-        return needs_of(outlook, opening, self._worth_per_kwh, most_wh) or Needs(opening.start)
+        self.supply = replace(self.supply, evening=evening_of(outlook, opening))
+        return needs_of(outlook, opening, worth, most_wh) or Needs(opening.start)
 
     def _shared(self, survey: Survey) -> Shared:
         home, outlook = self._home, self._home.planner.outlook

@@ -41,6 +41,8 @@ class PriceSource(ABC):
     fixed_currency: ClassVar[str | None] = None
     always_exports: ClassVar[bool] = False
     """Whether it has export prices for every home."""
+    may_withdraw: ClassVar[bool] = False
+    """Whether it gives all its coming prices each time, so that those which it leaves out no longer hold."""
 
     def __init__(self, hass: HomeAssistant, settings: Mapping[str, Any]) -> None:
         self.hass = hass

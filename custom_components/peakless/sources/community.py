@@ -12,13 +12,12 @@ from ..settings import community_of
 from ..solver_core.forecasting.prices import PriceBook, Quote
 from .base import Included, PriceError, PriceSource
 
-NO_TARIFF = "no_community_tariff"
-
 
 class CommunitySource(PriceSource):
     """It reads what the running home has been sent. The thresholds reach the plan from there too."""
 
     included = Included.ALL
+    may_withdraw = True
 
     @classmethod
     @override
@@ -35,8 +34,8 @@ class CommunitySource(PriceSource):
     @override
     async def async_quotes(self, now: datetime, known: PriceBook) -> Sequence[Quote]:
         homes = (getattr(entry, "runtime_data", None) for entry in self.hass.config_entries.async_entries(DOMAIN))
-        supply = next((home.community.organiser.supply for home in homes if home and home.community), None)
+        supply = next((home.community.organiser.expected() for home in homes if home and home.community), None)
         if supply is None or all(each.span.end <= now for each in supply.tariff):
-            raise PriceError(NO_TARIFF)
+            raise PriceError("no_community_tariff")
         quotes: Sequence[Quote] = supply.quotes()
         return quotes

@@ -1,8 +1,6 @@
 """The organiser's commands for its tariff and the day-ahead rounds."""
 
 import json
-from collections.abc import Callable
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +15,7 @@ from solver_core.model import Series
 from ...files.terms import read_round_terms, read_tariff
 from ...hub import members
 from ...hub.database import Community, Database
+from ...hub.organising import USUAL_KW
 from ...hub.supply import allocations, pool
 from ...hub.supply.terms import Terms, Timeline, change
 from ..errors import refuse
@@ -47,8 +46,7 @@ def publish_tariff(
 ) -> None:
     """Publish a tariff, which members can choose as their price source."""
     with opened(context, path) as database:
-        tariff = read_tariff(file)
-        _change(database, lambda terms: replace(terms, tariff=tariff), billed, since)
+        _change(database, billed, since, tariff=read_tariff(file))
 
 
 def withdraw_tariff(
@@ -56,7 +54,7 @@ def withdraw_tariff(
 ) -> None:
     """End the tariff."""
     with opened(context, path) as database:
-        _change(database, lambda terms: replace(terms, tariff=None), billed, since)
+        _change(database, billed, since, tariff=None)
 
 
 def start_rounds(
@@ -68,8 +66,7 @@ def start_rounds(
 ) -> None:
     """Allocate each day's power in a round on the day before, or change the terms for that."""
     with opened(context, path) as database:
-        rounds = read_round_terms(file)
-        _change(database, lambda terms: replace(terms, rounds=rounds), billed, since)
+        _change(database, billed, since, rounds=read_round_terms(file))
 
 
 def stop_rounds(
@@ -77,14 +74,14 @@ def stop_rounds(
 ) -> None:
     """Hold no more rounds. A day that has been allocated stays so."""
     with opened(context, path) as database:
-        _change(database, lambda terms: replace(terms, rounds=None), billed, since)
+        _change(database, billed, since, rounds=None)
 
 
 def show_terms(context: typer.Context, billed: Billed = None, since: Since = None, path: DatabaseOption = None) -> None:
     """Show the tariff, the rounds and whether they are billed, or change the last."""
     with opened(context, path) as database:
         if billed is not None:
-            _change(database, lambda terms: terms, billed, since)
+            _change(database, billed, since)
         elif since is not None:
             refuse("--from: needs --bill or --steer")
         else:
@@ -119,10 +116,10 @@ def statistics(
         typer.echo(f"Left out, as fewer than {FEWEST_HOMES} of them have any: {', '.join(lacking)}.", err=True)
 
 
-def _change(database: Database, edit: Callable[[Terms], Terms], billed: bool | None, typed: Text) -> None:
+def _change(database: Database, billed: bool | None, typed: Text, **values: object) -> None:
     community, now = database.community, datetime.now(UTC)
     with database.reading() as sql:
-        if billed is None and not Timeline(sql, community, now).changes and edit(Terms()) != Terms():
+        if billed is None and not Timeline(sql, community, now).changes and any(values.values()):
             refuse(
                 "say who supplies the members: --bill if you buy for all behind one connection and bill them, "
                 "or --steer if they keep their own retailers"
@@ -134,11 +131,7 @@ def _change(database: Database, edit: Callable[[Terms], Terms], billed: bool | N
         if (day := day_option("--from", typed)) <= community.day_of(now):
             refuse(f"--from: terms cannot reach into the past, and {day} has begun; give a later day, or `now`")
         since = community.span_of_days(day).start
-
-    def edited(terms: Terms) -> Terms:
-        return replace(edit(terms), is_billed=terms.is_billed if billed is None else billed)
-
-    change(database, edited, since, now)
+    change(database, values if billed is None else values | {"is_billed": billed}, since, now)
     _print_terms(database, now)
 
 
@@ -165,6 +158,8 @@ def _described(terms: Terms, community: Community) -> list[str]:
             f"A round at {rounds.held_at:%H:%M} for the next day: from {_range(rounds.b)} {unit}, "
             f"and {rounds.excess_surcharge:g} on top of the round's price beyond an allocation."
         )
+        if terms.is_billed and (kw := rounds.truthful_up_to_kw) < USUAL_KW:
+            lines.append(f"It could pay to leave a load of over {kw:.3g} kW undeclared; a higher surcharge ends that.")
     if terms.is_billed:
         lines.append("You supply the members, and their statements bill this.")
     elif terms.tariff or terms.rounds:

@@ -14,7 +14,7 @@ from solver_core.market.amounts import ZERO
 from solver_core.model import HOUR, MINUTE, Span
 
 from ..database import Community, Database, moment_of, seconds, text
-from .terms import unsettled_from
+from .terms import Timeline, unsettled_from
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,12 @@ class Held:
 
 
 def record(database: Database, cleared: Cleared, now: datetime) -> bool:
-    """Store a day's one round, unless the day has begun meanwhile. Return whether it is stored."""
+    """Store a day's one round, and return True, unless the day has begun or its billing has changed meanwhile."""
     day = next(iter(cleared.allocations.values()))
     start, prices = seconds(day.start), (json.dumps(list(map(text, each))) for each in (day.price, day.block_price))
     with database.writing() as sql:
-        if day.start <= now or day.start < unsettled_from(sql, database.community, now):
+        is_late = day.start <= now or day.start < unsettled_from(sql, database.community, now)
+        if is_late or Timeline(sql, database.community, day.start).at(day.start).is_billed != day.is_billed:
             return False
         row = start, seconds(day.span.end), day.is_billed, *prices, text(cleared.cost)
         sql.execute("INSERT INTO rounds VALUES (?, ?, ?, ?, ?, ?)", row)

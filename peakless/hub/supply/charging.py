@@ -103,12 +103,11 @@ class Rating:
 
 def coming_rates(database: Database, member: int, now: datetime) -> dict[datetime, Rate]:
     """Return a member's rates for today and tomorrow, by interval."""
-    community, step = database.community, database.community.interval
+    community = database.community
     span = community.span_of_days(community.day_of(now), 2)
     with database.reading() as sql:
         rating = Rating(sql, community, member, span)
-    starts = (span.start + n * step for n in range((span.end - span.start) // step))
-    return {start: rate for start in starts if (rate := rating.at(start))}
+    return {start: rate for start in community.starts_in(span) if (rate := rating.at(start))}
 
 
 def _stored(sql: sqlite3.Connection, month: str, member: int) -> Charge:

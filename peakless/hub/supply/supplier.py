@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import Collection, Mapping
 from datetime import date, datetime
-from itertools import count
+from itertools import count, product
 
 from solver_core.community.allocation import User
 from solver_core.community.messages import Needs, Opening, Shared, Survey
@@ -30,7 +30,7 @@ PAUSE = 10 * MINUTE
 """Between two tries at a round, and between two surveys."""
 LAST_TRY = 15 * MINUTE
 """Before the day begins."""
-MOST_HOMES = 2000
+MOST_HOMES, MOST_LOADS = 1000, 5000
 """In one round. Those that answer later go by the tariff."""
 
 
@@ -39,7 +39,7 @@ class Supplier:
 
     def __init__(self, community: Community, clerk: Clerk, clock: Clock, peers: Mapping[int, Peer]) -> None:
         self._community, self._clerk, self._clock, self._peers = community, clerk, clock, peers
-        self._prices: str | None = None
+        self._published: list[str] = []
         self._round: Inquiry[Needs] | None = None
         self._survey: Inquiry[Shared] | None = None
         self._surveys = count()
@@ -50,10 +50,10 @@ class Supplier:
     async def enter(self, peer: Peer) -> None:
         """Tell a new connection what holds, and ask it what is open."""
         self._has_newcomer = True
-        if self._prices is None:
+        for text in self._published:
+            peer.send(text)
+        if not self._published:
             await self.publish()
-        else:
-            peer.send(self._prices)
         await self._send_allocations([peer.member.id])
         for inquiry in (self._round, self._survey):
             if inquiry:
@@ -67,11 +67,13 @@ class Supplier:
             self._survey.receive(peer, answer)
 
     async def publish(self) -> None:
-        """Send the tariff, if the organiser has changed it or a new day has begun."""
-        if (prices := wire.write(await self._clerk.do(terms.prices, self._clock()))) != self._prices:
-            self._prices = prices
-            for peer in self._peers.values():
-                peer.send(prices)
+        """Send the tariff and the coming rounds, if the organiser has changed them or a new day has begun."""
+        now = self._clock()
+        texts = [wire.write(await self._clerk.do(each, now)) for each in (terms.prices, terms.coming_rounds)]
+        news, self._published = [text for text in texts if text not in self._published], texts
+        for text, peer in product(news, self._peers.values()):
+            peer.send(text)
+        if news:
             await self.send_bills(list(self._peers))
 
     async def send_bills(self, keys: Collection[int]) -> None:
@@ -101,8 +103,9 @@ class Supplier:
         def take(member: Member, needs: Needs) -> bool:
             if needs.start == opening.start and needs.least_wh:
                 try:
-                    if len(users) >= MOST_HOMES:
-                        raise ValueError(f"a round has at most {MOST_HOMES:,} homes")
+                    loads = len(needs.loads) + sum(len(each.tasks) for each in users.values())
+                    if len(users) >= MOST_HOMES or loads > MOST_LOADS:
+                        raise ValueError(f"a round has at most {MOST_HOMES:,} homes and {MOST_LOADS:,} loads")
                     users[member.id] = user_of(needs, opening, member.name, member.most_wh(community.interval))
                 except ValueError as error:
                     _LOGGER.warning("The declaration of %s for %s is refused: %s", member.name, day, error)
@@ -119,7 +122,7 @@ class Supplier:
         is_billed = latest.is_billed
         cleared = await asyncio.to_thread(clear, latest.rounds, opening, users, community.zone, is_billed=is_billed)
         if not await self._clerk.do(allocations.record, cleared, self._clock()):
-            _LOGGER.warning("Round for %s: it has ended too late, and the day goes by the tariff", day)
+            _LOGGER.warning("Round for %s: it is dropped, as its day has begun or its billing has changed", day)
             return None
         await self._send_allocations(users)
         await self.send_bills(users)

@@ -3,18 +3,20 @@
 import json
 import sqlite3
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
+from typing import Any
 
 from solver_core.community.charges import Rate
-from solver_core.community.messages import DAYS_AHEAD, MOST_WH, Prices, Rates
+from solver_core.community.messages import DAYS_AHEAD, MOST_WH, Prices, Rates, Rounds
 from solver_core.community.rounds import RoundTerms
 from solver_core.community.tariff import Tariff, at_clock
 from solver_core.market import interval_start
 from solver_core.market.amounts import HIGHEST_PRICE, exact_price
 from solver_core.model import HOUR, MINUTE, Span
+from solver_core.model.clock import DAY
 
 from ..database import Community, Database, HubError, moment_of, seconds
 
@@ -84,12 +86,24 @@ def prices(database: Database, now: datetime) -> Prices:
     with database.reading() as sql:
         timeline = Timeline(sql, community, now, ahead.end)
     for span, terms in timeline.spans(ahead):
-        starts = (span.start + n * step for n in range((span.end - span.start) // step))
-        if rates := [rate for start in starts if (rate := timeline.rate_at(start))]:
+        if rates := [rate for start in community.starts_in(span) if (rate := timeline.rate_at(start))]:
             series = zip(*((each.price, each.block_price, each.threshold_wh) for each in rates), strict=True)
             price, block_price, threshold_wh = series
             parts.append(Rates(span.start, step // MINUTE, price, block_price, threshold_wh, terms.is_billed))
     return Prices(tuple(parts))
+
+
+def coming_rounds(database: Database, now: datetime) -> Rounds:
+    """Return the days that are still to be allocated, as the homes are told of them."""
+    community, step, days = database.community, database.community.interval, []
+    with database.reading() as sql:
+        timeline = Timeline(sql, community, now)
+        held = {start for (start,) in sql.execute("SELECT start FROM rounds WHERE start > ?", (seconds(now),))}
+    for day in (community.span_of_days(community.day_of(now) + n * DAY) for n in range(1, 1 + DAYS_AHEAD)):
+        if (terms := timeline.at(day.start)).rounds and seconds(day.start) not in held:
+            price = terms.rounds.prices(community.starts_in(day), community.zone)
+            days.append(Rates(day.start, step // MINUTE, price, price, (0,) * len(price), terms.is_billed))
+    return Rounds(tuple(days))
 
 
 def unsettled_from(sql: sqlite3.Connection, community: Community, now: datetime) -> datetime:
@@ -100,23 +114,30 @@ def unsettled_from(sql: sqlite3.Connection, community: Community, now: datetime)
     return present if last is None else moment_of(last) + community.interval
 
 
-def change(database: Database, edit: Callable[[Terms], Terms], since: datetime | None, now: datetime) -> datetime:
-    """Edit all terms from a time on, and return that time.
+def change(database: Database, values: Mapping[str, Any], since: datetime | None, now: datetime) -> datetime:
+    """Set some fields of the terms from a time on, each until it is next set to change, and return that time.
 
     Without one, it is the next midnight while members are billed, since they have planned by the present terms.
     """
     community = database.community
     with database.writing() as sql:
-        timeline = Timeline(sql, community, now)
-        if since is None and timeline.at(now).is_billed:
-            since = community.span_of_days(community.day_of(now)).end
-        since = max(interval_start(since or now, community.interval), unsettled_from(sql, community, now))
-        later = {at: terms for at, terms in timeline.changes.items() if at > since}
-        for at, before in {since: timeline.at(since), **later}.items():
-            _check(terms := edit(before), community, at)
+        timeline, usual = Timeline(sql, community, now), now
+        if timeline.at(now).is_billed:
+            usual = community.span_of_days(community.day_of(now)).end
+        start = max(interval_start(since or usual, community.interval), unsettled_from(sql, community, now))
+        (allocated,) = sql.execute("SELECT max(until) FROM rounds WHERE until > ?", (seconds(start),)).fetchone()
+        if allocated and values.get("is_billed", timeline.at(start).is_billed) != timeline.at(start).is_billed:
+            start = moment_of(allocated)
+            if since:
+                first = community.day_of(start)
+                raise HubError(f"--from: allocated days stay billed or not as they were; the first free day is {first}")
+        old, later = timeline.at(start), {at: each for at, each in timeline.changes.items() if at > start}
+        for at, before in {start: old, **later}.items():
+            values = {name: value for name, value in values.items() if getattr(before, name) == getattr(old, name)}
+            _check(terms := replace(before, **values), community, at)
             files = (each and json.dumps(each.to_dict()) for each in (terms.tariff, terms.rounds))
             sql.execute("REPLACE INTO terms VALUES (?, ?, ?, ?)", (seconds(at), terms.is_billed, *files))
-    return since
+    return start
 
 
 def _check(terms: Terms, community: Community, since: datetime) -> None:
