@@ -44,7 +44,7 @@ def random_statistics(random, homes=12):
         kw, hours = random.uniform(0.2, 8), random.choice([0.3, 1, 2.4, 5, 24], p=[0.2, 0.2, 0.3, 0.25, 0.05])
         slack = tuple(random.uniform(0, 30, slots)) if random.random() < 0.7 else None
         arrivals = tuple(arrivals / arrivals.sum() * random.choice([0.3, 1, 2.5]))
-        appliances.append(ApplianceStatistics(f"a{index}", KINDS[-1 - index % 3], kw, kw * hours, arrivals, slack))
+        appliances.append(ApplianceStatistics(f"a{index}", KINDS[index - 3], kw, kw * hours, arrivals, slack))
     return Statistics(homes, tuple(random.uniform(0, 1, slots)), tuple(appliances), int(random.integers(24)))
 
 

@@ -105,6 +105,19 @@ def test_a_request_leaves_room_for_an_appliance_that_is_expected():
     assert load_kw.mean(axis=0)[18:22] == approx([0, 2, 2, 0])
 
 
+def test_a_modulating_request_turns_down_to_stay_under_the_threshold():
+    car = appliance("modulating", 7, 14, at(17, 18, 19, rate=0.5), slack=10)
+    population, requests = homes_of(community(car), np.random.default_rng(0), 30)
+    rates = np.array([[0.3], [0.6], [3.0]]) * np.ones(24)
+    load_kw, at_once_kw = (
+        simulate(population, requests, rates[None], ONES).load_kw,
+        uncontrolled(population, requests).load_kw,
+    )
+    assert np.unique(at_once_kw.round(6)) == approx([0, 7])
+    assert load_kw.max() == approx(2.8)
+    assert load_kw.sum(axis=2) == approx(at_once_kw.sum(axis=2))
+
+
 def test_the_hour_at_which_days_are_divided_leaves_no_mark():
     car, pump = appliance(kw=7, kwh=21, arrivals=at(17, 18, 19), slack=10), appliance(kwh=12, arrivals=at(0), slack=18)
     price = 0.3 + 0.1 * np.cos((np.arange(24) - 17.3) / 24 * 2 * np.pi)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from ...model import Interruptible, MustRun
+from ...model import Interruptible, Modulating, MustRun
 from ...planning.arrays import Floats, Ints, Mask
 from .statistics import HOURS_A_DAY, ApplianceStatistics, Statistics
 
@@ -14,6 +14,8 @@ SLACK_SPREAD = 0.25
 """A request's slack is uniform within this share of the mean."""
 BASE_SPREAD = 0.5
 """So is a home's base load. If all were equal, a threshold could be tuned to the watt, as for no real homes."""
+POWER_STEPS = 5
+"""A modulating request is simulated as this many interruptible ones, which share its power and its window."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Requests:
         return Requests(self.arrival[:, homes], self.length[:, homes], self.deadline[:, homes], self.base_share[homes])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Turn:
     """The first, second or a later request of an appliance in a day. A home makes it once or not at all."""
 
@@ -102,7 +104,8 @@ class Population:
 
     def draw(self, random: Generator, homes: int) -> Requests:
         """Draw a day for each of some homes."""
-        drawn = np.array([turn.draw(random, homes) for turn in self.turns], dtype=np.intp).reshape(-1, 3, homes)
+        once = {turn: turn.draw(random, homes) for turn in dict.fromkeys(self.turns)}
+        drawn = np.array([once[turn] for turn in self.turns], dtype=np.intp).reshape(-1, 3, homes)
         return Requests(drawn[:, 0], drawn[:, 1], drawn[:, 2], random.uniform(1 - BASE_SPREAD, 1 + BASE_SPREAD, homes))
 
     def expected_kw(self, requests: Requests, now: int) -> Floats:
@@ -128,8 +131,9 @@ class Population:
     def _turns(self, appliance: ApplianceStatistics) -> list[Turn]:
         """Give the day's first whole request to the first turn, the next to the second, and so on."""
         length = round(appliance.energy_kwh / appliance.power_kw / self.slot_hours, 6)
+        kind, steps = (Interruptible.kind, POWER_STEPS) if appliance.kind == Modulating.kind else (appliance.kind, 1)
         # A run that is shorter than a slot shows on the meter as its mean over the slot.
-        power_kw, length = appliance.power_kw * min(length, 1), min(max(length, 1), self.slots)
+        power_kw, length = appliance.power_kw / steps * min(length, 1), min(max(length, 1), self.slots)
         slack = None
         if appliance.kind == MustRun.kind:
             slack = np.zeros(self.slots)
@@ -137,4 +141,4 @@ class Population:
             slack = self.from_midnight(np.array(appliance.slack_hours, dtype=float)) / self.slot_hours
         so_far = np.cumsum(self.from_midnight(np.array(appliance.arrivals, dtype=float))).round(9)
         chances = (np.diff(np.clip(so_far - turn, 0, 1), prepend=0) for turn in range(appliance.most_requests))
-        return [Turn(appliance.name, appliance.kind, power_kw, length, each, slack) for each in chances]
+        return [Turn(appliance.name, kind, power_kw, length, each, slack) for each in chances] * steps

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from math import ceil, fsum
 from typing import Any
 
-from ...model import Interruptible, MustRun, Series, Uninterruptible
+from ...model import Interruptible, Modulating, MustRun, Series, Uninterruptible
 from ...model.fields import Fields, keys_of, quote, suggest, to_json
 from ..tariff import MINUTES_A_DAY, read_slot_minutes
 
 FORMAT_VERSION = 1
-KINDS = (MustRun.kind, Uninterruptible.kind, Interruptible.kind)
+KINDS = (MustRun.kind, Uninterruptible.kind, Interruptible.kind, Modulating.kind)
 HOURS_A_DAY = 24
 DAY_ENDS_HOUR = 6
 
