@@ -1,8 +1,11 @@
 """Does for the simulated home what the integration does for a real one: it reads, calls the decisions, and obeys."""
 
 from dataclasses import replace
+from typing import Any
 
-from ..control import Claim, ConnectionState, Moment, NoPricesError, Outlook, Schedule, State, replan, watch
+from ..community.supply import Blocks
+from ..control import Appliance, Claim, ConnectionState, Moment, NoPricesError, Outlook, Schedule, State, replan, watch
+from ..forecasting.prices import PriceBook
 from ..model.clock import SLOT, slot_start
 from .house import House
 from .knowledge import Knowledge
@@ -72,17 +75,22 @@ class Manager:
             self._states[key] = state
 
     def _plan(self) -> None:
-        house, knowledge = self._house, self._knowledge
-        if house.roof:
-            house.roof.appliance = replace(house.roof.appliance, forecast_kw=knowledge.sun_kw())
-        appliances = {key: (twin.appliance, self._states[key]) for key, twin in house.twins.items()}
+        if roof := self._house.roof:
+            roof.appliance = replace(roof.appliance, forecast_kw=self._knowledge.sun_kw())
         try:
-            outlook = replan(self._setup.household, appliances, knowledge.book, self._moment(), None, knowledge.used_kw)
+            outlook = self._replan(self._knowledge.book)
         except NoPricesError:
             outlook = None
         self._outlook, self._can_plan, self._is_outdated = outlook, outlook is not None, False
         for key, state in self._states.items():
             self._states[key] = replace(state, schedule=outlook.schedules[key] if outlook else None)
+
+    def _appliances(self) -> dict[str, tuple[Appliance[Any], State]]:
+        return {key: (twin.appliance, self._states[key]) for key, twin in self._house.twins.items()}
+
+    def _replan(self, book: PriceBook, blocks: Blocks | None = None) -> Outlook:
+        used_kw = self._knowledge.used_kw
+        return replan(self._setup.household, self._appliances(), book, self._moment(), used_kw=used_kw, blocks=blocks)
 
     def _carried_on(self, key: str, schedule: Schedule, outlook: Outlook) -> Schedule:
         now, plan = slot_start(self._house.now), outlook.plan

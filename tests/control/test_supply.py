@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
-from benchmarks import rounds
 from solver_core import Method
 from solver_core.accounting import rates_at
 from solver_core.community.messages import Opening, Rates
@@ -39,6 +38,7 @@ from solver_core.forecasting.stays import Stay
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY
 
+from . import streets
 from .rig import MIDNIGHT, book_of
 
 NOW = Moment(MIDNIGHT, UTC)
@@ -94,21 +94,20 @@ def test_beside_a_household_s_own_block_rate_the_stricter_terms_hold():
 
 @cache
 def drawn_outlook(seed):
-    home = rounds.drawn_home(np.random.default_rng(seed))
-    return replace(home, household=replace(home.household, method=Method.FAST)).planned()
+    return streets.drawn_home(np.random.default_rng(seed)).planned()
 
 
 @settings(max_examples=25)
 @given(seed=st.integers(0, 9), minutes=st.sampled_from([15, 30, 60]), most_kw=st.sampled_from([1, 30]))
 def test_any_plan_gives_a_declaration_that_the_hub_takes_and_that_has_the_plan_s_energy(seed, minutes, most_kw):
-    outlook, opening = drawn_outlook(seed), Opening(rounds.MIDNIGHT, minutes, 1440 // minutes, 0.02)
+    outlook, opening = drawn_outlook(seed), Opening(streets.MIDNIGHT, minutes, 1440 // minutes, 0.02)
     most_wh = 1000 * most_kw * minutes // 60
     needs = needs_of(outlook, opening, 0.3, most_wh)
     user = user_of(needs, opening, "Us", most_wh)
     assert user.omega - opening.alpha * user.min_energy_kwh == approx(0.3)
     if most_kw == 30:
         kwh = user.min_energy_kwh + sum(each.energy_kwh for each in user.tasks)
-        assert kwh == approx(rounds.import_kw([outlook])[0, -96:].sum() / 4, abs=0.05)
+        assert kwh == approx(streets.import_kw([outlook])[0, -96:].sum() / 4, abs=0.05)
 
 
 def test_what_can_move_is_declared_with_its_window_and_the_rest_with_some_spare_room():
@@ -167,7 +166,7 @@ def test_what_was_declared_for_the_day_does_not_move_into_a_free_evening():
 
 
 def test_homes_that_chase_the_same_hour_flatten_their_peak_and_can_keep_to_their_allocations():
-    before, allocated, after, excess = rounds.street(4, seed=1)
+    before, allocated, after, excess = streets.street(8, seed=1)
     assert after < min(0.6 * before, 1.2 * allocated)
     assert excess < 0.05
 

@@ -1,9 +1,5 @@
-"""What a day-ahead round does to a street's peak when its homes plan with Peakless's own code.
+"""Streets of homes at the time of a round, and what their plans make of it."""
 
-Run it with `python -m benchmarks.rounds`.
-"""
-
-import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
@@ -36,7 +32,7 @@ from solver_core.control import (
 )
 from solver_core.control.battery_state import Gauge
 from solver_core.forecasting.prices import PriceBook, Quote
-from solver_core.model import HOUR, BatteryMode
+from solver_core.model import HOUR, BatteryMode, Method
 from solver_core.model.clock import DAY, SLOT, next_at
 
 Floats = NDArray[np.float64]
@@ -51,7 +47,7 @@ BOOK = PriceBook().merged(
 )
 RISE_PER_KW = 0.05
 """By how much the price rises with each kW that the average home draws."""
-SURCHARGE, WORTH, MOST_WH, SEEDS = 0.10, 0.25, 7500, 3
+SURCHARGE, WORTH, MOST_WH = 0.10, 0.25, 7500
 
 
 @dataclass(frozen=True)
@@ -87,7 +83,7 @@ def drawn_home(random: np.random.Generator) -> Home:
         modes = BatteryMode.AUTO, BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE
         battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=10, modes=modes)
         found["battery"] = battery, BatteryState(gauge=Gauge(level=random.uniform(5, 30), believed_at=EVENING.now))
-    return Home(Household(base_load_kw=random.uniform(0.2, 0.5)), found)
+    return Home(Household(base_load_kw=random.uniform(0.2, 0.5), method=Method.FAST), found)
 
 
 def import_kw(outlooks: Iterable[Outlook]) -> Floats:
@@ -109,15 +105,3 @@ def street(count: int, seed: int) -> tuple[float, ...]:
     after_kw = import_kw(map(Home.planned, homes, told))
     peaks_kw = (kw.sum(axis=0).max() for kw in (import_kw(before), allocated_kw, after_kw))
     return *peaks_kw, np.maximum(after_kw[:, -SLOTS:] - allocated_kw, 0).sum() / after_kw[:, -SLOTS:].sum()
-
-
-def main() -> None:
-    """Print a row for each size of street."""
-    print("| Homes | Peak without a round | As allocated | As then planned | Energy beyond the allocations |")
-    for count in map(int, sys.argv[1:] or (5, 20)):
-        before, allocated, after, excess = np.mean([street(count, seed) for seed in range(SEEDS)], axis=0)
-        print(f"| {count} | {before:.1f} kW | {allocated:.1f} kW | {after:.1f} kW | {excess:.1%} |")
-
-
-if __name__ == "__main__":
-    main()
