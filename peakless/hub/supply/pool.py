@@ -14,6 +14,7 @@ from solver_core.model.clock import DAY
 from ..database import Database, moment_of, seconds
 
 KINDS = {Group.PROGRAMMES: Uninterruptible.kind, Group.FIXED: MustRun.kind}
+"""Cars are not modulating: most chargers cannot go low enough for the thresholds that would then be designed."""
 
 
 @dataclass(frozen=True)
