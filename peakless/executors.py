@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import os
+import re
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, ParamSpec, TypeVar
 
 CONNECT_SECONDS = 10.0
+ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:.]+\]):(?P<port>[0-9]{1,5})")
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -69,6 +71,8 @@ def _end_with_parent() -> None:
 @contextmanager
 def cluster(address: str) -> Iterator[Executor]:
     """Yield the workers of the Dask scheduler at an address such as tcp://10.0.0.5:8786."""
+    if not (match := ADDRESS.fullmatch(address)) or not 0 < int(match["port"]) < 2**16:
+        raise UnavailableError(f"must be a scheduler's address such as tcp://HOST:8786, not {address!r}")
     try:
         import distributed  # noqa: PLC0415 - an extra
     except ImportError:

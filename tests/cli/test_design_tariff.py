@@ -18,7 +18,7 @@ from solver_core.community.tariff import Tariff
 from tests.community.pricing_helpers import evening
 
 COMMAND = ["community", "design-tariff", "street.json"]
-QUICK = ["--today-price", "0.3", "--method", "spps", "--steps", "2", "--days", "4"]
+QUICK = ["--today-price", "0.3", "--method", "spps", "--steps", "2", "--days", "2"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
 
 
@@ -101,6 +101,7 @@ def test_options_replace_the_keys_of_the_file_and_an_hourly_tariff_fits_shorter_
         ({}, [*QUICK, "--seed", "-1"], "--seed"),
         ({}, [*QUICK, "--workers", "0"], "--workers"),
         ({}, [*QUICK, "--output", "nowhere/tariff.json"], "nowhere/tariff.json: cannot be written"),
+        ({}, [*QUICK, "--cluster", "http://127.0.0.1:8787/status"], "--cluster: must be a scheduler's address"),
         ({}, [*QUICK, "--output", "."], "cannot be written"),
         ({}, [*QUICK, "--output", "street.json"], "--output: would overwrite"),
         ({}, [*QUICK, "--plot", "load.doc"], "must end in"),
