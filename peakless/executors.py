@@ -76,7 +76,9 @@ def cluster(address: str) -> Iterator[Executor]:
     try:
         import distributed  # noqa: PLC0415 - an extra
     except ImportError:
-        raise UnavailableError('needs Dask; install Peakless with its extra: pip install "peakless[dask]"') from None
+        raise UnavailableError(
+            'needs Dask; install Peakless with its extra, in a checkout: pip install ".[dask]"'
+        ) from None
     # Each failure gets one message here, in place of Dask's tracebacks.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     connect: Any = distributed.Client

@@ -161,6 +161,8 @@ class Home:
     async def async_set_observe_only(self, *, observe_only: bool) -> None:
         """Release the devices and only plan, or take charge again."""
         self.observe_only = observe_only
+        if self.community:
+            self.community.organiser.async_changed()
         self.planner.async_request()
         self.async_show(self.entry.entry_id)
         await self.async_change({driver: driver.state for driver in self.drivers.values() if driver.is_enabled})

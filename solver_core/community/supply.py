@@ -1,6 +1,6 @@
 """What a home has been told of the organiser's supply, and what its plan makes of that."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from operator import sub
@@ -35,6 +35,13 @@ class Blocks:
     """Those that belong to the home's prices, and count towards its cost."""
     steering: Mapping[datetime, Block] = field(default_factory=dict)
     """Those that nobody bills. The plan follows them in place of the others."""
+    evening: Mapping[datetime, Block] = field(default_factory=dict)
+    declared_jobs: Collection[str] = ()
+
+    def followed(self, jobs: Iterable[str]) -> dict[datetime, Block]:
+        """Return those that a plan follows. The evening's would push a request that came too late into an excess."""
+        evening = self.evening if all(name in self.declared_jobs for name in jobs) else {}
+        return {**self.priced, **evening, **self.steering}
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,7 @@ class Evening:
 
     end: datetime
     most_kw: Series
+    jobs: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +97,8 @@ class Supply:
         """Return the thresholds to plan with. The tariff's are for a home that goes by its prices."""
         priced = _blocks(self._priced(follows_tariff=follows_tariff))
         steering = _blocks([each for each in self.allocations if not each.is_billed])
-        return Blocks(priced, {slot: block.beside(priced.get(slot)) for slot, block in self._before_day()} | steering)
+        evening = {slot: block.beside(priced.get(slot)) for slot, block in self._before_day()}
+        return Blocks(priced, steering, evening, self.evening.jobs if self.evening else ())
 
     def _before_day(self) -> Iterator[tuple[datetime, Block]]:
         """Keep what was declared for a day from moving into the evening before, if that has no allocation."""

@@ -65,7 +65,8 @@ class Admission:
         self.prices, self.export_price = prices[0][: self.horizon.slots], prices[1][: self.horizon.slots]
         self.mean_price = max(fmean(abs(each.price) for each in self.prices[: SHORTEST_HORIZON // SLOT]), 1e-3)
         self.demands, self._home = demands, home
-        followed = {**blocks.priced, **blocks.steering}
+        asked = (job for demand in demands.values() for job in demand.jobs)
+        followed = blocks.followed(job.name for job in asked if not isinstance(job, MustRun))
         self._block_rate = block_rate(home, self.prices, followed)
         self.billed_block_rate = block_rate(home, self.prices, blocks.priced)
         self.allocated_kw = {

@@ -1,7 +1,7 @@
 """From a home's plan to its declaration for a day-ahead round, (2.16)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby, pairwise
 from math import ceil
 
@@ -30,7 +30,8 @@ class Movable:
     power_kw: Floats
     window: range
     most_kw: float
-    is_adjustable: bool
+    least_kw: float | None = None
+    """None if it cannot turn its power down."""
     is_whole: bool = False
 
     def imported_kw(self, slots: range, import_kw: Floats) -> Floats:
@@ -39,7 +40,17 @@ class Movable:
         kw = np.minimum(own_kw, import_kw[slots])
         if self.is_whole:
             return np.asarray(kw * (kw.sum() >= MOSTLY * self.power_kw.sum()))
-        return kw if self.is_adjustable else np.asarray(kw * (kw >= MOSTLY * own_kw))
+        return np.asarray(kw * (kw >= MOSTLY * own_kw)) if self.least_kw is None else kw
+
+    def roomiest(self, room_kw: Floats) -> tuple[range, float]:
+        """Return the stretch of some intervals in which it could draw the most, and its power there."""
+        runs = (
+            list(run) for fits, run in groupby(range(len(room_kw)), (room_kw >= self.most_kw - NOTHING_KW).item) if fits
+        )
+        options = [(range(0), self.most_kw), *((range(run[0], run[-1] + 1), self.most_kw) for run in runs)]
+        if self.least_kw is not None and self.least_kw <= room_kw.min() < self.most_kw:
+            options.append((range(len(room_kw)), float(room_kw.min())))
+        return max(options, key=lambda option: len(option[0]) * option[1])
 
 
 def needs_of(outlook: Outlook, opening: Opening, worth_per_kwh: float, most_wh: int) -> Needs | None:
@@ -59,44 +70,35 @@ def needs_of(outlook: Outlook, opening: Opening, worth_per_kwh: float, most_wh: 
 
     fixed_kw, loads = np.maximum(outlook.plan.grid_kw, 0), list[Load]()
     spare_kw = _with_spare_kw(outlook) - fixed_kw
+    # The hub bounds each load by itself, so each gets only the room that the others could never take.
+    limit_kw = np.minimum(Trial(outlook.scenario, outlook.plan).most_import_kw(), most_wh / WH_PER_KW / size)
     for each in sorted(_movables(outlook), key=lambda each: -each.power_kw[each.window].sum()):
         first = ceil((max(each.window.start, day.start) - day.start) / size)
-        end = (min(each.window.stop, day.stop) - day.start) // size
-        slots = range(day.start + first * size, day.start + end * size)
+        slots = range(
+            day.start + first * size, day.start + (min(each.window.stop, day.stop) - day.start) // size * size
+        )
         imported_kw = each.imported_kw(slots, fixed_kw)
-        if (wh := min(round(WH_PER_KW * imported_kw.sum()), (end - first) * most_wh)) > 0 and len(loads) < MOST_LOADS:
+        if (wh := round(WH_PER_KW * imported_kw.sum())) <= 0 or len(loads) == MOST_LOADS:
+            continue
+        stretch, kw = each.roomiest((limit_kw[slots] - fixed_kw[slots] + imported_kw).reshape(-1, size).min(axis=1))
+        if wh <= len(stretch) * (at_once_wh := min(ceil(WH_PER_KW * size * kw - NOTHING_KW), most_wh)):
             fixed_kw[slots] -= imported_kw
-            loads.append(Load(wh, first, end, round(WH_PER_KW * size * each.most_kw)))
-    least_wh, with_spare_wh = by_interval(fixed_kw), by_interval(fixed_kw + spare_kw)
-    limit_wh = by_interval(np.array(Trial(outlook.scenario, outlook.plan).most_import_kw()))
+            limit_kw[slots[stretch.start * size : stretch.stop * size]] -= kw
+            loads.append(Load(wh, first + stretch.start, first + stretch.stop, at_once_wh))
+    least_wh = by_interval(fixed_kw)
     omega = worth_per_kwh + opening.alpha * sum(least_wh) / 1000
-    return Needs(opening.start, omega, least_wh, with_spare_wh, _within(loads, np.subtract(limit_wh, with_spare_wh)))
+    return Needs(opening.start, omega, least_wh, by_interval(fixed_kw + spare_kw), tuple(loads))
 
 
 def evening_of(outlook: Outlook, opening: Opening) -> Evening:
     """Return the most that a plan has use for until the day of a round begins."""
     before = outlook.scenario.horizon.window(None, opening.start)
-    return Evening(opening.start, tuple(np.round(_with_spare_kw(outlook)[before], 3).tolist()))
+    most_kw = tuple(np.round(_with_spare_kw(outlook)[before], 3).tolist())
+    return Evening(opening.start, most_kw, tuple(job.name for job in outlook.scenario.jobs))
 
 
 def _with_spare_kw(outlook: Outlook) -> Floats:
     return np.asarray(np.maximum(outlook.plan.grid_kw + SPARE_SHARE * np.maximum(outlook.base_load_kw, 0), 0))
-
-
-def _within(loads: Sequence[Load], room_wh: Floats) -> tuple[Load, ...]:
-    """Lower the loads' powers so that all could run at once, since the hub bounds each by itself.
-
-    Each keeps what it needs to get its energy. The weakest are served first, as the strongest are mostly adjustable.
-    """
-    least_wh = [ceil(each.wh / (each.end - each.first)) for each in loads]
-    for each, wh in zip(loads, least_wh, strict=True):
-        room_wh[each.first : each.end] -= wh
-    fitted = []
-    for each, wh in sorted(zip(loads, least_wh, strict=True), key=lambda pair: pair[0].most_wh):
-        more_wh = max(min(each.most_wh - wh, int(room_wh[each.first : each.end].min())), 0)
-        room_wh[each.first : each.end] -= more_wh
-        fitted.append(replace(each, most_wh=wh + more_wh))
-    return tuple(fitted)
 
 
 def _movables(outlook: Outlook) -> Iterator[Movable]:
@@ -108,15 +110,16 @@ def _movables(outlook: Outlook) -> Iterator[Movable]:
         power_kw, is_whole = np.array(planned.power_kw), isinstance(job, Uninterruptible)
         # At its mean power, a programme is given room for as long as it runs.
         most_kw = power_kw[list(planned.slots)].mean() if is_whole else power_kw.max()
+        least_kw = job.min_kw if isinstance(job, Modulating) else None
         targets = job.targets if isinstance(job, Heating) else ()
         for window in _between(targets, horizon.window(job.earliest, job.deadline), horizon):
-            yield Movable(power_kw, window, float(most_kw), isinstance(job, Modulating), is_whole)
+            yield Movable(power_kw, window, float(most_kw), least_kw, is_whole)
     for battery in scenario.batteries:
         charge_kw = -np.array(plan.batteries[battery.name].power_kw)
         for discharges, run in groupby(range(horizon.slots), (charge_kw < -NOTHING_KW).__getitem__):
             slots = list(run)
             for window in () if discharges else _between(battery.targets, range(slots[0], slots[-1] + 1), horizon):
-                yield Movable(np.maximum(charge_kw, 0), window, float(charge_kw[window].max()), is_adjustable=True)
+                yield Movable(np.maximum(charge_kw, 0), window, float(charge_kw[window].max()), least_kw=0.0)
 
 
 def _between(targets: Sequence[Target], window: range, horizon: Horizon) -> Iterator[range]:

@@ -61,6 +61,10 @@ def test_the_seed_chooses_the_homes():
     assert first["before"] != second["before"]
 
 
+def test_bounds_that_would_lose_the_organiser_much_of_its_income_are_warned_of():
+    assert "you would collect" in design(*QUICK, "--max-price", "0.1", "--max-block-price", "0.1").stdout
+
+
 def test_a_design_that_is_no_better_says_so():
     result = design(*QUICK, "--min-price", "0.3", "--max-block-price", "0.3")
     assert "no better than today's" in result.stdout
@@ -146,7 +150,7 @@ def test_a_cluster_that_cannot_be_reached_is_refused(socket_enabled):
 def test_without_the_extra_the_message_names_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = design(*QUICK, "--cluster", "tcp://127.0.0.1:8786")
-    assert (result.exit_code, "peakless[dask]" in result.stderr) == (2, True)
+    assert (result.exit_code, ".[dask]" in result.stderr) == (2, True)
 
 
 def test_a_worker_that_dies_is_reported():

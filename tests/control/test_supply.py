@@ -124,7 +124,16 @@ def test_loads_that_share_a_window_are_declared_so_that_together_they_keep_the_c
     both = ASKED | {"car": (car, CarState(plugged_in=True, at_home=True, departure=MIDNIGHT + 7 * HOUR))}
     outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
     needs = needs_of(outlook, Opening(MIDNIGHT, 60, 24, 0.02), 0, 30_000)
-    assert [each.most_wh for each in needs.loads] == [2000, 8000 - 2000 - 600]
+    assert [(each.first, each.end, each.most_wh) for each in needs.loads] == [(0, 6, 8000 - 2000 - 400), (0, 6, 2000)]
+
+    both["car"] = replace(car, power_kw=7, has_dial=False), both["car"][1]
+    outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
+    needs = needs_of(outlook, Opening(MIDNIGHT, 15, 96, 0.02), 0, 7500)
+    assert {each.most_wh * 4 for each in needs.loads} in ({7000}, {7000, 2000}), (
+        "those that cannot turn down take turns"
+    )
+    for n in range(96):
+        assert needs.least_wh[n] + sum(each.most_wh for each in needs.loads if each.first <= n < each.end) <= 2000
 
 
 def test_a_programme_that_runs_partly_on_sun_is_declared_where_it_is():
@@ -163,6 +172,8 @@ def test_what_was_declared_for_the_day_does_not_move_into_a_free_evening():
         replan(Household(), ASKED, book, now, blocks=each.blocks(follows_tariff=False)) for each in (supply, declared)
     )
     assert [each.schedules["dryer"].bookings[0].span.start for each in outlooks] == [now.now, MIDNIGHT + 2 * HOUR]
+    too_late = replace(supply, evening=evening_of(replan(Household(), {}, book, now), opening))
+    assert too_late.blocks(follows_tariff=False).followed(["Dryer"]) == supply.blocks(follows_tariff=False).steering
 
 
 def test_homes_that_chase_the_same_hour_flatten_their_peak_and_can_keep_to_their_allocations():

@@ -143,7 +143,7 @@ def test_the_commands_say_what_holds_from_when(path):
     assert ("No rounds" in said[0], "A round at 21:00" in said[2]) == (True, True)
     assert run(path, "terms", None, "--steer", "--from", "now").stdout.count("This only steers") == 2
     assert run(path, "withdraw-tariff").stdout.count("No tariff") == 2
-    assert "A round" not in run(path, "stop-rounds", None, "--from", later).stdout
+    assert "A round" not in run(path, "stop-rounds").stdout
 
 
 def test_a_tariff_that_is_set_for_later_outlasts_a_change_before_it(path):

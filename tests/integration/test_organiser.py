@@ -4,6 +4,8 @@ from datetime import UTC
 
 import pytest
 from homeassistant.config_entries import SOURCE_RECONFIGURE
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
 from pytest import approx  # noqa: PT013
 
 from peakless.hub.supply.pool import pool_of
@@ -141,6 +143,20 @@ async def test_it_declares_its_plan_and_then_plans_within_its_allocation(house, 
     await house.wait(minutes=1)
     assert [house.state(each) for each in (THRESHOLD, TODAY, TOMORROW)] == ["1.4", "10.6", "unknown"]
     assert house.status("first") == "running"
+
+
+@pytest.mark.parametrize("how", ["observes", "is disabled"])
+async def test_a_home_that_cannot_take_part_goes_by_the_tariff_at_once(house, street, how):
+    await publish(street, tariff=TARIFF, rounds=ROUNDS, is_billed=True)
+    await choose_tariff(house)
+    assert await slot_at(house, at("04:00", 1)) == (0.2, None, 0)
+    if how == "observes":
+        await house.act("switch.turn_on", "switch.peakless_observe_only")
+    else:
+        device_id = er.async_get(house.hass).async_get(OWED).device_id
+        dr.async_get(house.hass).async_update_device(device_id, disabled_by=dr.DeviceEntryDisabler.USER)
+    await house.wait(seconds=5)
+    assert await slot_at(house, at("04:00", 1)) == (0.1, 1, 0.5)
 
 
 async def test_another_hub_s_terms_replace_all_of_the_last_one_s(house, street, tmp_path):

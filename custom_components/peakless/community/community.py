@@ -42,7 +42,7 @@ class Community:
     def __init__(self, home: Home, subentry: ConfigSubentry) -> None:
         self.home, self.key, data = home, subentry.subentry_id, subentry.data
         self.trader = Trader(Membership(), self._stance_in)
-        self.organiser = Organiser(home, data)
+        self.organiser = Organiser(home, data, lambda: not (self._device.disabled or self._is_hopeless))
         self.link = Link(
             home.hass, data[CONF_URL], data[CONF_TOKEN], home.currency, self._async_receive, self._async_link_changed
         )
@@ -113,6 +113,10 @@ class Community:
             for answer in self.organiser.async_answers(welcome.most_wh):
                 self.home.async_spawn(self.link.async_send(answer), "answer")
 
+    @property
+    def _is_hopeless(self) -> bool:
+        return self.link.state in (LinkState.REFUSED, LinkState.OTHER_CURRENCY)
+
     def _trading(self) -> Trading:
         return Trading(
             home=self.home.household,
@@ -161,12 +165,11 @@ class Community:
     @callback
     def _async_review(self, now: datetime) -> None:
         """Plan anew when the market comes or goes."""
-        if (state := self.link.state) is LinkState.CONNECTED:
+        if self.link.state is LinkState.CONNECTED:
             self._heard_at = now
-        is_hopeless = state in (LinkState.REFUSED, LinkState.OTHER_CURRENCY)
-        if (is_counted_on := not is_hopeless and now - self._heard_at < PATIENCE) != self._is_counted_on:
+        if (is_counted_on := not self._is_hopeless and now - self._heard_at < PATIENCE) != self._is_counted_on:
             self._is_counted_on = is_counted_on
-            self.home.planner.async_request()
+            self.organiser.async_changed()
 
     @callback
     def _async_toggled(self, event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:

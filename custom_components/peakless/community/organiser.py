@@ -1,6 +1,6 @@
 """The home's dealings with its organiser: the tariff, the day-ahead round, and the survey of its habits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 class Organiser:
     """What the organiser has published, and what it waits to hear."""
 
-    def __init__(self, home: Home, settings: Mapping[str, Any]) -> None:
+    def __init__(self, home: Home, settings: Mapping[str, Any], is_member: Callable[[], bool]) -> None:
         self.supply = Supply()
         self.follows_tariff: bool = home.entry.data[const.CONF_SOURCE] == const.COMMUNITY
-        self._home = home
+        self._home, self._is_member = home, is_member
         self._worth_per_kwh: float | None = settings.get(const.CONF_WORTH)
         self._shares_habits: bool = settings.get(const.CONF_SHARES_HABITS, False)
         self._questions: dict[type, Opening | Survey] = {}
@@ -34,7 +34,8 @@ class Organiser:
 
     def expected(self) -> Supply:
         """Return the terms that a plan counts on."""
-        return self.supply if self.worth_per_kwh is None else self.supply.taking_part(dt_util.utcnow())
+        takes_part = self.worth_per_kwh is not None and self._is_member()
+        return self.supply.taking_part(dt_util.utcnow()) if takes_part else self.supply
 
     def blocks(self) -> Blocks:
         """Return the thresholds that a plan follows."""
@@ -53,6 +54,12 @@ class Organiser:
             self._questions[type(message)] = message
         before, self.supply = self.supply, self.supply.received(message)
         if self.supply != replace(before, month=self.supply.month):
+            self.async_changed()
+
+    @callback
+    def async_changed(self) -> None:
+        """Have the prices and the plan follow the terms."""
+        if self._home.is_running:
             self._home.async_spawn(self._async_replan(), "tariff")
 
     @callback

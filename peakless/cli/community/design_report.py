@@ -18,6 +18,7 @@ from ..errors import printable
 from ..output import progress
 
 LOGGED_STEPS = 10
+MUCH_LESS = 0.1
 CASES = {
     "before": "today",
     "after": "new tariff",
@@ -83,14 +84,16 @@ def print_report(tariff: Tariff, about: Mapping[str, Any], output: Path) -> None
 def verdict(about: Mapping[str, Any]) -> list[str]:
     """Say what the figures come to."""
     change = f"{-about['par_cut']:+.1%}, with a standard error of {about['par_cut_error']:.1%}"
-    return [
-        f"The peak-to-average ratio (PAR) is lower: {change}."
-        if about["is_flatter"]
-        else f"This tariff is no better than today's (PAR {change}). Try wider bounds or more --steps.",
-        "The mean bill is no higher."
-        if about["holds_bill"]
-        else "The mean bill is HIGHER than today's on these days. Try a lower --min-price or more --days.",
-    ]
+    par = f"The peak-to-average ratio (PAR) is lower: {change}."
+    if not about["is_flatter"]:
+        how = "WORSE" if -about["par_cut"] > 2 * about["par_cut_error"] else "no better"
+        par = f"This tariff is {how} than today's (PAR {change}). Try wider bounds or more --steps."
+    bill, before = "The mean bill is no higher.", about["before"]["bill"]
+    if not about["holds_bill"]:
+        bill = "The mean bill is HIGHER than today's on these days. Try a lower --min-price or more --days."
+    elif before > 0 and (loss := 1 - about["after"]["bill"] / before) > MUCH_LESS:
+        bill = f"The mean bill is no higher, but you would collect {loss:.0%} less. Try a higher --max-price."
+    return [par, bill]
 
 
 def _table(first: str, *others: str) -> Table:

@@ -117,7 +117,8 @@ def unsettled_from(sql: sqlite3.Connection, community: Community, now: datetime)
 def change(database: Database, values: Mapping[str, Any], since: datetime | None, now: datetime) -> datetime:
     """Set some fields of the terms from a time on, each until it is next set to change, and return that time.
 
-    Without one, it is the next midnight while members are billed, since they have planned by the present terms.
+    A tariff or the rounds are ended for good. Without a time, it is the next midnight while members are billed, since
+    they have planned by the present terms.
     """
     community = database.community
     with database.writing() as sql:
@@ -133,7 +134,9 @@ def change(database: Database, values: Mapping[str, Any], since: datetime | None
                 raise HubError(f"--from: allocated days stay billed or not as they were; the first free day is {first}")
         old, later = timeline.at(start), {at: each for at, each in timeline.changes.items() if at > start}
         for at, before in {start: old, **later}.items():
-            values = {name: value for name, value in values.items() if getattr(before, name) == getattr(old, name)}
+            values = {
+                name: to for name, to in values.items() if to is None or getattr(before, name) == getattr(old, name)
+            }
             _check(terms := replace(before, **values), community, at)
             files = (each and json.dumps(each.to_dict()) for each in (terms.tariff, terms.rounds))
             sql.execute("REPLACE INTO terms VALUES (?, ?, ?, ?)", (seconds(at), terms.is_billed, *files))
