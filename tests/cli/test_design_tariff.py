@@ -161,13 +161,19 @@ def test_a_worker_that_dies_is_reported():
 @pytest.mark.parametrize("stop", [lambda pid: os.killpg(pid, signal.SIGINT), lambda pid: os.kill(pid, signal.SIGKILL)])
 def test_ctrl_c_or_a_kill_leaves_no_worker_and_no_file(stop):
     command = [sys.executable, "-m", "peakless", *COMMAND, *QUICK, "--steps", "100000", "--workers", "2"]
-    with subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+    # Tests that a shell has started in the background ignore Ctrl-C, and would hand that on.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    run = subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    signal.signal(signal.SIGINT, before)
+    try:
         while len(psutil.Process(run.pid).children()) < 2:
             with pytest.raises(subprocess.TimeoutExpired):
                 run.wait(0.05)
         stop(run.pid)
-        # The workers share the pipe, so it ends only when they all have.
-        _, errors = run.communicate()
+        # The workers share the pipe, so it ends only when they all have. The limit only ends a test that hangs.
+        _, errors = run.communicate(timeout=60)
+    finally:
+        run.kill()
     assert run.returncode in (130, -signal.SIGKILL)
     assert run.returncode != 130 or not errors
     assert not Path("tariff.json").exists()

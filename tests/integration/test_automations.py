@@ -91,6 +91,7 @@ async def test_the_plan_is_returned_as_json(house, held):
     ]
     nothing = dict.fromkeys(("export_price", "pv_kw", "curtailed_kw", "battery_kw", "battery_kwh"), 0)
     nothing |= {f"local_{way}_{what}": 0 for way in ("import", "export") for what in ("kw", "gain")}
+    nothing |= {"threshold_kw": None, "surcharge": 0}
     start = "2027-01-12T01:00:00+00:00"
     assert plan["slots"][16] == {"start": start, "price": 0.1, "estimated": False, "grid_kw": 1.3, **nothing}
 

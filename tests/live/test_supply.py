@@ -21,7 +21,7 @@ from .shifted import BERLIN, LAUNCHER, Clock, complaints
 from .street import NOON, PUMP, Home, statement
 from .waiting import until
 
-MIDNIGHT = NOON + 12 * HOUR
+ROUND, MIDNIGHT = NOON + 9 * HOUR, NOON + 12 * HOUR
 HOME_PORT, HUB_PORT = 8130, 8131
 PUMP_FORM = {
     "name": "pump",
@@ -106,9 +106,12 @@ async def test_from_shared_habits_to_a_billed_tariff_and_on_to_an_allocation_on_
         cost = {"a": 0.001, "b": [0.1 if each == allotted.hour else 0.25 for each in range(24)]}
         terms_file.write_text(json.dumps({"cost": cost, "excess_surcharge": 0.2}))
         await run(LAUNCHER, "hub", "start-rounds", terms_file, "--database", path, cwd=tmp_path)
-        for clock in (home.clock, hub_clock):
-            clock.move_to((MIDNIGHT - 3 * HOUR).timestamp())
+        for clock in (hub_clock, home.clock):
+            clock.move_to((ROUND - 10 * MINUTE).timestamp())
             await asyncio.sleep(1)
+        await home.client.renew()
+        await home.client.act("peakless.replan")
+        hub_clock.move_to(ROUND.timestamp())
         await home.shows("allocation_tomorrow", float)
         await home.client.act("peakless.replan")
         assert await pump_start() == allotted
