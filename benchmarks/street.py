@@ -33,7 +33,6 @@ from solver_core.model import HOUR, Method, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.planning.arrays import Floats
 from solver_core.simulation import History, Part, Setup
-from solver_core.simulation.history import slots_of
 from solver_core.simulation.house import TICKS_A_SLOT, House
 from solver_core.simulation.manager import Manager
 from solver_core.simulation.setup import ApplianceSetup, CarSetup
@@ -71,7 +70,7 @@ def drawn_home(number: int, seed: int) -> Part:
     )
     household = Household(method=Method.FAST)
     setup = Setup(zone=ZoneInfo("UTC"), household=household, appliances=machines, car=car if number % 2 else None)
-    slots, level_kw = list(slots_of(Span(start - 28 * DAY, start + (DAYS + 3) * DAY))), random.uniform(0.2, 0.4)
+    slots, level_kw = Span(start - 28 * DAY, start + (DAYS + 3) * DAY).starts(SLOT), random.uniform(0.2, 0.4)
     hours = np.array([each.hour + each.minute / 60 for each in slots])
     usual_kw = level_kw * (1 + np.exp(-(((hours - 7.5) / 1.5) ** 2)) + 2 * np.exp(-(((hours - 19) / 2) ** 2)))
     load_kw = usual_kw * random.lognormal(-0.125, 0.5, len(slots))

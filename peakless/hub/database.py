@@ -50,10 +50,6 @@ class Community:
         """Return the local day on which the interval with a moment begins."""
         return interval_start(moment, self.interval).astimezone(self.zone).date()
 
-    def starts_in(self, span: Span) -> list[datetime]:
-        """Return when the intervals begin that make up a span."""
-        return [span.start + n * self.interval for n in range((span.end - span.start) // self.interval)]
-
     def span_of_days(self, first: date, count: int = 1) -> Span:
         """Return the time of the intervals that begin on some local days."""
         midnights = (on_day(each, time(), self.zone) for each in (first, first + count * DAY))

@@ -45,6 +45,11 @@ class Member:
         is_within = self.since <= start and (self.until is None or start < self.until)
         return is_within and not any(away.start <= start < away.end for away in self.absences)
 
+    def belongs_throughout(self, span: Span) -> bool:
+        """Tell whether it neither comes nor leaves nor is away within a span."""
+        is_within = self.since <= span.start and (self.until is None or span.end <= self.until)
+        return is_within and not any(away.start < span.end and span.start < away.end for away in self.absences)
+
     def most_wh(self, interval: timedelta) -> int:
         """Return the most that its connection carries in an interval."""
         return ceil(1000 * self.most_kw * (interval / HOUR))

@@ -115,7 +115,7 @@ class Supply:
 
 
 def _by_slot(rates: Rates) -> Iterator[tuple[datetime, Rate]]:
-    for slot in (rates.start + n * SLOT for n in range((rates.span.end - rates.start) // SLOT)):
+    for slot in rates.span.starts(SLOT):
         yield slot, rates.at(slot)
 
 

@@ -21,6 +21,10 @@ class Span:
     def __contains__(self, time: datetime) -> bool:
         return self.start <= time < self.end
 
+    def starts(self, step: timedelta) -> list[datetime]:
+        """Return when each whole step within it begins."""
+        return [self.start + n * step for n in range((self.end - self.start) // step)]
+
     @classmethod
     def read(cls, fields: Fields) -> "Span":
         """Read a span from JSON."""

@@ -1,6 +1,6 @@
 """What happened in each slot, and how much of it could be known at the time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import count
@@ -54,25 +54,20 @@ class History:
         return replace(self, pv_kw=pv_kw, pv_forecast_kw=forecast_kw)
 
 
-def slots_of(span: Span) -> Iterator[datetime]:
-    """Yield the start of each slot."""
-    return (span.start + index * SLOT for index in range((span.end - span.start) // SLOT))
-
-
 def recorded(series: BySlot, span: Span) -> dict[datetime, float]:
     """Return what was recorded within a span."""
-    return {slot: series[slot] for slot in slots_of(span) if slot in series}
+    return {slot: series[slot] for slot in span.starts(SLOT) if slot in series}
 
 
 def missing(series: BySlot, span: Span) -> timedelta:
     """Return how much of a span was not recorded."""
-    return SLOT * sum(slot not in series for slot in slots_of(span))
+    return SLOT * sum(slot not in series for slot in span.starts(SLOT))
 
 
 def filled(series: BySlot, span: Span) -> dict[datetime, float]:
     """Return a value for every slot, since a home has to draw something. A gap is as the nearest day that has none."""
     if not series:
-        return dict.fromkeys(slots_of(span), 0.0)
+        return dict.fromkeys(span.starts(SLOT), 0.0)
     first, last, mean = min(series), max(series), sum(series.values()) / len(series)
 
     def nearest(slot: datetime) -> float:
@@ -82,4 +77,4 @@ def filled(series: BySlot, span: Span) -> dict[datetime, float]:
                 break
         return series[around[0]] if around else mean
 
-    return {slot: nearest(slot) for slot in slots_of(span)}
+    return {slot: nearest(slot) for slot in span.starts(SLOT)}

@@ -11,7 +11,7 @@ from solver_core.community.messages import Bill, Rates
 from solver_core.market.amounts import ZERO
 from solver_core.model import MINUTE, Span
 
-from ..database import Community, Database, seconds, text
+from ..database import Community, Database, moment_of, seconds, text
 from ..members import Member, numbered
 from .allocations import allocations_of, rates_in
 from .terms import Timeline
@@ -51,12 +51,16 @@ def charge_changes(
 def month_charge(sql: sqlite3.Connection, community: Community, month: str, member: Member) -> Charge:
     """Return a member's month, with the payments for its allocations."""
     span, total = Span(*community.span_of(month)), _stored(sql, month, member.id)
-    if member.until or member.absences or member.since > span.start:
-        return sum((payment_for(each, member) for each in allocations_of(sql, community, member.id, span)), total)
-    query = """SELECT payment, is_billed FROM rounds CROSS JOIN allocations USING (start)
+    query = """SELECT start, until, payment, is_billed FROM rounds CROSS JOIN allocations USING (start)
         WHERE rounds.start >= ? AND rounds.start < ? AND member = ?"""
-    rows = sql.execute(query, (seconds(span.start), seconds(span.end), member.id))
-    return sum((Charge.of_payment(Decimal(payment), is_billed=bool(billed)) for payment, billed in rows), total)
+    for start, until, payment, is_billed in sql.execute(query, (seconds(span.start), seconds(span.end), member.id)):
+        day = Span(moment_of(start), moment_of(until))
+        # Every bill comes through here, so only a day that is paid in part has its whole allocation read.
+        if member.belongs_throughout(day):
+            total += Charge.of_payment(Decimal(payment), is_billed=bool(is_billed))
+        else:
+            total += payment_for(next(allocations_of(sql, community, member.id, day)), member)
+    return total
 
 
 def payment_for(allocation: Rates, member: Member) -> Charge:
@@ -107,7 +111,7 @@ def coming_rates(database: Database, member: int, now: datetime) -> dict[datetim
     span = community.span_of_days(community.day_of(now), 2)
     with database.reading() as sql:
         rating = Rating(sql, community, member, span)
-    return {start: rate for start in community.starts_in(span) if (rate := rating.at(start))}
+    return {start: rate for start in span.starts(community.interval) if (rate := rating.at(start))}
 
 
 def _stored(sql: sqlite3.Connection, month: str, member: int) -> Charge:

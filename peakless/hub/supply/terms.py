@@ -86,7 +86,7 @@ def prices(database: Database, now: datetime) -> Prices:
     with database.reading() as sql:
         timeline = Timeline(sql, community, now, ahead.end)
     for span, terms in timeline.spans(ahead):
-        if rates := [rate for start in community.starts_in(span) if (rate := timeline.rate_at(start))]:
+        if rates := [rate for start in span.starts(community.interval) if (rate := timeline.rate_at(start))]:
             series = zip(*((each.price, each.block_price, each.threshold_wh) for each in rates), strict=True)
             price, block_price, threshold_wh = series
             parts.append(Rates(span.start, step // MINUTE, price, block_price, threshold_wh, terms.is_billed))
@@ -101,7 +101,7 @@ def coming_rounds(database: Database, now: datetime) -> Rounds:
         held = {start for (start,) in sql.execute("SELECT start FROM rounds WHERE start > ?", (seconds(now),))}
     for day in (community.span_of_days(community.day_of(now) + n * DAY) for n in range(1, 1 + DAYS_AHEAD)):
         if (terms := timeline.at(day.start)).rounds and seconds(day.start) not in held:
-            price = terms.rounds.prices(community.starts_in(day), community.zone)
+            price = terms.rounds.prices(day.starts(community.interval), community.zone)
             days.append(Rates(day.start, step // MINUTE, price, price, (0,) * len(price), terms.is_billed))
     return Rounds(tuple(days))
 
