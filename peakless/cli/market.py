@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 from rich.console import Console
-from rich.table import Column, Table
 
 from ..files import FileError
 from ..files.book import read_book
 from .errors import printable, refuse
+from .output import number_table
 
 market = typer.Typer(help="Work out local trades.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -29,8 +29,7 @@ def clear(
     if as_json:
         typer.echo(json.dumps(result))
         return
-    headings = (Column(heading, justify="right") for heading in ("asks", "offers kWh", "sells kWh"))
-    table = Table("seller", *headings, box=None, pad_edge=False)
+    table = number_table("seller", "asks", "offers kWh", "sells kWh")
     for name, offer in sorted(book.offers.items(), key=lambda item: item[1].price):
         numbers = f"{float(offer.price):.4f}", f"{float(offer.energy):.3f}", f"{result['sold_kwh'][name]:.3f}"
         table.add_row(printable(name), *numbers)

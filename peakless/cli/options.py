@@ -13,3 +13,9 @@ def zone_option(option: str, name: str | None) -> ZoneInfo | None:
         return None if name is None else zone_named(name)
     except ValueError as error:
         refuse(f"{option}: {error}")
+
+
+def check_range(option: str, value: int | None, low: int, high: int) -> None:
+    """Refuse a number outside its limits, if it was given."""
+    if value is not None and not low <= value <= high:
+        refuse(f"{option}: must be from {low} to {high}, not {value}")

@@ -1,4 +1,4 @@
-"""What several commands share: a clean standard output, plot files and a progress bar."""
+"""What several commands share: a clean standard output, tables, plot files and a progress bar."""
 
 import ctypes
 import os
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rich.console import Console
 from rich.progress import Progress
+from rich.table import Column, Table
 
 from .errors import refuse
 
@@ -32,6 +33,11 @@ def solver_chatter_to_stderr() -> Iterator[None]:
             ctypes.CDLL(None).fflush(None)
         os.dup2(stdout, 1)
         os.close(stdout)
+
+
+def number_table(first: str, *others: str) -> Table:
+    """Return an empty table with a column of names, and columns of numbers beside it."""
+    return Table(first, *(Column(each, justify="right") for each in others), box=None, pad_edge=False)
 
 
 def check_plot_name(path: Path | None) -> None:

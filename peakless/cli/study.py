@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 from rich.console import Console
-from rich.table import Column, Table
 
 from ..studies import STUDIES, Findings, Options
 from .errors import refuse
-from .output import check_plot_name, progress, saving_plot, solver_chatter_to_stderr
+from .options import check_range
+from .output import check_plot_name, number_table, progress, saving_plot, solver_chatter_to_stderr
 
 MOST_DAYS = 2000
 
@@ -29,8 +29,7 @@ def study(
         refuse(f"there is no study {name!r}; choose from: {', '.join(STUDIES)}")
     if seed < 0:
         refuse(f"--seed: must be 0 or more, not {seed}")
-    if days is not None and not 1 <= days <= MOST_DAYS:
-        refuse(f"--days: must be from 1 to {MOST_DAYS}, not {days}")
+    check_range("--days", days, 1, MOST_DAYS)
     check_plot_name(plot)
 
     with solver_chatter_to_stderr(), progress(f"Studying {name}") as report:
@@ -51,7 +50,7 @@ def study(
 
 def _print(findings: Findings) -> None:
     measures = findings.columns or list(next(iter(findings.figures.values())))
-    table = Table("", *(Column(measure, justify="right") for measure in measures), box=None, pad_edge=False)
+    table = number_table("", *measures)
     for case, figures in findings.figures.items():
         table.add_row(case, *(f"{figures[measure]:.3f}" for measure in measures))
     console = Console(highlight=False, markup=False)

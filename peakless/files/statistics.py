@@ -12,6 +12,7 @@ from solver_core.model import MustRun
 from solver_core.model.fields import Fields, keys_of
 
 from .json_text import fields_of, read_json
+from .terms import read_tariff
 from .text import FileError
 
 TODAY_OPTIONS = "give --today-price or --today-tariff"
@@ -56,7 +57,7 @@ def read_design_input(path: Path, today: float | Path | None, bounds: Mapping[st
 def _today(path: Path, fields: Fields, today: float | Path | None, slots: int) -> Tariff:
     if isinstance(today, Path):
         with fields_of(today):
-            return _priced(_in_slots(Tariff.from_dict(read_json(today)), slots), "price")
+            return _priced(_in_slots(read_tariff(today), slots), "price")
     if today is not None:
         price = Fields({"--today-price": today}).series("--today-price", slots)
         return _priced(Tariff(price, price, (0.0,) * slots), "--today-price")

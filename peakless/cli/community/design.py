@@ -18,6 +18,7 @@ from ...executors import LostError, UnavailableError, cluster, processes
 from ...files import FileError
 from ...files.statistics import read_design_input
 from ..errors import printable, refuse
+from ..options import check_range
 from ..output import check_plot_name, saving_plot, solver_chatter_to_stderr
 from .design_report import print_report, steps_shown, summary
 
@@ -63,10 +64,10 @@ def design_tariff(
     file = file or EXAMPLE
     _check_one_of({"--today-price": today_price, "--today-tariff": today_tariff})
     _check_one_of({"--workers": workers, "--cluster": address})
-    _check_range("--steps", steps, 1, MOST_STEPS)
-    _check_range("--days", days, 2, MOST_DAYS)
-    _check_range("--workers", workers, 1, MOST_WORKERS)
-    _check_range("--seed", seed, 0, 2**63 - 1)
+    check_range("--steps", steps, 1, MOST_STEPS)
+    check_range("--days", days, 2, MOST_DAYS)
+    check_range("--workers", workers, 1, MOST_WORKERS)
+    check_range("--seed", seed, 0, 2**63 - 1)
     limits = {
         "min_price": min_price,
         "max_price": max_price,
@@ -124,11 +125,6 @@ def design_tariff(
 def _check_one_of(options: dict[str, object]) -> None:
     if None not in options.values():
         refuse(f"give only one of {' and '.join(options)}")
-
-
-def _check_range(option: str, value: int | None, low: int, high: int) -> None:
-    if value is not None and not low <= value <= high:
-        refuse(f"{option}: must be from {low} to {high}, not {value}")
 
 
 def _check_writable(option: str, path: Path | None, in_use: list[Path | None]) -> None:

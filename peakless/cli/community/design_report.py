@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.table import Column, Table
 
 from solver_core.community.pricing.design import Report
 from solver_core.community.pricing.judgement import Judgement
@@ -15,7 +14,7 @@ from solver_core.community.tariff import Tariff
 from solver_core.planning.arrays import Floats
 
 from ..errors import printable
-from ..output import progress
+from ..output import number_table, progress
 
 LOGGED_STEPS = 10
 MUCH_LESS = 0.1
@@ -64,14 +63,14 @@ def summary(judgement: Judgement, homes: int, lowest_kw: Floats | None) -> dict[
 def print_report(tariff: Tariff, about: Mapping[str, Any], output: Path) -> None:
     """Print the tariff, what it does, and whether it is worth publishing."""
     console = Console(highlight=False, markup=False, emoji=False)
-    rates = _table("from", "price", "block price", "threshold kW")
+    rates = number_table("from", "price", "block price", "threshold kW")
     for slot, row in enumerate(zip(tariff.price, tariff.block_price, tariff.threshold_kw, strict=True)):
         hour, minute = divmod(slot * tariff.slot_minutes, 60)
         rates.add_row(f"{hour:02}:{minute:02}", f"{row[0]:.4f}", f"{row[1]:.4f}", f"{row[2]:.2f}")
     console.print(rates)
 
     heading = f"\nMeans of {about['days']} simulated days that the tariff was not designed on, {about['homes']} homes"
-    figures = _table("", "PAR", "peak kW", "bill of a home")
+    figures = number_table("", "PAR", "peak kW", "bill of a home")
     for case, label in CASES.items():
         figures.add_row(label, *(f"{about[case][key]:.{n}f}" for key, n in (("par", 3), ("peak_kw", 1), ("bill", 3))))
     if "bound" in about:
@@ -94,7 +93,3 @@ def verdict(about: Mapping[str, Any]) -> list[str]:
     elif before > 0 and (loss := 1 - about["after"]["bill"] / before) > MUCH_LESS:
         bill = f"The mean bill is no higher, but you would collect {loss:.0%} less. Try a higher --max-price."
     return [par, bill]
-
-
-def _table(first: str, *others: str) -> Table:
-    return Table(first, *(Column(each, justify="right") for each in others), box=None, pad_edge=False)

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ...model import Series
+from ...planning.arrays import Floats
 from .certificate import AllocationError
-from .network import Floats, Network
+from .network import Network
 from .optimum import solve
 from .outcome import Allocation
 from .problem import Problem, Supply

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .network import Floats, Network
+from ...planning.arrays import Floats
+from .network import Network
 
 LARGEST_GAP = 1e-11
 """As a share of the turnover: all utility, and all energy at the sizes of its price and of `b`."""

@@ -9,14 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .network import Floats, Indices, Network
+from ...planning.arrays import Floats, Ints
+from .network import Network
 
 
 @dataclass(frozen=True, eq=False)
 class Level:
     """Slots with one price, at which their supply meets what the parts still want after all cheaper slots."""
 
-    slots: Indices
+    slots: Ints
     below: Floats
     """Each part's capacity in the cheaper slots."""
     width: Floats
@@ -25,7 +26,7 @@ class Level:
     taken: Floats
 
     @classmethod
-    def cleared(cls, network: Network, slots: Indices, below: Floats, width: Floats) -> "Level":
+    def cleared(cls, network: Network, slots: Ints, below: Floats, width: Floats) -> "Level":
         """Find the price, and what each part takes."""
         slopes = 0.5 / network.a[slots]
         slope = float(slopes.sum())
@@ -60,7 +61,7 @@ class Level:
         balanced: Floats = supply + slopes * ((self.taken.sum() - supply.sum()) / slopes.sum())
         return balanced
 
-    def split(self, network: Network, cheap: Indices, dear: Indices) -> list["Level"]:
+    def split(self, network: Network, cheap: Ints, dear: Ints) -> list["Level"]:
         """Give some of the slots a price of their own."""
         first = Level.cleared(network, cheap, self.below, network.capacity[cheap].sum(axis=0))
         return [first, Level.cleared(network, dear, self.below + first.width, network.capacity[dear].sum(axis=0))]

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...planning.arrays import Floats
 from .certificate import certify
-from .network import Floats, Network
+from .network import Network
 from .optimum import Optimum, solve
 from .outcome import Allocation
 from .problem import Problem, User

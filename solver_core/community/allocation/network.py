@@ -3,12 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...planning.arrays import Floats, Ints
 from .problem import Problem
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +22,7 @@ class Network:
     """What it is in each slot, for each user."""
     capacity: Floats
     """The largest flow. It is finite."""
-    owner: Indices
+    owner: Ints
     """This and the rest have one value a part."""
     omega: Floats
     given: Floats

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...planning.arrays import Floats
 from .certificate import certify
 from .levels import Level, pooled
-from .network import Floats, Network
+from .network import Network
 from .routing import refill, route
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...model import Series
-from .network import Floats, Network
+from ...planning.arrays import Floats
+from .network import Network
 from .problem import Problem
 
 

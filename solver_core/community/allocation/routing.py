@@ -6,7 +6,7 @@ Only the slots are nodes. A push moves all parts at once and in proportion, so e
 import numpy as np
 from numpy.typing import NDArray
 
-from .network import Floats, Indices
+from ...planning.arrays import Floats, Ints
 
 PRECISION = 1e-12
 """The share of all energy by which a slot may miss its total."""
@@ -38,7 +38,7 @@ def route(flow: Floats, capacity: Floats, totals: Floats) -> NDArray[np.bool_]:
     return np.zeros(len(totals), bool)
 
 
-def _distances(linked: NDArray[np.bool_], short: NDArray[np.bool_]) -> Indices:
+def _distances(linked: NDArray[np.bool_], short: NDArray[np.bool_]) -> Ints:
     """Count the pushes from each slot to the nearest one that is short."""
     distance = np.where(short, 0, UNREACHED)
     front, steps = short, 0
@@ -50,7 +50,7 @@ def _distances(linked: NDArray[np.bool_], short: NDArray[np.bool_]) -> Indices:
 
 
 def _push(
-    flow: Floats, room: Floats, excess: list[float], links: NDArray[np.float32], distance: Indices, tolerance: float
+    flow: Floats, room: Floats, excess: list[float], links: NDArray[np.float32], distance: Ints, tolerance: float
 ) -> list[float]:
     """Pass each slot's excess on, the farthest first. Some stays only where the slot is farther away afterwards."""
     nearer = (distance[:, None] - 1 == distance) & (links > 0)

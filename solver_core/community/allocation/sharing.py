@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import expit, logit
 
-from .network import Floats, Network
+from ...planning.arrays import Floats
+from .network import Network
 from .optimum import Optimum
 from .routing import refill, route
 

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from ...planning.arrays import Floats, Ints
 from .certificate import AllocationError
-from .network import Floats, Indices, Network
+from .network import Network
 from .optimum import Optimum
 from .routing import refill, route
 from .sharing import spread
@@ -30,7 +31,7 @@ class _Runs:
     costs: Floats
 
     @classmethod
-    def of(cls, capacity: Floats, energy: float, slots: Indices, elsewhere: Floats) -> "_Runs":
+    def of(cls, capacity: Floats, energy: float, slots: Ints, elsewhere: Floats) -> "_Runs":
         """List the runs that begin with a full slot or end with one. `elsewhere` is its flow in other levels."""
         after = np.cumsum(capacity)
         before, spare = after - capacity, after[-1] - energy
