@@ -3,6 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venvs=$root/.venv
+# A work tree may link to the environments of another, and must not then rebuild them under its own path.
+[[ -d $venvs ]] && venvs=$(cd "$venvs" && pwd -P)
 
 fail() {
     echo "$1" >&2
