@@ -9,8 +9,10 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
+from multiprocessing.connection import Connection
 from typing import Any, ParamSpec, TypeVar
 
+USUAL_WORKERS = 8
 CONNECT_SECONDS = 10.0
 ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:.]+\]):(?P<port>[0-9]{1,5})")
 
@@ -26,20 +28,32 @@ class LostError(Exception):
     """Workers that went away in the middle of the work."""
 
 
+def usual_workers() -> int:
+    """Return one for each core, up to a few."""
+    return min(os.cpu_count() or 1, USUAL_WORKERS)
+
+
 @contextmanager
 def processes(workers: int) -> Iterator[Executor | None]:
-    """Yield a pool of processes, or None for one worker, which is best left to be this process."""
+    """Yield a pool of processes, or None for one worker, which is best left to be this process.
+
+    An error or Ctrl-C ends the workers at once, in the middle of their tasks.
+    """
     if workers == 1:
         yield None
         return
     # Forking is unsafe beside threads.
-    pool = _Pool(workers, multiprocessing.get_context("spawn"), _begin_work)
-    try:
-        yield pool
-    except BrokenExecutor:
-        raise LostError("a worker process was ended, perhaps for lack of memory") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
+    context = multiprocessing.get_context("spawn")
+    lifeline, own_end = context.Pipe(duplex=False)
+    with lifeline, own_end:
+        pool = _Pool(workers, context, _begin_work, (lifeline,))
+        try:
+            yield pool
+            pool.shutdown(cancel_futures=True)
+        except BrokenExecutor:
+            raise LostError("a worker process was ended, perhaps for lack of memory") from None
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 class _Pool(ProcessPoolExecutor):
@@ -56,15 +70,16 @@ class _Pool(ProcessPoolExecutor):
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _begin_work() -> None:
+def _begin_work(lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
 
 
-def _end_with_parent() -> None:
-    """Keep the workers of a parent that was killed from waiting for ever."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
+def _end_with(lifeline: Connection) -> None:
+    """Wait until the parent closes its end, which also happens when it is killed."""
+    try:
+        lifeline.poll(None)
+    finally:
         os._exit(1)
 
 

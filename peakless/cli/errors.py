@@ -1,4 +1,4 @@
-"""Bad input ends every command the same way."""
+"""Bad input and lost work end every command the same way."""
 
 from typing import NoReturn
 
@@ -10,7 +10,12 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else "?" for character in text)
 
 
-def refuse(message: object) -> NoReturn:
-    """Print one line on standard error, and exit with 2."""
+def fail(message: object, status: int = 1) -> NoReturn:
+    """Print one line on standard error, and exit."""
     typer.echo(f"peakless: {printable(str(message))}", err=True)
-    raise typer.Exit(2)
+    raise typer.Exit(status)
+
+
+def refuse(message: object) -> NoReturn:
+    """Fail with the status for bad input."""
+    fail(message, 2)

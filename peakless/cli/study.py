@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
+from ..executors import LostError
 from ..studies import STUDIES, Findings, Options
-from .errors import refuse
+from .errors import fail, refuse
 from .options import check_range
 from .output import check_plot_name, number_table, progress, saving_plot, solver_chatter_to_stderr
 
@@ -32,8 +33,11 @@ def study(
     check_range("--days", days, 1, MOST_DAYS)
     check_plot_name(plot)
 
-    with solver_chatter_to_stderr(), progress(f"Studying {name}") as report:
-        findings = STUDIES[name](Options(seed=seed, days=days, with_plot=plot is not None, report=report))
+    try:
+        with solver_chatter_to_stderr(), progress(f"Studying {name}") as report:
+            findings = STUDIES[name](Options(seed=seed, days=days, with_plot=plot is not None, report=report))
+    except LostError as error:
+        fail(error)
     # The figures come first, so that a plot that cannot be written does not cost them.
     if as_json:
         typer.echo(json.dumps({**findings.figures, "seed": seed, **findings.details}))

@@ -1,16 +1,13 @@
 """What a study is given, and what it hands back."""
 
-import multiprocessing
-import os
-import signal
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from ..executors import processes, usual_workers
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-MOST_WORKERS = 8
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -31,10 +28,8 @@ class Options:
         """Share work among processes, and report its progress. The results keep the order of the items."""
         results: list[R] = []
         self.report(0, len(items))
-        workers = min(os.cpu_count() or 1, len(items), MOST_WORKERS)
-        # Forking is unsafe beside threads. On Ctrl-C the pool ends its workers, which need not each complain.
-        with multiprocessing.get_context("spawn").Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-            for result in pool.imap(work, items):
+        with processes(min(usual_workers(), len(items))) as pool:
+            for result in (pool.map if pool else map)(work, items):
                 results.append(result)
                 self.report(len(results), len(items))
         return results

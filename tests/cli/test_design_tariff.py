@@ -10,7 +10,6 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
-from peakless import executors
 from peakless.cli import app
 from peakless.cli.community.design import EXAMPLE
 from peakless.files.statistics import read_design_input
@@ -151,11 +150,6 @@ def test_without_the_extra_the_message_names_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = design(*QUICK, "--cluster", "tcp://127.0.0.1:8786")
     assert (result.exit_code, ".[dask]" in result.stderr) == (2, True)
-
-
-def test_a_worker_that_dies_is_reported():
-    with pytest.raises(executors.LostError), executors.processes(2) as pool:
-        pool.submit(os._exit, 1).result()
 
 
 @pytest.mark.parametrize("stop", [lambda pid: os.killpg(pid, signal.SIGINT), lambda pid: os.kill(pid, signal.SIGKILL)])

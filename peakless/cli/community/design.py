@@ -14,16 +14,16 @@ from solver_core.community.pricing.search import DesignMethod
 from solver_core.community.pricing.shards import SHARD_SIZE
 from solver_core.community.pricing.simulator import Simulator
 
-from ...executors import LostError, UnavailableError, cluster, processes
+from ...executors import LostError, UnavailableError, cluster, processes, usual_workers
 from ...files import FileError
 from ...files.statistics import read_design_input
-from ..errors import printable, refuse
+from ..errors import fail, refuse
 from ..options import check_range
 from ..output import check_plot_name, saving_plot, solver_chatter_to_stderr
 from .design_report import print_report, steps_shown, summary
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "statistics.json"
-MOST_STEPS, MOST_DAYS, MOST_WORKERS, USUAL_WORKERS = 100_000, 2000, 60, 8
+MOST_STEPS, MOST_DAYS, MOST_WORKERS = 100_000, 2000, 60
 
 
 def _number(help_text: str, metavar: str = "PRICE") -> Any:
@@ -90,7 +90,7 @@ def design_tariff(
 
     # A step of FDPS tries each slot's three numbers, so with many slots it takes too long.
     method = method or (DesignMethod.FDPS if known.statistics.slot_minutes == 60 else DesignMethod.SPPS)
-    workers = workers or min(os.cpu_count() or 1, USUAL_WORKERS)
+    workers = workers or usual_workers()
     try:
         with solver_chatter_to_stderr(), processes(workers) if address is None else cluster(address) as executor:
             simulator, other_days = Simulator(known.statistics, seed, executor), judged_days(homes, days)
@@ -103,8 +103,7 @@ def design_tariff(
     except UnavailableError as error:
         refuse(f"--cluster: {error}")
     except LostError as error:
-        typer.echo(f"peakless: {printable(str(error))}; no tariff was written", err=True)
-        raise typer.Exit(1) from None
+        fail(f"{error}; no tariff was written")
 
     about = {"method": method.value, "seed": seed, "steps": designed.steps, **summary(judgement, homes, lowest_kw)}
     result = {**designed.tariff.to_dict(), "design": about}
