@@ -1,1 +1,1 @@
-"""What runs outside Home Assistant: the command line, the demo house and the release zip."""
+"""What runs outside Home Assistant: the command line, the hub, the backtest, the studies and the demo."""

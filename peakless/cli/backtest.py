@@ -16,13 +16,11 @@ from ..files import FileError, on_calendar, read_home_history, read_price_histor
 from ..files.setup import read_setup
 from .backtest_report import print_report
 from .errors import refuse
-from .options import zone_option
-from .output import check_plot_name, progress, saving_plot, solver_chatter_to_stderr
+from .options import EXAMPLES, AsJson, Text, zone_option
+from .output import check_plot_name, progress, solver_chatter_to_stderr, writing_to
 
-EXAMPLE = Path(__file__).parent.parent / "examples" / "household.json"
+EXAMPLE = EXAMPLES / "household.json"
 MOST_DAYS = 3660
-
-Text = str | None
 
 
 def backtest(
@@ -33,7 +31,7 @@ def backtest(
     ] = False,
     days: Annotated[int | None, typer.Option(metavar="N", help="Use only the first N days.")] = None,
     setup: Annotated[Path | None, typer.Option(metavar="FILE", help="Your tariff and devices, as JSON.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    as_json: AsJson = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the savings as PNG, SVG or PDF.")] = None,
     print_setup: Annotated[bool, typer.Option("--print-setup", help="Print the example set-up, to edit it.")] = False,
     time_zone: Annotated[Text, typer.Option(metavar="ZONE", help="The zone of times that have no offset.")] = None,
@@ -93,7 +91,7 @@ def backtest(
     if plot is not None:
         from .backtest_plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
 
-        with saving_plot(plot):
+        with writing_to(plot):
             save_plot(result, market.currency, plot)
     if as_json:
         typer.echo(json.dumps({**result.to_dict(), "currency": market.currency, "notes": notes}))

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from rich.console import Console
-from rich.table import Table
-
 from solver_core.model.clock import SLOT
 from solver_core.simulation import Control
 
 from ..backtest import Result
 from .errors import printable
+from .output import number_table, plain_console
 
 LABELS = {
     Control.NONE: "No control",
@@ -21,11 +19,9 @@ LABELS = {
 
 def print_report(result: Result, currency: str | None, notes: Iterable[str]) -> None:
     """Print the bills, the answers that follow from them, and how the files were read."""
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = plain_console()
     console.print(f"{title_of(result)}\n", style="bold")
-    table = Table("", box=None, pad_edge=False)
-    for heading in (f"Bill {currency or ''}".strip(), "Saving", "Import kWh", "Export kWh"):
-        table.add_column(heading, justify="right")
+    table = number_table("", f"Bill {currency or ''}".strip(), "Saving", "Import kWh", "Export kWh")
     for control, tally in result.tallies.items():
         saving = "" if control in (Control.NONE, Control.WITHOUT_BATTERY) else f"{result.saving(control):z,.2f}"
         table.add_row(

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
 
 from ..files import FileError
 from ..files.book import read_book
 from .errors import printable, refuse
-from .output import number_table
+from .options import AsJson
+from .output import number_table, plain_console
 
 market = typer.Typer(help="Work out local trades.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -18,7 +18,7 @@ market = typer.Typer(help="Work out local trades.", no_args_is_help=True, rich_m
 @market.command()
 def clear(
     file: Annotated[Path, typer.Argument(metavar="BOOK.json", help="The grid's prices, the demand and the offers.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Find the price of one interval, and who sells how much."""
     try:
@@ -33,7 +33,7 @@ def clear(
     for name, offer in sorted(book.offers.items(), key=lambda item: item[1].price):
         numbers = f"{float(offer.price):.4f}", f"{float(offer.energy):.3f}", f"{result['sold_kwh'][name]:.3f}"
         table.add_row(printable(name), *numbers)
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = plain_console()
     console.print(f"The price is {result['price']:.4f} per kWh.", style="bold", end="\n\n")
     console.print(table)
     console.print(f"\n{result['from_grid_kwh']:.3f} of {float(book.demand_kwh):.3f} kWh come from the grid.")

@@ -1,10 +1,19 @@
 """Options that several commands have."""
 
+from pathlib import Path
+from typing import Annotated
 from zoneinfo import ZoneInfo
+
+import typer
 
 from solver_core.simulation.times import zone_named
 
 from .errors import refuse
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Text = str | None
 
 
 def zone_option(option: str, name: str | None) -> ZoneInfo | None:

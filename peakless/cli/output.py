@@ -35,6 +35,11 @@ def solver_chatter_to_stderr() -> Iterator[None]:
         os.close(stdout)
 
 
+def plain_console() -> Console:
+    """Return a console that takes people's text as it is."""
+    return Console(highlight=False, markup=False, emoji=False)
+
+
 def number_table(first: str, *others: str) -> Table:
     """Return an empty table with a column of names, and columns of numbers beside it."""
     return Table(first, *(Column(each, justify="right") for each in others), box=None, pad_edge=False)
@@ -46,14 +51,14 @@ def check_plot_name(path: Path | None) -> None:
         return
     if path.suffix.lower() not in PLOT_FORMATS:
         refuse(f"{path}: --plot: the name must end in one of {', '.join(PLOT_FORMATS)}")
-    with saving_plot(path):
+    with writing_to(path):
         if not path.parent.is_dir():
             refuse(f"{path}: cannot be written (there is no folder {path.parent})")
 
 
 @contextmanager
-def saving_plot(path: Path) -> Iterator[None]:
-    """Turn a failure to write a plot into a message."""
+def writing_to(path: Path) -> Iterator[None]:
+    """Turn a failure to write a file into a message."""
     try:
         yield
     except OSError as error:

@@ -10,10 +10,11 @@ import solver_core
 
 from ..files import FileError, read_scenario
 from .errors import refuse
-from .output import check_plot_name, saving_plot, solver_chatter_to_stderr
-from .timeline import print_timeline
+from .options import EXAMPLES
+from .output import check_plot_name, solver_chatter_to_stderr, writing_to
+from .plan_report import print_timeline
 
-EXAMPLE = Path(__file__).parent.parent / "examples" / "home.json"
+EXAMPLE = EXAMPLES / "home.json"
 
 
 def plan(
@@ -46,9 +47,9 @@ def plan(
     with solver_chatter_to_stderr():
         result = solver_core.plan(scenario, method, time_limit)
     if plot is not None:
-        from .plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
+        from .plan_plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
 
-        with saving_plot(plot):
+        with writing_to(plot):
             save_plot(scenario, result, plot)
     if as_json:
         typer.echo(json.dumps(result.to_dict()))

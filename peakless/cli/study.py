@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
 
 from ..executors import LostError
 from ..studies import STUDIES, Findings, Options
 from .errors import fail, refuse
 from .options import check_range
-from .output import check_plot_name, number_table, progress, saving_plot, solver_chatter_to_stderr
+from .output import check_plot_name, number_table, plain_console, progress, solver_chatter_to_stderr, writing_to
 
 MOST_DAYS = 2000
 
@@ -48,7 +47,7 @@ def study(
 
         figure = Figure(figsize=(11, 8), layout="constrained")
         findings.draw(figure)
-        with saving_plot(plot):
+        with writing_to(plot):
             figure.savefig(plot)
 
 
@@ -57,7 +56,7 @@ def _print(findings: Findings) -> None:
     table = number_table("", *measures)
     for case, figures in findings.figures.items():
         table.add_row(case, *(f"{figures[measure]:.3f}" for measure in measures))
-    console = Console(highlight=False, markup=False)
+    console = plain_console()
     console.print(findings.title, style="bold", end="\n\n")
     console.print(table)
     console.print("", *findings.remarks, sep="\n")

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from peakless.studies.pricing import street
 from solver_core.community.pricing import weights as fitting
-from solver_core.community.pricing.bound import lowest_load
+from solver_core.community.pricing.direct_control import lowest_load
 from solver_core.community.pricing.household import simulate, uncontrolled
 from solver_core.community.pricing.population import Population
 from solver_core.community.pricing.rates import cost_per_hour, rates_of

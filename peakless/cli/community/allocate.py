@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
 from rich.table import Column, Table
 
 from solver_core.community import allocation
@@ -14,7 +13,8 @@ from solver_core.community import allocation
 from ...files import FileError
 from ...files.declarations import read_declarations
 from ..errors import printable, refuse
-from ..output import progress, solver_chatter_to_stderr
+from ..options import AsJson
+from ..output import plain_console, progress, solver_chatter_to_stderr
 
 
 def allocate(
@@ -22,7 +22,7 @@ def allocate(
     concentrated: Annotated[
         bool, typer.Option("--concentrated", help="Run tasks at full power in few stretches, not spread evenly.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Share out power by the VCG mechanism, and find what each user pays."""
     try:
@@ -36,7 +36,7 @@ def allocate(
     if as_json:
         typer.echo(json.dumps(result.to_dict()))
         return
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = plain_console()
     console.print(f"The welfare is {result.welfare:.3f}.", style="bold", end="\n\n")
     console.print(_slots(result), "", _users(problem, result), "", sep="\n")
     console.print(

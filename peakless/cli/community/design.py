@@ -18,11 +18,11 @@ from ...executors import LostError, UnavailableError, cluster, processes, usual_
 from ...files import FileError
 from ...files.statistics import read_design_input
 from ..errors import fail, refuse
-from ..options import check_range
-from ..output import check_plot_name, saving_plot, solver_chatter_to_stderr
+from ..options import EXAMPLES, check_range
+from ..output import check_plot_name, solver_chatter_to_stderr, writing_to
 from .design_report import print_report, steps_shown, summary
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "statistics.json"
+EXAMPLE = EXAMPLES / "statistics.json"
 MOST_STEPS, MOST_DAYS, MOST_WORKERS = 100_000, 2000, 60
 
 
@@ -107,7 +107,7 @@ def design_tariff(
 
     about = {"method": method.value, "seed": seed, "steps": designed.steps, **summary(judgement, homes, lowest_kw)}
     result = {**designed.tariff.to_dict(), "design": about}
-    with saving_plot(output):
+    with writing_to(output):
         lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in result.items())
         output.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
     if as_json:
@@ -117,7 +117,7 @@ def design_tariff(
     if plot is not None:
         from .design_plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
 
-        with saving_plot(plot):
+        with writing_to(plot):
             save_plot(judgement, homes, plot)
 
 
@@ -130,7 +130,7 @@ def _check_writable(option: str, path: Path | None, in_use: list[Path | None]) -
     """Try the file without changing it, so that minutes of work are not lost at the end."""
     if path is None:
         return
-    with saving_plot(path):
+    with writing_to(path):
         if any(each is not None and os.path.realpath(each) == os.path.realpath(path) for each in in_use):
             refuse(f"{path}: {option}: would overwrite another file of this command; choose another name")
         is_new = not os.path.lexists(path)

@@ -14,7 +14,7 @@ from solver_core.community.tariff import Tariff
 from solver_core.planning.arrays import Floats
 
 from ..errors import printable
-from ..output import number_table, progress
+from ..output import number_table, plain_console, progress
 
 LOGGED_STEPS = 10
 MUCH_LESS = 0.1
@@ -62,7 +62,7 @@ def summary(judgement: Judgement, homes: int, lowest_kw: Floats | None) -> dict[
 
 def print_report(tariff: Tariff, about: Mapping[str, Any], output: Path) -> None:
     """Print the tariff, what it does, and whether it is worth publishing."""
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = plain_console()
     rates = number_table("from", "price", "block price", "threshold kW")
     for slot, row in enumerate(zip(tariff.price, tariff.block_price, tariff.threshold_kw, strict=True)):
         hour, minute = divmod(slot * tariff.slot_minutes, 60)

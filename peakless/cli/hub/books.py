@@ -14,9 +14,9 @@ from ...hub import members, settling, spreadsheets, statements
 from ...hub.database import MONTH, Database
 from ...hub.importing import Choices, Imported, import_rows
 from ..errors import printable, refuse
-from ..options import zone_option
+from ..options import Text, zone_option
 from ..output import progress
-from .common import DatabaseOption, Text, check_output, opened
+from .common import DatabaseOption, check_output, opened
 
 MOST_NAMED = 10
 

@@ -23,8 +23,6 @@ DatabaseOption = Annotated[
     typer.Option("--database", metavar="FILE", help=f"The hub's file; by default ${VARIABLE}, or {USUAL_FILE}."),
 ]
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The member, as its statements name it.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Text = str | None
 
 
 @contextmanager

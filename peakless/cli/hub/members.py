@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Annotated
 
 import typer
-from rich.console import Console
 from rich.table import Column, Table
 
 from solver_core.market import Limits
@@ -17,7 +16,9 @@ from ...hub.credentials import INVITATION_LASTS
 from ...hub.database import Database, text
 from ...hub.roster import roster
 from ..errors import refuse
-from .common import AsJson, DatabaseOption, Name, Text, day_option, opened
+from ..options import AsJson, Text
+from ..output import plain_console
+from .common import DatabaseOption, Name, day_option, opened
 
 STANDING = "per kWh, for intervals in which the home tells none."
 Meters = Annotated[
@@ -126,7 +127,7 @@ def list_members(context: typer.Context, as_json: AsJson = False, path: Database
         seen = f"{member.seen_at.astimezone(zone):%Y-%m-%d %H:%M}" if member.seen_at else ""
         since = f"{member.since.astimezone(zone):%Y-%m-%d}"
         table.add_row(member.name, each.state, since, seen, kept, ", ".join(each.meters))
-    Console(highlight=False, markup=False, emoji=False).print(table)
+    plain_console().print(table)
 
 
 def _repeat_limits(details: organising.Details, database: Database) -> None:

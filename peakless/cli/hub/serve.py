@@ -23,8 +23,8 @@ from ...hub.members import LONGEST_NAME
 from ...hub.organising import MOST_MEMBERS
 from ...local_zone import local_zone
 from ..errors import refuse
-from ..options import zone_option
-from .common import USUAL_FILE, VARIABLE, DatabaseOption, Text, refusing
+from ..options import Text, zone_option
+from .common import USUAL_FILE, VARIABLE, DatabaseOption, refusing
 
 if TYPE_CHECKING:
     from ...hub.server import Listening

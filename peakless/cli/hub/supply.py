@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.table import Column, Table
 
 from solver_core.community.pooling import FEWEST_HOMES, Group
 from solver_core.model import Series
@@ -19,7 +17,9 @@ from ...hub.organising import USUAL_KW
 from ...hub.supply import allocations, pool
 from ...hub.supply.terms import Terms, Timeline, change
 from ..errors import refuse
-from .common import DatabaseOption, Text, check_output, day_option, opened
+from ..options import Text
+from ..output import number_table, plain_console
+from .common import DatabaseOption, check_output, day_option, opened
 
 ROUNDS_SHOWN = 7
 
@@ -175,9 +175,10 @@ def _print_rounds(database: Database) -> None:
     if not (held := allocations.latest(database, ROUNDS_SHOWN)):
         return
     headings = ("homes", "kWh", "peak kW", "payments", "your cost", "difference")
-    table = Table("round for", *(Column(each, justify="right") for each in headings), "", box=None, pad_edge=False)
+    table = number_table("round for", *headings)
+    table.add_column()
     for each in held:
         figures = (f"{n:z.2f}" for n in (each.kwh, each.peak_kw, each.payments, each.cost, each.payments - each.cost))
         day = database.community.day_of(each.start).isoformat()
         table.add_row(day, str(each.homes), *figures, "billed" if each.is_billed else "not billed")
-    Console(highlight=False, markup=False).print("", table)
+    plain_console().print("", table)

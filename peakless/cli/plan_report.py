@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from math import ceil
 from statistics import fmean
 
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
@@ -12,6 +11,7 @@ from solver_core import Plan, Scenario
 from solver_core.model import Cause, Horizon, Span
 
 from .errors import printable
+from .output import plain_console
 
 LABEL_WIDTH = 16
 MOST_RUNS = 6
@@ -26,7 +26,7 @@ CAUSES = {
 
 def print_timeline(scenario: Scenario, plan: Plan) -> None:
     """Print a lane for each flow, then each job's runs, then the cost and the shortfalls."""
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = plain_console()
     horizon = scenario.horizon
     marks = " ▁▂▃▄▅▆▇█" if console.encoding.startswith("utf") else " .:-=+*#@"
     per_column = ceil(horizon.slots / max(console.width - LABEL_WIDTH - 16, 12))
