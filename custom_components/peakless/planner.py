@@ -78,9 +78,10 @@ class Planner:
                     await home.drivers[key].async_before_plan()
                 appliances = {key: (home.drivers[key].appliance, home.drivers[key].state) for key in keys}
                 peaks, used_kw = home.connection.state.peaks, self.history.past.used_kw
-                community = (home.community.market(), home.community.organiser.blocks()) if home.community else ()
+                market = home.community.market() if home.community else None
+                blocks = home.community.organiser.blocks() if home.community else None
                 solving = hass.async_add_executor_job(
-                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, *community
+                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, market, blocks
                 )
                 hass.data[SOLVING] = solving
                 return await asyncio.shield(solving), None
