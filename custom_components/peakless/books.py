@@ -56,10 +56,11 @@ class Books:
         if not home.is_running:
             return
         outlook = home.planner.last_outlook
+        premium = home.community.organiser.supply.premium_per_hour(now) if home.community else 0.0
         sample = sample_of(
             {key: (each.appliance, each.state, each.reading) for key, each in home.drivers.items() if each.is_enabled},
             home.connection.state.common.grid_kw,
-            rates_at(outlook, now, home.household.export_limit_kw) if outlook else None,
+            rates_at(outlook, now, home.household.export_limit_kw, premium) if outlook else None,
             now,
             has_meter=home.connection.has_meter,
         )

@@ -9,8 +9,7 @@ from itertools import groupby
 
 from solver_core.community.charges import Charge, Rate
 from solver_core.market import Share, interval_start
-from solver_core.market.amounts import ZERO, kwh
-from solver_core.model import HOUR
+from solver_core.market.amounts import ZERO, kwh, mean_kw
 from solver_core.model.clock import DAY
 
 from .database import Community
@@ -62,7 +61,7 @@ def stretches_of(rates: Mapping[datetime, Rate], community: Community) -> dict[d
     for (day, rate), run in groupby(rates, lambda start: (community.day_of(start), rates[start])):
         starts = list(run)
         first, end = (each.astimezone(community.zone) for each in (starts[0], starts[-1] + step))
-        days[day].append(Stretch(f"{first:%H:%M}-{end:%H:%M}", rate, rate.threshold_wh / 1000 / (step / HOUR)))
+        days[day].append(Stretch(f"{first:%H:%M}-{end:%H:%M}", rate, mean_kw(rate.threshold_wh, step)))
     return days
 
 

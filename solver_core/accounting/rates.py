@@ -21,11 +21,14 @@ class Rates:
     surcharge: float = 0.0
     """What import above `block_kw` costs on top."""
     export_limit_kw: float | None = None
+    fixed_per_hour: float = 0.0
+    """What is due whatever the home draws, so that it is part of the cost and no part of the saving."""
 
     def bill(self, import_kwh: float, export_kwh: float, hours: float) -> float:
-        """Return the cost of a period's energy."""
+        """Return the cost of a period."""
         above_kwh = 0.0 if self.block_kw is None else max(import_kwh - self.block_kw * hours, 0.0)
-        return import_kwh * self.import_price + above_kwh * self.surcharge - export_kwh * self.export_price
+        energy = import_kwh * self.import_price + above_kwh * self.surcharge - export_kwh * self.export_price
+        return energy + self.fixed_per_hour * hours
 
     def difference(self, grid_kwh: float, other_kwh: float, hours: float) -> float:
         """Return how much more a period would have cost with another balance, whose export has to keep the limit."""
@@ -35,7 +38,9 @@ class Rates:
         return other - real
 
 
-def rates_at(outlook: Outlook, now: datetime, export_limit_kw: float | None = None) -> Rates | None:
+def rates_at(
+    outlook: Outlook, now: datetime, export_limit_kw: float | None = None, fixed_per_hour: float = 0.0
+) -> Rates | None:
     """Return the rates that a plan has for a moment; None if it has no published price for it."""
     scenario = outlook.scenario
     slot, block = (now - scenario.horizon.start) // SLOT, outlook.billed_block_rate
@@ -48,4 +53,5 @@ def rates_at(outlook: Outlook, now: datetime, export_limit_kw: float | None = No
         block_kw=block.threshold_kw[slot] if block else None,
         surcharge=block.price[slot] - scenario.import_price[slot] if block else 0.0,
         export_limit_kw=export_limit_kw,
+        fixed_per_hour=fixed_per_hour,
     )

@@ -7,6 +7,7 @@ from operator import sub
 from typing import NamedTuple
 
 from ..forecasting.prices import Quote
+from ..market.amounts import kwh, mean_kw
 from ..model import HOUR, MINUTE, Series
 from ..model.clock import SLOT
 from .charges import Charge, Rate
@@ -84,6 +85,13 @@ class Supply:
         """Return the allocation for the day that holds a moment."""
         return next((each for each in self.allocations if moment in each.span), None)
 
+    def premium_per_hour(self, moment: datetime) -> float:
+        """Return what a billed allocation's payment adds to the price of its energy, spread over its day."""
+        if (day := self.allocation_at(moment)) is None or not day.is_billed or day.payment is None:
+            return 0.0
+        energy = sum(price * kwh(wh) for price, wh in zip(day.price, day.threshold_wh, strict=True))
+        return float(day.payment - energy) / ((day.span.end - day.start) / HOUR)
+
     def taking_part(self, now: datetime) -> "Supply":
         """Count on the rounds to come. Under the tariff's threshold, their days would look dearer than they will be."""
         return replace(self, allocations=(*(each for each in self.rounds if each.start > now), *self.allocations))
@@ -122,7 +130,7 @@ def _by_slot(rates: Rates) -> Iterator[tuple[datetime, Rate]]:
 def _blocks(parts: Sequence[Rates]) -> dict[datetime, Block]:
     return {
         slot: Block(
-            rate.threshold_wh / 1000 / (each.minutes * MINUTE / HOUR),
+            mean_kw(rate.threshold_wh, each.minutes * MINUTE),
             float(rate.block_price - rate.price),
             rate.is_allocated,
         )

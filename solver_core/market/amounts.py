@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import TypeVar
 
@@ -55,6 +56,11 @@ def exact_price(price: float) -> Decimal:
 def kwh(wh: int) -> Decimal:
     """Convert exactly."""
     return Decimal(wh).scaleb(-3)
+
+
+def mean_kw(wh: int, interval: timedelta) -> float:
+    """Return the power that gives some energy in an interval."""
+    return wh / 1000 / (interval / timedelta(hours=1))
 
 
 def apportion(total: int, weights: Mapping[K, int]) -> dict[K, int]:

@@ -145,6 +145,22 @@ async def test_it_declares_its_plan_and_then_plans_within_its_allocation(house, 
     assert house.status("first") == "running"
 
 
+@pytest.mark.parametrize("is_billed", [True, False])
+async def test_the_cost_has_all_of_a_billed_payment_and_the_saving_none_of_it(house, street, is_billed):
+    steep = {"cost": {"a": 0.5, "b": 0.2}, "excess_surcharge": 0.1}
+    await publish(street, tariff={"price": 0.2}, rounds=steep, is_billed=is_billed)
+    await choose_tariff(house)
+    (allocation,) = (await hold_round(street)).allocations.values()
+    premium = float(allocation.payment) - 0.2 * sum(allocation.threshold_wh) / 1000
+    assert premium > 2
+
+    await house.crash(back_at=at("12:00", 1))
+    await house.until(at("12:16", 1))
+    cost, saving = (float(house.state(f"sensor.peakless_{each}_today")) for each in ("cost", "saving"))
+    assert cost == approx((0.4 * 0.2 + premium / 24 * is_billed) / 4, rel=0.05)
+    assert saving == 0
+
+
 @pytest.mark.parametrize("how", ["observes", "is disabled"])
 async def test_a_home_that_cannot_take_part_goes_by_the_tariff_at_once(house, street, how):
     await publish(street, tariff=TARIFF, rounds=ROUNDS, is_billed=True)

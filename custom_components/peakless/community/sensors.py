@@ -16,6 +16,8 @@ from ..const import DOMAIN
 from ..entity import PeaklessEntity
 from ..solver_core.community.messages import Rates
 from ..solver_core.market import Share, interval_start
+from ..solver_core.market.amounts import mean_kw
+from ..solver_core.model import MINUTE
 from .community import Community
 from .link import LinkState
 
@@ -92,7 +94,7 @@ def _threshold_now(community: Community) -> float | None:
     if (rates := _rates_now(community)) is None:
         return None
     rate = rates.at(dt_util.utcnow())
-    return rate.threshold_wh * 60 / rates.minutes / 1000 if rate.block_price > rate.price else None
+    return mean_kw(rate.threshold_wh, rates.minutes * MINUTE) if rate.block_price > rate.price else None
 
 
 def _block_now(community: Community) -> dict[str, Any]:

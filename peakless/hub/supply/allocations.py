@@ -10,8 +10,8 @@ from decimal import Decimal
 from solver_core.community.charges import Rate
 from solver_core.community.messages import Allocations, Rates
 from solver_core.community.rounds import Cleared
-from solver_core.market.amounts import ZERO
-from solver_core.model import HOUR, MINUTE, Span
+from solver_core.market.amounts import ZERO, mean_kw
+from solver_core.model import MINUTE, Span
 
 from ..database import Community, Database, moment_of, seconds, text
 from .terms import Timeline, unsettled_from
@@ -93,7 +93,7 @@ def latest(database: Database, count: int) -> list[Held]:
         for day in sql.execute("SELECT * FROM rounds ORDER BY start DESC LIMIT ?", (count,)).fetchall()[::-1]:
             rows = sql.execute("SELECT payment, wh FROM allocations WHERE start = ?", (day["start"],)).fetchall()
             wh = [sum(each) for each in zip(*(json.loads(row["wh"]) for row in rows), strict=True)]
-            energy = sum(wh) / 1000, max(wh) / 1000 / (database.community.interval / HOUR)
+            energy = sum(wh) / 1000, mean_kw(max(wh), database.community.interval)
             money = sum((Decimal(row["payment"]) for row in rows), ZERO), Decimal(day["cost"])
             held.append(Held(moment_of(day["start"]), bool(day["is_billed"]), len(rows), *energy, *money))
     return held
