@@ -65,8 +65,8 @@ class Fleet:
         for index in range(len(self.batteries)):
             self._fit(index, guide)
         # Options that have become the same, for want of modes, are tried once.
-        flat = np.concatenate([self.modes, self.set_kw]).transpose(1, 0, 2).reshape(len(options), -1)
-        distinct = np.sort(np.unique(flat, axis=0, return_index=True)[1])
+        orders = [(self.modes[:, n].tobytes(), (self.set_kw[:, n] + 0.0).tobytes()) for n in range(len(options))]
+        distinct = [n for n, order in enumerate(orders) if order not in orders[:n]]
         self.modes, self.set_kw = self.modes[:, distinct], self.set_kw[:, distinct]
 
         # What each option allows, whatever the level: by battery, option, load, level and slot.

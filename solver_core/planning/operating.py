@@ -7,18 +7,18 @@ true levels, so the powers are exactly what the modes give.
 
 from collections.abc import Callable
 from functools import cached_property, reduce
-from math import prod
 
 import numpy as np
 
 from .arrays import Floats, Ints
+from .cost_to_go import CostToGo
 from .fleet import AUTO, CHARGE, DISCHARGE, Fleet, Outcomes
 from .problem import Draft, Orders, Problem, Score
 from .site import UNMET_WEIGHT
 from .storage import MODES
 
-OFFSETS = np.sign(steps := np.linspace(-1, 1, 41)) * np.abs(steps) ** 2
-"""The levels that are valued, as shares of the batteries' range away from the guide. They are densest near it."""
+LEVELS, LEVELS_IN_DOUBT = 41, 21
+"""How many levels are valued at each edge. A mean over the ways that a day can go is smooth, and needs fewer."""
 CHANGES_PER_HOUR = 0.25
 """An hour outside `auto` weighs as this many changes, since only `auto` absorbs the forecast's errors."""
 LEAST_CHANGE_COST = 1e-7
@@ -114,31 +114,29 @@ class _Operator:
         and each rating is used only if its levels have come true.
         """
         fleet, site, changes = self._fleet, self._site, [each.battery.changes for each in self._problem.batteries]
-        modes, set_kw = self._first_modes[:, np.newaxis], self._first_set_kw[:, np.newaxis]
-        changed = fleet.changed(modes, set_kw, fleet.modes[..., 0], fleet.set_kw[..., 0])
         is_away = fleet.modes != AUTO
         renewals = self._per_hour[:, np.newaxis, np.newaxis] * site.hours * is_away
+        uses = self._changed + renewals[:, np.newaxis]
+        nudges = self._change_costs + self._reluctance
         left = np.array([np.inf if each.left is None else each.left for each in changes])
         levels, powers_kw = self._guide_kwh.copy(), np.zeros_like(fleet.guide_kw)
         chosen = np.zeros(site.slots, np.intp)
         doubt_kw = self._problem.scenario.doubt_kw
         more_kw = np.outer((0.0, *FLICKERS), doubt_kw).astype(float) if doubt_kw else np.zeros((1, site.slots))
-        first = 0
+        first = option = 0
         while first < site.slots:
             ahead = slice(first, min(first + LOOK_AHEAD, site.slots))
             tried = fleet.run(levels[:, np.newaxis, ahead], ahead, more_kw[:, ahead])
             tried_kw, gains_kw, after_kwh = (np.array(each)[:, :, 0, 0] for each in tried[:3])
             comes_true = (after_kwh == levels[:, np.newaxis, first + 1 : ahead.stop + 1]).all(axis=0)
-            for step, own_rating in enumerate(rank(ahead, tried).T):
-                if slot := first + step:
-                    changed = self._changed[:, chosen[slot - 1], :, slot - 1].copy()
-                used = changed + renewals[..., slot]
-                rating = own_rating + (self._change_cost @ changed + self._reluctance[:, slot])
-                option = rating.argmin()
+            ratings = rank(ahead, tried) + nudges[..., ahead]
+            for step, best_after in enumerate(ratings.argmin(axis=1).T.tolist()):
+                slot, before, option = first + step, option, best_after[option]
+                used = uses[:, before, :, slot]
                 if min(left.tolist()) < 1:
                     overdrawn = ((left < 1) & (slot < self._budget_ends)) @ (used * is_away[..., slot])
                     self.ran_out |= bool(overdrawn[option])
-                    option = np.lexsort((rating, overdrawn))[0]
+                    option = int(np.lexsort((ratings[before, :, step], overdrawn))[0])
                 chosen[slot], left = option, left - used[:, option]
                 powers_kw[:, slot] = tried_kw[:, option, step]
                 if not comes_true[option, step]:
@@ -162,9 +160,7 @@ class _Operator:
     def outlook(self, slots: slice, tried: Outcomes) -> Floats:
         """Rate options by their own cost and the cost to go."""
         part, grid_kw = self._site.part(slots), tried.grid_kw[:, :, 0]
-        wanted_kwh, known_kwh = self._end_to_end(tried.total_kwh[:, :, 0], slots, rows=1)
-        values = self._values[1:][slots].reshape(known_kwh.shape)
-        to_go = np.array(list(map(np.interp, wanted_kwh, known_kwh, values))).transpose(1, 2, 0)
+        to_go = self._values.at(tried.total_kwh[:, :, 0], slots)
         later = self._own_costs(tried, slots)[:, :, 0] + to_go
         if not self._problem.scenario.doubt_kw:
             return np.asarray(part.burden(grid_kw, self._fleet.peak_kw)[:, 0] + later[:, 0])
@@ -173,71 +169,44 @@ class _Operator:
 
     @cached_property
     def _changed(self) -> Floats:
-        """Whether it takes a command to go on from a slot, by battery, its option, the next one's option, and slot."""
-        fleet, before, after = self._fleet, np.s_[:, :, np.newaxis, :-1], np.s_[:, np.newaxis, :, 1:]
-        return fleet.changed(fleet.modes[before], fleet.set_kw[before], fleet.modes[after], fleet.set_kw[after])
+        """Whether an option takes a command, by battery, the option before it, the option itself, and slot."""
+        fleet, before, after = self._fleet, np.s_[:, :, np.newaxis], np.s_[:, np.newaxis]
+        modes, set_kw = np.roll(fleet.modes, 1, axis=-1), np.roll(fleet.set_kw, 1, axis=-1)
+        modes[..., 0], set_kw[..., 0] = self._first_modes[:, np.newaxis], self._first_set_kw[:, np.newaxis]
+        return fleet.changed(modes[before], set_kw[before], fleet.modes[after], fleet.set_kw[after])
 
     @cached_property
-    def _grid_kwh(self) -> Floats:
-        """The levels that are valued, by battery, offset and edge."""
+    def _change_costs(self) -> Floats:
+        """What those commands weigh, for all batteries together."""
+        return np.tensordot(self._change_cost, self._changed, 1)
+
+    @cached_property
+    def _values(self) -> CostToGo:
+        """Value levels above and below the guide's. They are densest near it."""
+        steps = np.linspace(-1, 1, LEVELS_IN_DOUBT if self._problem.scenario.doubt_kw else LEVELS)[:, np.newaxis]
         low, high = self._low_kwh[:, np.newaxis, np.newaxis], self._high_kwh[:, np.newaxis, np.newaxis]
-        return np.asarray(np.clip(self._guide_kwh[:, np.newaxis] + (high - low) * OFFSETS[:, np.newaxis], low, high))
+        levels_kwh = np.clip(self._guide_kwh[:, np.newaxis] + (high - low) * (np.abs(steps) * steps), low, high)
+        return CostToGo(levels_kwh[..., 1:].sum(axis=0), *self._outcomes(levels_kwh[..., :-1]), self._change_costs)
 
-    @cached_property
-    def _known_kwh(self) -> Floats:
-        """Those levels of all batteries together, by edge and offset."""
-        return np.ascontiguousarray(self._grid_kwh.sum(axis=0).round(7).T)
-
-    @cached_property
-    def _values(self) -> Floats:
-        """The cost to go, by edge, the option before that edge, and offset: its mean over the ways that days can go."""
-        costs, totals_kwh = self._outcomes()
-        wanted_kwh, known_kwh = self._end_to_end(totals_kwh, slice(None), rows=2)
-        change_costs = np.tensordot(self._change_cost, self._changed, 1)
-        values = np.zeros((self._site.slots + 1, *costs.shape[:-1]))
-        for slot in range(self._site.slots - 1, 0, -1):
-            to_go = np.interp(wanted_kwh[slot], known_kwh[slot], values[slot + 1].ravel())
-            options = costs[..., slot] + to_go.sum(axis=2) / to_go.shape[2]
-            values[slot] = (change_costs[:, :, slot - 1, np.newaxis, np.newaxis] + options).min(axis=1)
-        return np.asarray(values.mean(axis=2))
-
-    def _outcomes(self) -> tuple[Floats, Floats]:
-        """Return the mean cost by option, day, offset and slot, and the levels that follow, by flicker too."""
-        fleet, site, doubt_kw = self._fleet, self._site, self._problem.scenario.doubt_kw
-        levels_kwh, whole = self._grid_kwh[..., :-1], slice(None)
-        tried = fleet.run(levels_kwh, whole, np.zeros((1, site.slots)))
-        foreseen_kw = tried.grid_kw[:, np.newaxis]
+    def _outcomes(self, levels_kwh: Floats) -> tuple[Floats, Floats]:
+        """Return the mean cost by option, day, level and slot, and the levels that follow, by flicker too."""
+        fleet, site, doubt_kw, whole = self._fleet, self._site, self._problem.scenario.doubt_kw, slice(None)
         if doubt_kw:
             misses = np.add.outer(MISSES, FLICKERS)
             tried = fleet.run(levels_kwh, whole, np.asarray(np.outer(misses, doubt_kw), float))
-            other_kw = tried.grid_kw.reshape(-1, *misses.shape, len(OFFSETS), site.slots)
+            other_kw = tried.grid_kw.reshape(-1, *misses.shape, *levels_kwh.shape[1:])
+            foreseen_kw = fleet.run(levels_kwh, whole, np.zeros((1, site.slots))).grid_kw[:, np.newaxis]
             costs = site.burden_in_doubt(foreseen_kw, other_kw, fleet.peak_kw)
         else:
-            costs = site.burden(foreseen_kw, fleet.peak_kw)
-        own_costs = self._own_costs(tried, whole)
-        own_costs += self._reluctance[:, np.newaxis, np.newaxis]
-        costs += own_costs.reshape(costs.shape)
-        return costs.mean(axis=2), tried.total_kwh.reshape(costs.shape)
+            tried = fleet.run(levels_kwh, whole, np.zeros((1, site.slots)))
+            costs = site.burden(tried.grid_kw[:, np.newaxis], fleet.peak_kw)
+        costs += self._own_costs(tried, whole).reshape(costs.shape)
+        return costs.mean(axis=2) + self._reluctance[:, np.newaxis, np.newaxis], tried.total_kwh.reshape(costs.shape)
 
     def _reluctance_of(self, modes: Ints) -> Floats:
         # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
         away = (modes != AUTO) + 0.1 * np.isin(modes, (CHARGE, DISCHARGE))
         return np.tensordot(self._change_cost * (CHANGES_PER_HOUR + self._per_hour), away, 1) * self._site.hours
-
-    def _end_to_end(self, totals_kwh: Floats, slots: slice, rows: int) -> tuple[Floats, Floats]:
-        """Return the levels after some slots and those that are valued there, both by slot first.
-
-        The first `rows` axes each have their own values. They are laid end to end, so that one call can read them all.
-        """
-        known_kwh, shape = self._known_kwh[1:][slots], totals_kwh.shape[:rows]
-        starts = np.arange(prod(shape))[:, np.newaxis] * (known_kwh[:, -1] + 1)
-        # Rounding must not carry a level over the edge of a steep penalty.
-        wanted_kwh = totals_kwh.round(7)
-        np.maximum(wanted_kwh, known_kwh[:, 0].copy(), out=wanted_kwh)
-        np.minimum(wanted_kwh, known_kwh[:, -1].copy(), out=wanted_kwh)
-        wanted_kwh += starts.reshape(*shape, *[1] * (totals_kwh.ndim - rows - 1), -1)
-        laid_kwh = known_kwh[:, np.newaxis] + starts.T[..., np.newaxis]
-        return np.ascontiguousarray(np.moveaxis(wanted_kwh, -1, 0)), laid_kwh.reshape(len(known_kwh), -1)
 
     def _own_costs(self, tried: Outcomes, slots: slice) -> Floats:
         """Return what each option costs the batteries in its slot, with the targets that it misses."""
@@ -245,7 +214,7 @@ class _Operator:
         for each, power_kw, gain_kw, level_kwh in zip(self._problem.batteries, *tried[:3], strict=True):
             costs += each.cost_per_hour(power_kw, gain_kw) * self._site.hours[slots]
             for edge, kwh in each.targets:
-                if edge in edges:
+                if kwh > 0 and edge in edges:
                     lacks_kwh = np.maximum(kwh - level_kwh[..., edges.index(edge)] - 1e-7, 0)
                     costs[..., edges.index(edge)] += UNMET_WEIGHT * self._site.dearest * lacks_kwh
         return costs
