@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model import MINUTE, Horizon, Series
 from ..model.clock import DAY
-from .past import SLOTS_A_DAY, Floats, Slots, fading
+from .past import SATURDAY, SLOTS_A_DAY, Floats, Slots, fading
 
 REMEMBERED = 28 * DAY
 MEMORY = 7 * DAY
@@ -20,7 +20,6 @@ FLAT_DAYS = 0.5
 """The daily shape begins flat, with the weight of this many days."""
 ALIKE_DAYS = 2.0
 """Weekdays and weekends begin alike, with the weight of this many days of their own."""
-SATURDAY = 5
 SPELL, SPELL_STAYS, SPELL_LASTS = DAY, 0.75, 3 * DAY
 """A cold spell or a holiday: the time that it is measured over, the share of it that goes on, and for how long."""
 BURST, BURST_STAYS, BURST_LASTS = 15 * MINUTE, 0.6, 90 * MINUTE

@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 SLOTS_A_DAY = DAY // SLOT
+SATURDAY = 5
 
 
 @dataclass(frozen=True)

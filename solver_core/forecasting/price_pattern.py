@@ -1,15 +1,16 @@
 """The price to expect in a slot that has none published, from the prices of the last weeks."""
 
 from collections.abc import Mapping
-from datetime import date, datetime, tzinfo
+from datetime import datetime, tzinfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model import HOUR, MINUTE
+from ..model import HOUR
 from ..model.clock import DAY, SLOT
+from .past import SATURDAY, SLOTS_A_DAY, Floats, Indices, Slots
 
-SLOTS_A_DAY = DAY // SLOT
+LOOKS_BACK = 35 * DAY
+"""From the last price that is known."""
 HALF_LIFE_DAYS = 7.0
 OTHER_KIND_OF_DAY = 0.1
 """What a working day weighs in the estimate for a weekend, and the other way round."""
@@ -21,36 +22,32 @@ class PricePattern:
     """The usual price at each time of day, shifted by how far the latest prices are from it."""
 
     def __init__(self, prices: Mapping[datetime, float], zone: tzinfo) -> None:
-        slots = sorted(prices)
-        local = [slot.astimezone(zone) for slot in slots]
-        values = np.array([prices[slot] for slot in slots])
-        clocks = np.array([_clock(each) for each in local])
-        weekends = np.array([_is_weekend(each) for each in local])
-        ages = np.array([(slots[-1] - slot) / DAY for slot in slots])
-        self._zone, self._last = zone, slots[-1]
+        self._last = max(prices)
+        past = Slots.between(self._last - LOOKS_BACK, self._last + SLOT, zone)
+        values = past.values(prices)
+        (known,) = np.isfinite(values).nonzero()
+        values, clocks, weekends = values[known], past.clock[known], _weekends(past)[known]
+        ages = (known[-1] - known) / SLOTS_A_DAY
         weights = 0.5 ** (ages / HALF_LIFE_DAYS)
         self._usual = np.array(
             [_means(values, clocks, weights * np.where(weekends == kind, 1, OTHER_KIND_OF_DAY)) for kind in (0, 1)]
         )
-        misses = values - self._usual[weekends.astype(int), clocks]
+        misses = values - self._usual[weekends, clocks]
         self._shift = float(np.mean(misses[ages < HOUR / DAY]))
 
-    def at(self, slot: datetime) -> float:
-        """Return the estimate for a slot."""
-        local, ahead = slot.astimezone(self._zone), abs(slot - self._last)
-        shift = self._shift * 0.5 ** (ahead / SHIFT_HALF_LIFE)
-        return round(float(self._usual[int(_is_weekend(local)), _clock(local)] + shift), 8)
+    def over(self, slots: Slots) -> list[float]:
+        """Return the estimate for each slot."""
+        ahead = np.abs((slots.starts[0] - self._last) // SLOT + np.arange(len(slots.starts)))
+        shifts = self._shift * 0.5 ** (ahead * (SLOT / SHIFT_HALF_LIFE))
+        estimates: list[float] = (self._usual[_weekends(slots), slots.clock] + shifts).round(8).tolist()
+        return estimates
 
 
-def _means(values: NDArray[np.float64], clocks: NDArray[np.intp], weights: NDArray[np.float64]) -> NDArray[np.float64]:
+def _means(values: Floats, clocks: Indices, weights: Floats) -> Floats:
     """Return the weighted mean at each time of day. One that was never seen has the mean of all."""
     totals, counts = (np.bincount(clocks, each, SLOTS_A_DAY) for each in (values * weights, weights))
     return np.where(counts > 0, totals / np.maximum(counts, 1e-300), values.mean())
 
 
-def _clock(local: datetime) -> int:
-    return (local.hour * HOUR + local.minute * MINUTE) // SLOT
-
-
-def _is_weekend(day: date) -> bool:
-    return day.weekday() >= 5
+def _weekends(slots: Slots) -> Indices:
+    return (slots.weekday >= SATURDAY).astype(np.intp)

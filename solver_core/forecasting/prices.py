@@ -10,6 +10,7 @@ from statistics import fmean
 
 from ..model import HOUR
 from ..model.clock import DAY, SLOT, slot_start
+from .past import Slots
 from .price_pattern import PricePattern
 
 REMEMBERED = 28 * DAY
@@ -75,15 +76,18 @@ class PriceBook:
         first = slot_start(start)
         if self._last is None or self._last < first - TRUSTED:
             return []
+        ahead = Slots.between(first, first + slots * SLOT, zone)
+        published = [self.prices.get(slot) for slot in ahead.starts]
+        estimates = self._pattern(zone).over(ahead) if None in published else ()
+        return [
+            SlotPrice(slot, estimates[n] if price is None else price, price is None)
+            for n, (slot, price) in enumerate(zip(ahead.starts, published, strict=True))
+        ]
 
-        def price_of(slot: datetime) -> SlotPrice:
-            if (price := self.prices.get(slot)) is not None:
-                return SlotPrice(slot, price, estimated=False)
-            if zone not in self._patterns:
-                self._patterns[zone] = PricePattern(self.prices, zone)
-            return SlotPrice(slot, self._patterns[zone].at(slot), estimated=True)
-
-        return [price_of(first + index * SLOT) for index in range(slots)]
+    def _pattern(self, zone: tzinfo) -> PricePattern:
+        if zone not in self._patterns:
+            self._patterns[zone] = PricePattern(self.prices, zone)
+        return self._patterns[zone]
 
     @cached_property
     def _last(self) -> datetime | None:

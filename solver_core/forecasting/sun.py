@@ -8,9 +8,11 @@ from itertools import pairwise
 
 from ..model import HOUR, Horizon, Series, Span
 from ..model.clock import DAY, SLOT, slot_start
+from .past import Slots
 from .prices import FORESEEN
 
 REMEMBERED = 3 * DAY
+CARRIED_DAYS = (REMEMBERED + FORESEEN) // DAY
 BEFORE_DAWN, AFTER_DUSK = 12 * HOUR, 8 * HOUR
 """A forecast that leaves out its nights covers this much more at either end."""
 
@@ -60,8 +62,11 @@ def by_slot(yields: Iterable[Yield], now: datetime) -> dict[datetime, float]:
 
 def carried_on(forecast_kw: Mapping[datetime, float], slot: datetime) -> float | None:
     """Return a slot's power or, beyond the forecast, that of the same time on the last day that it has."""
-    days = (slot - back * DAY for back in range((REMEMBERED + FORESEEN) // DAY))
-    return next((forecast_kw[day] for day in days if day in forecast_kw), None)
+    for _ in range(CARRIED_DAYS):
+        if slot in forecast_kw:
+            return forecast_kw[slot]
+        slot -= DAY
+    return None
 
 
 def added_up(forecasts: Iterable[Mapping[datetime, float]]) -> dict[datetime, float]:
@@ -73,4 +78,4 @@ def added_up(forecasts: Iterable[Mapping[datetime, float]]) -> dict[datetime, fl
 
 def expected_kw(forecast_kw: Mapping[datetime, float], horizon: Horizon) -> Series:
     """Return a power for every slot. With nothing to go on, the plan counts on no sun."""
-    return tuple(carried_on(forecast_kw, horizon.start + slot * SLOT) or 0.0 for slot in range(horizon.slots))
+    return tuple(carried_on(forecast_kw, slot) or 0.0 for slot in Slots.between(horizon.start, horizon.end).starts)
