@@ -10,6 +10,7 @@ from ..model.clock import SLOT, slot_start
 from .house import House
 from .knowledge import Knowledge
 from .part import Part
+from .twins import Twin
 
 MOST_ROUNDS = 6
 
@@ -29,10 +30,11 @@ class Manager:
         self._can_plan = True
 
     def begin_slot(self) -> None:
-        """Take in the news. A plan that is young and still holds is carried on into this slot."""
+        """Take in the news. A plan that is young, or has nothing to steer, is carried on into this slot."""
         now, outlook, roof = self._house.now, self._outlook, self._house.roof
         has_new_prices = self._knowledge.move_to(now, was_curtailed=bool(roof and roof.is_curtailed))
-        if has_new_prices or outlook is None or now - outlook.scenario.horizon.start >= self._setup.replan_every:
+        is_old = outlook is not None and now - outlook.scenario.horizon.start >= self._setup.replan_every
+        if has_new_prices or outlook is None or (is_old and self._busy()):
             self._is_outdated = True
             return
         for key, state in self._states.items():
@@ -41,8 +43,9 @@ class Manager:
 
     def decide(self) -> None:
         """Decide until nothing more follows, as the integration does within a second or two."""
+        moment = self._moment()
         for key, twin in self._house.used.items():
-            self._take(key, twin.told(self._states[key], self._moment()))
+            self._take(key, twin.told(self._states[key], moment))
         for _ in range(MOST_ROUNDS):
             has_acted = self._step()
             if self._is_outdated:
@@ -50,14 +53,20 @@ class Manager:
             elif not has_acted:
                 return
 
+    def _busy(self) -> dict[str, Twin]:
+        return {key: twin for key, twin in self._house.twins.items() if not twin.rests(self._states[key])}
+
     def _moment(self) -> Moment:
         return Moment(self._house.now, self._setup.zone, can_plan=self._can_plan)
 
     def _step(self) -> bool:
-        """Let every device decide once, and tell whether one was sent a command."""
-        moment, has_acted, meter = self._moment(), False, self._house.meter()
-        self._connection = watch(self._setup.household, self._connection, self._claims, meter, self._outlook, moment)
-        for key, twin in self._house.twins.items():
+        """Let the devices decide, and tell whether one was sent a command. One at rest does so once a slot."""
+        moment, has_acted = self._moment(), False
+        twins = self._house.twins if moment.now == slot_start(moment.now) else self._busy()
+        if twins:
+            home, meter = self._setup.household, self._house.meter()
+            self._connection = watch(home, self._connection, self._claims, meter, self._outlook, moment)
+        for key, twin in twins.items():
             own = replace(moment, allowance=self._connection.allowance(key))
             step = twin.appliance.step(self._states[key], twin.reading(moment.now), own)
             if step.claim:

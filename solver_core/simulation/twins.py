@@ -22,8 +22,10 @@ from ..control import (
     RefusedError,
     SolarInverter,
     State,
+    Status,
     Step,
 )
+from ..control.car_state import CarState
 from ..control.inverter_link import Order
 from ..forecasting.stays import Stay
 from ..model import HOUR, BatteryMode
@@ -52,6 +54,10 @@ class Twin(ABC):
     @abstractmethod
     def obey(self, step: Step[Any], moment: Moment) -> State:
         """Carry out a decision, and return the state that follows."""
+
+    def rests(self, state: Any) -> bool:
+        """Tell whether there is nothing to decide or to plan for it, until people want something."""
+        return False
 
 
 class Used(Twin):
@@ -110,6 +116,10 @@ class Machine(Used):
     def reading(self, now: datetime) -> Reading:
         """Show its power."""
         return Reading(power_kw=self.drawn_kw, power_at=now)
+
+    def rests(self, state: ProgrammeState) -> bool:
+        """Rest once its last run has been seen to end."""
+        return self.request is None and state.phase in (Status.IDLE, Status.DONE) and state.recording is None
 
     def told(self, state: ProgrammeState, moment: Moment) -> State:
         """Ask for the run, as soon as the last one is seen to have ended."""
@@ -178,6 +188,10 @@ class Charger(Used):
     def having_seen(self, requests: Iterable[Request]) -> State:
         """Return the state of a car that is away, after some stays."""
         return replace(self.appliance.initial(), stays=tuple(Stay(each.span.start, each.kwh) for each in requests))
+
+    def rests(self, state: CarState) -> bool:
+        """Rest once the car has been seen to leave."""
+        return self.request is None and not state.is_here
 
     def told(self, state: Any, moment: Moment) -> State:
         """Name the departure, which is an unusual one at the end of the history."""
@@ -279,6 +293,10 @@ class Roof(Twin):
     def reading(self, now: datetime) -> Reading:
         """Show its power, and its switch."""
         return Reading(self.is_curtailed if self.appliance.has_switch else None, -self.drawn_kw, now)
+
+    def rests(self, state: State) -> bool:
+        """Rest for ever, if it has no switch."""
+        return not self.appliance.has_switch
 
     def obey(self, step: Step[State], moment: Moment) -> State:
         """Switch."""
