@@ -75,18 +75,20 @@ class Recorded:
 
 
 def _read(hass: HomeAssistant, statistic_ids: set[str], since: datetime, period: Literal["5minute", "hour"]) -> Means:
-    step, means = HOUR if period == "hour" else SHORT_TERM, {}
-    for name, (_, metadata) in get_metadata(hass, statistic_ids=statistic_ids).items():
-        if (unit := metadata["unit_of_measurement"]) in PowerConverter.VALID_UNITS:
-            rows = statistics_during_period(hass, since, None, {name}, period, UNITS, {"mean"}).get(name, [])
-            powers = {row["start"]: kw for row in rows if (kw := row.get("mean")) is not None}
-        elif unit in EnergyConverter.VALID_UNITS:
-            rows = statistics_during_period(hass, since - step, None, {name}, period, UNITS, {"sum"}).get(name, [])
-            powers = _rises(rows, step)
-        else:
-            continue
-        means[name] = {datetime.fromtimestamp(start, UTC): kw for start, kw in powers.items() if abs(kw) <= HIGHEST_KW}
-    return means
+    step = HOUR if period == "hour" else SHORT_TERM
+    found = get_metadata(hass, statistic_ids=statistic_ids)
+    units = {name: metadata["unit_of_measurement"] for name, (_, metadata) in found.items()}
+    powers: dict[str, dict[float, float]] = {}
+    if sensors := {name for name, unit in units.items() if unit in PowerConverter.VALID_UNITS}:
+        for name, rows in statistics_during_period(hass, since, None, sensors, period, UNITS, {"mean"}).items():
+            powers[name] = {row["start"]: kw for row in rows if (kw := row.get("mean")) is not None}
+    if counters := {name for name, unit in units.items() if unit in EnergyConverter.VALID_UNITS}:
+        for name, rows in statistics_during_period(hass, since - step, None, counters, period, UNITS, {"sum"}).items():
+            powers[name] = _rises(rows, step)
+    return {
+        name: {datetime.fromtimestamp(start, UTC): kw for start, kw in by_start.items() if abs(kw) <= HIGHEST_KW}
+        for name, by_start in powers.items()
+    }
 
 
 def _rises(rows: Sequence[StatisticsRow], step: timedelta) -> dict[float, float]:
