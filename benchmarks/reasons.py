@@ -30,8 +30,9 @@ def outlooks(setup: Setup, history: History) -> list[Outlook]:
     """Live through one day in every 27, and return the plans that are made."""
     made: list[Outlook] = []
 
-    def noted(*arguments: Any) -> Outlook:
-        made.append(replan(*arguments))
+    def noted(*arguments: Any, **options: Any) -> Outlook:
+        options["wants_reasons"] = True
+        made.append(replan(*arguments, **options))
         return made[-1]
 
     period = history.period(366 * DAY)

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import count, islice, zip_longest
+from itertools import count
 from math import ceil
 from statistics import fmean
+
+import numpy as np
 
 from ..community.supply import Blocks
 from ..forecasting.prices import SlotPrice
@@ -58,7 +60,10 @@ class Admission:
         prices: tuple[Sequence[SlotPrice], Series],
         base_kw: Series,
         blocks: Blocks,
+        *,
+        wants_reasons: bool,
     ) -> None:
+        self.wants_reasons = wants_reasons
         jobs = [job for demand in demands.values() for job in (*demand.jobs, *demand.next_jobs)]
         end = max([horizon.now + SHORTEST_HORIZON, *(job.deadline for job in jobs if job.deadline)])
         self.horizon = replace(horizon, slots=min(ceil((end - horizon.start) / SLOT), horizon.slots))
@@ -113,8 +118,10 @@ class Admission:
         )
 
     def _total(self, parts: Iterable[Series]) -> Series:
-        by_slot = zip_longest([0.0] * self.horizon.slots, *parts, fillvalue=0.0)
-        return tuple(map(sum, islice(by_slot, self.horizon.slots)))
+        total = np.zeros(self.horizon.slots)
+        for part in parts:
+            total[: len(part)] += part[: len(total)]
+        return tuple(total.tolist())
 
     def _passing(self, key: str) -> Series:
         """Return an inverter's PV. What is over its limit is lost, unless it has a battery to take it."""
@@ -216,9 +223,8 @@ def _worth_keeping(schedule: Schedule | None, prices: Sequence[SlotPrice], windo
     """Return the runs to stay with. One that was placed on an estimate is placed anew when its prices are out."""
 
     def prices_of(booking: Booking) -> list[SlotPrice]:
-        return [
-            prices[slot] for slot in window if slot_start(booking.span.start) <= prices[slot].start < booking.span.end
-        ]
+        start, end = slot_start(booking.span.start), booking.span.end
+        return [each for each in prices[window.start : window.stop] if start <= each.start < end]
 
     bookings = [(booking, its) for booking in (schedule.bookings if schedule else ()) if (its := prices_of(booking))]
     if any(booking.estimated and not any(each.estimated for each in its) for booking, its in bookings):

@@ -47,11 +47,14 @@ def replan(
     used_kw: Mapping[datetime, float] | None = None,
     market: tuple[Trading, Expectation] | None = None,
     blocks: Blocks | None = None,
+    *,
+    wants_reasons: bool = True,
 ) -> Outlook:
     """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds.
 
     `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts the neighbours in,
-    and with `blocks` it follows the thresholds of its community.
+    and with `blocks` it follows the thresholds of its community. The reasons for runs take solves of their own, and
+    change no decision, so a simulation can do without.
     """
     start = slot_start(moment.now)
     now = start if moment.now - start < ON_THE_DOT else moment.now
@@ -68,6 +71,7 @@ def replan(
         (prices, home.export_prices(book, horizon.slots, moment)),
         base_kw,
         blocks or Blocks(),
+        wants_reasons=wants_reasons,
     )
     scenario = admission.scenario()
     if market:

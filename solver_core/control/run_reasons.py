@@ -28,7 +28,7 @@ class RunReasons:
         self._planned, self._trial = trial.plan.jobs[name], trial
         self._horizon, self._prices = admission.horizon, admission.prices
         self._kwh = [kw * hours for kw, hours in zip(self._planned.power_kw, self._horizon.hours, strict=True)]
-        self._allocated_kw = admission.allocated_kw
+        self._allocated_kw, self._is_wanted = admission.allocated_kw, admission.wants_reasons
         self._boost_at = admission.boosts.get(admitted.owner)
         demand = admission.demands[admitted.owner]
         self._asked_by = None if admitted.is_next else demand.deadline
@@ -37,7 +37,7 @@ class RunReasons:
 
     def of(self, run: Span, slots: range) -> Reason:
         """Return the most telling reason that holds for a run."""
-        return next(self._that_hold(run, slots))
+        return next(self._that_hold(run, slots)) if self._is_wanted else Reason(Why.PLANNED)
 
     def _that_hold(self, run: Span, slots: range) -> Iterator[Reason]:
         job, deadline = self._job, self._asked_by or self._job.deadline
@@ -87,7 +87,7 @@ class RunReasons:
 
     def _for_waiting(self, run: Span, *, is_sunny: bool) -> Iterator[Reason]:
         """Compare the whole job with running it as early as it may."""
-        if (sooner := self._trial.sooner(self._job.name)) is None:
+        if (sooner := self._trial.sooner(self._job.name, NOTICEABLE)) is None:
             return
         reason, saving = partial(Reason, start=run.start), sooner.extra_cost
         if sooner.slot:

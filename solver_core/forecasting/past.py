@@ -42,6 +42,8 @@ class Slots:
 
     def values(self, by_slot: Mapping[datetime, float]) -> Floats:
         """Return each slot's value. A gap is not a number."""
+        if not by_slot:
+            return np.full(len(self.starts), np.nan)
         return np.fromiter(map(by_slot.get, self.starts, repeat(np.nan)), float, len(self.starts))
 
     def recency(self, memory: timedelta) -> Floats:

@@ -54,8 +54,11 @@ class Trial:
         task = self._problem.tasks[name]
         return len(task.window) >= task.length + 2
 
-    def sooner(self, name: str) -> Sooner | None:
-        """Run a job as early as it may. Return None if the plan starts it then too."""
+    def sooner(self, name: str, noticeable: float) -> Sooner | None:
+        """Run a job as early as it may. Return None if the plan starts it then too.
+
+        The extra cost may be too high where it is below `noticeable`, or where the run has no room.
+        """
         task, site = self._problem.tasks[name], self._problem.site
         if not (slots := self.plan.jobs[name].slots) or slots[0] <= task.window.start:
             return None
@@ -63,16 +66,13 @@ class Trial:
         soonest_kw = self._soonest_modulated_kw(task) if isinstance(task.job, Modulating) else _soonest_kw(task)
         sooner_kw, sooner_cost = self._played({**self._jobs_kw, name: soonest_kw})
         more_over_kwh = site.over_limit_kwh(sooner_kw).sum() - site.over_limit_kwh(planned_kw).sum()
-        extra_cost = sooner_cost - self.cost()
-        if extra_cost > 0 and any(each.modes != (BatteryMode.AUTO,) for each in self.scenario.batteries):
+        extra_cost, has_room = sooner_cost - self.cost(), bool(more_over_kwh <= NOISE_KWH)
+        is_steered = any(each.modes != (BatteryMode.AUTO,) for each in self.scenario.batteries)
+        if is_steered and has_room and extra_cost >= noticeable:
             # A new plan would steer the batteries otherwise, and could make up for some of it.
             extra_cost = min(extra_cost, max(self._extra_when_dispatched(name, soonest_kw), 0.0))
-        return Sooner(
-            task.window.start,
-            extra_cost,
-            site.peak_price * (site.peak_kw(sooner_kw) - site.peak_kw(planned_kw)),
-            bool(more_over_kwh <= NOISE_KWH),
-        )
+        extra_for_peak = site.peak_price * (site.peak_kw(sooner_kw) - site.peak_kw(planned_kw))
+        return Sooner(task.window.start, extra_cost, extra_for_peak, has_room)
 
     def served_edge(self, name: str, run: range) -> int | None:
         """Return the edge of the first target that a tank would miss, or miss by more, without one of its runs."""

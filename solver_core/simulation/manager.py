@@ -98,8 +98,10 @@ class Manager:
         return {key: (twin.appliance, self._states[key]) for key, twin in self._house.twins.items()}
 
     def _replan(self, book: PriceBook, blocks: Blocks | None = None) -> Outlook:
-        used_kw = self._knowledge.used_kw
-        return replan(self._setup.household, self._appliances(), book, self._moment(), used_kw=used_kw, blocks=blocks)
+        home, used_kw = self._setup.household, self._knowledge.used_kw
+        return replan(
+            home, self._appliances(), book, self._moment(), used_kw=used_kw, blocks=blocks, wants_reasons=False
+        )
 
     def _carried_on(self, key: str, schedule: Schedule, outlook: Outlook) -> Schedule:
         now, plan = slot_start(self._house.now), outlook.plan

@@ -247,6 +247,17 @@ def test_panels_name_what_export_would_cost():
     assert reasons(outlook, "Solar")[0] == Reason(Why.EXPORT_COSTS, start=hour(12), price=approx(0.05))
 
 
+def test_a_plan_without_reasons_has_the_same_runs():
+    appliances = {each.name: (each, state) for each, state in (asked(), seen(BATTERY, level=20.0))}
+    told, untold = (
+        replan(Household(method=Method.FAST), appliances, book_of(NIGHT), NOW, wants_reasons=each).schedules["Dryer"]
+        for each in (True, False)
+    )
+    (booking,) = told.bookings
+    assert booking.reason.why is Why.CHEAPER
+    assert untold == replace(told, bookings=(replace(booking, reason=Reason(Why.PLANNED)),))
+
+
 PRICES = st.lists(st.integers(-10, 60).map(lambda cents: cents / 100), min_size=24, max_size=24)
 
 

@@ -37,6 +37,15 @@ def test_peakless_comes_between_no_control_and_foresight_and_misses_nothing(devi
         assert used_kwh == approx([used_kwh[0]] * 3, abs=0.5)
 
 
+def test_letting_devices_rest_spares_plans_and_changes_no_cost(monkeypatch):
+    part, plans, plan = part_of(HISTORY, 1.5, car=CAR, appliances=[WASHER]), [], Manager._plan  # noqa: SLF001
+    monkeypatch.setattr(Manager, "_plan", lambda self: (plans.append(self), plan(self)))
+    rested = run(part, Control.PEAKLESS)
+    monkeypatch.setattr(Manager, "_busy", lambda self: self._house.twins)
+    assert run(part, Control.PEAKLESS).costs == approx(rested.costs)
+    assert plans.count(plans[0]) < plans.count(plans[-1])
+
+
 def test_no_decision_knows_the_future():
     """Tomorrow's prices come at 14:00. A history that differs from then on changes only what foresight does before."""
     news, dull = MONDAY + 14 * HOUR, HISTORY.with_sun_times(0.2)
