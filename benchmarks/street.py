@@ -69,7 +69,13 @@ def drawn_home(number: int, seed: int) -> Part:
         charger_kw=11, kwh_per_trip=random.uniform(6, 16), leaves=clock(6, 9), returns=clock(16, 20), days=(*range(7),)
     )
     household = Household(method=Method.FAST)
-    setup = Setup(zone=ZoneInfo("UTC"), household=household, appliances=machines, car=car if number % 2 else None)
+    setup = Setup(
+        zone=ZoneInfo("UTC"),
+        household=household,
+        appliances=machines,
+        car=car if number % 2 else None,
+        replan_every=HOUR,
+    )
     slots, level_kw = Span(start - 28 * DAY, start + (DAYS + 3) * DAY).starts(SLOT), random.uniform(0.2, 0.4)
     hours = np.array([each.hour + each.minute / 60 for each in slots])
     usual_kw = level_kw * (1 + np.exp(-(((hours - 7.5) / 1.5) ** 2)) + 2 * np.exp(-(((hours - 19) / 2) ** 2)))

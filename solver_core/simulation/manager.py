@@ -13,6 +13,8 @@ from .part import Part
 from .twins import Twin
 
 MOST_ROUNDS = 6
+ASTRAY = 0.05
+"""A plan no longer holds once the battery is this share of its capacity away from it."""
 
 
 class Manager:
@@ -30,11 +32,10 @@ class Manager:
         self._can_plan = True
 
     def begin_slot(self) -> None:
-        """Take in the news. A plan that is young, or has nothing to steer, is carried on into this slot."""
+        """Take in the news. A plan that still holds is carried on into this slot."""
         now, outlook, roof = self._house.now, self._outlook, self._house.roof
         has_new_prices = self._knowledge.move_to(now, was_curtailed=bool(roof and roof.is_curtailed))
-        is_old = outlook is not None and now - outlook.scenario.horizon.start >= self._setup.replan_every
-        if has_new_prices or outlook is None or (is_old and self._busy()):
+        if has_new_prices or outlook is None or not self._holds(outlook):
             self._is_outdated = True
             return
         for key, state in self._states.items():
@@ -52,6 +53,15 @@ class Manager:
                 self._plan()
             elif not has_acted:
                 return
+
+    def _holds(self, outlook: Outlook) -> bool:
+        """Tell whether a plan has nothing to steer, or is young and has the battery's level right."""
+        age, storage = self._house.now - outlook.scenario.horizon.start, self._house.storage
+        if age >= self._setup.replan_every:
+            return not self._busy()
+        if storage is None or (planned := outlook.plan.batteries.get(storage.appliance.name)) is None:
+            return True
+        return abs(planned.stored_kwh[age // SLOT - 1] - storage.stored_kwh) <= ASTRAY * storage.appliance.capacity_kwh
 
     def _busy(self) -> dict[str, Twin]:
         return {key: twin for key, twin in self._house.twins.items() if not twin.rests(self._states[key])}

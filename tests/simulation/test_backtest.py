@@ -46,6 +46,20 @@ def test_letting_devices_rest_spares_plans_and_changes_no_cost(monkeypatch):
     assert plans.count(plans[0]) < plans.count(plans[-1])
 
 
+def test_a_plan_is_made_again_as_soon_as_the_battery_strays_from_it(monkeypatch):
+    def plans(history):
+        times, plan = [], Manager._plan  # noqa: SLF001
+        with monkeypatch.context() as patch:
+            patch.setattr(Manager, "_plan", lambda self: (times.append(self._house.now), plan(self)))
+            run(part_of(history, 0.5, battery=BATTERY), Control.PEAKLESS)
+        return times
+
+    clouds_at = MONDAY + 10 * HOUR
+    usual, dark = plans(HISTORY), plans(replace(HISTORY, pv_kw=changed_from(clouds_at, HISTORY.pv_kw, 0)))
+    assert usual == [MONDAY + hours * HOUR for hours in (0, 3, 6, 9)]
+    assert dark[:5] == [*usual, clouds_at + SLOT]
+
+
 def test_no_decision_knows_the_future():
     """Tomorrow's prices come at 14:00. A history that differs from then on changes only what foresight does before."""
     news, dull = MONDAY + 14 * HOUR, HISTORY.with_sun_times(0.2)
