@@ -1,7 +1,5 @@
 """Feeds the home's readings to its ledger, and shows and stores the result at a slow pace."""
 
-import logging
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, cast
@@ -10,14 +8,14 @@ from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from .codec import decode, encode
+from .damage import Loss, Salvage
 from .solver_core.accounting import Ledger, Totals, rates_at, sample_of
-from .solver_core.model.clock import slot_start
-from .storage import ledger_store
+from .solver_core.model import MINUTE
+from .solver_core.model.clock import SLOT, slot_start
+from .storage import LEDGER, StoredFile
 
 if TYPE_CHECKING:
     from .home import Home
-
-_LOGGER = logging.getLogger(__name__)
 
 FIGURES = ("since", "day_start", "total", "before_today", "month_start", "before_month")
 """The fields of a ledger that are worth keeping without the others."""
@@ -36,17 +34,20 @@ class Books:
 
     def __init__(self, home: Home) -> None:
         self._home = home
-        self._store = ledger_store(home.hass, home.entry.entry_id)
+        self._store = StoredFile(home.hass, home.entry.entry_id, LEDGER)
         self._others: dict[str, Any] = {}
         self.ledger = Ledger.opened(dt_util.utcnow())
         self.today = self.month = self.total = Account(self.ledger.total, self.ledger.since)
 
     async def async_load(self) -> None:
         """Bring back the stored ledger."""
-        stored = await self._store.async_load()
-        self._others = dict(stored) if isinstance(stored, Mapping) else {}
-        if (own := self._others.pop(self._home.currency, None)) is not None:
-            self.ledger = await self._home.hass.async_add_executor_job(_restored, own, self.ledger)
+        async with self._store.async_reading() as found:
+            self._others = dict(found.data)
+            if self._home.currency in self._others:
+                own = self._others.pop(self._home.currency)
+                self.ledger = await self._home.hass.async_add_executor_job(_restored, found, own, self.ledger)
+        if found.faults:
+            await self.async_save()
         self._async_show(self.ledger)
 
     @callback
@@ -94,14 +95,14 @@ class Books:
         self._home.async_show(self._home.entry.entry_id)
 
 
-def _restored(stored: Any, fresh: Ledger) -> Ledger:
-    try:
-        ledger = cast(Ledger, decode(Ledger, stored))
-    except (TypeError, ValueError, OverflowError) as error:
-        try:
-            ledger = cast(Ledger, decode(Ledger, {name: stored[name] for name in FIGURES if name in stored}))
-        except TypeError, ValueError, OverflowError:
-            _LOGGER.warning("The stored cost and saving are damaged, so they start from zero: %s", error)
-            return fresh
-        _LOGGER.warning("The stored baseline is damaged, so it starts afresh. The totals are kept: %s", error)
-    return ledger
+def _restored(found: Salvage, stored: Any, fresh: Ledger) -> Ledger:
+    with found.part(Loss.BASELINE):
+        ledger = rehearsed = cast(Ledger, decode(Ledger, stored))
+        # Values that do not fit together would otherwise raise at every reading.
+        for later in (MINUTE, SLOT, 2 * SLOT):
+            if last := ledger.last:
+                rehearsed = rehearsed.counted(replace(last, at=last.at + later), dt_util.get_default_time_zone())
+        return ledger
+    with found.part(Loss.TOTALS):
+        return cast(Ledger, decode(Ledger, {name: stored[name] for name in FIGURES if name in stored}))
+    return fresh

@@ -1,7 +1,6 @@
 """Feeds the meter and the appliances' claims to the connection's decisions, and tells the drivers of the answers."""
 
 import asyncio
-import logging
 from dataclasses import dataclass, replace
 from math import inf, isfinite
 from typing import TYPE_CHECKING
@@ -18,8 +17,6 @@ from .solver_core.model import HOUR, MINUTE
 
 if TYPE_CHECKING:
     from .home import Home
-
-_LOGGER = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -45,11 +42,7 @@ class Connection:
         self._untold: set[str] = set()
         self._is_telling = False
         self._reading: asyncio.Task[None] | None = None
-        try:
-            self.state = ConnectionState(peaks=decode(Peaks, stored_peaks))
-        except (TypeError, ValueError, OverflowError) as error:
-            _LOGGER.warning("The stored peaks are damaged, so the month starts afresh: %s", error)
-            self.state = ConnectionState()
+        self.state = ConnectionState(peaks=decode(Peaks, stored_peaks))
 
     @callback
     def async_start(self) -> None:

@@ -5,36 +5,31 @@ from datetime import datetime
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_utc_time_change
-from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
 from . import const
 from .balance import BATTERY, GRID, SOLAR, Balance, Metering, Past, Sources, curtailed_key
+from .codec import decode
+from .damage import Loss, Salvage
 from .devices.solar import SolarDriver
 from .energy_dashboard import async_meterings
 from .recorded import Recorded
 from .settings import options_of
 from .solver_core.control.drawn import drawn_kw
 from .solver_core.forecasting.journal import Journal
+from .solver_core.forecasting.past import Floats
 from .solver_core.forecasting.traces import Window
 from .solver_core.model.clock import slot_start
-from .storage import VERSION
+from .storage import JOURNAL, StoredFile
 
 if TYPE_CHECKING:
     from .home import Home
 
 _LOGGER = logging.getLogger(__name__)
 
-JOURNAL_MINOR_VERSION = 1
 NOTE_SECONDS = 5
-
-
-def journal_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
-    """Open the journal's file. It holds weeks of readings, so a thread turns it into JSON."""
-    key = f"{const.DOMAIN}.{entry_id}.journal"
-    return Store(hass, VERSION, key, minor_version=JOURNAL_MINOR_VERSION, serialize_in_event_loop=False)
 
 
 class History:
@@ -42,7 +37,7 @@ class History:
 
     def __init__(self, home: Home) -> None:
         self.past = Past()
-        self._home, self._store = home, journal_store(home.hass, home.entry.entry_id)
+        self._home, self._store = home, StoredFile(home.hass, home.entry.entry_id, JOURNAL)
         self._journal, self._recorded = Journal(dt_util.utcnow()), Recorded()
         self._is_started = False
         self._made_of: tuple[datetime, Sources] | None = None
@@ -65,11 +60,11 @@ class History:
 
     async def _async_start(self) -> None:
         home = self._home
-        if (stored := await self._store.async_load()) is not None:
-            try:
-                self._journal = await home.hass.async_add_executor_job(Journal.from_json, stored)
-            except ValueError as error:
-                _LOGGER.warning("The stored journal is damaged, so it starts afresh: %s", error)
+        async with self._store.async_reading() as found:
+            if found.data:
+                self._journal = await home.hass.async_add_executor_job(_restored, found, self._journal)
+        if found.faults:
+            await self._store.async_save(await home.hass.async_add_executor_job(self._journal.as_json))
         self._is_started = True
         home.async_on_halt(async_track_utc_time_change(home.hass, self._async_note, second=f"/{NOTE_SECONDS}"))
         home.async_on_halt(self._async_save_soon)
@@ -125,3 +120,13 @@ class History:
     async def _async_save(self) -> None:
         if self._journal.series:
             await self._store.async_save(await self._home.hass.async_add_executor_job(self._journal.as_json))
+
+
+def _restored(found: Salvage, fresh: Journal) -> Journal:
+    def series(name: str, text: Any) -> Floats:
+        return Journal.from_json({"end": found.data["end"], "series": {name: text}}).series[name]
+
+    with found.part(Loss.JOURNAL):
+        end = slot_start(decode(datetime, found.data["end"]))
+        return Journal(end, found.records(Loss.JOURNAL, found.data["series"], series))
+    return fresh

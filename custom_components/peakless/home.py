@@ -12,7 +12,6 @@ from homeassistant.core import Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
 from homeassistant.helpers.start import async_at_started
-from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType, SignalTypeFormat
 
@@ -22,17 +21,18 @@ from .codec import encode
 from .community import Community
 from .connection import Connection
 from .const import DOMAIN
-from .devices import Driver, Releases, create_driver
-from .history import journal_store
+from .damage import Salvage
+from .devices import Driver, Releases
 from .issues import async_withdraw_issues
 from .missing import MissingEntities, is_gone
 from .planner import Planner
 from .prices import PriceFeed
-from .renames import Anchors, Renames, async_rename_settings, renamed, renames_since
+from .renames import Anchors, async_rename_settings
 from .settings import appliances_of, community_of, household_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.model.clock import slot_start
-from .storage import Handback, Owed, StoredHome, community_store, home_store, ledger_store, price_store, sun_store
+from .storage import COMMUNITY, FORMATS, HOME, Handback, Owed, StoredFile, StoredHome
+from .stored_home import read_home, restored_driver
 from .sun_feed import SunFeed
 from .words import Words, async_load_words
 
@@ -49,7 +49,7 @@ class Home:
     """The runtime data of the config entry."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: PeaklessConfigEntry, store: Store[StoredHome], stored: StoredHome
+        self, hass: HomeAssistant, entry: PeaklessConfigEntry, store: StoredFile, stored: StoredHome, found: Salvage
     ) -> None:
         self.hass, self.entry = hass, entry
         self.currency: str = entry.data[CONF_CURRENCY]
@@ -69,8 +69,7 @@ class Home:
         self.connection = Connection(self, stored["peaks"])
         self.books = Books(self)
         self.drivers: dict[str, Driver[Any]] = {
-            key: create_driver(self, subentry, stored["appliances"].get(key))
-            for key, subentry in appliances_of(entry).items()
+            key: restored_driver(self, subentry, stored, found) for key, subentry in appliances_of(entry).items()
         }
         self.community = Community(self, joined) if (joined := community_of(entry)) else None
         # What was ours and no longer is has lost its appliance, or was replaced by something else.
@@ -90,10 +89,11 @@ class Home:
     @classmethod
     async def async_load(cls, hass: HomeAssistant, entry: PeaklessConfigEntry) -> Self:
         """Make the home from its entry and what it has stored."""
-        store = home_store(hass, entry.entry_id)
-        stored, renames = await _async_read(hass, store)
-        async_rename_settings(hass, entry, renames)
-        home = cls(hass, entry, store, stored)
+        store = StoredFile(hass, entry.entry_id, HOME)
+        async with store.async_reading() as found:
+            stored, renames = read_home(hass, entry.entry_id, found)
+            async_rename_settings(hass, entry, renames)
+            home = cls(hass, entry, store, stored, found)
         entry.async_on_unload(entry.add_update_listener(home._async_entry_updated))
         entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home._async_release_for_shutdown)))
         home.anchors.async_start()
@@ -103,10 +103,10 @@ class Home:
         if home.community:
             await home.community.async_load()
         else:
-            await community_store(hass, entry.entry_id).async_remove()
+            await StoredFile(hass, entry.entry_id, COMMUNITY).async_remove()
         for driver in home.drivers.values():
             await driver.async_prepare()
-        if renames:
+        if renames or found.faults:
             # After a crash, the old anchors would undo a swap of two ids.
             home.async_save_soon()
         return home
@@ -313,28 +313,14 @@ class Home:
 
 async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
     """Release what a home that has been unloaded was in charge of, and delete its files."""
-    store = home_store(hass, entry.entry_id)
-    stored, _ = await _async_read(hass, store)
+    async with StoredFile(hass, entry.entry_id, HOME).async_reading() as found:
+        stored, _ = read_home(hass, entry.entry_id, found)
     await Releases(hass, stored["to_release"] | stored["in_charge"]).async_last_try()
-    await store.async_remove()
-    await price_store(hass, entry.entry_id).async_remove()
-    await sun_store(hass, entry.entry_id).async_remove()
-    await ledger_store(hass, entry.entry_id).async_remove()
-    await journal_store(hass, entry.entry_id).async_remove()
-    await community_store(hass, entry.entry_id).async_remove()
+    for kind in FORMATS:
+        await StoredFile(hass, entry.entry_id, kind).async_erase()
 
 
 def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:
     if isinstance(owed, bool) or not isinstance(kept, dict):
         return kept is not None
     return owed["actions"] == kept["actions"]
-
-
-async def _async_read(hass: HomeAssistant, store: Store[StoredHome]) -> tuple[StoredHome, Renames]:
-    """Return what is stored, with today's entity ids, and those that have changed since."""
-    empty = StoredHome(observe_only=False, appliances={}, in_charge={}, to_release={}, peaks={}, anchors={})
-    stored = empty | (await store.async_load() or empty)
-    renames = renames_since(hass, stored["anchors"])
-    stored["in_charge"] = renamed(stored["in_charge"], renames)
-    stored["to_release"] = renamed(stored["to_release"], renames)
-    return stored, renames

@@ -30,16 +30,20 @@ class Issue(StrEnum):
     NO_FORECAST = "no_forecast"
     RESERVE_LOST = "reserve_lost"
     TARIFF_UNUSED = "tariff_unused"
+    FILE_DAMAGED = "file_damaged"
+    FILE_NEWER = "file_newer"
 
 
 LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)
-FIXABLE = (Issue.ENTITY_MISSING, Issue.HOLD_FAILED, Issue.TARIFF_UNUSED, *LEFT_BEHIND)
+SET_ASIDE = (Issue.FILE_DAMAGED, Issue.FILE_NEWER)
+LASTING = (*LEFT_BEHIND, *SET_ASIDE)
+FIXABLE = (Issue.ENTITY_MISSING, Issue.HOLD_FAILED, Issue.TARIFF_UNUSED, *LASTING)
 WARNINGS = (Issue.PRICES_ESTIMATED, Issue.FALLBACK_PLANNER, Issue.NO_READING, Issue.NO_FORECAST, Issue.RESERVE_LOST)
 
 
 @callback
 def async_set_issue(hass: HomeAssistant, issue: Issue, subject: str = "", *, active: bool, **words: str) -> None:
-    """Raise or withdraw a repair. `subject` is the subentry or entity that it is about."""
+    """Raise or withdraw a repair. `subject` is the subentry, entity or file that it is about."""
     issue_id = f"{issue}_{subject}" if subject else issue.value
     if not active:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
@@ -50,7 +54,7 @@ def async_set_issue(hass: HomeAssistant, issue: Issue, subject: str = "", *, act
         issue_id,
         data={"issue": issue.value, "subject": subject},
         is_fixable=issue in FIXABLE,
-        is_persistent=issue in LEFT_BEHIND,
+        is_persistent=issue in LASTING,
         severity=ir.IssueSeverity.WARNING if issue in WARNINGS else ir.IssueSeverity.ERROR,
         translation_key=issue.value,
         translation_placeholders=words,
@@ -68,7 +72,7 @@ def cause_of(hass: HomeAssistant, error: HomeAssistantError | None) -> str:
 
 @callback
 def async_withdraw_issues(hass: HomeAssistant) -> None:
-    """Withdraw every repair but those for a device that could not be released."""
+    """Withdraw every repair but those for a device that could not be released, and for a file that was set aside."""
     for (domain, issue_id), issue in list(ir.async_get(hass).issues.items()):
         if domain == DOMAIN and not issue.is_persistent:
             ir.async_delete_issue(hass, DOMAIN, issue_id)

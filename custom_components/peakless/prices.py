@@ -4,21 +4,23 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from datetime import datetime
-from typing import Any, cast
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from .codec import checked, decode
 from .const import CONF_SOURCE, CONF_SOURCE_SETTINGS
+from .damage import Loss, Salvage
 from .renames import Renames, renamed
 from .settings import follows_export_prices
 from .solver_core.forecasting.prices import PriceBook, Quote
 from .solver_core.model import HOUR
 from .sources import SOURCES, PriceError, PriceSource
 from .sources.base import HIGHEST_PRICE
-from .storage import StoredPrices, StoredWithExport, price_store
+from .storage import PRICES, StoredFile, StoredWithExport
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -66,7 +68,7 @@ class PriceFeed:
         self._export_identity = {CONF_SOURCE: entry.data[CONF_SOURCE], **settings}
         only_export = self.source.export_fields()
         self._identity = {key: value for key, value in self._export_identity.items() if key not in only_export}
-        self._store = price_store(hass, entry.entry_id)
+        self._store = StoredFile(hass, entry.entry_id, PRICES)
         self._saved, self._saved_at = self.book, dt_util.utcnow()
         self._on_change = on_change
         self._lock = asyncio.Lock()
@@ -74,14 +76,11 @@ class PriceFeed:
 
     async def async_load(self, renames: Renames) -> None:
         """Bring back the stored prices, unless they are another source's."""
-        if (stored := cast("StoredWithExport | None", await self._store.async_load())) is None:
-            return
-        book = _restored(stored, self._identity, renames)
-        export = self.book.export
-        if self._with_export and book.prices and "export" in stored:
-            export = _restored(stored["export"], self._export_identity, renames)
-        self.book = self._saved = PriceBook(book.prices, export)
-        if renames:
+        async with self._store.async_reading() as found:
+            if found.data:
+                restored = self.source.hass.async_add_executor_job(self._restored, found, renames)
+                self.book = self._saved = await restored
+        if (renames and found.data) or found.faults:
             await self._async_save(dt_util.utcnow())
 
     async def async_refresh(self) -> None:
@@ -104,6 +103,12 @@ class PriceFeed:
             if _differs(self.book, self._saved, revisions=now - self._saved_at >= REVISIONS_WAIT):
                 await self._async_save(now)
 
+    def _restored(self, found: Salvage, renames: Renames) -> PriceBook:
+        book, export = _book_in(found, found.data, self._identity, renames), self.book.export
+        if self._with_export and book.prices and "export" in found.data:
+            export = _book_in(found, found.data["export"], self._export_identity, renames)
+        return PriceBook(book.prices, export)
+
     async def _async_save(self, now: datetime) -> None:
         self._saved, self._saved_at = self.book, now
         stored: StoredWithExport = {"source": self._identity, "prices": _as_json(self.book)}
@@ -125,11 +130,15 @@ def _as_json(book: PriceBook) -> dict[str, float]:
     return {slot.isoformat(): price for slot, price in book.prices.items()}
 
 
-def _restored(stored: StoredPrices, identity: Mapping[str, Any], renames: Renames) -> PriceBook:
-    try:
-        if identity in (stored["source"], renamed(stored["source"], renames)):
-            prices = {datetime.fromisoformat(slot): float(price) for slot, price in stored["prices"].items()}
-            return PriceBook(prices).merged((), dt_util.utcnow())
-    except AttributeError, KeyError, TypeError, ValueError:
-        _LOGGER.warning("The stored prices are damaged, and are read anew")
+def _book_in(found: Salvage, stored: Any, identity: Mapping[str, Any], renames: Renames) -> PriceBook:
+    with found.part(Loss.PRICES):
+        if identity in (checked(dict, stored["source"]), renamed(stored["source"], renames)):
+            prices = found.records(Loss.PRICES, stored["prices"], _slot_and_price)
+            return PriceBook(dict(prices.values())).merged((), dt_util.utcnow())
     return PriceBook()
+
+
+def _slot_and_price(slot: str, price: Any) -> tuple[datetime, float]:
+    if not abs(price := decode(float, price)) <= HIGHEST_PRICE:
+        raise ValueError(f"{price} is no price")
+    return decode(datetime, slot), price

@@ -9,7 +9,7 @@ from .const import DOMAIN
 from .devices import ProgrammeDriver
 from .flows.tariff import with_community_tariff
 from .home import PeaklessConfigEntry
-from .issues import LEFT_BEHIND, Issue
+from .issues import LEFT_BEHIND, SET_ASIDE, Issue
 from .replacing import ReplaceFlow
 
 
@@ -50,4 +50,6 @@ async def async_create_fix_flow(
     issue, subject = Issue(str(data["issue"])), str(data["subject"])
     if issue is Issue.ENTITY_MISSING:
         return ReplaceFlow(hass.config_entries.async_entries(DOMAIN)[0], subject)
+    if issue in SET_ASIDE:
+        return ConfirmRepairFlow()
     return FollowTariffFlow() if issue is Issue.TARIFF_UNUSED else SettleFlow(issue, subject)

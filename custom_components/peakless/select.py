@@ -5,6 +5,7 @@ from typing import override
 from homeassistant.components.select import SelectEntity, SelectEntityDescription
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.restore_state import RestoreEntity
 
 from .entity import ApplianceEntity, add_appliance_entities
 from .home import PeaklessConfigEntry
@@ -24,8 +25,8 @@ async def async_setup_entry(
     )
 
 
-class ModeSelect(ApplianceEntity, SelectEntity):
-    """Automatic, run now or manual."""
+class ModeSelect(ApplianceEntity, SelectEntity, RestoreEntity):
+    """Automatic, run now or manual. Its last state stands in for a lost file."""
 
     @property
     @override

@@ -1,18 +1,38 @@
 """The files in `.storage`, and their formats. A change that old files do not fit needs a migration here."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NotRequired, TypedDict
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
+from homeassistant.util.json import json_loads
 
 from .const import DOMAIN
+from .damage import Loss, Salvage, async_report, async_withdraw, delete_copies, set_aside
 
 VERSION = 1
-MINOR_VERSION = 3
-PRICES_MINOR_VERSION = 2
-SUN_MINOR_VERSION = 1
-LEDGER_MINOR_VERSION = 1
-COMMUNITY_MINOR_VERSION = 2
+
+
+@dataclass(frozen=True)
+class Format:
+    """One of a home's files: the end of its name, its version, and what is lost with it."""
+
+    suffix: str
+    minor_version: int
+    holds: tuple[Loss, ...]
+
+
+HOME = Format("", 3, (Loss.DEVICES, Loss.RELEASES, Loss.PEAKS))
+PRICES = Format(".prices", 2, (Loss.PRICES,))
+SUN = Format(".sun", 1, (Loss.SUN,))
+JOURNAL = Format(".journal", 1, (Loss.JOURNAL,))
+LEDGER = Format(".ledger", 1, (Loss.TOTALS,))
+COMMUNITY = Format(".community", 2, (Loss.MARKET, Loss.READINGS))
+FORMATS = (HOME, PRICES, SUN, JOURNAL, LEDGER, COMMUNITY)
 
 
 class Handback(TypedDict):
@@ -56,31 +76,58 @@ class StoredWithExport(StoredPrices):
     export: NotRequired[StoredPrices]
 
 
-def home_store(hass: HomeAssistant, entry_id: str) -> Store[StoredHome]:
-    """Open the home's file. It is written through to the disk, since a held appliance depends on it."""
-    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}", minor_version=MINOR_VERSION, atomic_writes=True)
+class StoredFile(Store[Any]):
+    """A file that is written through to the disk, and whose damage never stops the set-up.
 
+    `Store` by itself sets aside only what is not JSON. It raises on other damage and on a later major version, and
+    overwrites a later minor version.
+    """
 
-def price_store(hass: HomeAssistant, entry_id: str) -> Store[StoredPrices]:
-    """Open the prices' file."""
-    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.prices", minor_version=PRICES_MINOR_VERSION)
+    def __init__(self, hass: HomeAssistant, entry_id: str, kind: Format) -> None:
+        super().__init__(
+            hass,
+            VERSION,
+            f"{DOMAIN}.{entry_id}{kind.suffix}",
+            minor_version=kind.minor_version,
+            atomic_writes=True,
+            # The others may hold weeks of readings, and are made of values that never change.
+            serialize_in_event_loop=kind is HOME,
+        )
+        self._kind = kind
 
+    @asynccontextmanager
+    async def async_reading(self) -> AsyncIterator[Salvage]:
+        """Yield what the file holds. If any of it is lost, keep the file and report that. The reader saves the rest."""
+        run, path, found = self.hass.async_add_executor_job, Path(self.path), Salvage()
+        await run(self._inspect, path, found)
+        # The file has to be safe before `Store` reads it.
+        kept = await run(set_aside, path, found, dt_util.utcnow()) if found.faults else None
+        if not found.is_void:
+            found.data = await self.async_load() or {}
+        yield found
+        if found.faults:
+            async_report(self.hass, self.key, kept or await run(set_aside, path, found, dt_util.utcnow()), found)
 
-def sun_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
-    """Open the file with each source's last solar forecast."""
-    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.sun", minor_version=SUN_MINOR_VERSION)
+    async def async_erase(self) -> None:
+        """Delete the file, with what was set aside of it."""
+        await self.async_remove()
+        await self.hass.async_add_executor_job(delete_copies, Path(self.path))
+        async_withdraw(self.hass, self.key)
 
-
-def ledger_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
-    """Open the file with a ledger for each currency."""
-    return _large_store(hass, f"{DOMAIN}.{entry_id}.ledger", LEDGER_MINOR_VERSION)
-
-
-def community_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
-    """Open the file with the membership of a community."""
-    return _large_store(hass, f"{DOMAIN}.{entry_id}.community", COMMUNITY_MINOR_VERSION)
-
-
-def _large_store(hass: HomeAssistant, key: str, minor_version: int) -> Store[dict[str, Any]]:
-    """Open a file that may hold days of readings, so a thread turns it into JSON."""
-    return Store(hass, VERSION, key, minor_version=minor_version, atomic_writes=True, serialize_in_event_loop=False)
+    def _inspect(self, path: Path, found: Salvage) -> None:
+        """Check what `Store` takes for granted."""
+        try:
+            envelope = json_loads(path.read_bytes())
+        except FileNotFoundError:
+            return
+        except (OSError, ValueError) as error:
+            found.void(repr(error), *self._kind.holds)
+            return
+        match {"minor_version": 1} | envelope if isinstance(envelope, dict) else None:
+            case {"version": int(major)} if major > VERSION:
+                found.void(f"its version is {major}", Loss.NEWER, *self._kind.holds)
+            case {"version": major, "minor_version": int(minor), "data": dict()} if major == VERSION:
+                if minor > self.minor_version:
+                    found.lose(f"its version is {major}.{minor}", Loss.NEWER)
+            case _:
+                found.void("it lacks its version or its data", *self._kind.holds)

@@ -1,20 +1,20 @@
 """Keeps what each source of a solar forecast said last, also across restarts. Unknown sun is not no sun."""
 
-import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .codec import decode, encode
+from .damage import Loss
 from .renames import Renames
 from .solver_core.forecasting.sun import Yield, added_up, by_slot, near
+from .solver_core.model.clock import DAY
 from .sources.solar import async_provided, listed
-from .storage import sun_store
-
-_LOGGER = logging.getLogger(__name__)
+from .storage import SUN, StoredFile
 
 
 @dataclass(frozen=True)
@@ -29,21 +29,16 @@ class SunFeed:
     """The forecasts of all inverters, by the id of their config entry or sensor."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        self._hass, self._store = hass, sun_store(hass, entry_id)
+        self._hass, self._store = hass, StoredFile(hass, entry_id, SUN)
         self._said: dict[str, Said] = {}
 
     async def async_load(self, renames: Renames) -> None:
         """Bring back the stored forecasts that still say something."""
-        try:
-            stored = {source: decode(Said, said) for source, said in (await self._store.async_load() or {}).items()}
-            self._said = {
-                renames.get(source, source): said
-                for source, said in stored.items()
-                if near(said.yields, dt_util.utcnow())
-            }
-        except AttributeError, TypeError, ValueError:
-            _LOGGER.warning("The stored solar forecasts are damaged, and are read anew")
-        if renames and self._said:
+        async with self._store.async_reading() as found:
+            stored = await self._hass.async_add_executor_job(found.records, Loss.SUN, found.data, _said)
+        now = dt_util.utcnow()
+        self._said = {renames.get(source, source): said for source, said in stored.items() if near(said.yields, now)}
+        if (renames and self._said) or found.faults:
             await self._store.async_save(encode(self._said))
 
     async def async_forecast(self, entry_ids: Sequence[str], sensors: Sequence[str]) -> dict[datetime, float]:
@@ -67,3 +62,10 @@ class SunFeed:
     def _note(self, source: str, yields: Iterable[Yield]) -> None:
         if fresh := near(yields, dt_util.utcnow()):
             self._said[source] = Said(dt_util.now().date(), fresh)
+
+
+def _said(source: str, data: Any) -> Said:
+    said: Said = decode(Said, data)
+    if not all(timedelta() < each.span.end - each.span.start <= DAY for each in said.yields):
+        raise ValueError(f"a period of {source} is empty, or longer than a day")
+    return said

@@ -6,6 +6,7 @@ from homeassistant.components.switch import SwitchEntity, SwitchEntityDescriptio
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.restore_state import RestoreEntity
 
 from .const import CONF_GRID_CHARGING, CONF_SELLING, CONF_SPARE_CARS
 from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
@@ -54,8 +55,8 @@ class SettingSwitch(ApplianceEntity, SwitchEntity):
         self.driver.async_set(self.entity_description.key, False)
 
 
-class ObserveOnlySwitch(HomeEntity, SwitchEntity):
-    """Releases the devices, and then only plans."""
+class ObserveOnlySwitch(HomeEntity, SwitchEntity, RestoreEntity):
+    """Releases the devices, and then only plans. Its last state stands in for a lost file."""
 
     @property
     @override

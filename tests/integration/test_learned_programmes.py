@@ -39,10 +39,10 @@ async def test_a_run_is_learned_across_a_reload_outlasts_a_crash_and_reaches_the
 
 
 @pytest.mark.parametrize("run", [{"length": 0, "kw": [1]}, {"length": 60, "kw": []}, {"length": 60, "kw": ["nan"]}])
-async def test_a_damaged_history_leaves_no_machine_dead(house, held, run, caplog):
+async def test_a_damaged_history_leaves_no_machine_dead(house, held, run):
     stored = house.storage[f"peakless.{house.entry.entry_id}"]["data"]["appliances"]
     stored[house.subentry("Dishwasher").subentry_id]["history"] = {"typed": {"length": 3600, "kw": [1]}, "runs": [run]}
     await house.crash(back_at=at("22:02"))
     await house.wait(minutes=3)
-    assert "The stored state of Dishwasher is damaged" in caplog.text
+    assert "file_damaged" in house.issues
     assert (held.on, learned(house)) == (True, (60, 1, 0))

@@ -223,7 +223,7 @@ async def test_h2_a_month_is_read_in_the_recorders_threads_and_not_for_each_read
     assert "blocking" not in caplog.text
 
 
-async def test_a_failing_recorder_and_a_damaged_journal_cost_no_plan(record, house, site, caplog):
+async def test_a_failing_recorder_and_a_damaged_journal_cost_no_plan(record, house, site):
     await record(METER, "W", lambda _: 0.5)
     key = "peakless.{}.journal"
     await house.set_up(meter=METER)
@@ -233,8 +233,7 @@ async def test_a_failing_recorder_and_a_damaged_journal_cost_no_plan(record, hou
         house.jump(at("23:00"))
         await house.wait(seconds=10)
 
-    assert (failing.called, expected(house), house.issues) == (True, (0.5, 0.5), {})
-    assert "The stored journal is damaged" in caplog.text
+    assert (failing.called, expected(house), list(house.issues)) == (True, (0.5, 0.5), ["file_damaged"])
 
 
 def planned_share(house):

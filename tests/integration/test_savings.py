@@ -2,7 +2,6 @@
 
 import json
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import pytest
 from homeassistant.components.recorder import get_instance, statistics
@@ -19,6 +18,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 from custom_components.peakless.diagnostics import async_get_config_entry_diagnostics
 from peakless.demo.house import machine
 from peakless.demo.premises import METER, PLUGGED_IN
+from tests.stored import holds, read_sample
 
 from .house import at
 
@@ -35,15 +35,6 @@ def shown(house, entity_id, attribute=None):
 
 def ledgers(house):
     return house.storage[f"peakless.{house.entry.entry_id}.ledger"]
-
-
-def holds(whole, part):
-    """Tell whether JSON has all of other JSON. It may have gained fields."""
-    if isinstance(part, dict):
-        return all(holds(whole[key], each) for key, each in part.items())
-    if isinstance(part, list):
-        return all(holds(*pair) for pair in zip(whole, part, strict=True))
-    return whole == part
 
 
 async def reload(house):
@@ -190,7 +181,7 @@ async def test_each_currency_has_its_own_ledger(house, site, late):
 
 async def test_a_ledger_of_version_1_1_opens_whole(house, site, late):
     """It was stored at 02:07, with a load that was asked at 01:50 and has run since 02:00, a battery and a tank."""
-    stored = json.loads((Path(__file__).with_name("stored") / "ledger-1.1.json").read_text())
+    stored = read_sample("ledger-1.1")
     key = f"peakless.{house.entry.entry_id}.ledger"
     house.storage[key] = stored | {"key": key}
     house.hass.set_state(CoreState.starting)

@@ -193,7 +193,7 @@ async def test_an_array_whose_sensor_is_away_keeps_its_forecast_across_a_restart
     assert float(house.state("sensor.solar_forecast_now")) == pytest.approx(3.95, abs=0.01)
 
 
-async def test_a_damaged_file_of_forecasts_is_read_anew(house, site, noon, caplog):
+async def test_a_damaged_file_of_forecasts_is_read_anew(house, site, noon):
     await site.add("solar")
     before = float(house.state("sensor.solar_forecast_now"))
     await house.do(house.hass.config_entries.async_unload(house.entry.entry_id))
@@ -201,7 +201,7 @@ async def test_a_damaged_file_of_forecasts_is_read_anew(house, site, noon, caplo
     await house.do(house.hass.config_entries.async_setup(house.entry.entry_id))
     await house.settle()
     assert float(house.state("sensor.solar_forecast_now")) == before > 0
-    assert "The stored solar forecasts are damaged" in caplog.text
+    assert "file_damaged" in house.issues
 
 
 async def test_a_limit_whose_entity_is_away_is_set_once_it_is_back(house, site, noon):

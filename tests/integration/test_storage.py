@@ -1,29 +1,27 @@
-"""What a released version has stored opens whole. `1.1.json` has appliances on plugs, and `1.2.json` the others."""
-
-import json
-from pathlib import Path
+"""What a released version has stored opens whole. `home-1.1` has appliances on plugs, and `home-1.2` the others."""
 
 import pytest
-from pytest_homeassistant_custom_component.common import MockConfigEntry
+from homeassistant.core import CoreState
 
+from custom_components.peakless.devices import DRIVERS
+from custom_components.peakless.flows.home import HomeFlow
+from custom_components.peakless.storage import FORMATS, VERSION
 from peakless.demo.house import Motor, machine
 from peakless.demo.premises import CHARGER, EXPORT_LIMIT, INVERTER_MODE, INVERTER_POWER, PLUGGED_IN
+from tests.hub.rig import organise, rows_of
+from tests.stored import FOLDER, holds, read_sample, restore_hub
 
 from .hardware import WATTS
 from .house import at, moves
+from .sample_home import PLUG, add_entry, as_it_was_left, sample_at, start
 from .site import HEATER
-
-
-def stored_as(version):
-    return json.loads((Path(__file__).with_name("stored") / f"{version}.json").read_text())
+from .street import Street
 
 
 async def start_from(house, stored):
     house.storage.update(stored["files"])
-    entry = dict(stored["entry"])
-    MockConfigEntry(domain="peakless", subentries_data=entry.pop("subentries"), **entry).add_to_hass(house.hass)
-    assert await house.hass.config_entries.async_setup(entry["entry_id"])
-    await house.settle()
+    add_entry(house, stored)
+    await start(house)
 
 
 async def restore(house, stored):
@@ -37,12 +35,13 @@ async def restore(house, stored):
 
 
 async def test_holds_progress_modes_settings_and_prices_are_kept(house):
-    dishwasher, pump = await restore(house, stored_as("1.1"))
+    dishwasher, pump = await restore(house, read_sample("home-1.1"))
     statuses = [house.status(name) for name in ("dishwasher", "pump", "washer", "oven")]
     assert statuses == ["waiting", "running", "manual", "running"]
     assert house.details("oven")["started_at"] == "2027-01-11T21:00:00+00:00"
     assert house.state("sensor.peakless_price_now") == "0.375"
     assert (await house.act("peakless.get_plan"))["method"] == "fast"
+    assert "file_damaged" not in house.issues
 
     await house.until(at("04:30", 1))
     assert moves(dishwasher) == [("02:00", True)]
@@ -57,7 +56,7 @@ async def test_orders_owners_settings_one_offs_peaks_and_forecasts_are_kept(hous
     inverter = {INVERTER_MODE: "charge", INVERTER_POWER: 3596, EXPORT_LIMIT: 0}
     for helper, value in (inverter | dict.fromkeys((PLUGGED_IN, CHARGER, HEATER), True)).items():
         await site.by_hand(helper, value)
-    await start_from(house, stored_as("1.2"))
+    await start_from(house, read_sample("home-1.2"))
     kept = {
         "sensor.peakless_peak_this_month": "11.489",
         "sensor.battery_inverter_mode": "charge",
@@ -67,19 +66,89 @@ async def test_orders_owners_settings_one_offs_peaks_and_forecasts_are_kept(hous
     }
     assert {entity_id: house.state(entity_id) for entity_id in kept} == kept
     assert int(house.state("sensor.battery_writes_today")) >= 4
+    assert "file_damaged" not in house.issues
     await house.let_go("Peakless", "observe_only")
     await house.wait(minutes=1)
     assert (house.state(INVERTER_MODE), float(house.state(EXPORT_LIMIT))) == ("auto", 10_000)
 
 
+async def test_what_is_stored_again_lacks_nothing(house, site):
+    await as_it_was_left(house, site)
+    house.hass.set_state(CoreState.starting)
+    await start_from(house, sample_at("http://127.0.0.1"))
+    await house.entry.runtime_data.async_stop(release=False)
+    home, ledger, community = (
+        next((key, file["data"]) for key, file in sample_at("")["files"].items() if part in file["data"])
+        for part in ("appliances", "EUR", "outbox")
+    )
+    # The test's entities have other ids in the registry, and after a start nothing is known of what devices show.
+    del home[1]["anchors"]
+    for state in home[1]["appliances"].values():
+        del state["relay"]["online"], state["dial"]["online"]
+        state.get("link", {}).pop("obeyed_since", None)
+    assert [key for key, data in (home, ledger, community) if not holds(house.storage[key]["data"], data)] == []
+
+
+async def test_a_home_with_every_kind_of_device_goes_on_and_finds_its_hub(house, site, tmp_path):
+    await as_it_was_left(house, site)
+    site.forecast = lambda _: {"state": "unavailable", "attributes": {}}
+    site.follow()
+    street = Street(house, tmp_path)
+    street.database.close()
+    street.path.unlink()
+    restore_hub(2, street.path)
+    await street.open()
+    await start_from(house, sample_at(street.url))
+    await house.wait(seconds=5)
+    kept = {
+        "dishwasher_status": "waiting",
+        "oven_programme_length": "20",
+        "second_status": "manual",
+        "battery_inverter_mode": "charge",
+        "battery_writes_today": "3",
+        "solar_status": "running",
+        "hot_water_legionella_cycle_due": "2027-01-12T22:02:00+00:00",
+        "peakless_price_now": "-0.1",
+        "peakless_peak_this_month": "10.281",
+        "peakless_total_cost": "-0.6855",
+        "elm_road_connection": "connected",
+        "elm_road_gain_over_the_grid": "0.15",
+        "elm_road_allocation_tomorrow": "36.742",
+    }
+    assert ({name: house.state(f"sensor.{name}") for name in kept}, house.issues) == (kept, {})
+    home = house.entry.runtime_data
+    assert home.prices.book.export.prices[at("13:00")] == 0.05
+    assert float(house.state("sensor.solar_forecast_now")) == pytest.approx(5.9, abs=0.05)
+    assert [each[at("12:00")] for each in home.planner.history.past.foretold_kw.values()] == [5.925]
+    rows = rows_of(organise(street.path, "statement", "2027-01", "--member", "Us").stdout)
+    assert str(rows[at("12:15").isoformat()]["import_kwh"]) == "1.837", "a reading that had waited"
+    assert house.state(PLUG) == "off"
+    await street.shut()
+
+
+def test_each_format_has_a_sample_of_its_present_version():
+    samples = [read_sample(path.stem) for path in FOLDER.glob("home-*.json")]
+    stored = {
+        (key.removeprefix(f"peakless.{sample['entry']['entry_id']}"), file["version"], file["minor_version"])
+        for sample in samples
+        for key, file in sample["files"].items()
+    }
+    assert {(kind.suffix, VERSION, kind.minor_version) for kind in FORMATS} <= stored
+    version = HomeFlow.VERSION, HomeFlow.MINOR_VERSION
+    entries = [
+        each["entry"] for each in samples if (each["entry"]["version"], each["entry"]["minor_version"]) == version
+    ]
+    assert {each["subentry_type"] for entry in entries for each in entry["subentries"]} >= {*DRIVERS, "community"}
+
+
 @pytest.mark.parametrize("damage", ["nonsense", {"phase": "nonsense"}, {"run": {"deadline": 3}}])
-async def test_a_damaged_state_leaves_no_machine_dead_and_spares_the_others(house, damage, caplog):
-    stored = stored_as("1.1")
+async def test_a_damaged_state_leaves_no_machine_dead_and_spares_the_others(house, damage):
+    stored = read_sample("home-1.1")
     (key,) = (each["subentry_id"] for each in stored["entry"]["subentries"] if each["title"] == "Dishwasher")
     stored["files"][f"peakless.{stored['entry']['entry_id']}"]["data"]["appliances"][key] = damage
     dishwasher, _ = await restore(house, stored)
     await house.wait(minutes=5)
-    assert "The stored state of Dishwasher is damaged" in caplog.text
+    assert "of Dishwasher" in house.issues["file_damaged"].translation_placeholders["lost"]
     assert (dishwasher.on, house.status("washer")) == (True, "manual")
 
 

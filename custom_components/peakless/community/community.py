@@ -14,17 +14,17 @@ from homeassistant.util import dt as dt_util
 from yarl import URL
 
 from .. import const
-from ..codec import decode, encode
-from ..solver_core.community.supply import Supply
+from ..codec import encode
 from ..solver_core.control import Trading
 from ..solver_core.market import Expectation, Limits, Stance
 from ..solver_core.market.messages import Call, Problem, Result, Round, Welcome
 from ..solver_core.market.trader import Membership, Trader
 from ..solver_core.model import MINUTE, Span
 from ..solver_core.model.clock import SLOT, slot_start
-from ..storage import community_store
+from ..storage import COMMUNITY, StoredFile
 from .link import Link, LinkState
 from .organiser import Organiser
+from .stored import read_community
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -48,7 +48,7 @@ class Community:
         )
         self.problem: str | None = None
         self._data = data
-        self._store = community_store(home.hass, home.entry.entry_id)
+        self._store = StoredFile(home.hass, home.entry.entry_id, COMMUNITY)
         self._heard_at, self._is_counted_on = dt_util.utcnow(), True
         self._device = dr.async_get(home.hass).async_get_or_create(
             config_entry_id=home.entry.entry_id,
@@ -63,8 +63,11 @@ class Community:
 
     async def async_load(self) -> None:
         """Bring back what was learnt, and the readings that wait."""
-        stored = await self._store.async_load()
-        self.trader.state, self.organiser.supply = await self.home.hass.async_add_executor_job(_restored, stored or {})
+        async with self._store.async_reading() as found:
+            restored = await self.home.hass.async_add_executor_job(read_community, found)
+            self.trader.state, self.organiser.supply = restored
+        if found.faults:
+            await self.async_save()
 
     @callback
     def async_start(self) -> None:
@@ -179,14 +182,3 @@ class Community:
     def _snapshot(self) -> dict[str, Any]:
         """Return what is stored. Neither part is ever changed, so any thread may call this."""
         return {**encode(self.trader.state), "supply": encode(self.organiser.supply)}
-
-
-def _restored(stored: dict[str, Any]) -> tuple[Membership, Supply]:
-    """Keep what can be read. The hub sends its part again, but only the home has the readings that wait."""
-    for names in (stored, ("welcome", "outbox")):
-        try:
-            kept = {name: stored[name] for name in names}
-            return decode(Membership, kept), decode(Supply, kept.get("supply", {}))
-        except (ArithmeticError, KeyError, TypeError, ValueError) as error:
-            _LOGGER.warning("What is stored of the community is damaged, so part of it starts afresh: %r", error)
-    return Membership(), Supply()

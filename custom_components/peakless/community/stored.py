@@ -1,0 +1,50 @@
+"""Reads the community's file part by part. The hub sends its parts again, but only the home has the readings."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..codec import checked, decode
+from ..damage import Loss, Salvage
+from ..solver_core.community.supply import Supply
+from ..solver_core.market import wire
+from ..solver_core.market.messages import Reading
+from ..solver_core.market.settlement import INTERVAL_MINUTES
+from ..solver_core.market.trader import Membership
+from ..solver_core.model import MINUTE
+
+
+def read_community(found: Salvage) -> tuple[Membership, Supply]:
+    """Return what can be read of the membership and of the organiser's terms."""
+    data, readings = dict(found.data), []
+    with found.part(Loss.READINGS):
+        for each in checked(list, data.pop("outbox", [])):
+            with found.part(Loss.READINGS):
+                readings.append(_reading(each))
+    terms = found.records(Loss.MARKET, data.pop("supply", {}), _of_supply)
+    membership: Membership = decode(Membership, found.records(Loss.MARKET, data, _of_membership))
+    if readings and membership.welcome is None:
+        found.lose("it is unknown which hub they are for", Loss.READINGS)
+        readings.clear()
+    return replace(membership, outbox=tuple(readings)), decode(Supply, terms)
+
+
+def _reading(data: Any) -> Reading:
+    reading: Reading = decode(Reading, data)
+    # The hub would refuse the whole message, and with it every reading that waits behind this one.
+    return wire.read(wire.write(reading), [Reading])
+
+
+def _of_membership(name: str, data: Any) -> Any:
+    part: Membership = decode(Membership, {name: data})
+    learnt = part.expectation
+    if learnt.interval / MINUTE not in INTERVAL_MINUTES:
+        raise ValueError(f"no market has an interval of {learnt.interval}")
+    sums = [fit.earlier.weight for curve in (learnt.buying, learnt.selling, learnt.prices) for fit in curve.values()]
+    if min([0, *sums, *((part.tally.import_wh, part.tally.export_wh) if part.tally else ())]) < 0:
+        raise ValueError(f"{name} has a negative weight or energy")
+    return data
+
+
+def _of_supply(name: str, data: Any) -> Any:
+    decode(Supply, {name: data})
+    return data

@@ -1,0 +1,86 @@
+"""Reads the home's own file. Whatever is lost of it, the devices go on as in an ordinary house."""
+
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.const import STATE_ON, Platform
+from homeassistant.core import HomeAssistant, valid_entity_id
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import restore_state
+
+from .codec import checked, decode
+from .const import DOMAIN
+from .damage import Loss, Salvage
+from .devices import Driver, create_driver
+from .renames import Renames, renamed, renames_since
+from .solver_core.control import Mode, Peaks, Reading, State
+from .solver_core.model import MINUTE, Horizon
+from .solver_core.model.clock import DAY, SLOT, slot_start
+from .storage import Handback, StoredHome
+
+if TYPE_CHECKING:
+    from .home import Home
+
+
+def read_home(hass: HomeAssistant, entry_id: str, found: Salvage) -> tuple[StoredHome, Renames]:
+    """Return what is stored, with today's entity ids, and those that have changed since."""
+    empty = StoredHome(observe_only=False, appliances={}, in_charge={}, to_release={}, peaks={}, anchors={})
+    # Earlier versions have no peaks and no anchors.
+    data: dict[str, Any] = {"peaks": {}, "anchors": {}, **(found.data or empty)}
+    anchors = found.records(Loss.RENAMES, data["anchors"], lambda _, registry_id: checked(str, registry_id))
+    renames = renames_since(hass, anchors)
+    stored = StoredHome(
+        observe_only=_last_shown(hass, Platform.SWITCH, f"{entry_id}_observe_only") == STATE_ON,
+        appliances=found.records(Loss.DEVICES, data.get("appliances"), lambda _, state: state),
+        in_charge=renamed(found.records(Loss.RELEASES, data.get("in_charge"), _owed), renames),
+        to_release=renamed(found.records(Loss.RELEASES, data.get("to_release"), _owed), renames),
+        peaks={},
+        anchors=anchors,
+    )
+    with found.part(Loss.PEAKS):
+        decode(Peaks, data["peaks"])
+        stored["peaks"] = data["peaks"]
+    if found.data:
+        with found.part(Loss.OBSERVE_ONLY):
+            stored["observe_only"] = checked(bool, data["observe_only"])
+    return stored, renames
+
+
+def restored_driver(home: Home, subentry: ConfigSubentry, stored: StoredHome, found: Salvage) -> Driver[Any]:
+    """Make a driver with its stored state or, if it cannot go on from that, with the one for a lost state."""
+    key = subentry.subentry_id
+    if key in stored["appliances"]:
+        with found.part(Loss.DEVICE, subentry.title):
+            driver = create_driver(home, subentry, stored["appliances"][key])
+            _rehearse(driver, decode(type(driver.state), stored["appliances"][key]))
+            return driver
+    driver = create_driver(home, subentry, None)
+    if _last_shown(home.hass, Platform.SELECT, f"{key}_mode") == Mode.MANUAL:
+        driver.state = driver.appliance.with_mode(driver.state, Mode.MANUAL, home.moment())
+    return driver
+
+
+def _owed(key: str, data: Any) -> bool | Handback:
+    if valid_entity_id(key):
+        return checked(bool, data)
+    if not cv.SCRIPT_SCHEMA(deepcopy(data["actions"])):
+        raise ValueError(f"{key} has no actions")
+    return Handback(
+        name=checked(str, data["name"]), actions=data["actions"], variables=checked(dict, data["variables"])
+    )
+
+
+def _rehearse(driver: Driver[Any], state: State) -> None:
+    """Raise now what values that do not fit together would raise at every step."""
+    appliance, moment = driver.appliance, driver.home.moment()
+    appliance.demand(state, Horizon(slot_start(moment.now), SLOT / MINUTE, DAY // SLOT, moment.now), moment)
+    appliance.step(state, Reading(), moment)
+
+
+def _last_shown(hass: HomeAssistant, platform: Platform, unique_id: str) -> str | None:
+    """Return what one of our entities showed last. Home Assistant keeps that, so an owner's "hands off" is not lost."""
+    entity_id = er.async_get(hass).async_get_entity_id(platform, DOMAIN, unique_id)
+    last = restore_state.async_get(hass).last_states.get(entity_id or "")
+    return last.state.state if last else None
