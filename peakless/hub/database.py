@@ -13,6 +13,7 @@ from typing import Any, Self
 from zoneinfo import ZoneInfo
 
 from solver_core.market import Limits, Share, interval_start
+from solver_core.market.settlement import INTERVAL_MINUTES
 from solver_core.model import MINUTE, Span
 from solver_core.model.clock import DAY, on_day
 
@@ -21,6 +22,8 @@ MIGRATIONS = tuple(Path(__file__).with_name(name) for name in ("schema.sql", "su
 FORMAT = len(MIGRATIONS)
 APPLICATION_ID = 0x50_6B_6C_73
 BUSY_SECONDS = 30
+QUICK_TO_CHECK = 100_000_000
+"""A file of more bytes takes seconds to search for damage, so only the server does that, when it starts."""
 MONTH = re.compile(r"2[01][0-9]{2}-(0[1-9]|1[0-2])")
 
 
@@ -59,25 +62,20 @@ class Community:
 class Database:
     """One connection, for one thread at a time. A transaction that has returned is on the disk."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, is_thorough: bool = False) -> None:
         if not path.is_file():
             raise HubError(f"{path}: there is no hub here; start one with `peakless hub`, or name it with --database")
         self.path = path
+        self.id, self.community = _inspected(path, is_thorough=is_thorough)
         self._connection = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False)
         self._connection.row_factory = sqlite3.Row
         try:
-            self._check_format()
             for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
                 self._connection.execute(f"PRAGMA {pragma}")
             self._migrate()
-            row = self._connection.execute("SELECT * FROM community").fetchone()
         except BaseException:
             self.close()
             raise
-        self.id: str = row["id"]
-        self.community = Community(
-            row["name"], row["currency"], row["interval_minutes"] * MINUTE, ZoneInfo(row["zone"])
-        )
 
     @classmethod
     def create(cls, path: Path, community: Community) -> Self:
@@ -95,12 +93,6 @@ class Database:
             connection.execute("INSERT INTO community VALUES (?, ?, ?, ?, ?)", (secrets.token_hex(8), *settings))
         draft.replace(path)
         return cls(path)
-
-    def _check_format(self) -> None:
-        if self._connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-            raise HubError(f"{self.path}: is not a hub's database")
-        if (found := _format_of(self._connection)) > FORMAT:
-            raise HubError(f"{self.path}: has format {found}, and this version reads up to {FORMAT}; update Peakless")
 
     def _migrate(self) -> None:
         if _format_of(self._connection) < FORMAT:
@@ -130,6 +122,45 @@ class Database:
         self._connection.execute("BEGIN")
         with self._connection:
             yield self._connection
+
+
+def _inspected(path: Path, *, is_thorough: bool) -> tuple[str, Community]:
+    """Return a file's id and community, or raise. This only reads, so a file that is refused stays as it is."""
+    advice = "nothing was changed, so restore a backup, or try SQLite's `.recover` on a copy"
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", timeout=BUSY_SECONDS, uri=True)) as sql:
+            if sql.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+                raise HubError(f"{path}: is not a hub's database")
+            if (found := _format_of(sql)) > FORMAT:
+                raise HubError(f"{path}: has format {found}, and this version reads up to {FORMAT}; update Peakless")
+            if is_thorough or found < FORMAT or path.stat().st_size <= QUICK_TO_CHECK:
+                _check_whole(sql, found)
+            query = "SELECT id, name, currency, interval_minutes, zone FROM community"
+            if len(rows := sql.execute(query).fetchall()) != 1:
+                raise ValueError(f"it describes {len(rows)} communities")
+    except ValueError as error:
+        raise HubError(f"{path}: is damaged ({error}); {advice}") from None
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR):
+            raise
+        raise HubError(f"{path}: is damaged ({error}); {advice}") from None
+    ((key, name, currency, minutes, zone),) = rows
+    if minutes not in INTERVAL_MINUTES:
+        raise HubError(f"{path}: is damaged (its interval is {minutes!r} minutes); {advice}")
+    try:
+        return key, Community(name, currency, minutes * MINUTE, ZoneInfo(zone))
+    except (LookupError, OSError, TypeError, ValueError):
+        raise HubError(f"{path}: its time zone, {zone!r}, is not known on this machine") from None
+
+
+def _check_whole(sql: sqlite3.Connection, found: int) -> None:
+    """Raise a ValueError unless every page can be read, and the tables of the file's format are there."""
+    if (verdict := sql.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+        raise ValueError(verdict.splitlines()[-1])
+    schema = "".join(each.read_text(encoding="utf-8") for each in MIGRATIONS[: max(found, 0)])
+    tables = {name for (name,) in sql.execute("SELECT name FROM sqlite_schema")}
+    if lacking := set(re.findall(r"CREATE TABLE (\w+)", schema)) - tables:
+        raise ValueError(f"it lacks the table {min(lacking)}")
 
 
 def _format_of(sql: sqlite3.Connection) -> int:

@@ -1,24 +1,26 @@
-"""Real kills, while readings stream in and are being settled, and in the middle of an import."""
+"""Real kills, while readings stream in and are being settled, in the middle of an import, and during a round."""
 
 import asyncio
 import random
 import sqlite3
 import sys
-from contextlib import closing, suppress
+from contextlib import AsyncExitStack, closing, suppress
 from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 import aiohttp
 
 from peakless.hub import members, organising
 from peakless.hub.database import Community, Database, seconds
 from peakless.release import CHECKOUT
-from solver_core.community.messages import FROM_HUB
+from solver_core.community.messages import FROM_HUB, Allocations, Needs, Opening
 from solver_core.market import Metered, Share, fallback_price, settle, wire
 from solver_core.market.messages import SOCKET_PATH, Reading, Readings, Receipt
 from solver_core.model.clock import DAY, SLOT, slot_start
 
 from .process import hub_process
-from .rig import LIMITS, organise, rows_of, until
+from .rig import LIMITS, Wire, organise, rows_of, until
+from .supply import ROUNDS, TARIFF, set_terms
 
 HOMES = 6
 
@@ -103,3 +105,51 @@ async def test_a_killed_import_is_finished_by_running_it_again(tmp_path):
     assert 0 < query(path, "SELECT sum(is_final) FROM intervals")[0][0] < len(nets_wh)
     assert organise(path, "import", file).exit_code == 0
     assert_counted_once(path, nets_wh)
+
+
+async def test_a_round_that_is_killed_is_held_again_until_it_is_announced_and_billed_once(tmp_path, socket_enabled):
+    now = datetime.now(UTC)
+    # The process has the real clock, so the community lives where it is afternoon.
+    zone = ZoneInfo(f"Etc/GMT{(now.hour - 3) % 24 - 12:+}")
+    with closing(Database.create(path := tmp_path / "hub.db", Community(zone=zone))) as database:
+        codes = [organising.invite(database, f"home {home}", organising.Details(), now) for home in range(3)]
+        tokens = [members.join(database, code, now).token for code in codes]
+        set_terms(database, now, tariff=TARIFF, rounds=ROUNDS | {"held_at": "13:00"}, is_billed=True)
+
+    async def connect(session, url, token):
+        connecting = session.ws_connect(url + SOCKET_PATH, headers={"Authorization": token})
+        return Wire(await sockets.enter_async_context(connecting))
+
+    async def declare(line, wh):
+        opening = await line.next(Opening)
+        await line.send(Needs(opening.start, 0, (wh,) * opening.intervals, (wh,) * opening.intervals))
+
+    async def allocation(line):
+        while not (days := (await line.next(Allocations)).days):
+            pass
+        return days
+
+    async with aiohttp.ClientSession() as session, AsyncExitStack() as sockets:
+        async with hub_process(path) as (process, url):
+            lines = [await connect(session, url, token) for token in tokens]
+            for line in lines[:2]:
+                await declare(line, 900)
+            await lines[2].next(Opening)
+            process.kill()
+        assert query(path, "SELECT * FROM rounds") == []
+
+        async with hub_process(path) as (process, url):
+            lines = [await connect(session, url, token) for token in tokens]
+            for home, line in enumerate(lines):
+                await declare(line, 100 * (home + 1))
+            announced = await allocation(lines[0])
+            process.kill()
+
+        async with hub_process(path) as (process, url):
+            days = [await allocation(await connect(session, url, token)) for token in tokens]
+            await sockets.aclose()
+    assert days[0] == announced
+    assert [set(day.threshold_wh) for (day,) in days] == [{100}, {200}, {300}]
+    rows = rows_of(organise(path, "statement", f"{announced[0].start.astimezone(zone):%Y-%m}").stdout)
+    assert [rows[f"home {home}"]["allocation_payment"] for home in range(3)] == [day.payment for (day,) in days]
+    assert (query(path, "SELECT count(*) FROM rounds"), query(path, "PRAGMA integrity_check")) == ([(1,)], [("ok",)])

@@ -1,7 +1,6 @@
 """The organiser's tariff: from its file to the homes and their statements."""
 
 import json
-import sqlite3
 from contextlib import closing
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -9,13 +8,13 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from peakless.hub.database import APPLICATION_ID, MIGRATIONS, Community, Database
+from peakless.hub.database import Community, Database
 from peakless.hub.supply.terms import prices, terms_at
-from solver_core.community.messages import Bill, Prices
+from solver_core.community.messages import Bill
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY, SLOT
 
-from .rig import NOON, organise, rows_of, until
+from .rig import NOON, organise, until
 from .supply import ROUNDS, TARIFF, local, set_terms
 
 AT_NOON = "2026-06-14T14:00:00+02:00"
@@ -176,16 +175,3 @@ def test_a_bad_change_is_refused_by_its_cause_and_changes_nothing(path, command,
     result = run(path, command, data, *options)
     assert (result.exit_code, cause in result.stderr) == (2, True), result.stderr
     assert "no tariff, and there are no rounds" in run(path, "terms").stdout
-
-
-def test_a_database_of_the_first_format_opens_whole(tmp_path):
-    with closing(sqlite3.connect(path := tmp_path / "old.db")) as old:
-        old.executescript(f"""PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = 1;
-            {MIGRATIONS[0].read_text()}
-            INSERT INTO community VALUES ('x', 'Elm Road', 'EUR', 15, 'UTC');
-            INSERT INTO members (name, folded, most_kw, invited_at, since) VALUES ('Anna', 'anna', 30, 0, 0);
-            INSERT INTO totals VALUES ('2026-06', 1, 1000, 0, '0.1', '0.02');""")
-    assert rows_of(organise(path, "statement", "2026-06").stdout)["Anna"]["gain"] == Decimal("0.02")
-    assert run(path, "publish-tariff", TARIFF, "--steer").exit_code == 0
-    with closing(Database(path)) as database:
-        assert prices(database, datetime.now(UTC)) != Prices()

@@ -114,7 +114,7 @@ def _wishes(name: Text, currency: Text, interval: int | None, time_zone: Text) -
 def _database(path: Path, wishes: dict[str, Any]) -> Database:
     if not path.exists():
         return Database.create(path, replace(Community(zone=local_zone()), **wishes))
-    database = Database(path)
+    database = Database(path, is_thorough=True)
     for field, wish in wishes.items():
         if field != "name" and wish != (stored := getattr(database.community, field)):
             database.close()

@@ -1,0 +1,112 @@
+"""Databases that earlier versions have written open whole, and damaged ones are refused and left as they are."""
+
+import json
+import random
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime
+from decimal import Decimal
+
+import pytest
+
+from peakless.hub import database as module
+from peakless.hub import members
+from peakless.hub.database import FORMAT, Community, Database
+from peakless.hub.supply import allocations
+from peakless.hub.supply.terms import terms_at
+from tests.stored import FOLDER, dumped, restore_hub
+
+from .rig import NOON, organise, rows_of
+
+
+def rows_in(path):
+    return {line for line in dumped(path).splitlines() if line.startswith("INSERT")}
+
+
+def schema_of(path):
+    with closing(sqlite3.connect(path)) as sql:
+        return sorted(sql.execute("SELECT name FROM sqlite_schema")), [
+            sql.execute(f"PRAGMA table_info({name})").fetchall()
+            for (name,) in sorted(sql.execute("SELECT name FROM sqlite_schema WHERE type = 'table'"))
+        ]
+
+
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_each_format_has_a_sample_that_keeps_its_rows_and_gets_the_schema_of_a_new_hub(tmp_path, number):
+    before = rows_in(path := restore_hub(number, tmp_path / "old.db"))
+    Database(path).close()
+    Database.create(tmp_path / "new.db", Community()).close()
+    assert (rows_in(path), schema_of(path)) == (before, schema_of(tmp_path / "new.db"))
+
+
+def test_format_1_keeps_its_books_and_its_invitation_and_takes_a_tariff(tmp_path):
+    path = restore_hub(1, tmp_path / "hub.db")
+    anna = rows_of(organise(path, "statement", "2026-06").stdout)["Anna"]
+    assert (anna["sold_kwh"], anna["amount"], anna["gain"]) == tuple(map(Decimal, ("1.5", "-0.15375", "0.07875")))
+    assert organise(path, "publish-tariff", FOLDER / "tariff-1.json", "--steer").exit_code == 0
+    with closing(Database(path)) as database:
+        assert members.join(database, "X6MA-54G6-DYFT-SOBP", NOON).token
+        assert (database.community.name, database.community.zone.key) == ("Sunny <Street>", "Europe/Vienna")
+        assert terms_at(database, datetime.now(UTC)).tariff
+
+
+def test_format_2_keeps_its_books_its_terms_and_its_round(tmp_path):
+    path = restore_hub(2, tmp_path / "hub.db")
+    assert rows_of(organise(path, "statement", "2027-01").stdout)["Us"]["gain"] == Decimal("0.15")
+    with closing(Database(path)) as database:
+        (held,) = allocations.latest(database, 5)
+        terms = terms_at(database, held.start)
+    assert (held.homes, held.kwh, held.payments) == (1, 36.742, Decimal("8.3329"))
+    assert (set(terms.tariff.price), terms.rounds.excess_surcharge, terms.is_billed) == ({0.3}, 0.1, False)
+
+
+def overwritten(table, fill):
+    def damage(path):
+        with closing(sqlite3.connect(path)) as sql:
+            (page,) = sql.execute("SELECT rootpage FROM sqlite_schema WHERE name = ?", (table,)).fetchone()
+            (size,) = sql.execute("PRAGMA page_size").fetchone()
+        with path.open("r+b") as file:
+            file.seek((page - 1) * size)
+            file.write(fill(size))
+
+    return damage
+
+
+def changed(statement):
+    def damage(path):
+        with closing(sqlite3.connect(path)) as sql, sql:
+            sql.execute(statement)
+
+    return damage
+
+
+DAMAGE = {
+    "truncated": (lambda path: path.write_bytes(path.read_bytes()[:20_000]), "is damaged"),
+    "empty": (lambda path: path.write_bytes(b""), "is not a hub's database"),
+    "filled with NUL": (lambda path: path.write_bytes(bytes(path.stat().st_size)), "is not a database"),
+    "a page of NUL": (overwritten("entries", bytes), "is damaged"),
+    "a page of noise": (overwritten("totals", random.Random(1).randbytes), "is damaged"),
+    "no community": (changed("DELETE FROM community"), "is damaged (it describes 0 communities)"),
+    "no table": (changed("DROP TABLE totals"), "is damaged (it lacks the table totals)"),
+    "no interval": (changed("UPDATE community SET interval_minutes = 0"), "is damaged (its interval"),
+    "no zone": (changed("UPDATE community SET zone = 'Mars'"), "its time zone, 'Mars', is not known"),
+}
+
+
+@pytest.mark.parametrize("number", [1, FORMAT])
+@pytest.mark.parametrize("name", DAMAGE)
+def test_a_damaged_database_is_refused_and_left_as_it_is(tmp_path, number, name):
+    damage, message = DAMAGE[name]
+    damage(path := restore_hub(number, tmp_path / "hub.db"))
+    before = path.read_bytes()
+    for command in (("invite", "Eva"), ("--port", 0)):
+        result = organise(path, *command)
+        assert (result.exit_code, message in result.stderr) == (2, True), result.stderr
+    assert path.read_bytes() == before
+
+
+def test_a_large_file_is_searched_for_damage_only_by_the_server(tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "QUICK_TO_CHECK", 0)
+    overwritten("auctions", bytes)(path := restore_hub(FORMAT, tmp_path / "hub.db"))
+    assert json.loads(organise(path, "members", "--json").stdout)["members"]
+    assert "is damaged" in organise(path, "--port", 0).stderr
