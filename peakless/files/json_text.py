@@ -1,28 +1,28 @@
 """Reading JSON, with errors that name the place."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from solver_core import ScenarioError
+from solver_core.model.fields import without_repeats
 
 from .text import FileError, read_text
+
+MAX_CONTAINERS = 1_000_000
+"""An empty one is two characters in the file, and thirty times that in memory."""
 
 
 def read_json(path: Path) -> Any:
     """Return the value in a file."""
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        for key, times in Counter(key for key, _ in pairs).items():
-            if times > 1:
-                raise FileError(path, key[:60], "is given twice in one object")
-        return dict(pairs)
-
+    text = read_text(path)
+    if text.count("{") + text.count("[") > MAX_CONTAINERS:
+        raise FileError(path, f"has more than the limit of {MAX_CONTAINERS:,} lists and objects")
     try:
-        return json.loads(read_text(path), object_pairs_hook=without_repeats)
+        with fields_of(path):
+            return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise FileError(
             path, f"line {error.lineno}, column {error.colno}", f"is not valid JSON ({error.msg})"

@@ -19,13 +19,18 @@ class FileError(Exception):
 
     def __init__(self, path: Path, *parts: str, option: str | None = None) -> None:
         self.parts = parts
-        super().__init__(": ".join([str(path), *parts]) + (f"; {option}" if option else ""))
+        said = ": ".join(parts) + (f"; {option}" if option else "")
+        super().__init__(f"{path}: {_printable(said)}")
 
 
 def quoted(text: str) -> str:
     """Return a piece of a file for a message: short, on one line, and without a terminal's control characters."""
-    shown = "".join(character if character.isprintable() else " " for character in text[:80])
+    shown = _printable(text[:80])
     return f'"{shown}..."' if len(text) > 80 else f'"{shown}"'
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def read_text(path: Path, *, fallback: str | None = None, max_bytes: int = MAX_BYTES) -> str:

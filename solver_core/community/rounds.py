@@ -17,7 +17,7 @@ from .tariff import A_DAY, MINUTES_A_DAY, at_clock, read_slot_minutes
 FORMAT_VERSION = 1
 EARLIEST, USUAL, LATEST = time(13), time(21), time(23)
 """Before the earliest, a home's plan does not cover all of the next day."""
-LEAST = 1e-6
+LEAST, MOST_ALPHA = 1e-6, 1000.0
 ALPHA_PER_SURCHARGE = 0.2
 PAYMENT_PLACES = 4
 
@@ -45,7 +45,8 @@ class RoundTerms:
         if max(b) > highest:
             raise cost.error("b", f"must be at most {highest:g}, not {max(b):g}")
         surcharge = fields.number("excess_surcharge", low=LEAST, high=highest)
-        alpha = fields.number("alpha", max(ALPHA_PER_SURCHARGE * surcharge, LEAST), low=LEAST, high=1000)
+        usual_alpha = min(max(ALPHA_PER_SURCHARGE * surcharge, LEAST), MOST_ALPHA)
+        alpha = fields.number("alpha", usual_alpha, low=LEAST, high=MOST_ALPHA)
         return cls(a, b, surcharge, alpha, _read_time(fields, "held_at") if "held_at" in fields else USUAL)
 
     @property

@@ -2,10 +2,12 @@
 
 import dataclasses
 import json
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from difflib import get_close_matches
 from enum import Enum
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -13,6 +15,8 @@ Series = tuple[float, ...]
 
 LARGEST = 1e6
 """No number may be larger, which keeps the solver's arithmetic sound."""
+NOTHING = 1e-100
+"""A number that is smaller counts as 0, since its products would."""
 YEARS = range(1970, 2200)
 
 
@@ -29,24 +33,43 @@ class ScenarioError(ValueError):
 
 
 def quote(value: object) -> str:
-    """Show a value as its author wrote it, cut to fit in a message."""
+    """Show a value as its author wrote it, cut to fit in a message and with escapes for what cannot be printed."""
     if isinstance(value, list | tuple):
         return "a list"
     if isinstance(value, Mapping):
         return "an object"
-    text = json.dumps(value, default=str, ensure_ascii=False)
+    try:
+        text = json.dumps(value[:60] if isinstance(value, str) else value, default=str, ensure_ascii=False)
+    except ValueError:
+        return "a number with too many digits"
+    text = "".join(each if each.isprintable() else json.dumps(each)[1:-1] for each in text[:61])
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def suggest(word: str, known: Collection[str]) -> str:
     """Point from a mistyped word to the right one."""
     close = get_close_matches(word[:60].strip().lower(), known, n=1)
-    return f'did you mean "{close[0]}"?' if close else f"use one of {', '.join(known)}"
+    return f"did you mean {quote(close[0])}?" if close else f"use one of {listed(known)}"
 
 
-def keys_of(cls: type) -> list[str]:
+def listed(words: Collection[str]) -> str:
+    """Join words for a message. They may be people's own, so they are escaped and cut."""
+    text = ", ".join(quote(word)[1:].removesuffix('"') for word in words)
+    return text if len(text) <= 400 else f"{text[:397]}..."
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Make an object for `json.loads`, which by itself would silently keep the last value of a key."""
+    if len(data := dict(pairs)) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise ScenarioError(quote(key).strip('"'), "is given twice in one object")
+    return data
+
+
+@cache
+def keys_of(cls: type) -> tuple[str, ...]:
     """Return the JSON keys of a dataclass."""
-    return [field.name for field in dataclasses.fields(cls)]
+    return tuple(field.name for field in dataclasses.fields(cls))
 
 
 def to_json(value: object) -> Any:
@@ -85,7 +108,8 @@ class Fields:
         """Refuse any other key, since a mistyped one would silently change the plan."""
         for key in self._data:
             if key not in known:
-                raise self.error(quote(key).strip('"'), f"unknown key; {suggest(str(key), known)}")
+                shown = quote(key).strip('"')
+                raise self.error(shown, f"unknown key; {suggest(shown, known)}")
 
     def check_version(self, known: int) -> None:
         """Refuse a file of another version of its format. One that names none has this one."""
@@ -107,6 +131,8 @@ class Fields:
         values = self._list(key, most)
         if not values:
             raise self.error(key, "must have at least one value")
+        if all(type(value) in (float, int) and low <= value <= LARGEST for value in values):
+            return tuple(float(value) if abs(value) > NOTHING else 0.0 for value in values)
         return tuple(self._number(f"{key}[{index}]", value, low, LARGEST) for index, value in enumerate(values))
 
     def series(self, key: str, slots: int, default: float | None = None, *, low: float = -LARGEST) -> Series:
@@ -138,7 +164,7 @@ class Fields:
         """Read an ISO 8601 time with an offset."""
         value = self._required(key)
         try:
-            time = datetime.fromisoformat(str(value).strip())
+            time = datetime.fromisoformat(str(value).strip() if isinstance(value, str | datetime) else "")
         except ValueError:
             raise self.error(key, f"{quote(value)} is not an ISO 8601 time such as 2027-01-15T18:00:00+01:00") from None
         if time.tzinfo is None:
@@ -165,7 +191,7 @@ class Fields:
             raise self.error(key, "is required")
         return self._data[key]
 
-    def _list(self, key: str, most: int) -> Collection[object]:
+    def _list(self, key: str, most: int) -> Collection[Any]:
         values = self._required(key)
         if not isinstance(values, list | tuple):
             raise self.error(key, f"must be a list, not {quote(values)}")
@@ -186,4 +212,4 @@ class Fields:
             raise self.error(key, f"must be a number, not {quote(value)}")
         if not low <= value <= high:
             raise self.error(key, f"must be between {low:.10g} and {high:.10g}, not {quote(value)}")
-        return float(value)
+        return float(value) if abs(value) > NOTHING else 0.0

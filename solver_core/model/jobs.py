@@ -56,12 +56,12 @@ class Job:
     @staticmethod
     def read(fields: Fields, horizon: Horizon) -> "Job":
         """Read a job of any kind from JSON."""
-        fields.allow(list(dict.fromkeys(["kind", *(key for cls in KINDS.values() for key in keys_of(cls))])))
+        fields.allow(("kind", *_KEYS))
         kind = fields.text("kind")
         if kind not in KINDS:
             raise fields.error("kind", f"{quote(kind)} is unknown; {suggest(kind, KINDS)}")
         cls = KINDS[kind]
-        for key in (key for other in KINDS.values() for key in keys_of(other)):
+        for key in _KEYS:
             if key in fields and key not in keys_of(cls):
                 raise fields.error(key, f"does not apply to a job of kind {kind}")
         return cls(**cls._read(fields, horizon))
@@ -180,3 +180,4 @@ class Heating(Job):
 
 
 KINDS: dict[str, type[Job]] = {cls.kind: cls for cls in (MustRun, Uninterruptible, Interruptible, Modulating, Heating)}
+_KEYS = tuple(dict.fromkeys(key for cls in KINDS.values() for key in keys_of(cls)))

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from .battery import Battery
-from .fields import Fields, ScenarioError, Series, keys_of, quote, suggest, to_json
+from .fields import Fields, ScenarioError, Series, keys_of, listed, quote, suggest, to_json
 from .horizon import Horizon
 from .jobs import MAX_JOBS, Heating, Job
 from .tariff import BlockRate, PeakCharge, Tier
@@ -142,5 +142,5 @@ def _check_order(jobs: Sequence[Job]) -> None:
         TopologicalSorter({job.name: [job.after] for job in jobs if job.after}).prepare()
     except CycleError as error:
         circle = error.args[1]
-        cause = f"these jobs wait for each other: {', '.join(map(quote, circle))}"
+        cause = f"these jobs wait for each other: {listed(circle)}"
         raise ScenarioError(f"jobs[{names.index(circle[0])}].after", cause) from None

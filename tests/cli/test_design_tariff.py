@@ -90,7 +90,7 @@ def test_options_replace_the_keys_of_the_file_and_an_hourly_tariff_fits_shorter_
         ({}, [], "street.json: today: the tariff whose mean bill is to be kept is missing; give --today-price"),
         ({"homes": 0}, QUICK, "street.json: homes: must be between 1 and"),
         ({"appliances": []}, QUICK, "street.json: appliances: none that can wait"),
-        ({"today": {"price": [0.3]}}, [], "street.json: today.price: has 1 values, but a day has 24"),
+        ({"today": {"price": [0.3]}}, [], "street.json: today.price: has 1 values, but a day, by slot_minutes, has 24"),
         ({"bounds": {"max_prize": 1}}, QUICK, 'street.json: bounds.max_prize: unknown key; did you mean "max_price"'),
         ({"bounds": {"max_price": 0.2}}, [*QUICK, "--min-price", "0.25"], "street.json: bounds.max_price: must be at"),
         ({}, [*QUICK, "--min-price", "0.25", "--max-price", "0.2"], "--max-price: must be at least"),

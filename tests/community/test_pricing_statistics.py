@@ -34,7 +34,7 @@ def test_statistics_survive_their_file(seed):
         ({"homes": 1_000_001}, {}, "homes: must be between 1 and 1000000"),
         ({"appliances": None}, {}, "appliances: is required"),
         ({"appliances": [DISHWASHER] * 65}, {}, "the limit is 64"),
-        ({"slot_minutes": 30}, {}, "appliances[0].arrivals: has 24 values, but a day has 48"),
+        ({"slot_minutes": 30}, {}, "appliances[0].arrivals: has 24 values, but a day, by slot_minutes, has 48"),
         ({"base_load_kw": -1}, {}, "base_load_kw: must be between 0"),
         ({"base_load": 1}, {}, 'did you mean "base_load_kw"'),
         ({}, {"kind": "interruptable"}, 'kind: "interruptable" is unknown; did you mean "interruptible"'),

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...model import Interruptible, Modulating, MustRun, Series, Uninterruptible
 from ...model.fields import Fields, keys_of, quote, suggest, to_json
-from ..tariff import MINUTES_A_DAY, read_slot_minutes
+from ..tariff import A_DAY, MINUTES_A_DAY, read_slot_minutes
 
 FORMAT_VERSION = 1
 KINDS = (MustRun.kind, Uninterruptible.kind, Interruptible.kind, Modulating.kind)
@@ -54,7 +54,7 @@ class ApplianceStatistics:
             raise fields.error("energy_kwh", f"takes {hours:g} hours at {power_kw:g} kW; the limit is {HOURS_A_DAY}")
         # One number for all slots is refused, since it would be taken for the requests of a whole day.
         if len(arrivals := fields.numbers("arrivals", MINUTES_A_DAY, low=0)) != slots:
-            raise fields.error("arrivals", f"has {len(arrivals)} values, but a day has {slots}")
+            raise fields.error("arrivals", f"has {len(arrivals)} values, but {A_DAY} has {slots}")
         slack_hours = fields.series("slack_hours", slots, low=0) if "slack_hours" in fields else None
         return cls(name, kind, power_kw, energy_kwh, arrivals, slack_hours)
 
@@ -83,7 +83,7 @@ class Statistics:
     @classmethod
     def from_dict(cls, data: object) -> "Statistics":
         """Read a statistics file, or raise a `ScenarioError`. Its `bounds` and `today` are for the design to read."""
-        fields = Fields(data, name="statistics", sized_by="a day")
+        fields = Fields(data, name="statistics", sized_by=A_DAY)
         fields.check_version(FORMAT_VERSION)
         fields.allow(["version", "slot_minutes", *keys_of(cls), "bounds", "today"])
         slots = MINUTES_A_DAY // read_slot_minutes(fields)
