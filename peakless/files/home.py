@@ -6,13 +6,16 @@ from pathlib import Path
 from statistics import fmean
 from zoneinfo import ZoneInfo
 
+from solver_core.model.clock import DAY
+
 from .history import HomeHistory, coverage
 from .night import night_slots
 from .powers import read_powers, unit_option
 from .roles import FORECAST_ROLE, LOAD_ROLE, PV_ROLE, Role, assign
 from .sheet import read_sheet
-from .spans import slots_between
+from .spans import moment, slots_between
 from .text import FileError, quoted
+from .timeline import MAX_SECONDS, MAX_YEARS
 from .units import HomeUnit, home_unit
 
 MOST_KW = 1000
@@ -48,16 +51,20 @@ def read_home_history(
     powers: dict[Role, _BySlot] = {}
     edges: list[float] = []
     for role, names in roles.items():
-        parts = []
+        total: _BySlot | None = None
         for name in names:
             series = sheet.read(name)
             read = read_powers(series, role, units.get(role), pv_kwp)
             notes += [series.time_note, f"The {role.title} is from {read.source}."]
-            parts.append(read.spans.by_slot())
+            part = read.spans.by_slot()
+            total = part if total is None else {slot: kw + part[slot] for slot, kw in total.items() if slot in part}
             edges += [*read.spans.starts[:1], *read.spans.ends[-1:]]
-        total = {slot: sum(part[slot] for part in parts) for slot in parts[0] if all(slot in part for part in parts)}
-        powers[role] = _checked(path, role, names, total, notes)
+        powers[role] = _checked(path, role, names, total or {}, notes)
 
+    # A series' last value may hold for a day beyond its time.
+    if max(edges) - min(edges) > MAX_SECONDS + 2 * DAY.total_seconds():
+        years = f"from {moment(min(edges)).year} to {moment(max(edges)).year}"
+        raise FileError(path, f"{years}, its series together span over {MAX_YEARS} years, the limit")
     slots = slots_between(min(edges), max(edges))
     night = night_slots(powers.get(PV_ROLE) or powers.get(FORECAST_ROLE, {}), slots)
     for role, values in powers.items():

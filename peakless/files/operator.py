@@ -24,7 +24,6 @@ from .table import Row, Table, read_table
 from .text import FileError, quoted
 from .words import words
 
-MAX_VALUES = 4_000_000
 _EXACT = Context(prec=100, rounding=ROUND_HALF_EVEN)
 _MINUTES = [str(minutes) for minutes in range(1, 61) if 60 % minutes == 0]
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -73,8 +72,6 @@ def read_operator_file(
     chosen = {direction: name for direction, name in ((IMPORT, import_column), (EXPORT, export_column)) if name}
     meters = find_channels(table, taken, meter and meter.strip(), chosen)
     channels = [channel for each in meters.values() for channel in each]
-    if sum(len(channel.rows) for channel in channels) > MAX_VALUES:
-        raise FileError(path, f"has more than the limit of {MAX_VALUES:,} values", option="split it by month")
     columns = {channel.column for channel in channels}
     _check_footer(table, columns)
     periods = Periods(

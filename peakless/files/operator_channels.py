@@ -1,18 +1,20 @@
 """The series in an operator's file: one for each meter, direction and tariff, in its own column or its own rows."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from .numerals import is_gap
 from .operator_labels import EXPORT, IMPORT, METERING_POINT, TOTAL, Label, describe, facts, name_in, unit_in
 from .operator_meters import is_rounded, meter_columns, meter_in_title, meters_by_row, rounded_error
-from .table import Table
+from .table import MAX_CELL_CHARACTERS, Table
 from .text import FileError, quoted
 from .words import words
 
 MAX_REGISTERS = 100
+MAX_SOURCES = 5_000
+MAX_VALUES = 4_000_000
 UNIT = re.compile(r"(?:\w*(?:mass|mess))?(?:unit|einheit|eenheid|unite)|uom|unit of measure\w*")
 _REGISTER = re.compile(
     r"registe?re?|direction|(?:energie|liefer|fluss)?richtung|richting|sens|flow"
@@ -57,7 +59,13 @@ def find_channels(
     free = [at for at in free if not UNIT.fullmatch(words(table.heading[at]))]
     registers, register_columns = _registers(table, free)
     values = [at for at in free if at not in register_columns and _has_values(table, at)]
-    found = [_source(table, at, register) for at in values for register in dict.fromkeys(registers)]
+    rows_of = Counter(registers)
+    if len(values) * len(rows_of) > MAX_SOURCES:
+        raise FileError(table.path, "heading", f"has more than the limit of {MAX_SOURCES:,} columns times registers")
+    if max(map(len, rows_of)) > MAX_CELL_CHARACTERS:
+        raise FileError(table.path, f"names a register beyond the limit of {MAX_CELL_CHARACTERS:,} characters")
+    are_counts = "index" in map(words, facts(table.title, _COUNTER_TITLE))
+    found = [_source(table, at, register, is_counter=are_counts) for at in values for register in rows_of]
     sources = _select(table, found, chosen)
     if naming:
         meters = meters_by_row(table, naming[0])
@@ -66,6 +74,8 @@ def find_channels(
     if not chosen:
         _refuse_unknown(table, found, sources)
     sources += _substitutes(found, sources)
+    if sum(rows_of[source.register] for source in sources) > MAX_VALUES:
+        raise FileError(table.path, f"has more than the limit of {MAX_VALUES:,} values", option="split it by month")
 
     groups: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for row, (register, name) in enumerate(zip(registers, meters, strict=True)):
@@ -109,11 +119,11 @@ def _has_values(table: Table, column: int) -> bool:
     return bool(label.directions) or any(re.match(r"\W{0,2}\d", cell) for cell in set(table.cells(column)))
 
 
-def _source(table: Table, column: int, register: str) -> _Source:
+def _source(table: Table, column: int, register: str, *, is_counter: bool) -> _Source:
     heading = table.heading[column] or f"column {column + 1}"
     name = f"{register} {heading}".strip()
     label, own = describe(name), describe(register)
-    if "index" in map(words, facts(table.title, _COUNTER_TITLE)):
+    if is_counter:
         label = replace(label, is_counter=True)
     is_known = len(label.directions) == 1 and (not register or own.directions or own.tariff)
     # A register does not make values of a column such as a quality code.

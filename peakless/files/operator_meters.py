@@ -9,6 +9,7 @@ from .table import Table
 from .text import FileError, quoted
 from .words import words
 
+MAX_METERS = 50_000
 _SUFFIX = r"(?: ?(?:id|code|nr|no|nummer|number|name|naam|bezeichnung))?"
 _POINT = re.compile(
     r"(?:code |identifiant |numero de |id )?(?:meter(?:ing)? ?point|zae?hlpunkt|messpunkt|meetpunt|zp|ean|prm|pdl|pod"
@@ -38,7 +39,9 @@ def meter_columns(table: Table) -> list[int]:
 def meters_by_row(table: Table, column: int) -> list[str]:
     """Return each row's meter."""
     cells = table.cells(column)
-    names = {cell: bare(cell) for cell in dict.fromkeys(cells)}
+    if len(distinct := dict.fromkeys(cells)) > MAX_METERS:
+        raise FileError(table.path, quoted(table.heading[column]), f"has more than the limit of {MAX_METERS:,} meters")
+    names = {cell: bare(cell) for cell in distinct}
     for cell, name in names.items():
         if not name:
             raise table.error(cells.index(cell), f"{quoted(table.heading[column])} is empty", "fill in the meter")

@@ -13,7 +13,7 @@ from .operator_times import Moments, read_times
 from .spans import HOUR_SECONDS
 from .table import Table
 from .text import quoted
-from .timeline import MAX_YEARS, clock_readings, zone_in
+from .timeline import MAX_SECONDS, MAX_YEARS, clock_readings, zone_in
 from .words import words
 
 LENGTH = re.compile(r"pas(?: en minutes| de temps)?|(?:mess)?intervall?(?: length| minutes)?|resolution|auflosung")
@@ -46,7 +46,7 @@ class Periods:
         self.cells, self._times, self._ends = read_times(table, moments, day_first)
         readings = {shown: _readings(shown, self._zone) for shown in set(self._times)}
         self._readings = [readings[shown] for shown in self._times]
-        if max(readings.values())[0] - min(readings.values())[0] > MAX_YEARS * 366 * _DAY_SECONDS:
+        if max(readings.values())[0] - min(readings.values())[0] > MAX_SECONDS:
             row = self._readings.index(min(self._readings))
             raise table.error(row, f"from {quoted(self.cells[row])} the file spans over {MAX_YEARS} years, the limit")
         self._lengths = self._stated_lengths(moments, minutes)
@@ -151,7 +151,7 @@ class Periods:
         shortest = min(run for each in runs.values() for run in each)
         steps = {}
         for meter in meters:
-            steady = [run for run in runs[meter] if run[1] >= _STEADY_STEPS and run[0] <= HOUR_SECONDS]
+            steady = {run for run in runs[meter] if run[1] >= _STEADY_STEPS and run[0] <= HOUR_SECONDS}
             own = min(runs[meter], default=shortest)
             # Among quarter hours, a meter that is only read daily must not pass for one with rows missing.
             step, _, row = own if steady or own[0] > HOUR_SECONDS else shortest

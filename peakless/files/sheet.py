@@ -11,11 +11,13 @@ from zoneinfo import ZoneInfo
 
 from .numerals import is_gap
 from .series import Series
-from .table import DASHBOARD_HEADING, Row, Table, read_table
+from .table import DASHBOARD_HEADING, MAX_COLUMNS, Row, Table, read_table
 from .text import FileError, quoted
-from .timeline import read_timeline, time_columns
+from .timeline import TimeColumns, read_timeline, time_columns
 from .words import words
 
+MAX_ADDED = 100
+_TOTAL, _GRID, _SOLAR = "calculated_total_consumption", "calculated_consumed_grid", "solar_production"
 _LISTED = 8
 _DIGIT = re.compile(r"\d")
 _SMARD = re.compile(r"\] *((original|berechnete )auflösung|(original|calculated) resolution)", re.IGNORECASE)
@@ -97,6 +99,7 @@ def _entities(table: Table, entity: int, state: int, zone: tzinfo | None) -> She
     rows: dict[str, list[Row]] = defaultdict(list)
     for name, row in zip(table.cells(entity), table.rows, strict=True):
         rows[name].append(row)
+    _check_entities(table, len(rows))
 
     def read(name: str) -> Series:
         own = table.only(rows[name])
@@ -108,6 +111,7 @@ def _entities(table: Table, entity: int, state: int, zone: tzinfo | None) -> She
 def _energy_dashboard(table: Table, zone: tzinfo | None) -> Sheet:
     """Read the Energy dashboard's download, which has a row for each statistic and a column for each period."""
     fixed = len(DASHBOARD_HEADING)
+    _check_entities(table, len(table.rows))
     stamps = [stamp for stamp in table.heading[fixed:] if stamp]
     rows: dict[str, Row] = {}
     by_type: dict[str, list[str]] = defaultdict(list)
@@ -116,19 +120,28 @@ def _energy_dashboard(table: Table, zone: tzinfo | None) -> Sheet:
             raise FileError(table.path, f"line {line}", "has more cells than the heading; quote a decimal comma")
         if not all(map(is_gap, row[fixed:])):
             entity, kind, unit = row[:fixed]
-            rows[name := f"{entity or kind} [{unit}]"] = line, row[fixed:]
-            by_type[kind].append(name)
+            first, cells = rows.setdefault(name := f"{entity or kind} [{unit}]", (line, row[fixed:]))
+            if cells != row[fixed:]:
+                raise FileError(table.path, f"line {line}", f"{quoted(name)} already has other values, in line {first}")
+            if name not in by_type[kind]:
+                by_type[kind].append(name)
+    if any(len(by_type[kind]) > MAX_ADDED for kind in (_TOTAL, _GRID, _SOLAR)):
+        raise FileError(table.path, f"has more than the limit of {MAX_ADDED} sources of one type")
 
     def read(name: str) -> Series:
         line, cells = rows[name]
-        upright = [(line, list(pair)) for pair in zip(stamps, cells, strict=False)]
-        return _columns(Table(table.path, table.delimiter, ["start", name], upright), zone, {}).read(name)
+        pairs = [(line, list(pair)) for pair in zip(stamps, cells, strict=False)]
+        upright = Table(table.path, table.delimiter, ["start", name], pairs)
+        return Series.read(upright, 1, read_timeline(upright, TimeColumns((0,), frozenset([0])), zone), name)
 
     # The total is only there if the home has more sources than the grid.
-    load = by_type["calculated_total_consumption"] or by_type["calculated_consumed_grid"]
-    return Sheet(
-        table.path, list(rows), read, usual={"load": load, "pv": by_type["solar_production"], "pv-forecast": []}
-    )
+    load = by_type[_TOTAL] or by_type[_GRID]
+    return Sheet(table.path, list(rows), read, usual={"load": load, "pv": by_type[_SOLAR], "pv-forecast": []})
+
+
+def _check_entities(table: Table, count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise FileError(table.path, f"has more than the limit of {MAX_COLUMNS:,} entities", option="download fewer")
 
 
 def _has_numbers(rows: Sequence[Row], column: int) -> bool:

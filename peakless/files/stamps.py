@@ -117,7 +117,7 @@ def _date(match: re.Match[str], day_first: bool | None) -> tuple[int, int, int]:
 def _offset(match: re.Match[str]) -> timezone | None:
     if not match["zone"] and not match["offset"]:
         return None
-    named = timedelta(hours=_OFFSET_HOURS[(match["zone"] or "z").lower()])
+    named = timedelta(hours=_OFFSET_HOURS[(match["zone"] or "z").casefold()])
     return timezone(named + parse_offset(match["offset"] or "+0"))
 
 

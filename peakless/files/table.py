@@ -1,7 +1,6 @@
 """Finding the table in a CSV file: its delimiter, its heading, and the rows between title and footer."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,10 +23,16 @@ MAX_CSV_BYTES = 50_000_000
 MAX_LINES = 1_000_000
 MAX_LINE_CHARACTERS = 1_000_000
 MAX_COLUMNS = 1_000
+MAX_CELLS = 20_000_000
+"""Those that a short row leaves out count too, since a column is filled up with them."""
+MAX_CELL_CHARACTERS = 2_000
+"""Some patterns take a time that grows with the square of a cell's length."""
 TITLE_ROWS = 50
 DASHBOARD_HEADING = ["entity_id", "type", "unit"]
+_DELIMITERS = "\t;,|"
 _HEADING_ROWS = 3
 _OPENING_CHARACTERS = 100_000
+_LINE = re.compile(r".*\n|.+")
 
 Floats = NDArray[np.float64]
 Row = tuple[int, list[str]]
@@ -84,22 +89,22 @@ def read_table(path: Path, *, from_portal: bool = False) -> Table:
     With `from_portal`, a heading and one row with dates are a title if another heading follows them, and columns
     without a name may hold remarks.
     """
-    text = read_text(path, fallback="cp1252", max_bytes=MAX_CSV_BYTES)
-    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+    text = read_text(path, fallback="cp1252", max_bytes=MAX_CSV_BYTES).replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_LINES:
         raise FileError(path, f"has more than the limit of {MAX_LINES:,} lines")
-    lines = list(io.StringIO(text, newline=None))
+    lines = _LINE.findall(text)
     if max(map(len, lines)) > MAX_LINE_CHARACTERS:
         raise FileError(path, f"has a line beyond the limit of {MAX_LINE_CHARACTERS:,} characters")
+    _check_cells(path, max(map(text.count, _DELIMITERS)))
     if re.match(r'\s*(\[\s*)?\{\s*"|\s*<(\?xml|!doctype|html)', text, re.IGNORECASE):
         raise FileError(path, "is JSON, XML or a web page, not CSV")
-    opening = list(islice(io.StringIO(text[:_OPENING_CHARACTERS], newline=None), 2 * TITLE_ROWS))
-    openings = {delimiter: _opening_rows(opening, delimiter) for delimiter in "\t;,|"}
+    opening = _LINE.findall(text[:_OPENING_CHARACTERS])[: 2 * TITLE_ROWS]
+    openings = {delimiter: _opening_rows(opening, delimiter) for delimiter in _DELIMITERS}
 
     for delimiter, rows in openings.items():
         for line, row in rows:
-            if [cell.lower() for cell in row[:3]] == DASHBOARD_HEADING:
-                (_, heading), *body = _rows(path, lines, delimiter, after=line - 1)
-                return Table(path, delimiter, heading, body)
+            if _is_dashboards(row):
+                return _dashboard(path, delimiter, line, _rows(path, lines, delimiter, after=line - 1))
     for find in (_heading_above_times, _heading_by_words):
         for delimiter, rows in openings.items():
             if found := find(rows[_dated_title_rows(rows) if from_portal else 0 :]):
@@ -111,8 +116,20 @@ def read_table(path: Path, *, from_portal: bool = False) -> Table:
     )
 
 
+def _is_dashboards(heading: list[str]) -> bool:
+    return [cell.lower() for cell in heading[:3]] == DASHBOARD_HEADING
+
+
+def _dashboard(path: Path, delimiter: str, line: int, rows: Iterator[Row]) -> Table:
+    """Its heading is read again, since it may be longer than the opening."""
+    _, heading = next(rows, (line, []))
+    if not _is_dashboards(heading):
+        raise FileError(path, "heading", f"has a quote that runs on to line {line}")
+    return Table(path, delimiter, heading, list(rows))
+
+
 def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterator[Row], *, has_remarks: bool) -> Table:
-    headings = [row for _, row in heading_rows]
+    headings = [_checked(path, *each) for each in heading_rows]
     heading = [" ".join(" ".join(parts).split()) for parts in zip_longest(*headings, fillvalue="")]
     if len(heading) > MAX_COLUMNS:
         raise FileError(path, "heading", f"has more than the limit of {MAX_COLUMNS:,} columns")
@@ -120,6 +137,7 @@ def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterat
     body = [(line, row) for line, row in rows if row not in headings]
     if not body:
         raise FileError(path, "has no rows below its heading")
+    _check_cells(path, len(heading) * len(body))
     end = next((end for end in range(len(body), 0, -1) if _may_be_data(body[end - 1][1], timed)), len(body))
     named = max(index for index, name in enumerate(heading) if name) + 1
     for line, row in islice(body, end):
@@ -127,6 +145,17 @@ def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterat
             raise FileError(path, f"line {line}", "has more cells than the heading; quote a decimal comma")
     notes = (f"The rows from line {body[end][0]} on have no time, and are left out.",) if end < len(body) else ()
     return Table(path, delimiter, heading, body[:end], notes, footer=body[end:])
+
+
+def _check_cells(path: Path, count: int) -> None:
+    if count > MAX_CELLS:
+        raise FileError(path, f"has more than the limit of {MAX_CELLS:,} cells, counted as rows times columns")
+
+
+def _checked(path: Path, line: int, row: list[str]) -> list[str]:
+    if max(map(len, row)) > MAX_CELL_CHARACTERS:
+        raise FileError(path, f"line {line}", f"has a cell beyond the limit of {MAX_CELL_CHARACTERS:,} characters")
+    return row
 
 
 def _are_remarks(row: list[str], named: int, width: int) -> bool:
@@ -184,7 +213,7 @@ def _rows(path: Path, lines: Sequence[str], delimiter: str, *, after: int) -> It
     line = after
     try:
         for line, row in _filled(reader, after):
-            yield line, row
+            yield line, _checked(path, line, row)
     except csv.Error as error:
         raise FileError(path, f"line {line + 1}", f"is not CSV ({error})") from None
 

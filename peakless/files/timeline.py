@@ -16,6 +16,7 @@ from .text import FileError, quoted
 from .words import END, START, TIME, words
 
 MAX_YEARS = 20
+MAX_SECONDS = MAX_YEARS * 366 * 86400
 _MOST_OFFSETS = 4
 _SECOND = timedelta(seconds=1)
 _CLOCK_ZONES = {"cest|mesz": "Europe/Berlin", "eest": "Europe/Helsinki", "bst": "Europe/London"}
@@ -84,7 +85,7 @@ def read_timeline(table: Table, columns: TimeColumns, zone: tzinfo | None) -> Ti
         )
     if np.isnan(seconds).all():
         raise table.error(0, f"the clock in {zone} skips {quoted(cells[0])}", "check --time-zone")
-    if np.nanmax(seconds) - np.nanmin(seconds) > MAX_YEARS * 366 * 86400:
+    if np.nanmax(seconds) - np.nanmin(seconds) > MAX_SECONDS:
         furthest = int(np.nanargmax(abs(seconds - np.nanmedian(seconds))))
         raise table.error(furthest, f"with {quoted(cells[furthest])} the file spans over {MAX_YEARS} years, the limit")
     source = quoted(heading) if heading else f"column {columns.used[0] + 1}"
@@ -140,7 +141,7 @@ def _localised(times: Sequence[datetime], zone: tzinfo, *, are_ends: bool) -> Fl
     if 2 * sum(later < time for time, later in pairwise(shown)) > len(times):
         rows.reverse()
     seconds = np.full(len(times), np.nan)
-    repeated: set[datetime] = set()
+    latest: datetime | None = None  # Of the times so far in a repeated hour.
     went_back = False
     for row, following in zip_longest(rows, rows[1:]):
         time = times[row]
@@ -149,19 +150,19 @@ def _localised(times: Sequence[datetime], zone: tzinfo, *, are_ends: bool) -> Fl
             continue
         first, second = clock_readings(time, zone)
         if first < second:
-            went_back = went_back or (bool(repeated) and time < max(repeated))
-            seconds[row] = second if went_back or time in repeated else first
-            repeated.add(time)
+            went_back = went_back or (latest is not None and time < latest)
+            seconds[row] = second if went_back or time == latest else first
+            latest = max(time, latest or time)
             continue
-        if are_ends and (first > second or (repeated and following is not None and shown[following] <= time)):
+        if are_ends and (first > second or (latest and following is not None and shown[following] <= time)):
             # The last period before a change may end by the old clock: at 02:00 in spring, or at 03:00 in autumn.
             before, other = clock_readings(time - _SECOND, zone)
             seconds[row] = before + 1 if before <= other else np.nan
-            went_back = bool(repeated)
+            went_back = latest is not None
             continue
         if first == second:
             seconds[row] = first
-        repeated, went_back = set(), False
+        latest, went_back = None, False
     return seconds
 
 
