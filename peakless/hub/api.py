@@ -50,6 +50,8 @@ class Api:
             wish = wire.read(await request.read(), [Join])
         except wire.WireError as error:
             return _refusal(HTTPStatus.BAD_REQUEST, JoinError.BAD_REQUEST, str(error))
+        except (ConnectionError, web.RequestPayloadError):
+            return _refusal(HTTPStatus.BAD_REQUEST, JoinError.BAD_REQUEST, "the request's body breaks off")
         if wish.currency != exchange.community.currency:
             return _refusal(HTTPStatus.CONFLICT, JoinError.OTHER_CURRENCY, exchange.community.currency)
         if (joined := await exchange.clerk.do(members.join, wish.code, exchange.clock())) is None:
@@ -74,7 +76,10 @@ class Api:
         member, token_hash = await self._admit(request)
         exchange, rate = self._exchange, self._rates[member.id]
         socket = web.WebSocketResponse(max_msg_size=MOST_MESSAGE_BYTES, heartbeat=HEARTBEAT_SECONDS, compress=False)
-        await socket.prepare(request)
+        try:
+            await socket.prepare(request)
+        except ValueError:
+            raise web.HTTPBadRequest(text="The websocket's handshake has characters beyond ASCII.") from None
         peer = Peer(member, token_hash, request, socket, rate)
         try:
             await exchange.enter(peer)

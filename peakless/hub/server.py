@@ -59,8 +59,8 @@ async def serving(
     app.add_routes([*Api(exchange).routes, *Page(exchange, is_secure=bool(where.tls or where.is_behind_proxy)).routes])
     app.on_response_prepare.append(_add_headers)
     app.on_shutdown.append(lambda _: exchange.close())
-    # An access log would hold the page keys.
-    runner = web.AppRunner(app, access_log=None, keepalive_timeout=30, shutdown_timeout=5)
+    # An access log would hold the page keys. No home compresses, and a small body could unpack to any size.
+    runner = web.AppRunner(app, access_log=None, auto_decompress=False, keepalive_timeout=30, shutdown_timeout=5)
     async with AsyncExitStack() as stack:
         stack.push_async_callback(exchange.clerk.close)
         await runner.setup()

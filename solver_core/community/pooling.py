@@ -12,6 +12,8 @@ FEWEST_HOMES = 3
 """Nothing is kept that stems from fewer."""
 MOST_A_HOME = 1000.0
 """No figure of one home is larger."""
+MOST_REQUESTS_A_DAY = 100
+"""Of one home. The pooled mean then stays within what a tariff's design can simulate."""
 
 
 class Group(StrEnum):
@@ -74,7 +76,8 @@ class Habits:
         """Whether it could be that. A member cannot count for more, or outweigh all the others."""
         figures = [n for each in self.uses for n in (*each.requests, *each.slack_hours, each.kwh, each.run_hours)]
         is_single = {self.homes, *(each.homes for each in self.uses)} == {1}
-        return is_single and max(*self.base_load_kw, *figures) <= MOST_A_HOME
+        requests = sum(sum(each.requests) for each in self.uses)
+        return is_single and requests <= MOST_REQUESTS_A_DAY and max(*self.base_load_kw, *figures) <= MOST_A_HOME
 
     def pooled(self) -> "Habits | None":
         """Return what stems from enough homes."""

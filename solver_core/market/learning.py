@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..model import HOUR
 from ..model.clock import DAY, SLOT
-from .amounts import Limits
+from .amounts import HIGHEST_PRICE, Limits
 from .messages import Line, Result
 from .settlement import interval_start
 
@@ -29,6 +29,10 @@ MOVED_KW = 1.0
 """The size of a load that a plan might move into an interval in which the home has not bid."""
 COUNTED_ON = 0.8
 """The share of an auction's volume that later days plan for. Homes that took all of it would drive the gain to zero."""
+MOST_GAIN, MOST_KW = 2 * float(HIGHEST_PRICE), 1000.0
+"""No limit prices are further apart, and no member's connection is larger."""
+LATEST_CORRECTION = 7 * DAY
+"""A fit that is further ahead of an observation has a wrong date, and would learn nothing until then."""
 
 
 class Gain(NamedTuple):
@@ -70,6 +74,8 @@ class Fit:
 
     def observed(self, at: datetime, x: float, y: float, kw: float) -> "Fit":
         """Take in a later observation, or a correction of the latest."""
+        if at < self.at - LATEST_CORRECTION:
+            return Fit(at, x, y, kw)
         if at <= self.at:
             return Fit(at, x, y, kw, self.earlier) if at == self.at else self
         return Fit(at, x, y, kw, self._sums().faded((at - self.at) / DAY))
@@ -132,7 +138,8 @@ class Expectation:
 
     def with_line(self, line: Line) -> "Expectation":
         """Take in the bill of an interval, which replaces what its auction suggested."""
-        if line.limits is None or abs(line.net_wh) < LEAST_TELLING_WH:
+        per_kwh = 1000 * float(line.gain) / line.shared_wh if line.shared_wh else 0.0
+        if line.limits is None or abs(line.net_wh) < LEAST_TELLING_WH or not 0 <= per_kwh <= MOST_GAIN:
             return self
         buys, kw = line.net_wh > 0, line.shared_wh / (1000 * (self.interval / HOUR))
         curve, x = (self.buying, float(line.limits.buy)) if buys else (self.selling, -float(line.limits.sell))
@@ -140,7 +147,7 @@ class Expectation:
         if line.shared_wh == abs(line.net_wh) and fit and fit.at == line.start:
             # It got all that it wanted, so the bill does not tell how much more there was.
             kw = max(kw, fit.kw)
-        curve = _observed(curve, line.start, x, 1000 * float(line.gain) / line.shared_wh if line.shared_wh else 0.0, kw)
+        curve = _observed(curve, line.start, x, per_kwh, min(kw, MOST_KW))
         return replace(self, buying=curve) if buys else replace(self, selling=curve)
 
     def result_at(self, moment: datetime) -> Result | None:
@@ -191,4 +198,4 @@ class Expectation:
 
 
 def _gain(per_kwh: float, kw: float) -> Gain:
-    return Gain(per_kwh, kw) if per_kwh > 0 and kw > 0 else Gain()
+    return Gain(per_kwh, min(kw, MOST_KW)) if per_kwh > 0 and kw > 0 else Gain()

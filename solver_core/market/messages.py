@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import IntEnum, StrEnum
 
-from .amounts import Limits
+from ..model.clock import slot_start
+from .amounts import Limits, check_price
 from .auction import Move, Position, Summary
 from .ladder import Depth
 from .settlement import INTERVAL_MINUTES, Share
@@ -19,6 +20,11 @@ MOST_MESSAGE_BYTES = 32_768
 MOST_READINGS = 96
 """In one message."""
 OLDEST_READING = timedelta(days=45)
+
+
+def _check_start(start: datetime) -> None:
+    if start != slot_start(start):
+        raise ValueError(f"an interval begins with a quarter hour, not at {start.isoformat()}")
 
 
 class Goodbye(IntEnum):
@@ -106,6 +112,11 @@ class Result:
     awarded_wh: int = 0
     """The member's own bid, and its own award."""
 
+    def __post_init__(self) -> None:
+        _check_start(self.start)
+        for price in filter(None, (self.summary.price, self.summary.best_bid)):
+            check_price(price)
+
 
 @dataclass(frozen=True)
 class Receipt:
@@ -123,6 +134,9 @@ class Line:
     shared_wh: int
     gain: Decimal
     limits: Limits | None
+
+    def __post_init__(self) -> None:
+        _check_start(self.start)
 
 
 @dataclass(frozen=True)

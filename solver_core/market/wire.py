@@ -11,7 +11,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
-from ..model.fields import YEARS, quote
+from ..model.fields import YEARS, ScenarioError, quote, without_repeats
 
 T = TypeVar("T")
 
@@ -46,7 +46,9 @@ def _plain(value: Any) -> Any:
 def read(text: str | bytes, kinds: Iterable[type[T]]) -> T:
     """Return the message in a text, which must be of one of these classes. Unknown fields are skipped."""
     try:
-        data = json.loads(text)
+        data = json.loads(text, object_pairs_hook=without_repeats)
+    except ScenarioError as error:
+        raise WireError(str(error)) from None
     except (ValueError, RecursionError):
         raise WireError("the message is not JSON") from None
     if not isinstance(data, dict):
@@ -73,7 +75,7 @@ def _reader(kind: Any) -> Reader:
         item, items = _reader(get_args(kind)[0]), _scalar("a list", lambda value: _if(type(value) is list, value))
         return lambda value, path: tuple([item(each, path) for each in items(value, path)])
     if issubclass(kind, Enum):
-        return _scalar(f"one of {', '.join(kind)}", kind)
+        return _scalar(f"one of {', '.join(kind)}", lambda value: kind(_if(type(value) is str, value)))
     return _record(kind)
 
 
@@ -115,7 +117,8 @@ def _if(is_right: object, value: T) -> T:
 
 def _time(value: str) -> datetime:
     moment = datetime.fromisoformat(value)
-    return _if(moment.tzinfo and moment.year in YEARS, moment).astimezone(UTC)
+    utc = _if(moment.tzinfo and moment.year in YEARS, moment).astimezone(UTC)
+    return _if(utc.year in YEARS, utc)
 
 
 _SCALARS: dict[Any, tuple[str, Callable[[Any], Any]]] = {

@@ -33,7 +33,7 @@ class Pool:
 
 
 def _appliance(use: Use, homes: int) -> ApplianceStatistics:
-    kwh = max(round(use.kwh / fsum(use.requests), 3), LEAST_KWH)
+    kwh = min(max(round(use.kwh / fsum(use.requests), 3), LEAST_KWH), MOST_KW * HOURS)
     power_kw = min(max(round(use.kwh / use.run_hours, 3), kwh / HOURS, LEAST_KW), MOST_KW)
     slack_hours = (total / count if count else 0.0 for total, count in zip(use.slack_hours, use.requests, strict=True))
     return ApplianceStatistics(
