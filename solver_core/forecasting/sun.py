@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
+from statistics import mode
 
 from ..model import HOUR, Horizon, Series, Span
 from ..model.clock import DAY, SLOT, slot_start
@@ -37,7 +38,7 @@ def periods(stamps: Iterable[datetime], *, name_the_end: bool = False) -> dict[d
     """Return the period that each stamp stands for. None is longer than the usual step, so a gap is a night."""
     ordered = sorted(stamps)
     steps = [later - stamp for stamp, later in pairwise(ordered)]
-    usual = min(max(sorted(steps)[len(steps) // 2], max(set(steps), key=steps.count)), HOUR) if steps else HOUR
+    usual = min(max(sorted(steps)[len(steps) // 2], mode(steps)), HOUR) if steps else HOUR
     if name_the_end:
         return {end: Span(end - min(step, usual), end) for end, step in zip(ordered, [usual, *steps], strict=False)}
     return {start: Span(start, start + min(step, usual)) for start, step in zip(ordered, [*steps, usual], strict=False)}

@@ -16,7 +16,7 @@ from ..solver_core.forecasting.prices import PriceBook, Quote
 from ..solver_core.model import HOUR
 from ..solver_core.model.clock import DAY, SLOT, on_day, slot_start
 from .base import PriceError, PriceSource
-from .price_lists import PRICE_KEYS, as_price, stamped
+from .price_lists import MAX_ITEMS, PRICE_KEYS, as_price, stamped
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -83,7 +83,9 @@ class ActionSource(PriceSource):
                 found: Any = await self.hass.services.async_call(
                     self.domain, action or self.action, dict(data), blocking=True, return_response=True
                 )
-            return stamped(self.items_in(found[key]), dt_util.get_default_time_zone(), self.price_keys)
+            if len(items := self.items_in(found[key])) > MAX_ITEMS:
+                raise PriceError("too_many_prices", entity=self.name, most=str(MAX_ITEMS))
+            return stamped(items, dt_util.get_default_time_zone(), self.price_keys)
         except PriceError:
             raise
         except Exception as error:

@@ -29,4 +29,4 @@ class AmberSource(IntegrationSource):
 
     @override
     def parse(self, attributes: Mapping[str, Any], today: date, zone: tzinfo) -> list[Quote]:
-        return stamped(attributes.get("forecasts") or [attributes], zone)
+        return stamped(self._lists_in(attributes).get("forecasts") or [attributes], zone)

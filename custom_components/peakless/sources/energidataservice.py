@@ -5,7 +5,7 @@ from typing import override
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
 
-from .entities import IntegrationSource, registered
+from .entities import IntegrationSource, registered, text_in
 from .units import scale_of
 
 
@@ -23,5 +23,5 @@ class EnergiDataServiceSource(IntegrationSource):
     @override
     def scale(self, state: State) -> float:
         # Its unit of measurement has no usable name for the hundredth of some currencies.
-        in_cents = scale_of(f"c/{state.attributes.get('unit')}") if state.attributes.get("use_cent") else None
+        in_cents = scale_of(f"c/{text_in(state, 'unit')}") if state.attributes.get("use_cent") else None
         return in_cents or super().scale(state)

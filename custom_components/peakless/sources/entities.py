@@ -14,17 +14,21 @@ from homeassistant.util import dt as dt_util
 from ..selectors import Fields
 from ..solver_core.forecasting.prices import PriceBook, Quote
 from .base import PriceError, PriceSource
-from .price_lists import combined, read_quotes, scaled
+from .price_lists import MAX_ITEMS, combined, read_quotes, scaled
 from .units import currency_of, scale_of
 
 CONF_ENTITY = "entity"
-MAX_ITEMS = 10_000
-"""In all the lists that are read from one entity."""
+
+
+def text_in(state: State, attribute: str) -> str:
+    """Return an attribute that should be a short text, fit for a message. Anything else is empty."""
+    text = state.attributes.get(attribute)
+    return "".join(each if each.isprintable() else " " for each in text[:60]) if isinstance(text, str) else ""
 
 
 def unit_of(state: State) -> str:
     """Return an entity's unit, which may be empty."""
-    return str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "")
+    return text_in(state, ATTR_UNIT_OF_MEASUREMENT)
 
 
 def registered(hass: HomeAssistant, platform: str) -> list[er.RegistryEntry]:

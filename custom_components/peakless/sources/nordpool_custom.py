@@ -5,7 +5,7 @@ from typing import override
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
 
-from .entities import IntegrationSource, registered
+from .entities import IntegrationSource, registered, text_in
 from .units import currency_of
 
 
@@ -22,4 +22,4 @@ class CustomNordPoolSource(IntegrationSource):
 
     @override
     def currency_in(self, state: State) -> str | None:
-        return currency_of(str(state.attributes.get("currency")))
+        return currency_of(text_in(state, "currency"))

@@ -1,6 +1,6 @@
 """Finding a list of prices in an entity's attributes, in the shapes that price integrations give it."""
 
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
 from itertools import zip_longest
@@ -13,6 +13,8 @@ from homeassistant.util import dt as dt_util
 from ..solver_core.forecasting.prices import Quote, implied_ends
 from ..solver_core.model.clock import DAY, on_day
 
+MAX_ITEMS = 10_000
+"""In all the lists that are read from one entity, or in the response to one action."""
 START_KEYS = ("start", "start_time", "startsAt", "from", "valid_from", "time", "timestamp", "datetime", "hour", "date")
 END_KEYS = ("end", "end_time", "till", "valid_to")
 PRICE_KEYS = ("price", "value", "value_inc_vat", "price_per_kwh", "per_kwh", "total")
@@ -63,7 +65,8 @@ def combined(lists: Iterable[Sequence[Quote]]) -> list[Quote]:
             if (index := bisect_right(kept, quote.start, key=attrgetter("end"))) == len(kept)
             or quote.end <= kept[index].start
         ]
-        kept = sorted(kept + fresh, key=attrgetter("start"))
+        for quote in fresh:
+            insort(kept, quote, key=attrgetter("start"))
     return kept
 
 

@@ -12,10 +12,10 @@ from homeassistant.core import HomeAssistant, State
 from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integration
 from homeassistant.util import dt as dt_util
 
-from ..devices.hardware import as_number
 from ..solver_core.forecasting.sun import Yield, periods
 from ..solver_core.model import HOUR
 from ..solver_core.model.clock import slot_start
+from .price_lists import as_price
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -77,7 +77,7 @@ def _stamped(pairs: Iterable[tuple[Any, Any]]) -> dict[datetime, float]:
             moment = dt_util.as_utc(stamp if isinstance(stamp, datetime) else datetime.fromisoformat(stamp))
         except TypeError, ValueError, OverflowError:
             continue
-        if (number := as_number(value)) is not None and 1970 < moment.year < 2200:
+        if (number := as_price(value)) is not None and 1970 < moment.year < 2200:
             stamped[moment] = number
     return stamped
 
@@ -86,7 +86,7 @@ def _energies(values: Mapping[datetime, float], *, is_power: bool, name_the_end:
     energies = []
     for stamp, span in periods(values, name_the_end=name_the_end).items():
         hours = (span.end - span.start) / HOUR
-        if (kwh := values[stamp] / 1000 * (hours if is_power else 1)) <= HIGHEST_KW * hours:
+        if abs(kwh := values[stamp] / 1000 * (hours if is_power else 1)) <= HIGHEST_KW * hours:
             energies.append(Yield(span, kwh))
     return energies
 
