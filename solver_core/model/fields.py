@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from difflib import get_close_matches
 from enum import Enum
-from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -66,10 +65,9 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
-@cache
-def keys_of(cls: type) -> tuple[str, ...]:
+def keys_of(cls: type) -> list[str]:
     """Return the JSON keys of a dataclass."""
-    return tuple(field.name for field in dataclasses.fields(cls))
+    return [field.name for field in dataclasses.fields(cls)]
 
 
 def to_json(value: object) -> Any:

@@ -61,8 +61,9 @@ class Job:
         if kind not in KINDS:
             raise fields.error("kind", f"{quote(kind)} is unknown; {suggest(kind, KINDS)}")
         cls = KINDS[kind]
+        own = keys_of(cls)
         for key in _KEYS:
-            if key in fields and key not in keys_of(cls):
+            if key in fields and key not in own:
                 raise fields.error(key, f"does not apply to a job of kind {kind}")
         return cls(**cls._read(fields, horizon))
 
