@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 from pytest import approx  # noqa: PT013
 
-from custom_components.peakless.sources import entities
+from custom_components.peakless.sources import entities, price_lists
 from peakless.demo.premises import PLUGGED_IN
 
 from .house import HOUR, PRICES, at, cheap_night
@@ -205,7 +205,7 @@ async def test_quarters_go_before_hours_on_the_same_sensor(house):
 
 
 async def test_lists_beyond_the_limit_are_refused_by_name(house):
-    put(house, prices=rows("start", "price"), more=[None] * (entities.MAX_ITEMS - 47))
+    put(house, prices=rows("start", "price"), more=[None] * (price_lists.MAX_ITEMS - 47))
     step = await house.answer("sensor", {"entities": [PRICES]})
     assert (step["errors"], step["description_placeholders"]["entity"]) == ({"base": "too_many_prices"}, PRICES)
     step = await house.answer("sensor", {"entities": [f"sensor.prices_{n}" for n in range(11)]})

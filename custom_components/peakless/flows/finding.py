@@ -11,8 +11,8 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..devices.hardware import SWITCH_DOMAINS, measures_power
-from ..sources.entities import MAX_ITEMS, unit_of
-from ..sources.price_lists import read_quotes
+from ..sources.entities import unit_of
+from ..sources.price_lists import MAX_ITEMS, read_quotes
 from ..sources.units import scale_of
 
 
