@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..model import Heating, Modulating, MustRun
+from ..model import Heating, Modulating, MustRun, Uninterruptible
 from .arrays import Floats
 from .milp.flows import JobTerms
 from .milp.household import Household, add_placed
@@ -12,11 +12,14 @@ from .milp.linear import Linear
 from .milp.modulating import add_ranged
 from .milp.program import Goal, Program
 from .milp.tank import add_settled_tank
+from .milp.uninterruptible import add_uninterruptible
 from .problem import Draft, Problem
 from .tank import TankTask
 from .task import Placement, Task
 
 MAX_ROUNDS = 40
+MOST_STEPS = 10_000
+"""A programme that is not placed yet is a mix of its possible runs, unless those have more steps in all than this."""
 
 
 def resting(problem: Problem, jobs: Mapping[str, Placement]) -> Draft:
@@ -40,6 +43,8 @@ def sketch(problem: Problem, placed: Mapping[str, Placement]) -> Draft | None:
         placement = task.under_way() if isinstance(task.job, MustRun) else placed.get(task.job.name)
         if isinstance(task, TankTask):
             return add_settled_tank(program, task, placement)
+        if placement is None and isinstance(task.job, Uninterruptible) and len(task.window) * task.length <= MOST_STEPS:
+            return add_uninterruptible(program, task)
         if placement is None or task.is_continuous:
             return _add_spread(program, task)
         if not isinstance(task.job, Modulating):
@@ -74,23 +79,23 @@ def _solve(household: Household) -> Draft | None:
         # One rule at a time: closing sides of two at once can leave no solution.
         broken = next((either for either in program.eithers if either.broken(x).any()), None)
         if broken is None:
-            return household.draft(x)
+            return household.guide(x)
         program.settle(broken, x)
     return None
 
 
 def _solve_in_order(program: Program) -> Floats | None:
     """Minimise the goals by priority, after trying the usual case in which nothing more falls short."""
-    settled = {goal: float(program.goals[goal].offset[0]) for goal in (Goal.OVER_LIMIT, Goal.UNMET)}
-    if (x := program.solve_linear(Goal.COST, settled)) is not None:
-        return x
+    settled = program.unavoidable()
+    if solution := program.model(Goal.COST, settled).solve():
+        return solution.x
     # Next most often, it is only energy that falls short.
     caps = {Goal.OVER_LIMIT: settled[Goal.OVER_LIMIT]}
-    if (x := program.solve_linear(Goal.UNMET, caps)) is None:
-        if (x := program.solve_linear(Goal.OVER_LIMIT, {})) is None:
+    if not (least_unmet := program.model(Goal.UNMET, caps).solve()):
+        if not (least_over := program.model(Goal.OVER_LIMIT, {}).solve()):
             return None
-        caps[Goal.OVER_LIMIT] = float(program.goals[Goal.OVER_LIMIT].at(x)[0])
-        if (x := program.solve_linear(Goal.UNMET, caps)) is None:
+        caps[Goal.OVER_LIMIT] = least_over.bound
+        if not (least_unmet := program.model(Goal.UNMET, caps).solve()):
             return None
-    caps[Goal.UNMET] = float(program.goals[Goal.UNMET].at(x)[0])
-    return program.solve_linear(Goal.COST, caps)
+    solution = program.model(Goal.COST, caps | {Goal.UNMET: least_unmet.bound}).solve()
+    return solution.x if solution else None

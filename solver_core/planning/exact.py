@@ -1,26 +1,38 @@
-"""The `exact` method: the mixed-integer programme of chapter 3, searched from the `fast` draft."""
+"""The `exact` method: the mixed-integer programme of chapter 3.
 
+Its linear relaxation gives a bound, and mostly all but a few decisions. Ever dearer means then look for a draft near
+that bound. The last is HiGHS on the whole programme, which most scenarios never need.
+"""
+
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 
 import numpy as np
 
-from ..model import Interruptible
+from ..model import Interruptible, MustRun
+from .annealing import anneal, can_anneal
 from .arrays import Floats
 from .dispatch import dispatch
+from .fast import solve_fast
+from .milp.highs import Solution
 from .milp.household import Household
-from .milp.program import Goal, Solution
+from .milp.neighbourhoods import nearby, placed, undecided
+from .milp.program import Goal
 from .operating import followed, steadied
-from .problem import NOISE_KWH, Draft, Problem
+from .problem import NOISE_KWH, Draft, Problem, tolerance
+from .sweeps import follow, improve, place_all
+from .task import Placement
 
-ABSOLUTE_TOLERANCE = 0.02
-RELATIVE_TOLERANCE = 0.005
 AIM = 0.4
-"""The search stops within this share of the tolerance."""
+"""The cheap means go on until they are within this share of the tolerance."""
 SMALL_PROGRAM = 150
 """With at most this many binaries, the very best plan is cheap enough to wait for."""
 LARGEST_PROGRAM = 1_000_000
 """Beyond this many coefficients, building the programme would use up the time."""
+PACKED = 6
+"""Within this many tolerances of the bound, HiGHS spends seconds on an annealed packing and seldom betters it."""
 
 
 @dataclass(frozen=True)
@@ -31,15 +43,16 @@ class Searched:
     proven: bool
 
 
-def solve_exact(problem: Problem, start: Draft, deadline: float) -> Searched | None:
-    """Improve on a draft until `deadline` on the monotonic clock. Return None if that gave nothing."""
+def solve_exact(problem: Problem, deadline: float) -> Searched | None:
+    """Search until `deadline` on the monotonic clock. Return None if that was too soon even for the relaxation."""
     if monotonic() >= deadline or _size(problem) > LARGEST_PROGRAM:
         return None
-    return _Search(problem, start, deadline).run()
-
-
-def _tolerance(cost: float) -> float:
-    return max(ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE * abs(cost))
+    if problem.scenario.doubt_kw and any(each.battery.modes for each in problem.batteries):
+        # Hedged orders stray from the best powers on purpose. So the search needs the modes only if they fall short.
+        search = _Search(problem, deadline, heeds_modes=False)
+        if (searched := search.run()) is None or not search.falls_short(searched.draft):
+            return searched
+    return _Search(problem, deadline).run()
 
 
 def _size(problem: Problem) -> int:
@@ -56,100 +69,124 @@ def _size(problem: Problem) -> int:
 class _Search:
     """Minimises one goal after another, holding each at what was reached."""
 
-    def __init__(self, problem: Problem, start: Draft, deadline: float) -> None:
-        self._problem, self._deadline = problem, deadline
+    def __init__(self, problem: Problem, deadline: float, *, heeds_modes: bool = True) -> None:
+        self._problem, self._deadline, self._heeds_modes = problem, deadline, heeds_modes
         self._household = Household(problem)
         self._program = self._household.program
-        self._best = start
-        self._caps: dict[Goal, float] = {}
-        self._answered = False
-        self._is_small = int(self._program.integer.sum()) <= SMALL_PROGRAM
+        self._caps = self._program.unavoidable()
+        self._best: Draft
+        self._considered: list[Draft] = []
+        self._has_bound = False
+        self._is_small = heeds_modes and int(self._program.integer.sum()) <= SMALL_PROGRAM
 
     def run(self) -> Searched | None:
-        least_shortfall = True
-        for goal in (Goal.OVER_LIMIT, Goal.UNMET):
-            if self._value(goal) > NOISE_KWH:
-                bound = self._minimise(goal, monotonic() + (self._deadline - monotonic()) / 2)
-                least_shortfall &= self._value(goal) - bound <= 1e-3
-            self._caps[goal] = self._value(goal)
-        bound = self._minimise(Goal.COST, self._deadline)
+        bound, least_shortfall = self._minimise(Goal.COST, self._deadline), True
+        if not self._considered or self.falls_short(self._best):
+            self._caps = {}
+            self._consider(solve_fast(self._problem))
+            for goal, unavoidable in self._program.unavoidable().items():
+                if self._value(goal) > unavoidable + NOISE_KWH:
+                    bound = self._minimise(goal, monotonic() + (self._deadline - monotonic()) / 2)
+                    least_shortfall &= self._value(goal) - bound <= 1e-3
+                self._caps[goal] = self._value(goal)
+            bound = self._minimise(Goal.COST, self._deadline)
+        if not self._has_bound:
+            return None
+        best = steadied(self._problem, self._best)
+        return Searched(best, least_shortfall and self._is_proven(best, bound))
 
-        self._best = steadied(self._problem, self._best)
-        proven = least_shortfall and self._is_proven(bound)
-        return Searched(self._best, proven) if proven or self._answered else None
-
-    def _is_proven(self, bound: float) -> bool:
-        # The bound includes the jobs' preferences, which the cheapest plan of all might go against in full.
-        bound -= sum(task.wanted_kwh * float(task.reluctance.max()) for task in self._problem.tasks.values())
-        cost = self._problem.cost(self._best)
-        return bool(cost - bound <= _tolerance(min(abs(cost), abs(bound))))
-
-    def _value(self, goal: Goal) -> float:
-        return self._problem.score(self._best)[goal]
-
-    def _margin(self, goal: Goal) -> float:
-        """Return how close to its bound a goal has to come."""
-        if goal is not Goal.COST:
-            return 10 * NOISE_KWH
-        return 1e-5 if self._is_small else AIM * _tolerance(self._value(goal))
+    def falls_short(self, draft: Draft) -> bool:
+        """Tell whether a draft lacks more, or is further beyond the limits, than the search has found it must."""
+        return any(self._problem.score(draft)[goal] > cap + NOISE_KWH for goal, cap in self._caps.items())
 
     def _minimise(self, goal: Goal, deadline: float) -> float:
-        """Improve the best draft by ever dearer means until it is near the bound. Return the bound."""
-        program = self._program
-        relaxed = program.solve(goal, self._caps, deadline - monotonic(), relaxed=True)
+        """Improve the best draft until it is near the bound. Return the bound."""
+        relaxed = self._program.model(goal, self._caps).solve(deadline - monotonic())
         if relaxed is None:
             return -np.inf
-        bound = relaxed.bound
+        self._has_bound = True
+        drafts = self._roundings(goal, relaxed.x, deadline)
+        while not self._is_within(goal, relaxed.bound, AIM) and (draft := next(drafts, None)):
+            self._consider(draft)
+            if not self._is_within(goal, relaxed.bound, AIM):
+                self._consider(improve(self._problem, draft))
+        if self._is_within(goal, relaxed.bound, PACKED if self._is_packing() else 1):
+            return relaxed.bound
+        self._consider(solve_fast(self._problem))
+        return self._branch(goal, relaxed, deadline)
 
-        def is_within(margin: float) -> bool:
-            return self._value(goal) - bound <= margin
+    def _roundings(self, goal: Goal, relaxed: Floats, deadline: float) -> Iterator[Draft]:
+        """Offer drafts near the relaxation, the cheapest to make first."""
+        problem, household = self._problem, self._household
+        if self._program.is_kept_by(relaxed):
+            yield household.draft(relaxed)
+        guide = household.guide(relaxed)
+        yield place_all(problem, guide)
+        if self._is_small or monotonic() >= deadline:
+            return
+        if problem.batteries:
+            if near := follow(problem, guide, partial(self._redraw, goal, deadline)):
+                yield near
+        elif sum(map(can_anneal, problem.tasks.values())) > 1:
+            yield dispatch(problem, anneal(problem, self._best))
+
+    def _redraw(self, goal: Goal, deadline: float, jobs: Mapping[str, Placement]) -> Draft | None:
+        model = self._program.model(goal, self._caps, placed(self._household, jobs))
+        relaxed = model.solve(deadline - monotonic())
+        return self._household.guide(relaxed.x) if relaxed else None
+
+    def _branch(self, goal: Goal, relaxed: Solution, deadline: float) -> float:
+        """Let HiGHS search near the relaxation and then everywhere, as far as the tolerance demands."""
+        program, bound = self._program, relaxed.bound
 
         def search(share: float, fixed: Floats | None = None) -> Solution | None:
-            size = abs(self._value(goal) - float(program.goals[goal].offset[0]))
-            gap = min(self._margin(goal) / max(size, 1e-9), 0.05)
-            solution = program.solve(goal, self._caps, share * (deadline - monotonic()), gap=gap, fixed=fixed)
-            if solution is not None:
-                self._consider(solution.x)
+            model = program.model(goal, self._caps, fixed)
+            gap = min(AIM * self._tolerance(goal) / max(abs(self._value(goal) - model.constant), 1e-9), 0.05)
+            if solution := model.solve(share * (deadline - monotonic()), program.integer, gap):
+                draft = self._household.draft(solution.x)
+                self._consider(draft if program.is_kept_by(solution.x) else dispatch(self._problem, draft.jobs))
             return solution
 
-        for either in program.eithers:
-            program.enforce(either, either.broken(relaxed.x))
-        if not self._is_small:
-            for share, neighbourhood in ((0.3, self._undecided), (0.6, self._nearby)):
-                if not is_within(self._margin(goal)):
-                    search(share, neighbourhood(relaxed.x))
-        # The whole programme is slow, so it is searched only for what the tolerance demands.
-        while not is_within(self._margin(goal) / AIM) and (solution := search(1.0)) is not None:
+        for share, neighbourhood in () if self._is_small else ((0.3, undecided), (0.6, nearby)):
+            if not self._is_within(goal, bound):
+                search(share, neighbourhood(self._household, relaxed.x, self._best))
+        while not self._is_within(goal, bound) and (solution := search(1.0)) is not None:
             bound = max(bound, solution.bound)
             broken = [either for either in program.eithers if (either.broken(solution.x) & ~either.enforced).any()]
             if not broken:
                 break
             for either in broken:
                 program.enforce(either, np.ones_like(either.enforced))
-        self._answered |= goal is Goal.COST and is_within(self._margin(goal) / AIM)
         return bound
 
-    def _undecided(self, relaxed: Floats) -> Floats:
-        """Keep on what the relaxation has wholly on, and search only near it for the rest."""
-        fixed = self._nearby(relaxed)
-        for terms in self._household.jobs.values():
-            if terms.on is not None:
-                fixed[terms.on.columns[relaxed[terms.on.columns] > 0.999]] = 1.0
-        return fixed
+    def _consider(self, draft: Draft) -> None:
+        problem = self._problem
+        if not any(draft is earlier for earlier in self._considered):
+            real = followed(problem, draft) if self._heeds_modes else draft
+            self._best = problem.better(self._best, real) if self._considered else real
+            self._considered.append(draft)
 
-    def _nearby(self, relaxed: Floats) -> Floats:
-        """Keep each job off wherever neither the relaxation nor the best draft has it within a slot."""
-        fixed = np.full(len(self._program.lower), np.nan)
-        for name, terms in self._household.jobs.items():
-            if terms.on is not None:
-                used = (terms.power_kw.at(relaxed) > 1e-4) | self._best.jobs[name].on
-                near = np.convolve(used, np.ones(3))[1:-1] > 0
-                fixed[terms.on.columns[~near[terms.on.rows]]] = 0.0
-        return fixed
+    def _value(self, goal: Goal) -> float:
+        return self._problem.score(self._best)[goal]
 
-    def _consider(self, x: Floats) -> None:
-        self._answered = True
-        draft = self._household.draft(x)
-        if any(either.broken(x).any() for either in self._program.eithers):
-            draft = dispatch(self._problem, draft.jobs)
-        self._best = self._problem.better(self._best, followed(self._problem, draft))
+    def _tolerance(self, goal: Goal) -> float:
+        if goal is not Goal.COST:
+            return 10 * NOISE_KWH / AIM
+        return 1e-5 / AIM if self._is_small else tolerance(self._value(goal))
+
+    def _is_within(self, goal: Goal, bound: float, tolerances: float = 1.0) -> bool:
+        if not self._considered or self.falls_short(self._best):
+            return False
+        return self._value(goal) - bound <= tolerances * self._tolerance(goal)
+
+    def _is_packing(self) -> bool:
+        problem = self._problem
+        if problem.batteries or self._is_small or not problem.site.surcharge.any():
+            return False
+        return all(can_anneal(task) or isinstance(task.job, MustRun) for task in problem.tasks.values())
+
+    def _is_proven(self, draft: Draft, bound: float) -> bool:
+        # The bound includes the jobs' preferences, which the cheapest plan of all might go against in full.
+        bound -= sum(task.wanted_kwh * float(task.reluctance.max()) for task in self._problem.tasks.values())
+        cost = self._problem.cost(draft)
+        return bool(cost - bound <= tolerance(min(abs(cost), abs(bound))))

@@ -11,6 +11,29 @@ from .arrays import Floats
 from .task import Task
 
 
+def free_path(window: range, cost: Floats, final: Floats, *, at_once: bool = False) -> list[int] | None:
+    """Return the slots of a job without minimum times, as `Induction` would with one choice; None if there is no way.
+
+    Waiting is then free, so the induction can go by the step, of which there are fewer than slots.
+    """
+    if at_once and (window.start != 0 or not window):
+        return None
+    to_go = np.full(len(window) + 1, final[-1])
+    taking: list[Floats] = []
+    for step in reversed(range(len(final) - 1)):
+        # By the slot in which this step is made. One past the window, it is not made at all.
+        taking.append(np.append(cost[window.start : window.stop, step] + to_go[1:], final[step]))
+        to_go = np.minimum.accumulate(taking[-1][::-1])[::-1]
+    slots: list[int] = []
+    for options in reversed(taking):
+        free = slots[-1] + 1 if slots else 0
+        slot = 0 if at_once and not slots else free + int(options[free:].argmin())
+        if slot == len(window):
+            break
+        slots.append(slot)
+    return [window.start + slot for slot in slots]
+
+
 class Induction:
     """The cheapest way through a window.
 

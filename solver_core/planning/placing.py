@@ -1,38 +1,19 @@
 """The best place for one job against the marginal cost of everything else."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..model import Interruptible, Modulating, Uninterruptible
 from .arrays import Floats
-from .induction import Induction
-from .site import UNMET_WEIGHT, Site
+from .backdrop import Backdrop
+from .filling import filled
+from .induction import Induction, free_path
 from .tank import TankTask
 from .task import Placement, Shape, Task
 
 MOST_LEVELS = 12
 MOST_STATES = 400
-
-
-@dataclass(frozen=True)
-class Backdrop:
-    """The flow that a job comes on top of, and the peak that is paid for anyway."""
-
-    site: Site
-    grid_kw: Floats
-    peak_kw: float
-
-    def marginal(self, levels_kw: Floats) -> Floats:
-        """Return what each power would add in each slot, by level and slot."""
-        distinct, index = np.unique(levels_kw, return_inverse=True)
-        burden = self.site.burden(self.grid_kw + distinct[:, np.newaxis], self.peak_kw)
-        return np.asarray((burden - self.site.burden(self.grid_kw, self.peak_kw))[index])
-
-    def unmet_price(self, task: Task) -> float:
-        """Return what an unmet kWh of this job weighs."""
-        return UNMET_WEIGHT * (self.site.dearest + float(task.reluctance.max()))
 
 
 def placements(task: Task, window: range, backdrop: Backdrop) -> Iterator[Placement]:
@@ -47,7 +28,8 @@ def placements(task: Task, window: range, backdrop: Backdrop) -> Iterator[Placem
                 yield from _in_steps(task, shape, window, backdrop)
         case Modulating():
             yield Placement.of(task.slots)
-            yield from _modulated(task, window, backdrop)
+            if window and task.range_kw[1]:
+                yield from (_modulated if task.has_spells else filled)(task, window, backdrop)
         case _ if isinstance(task, TankTask):
             per_kwh = backdrop.marginal(np.array([task.job.heater_kw]))[0] / (task.job.heater_kw * task.hours)
             yield task.cheapest(window, per_kwh + task.reluctance, backdrop.unmet_price(task))
@@ -96,16 +78,18 @@ def _in_steps(task: Task, shape: Shape, window: range, backdrop: Backdrop) -> It
     else:
         window = range(max(window.start, task.first_whole_slot), max(window.stop, task.first_whole_slot))
     final = backdrop.unmet_price(task) * np.cumsum(step_kwh[::-1])[::-1]
-    path = Induction(task, window, cost[:, np.newaxis], final).path(at_once=shape.at_once)
-    if path is not None:
-        yield Placement.of(task.slots, np.array([slot for slot, _, _ in path], np.intp), steps_kw[: len(path)])
+    if task.has_spells:
+        path = Induction(task, window, cost[:, np.newaxis], final).path(at_once=shape.at_once)
+        slots = None if path is None else [slot for slot, _, _ in path]
+    else:
+        slots = free_path(window, cost, final, at_once=shape.at_once)
+    if slots is not None:
+        yield Placement.of(task.slots, np.array(slots, np.intp), steps_kw[: len(slots)])
 
 
 def _modulated(task: Task, window: range, backdrop: Backdrop) -> Iterator[Placement]:
     """Place energy at a few levels of power. Progress is counted in the energy between two levels."""
     least_kw, most_kw = task.range_kw
-    if not most_kw or not window:
-        return
     wanted_kwh = min(task.wanted_kwh, most_kw * task.slot_hours * len(window))
     top_kw = float(np.clip(wanted_kwh / task.slot_hours, least_kw, most_kw))
     if not top_kw:
@@ -116,12 +100,6 @@ def _modulated(task: Task, window: range, backdrop: Backdrop) -> Iterator[Placem
         # Its least power may be the only one that fits, and is seldom among those levels.
         unit_kwh, levels = least_kw * task.slot_hours, min(int(top_kw / least_kw), levels)
         yield from _at_levels(task, window, backdrop, wanted_kwh, unit_kwh, levels)
-        if task.first_whole_slot and window.start == 0 and not task.has_spells:
-            # Nor is it among them in a slot that has begun.
-            rest_kwh = wanted_kwh - least_kw * task.hours[0]
-            for rest in _at_levels(task, window[1:], backdrop, rest_kwh, unit_kwh, levels) if rest_kwh >= 0 else ():
-                if rest.power_kw @ task.hours <= rest_kwh + 1e-9:
-                    yield Placement(np.append(True, rest.on[1:]), np.append(least_kw, rest.power_kw[1:]))
 
 
 def _at_levels(
@@ -129,10 +107,8 @@ def _at_levels(
 ) -> Iterator[Placement]:
     least_kw, most_kw = task.range_kw
     advance = np.arange(1, levels + 1)
-    power_kw = np.outer(advance * unit_kwh, 1 / task.hours)
-    burden = backdrop.site.burden
-    cost = burden(backdrop.grid_kw + power_kw, backdrop.peak_kw) - burden(backdrop.grid_kw, backdrop.peak_kw)
-    cost += np.outer(advance * unit_kwh, task.reluctance)
+    power_kw: Floats = (advance * unit_kwh)[:, np.newaxis] / task.hours
+    cost = backdrop.added(power_kw) + np.outer(advance * unit_kwh, task.reluctance)
     cost[(power_kw < least_kw - 1e-9) | (power_kw > most_kw + 1e-9)] = np.inf
 
     # Rounding the energy up meets all of it, if the excess can be trimmed without going below the least power.

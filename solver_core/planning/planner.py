@@ -23,7 +23,7 @@ class PlanningError(RuntimeError):
 def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: float = DEFAULT_TIME_LIMIT) -> Plan:
     """Return a verified plan: inside the connection's limits if it can be, then as complete, then as cheap.
 
-    `fast` always runs to its end. `exact` then improves on it for what is left of `time_limit` seconds.
+    `exact` searches for up to `time_limit` seconds. If it has nothing by then, `fast` answers, however long it takes.
     """
     if method not in tuple(Method):
         raise ValueError(f"method must be exact or fast, not {method!r}")
@@ -31,13 +31,12 @@ def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: fl
         raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
     deadline = monotonic() + time_limit
     problem = Problem(scenario)
-    draft = steadied(problem, solve_fast(problem))
-    if method == Method.EXACT and (searched := solve_exact(problem, draft, deadline)) is not None:
+    if method == Method.EXACT and (searched := solve_exact(problem, deadline)) is not None:
         result = report(problem, searched.draft, Method.EXACT, proven=searched.proven)
         if not (faults := verify(scenario, result)):
             return result
         _LOGGER.warning("The exact plan was refused, so the fast one is used: %s", "; ".join(faults))
-    result = report(problem, draft, Method.FAST)
+    result = report(problem, steadied(problem, solve_fast(problem)), Method.FAST)
     if faults := verify(scenario, result):
         raise PlanningError("; ".join(faults))
     return result

@@ -18,6 +18,11 @@ FALLS_TO_THE_GRID = 0.1
 """Under doubt, this share of what a battery or the sun should give a job is taken to come from the grid after all."""
 
 
+def tolerance(cost: float) -> float:
+    """Return how far above the best possible cost a plan may be, and still be called optimal."""
+    return max(0.02, 0.005 * abs(cost))
+
+
 class Orders(NamedTuple):
     """A battery's mode in each slot, as its place in `MODES`, and the power that a forced one is given."""
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Scenario, Series, Shortfall
 from .arrays import Floats
-from .placing import Backdrop, placements
+from .backdrop import Backdrop
+from .placing import placements
 from .problem import Draft, Problem
 from .site import Site
 from .storage import MODES, Storage

@@ -128,6 +128,14 @@ class Site:
         best = np.argmin(self._weigh(options, peak_kw), axis=0)
         return np.asarray(options[best, np.arange(self.slots)] - grid_kw)
 
+    def corners_kw(self, peak_kw: float) -> Floats:
+        """List the flows at which a slot's burden may change its slope, by corner and slot."""
+        corners: list[float | Floats] = [0.0, -self.export_limit_kw, self.import_limit_kw, self.curtails_up_to_kw]
+        corners += [self.threshold_kw] * self._has_blocks + [peak_kw + self.exempt_kw] * bool(self.peak_price)
+        corners += [-self.local_export_kw, self.local_import_kw] * self.has_neighbours
+        corners_kw = np.array([corner + np.zeros(self.slots) for corner in corners if np.isfinite(corner).all()])
+        return np.concatenate([corners_kw, corners_kw - self.curtailable_kw]) if self._may_curtail.any() else corners_kw
+
     def _curtailed(self, grid_kw: Floats, peak_kw: float) -> Floats:
         """List the flows that curtailing can make best. The cost is linear between them."""
         corners: list[float | Floats] = [-self.export_limit_kw, 0.0] if self.export_limit_kw < np.inf else [0.0]

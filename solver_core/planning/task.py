@@ -55,7 +55,6 @@ class Task:
         self.slots = horizon.slots
         self.hours: Floats = np.array(horizon.hours)
         self.slot_hours = horizon.step / HOUR
-        self.has_spells = max(job.min_on_minutes, job.min_off_minutes) > 0
         self.is_linked = followed or job.after is not None
         self.first_whole_slot = int(horizon.now > horizon.start)
         self._horizon, self._risk = horizon, np.zeros(self.slots) if risk is None else risk
@@ -87,6 +86,12 @@ class Task:
             return 0.0, max(float(shape.power_kw.max()) for shape in self.shapes)
         least = max(self.job.min_kw, LEAST_KW) if self.has_spells or self.is_linked else self.job.min_kw
         return min(least, self.job.max_kw), self.job.max_kw
+
+    @cached_property
+    def has_spells(self) -> bool:
+        """Whether its minimum times rule anything out, which those of one slot do not."""
+        longest_hours = max(self.job.min_on_minutes, self.job.min_off_minutes) / 60
+        return bool(longest_hours > self.hours[0] + SLACK_HOURS or self.owed_slots)
 
     @property
     def is_continuous(self) -> bool:

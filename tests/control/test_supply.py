@@ -122,9 +122,12 @@ def test_what_can_move_is_declared_with_its_window_and_the_rest_with_some_spare_
 def test_loads_that_share_a_window_are_declared_so_that_together_they_keep_the_connection_s_limit():
     car = Car(name="Car", power_kw=11, has_dial=True, target=20, departures=(time(7),) * 7)
     both = ASKED | {"car": (car, CarState(plugged_in=True, at_home=True, departure=MIDNIGHT + 7 * HOUR))}
-    outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
+    outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, NOW)
     needs = needs_of(outlook, Opening(MIDNIGHT, 60, 24, 0.02), 0, 30_000)
-    assert [(each.first, each.end, each.most_wh) for each in needs.loads] == [(0, 6, 8000 - 2000 - 400), (0, 6, 2000)]
+    _, dryer = needs.loads
+    assert (dryer.wh, dryer.most_wh) == (2000, 2000)
+    at_once_wh = [sum(each.most_wh for each in needs.loads if each.first <= n < each.end) for n in range(24)]
+    assert max(at_once_wh) == 8000 - 400
 
     both["car"] = replace(car, power_kw=7, has_dial=False), both["car"][1]
     outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
@@ -177,9 +180,11 @@ def test_what_was_declared_for_the_day_does_not_move_into_a_free_evening():
 
 
 def test_homes_that_chase_the_same_hour_flatten_their_peak_and_can_keep_to_their_allocations():
-    before, allocated, after, excess = streets.street(8, seed=1)
-    assert after < min(0.6 * before, 1.2 * allocated)
-    assert excess < 0.05
+    # In so small a street, one tie between two slots moves the peak by a tenth.
+    before, allocated, after, excess = np.array([streets.street(8, seed) for seed in range(3)]).T
+    assert max(after / before) < 0.6
+    assert np.median(after / allocated) < 1.2
+    assert max(excess) < 0.05
 
 
 def test_habits_count_requests_by_the_hour_and_by_how_long_they_can_wait():

@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 from scipy import optimize
@@ -76,7 +77,22 @@ def large_home():
     return scenario(prices, *jobs, minutes=15, import_limit_kw=5, base_load_kw=0.4, batteries=[battery()])
 
 
-def test_p3_fast_answers_when_the_milp_runs_out_of_time(monkeypatch):
+def test_p3_the_rounded_relaxation_answers_when_the_search_runs_out_of_time(monkeypatch):
+    milp, searches = optimize.milp, []
+
+    def only_linear(*args, integrality, **kwargs):
+        if not np.any(integrality):
+            return milp(*args, **kwargs)
+        searches.append(integrality)
+        return SimpleNamespace(x=None, status=1, fun=None, mip_dual_bound=None)
+
+    monkeypatch.setattr(optimize, "milp", only_linear)
+    result = solve(large_home())
+    assert searches
+    assert (result["status"], result["method"], result["shortfalls"]) == ("feasible", "exact", [])
+
+
+def test_p3_fast_answers_when_even_the_relaxation_runs_out_of_time(monkeypatch):
     timed_out = SimpleNamespace(x=None, status=1, fun=None, mip_dual_bound=None)
     monkeypatch.setattr(optimize, "milp", lambda *args, **kwargs: timed_out)
     result = solve(large_home())
@@ -89,7 +105,7 @@ def test_fast_answers_when_there_is_no_time_at_all():
 
 
 def test_there_is_a_plan_even_if_the_linear_solver_fails(monkeypatch):
-    monkeypatch.setattr(optimize, "linprog", lambda *args, **kwargs: SimpleNamespace(success=False))
+    monkeypatch.setattr(optimize, "milp", lambda *args, **kwargs: SimpleNamespace(x=None))
     result = solve(large_home(), "fast")
     assert result["shortfalls"] == []
     assert not any(result["batteries"]["house"]["power_kw"])

@@ -41,15 +41,17 @@ def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> GridT
         if (tight := most_kw > limit_kw).any():
             program.minimise(Goal.OVER_LIMIT, program.excess(flow_kw[tight], limit_kw) * site.hours[tight])
 
+    above = None
     if (site.surcharge < 0).any():
         # A cheaper upper block would be filled first, unless the lower one has to be full.
         above = program.variables(site.slots, upper=np.maximum(most_in - site.threshold_kw, 0))
         room = program.variables(site.slots, upper=site.threshold_kw)
         program.equal(bought, above - room + site.threshold_kw)
         program.eithers.append(Either((above, room)))
-        program.minimise(Goal.COST, above * (site.surcharge * site.hours))
     elif site.surcharge.any():
-        program.minimise(Goal.COST, program.excess(bought, site.threshold_kw) * (site.surcharge * site.hours))
+        above = program.excess(bought, site.threshold_kw)
+    if above is not None:
+        program.minimise(Goal.COST, above * (site.surcharge * site.hours))
 
     if site.peak_price:
         new_peak, count = program.variables(1), int(site.intervals[-1]) + 1
@@ -57,4 +59,4 @@ def add_connection(program: Program, site: Site, flows: Sequence[Flow]) -> GridT
         means = counted.scatter(count, site.intervals, factors=site.shares) + site.drawn_kw * (np.arange(count) == 0)
         program.at_most(means, new_peak.repeat(count) + site.paid_kw)
         program.minimise(Goal.COST, new_peak * site.peak_price)
-    return GridTerms(bought, sold, curtailed)
+    return GridTerms(bought, sold, curtailed, above)

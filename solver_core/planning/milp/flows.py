@@ -35,8 +35,9 @@ class BatteryTerms:
 
 @dataclass(frozen=True)
 class GridTerms:
-    """What passes the connection, and the PV that is turned down."""
+    """What passes the connection, the PV that is turned down, and what is bought above a block's threshold."""
 
     bought: Linear
     sold: Linear
     curtailed: Linear
+    in_upper_block: Linear | None

@@ -13,6 +13,7 @@ from .connection import add_connection
 from .flows import Flow, JobTerms
 from .interruptible import add_interruptible
 from .linear import Linear
+from .lumps import bound_lumps
 from .modes import add_mode_rules, bound_by_modes
 from .modulating import add_modulating
 from .program import NOISE, Goal, Program
@@ -60,15 +61,25 @@ class Household:
             bound_by_modes(program, problem, storage, self._batteries, self.jobs)
             if add_job is None:
                 add_mode_rules(program, storage, self._batteries[storage.name], self._grid, self.jobs)
+        if add_job is None:
+            given_kw = [terms.discharge for terms in self._batteries.values()]
+            for level_kw, bought_kw in (
+                (0.0, self._grid.bought),
+                (problem.site.threshold_kw, self._grid.in_upper_block),
+            ):
+                if bought_kw is not None:
+                    bound_lumps(program, problem, self.jobs, level_kw, sum(given_kw, bought_kw))
 
     def draft(self, x: Floats) -> Draft:
         """Read the decisions from a solution."""
-        integer = self.program.integer[: len(x)]
-        x = np.where(integer, np.round(x), x)
+        return self.guide(np.where(self.program.integer[: len(x)], np.round(x), x))
+
+    def guide(self, x: Floats) -> Draft:
+        """Read the powers from a solution in which jobs may be partly on."""
         jobs = {}
         for name, terms in self.jobs.items():
             power_kw = terms.power_kw.at(x)
-            on = power_kw > NOISE if terms.on is None else terms.on.at(x) > 0.5
+            on = (power_kw if terms.on is None else terms.on.at(x)) > NOISE
             jobs[name] = Placement(on, np.where(on, power_kw, 0.0))
         battery_kw = {name: (terms.discharge - terms.charge).at(x) for name, terms in self._batteries.items()}
         return Draft(jobs, battery_kw, np.maximum(self._grid.curtailed.at(x), 0))

@@ -8,8 +8,9 @@ from ..arrays import Floats
 from ..task import Task
 from .flows import JobTerms
 from .linear import Linear
-from .program import Goal, Program
+from .program import Program
 from .switching import add_minimum_times
+from .targets import add_energy
 
 
 def add_interruptible(program: Program, task: Task) -> JobTerms:
@@ -26,10 +27,7 @@ def add_interruptible(program: Program, task: Task) -> JobTerms:
             in_slots = stretch.scatter(task.slots, later)
             on, power_kw = on + in_slots, power_kw + in_slots * kw
 
-    unmet_kwh = program.variables(1)
-    program.equal((power_kw * task.hours).sum() + unmet_kwh, task.wanted_kwh)
-    program.minimise(Goal.UNMET, unmet_kwh)
-    program.minimise(Goal.COST, power_kw * (task.reluctance * task.hours))
+    add_energy(program, task, power_kw)
     add_minimum_times(program, task, on)
     return JobTerms(power_kw, on)
 

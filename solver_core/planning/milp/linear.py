@@ -1,10 +1,10 @@
 """Vectors of linear expressions, so that a row reads like the rule that it states."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
 
@@ -29,6 +29,17 @@ class Linear:
         """Make expressions that have no variables."""
         return cls(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), values)
 
+    @classmethod
+    def stacked(cls, parts: Sequence["Linear"]) -> "Linear":
+        """Put expressions one after another."""
+        firsts = np.cumsum([0, *map(len, parts)])
+        return cls(
+            np.concatenate([part.rows + first for part, first in zip(parts, firsts, strict=False)]),
+            np.concatenate([part.columns for part in parts]),
+            np.concatenate([part.weights for part in parts]),
+            np.concatenate([part.offset for part in parts]),
+        )
+
     def __len__(self) -> int:
         return len(self.offset)
 
@@ -45,7 +56,7 @@ class Linear:
         )
 
     def __mul__(self, factor: Constant) -> "Linear":
-        by_entry = np.broadcast_to(factor, len(self))[self.rows] if isinstance(factor, np.ndarray) else factor
+        by_entry = factor[self.rows] if isinstance(factor, np.ndarray) else factor
         return Linear(self.rows, self.columns, self.weights * by_entry, self.offset * factor)
 
     __radd__ = __add__
@@ -58,19 +69,22 @@ class Linear:
         return self * -1.0 + other
 
     def __getitem__(self, which: slice | Ints | Mask) -> "Linear":
-        rows = np.arange(len(self))
-        chosen = rows[which]
-        if np.array_equal(self.rows, rows) and self.weights.all():
-            # With one entry in each row, as in a block of variables, this takes no product of matrices.
-            return Linear(np.arange(len(chosen)), self.columns[chosen], self.weights[chosen], self.offset[chosen])
+        chosen = np.arange(len(self))[which]
         return self.scatter(len(chosen), np.arange(len(chosen)), chosen)
 
     def scatter(self, size: int, targets: Ints, sources: Ints | None = None, factors: Constant = 1.0) -> "Linear":
         """Make `size` new expressions, adding `factors[i] * self[sources[i]]` to number `targets[i]`."""
-        sources = np.arange(len(self)) if sources is None else sources
-        mapping = sparse.csr_array((np.ones(len(targets)) * factors, (targets, sources)), shape=(size, len(self)))
-        product = (mapping @ self.matrix(int(self.columns.max(initial=0)) + 1)).tocoo()
-        return Linear(product.row.astype(np.intp), product.col.astype(np.intp), product.data, mapping @ self.offset)
+        factors = np.full(len(targets), factors)
+        if sources is None:
+            pairs, entries, offset = self.rows, np.arange(len(self.rows)), self.offset
+        else:
+            # Each pair of source and target takes all the entries of its source, which sorting brings together.
+            counts = np.bincount(self.rows, minlength=len(self))
+            pairs = np.repeat(np.arange(len(sources)), counts[sources])
+            shifts = np.cumsum(counts)[sources] - np.cumsum(counts[sources])
+            entries, offset = np.argsort(self.rows)[np.arange(len(pairs)) + shifts[pairs]], self.offset[sources]
+        offset = np.bincount(targets, offset * factors, minlength=size).astype(float)
+        return Linear(targets[pairs], self.columns[entries], self.weights[entries] * factors[pairs], offset)
 
     def sum(self) -> "Linear":
         """Add all expressions into one."""
@@ -86,9 +100,10 @@ class Linear:
         offset = np.concatenate([[first], self.offset[:-1]])
         return Linear(self.rows[kept] + 1, self.columns[kept], self.weights[kept], offset)
 
-    def matrix(self, width: int) -> "sparse.csr_array[np.float64]":
-        """Return the coefficients of `width` variables."""
-        return sparse.csr_array((self.weights, (self.rows, self.columns)), shape=(len(self), width))
+    def most(self, lower: Floats, upper: Floats) -> Floats:
+        """Return how large each expression can get within the variables' bounds."""
+        extremes = np.where(self.weights > 0, upper[self.columns], lower[self.columns])
+        return self.offset + np.bincount(self.rows, self.weights * extremes, minlength=len(self))
 
     def at(self, x: Floats) -> Floats:
         """Evaluate for a solution."""

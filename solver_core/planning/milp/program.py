@@ -1,13 +1,13 @@
-"""Variables, rows and goals, and the calls to HiGHS that solve them."""
+"""Variables, rows and goals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
-from scipy import optimize, sparse
 
 from ..arrays import Floats, Mask
+from .highs import Model
 from .linear import Constant, Linear, Operand
 
 NOISE = 1e-6
@@ -43,14 +43,6 @@ class Either:
     def broken(self, x: Floats) -> Mask:
         """Return the slots in which all sides are positive."""
         return np.asarray(np.min([side.at(x) for side in self.sides], axis=0) > 10 * NOISE)
-
-
-@dataclass(frozen=True)
-class Solution:
-    """Values for the variables, and a bound below which the goal cannot go."""
-
-    x: Floats
-    bound: float
 
 
 class Program:
@@ -106,12 +98,7 @@ class Program:
         if len(closed) > 1:
             self.at_most(any_closed, 1.0)
         for side, may in zip(either.sides, (any_closed, *(1.0 - each for each in closed)), strict=True):
-            self.at_most(side[slots], may * np.maximum(self.most(side)[slots], 0))
-
-    def most(self, values: Linear) -> Floats:
-        """Return how large expressions can get within their variables' bounds."""
-        extremes = np.where(values.weights > 0, self.upper[values.columns], self.lower[values.columns])
-        return values.offset + np.bincount(values.rows, values.weights * extremes, minlength=len(values))
+            self.at_most(side[slots], may * np.maximum(side.most(self.lower, self.upper)[slots], 0))
 
     def settle(self, either: Either, x: Floats) -> None:
         """Keep a rule between two blocks of variables without binaries, by closing one. That may cost a little."""
@@ -123,63 +110,28 @@ class Program:
         self.upper[other.columns[slots & first]] = 0
         self.upper[one.columns[slots & ~first]] = 0
 
-    def solve_linear(self, goal: Goal, caps: dict[Goal, float]) -> Floats | None:
-        """Minimise a goal with all variables continuous, and other goals held below their caps."""
-        a_ub, b_ub = self._stack([*self._at_most, *self._capped(caps)])
-        a_eq, b_eq = self._stack(self._equal)
-        bounds = np.column_stack([self.lower, self.upper])
-        # The stubs leave out the sparse matrices that linprog takes.
-        result = optimize.linprog(self._objective(goal), a_ub, b_ub, a_eq, b_eq, bounds)  # type: ignore[call-overload]
-        return np.asarray(result.x) if result.success else None
+    def is_kept_by(self, x: Floats) -> bool:
+        """Tell whether a solution of the rows is also whole where it must be, and keeps each either-or rule."""
+        whole = x[self.integer[: len(x)]]
+        is_whole = bool((np.abs(whole - np.round(whole)) <= 10 * NOISE).all())
+        return is_whole and not any(either.broken(x).any() for either in self.eithers)
 
-    def solve(
-        self,
-        goal: Goal,
-        caps: dict[Goal, float],
-        seconds: float,
-        *,
-        gap: float = 0.0,
-        relaxed: bool = False,
-        fixed: Floats | None = None,
-    ) -> Solution | None:
-        """Minimise a goal to a relative gap. `fixed` pins the variables for which it is not NaN."""
-        if seconds <= 0:
-            return None
-        a_ub, b_ub = self._stack([*self._at_most, *self._capped(caps)])
-        a_eq, b_eq = self._stack(self._equal)
-        lower, upper = self.lower.copy(), self.upper.copy()
+    def unavoidable(self) -> dict[Goal, float]:
+        """Return what falls short whatever the variables are."""
+        return {goal: float(self.goals[goal].offset[0]) for goal in (Goal.OVER_LIMIT, Goal.UNMET)}
+
+    def model(self, goal: Goal, caps: Mapping[Goal, float], fixed: Floats | None = None) -> Model:
+        """Return the programme for one goal, with others below caps. `fixed` pins variables where it is not NaN."""
+        lower, upper, at_most = self.lower.copy(), self.upper.copy(), [*self._at_most]
         if fixed is not None:
             pinned = np.flatnonzero(~np.isnan(fixed))
             lower[pinned] = upper[pinned] = fixed[pinned]
-        result = optimize.milp(
-            self._objective(goal),
-            integrality=(self.integer & (not relaxed)).astype(int),
-            bounds=optimize.Bounds(lower, upper),
-            constraints=[optimize.LinearConstraint(a_ub, ub=b_ub), optimize.LinearConstraint(a_eq, b_eq, b_eq)],
-            options={"time_limit": seconds, "mip_rel_gap": gap},
-        )
-        if result.x is None:
-            return None
-        if relaxed or not self.integer.any():
-            bound = result.fun if result.status == 0 else None
-        else:
-            bound = result.mip_dual_bound
-        return Solution(np.asarray(result.x), -np.inf if bound is None else bound + float(self.goals[goal].offset[0]))
-
-    def _capped(self, caps: dict[Goal, float]) -> list[Linear]:
-        return [self.goals[goal] - (cap + CAP_ROOM if cap > NOISE else 0.0) for goal, cap in caps.items()]
-
-    def _objective(self, goal: Goal) -> Floats:
-        terms = self.goals[goal]
-        return np.bincount(terms.columns, terms.weights, minlength=len(self.lower)).astype(float)
-
-    def _stack(self, rows: list[Linear]) -> tuple["sparse.csr_array[np.float64]", Floats]:
-        rows = rows or [Linear.constant(np.zeros(1))]
-        firsts = np.cumsum([0, *map(len, rows)])
-        stacked = Linear(
-            np.concatenate([each.rows + first for each, first in zip(rows, firsts, strict=False)]),
-            np.concatenate([each.columns for each in rows]),
-            np.concatenate([each.weights for each in rows]),
-            np.concatenate([each.offset for each in rows]),
-        )
-        return stacked.matrix(len(self.lower)), -stacked.offset
+        for other, cap in caps.items():
+            terms = self.goals[other]
+            if cap - terms.offset[0] > NOISE:
+                at_most.append(terms - (cap + CAP_ROOM))
+            else:
+                # What falls short is a sum of variables that are never negative.
+                upper[terms.columns[terms.weights > 0]] = 0
+        rows = Linear.stacked([*self._equal, *at_most])
+        return Model(self.goals[goal], rows, np.arange(len(rows)) < sum(map(len, self._equal)), lower, upper)

@@ -13,11 +13,16 @@ def add_minimum_times(program: Program, task: Task, on: Linear) -> None:
     """Keep a job on for its shortest run after each start, and off for its shortest pause after each stop."""
     if not task.has_spells:
         return
-    starts = program.variables(task.slots, upper=(task.run_end <= task.window.stop).astype(float))
-    stops = program.variables(task.slots, upper=1.0)
-    program.equal(starts - stops, on - on.previous(float(task.running_hours is not None)))
-    program.at_most(_lasting(starts, task.run_end), on)
-    program.at_most(_lasting(stops, task.pause_end), 1.0 - on)
+    change = on - on.previous(float(task.running_hours is not None))
+    slots = np.arange(task.slots)
+    may_change = (task.window.start <= slots) & (slots < task.window.stop)
+    for events, ends, state in ((change, task.run_end, on), (change * -1.0, task.pause_end, 1.0 - on)):
+        firsts = np.flatnonzero(may_change & (ends > slots + 1))
+        covered, sources = _spells(firsts, np.minimum(ends[firsts], task.slots))
+        if firsts.size:
+            lasting = program.excess(events[firsts], 0.0, 1.0).scatter(task.slots, covered, sources)
+            program.at_most(lasting[np.unique(covered)], state[np.unique(covered)])
+    program.at_most(change[may_change & (task.run_end > task.window.stop)], 0.0)
     program.equal(on[: task.owed_slots], 1.0)
 
 
@@ -33,9 +38,7 @@ def add_order(program: Program, first: JobTerms, then: JobTerms) -> None:
     program.at_most(handed_over[-1:], first_on.sum())
 
 
-def _lasting(events: Linear, ends: Ints) -> Linear:
-    """For each slot, add up the events whose spell covers it."""
-    slots = len(events)
-    covered = [np.arange(slot, min(end, slots)) for slot, end in enumerate(ends)]
-    sources = np.repeat(np.arange(slots), [len(spell) for spell in covered])
-    return events.scatter(slots, np.concatenate(covered), sources)
+def _spells(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """List the slots of one spell after another, and the number of the spell that each belongs to."""
+    spells = np.repeat(np.arange(len(firsts)), ends - firsts)
+    return np.arange(len(spells)) + (ends - np.cumsum(ends - firsts))[spells], spells

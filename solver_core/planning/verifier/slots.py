@@ -1,16 +1,16 @@
 """Slots by the clock, and how close two figures have to be."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import timedelta
+from typing import NamedTuple
 
 from ...model import Scenario, Target
 
 EPS = 1e-3
 
 
-@dataclass(frozen=True)
-class Slot:
+class Slot(NamedTuple):
     """The planned part of a slot, in minutes from the horizon's start."""
 
     start: float
@@ -34,7 +34,7 @@ def lacking_kwh(scenario: Scenario, slots: list[Slot], levels: Sequence[float], 
     lacking = 0.0
     for target in targets:
         minute = (target.at - scenario.horizon.start) / timedelta(minutes=1)
-        lacking += max(target.kwh - levels[sum(slot.end <= minute + 1e-9 for slot in slots)], 0)
+        lacking += max(target.kwh - levels[bisect_right(slots, minute + 1e-9, key=lambda slot: slot.end)], 0)
     return lacking
 
 
