@@ -48,4 +48,5 @@ class CostToGo:
     def _within(self, kwh: Floats, slots: slice) -> Floats:
         """Keep levels on their own curves."""
         low_kwh, high_kwh = self._known_kwh[0, slots], self._known_kwh[-1, slots]
-        return np.asarray(np.minimum(np.maximum(kwh.round(DIGITS), low_kwh), high_kwh))
+        kwh = kwh.round(DIGITS)
+        return np.clip(kwh, low_kwh, high_kwh, out=kwh)

@@ -6,7 +6,7 @@ true levels, so the powers are exactly what the modes give.
 """
 
 from collections.abc import Callable
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -32,8 +32,8 @@ FLICKERS = (-2.0, 2.0)
 FEW_CHANGES = 8
 THRIFT = (3, 10)
 """While the changes run out, they are weighed this many times, so that those that save most are kept."""
-LOOK_AHEAD = 48
-"""How many slots a play rates at once. This changes only its speed."""
+AT_ONCE = 50
+"""How many slots are rated together. This changes only the speed: larger arrays would take fresh memory each time."""
 
 Rank = Callable[[slice, Outcomes], Floats]
 """Rates what is tried from one level in each slot, by option and slot.
@@ -46,43 +46,39 @@ def followed(problem: Problem, guide: Draft) -> Draft:
     """Return the draft that is nearest to a guide."""
     if not any(each.battery.modes for each in problem.batteries):
         return guide
-    operator = _Operator(problem, guide)
-    return operator.play(operator.distance)
+    return _Operator(problem, guide).nearest()
 
 
 def steadied(problem: Problem, guide: Draft) -> Draft:
     """Return the best draft around a guide's jobs, with each change of order counted at its cost."""
     if not any(each.battery.modes for each in problem.batteries):
         return guide
-    operator = judge = _Operator(problem, guide)
-    drafts = [judge.play(judge.outlook)]
-    if judge.is_good_enough(drafts[0]):
+    operator = _Operator(problem, guide)
+    drafts = [operator.cheapest()]
+    if operator.is_good_enough(drafts[0]):
         if problem.scenario.doubt_kw:
             return drafts[0]
     else:
-        for thrift in THRIFT:
-            if operator.ran_out:
-                operator = _Operator(problem, guide, thrift)
-                drafts.append(operator.play(operator.outlook))
-        drafts.insert(0, judge.play(judge.distance))
+        drafts += [operator.cheapest(thrift) for thrift in THRIFT if operator.ran_out]
+        drafts.insert(0, operator.nearest())
     # No play is sure to find a guide's own orders again, so they compete as they are.
     drafts = [guide, *drafts] if guide.orders else drafts
-    return reduce(lambda best, rival: best if judge.score(best).beats(judge.score(rival)) else rival, drafts)
+    return reduce(lambda best, rival: best if operator.score(best).beats(operator.score(rival)) else rival, drafts)
 
 
 class _Operator:
-    def __init__(self, problem: Problem, guide: Draft, thrift: float = 1.0) -> None:
+    def __init__(self, problem: Problem, guide: Draft) -> None:
         self._fleet = fleet = Fleet(problem, guide)
         self._problem, self._guide, self._site = problem, guide, fleet.site
         self.ran_out = False
-        """Whether a play has wanted a change for which there was no budget."""
+        """Whether the last play has wanted a change for which there was no budget."""
         batteries = [each.battery for each in problem.batteries]
         self._guide_kwh = np.array(
             [each.levels(kw) for each, kw in zip(problem.batteries, fleet.guide_kw, strict=True)]
         )
         self._low_kwh = np.array([min(each.min_kwh, each.stored_kwh) for each in batteries])
         self._high_kwh = np.array([max(each.full_kwh, each.stored_kwh) for each in batteries])
-        self._change_cost = thrift * np.array([max(each.changes.cost, LEAST_CHANGE_COST) for each in batteries])
+        self._change_cost = np.array([max(each.changes.cost, LEAST_CHANGE_COST) for each in batteries])
         self._per_hour = np.array([each.changes.per_hour for each in batteries])
         self._reluctance = self._reluctance_of(fleet.modes)
         self._first_modes = np.array([MODES.index(each.changes.mode) for each in batteries])
@@ -107,7 +103,18 @@ class _Operator:
         limit = ideal._replace(objective=ideal.objective + leeway)
         return not self.ran_out and not limit.beats(self._problem.score(draft))
 
-    def play(self, rank: Rank) -> Draft:
+    def nearest(self) -> Draft:
+        """Play the orders that keep closest to the guide."""
+        return self._play(self._distance)
+
+    def cheapest(self, thrift: float = 1.0) -> Draft:
+        """Play the orders that cost least, if changes and hours outside `auto` weigh `thrift` times as much."""
+        costs, after_kwh = self._outcomes
+        costs = costs + thrift * self._reluctance[:, np.newaxis, np.newaxis]
+        to_go = CostToGo(self._levels_kwh[..., 1:].sum(axis=0), costs, after_kwh, thrift * self._change_costs)
+        return self._play(partial(self._outlook, to_go), thrift)
+
+    def _play(self, rank: Rank, thrift: float = 1.0) -> Draft:
         """Take the best option in one slot after another.
 
         An order mostly lasts. So the slots ahead are rated together, at the levels that the last option would give,
@@ -117,7 +124,7 @@ class _Operator:
         is_away = fleet.modes != AUTO
         renewals = self._per_hour[:, np.newaxis, np.newaxis] * site.hours * is_away
         uses = self._changed + renewals[:, np.newaxis]
-        nudges = self._change_costs + self._reluctance
+        nudges, self.ran_out = thrift * (self._change_costs + self._reluctance), False
         left = np.array([np.inf if each.left is None else each.left for each in changes])
         levels, powers_kw = self._guide_kwh.copy(), np.zeros_like(fleet.guide_kw)
         chosen = np.zeros(site.slots, np.intp)
@@ -125,7 +132,7 @@ class _Operator:
         more_kw = np.outer((0.0, *FLICKERS), doubt_kw).astype(float) if doubt_kw else np.zeros((1, site.slots))
         first = option = 0
         while first < site.slots:
-            ahead = slice(first, min(first + LOOK_AHEAD, site.slots))
+            ahead = slice(first, min(first + AT_ONCE, site.slots))
             tried = fleet.run(levels[:, np.newaxis, ahead], ahead, more_kw[:, ahead])
             tried_kw, gains_kw, after_kwh = (np.array(each)[:, :, 0, 0] for each in tried[:3])
             comes_true = (after_kwh == levels[:, np.newaxis, first + 1 : ahead.stop + 1]).all(axis=0)
@@ -149,7 +156,7 @@ class _Operator:
             levels[:, first:] = terms_kwh.cumsum(axis=1)
         return self._draft(powers_kw, chosen)
 
-    def distance(self, slots: slice, tried: Outcomes) -> Floats:
+    def _distance(self, slots: slice, tried: Outcomes) -> Floats:
         """Rate options by how far they end from the guide. Forcing a battery where the guide does not counts double."""
         modes, guide_kw = self._fleet.modes[..., slots], self._fleet.guide_kw[:, np.newaxis, slots]
         astray = ((modes == CHARGE) & (guide_kw > -1e-6)) | ((modes == DISCHARGE) & (guide_kw < 1e-6))
@@ -157,11 +164,10 @@ class _Operator:
         over_kw = np.maximum(tried.grid_kw[:, 0, 0] - self._site.import_limit_kw - 1e-6, 0)
         return np.asarray(UNMET_WEIGHT * (away_kwh.sum(axis=0) * (1 + astray.any(axis=0)) + 100 * over_kw))
 
-    def outlook(self, slots: slice, tried: Outcomes) -> Floats:
+    def _outlook(self, to_go: CostToGo, slots: slice, tried: Outcomes) -> Floats:
         """Rate options by their own cost and the cost to go."""
         part, grid_kw = self._site.part(slots), tried.grid_kw[:, :, 0]
-        to_go = self._values.at(tried.total_kwh[:, :, 0], slots)
-        later = self._own_costs(tried, slots)[:, :, 0] + to_go
+        later = self._own_costs(tried, slots)[:, :, 0] + to_go.at(tried.total_kwh[:, :, 0], slots)
         if not self._problem.scenario.doubt_kw:
             return np.asarray(part.burden(grid_kw, self._fleet.peak_kw)[:, 0] + later[:, 0])
         bills = part.burden_in_doubt(grid_kw[:, :1], grid_kw[:, 1:], self._fleet.peak_kw)
@@ -181,27 +187,31 @@ class _Operator:
         return np.tensordot(self._change_cost, self._changed, 1)
 
     @cached_property
-    def _values(self) -> CostToGo:
-        """Value levels above and below the guide's. They are densest near it."""
+    def _levels_kwh(self) -> Floats:
+        """The levels that are valued, by battery, level and edge. They are densest near the guide's."""
         steps = np.linspace(-1, 1, LEVELS_IN_DOUBT if self._problem.scenario.doubt_kw else LEVELS)[:, np.newaxis]
         low, high = self._low_kwh[:, np.newaxis, np.newaxis], self._high_kwh[:, np.newaxis, np.newaxis]
-        levels_kwh = np.clip(self._guide_kwh[:, np.newaxis] + (high - low) * (np.abs(steps) * steps), low, high)
-        return CostToGo(levels_kwh[..., 1:].sum(axis=0), *self._outcomes(levels_kwh[..., :-1]), self._change_costs)
+        return np.asarray(np.clip(self._guide_kwh[:, np.newaxis] + (high - low) * (np.abs(steps) * steps), low, high))
 
-    def _outcomes(self, levels_kwh: Floats) -> tuple[Floats, Floats]:
-        """Return the mean cost by option, day, level and slot, and the levels that follow, by flicker too."""
-        fleet, site, doubt_kw, whole = self._fleet, self._site, self._problem.scenario.doubt_kw, slice(None)
-        if doubt_kw:
+    @cached_property
+    def _outcomes(self) -> tuple[Floats, Floats]:
+        """The mean cost by option, day, level and slot, and the levels that follow, by flicker too."""
+        parts = (slice(first, first + AT_ONCE) for first in range(0, self._site.slots, AT_ONCE))
+        costs, after_kwh = zip(*map(self._outcomes_in, parts), strict=True)
+        return np.concatenate(costs, axis=-1), np.concatenate(after_kwh, axis=-1)
+
+    def _outcomes_in(self, slots: slice) -> tuple[Floats, Floats]:
+        fleet, part, levels_kwh = self._fleet, self._site.part(slots), self._levels_kwh[..., :-1][..., slots]
+        tried = foreseen = fleet.run(levels_kwh, slots, np.zeros((1, part.slots)))
+        if doubt_kw := self._problem.scenario.doubt_kw[slots]:
             misses = np.add.outer(MISSES, FLICKERS)
-            tried = fleet.run(levels_kwh, whole, np.asarray(np.outer(misses, doubt_kw), float))
+            tried = fleet.run(levels_kwh, slots, np.asarray(np.outer(misses, doubt_kw), float))
             other_kw = tried.grid_kw.reshape(-1, *misses.shape, *levels_kwh.shape[1:])
-            foreseen_kw = fleet.run(levels_kwh, whole, np.zeros((1, site.slots))).grid_kw[:, np.newaxis]
-            costs = site.burden_in_doubt(foreseen_kw, other_kw, fleet.peak_kw)
+            costs = part.burden_in_doubt(foreseen.grid_kw[:, np.newaxis], other_kw, fleet.peak_kw)
         else:
-            tried = fleet.run(levels_kwh, whole, np.zeros((1, site.slots)))
-            costs = site.burden(tried.grid_kw[:, np.newaxis], fleet.peak_kw)
-        costs += self._own_costs(tried, whole).reshape(costs.shape)
-        return costs.mean(axis=2) + self._reluctance[:, np.newaxis, np.newaxis], tried.total_kwh.reshape(costs.shape)
+            costs = part.burden(foreseen.grid_kw[:, np.newaxis], fleet.peak_kw)
+        costs += self._own_costs(tried, slots).reshape(costs.shape)
+        return costs.mean(axis=2), tried.total_kwh.reshape(costs.shape)
 
     def _reluctance_of(self, modes: Ints) -> Floats:
         # A forced mode that has nothing left to do would serve as a hold too, but the hold is safer.
