@@ -1,6 +1,6 @@
 """The plan as a calendar, with one event for each run."""
 
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 from typing import override
 
 from homeassistant.components.calendar import CalendarEntity, CalendarEntityDescription, CalendarEvent
@@ -21,6 +21,32 @@ async def async_setup_entry(
 ) -> None:
     """Add the calendar."""
     async_add_entities([PlanCalendar(entry.runtime_data, PLAN)])
+
+
+class Run(CalendarEvent):
+    """An event that is safe in the hour that the clocks repeat.
+
+    Home Assistant compares local times by their figures. It would refuse a run from the first 02:45 to the second
+    02:15, and in the second hour it would set alarms for the past without end.
+    """
+
+    @override
+    def __post_init__(self) -> None:
+        """Skip the validation. A run always ends after it has begun."""
+
+    @property
+    @override
+    def start_datetime_local(self) -> datetime:
+        return _at_its_offset(super().start_datetime_local)
+
+    @property
+    @override
+    def end_datetime_local(self) -> datetime:
+        return _at_its_offset(super().end_datetime_local)
+
+
+def _at_its_offset(local: datetime) -> datetime:
+    return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()))
 
 
 class PlanCalendar(HomeEntity, CalendarEntity):
@@ -48,7 +74,7 @@ class PlanCalendar(HomeEntity, CalendarEntity):
 
     def _event(self, name: str, run: Booking) -> CalendarEvent:
         words = self.home.words
-        return CalendarEvent(
+        return Run(
             start=run.span.start,
             end=run.span.end,
             summary=words.title(name, run),

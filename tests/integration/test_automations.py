@@ -2,7 +2,7 @@
 
 import json
 import random
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 from homeassistant.exceptions import ServiceValidationError
@@ -51,6 +51,21 @@ async def test_the_entity_ids(house, dishwasher, pump):
         "sensor.peakless_total_saving",
         "switch.peakless_observe_only",
     }
+
+
+@pytest.mark.timeout(60)
+@pytest.mark.parametrize("minutes", [30, 120])
+async def test_the_calendar_keeps_a_run_through_the_hour_that_the_clocks_repeat(house, caplog, minutes):
+    first_0245 = datetime.fromisoformat("2027-10-31T00:45Z")
+    house.jump(first_0245)
+    house.publish(start=first_0245 - timedelta(minutes=45))
+    await house.set_up()
+    await house.add("programme", "Washer", duration_minutes=minutes)
+    await house.set_mode("washer", "run_now")
+    for _ in range(2):
+        await house.wait(minutes=10)
+        assert house.state("calendar.peakless_plan") == "on"
+    assert "Exception" not in caplog.text
 
 
 async def test_the_calendar_lists_the_runs(house, held, pump):
