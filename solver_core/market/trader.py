@@ -69,7 +69,10 @@ class Trader:
             case Result(start):
                 stance = self._bid.stance if self._bid and self._bid.start == start else self._stance(start)
                 expectation = state.expectation.with_result(message, stance.limits if stance else None)
-                self.state = replace(state, expectation=expectation)
+                # What is still to come by the hub's clock and by ours was measured while ours was ahead.
+                to_come = max(start, state.tally.start) if state.tally else None
+                outbox = tuple(each for each in state.outbox if to_come is None or each.start < to_come)
+                self.state = replace(state, expectation=expectation, outbox=outbox)
             case Receipt(starts):
                 self.state = replace(state, outbox=tuple(each for each in state.outbox if each.start not in starts))
                 return self.readings() if len(self.state.outbox) < len(state.outbox) else None

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver_core.market import Limits
-from solver_core.market.messages import MOST_READINGS, OLDEST_READING, Reading, Receipt, Welcome
+from solver_core.market import Limits, Summary
+from solver_core.market.messages import MOST_READINGS, OLDEST_READING, Reading, Receipt, Result, Welcome
 from solver_core.market.trader import Membership, Trader
 from solver_core.model import MINUTE
 from solver_core.model.clock import SLOT
@@ -53,6 +53,15 @@ def test_an_hourly_interval_has_the_tightest_of_its_limits_and_none_if_it_missed
 def test_a_clock_that_is_wrong_for_a_minute_costs_no_reading_that_waits(wrong):
     steady = [(minute, 1) for minute in range(46)]
     assert set(readings(*steady)) <= set(readings(*steady, (wrong, 1), (wrong + 1, 1), (47, 1)))
+
+
+def test_a_reading_from_a_clock_that_was_ahead_does_not_stand_in_for_the_true_one():
+    trader = welcomed()
+    for minute, kw in [(72, 9), (75, 9), *((minute, 1) for minute in range(76))]:
+        trader.count(NOON + minute * MINUTE, kw, LIMITS)
+        if minute % 15 == 13:
+            trader.receive(Result(NOON + (minute + 2) * MINUTE, Summary(), 0, 0))
+    assert [each.import_wh for each in trader.state.outbox] == [250] * 5
 
 
 def test_a_backlog_is_bounded_and_goes_out_one_receipt_at_a_time():
