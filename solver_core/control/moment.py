@@ -12,6 +12,8 @@ BLIND = 3 * MINUTE
 SLOWEST_SENSOR = 6 * MINUTE
 FROZEN = 6 * HOUR
 """A sensor that shows a draw, and has been silent for longer, is not believed. One at rest may be silent for ever."""
+LEAST_DRAW_KW = -0.1
+"""A sensor at rest may be a little below zero. No appliance gives power, so one that shows more of that is broken."""
 
 
 class Mode(StrEnum):
@@ -64,8 +66,10 @@ class Reading:
         """Return the power, if it can be believed. Nothing flows through an open switch, whatever a sensor says."""
         if self.switch is False:
             return 0.0
+        if self.power_kw is None or self.power_kw < LEAST_DRAW_KW:
+            return None
         is_old = self.power_at is not None and now - self.power_at > FROZEN
-        return None if self.power_kw is None or (is_old and self.power_kw > threshold_kw) else self.power_kw
+        return None if is_old and self.power_kw > threshold_kw else self.power_kw
 
     def lags(self, since: datetime | None, now: datetime) -> bool:
         """Tell whether the power sensor may not have shown the effect of a command yet."""

@@ -57,3 +57,10 @@ def test_a_slow_sensor_does_not_put_a_load_at_risk():
     rig.run(6.5 * HOUR)
     assert "started" in rig.notices
     assert "deadline_at_risk" not in rig.notices
+
+
+def test_a_negative_power_is_no_end_of_a_programme():
+    rig = started((35, 2000), (50, -3000), (30, 2000))
+    rig.state = WASHER.with_mode(rig.state, Mode.RUN_NOW, rig.moment)
+    rig.run(70 * MINUTE)
+    assert rig.state.phase == "running"
