@@ -6,11 +6,11 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from homeassistant.core import callback
-from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.util import dt as dt_util
 
 from . import const
 from .balance import BATTERY, GRID, SOLAR, Balance, Metering, Past, Sources, curtailed_key
+from .clock import async_track_ticks
 from .codec import decode
 from .damage import Loss, Salvage
 from .devices.solar import SolarDriver
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
     from .home import Home
 
 _LOGGER = logging.getLogger(__name__)
-
-NOTE_SECONDS = 5
 
 
 class History:
@@ -66,7 +64,7 @@ class History:
         if found.faults:
             await self._store.async_save(await home.hass.async_add_executor_job(self._journal.as_json))
         self._is_started = True
-        home.async_on_halt(async_track_utc_time_change(home.hass, self._async_note, second=f"/{NOTE_SECONDS}"))
+        home.async_on_halt(async_track_ticks(home.hass, self._async_note))
         home.async_on_halt(self._async_save_soon)
         home.entry.async_on_unload(self._async_save)
 
@@ -89,7 +87,7 @@ class History:
         return Sources(own=own, dashboard=dashboard, appliances=appliances, place=place)
 
     @callback
-    def _async_note(self, _: datetime | None = None) -> None:
+    def _async_note(self) -> None:
         """Enter the present readings, and store the journal once an hour."""
         before, now = self._journal, dt_util.utcnow()
         self._journal = before.noted(self._readings(now), now)

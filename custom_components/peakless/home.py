@@ -10,13 +10,14 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_CURRENCY, EVENT_CORE_CONFIG_UPDATE, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType, SignalTypeFormat
 
 from .blueprints import async_install_blueprints
 from .books import Books
+from .clock import Clock, async_track_ticks
 from .codec import encode
 from .community import Community
 from .connection import Connection
@@ -30,6 +31,7 @@ from .prices import PriceFeed
 from .renames import Anchors, async_rename_settings
 from .settings import appliances_of, community_of, household_of, override_of, structure_of
 from .solver_core.control import Moment, State
+from .solver_core.control.jumps import shifted
 from .solver_core.model.clock import slot_start
 from .storage import COMMUNITY, FORMATS, HOME, Handback, Owed, StoredFile, StoredHome
 from .stored_home import read_home, restored_driver
@@ -42,7 +44,6 @@ UPDATED: SignalTypeFormat[()] = SignalTypeFormat(f"{DOMAIN}_updated_{{}}")
 """Sent with the id of the entry or subentry whose entities have something new to show."""
 CHANGED: SignalType[()] = SignalType(f"{DOMAIN}_changed")
 """Sent whenever anything shown has changed, and when the home starts or stops."""
-TICK_SECONDS = 5
 
 
 class Home:
@@ -52,6 +53,7 @@ class Home:
         self, hass: HomeAssistant, entry: PeaklessConfigEntry, store: StoredFile, stored: StoredHome, found: Salvage
     ) -> None:
         self.hass, self.entry = hass, entry
+        self.clock = Clock(hass)
         self.currency: str = entry.data[CONF_CURRENCY]
         self.household = household_of(entry)
         self.observe_only = stored["observe_only"]
@@ -119,7 +121,7 @@ class Home:
     def moment(self) -> Moment:
         """Return the time, and what holds for all appliances."""
         return Moment(
-            dt_util.utcnow(),
+            self.clock.now(),
             dt_util.get_default_time_zone(),
             self._override,
             self.observe_only,
@@ -209,7 +211,7 @@ class Home:
         """Return what is stored."""
         return {
             "observe_only": self.observe_only,
-            "appliances": {key: encode(driver.state) for key, driver in self.drivers.items()},
+            "appliances": {key: encode(driver.to_store()) for key, driver in self.drivers.items()},
             "in_charge": self._in_charge(),
             "to_release": dict(self.releases.pending),
             "peaks": encode(self.connection.state.peaks),
@@ -243,7 +245,7 @@ class Home:
         self.is_running = True
         self.async_on_halt(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_shut_down))
         self.async_on_halt(hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, self._async_reword))
-        self.async_on_halt(async_track_utc_time_change(hass, self._async_tick, second=f"/{TICK_SECONDS}"))
+        self.async_on_halt(async_track_ticks(hass, self._async_tick))
         self.async_on_halt(async_track_state_change_event(hass, self.prices.source.entity_ids, self._async_read_prices))
         for driver in self.drivers.values():
             driver.async_start()
@@ -251,17 +253,21 @@ class Home:
         if self.community:
             self.community.async_start()
         self.async_spawn(async_install_blueprints(hass), "blueprints")
-        self._async_tick(dt_util.utcnow())
+        self._async_tick()
         async_dispatcher_send(hass, CHANGED)
 
     @callback
-    def _async_tick(self, now: datetime) -> None:
+    def _async_tick(self) -> None:
+        if jump := self.clock.take_jump():
+            self.connection.state = shifted(self.connection.state, jump)
+            for driver in self.drivers.values():
+                driver.async_follow_clock(jump)
         for driver in self.drivers.values():
             driver.async_step()
         self.connection.async_step()
         if self.releases.async_is_due():
             self.async_spawn(self.releases.async_try(), "release")
-        if (slot := slot_start(dt_util.utcnow())) != self._slot:
+        if (slot := slot_start(now := self.clock.now())) != self._slot:
             self._slot = slot
             self._async_read_prices()
             self.planner.async_request()

@@ -11,7 +11,8 @@ from ..forecasting.arrivals import remembered
 from ..model import Horizon
 from .claim import Claim, Phase
 from .cycle import Cycle
-from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .jumps import ON_THE_CALENDAR, shifted
+from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
 from .reason import Reason, Why
 from .relay import Relay
 from .schedule import Demand, Schedule
@@ -71,8 +72,10 @@ class State:
     """When its recent runs began or, for those that were made to wait, when they were asked for."""
     asked_at: datetime | None = None
     """Since when it has had a deadline to meet."""
-    announced: datetime | None = None
-    warned_for: datetime | None = None
+    announced: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
+    warned_for: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
+    stored_at: datetime | None = None
+    """Set only in what is stored. It tells of a clock that is behind at the next start."""
 
     @property
     def override_until(self) -> datetime | None:
@@ -214,6 +217,22 @@ class Appliance(ABC, Generic[S]):
         if view.at_risk and view.deadline != after.warned_for and (after.schedule or not moment.can_plan):
             after, notices = replace(after, warned_for=view.deadline), (*notices, Notice.DEADLINE_AT_RISK)
         return replace(step, state=after, notices=notices, switch=command, release=release, setting=setting)
+
+    def after_jump(self, state: S, jump: timedelta, moment: Moment) -> S:
+        """Go on after the clock has been set, to the moment's time. What has lasted an hour still has."""
+        state = shifted(replace(state, schedule=None), jump)
+        # A computer that has slept sees the same as one whose clock is set ahead.
+        return self.after_absence(state, moment.now) if jump > timedelta() else state
+
+    def after_absence(self, state: S, now: datetime) -> S:
+        """Take it that anything may have happened, however short the time seems."""
+        long_ago = now - BLIND - timedelta(seconds=1)
+        cycle, relay = state.cycle, state.relay
+        return replace(
+            state,
+            cycle=replace(cycle, seen_at=cycle.seen_at and min(cycle.seen_at, long_ago)),
+            relay=replace(relay, seen_at=relay.seen_at and min(relay.seen_at, long_ago)),
+        )
 
     def resumed(self, state: S) -> S:
         """Pick up a stored state. Whatever the switch shows next is no override."""

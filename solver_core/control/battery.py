@@ -69,9 +69,14 @@ class HomeBattery(Appliance[BatteryState]):
         return BatteryState(link=Link(order=Order(CHARGE), outcome=Outcome.AWAY, tries=1))
 
     def resumed(self, state: BatteryState) -> BatteryState:
-        """Repeat an order that was on its way."""
+        """Repeat an order that was on its way. It may have been written."""
         link = replace(state.link, outcome=state.link.outcome or Outcome.AWAY, doubted_since=None, obeyed_since=None)
-        return replace(state, link=link, gauge=replace(state.gauge, missed_since=None))
+        writes = replace(state.writes, count=state.writes.count + (state.link.outcome is None and link.is_stored))
+        return replace(state, link=link, writes=writes, gauge=replace(state.gauge, missed_since=None))
+
+    def after_jump(self, state: BatteryState, jump: timedelta, moment: Moment) -> BatteryState:
+        """Keep the day's writes."""
+        return super().after_jump(replace(state, writes=state.writes.after_jump(jump, moment)), jump, moment)
 
     def reported(self, state: BatteryState, outcome: Outcome, moment: Moment) -> BatteryState:
         """Take in how the last order went. One that failed may have been written in part."""

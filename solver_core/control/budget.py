@@ -1,7 +1,7 @@
 """Counting the commands that may wear an inverter's flash memory."""
 
-from dataclasses import dataclass
-from datetime import date, datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 
 from ..model import MINUTE
 from .moment import Moment
@@ -27,6 +27,11 @@ class Writes:
     def one_more(self, moment: Moment) -> "Writes":
         """Count a write."""
         return Writes(day=moment.now.astimezone(moment.zone).date(), count=self.today(moment) + 1, last_at=moment.now)
+
+    def after_jump(self, jump: timedelta, moment: Moment) -> "Writes":
+        """Keep the day's count, whichever day the clock shows now. Setting it gives no new budget."""
+        count = self.today(replace(moment, now=moment.now - jump))
+        return replace(self, day=moment.now.astimezone(moment.zone).date(), count=count)
 
     def left(self, budget: int, moment: Moment) -> int:
         """Return how many are left for today, with one kept for the way back."""

@@ -10,6 +10,7 @@ from .moment import BLIND
 
 BELOW_STEP_KW = 0.1
 """Touching a step's bound costs the whole step, so the aim is this much lower."""
+OTHER_DAYS = 35
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Peaks:
 
     days: tuple[Peak, ...] = ()
     """Each day's highest interval in this month."""
+    other_days: tuple[Peak, ...] = ()
+    """The latest of other months. A clock that has left this one may have been wrong, and come back."""
     interval: timedelta | None = None
     start: datetime | None = None
     drawn_kwh: float = 0.0
@@ -88,7 +91,9 @@ class CapacityTariff:
 
         if peaks.start != start:
             days = self._closed(added(peaks, start - (since or start)), zone)
-            peaks = Peaks(days=_in_month(days, now, zone), interval=self.interval, start=start)
+            own = _in_month(days := (*peaks.other_days, *days), now, zone)
+            other = tuple(day for day in days if day not in own)[-OTHER_DAYS:]
+            peaks = Peaks(days=own, other_days=other, interval=self.interval, start=start)
         peaks = added(peaks, now - max(since or now, start))
         return replace(peaks, counted_at=now, import_kw=None if grid_kw is None else max(grid_kw, 0.0))
 

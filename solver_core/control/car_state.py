@@ -1,11 +1,12 @@
 """What is remembered of a car: whether it is here, its level, and what its owner has asked for once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from ..forecasting.stays import Stay, remembered
 from ..model import HOUR
 from .appliance import State
+from .jumps import ON_THE_CALENDAR
 from .moment import BLIND, Reading
 
 
@@ -25,8 +26,8 @@ class CarState(State):
     drawn_kw: float = 0.0
     on: bool = False
     switched_at: datetime | None = None
-    departure: datetime | None = None
-    once_at: datetime | None = None
+    departure: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
+    once_at: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
     once_target: float | None = None
     """A departure and a target that stand in for the usual ones, once."""
     run_target: float | None = None
@@ -38,7 +39,7 @@ class CarState(State):
     """Whether we have switched the charger off, and it has not been on since."""
     set_at: datetime | None = None
     """When the charger's switch or current last changed."""
-    skipped_until: datetime | None = None
+    skipped_until: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
     is_met: bool = False
     amps: int = 0
     """What it should charge at; nothing if it should not."""

@@ -11,6 +11,7 @@ from .capacity import Peaks
 from .claim import Allowance, Claim, Kind
 from .guard import GuardState, Limits, guard
 from .household import Household
+from .jumps import ON_THE_CALENDAR
 from .meter import LOST, STALE, Meter
 from .moment import Moment
 from .outlook import Outlook
@@ -26,7 +27,7 @@ IMPORTING_KW = 0.1
 class ConnectionState:
     """Only `peaks` is stored."""
 
-    peaks: Peaks = field(default_factory=Peaks)
+    peaks: Peaks = field(default_factory=Peaks, metadata=ON_THE_CALENDAR)
     guard: GuardState = field(default_factory=GuardState)
     shares: Mapping[str, Share] = field(default_factory=dict)
     common: Allowance = field(default_factory=Allowance)

@@ -1,12 +1,13 @@
 """A load that needs so many hours or kWh in a daily window, and may pause: a pool pump, a boiler, a dehumidifier."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Span
 from ..model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
 from .appliance import Appliance, State, Status, Step, View, notices_of
 from .claim import Claim
+from .jumps import ON_THE_CALENDAR
 from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
 from .reason import Reason, Why
 from .schedule import Demand, flat_profile, pinned
@@ -25,7 +26,7 @@ SAME_DAY = 12 * HOUR
 class FlexibleState(State):
     """A flexible load's state. Progress counts from the start of one window to the start of the next."""
 
-    window: Span | None = None
+    window: Span | None = field(default=None, metadata=ON_THE_CALENDAR)
     done: timedelta = timedelta()
     done_kwh: float = 0.0
     skipped: bool = False

@@ -3,7 +3,7 @@
 The tank is taken as well mixed. Its heat is counted from the temperature of the room, in the kWh that the heater draws.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from math import ceil
 
@@ -11,6 +11,7 @@ from ..model import HOUR, MINUTE, Heating, Horizon, Job, Span, Target
 from ..model.clock import DAY, SLOT, last_at, next_at
 from .admission import SHORTEST_HORIZON
 from .appliance import Appliance, State
+from .jumps import ON_THE_CALENDAR
 from .moment import Mode, Moment, Refusal, RefusedError
 from .schedule import Boost, Demand, pinned
 
@@ -41,7 +42,7 @@ class HotWaterState(State):
     """Whether it heats on until the legionella cycle is complete."""
     recovering: bool = False
     """Whether it has fallen below its minimum."""
-    skipped_until: datetime | None = None
+    skipped_until: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
     run_until: datetime | None = None
     should_run: bool = False
     on: bool = False

@@ -9,7 +9,7 @@ from datetime import UTC, datetime, time, timedelta
 from ..forecasting.arrivals import expected_load
 from ..forecasting.profiles import MARGIN
 from ..model import HOUR, MINUTE, Horizon, Uninterruptible
-from ..model.clock import SLOT, next_at, slot_start
+from ..model.clock import DAY, SLOT, next_at, slot_start
 from .appliance import Notice, Status, Step, View
 from .foreseeing import deferred
 from .learner import Learner
@@ -54,6 +54,14 @@ class Programme(Learner[ProgrammeState]):
     def recovered(self) -> ProgrammeState:
         """Give it power, since it may have been held."""
         return ProgrammeState(owes_power=self.holds and self.has_switch)
+
+    def after_jump(self, state: ProgrammeState, jump: timedelta, moment: Moment) -> ProgrammeState:
+        """Put no request off by days. Its deadline may have been worked out from a clock that was ahead."""
+        if (deadline := state.run.deadline) is not None and jump < timedelta():
+            whole_days = max((deadline - (moment.now - jump)) // DAY, 0) * DAY
+            same_time = next_at(deadline.astimezone(moment.zone).time(), moment.now + whole_days, moment.zone)
+            state = replace(state, run=replace(state.run, deadline=min(deadline, same_time)))
+        return super().after_jump(state, jump, moment)
 
     def released(self, state: ProgrammeState) -> bool | None:
         """Give it power, unless a person has stopped its programme at the plug."""
@@ -262,7 +270,9 @@ class Programme(Learner[ProgrammeState]):
         state = replace(state, run=replace(run, powered_at=powered_at))
 
         if must_be_told and not moment.observe_only:
-            if action.has_failed:
+            # A machine that is off the network may come back in time. Its sensor tells that it has not started.
+            is_awaited = action.outcome is Outcome.AWAY and self.has_meter and now < (run.deadline or now)
+            if action.has_failed and not is_awaited:
                 return self._not_started(state, now)
             # A held machine may go on by itself.
             if action.is_due(now) and not (run.held and not action.tries and now - powered_at < CUT_WITHIN):

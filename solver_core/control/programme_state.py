@@ -11,6 +11,7 @@ from typing import Self
 
 from ..forecasting.profiles import Profile
 from .appliance import Status
+from .jumps import ON_THE_CALENDAR
 from .learner import LearnerState
 from .moment import Mode
 from .start import StartAction
@@ -23,7 +24,7 @@ UNDER_WAY = (Status.STARTING, Status.RUNNING)
 class Run:
     """One run, from its request to its end."""
 
-    deadline: datetime | None = None
+    deadline: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
     by_person: bool = False
     """Whether it was asked for, and not only inferred from a rise in power."""
     live_since: datetime | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from math import inf
 
 from ..forecasting.sun import expected_kw
@@ -69,6 +69,10 @@ class SolarInverter(Appliance[SolarState]):
         if self.has_dial and self.usual_kw is None:
             return SolarState(own_setting=self.power_kw, acknowledged_kw=0.0)
         return SolarState(owes_switch=self.has_switch, is_lost=self.has_dial)
+
+    def after_jump(self, state: SolarState, jump: timedelta, moment: Moment) -> SolarState:
+        """Keep the day's writes."""
+        return super().after_jump(replace(state, writes=state.writes.after_jump(jump, moment)), jump, moment)
 
     def with_mode(self, state: SolarState, mode: Mode, moment: Moment) -> SolarState:
         """Change who decides. There is nothing to run."""

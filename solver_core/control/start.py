@@ -7,7 +7,7 @@ from enum import StrEnum
 from ..model import MINUTE
 
 TRIES = 3
-RETRY = MINUTE
+RETRY, SLOW_RETRY = MINUTE, 5 * MINUTE
 
 
 class Outcome(StrEnum):
@@ -31,13 +31,13 @@ class StartAction:
 
     @property
     def is_last_try(self) -> bool:
-        """Whether no try follows the latest."""
-        return self.tries >= TRIES
+        """Whether the latest is the last quick one, which is made even with entities that are unavailable."""
+        return self.tries == TRIES
 
     @property
     def has_failed(self) -> bool:
-        """Whether there is nothing more to try."""
-        return self.outcome is Outcome.ABANDONED or (self._may_be_repeated and self.is_last_try)
+        """Whether the quick tries were in vain."""
+        return self.outcome is Outcome.ABANDONED or (self._may_be_repeated and self.tries >= TRIES)
 
     @property
     def _may_be_repeated(self) -> bool:
@@ -45,7 +45,8 @@ class StartAction:
 
     def is_due(self, now: datetime) -> bool:
         """Tell whether to try now."""
-        return self.tried_at is None or (self._may_be_repeated and now - self.tried_at >= RETRY)
+        pause = RETRY if self.tries < TRIES else SLOW_RETRY
+        return self.tried_at is None or (self._may_be_repeated and now - self.tried_at >= pause)
 
     def tried(self, now: datetime) -> "StartAction":
         """Count a try that begins."""

@@ -10,7 +10,7 @@ import pytest
 from solver_core.control import HomeBattery, Moment, Reading, Schedule
 from solver_core.control.budget import WORTH_A_WRITE_KWH, Writes
 from solver_core.control.claim import HELP, Allowance
-from solver_core.control.inverter_link import Link
+from solver_core.control.inverter_link import Link, Order
 from solver_core.control.schedule import Booking
 from solver_core.model import MINUTE, BatteryMode, Span
 from solver_core.model.clock import DAY, SLOT
@@ -63,3 +63,10 @@ def test_auto_is_repeated_beyond_the_budget_only_after_a_long_doubt_or_for_the_f
         charging_from_the_grid = Moment(now, UTC, allowance=Allowance(cap_kw=cap_kw, grid_kw=3.0))
         state = battery.step(state, Reading(power_kw=-2.0, power_at=now, level=50), charging_from_the_grid).state
     assert (state.link.order.mode, state.link.sent_at) == (BatteryMode.AUTO, now)
+
+
+def test_an_order_that_a_crash_has_interrupted_counts_as_written():
+    battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=100)
+    link = Link().sending(Order(BatteryMode.CHARGE, 4), MIDNIGHT, is_stored=True)
+    state = replace(battery.initial(), link=link, writes=Writes(day=MIDNIGHT.date(), count=3))
+    assert battery.resumed(battery.resumed(state)).writes.count == 4

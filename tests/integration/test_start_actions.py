@@ -6,6 +6,7 @@ from pytest_homeassistant_custom_component.common import async_mock_service
 
 from peakless.demo.house import machine
 
+from .hardware import WATTS
 from .house import at
 
 START = {"start_action": [{"action": "washer.start", "target": {"entity_id": "washer.door"}}]}
@@ -60,6 +61,22 @@ async def test_the_action_waits_for_a_machine_that_is_offline(house, calls, come
     house.hass.states.async_set("washer.door", "shut" if comes_online else "unavailable")
     await house.wait(minutes=5)
     assert (len(calls), house.status("washer")) == (1, status)
+
+
+@pytest.mark.parametrize(("back_at", "starts"), [("03:00", 1), ("07:10", 0)])
+async def test_a_machine_with_a_sensor_is_awaited_until_its_deadline(house, calls, back_at, starts):
+    house.jump(at("01:50", 1))
+    house.hass.states.async_set("sensor.washer", "0", WATTS)
+    await house.add("programme", "Washer", power_sensor="sensor.washer", advanced=START)
+    await house.request("washer")
+    house.hass.states.async_set("washer.door", "unavailable")
+    await house.until(at(back_at, 1), step=150)
+    assert ("start_failed" in house.issues) == (not starts)
+
+    calls.clear()
+    house.hass.states.async_set("washer.door", "shut")
+    await house.wait(minutes=30)
+    assert len(calls) == starts
 
 
 async def test_a_reload_lets_the_action_end(house, calls):

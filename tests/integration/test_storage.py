@@ -84,7 +84,7 @@ async def test_what_is_stored_again_lacks_nothing(house, site):
     # The test's entities have other ids in the registry, and after a start nothing is known of what devices show.
     del home[1]["anchors"]
     for state in home[1]["appliances"].values():
-        del state["relay"]["online"], state["dial"]["online"]
+        del state["relay"]["online"], state["dial"]["online"], state["relay"]["seen_at"], state["cycle"]["seen_at"]
         state.get("link", {}).pop("obeyed_since", None)
     assert [key for key, data in (home, ledger, community) if not holds(house.storage[key]["data"], data)] == []
 

@@ -5,13 +5,13 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_NAME
-from homeassistant.core import callback
+from homeassistant.core import CoreState, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_state_change_event
@@ -171,6 +171,12 @@ class Driver[S: State](ABC):
         self.async_step()
 
     @callback
+    def async_follow_clock(self, jump: timedelta) -> None:
+        """Take in that the clock has been set."""
+        self.state = self.appliance.after_jump(self.state, jump, self.home.moment())
+        self._async_outdate_plan()
+
+    @callback
     def async_configure(self, subentry: ConfigSubentry) -> None:
         """Take changed settings that need no reload."""
         if subentry.data != self.data:
@@ -218,6 +224,10 @@ class Driver[S: State](ABC):
     def describe(self) -> dict[str, Any]:
         """Return what events and actions tell of it."""
         return {ATTR_DEVICE_ID: self.device_id, ATTR_NAME: self.subentry.title, **self.summary.as_json(self.home.words)}
+
+    def to_store(self) -> S:
+        """Return the state as it is stored."""
+        return replace(self.state, stored_at=self.home.clock.now())
 
     def runs(self) -> list[Booking]:
         """Return the planned runs as people see them."""
@@ -364,6 +374,15 @@ class Driver[S: State](ABC):
             priority=int(data.get(const.CONF_PRIORITY, 5)),
         )
 
+    def _on_time(self, state: S) -> S:
+        """Allow for a computer that has no clock of its own, and starts with a time that it has saved."""
+        moment = self.home.moment()
+        gap, state = moment.now - (state.stored_at or moment.now), replace(state, stored_at=None)
+        if is_behind := gap < timedelta():
+            state = self.appliance.after_jump(state, gap, moment)
+        is_start = self.home.hass.state is not CoreState.running
+        return self.appliance.after_absence(state, moment.now) if is_behind or is_start else state
+
     def _restored(self, stored: object) -> S:
         initial = self.appliance.initial()
         if stored is None:
@@ -371,7 +390,7 @@ class Driver[S: State](ABC):
             is_known = any((DOMAIN, self.key) in device.identifiers for device in devices)
             return self.appliance.recovered() if is_known else initial
         try:
-            return self.appliance.resumed(decode(type(initial), stored))
+            return self._on_time(self.appliance.resumed(decode(type(initial), stored)))
         except (TypeError, ValueError, OverflowError) as error:
             _LOGGER.warning("The stored state of %s is damaged, so it starts afresh: %s", self.subentry.title, error)
             return self.appliance.recovered()

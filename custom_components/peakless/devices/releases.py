@@ -3,11 +3,9 @@
 import asyncio
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import datetime
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.event import async_track_state_change_event
-from homeassistant.util import dt as dt_util
 
 from ..issues import LEFT_BEHIND, Issue, async_set_issue
 from ..solver_core.control import Outcome
@@ -27,7 +25,7 @@ class Releases:
         self.pending = pending
         self._hass, self._on_change = hass, on_change
         self._tries = 0
-        self._next_try: datetime | None = None
+        self._next_try: float | None = None
         self._lock = asyncio.Lock()
 
     @callback
@@ -52,12 +50,12 @@ class Releases:
             return bool(self.pending) and self._next_try is None
         for switch in [switch for switch, on in self.pending.items() if position_of(self._hass, switch) is on]:
             self.async_discard(switch)
-        return bool(self.pending) and self._next_try <= dt_util.utcnow()
+        return bool(self.pending) and self._next_try <= self._hass.loop.time()
 
     async def async_try(self) -> None:
         """Try each device once, and raise a repair for those that keep failing."""
         self._tries += 1
-        self._next_try = dt_util.utcnow() + (RETRY if self._tries < QUICK_TRIES else SLOW_RETRY)
+        self._next_try = self._hass.loop.time() + (RETRY if self._tries < QUICK_TRIES else SLOW_RETRY).total_seconds()
         async with self._lock:
             for key in list(self.pending):
                 await self._async_try_one(key)
