@@ -16,17 +16,20 @@ from homeassistant.util import dt as dt_util
 BERLIN = ZoneInfo("Europe/Berlin")
 SECOND, MINUTE, HOUR, DAY = timedelta(seconds=1), timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
 NO_TIME = timedelta()
+MOST_TURNS = 10_000
 
 
 class _Selector(selectors.DefaultSelector):
     """Never waits. What is sent over loopback is there at once, so a loop that would wait has run out of work."""
 
-    idle = None
+    idle, turns = None, 0
 
     def select(self, timeout=None):
-        events = super().select(0)
+        events, self.turns = super().select(0), self.turns + 1
         if not events and timeout != 0:
             self.idle.set_result(None)
+        elif self.turns == MOST_TURNS:
+            self.idle.set_exception(RuntimeError("the event loop does not come to rest"))
         return events
 
 
@@ -55,7 +58,7 @@ class Loop(asyncio.SelectorEventLoop):
 
     def settled(self):
         """Return a future that is done when all that is left waits for the clock."""
-        self._selector.idle = self.create_future()
+        self._selector.idle, self._selector.turns = self.create_future(), 0
         return self._selector.idle
 
 

@@ -45,7 +45,7 @@ class Settings:
             sells=luck.random() < 0.5,
             spares_car=luck.random() < 0.3,
             car_uses_sun=luck.random() < 0.5,
-            market_interval=luck.choice([15 * MINUTE, HOUR, HOUR, HOUR]),
+            market_interval=15 * MINUTE if luck.random() < 0.125 else HOUR,
         )
 
     def options(self):

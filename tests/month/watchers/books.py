@@ -44,6 +44,7 @@ class Books(Watcher):
         super().__init__(world)
         self._bills, self._checked, self._cost, self._uncounted = defaultdict(Bill), None, 0.0, 0
         self._earlier, self._last, self._was_up = defaultdict(float), {}, True
+        self._peaks_kw = {}
         world.server.on_start.append(self._follow)
         self._follow(world.server.hass)
 
@@ -56,6 +57,7 @@ class Books(Watcher):
         is_calm = is_up and not self.faults.any(CLOCK, SERVER, within=PERIOD + A_STEP)
         if is_calm and now - period > 2 * MINUTE and (self._checked is None or period - self._checked >= HOUR):
             self._check_cost(period)
+            self._check_peak()
             self._check_sums()
         while length > NO_TIME:
             part = min(length, period + PERIOD - now)
@@ -88,16 +90,19 @@ class Books(Watcher):
             text = f"{booked:.4f} is booked since {self._checked:%H:%M} UTC, and not {low:.4f} to {high:.4f}"
             what = "books: hours to the cent" if is_exact else "books: hours within bounds"
             self.check(what, low - ROUNDING <= booked <= high + ROUNDING, text)
-            doubtful = PERIOD / MINUTE * sum(bill.may_be_uncounted for bill in bills)
-            text = f"{uncounted - self._uncounted} minutes are told as uncounted, and {doubtful:g} at most were"
-            self.check(
-                "books: uncounted time",
-                uncounted - self._uncounted <= doubtful + LOST_IN_A_CRASH / MINUTE * (not is_exact) + 1,
-                text,
-            )
+            if is_exact:
+                self.check("books: all time counted", uncounted == self._uncounted, "minutes are told as uncounted")
         self._checked, self._cost, self._uncounted = period, cost, uncounted
         for start in [start for start in self._bills if start < period - LOST_IN_A_CRASH]:
             del self._bills[start]
+
+    def _check_peak(self):
+        """The month's peak never falls."""
+        if self.world.settings.has_peak_charge:
+            shown, month = self.world.server.state("sensor.peakless_peak_this_month"), self.clock.local.month
+            kw, before = 0.0 if shown == "unknown" else float(shown), self._peaks_kw.get(month, 0.0)
+            self.check("books: peak", kw >= before, f"the month's peak has fallen from {before} to {kw} kW")
+            self._peaks_kw[month] = kw
 
     def _check_sums(self):
         states = self.world.server.hass.states

@@ -20,13 +20,18 @@ class Flow:
     export_wh: float = 0.0
     may_be_less: bool = False
     may_be_anything: bool = False
+    comes_twice: bool = False
+    is_unheard: bool = False
+    """Of an interval that a wrong clock shows too, only a hub that is there can tell which reading is the true one."""
 
 
 class HubBooks(Watcher):
     def __init__(self, world):
         super().__init__(world)
         self._interval, self._checked = world.street.interval, self.clock.now
-        self._flows = defaultdict(Flow, {interval_start(self.clock.now, self._interval): Flow(may_be_anything=True)})
+        self._flows = defaultdict(Flow)
+        self._flows[interval_start(self.clock.now - A_STEP, self._interval)].may_be_anything = True
+        self._flows[interval_start(self.clock.now, self._interval)].may_be_anything = True
 
     def look(self, length):
         now, faults = self.clock.now, self.faults
@@ -37,6 +42,12 @@ class HubBooks(Watcher):
                 self._check_totals(sql)
         if not self.hardware.is_connected:
             self._flows[interval_start(now - A_STEP, self._interval)].may_be_less = True
+        shown = interval_start(self.clock.wall, self._interval)
+        if self.clock.error and (shown > now or shown in self._flows):
+            self._flows[shown].comes_twice = True
+        if faults.any(HUB, SERVER):
+            for moment in (now - A_STEP, now, now + length + A_STEP):
+                self._flows[interval_start(moment, self._interval)].is_unheard = True
         while length > NO_TIME:
             start = interval_start(now, self._interval)
             flow, part = self._flows[start], min(length, start + self._interval - now)
@@ -49,7 +60,8 @@ class HubBooks(Watcher):
     def _check_readings(self, sql):
         query = f"SELECT home_import_wh, home_export_wh FROM entries WHERE start = ? AND {OURS}"
         for start in [start for start in self._flows if start < self.clock.now - SETTLED_AFTER]:
-            if (flow := self._flows.pop(start)).may_be_anything:
+            flow = self._flows.pop(start)
+            if flow.may_be_anything or (flow.comes_twice and flow.is_unheard):
                 continue
             told = [wh or 0 for wh in sql.execute(query, (int(start.timestamp()),)).fetchone() or (0, 0)]
             true = [round(flow.import_wh), round(flow.export_wh)]

@@ -14,12 +14,18 @@ class Writes(Watcher):
     def __init__(self, world):
         super().__init__(world)
         self._counts, self._order = Counter(), ("auto", 0)
+        self._was_up, self._last_up = True, self.clock.wall
 
     def look(self, length):
         """A day ends when midnight passes, truly or on the server's clock. Setting that clock gives no new budget."""
-        for start in {self.clock.now, self.clock.wall}:
-            if start.astimezone(BERLIN).date() != (start + length).astimezone(BERLIN).date():
-                self._counts.clear()
+        clock, is_up = self.clock, self.world.server.is_up
+        spans = [(clock.now, clock.now + length), (clock.wall, clock.wall + length)]
+        if is_up and not self._was_up:
+            # A clock that is set ahead while the server is off cannot be told from time that has passed.
+            spans.append((self._last_up, clock.wall))
+        if any(start.astimezone(BERLIN).date() < end.astimezone(BERLIN).date() for start, end in spans):
+            self._counts.clear()
+        self._was_up, self._last_up = is_up, clock.wall if is_up else self._last_up
 
     def hear(self, command):
         if command.entity_id == hw.EXPORT_LIMIT:
