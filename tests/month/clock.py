@@ -3,14 +3,14 @@
 import asyncio
 import heapq
 import selectors
+import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from itertools import count
 from unittest.mock import patch
 from zoneinfo import ZoneInfo
 
-from homeassistant.helpers import event
 from homeassistant.util import dt as dt_util
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -119,9 +119,11 @@ class Clock:
         def now(time_zone=None):
             return utcnow().astimezone(time_zone or dt_util.get_default_time_zone())
 
-        with (
-            patch.object(time, "time", timestamp),
-            patch.multiple(dt_util, utcnow=utcnow, now=now),
-            patch.multiple(event, time_tracker_utcnow=utcnow, time_tracker_timestamp=timestamp),
-        ):
+        stand_ins = {id(time.time): timestamp, id(dt_util.utcnow): utcnow, id(dt_util.now): now}
+        modules = [time, *(each for name, each in sys.modules.items() if name.startswith("homeassistant."))]
+        with ExitStack() as stack:
+            # Many modules have imported a clock under a name of their own.
+            for module in modules:
+                for name in [name for name, each in vars(module).items() if id(each) in stand_ins]:
+                    stack.enter_context(patch.object(module, name, stand_ins[id(getattr(module, name))]))
             yield self

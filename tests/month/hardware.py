@@ -86,7 +86,7 @@ class Hardware(Premises):
     def __init__(self, clock, lapses_after):
         super().__init__(zone=BERLIN)
         self.clock, self.lapses_after = clock, lapses_after
-        self.dishwasher = Programme((5, 90), (15, 2000), (25, 60), (10, 3), (15, 1800), (5, 40))
+        self.dishwasher = Programme((5, 150), (15, 2000), (25, 60), (10, 3), (15, 1800), (5, 40))
         self.washer = Programme((20, 2000), (15, 3), (30, 300))
         self.plugs = {
             "dishwasher": Kasa(self, "dishwasher", self.dishwasher, on=True),

@@ -15,6 +15,7 @@ class Watcher:
         self.world, self.clock, self.hardware, self.faults = world, world.clock, world.hardware, world.faults
         self.checks, self.failures = Counter(), []
         self._spells, self._full_at = defaultdict(timedelta), {}
+        self._last_seen = self.clock.now, 0
         self.hardware.listeners.append(self.hear)
 
     def look(self, length):
@@ -40,6 +41,13 @@ class Watcher:
     def meter_watts(self):
         """What the meter gives out for the truth."""
         return self.world.wiring.false[METER](0, {})[0] if self.faults.any(lie(METER)) else self.hardware.grid_watts
+
+    def bridged_watts(self):
+        """Return the power that the books may count on through the first minutes for which the server is down."""
+        if self.world.server.is_up:
+            self._last_seen = self.clock.now, abs(self.meter_watts)
+            return 0
+        return self._last_seen[1] * (self.clock.now - self._last_seen[0] <= A_STEP)
 
     def is_out_of_reach(self, device):
         return self.faults.any(SERVER, within=A_STEP) or self.faults.any(control(device), within=NEXT_TRY)

@@ -70,6 +70,7 @@ class Books(Watcher):
         bill.paid, bill.earned = bill.paid + max(cost, 0), bill.earned + max(-cost, 0)
         if self.faults.any(CLOCK, lie(METER), within=PERIOD):
             bill.doubt += HIGHEST_PRICE * (abs(kwh) + abs(shown_kwh))
+        bill.doubt += HIGHEST_PRICE * self.bridged_watts() / 1000 * hours
         is_unseen = self.faults.any(SERVER, nonsense(METER), lie(METER), CLOCK, within=A_STEP)
         bill.may_be_uncounted |= is_unseen or not self.world.prices.are_known(now)
 

@@ -18,6 +18,7 @@ OURS = "member = (SELECT id FROM members WHERE name = 'Us')"
 class Flow:
     import_wh: float = 0.0
     export_wh: float = 0.0
+    bridged_wh: float = 0.0
     may_be_less: bool = False
     may_be_anything: bool = False
     comes_twice: bool = False
@@ -53,6 +54,7 @@ class HubBooks(Watcher):
             flow, part = self._flows[start], min(length, start + self._interval - now)
             wh = self.hardware.grid_watts * (part / HOUR)
             flow.import_wh, flow.export_wh = flow.import_wh + max(wh, 0), flow.export_wh + max(-wh, 0)
+            flow.bridged_wh += self.bridged_watts() * (part / HOUR)
             flow.may_be_less |= faults.any(SERVER, nonsense(METER), within=A_STEP)
             flow.may_be_anything |= faults.any(CLOCK, lie(METER), within=A_STEP)
             now, length = now + part, length - part
@@ -66,7 +68,7 @@ class HubBooks(Watcher):
             told = [wh or 0 for wh in sql.execute(query, (int(start.timestamp()),)).fetchone() or (0, 0)]
             true = [round(flow.import_wh), round(flow.export_wh)]
             errors = [told_wh - true_wh for told_wh, true_wh in zip(told, true, strict=True)]
-            holds = max(errors) <= ROUNDING_WH and (flow.may_be_less or min(errors) >= -ROUNDING_WH)
+            holds = max(errors) <= ROUNDING_WH + flow.bridged_wh and (flow.may_be_less or min(errors) >= -ROUNDING_WH)
             self.check("hub: readings", holds, f"the hub has {told} Wh for {start:%d. %H:%M} UTC, and not {true}")
 
     def _check_totals(self, sql):
