@@ -18,7 +18,7 @@ from .clock import BERLIN, DAY, MINUTE, Clock, Loop
 from .mishaps import KINDS, Misfortune
 from .server import only_loopback
 from .settings import set_up
-from .watchers import WATCHERS
+from .watchers import WATCHERS, Log
 from .world import World
 
 CLOCK_CHANGES = (datetime(2027, 3, 27, 12, tzinfo=BERLIN), datetime(2027, 10, 30, 12, tzinfo=BERLIN))
@@ -65,13 +65,14 @@ async def _simulate(run, folder):
             await plug.__aenter__()
         world.hardware.follow()
         world.feed()
+        world.watchers.append(Log(world))
         for work in (world.street.open(), world.server.start(), set_up(world)):
             await world.do(work)
         await world.until(run.start)
 
         commands = hashlib.sha256()
         world.hardware.listeners.append(lambda command: commands.update(f"{clock.now} {command}".encode()))
-        world.watchers = [watcher(world) for watcher in WATCHERS]
+        world.watchers += [watcher(world) for watcher in WATCHERS]
         misfortune = Misfortune(world, [each for each in KINDS if each not in run.without], run.mishaps_a_day)
         life.live(world)
         world.spawn(world.street.trade())

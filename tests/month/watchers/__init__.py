@@ -9,4 +9,7 @@ from .log import Log
 from .stranded import Stranded
 from .writes import Writes
 
-WATCHERS = (Cuts, Dead, Deadlines, Stranded, Writes, Books, HubBooks, Log)
+WATCHERS = (Cuts, Dead, Deadlines, Stranded, Writes, Books, HubBooks)
+"""Those that begin once the home is set up. The log is watched from the start."""
+
+__all__ = ["WATCHERS", "Log"]
