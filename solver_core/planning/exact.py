@@ -6,7 +6,6 @@ that bound. The last is HiGHS on the whole programme, which most scenarios never
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 from time import monotonic
 
 import numpy as np
@@ -25,14 +24,16 @@ from .problem import NOISE_KWH, Draft, Problem, tolerance
 from .sweeps import follow, improve, place_all
 from .task import Placement
 
-AIM = 0.4
-"""The cheap means go on until they are within this share of the tolerance."""
+AIM, HIGHS_AIM = 0.5, 0.8
+"""The cheap means, and HiGHS, go on until they are within these shares of the tolerance."""
 SMALL_PROGRAM = 150
 """With at most this many binaries, the very best plan is cheap enough to wait for."""
 LARGEST_PROGRAM = 1_000_000
 """Beyond this many coefficients, building the programme would use up the time."""
 PACKED = 6
 """Within this many tolerances of the bound, HiGHS spends seconds on an annealed packing and seldom betters it."""
+HEDGED = 3
+"""Within this many tolerances of the bound, what HiGHS could gain is less than what the hedging gives up."""
 
 
 @dataclass(frozen=True)
@@ -67,73 +68,93 @@ def _size(problem: Problem) -> int:
 
 
 class _Search:
-    """Minimises one goal after another, holding each at what was reached."""
+    """Minimises the cost and, only if something falls short, one goal after another."""
 
     def __init__(self, problem: Problem, deadline: float, *, heeds_modes: bool = True) -> None:
         self._problem, self._deadline, self._heeds_modes = problem, deadline, heeds_modes
         self._household = Household(problem)
         self._program = self._household.program
         self._caps = self._program.unavoidable()
-        self._best: Draft
-        self._considered: list[Draft] = []
+        self._best: Draft | None = None
         self._has_bound = False
         self._is_small = heeds_modes and int(self._program.integer.sum()) <= SMALL_PROGRAM
+        # A bound includes the jobs' preferences, which the cheapest plan of all might go against in full.
+        self._most_nudge = sum(task.wanted_kwh * float(task.reluctance.max()) for task in problem.tasks.values())
 
     def run(self) -> Searched | None:
-        bound, least_shortfall = self._minimise(Goal.COST, self._deadline), True
-        if not self._considered or self.falls_short(self._best):
-            self._caps = {}
-            self._consider(solve_fast(self._problem))
-            for goal, unavoidable in self._program.unavoidable().items():
-                if self._value(goal) > unavoidable + NOISE_KWH:
-                    bound = self._minimise(goal, monotonic() + (self._deadline - monotonic()) / 2)
-                    least_shortfall &= self._value(goal) - bound <= 1e-3
-                self._caps[goal] = self._value(goal)
-            bound = self._minimise(Goal.COST, self._deadline)
-        if not self._has_bound:
+        bound, least_shortfall = self._cheapen(), True
+        if self._best is None or self.falls_short(self._best):
+            least_shortfall, bound = self._lessen_shortfalls(), self._cheapen()
+        if self._best is None or not self._has_bound:
             return None
-        best = steadied(self._problem, self._best)
-        return Searched(best, least_shortfall and self._is_proven(best, bound))
+        draft, bound = steadied(self._problem, self._best), bound - self._most_nudge
+        cost = self._problem.cost(draft)
+        return Searched(draft, least_shortfall and bool(cost - bound <= tolerance(min(abs(cost), abs(bound)))))
 
     def falls_short(self, draft: Draft) -> bool:
         """Tell whether a draft lacks more, or is further beyond the limits, than the search has found it must."""
         return any(self._problem.score(draft)[goal] > cap + NOISE_KWH for goal, cap in self._caps.items())
 
-    def _minimise(self, goal: Goal, deadline: float) -> float:
-        """Improve the best draft until it is near the bound. Return the bound."""
-        relaxed = self._program.model(goal, self._caps).solve(deadline - monotonic())
-        if relaxed is None:
-            return -np.inf
-        self._has_bound = True
-        drafts = self._roundings(goal, relaxed.x, deadline)
-        while not self._is_within(goal, relaxed.bound, AIM) and (draft := next(drafts, None)):
-            self._consider(draft)
-            if not self._is_within(goal, relaxed.bound, AIM):
-                self._consider(improve(self._problem, draft))
-        if self._is_within(goal, relaxed.bound, PACKED if self._is_packing() else 1):
-            return relaxed.bound
+    def _lessen_shortfalls(self) -> bool:
+        """Cap each shortfall at the least that can be found. Tell whether no less is possible."""
         self._consider(solve_fast(self._problem))
-        return self._branch(goal, relaxed, deadline)
+        self._caps, is_least = {}, True
+        for goal, unavoidable in self._program.unavoidable().items():
+            if self._value(goal) > unavoidable + NOISE_KWH:
+                deadline = (monotonic() + self._deadline) / 2
+                relaxed = self._relax(goal, deadline)
+                bound = self._branch(goal, relaxed, deadline) if relaxed else -np.inf
+                is_least &= self._value(goal) - bound <= 1e-3
+            self._caps[goal] = self._value(goal)
+        return is_least
 
-    def _roundings(self, goal: Goal, relaxed: Floats, deadline: float) -> Iterator[Draft]:
+    def _cheapen(self) -> float:
+        """Look for a draft whose cost is near the bound. Return the bound."""
+        if (relaxed := self._relax(Goal.COST, self._deadline)) is None:
+            return -np.inf
+        problem, drafts = self._problem, self._roundings(relaxed.x)
+        while not self._is_within(Goal.COST, relaxed.bound, AIM) and (draft := next(drafts, None)):
+            self._consider(draft)
+            if not self._is_within(Goal.COST, relaxed.bound, AIM) and (swept := improve(problem, draft)) is not draft:
+                self._consider(swept)
+        if self._is_within(Goal.COST, relaxed.bound, self._near_enough()):
+            return relaxed.bound
+        best = self._consider(solve_fast(problem))
+        return relaxed.bound if self.falls_short(best) else self._branch(Goal.COST, relaxed, self._deadline)
+
+    def _roundings(self, relaxed: Floats) -> Iterator[Draft]:
         """Offer drafts near the relaxation, the cheapest to make first."""
         problem, household = self._problem, self._household
+
+        def redraw(jobs: Mapping[str, Placement]) -> Draft | None:
+            around = self._relax(Goal.COST, self._deadline, placed(household, jobs))
+            return household.guide(around.x) if around else None
+
         if self._program.is_kept_by(relaxed):
             yield household.draft(relaxed)
         guide = household.guide(relaxed)
-        yield place_all(problem, guide)
-        if self._is_small or monotonic() >= deadline:
+        yield (first := place_all(problem, guide))
+        if self._is_small or monotonic() >= self._deadline:
             return
         if problem.batteries:
-            if near := follow(problem, guide, partial(self._redraw, goal, deadline)):
+            if near := follow(problem, guide, redraw):
                 yield near
-        elif sum(map(can_anneal, problem.tasks.values())) > 1:
-            yield dispatch(problem, anneal(problem, self._best))
+        elif problem.site.surcharge.any() and sum(map(can_anneal, problem.tasks.values())) > 1:
+            yield dispatch(problem, anneal(problem, first))
 
-    def _redraw(self, goal: Goal, deadline: float, jobs: Mapping[str, Placement]) -> Draft | None:
-        model = self._program.model(goal, self._caps, placed(self._household, jobs))
-        relaxed = model.solve(deadline - monotonic())
-        return self._household.guide(relaxed.x) if relaxed else None
+    def _near_enough(self) -> float:
+        """Return the tolerances above the relaxation's bound within which HiGHS is not worth its time."""
+        problem = self._problem
+        if not self._heeds_modes:
+            return HEDGED
+        all_annealed = all(can_anneal(task) or isinstance(task.job, MustRun) for task in problem.tasks.values())
+        is_packing = all_annealed and problem.site.surcharge.any() and not (problem.batteries or self._is_small)
+        return PACKED if is_packing else 1
+
+    def _relax(self, goal: Goal, deadline: float, fixed: Floats | None = None) -> Solution | None:
+        relaxed = self._program.model(goal, self._caps, fixed).solve(deadline - monotonic())
+        self._has_bound |= relaxed is not None
+        return relaxed
 
     def _branch(self, goal: Goal, relaxed: Solution, deadline: float) -> float:
         """Let HiGHS search near the relaxation and then everywhere, as far as the tolerance demands."""
@@ -141,14 +162,14 @@ class _Search:
 
         def search(share: float, fixed: Floats | None = None) -> Solution | None:
             model = program.model(goal, self._caps, fixed)
-            gap = min(AIM * self._tolerance(goal) / max(abs(self._value(goal) - model.constant), 1e-9), 0.05)
+            gap = min(HIGHS_AIM * self._tolerance(goal) / max(abs(self._value(goal) - model.constant), 1e-9), 0.05)
             if solution := model.solve(share * (deadline - monotonic()), program.integer, gap):
                 draft = self._household.draft(solution.x)
                 self._consider(draft if program.is_kept_by(solution.x) else dispatch(self._problem, draft.jobs))
             return solution
 
         for share, neighbourhood in () if self._is_small else ((0.3, undecided), (0.6, nearby)):
-            if not self._is_within(goal, bound):
+            if self._best and not self._is_within(goal, bound):
                 search(share, neighbourhood(self._household, relaxed.x, self._best))
         while not self._is_within(goal, bound) and (solution := search(1.0)) is not None:
             bound = max(bound, solution.bound)
@@ -159,34 +180,23 @@ class _Search:
                 program.enforce(either, np.ones_like(either.enforced))
         return bound
 
-    def _consider(self, draft: Draft) -> None:
-        problem = self._problem
-        if not any(draft is earlier for earlier in self._considered):
-            real = followed(problem, draft) if self._heeds_modes else draft
-            self._best = problem.better(self._best, real) if self._considered else real
-            self._considered.append(draft)
+    def _consider(self, draft: Draft) -> Draft:
+        """Return the best draft so far."""
+        draft = followed(self._problem, draft) if self._heeds_modes else draft
+        self._best = self._problem.better(self._best or draft, draft)
+        return self._best
 
     def _value(self, goal: Goal) -> float:
-        return self._problem.score(self._best)[goal]
+        return self._problem.score(self._best)[goal] if self._best else np.inf
 
     def _tolerance(self, goal: Goal) -> float:
-        if goal is not Goal.COST:
-            return 10 * NOISE_KWH / AIM
-        return 1e-5 / AIM if self._is_small else tolerance(self._value(goal))
+        """Return how close to its bound a goal has to come."""
+        if goal is not Goal.COST or self._is_small:
+            return 1e-5 if goal is Goal.COST else 10 * NOISE_KWH
+        whole = 0.99 * tolerance(self._value(goal))
+        return whole - min(self._most_nudge, whole / 3)
 
     def _is_within(self, goal: Goal, bound: float, tolerances: float = 1.0) -> bool:
-        if not self._considered or self.falls_short(self._best):
+        if self._best is None or self.falls_short(self._best):
             return False
         return self._value(goal) - bound <= tolerances * self._tolerance(goal)
-
-    def _is_packing(self) -> bool:
-        problem = self._problem
-        if problem.batteries or self._is_small or not problem.site.surcharge.any():
-            return False
-        return all(can_anneal(task) or isinstance(task.job, MustRun) for task in problem.tasks.values())
-
-    def _is_proven(self, draft: Draft, bound: float) -> bool:
-        # The bound includes the jobs' preferences, which the cheapest plan of all might go against in full.
-        bound -= sum(task.wanted_kwh * float(task.reluctance.max()) for task in self._problem.tasks.values())
-        cost = self._problem.cost(draft)
-        return bool(cost - bound <= tolerance(min(abs(cost), abs(bound))))
