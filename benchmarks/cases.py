@@ -1,37 +1,170 @@
-"""Times both methods on the reference cases, and holds their costs against the best known.
+"""Plans the reference cases with both methods and with EMHASS, checks every plan, and prints times, costs and ratios.
 
-Usage: python -m benchmarks.cases FOLDER, where the folder has cases/ and best-costs.json.
+`scripts/benchmark` installs EMHASS and runs this. It exits with 1 if a target is missed.
 """
 
+import argparse
 import json
+import runpy
+import subprocess
 import sys
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean, median
+from tempfile import TemporaryDirectory
 from time import perf_counter
+from typing import Any
 
 from solver_core import Method, Scenario, plan
+from solver_core.planning.milp.household import Household
+from solver_core.planning.milp.program import Goal
+from solver_core.planning.problem import Problem
+
+from .siblings import Case, Siblings, reference_cases
+
+TIMES_FASTER, TIMES_THE_RELAXATION = 10, 50
+PROOF_SECONDS = 20
 
 
-def main(folder: Path) -> int:
-    """Print a Markdown table, and return the number of cases in which `exact` misses its tolerance."""
-    best_costs = json.loads((folder / "best-costs.json").read_text(encoding="utf-8"))
-    print("| Case | Best known | Allowed above | `exact` above | Seconds | Status | `fast` above | Seconds |")
-    print("| --- | ---: | ---: | ---: | ---: | --- | ---: | ---: |")
-    misses = 0
-    for path in sorted((folder / "cases").glob("*.json")):
-        scenario, best = Scenario.from_dict(json.loads(path.read_bytes())), best_costs[path.stem]["cost"]
-        allowed = max(0.02, abs(best) * (0.01 if path.stem.startswith(("block", "peak")) else 0.005))
-        cells = [path.stem, f"{best:.3f}", f"{allowed:.3f}"]
-        for method in Method:
-            began = perf_counter()
-            result = plan(scenario, method)
-            cells += [f"{round(result.cost - best, 3) + 0:.3f}", f"{perf_counter() - began:.2f}"]
-            if method is Method.EXACT:
-                cells.append(result.status)
-                misses += bool(result.shortfalls) or result.cost - best > allowed
-        print(f"| {' | '.join(cells)} |", flush=True)
-    print(f"\n{misses} outside the tolerance")
-    return misses
+@dataclass(frozen=True)
+class Run:
+    """A plan's cost by the checker, infinite if it breaks a rule or falls short, and the time that it took."""
+
+    cost: float
+    seconds: float
+    status: str
+    repeat_seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Row:
+    """One case."""
+
+    name: str
+    best: float
+    exact: Run
+    fast: Run
+    emhass: Run | None
+    relaxation_seconds: float
+
+    def misses(self) -> Iterator[str]:
+        """Name the targets that it misses."""
+        share = 0.01 if self.name.startswith(("block", "peak")) else 0.005
+        if self.exact.cost - self.best > max(0.02, share * abs(self.best)):
+            yield f"{self.name}: `exact` is outside the tolerance"
+        if self.fast.cost - self.best > max(0.25, 0.05 * abs(self.best)):
+            yield f"{self.name}: `fast` is outside the tolerance"
+        if self.name.startswith("block") and self.exact.seconds > TIMES_THE_RELAXATION * self.relaxation_seconds:
+            yield f"{self.name}: `exact` takes over {TIMES_THE_RELAXATION} times as long as the relaxation"
+
+    def cells(self) -> list[str]:
+        """Return its line of the table."""
+        cells = [self.name, f"{self.best:.3f}"]
+        for run in (self.fast, self.exact):
+            cells += [f"{run.cost:.3f}", f"{1000 * run.seconds:.0f}"]
+        cells += [self.exact.status, f"{self.exact.seconds / self.relaxation_seconds:.0f}"]
+        if (peer := self.emhass) is None:
+            return [*cells, *[""] * 5]
+        times = peer.seconds, peer.repeat_seconds
+        ratios = [f"{seconds / self.exact.seconds:.1f}" for seconds in times]
+        return [*cells, f"{peer.cost:.3f}", *(f"{1000 * seconds:.0f}" for seconds in times), *ratios]
+
+
+class Judge:
+    """Prices plans with the checker that comes with the cases, which shares nothing with either planner."""
+
+    def __init__(self, folder: Path) -> None:
+        self._tools = folder / "tools"
+        self._check: Callable[[Case, Any], Any] = runpy.run_path(str(self._tools / "check_plan.py"))["check"]
+
+    def peakless(self, case: Case, method: Method) -> Run:
+        """Time one plan from the scenario's JSON to the plan's, with its verifier."""
+        began = perf_counter()
+        result = plan(Scenario.from_dict(case), method).to_dict()
+        seconds = perf_counter() - began
+        return Run(self._cost(case, result), seconds, result["status"])
+
+    def emhass(self, cases: Mapping[str, Case]) -> dict[str, Run]:
+        """Plan in one process. Its first case is planned twice, so that no time includes an import."""
+        with TemporaryDirectory() as folder:
+            paths = [Path(folder, f"{name}.json") for name in cases]
+            for path, case in zip(paths, cases.values(), strict=True):
+                path.write_text(json.dumps(case), encoding="utf-8")
+            command: list[str | Path] = [
+                sys.executable,
+                "-B",
+                self._tools.absolute() / "emhass_plan.py",
+                paths[0],
+                *paths,
+            ]
+            lines = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=True).stdout.splitlines()
+        return {
+            name: Run(self._cost(case, result), result["solve_seconds"], result["status"], result["warm_seconds"])
+            for (name, case), result in zip(cases.items(), map(json.loads, lines[1:]), strict=True)
+            if result
+        }
+
+    def _cost(self, case: Case, result: Any) -> float:
+        verdict = self._check(case, result)
+        return float("inf") if verdict.faults or verdict.unmet_kwh + verdict.over_limit_kwh > 0.01 else verdict.cost
+
+
+def relaxation_seconds(case: Case) -> float:
+    """Time the call to HiGHS alone."""
+    program = Household(Problem(Scenario.from_dict(case))).program
+    model, times = program.model(Goal.COST, program.unavoidable()), []
+    for _ in range(5):
+        began = perf_counter()
+        model.solve()
+        times.append(perf_counter() - began)
+    return median(times)
+
+
+def searched_cost(case: Case) -> float:
+    """Return the best cost that HiGHS finds on the whole programme, for a case that has no best known one."""
+    problem = Problem(Scenario.from_dict(case))
+    household = Household(problem)
+    program = household.program
+    solution = program.model(Goal.COST, program.unavoidable()).solve(PROOF_SECONDS, program.integer, gap=1e-4)
+    return problem.cost(household.draft(solution.x)) if solution and program.is_kept_by(solution.x) else float("inf")
+
+
+def main(folder: Path, siblings: int, seed: int, *, alone: bool) -> int:
+    """Print a Markdown table and a summary, and return the exit status."""
+    judge, known = Judge(folder), json.loads((folder / "best-costs.json").read_bytes())
+    cases = dict(Siblings(folder, seed).of_each_family(siblings)) if siblings else reference_cases(folder)
+    peers = {} if alone else judge.emhass(cases)
+    judge.peakless(next(iter(cases.values())), Method.EXACT)
+
+    print(
+        "| Case | Best | `fast` | ms | `exact` | ms | Status | x LP | EMHASS | First ms | Repeat ms | Ratio | Repeat |"
+    )
+    print(f"| --- |{' ---: |' * 12}")
+    rows = []
+    for name, case in cases.items():
+        runs, peer = (judge.peakless(case, Method.EXACT), judge.peakless(case, Method.FAST)), peers.get(name)
+        relaxation = relaxation_seconds(case)
+        costs = [run.cost for run in (*runs, peer) if run]
+        best = known[name]["cost"] if name in known else min(searched_cost(case), *costs)
+        rows.append(Row(name, best, *runs, peer, relaxation))
+        print(f"| {' | '.join(rows[-1].cells())} |", flush=True)
+
+    misses = [miss for row in rows for miss in row.misses()]
+    if pairs := [(row.emhass, row.exact.seconds) for row in rows if row.emhass]:
+        first = geometric_mean(peer.seconds / seconds for peer, seconds in pairs)
+        repeat = geometric_mean(peer.repeat_seconds / seconds for peer, seconds in pairs)
+        print(f"\nOver {len(pairs)} cases, `exact` is {first:.1f} times as fast as EMHASS's first solve", end="")
+        print(f" and {repeat:.1f} times as fast as its repeat solve, as geometric means.")
+        misses += [f"`exact` is not {TIMES_FASTER} times as fast as EMHASS"] * (first < TIMES_FASTER)
+    print("", *misses or ["No target is missed."], sep="\n")
+    return int(bool(misses))
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1])) if len(sys.argv) == 2 else __doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="has cases/, best-costs.json, tools/ and data/")
+    parser.add_argument("--alone", action="store_true", help="leave EMHASS out")
+    parser.add_argument("--siblings", type=int, default=0, help="plan so many new cases of each family instead")
+    parser.add_argument("--seed", type=int, default=0, help="draws those")
+    sys.exit(main(**vars(parser.parse_args())))

@@ -42,7 +42,7 @@ ensure_node_tools() {
     cp "$wanted" "$folder/stamp"
 }
 
-# ensure_environment NAME: makes .venv/NAME from requirements/NAME.txt, unless it is up to date.
+# ensure_environment NAME [PYTHON]: makes .venv/NAME from requirements/NAME.txt, unless it is up to date.
 ensure_environment() {
     local name=$1 folder=$venvs/$1 stamp
     stamp="$folder $(cat "$root"/requirements/{common,"$name"}.txt "$root/peakless/demo/requirements.py" | cksum)"
@@ -50,7 +50,8 @@ ensure_environment() {
         return
     fi
     find_uv
-    find_python
+    python=${2:-}
+    [[ -n $python ]] || find_python
     echo "Installing the $name environment, which takes a minute or two the first time..." >&2
     "$uv" venv --quiet --clear --python "$python" "$folder"
     "$uv" pip install --quiet --python "$folder/bin/python" -r "$root/requirements/$name.txt"
