@@ -14,7 +14,7 @@ from solver_core.simulation import Control, History, Part, Setup, Tally, parts_o
 
 from .result import Result
 
-EFFORT = {Control.PEAKLESS: 12, Control.WITHOUT_BATTERY: 4, Control.FORESIGHT: 3, Control.NONE: 0}
+EFFORT = {Control.PEAKLESS: 15, Control.WITHOUT_BATTERY: 5, Control.FORESIGHT: 2, Control.NONE: 0}
 """How long each takes, compared with the others. The longest go first, and the progress bar moves evenly."""
 CALLED_OFF = -1
 
