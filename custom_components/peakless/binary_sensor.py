@@ -6,7 +6,7 @@ from homeassistant.components.binary_sensor import BinarySensorEntity, BinarySen
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
+from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 
 PARALLEL_UPDATES = 0
@@ -21,7 +21,7 @@ async def async_setup_entry(
     """Add the binary sensors."""
     if entry.runtime_data.connection.has_meter:
         async_add_entities([LimitingSensor(entry.runtime_data, LIMITING)])
-    add_appliance_entities(
+    await async_add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
         lambda driver: [ShouldRunSensor(driver, SHOULD_RUN)] if driver.is_scheduled else [],

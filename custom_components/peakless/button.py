@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .devices import Driver, ProgrammeDriver
-from .entity import ApplianceEntity, add_appliance_entities
+from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 from .solver_core.control import State
 
@@ -33,7 +33,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the buttons."""
-    add_appliance_entities(
+    await async_add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
         lambda driver: [ApplianceButton(driver, each) for each in BUTTONS if isinstance(driver, ProgrammeDriver)],

@@ -10,14 +10,18 @@ from types import NoneType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from .solver_core.market.wire import LARGEST
-from .solver_core.model.fields import YEARS
 
+YEARS = range(1800, 2400)
+"""A clock that starts in 1970 moves the times before that moment to still earlier ones."""
 LONGEST = timedelta(days=366 * len(YEARS))
+_AS_THEY_ARE = frozenset({NoneType, bool, int, float, str})
 _hints_of = cache(get_type_hints)
 
 
 def encode(value: object) -> Any:
     """Return a value as JSON. Times are ISO 8601, lengths of time are seconds, and decimals are text."""
+    if type(value) in _AS_THEY_ARE:
+        return value
     if dataclasses.is_dataclass(value):
         return {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
     match value:

@@ -1,5 +1,6 @@
 """The base entities: one for the home, one for an appliance."""
 
+import asyncio
 from collections.abc import Callable, Iterable
 from typing import Any, override
 
@@ -54,9 +55,11 @@ class ApplianceEntity(PeaklessEntity):
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, driver.key)})
 
 
-def add_appliance_entities(
+async def async_add_appliance_entities(
     home: Home, add: AddConfigEntryEntitiesCallback, entities_of: Callable[[Driver[Any]], Iterable[ApplianceEntity]]
 ) -> None:
     """Add each appliance's entities to its subentry."""
     for driver in home.drivers.values():
         add(entities_of(driver), config_subentry_id=driver.key)
+        # Adding starts at once, and the hundreds of a large home would hold up the event loop.
+        await asyncio.sleep(0)

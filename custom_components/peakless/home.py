@@ -64,6 +64,7 @@ class Home:
         self._slot: datetime | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         self._on_halt = ExitStack()
+        self._encoded: dict[str, tuple[State, dict[str, Any]]] = {}
 
         self.planner = Planner(self)
         self.prices = PriceFeed(hass, entry, self.planner.async_request)
@@ -211,7 +212,7 @@ class Home:
         """Return what is stored."""
         return {
             "observe_only": self.observe_only,
-            "appliances": {key: encode(driver.to_store()) for key, driver in self.drivers.items()},
+            "appliances": {key: self._as_json(driver) for key, driver in self.drivers.items()},
             "in_charge": self._in_charge(),
             "to_release": dict(self.releases.pending),
             "peaks": encode(self.connection.state.peaks),
@@ -230,6 +231,13 @@ class Home:
     def async_on_halt(self, undo: Callable[[], None]) -> None:
         """Have a listener removed when the home stops."""
         self._on_halt.callback(undo)
+
+    def _as_json(self, driver: Driver[Any]) -> dict[str, Any]:
+        """Encode a state only once. A plan may switch many devices, and the home is stored before each command."""
+        key, state = driver.key, driver.state
+        if key not in self._encoded or self._encoded[key][0] is not state:
+            self._encoded[key] = state, encode(state)
+        return self._encoded[key][1] | {"stored_at": encode(driver.to_store().stored_at)}
 
     def _in_charge(self) -> Owed:
         owed: Owed = {}

@@ -10,7 +10,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import CONF_LEVEL_SENSOR, CONF_RESERVE, CONF_TARGET
 from .devices import Driver
 from .devices.car import MOST_KWH
-from .entity import ApplianceEntity, add_appliance_entities
+from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 
 PARALLEL_UPDATES = 0
@@ -25,7 +25,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the numbers."""
-    add_appliance_entities(
+    await async_add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
         lambda driver: [SettingNumber(driver, each) for each in NUMBERS if each.key in driver.data],

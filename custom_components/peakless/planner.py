@@ -1,8 +1,9 @@
-"""Runs the online loop in the executor, one solve at a time, and hands out the schedules."""
+"""Runs the online loop in a thread, one solve at a time, and hands out the schedules."""
 
 import asyncio
 import logging
 from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING
 
 from homeassistant.core import callback
@@ -13,6 +14,7 @@ from .history import History
 from .issues import Issue, async_set_issue, cause_of
 from .solver_core.control import NoPricesError, Outlook, replan
 from .solver_core.model.clock import SLOT
+from .solving import async_solve
 
 if TYPE_CHECKING:
     from .home import Home
@@ -80,9 +82,8 @@ class Planner:
                 peaks, used_kw = home.connection.state.peaks, self.history.past.used_kw
                 market = home.community.market() if home.community else None
                 blocks = home.community.organiser.blocks() if home.community else None
-                solving = hass.async_add_executor_job(
-                    replan, home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, market, blocks
-                )
+                inputs = home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, market, blocks
+                solving = async_solve(hass, partial(replan, *inputs))
                 hass.data[SOLVING] = solving
                 return await asyncio.shield(solving), None
         except NoPricesError:

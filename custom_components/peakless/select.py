@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoreEntity
 
-from .entity import ApplianceEntity, add_appliance_entities
+from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 from .solver_core.control import Mode
 
@@ -20,7 +20,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the selects."""
-    add_appliance_entities(
+    await async_add_appliance_entities(
         entry.runtime_data, async_add_entities, lambda driver: [ModeSelect(driver, MODE)] if driver.is_scheduled else []
     )
 

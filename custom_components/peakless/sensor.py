@@ -16,7 +16,7 @@ from .books import Account, Books
 from .community.sensors import community_sensors
 from .devices import Driver
 from .devices.summary import Summary
-from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
+from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
 from .home import Home, PeaklessConfigEntry
 from .solver_core.control import Outlook, Status
 from .solver_core.model import BatteryMode
@@ -185,7 +185,7 @@ async def async_setup_entry(
         async_add_entities([PeakSensor(home, MONTH_PEAK)])
     if community := home.community:
         async_add_entities(community_sensors(community), config_subentry_id=community.key)
-    add_appliance_entities(
+    await async_add_appliance_entities(
         home,
         async_add_entities,
         lambda driver: [

@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoreEntity
 
 from .const import CONF_GRID_CHARGING, CONF_SELLING, CONF_SPARE_CARS
-from .entity import ApplianceEntity, HomeEntity, add_appliance_entities
+from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 from .solver_core.model import BatteryMode
 
@@ -29,7 +29,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the switches."""
     async_add_entities([ObserveOnlySwitch(entry.runtime_data, OBSERVE_ONLY)])
-    add_appliance_entities(
+    await async_add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
         lambda driver: [

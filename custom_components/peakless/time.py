@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import CONF_FINISH_BY, CONF_READY_AT, CONF_TARGET_AT
-from .entity import ApplianceEntity, add_appliance_entities
+from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 
 PARALLEL_UPDATES = 0
@@ -20,7 +20,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the times."""
-    add_appliance_entities(
+    await async_add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
         lambda driver: [SettingTime(driver, each) for each in TIMES if each.key in driver.data],

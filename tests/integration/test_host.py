@@ -59,7 +59,7 @@ class TestWithTheRecorder:
         assert (house.status("washer"), plug.commands) == ("running", [])
 
 
-async def test_solves_run_in_a_thread_and_one_at_a_time(house, pump):
+async def test_solves_run_in_one_thread_and_one_at_a_time(house, pump):
     threads, solving, milp = set(), threading.Lock(), optimize.milp
 
     def watched(*arguments, **options):
@@ -75,8 +75,7 @@ async def test_solves_run_in_a_thread_and_one_at_a_time(house, pump):
             await house.hass.services.async_call("peakless", "replan")
             await house.hass.config_entries.async_reload(house.entry.entry_id)
         await house.settle()
-    assert threads
-    assert threading.current_thread() not in threads
+    assert [each.name for each in threads] == ["peakless_0"]
     assert (await house.act("peakless.get_plan"))["method"] == "exact"
 
 

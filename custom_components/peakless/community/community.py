@@ -15,6 +15,7 @@ from yarl import URL
 
 from .. import const
 from ..codec import encode
+from ..solver_core.community.messages import Opening, Survey
 from ..solver_core.control import Trading
 from ..solver_core.market import Expectation, Limits, Stance
 from ..solver_core.market.messages import Call, Problem, Result, Round, Welcome
@@ -113,8 +114,11 @@ class Community:
     def async_answer(self) -> None:
         """Answer what the organiser has asked, if there is a plan to answer from."""
         if welcome := self.trader.state.welcome:
-            for answer in self.organiser.async_answers(welcome.most_wh):
-                self.home.async_spawn(self.link.async_send(answer), "answer")
+            for question in self.organiser.async_take_questions():
+                self.home.async_spawn(self._async_send_answer(question, welcome.most_wh), "answer")
+
+    async def _async_send_answer(self, question: Opening | Survey, most_wh: int) -> None:
+        await self.link.async_send(await self.organiser.async_answer(question, most_wh))
 
     @property
     def _is_hopeless(self) -> bool:

@@ -63,26 +63,34 @@ class Organiser:
             self._home.async_spawn(self._async_replan(), "tariff")
 
     @callback
-    def async_answers(self, most_wh: int) -> list[Needs | Shared]:
-        """Answer what is open. A home that has only just started waits for its first plan."""
+    def async_take_questions(self) -> list[Opening | Survey]:
+        """Return what is to be answered now. A home that has only just started waits for its first plan."""
         planner = self._home.planner
         if planner.outlook is None and planner.failure is None:
             return []
         questions, self._questions = self._questions.values(), {}
-        return [self._needs(each, most_wh) if isinstance(each, Opening) else self._shared(each) for each in questions]
+        return list(questions)
 
-    def _needs(self, opening: Opening, most_wh: int) -> Needs:
+    async def async_answer(self, question: Opening | Survey, most_wh: int) -> Needs | Shared:
+        """Answer from the present plan. That is too much work for the event loop."""
+        if isinstance(question, Opening):
+            return await self._async_needs(question, most_wh)
+        return await self._async_shared(question)
+
+    async def _async_needs(self, opening: Opening, most_wh: int) -> Needs:
         if (worth := self.worth_per_kwh) is None or (outlook := self._home.planner.outlook) is None:
             return Needs(opening.start)
         self.supply = replace(self.supply, evening=evening_of(outlook, opening))
-        return needs_of(outlook, opening, worth, most_wh) or Needs(opening.start)
+        needs = await self._home.hass.async_add_executor_job(needs_of, outlook, opening, worth, most_wh)
+        return needs or Needs(opening.start)
 
-    def _shared(self, survey: Survey) -> Shared:
+    async def _async_shared(self, survey: Survey) -> Shared:
         home, outlook = self._home, self._home.planner.outlook
         if not self._shares_habits or outlook is None:
             return Shared(survey.number)
         appliances = [(each.appliance, each.state) for each in home.drivers.values() if each.is_enabled]
-        return Shared(survey.number, habits_of(appliances, outlook, home.moment()))
+        habits = await home.hass.async_add_executor_job(habits_of, appliances, outlook, home.moment())
+        return Shared(survey.number, habits)
 
     async def _async_replan(self) -> None:
         if self.follows_tariff:
