@@ -201,7 +201,7 @@ async def busy_home(folder: Path, port: int) -> AsyncIterator[BusyHome]:
     config["input_boolean"] = config["input_boolean"] | {name: {} for name in switches}
     instance = Instance(folder / "config", port)
     instance.prepare(build_zip(folder / "peakless.zip"), zone.key, config)
-    shutil.copytree(Path(__file__).with_name("probe"), instance.folder / "custom_components" / "probe")
+    _install_probe(instance.folder / "custom_components" / "probe")
     async with AsyncExitStack() as stack:
         database = stack.enter_context(closing(Database.create(folder / "hub.db", Community(zone=zone))))
         change(database, {"tariff": Tariff.from_dict(TARIFF), "rounds": RoundTerms.from_dict(ROUNDS)}, None, now)
@@ -217,6 +217,14 @@ async def busy_home(folder: Path, port: int) -> AsyncIterator[BusyHome]:
             metering = group.create_task(_meter(feed))
             yield BusyHome(instance, client, hub, database)
             metering.cancel()
+
+
+def _install_probe(folder: Path) -> None:
+    """Write its manifest only here, since hassfest would judge any that it finds in the repository."""
+    folder.mkdir()
+    shutil.copy(Path(__file__).with_name("probe.py"), folder / "__init__.py")
+    (folder / "manifest.json").write_text(json.dumps({"domain": "probe", "name": "Probe", "version": "1.0.0"}))
+    (folder / "services.yaml").write_text("collect:\nread:\n")
 
 
 async def _meter(feed: Feed) -> None:
