@@ -13,6 +13,8 @@ from zoneinfo import ZoneInfo
 
 from homeassistant.util import dt as dt_util
 
+from peakless.hub import peer
+
 BERLIN = ZoneInfo("Europe/Berlin")
 SECOND, MINUTE, HOUR, DAY = timedelta(seconds=1), timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
 NO_TIME = timedelta()
@@ -108,7 +110,7 @@ class Clock:
 
     @contextmanager
     def installed(self):
-        """Be the wall clock of Home Assistant."""
+        """Be the wall clock of Home Assistant, and the one by which the hub limits a member's rate."""
 
         def utcnow():
             return self.now + self.error
@@ -122,6 +124,7 @@ class Clock:
         stand_ins = {id(time.time): timestamp, id(dt_util.utcnow): utcnow, id(dt_util.now): now}
         modules = [time, *(each for name, each in sys.modules.items() if name.startswith("homeassistant."))]
         with ExitStack() as stack:
+            stack.enter_context(patch.object(peer, "monotonic", self._loop.time))
             # Many modules have imported a clock under a name of their own.
             for module in modules:
                 for name in [name for name, each in vars(module).items() if id(each) in stand_ins]:
