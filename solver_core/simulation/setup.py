@@ -136,7 +136,7 @@ class Setup:
     household: Household
     prices_come_at: time = time(13)
     """When the next day's prices are published."""
-    replan_every: timedelta = 12 * SLOT
+    replan_every: timedelta = 8 * SLOT
     """How long a plan is kept while nothing changes."""
     solar: SolarSetup = SolarSetup()
     battery: BatterySetup | None = None

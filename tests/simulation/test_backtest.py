@@ -56,8 +56,8 @@ def test_a_plan_is_made_again_as_soon_as_the_battery_strays_from_it(monkeypatch)
 
     clouds_at = MONDAY + 10 * HOUR
     usual, dark = plans(HISTORY), plans(replace(HISTORY, pv_kw=changed_from(clouds_at, HISTORY.pv_kw, 0)))
-    assert usual == [MONDAY + hours * HOUR for hours in (0, 3, 6, 9)]
-    assert dark[:5] == [*usual, clouds_at + SLOT]
+    assert usual == [MONDAY + hours * HOUR for hours in range(0, 12, 2)]
+    assert dark[:7] == [*usual, clouds_at + SLOT]
 
 
 def test_no_decision_knows_the_future():
