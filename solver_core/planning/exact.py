@@ -77,13 +77,12 @@ class _Search:
         self._caps = self._program.unavoidable()
         self._best: Draft | None = None
         self._has_bound = False
-        self._is_small = heeds_modes and int(self._program.integer.sum()) <= SMALL_PROGRAM
         # A bound includes the jobs' preferences, which the cheapest plan of all might go against in full.
         self._most_nudge = sum(task.wanted_kwh * float(task.reluctance.max()) for task in problem.tasks.values())
 
     def run(self) -> Searched | None:
         bound, least_shortfall = self._cheapen(), True
-        if self._best is None or self.falls_short(self._best):
+        if self.falls_short():
             least_shortfall, bound = self._lessen_shortfalls(), self._cheapen()
         if self._best is None or not self._has_bound:
             return None
@@ -91,9 +90,16 @@ class _Search:
         cost = self._problem.cost(draft)
         return Searched(draft, least_shortfall and bool(cost - bound <= tolerance(min(abs(cost), abs(bound)))))
 
-    def falls_short(self, draft: Draft) -> bool:
-        """Tell whether a draft lacks more, or is further beyond the limits, than the search has found it must."""
+    def falls_short(self, draft: Draft | None = None) -> bool:
+        """Tell whether a draft, or else the best, has more of a shortfall than the search has found it must."""
+        if (draft := draft or self._best) is None:
+            return True
         return any(self._problem.score(draft)[goal] > cap + NOISE_KWH for goal, cap in self._caps.items())
+
+    @property
+    def _is_small(self) -> bool:
+        """Whether to wait for the very best plan. That ends if either-or rules bring many more binaries."""
+        return self._heeds_modes and int(self._program.integer.sum()) <= SMALL_PROGRAM
 
     def _lessen_shortfalls(self) -> bool:
         """Cap each shortfall at the least that can be found. Tell whether no less is possible."""
@@ -119,8 +125,9 @@ class _Search:
                 self._consider(swept)
         if self._is_within(Goal.COST, relaxed.bound, self._near_enough()):
             return relaxed.bound
-        best = self._consider(solve_fast(problem))
-        return relaxed.bound if self.falls_short(best) else self._branch(Goal.COST, relaxed, self._deadline)
+        if not self._is_small:
+            self._consider(solve_fast(problem))
+        return relaxed.bound if self.falls_short() else self._branch(Goal.COST, relaxed, self._deadline)
 
     def _roundings(self, relaxed: Floats) -> Iterator[Draft]:
         """Offer drafts near the relaxation, the cheapest to make first."""
@@ -180,11 +187,9 @@ class _Search:
                 program.enforce(either, np.ones_like(either.enforced))
         return bound
 
-    def _consider(self, draft: Draft) -> Draft:
-        """Return the best draft so far."""
+    def _consider(self, draft: Draft) -> None:
         draft = followed(self._problem, draft) if self._heeds_modes else draft
         self._best = self._problem.better(self._best or draft, draft)
-        return self._best
 
     def _value(self, goal: Goal) -> float:
         return self._problem.score(self._best)[goal] if self._best else np.inf
@@ -197,6 +202,4 @@ class _Search:
         return whole - min(self._most_nudge, whole / 3)
 
     def _is_within(self, goal: Goal, bound: float, tolerances: float = 1.0) -> bool:
-        if self._best is None or self.falls_short(self._best):
-            return False
-        return self._value(goal) - bound <= tolerances * self._tolerance(goal)
+        return not self.falls_short() and self._value(goal) - bound <= tolerances * self._tolerance(goal)
