@@ -145,9 +145,11 @@ class Hardware(Premises):
 
     def readings(self):
         """Return the true state and attributes of each sensor that is not a plug's."""
-        states = self.sensors() | {METER: self.meter()[METER]}
-        watts = states[METER]["attributes"]
-        return {key: (each["state"], each["attributes"]) for key, each in states.items()} | {
+        states = {key: (each["state"], each["attributes"]) for key, each in self.sensors().items()}
+        _, watts = states[SOLAR_POWER]
+        return states | {
+            # In whole watts, two long steps could show the same, which looks like a meter that has frozen.
+            METER: (round(self.grid_watts + self._noise.uniform(-2, 2), 3), watts),
             WASHER_POWER: (self._washer_watts, watts),
             OVEN_POWER: (self.oven_watts, watts),
             PLUGGED_IN: ("on" if self.is_plugged_in else "off", {"device_class": "plug"}),

@@ -75,7 +75,7 @@ class Books(Watcher):
         bill.may_be_uncounted |= is_unseen or not self.world.prices.are_known(now)
 
     def _allow_for_a_crash(self, period):
-        for start, bill in self._bills.items():
+        for start, bill in [*self._bills.items()]:
             if start >= period - LOST_IN_A_CRASH:
                 bill.may_be_uncounted = True
                 if self._checked and start < self._checked:

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from .. import hardware as hw
-from ..clock import BERLIN
+from ..clock import BERLIN, NO_TIME
 from .base import A_STEP, Watcher
 
 LONGEST_RESERVE_HOLD = 20
@@ -18,7 +18,7 @@ class Writes(Watcher):
 
     def look(self, length):
         """A day ends when midnight passes, truly or on the server's clock. Setting that clock gives no new budget."""
-        clock, is_up = self.clock, self.world.server.is_up
+        clock, is_up = self.clock, self.world.server.hass is not None and self.hardware.is_connected
         spans = [(clock.now, clock.now + length), (clock.wall, clock.wall + length)]
         if is_up and not self._was_up:
             # A clock that is set ahead while the server is off cannot be told from time that has passed.
@@ -28,6 +28,7 @@ class Writes(Watcher):
         self._was_up, self._last_up = is_up, clock.wall if is_up else self._last_up
 
     def hear(self, command):
+        self.look(NO_TIME)
         if command.entity_id == hw.EXPORT_LIMIT:
             self._count("solar", command.value, is_exempt=command.value == hw.NO_LIMIT_WATTS)
         if command.entity_id != hw.MODE:
