@@ -9,7 +9,7 @@ import typer
 import solver_core
 
 from ..files import FileError, read_scenario
-from .errors import refuse
+from .errors import fail, refuse
 from .options import EXAMPLES
 from .output import check_plot_name, solver_chatter_to_stderr, writing_to
 from .plan_report import print_timeline
@@ -44,8 +44,11 @@ def plan(
     except FileError as error:
         refuse(error)
 
-    with solver_chatter_to_stderr():
-        result = solver_core.plan(scenario, method, time_limit)
+    try:
+        with solver_chatter_to_stderr():
+            result = solver_core.plan(scenario, method, time_limit)
+    except solver_core.PlanningError as error:
+        fail(f"no plan passed the verifier, which is a fault in Peakless: {error}")
     if plot is not None:
         from .plan_plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
 

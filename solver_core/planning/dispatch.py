@@ -1,12 +1,13 @@
 """The linear programme that sets batteries, curtailment and modulating powers around the jobs, (5.14)."""
 
 from collections.abc import Mapping
+from time import monotonic
 
 import numpy as np
 
 from ..model import Heating, Modulating, MustRun, Uninterruptible
-from .arrays import Floats
 from .milp.flows import JobTerms
+from .milp.highs import Solution
 from .milp.household import Household, add_placed
 from .milp.linear import Linear
 from .milp.modulating import add_ranged
@@ -18,6 +19,8 @@ from .tank import TankTask
 from .task import Placement, Task
 
 MAX_ROUNDS = 40
+MOST_SECONDS = 30
+"""For all of one plan's linear programmes. A home's take a thousandth of that; this bounds the largest scenarios."""
 MOST_STEPS = 10_000
 """A programme that is not placed yet is a mix of its possible runs, unless those have more steps in all than this."""
 
@@ -54,7 +57,9 @@ def sketch(problem: Problem, placed: Mapping[str, Placement]) -> Draft | None:
 
     key = tuple(_settled(task, placed.get(name)) for name, task in problem.tasks.items())
     if key not in problem.sketches:
-        problem.sketches[key] = _solve(Household(problem, add_job))
+        began, seconds = monotonic(), MOST_SECONDS - problem.sketch_seconds
+        problem.sketches[key] = _solve(Household(problem, add_job), began + seconds) if seconds > 0 else None
+        problem.sketch_seconds += monotonic() - began
     return problem.sketches[key]
 
 
@@ -71,31 +76,34 @@ def _add_spread(program: Program, task: Task) -> JobTerms:
     return JobTerms(add_ranged(program, task, 0.0, most_kw), None)
 
 
-def _solve(household: Household) -> Draft | None:
+def _solve(household: Household, deadline: float) -> Draft | None:
     program = household.program
     for _ in range(MAX_ROUNDS):
-        if (x := _solve_in_order(program)) is None:
+        if (solution := _solve_in_order(program, deadline)) is None:
             return None
         # One rule at a time: closing sides of two at once can leave no solution.
-        broken = next((either for either in program.eithers if either.broken(x).any()), None)
+        broken = next((either for either in program.eithers if either.broken(solution.x).any()), None)
         if broken is None:
-            return household.guide(x)
-        program.settle(broken, x)
+            return household.guide(solution.x)
+        program.settle(broken, solution.x)
     return None
 
 
-def _solve_in_order(program: Program) -> Floats | None:
+def _solve_in_order(program: Program, deadline: float) -> Solution | None:
     """Minimise the goals by priority, after trying the usual case in which nothing more falls short."""
-    settled = program.unavoidable()
-    if solution := program.model(Goal.COST, settled).solve():
-        return solution.x
+
+    def least(goal: Goal, caps: Mapping[Goal, float]) -> Solution | None:
+        return program.model(goal, caps).solve(deadline - monotonic())
+
+    unavoidable = program.unavoidable()
+    if solution := least(Goal.COST, unavoidable):
+        return solution
     # Next most often, it is only energy that falls short.
-    caps = {Goal.OVER_LIMIT: settled[Goal.OVER_LIMIT]}
-    if not (least_unmet := program.model(Goal.UNMET, caps).solve()):
-        if not (least_over := program.model(Goal.OVER_LIMIT, {}).solve()):
+    caps = {Goal.OVER_LIMIT: unavoidable[Goal.OVER_LIMIT]}
+    if not (unmet := least(Goal.UNMET, caps)):
+        if not (over_limit := least(Goal.OVER_LIMIT, {})):
             return None
-        caps[Goal.OVER_LIMIT] = least_over.bound
-        if not (least_unmet := program.model(Goal.UNMET, caps).solve()):
+        caps[Goal.OVER_LIMIT] = over_limit.bound
+        if not (unmet := least(Goal.UNMET, caps)):
             return None
-    solution = program.model(Goal.COST, caps | {Goal.UNMET: least_unmet.bound}).solve()
-    return solution.x if solution else None
+    return least(Goal.COST, caps | {Goal.UNMET: unmet.bound})

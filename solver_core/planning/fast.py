@@ -8,12 +8,16 @@ from .problem import Draft, Problem, tolerance
 from .sweeps import follow, improve, place_all
 from .task import Placement
 
+LARGEST_GUIDE = 100_000
+"""With more slots than this in all the jobs' windows, a guide takes longer than it is worth."""
+
 
 def solve_fast(problem: Problem) -> Draft:
     """Return a good draft, with no proof of how good. Batteries are still without their orders."""
     # Without a guide, the first jobs take the slots that the battery or a later job needs more, or too high a peak.
     is_alone = len(problem.tasks) + len(problem.batteries) <= 1 and not problem.site.peak_price
-    guide = None if is_alone else sketch(problem, {})
+    is_huge = sum(len(task.window) for task in problem.tasks.values()) > LARGEST_GUIDE
+    guide = None if is_alone or is_huge else sketch(problem, {})
 
     def is_good_enough(draft: Draft) -> bool:
         if guide is None:

@@ -77,6 +77,7 @@ class Problem:
         self.sketches: dict[Hashable, Draft | None] = {}
         self.places: dict[Hashable, tuple[Placement, Floats]] = {}
         """The answers so far. Sweeps from different starts often come to the same questions."""
+        self.sketch_seconds = 0.0
         self._scores: dict[int, tuple[Draft, Score]] = {}
         """By the identity of the draft, which is held so that no other can get it."""
 

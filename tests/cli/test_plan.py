@@ -118,3 +118,10 @@ def test_a_missing_file_is_named(tmp_path):
     result = CliRunner().invoke(app, ["plan", str(tmp_path / "lost.json")])
     assert result.exit_code == 2
     assert "lost.json: cannot be read" in result.stderr
+
+
+def test_a_plan_that_the_verifier_refuses_is_one_line_and_no_traceback(plan, monkeypatch):
+    monkeypatch.setattr("solver_core.planning.planner.verify", lambda *_: ["grid_kw does not balance"])
+    result = plan({})
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert result.stderr.endswith("a fault in Peakless: grid_kw does not balance\n")

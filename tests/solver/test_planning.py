@@ -10,7 +10,7 @@ from scipy import optimize
 
 from solver_core import PlanningError, Scenario, plan
 from solver_core.model import Horizon
-from solver_core.planning import planner
+from solver_core.planning import dispatch, planner
 
 from .scenarios import METHODS, at, battery, job, scenario, solve
 
@@ -104,8 +104,11 @@ def test_fast_answers_when_there_is_no_time_at_all():
     assert (result["status"], result["method"], result["shortfalls"]) == ("feasible", "fast", [])
 
 
-def test_there_is_a_plan_even_if_the_linear_solver_fails(monkeypatch):
-    monkeypatch.setattr(optimize, "milp", lambda *args, **kwargs: SimpleNamespace(x=None))
+@pytest.mark.parametrize(
+    "failure", [(optimize, "milp", lambda *args, **kwargs: SimpleNamespace(x=None)), (dispatch, "MOST_SECONDS", 1e-9)]
+)
+def test_there_is_a_plan_even_if_the_linear_solver_fails_or_takes_too_long(monkeypatch, failure):
+    monkeypatch.setattr(*failure)
     result = solve(large_home(), "fast")
     assert result["shortfalls"] == []
     assert not any(result["batteries"]["house"]["power_kw"])
