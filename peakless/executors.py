@@ -14,6 +14,7 @@ from typing import Any, ParamSpec, TypeVar
 
 USUAL_WORKERS = 8
 CONNECT_SECONDS = 10.0
+WORKER_LOST = "a worker process was ended, perhaps for lack of memory"
 ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:.]+\]):(?P<port>[0-9]{1,5})")
 
 P = ParamSpec("P")
@@ -51,7 +52,7 @@ def processes(workers: int) -> Iterator[Executor | None]:
             yield pool
             pool.shutdown(cancel_futures=True)
         except BrokenExecutor:
-            raise LostError("a worker process was ended, perhaps for lack of memory") from None
+            raise LostError(WORKER_LOST) from None
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 

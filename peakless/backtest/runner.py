@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, BrokenExecutor, ProcessPoolExecutor, wait
 from datetime import timedelta
 from functools import partial
 from multiprocessing.sharedctypes import Synchronized
@@ -12,6 +12,7 @@ from multiprocessing.sharedctypes import Synchronized
 from solver_core.model import MINUTE, Span
 from solver_core.simulation import Control, History, Part, Setup, Tally, parts_of, run
 
+from ..executors import WORKER_LOST, LostError
 from .result import Result
 
 EFFORT = {Control.PEAKLESS: 15, Control.WITHOUT_BATTERY: 5, Control.FORESIGHT: 2, Control.NONE: 0}
@@ -39,6 +40,8 @@ def run_backtest(setup: Setup, history: History, period: Span, report: Callable[
                 for future in finished:
                     future.result()
                 report(done.value, total)
+        except BrokenExecutor:
+            raise LostError(WORKER_LOST) from None
         finally:
             done.value = CALLED_OFF
             pool.shutdown(cancel_futures=True)

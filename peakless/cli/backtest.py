@@ -12,10 +12,11 @@ from solver_core.model.clock import DAY
 from solver_core.simulation import History, HistoryError, missing
 
 from ..backtest import run_backtest
+from ..executors import LostError
 from ..files import FileError, on_calendar, read_home_history, read_price_history
-from ..files.setup import read_setup
+from ..files.documents import read_setup
 from .backtest_report import print_report
-from .errors import refuse
+from .errors import fail, refuse
 from .options import EXAMPLES, AsJson, Text, zone_option
 from .output import check_plot_name, progress, solver_chatter_to_stderr, writing_to
 
@@ -80,8 +81,11 @@ def backtest(
         hint = "; --match-calendar pairs them by day of the year" * is_apart
         refuse(f"{prices if error.is_price else home}: {error}{hint}")
 
-    with solver_chatter_to_stderr(), progress("Living through history") as report:
-        result = run_backtest(household, history, period, report)
+    try:
+        with solver_chatter_to_stderr(), progress("Living through history") as report:
+            result = run_backtest(household, history, period, report)
+    except LostError as error:
+        fail(error)
     notes = [
         *(f"{prices.name}: {note}" for note in market.notes),
         *(f"{home.name}: {note}" for note in lived.notes),

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..files import FileError
-from ..files.book import read_book
+from ..files.documents import read_book
 from .errors import printable, refuse
 from .options import AsJson
 from .output import number_table, plain_console

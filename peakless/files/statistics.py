@@ -11,8 +11,8 @@ from solver_core.community.tariff import A_DAY, Tariff
 from solver_core.model import MustRun
 from solver_core.model.fields import Fields, keys_of
 
+from .documents import read_tariff
 from .json_text import fields_of, read_json
-from .terms import read_tariff
 from .text import FileError
 
 TODAY_OPTIONS = "give --today-price or --today-tariff"

@@ -27,14 +27,6 @@ def remembered(requests: Sequence[datetime], request: datetime) -> tuple[datetim
     return (*requests[max(too_old - 1, 0) :], request)[-MOST_REQUESTS:]
 
 
-def wake_chances(starts: Sequence[datetime], today: date, zone: tzinfo) -> dict[time, float]:
-    """Return the chance that a day's first request falls in each slot: p in (3.14). What is left of 1 is q."""
-    habit = Habit(starts, today, zone)
-    return {
-        clock: p for clock, p in zip(CLOCKS, habit.wakes(today.weekday(), habit.rest)[0].tolist(), strict=True) if p
-    }
-
-
 def expected_load(starts: Sequence[datetime], profile_kw: Series, horizon: Horizon, zone: tzinfo) -> Series:
     """Return the mean power in each slot, from when the appliance was requested before and the profile that it draws.
 

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -95,3 +96,14 @@ def test_it_says_whether_a_battery_pays(capsys, days, without_battery, words):
     text = " ".join(capsys.readouterr().out.split())
     assert words in text
     assert "That is 80% of what foresight saves" in text
+
+
+def end_the_process(*_):
+    os._exit(1)
+
+
+def test_a_lost_worker_is_one_line_and_no_traceback(tmp_path, monkeypatch):
+    monkeypatch.setattr("peakless.backtest.runner._work", end_the_process)
+    result = CliRunner().invoke(app, ["backtest", *write_files(tmp_path), "--json"])
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert result.stderr.endswith("peakless: a worker process was ended, perhaps for lack of memory\n")

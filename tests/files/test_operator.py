@@ -4,7 +4,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from peakless.files import FileError, MeterRow, operator_channels, read_operator_file
+from peakless.files import FileError, MeterRow, read_operator_file
+from peakless.files.operator import channels
 
 from .samples import AUTUMN, SPRING
 
@@ -264,7 +265,7 @@ def test_wrong_options_are_named(read, options):
 
 
 def test_too_many_values(read, monkeypatch):
-    monkeypatch.setattr(operator_channels, "MAX_VALUES", 3)
+    monkeypatch.setattr(channels, "MAX_VALUES", 3)
     with pytest.raises(FileError, match="limit of 3 values"):
         read(two(PLAIN, "a,1,0", "a,1,0"))
 

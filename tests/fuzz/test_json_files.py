@@ -10,10 +10,7 @@ from hypothesis import example, given
 from pytest import approx  # noqa: PT013
 
 from peakless.files import FileError, read_scenario
-from peakless.files.book import read_book
-from peakless.files.declarations import read_declarations
-from peakless.files.setup import read_setup
-from peakless.files.terms import read_round_terms, read_tariff
+from peakless.files.documents import read_book, read_declarations, read_round_terms, read_setup, read_tariff
 from solver_core import Scenario, ScenarioError, plan
 from solver_core.community import allocation
 from solver_core.community.messages import Needs, Opening

@@ -8,10 +8,7 @@ from itertools import chain
 import pytest
 
 from peakless.files import read_scenario
-from peakless.files.book import read_book
-from peakless.files.declarations import read_declarations
-from peakless.files.setup import read_setup
-from peakless.files.terms import read_round_terms, read_tariff
+from peakless.files.documents import read_book, read_declarations, read_round_terms, read_setup, read_tariff
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import SLOT
 from tests.files.samples import START

@@ -107,11 +107,14 @@ async def test_a_battery_saves_the_gap_in_price_less_its_losses(house, site, lat
     await house.until(at("04:00", 1), STEP)
     stored_kwh = (site.battery.level - 5) / 10
     assert stored_kwh > 7
-    assert shown(house, SAVING, "stored_value") == approx(stored_kwh * 0.95 * (22 * 0.3 + 2 * 0.1) / 24, abs=0.04)
+    await house.until(at("04:05", 1), STEP)  # While it charges, the reported level is behind.
+    worth = (site.battery.level - 5) / 10 * 0.95 * (22 * 0.3 + 2 * 0.1) / 24
+    assert shown(house, SAVING, "stored_value") == approx(worth, abs=0.04)
     await house.until(at("04:30", 1))
     bills = shown(house, SAVING, "baseline_cost") - shown(house, COST)
     # A level that is reported late makes the baseline's battery seem a little fuller, and so the saving smaller.
-    assert -0.03 < bills - (0.15 - stored_kwh / 0.95 * 0.1) <= 0.005
+    # The baseline is also rounded to the cent.
+    assert -0.035 < bills - (0.15 - stored_kwh / 0.95 * 0.1) <= 0.005
 
 
 async def test_curtailing_saves_what_the_export_would_have_cost(house, site):

@@ -4,9 +4,8 @@ from datetime import time
 
 import pytest
 
-from peakless.files.setup import read_setup
+from peakless.files.documents import read_round_terms, read_setup, read_tariff
 from peakless.files.statistics import read_design_input
-from peakless.files.terms import read_round_terms, read_tariff
 from solver_core.community import rounds, tariff
 from solver_core.community.pricing import statistics
 from solver_core.simulation import setup

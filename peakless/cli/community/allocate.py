@@ -11,7 +11,7 @@ from rich.table import Column, Table
 from solver_core.community import allocation
 
 from ...files import FileError
-from ...files.declarations import read_declarations
+from ...files.documents import read_declarations
 from ..errors import printable, refuse
 from ..options import AsJson
 from ..output import plain_console, progress, solver_chatter_to_stderr

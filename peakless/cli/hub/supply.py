@@ -10,7 +10,7 @@ import typer
 from solver_core.community.pooling import FEWEST_HOMES, Group
 from solver_core.model import Series
 
-from ...files.terms import read_round_terms, read_tariff
+from ...files.documents import read_round_terms, read_tariff
 from ...hub import members
 from ...hub.database import Community, Database
 from ...hub.organising import USUAL_KW

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from .table import Row
-from .units import home_unit
-from .words import METER, words
+from ..table import Row
+from ..units import home_unit
+from ..words import METER, words
 
 IMPORT, EXPORT = "import", "export"
 METERING_POINT = re.compile(r"(?<![A-Za-z\d])(?:(?:AT|CH|DE|LI)\d[\dA-Z-]{30}|\d{18}|\d{14})(?![A-Za-z\d])")

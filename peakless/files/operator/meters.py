@@ -3,11 +3,11 @@
 import re
 import unicodedata
 
-from .numerals import is_gap
-from .operator_labels import METERING_POINT, facts
-from .table import Table
-from .text import FileError, quoted
-from .words import words
+from ..numerals import is_gap
+from ..table import Table
+from ..text import FileError, quoted
+from ..words import words
+from .labels import METERING_POINT, facts
 
 MAX_METERS = 50_000
 _SUFFIX = r"(?: ?(?:id|code|nr|no|nummer|number|name|naam|bezeichnung))?"

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from .numerals import is_gap
-from .operator_labels import EXPORT, IMPORT, METERING_POINT, TOTAL, Label, describe, facts, name_in, unit_in
-from .operator_meters import is_rounded, meter_columns, meter_in_title, meters_by_row, rounded_error
-from .table import MAX_CELL_CHARACTERS, Table
-from .text import FileError, quoted
-from .words import words
+from ..numerals import is_gap
+from ..table import MAX_CELL_CHARACTERS, Table
+from ..text import FileError, quoted
+from ..words import words
+from .labels import EXPORT, IMPORT, METERING_POINT, TOTAL, Label, describe, facts, name_in, unit_in
+from .meters import is_rounded, meter_columns, meter_in_title, meters_by_row, rounded_error
 
 MAX_REGISTERS = 100
 MAX_SOURCES = 5_000

@@ -12,17 +12,17 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
-from .numerals import is_number
-from .operator_amounts import Amounts, in_joules
-from .operator_channels import Channel, find_channels
-from .operator_labels import EXPORT, IMPORT, TOTAL, unit_in
-from .operator_periods import LENGTH, Period, Periods
-from .operator_times import Moments, find_moments
-from .spans import HOUR_SECONDS, moment
-from .stamps import is_stamp, is_time_of_day, is_unix_time
-from .table import Row, Table, read_table
-from .text import FileError, quoted
-from .words import words
+from ..numerals import is_number
+from ..spans import HOUR_SECONDS, moment
+from ..stamps import is_stamp, is_time_of_day, is_unix_time
+from ..table import Row, Table, read_table
+from ..text import FileError, quoted
+from ..words import words
+from .amounts import Amounts, in_joules
+from .channels import Channel, find_channels
+from .labels import EXPORT, IMPORT, TOTAL, unit_in
+from .periods import LENGTH, Period, Periods
+from .times import Moments, find_moments
 
 _EXACT = Context(prec=100, rounding=ROUND_HALF_EVEN)
 _MINUTES = [str(minutes) for minutes in range(1, 61) if 60 % minutes == 0]

@@ -7,14 +7,14 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import datetime, time, timedelta, tzinfo
 from itertools import groupby, pairwise
 
-from .operator_labels import facts
-from .operator_repeats import Entry, second_pass
-from .operator_times import Moments, read_times
-from .spans import HOUR_SECONDS
-from .table import Table
-from .text import quoted
-from .timeline import MAX_SECONDS, MAX_YEARS, clock_readings, zone_in
-from .words import words
+from ..spans import HOUR_SECONDS
+from ..table import Table
+from ..text import quoted
+from ..timeline import MAX_SECONDS, MAX_YEARS, clock_readings, zone_in
+from ..words import words
+from .labels import facts
+from .repeats import Entry, second_pass
+from .times import Moments, read_times
 
 LENGTH = re.compile(r"pas(?: en minutes| de temps)?|(?:mess)?intervall?(?: length| minutes)?|resolution|auflosung")
 _ASK_LENGTH = "give the periods' length with --period-minutes"

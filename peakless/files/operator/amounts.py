@@ -5,14 +5,14 @@ from decimal import Decimal
 from functools import cache
 from itertools import pairwise
 
-from .numerals import is_gap, is_unclear, mark_meanings, parse_exactly
-from .operator_channels import UNIT, Channel
-from .operator_labels import Unit, describe, facts, unit_in
-from .operator_periods import Period
-from .spans import HOUR_SECONDS
-from .table import Table
-from .text import FileError, quoted
-from .words import words
+from ..numerals import is_gap, is_unclear, mark_meanings, parse_exactly
+from ..spans import HOUR_SECONDS
+from ..table import Table
+from ..text import FileError, quoted
+from ..words import words
+from .channels import UNIT, Channel
+from .labels import Unit, describe, facts, unit_in
+from .periods import Period
 
 MAX_KW = 1_000
 _LARGE_KW = 100

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from .stamps import is_stamp, is_time_of_day, is_unix_time, parse_stamp, range_end, range_start, shows_day_first
-from .table import Table
-from .text import FileError, quoted
-from .timeline import zone_in
-from .words import END, START, TIME, words
+from ..stamps import is_stamp, is_time_of_day, is_unix_time, parse_stamp, range_end, range_start, shows_day_first
+from ..table import Table
+from ..text import FileError, quoted
+from ..timeline import zone_in
+from ..words import END, START, TIME, words
 
 _START = re.compile(rf"{START.pattern}|^(?:du|de|vanaf)\b")
 _END = re.compile(rf"{END.pattern}|\b(?:end(?:dat|uhr)\w+|eind\w*|ablesezeitpunkt)\b|^(?:au?|jusqu)\b")
