@@ -1,5 +1,6 @@
 """The files in `.storage`, and their formats. A change that old files do not fit needs a migration here."""
 
+import errno
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any, NotRequired, TypedDict
 
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 from homeassistant.util.json import json_loads
@@ -15,6 +17,8 @@ from .const import DOMAIN
 from .damage import Loss, Salvage, async_report, async_withdraw, delete_copies, set_aside
 
 VERSION = 1
+EXHAUSTED = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)
+"""These errors pass, and say nothing about a file."""
 
 
 @dataclass(frozen=True)
@@ -100,9 +104,8 @@ class StoredFile(Store[Any]):
         """Yield what the file holds. If any of it is lost, keep the file and report that. The reader saves the rest."""
         run, path, found = self.hass.async_add_executor_job, Path(self.path), Salvage()
         await run(self._inspect, path, found)
-        # The file has to be safe before `Store` reads it.
         kept = await run(set_aside, path, found, dt_util.utcnow()) if found.faults else None
-        if not found.is_void:
+        if not found.faults:
             found.data = await self.async_load() or {}
         yield found
         if found.faults:
@@ -115,19 +118,26 @@ class StoredFile(Store[Any]):
         async_withdraw(self.hass, self.key)
 
     def _inspect(self, path: Path, found: Salvage) -> None:
-        """Check what `Store` takes for granted."""
+        """Check what `Store` takes for granted, and take the data of a later minor version, which it would rewrite."""
         try:
             envelope = json_loads(path.read_bytes())
         except FileNotFoundError:
             return
         except (OSError, ValueError) as error:
+            if isinstance(error, OSError) and error.errno in EXHAUSTED:
+                raise ConfigEntryNotReady(
+                    translation_domain=DOMAIN,
+                    translation_key="file_not_opened",
+                    translation_placeholders={"file": self.key, "cause": str(error.strerror)},
+                ) from error
             found.void(repr(error), *self._kind.holds)
             return
         match {"minor_version": 1} | envelope if isinstance(envelope, dict) else None:
             case {"version": int(major)} if major > VERSION:
                 found.void(f"its version is {major}", Loss.NEWER, *self._kind.holds)
-            case {"version": major, "minor_version": int(minor), "data": dict()} if major == VERSION:
+            case {"version": major, "minor_version": int(minor), "data": dict(data)} if major == VERSION:
                 if minor > self.minor_version:
+                    found.data = data
                     found.lose(f"its version is {major}.{minor}", Loss.NEWER)
             case _:
                 found.void("it lacks its version or its data", *self._kind.holds)

@@ -1,16 +1,19 @@
 """Damaged files on a real disk: each is kept and reported, the rest of it is used, and the set-up goes on."""
 
 import copy
+import errno
 import json
 import logging
 import os
 import random
 import shutil
 import socket
+from datetime import timedelta
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import issue_registry as ir
 
 from custom_components.peakless.damage import Loss
@@ -18,7 +21,7 @@ from custom_components.peakless.storage import FORMATS, StoredFile
 from peakless.demo.premises import CHARGER, CHARGER_CURRENT, EXPORT_LIMIT, INVERTER_MODE
 
 from .house import at
-from .sample_home import PLUG, add_entry, as_it_was_left, sample_at, start
+from .sample_home import PLUG, STORED_AT, add_entry, as_it_was_left, sample_at, start
 from .site import HEATER
 from .test_translations import card_keys
 
@@ -234,6 +237,37 @@ async def test_on_a_full_disk_the_file_is_moved_and_on_one_that_takes_no_writes_
     with patch.object(os, "rename", side_effect=refusal), patch.object(os, "replace", side_effect=refusal):
         await start(house)
         assert named_in(disk.repairs()[""]) == b"{"
+
+
+async def test_a_later_minor_version_is_used_on_a_full_disk_too(house, disk):
+    disk.write("", disk.sound() | {"minor_version": 99})
+    with patch.object(shutil, "copy2", side_effect=OSError(errno.ENOSPC, "No space left on device")):
+        await start(house)
+    assert house.status("dishwasher") == "waiting"
+
+
+@pytest.mark.parametrize("suffix", ["", ".ledger"])
+async def test_a_sound_file_is_left_alone_while_the_computer_can_open_no_more(house, disk, suffix):
+    read_bytes, hass = Path.read_bytes, house.hass
+
+    def exhausted(path):
+        if path == disk.path(suffix):
+            raise OSError(errno.EMFILE, "Too many open files")
+        return read_bytes(path)
+
+    with patch.object(Path, "read_bytes", exhausted):
+        await house.do(hass.config_entries.async_setup(house.entry.entry_id))
+    assert (house.entry.state, disk.kept(), disk.repairs()) == (ConfigEntryState.SETUP_RETRY, [], {})
+    assert json.loads(disk.path(suffix).read_text()) == disk.sound(suffix)
+    await house.wait(seconds=15)
+    assert (house.entry.state, house.status("dishwasher")) == (ConfigEntryState.LOADED, "waiting")
+
+
+@pytest.mark.parametrize("days", [-20_000, 40])
+async def test_sound_files_open_whole_whatever_the_clock_says(house, disk, days):
+    house.jump(STORED_AT + timedelta(days=days))
+    await start(house)
+    assert (disk.kept(), disk.repairs()) == ([], {})
 
 
 def test_each_loss_has_its_words():
