@@ -4,6 +4,9 @@ Sweeps stop where no one job can move for the better, and HiGHS takes seconds to
 place at random, ever more strictly by its cost. Many chains run side by side, which numpy does at little extra cost.
 """
 
+from itertools import chain, takewhile
+from time import monotonic
+
 import numpy as np
 
 from ..model import Interruptible, Uninterruptible
@@ -28,8 +31,11 @@ def can_anneal(task: Task) -> bool:
     return is_level and task.wanted_kwh > 0 and task.length <= len(_whole_slots(task))
 
 
-def anneal(problem: Problem, draft: Draft) -> dict[str, Placement]:
-    """Return a draft's jobs with new places for those that can be annealed. The same draft gives the same places."""
+def anneal(problem: Problem, draft: Draft, deadline: float) -> dict[str, Placement]:
+    """Return a draft's jobs with new places for those that can be annealed.
+
+    The same draft gives the same places, unless `deadline` on the monotonic clock cuts the cooling short.
+    """
     tasks = {name: task for name, task in problem.tasks.items() if can_anneal(task)}
     site, with_them_kw = problem.site, problem.grid_kw(draft) - draft.curtailed_kw
     others_kw = with_them_kw - sum(draft.jobs[name].power_kw for name in tasks)
@@ -42,7 +48,8 @@ def anneal(problem: Problem, draft: Draft) -> dict[str, Placement]:
     jobs = {name: _Job(task, unit_kw) for name, task in tasks.items()}
     usual_kwh = np.mean([task.wanted_kwh / task.length for task in tasks.values()])
     luck = np.random.default_rng(0)
-    for heat in (*np.geomspace(HOT, COLD, SWEEPS) * usual_kwh * np.abs(site.import_price).mean(), 0.0, 0.0):
+    cooling = np.geomspace(HOT, COLD, SWEEPS) * usual_kwh * np.abs(site.import_price).mean()
+    for heat in chain(takewhile(lambda _: monotonic() < deadline, cooling), (0.0, 0.0)):
         noise = heat * np.log(luck.standard_exponential((len(jobs), *places.shape)))
         for job, own_noise in zip(jobs.values(), noise, strict=True):
             job.move(places, costs, own_noise)
@@ -80,10 +87,10 @@ class _Job:
             self._slots, self.nudges = window.start + chosen, nudges[chosen].sum(axis=1)
         places[chains, self._slots] += self._units
 
-    def placement(self, chain: int) -> Placement:
+    def placement(self, number: int) -> Placement:
         """Return where one chain has the job."""
         assert self._slots is not None
-        return Placement.of(self._task.slots, self._slots[chain], self._task.shapes[0].power_kw)
+        return Placement.of(self._task.slots, self._slots[number], self._task.shapes[0].power_kw)
 
 
 def _whole_slots(task: Task) -> range:

@@ -76,6 +76,8 @@ class _Search:
         self._program = self._household.program
         self._caps = self._program.unavoidable()
         self._best: Draft | None = None
+        self._best_guide: Draft | None = None
+        """The best by its powers, before the batteries' modes have had to follow them."""
         self._has_bound = False
         # A bound includes the jobs' preferences, which the cheapest plan of all might go against in full.
         self._most_nudge = sum(task.wanted_kwh * float(task.reluctance.max()) for task in problem.tasks.values())
@@ -86,7 +88,7 @@ class _Search:
             least_shortfall, bound = self._lessen_shortfalls(), self._cheapen()
         if self._best is None or not self._has_bound:
             return None
-        draft, bound = steadied(self._problem, self._best), bound - self._most_nudge
+        draft, bound = steadied(self._problem, self._best, self._lost_guide()), bound - self._most_nudge
         cost = self._problem.cost(draft)
         return Searched(draft, least_shortfall and bool(cost - bound <= tolerance(min(abs(cost), abs(bound)))))
 
@@ -147,7 +149,7 @@ class _Search:
             if near := follow(problem, guide, redraw):
                 yield near
         elif problem.site.surcharge.any() and sum(map(can_anneal, problem.tasks.values())) > 1:
-            yield dispatch(problem, anneal(problem, first))
+            yield dispatch(problem, anneal(problem, first, self._deadline))
 
     def _near_enough(self) -> float:
         """Return the tolerances above the relaxation's bound within which HiGHS is not worth its time."""
@@ -187,7 +189,15 @@ class _Search:
                 program.enforce(either, np.ones_like(either.enforced))
         return bound
 
+    def _lost_guide(self) -> Draft | None:
+        """Return the best guide if no orders have come near it. Those that look ahead may, unless they hedge."""
+        if self._best is None or self._best_guide is None or self._problem.scenario.doubt_kw:
+            return None
+        ideal = self._problem.score(self._best_guide)
+        return None if self._problem.score(self._best).is_near(ideal) else self._best_guide
+
     def _consider(self, draft: Draft) -> None:
+        self._best_guide = self._problem.better(self._best_guide or draft, draft)
         draft = followed(self._problem, draft) if self._heeds_modes else draft
         self._best = self._problem.better(self._best or draft, draft)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from .dispatch import resting, sketch
-from .problem import Draft, Problem, tolerance
+from .problem import Draft, Problem
 from .sweeps import follow, improve, place_all
 from .task import Placement
 
@@ -20,11 +20,7 @@ def solve_fast(problem: Problem) -> Draft:
     guide = None if is_alone or is_huge else sketch(problem, {})
 
     def is_good_enough(draft: Draft) -> bool:
-        if guide is None:
-            return False
-        ideal = problem.score(guide)
-        limit = ideal._replace(objective=ideal.objective + tolerance(ideal.objective))
-        return not limit.beats(problem.score(draft))
+        return guide is not None and problem.score(draft).is_near(problem.score(guide))
 
     best = None
     for start in _starts(problem, guide):

@@ -49,8 +49,8 @@ def followed(problem: Problem, guide: Draft) -> Draft:
     return _Operator(problem, guide).nearest()
 
 
-def steadied(problem: Problem, guide: Draft) -> Draft:
-    """Return the best draft around a guide's jobs, with each change of order counted at its cost."""
+def steadied(problem: Problem, guide: Draft, rival: Draft | None = None) -> Draft:
+    """Return the best draft around a guide's jobs, or a rival's, with each change of order counted at its cost."""
     if not any(each.battery.modes for each in problem.batteries):
         return guide
     operator = _Operator(problem, guide)
@@ -63,7 +63,8 @@ def steadied(problem: Problem, guide: Draft) -> Draft:
         drafts.insert(0, operator.nearest())
     # No play is sure to find a guide's own orders again, so they compete as they are.
     drafts = [guide, *drafts] if guide.orders else drafts
-    return reduce(lambda best, rival: best if operator.score(best).beats(operator.score(rival)) else rival, drafts)
+    drafts = [steadied(problem, rival), *drafts] if rival else drafts
+    return reduce(lambda best, other: best if operator.score(best).beats(operator.score(other)) else other, drafts)
 
 
 class _Operator:

@@ -55,6 +55,10 @@ class Score(NamedTuple):
                 return mine < theirs
         return False
 
+    def is_near(self, ideal: "Score") -> bool:
+        """Tell whether this falls no shorter than an ideal, and costs at most the tolerance more."""
+        return not ideal._replace(objective=ideal.objective + tolerance(ideal.objective)).beats(self)
+
 
 class Problem:
     """The site, the tasks by name, and the batteries."""

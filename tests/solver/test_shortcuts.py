@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from solver_core import Scenario
-from solver_core.planning import exact
+from solver_core.planning import annealing, exact
 from solver_core.planning.induction import Induction, free_path
 from solver_core.planning.milp.household import Household
 from solver_core.planning.milp.linear import Linear
@@ -17,7 +17,7 @@ from solver_core.planning.milp.program import Goal
 from solver_core.planning.problem import Problem, tolerance
 
 from . import brute_force
-from .scenarios import job, scenario, solve, tiny_scenarios
+from .scenarios import battery, job, scenario, solve, tiny_scenarios
 
 approx = pytest.approx
 lucks = st.integers(0, 2**32).map(np.random.default_rng)
@@ -68,6 +68,13 @@ def test_the_relaxation_cannot_run_part_of_a_heater_on_a_little_sun():
     assert (bound, cost) == approx((0.45, 0.45), abs=1e-4)
 
 
+def test_exact_is_no_dearer_than_fast_where_the_modes_cannot_follow_the_best_powers():
+    prices = [0.0, 0.2, -0.1, -0.3, 0.5, -0.3, 0.2, 0.4, -0.1, 0.0, -0.2, -0.1]
+    house = battery(capacity_kwh=4, stored_kwh=0, charge_kw=3, discharge_kw=3, modes=["auto", "charge"])
+    data = scenario(prices, base_load_kw=1, pv_kw=[0, 4, 4, 2, 4, 0, 2, 0, 0, 4, 2, 0], batteries=[house])
+    assert solve(data)["cost"] <= solve(data, "fast")["cost"] + 1e-4
+
+
 def crowded_evening(seed):
     luck = np.random.default_rng(seed)
     prices = 0.3 + 0.08 * np.sin(np.arange(64) / 10) + luck.normal(0, 0.005, 64)
@@ -87,6 +94,17 @@ def test_annealing_packs_a_block_better_than_the_sweeps_without_a_search_and_the
     assert result["shortfalls"] == []
     assert result["cost"] < solve(data, "fast")["cost"] - 0.005
     assert solve(data) == result
+
+
+def test_annealing_stops_cooling_at_the_time_limit_and_still_places_every_job():
+    with (
+        patch.object(annealing, "monotonic", return_value=np.inf),
+        patch.object(np, "log", wraps=np.log) as noise,
+        patch.object(exact, "PACKED", np.inf),
+    ):
+        result = solve(crowded_evening(0))
+    assert noise.call_count == 2
+    assert (result["method"], result["shortfalls"]) == ("exact", [])
 
 
 @given(lucks)
