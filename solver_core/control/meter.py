@@ -38,12 +38,12 @@ class Meter:
         """Return the total, if it has shown a sign of life lately. One that repeats itself may have frozen."""
         is_balanced = self.total_kw is not None and abs(self.total_kw) <= BALANCED_KW
         alive_at = self.reported_at if is_balanced else self.changed_at
-        return self.total_kw if alive_at is not None and now - alive_at < patience else None
+        return self.total_kw if alive_at is not None and abs(now - alive_at) < patience else None
 
     def lines(self, now: datetime) -> Lines:
         """Return what is believed of the total and the three phases. Whole amps may stand while the total moves."""
         total_kw = self.total(now, LOST)
-        have_moved = self.phases_changed_at is not None and now - self.phases_changed_at < LOST
+        have_moved = self.phases_changed_at is not None and abs(now - self.phases_changed_at) < LOST
         phases_kw = self.phases_kw if have_moved or total_kw is not None else ()
         known = [kw for kw in phases_kw if kw is not None]
         if total_kw is not None and not self.phases_have_sign and known and len(known) == len(phases_kw):

@@ -95,6 +95,11 @@ def test_a_meter_that_a_battery_holds_at_zero_is_not_frozen():
     assert Meter(total_kw=-3, reported_at=now, changed_at=MIDNIGHT).total(now, MINUTE) is None
 
 
+def test_a_clock_that_is_set_back_makes_no_frozen_meter_fresh():
+    meter = Meter(total_kw=-3, phases_kw=(-3,), changed_at=MIDNIGHT + HOUR, phases_changed_at=MIDNIGHT + HOUR)
+    assert meter.lines(MIDNIGHT) == (None,) * 4
+
+
 def measured(tariff, hours, start=datetime(2027, 1, 4, tzinfo=OSLO)):
     """The peaks after some hours, given in kW by (day, hour). All others have none."""
     peaks, now = Peaks(), start.astimezone(UTC)

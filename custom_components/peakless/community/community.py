@@ -174,7 +174,7 @@ class Community:
         """Plan anew when the market comes or goes."""
         if self.link.state is LinkState.CONNECTED:
             self._heard_at = now
-        if (is_counted_on := not self._is_hopeless and now - self._heard_at < PATIENCE) != self._is_counted_on:
+        if (is_counted_on := not self._is_hopeless and abs(now - self._heard_at) < PATIENCE) != self._is_counted_on:
             self._is_counted_on = is_counted_on
             self.organiser.async_changed()
 
