@@ -35,7 +35,9 @@ class Model:
         kept = rows.most(self._lower, self._upper) > FEASIBLE
         kept |= is_equal & ((rows * -1.0).most(self._lower, self._upper) > FEASIBLE)
         entries = kept[rows.rows]
-        places = (np.cumsum(kept) - 1)[rows.rows[entries]], (np.cumsum(self._free) - 1)[rows.columns[entries]]
+        # Before 1.15, scipy hands HiGHS no wider indices.
+        row_of, column_of = (np.cumsum(mask, dtype=np.int32) - 1 for mask in (kept, self._free))
+        places = row_of[rows.rows[entries]], column_of[rows.columns[entries]]
         matrix = sparse.csc_array((rows.weights[entries], places), shape=(int(kept.sum()), len(self._cost)))
         self._rows = optimize.LinearConstraint(
             matrix, np.where(is_equal, -rows.offset, -np.inf)[kept], -rows.offset[kept]
