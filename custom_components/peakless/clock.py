@@ -16,16 +16,24 @@ LEAST_BACK, LEAST_AHEAD = timedelta(seconds=10), BLIND
 
 
 class Clock:
-    """The wall clock, held against the monotonic one. Its jumps show only once they have been taken."""
+    """The wall clock, held against the monotonic one. Its jumps show only once they have been taken.
 
-    def __init__(self, hass: HomeAssistant) -> None:
-        self._loop = hass.loop
+    `on_jump` is called soon after one is noticed, since the times on new readings go by the wall clock already.
+    """
+
+    def __init__(self, hass: HomeAssistant, on_jump: Callable[[], None]) -> None:
+        self._loop, self._on_jump = hass.loop, on_jump
         self._zero = self._zero_at(dt_util.utcnow())
 
     def now(self) -> datetime:
         """Return the time, as it goes with those that were told before."""
-        now = dt_util.utcnow()
-        return now - self._jump(self._zero_at(now))
+        zero = self._zero_at(now := dt_util.utcnow())
+        if jump := self._jump(zero):
+            self._loop.call_soon(self._on_jump)
+        else:
+            # A small step has now been told, and must not add up with the next ones to a jump.
+            self._zero = zero
+        return now - jump
 
     def take_jump(self) -> timedelta:
         """Go over to the wall clock, and return by how much that has been set since the last call."""

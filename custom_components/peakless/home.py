@@ -53,7 +53,7 @@ class Home:
         self, hass: HomeAssistant, entry: PeaklessConfigEntry, store: StoredFile, stored: StoredHome, found: Salvage
     ) -> None:
         self.hass, self.entry = hass, entry
-        self.clock = Clock(hass)
+        self.clock = Clock(hass, self._async_follow_clock)
         self.currency: str = entry.data[CONF_CURRENCY]
         self.household = household_of(entry)
         self.observe_only = stored["observe_only"]
@@ -265,11 +265,16 @@ class Home:
         async_dispatcher_send(hass, CHANGED)
 
     @callback
-    def _async_tick(self) -> None:
-        if jump := self.clock.take_jump():
+    def _async_follow_clock(self) -> None:
+        if self.is_running and (jump := self.clock.take_jump()):
             self.connection.state = shifted(self.connection.state, jump)
             for driver in self.drivers.values():
                 driver.async_follow_clock(jump)
+            self.connection.async_step()
+
+    @callback
+    def _async_tick(self) -> None:
+        self._async_follow_clock()
         for driver in self.drivers.values():
             driver.async_step()
         self.connection.async_step()

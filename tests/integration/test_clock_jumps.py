@@ -18,7 +18,7 @@ def set_clock(house, monkeypatch):
     error = 0.0
     monkeypatch.setattr(house.hass.loop, "time", lambda: time.monotonic() - error)
 
-    async def by(jump, *plugs):
+    async def by(jump, *plugs, seconds=10):
         nonlocal error
         error += jump.total_seconds()
         house.jump(house.now + jump)
@@ -27,7 +27,7 @@ def set_clock(house, monkeypatch):
             plug._counted_at += jump.total_seconds()  # noqa: SLF001
         if house.world:
             house.world._at += jump  # noqa: SLF001
-        await house.wait(seconds=10)
+        await house.wait(seconds=seconds)
 
     return by
 
@@ -97,3 +97,11 @@ async def test_the_months_peak_outlasts_another_month_on_the_clock(house, site, 
     for jump in (-1000 * HOUR, 1000 * HOUR):
         await set_clock(jump)
     assert float(house.state(PEAK)) == float(peak) > 6
+
+
+@pytest.mark.parametrize("jump", [HOUR, -HOUR])
+async def test_the_first_reading_after_a_jump_is_believed_before_the_next_tick(house, site, set_clock, jump):
+    await site.set_up(import_limit_kw=12)
+    await set_clock(jump, seconds=0)
+    await site.by_hand(SAUNA, True)
+    assert house.entry.runtime_data.connection.state.common.grid_kw == pytest.approx(site.grid_watts / 1000, abs=0.05)
