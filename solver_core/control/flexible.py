@@ -267,10 +267,11 @@ class FlexibleLoad(Appliance[FlexibleState]):
         self, need: timedelta, window: Span, horizon: Horizon, running: timedelta | None, *, at_once: bool
     ) -> Interruptible:
         """Make a job. A need that would end just past a slot's edge ends on it, so that it claims no further slot."""
+        min_on = self.min_on
         if running is None:
-            # Once on, it stays on for its shortest run, however little it needs.
+            # Once on, it stays on for its shortest run, however little it needs. That may outlast the window.
             room = sum(horizon.hours[slot] for slot in horizon.window(window.start, window.end)) * HOUR
-            need = max(need, min(self.min_on, room))
+            need = max(need, min_on := min(min_on, room))
         first = horizon.edge(1) - horizon.now if at_once else SLOT
         if need > first and (overhang := (need - first) % SLOT) <= LEEWAY:
             need -= overhang
@@ -281,7 +282,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
             run_minutes=minutes,
             earliest=window.start,
             deadline=window.end,
-            min_on_minutes=min(self.min_on, need + (running or timedelta())) / MINUTE,
+            min_on_minutes=min(min_on, need + (running or timedelta())) / MINUTE,
             running_minutes=None if running is None else running / MINUTE,
             min_off_minutes=self.min_off / MINUTE,
         )

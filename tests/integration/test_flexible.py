@@ -227,3 +227,12 @@ async def test_a_block_rate_keeps_two_loads_apart(house):
     plan = await house.act("peakless.get_plan")
     assert max(slot["grid_kw"] for slot in plan["slots"]) == approx(2.3)
     assert float(house.state("sensor.peakless_planned_cost")) == approx(0.40)
+
+
+async def test_a_load_that_is_short_gets_the_last_minutes_of_its_window_too(house, pump):
+    entries = house.hass.config_entries
+    await entries.async_unload(house.entry.entry_id)
+    house.jump(at("05:51", 1))
+    await entries.async_setup(house.entry.entry_id)
+    await house.until(at("06:30", 1))
+    assert moves(pump) == [("05:51", True), ("06:05", False)]
