@@ -1,21 +1,24 @@
 """Reads the home's own file. Whatever is lost of it, the devices go on as in an ordinary house."""
 
 from copy import deepcopy
+from dataclasses import replace
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import STATE_ON, Platform
-from homeassistant.core import HomeAssistant, valid_entity_id
+from homeassistant.core import CoreState, HomeAssistant, valid_entity_id
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import restore_state
 
 from .codec import checked, decode
 from .const import DOMAIN
 from .damage import Loss, Salvage
-from .devices import Driver, create_driver
+from .devices import DRIVERS, Driver
 from .renames import Renames, renamed, renames_since
-from .solver_core.control import Mode, Peaks, Reading, State
+from .solver_core.control import Appliance, Mode, Moment, Peaks, Reading, State
 from .solver_core.model import MINUTE, Horizon
 from .solver_core.model.clock import DAY, SLOT, slot_start
 from .storage import Handback, StoredHome
@@ -50,16 +53,31 @@ def read_home(hass: HomeAssistant, entry_id: str, found: Salvage) -> tuple[Store
 
 def restored_driver(home: Home, subentry: ConfigSubentry, stored: StoredHome, found: Salvage) -> Driver[Any]:
     """Make a driver with its stored state or, if it cannot go on from that, with the one for a lost state."""
-    key = subentry.subentry_id
+    key, devices = subentry.subentry_id, dr.async_entries_for_config_entry(dr.async_get(home.hass), home.entry.entry_id)
+    is_known = key in stored["appliances"] or any((DOMAIN, key) in device.identifiers for device in devices)
+    driver = DRIVERS[subentry.subentry_type](home, subentry)
+    appliance = driver.appliance
     if key in stored["appliances"]:
         with found.part(Loss.DEVICE, subentry.title):
-            driver = create_driver(home, subentry, stored["appliances"][key])
-            _rehearse(driver, decode(type(driver.state), stored["appliances"][key]))
+            state = decode(type(driver.state), stored["appliances"][key])
+            _rehearse(appliance, state, home.moment())
+            driver.begin_with(_on_time(home, appliance, appliance.resumed(state)))
             return driver
-    driver = create_driver(home, subentry, None)
+    state = appliance.recovered() if is_known else appliance.initial()
     if _last_shown(home.hass, Platform.SELECT, f"{key}_mode") == Mode.MANUAL:
-        driver.state = driver.appliance.with_mode(driver.state, Mode.MANUAL, home.moment())
+        state = appliance.with_mode(state, Mode.MANUAL, home.moment())
+    driver.begin_with(state)
     return driver
+
+
+def _on_time[S: State](home: Home, appliance: Appliance[S], state: S) -> S:
+    """Allow for a computer that has no clock of its own, and starts with a time that it has saved."""
+    moment = home.moment()
+    gap, state = moment.now - (state.stored_at or moment.now), replace(state, stored_at=None)
+    if is_behind := gap < timedelta():
+        state = appliance.after_jump(state, gap, moment)
+    is_start = home.hass.state is not CoreState.running
+    return appliance.after_absence(state, moment.now) if is_behind or is_start else state
 
 
 def _owed(key: str, data: Any) -> bool | Handback:
@@ -72,9 +90,8 @@ def _owed(key: str, data: Any) -> bool | Handback:
     )
 
 
-def _rehearse(driver: Driver[Any], state: State) -> None:
+def _rehearse[S: State](appliance: Appliance[S], state: S, moment: Moment) -> None:
     """Raise now what values that do not fit together would raise at every step."""
-    appliance, moment = driver.appliance, driver.home.moment()
     appliance.demand(state, Horizon(slot_start(moment.now), SLOT / MINUTE, DAY // SLOT, moment.now), moment)
     appliance.step(state, Reading(), moment)
 

@@ -1,7 +1,6 @@
 """Feeds one appliance's readings to its decisions, and carries out what they return."""
 
 import asyncio
-import logging
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
@@ -11,14 +10,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_NAME
-from homeassistant.core import CoreState, callback
+from homeassistant.core import callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
 from .. import const
-from ..codec import decode
 from ..const import DOMAIN
 from ..issues import Issue, async_set_issue
 from ..solver_core.control import (
@@ -44,8 +42,6 @@ from .summary import Summary
 if TYPE_CHECKING:
     from ..home import Home
 
-_LOGGER = logging.getLogger(__name__)
-
 MOST_ROUNDS = 4
 
 
@@ -59,17 +55,16 @@ class Driver[S: State](ABC):
     runs_at_full_power: ClassVar[bool] = True
     """Whether a run that is under way is all that "run now" could give."""
 
-    def __init__(self, home: Home, subentry: ConfigSubentry, stored: object) -> None:
+    def __init__(self, home: Home, subentry: ConfigSubentry) -> None:
         self.home, self.subentry, self.key = home, subentry, subentry.subentry_id
         self.data: Mapping[str, Any] = subentry.data
         """The settings that it works with. The subentry has new ones before the reload that they cause."""
         self.appliance = self._configured()
         self._sending = asyncio.Lock()
         self._devices = dr.async_get(home.hass)
-        self.state = self._restored(stored)
+        self.begin_with(self.appliance.initial())
         self.reading = Reading()
         """The one on which it has last decided."""
-        self.summary = self._summed_up(self.appliance.view(self.state, home.moment()), home.moment())
         self.revision = 0
         """Counts the changes that make a plan out of date."""
         self.device_id = self._devices.async_get_or_create(
@@ -107,6 +102,11 @@ class Driver[S: State](ABC):
     def power_sensor(self) -> str | None:
         """The entity that shows its power."""
         return self.data.get(const.CONF_POWER_SENSOR)
+
+    def begin_with(self, state: S) -> None:
+        """Take the state to go on from, before the first decision."""
+        self.state, moment = state, self.home.moment()
+        self.summary = self._summed_up(self.appliance.view(state, moment), moment)
 
     def read(self) -> Reading:
         """Return what its entities show."""
@@ -373,24 +373,3 @@ class Driver[S: State](ABC):
             phase=Phase(data.get(const.CONF_PHASE, Phase.UNKNOWN)),
             priority=int(data.get(const.CONF_PRIORITY, 5)),
         )
-
-    def _on_time(self, state: S) -> S:
-        """Allow for a computer that has no clock of its own, and starts with a time that it has saved."""
-        moment = self.home.moment()
-        gap, state = moment.now - (state.stored_at or moment.now), replace(state, stored_at=None)
-        if is_behind := gap < timedelta():
-            state = self.appliance.after_jump(state, gap, moment)
-        is_start = self.home.hass.state is not CoreState.running
-        return self.appliance.after_absence(state, moment.now) if is_behind or is_start else state
-
-    def _restored(self, stored: object) -> S:
-        initial = self.appliance.initial()
-        if stored is None:
-            devices = dr.async_entries_for_config_entry(self._devices, self.home.entry.entry_id)
-            is_known = any((DOMAIN, self.key) in device.identifiers for device in devices)
-            return self.appliance.recovered() if is_known else initial
-        try:
-            return self._on_time(self.appliance.resumed(decode(type(initial), stored)))
-        except (TypeError, ValueError, OverflowError) as error:
-            _LOGGER.warning("The stored state of %s is damaged, so it starts afresh: %s", self.subentry.title, error)
-            return self.appliance.recovered()
