@@ -303,7 +303,8 @@ class Home:
         self.books.async_save_soon()
         keys = [key for key, driver in self.drivers.items() if driver.is_released_at_shutdown]
         for key in keys:
-            self.drivers[key].async_hand_back()
+            # The next start finds out whether the inverter has obeyed.
+            self.drivers[key].async_hand_back(is_checked=True)
         self.async_save_soon()
         await self.releases.async_try_at_once(keys)
 

@@ -13,7 +13,7 @@ from .battery_state import BatteryState
 from .claim import HELP, Claim, Kind
 from .inverter_link import DOUBT, LONG_DOUBT, Link, Order
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
-from .read_back import read_back
+from .read_back import read_back, stores_sun
 from .reason import Reason, Why
 from .schedule import Demand
 from .start import Outcome
@@ -66,7 +66,7 @@ class HomeBattery(Appliance[BatteryState]):
 
     def recovered(self) -> BatteryState:
         """Send `auto`, since the last order is unknown."""
-        return BatteryState(link=Link(order=Order(CHARGE), outcome=Outcome.AWAY, tries=1))
+        return BatteryState(link=Link(order=Order(CHARGE), outcome=Outcome.AWAY, tries=1, may_bar_charging=True))
 
     def resumed(self, state: BatteryState) -> BatteryState:
         """Repeat an order that was on its way. It may have been written."""
@@ -84,9 +84,10 @@ class HomeBattery(Appliance[BatteryState]):
         writes = state.writes.one_more(moment) if is_written else state.writes
         return replace(state, link=replace(state.link, outcome=outcome), writes=writes)
 
-    def handed_back(self, state: BatteryState, moment: Moment) -> BatteryState:
-        """Take in that it was sent `auto` from outside, as at a shutdown."""
-        return replace(state, link=Link(), planned=Order(), writes=replace(state.writes.one_more(moment), last_at=None))
+    def handed_back(self, state: BatteryState, moment: Moment, *, is_checked: bool = False) -> BatteryState:
+        """Take in that it was sent `auto` from outside. After a shutdown, that is read back like any other order."""
+        link = Link(sent_at=moment.now, tries=1, may_bar_charging=state.link.may_bar_charging) if is_checked else Link()
+        return replace(state, link=link, planned=Order(), writes=replace(state.writes.one_more(moment), last_at=None))
 
     def with_mode(self, state: BatteryState, mode: Mode, moment: Moment) -> BatteryState:
         """Change who decides. Run now charges until it is full, for as long as an override at most."""
@@ -233,13 +234,8 @@ class HomeBattery(Appliance[BatteryState]):
             planned=self._planned(state, now) if has_orders else Order(),
             at_reserve=self._is_at_reserve(state, level, moment),
         )
-        obeys = read_back(state.link.order, reading, level, moment.allowance.grid_kw, self.lowest)
-        # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
-        is_left = state.mode is Mode.MANUAL or moment.observe_only or moment.allowance.grid_kw is None
-        is_read = reading.power_kw is not None
-        state = replace(
-            state, link=state.link.observed(now, obeys=True if obeys is None and is_left and is_read else obeys)
-        )
+        state = replace(state, link=self._read_back(state, reading, moment))
+
         wanted = self._sparing(state, level or 0.0, moment) if state.in_charge else Order()
         claim = self._claim(state, wanted, reading, now)
         granted = self._granted(wanted, claim, moment.allowance.cap_kw)
@@ -248,6 +244,16 @@ class HomeBattery(Appliance[BatteryState]):
         was, mode = state.link.order.mode, link.order.mode
         state = replace(state, link=link, shed=granted != wanted, starts=state.starts if mode is was else (now,))
         return Step(state, notices_of(was_on=was is not AUTO, is_on=mode is not AUTO), claim=claim)
+
+    def _read_back(self, state: BatteryState, reading: Reading, moment: Moment) -> Link:
+        order, level, grid_kw = state.link.order, state.gauge.at(moment.now), moment.allowance.grid_kw
+        obeys = read_back(order, reading, level, grid_kw, self.lowest)
+        # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
+        is_taken_over = state.mode is Mode.MANUAL or moment.observe_only
+        if obeys is None and (is_taken_over or grid_kw is None) and reading.power_kw is not None:
+            obeys = True
+        stores = None if is_taken_over and state.link.is_released else stores_sun(order, reading, level, grid_kw)
+        return state.link.observed(moment.now, obeys=obeys, stores=stores)
 
     def _planned(self, state: BatteryState, now: datetime) -> Order:
         if state.run_until:

@@ -15,6 +15,7 @@ PROVEN = 5 * MINUTE
 """One that has kept to its order for this long has taken it."""
 HOPELESS_RETRY = 60 * MINUTE
 """An order that is ignored, or fails half way, is in the end repeated only this often: each try may be stored."""
+BARS_CHARGING = (BatteryMode.NO_CHARGE, BatteryMode.DISCHARGE)
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Link:
     """The tries since the inverter last proved to obey."""
     doubted_since: datetime | None = None
     obeyed_since: datetime | None = None
+    may_bar_charging: bool = False
+    """Whether a mode that stores no sun may be left over. Such a battery covers the home as one in `auto` does."""
 
     @property
     def is_released(self) -> bool:
@@ -52,20 +55,32 @@ class Link:
         return self.order.mode is BatteryMode.AUTO and not self.tries
 
     @property
+    def is_watched(self) -> bool:
+        """Whether the inverter has yet to show that it keeps to its order."""
+        return self.may_bar_charging or not self.is_released
+
+    @property
     def is_failing(self) -> bool:
         """Whether the quick tries were in vain."""
         is_refused = self.outcome not in (Outcome.SENT, None)
         return self.tries > QUICK_TRIES or (self.tries == QUICK_TRIES and is_refused)
 
-    def observed(self, now: datetime, *, obeys: bool | None) -> "Link":
-        """Take in whether the readings go with the order; None if they do not tell."""
-        if self.outcome is not Outcome.SENT or self.sent_at is None or self.is_released:
+    def observed(self, now: datetime, *, obeys: bool | None, stores: bool | None) -> "Link":
+        """Take in whether the readings go with the order, and whether it stores spare sun; None if they do not tell."""
+        if self.outcome is not Outcome.SENT or self.sent_at is None or not self.is_watched:
             return self
+        obeys, may_bar_charging = self.is_released or obeys, self.may_bar_charging
+        if may_bar_charging and self.order.mode not in BARS_CHARGING and stores is not None:
+            obeys, may_bar_charging = stores and obeys, not stores
         doubted_since = (self.doubted_since or now) if obeys is False else None
         obeyed_since = (self.obeyed_since or now) if obeys else None
         is_proven = obeyed_since is not None and now - obeyed_since >= PROVEN
         return replace(
-            self, doubted_since=doubted_since, obeyed_since=obeyed_since, tries=0 if is_proven else self.tries
+            self,
+            doubted_since=doubted_since,
+            obeyed_since=obeyed_since,
+            tries=0 if is_proven else self.tries,
+            may_bar_charging=may_bar_charging,
         )
 
     def needs_repeat(self, now: datetime, doubt: timedelta = DOUBT) -> bool:
@@ -91,5 +106,11 @@ class Link:
         tries = self.tries * bool(self.doubted_since) if is_renewal else 1 + self.tries * is_retry
         doubted_since = self.doubted_since if is_renewal else None
         return Link(
-            order=order, sent_at=now, outcome=None, is_stored=is_stored, tries=tries, doubted_since=doubted_since
+            order=order,
+            sent_at=now,
+            outcome=None,
+            is_stored=is_stored,
+            tries=tries,
+            doubted_since=doubted_since,
+            may_bar_charging=self.may_bar_charging or order.mode in BARS_CHARGING,
         )

@@ -10,6 +10,8 @@ NEAR = 4
 """In percent: so near to where it should end, a forced mode may have stopped by itself."""
 WELL_ABOVE = 10
 TRADING_KW = 3 * ACTIVE_KW
+HAS_ROOM_BELOW = 75
+"""In percent. Many owners stop their battery at 80."""
 
 
 def read_back(order: Order, reading: Reading, level: float | None, grid_kw: float | None, lowest: float) -> bool | None:
@@ -28,6 +30,14 @@ def read_back(order: Order, reading: Reading, level: float | None, grid_kw: floa
     if order.mode is BatteryMode.CHARGE:
         return charges or (not discharges and level >= min(order.level - NEAR, TAPERS_ABOVE))
     return discharges or level <= order.level + NEAR
+
+
+def stores_sun(order: Order, reading: Reading, level: float | None, grid_kw: float | None) -> bool | None:
+    """Return True if the battery shows that it may charge, False if it lets spare sun pass in `auto`; else None."""
+    if reading.battery_mode is order.mode or (reading.power_kw or 0.0) < -ACTIVE_KW:
+        return True
+    has_room = reading.power_kw is not None and level is not None and level < HAS_ROOM_BELOW
+    return False if order.mode is BatteryMode.AUTO and has_room and (grid_kw or 0.0) < -TRADING_KW else None
 
 
 def _is_in_auto(reading: Reading, level: float | None, grid_kw: float, lowest: float) -> bool | None:

@@ -178,6 +178,11 @@ class House:
         await self.hass.config_entries.async_setup(self.entry.entry_id)
         await self.settle()
 
+    async def shut_down(self):
+        """Do what Peakless does when Home Assistant stops. `crash` starts it again."""
+        await self.do(self.entry.runtime_data._async_release_for_shutdown())  # noqa: SLF001
+        await self.wait(seconds=5)
+
     # Using it
 
     async def act(self, action, entity_id=None, **data):

@@ -179,6 +179,34 @@ async def test_an_auto_that_was_sent_while_the_inverter_was_away_is_checked_when
     assert house.state(INVERTER_MODE) == "auto"
 
 
+@pytest.mark.parametrize("left_in", ["auto", "no_charge", "discharge"])
+async def test_a_mode_that_stores_no_sun_is_found_when_the_sun_comes(house, site, left_in):
+    house.publish(lambda start: 2.0 if start.hour == 23 else 0.30)
+    await site.set_up({"feed_in_follows_price": True, "feed_in_per_kwh": -0.2})
+    await site.add("battery", selling=True, grid_charging=False, modes={"no_discharge": None, "no_charge": None})
+    await house.until(at("00:00:10", 1), step=150)
+    assert [mode for _, mode in site.modes[-2:]] == ["discharge", "auto"]
+    site.commands.clear()
+    site.battery.level = 5 if left_in == "discharge" else 8
+    await site.by_hand(INVERTER_MODE, left_in)
+    await house.wait(minutes=20)
+    assert not site.modes
+
+    site.base_watts = -2000
+    await house.wait(minutes=20)
+    assert [mode for _, mode in site.modes] == ["auto"] * (left_in != "auto")
+    assert site.battery.watts > 1500
+
+
+@pytest.mark.parametrize("left_in", ["auto", "charge"])
+async def test_the_auto_of_a_stop_is_read_back_at_the_next_start(house, site, charging, left_in):
+    await house.shut_down()
+    await site.by_hand(INVERTER_MODE, left_in)
+    await house.crash(back_at=at("04:05", 1))
+    await house.wait(minutes=10)
+    assert [mode for _, mode in site.modes] == ["charge", "auto"] + ["auto"] * (left_in != "auto")
+
+
 async def test_a_power_sensor_that_stood_does_not_keep_the_level_in_doubt(house, site):
     site.battery.level, site.base_watts = 5, 1000
     await site.set_up(base_load_kw=1)

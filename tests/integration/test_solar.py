@@ -132,13 +132,25 @@ async def test_a_limit_that_could_not_be_put_back_at_a_stop_is_not_taken_for_its
     site.base_watts = 2500
     await house.until(at("12:10", 1))
     site.is_deaf, site.base_watts = True, 300
-    await house.do(house.entry.runtime_data._async_release_for_shutdown())  # noqa: SLF001
-    await house.wait(seconds=5)
+    await house.shut_down()
     await house.crash(back_at=at("12:16", 1))
     await house.wait(seconds=10)
     site.is_deaf = False
     await house.until(at("14:10", 1))
     assert float(house.state(LIMIT)) == 100
+
+
+@pytest.mark.parametrize("control", ["number", "switch"])
+@pytest.mark.parametrize("obeys", [True, False])
+async def test_the_release_at_a_stop_is_read_back_at_the_next_start(house, site, noon, control, obeys):
+    curtailment, entity_id, (down, back) = CONTROLS[control]
+    await site.add("solar", curtailment=curtailment)
+    await house.until(at("13:55", 1), step=150)
+    await house.shut_down()
+    await site.by_hand(entity_id, back if obeys else down)
+    await house.crash(back_at=at("14:05", 1))
+    await house.wait(minutes=2)
+    assert [value for _, value in site.told(entity_id)] == [down, back] + [back] * (not obeys)
 
 
 async def test_one_stale_reading_of_the_limit_is_no_change_by_hand(house, site, noon):

@@ -70,7 +70,7 @@ class BatteryDriver(Driver[BatteryState]):
             reading,
             power_kw=None if reading.power_kw is None else sign * reading.power_kw,
             level=number_of(self.home.hass, self.data[const.CONF_LEVEL_SENSOR]),
-            battery_mode=None if self.state.link.is_released else self._shown_mode(),
+            battery_mode=self._shown_mode() if self.state.link.is_watched else None,
         )
 
     @override
@@ -80,8 +80,8 @@ class BatteryDriver(Driver[BatteryState]):
         return {"name": self.subentry.title, "actions": actions, "variables": self._variables(Order())}
 
     @override
-    def handed_back(self) -> BatteryState:
-        return self.appliance.handed_back(self.state, self.home.moment())
+    def handed_back(self, *, is_checked: bool = False) -> BatteryState:
+        return self.appliance.handed_back(self.state, self.home.moment(), is_checked=is_checked)
 
     @callback
     @override

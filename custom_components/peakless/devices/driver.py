@@ -122,9 +122,9 @@ class Driver[S: State](ABC):
             return None
         return {"name": self.subentry.title, "actions": [self.turning(own)], "variables": {}}
 
-    def handed_back(self) -> S:
-        """Return the state in which the handback is someone else's to make."""
-        return replace(self.state, own_setting=None)
+    def handed_back(self, *, is_checked: bool = False) -> S:
+        """Return the state in which the handback is someone else's to make, and with `is_checked` ours to read back."""
+        return self.state if is_checked else replace(self.state, own_setting=None)
 
     async def async_before_plan(self) -> None:  # noqa: B027 - most kinds need nothing
         """Look up what the next plan needs."""
@@ -150,11 +150,11 @@ class Driver[S: State](ABC):
             self._async_set_aside()
 
     @callback
-    def async_hand_back(self) -> None:
+    def async_hand_back(self, *, is_checked: bool = False) -> None:
         """Leave what has to be put back to the home's releases, which need no running driver."""
         if handback := self.handback():
             self.home.releases.async_add(self.key, handback)
-            self.state = self.handed_back()
+            self.state = self.handed_back(is_checked=is_checked)
 
     @callback
     def async_step(self) -> None:

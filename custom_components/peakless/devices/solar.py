@@ -104,8 +104,11 @@ class SolarDriver(Driver[SolarState]):
         return {"name": self.subentry.title, "actions": actions, "variables": {}} if actions else None
 
     @override
-    def handed_back(self) -> SolarState:
-        return replace(super().handed_back(), owes_switch=False, acknowledged_kw=None, half_done_kw=None, limit_kw=None)
+    def handed_back(self, *, is_checked: bool = False) -> SolarState:
+        # Actions have no entity to read back.
+        state = super().handed_back(is_checked=is_checked and const.CONF_DIAL in self.data)
+        owes_switch = is_checked and state.owes_switch
+        return replace(state, owes_switch=owes_switch, acknowledged_kw=None, half_done_kw=None, limit_kw=None)
 
     @override
     async def _async_turn(self, setting: float) -> None:
