@@ -15,7 +15,7 @@ class Watcher:
         self.world, self.clock, self.hardware, self.faults = world, world.clock, world.hardware, world.faults
         self.checks, self.failures = Counter(), []
         self._spells, self._full_at = defaultdict(timedelta), {}
-        self._last_seen = self.clock.now, 0
+        self._down_at, self._last_watts = None, 0
         self.hardware.listeners.append(self.hear)
 
     def look(self, length):
@@ -45,9 +45,12 @@ class Watcher:
     def bridged_watts(self):
         """Return the power that the books may count on through the first minutes for which the server is down."""
         if self.world.server.is_up:
-            self._last_seen = self.clock.now, abs(self.meter_watts)
+            self._down_at, self._last_watts = None, abs(self.meter_watts)
             return 0
-        return self._last_seen[1] * (self.clock.now - self._last_seen[0] <= A_STEP)
+        if self._down_at is None:
+            # The meter may have reported once more, in the moment before.
+            self._down_at, self._last_watts = self.clock.now, max(self._last_watts, abs(self.meter_watts))
+        return self._last_watts * (self.clock.now - self._down_at <= A_STEP)
 
     def is_out_of_reach(self, device):
         return self.faults.any(SERVER, within=A_STEP) or self.faults.any(control(device), within=NEXT_TRY)
