@@ -212,6 +212,9 @@ class Programme(Learner[ProgrammeState]):
         cycle = state.cycle.observed(drawing, now, self.longest_pause)
         if reading.switch is False and state.phase is not Status.RUNNING:
             cycle = replace(cycle.forgotten(), unsure_until=None if state.owes_power else cycle.unsure_until)
+            if state.relay.on and self.has_meter and not cycle.is_sure(now):
+                # It may have been stopped in a programme that we did not see, which goes on when the power is back.
+                state = replace(state, no_hold_until=now + FURTHEST_DEADLINE)
         state = self._recorded(replace(state, relay=relay, cycle=cycle), reading, now)
         if reading.switch is False and (it := state.recording) and now - it.began_at - it.end.after < SHORTEST_RUN:
             # It was switched off at work.

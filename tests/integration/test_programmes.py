@@ -313,3 +313,17 @@ async def test_a_watched_oven_is_planned_around(house):
 
     await house.until(at("23:15"))
     assert (house.status("oven"), oven.commands) == ("idle", [])
+
+
+async def test_a_programme_that_was_paused_at_the_plug_unseen_is_not_cut_when_it_goes_on(house, dishwasher):
+    await house.wait(minutes=1)
+    await house.hass.config_entries.async_unload(house.entry.entry_id)
+    dishwasher.press_start()
+    await house.wait(minutes=10)
+    dishwasher.switch(on=False)
+    await house.wait(minutes=5)
+    await house.hass.config_entries.async_setup(house.entry.entry_id)
+    await house.wait(minutes=40)
+    dishwasher.switch(on=True)
+    await house.wait(minutes=5)
+    assert (dishwasher.commands, house.status("dishwasher")) == ([], "running")
