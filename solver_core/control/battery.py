@@ -228,6 +228,9 @@ class HomeBattery(Appliance[BatteryState]):
         if state.run_until and (now >= state.run_until or (level or 0) >= 100):
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
         has_orders = self._has_orders(state, moment) and level is not None
+        if has_orders and not (moment.observe_only or state.in_charge) and state.link.sent_at is not None:
+            # While it was not ours, `auto` was taken on trust.
+            state = replace(state, link=replace(state.link, tries=max(state.link.tries, 1)))
         state = replace(
             state,
             in_charge=has_orders and not moment.observe_only,

@@ -207,6 +207,18 @@ async def test_the_auto_of_a_stop_is_read_back_at_the_next_start(house, site, ch
     assert [mode for _, mode in site.modes] == ["charge", "auto"] + ["auto"] * (left_in != "auto")
 
 
+async def test_the_auto_of_a_release_is_read_back_when_the_battery_is_taken_over_again(house, site, holding):
+    await holding()
+    await house.let_go("Battery", "observe_only")
+    site.base_watts = 0
+    await site.by_hand(INVERTER_MODE, "no_discharge")
+    await house.until(at("06:00:10", 1), step=150)
+    site.base_watts = 1000
+    await house.act("switch.turn_off", "switch.peakless_observe_only")
+    await house.wait(minutes=5)
+    assert [mode for _, mode in site.modes] == ["no_discharge", "auto", "auto"]
+
+
 async def test_a_power_sensor_that_stood_does_not_keep_the_level_in_doubt(house, site):
     site.battery.level, site.base_watts = 5, 1000
     await site.set_up(base_load_kw=1)
