@@ -67,6 +67,8 @@ class Deadlines(Watcher):
         is_excused = self.lacks_room(watts, watts * is_on)
         if next_at(opens, self.clock.now, BERLIN) >= job.deadline:
             self._count(device, job, need - job.done, is_on, length, is_excused=is_excused)
+        # A clock that is ahead opens the window early. What runs then is part of the day's amount all the same.
+        if any(now < job.deadline <= next_at(opens, now, BERLIN) for now in (self.clock.now, self.clock.wall)):
             job.done += length * is_on
 
     def _car(self, length):
