@@ -198,6 +198,22 @@ async def test_a_mode_that_stores_no_sun_is_found_when_the_sun_comes(house, site
     assert site.battery.watts > 1500
 
 
+@pytest.mark.parametrize("left_in", ["auto", "charge", "no_discharge"])
+async def test_a_mode_that_a_full_battery_hides_is_found_when_the_home_needs_it(house, site, charging, left_in):
+    await house.until(at("04:00:10", 1))
+    assert site.modes[-1] == ("04:00", "auto")
+    site.commands.clear()
+    site.battery.level, site.base_watts = 100, -2000
+    await site.by_hand(INVERTER_MODE, left_in)
+    await house.wait(minutes=30)
+    assert not site.modes
+
+    site.base_watts = 1000
+    await house.wait(minutes=6)
+    assert [mode for _, mode in site.modes] == ["auto"] * (left_in != "auto")
+    assert site.battery.watts < -900
+
+
 @pytest.mark.parametrize("left_in", ["auto", "charge"])
 async def test_the_auto_of_a_stop_is_read_back_at_the_next_start(house, site, charging, left_in):
     await house.shut_down()
