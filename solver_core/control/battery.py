@@ -228,12 +228,13 @@ class HomeBattery(Appliance[BatteryState]):
         if state.run_until and (now >= state.run_until or (level or 0) >= 100):
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
         has_orders = self._has_orders(state, moment) and level is not None
-        if has_orders and not (moment.observe_only or state.in_charge) and state.link.sent_at is not None:
+        in_charge = has_orders and not moment.observe_only
+        if in_charge and not state.in_charge and state.link.sent_at is not None:
             # While it was not ours, `auto` was taken on trust.
             state = replace(state, link=replace(state.link, tries=max(state.link.tries, 1)))
         state = replace(
             state,
-            in_charge=has_orders and not moment.observe_only,
+            in_charge=in_charge,
             planned=self._planned(state, now) if has_orders else Order(),
             at_reserve=self._is_at_reserve(state, level, moment),
         )
