@@ -54,7 +54,9 @@ def processes(workers: int) -> Iterator[Executor | None]:
         except BrokenExecutor:
             raise LostError(WORKER_LOST) from None
         finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+            # This ends the workers, so that the wait for the pool's threads is short.
+            own_end.close()
+            pool.shutdown(cancel_futures=True)
 
 
 class _Pool(ProcessPoolExecutor):

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import threading
 import time
 from multiprocessing.connection import wait
 
@@ -14,13 +15,14 @@ from peakless.studies import STUDIES, base
 
 
 def test_an_interruption_ends_the_workers_in_the_middle_of_their_tasks():
-    others = set(multiprocessing.active_children())
+    others, threads = set(multiprocessing.active_children()), set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt), processes(2) as pool:  # noqa: PT012
         tasks = [pool.submit(time.sleep, 3600) for _ in range(2)]
         workers = set(multiprocessing.active_children()) - others
         while not all(task.running() for task in tasks):
             time.sleep(0.01)
         raise KeyboardInterrupt
+    assert set(threading.enumerate()) <= threads
     # The limit only ends a test that hangs.
     assert [bool(wait([worker.sentinel], 60)) for worker in workers] == [True, True]
 
