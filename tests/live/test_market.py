@@ -93,6 +93,9 @@ async def test_from_invitations_through_a_killed_hub_to_a_final_statement_that_a
         result = await until(lambda: neighbours[0].trader.state.expectation.result_at(TRADED))
         price = float(result.summary.price)
         assert 0.05 < price < 0.06, "Anna and Cleo undercut each other"
+        # Each process follows its clock a little late, and the hub refuses a reading from a home that is ahead of it.
+        hub_clock.move_to((NOON + 15 * MINUTE).timestamp())
+        await asyncio.sleep(0.5)
         await go_to(15.1)
         for home in (anna, ben):
             await home.shows("local_price", lambda state: float(state) == price)
