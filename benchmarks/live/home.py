@@ -102,6 +102,7 @@ class BusyHome:
     async def install(self) -> None:
         """Add the integration, which imports it and scipy."""
         tariff = {"entities": ["sensor.prices"], "fee_per_kwh": 0.15, "feed_in_follows_price": True, "meter": METER}
+        tariff |= {"vat_percent": 0, "export": {"included_per_kwh": 0, "included_vat_percent": 0}}
         self._entry_id = await self.client.add_integration("peakless", {"next_step_id": "sensor"}, tariff)
         await self.plan()
 

@@ -3,8 +3,8 @@
 This package only reads, calls and shows. The decisions are made in `solver_core`.
 """
 
-from homeassistant.const import Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
@@ -14,8 +14,12 @@ from .installation import IS_COMPLETE
 
 if IS_COMPLETE:
     from .home import Home, PeaklessConfigEntry, async_remove_home
+    from .issues import async_refile_lasting_issues
+    from .names import async_follow_device_names
     from .panel import async_hide_panel, async_setup_card, async_show_panel
+    from .questions import async_ask_owner
     from .services import async_setup_services
+    from .upgrade import async_upgrade_entry
     from .websocket import async_setup_websocket
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -38,6 +42,14 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
         async_setup_services(hass)
         async_setup_websocket(hass)
         await async_setup_card(hass)
+        hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, callback(lambda _: async_refile_lasting_issues(hass)))
+    return True
+
+
+async def async_migrate_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> bool:
+    """Upgrade the settings of an earlier release. An incomplete installation goes on to say what it lacks."""
+    if IS_COMPLETE:
+        async_upgrade_entry(hass, entry)
     return True
 
 
@@ -45,8 +57,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     """Pick up where the home was left."""
     if not IS_COMPLETE:
         raise ConfigEntryError(translation_domain=DOMAIN, translation_key="incomplete")
+    async_refile_lasting_issues(hass)
+    async_follow_device_names(hass, entry)
     entry.runtime_data = await Home.async_load(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    async_ask_owner(hass, entry)
     entry.runtime_data.async_start()
     await async_show_panel(hass)
     return True

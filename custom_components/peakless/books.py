@@ -57,11 +57,14 @@ class Books:
         if not home.is_running:
             return
         outlook = home.planner.last_outlook
-        premium = home.community.organiser.supply.premium_per_hour(now) if home.community else 0.0
+        premium = home.community.organiser.premium_per_hour(now) if home.community else 0.0
+        rates = rates_at(outlook, now, home.household.export_limit_kw, premium) if outlook else None
+        if rates:
+            rates = rates.of_the_moment(home.household, home.prices.book, home.moment())
         sample = sample_of(
             {key: (each.appliance, each.state, each.reading) for key, each in home.drivers.items() if each.is_enabled},
             home.connection.state.common.grid_kw,
-            rates_at(outlook, now, home.household.export_limit_kw, premium) if outlook else None,
+            rates,
             now,
             has_meter=home.connection.has_meter,
         )

@@ -1,15 +1,16 @@
-"""Buttons to request and cancel a programme's run."""
+"""Buttons to request and cancel a programme's run, and to reset the month's peak."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, override
 
 from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .devices import Driver, ProgrammeDriver
-from .entity import ApplianceEntity, async_add_appliance_entities
+from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 from .solver_core.control import State
 
@@ -27,12 +28,15 @@ BUTTONS = (
     ApplianceButtonDescription(key="request_run", press_fn=Driver.requested),
     ApplianceButtonDescription(key="cancel_run", press_fn=Driver.cancelled),
 )
+RESET_PEAK = ButtonEntityDescription(key="reset_peak", entity_category=EntityCategory.CONFIG)
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the buttons."""
+    if entry.runtime_data.household.capacity:
+        async_add_entities([ResetPeakButton(entry.runtime_data, RESET_PEAK)])
     await async_add_appliance_entities(
         entry.runtime_data,
         async_add_entities,
@@ -47,4 +51,13 @@ class ApplianceButton(ApplianceEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
+        self.driver.settling.async_settle()
         await self.home.async_change({self.driver: self.entity_description.press_fn(self.driver)})
+
+
+class ResetPeakButton(HomeEntity, ButtonEntity):
+    """Forgets the month's peak so far."""
+
+    @override
+    async def async_press(self) -> None:
+        self.home.connection.async_set_peak(0.0)

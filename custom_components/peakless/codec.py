@@ -53,7 +53,7 @@ def decode(kind: Any, data: Any, argument: Any = None) -> Any:
         (inner,) = set(get_args(kind)) - {NoneType}
         return None if data is None else decode(inner, data, argument)
     if origin is tuple:
-        return tuple(decode(get_args(kind)[0], item) for item in checked(list, data))
+        return tuple(decode(get_args(kind)[0], item, argument) for item in checked(list, data))
     if origin is Mapping:
         return {key: decode(get_args(kind)[1], item) for key, item in checked(dict, data).items()}
     if origin is not None:

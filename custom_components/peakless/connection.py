@@ -6,14 +6,17 @@ from math import inf, isfinite
 from typing import TYPE_CHECKING
 
 from homeassistant.core import callback
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.event import async_track_state_change_event
 
 from .codec import decode
+from .const import DOMAIN
 from .issues import Issue, async_set_issue
-from .meter import METER_KEYS, read_meter
+from .meter_check import MeterCheck
 from .settings import options_of
 from .solver_core.control import Allowance, Claim, ConnectionState, Moment, Peaks, watch
 from .solver_core.model import HOUR, MINUTE
+from .storage import StoredHome
 
 if TYPE_CHECKING:
     from .home import Home
@@ -32,9 +35,10 @@ class Shown:
 class Connection:
     """The fuse guard, the month's peak and the spare sun. Without a meter, every claim is granted."""
 
-    def __init__(self, home: Home, stored_peaks: object) -> None:
-        self._home, self._options = home, options_of(home.entry)
-        self._entity_ids = [self._options[key] for key in METER_KEYS if key in self._options]
+    def __init__(self, home: Home, stored: StoredHome) -> None:
+        self._home, options = home, options_of(home.entry)
+        self.meter = MeterCheck(home.hass, options, stored["meter"], home.false_readings, home.async_save_soon)
+        self._entity_ids = list(self.meter.reader.entity_ids.values())
         self.has_meter = bool(self._entity_ids)
         self.is_guarding = self.has_meter and bool(home.household.most_import_kw or home.household.capacity)
         self.shown = Shown()
@@ -42,7 +46,7 @@ class Connection:
         self._untold: set[str] = set()
         self._is_telling = False
         self._reading: asyncio.Task[None] | None = None
-        self.state = ConnectionState(peaks=decode(Peaks, stored_peaks))
+        self.state = ConnectionState(peaks=decode(Peaks, stored["peaks"]).within(home.power_bounds.lasting_kw))
 
     @callback
     def async_start(self) -> None:
@@ -64,6 +68,19 @@ class Connection:
         """Decide on the present reading."""
         self._async_decide()
         self.async_tell()
+
+    @callback
+    def async_set_peak(self, kw: float) -> None:
+        """Take the owner's word for the month's peak so far."""
+        home, moment = self._home, self._home.moment()
+        if (tariff := home.household.capacity) is None:
+            raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_capacity_tariff")
+        if kw > home.power_bounds.lasting_kw:
+            raise ServiceValidationError(translation_domain=DOMAIN, translation_key="peak_beyond_connection")
+        self.state = replace(self.state, peaks=tariff.corrected(self.state.peaks, kw, moment.now, moment.zone))
+        self.async_step()
+        home.planner.async_request()
+        home.async_save_soon()
 
     @callback
     def async_claim(self, key: str, claim: Claim | None) -> Allowance:
@@ -95,7 +112,9 @@ class Connection:
     @callback
     def _async_decide(self) -> None:
         home, before, moment = self._home, self.state, self._home.moment()
-        meter = read_meter(home.hass, self._options)
+        outlook = home.planner.last_outlook
+        expects_sun = outlook is not None and outlook.expects_sun(moment.now)
+        meter = self.meter.async_read(self._claims, moment.now, expects_sun=expects_sun)
         self.state = watch(home.household, before, self._claims, meter, home.planner.outlook, moment)
         self._untold |= {key for key in self._claims if before.grant(key) != self.state.grant(key)}
         if self._is_worth_storing(before.peaks):

@@ -4,6 +4,9 @@ from typing import Any, Final
 
 DOMAIN: Final = "peakless"
 
+CONF_UNANSWERED: Final = "unanswered"
+"""In the options or in a subentry: the settings that an earlier release guessed, until they are confirmed."""
+
 # The home's entry.
 CONF_SOURCE: Final = "source"
 CONF_SOURCE_SETTINGS: Final = "source_settings"
@@ -16,9 +19,15 @@ CONF_VAT: Final = "vat_percent"
 CONF_FEED_IN: Final = "feed_in_per_kwh"
 CONF_FEED_IN_FOLLOWS: Final = "feed_in_follows_price"
 CONF_FEED_IN_MULTIPLIER: Final = "feed_in_multiplier"
+CONF_INCLUDED: Final = "included_per_kwh"
+CONF_INCLUDED_VAT: Final = "included_vat_percent"
 CONF_NET_METERING: Final = "net_metering"
 CONF_BLOCK_THRESHOLD: Final = "block_threshold_kw"
 CONF_BLOCK_SURCHARGE: Final = "block_surcharge_per_kwh"
+CONF_CHARGES_UNASKED: Final = "charges_unasked"
+CONF_EXPORT_UNASKED: Final = "export_unasked"
+CONF_AMOUNTS_UNASKED: Final = "amounts_unasked"
+CONF_NET_METERING_ENDED: Final = "net_metering_ended"
 
 # Its options.
 CONF_METHOD: Final = "method"
@@ -30,6 +39,7 @@ CONF_EXPORT_LIMIT: Final = "export_limit_kw"
 CONF_METER: Final = "meter"
 CONF_EXPORT_METER: Final = "export_meter"
 CONF_METER_INVERTED: Final = "meter_inverted"
+CONF_EXPORTS_AT_NIGHT: Final = "exports_at_night"
 CONF_METER_LAG: Final = "meter_lag_seconds"
 CONF_PHASE_METERS: Final = ("meter_l1", "meter_l2", "meter_l3")
 CONF_FUSE: Final = "fuse_amps"
@@ -51,11 +61,8 @@ DEFAULT_OPTIONS: Final[dict[str, Any]] = {
     CONF_TIME_LIMIT: 5,
     CONF_METER_INVERTED: False,
     CONF_METER_LAG: 15,
-    CONF_PHASES: "3",
-    CONF_VOLTAGE: 230,
+    CONF_EXPORTS_AT_NIGHT: False,
     CONF_PEAK_RULE: "none",
-    CONF_PEAK_FREE: 2.5,
-    CONF_PEAK_MINUTES: "30",
 }
 
 # Appliances' subentries.
@@ -82,6 +89,7 @@ CONF_PRIORITY: Final = "priority"
 # Batteries' subentries.
 CONF_MODE_ACTIONS: Final = ("auto", "no_discharge", "charge", "no_charge", "discharge")
 CONF_LEVEL_SENSOR: Final = "level_sensor"
+CONF_LEVEL_SCALE: Final = "level_scale"
 CONF_POWER_IS_CHARGE: Final = "power_is_charge"
 CONF_CAPACITY: Final = "capacity_kwh"
 CONF_DISCHARGE_POWER: Final = "discharge_kw"
@@ -132,6 +140,9 @@ CONF_HAS_CYCLE: Final = "weekly_cycle"
 CONF_LOSS: Final = "loss_w"
 CONF_DAILY_LITRES: Final = "daily_litres"
 CONF_COP: Final = "cop"
+CONF_MIXING_VALVE: Final = "mixing_valve"
+CONF_OWN_AUTOMATION: Final = "own_automation"
+CONF_OWN_TARGET: Final = "own_target"
 
 # The subentry of an energy community, which also has Home Assistant's `url` and `token`.
 COMMUNITY: Final = "community"
@@ -141,12 +152,18 @@ CONF_SHARES_HABITS: Final = "shares_habits"
 CONF_KEPT: Final = "kept_per_kwh"
 CONF_KEEPS_NETWORK: Final = "keeps_network_charges"
 CONF_SELLING_FEE: Final = "selling_fee_per_kwh"
+CONF_FOLLOWS_TARIFF: Final = "follows_tariff"
+CONF_TARIFF_FEE: Final = "tariff_fee_per_kwh"
+CONF_TARIFF_VAT: Final = "tariff_vat_percent"
+CONF_TARIFF_MULTIPLIER: Final = "tariff_multiplier"
+CONF_TARIFF_NETWORK_CHARGES: Final = "tariff_network_charges"
 
 ENTITY_KEYS: Final = (CONF_SWITCH, CONF_DIAL, CONF_POWER_SENSOR, CONF_LEVEL_SENSOR, CONF_PLUGGED_IN, CONF_AT_HOME)
 """The settings of an appliance that name an entity which it follows."""
 LIVE_KEYS: Final = (
     CONF_FINISH_BY,
     CONF_READY_AT,
+    CONF_ALSO_READY_AT,
     CONF_TARGET_AT,
     CONF_TARGET,
     CONF_RESERVE,

@@ -35,8 +35,12 @@ class Departure(ApplianceEntity, DateTimeEntity):
     @property
     @override
     def native_value(self) -> datetime | None:
-        return self.driver.state.departure
+        return self.driver.settling.deadline or self.driver.state.departure
 
     @override
     async def async_set_value(self, value: datetime) -> None:
-        await self.home.async_change({self.driver: self.driver.requested(value)})
+        # This only tries it out, so that a departure which is not possible is refused at once.
+        self.driver.requested(value)
+        self.driver.settling.async_hold_deadline(value)
+        self.async_write_ha_state()
+        await self.home.async_save()

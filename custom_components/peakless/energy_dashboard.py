@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.components.energy.data import async_get_manager
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import HomeAssistant
-from homeassistant.util.unit_conversion import EnergyConverter
 
 from . import const
 from .balance import Metering
-from .devices.hardware import number_of
+from .devices.level import energy_kwh
+
+# A battery has either the two totals or counters by direction. Those are named from the battery's side, so its
+# "from" is a charge, while the total "from" is a discharge.
+TOWARDS_HOME = ("stat_energy_from", "stat_energy_to_home", "stat_energy_to_grid")
+AWAY_FROM_HOME = ("stat_energy_to", "stat_energy_from_solar", "stat_energy_from_grid")
 
 
 async def async_sources(hass: HomeAssistant, kind: str) -> list[Mapping[str, Any]]:
@@ -26,14 +29,16 @@ async def async_forecast_entries(hass: HomeAssistant) -> list[str]:
     return list(dict.fromkeys(entry for source in sources for entry in source.get("config_entry_solar_forecast") or ()))
 
 
-async def async_meterings(hass: HomeAssistant, kind: str) -> list[Metering]:
+async def async_meterings(hass: HomeAssistant, kind: str, highest_kw: float) -> list[Metering]:
     """Return the statistics of its sources of one type."""
-    return [
-        Metering(
-            power=source.get("stat_rate"), inward=source.get("stat_energy_from"), outward=source.get("stat_energy_to")
-        )
-        for source in await async_sources(hass, kind)
-    ]
+    meterings = []
+    for source in await async_sources(hass, kind):
+        power = source.get("stat_rate")
+        inward = tuple(source[key] for key in TOWARDS_HOME if source.get(key))
+        outward = tuple(source[key] for key in AWAY_FROM_HOME if source.get(key))
+        name = ", ".join(filter(None, (power, *inward, *outward)))
+        meterings.append(Metering(name=name, highest_kw=highest_kw, power=power, inward=inward, outward=outward))
+    return meterings
 
 
 async def async_meter_values(hass: HomeAssistant) -> dict[str, Any]:
@@ -73,8 +78,6 @@ def _existing(hass: HomeAssistant, statistics: Mapping[str, str | None]) -> dict
 
 
 def _capacity_kwh(hass: HomeAssistant, entity_id: str | None) -> float | None:
-    state, value = hass.states.get(entity_id) if entity_id else None, number_of(hass, entity_id)
-    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
-    if value is None or unit not in EnergyConverter.VALID_UNITS:
-        return None
-    return round(EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR), 2)
+    state = hass.states.get(entity_id) if entity_id else None
+    kwh = energy_kwh(state) if state else None
+    return None if kwh is None else round(kwh, 2)

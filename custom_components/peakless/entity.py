@@ -4,10 +4,11 @@ import asyncio
 from collections.abc import Callable, Iterable
 from typing import Any, override
 
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity, EntityDescription
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback, async_get_current_platform
 
 from .const import DOMAIN
 from .devices import Driver
@@ -58,8 +59,17 @@ class ApplianceEntity(PeaklessEntity):
 async def async_add_appliance_entities(
     home: Home, add: AddConfigEntryEntitiesCallback, entities_of: Callable[[Driver[Any]], Iterable[ApplianceEntity]]
 ) -> None:
-    """Add each appliance's entities to its subentry."""
+    """Add each appliance's entities to its subentry, and remove those that its settings no longer give it."""
+    registry, domain = er.async_get(home.hass), async_get_current_platform().domain
+    registered = [
+        each for each in er.async_entries_for_config_entry(registry, home.entry.entry_id) if each.domain == domain
+    ]
     for driver in home.drivers.values():
-        add(entities_of(driver), config_subentry_id=driver.key)
+        entities = list(entities_of(driver))
+        unique_ids = {entity.unique_id for entity in entities}
+        for each in registered:
+            if each.config_subentry_id == driver.key and each.unique_id not in unique_ids:
+                registry.async_remove(each.entity_id)
+        add(entities, config_subentry_id=driver.key)
         # Adding starts at once, and the hundreds of a large home would hold up the event loop.
         await asyncio.sleep(0)

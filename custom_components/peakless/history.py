@@ -1,7 +1,10 @@
 """Keeps the home's past for the forecasts: the recorder's statistics, and a journal of what they do not tell."""
 
 import logging
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +16,12 @@ from .balance import BATTERY, GRID, SOLAR, Balance, Metering, Past, Sources, cur
 from .clock import async_track_ticks
 from .codec import decode
 from .damage import Loss, Salvage
+from .darkness import is_dark
+from .devices.driver import Driver
+from .devices.rated import RatedDriver
 from .devices.solar import SolarDriver
 from .energy_dashboard import async_meterings
+from .issues import Issue, async_set_issue
 from .recorded import Recorded
 from .settings import options_of
 from .solver_core.control.drawn import drawn_kw
@@ -38,6 +45,7 @@ class History:
         self._home, self._store = home, StoredFile(home.hass, home.entry.entry_id, JOURNAL)
         self._journal, self._recorded = Journal(dt_util.utcnow()), Recorded()
         self._is_started = False
+        self._started_at = dt_util.utcnow()
         self._made_of: tuple[datetime, Sources] | None = None
 
     async def async_refresh(self) -> None:
@@ -50,11 +58,20 @@ class History:
         self._made_of, window = (slot_start(now), sources), Window.around(now)
         self._async_note()
         try:
-            self._recorded = await self._recorded.async_refreshed(hass, sources.statistic_ids, window)
-            self.past = await hass.async_add_executor_job(Balance(sources, self._recorded, self._journal, window).past)
+            self._recorded = await self._recorded.async_refreshed(hass, sources.highest_kw, window)
+            balance = Balance(sources, self._recorded, self._journal, window, partial(is_dark, hass))
+            self.past = await hass.async_add_executor_job(balance.past)
         except Exception:
             # A plan on an older past is better than none.
             _LOGGER.exception("The home's history cannot be read")
+            async_set_issue(hass, Issue.HISTORY_UNREADABLE, active=True)
+            return
+        async_set_issue(hass, Issue.HISTORY_UNREADABLE, active=False)
+        for issue, parts in (
+            (Issue.NOT_LEARNING, self.past.unknown_parts),
+            (Issue.BASE_LOAD_NEGATIVE, self.past.contradicting_parts),
+        ):
+            async_set_issue(hass, issue, active=bool(parts), parts="; ".join(parts))
 
     async def _async_start(self) -> None:
         home = self._home
@@ -69,28 +86,63 @@ class History:
         home.entry.async_on_unload(self._async_save)
 
     async def _async_sources(self) -> Sources:
-        hass, options = self._home.hass, options_of(self._home.entry)
+        home, options = self._home, options_of(self._home.entry)
         own: dict[str, list[Metering]] = {GRID: [], SOLAR: [], BATTERY: []}
-        if meter := options.get(const.CONF_METER):
-            sign = -1 if options[const.CONF_METER_INVERTED] else 1
-            own[GRID].append(Metering(key=GRID, power=meter, sign=sign, export=options.get(const.CONF_EXPORT_METER)))
+        if const.CONF_METER in options:
+            own[GRID].append(self._meter(options))
         appliances = []
-        for key, driver in self._home.drivers.items():
-            sign = -1 if driver.data.get(const.CONF_POWER_IS_CHARGE) else 1
-            metering = Metering(key=key, power=driver.power_sensor, sign=sign)
-            if (kind := driver.subentry.subentry_type) in own:
-                own[kind].append(metering)
+        for driver in home.drivers.values():
+            if isinstance(driver, RatedDriver):
+                own[driver.subentry.subentry_type].append(self._metering(driver, driver.appliance.highest_kw))
             elif driver.is_enabled:
-                appliances.append(metering)
-        dashboard = {kind: await async_meterings(hass, kind) for kind in own}
-        place = hass.config.latitude, hass.config.longitude
-        return Sources(own=own, dashboard=dashboard, appliances=appliances, place=place)
+                appliances.append(self._metering(driver, home.power_bounds.possible_kw))
+        dashboard = {kind: await async_meterings(home.hass, kind, home.power_bounds.possible_kw) for kind in own}
+
+        # What a sensor with a wrong sign or unit showed in the past is wrong too, wherever it is listed.
+        doubted = self._doubted_sensors()
+        for group in (*own.values(), *dashboard.values()):
+            group[:] = [_without_power(each) if each.power in doubted.values() else each for each in group]
+        return Sources(
+            own=own,
+            dashboard=dashboard,
+            appliances=appliances,
+            place=(home.hass.config.latitude, home.hass.config.longitude),
+            watched_since=self._started_at,
+            generates_at_night=options[const.CONF_EXPORTS_AT_NIGHT],
+        )
+
+    def _meter(self, options: Mapping[str, Any]) -> Metering:
+        return Metering(
+            name=options[const.CONF_METER],
+            highest_kw=self._home.power_bounds.possible_kw,
+            key=GRID,
+            power=options[const.CONF_METER],
+            sign=-1 if options[const.CONF_METER_INVERTED] else 1,
+            export=options.get(const.CONF_EXPORT_METER),
+            is_reported=True,
+        )
+
+    def _metering(self, driver: Driver[Any], highest_kw: float) -> Metering:
+        sign = -1 if driver.data.get(const.CONF_POWER_IS_CHARGE) else 1
+        return Metering(name=driver.name, highest_kw=highest_kw, key=driver.key, power=driver.power_sensor, sign=sign)
+
+    def _doubted_sensors(self) -> dict[str, str]:
+        """Return the power sensors that are known to be wrong, by their name in the journal."""
+        home = self._home
+        doubted = {
+            key: driver.power_sensor
+            for key, driver in home.drivers.items()
+            if isinstance(driver, RatedDriver) and driver.state.is_power_doubted and driver.power_sensor
+        }
+        if home.connection.meter.is_reversed:
+            doubted[GRID] = home.entry.options[const.CONF_METER]
+        return doubted
 
     @callback
     def _async_note(self) -> None:
         """Enter the present readings, and store the journal once an hour."""
         before, now = self._journal, dt_util.utcnow()
-        self._journal = before.noted(self._readings(now), now)
+        self._journal = before.noted(self._readings(now), now).without(self._doubted_sensors())
         if before.at.hour != now.hour:
             self._async_save_soon()
 
@@ -99,12 +151,12 @@ class History:
         grid_kw, limit_kw = home.connection.state.common.grid_kw, home.household.export_limit_kw
         readings = {GRID: grid_kw}
         for key, driver in home.drivers.items():
-            reading = driver.read()
+            reading = driver.read_believed() if isinstance(driver, RatedDriver) else driver.read()
             if isinstance(driver, SolarDriver):
                 room_kw = inf if grid_kw is None or limit_kw is None else limit_kw + grid_kw
                 readings[curtailed_key(key)] = driver.appliance.is_held_back(driver.state, reading, room_kw)
                 readings[driver.foretold_key] = driver.appliance.foretold_kw(now) if driver.is_enabled else None
-            if driver.subentry.subentry_type in (SOLAR, BATTERY):
+            if isinstance(driver, RatedDriver):
                 readings[key] = reading.power_kw
             elif driver.is_enabled:
                 readings[key] = drawn_kw(driver.appliance, driver.state, reading, now)
@@ -118,6 +170,10 @@ class History:
     async def _async_save(self) -> None:
         if self._journal.series:
             await self._store.async_save(await self._home.hass.async_add_executor_job(self._journal.as_json))
+
+
+def _without_power(metering: Metering) -> Metering:
+    return replace(metering, power=None, export=None, is_reported=True)
 
 
 def _restored(found: Salvage, fresh: Journal) -> Journal:

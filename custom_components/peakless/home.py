@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Coroutine, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Self
 
@@ -18,18 +19,24 @@ from homeassistant.util.signal_type import SignalType, SignalTypeFormat
 from .blueprints import async_install_blueprints
 from .books import Books
 from .clock import Clock, async_track_ticks
-from .codec import encode
+from .codec import decode, encode
 from .community import Community
 from .connection import Connection
 from .const import DOMAIN
 from .damage import Salvage
 from .devices import Driver, Releases
+from .devices.releases import async_stop_lingering
+from .devices.room import Load, Room
+from .false_readings import FalseReadings
+from .grid import bounds_of
 from .issues import async_withdraw_issues
+from .meter_check import MeterCheck
 from .missing import MissingEntities, is_gone
 from .planner import Planner
 from .prices import PriceFeed
 from .renames import Anchors, async_rename_settings
-from .settings import appliances_of, community_of, household_of, override_of, structure_of
+from .restarts import RestartWatcher
+from .settings import appliances_of, community_of, household_of, options_of, override_of, structure_of
 from .solver_core.control import Moment, State
 from .solver_core.control.jumps import shifted
 from .solver_core.model.clock import slot_start
@@ -66,32 +73,31 @@ class Home:
         self._on_halt = ExitStack()
         self._encoded: dict[str, tuple[State, dict[str, Any]]] = {}
 
+        self._stored_loads = {key: decode(Load, load) for key, load in stored["loads"].items()}
+        self._restarts = RestartWatcher(hass)
+
+        self.power_bounds = bounds_of(options_of(entry))
+        self.false_readings = FalseReadings(hass)
         self.planner = Planner(self)
         self.prices = PriceFeed(hass, entry, self.planner.async_request)
         self.sun = SunFeed(hass, entry.entry_id)
-        self.connection = Connection(self, stored["peaks"])
+        self.connection = Connection(self, stored)
+        self.room = Room(hass, self.household, self.connection.meter.peek, self._loads)
         self.books = Books(self)
         self.drivers: dict[str, Driver[Any]] = {
             key: restored_driver(self, subentry, stored, found) for key, subentry in appliances_of(entry).items()
         }
         self.community = Community(self, joined) if (joined := community_of(entry)) else None
-        # What was ours and no longer is has lost its appliance, or was replaced by something else.
-        kept = self._in_charge()
-        orphans = {key: owed for key, owed in stored["in_charge"].items() if not _is_same(owed, kept.get(key))}
-        if kept.keys() - stored["in_charge"].keys():
-            # A switch that is gone and has a successor can no longer be released, and need not be.
-            orphans = {
-                key: owed for key, owed in orphans.items() if not (key in stored["anchors"] and is_gone(hass, key))
-            }
-        for key in orphans.keys() & self.drivers.keys():
-            self.drivers[key].state = self.drivers[key].handed_back()
-        self.releases = Releases(hass, stored["to_release"] | orphans, self.async_save_soon)
+        orphans = self._orphans(stored)
+        self._forget(orphans, stored)
+        self.releases = Releases(hass, stored["to_release"] | orphans, self.room, self.async_save_soon)
         self.anchors = Anchors(self, stored["anchors"])
         self._missing = MissingEntities(self)
 
     @classmethod
     async def async_load(cls, hass: HomeAssistant, entry: PeaklessConfigEntry) -> Self:
         """Make the home from its entry and what it has stored."""
+        async_stop_lingering(hass)
         store = StoredFile(hass, entry.entry_id, HOME)
         async with store.async_reading() as found:
             stored, renames = read_home(hass, entry.entry_id, found)
@@ -100,6 +106,7 @@ class Home:
         entry.async_on_unload(entry.add_update_listener(home._async_entry_updated))
         entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home._async_release_for_shutdown)))
         home.anchors.async_start()
+        home._async_take_back_dials()
         await home.prices.async_load(renames)
         await home.sun.async_load(renames)
         await home.books.async_load()
@@ -128,7 +135,9 @@ class Home:
             self.observe_only,
             can_plan=self.planner.failure is None,
             is_guarded=self.connection.is_guarding,
+            limit=self.household.limit,
             phase_room_kw=self.household.phase_room_kw,
+            wiring=self.household.wiring,
         )
 
     @callback
@@ -163,6 +172,7 @@ class Home:
 
     async def async_set_observe_only(self, *, observe_only: bool) -> None:
         """Release the devices and only plan, or take charge again."""
+        self._async_settle()
         self.observe_only = observe_only
         if self.community:
             self.community.organiser.async_changed()
@@ -172,9 +182,21 @@ class Home:
 
     async def async_replan(self) -> None:
         """Read the prices and plan again, and return when that is done."""
+        self._async_settle()
         await self.prices.async_refresh()
         self.planner.async_request()
         await self.planner.async_settled()
+
+    async def async_plan_is_current(self) -> None:
+        """Return when the plan has all that was set and asked for, without hurrying anyone who is typing."""
+        for driver in self.drivers.values():
+            await driver.settling.async_wait()
+        await self.planner.async_settled()
+
+    @callback
+    def _async_settle(self) -> None:
+        for driver in self.drivers.values():
+            driver.settling.async_settle()
 
     @callback
     def async_planned(self) -> None:
@@ -216,6 +238,8 @@ class Home:
             "in_charge": self._in_charge(),
             "to_release": dict(self.releases.pending),
             "peaks": encode(self.connection.state.peaks),
+            "meter": self.connection.meter.to_store(),
+            "loads": encode(self._loads()),
             "anchors": dict(self.anchors.ids),
         }
 
@@ -234,25 +258,61 @@ class Home:
 
     def _as_json(self, driver: Driver[Any]) -> dict[str, Any]:
         """Encode a state only once. A plan may switch many devices, and the home is stored before each command."""
-        key, state = driver.key, driver.state
+        key, state = driver.key, driver.state_to_keep()
         if key not in self._encoded or self._encoded[key][0] is not state:
             self._encoded[key] = state, encode(state)
         return self._encoded[key][1] | {"stored_at": encode(driver.to_store().stored_at)}
 
+    def _orphans(self, stored: StoredHome) -> Owed:
+        """Return the releases for what we were in charge of, and whose device was deleted or given another control."""
+        kept = self._in_charge()
+        orphans = {key: owed for key, owed in stored["in_charge"].items() if not _is_same(owed, kept.get(key))}
+        has_successor = bool(kept.keys() - stored["in_charge"].keys())
+        if not has_successor:
+            return orphans
+        # A switch that is gone can no longer be released, and with a successor it need not be.
+        gone = {key for key in orphans if key in stored["anchors"] and is_gone(self.hass, key)}
+        return {key: owed for key, owed in orphans.items() if key not in gone}
+
+    def _forget(self, orphans: Owed, stored: StoredHome) -> None:
+        """Keep what the owner had on an old switch or dial from being put back on the one that replaces it."""
+        for key in orphans.keys() & self.drivers.keys():
+            self.drivers[key].state = self.drivers[key].handed_back()
+        if any(isinstance(owed, bool) for owed in orphans.values()):
+            for driver in self.drivers.values():
+                if driver.switch not in stored["in_charge"] | stored["to_release"]:
+                    driver.state = replace(driver.state, own_position=None)
+
+    @callback
+    def _async_take_back_dials(self) -> None:
+        """Go on with the settings that were still waiting for room when Peakless was enabled again."""
+        for key in self.releases.pending.keys() & self.drivers.keys() & self._stored_loads.keys():
+            if dial := self._stored_loads[key].dial:
+                self.drivers[key].async_take_back(dial)
+
     def _in_charge(self) -> Owed:
-        owed: Owed = {}
-        for key, driver in self.drivers.items():
-            if driver.switch and driver.state.in_charge and (on := driver.appliance.released(driver.state)) is not None:
-                owed[driver.switch] = on
-            if handback := driver.handback():
-                owed[key] = handback
-        return owed
+        return {key: owed for driver in self.drivers.values() for key, owed in driver.owed().items()}
+
+    def _owed_by_loads(self) -> Owed:
+        """Return the releases of the loads, cars and tanks. A machine that is held would start, so it stays held."""
+        loads = self._loads()
+        owed = self.releases.pending | self._in_charge()
+        return {key: each for key, each in owed.items() if key in loads and loads[key].can_wait}
+
+    def _loads(self) -> dict[str, Load]:
+        """Return each consumer under the keys of its releases, and those whose release outlasts their settings."""
+        loads = {key: load for key, load in self._stored_loads.items() if key in self.releases.pending}
+        for driver in self.drivers.values():
+            if not driver.can_give_power:
+                loads |= driver.loads()
+        return loads
 
     @callback
     def _async_run(self, hass: HomeAssistant) -> None:
         self.is_running = True
         self.async_on_halt(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_shut_down))
         self.async_on_halt(hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, self._async_reword))
+        self.async_on_halt(self._restarts.async_start())
         self.async_on_halt(async_track_ticks(hass, self._async_tick))
         self.async_on_halt(async_track_state_change_event(hass, self.prices.source.entity_ids, self._async_read_prices))
         for driver in self.drivers.values():
@@ -285,6 +345,7 @@ class Home:
             self._async_read_prices()
             self.planner.async_request()
         self._missing.async_check(now)
+        self.false_readings.async_withdraw_old()
         self.async_count()
 
     @callback
@@ -298,7 +359,10 @@ class Home:
             self.async_show(key)
 
     async def _async_release_for_shutdown(self) -> None:
-        """Leave no inverter in a forced mode. This runs while the other integrations still work."""
+        """Leave no inverter in a forced mode and, unless this is a restart, no load as the plan had it.
+
+        This runs while the other integrations still work.
+        """
         self._async_halt()
         self.books.async_save_soon()
         keys = [key for key, driver in self.drivers.items() if driver.is_released_at_shutdown]
@@ -306,7 +370,9 @@ class Home:
             # The next start finds out whether the inverter has obeyed.
             self.drivers[key].async_hand_back(is_checked=True)
         self.async_save_soon()
-        await self.releases.async_try_at_once(keys)
+        # The loads stay in our charge in what is stored, so the next start goes on with their plans.
+        loads = Releases(self.hass, {} if self._restarts.is_restarting else self._owed_by_loads(), self.room)
+        await asyncio.gather(self.releases.async_try_at_once(keys), loads.async_try_at_once(loads.pending))
 
     @callback
     def _async_shut_down(self, event: Event) -> None:
@@ -333,9 +399,13 @@ class Home:
 
 async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
     """Release what a home that has been unloaded was in charge of, and delete its files."""
+    async_stop_lingering(hass)
     async with StoredFile(hass, entry.entry_id, HOME).async_reading() as found:
         stored, _ = read_home(hass, entry.entry_id, found)
-    await Releases(hass, stored["to_release"] | stored["in_charge"]).async_last_try()
+    meter = MeterCheck(hass, options_of(entry), stored["meter"], FalseReadings(hass), on_verdict=lambda: None)
+    loads = {key: decode(Load, load) for key, load in stored["loads"].items()}
+    room = Room(hass, household_of(entry), meter.peek, lambda: loads)
+    await Releases(hass, stored["to_release"] | stored["in_charge"], room).async_last_try()
     for kind in FORMATS:
         await StoredFile(hass, entry.entry_id, kind).async_erase()
 

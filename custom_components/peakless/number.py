@@ -45,8 +45,11 @@ class SettingNumber(ApplianceEntity, NumberEntity):
     @property
     @override
     def native_value(self) -> float:
-        return float(self.driver.data[self.entity_description.key])
+        return float(self.driver.subentry.data[self.entity_description.key])
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        self.driver.async_set(self.entity_description.key, value)
+        key = self.entity_description.key
+        # A reserve is set because it is needed now, as before a storm, and what it does can be undone.
+        self.driver.async_set(key, value, is_typed=key != CONF_RESERVE)
+        self.async_write_ha_state()

@@ -1,26 +1,29 @@
 """What the card shows one user, as JSON. `frontend/types.d.ts` describes it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import time
 from typing import Any
 
 from homeassistant.auth.models import User
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
 
+from .card_buttons import buttons
+from .card_runs import lane
 from .codec import encode
 from .devices import Driver, ProgrammeDriver
 from .home import Home
 from .permissions import SEE_APPLIANCE, STEER_APPLIANCE, has_right
-from .solver_core.control import Mode, Outlook, Status, Why
+from .solver_core.control import Outlook
 from .solver_core.model import HOUR
 from .solver_core.model.clock import SLOT
 
 LOOKS_BACK = HOUR
 HOME_ENTITIES = ("saving_today", "saving_month", "cost_today", "cost_month", "observe_only")
-MARKET_ENTITIES = ("local_price", "expected_price", "bought", "sold", "gain", "to_pay", "link")
+MARKET_ENTITIES = ("local_price", "expected_price", "bought", "sold", "gain", "to_pay", "market", "link")
 SUPPLY_ENTITIES = ("allocation_today", "allocation_tomorrow", "to_organiser")
-DEADLINE_ENTITIES = ("finish_by", "departure", "ready_at", "target_at")
+TIME_ENTITIES = ("finish_by", "ready_at", "also_ready_at", "target_at")
 
 
 def overview(home: Home, user: User) -> dict[str, Any]:
@@ -54,7 +57,7 @@ def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
     scenario, plan, blocks = outlook.scenario, outlook.plan, outlook.blocks
     start, slots = scenario.horizon.start, range(scenario.horizon.slots)
     earlier = replace(home.moment(), now=start - LOOKS_BACK)
-    past = home.household.import_prices(home.prices.book, LOOKS_BACK // SLOT, earlier)
+    past = home.planner.community_prices.paid(home.household, home.prices.book, LOOKS_BACK // SLOT, earlier)
     levels = None
     if capacity_kwh := sum(battery.capacity_kwh for battery in scenario.batteries):
         stored_kwh = [sum(battery.stored_kwh for battery in scenario.batteries)]
@@ -78,7 +81,7 @@ def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
 
 
 def _device(driver: Driver[Any], user: User, entities: Mapping[str, str]) -> dict[str, Any]:
-    summary, own = driver.summary, _ids(entities, driver.key, ("status", "mode", *DEADLINE_ENTITIES))
+    summary, own = driver.summary, _ids(entities, driver.key, ("status", "mode", "departure", *TIME_ENTITIES))
     may_steer = has_right(driver.home.hass, user, STEER_APPLIANCE, driver.key)
     return {
         "id": driver.device_id,
@@ -86,56 +89,32 @@ def _device(driver: Driver[Any], user: User, entities: Mapping[str, str]) -> dic
         "kind": driver.subentry.subentry_type,
         "status": summary.status.value,
         "battery_mode": summary.details.get("battery_mode"),
+        "is_limited": summary.details.get("limit_kw") is not None,
         "reason": encode(summary.reason),
         "deadline": encode(summary.deadline),
         "at_risk": summary.at_risk,
         "is_held": isinstance(driver, ProgrammeDriver) and driver.state.owes_power,
-        "runs": [
-            {
-                **encode(run.span),
-                "kwh": round(run.kwh, 3),
-                "cost": round(run.cost, 4),
-                "estimated": run.estimated,
-                "mode": encode(run.mode),
-                "reason": encode(run.reason),
-            }
-            for run in driver.runs()
-        ],
-        "actions": [name for name in _actions(driver, has_mode="mode" in own) if may_steer],
+        "runs": lane(driver),
+        "actions": buttons(driver, has_mode="mode" in own) if may_steer else [],
         "entities": {
             "status": own.get("status"),
             "mode": own.get("mode"),
-            "deadline": next((own[key] for key in DEADLINE_ENTITIES if key in own), None),
+            "deadline": _deadline_setting(driver, own),
         },
     }
 
 
-def _actions(driver: Driver[Any], *, has_mode: bool) -> list[str]:
-    """List the wishes that would be granted now, and would change something."""
-    summary, is_programme = driver.summary, isinstance(driver, ProgrammeDriver)
-    is_automatic = summary.mode is Mode.AUTOMATIC and not summary.override_until
-    is_skipped = summary.reason.why is Why.SKIPPED
-    is_under_way = is_programme and summary.should_run
-    has_run = summary.status is Status.WAITING or summary.deadline or summary.next_start
-    wishes: dict[str, tuple[object, Callable[[], object]]] = {
-        "request": (is_programme and not summary.deadline and not is_under_way, driver.requested),
-        "unskip": (is_skipped, driver.requested),
-        "run_now": (
-            has_mode and summary.mode is Mode.AUTOMATIC and not (summary.should_run and driver.runs_at_full_power),
-            lambda: driver.with_mode(Mode.RUN_NOW),
-        ),
-        "automatic": (has_mode and not is_automatic and not is_under_way, lambda: driver.with_mode(Mode.AUTOMATIC)),
-        "skip": (summary.mode is Mode.AUTOMATIC and has_run and not (is_skipped or is_under_way), driver.cancelled),
-    }
-    return [name for name, (is_useful, wish) in wishes.items() if is_useful and _is_granted(wish)]
-
-
-def _is_granted(wish: Callable[[], object]) -> bool:
-    try:
-        wish()
-    except ServiceValidationError:
-        return False
-    return True
+def _deadline_setting(driver: Driver[Any], own: Mapping[str, str]) -> str | None:
+    """Return the entity that shows the deadline. One that was asked for once has none, unless it is a car's."""
+    if "departure" in own:
+        return own["departure"]
+    if (deadline := driver.summary.deadline) is None:
+        return None
+    clock = dt_util.as_local(deadline).time()
+    for key in TIME_ENTITIES:
+        if key in driver.data and time.fromisoformat(driver.data[key]) == clock:
+            return own.get(key)
+    return None
 
 
 def _ids(entities: Mapping[str, str], owner: str, keys: Iterable[str]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,8 +13,11 @@ from homeassistant.util.hass_dict import HassKey
 from .const import DOMAIN
 from .history import History
 from .issues import Issue, async_set_issue, cause_of
-from .solver_core.control import NoPricesError, Outlook, replan
-from .solver_core.model.clock import SLOT
+from .solver_core.community.supply import Blocks
+from .solver_core.control import NoPricesError, Outlook, Trading, replan
+from .solver_core.control.community_prices import CommunityPrices
+from .solver_core.market import Expectation
+from .solver_core.model.clock import DAY, SLOT, slot_start
 from .solving import async_solve
 
 if TYPE_CHECKING:
@@ -36,6 +40,10 @@ class Planner:
         self.last_outlook: Outlook | None = None
         """The last that could be made. Its prices still hold while there is no other."""
         self.failure: Issue | None = None
+        self.error: Exception | None = None
+        """What the last solve has raised, for the diagnostics."""
+        self.community_prices = CommunityPrices()
+        """Those of the last plan, with what was billed in the day before it."""
         self.history = History(home)
         self._home = home
         self._fallbacks: set[datetime] = set()
@@ -71,6 +79,7 @@ class Planner:
 
     async def _async_solve(self, keys: list[str]) -> tuple[Outlook | None, Issue | None]:
         home, hass = self._home, self._home.hass
+        self.error = None
         try:
             async with asyncio.timeout(GIVE_UP_SECONDS):
                 if (earlier := hass.data.get(SOLVING)) and not earlier.done():
@@ -80,19 +89,29 @@ class Planner:
                     await home.drivers[key].async_before_plan()
                 appliances = {key: (home.drivers[key].appliance, home.drivers[key].state) for key in keys}
                 peaks, used_kw = home.connection.state.peaks, self.history.past.used_kw
-                market = home.community.market() if home.community else None
-                blocks = home.community.organiser.blocks() if home.community else None
-                inputs = home.household, appliances, home.prices.book, home.moment(), peaks, used_kw, market, blocks
-                solving = async_solve(hass, partial(replan, *inputs))
+                inputs = home.household, appliances, home.prices.book, home.moment(), peaks, used_kw
+                solving = async_solve(hass, partial(replan, *inputs, *self._community_terms()))
                 hass.data[SOLVING] = solving
                 return await asyncio.shield(solving), None
         except NoPricesError:
             return None, Issue.NO_PRICES
-        except Exception:
+        except Exception as error:
+            self.error = error
             # Whatever went wrong, the devices have to be released.
             if self.failure is not Issue.PLANNING_FAILED:
                 _LOGGER.exception("No plan could be made, so the devices are released")
             return None, Issue.PLANNING_FAILED
+
+    def _community_terms(self) -> tuple[tuple[Trading, Expectation] | None, Blocks | None, CommunityPrices | None]:
+        """Return the market, the thresholds and the prices of the home's community."""
+        if (community := self._home.community) is None:
+            return None, None, None
+        # The hub sends nothing from before today or before its last change, but the card draws the last hour.
+        present = slot_start(self._home.clock.now())
+        past = {slot: price for slot, price in self.community_prices.billed.items() if present - DAY <= slot < present}
+        prices = community.organiser.prices()
+        self.community_prices = replace(prices, billed={**prices.billed, **past})
+        return community.market(), community.organiser.blocks(), self.community_prices
 
     @callback
     def _async_report(self) -> None:
@@ -101,8 +120,6 @@ class Planner:
         async_set_issue(hass, Issue.PRICES_ESTIMATED, active=is_estimated, cause=cause)
         async_set_issue(hass, Issue.NO_PRICES, active=self.failure is Issue.NO_PRICES, cause=cause)
         async_set_issue(hass, Issue.PLANNING_FAILED, active=self.failure is Issue.PLANNING_FAILED)
-        community = self._home.community
-        async_set_issue(hass, Issue.TARIFF_UNUSED, active=bool(community and community.organiser.bills_other_prices))
         self._note_method()
         seconds = f"{self._home.household.time_limit:g}"
         async_set_issue(hass, Issue.FALLBACK_PLANNER, active=self._is_falling_back, seconds=seconds)

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -14,45 +14,20 @@ from homeassistant.util import dt as dt_util
 from .codec import checked, decode
 from .const import CONF_SOURCE, CONF_SOURCE_SETTINGS
 from .damage import Loss, Salvage
+from .price_issues import PriceIssues
 from .renames import Renames, renamed
 from .settings import follows_export_prices
-from .solver_core.forecasting.prices import PriceBook, Quote
+from .solver_core.forecasting.prices import PriceBook
 from .solver_core.model import HOUR
-from .sources import SOURCES, PriceError, PriceSource
+from .sources import SOURCES, PriceError
 from .sources.base import HIGHEST_PRICE
+from .sources.reading import async_read
 from .storage import PRICES, StoredFile, StoredWithExport
 
 _LOGGER = logging.getLogger(__name__)
 
 REVISIONS_WAIT = HOUR
 """Some sources revise their prices every few minutes. That alone is written to the disk no more often than this."""
-
-
-async def async_read(
-    source: PriceSource, book: PriceBook, now: datetime, *, with_export: bool
-) -> tuple[PriceBook, PriceError | None]:
-    """Return the book with what the source has to add, and why a reading failed, if one did. What is known stays."""
-    if source.may_withdraw:
-        book = PriceBook({slot: price for slot, price in book.prices.items() if slot <= now}, book.export)
-    prices, error = await _async_merged(source.hass, source.async_quotes, book, now)
-    if not (with_export and source.has_export):
-        return PriceBook(prices.prices), error
-    export, export_error = await _async_merged(source.hass, source.async_export_quotes, book.export or PriceBook(), now)
-    return PriceBook(prices.prices, export), error or export_error
-
-
-async def _async_merged(
-    hass: HomeAssistant,
-    read: Callable[[datetime, PriceBook], Awaitable[Sequence[Quote]]],
-    book: PriceBook,
-    now: datetime,
-) -> tuple[PriceBook, PriceError | None]:
-    try:
-        quotes, error = await read(now, book), None
-    except PriceError as failure:
-        quotes, error = (), failure
-    sane = (quote for quote in quotes if abs(quote.price) <= HIGHEST_PRICE)
-    return await hass.async_add_executor_job(book.merged, sane, now), error
 
 
 class PriceFeed:
@@ -68,6 +43,10 @@ class PriceFeed:
         self._export_identity = {CONF_SOURCE: entry.data[CONF_SOURCE], **settings}
         only_export = self.source.export_fields()
         self._identity = {key: value for key, value in self._export_identity.items() if key not in only_export}
+        if self.source.export_series:
+            self._export_identity["series"] = self.source.export_series
+        self._issues = PriceIssues(self.source)
+        self._is_vouched_for = False
         self._store = StoredFile(hass, entry.entry_id, PRICES)
         self._saved, self._saved_at = self.book, dt_util.utcnow()
         self._on_change = on_change
@@ -91,7 +70,12 @@ class PriceFeed:
                 return
             self._readings += 1
             now, before, failed_before = dt_util.utcnow(), self.book, self.error is not None
-            self.book, self.error = await async_read(self.source, before, now, with_export=self._with_export)
+            is_vouched_for, self._is_vouched_for = self._is_vouched_for, False
+            reading = await async_read(
+                self.source, before, now, with_export=self._with_export, is_vouched_for=is_vouched_for
+            )
+            self.book, self.error = reading.book, reading.error
+            self._issues.async_report(reading, now)
             if failed_before != (self.error is not None):
                 _LOGGER.info(
                     "Prices cannot be read: %s" if self.error else "Prices can be read again%s", self.error or ""
@@ -100,8 +84,13 @@ class PriceFeed:
             is_first, self.has_tried = not self.has_tried, True
             if is_first or _differs(self.book, before) or bool(self.book.prices) != bool(before.prices):
                 self._on_change()
-            if _differs(self.book, self._saved, revisions=now - self._saved_at >= REVISIONS_WAIT):
+            if _differs(self.book, self._saved, revisions=is_vouched_for or now - self._saved_at >= REVISIONS_WAIT):
                 await self._async_save(now)
+
+    async def async_believe(self) -> None:
+        """Take the source's prices in place of the known ones, although they are of quite another size."""
+        self._is_vouched_for = True
+        await self.async_refresh()
 
     def _restored(self, found: Salvage, renames: Renames) -> PriceBook:
         book, export = _book_in(found, found.data, self._identity, renames), self.book.export

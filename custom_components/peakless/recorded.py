@@ -17,7 +17,6 @@ from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 from sqlalchemy.exc import SQLAlchemyError
 
-from .devices.hardware import HIGHEST_KW
 from .solver_core.forecasting.traces import Trace, Window
 from .solver_core.model import HOUR, MINUTE
 from .solver_core.model.clock import SLOT, slot_start
@@ -34,6 +33,8 @@ UNITS = {
 }
 
 type Means = Mapping[str, Mapping[datetime, float]]
+type Bounds = Mapping[str, float]
+"""The statistics to read, each with the most kW that it can truly show."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Recorded:
 
     by_slot: Means = field(default_factory=dict)
     by_hour: Means = field(default_factory=dict)
-    asked: tuple[Window, set[str]] | None = None
+    asked: tuple[Window, Bounds] | None = None
 
     def has(self, statistic_id: str) -> bool:
         """Tell whether anything is known of a statistic."""
@@ -52,52 +53,61 @@ class Recorded:
         """Return a statistic's trace, which is all gaps if there is no such statistic."""
         return window.trace(self.by_slot.get(statistic_id or "", {}), self.by_hour.get(statistic_id or "", {}))
 
-    async def async_refreshed(self, hass: HomeAssistant, statistic_ids: set[str], window: Window) -> Recorded:
+    async def async_refreshed(self, hass: HomeAssistant, highest_kw: Bounds, window: Window) -> Recorded:
         """Read the last hours and, once an hour, the whole window. A recorder that fails leaves what was read."""
         recorder = hass.data.get(DATA_INSTANCE)
-        if recorder is None or not statistic_ids or not recorder.async_db_ready.done():
+        if recorder is None or not highest_kw or not recorder.async_db_ready.done():
             return self
         try:
             async with asyncio.timeout(READ_SECONDS):
-                return await recorder.async_add_executor_job(self._refreshed, hass, statistic_ids, window)
+                return await recorder.async_add_executor_job(self._refreshed, hass, highest_kw, window)
         except (RuntimeError, SQLAlchemyError, TimeoutError) as error:
             _LOGGER.debug("The statistics cannot be read: %r", error)
             return self
 
-    def _refreshed(self, hass: HomeAssistant, statistic_ids: set[str], window: Window) -> Recorded:
-        lately = _read(hass, statistic_ids, window.end - LATELY, "5minute")
+    def _refreshed(self, hass: HomeAssistant, highest_kw: Bounds, window: Window) -> Recorded:
+        lately = _read(hass, highest_kw, window.end - LATELY, "5minute")
         recorded = replace(self, by_slot={name: _by_slot(means) for name, means in lately.items()})
-        if self.asked == (window, statistic_ids):
+        if self.asked == (window, highest_kw):
             return recorded
-        return replace(
-            recorded, by_hour=_read(hass, statistic_ids, window.start, "hour"), asked=(window, statistic_ids)
-        )
+        return replace(recorded, by_hour=_read(hass, highest_kw, window.start, "hour"), asked=(window, highest_kw))
 
 
-def _read(hass: HomeAssistant, statistic_ids: set[str], since: datetime, period: Literal["5minute", "hour"]) -> Means:
+def _read(hass: HomeAssistant, highest_kw: Bounds, since: datetime, period: Literal["5minute", "hour"]) -> Means:
     step = HOUR if period == "hour" else SHORT_TERM
-    found = get_metadata(hass, statistic_ids=statistic_ids)
+    found = get_metadata(hass, statistic_ids=set(highest_kw))
     units = {name: metadata["unit_of_measurement"] for name, (_, metadata) in found.items()}
     powers: dict[str, dict[float, float]] = {}
     if sensors := {name for name, unit in units.items() if unit in PowerConverter.VALID_UNITS}:
-        for name, rows in statistics_during_period(hass, since, None, sensors, period, UNITS, {"mean"}).items():
-            powers[name] = {row["start"]: kw for row in rows if (kw := row.get("mean")) is not None}
+        by_name = statistics_during_period(hass, since, None, sensors, period, UNITS, {"mean", "min", "max"})
+        for name, rows in by_name.items():
+            powers[name] = _means(rows, highest_kw[name])
     if counters := {name for name, unit in units.items() if unit in EnergyConverter.VALID_UNITS}:
         for name, rows in statistics_during_period(hass, since - step, None, counters, period, UNITS, {"sum"}).items():
             powers[name] = _rises(rows, step)
     return {
-        name: {datetime.fromtimestamp(start, UTC): kw for start, kw in by_start.items() if abs(kw) <= HIGHEST_KW}
+        name: {datetime.fromtimestamp(start, UTC): kw for start, kw in by_start.items() if abs(kw) <= highest_kw[name]}
         for name, by_start in powers.items()
     }
 
 
+def _means(rows: Sequence[StatisticsRow], highest_kw: float) -> dict[float, float]:
+    """Return a sensor's mean kW. One false reading leaves a mean that looks possible, so it shows in the extremes."""
+    means = {}
+    for row in rows:
+        extreme_kw = max(abs(row.get("min") or 0.0), abs(row.get("max") or 0.0))
+        if (kw := row.get("mean")) is not None and extreme_kw <= highest_kw:
+            means[row["start"]] = kw
+    return means
+
+
 def _rises(rows: Sequence[StatisticsRow], step: timedelta) -> dict[float, float]:
-    """Return a counter's kW. Its first row after a gap holds all the energy of the gap, so that is left out."""
+    """Return a counter's kW. Left out are a fall, and the first row after a gap, which holds the gap's energy."""
     sums = [(row["start"], kwh) for row in rows if (kwh := row.get("sum")) is not None]
     return {
         start: (kwh - kwh_before) / (step / HOUR)
         for (before, kwh_before), (start, kwh) in pairwise(sums)
-        if start - before == step.total_seconds()
+        if start - before == step.total_seconds() and kwh >= kwh_before
     }
 
 

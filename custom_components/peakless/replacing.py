@@ -15,7 +15,8 @@ from homeassistant.core import HomeAssistant, split_entity_id
 from homeassistant.data_entry_flow import FlowManager, FlowResultType, InvalidData, UnknownFlow, section
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 
-from .const import CONF_SOURCE, DOMAIN
+from .const import CONF_POWER_SENSOR, CONF_SOURCE, CONF_SWITCH, DOMAIN
+from .flows.finding import power_sensor_of
 from .missing import form_text, is_gone, name_of
 from .renames import Renames, renamed
 from .uses import OPTIONS, PRICES, Use, uses_by_form
@@ -94,6 +95,7 @@ class ReplaceFlow(RepairsFlow):
             if CONF_ENTITY_ID not in user_input:
                 return await self._async_hand_over(form)
             self._replacements[self._asked] = user_input[CONF_ENTITY_ID]
+            self._follow_plug(missing)
         if unanswered := [use for use in missing if use.entity_id not in self._replacements]:
             return await self._async_ask(form, unanswered)
 
@@ -107,6 +109,14 @@ class ReplaceFlow(RepairsFlow):
         for name, words in (step["description_placeholders"] or {}).items():
             cause = cause.replace(f"{{{name}}}", words)
         return await self._async_ask(form, missing, cause)
+
+    def _follow_plug(self, missing: list[Use]) -> None:
+        """Do not ask for a power sensor that went missing with its plug, if the new plug has its own."""
+        by_setting = {use.setting: use.entity_id for use in missing}
+        if by_setting.get(CONF_SWITCH) != self._asked or CONF_POWER_SENSOR not in by_setting:
+            return
+        if own := power_sensor_of(self.hass, self._replacements[self._asked]):
+            self._replacements.setdefault(by_setting[CONF_POWER_SENSOR], own)
 
     async def _async_ask(self, form: SettingsForm, missing: list[Use], cause: str = "") -> RepairsFlowResult:
         """Ask for the first one's replacement. `cause` is why the form has refused the last answers."""

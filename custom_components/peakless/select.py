@@ -40,4 +40,5 @@ class ModeSelect(ApplianceEntity, SelectEntity, RestoreEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
+        self.driver.settling.async_settle()
         await self.home.async_change({self.driver: self.driver.with_mode(Mode(option))})

@@ -29,6 +29,10 @@ REQUEST_SCHEMA = probatio.Schema(
         probatio.Optional(CONF_TARGET): probatio.All(probatio.Coerce(float), probatio.Range(0, MOST_KWH)),
     }
 )
+ATTR_PEAK = "peak_kw"
+SET_PEAK_SCHEMA = probatio.Schema(
+    {probatio.Required(ATTR_PEAK): probatio.All(probatio.Coerce(float), probatio.Range(0, 1000))}
+)
 
 
 @callback
@@ -37,6 +41,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     hass.services.async_register(DOMAIN, "request", _async_request, REQUEST_SCHEMA)
     hass.services.async_register(DOMAIN, "cancel", _async_cancel, probatio.Schema(DEVICES))
     hass.services.async_register(DOMAIN, "replan", _async_replan, probatio.Schema({}))
+    hass.services.async_register(DOMAIN, "set_peak", _async_set_peak, SET_PEAK_SCHEMA)
     hass.services.async_register(DOMAIN, "get_plan", _async_get_plan, probatio.Schema({}), SupportsResponse.ONLY)
 
 
@@ -63,10 +68,16 @@ async def _async_replan(call: ServiceCall) -> None:
     _outlook(home)
 
 
+async def _async_set_peak(call: ServiceCall) -> None:
+    home = _home(call)
+    await async_require(call, STEER_HOME, home.entry.entry_id)
+    home.connection.async_set_peak(call.data[ATTR_PEAK])
+
+
 async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
     home = _home(call)
     user = await async_require(call, SEE_PLAN, home.entry.entry_id)
-    await home.planner.async_settled()
+    await home.async_plan_is_current()
     outlook = _outlook(home)
     plan, horizon = outlook.plan, outlook.scenario.horizon
     words = home.words
@@ -125,7 +136,7 @@ def _outlook(home: Home) -> Outlook:
 
 
 async def _async_drivers(call: ServiceCall) -> list[Driver[Any]]:
-    """Return the devices that a call names, if its user may steer them all."""
+    """Return the devices that a call names, if its user may steer them all, with what was just set in force."""
     by_device = {driver.device_id: driver for driver in _home(call).drivers.values()}
     for device_id in call.data[ATTR_DEVICE_ID]:
         if device_id not in by_device:
@@ -136,4 +147,6 @@ async def _async_drivers(call: ServiceCall) -> list[Driver[Any]]:
             )
     drivers = [by_device[device_id] for device_id in call.data[ATTR_DEVICE_ID]]
     await async_require(call, STEER_APPLIANCE, *(driver.key for driver in drivers))
+    for driver in drivers:
+        driver.settling.async_settle()
     return drivers

@@ -34,4 +34,17 @@ cancel:
 
 replan:
 
+set_peak:
+  fields:
+    peak_kw:
+      required: true
+      example: 4.2
+      selector:
+        number:
+          min: 0
+          max: 1000
+          step: any
+          unit_of_measurement: kW
+          mode: box
+
 get_plan:

@@ -10,10 +10,13 @@ from homeassistant.const import WEEKDAYS
 from homeassistant.helpers import config_validation as cv
 
 from . import const
+from .grid import fuse_kw_of, guarded_wiring
 from .solver_core import Method
 from .solver_core.control import CapacityTariff, Household, NetworkCharge, PriceStep
 
 NO_RULE, QUARTER_HOUR, THREE_HOURS, WINDOW = PEAK_RULES = ("none", "quarter_hour", "three_hours", "window")
+FLANDERS_MINIMUM_KW = 2.5
+"""The least that the rule with a quarter hour bills. The other rules have no minimum."""
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
@@ -24,20 +27,43 @@ def options_of(entry: ConfigEntry) -> dict[str, Any]:
 
 def tariff_of(data: Mapping[str, Any]) -> Household:
     """Return a household with the prices' terms from an entry's data, and defaults for the rest."""
+    feed_in_multiplier, feed_in_per_kwh = _export_terms_of(data)
     return Household(
         multiplier=data.get(const.CONF_MULTIPLIER, 1.0),
         fee_per_kwh=data[const.CONF_FEE],
         network_charges=tuple(map(_network_charge_of, cv.ensure_list(data.get(const.CONF_NETWORK_CHARGES)))),
         tax_per_kwh=data.get(const.CONF_TAX, 0.0),
         vat=data[const.CONF_VAT] / 100,
-        feed_in_per_kwh=data.get(const.CONF_FEED_IN, 0.0),
+        feed_in_per_kwh=feed_in_per_kwh,
         feed_in_follows_price=data.get(const.CONF_FEED_IN_FOLLOWS, False),
-        feed_in_multiplier=data.get(const.CONF_FEED_IN_MULTIPLIER, 1.0),
+        feed_in_multiplier=feed_in_multiplier,
         net_metering=data.get(const.CONF_NET_METERING, False),
         billing_interval=timedelta(minutes=int(data.get(const.CONF_BILLING, 15))),
         block_threshold_kw=data.get(const.CONF_BLOCK_THRESHOLD),
         block_surcharge_per_kwh=data.get(const.CONF_BLOCK_SURCHARGE, 0.0),
     )
+
+
+def community_charges_of(settings: Mapping[str, Any]) -> Household:
+    """Return a household with only the terms that the owner adds to a community's tariff."""
+    rows = cv.ensure_list(settings.get(const.CONF_TARIFF_NETWORK_CHARGES))
+    return Household(
+        multiplier=settings.get(const.CONF_TARIFF_MULTIPLIER, 1.0),
+        fee_per_kwh=settings.get(const.CONF_TARIFF_FEE, 0.0),
+        network_charges=tuple(map(_network_charge_of, rows)),
+        vat=settings.get(const.CONF_TARIFF_VAT, 0.0) / 100,
+    )
+
+
+def _export_terms_of(data: Mapping[str, Any]) -> tuple[float, float]:
+    """Return the factor on the published price that export follows, and the amount on top.
+
+    Export earns `market price * factor + amount`, and the market price is `published / (1 + VAT) - included`, with the
+    VAT and the charges that the published price includes. The form stores those two only where they apply.
+    """
+    factor, amount = data.get(const.CONF_FEED_IN_MULTIPLIER, 1.0), data.get(const.CONF_FEED_IN, 0.0)
+    included, vat = data.get(const.CONF_INCLUDED, 0.0), data.get(const.CONF_INCLUDED_VAT, 0.0) / 100
+    return factor / (1 + vat), amount - included * factor
 
 
 def follows_export_prices(data: Mapping[str, Any]) -> bool:
@@ -66,13 +92,13 @@ def _months_of(months: Sequence[str] | None) -> tuple[int, ...]:
 def household_of(entry: ConfigEntry) -> Household:
     """Return the tariff, the connection and the method."""
     options = options_of(entry)
-    fuse_amps = options.get(const.CONF_FUSE)
+    wiring = guarded_wiring(options)
     return replace(
         tariff_of(entry.data),
         import_limit_kw=options.get(const.CONF_IMPORT_LIMIT),
         export_limit_kw=options.get(const.CONF_EXPORT_LIMIT),
-        fuse_kw=fuse_amps and fuse_amps * options[const.CONF_VOLTAGE] / 1000,
-        phases=int(options[const.CONF_PHASES]),
+        fuse_kw=fuse_kw_of(options, wiring),
+        wiring=wiring,
         meter_lag=timedelta(seconds=options[const.CONF_METER_LAG]),
         capacity=_capacity_of(options),
         base_load_kw=options[const.CONF_BASE_LOAD],
@@ -82,7 +108,8 @@ def household_of(entry: ConfigEntry) -> Household:
 
 
 def _capacity_of(options: Mapping[str, Any]) -> CapacityTariff | None:
-    rule, free_kw = options[const.CONF_PEAK_RULE], options[const.CONF_PEAK_FREE]
+    rule = options[const.CONF_PEAK_RULE]
+    free_kw = options.get(const.CONF_PEAK_FREE, FLANDERS_MINIMUM_KW if rule == QUARTER_HOUR else 0.0)
     if rule == NO_RULE:
         return None
     if rule == THREE_HOURS:

@@ -30,7 +30,7 @@ class Format:
     holds: tuple[Loss, ...]
 
 
-HOME = Format("", 3, (Loss.DEVICES, Loss.RELEASES, Loss.PEAKS))
+HOME = Format("", 4, (Loss.DEVICES, Loss.RELEASES, Loss.PEAKS))
 PRICES = Format(".prices", 2, (Loss.PRICES,))
 SUN = Format(".sun", 1, (Loss.SUN,))
 JOURNAL = Format(".journal", 1, (Loss.JOURNAL,))
@@ -63,6 +63,10 @@ class StoredHome(TypedDict):
     """What has not been released yet."""
     peaks: dict[str, Any]
     """The month's peaks, for a capacity tariff."""
+    meter: dict[str, Any]
+    """The verdict on the meter's sign, with the settings that it is about."""
+    loads: dict[str, Any]
+    """What each release adds to the connection, under the keys of `in_charge` and `to_release`."""
     anchors: dict[str, str]
     """The registry's id by entity id, which tells of an entity that is renamed while the home is not loaded."""
 
@@ -105,7 +109,7 @@ class StoredFile(Store[Any]):
         run, path, found = self.hass.async_add_executor_job, Path(self.path), Salvage()
         await run(self._inspect, path, found)
         kept = await run(set_aside, path, found, dt_util.utcnow()) if found.faults else None
-        if not found.faults:
+        if not found.faults and not found.data:
             found.data = await self.async_load() or {}
         yield found
         if found.faults:
@@ -118,7 +122,7 @@ class StoredFile(Store[Any]):
         async_withdraw(self.hass, self.key)
 
     def _inspect(self, path: Path, found: Salvage) -> None:
-        """Check what `Store` takes for granted, and take the data of a later minor version, which it would rewrite."""
+        """Check what `Store` takes for granted, and take the data of another minor version, which it would rewrite."""
         try:
             envelope = json_loads(path.read_bytes())
         except FileNotFoundError:
@@ -136,8 +140,9 @@ class StoredFile(Store[Any]):
             case {"version": int(major)} if major > VERSION:
                 found.void(f"its version is {major}", Loss.NEWER, *self._kind.holds)
             case {"version": major, "minor_version": int(minor), "data": dict(data)} if major == VERSION:
-                if minor > self.minor_version:
+                if minor != self.minor_version:
                     found.data = data
+                if minor > self.minor_version:
                     found.lose(f"its version is {major}.{minor}", Loss.NEWER)
             case _:
                 found.void("it lacks its version or its data", *self._kind.holds)

@@ -17,8 +17,10 @@ from .codec import checked, decode
 from .const import DOMAIN
 from .damage import Loss, Salvage
 from .devices import DRIVERS, Driver
+from .devices.room import Load
 from .renames import Renames, renamed, renames_since
 from .solver_core.control import Appliance, Mode, Moment, Peaks, Reading, State
+from .solver_core.control.meter_sign import SignVerdict
 from .solver_core.model import MINUTE, Horizon
 from .solver_core.model.clock import DAY, SLOT, slot_start
 from .storage import Handback, StoredHome
@@ -29,9 +31,9 @@ if TYPE_CHECKING:
 
 def read_home(hass: HomeAssistant, entry_id: str, found: Salvage) -> tuple[StoredHome, Renames]:
     """Return what is stored, with today's entity ids, and those that have changed since."""
-    empty = StoredHome(observe_only=False, appliances={}, in_charge={}, to_release={}, peaks={}, anchors={})
-    # Earlier versions have no peaks and no anchors.
-    data: dict[str, Any] = {"peaks": {}, "anchors": {}, **(found.data or empty)}
+    empty: dict[str, Any] = {"observe_only": False, "appliances": {}, "in_charge": {}, "to_release": {}}
+    added_since_first_version: dict[str, Any] = {"peaks": {}, "anchors": {}, "meter": {}, "loads": {}}
+    data = added_since_first_version | (found.data or empty)
     anchors = found.records(Loss.RENAMES, data["anchors"], lambda _, registry_id: checked(str, registry_id))
     renames = renames_since(hass, anchors)
     stored = StoredHome(
@@ -40,8 +42,13 @@ def read_home(hass: HomeAssistant, entry_id: str, found: Salvage) -> tuple[Store
         in_charge=renamed(found.records(Loss.RELEASES, data.get("in_charge"), _owed), renames),
         to_release=renamed(found.records(Loss.RELEASES, data.get("to_release"), _owed), renames),
         peaks={},
+        meter={},
+        loads=renamed(found.records(Loss.RELEASES, data["loads"], _load), renames),
         anchors=anchors,
     )
+    with found.part(Loss.PEAKS):
+        decode(SignVerdict, data["meter"])
+        stored["meter"] = renamed(data["meter"], renames)
     with found.part(Loss.PEAKS):
         decode(Peaks, data["peaks"])
         stored["peaks"] = data["peaks"]
@@ -88,6 +95,11 @@ def _owed(key: str, data: Any) -> bool | Handback:
     return Handback(
         name=checked(str, data["name"]), actions=data["actions"], variables=checked(dict, data["variables"])
     )
+
+
+def _load(key: str, data: Any) -> Any:
+    decode(Load, data)
+    return data
 
 
 def _rehearse[S: State](appliance: Appliance[S], state: S, moment: Moment) -> None:

@@ -7,13 +7,15 @@ from homeassistant.components.time import TimeEntity, TimeEntityDescription
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import CONF_FINISH_BY, CONF_READY_AT, CONF_TARGET_AT
+from .const import CONF_ALSO_READY_AT, CONF_FINISH_BY, CONF_READY_AT, CONF_TARGET_AT
 from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 
 PARALLEL_UPDATES = 0
 
-TIMES = tuple(TimeEntityDescription(key=key) for key in (CONF_FINISH_BY, CONF_READY_AT, CONF_TARGET_AT))
+TIMES = tuple(
+    TimeEntityDescription(key=key) for key in (CONF_FINISH_BY, CONF_READY_AT, CONF_ALSO_READY_AT, CONF_TARGET_AT)
+)
 
 
 async def async_setup_entry(
@@ -33,8 +35,9 @@ class SettingTime(ApplianceEntity, TimeEntity):
     @property
     @override
     def native_value(self) -> time:
-        return time.fromisoformat(self.driver.data[self.entity_description.key])
+        return time.fromisoformat(self.driver.subentry.data[self.entity_description.key])
 
     @override
     async def async_set_value(self, value: time) -> None:
-        self.driver.async_set(self.entity_description.key, value.isoformat("seconds"))
+        self.driver.async_set(self.entity_description.key, value.isoformat("seconds"), is_typed=True)
+        self.async_write_ha_state()

@@ -10,10 +10,14 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
 from .solver_core.control import Booking, Reason
+from .solver_core.control.reason import Limit
 from .solver_core.model import HOUR
+from .solver_core.model.clock import DAY
 
 NEEDS_NO_DAY = 20 * HOUR
 """A time that is further from now than this is given with its weekday."""
+NEEDS_NO_DATE = 6 * DAY
+"""Beyond this, a weekday could be taken for this week's, so the date is given."""
 
 
 def say(hass: HomeAssistant, key: str, category: str = "config_panel", **values: str) -> str:
@@ -47,6 +51,7 @@ class Words:
             price=_said(reason.price, self._price),
             other_price=_said(reason.other_price, self._price),
             level=_said(reason.level, "{:.0f}".format),
+            limit=self._say(f"limit.{reason.limit or Limit.CONNECTION}"),
         )
 
     def attributes(self, reason: Reason) -> dict[str, str]:
@@ -58,8 +63,11 @@ class Words:
         return f"{name}: {self._say(f'battery_mode.{booking.mode}')}" if booking.mode else name
 
     def figures(self, booking: Booking) -> str:
-        """Give a run's energy and cost."""
-        return f"{self._number(booking.kwh)} kWh, {'≈ ' * booking.estimated}{self._money(booking.cost)}"
+        """Give a run's energy and cost, and say so if they are only those of its rest."""
+        figures = f"{self._number(booking.kwh)} kWh, {'≈ ' * booking.estimated}{self._money(booking.cost)}"
+        if booking.counted_from is None:
+            return figures
+        return self._say("format.rest", time=self._time(booking.counted_from), figures=figures)
 
     def _number(self, value: float) -> str:
         return f"{value:z.2f}".replace(".", self._say("decimal_mark", "common"))
@@ -74,7 +82,10 @@ class Words:
         local = dt_util.as_local(time)
         if abs(time - self._now) <= NEEDS_NO_DAY:
             return f"{local:%H:%M}"
-        return self._say("format.on_day", time=f"{local:%H:%M}", day=self._say(f"weekday.{local.isoweekday()}"))
+        day = self._say(f"weekday.{local.isoweekday()}")
+        if abs(time - self._now) > NEEDS_NO_DATE:
+            day = self._say("format.date", day=str(local.day), month=self._say(f"month.{local.month}"))
+        return self._say("format.on_day", time=f"{local:%H:%M}", day=day)
 
 
 def _said[T](value: T | None, as_text: Callable[[T], str]) -> str:

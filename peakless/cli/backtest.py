@@ -9,7 +9,7 @@ import typer
 
 from solver_core.model import HOUR, Span
 from solver_core.model.clock import DAY
-from solver_core.simulation import History, HistoryError, missing
+from solver_core.simulation import History, HistoryError, Setup, missing
 
 from ..backtest import run_backtest
 from ..executors import LostError
@@ -90,6 +90,7 @@ def backtest(
         *(f"{prices.name}: {note}" for note in market.notes),
         *(f"{home.name}: {note}" for note in lived.notes),
         *_gaps(history, period),
+        *_assumptions(household),
         *(() if setup else ("The tariff and the devices are the example's. --print-setup prints them, for --setup.",)),
     ]
     if plot is not None:
@@ -107,3 +108,12 @@ def _gaps(history: History, period: Span) -> Iterator[str]:
     for name, series in (("prices", history.prices), ("load", history.load_kw), ("solar power", history.pv_kw)):
         if series and (gap := missing(series, period)):
             yield f"{gap / HOUR:g} hours of the {name} are taken from the nearest day. Peakless is not shown them."
+
+
+def _assumptions(setup: Setup) -> Iterator[str]:
+    """Name what the files cannot tell, and what would make the result wrong if it were not so."""
+    tariff = setup.household
+    if not (tariff.fee_per_kwh or tariff.tax_per_kwh or tariff.vat or tariff.network_charges):
+        yield "The tariff adds no fee, tax or VAT, so the prices are taken as all that you pay."
+    if setup.car or setup.appliances:
+        yield "The set-up's car and appliances are added to the home's load. If it has them already, they count twice."

@@ -52,7 +52,8 @@ class DemoAppliance:
 
 def demo_appliances(tank: TankTwin) -> list[DemoAppliance]:
     """Return the house as it is when the demo starts."""
-    dishwasher = machine((4, 90), (14, 2000), (30, 110), (12, 2000), (10, 100), (12, 3), (3, 40))
+    # Its plug is new, so Peakless cannot rule out that a draw of under 100 W is an earlier programme's last drain.
+    dishwasher = machine((4, 130), (14, 2000), (30, 110), (12, 2000), (10, 100), (12, 3), (3, 40))
     washer = machine((3, 80), (15, 1900), (32, 150), (10, 450))
     oven = machine((12, 2400), *[(3, 25), (2, 2400)] * 6)
     return [

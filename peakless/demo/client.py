@@ -70,6 +70,10 @@ class Client:
         """Return an entity's state and attributes."""
         return await self.call("GET", f"/api/states/{entity_id}")
 
+    async def device_ids(self) -> dict[str, str]:
+        """Return the id of each device, by its name."""
+        return {device["name"]: device["id"] for device in await self.command("config/device_registry/list")}
+
     async def act(self, action: str, **data: object) -> None:
         """Perform an action such as `button.press`."""
         await self.call("POST", f"/api/services/{action.replace('.', '/')}", data)

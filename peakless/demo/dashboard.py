@@ -5,6 +5,7 @@ from typing import Any
 
 from . import premises
 from .appliances import DemoAppliance
+from .phone import NAME as PHONE
 
 WELCOME = """\
 The house is simulated; Home Assistant, its TP-Link integration and Peakless are real.
@@ -13,7 +14,8 @@ The house is simulated; Home Assistant, its TP-Link integration and Peakless are
 - The **washer** was asked to finish within the hour, so its plug comes on at once.
 - Set the **car** to run now and turn on the **sauna**: the fuse guard turns the charger down.
 - The house trades with five neighbours on **Sunny Street**. **Visit**, on that device's page, shows its statement.
-- Touch a run to see why it is then. The plugs, the car and the sauna are below the plan.
+- The **phone** gets the notifications of two [automations](/config/automation/dashboard), and its buttons work.
+- Touch a run to see why it is then. The phone, the plugs, the car and the sauna are below the plan.
 - **Peakless** in the sidebar has the same plan, and the settings are [here](/config/integrations/integration/peakless).
 """
 CARDS = {
@@ -48,7 +50,7 @@ CARDS = {
 }
 
 
-def dashboard(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
+def dashboard(appliances: Sequence[DemoAppliance], phone_url: str) -> dict[str, Any]:
     """Return the dashboard's configuration."""
     home = {
         "sensor.peakless_price_now": "Price now",
@@ -62,6 +64,7 @@ def dashboard(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
         premises.SAUNA: "Sauna, 6 kW",
     }
     cards = [
+        {"type": "iframe", "title": PHONE, "url": phone_url, "grid_options": {"columns": "full", "rows": 6}},
         _card("Home", home),
         *(_card(title, rows) for title, rows in CARDS.items()),
         *(_card(appliance.name, _rows(appliance)) for appliance in appliances),

@@ -14,6 +14,12 @@ from typing import Any
 LAUNCHER = Path(__file__).with_name("launcher.py")
 RESTART_EXIT_CODE = 100
 STOP_SECONDS = 30
+EDITED_FILES = {
+    "automation": ("automations.yaml", "[]"),
+    "script": ("scripts.yaml", "{}"),
+    "scene": ("scenes.yaml", "[]"),
+}
+"""Where Home Assistant's editors save, and what an empty file holds. Only a file that is included is loaded."""
 
 
 class InstanceError(RuntimeError):
@@ -30,11 +36,10 @@ class Instance:
         self._process: asyncio.subprocess.Process | None = None
 
     def prepare(self, release_zip: Path, time_zone: str, more_config: Mapping[str, Any]) -> None:
-        """Unpack Peakless as HACS does, and write the least configuration."""
+        """Unpack Peakless as the Marketplace does, and write the least configuration."""
         with zipfile.ZipFile(release_zip) as archive:
             archive.extractall(self.folder / "custom_components" / "peakless")
-        # JSON is YAML.
-        (self.folder / "configuration.yaml").write_text(json.dumps(more_config, indent=2), encoding="utf-8")
+        self._write_configuration(more_config)
         home = {"location_name": "Demo house", "time_zone": time_zone, "currency": "EUR", "country": "DE"}
         self._store("core.config", 1, 4, {**home, "unit_system_v2": "metric", "language": "en", "radius": 100})
         # The last steps of onboarding would add weather, radio and speech services, which reach out.
@@ -75,6 +80,14 @@ class Instance:
         with suppress(ProcessLookupError):
             process.kill()
         await process.wait()
+
+    def _write_configuration(self, more_config: Mapping[str, Any]) -> None:
+        # JSON is YAML.
+        lines = [f"{domain}: {json.dumps(config)}" for domain, config in more_config.items()]
+        for domain, (file, empty) in EDITED_FILES.items():
+            (self.folder / file).write_text(empty, encoding="utf-8")
+            lines.append(f"{domain}: !include {file}")
+        (self.folder / "configuration.yaml").write_text("\n".join([*lines, ""]), encoding="utf-8")
 
     def _store(self, key: str, version: int, minor_version: int, data: Mapping[str, Any]) -> None:
         path = self.folder / ".storage" / key

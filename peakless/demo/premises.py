@@ -65,6 +65,7 @@ FORMS: dict[str, dict[str, Any]] = {
     "car": {
         "switch": CHARGER,
         "dial": CHARGER_CURRENT,
+        "phase": "all",
         "plugged_in": PLUGGED_IN,
         "level_sensor": "sensor.car_level",
         **dict.fromkeys(("mon", "tue", "wed", "thu", "fri", "sat", "sun"), "07:00:00"),

@@ -9,6 +9,8 @@ from homeassistant import bootstrap
 from homeassistant.const import BASE_PLATFORMS
 
 LOADED = ("tplink", "recorder", "history", "logbook")
+FRONTEND = "home-assistant-frontend=="
+"""Its version is in `requirements/live.txt`, which says why."""
 
 
 def requirements(domains: Iterable[str]) -> list[str]:
@@ -28,4 +30,5 @@ def requirements(domains: Iterable[str]) -> list[str]:
 if __name__ == "__main__":
     constraints = Path(bootstrap.__file__).parent / "package_constraints.txt"
     wanted = requirements([*bootstrap.DEFAULT_INTEGRATIONS, *bootstrap.CORE_INTEGRATIONS, *BASE_PLATFORMS, *LOADED])
+    wanted = [each for each in wanted if not each.startswith(FRONTEND)]
     sys.stdout.write("\n".join([f"--constraint {constraints.as_uri()}", *wanted, ""]))

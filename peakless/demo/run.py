@@ -24,6 +24,8 @@ from .client import Client
 from .dashboard import dashboard
 from .feed import Feed
 from .instance import RESTART_EXIT_CODE, Instance, InstanceError
+from .phone import NAME as PHONE
+from .phone import Phone
 from .premises import FORECAST, FORMS, HELPERS, METER, PHASE_METERS, PLUGGED_IN, Premises
 from .prices import Replay, made_up, published_days, sensor_state
 from .street import KEPT_PER_KWH, Street, street
@@ -58,6 +60,7 @@ async def run_demo(port: int, real_prices: Sequence[Quote] | None, say: Say) -> 
             stack.push_async_callback(instance.stop)
             client = Client(await stack.enter_async_context(aiohttp.ClientSession()), instance)
             demo = _Demo(instance, client, appliances, prices, premises, say)
+            await stack.enter_async_context(demo.phone.switched_on())
             await demo.set_up(community)
             await demo.keep_going()
     except asyncio.CancelledError:
@@ -73,6 +76,7 @@ def _configuration(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
         "recorder": {"exclude": {"entities": [PRICE_SENSOR, FORECAST]}},
         "history": {},
         "logbook": {},
+        "mobile_app": {},
         "input_button": buttons,
         **HELPERS,
     }
@@ -90,6 +94,7 @@ class _Demo:
     ) -> None:
         self._instance, self._client, self._appliances = instance, client, appliances
         self._prices, self._zone, self._say = prices, premises.zone, say
+        self.phone = Phone(client)
         self._feed = Feed(client, premises, [appliance.plug for appliance in appliances])
         self._seen: dict[str, object] = {}
         self._told: dict[str, int] = {}
@@ -116,7 +121,8 @@ class _Demo:
         }
         entry_id = await client.add_integration("peakless", {"next_step_id": "sensor"}, tariff)
         phases = {f"meter_l{number}": sensor for number, sensor in enumerate(PHASE_METERS, 1)}
-        await client.set_options(entry_id, {"meter": METER, "connection": {"fuse_amps": 25, **phases}})
+        connection = {"fuse_amps": 25, "phases": "3", **phases}
+        await client.set_options(entry_id, {"meter": METER, "connection": connection})
         forms = [(each.kind, each.slug, each.form()) for each in self._appliances]
         forms += [(kind, kind, {"name": kind.capitalize(), **FORMS[kind]}) for kind in ("battery", "solar", "car")]
         for kind, slug, form in forms:
@@ -128,9 +134,11 @@ class _Demo:
         await client.command(
             "lovelace/dashboards/create", url_path=DASHBOARD, title="Peakless demo", icon="mdi:flask-outline"
         )
-        await client.command("lovelace/config/save", url_path=DASHBOARD, config=dashboard(self._appliances))
+        page = dashboard(self._appliances, self.phone.url)
+        await client.command("lovelace/config/save", url_path=DASHBOARD, config=page)
         await client.command("frontend/set_system_data", key="core", value={"default_panel": DASHBOARD})
 
+        await self._notify_the_phone()
         await self._load_the_machines()
         await client.act("peakless.replan")
         self._say(f"\n  Open      {self._instance.url}\n  Username  {USERNAME}\n  Password  {password}\n")
@@ -153,12 +161,26 @@ class _Demo:
             await asyncio.sleep(1)
         raise InstanceError(f"Home Assistant has stopped; see {self._instance.log}")
 
+    async def _notify_the_phone(self) -> None:
+        """Register the phone, and save an automation from each blueprint that notifies, as the editor does."""
+        await self.phone.register()
+        device_ids = await self._client.device_ids()
+        machines = [device_ids[each.name] for each in self._appliances if each.kind == "programme"]
+        automations = {
+            "notify_planned": ("Tell me when a run is planned", {"devices": machines}),
+            "warn_deadline": ("Warn me when a deadline is at risk", {}),
+        }
+        for name, (alias, inputs) in automations.items():
+            blueprint = {"path": f"peakless/{name}.yaml", "input": {"phone": device_ids[PHONE], **inputs}}
+            automation = {"alias": alias, "use_blueprint": blueprint}
+            await self._client.call("POST", f"/api/config/automation/config/{name}", automation)
+            await self._client.wait_for_entity(f"automation.{alias.lower().replace(' ', '_')}")
+
     async def _load_the_machines(self) -> None:
         for appliance in self._appliances:
             if appliance.kind == "programme":
                 appliance.plug.press_start()
-        devices = await self._client.command("config/device_registry/list")
-        washer = next(device["id"] for device in devices if device["name"] == "Washer")
+        washer = (await self._client.device_ids())["Washer"]
         await self._client.act(
             "peakless.request", device_id=washer, finish_by=(datetime.now(UTC) + HOUR + 2 * MINUTE).isoformat()
         )

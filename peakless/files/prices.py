@@ -11,10 +11,11 @@ import numpy as np
 from solver_core.forecasting.prices import Quote
 
 from .history import PriceHistory, coverage
+from .series import Series
 from .sheet import Sheet, read_sheet
 from .spans import Spans, moment, slots_between
 from .text import FileError, quoted
-from .units import currency, price_unit
+from .units import PriceUnit, currency, is_money_understood, names_money, price_unit
 from .words import PRICE, words
 
 HOLD_HOURS = 24
@@ -57,17 +58,18 @@ def _read(path: Path, zone: tzinfo | None, column: str | None, said_unit: str | 
     sheet = read_sheet(path, zone)
     name = _price_column(sheet, column)
     series = sheet.read(name)
-    if not (unit := price_unit(said_unit or name)):
-        if said_unit:
-            raise FileError(path, "--price-unit", f"{quoted(said_unit)} is no unit such as EUR/MWh, EUR/kWh or ct/kWh")
-        raise series.error("does not say whether its prices are per MWh or per kWh", f"say so with {_UNIT_OPTION}")
+    unit = _unit(path, series, said_unit)
     money = currency(said_unit or "") or currency(name)
     spans = series.spans(HOLD_HOURS).scaled(unit.factor)
 
     sizes = abs(spans.known().values)
     usual = float(np.median(sizes[sizes > 0])) if sizes.any() else _USUAL_PER_KWH[0]
-    if money in _STRONG_CURRENCIES and not _USUAL_PER_KWH[0] <= usual <= _USUAL_PER_KWH[1]:
+    is_usual = _USUAL_PER_KWH[0] <= usual <= _USUAL_PER_KWH[1]
+    if money in _STRONG_CURRENCIES and not is_usual:
         raise series.error(f"read {unit.name}, a kWh usually costs {usual:g} {money}", f"check {_UNIT_OPTION}")
+    if not is_usual and not said_unit and not names_money(name):
+        cause = f"names no money, and read {unit.name}, a kWh usually costs {usual:g}"
+        raise series.error(cause, f"give the unit with {_UNIT_OPTION}")
     if sizes.max() > MOST_PER_KWH:
         when = moment(spans.known().starts[sizes.argmax()])
         raise series.error(f"the price at {when:%Y-%m-%d %H:%M} UTC is beyond the limit of {MOST_PER_KWH:,} per kWh")
@@ -76,6 +78,22 @@ def _read(path: Path, zone: tzinfo | None, column: str | None, said_unit: str | 
     if not column and len(sheet.names) > 1 and sheet.usual.get("price"):
         notes.append("The file has other markets too; --price-column chooses one.")
     return _Prices(spans, money, tuple(notes))
+
+
+def _unit(path: Path, series: Series, said_unit: str | None) -> PriceUnit:
+    """Return the unit that the option or else the heading names. Nothing in it is passed over."""
+    text = said_unit or series.name
+    unit = price_unit(text)
+    if unit and is_money_understood(text):
+        return unit
+    if said_unit:
+        raise FileError(path, "--price-unit", f"{quoted(said_unit)} is no unit such as EUR/MWh, EUR/kWh or ct/kWh")
+    if unit is None:
+        raise series.error("does not say whether its prices are per MWh or per kWh", f"say so with {_UNIT_OPTION}")
+    cause = "has a unit that is not understood"
+    if not text.isascii():
+        cause += " (if its letters look wrong, the file mixes encodings: save it as UTF-8)"
+    raise series.error(cause, f"give it with {_UNIT_OPTION}")
 
 
 def _price_column(sheet: Sheet, wanted: str | None) -> str:

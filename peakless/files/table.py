@@ -89,7 +89,7 @@ def read_table(path: Path, *, from_portal: bool = False) -> Table:
     With `from_portal`, a heading and one row with dates are a title if another heading follows them, and columns
     without a name may hold remarks.
     """
-    text = read_text(path, fallback="cp1252", max_bytes=MAX_CSV_BYTES).replace("\r\n", "\n").replace("\r", "\n")
+    text = read_text(path, max_bytes=MAX_CSV_BYTES).replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
         raise FileError(path, f"has more than the limit of {MAX_LINES:,} lines")
     lines = _LINE.findall(text)

@@ -1,9 +1,13 @@
 """The one place where bytes become text."""
 
-import json
+from math import inf
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+
 MAX_BYTES = 20_000_000
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be", "cp1252"]
+"""A table of numbers has too few letters to tell more code pages apart."""
 _SIGNATURES = {
     b"PK\x03\x04": "a spreadsheet such as .xlsx or .ods, or a zip archive",
     b"\xd0\xcf\x11\xe0": "an Excel workbook (.xls)",
@@ -33,11 +37,8 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def read_text(path: Path, *, fallback: str | None = None, max_bytes: int = MAX_BYTES) -> str:
-    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
-
-    Anything else is refused, unless the caller needs little beyond its ASCII and so gives a `fallback` encoding.
-    """
+def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
+    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or Windows-1252."""
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -48,15 +49,14 @@ def read_text(path: Path, *, fallback: str | None = None, max_bytes: int = MAX_B
             raise FileError(path, f"is {kind}, not text; export or unpack it first")
     if len(data) > max_bytes:
         raise FileError(path, f"is larger than the limit of {max_bytes // 1_000_000} MB")
-    try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError as error:
-        if fallback is None:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise FileError(path, f"line {line}", "is not UTF-8; save the file as UTF-8") from None
-        text = data.decode(fallback, errors="replace")
+    # A heading is full of signs that would be noise in prose. So it is judged with many rows, and by no threshold.
+    decoded = from_bytes(
+        data, steps=1, chunk_size=2**16, threshold=inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
+    ).best()
+    if decoded is None:
+        raise FileError(path, "is a binary or damaged file, or text in an unknown encoding; save it as UTF-8")
     # Some tools add a second mark, and DOS ones an end-of-file character.
-    if not (text := text.lstrip("\ufeff").rstrip("\x1a\x00")).strip():
+    if not (text := str(decoded).lstrip("\ufeff").rstrip("\x1a\x00")).strip():
         raise FileError(path, "is empty")
     if "\x00" in text:
         raise FileError(path, "is a binary or damaged file, not text")

@@ -3,15 +3,35 @@
 import re
 from dataclasses import dataclass
 
-from .words import words
+from .words import PRICE, words
 
 _CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "eurocent": "EUR", "£": "GBP"} | {
     code.lower(): code
     for code in ("EUR", "GBP", "CHF", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "RON", "USD", "CAD", "AUD", "NZD")
 }
-_HUNDREDTHS = re.compile(
-    r"\b(?:cts?|(?:euro)?cents?|pence|ore|øre|rp|rappen)\b|¢|\b(?:c|p|gr)(?: €)? (?:per )?[km]wh\b"
+_OTHER_MONEY = frozenset(
+    {"$", "dollar", "dollars", "pound", "pounds", "fr", "franken", "kr", "krone", "kroner", "kronor", "zł", "kc", "ft"}
+    | {"lei", "bgn", "isk", "jpy", "inr", "brl", "zar", "uah", "rsd", "try", "mxn", "cny", "krw", "sgd"}
 )
+"""Whole units that tell no currency, or none of those above."""
+_HUNDREDTHS = re.compile(
+    r"\b(?:cts?|(?:euro)?cents?|centimes?|centimos?|centesimi|snt|senti?|pence|ore|øre|rp|rappen|groszy|bani)\b|¢"
+    r"|\b(?:c|p|gr)(?: (?:€|eur))? (?:per )?[km]wh\b"
+)
+_PER_ENERGY = re.compile(r"(?:(?P<money>\S+) )??(?P<per>(?:per|pro|par|por|pr|je) )?\b[km]whe?\b")
+_ABOUT_A_PRICE = re.compile(
+    rf"{PRICE.pattern}|\b(?:costs?|kosten|value|wert|in|net|netto|gross|brutto|vat|tax|taxes|mwst|ust|btw|moms|mva)\b"
+)
+_GARBLED = re.compile(r"[ÂÃâ][^\x00-\x7f]|\ufffd")
+"""What is left of a sign such as € or ø in a file that mixes encodings."""
+_POWER_OF_TEN = r"(?:10+|0[.,]0*1)"
+_SCALED = re.compile(
+    rf"[\[(]\s*[x*]?\s*{_POWER_OF_TEN}\s*[^\W\d]*[€£$]?\s*[/\])]"
+    rf"|(?:/|\bper)\s*{_POWER_OF_TEN}\s*[kM]Wh"
+    rf"|Wh?\s*[/x*]\s*(?:{_POWER_OF_TEN}(?!\s*min)\b|m[2²]|d\b|day)",
+    re.IGNORECASE,
+)
+"""A unit with a factor, such as "[0.1 kWh]", or one for each square metre or day."""
 
 
 @dataclass(frozen=True)
@@ -40,13 +60,42 @@ HOME_UNITS = {
 
 
 def price_unit(text: str) -> PriceUnit | None:
-    """Return the unit in a text such as "EUR/MWh" or "price_ct_per_kwh", if it names exactly one."""
+    """Return the unit in a text such as "EUR/MWh" or "price_ct_per_kwh", if it names exactly one energy.
+
+    Money that is not in hundredths is taken as whole units, so ask `is_money_understood` before relying on that.
+    """
     said = words(text)
     energies = set(re.findall(r"([km])whe?\b", said))
     if len(energies) != 1:
         return None
     name, factor = ("per MWh", 0.001) if energies == {"m"} else ("per kWh", 1.0)
     return PriceUnit(f"in hundredths {name}", factor / 100) if _HUNDREDTHS.search(said) else PriceUnit(name, factor)
+
+
+def names_money(text: str) -> bool:
+    """Return whether a text names a currency or its hundredth."""
+    said = words(text)
+    return bool(_HUNDREDTHS.search(said)) or any(word in _CURRENCIES or word in _OTHER_MONEY for word in said.split())
+
+
+def is_money_understood(text: str) -> bool:
+    """Return whether a price's heading has nothing unknown where its money would stand. That could be a hundredth."""
+    if _GARBLED.search(text) or _SCALED.search(text):
+        return False
+    if names_money(text):
+        # Without "per", as in an entity's id, any word may come before the energy.
+        found = _PER_ENERGY.search(words(text))
+        return found is None or not found["per"] or _is_known(found["money"], found[0])
+    before_energy = [found["money"] for found in _PER_ENERGY.finditer(words(text))]
+    alone_in_brackets = re.findall(r"[\[(]\s*([^\s\d/\[\]()]+)\s*[\])]", text)
+    return all(_is_known(word, "") for word in [*before_energy, *map(words, alone_in_brackets)])
+
+
+def _is_known(word: str | None, with_energy: str) -> bool:
+    """Return whether a word is absent, is money, or only says more about the price."""
+    if word is None or price_unit(word) or _ABOUT_A_PRICE.search(word):
+        return True
+    return names_money(word) or names_money(with_energy)
 
 
 def currency(text: str) -> str | None:
@@ -58,6 +107,8 @@ def currency(text: str) -> str | None:
 
 def home_unit(text: str) -> HomeUnit | None:
     """Return the unit in a text such as "Load [kW]" or "pv_w", if it names exactly one."""
+    if _SCALED.search(text):
+        return None
     if (bracket := re.search(r"[\[(](\w+)[])]$", text)) and bracket[1].lower() in HOME_UNITS:
         return HOME_UNITS[bracket[1].lower()]
     said = re.sub(r"\bwatts?\b", "w", words(text).replace("kilowatt", "kw"))

@@ -3,12 +3,16 @@
 import re
 import unicodedata
 
+_SPLIT_UNIT = re.compile(r"\b(?:k w ?h|k w|[km]?w h)\b")
+"""Such as "K Wh" or "kW·h", of which one half alone would be another unit."""
+
 
 def words(heading: str) -> str:
     """Return a heading as lower-case words without accents, however they were joined."""
     spaced = re.sub(r"(?<=[a-z]{2})(?!(?<=k)W)(?=[A-Z])|(?<=[a-z])(?=kW)", " ", heading)
     plain = "".join(each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
-    return " ".join(re.findall(r"[^\W_]+|[€£$¢]", plain.casefold().replace("/", " per ")))
+    said = " ".join(re.findall(r"[^\W_]+|[€£$¢]", plain.casefold().replace("/", " per ")))
+    return _SPLIT_UNIT.sub(lambda unit: unit[0].replace(" ", ""), said)
 
 
 def _any_of(alternatives: str) -> re.Pattern[str]:
@@ -20,7 +24,7 @@ END = _any_of(r"end|ends|ending|ende|endtime|endzeit\w*|(?:^|valid |date |time )
 TIME = re.compile(
     rf"time|date|datum|zeit|{START.pattern}|{END.pattern}|\b(?:utc|mtu|ts|hour|period|changed|updated|tijd|heure|tid)\b"
 )
-PRICE = re.compile(r"price|preis|prijs|prix|pris|precio|prezzo|tarif|spot|\brate\b")
+PRICE = re.compile(r"price|preis|prijs|prix|pris|precio|prezzo|tarie?f|spot|\brate\b")
 LOAD = re.compile(r"consum|verbrauch|verbruik|conso\b|forbru|\b(?:load|last|lastgang|demand|usage)\b")
 HOUSE = _any_of(r"house\w*|home|haus\w*")
 PV = re.compile(r"solar|photovolt|produ[ck]ti|generation|erzeugung|ertrag|opwek|\b(?:pv\d*|yield)\b")

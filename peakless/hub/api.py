@@ -1,5 +1,7 @@
 """The addresses that homes use: to join, to check a token, and for the websocket."""
 
+import logging
+import sqlite3
 from collections import defaultdict
 from functools import lru_cache
 from http import HTTPStatus
@@ -22,6 +24,8 @@ from .credentials import Kind, hashed
 from .exchange import Exchange
 from .members import Member
 from .peer import Allowance, Peer
+
+_LOGGER = logging.getLogger(__name__)
 
 MESSAGES_AT_ONCE, MESSAGES_PER_SECOND = 200, 1.0
 CONNECTING_COSTS = 10
@@ -66,6 +70,10 @@ class Api:
             raise web.HTTPUnauthorized(headers={"WWW-Authenticate": 'Bearer realm="peakless"'})
         if not self._rates[member.id].spend(CONNECTING_COSTS):
             raise web.HTTPTooManyRequests(headers={"Retry-After": str(CONNECTING_COSTS)})
+        try:
+            await exchange.clerk.do(members.finish_joining, member.id)
+        except sqlite3.Error as error:
+            _LOGGER.error("The code of %s stays valid until it next connects: %s", member.name, error)
         return member, hashed(Kind.TOKEN, token)
 
     async def _check(self, request: web.Request) -> web.Response:

@@ -11,6 +11,8 @@ from enum import StrEnum
 from .database import seconds
 
 INVITATION_LASTS = timedelta(days=14)
+LAST_READING = timedelta(minutes=5)
+"""A membership that was set to end keeps its secrets this much longer, so that its last interval is reported."""
 MOST_PAGE_KEYS = 5
 _MISREAD = str.maketrans("018", "OIB")
 
@@ -41,15 +43,38 @@ def issue(sql: sqlite3.Connection, member: int, kind: Kind, now: datetime) -> st
     if kind is Kind.INVITATION:
         secret = "-".join(re.findall("....", base64.b32encode(secrets.token_bytes(10)).decode()))
         expires_at = seconds(now + INVITATION_LASTS)
-    sql.execute("INSERT INTO secrets VALUES (?, ?, ?, ?)", (hashed(kind, secret), member, kind, expires_at))
+    query = "INSERT INTO secrets (hash, member, kind, expires_at) VALUES (?, ?, ?, ?)"
+    sql.execute(query, (hashed(kind, secret), member, kind, expires_at))
     return secret
 
 
 def holder(sql: sqlite3.Connection, kind: Kind, secret: str, now: datetime) -> int | None:
     """Return the member whose secret it is, while it is valid."""
-    query = "SELECT member FROM secrets WHERE hash = ? AND (expires_at IS NULL OR expires_at > ?)"
-    row = sql.execute(query, (hashed(kind, secret), seconds(now))).fetchone()
+    query = """SELECT member FROM secrets JOIN members ON id = member
+        WHERE hash = ? AND (expires_at IS NULL OR expires_at > ?) AND (until IS NULL OR until > ?)"""
+    row = sql.execute(query, (hashed(kind, secret), seconds(now), seconds(now - LAST_READING))).fetchone()
     return row["member"] if row else None
+
+
+def has_token(sql: sqlite3.Connection, member: int) -> bool:
+    """Tell whether a member has joined, and has not been cut off."""
+    return bool(sql.execute("SELECT 1 FROM secrets WHERE member = ? AND kind = ?", (member, Kind.TOKEN)).fetchone())
+
+
+def redeem(sql: sqlite3.Connection, member: int) -> None:
+    """Mark a member's invitation as answered, and end its other secrets."""
+    sql.execute("DELETE FROM secrets WHERE member = ? AND kind != ?", (member, Kind.INVITATION))
+    sql.execute("UPDATE secrets SET is_redeemed = 1 WHERE member = ?", (member,))
+
+
+def has_redeemed_code(sql: sqlite3.Connection, member: int) -> bool:
+    """Tell whether a member has been given a token that it has not used yet."""
+    return bool(sql.execute("SELECT 1 FROM secrets WHERE member = ? AND is_redeemed", (member,)).fetchone())
+
+
+def end_redeemed_code(sql: sqlite3.Connection, member: int) -> None:
+    """End an invitation that has been answered. One that has not stays valid."""
+    sql.execute("DELETE FROM secrets WHERE member = ? AND is_redeemed", (member,))
 
 
 def revoke(sql: sqlite3.Connection, member: int) -> None:

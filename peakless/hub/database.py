@@ -17,7 +17,7 @@ from solver_core.market.settlement import INTERVAL_MINUTES
 from solver_core.model import MINUTE, Span
 from solver_core.model.clock import DAY, on_day
 
-MIGRATIONS = tuple(Path(__file__).with_name(name) for name in ("schema.sql", "supply.sql"))
+MIGRATIONS = tuple(Path(__file__).with_name(name) for name in ("schema.sql", "supply.sql", "dates.sql"))
 """Each leads to the next format. Any change to the schema is a further one."""
 FORMAT = len(MIGRATIONS)
 APPLICATION_ID = 0x50_6B_6C_73
@@ -43,6 +43,10 @@ class Community:
     def month_of(self, moment: datetime) -> str:
         """Return the local month, such as 2027-01."""
         return f"{moment.astimezone(self.zone):%Y-%m}"
+
+    def local(self, moment: datetime) -> str:
+        """Return a time as the organiser reads and types it."""
+        return f"{moment.astimezone(self.zone):%Y-%m-%d %H:%M}"
 
     def span_of(self, month: str) -> tuple[datetime, datetime]:
         """Return when a month begins and ends."""

@@ -3,17 +3,20 @@
 import asyncio
 import logging
 import sqlite3
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from math import ceil
 from time import monotonic
 
 from aiohttp import WSCloseCode
 
 from solver_core.community.messages import FROM_MEMBER, Needs, Shared
-from solver_core.market import Outcome, interval_start, wire
+from solver_core.market import Outcome, Position, interval_start, wire
 from solver_core.market.messages import (
     OLDEST_READING,
     Goodbye,
+    Pause,
     Problem,
     Reading,
     Readings,
@@ -21,14 +24,17 @@ from solver_core.market.messages import (
     Result,
     Welcome,
 )
-from solver_core.model import MINUTE
+from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY
 
 from . import ledger, members, settling, statements
 from .auctioneer import AUCTION_SECONDS, Auctioneer
 from .clerk import Clerk, Clock
 from .database import Database
+from .members import Member
+from .notices import Notices
 from .peer import Peer
+from .periods import ALWAYS
 from .supply.supplier import Supplier
 
 _LOGGER = logging.getLogger(__name__)
@@ -41,6 +47,14 @@ CLOCK_SLACK = timedelta(seconds=60)
 TICK_SECONDS = 1.0
 
 
+@dataclass(frozen=True)
+class _Auctioned:
+    start: datetime
+    positions: Mapping[int, Position]
+    outcome: Outcome[int]
+    seconds: float
+
+
 class Exchange:
     """Nothing is announced or acknowledged before it is on the disk."""
 
@@ -48,18 +62,28 @@ class Exchange:
         self.community, self.clock, self.clerk = database.community, clock, Clerk(database, clock)
         self.peers: dict[int, Peer] = {}
         self.supplier = Supplier(self.community, self.clerk, clock, self.peers)
+        self.notices = Notices(self.clerk, clock, self.peers, self.pause)
         self._id = database.id
         self._auctioneer: Auctioneer | None = None
         self._active_homes = 0
         self._gathered_at: float | None = None
+        self._unstored: _Auctioned | None = None
+        """The last auction, while it cannot be written. Only the writing is tried again."""
+        self._is_write_failing = False
 
     async def run(self) -> None:
         """Hold the auctions and rounds, keep the books and follow the organiser's changes, until cancelled."""
         supplier = self.supplier
         seldom = self.check_members, supplier.publish, supplier.allocate_if_due, supplier.survey_if_due
-        await asyncio.gather(
-            _repeat(self._trade_if_due, 1), _repeat(self.settle, 1), *(_repeat(duty, 3) for duty in seldom)
-        )
+        often = self._trade_if_due, self.settle, self.notices.send
+        await asyncio.gather(*(_repeat(duty, 1) for duty in often), *(_repeat(duty, 3) for duty in seldom))
+
+    def pause(self) -> Pause:
+        """Tell why no auctions are held. A few homes do not set the price for many who are away."""
+        start = self._next_auction()
+        present = sum(peer.member.belongs_at(start) for peer in self.peers.values())
+        needed = max(2, ceil(self._active_homes / 2))
+        return Pause(max(needed - present, 0), self._is_write_failing)
 
     async def close(self) -> None:
         """Send the members away."""
@@ -67,12 +91,11 @@ class Exchange:
 
     async def enter(self, peer: Peer) -> None:
         """Greet a connection, which replaces any earlier one of its member."""
-        member, interval, now = peer.member, self.community.interval, self.clock()
+        member, now = peer.member, self.clock()
         if earlier := self.peers.get(member.id):
             earlier.close(Goodbye.REPLACED)
         self.peers[member.id] = peer
-        terms = self.community.currency, interval // MINUTE, member.most_wh(interval)
-        peer.send(wire.write(Welcome(f"{self._id}-{member.id}", member.name, member.invited_at, *terms)))
+        peer.send(wire.write(self._welcome(member)))
         for result in await self.clerk.do(ledger.results, member.id, now):
             peer.send(wire.write(result))
         await self.supplier.enter(peer)
@@ -110,23 +133,38 @@ class Exchange:
             outcome = await auctioneer.run()
         finally:
             self._auctioneer = None
-        await self.clerk.do(ledger.record_auction, start, auctioneer.positions, outcome)
-        summary, asked_wh = outcome.summary, {key: each.demand_wh for key, each in auctioneer.positions.items()}
+        self._unstored = _Auctioned(start, auctioneer.positions, outcome, monotonic() - began)
+        await self._announce(self._unstored)
+        return outcome
+
+    async def _announce(self, auctioned: _Auctioned) -> None:
+        """Store an auction, and then tell everyone its result."""
+        start, outcome = auctioned.start, auctioned.outcome
+        try:
+            await self.clerk.do(ledger.record_auction, start, auctioned.positions, outcome)
+        except sqlite3.Error:
+            self._is_write_failing = True
+            raise
+        self._unstored, self._is_write_failing = None, False
+        summary, asked_wh = outcome.summary, {key: each.demand_wh for key, each in auctioned.positions.items()}
         for key, peer in self.peers.items():
             peer.send(wire.write(Result(start, summary, asked_wh.get(key, 0), outcome.awarded_wh.get(key, 0))))
         _LOGGER.info(
             "Auction for %s: %s among %d homes; %s after %d rounds and %.1f s; a seller could still gain %.4f",
             f"{start.astimezone(self.community.zone):%H:%M}",
             "no trade" if summary.price is None else f"{summary.price.normalize():f} {self.community.currency}/kWh",
-            *(summary.homes, summary.ending, summary.rounds, monotonic() - began, summary.regret),
+            *(summary.homes, summary.ending, summary.rounds, auctioned.seconds, summary.regret),
         )
-        return outcome
 
     async def settle(self) -> None:
         """Settle the intervals that have news, and tell those whom it concerns."""
         for start in await self.clerk.do(settling.stale_intervals, self.clock()):
             await self.clerk.do(settling.settle_interval, start)
         news, oldest = await self.clerk.do(settling.take_news), self.clock() - DAY
+        for member, since in news.items():
+            is_correction = since < self.clock() - 2 * HOUR
+            if is_correction:
+                self.notices.recount(member)
         await self._send_accounts(
             {member: max(since, oldest) for member, since in news.items() if member in self.peers}
         )
@@ -134,21 +172,43 @@ class Exchange:
     async def check_members(self) -> None:
         """End the connections of removed members, and have those whose terms have changed connect anew."""
         peers = list(self.peers.values())
-        admitted, lately = await self.clerk.do(members.admitted), self.clock() - DAY
-        self._active_homes = sum(bool(each.seen_at and each.seen_at > lately) for each in admitted.values())
+        now = self.clock()
+        admitted = await self.clerk.do(members.admitted, now)
+        heard = (each for each in admitted.values() if each.seen_at and each.seen_at > now - DAY)
+        self._active_homes = sum(each.belongs_at(now) for each in heard)
         for peer in peers:
             if peer.token_hash not in admitted:
                 peer.close(Goodbye.REVOKED)
             elif admitted[peer.token_hash] != peer.member:
                 peer.close(WSCloseCode.SERVICE_RESTART)
 
+    def _welcome(self, member: Member) -> Welcome:
+        community, period = self.community, member.period_at(self.clock())
+        return Welcome(
+            membership=f"{self._id}-{member.id}",
+            member=member.name,
+            invited_at=member.invited_at,
+            currency=community.currency,
+            interval_minutes=community.interval // MINUTE,
+            most_wh=member.most_wh(community.interval),
+            community=community.name,
+            since=period.start,
+            until=None if period.end == ALWAYS.end else period.end,
+        )
+
+    def _next_auction(self) -> datetime:
+        return interval_start(self.clock() + LEAD, self.community.interval)
+
     async def _trade_if_due(self) -> None:
-        """Hold the next auction, or one that was missed. A few homes do not set the price for many who are away."""
-        if len(self.peers) < max(2, self._active_homes / 2):
-            self._gathered_at = None
+        """Hold the next auction, or one that was missed."""
+        start = self._next_auction()
+        if self._unstored and self._unstored.start == start:
+            await self._announce(self._unstored)
+            return
+        if self.pause().missing_homes:
+            self._gathered_at, self._is_write_failing = None, False
             return
         self._gathered_at = self._gathered_at or monotonic()
-        start = interval_start(self.clock() + LEAD, self.community.interval)
         if monotonic() - self._gathered_at >= GATHERING_SECONDS and not await self.clerk.do(ledger.has_auction, start):
             await self.hold_auction(start)
 

@@ -1,21 +1,21 @@
 """The grid operator's meter data replaces the homes' own readings, and makes their intervals final."""
 
 import sqlite3
-import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from ..files import MeterRow
+from .attribution import Attribution
 from .database import Database, HubError, seconds
+from .finality import Outdated, Substitute, await_direction, await_import, entries_at, metered_lately, unconfirmed
+from .gaps import Gap, Wait
 from .ledger import mark_stale
 from .matching import Flows, Matched, matched
 from .members import Member, everyone
-from .settling import settle_within, unconfirmed
-
-ENTRIES_AT_ONCE = 5000
-"""A transaction's size. Between two, a running hub gets its turn."""
+from .meters import assignments, note_import
+from .settling import batches, settle_within
 
 
 @dataclass(frozen=True)
@@ -23,70 +23,143 @@ class Choices:
     """What the organiser says of the files."""
 
     is_complete: bool = False
-    """Whatever they leave out of an interval that they have was nothing."""
+    """What they leave out of an interval that they have was nothing, unless the member's home has reported energy."""
     replaces: bool = False
     """A direction that they lack loses its earlier values, and does not keep them."""
     skips_unknown: bool = False
+    trusts_homes: bool = False
+    """The homes' own readings are final for what they leave out of an interval that they have."""
+
+    @property
+    def substitutes(self) -> list[Substitute]:
+        """What may stand in for a missing figure, the best first."""
+        allowed = {Substitute.HOME: self.trusts_homes, Substitute.ZERO: self.is_complete}
+        return [substitute for substitute, is_allowed in allowed.items() if is_allowed]
 
 
 @dataclass
 class Imported:
     """What an import did. The counters hold intervals, by member's name."""
 
+    attribution: Attribution
     found: Matched
+    starts: list[datetime]
     final: int = 0
-    lacking: Counter[str] = field(default_factory=Counter)
+    expected: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
+    """By direction, the members for whom the files lack it although they have had it lately."""
+    waiting: dict[Wait, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     """They keep an interval from being final."""
+    filled: dict[Substitute, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    with_gaps: Counter[str] = field(default_factory=Counter)
+    """The files have only a part of them, which is skipped."""
     without_limits: Counter[str] = field(default_factory=Counter)
 
 
 def import_rows(
     database: Database, rows: Iterable[MeterRow], choices: Choices, now: datetime, report: Callable[[int, int], None]
 ) -> Imported:
-    """Check all the rows, and then store and settle them. If that is cut short, doing it again finishes it."""
+    """Check all the rows, and then store and settle them.
+
+    If that is cut short, what it has not come to stays provisional, and doing it again finishes it.
+    """
+    community = database.community
     with database.reading() as sql:
-        members = everyone(sql)
-        meters = {row["folded"]: row["member"] for row in sql.execute("SELECT * FROM meters")}
-    found = matched(rows, members, meters, database.community, now, fills_gaps=choices.is_complete)
-    if found.unknown_meters and not choices.skips_unknown:
-        shown = ", ".join(name[:60] for name in found.unknown_meters[:5])
+        members, meters = everyone(sql), assignments(sql)
+    attribution = Attribution(rows, members, meters, community.interval)
+    if (unknown := attribution.unknown_meters) and not choices.skips_unknown:
+        shown = ", ".join(name[:60] for name in unknown[:5])
         raise HubError(
-            f"no member has the meter or the name {shown}{', ...' * (len(found.unknown_meters) > 5)}; "
+            f"no member has the meter or the name {shown}{', ...' * (len(unknown) > 5)}; "
             "tell whose it is with `peakless hub edit NAME --meter ID`, or add --skip-unknown"
         )
+    found = matched(attribution, members, community, now)
+    done = Imported(attribution, found, sorted({*found.whole, *found.partial}))
 
-    done, starts, size = Imported(found), sorted(found.flows), max(ENTRIES_AT_ONCE // max(len(members), 1), 1)
-    for first in range(0, len(starts), size):
-        time.sleep(0.1 * bool(first))  # The longest that SQLite lets a waiting writer sleep.
+    with database.writing() as sql:
+        _begin(sql, done, choices)
+    count = 0
+    for batch in batches(done.starts, len(members)):
         with database.writing() as sql:
-            for start in starts[first : first + size]:
-                lacking = _store(sql, members, start, found.flows[start], choices)
-                settle_within(sql, database.community, members, start)
-                done.final += not lacking
-                done.lacking.update(member.name for member in lacking)
+            members = everyone(sql)
+            for start in batch:
+                _store(sql, start, found.whole[start], choices)
+                for direction, expected in done.expected.items():
+                    await_direction(sql, start, direction, expected & found.whole[start].keys())
+                _fill_gaps(sql, members, start, choices, done)
+                settle_within(sql, community, members, start)
                 query = "SELECT member FROM entries WHERE start = ? AND buy_limit IS NULL AND net_wh"
                 done.without_limits.update(members[key].name for (key,) in sql.execute(query, (seconds(start),)))
-        report(min(first + size, len(starts)), len(starts))
+        count += len(batch)
+        report(count, len(done.starts))
     return done
 
 
-def _store(
-    sql: sqlite3.Connection,
-    members: Mapping[int, Member],
-    start: datetime,
-    flows: Mapping[int, Flows],
-    choices: Choices,
-) -> list[Member]:
-    """Return the members that the interval still waits for."""
-    upsert = """INSERT INTO entries (start, member, operator_import_wh, operator_export_wh) VALUES (?1, ?2, ?3, ?4)
-        ON CONFLICT (start, member) DO UPDATE SET operator_import_wh = {}, operator_export_wh = {}"""
-    keeping = "coalesce(?3, operator_import_wh)", "coalesce(?4, operator_export_wh)"
-    at, query = seconds(start), upsert.format(*(("?3", "?4") if choices.replaces else keeping))
-    sql.executemany(query, ((at, key, *each) for key, each in flows.items()))
+def _begin(sql: sqlite3.Connection, done: Imported, choices: Choices) -> None:
+    """Note all that is about to change, before any of it does."""
+    for key, meters in done.attribution.by_member.items():
+        for meter in meters:
+            note_import(sql, key, meter.rows[0].meter, meter.first)
+    for direction, lacking in done.found.without.items():
+        if done.starts and not choices.replaces:
+            done.expected[direction] = {each.id for each in lacking} & metered_lately(sql, direction, done.starts[0])
+    for start in done.starts:
+        await_import(sql, start, done.found.whole[start])
+        if choices.is_complete:
+            await_import(sql, start, done.found.partial[start])
+
+
+def _store(sql: sqlite3.Connection, start: datetime, given: Mapping[int, Flows], choices: Choices) -> None:
+    """Store the whole figures. A direction that they lack keeps its value, unless that may be another meter's."""
+    query = """INSERT INTO entries (start, member, operator_import_wh, operator_export_wh) VALUES (?1, ?2, ?3, ?4)
+        ON CONFLICT (start, member) DO UPDATE SET outdated_by = NULL, substitute = NULL,
+            operator_import_wh = coalesce(?3, iif(?5 OR outdated_by IS ?6, NULL, operator_import_wh)),
+            operator_export_wh = coalesce(?4, iif(?5 OR outdated_by IS ?6, NULL, operator_export_wh))"""
+    at = seconds(start)
+    figures = ((key, *(flow and flow.wh for flow in flows)) for key, flows in given.items())
+    sql.executemany(query, ((at, *each, choices.replaces, Outdated.METERS) for each in figures))
     mark_stale(sql, [at])
-    lacking = unconfirmed(sql, members, start)
-    if not choices.is_complete:
-        return lacking
-    query = upsert.format("coalesce(operator_import_wh, 0)", "coalesce(operator_export_wh, 0)")
-    sql.executemany(query, ((at, member.id, 0, 0) for member in lacking))
-    return []
+
+
+def _fill_gaps(
+    sql: sqlite3.Connection, members: Mapping[int, Member], start: datetime, choices: Choices, done: Imported
+) -> None:
+    """Fill what the files leave out of an interval as far as the organiser allows, and count the rest."""
+    entries, partial = entries_at(sql, start), done.found.partial[start]
+    lacking = {member.id for member in unconfirmed(entries, members, start)}
+    # A home that was away may have reported since its interval was counted as 0.
+    zeroed = {key for key, row in entries.items() if row["substitute"] == Substitute.ZERO}
+    is_final = True
+    for key in sorted(lacking | zeroed | partial.keys()):
+        if (member := members.get(key)) is None or not member.belongs_at(start):
+            continue
+        may_be_unclaimed = done.attribution.may_be_unclaimed(member, start)
+        gap = Gap.of(entries.get(key), partial.get(key), may_be_unclaimed=may_be_unclaimed)
+        if substitute := _fill(sql, start, member, gap, choices):
+            done.filled[substitute][member.name] += 1
+            continue
+        if key in partial:
+            done.with_gaps[member.name] += 1
+        is_zero_in_doubt = key in zeroed and gap.wait is Wait.HOME_REPORTED
+        if is_zero_in_doubt:
+            _set_figures(sql, start, member, [None, None], None)
+        if key in lacking or is_zero_in_doubt:
+            done.waiting[gap.wait][member.name] += 1
+            is_final = False
+    done.final += is_final
+
+
+def _fill(sql: sqlite3.Connection, start: datetime, member: Member, gap: Gap, choices: Choices) -> Substitute | None:
+    for substitute in choices.substitutes:
+        if figures := gap.filled(substitute):
+            _set_figures(sql, start, member, figures, substitute)
+            return substitute
+    return None
+
+
+def _set_figures(
+    sql: sqlite3.Connection, start: datetime, member: Member, wh: Iterable[int | None], substitute: Substitute | None
+) -> None:
+    query = """INSERT INTO entries (start, member, operator_import_wh, operator_export_wh, substitute)
+        VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (start, member) DO UPDATE
+        SET operator_import_wh = ?3, operator_export_wh = ?4, substitute = ?5, outdated_by = NULL"""
+    sql.execute(query, (seconds(start), member.id, *wh, substitute))

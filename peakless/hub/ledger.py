@@ -8,8 +8,10 @@ from datetime import datetime
 from solver_core.market import Ending, Outcome, Position, Summary
 from solver_core.market.messages import Reading, Result
 
+from .credentials import has_token
 from .database import Database, limit_columns, moment_of, money_of, seconds, text
-from .members import numbered
+from .finality import Substitute
+from .members import Member, numbered
 
 
 def record_auction(database: Database, start: datetime, bids: Mapping[int, Position], outcome: Outcome[int]) -> None:
@@ -57,7 +59,7 @@ def record_readings(database: Database, readings: Sequence[tuple[int, Reading]],
     """Store members' readings. The first for an interval counts.
 
     Its limits replace those of the bid, which may have rested on an estimated price. A final interval stays as it is
-    until the next import, which can then use the limits.
+    until the next import, which can then use the limits, and energy that was counted as 0.
     """
     query = """INSERT INTO entries
         (start, member, home_import_wh, home_export_wh, told_buy_limit, told_sell_limit, has_reading)
@@ -66,17 +68,31 @@ def record_readings(database: Database, readings: Sequence[tuple[int, Reading]],
             told_buy_limit = coalesce(?5, told_buy_limit), told_sell_limit = coalesce(?6, told_sell_limit)
         WHERE NOT has_reading"""
     with database.writing() as sql:
-        heard, changed = {key: numbered(sql, key) for key in {key for key, _ in readings}}, set()
+        heard, changed = {key: _reporting(sql, key) for key in {key for key, _ in readings}}, set()
         for key, each in readings:
-            if (member := heard[key]) is None or member.until or not member.belongs_at(each.start):
+            if (member := heard[key]) is None or not member.belongs_at(each.start):
                 continue
             at = seconds(each.start)
             is_final = sql.execute("SELECT 1 FROM intervals WHERE start = ? AND is_final", (at,)).fetchone()
-            energy = (None, None) if is_final else (each.import_wh, each.export_wh)
+            keeps_energy = not is_final or _is_counted_as_zero(sql, at, key)
+            energy = (each.import_wh, each.export_wh) if keeps_energy else (None, None)
             if sql.execute(query, (at, key, *energy, *limit_columns(each.limits))).rowcount and not is_final:
                 changed.add(at)
         mark_stale(sql, changed)
         sql.executemany("UPDATE members SET seen_at = ? WHERE id = ?", ((seconds(now), key) for key in heard))
+
+
+def _reporting(sql: sqlite3.Connection, key: int) -> Member | None:
+    """Return a member, unless it has been cut off while its connection is still open."""
+    member = numbered(sql, key)
+    if member and member.until and not has_token(sql, key):
+        return None
+    return member
+
+
+def _is_counted_as_zero(sql: sqlite3.Connection, at: int, member: int) -> bool:
+    query = "SELECT 1 FROM entries WHERE start = ? AND member = ? AND substitute = ?"
+    return bool(sql.execute(query, (at, member, Substitute.ZERO)).fetchone())
 
 
 def mark_stale(sql: sqlite3.Connection, starts: Iterable[int]) -> None:

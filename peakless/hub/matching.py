@@ -1,93 +1,104 @@
 """From the rows of the operator's files to each member's energy in each of the hub's intervals."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import pairwise
 
 from solver_core.market import interval_start
-from solver_core.model import MINUTE
+from solver_core.model import MINUTE, Span
 
 from ..files import MeterRow
+from .attribution import Attribution, MeterData
 from .database import Community, HubError
-from .members import Member, folded
-from .settling import DIRECTIONS
+from .finality import DIRECTIONS
+from .members import Member
+from .periods import ALWAYS, covers, intersection
 
 NOTHING = (0, timedelta())
 
-Flows = tuple[int | None, int | None]
-"""Import and export in Wh. None is a direction that the files do not have for a member."""
+
+@dataclass(frozen=True, slots=True)
+class Flow:
+    """A member's energy in one direction and one interval."""
+
+    wh: int
+    is_whole: bool
+    """If not, a value is missing, and at least this much has flowed."""
+
+
+Flows = tuple[Flow | None, ...]
+"""Import and export. None is a direction that the files do not have for a member."""
 
 
 @dataclass
 class Matched:
-    """The energy by interval and member, and what was not taken. The counters hold intervals, by member's name."""
+    """The energy by interval and member."""
 
-    flows: dict[datetime, dict[int, Flows]] = field(default_factory=lambda: defaultdict(dict))
-    unknown_meters: list[str] = field(default_factory=list)
-    outside_membership: Counter[str] = field(default_factory=Counter)
-    with_gaps: Counter[str] = field(default_factory=Counter)
-    without: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    """The names of those who have no value at all, by direction."""
+    whole: dict[datetime, dict[int, Flows]] = field(default_factory=lambda: defaultdict(dict))
+    partial: dict[datetime, dict[int, Flows]] = field(default_factory=lambda: defaultdict(dict))
+    """Where a cell is empty, or one of a member's meters has no row."""
+    without: dict[str, list[Member]] = field(default_factory=lambda: defaultdict(list))
+    """Those who have no value at all, by direction."""
 
 
-def matched(
-    rows: Iterable[MeterRow],
-    members: Mapping[int, Member],
-    meters: Mapping[str, int],
-    community: Community,
-    now: datetime,
-    *,
-    fills_gaps: bool,
-) -> Matched:
-    """Add up each member's meters, or raise a `HubError`. A meter counts from its first row to its last."""
+def matched(attribution: Attribution, members: Mapping[int, Member], community: Community, now: datetime) -> Matched:
+    """Add up each member's meters, or raise a `HubError`."""
     found = Matched()
-    for key, its_meters in _by_member(rows, members, meters, found).items():
-        member = members[key]
-        series = [[_series(each, direction, community) for each in its_meters] for direction in DIRECTIONS]
-        for direction, by_meter in zip(DIRECTIONS, series, strict=True):
-            if not any(by_meter):
-                found.without[direction].append(member.name)
-        spans = [[(each, min(each), max(each)) for each in by_meter if each] for by_meter in series]
-        for start in {start for by_meter in series for each in by_meter for start in each}:
-            parts = [[each.get(start, NOTHING) for each, first, last in way if first <= start <= last] for way in spans]
-            if not member.belongs_at(start):
-                found.outside_membership[member.name] += 1
-            elif not fills_gaps and any(covered < community.interval for part in parts for _, covered in part):
-                found.with_gaps[member.name] += 1
-            else:
-                import_wh, export_wh = (sum(wh for wh, _ in part) if part else None for part in parts)
-                _check(member, start, max(import_wh or 0, export_wh or 0), community, now)
-                found.flows[start][key] = import_wh, export_wh
+    for key, given in attribution.by_member.items():
+        member, meters = members[key], [_Meter(each, community) for each in given]
+        for meter in meters:
+            meter.find_replacements(meters)
+        for direction in DIRECTIONS:
+            if not any(meter.series[direction] for meter in meters):
+                found.without[direction].append(member)
+        for start in {start for meter in meters for start in meter.starts}:
+            in_use = [meter for meter in meters if covers(meter.periods, start)]
+            flows = tuple(_sum(in_use, direction, start) for direction in DIRECTIONS)
+            is_whole = all(flow.is_whole for flow in flows if flow)
+            is_still_to_come = not is_whole and start + community.interval > now
+            if is_still_to_come:
+                continue
+            _check(member, start, max(flow.wh if flow else 0 for flow in flows), community, now)
+            (found.whole if is_whole else found.partial)[start][key] = flows
     return found
 
 
-def _by_member(
-    rows: Iterable[MeterRow], members: Mapping[int, Member], meters: Mapping[str, int], found: Matched
-) -> dict[int, list[list[MeterRow]]]:
-    """Return each member's rows by meter. Its meters are added up, so all of them have to be there, and only once."""
-    by_name: dict[str, list[MeterRow]] = defaultdict(list)
-    for row in rows:
-        by_name[row.meter].append(row)
-    owners = {folded(member.name): key for key, member in members.items()} | dict(meters)
-    owned: dict[int, dict[str, list[MeterRow]]] = defaultdict(lambda: defaultdict(list))
-    for name, its_rows in by_name.items():
-        if (owner := owners.get(folded(name))) is None:
-            found.unknown_meters.append(name)
-        else:
-            owned[owner][folded(name)] += its_rows
-    counts = Counter(meters.values())
-    for key, given in owned.items():
-        name, is_by_name = members[key].name, not given.keys() <= meters.keys()
-        if is_by_name and len(given) > 1:
-            raise HubError(f"{name} is given both by name and by meter, which would count twice")
-        if not is_by_name and len(given) < counts[key]:
-            raise HubError(
-                f"{name} has {counts[key]} meters; give the files for all of them in one command, "
-                "or take an old one off with `peakless hub edit NAME --drop-meter ID`"
-            )
-    return {key: list(given.values()) for key, given in owned.items()}
+class _Meter:
+    """One meter's values by direction and interval, and the times for which it has to have some."""
+
+    def __init__(self, data: MeterData, community: Community) -> None:
+        self.periods, self._interval = data.periods, community.interval
+        self.series = {direction: _series(data.rows, direction, community) for direction in DIRECTIONS}
+        self.starts = {interval_start(row.start, community.interval) for row in data.rows}
+        self.extent = Span(data.first, max(self.starts) + community.interval)
+
+    def find_replacements(self, meters: Collection["_Meter"]) -> None:
+        """Expect no values from before or after its rows where another meter's rows join on: it was replaced."""
+        has_successor = any(_follows(other.extent, self.extent) for other in meters)
+        has_predecessor = any(_follows(self.extent, other.extent) for other in meters)
+        start = self.extent.start if has_predecessor else ALWAYS.start
+        end = self.extent.end if has_successor else ALWAYS.end
+        self.periods = intersection(self.periods, [Span(start, end)])
+
+    def flow(self, direction: str, start: datetime) -> Flow | None:
+        """Return None for a direction that it does not measure. One without any value may measure both."""
+        if not self.series[direction] and any(self.series.values()):
+            return None
+        wh, covered = self.series[direction].get(start, NOTHING)
+        return Flow(wh, covered >= self._interval)
+
+
+def _follows(later: Span, earlier: Span) -> bool:
+    return earlier.start < later.start <= earlier.end < later.end
+
+
+def _sum(meters: Iterable[_Meter], direction: str, start: datetime) -> Flow | None:
+    flows = [flow for meter in meters if (flow := meter.flow(direction, start))]
+    if not flows:
+        return None
+    return Flow(sum(flow.wh for flow in flows), all(flow.is_whole for flow in flows))
 
 
 def _series(rows: Sequence[MeterRow], direction: str, community: Community) -> dict[datetime, tuple[int, timedelta]]:
@@ -96,16 +107,14 @@ def _series(rows: Sequence[MeterRow], direction: str, community: Community) -> d
     for (_, end, _), (start, _, _) in pairwise(periods):
         if start < end:
             raise HubError(f"{rows[0].meter}: has different values for {_local(start, community)}; give only one")
-    if not periods:
-        return {}
-    sums = {interval_start(row.start, community.interval): NOTHING for row in rows}
+    sums: dict[datetime, tuple[int, timedelta]] = {}
     for start, end, wh in periods:
         if end > (first := interval_start(start, community.interval)) + community.interval:
             raise HubError(
                 f"{rows[0].meter}: the {(end - start) / MINUTE:g} minutes from {_local(start, community)} do not lie "
                 f"within one of the hub's intervals of {community.interval / MINUTE:g}; ask the operator for finer data"
             )
-        earlier_wh, covered = sums[first]
+        earlier_wh, covered = sums.get(first, NOTHING)
         sums[first] = earlier_wh + wh, covered + (end - start)
     return sums
 

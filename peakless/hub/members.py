@@ -5,6 +5,7 @@ import sqlite3
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from math import ceil
 
 from solver_core.market import Limits
@@ -12,8 +13,9 @@ from solver_core.market.messages import Joined
 from solver_core.model import HOUR, Span
 
 from . import credentials
-from .credentials import Kind
-from .database import Database, HubError, limits_of, moment_of
+from .credentials import LAST_READING, Kind
+from .database import Database, HubError, limits_of, moment_of, seconds
+from .periods import ALWAYS, covers, difference, intersection
 
 LONGEST_NAME = 60
 
@@ -40,15 +42,27 @@ class Member:
         absences = tuple(Span(moment_of(start), moment_of(end)) for start, end in json.loads(row["absences"]))
         return cls(row["id"], row["name"], row["most_kw"], limits_of(row), invited_at, since, until, absences, seen_at)
 
+    @cached_property
+    def periods(self) -> list[Span]:
+        """The times in which it takes part, the earliest first."""
+        return difference(intersection([Span(self.since, self.until or ALWAYS.end)], [ALWAYS]), self.absences)
+
     def belongs_at(self, start: datetime) -> bool:
         """Tell whether it takes part in an interval."""
-        is_within = self.since <= start and (self.until is None or start < self.until)
-        return is_within and not any(away.start <= start < away.end for away in self.absences)
+        return covers(self.periods, start)
 
     def belongs_throughout(self, span: Span) -> bool:
         """Tell whether it neither comes nor leaves nor is away within a span."""
-        is_within = self.since <= span.start and (self.until is None or span.end <= self.until)
-        return is_within and not any(away.start < span.end and span.start < away.end for away in self.absences)
+        return any(each.start <= span.start and span.end <= each.end for each in self.periods)
+
+    def period_at(self, now: datetime) -> Span:
+        """Return its present period of membership, or else the next, or else its first and last dates."""
+        whole = Span(self.since, self.until or ALWAYS.end)
+        return next((each for each in self.periods if now < each.end), whole)
+
+    def has_left(self, now: datetime) -> bool:
+        """Tell whether its membership is over, and not only set to end."""
+        return self.until is not None and self.until <= now
 
     def most_wh(self, interval: timedelta) -> int:
         """Return the most that its connection carries in an interval."""
@@ -79,11 +93,14 @@ def named(sql: sqlite3.Connection, name: str) -> Member:
 
 
 def join(database: Database, code: str, now: datetime) -> Joined | None:
-    """Redeem an invitation, which ends it and all of the member's earlier secrets. None if it is not valid."""
+    """Redeem an invitation, which ends all of the member's earlier secrets. None if it is not valid.
+
+    The answer may never reach the home, so the code can be redeemed again until a token that it gave is used.
+    """
     with database.writing() as sql:
         if (member := credentials.holder(sql, Kind.INVITATION, code, now)) is None:
             return None
-        credentials.revoke(sql, member)
+        credentials.redeem(sql, member)
         token, key = (credentials.issue(sql, member, kind, now) for kind in (Kind.TOKEN, Kind.PAGE))
         return Joined(database.community.name, token, key)
 
@@ -94,11 +111,21 @@ def holding(database: Database, kind: Kind, secret: str, now: datetime) -> Membe
         return numbered(sql, credentials.holder(sql, kind, secret, now))
 
 
-def admitted(database: Database) -> dict[bytes, Member]:
-    """Return the members that have joined, by the hash of their token."""
+def finish_joining(database: Database, member: int) -> None:
+    """End the code that gave a member its token, now that the token has arrived."""
     with database.reading() as sql:
-        query = "SELECT hash, members.* FROM secrets JOIN members ON id = member WHERE kind = 'token'"
-        return {row["hash"]: Member.of(row) for row in sql.execute(query)}
+        if not credentials.has_redeemed_code(sql, member):
+            return
+    with database.writing() as sql:
+        credentials.end_redeemed_code(sql, member)
+
+
+def admitted(database: Database, now: datetime) -> dict[bytes, Member]:
+    """Return the members that have joined and not left, by the hash of their token."""
+    query = """SELECT hash, members.* FROM secrets JOIN members ON id = member
+        WHERE kind = 'token' AND (until IS NULL OR until > ?)"""
+    with database.reading() as sql:
+        return {row["hash"]: Member.of(row) for row in sql.execute(query, (seconds(now - LAST_READING),))}
 
 
 def checked(name: str) -> str:

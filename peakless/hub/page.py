@@ -8,13 +8,16 @@ from pathlib import Path
 from aiohttp import web
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from . import ledger, members, statements
+from solver_core.model import Span
+
+from . import exclusions, ledger, members, statements
 from .credentials import Kind
-from .database import MONTH
+from .database import MONTH, Community
 from .exchange import Exchange
 from .members import Member
 from .overview import days_of, price_chart, stretches_of
 from .peer import Allowance
+from .periods import ALWAYS, intersection
 from .spreadsheets import statement_csv
 from .supply.charging import coming_rates
 
@@ -40,7 +43,7 @@ class Page:
             text = self._template.render(community=community, member=None, has_key="key" in request.query)
             return web.Response(text=text, content_type="text/html", status=HTTPStatus.FORBIDDEN)
         if key := request.query.get("key"):
-            response = web.Response(status=HTTPStatus.SEE_OTHER, headers={"Location": "./"})
+            response = web.Response(status=HTTPStatus.SEE_OTHER, headers={"Location": self._without_key(request)})
             seconds = int(COOKIE_LASTS.total_seconds())
             response.set_cookie(COOKIE, key, max_age=seconds, httponly=True, samesite="Lax", secure=self._is_secure)
             return response
@@ -48,12 +51,19 @@ class Page:
         statement = await exchange.clerk.do(statements.statement_of, member, self._month(request), now)
         results = await exchange.clerk.do(ledger.results, member.id, now)
         prices = await exchange.clerk.do(statements.recent_prices, now)
-        rates = await exchange.clerk.do(coming_rates, member.id, now)
+        rates = await exchange.clerk.do(coming_rates, member, now)
+        left_out = await exchange.clerk.do(exclusions.left_out, member, statement.month.name, now)
+        period = member.period_at(now)
         first, end = community.span_of(statement.month.name)
         text = self._template.render(
             community=community,
             member=member,
             present=next((each.summary for each in results if each.start <= now), None),
+            pause=exchange.pause(),
+            begins=community.local(period.start) if now < period.start else None,
+            ends=community.local(period.end) if period.end != ALWAYS.end else None,
+            left_out=left_out,
+            membership=_membership_within(member, Span(first, end), community),
             chart=price_chart(prices, community, now),
             statement=statement,
             title=f"{first.astimezone(community.zone):%B %Y}",
@@ -83,8 +93,19 @@ class Page:
             raise web.HTTPTooManyRequests(text="Too many requests. Wait a minute.")
         return member
 
+    def _without_key(self, request: web.Request) -> str:
+        """Return the page's address, relative so that it holds behind a proxy."""
+        return f"./?month={self._month(request)}" if "month" in request.query else "./"
+
     def _month(self, request: web.Request) -> str:
         month = request.query.get("month", self._exchange.community.month_of(self._exchange.clock()))
         if not MONTH.fullmatch(month):
             raise web.HTTPBadRequest(text="month: must be a year and a month, such as 2027-01")
         return month
+
+
+def _membership_within(member: Member, month: Span, community: Community) -> list[tuple[str, str]] | None:
+    """Return the times of a month in which it is a member; None if that is all of it."""
+    if member.belongs_throughout(month):
+        return None
+    return [(community.local(each.start), community.local(each.end)) for each in intersection(member.periods, [month])]

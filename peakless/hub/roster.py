@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from .credentials import Kind
 from .database import Database, seconds
 from .members import Member, everyone
+from .meters import Assignment, assignments
 
 RECENT = timedelta(days=7)
 
@@ -17,7 +18,7 @@ class Listed:
 
     member: Member
     state: str
-    meters: list[str]
+    meters: list[Assignment]
     kept: float | None
     """The share of its last week's bids and awards that its meter bore out. Far below the others', it bids falsely."""
 
@@ -27,8 +28,8 @@ def roster(database: Database, now: datetime) -> list[Listed]:
     meters, kinds = defaultdict(list), defaultdict(set)
     with database.reading() as sql:
         members = everyone(sql).values()
-        for row in sql.execute("SELECT member, name FROM meters ORDER BY folded"):
-            meters[row["member"]].append(row["name"])
+        for assignment in assignments(sql):
+            meters[assignment.member].append(assignment)
         for row in sql.execute("SELECT * FROM secrets WHERE expires_at IS NULL OR expires_at > ?", (seconds(now),)):
             kinds[row["member"]].add(row["kind"])
         query = """SELECT member, total(min(asked_wh, max(coalesce(net_wh, 0), 0))
@@ -36,10 +37,10 @@ def roster(database: Database, now: datetime) -> list[Listed]:
             FROM entries WHERE start BETWEEN ? AND ? GROUP BY member"""
         last = now - 2 * database.community.interval
         kept = dict(sql.execute(query, (seconds(now - RECENT), seconds(last))).fetchall())
-    return [Listed(each, _state(each, kinds[each.id]), meters[each.id], kept.get(each.id)) for each in members]
+    return [Listed(each, _state(each, kinds[each.id], now), meters[each.id], kept.get(each.id)) for each in members]
 
 
-def _state(member: Member, kinds: set[str]) -> str:
-    if member.until:
+def _state(member: Member, kinds: set[str], now: datetime) -> str:
+    if member.has_left(now):
         return "removed"
     return "joined" if Kind.TOKEN in kinds else "invited" if Kind.INVITATION in kinds else "not joined"

@@ -1,7 +1,8 @@
 """From an interval's entries to each member's share, and to the month's totals."""
 
 import sqlite3
-from collections.abc import Mapping
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from solver_core.market import Metered, Share, fallback_price, settle
@@ -18,12 +19,14 @@ from .database import (
     share_of,
     text,
 )
+from .finality import DIRECTIONS, entries_at, unconfirmed
 from .members import Member, everyone
 from .supply.charging import charge_changes
 
 GRACE = timedelta(seconds=10)
 """After an interval has ended, the homes get this long to report before it is first settled."""
-DIRECTIONS = ("import", "export")
+ENTRIES_AT_ONCE = 5000
+"""The size of a command's transaction. Between two, a running hub gets its turn."""
 _SETTLED = ("buy_limit", "sell_limit", "net_wh", "bought_wh", "sold_wh", "amount", "gain")
 
 
@@ -39,6 +42,26 @@ def settle_interval(database: Database, start: datetime) -> None:
     """Settle one interval."""
     with database.writing() as sql:
         settle_within(sql, database.community, everyone(sql), start)
+
+
+def settle_stale(database: Database, now: datetime) -> None:
+    """Settle all that has news, for a command that cannot count on a running hub."""
+    with database.reading() as sql:
+        count = len(everyone(sql))
+    for batch in batches(stale_intervals(database, now), count):
+        with database.writing() as sql:
+            members = everyone(sql)
+            for start in batch:
+                settle_within(sql, database.community, members, start)
+
+
+def batches(starts: Sequence[datetime], member_count: int) -> Iterator[Sequence[datetime]]:
+    """Yield the intervals for one transaction at a time, with a pause in which others can write."""
+    size = max(ENTRIES_AT_ONCE // max(member_count, 1), 1)
+    for first in range(0, len(starts), size):
+        if first:
+            time.sleep(0.1)  # The longest that SQLite lets a waiting writer sleep.
+        yield starts[first : first + size]
 
 
 def take_news(database: Database) -> dict[int, datetime]:
@@ -57,7 +80,7 @@ def settle_within(
 ) -> None:
     """Settle one interval as part of a larger transaction."""
     at, belonging = seconds(start), {key for key, member in members.items() if member.belongs_at(start)}
-    rows = _entries(sql, start)
+    rows = entries_at(sql, start)
     nets_wh = {key: _net_wh(row) if key in belonging else None for key, row in rows.items()}
     limits = {
         key: limits_of(row, "told_") or members[key].limits if key in belonging else None for key, row in rows.items()
@@ -76,7 +99,7 @@ def settle_within(
         key: ((rows[key]["net_wh"], rows[key]["bought_wh"]), (nets_wh[key], shares[key].bought_wh)) for key in changed
     }
     charge_changes(sql, community, start, metered)
-    is_final = bool(belonging) and all(key in rows and is_confirmed(rows[key]) for key in belonging)
+    is_final = bool(belonging) and not unconfirmed(rows, members, start)
     sql.execute(
         "UPDATE intervals SET price = ?, shared_wh = ?, is_final = ?, is_stale = 0 WHERE start = ?",
         (text(price), sum(share.bought_wh for share in shares.values()), is_final, at),
@@ -89,23 +112,6 @@ def metered_wh(row: sqlite3.Row, direction: str) -> int | None:
     """Return the operator's figure for an entry, or else the home's."""
     operator: int | None = row[f"operator_{direction}_wh"]
     return row[f"home_{direction}_wh"] if operator is None else operator
-
-
-def is_confirmed(row: sqlite3.Row) -> bool:
-    """Tell whether an entry rests on the operator's data alone. That may lack a direction in which nothing flowed."""
-    lacking = [each for each in DIRECTIONS if row[f"operator_{each}_wh"] is None]
-    return len(lacking) < len(DIRECTIONS) and not any(row[f"home_{each}_wh"] for each in lacking)
-
-
-def unconfirmed(sql: sqlite3.Connection, members: Mapping[int, Member], start: datetime) -> list[Member]:
-    """Return the members that keep an interval from being final."""
-    confirmed = {key for key, row in _entries(sql, start).items() if is_confirmed(row)}
-    return [member for key, member in members.items() if key not in confirmed and member.belongs_at(start)]
-
-
-def _entries(sql: sqlite3.Connection, start: datetime) -> dict[int, sqlite3.Row]:
-    query = "SELECT * FROM entries WHERE start = ? ORDER BY member"
-    return {row["member"]: row for row in sql.execute(query, (seconds(start),))}
 
 
 def _net_wh(row: sqlite3.Row) -> int | None:

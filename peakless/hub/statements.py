@@ -15,7 +15,10 @@ from solver_core.model import Span
 from solver_core.model.clock import DAY
 
 from .database import Community, Database, limits_of, moment_of, money_of, seconds, share_of
+from .exclusions import cause_of
+from .finality import Substitute
 from .members import Member, everyone
+from .periods import intersection
 from .settling import metered_wh
 from .supply.charging import Billing, Rating, billing_of, month_charge, payment_for
 
@@ -106,7 +109,7 @@ def statement_of(database: Database, member: Member, month: str, now: datetime) 
     last_over = seconds(now - database.community.interval)
     with database.reading() as sql:
         whole = _month(sql, database.community, month, now, only=member.id)
-        rating = Rating(sql, database.community, member.id, Span(first, end))
+        rating = Rating(sql, database.community, member, Span(first, end))
         rows = sql.execute(_OWN_ENTRIES, (member.id, seconds(first), seconds(end)))
         entries = [
             _entry(row, rating.at(moment_of(row["start"])))
@@ -114,7 +117,7 @@ def statement_of(database: Database, member: Member, month: str, now: datetime) 
             if row["net_wh"] is not None or (row["start"] <= last_over and member.belongs_at(moment_of(row["start"])))
         ]
     total = whole.totals.get(member.id, Total(member.name, Share(), Decimal("0.00")))
-    return Statement(whole, total, entries, [Payment(each, payment_for(each, member)) for each in rating.allocations])
+    return Statement(whole, total, entries, [Payment(each, payment_for(each)) for each in rating.allocations])
 
 
 def accounts(database: Database, since: Mapping[int, datetime], now: datetime) -> dict[int, Account]:
@@ -152,11 +155,7 @@ def _month(sql: sqlite3.Connection, community: Community, month: str, now: datet
     """With `only`, the totals are just that member's."""
     (first, end), step, members = community.span_of(month), community.interval, everyone(sql)
     shares = {row["member"]: share_of(row) for row in sql.execute("SELECT * FROM totals WHERE month = ?", (month,))}
-    listed = {
-        key: each
-        for key, each in members.items()
-        if key in shares or (each.since < end and (each.until or end) > first)
-    }
+    listed = {key: each for key, each in members.items() if _is_listed(each, shares.get(key), Span(first, end))}
     to_pay = in_cents({key: shares.get(key, Share()).amount for key in sorted(listed)})
     query = "SELECT * FROM intervals WHERE start >= ? AND start < ? ORDER BY start"
     rows = sql.execute(query, (seconds(first), seconds(end))).fetchall()
@@ -181,21 +180,19 @@ def _month(sql: sqlite3.Connection, community: Community, month: str, now: datet
     )
 
 
+def _is_listed(member: Member, share: Share | None, month: Span) -> bool:
+    """Tell whether a month has a row for a member. A share can outlast the membership until it is settled anew."""
+    return share not in (None, Share()) or bool(intersection(member.periods, [month]))
+
+
 def _entry(row: sqlite3.Row, rate: Rate | None) -> Entry:
     price, meter = money_of(row["price"]), (metered_wh(row, "import"), metered_wh(row, "export"))
     charge = rate.charge(row["net_wh"], row["bought_wh"]) if rate else Charge()
     start, is_final = moment_of(row["start"]), bool(row["is_final"])
-    return Entry(start, is_final, *meter, price, share_of(row), _remark(row, price), rate, charge)
+    return Entry(start, is_final, *meter, price, share_of(row), _remark(row), rate, charge)
 
 
-def _remark(row: sqlite3.Row, price: Decimal | None) -> str:
-    net_wh, limits = row["net_wh"], limits_of(row)
-    if net_wh is None:
-        return "no reading"
-    if limits is None:
-        return "left out: no limit price is known"
-    if price is not None and net_wh > 0 and price > limits.buy:
-        return "left out: the price is above the buying limit"
-    if price is not None and net_wh < 0 and price < limits.sell:
-        return "left out: the price is below the selling limit"
-    return ""
+def _remark(row: sqlite3.Row) -> str:
+    if cause := cause_of(row):
+        return cause
+    return "the home's own reading" if row["substitute"] == Substitute.HOME else ""

@@ -59,7 +59,7 @@ def _use(appliance: Appliance[Any], state: Any, reading: Reading, now: datetime)
     kw = None if kw is None else max(kw, 0.0)
     match appliance:
         case Programme():
-            return _programme(appliance, state, kw)
+            return _programme(appliance, state, reading, kw)
         case FlexibleLoad():
             return _flexible(appliance, state, reading, kw)
         case Car():
@@ -69,9 +69,25 @@ def _use(appliance: Appliance[Any], state: Any, reading: Reading, now: datetime)
     return Use(kw=kw)
 
 
-def _programme(programme: Programme, state: ProgrammeState, kw: float | None) -> Use:
+def _is_only_advised(appliance: Appliance[Any]) -> bool:
+    """Tell whether Peakless neither sees nor steers an appliance, so that nothing shows if it follows its plan."""
+    return not (appliance.has_meter or appliance.has_switch or appliance.has_dial)
+
+
+def _unseen(*, should_run: bool) -> Use:
+    """Describe an appliance that is only advised. It saves nothing, and what it draws in a run is unknown."""
+    return Use(kw=None if should_run else 0.0)
+
+
+def _programme(programme: Programme, state: ProgrammeState, reading: Reading, kw: float | None) -> Use:
     is_running = state.phase is Status.RUNNING
-    is_held = state.phase is Status.WAITING and state.in_charge and state.run.live_since is None
+    if _is_only_advised(programme) and not programme.has_start_action:
+        return _unseen(should_run=is_running)
+    # A machine that has power and no sensor may have run already.
+    is_cut = state.owes_power or reading.switch is False
+    is_known_to_wait = programme.has_meter or programme.has_start_action or is_cut
+    is_waiting = state.phase is Status.WAITING and state.run.live_since is None
+    is_held = is_waiting and state.in_charge and is_known_to_wait
     return Use(
         kw=kw if programme.has_meter else programme.power_kw * is_running,
         request="run" if is_running or state.phase in ASKED else None,
@@ -82,7 +98,9 @@ def _programme(programme: Programme, state: ProgrammeState, kw: float | None) ->
 
 def _flexible(load: FlexibleLoad, state: FlexibleState, reading: Reading, kw: float | None) -> Use:
     """Take each window as a request. What runs beyond the daily need was not asked for."""
-    if not load.has_meter and (reading.switch is not None or not load.has_switch):
+    if _is_only_advised(load):
+        return _unseen(should_run=state.on)
+    if not load.has_meter and reading.switch is not None:
         kw = load.power_kw * state.on
     is_held = state.in_charge and not (state.on or state.should_run or state.override_until)
     request = state.window.start.isoformat() if state.window and load.remaining(state) else None
@@ -93,6 +111,8 @@ def _car(car: Car, state: CarState, kw: float | None) -> Use:
     """Take each arrival as a request. Without a sensor for that, it is not known when the car could have begun."""
     if not state.is_here:
         return Use(kw=0.0)
+    if _is_only_advised(car):
+        return _unseen(should_run=state.on)
     if not car.has_meter:
         # A charger that is left to itself stays on when the car is full.
         kw = state.drawn_kw if state.in_charge or not state.on else None
@@ -106,7 +126,7 @@ def _car(car: Car, state: CarState, kw: float | None) -> Use:
 
 
 def _hot_water(tank: HotWater, state: HotWaterState, kw: float | None) -> Use:
-    if not state.in_charge:
+    if not state.in_charge or _is_only_advised(tank):
         # Without a power sensor, nothing tells when its own thermostat heats.
         return Use(kw=kw)
     stored_kwh = None if state.temperature is None else state.temperature * tank.kwh_per_degree
@@ -131,9 +151,17 @@ def _storage(batteries: Sequence[tuple[HomeBattery, BatteryState, Reading]], now
     return Storage(
         pack=pack,
         stored_kwh=_sum([None if level is None else kwh * level / 100 for kwh, level in levels]),
-        kw=_sum([reading.power(battery.threshold_kw, now) for battery, _, reading in batteries]),
+        kw=_sum([_battery_kw(battery, reading, now) for battery, _, reading in batteries]),
         is_steered=any(state.link.order.mode is not BatteryMode.AUTO for _, state, _ in batteries),
     )
+
+
+def _battery_kw(battery: HomeBattery, reading: Reading, now: datetime) -> float | None:
+    """Return a battery's power. Unlike a consumer's it may be negative, but it too is not believed once frozen."""
+    if reading.power_kw is None:
+        return None
+    is_believed = replace(reading, power_kw=abs(reading.power_kw)).power(battery.threshold_kw, now) is not None
+    return reading.power_kw if is_believed else None
 
 
 def _withheld_kw(

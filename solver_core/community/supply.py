@@ -42,7 +42,7 @@ class Blocks:
     def followed(self, jobs: Iterable[str]) -> dict[datetime, Block]:
         """Return those that a plan follows. The evening's would push a request that came too late into an excess."""
         evening = self.evening if all(name in self.declared_jobs for name in jobs) else {}
-        return {**self.priced, **evening, **self.steering}
+        return {**self.priced, **self.steering, **evening}
 
 
 @dataclass(frozen=True)
@@ -98,14 +98,24 @@ class Supply:
 
     def quotes(self) -> Sequence[Quote]:
         """Return the tariff's prices. On a day with an allocation that is billed, they are the allocation's."""
-        rates = {slot: rate for each in self._priced(follows_tariff=True) for slot, rate in _by_slot(each)}
-        return [Quote(slot, slot + SLOT, float(rate.price)) for slot, rate in rates.items()]
+        prices = self.steering_prices() | self.billed_prices()
+        return [Quote(slot, slot + SLOT, price) for slot, price in prices.items()]
+
+    def billed_prices(self) -> dict[datetime, float]:
+        """Return what the organiser bills for a kWh, by slot."""
+        return _prices(self._billed())
+
+    def steering_prices(self) -> dict[datetime, float]:
+        """Return the prices of a tariff that nobody bills, by slot."""
+        return _prices(self._steering_tariff())
 
     def blocks(self, *, follows_tariff: bool) -> Blocks:
-        """Return the thresholds to plan with. The tariff's are for a home that goes by its prices."""
-        priced = _blocks(self._priced(follows_tariff=follows_tariff))
-        steering = _blocks([each for each in self.allocations if not each.is_billed])
-        evening = {slot: block.beside(priced.get(slot)) for slot, block in self._before_day()}
+        """Return the thresholds to plan with. Those of a tariff that only steers are for a home that follows it."""
+        priced = _blocks(self._billed())
+        steering = _blocks(self._steering_tariff()) if follows_tariff else {}
+        steering |= _blocks([each for each in self.allocations if not each.is_billed])
+        without_evening = priced | steering
+        evening = {slot: block.beside(without_evening.get(slot)) for slot, block in self._before_day()}
         return Blocks(priced, steering, evening, self.evening.jobs if self.evening else ())
 
     def _before_day(self) -> Iterator[tuple[datetime, Block]]:
@@ -117,14 +127,21 @@ class Supply:
             for back, kw in enumerate(reversed(evening.most_kw), 1):
                 yield evening.end - back * SLOT, Block(kw, surcharge)
 
-    def _priced(self, *, follows_tariff: bool) -> Sequence[Rates]:
+    def _billed(self) -> Sequence[Rates]:
         """Later ones take the place of earlier ones."""
-        return [*(self.tariff if follows_tariff else ()), *(each for each in self.allocations if each.is_billed)]
+        return [each for each in (*self.tariff, *self.allocations) if each.is_billed]
+
+    def _steering_tariff(self) -> Sequence[Rates]:
+        return [each for each in self.tariff if not each.is_billed]
 
 
 def _by_slot(rates: Rates) -> Iterator[tuple[datetime, Rate]]:
     for slot in rates.span.starts(SLOT):
         yield slot, rates.at(slot)
+
+
+def _prices(parts: Sequence[Rates]) -> dict[datetime, float]:
+    return {slot: float(rate.price) for each in parts for slot, rate in _by_slot(each)}
 
 
 def _blocks(parts: Sequence[Rates]) -> dict[datetime, Block]:

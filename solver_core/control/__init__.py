@@ -1,6 +1,6 @@
 """Decisions: functions from a state, readings and the time to a new state and commands."""
 
-from .appliance import Appliance, Notice, State, Status, Step, Trouble, View
+from .appliance import Appliance, Notice, OnRelease, State, Status, Step, Trouble, View
 from .battery import HomeBattery
 from .battery_state import BatteryState
 from .billing import NetworkCharge
@@ -12,7 +12,7 @@ from .connection import ConnectionState, watch
 from .flexible import FlexibleLoad, FlexibleState
 from .habits import habits_of
 from .hot_water import HotWater
-from .hot_water_needs import HotWaterState
+from .hot_water_state import HotWaterState
 from .household import Household
 from .meter import Meter
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
@@ -28,6 +28,7 @@ from .start import Outcome
 from .surplus import SurplusLoad
 from .trading import Trading
 from .watched import WatchedAppliance
+from .wiring import Wiring
 
 __all__ = [
     "Allowance",
@@ -52,6 +53,7 @@ __all__ = [
     "NetworkCharge",
     "NoPricesError",
     "Notice",
+    "OnRelease",
     "Outcome",
     "Outlook",
     "Peaks",
@@ -75,6 +77,7 @@ __all__ = [
     "View",
     "WatchedAppliance",
     "Why",
+    "Wiring",
     "evening_of",
     "habits_of",
     "needs_of",

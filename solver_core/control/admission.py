@@ -28,6 +28,7 @@ from ..model import (
 )
 from ..model.clock import DAY, SLOT, slot_start
 from .blocks import block_rate
+from .community_prices import CommunityPrices
 from .foreseeing import doubt_kw, placed_kw, sunny_refill
 from .household import Household
 from .schedule import Booking, Boost, Curtailing, Demand, Expected, Schedule
@@ -60,6 +61,7 @@ class Admission:
         prices: tuple[Sequence[SlotPrice], Series],
         base_kw: Series,
         blocks: Blocks,
+        community_prices: CommunityPrices,
         *,
         wants_reasons: bool,
     ) -> None:
@@ -68,12 +70,17 @@ class Admission:
         end = max([horizon.now + SHORTEST_HORIZON, *(job.deadline for job in jobs if job.deadline)])
         self.horizon = replace(horizon, slots=min(ceil((end - horizon.start) / SLOT), horizon.slots))
         self.prices, self.export_price = prices[0][: self.horizon.slots], prices[1][: self.horizon.slots]
-        self.mean_price = max(fmean(abs(each.price) for each in self.prices[: SHORTEST_HORIZON // SLOT]), 1e-3)
+        # The home pays `prices`. It is planned by others only where it follows a tariff that nobody bills.
+        self._followed_prices = community_prices.followed(self.prices)
+        self.steered = {slot for slot, each in enumerate(self.prices) if each.start in community_prices.steering}
+        self.mean_price = max(
+            fmean(abs(each.price) for each in self._followed_prices[: SHORTEST_HORIZON // SLOT]), 1e-3
+        )
         self.demands, self._home = demands, home
         asked = (job for demand in demands.values() for job in demand.jobs)
         followed = blocks.followed(job.name for job in asked if not isinstance(job, MustRun))
-        self._block_rate = block_rate(home, self.prices, followed)
-        self.billed_block_rate = block_rate(home, self.prices, blocks.priced)
+        self._block_rate = block_rate(home, self._followed_prices, followed, community_prices.billed)
+        self._billed_block_rate = block_rate(home, self.prices, blocks.priced, community_prices.billed)
         self.allocated_kw = {
             slot: block.threshold_kw
             for slot, each in enumerate(self.prices)
@@ -104,7 +111,7 @@ class Admission:
         home = self._home
         return Scenario(
             horizon=self.horizon,
-            import_price=tuple(each.price for each in self.prices),
+            import_price=tuple(each.price for each in self._followed_prices),
             export_price=self.export_price,
             base_load_kw=self._base_kw,
             pv_kw=self._sun_kw,
@@ -116,6 +123,11 @@ class Admission:
             jobs=tuple(each.job for each in self.jobs),
             batteries=tuple(self.batteries.values()),
         )
+
+    def as_billed(self, scenario: Scenario) -> Scenario:
+        """Return a scenario without the prices and thresholds that only steer. They are no part of any cost."""
+        paid = tuple(each.price for each in self.prices)
+        return replace(scenario, import_price=paid, block_rate=self._billed_block_rate)
 
     def _total(self, parts: Iterable[Series]) -> Series:
         total = np.zeros(self.horizon.slots)
@@ -132,7 +144,7 @@ class Admission:
 
     def _expected(self, expected: Expected) -> Series:
         net_kw = tuple(base - pv for base, pv in zip(self._base_kw, self._sun_kw, strict=True))
-        prices = [each.price for each in self.prices], self.export_price
+        prices = [each.price for each in self._followed_prices], self.export_price
         return placed_kw(expected, self._home, self.horizon, net_kw, prices, self._block_rate)
 
     def _curtailment(self) -> ExportCurtailment | None:
@@ -172,7 +184,9 @@ class Admission:
         window = self.horizon.window(boost.within.start, boost.within.end)
         prices = [
             sell if pv - base > 2 else buy.price
-            for buy, sell, pv, base in zip(self.prices, self.export_price, self._sun_kw, self._base_kw, strict=True)
+            for buy, sell, pv, base in zip(
+                self._followed_prices, self.export_price, self._sun_kw, self._base_kw, strict=True
+            )
         ]
         ends = range(window.stop, window.start + boost.slots - 1, -1)
         cheapest = min(ends, key=lambda end: round(sum(prices[end - boost.slots : end]), 6), default=None)
@@ -202,7 +216,7 @@ class Admission:
         than a cheap refill costs, from the sun or the grid. Where it could be sold, it is never worth less than that,
         so that it is not sold off at the end.
         """
-        buy = sorted(each.price for each in self.prices[-(DAY // SLOT) :])
+        buy = sorted(each.price for each in self._followed_prices[-(DAY // SLOT) :])
         use, sale = (
             fmean(prices) * battery.discharge_efficiency - battery.wear_per_kwh
             for prices in (buy, self.export_price[-len(buy) :])

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from ..forecasting.arrivals import remembered
 from ..model import Horizon
@@ -37,10 +37,20 @@ class Trouble(StrEnum):
     """Something that an appliance's owner has to look into."""
 
     NO_READING = "no_reading"
+    TEMPERATURE_STANDS = "temperature_stands"
     MODE_NOT_TAKEN = "mode_not_taken"
     CYCLE_OVERDUE = "cycle_overdue"
     NO_FORECAST = "no_forecast"
-    RESERVE_LOST = "reserve_lost"
+    RESERVE_WEARS = "reserve_wears"
+
+
+class OnRelease(StrEnum):
+    """Where a switch is left when Peakless lets go of it."""
+
+    AS_BEFORE = "as_before"
+    ON = "on"
+    OFF = "off"
+    UNCHANGED = "unchanged"
 
 
 class Notice(StrEnum):
@@ -63,6 +73,8 @@ class State:
     dial: Relay[float] = field(default_factory=Relay)
     own_setting: float | None = None
     """What the dial showed before we turned it, for as long as that has to be put back."""
+    own_position: bool | None = None
+    """Where the switch was when we took charge, for as long as that has to be put back."""
     shed: bool = False
     """Whether the connection grants it less than it wants."""
     cycle: Cycle = field(default_factory=Cycle)
@@ -129,6 +141,11 @@ class View:
 class Appliance(ABC, Generic[S]):
     """An appliance's settings. Its methods change nothing: they return the next state."""
 
+    can_be_shed: ClassVar[bool] = False
+    """Whether it may go without power for a while. Its release then waits until the connection has room."""
+    why_not_seen: ClassVar[Why | None] = None
+    """The reason while it should run and does not, if its owner's automation has to switch it."""
+
     name: str
     power_kw: float
     has_switch: bool = False
@@ -140,10 +157,30 @@ class Appliance(ABC, Generic[S]):
     phase: Phase = Phase.UNKNOWN
     priority: int = 5
     """A higher one is shed later, and gets spare sun sooner."""
+    on_release: OnRelease = OnRelease.UNCHANGED
+
+    @property
+    def has_control(self) -> bool:
+        """Whether Peakless switches it, and not an automation of its owner's."""
+        return self.has_switch or self.has_dial
 
     def released(self, state: S) -> bool | None:
-        """Return the switch's position in an ordinary house; None to leave it as it is."""
-        return None
+        """Return the switch's position in the owner's own house; None to leave it as it is."""
+        if self.on_release is OnRelease.AS_BEFORE:
+            # What a person has just switched is not ours to put back.
+            return None if state.override_until else state.own_position
+        if self.on_release is OnRelease.UNCHANGED:
+            return None
+        return self.on_release is OnRelease.ON
+
+    def added_by_position_kw(self, state: S) -> float:
+        """Return how much more it may draw once its switch is released."""
+        is_switched_on = self.has_switch and self.released(state) and not state.relay.on
+        return self.power_kw if is_switched_on else 0.0
+
+    def added_by_setting_kw(self, state: S) -> float:
+        """Return how much more it may draw once it has its owner's setting back."""
+        return self.power_kw if _is_turned_down(state) else 0.0
 
     @abstractmethod
     def initial(self) -> S:
@@ -169,10 +206,12 @@ class Appliance(ABC, Generic[S]):
         """Say why it does what a view shows or, while it waits, why its next run is when it is."""
         if state.mode is Mode.MANUAL:
             return Reason(Why.MANUAL)
+        if self.why_not_seen and not self.has_control and view.status is Status.STARTING:
+            return Reason(self.why_not_seen)
         if state.relay.is_failing(moment.now) or state.dial.is_failing(moment.now):
             return Reason(Why.NOT_OBEYING)
         if state.shed:
-            return Reason(self._why_shed(state))
+            return Reason(self._why_shed(state), limit=moment.limit)
         if state.override_until and view.status is Status.OVERRIDDEN:
             return Reason(Why.BY_HAND, time=state.override_until)
         if state.mode is Mode.RUN_NOW:
@@ -201,9 +240,21 @@ class Appliance(ABC, Generic[S]):
     def step(self, state: S, reading: Reading, moment: Moment) -> Step[S]:
         """Decide. Call this on every reading, after every other change of state, and every few seconds."""
         step = self._advance(state, reading, moment)
-        decided = _without_overrides(step.state) if step.state.shed else step.state
-        decided, setting = self._dialled(decided, step.setting, moment.now) if self.has_dial else (decided, None)
-        relay, command = decided.relay.steered(step.switch if self.has_switch else None, moment.now)
+        step = replace(step, state=self._with_own_position(step.state))
+        by_person = step.state.mode is Mode.RUN_NOW or step.state.override_until is not None
+        if by_person and step.claim is not None:
+            step = replace(step, claim=replace(step.claim, by_person=True))
+        is_urgent = by_person or step.state.shed
+        decided, setting = step.state, None
+        if decided.shed:
+            decided = _without_overrides(decided)
+        if not moment.has_room_for_release and _is_turned_by_hand(state.dial, decided.dial):
+            # Their new setting stands, and the one that waits for room is no longer theirs.
+            decided = replace(decided, own_setting=None)
+        if self.has_dial:
+            decided, setting = self._dialled(decided, step.setting, moment, is_urgent=is_urgent)
+        position = step.switch if self.has_switch else None
+        relay, command = decided.relay.steered(position, moment.now, is_urgent=is_urgent)
         is_let_go = self.has_switch and state.in_charge and not step.state.in_charge
         if (release := self.released(step.state) if is_let_go else None) is not None:
             relay = replace(relay, sent=release, sent_at=moment.now)
@@ -236,6 +287,10 @@ class Appliance(ABC, Generic[S]):
 
     def resumed(self, state: S) -> S:
         """Pick up a stored state. Whatever the switch shows next is no override."""
+        was_not_noted = state.in_charge and state.own_position is None and self.on_release is not OnRelease.AS_BEFORE
+        if self.can_be_shed and was_not_noted:
+            # The switch is where we have put it, so only the owner's choice for a release tells how they had it.
+            state = replace(state, own_position=self.on_release is OnRelease.ON)
         return replace(state, relay=replace(state.relay, online=False), dial=replace(state.dial, online=False))
 
     def recovered(self) -> S:
@@ -262,19 +317,31 @@ class Appliance(ABC, Generic[S]):
         """Tell whether the dial may be turned back now."""
         return True
 
-    def _dialled(self, state: S, wanted: float | None, now: datetime) -> tuple[S, float | None]:
+    def _with_own_position(self, state: S) -> S:
+        """Note where the owner had the switch, before our first command moves it. They may ask for that later."""
+        if not self.can_be_shed or state.own_position is not None:
+            return state
+        if state.in_charge and state.relay.online:
+            return replace(state, own_position=state.relay.on)
+        return state
+
+    def _dialled(self, state: S, wanted: float | None, moment: Moment, *, is_urgent: bool) -> tuple[S, float | None]:
         """Steer the dial and, when nothing is wanted of it any more, turn it back."""
         dial, own = state.dial, state.own_setting
         if dial.on == dial.wanted:
             # It is ours again, or a stale reading only looked like a person's change.
             dial = replace(dial, override_until=None)
-        if wanted is None and own is not None and self.may_restore(state):
+        awaits_room = not state.in_charge and not moment.has_room_for_release and _is_turned_down(state)
+        if wanted is None and own is not None and self.may_restore(state) and not awaits_room:
             is_back = dial.online and dial.on == own and dial.sent is None
             wanted = own = None if is_back or dial.override_until else own
-        dial, command = dial.steered(wanted, now)
+        dial, command = dial.steered(wanted, moment.now, is_urgent=is_urgent)
         return replace(state, dial=dial, own_setting=dial.on if own is None and command is not None else own), command
 
     def _in_mode(self, state: S, mode: Mode) -> S:
+        if mode is Mode.MANUAL and state.override_until:
+            # They have switched it themselves and now take over, so it stays as they have it.
+            state = replace(state, own_position=state.relay.on)
         return replace(_without_overrides(state), mode=mode, schedule=None)
 
     def _has_orders(self, state: S, moment: Moment) -> bool:
@@ -316,6 +383,15 @@ def _announced(state: S, view: View, now: datetime) -> tuple[S, tuple[Notice, ..
     if booking.span.start == state.announced:
         return state, ()
     return replace(state, announced=booking.span.start), (Notice.PLANNED,)
+
+
+def _is_turned_down(state: State) -> bool:
+    return state.own_setting is not None and (state.dial.on or 0.0) < state.own_setting
+
+
+def _is_turned_by_hand(before: Relay[float], after: Relay[float]) -> bool:
+    """Tell whether a dial that we are leaving alone has moved, and not for a late command of ours."""
+    return before.wanted is None and before.on is not None and after.on not in before.explained
 
 
 def _without_overrides(state: S) -> S:

@@ -6,13 +6,15 @@ from math import ceil, floor, sqrt
 
 from ..model import HOUR, MINUTE, Battery, BatteryMode, Changes, Horizon, Target
 from ..model.clock import next_at
-from ..planning.fleet import DEAD_BAND
 from .admission import SHORTEST_HORIZON
 from .appliance import Appliance, Status, Step, Trouble, View, first, notices_of
-from .battery_state import BatteryState
-from .claim import HELP, Claim, Kind
-from .inverter_link import DOUBT, LONG_DOUBT, Link, Order
+from .battery_floor import FloorFinder
+from .battery_sign import SignCheck
+from .battery_state import BatteryState, Gauge
+from .battery_steering import LEEWAY, Steering
+from .inverter_link import Link, Order
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .rating_check import RatingCheck
 from .read_back import read_back, stores_sun
 from .reason import Reason, Why
 from .schedule import Demand
@@ -20,9 +22,6 @@ from .start import Outcome
 
 AUTO, NO_DISCHARGE, CHARGE, NO_CHARGE, DISCHARGE = BatteryMode
 WARN_AFTER = 5 * MINUTE
-STEP_KW = 0.25
-LEEWAY = 2
-"""In percent: how far a forced mode may overshoot its planned level, and how far above its reserve a hold ends."""
 WIDE_LEEWAY = 20
 
 
@@ -48,6 +47,14 @@ class HomeBattery(Appliance[BatteryState]):
     expiry: timedelta = timedelta()
     """How long an order lasts; nothing if it never lapses."""
     renewal_is_stored: bool = False
+    level_source: int | None = None
+    power_source: int | None = None
+    """Numbers that change when another sensor, sign or scale is chosen."""
+
+    @property
+    def highest_kw(self) -> float:
+        """The most that its power sensor can show. The typed rating may be too low, so this is generous."""
+        return max(2 * self.power_kw, 2 * self.discharge_kw, self.capacity_kwh)
 
     @property
     def usable_modes(self) -> tuple[BatteryMode, ...]:
@@ -59,6 +66,10 @@ class HomeBattery(Appliance[BatteryState]):
     def floor(self) -> float:
         """The level below which it is not discharged. Only a hold can keep a reserve."""
         return max(self.lowest, self.reserve * (NO_DISCHARGE in self.modes))
+
+    def stops_at(self, state: BatteryState) -> float:
+        """Return where the inverter stops discharging by itself: as typed, or higher if it was seen to."""
+        return max(self.lowest, state.own_floor.level or 0.0)
 
     def initial(self) -> BatteryState:
         """Start in `auto`."""
@@ -91,10 +102,28 @@ class HomeBattery(Appliance[BatteryState]):
 
     def with_mode(self, state: BatteryState, mode: Mode, moment: Moment) -> BatteryState:
         """Change who decides. Run now charges until it is full, for as long as an override at most."""
-        if mode is Mode.RUN_NOW and CHARGE not in self.modes:
-            raise RefusedError(Refusal.NOT_POSSIBLE)
-        until = moment.now + moment.override if mode is Mode.RUN_NOW else None
-        return replace(self._in_mode(state, mode), run_until=until, planned=Order())
+        until = None
+        if mode is Mode.RUN_NOW:
+            level = state.gauge.at(moment.now)
+            if CHARGE not in self.modes:
+                raise RefusedError(Refusal.NOT_POSSIBLE)
+            if level is None:
+                raise RefusedError(Refusal.NO_LEVEL)
+            if level >= 100:
+                raise RefusedError(Refusal.ALREADY_FULL)
+            until = moment.now + moment.override
+        return self.changed_by_person(replace(self._in_mode(state, mode), run_until=until, planned=Order()), moment)
+
+    def changed_by_person(self, state: BatteryState, moment: Moment) -> BatteryState:
+        """Have the next orders go out at once. One that has been failing gets its quick tries again."""
+        link = replace(state.link, tries=min(state.link.tries, 1))
+        return replace(state, link=link, changed_by_person_at=moment.now)
+
+    def believed(self, state: BatteryState, reading: Reading) -> Reading:
+        """Return a reading without a power that cannot be true."""
+        if state.rating.believes(reading.power_kw, self.highest_kw) and not state.sign.is_reversed:
+            return reading
+        return replace(reading, power_kw=None)
 
     def view(self, state: BatteryState, moment: Moment) -> View:
         """Show the mode that it was told or, while we only observe, would be told."""
@@ -107,13 +136,14 @@ class HomeBattery(Appliance[BatteryState]):
             Status.WAITING: schedule and schedule.next_after(now),
         }
         is_blind = state.gauge.missed_since is not None and now - state.gauge.missed_since >= WARN_AFTER
+        # A power of the wrong sign makes an inverter that obeys look as if it did not.
+        is_misjudged = state.sign.is_reversed and link.outcome is Outcome.SENT
+        holds_reserve = state.in_charge and state.at_reserve and order.mode is NO_DISCHARGE
+        is_beyond_budget = state.writes.today(moment) > self.daily_writes
         troubles = {
-            Trouble.MODE_NOT_TAKEN: link.is_failing,
-            Trouble.NO_READING: is_blind and state.mode is not Mode.MANUAL,
-            Trouble.RESERVE_LOST: state.in_charge
-            and order.mode is AUTO
-            and self._is_spent(state, moment)
-            and state.at_reserve,
+            Trouble.MODE_NOT_TAKEN: link.is_failing and not is_misjudged,
+            Trouble.NO_READING: is_blind and state.mode is not Mode.MANUAL and not state.gauge.may_be_fraction,
+            Trouble.RESERVE_WEARS: holds_reserve and is_beyond_budget and self._wears_while_held,
         }
         deadline = next_at(self.target_at, now, moment.zone) if self._has_target(state) else None
         return View(
@@ -131,17 +161,22 @@ class HomeBattery(Appliance[BatteryState]):
             },
         )
 
+    def reason(self, state: BatteryState, view: View, moment: Moment) -> Reason:
+        """Say why it does what it does. Without a level it is not charged, even if a person has asked for that."""
+        if state.mode is not Mode.MANUAL and state.gauge.at(moment.now) is None:
+            return Reason(Why.NO_READING)
+        return super().reason(state, view, moment)
+
     def _own_reason(self, state: BatteryState, view: View, moment: Moment) -> Reason | None:
         """Explain the mode that it is in, which is not always the plan's."""
         mode, booking = view.details["battery_mode"], state.schedule.at(moment.now) if state.schedule else None
-        if state.gauge.at(moment.now) is None:
-            return Reason(Why.NO_READING)
+        if mode == NO_DISCHARGE and state.at_reserve:
+            return Reason(Why.HOLDS_RESERVE)
         if booking and booking.mode == mode:
             return booking.reason
         why = first(
             {
                 Why.FOLLOWS_HOME: mode == AUTO,
-                Why.HOLDS_RESERVE: mode == NO_DISCHARGE and state.at_reserve,
                 Why.SPARES_CAR: mode == NO_DISCHARGE and self.spares_cars and moment.allowance.car_charges,
                 Why.PLANNING: mode == state.planned.mode,
             }
@@ -149,12 +184,14 @@ class HomeBattery(Appliance[BatteryState]):
         return Reason(why or Why.SPARES_INVERTER)
 
     def _why_shed(self, state: BatteryState) -> Why:
-        return Why.RELIEVES if state.link.order.mode is AUTO else Why.SHED
+        has_energy = (state.gauge.level or 0.0) > self.stops_at(state)
+        return Why.RELIEVES if state.link.order.mode is AUTO and has_energy else Why.SHED
 
     def situation(self, state: BatteryState) -> object:
-        """Re-plan when the level comes or goes, and for a new mode."""
+        """Re-plan for a new mode, when the level comes, goes or jumps, and for a verdict on the power sensor."""
         gauge = state.gauge
-        return state.mode, gauge.counted_at is not None and gauge.at(gauge.counted_at) is not None
+        has_level = gauge.counted_at is not None and gauge.at(gauge.counted_at) is not None
+        return state.mode, has_level, gauge.jumps, state.is_power_doubted
 
     def demand(self, state: BatteryState, horizon: Horizon, moment: Moment) -> Demand:
         """Describe the battery as it can be steered. One whose level is unknown is left out of the plan."""
@@ -171,7 +208,7 @@ class HomeBattery(Appliance[BatteryState]):
             modes = (*modes, CHARGE)
             targets.append(Target(edge, min(level * kwh + gain_kwh, self.capacity_kwh)))
         left = None if state.run_until else state.writes.left(self.daily_writes, moment)
-        lowest = self.lowest if state.mode is Mode.MANUAL else self.floor
+        lowest = self.stops_at(state) if state.mode is Mode.MANUAL else max(self.floor, self.stops_at(state))
         present = state.link.order if left == 0 else state.planned
         changes = Changes(
             mode=present.mode,
@@ -206,9 +243,6 @@ class HomeBattery(Appliance[BatteryState]):
     def _wears_while_held(self) -> bool:
         return bool(self.expiry) and self.renewal_is_stored
 
-    def _is_spent(self, state: BatteryState, moment: Moment) -> bool:
-        return not state.writes.left(self.daily_writes, moment) and state.run_until is None
-
     def _is_at_reserve(self, state: BatteryState, level: float | None, moment: Moment) -> bool:
         """Tell whether to hold it for the reserve. As the writes run out, that ends ever higher above it."""
         spent = 1 - state.writes.left(self.daily_writes, moment) / self.daily_writes
@@ -223,10 +257,14 @@ class HomeBattery(Appliance[BatteryState]):
         )
 
     def _advance(self, state: BatteryState, reading: Reading, moment: Moment) -> Step[BatteryState]:
-        now, gauge = moment.now, state.gauge.observed(reading, self.capacity_kwh, moment.now)
-        level, state = gauge.at(now), replace(state, gauge=gauge)
+        now = moment.now
+        state = self._checked(state, reading, now)
+        reading, level = self.believed(state, reading), state.gauge.at(now)
         if state.run_until and (now >= state.run_until or (level or 0) >= 100):
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
+        if moment.observe_only:
+            # Only a person ends that, and Peakless then takes charge at once.
+            state = replace(state, changed_by_person_at=now)
         has_orders = self._has_orders(state, moment) and level is not None
         in_charge = has_orders and not moment.observe_only
         if in_charge and not state.in_charge and state.link.sent_at is not None:
@@ -238,20 +276,42 @@ class HomeBattery(Appliance[BatteryState]):
             planned=self._planned(state, now) if has_orders else Order(),
             at_reserve=self._is_at_reserve(state, level, moment),
         )
+        is_in_auto = state.link.order.mode is AUTO and state.mode is not Mode.MANUAL
+        grid_kw = moment.allowance.grid_kw
+        own_floor = state.own_floor.observed(level, reading.power_kw, grid_kw, now, is_in_auto=is_in_auto)
+        state = replace(state, own_floor=own_floor)
         state = replace(state, link=self._read_back(state, reading, moment))
 
-        wanted = self._sparing(state, level or 0.0, moment) if state.in_charge else Order()
-        claim = self._claim(state, wanted, reading, now)
-        granted = self._granted(wanted, claim, moment.allowance.cap_kw)
-        link = self._steered(state, granted, moment, for_the_fuse=granted != wanted)
-
-        was, mode = state.link.order.mode, link.order.mode
-        state = replace(state, link=link, shed=granted != wanted, starts=state.starts if mode is was else (now,))
+        was = state.link.order.mode
+        state, claim = Steering(self, state, reading, moment).decide()
+        mode = state.link.order.mode
+        if mode is not was:
+            state = replace(state, starts=(now,))
         return Step(state, notices_of(was_on=was is not AUTO, is_on=mode is not AUTO), claim=claim)
+
+    def _checked(self, state: BatteryState, reading: Reading, now: datetime) -> BatteryState:
+        """Hold the level and the power against the battery's size, and against each other."""
+        if state.level_source not in (None, self.level_source):
+            state = replace(state, gauge=Gauge(), sign=SignCheck(), own_floor=FloorFinder())
+        if state.power_source not in (None, self.power_source):
+            state = replace(state, sign=SignCheck(), rating=RatingCheck())
+        rating = state.rating.observed(reading.power_kw, self.highest_kw, now)
+        if not rating.believes(reading.power_kw, self.highest_kw):
+            reading = replace(reading, power_kw=None)
+        gauge = state.gauge.observed(reading, self.capacity_kwh, max(self.power_kw, self.discharge_kw), now)
+        if gauge.missed_since is not None:
+            reading = replace(reading, level=None)
+        sign = state.sign.observed(reading, state.link.order.mode, self.capacity_kwh, now)
+        return replace(
+            state, gauge=gauge, sign=sign, rating=rating, level_source=self.level_source, power_source=self.power_source
+        )
 
     def _read_back(self, state: BatteryState, reading: Reading, moment: Moment) -> Link:
         order, level, grid_kw = state.link.order, state.gauge.at(moment.now), moment.allowance.grid_kw
-        obeys = read_back(order, reading, level, grid_kw, self.lowest)
+        obeys = read_back(order, reading, level, grid_kw, self.stops_at(state))
+        if obeys is False and state.own_floor.stopped_since is not None and reading.battery_mode is None:
+            # It has covered the home since it was told `auto`, so it has only reached its own floor.
+            obeys = None
         # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
         is_taken_over = state.mode is Mode.MANUAL or moment.observe_only
         if obeys is None and (is_taken_over or grid_kw is None) and reading.power_kw is not None:
@@ -275,72 +335,3 @@ class HomeBattery(Appliance[BatteryState]):
         end = 100 * (booking.end_kwh or 0.0) / self.capacity_kwh
         level = min(ceil(end) + LEEWAY, 100) if booking.mode is CHARGE else max(floor(end) - LEEWAY, self.floor)
         return Order(booking.mode, schedule.power_kw, level)
-
-    def _sparing(self, state: BatteryState, level: float, moment: Moment) -> Order:
-        """Keep the reserve and stay out of the car, whatever the plan has foreseen."""
-        order = state.planned
-        if order.mode is DISCHARGE and level <= self.floor:
-            order = Order()
-        must_hold = state.at_reserve or (self.spares_cars and moment.allowance.car_charges)
-        return Order(NO_DISCHARGE) if must_hold and order.mode is not CHARGE and NO_DISCHARGE in self.modes else order
-
-    def _claim(self, state: BatteryState, wanted: Order, reading: Reading, now: datetime) -> Claim:
-        level, link = state.gauge.at(now), state.link
-        drawn_kw = None if reading.power_kw is None else -reading.power_kw
-        if link.order.mode is CHARGE and reading.lags(link.sent_at, now) and link.tries:
-            drawn_kw = link.order.power_kw
-        return Claim(
-            kind=Kind.BATTERY,
-            drawn_kw=drawn_kw,
-            wanted_kw=wanted.drawn_kw if wanted.mode in (CHARGE, NO_DISCHARGE) else None,
-            least_kw=min(STEP_KW if self.sets_power else self.power_kw, wanted.drawn_kw),
-            step_kw=STEP_KW * self.sets_power,
-            phase=self.phase,
-            insists=state.run_until is not None,
-            can_help=level is not None and level > self.floor + LEEWAY,
-        )
-
-    def _granted(self, wanted: Order, claim: Claim, cap_kw: float | None) -> Order:
-        if claim.wanted_kw is None or cap_kw is None:
-            return wanted
-        if power_kw := claim.within(cap_kw):
-            return replace(wanted, power_kw=power_kw)
-        return Order(NO_DISCHARGE) if cap_kw != HELP and NO_DISCHARGE in self.modes else Order()
-
-    def _steered(self, state: BatteryState, wanted: Order, moment: Moment, *, for_the_fuse: bool) -> Link:
-        """Send an order that is new, dropped or about to lapse, as far as the budget and the dwell allow."""
-        link, now, present = state.link, moment.now, state.link.order
-        if link.outcome is None:
-            return link
-        is_relief = for_the_fuse and wanted.drawn_kw < present.drawn_kw
-        if not is_relief and self._serves(present, wanted, state.gauge.level or 0.0):
-            wanted = present
-        keeps_reserve = state.at_reserve and wanted.mode is NO_DISCHARGE and not self._wears_while_held
-        is_spent = self._is_spent(state, moment) and not (keeps_reserve and link.tries <= 1)
-        if is_relief and is_spent and not state.at_reserve:
-            # The one write that is left is for the way back, and `auto` relieves the fuse too.
-            wanted = Order()
-        if wanted != present and wanted.mode is not AUTO and not is_relief:
-            is_too_soon = state.writes.is_dwelling(now) and state.run_until is None
-            may_stand = present.mode in self.usable_modes and present.mode is not DISCHARGE
-            if is_spent or is_too_soon:
-                wanted = present if wanted.mode is present.mode or (may_stand and not is_spent) else Order()
-        if wanted != present:
-            return link.sending(wanted, now, is_stored=True)
-        is_repeat = link.needs_repeat(now, self._doubt(state, moment))
-        if not is_repeat and not link.needs_renewal(now, self.expiry):
-            return link
-        is_stored = self.renewal_is_stored or (is_repeat and (not self.expiry or present.mode is AUTO))
-        return link.sending(Order() if is_stored and is_spent else present, now, is_stored=is_stored)
-
-    def _doubt(self, state: BatteryState, moment: Moment) -> timedelta:
-        """Return for how long an order has to look dropped. A fuse that needs the battery's help cannot wait."""
-        is_beyond_budget = state.link.order.mode is AUTO and state.writes.today(moment) >= self.daily_writes
-        return LONG_DOUBT if is_beyond_budget and moment.allowance.cap_kw != HELP else DOUBT
-
-    def _serves(self, present: Order, wanted: Order, level: float) -> bool:
-        """Tell whether an order is close enough to another. Its level matters only once the battery is there."""
-        onwards = 1 if present.mode is CHARGE else -1
-        stops_early = onwards * (wanted.level - present.level) > LEEWAY and onwards * (present.level - level) <= 1
-        is_near = abs(wanted.power_kw - present.power_kw) <= DEAD_BAND * max(self.power_kw, self.discharge_kw)
-        return present.mode is wanted.mode and is_near and not stops_early

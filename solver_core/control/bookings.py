@@ -5,16 +5,18 @@ from datetime import datetime, timedelta
 from itertools import groupby
 from statistics import fmean
 
-from ..model import BatteryMode, BatteryPlan, Heating, Plan, ProfileJob, Scenario, Span
+from ..model import Battery, BatteryMode, BatteryPlan, Heating, Plan, ProfileJob, Scenario, Span
 from ..model.clock import SLOT
 from ..planning.trial import Trial
 from .admission import Admission, Admitted
 from .battery_reasons import BatteryReasons
+from .hot_water import SHORTEST_RUN
 from .reason import Reason, Why
 from .run_reasons import RunReasons
 from .schedule import Booking, Curtailing, Schedule
 
 NOTHING_KW = 1e-3
+NOTHING_KWH = 1e-3
 
 
 def schedules_of(admission: Admission, scenario: Scenario, plan: Plan) -> dict[str, Schedule]:
@@ -25,13 +27,19 @@ def schedules_of(admission: Admission, scenario: Scenario, plan: Plan) -> dict[s
 
 def _schedule(key: str, admission: Admission, plan: Plan, trial: Trial) -> Schedule:
     own = [each for each in admission.jobs if each.owner == key]
-    bookings = [booking for each in own for booking in _runs(each, admission, plan, RunReasons(each, admission, trial))]
+    bookings = [booking for each in own for booking in _runs(each, admission, trial)]
     short_kwh = sum(plan.jobs[each.job.name].unmet_kwh for each in own if not each.is_next)
     power_kw = sum(plan.jobs[each.job.name].power_kw[0] for each in own)
     counts_on_sun = max(plan.grid_kw[0], 0) < power_kw / 2 < sum(pv_kw[0] for pv_kw in admission.pv_kw.values())
+    at_floor: tuple[Span, ...] = ()
     if battery := admission.batteries.get(key):
         result, reasons = plan.batteries[battery.name], BatteryReasons(battery, trial)
-        bookings, short_kwh, power_kw = list(_modes(result, admission, reasons)), result.unmet_kwh, result.set_kw[0]
+        bookings, short_kwh, power_kw = (
+            list(_modes(result, admission, trial, reasons)),
+            result.unmet_kwh,
+            result.set_kw[0],
+        )
+        at_floor = admission.horizon.spans(_slots_at_floor(battery, result))
     if panels := admission.demands[key].panels:
         bookings = list(_curtailments(key, panels.curtailing, admission, plan))
     return Schedule(
@@ -41,11 +49,13 @@ def _schedule(key: str, admission: Admission, plan: Plan, trial: Trial) -> Sched
         power_kw=power_kw,
         counts_on_sun=counts_on_sun,
         boost_at=admission.boosts.get(key),
+        at_floor=at_floor,
     )
 
 
-def _runs(admitted: Admitted, admission: Admission, plan: Plan, reasons: RunReasons) -> Iterator[Booking]:
-    job, planned, horizon, prices = admitted.job, plan.jobs[admitted.job.name], admission.horizon, admission.prices
+def _runs(admitted: Admitted, admission: Admission, trial: Trial) -> Iterator[Booking]:
+    job, horizon, prices = admitted.job, admission.horizon, admission.prices
+    planned, reasons = trial.plan.jobs[job.name], RunReasons(admitted, admission, trial)
     hours = horizon.hours
     left = (
         timedelta(minutes=job.run_minutes)
@@ -57,38 +67,36 @@ def _runs(admitted: Admitted, admission: Admission, plan: Plan, reasons: RunReas
             # An overdue run has room kept for it, but its end is anyone's guess.
             return
         left = admitted.ends_at - horizon.now
-    # Each run's share of the job's cost goes by energy and price.
-    weights = {slot: planned.power_kw[slot] * hours[slot] * prices[slot].price for slot in planned.slots}
-    total_kwh = sum(planned.power_kw[slot] * hours[slot] for slot in planned.slots)
-    extra_per_kwh = (planned.cost - sum(weights.values())) / total_kwh if total_kwh else 0.0
     for run in planned.runs:
         slots = horizon.window(run.start, run.end)
         kwh = sum(planned.power_kw[slot] * hours[slot] for slot in slots)
         if isinstance(job, Heating):
             left = timedelta(seconds=round(kwh / job.heater_kw * 3600))
+            goes_on = job.is_on and slots.start == 0
+            if left < SHORTEST_RUN and not goes_on:
+                # The heater is not switched on for so little, so no such run is promised.
+                continue
         end: datetime = min(run.end, run.start + left)
         left -= end - run.start
         if end > run.start:
             yield Booking(
                 span=Span(run.start, end),
                 kwh=kwh,
-                cost=sum(weights[slot] for slot in slots) + kwh * extra_per_kwh,
+                cost=sum(planned.power_kw[slot] * hours[slot] * trial.job_price[slot] for slot in slots),
                 estimated=any(prices[slot].estimated for slot in slots),
                 is_next=admitted.is_next,
                 reason=reasons.of(Span(run.start, end), slots),
             )
 
 
-def _modes(result: BatteryPlan, admission: Admission, reasons: BatteryReasons) -> Iterator[Booking]:
-    """Book each spell outside `auto`. Charging costs the import price, and discharging earns the export price."""
+def _modes(result: BatteryPlan, admission: Admission, trial: Trial, reasons: BatteryReasons) -> Iterator[Booking]:
+    """Book each spell outside `auto`. Charging costs what it adds to the bill; discharging earns the export price."""
     hours = admission.horizon.hours
     for mode, run in groupby(range(len(hours)), result.modes.__getitem__):
         if mode is not BatteryMode.AUTO:
             slots = list(run)
             moved = {slot: -result.power_kw[slot] * hours[slot] * mode.is_forced for slot in slots}
-            prices = (
-                admission.export_price if mode is BatteryMode.DISCHARGE else [each.price for each in admission.prices]
-            )
+            prices = admission.export_price if mode is BatteryMode.DISCHARGE else trial.charging_price
             yield Booking(
                 span=admission.horizon.spans(slots)[0],
                 kwh=abs(sum(moved.values())),
@@ -98,6 +106,14 @@ def _modes(result: BatteryPlan, admission: Admission, reasons: BatteryReasons) -
                 end_kwh=result.stored_kwh[slots[-1]],
                 reason=reasons.of(mode, range(slots[0], slots[-1] + 1)),
             )
+
+
+def _slots_at_floor(battery: Battery, result: BatteryPlan) -> Iterator[int]:
+    """Yield the slots that a battery spends in `auto` with nothing to give."""
+    levels_kwh = (battery.stored_kwh, *result.stored_kwh)
+    for slot, mode in enumerate(result.modes):
+        if mode is BatteryMode.AUTO and max(levels_kwh[slot : slot + 2]) <= battery.min_kwh + NOTHING_KWH:
+            yield slot
 
 
 def _curtailments(key: str, curtailing: Curtailing, admission: Admission, plan: Plan) -> Iterator[Booking]:

@@ -40,6 +40,10 @@ class Peaks:
     counted_at: datetime | None = None
     import_kw: float | None = None
 
+    def within(self, most_kw: float) -> "Peaks":
+        """Forget the days whose peak the connection cannot have carried."""
+        return replace(self, days=tuple(day for day in self.days if day.kw <= most_kw))
+
 
 @dataclass(frozen=True, order=True)
 class PriceStep:
@@ -99,8 +103,27 @@ class CapacityTariff:
 
     def billed_kw(self, peaks: Peaks) -> float | None:
         """Return the month's peak so far, as the tariff works it out."""
-        highest = sorted((day.kw for day in peaks.days), reverse=True)[: 3 if self.steps else 1]
+        highest = sorted((day.kw for day in peaks.days), reverse=True)[: self._billed_days]
         return sum(highest) / len(highest) if highest else None
+
+    def corrected(self, peaks: Peaks, kw: float, now: datetime, zone: tzinfo) -> Peaks:
+        """Return the peaks with which the month's peak so far is what its owner says. The highest days give way first.
+
+        The present interval is held to that figure too, since it may have the false reading that is being undone.
+        """
+        days = peaks.days or (Peak(self.start_of(now, zone), 0.0),)
+        days = tuple(sorted(days, key=lambda day: day.kw, reverse=True))
+        billed = days[: self._billed_days]
+        if kw >= sum(day.kw for day in billed) / len(billed):
+            days = (*(replace(day, kw=kw) for day in billed), *days[len(billed) :])
+        else:
+            level_kw = _level_with_mean([day.kw for day in billed], kw)
+            days = tuple(replace(day, kw=min(day.kw, level_kw)) for day in days)
+        return replace(peaks, days=days, drawn_kwh=min(peaks.drawn_kwh, kw * (peaks.seen / HOUR)))
+
+    @property
+    def _billed_days(self) -> int:
+        return 3 if self.steps else 1
 
     def charge(self, peaks: Peaks) -> float:
         """Return what the month costs if no higher peak comes."""
@@ -163,3 +186,13 @@ class CapacityTariff:
 def _in_month(days: tuple[Peak, ...], moment: datetime, zone: tzinfo) -> tuple[Peak, ...]:
     month = moment.astimezone(zone).timetuple()[:2]
     return tuple(day for day in days if day.start.astimezone(zone).timetuple()[:2] == month)
+
+
+def _level_with_mean(highest_first: list[float], mean: float) -> float:
+    """Return the level at which to cap some values, so that they have a mean that is lower than theirs."""
+    total = mean * len(highest_first)
+    for capped in range(1, len(highest_first)):
+        level = (total - sum(highest_first[capped:])) / capped
+        if level >= highest_first[capped]:
+            return level
+    return mean

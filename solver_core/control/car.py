@@ -26,9 +26,35 @@ SHORTEST_SUN_SPELL = 5 * MINUTE
 class Car(CarNeeds):
     """Follows the plan, a person, its minimum or the sun, within what the guard allows."""
 
+    why_not_seen = Why.NOT_SEEN_RUNNING
+
     def released(self, state: CarState) -> bool | None:
-        """Let the charger charge, unless the car is somewhere else and we have not stopped it."""
-        return True if state.at_home or state.holds_off else None
+        """Put the charger's switch back, unless the car is somewhere else and we have not stopped it."""
+        if state.holds_off:
+            # A person who has changed only the current has not chosen for it to be off.
+            return super().released(replace(state, by_hand_until=None))
+        return super().released(state) if state.at_home else None
+
+    def added_by_position_kw(self, state: CarState) -> float:
+        """Return what it takes at the present current, which may fit where its owner's does not."""
+        return self._added_kw(state, self._present_amps(state))
+
+    def added_by_setting_kw(self, state: CarState) -> float:
+        """Return what its owner's current adds."""
+        return 0.0 if state.own_setting is None else self._added_kw(state, state.own_setting)
+
+    def _added_kw(self, state: CarState, amps: float) -> float:
+        """Return how much more it takes at a current once it is released. One that is away or full takes nothing."""
+        if not state.is_here or self._is_full(state) or not self._is_on_when_released(state):
+            return 0.0
+        drawn_amps = self._present_amps(state) if state.on else 0.0
+        return max(amps - drawn_amps, 0.0) * self.kw_per_amp
+
+    def _present_amps(self, state: CarState) -> float:
+        return self.most_amps if state.dial.on is None else state.dial.on
+
+    def _is_full(self, state: CarState) -> bool:
+        return self.capacity_kwh is not None and self.lacks_kwh(state, 100) == 0
 
     def may_restore(self, state: CarState) -> bool:
         """Leave a car alone that is somewhere else."""
@@ -43,7 +69,7 @@ class Car(CarNeeds):
             Status.AWAY: not state.is_here,
             Status.OVERRIDDEN: state.override_until,
             Status.SHED: state.shed and not state.amps,
-            Status.RUNNING if state.on else Status.STARTING: state.amps,
+            Status.RUNNING if self._is_seen_charging(state) else Status.STARTING: state.amps,
             Status.DONE: state.is_met,
             Status.WAITING: is_due and state.departure,
         }
@@ -63,6 +89,12 @@ class Car(CarNeeds):
             details={"current": state.amps, "departure": state.departure, "target": self.target_of(state)},
         )
 
+    def _is_seen_charging(self, state: CarState) -> bool:
+        """Go by the charger's switch and current or, where Peakless has neither, by a power sensor if there is one."""
+        if self.has_control:
+            return state.on
+        return not self.has_meter or state.drawn_kw > self.threshold_kw
+
     def _own_reason(self, state: CarState, view: View, moment: Moment) -> Reason | None:
         why = first(
             {
@@ -79,7 +111,8 @@ class Car(CarNeeds):
     def _advance(self, state: CarState, reading: Reading, moment: Moment) -> Step[CarState]:
         now, was_on = moment.now, state.on
         state = self._dated(self._observed(state.observed(reading, now), reading, moment), moment)
-        has_orders = self._has_orders(state, moment) or self._is_only_guarded(state, moment)
+        charges_without_plan = self._is_only_guarded(state, moment) and self._is_on_when_released(state)
+        has_orders = self._has_orders(state, moment) or charges_without_plan
         state = replace(state, in_charge=has_orders and not moment.observe_only)
         notices = notices_of(was_on=was_on, is_on=state.on)
         if not (has_orders and state.is_here):
@@ -99,6 +132,14 @@ class Car(CarNeeds):
         state = replace(state, holds_off=state.holds_off or not amps)
         return Step(state, notices, switch=bool(amps) and (is_set or state.on), setting=setting, claim=claim)
 
+    def _is_on_when_released(self, state: CarState) -> bool:
+        if not self.has_switch:
+            return True
+        if (position := self.released(state)) is not None:
+            return position
+        # It is left as it is, which is on if only the guard has stopped it.
+        return bool(state.relay.on) or state.shed
+
     def _observed(self, state: CarState, reading: Reading, moment: Moment) -> CarState:
         now = moment.now
         relay, dial = state.relay.observed(reading.switch, moment), state.dial.observed(reading.setting, moment)
@@ -106,7 +147,11 @@ class Car(CarNeeds):
         is_enabled = relay.on if self.has_switch else set_amps if self.has_dial else state.amps
         on = state.is_here and bool(is_enabled) and bool(set_amps)
         until = relay.override_until or dial.override_until
-        if until and state.is_here and now - (state.arrived_at or now) >= ARRIVING:
+        is_arriving = state.is_here and now - (state.arrived_at or now) < ARRIVING
+        if is_arriving and relay.on and state.relay.on is False and state.relay.sent is not True:
+            # It starts by itself when a car is plugged in, so that is how its owner has it.
+            state = replace(state, own_position=True)
+        if until and state.is_here and not is_arriving:
             own_setting = None if dial.override_until else state.own_setting
             state = replace(state, by_hand_until=until, by_hand_amps=round(set_amps) * on, own_setting=own_setting)
         elif state.by_hand_until and (now >= state.by_hand_until or not state.is_here):
@@ -169,8 +214,7 @@ class Car(CarNeeds):
 
     def _claim(self, state: CarState, reading: Reading, moment: Moment) -> Claim:
         now, amps = moment.now, state.planned_amps
-        has_room = self.lacks_kwh(state, 100 if self.capacity_kwh else inf) != 0
-        is_free = self.uses_sun and has_room and not amps and not state.override_until
+        is_free = self.uses_sun and not self._is_full(state) and not amps and not state.override_until
         is_recent = state.switched_at is not None and now - state.switched_at < SHORTEST_SUN_SPELL
         assumed_kw = (state.dial.on or self.most_amps) * self.kw_per_amp * state.on
         by_person = state.mode is Mode.RUN_NOW or state.override_until is not None

@@ -8,9 +8,8 @@ from ..forecasting.stays import expected_stays
 from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Modulating, Span
 from ..model.clock import DAY, SLOT, on_day
 from .admission import SHORTEST_HORIZON
-from .appliance import Appliance
+from .appliance import Appliance, OnRelease
 from .car_state import CarState
-from .claim import Phase
 from .moment import Mode, Moment, Refusal, RefusedError
 from .reason import Why
 from .schedule import Demand, Expected, flat_profile
@@ -27,6 +26,9 @@ SPARE_TIME = 30 * MINUTE
 class CarNeeds(Appliance[CarState]):
     """`target` is a level in percent or, without `capacity_kwh`, the kWh to give it. So is `minimum`."""
 
+    can_be_shed = True
+
+    on_release: OnRelease = OnRelease.AS_BEFORE
     most_amps: int = 16
     least_amps: int = LEAST_AMPS
     capacity_kwh: float | None = None
@@ -46,6 +48,10 @@ class CarNeeds(Appliance[CarState]):
     def initial(self) -> CarState:
         """Start away, until it is seen."""
         return CarState()
+
+    def recovered(self) -> CarState:
+        """Take it that its owner had the charger on, so that a release strands no car."""
+        return CarState(own_position=True)
 
     def lacks_kwh(self, state: CarState, goal: float) -> float | None:
         """Return what the charger still has to give for a goal. A level that lags is carried on by the energy."""
@@ -159,7 +165,8 @@ class CarNeeds(Appliance[CarState]):
     def _most_kw(self, moment: Moment) -> float:
         if not self.has_dial or moment.phase_room_kw is None:
             return self.power_kw
-        room_amps = floor(moment.phase_room_kw * (3 if self.phase is Phase.ALL else 1) / self.kw_per_amp)
+        _, *line_shares = moment.wiring.shares(self.phase)
+        room_amps = floor(moment.phase_room_kw / max(line_shares) / self.kw_per_amp)
         return min(max(room_amps, self.least_amps), self.most_amps) * self.kw_per_amp
 
     def _need_kwh(self, state: CarState) -> float:

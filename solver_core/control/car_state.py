@@ -56,6 +56,12 @@ class CarState(State):
         """Whether it is plugged in at home."""
         return self.plugged_in and self.at_home
 
+    def believes(self, level: float | None) -> bool:
+        """Tell whether a level can be true. A sleeping car's cloud may give 0, but no plugged-in car runs empty."""
+        if level is None or not 0 <= level <= 100:
+            return False
+        return not (level == 0 and self.is_here and self.level)
+
     def observed(self, reading: Reading, now: datetime) -> "CarState":
         """Take in where it is and its level, and count the energy. A car that sleeps stays as it was last seen.
 
@@ -76,6 +82,6 @@ class CarState(State):
             state = replace(state, stays=remembered(self.stays, Stay(self.arrived_at, round(state.session_kwh, 2))))
         if state.is_here and not self.is_here:
             state = replace(state, arrived_at=now, level=None, since_level_kwh=0.0, session_kwh=0.0, is_met=False)
-        if reading.level is not None and 0 <= reading.level <= 100 and reading.level != state.level:
+        if state.believes(reading.level) and reading.level != state.level:
             state = replace(state, level=reading.level, since_level_kwh=0.0)
         return state

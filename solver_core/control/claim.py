@@ -17,13 +17,6 @@ class Phase(StrEnum):
     L3 = "l3"
     ALL = "all"
 
-    @property
-    def shares(self) -> tuple[float, ...]:
-        """Its share of the total and of each phase. One whose phase is unknown may be on any."""
-        if self is Phase.ALL:
-            return 1.0, 1 / 3, 1 / 3, 1 / 3
-        return 1.0, *(float(self in (phase, Phase.UNKNOWN)) for phase in (Phase.L1, Phase.L2, Phase.L3))
-
 
 class Kind(IntEnum):
     """The order in which appliances give way."""
@@ -48,8 +41,14 @@ class Claim:
     priority: int = 5
     insists: bool = False
     """Whether a person or a deadline wants it now, so that only the fuse may stop it."""
+    by_person: bool = False
+    """Whether a person has switched it or asked for it, and so must not wait for an earlier cut to calm down."""
     can_help: bool = False
     """Whether it is a battery that could discharge."""
+    is_selling: bool = False
+    """Whether it is a battery that has been told to discharge, even into the grid."""
+    takes_all_sun: bool = False
+    """Whether it is a battery that stores the surplus and could store more, so that no sun is being held back."""
     sun_kw: float = 0.0
     """The most that it would take of a surplus."""
     keeps_sun: bool = False

@@ -64,11 +64,14 @@ def watch(
     is_frozen = meter.total_kw is not None and grid_kw is None
     missed_since = state.missed_since or (meter.changed_at if is_frozen else now)
     state = replace(state, missed_since=missed_since if meter.has_gap or grid_kw is None else None)
+    if meter.is_doubted:
+        grid_kw = None
     if home.capacity:
         state = replace(state, peaks=home.capacity.counted(state.peaks, grid_kw, now, moment.zone))
 
     if any(kw is not None for kw in lines):
-        limits, read_at = _limits(home, state.peaks, outlook, moment), meter.reported_at or now
+        limits = _fuses(home) if meter.is_reversed else _limits(home, state.peaks, outlook, moment)
+        read_at = meter.reported_at or now
         state = replace(
             state, guard=guard(state.guard, claims, lines, limits, read_at=read_at, now=now, lag=home.meter_lag)
         )
@@ -76,8 +79,12 @@ def watch(
         # The plan keeps the limit as well as it can, and deadlines are met.
         state = replace(state, guard=GuardState())
 
-    if (spare_kw := _spare_kw(claims, grid_kw)) is not None:
-        hidden_kw = sum(claim.withheld_kw for claim in claims.values()) * (spare_kw > -IMPORTING_KW)
+    spare_kw = _spare_kw(claims, grid_kw)
+    if not meter.may_show_sun:
+        spare_kw = None if spare_kw is None else min(spare_kw, 0.0)
+        state = replace(state, shares={})
+    elif spare_kw is not None:
+        hidden_kw = _withheld_kw(claims, spare_kw)
         state = replace(
             state, shares=share_out(state.shares, claims, spare_kw + hidden_kw, now, home.meter_lag), spare_at=now
         )
@@ -97,9 +104,20 @@ def _spare_kw(claims: Mapping[str, Claim], grid_kw: float | None) -> float | Non
     return -grid_kw + sum(min(kw or 0.0, 0.0) for kw in batteries_kw)
 
 
+def _withheld_kw(claims: Mapping[str, Claim], spare_kw: float) -> float:
+    """Return the sun that inverters hold back. That is none while the home or a battery would take more."""
+    if spare_kw <= -IMPORTING_KW or any(claim.takes_all_sun for claim in claims.values()):
+        return 0.0
+    return sum(claim.withheld_kw for claim in claims.values())
+
+
+def _fuses(home: Household) -> Limits:
+    return Limits(fuse_kw=home.line_limits_kw, wiring=home.wiring)
+
+
 def _limits(home: Household, peaks: Peaks, outlook: Outlook | None, moment: Moment) -> Limits:
     """Steer the interval's mean to what is free, or to the peak that the plan has chosen to pay for."""
-    fuses, tariff, now = Limits(fuse_kw=(home.most_import_kw, *(home.fuse_kw,) * 3)), home.capacity, moment.now
+    fuses, tariff, now = _fuses(home), home.capacity, moment.now
     if tariff is None or (aim_kw := tariff.allowance_kw(peaks, now, moment.zone)) == inf:
         return fuses
     slot_end, end = slot_start(now) + SLOT, tariff.start_of(now, moment.zone) + tariff.interval

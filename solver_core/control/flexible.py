@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from ..model import HOUR, MINUTE, Horizon, Interruptible, Job, Span
 from ..model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
-from .appliance import Appliance, State, Status, Step, View, notices_of
+from .appliance import Appliance, OnRelease, State, Status, Step, View, notices_of
 from .claim import Claim
 from .jumps import ON_THE_CALENDAR
 from .moment import BLIND, Mode, Moment, Reading, Refusal, RefusedError
@@ -46,17 +46,16 @@ class FlexibleState(State):
 class FlexibleLoad(Appliance[FlexibleState]):
     """Needs `daily_time` or, if that is None, `daily_kwh`. Equal `earliest` and `finish_by` mean all day."""
 
+    can_be_shed = True
+    why_not_seen = Why.NOT_SEEN_RUNNING
+
     earliest: time
     finish_by: time
     daily_time: timedelta | None = None
     daily_kwh: float = 0.0
     min_on: timedelta = timedelta()
     min_off: timedelta = timedelta()
-    on_release: bool | None = True
-
-    def released(self, state: FlexibleState) -> bool | None:
-        """Leave it as its owner chose."""
-        return self.on_release
+    on_release: OnRelease = OnRelease.AS_BEFORE
 
     @property
     def daily_need(self) -> timedelta:
@@ -72,6 +71,10 @@ class FlexibleLoad(Appliance[FlexibleState]):
     def initial(self) -> FlexibleState:
         """Start with nothing done."""
         return FlexibleState()
+
+    def recovered(self) -> FlexibleState:
+        """Take it that its owner had it off. The switch may still be where we left it."""
+        return FlexibleState(own_position=False)
 
     def remaining(self, state: FlexibleState) -> timedelta:
         """Return the time at full power that this window's need still takes."""
@@ -89,7 +92,8 @@ class FlexibleLoad(Appliance[FlexibleState]):
         elif state.shed:
             status = Status.SHED
         elif state.should_run:
-            status = Status.RUNNING if state.on or not self.has_switch else Status.STARTING
+            can_be_seen = self.has_switch or self.has_meter
+            status = Status.STARTING if can_be_seen and not state.on else Status.RUNNING
         elif is_met:
             status = Status.IDLE if state.skipped else Status.DONE
         else:
@@ -107,7 +111,18 @@ class FlexibleLoad(Appliance[FlexibleState]):
         return View(status, state.should_run, deadline, at_risk, remaining, started_at, ended_at)
 
     def _own_reason(self, state: FlexibleState, view: View, moment: Moment) -> Reason | None:
-        return Reason(Why.SKIPPED) if state.skipped and not view.should_run else None
+        if not view.should_run:
+            return Reason(Why.SKIPPED) if state.skipped else None
+        is_dropped = state.schedule is not None and state.schedule.at(moment.now) is None
+        if is_dropped or self.remaining(state) <= LEEWAY:
+            return self._shortest_run(state, moment.now)
+        return None
+
+    def _shortest_run(self, state: FlexibleState, now: datetime) -> Reason | None:
+        """Say until when it has to stay on, if it is within its shortest run."""
+        if state.switched_at is None or not self._is_spell_short(state, now, on=True):
+            return None
+        return Reason(Why.SHORTEST_RUN, time=state.switched_at + self.min_on)
 
     def situation(self, state: FlexibleState) -> object:
         """Re-plan for a new window, a need that is met, and whatever people do."""
@@ -166,7 +181,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
         if has_orders := self._has_orders(state, moment):
             state, wanted = self._decided(state, moment)
         else:
-            wanted = state.mode is not Mode.MANUAL and bool(self.on_release)
+            wanted = state.mode is not Mode.MANUAL and self._runs_without_plan(state)
             has_orders = wanted and self._is_only_guarded(state, moment)
         should_run = state.on if state.relay.override_until else bool(wanted)
         state = replace(state, in_charge=has_orders and not moment.observe_only)
@@ -177,6 +192,12 @@ class FlexibleLoad(Appliance[FlexibleState]):
         state = replace(state, should_run=should_run and not shed, shed=shed)
         switch = (False if shed else wanted) if state.in_charge else None
         return Step(state, notices_of(was_on=was_on, is_on=state.on), switch=switch, claim=claim)
+
+    def _runs_without_plan(self, state: FlexibleState) -> bool:
+        """Tell whether it is on in its owner's own house."""
+        if self.on_release is OnRelease.AS_BEFORE and state.own_position is None:
+            return self.has_switch and state.on
+        return bool(self.released(state))
 
     def _decided(self, state: FlexibleState, moment: Moment) -> tuple[FlexibleState, bool | None]:
         """Return the position that is wanted, with the state that goes with it."""
@@ -191,7 +212,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
             drawn_kw=drawn_kw,
             phase=self.phase,
             priority=self.priority,
-            insists=by_person or not self._has_slack(state, now) or self._is_spell_short(state, now, on=True),
+            insists=by_person or not self._has_slack(state, now),
         )
 
     def _has_slack(self, state: FlexibleState, now: datetime) -> bool:

@@ -12,6 +12,7 @@ from math import inf
 from ..model import MINUTE
 from .claim import HELP, Claim
 from .meter import Lines
+from .wiring import Wiring
 
 CALM = 5 * MINUTE
 """What was cut comes back only after there has been room for it for this long."""
@@ -28,6 +29,7 @@ class Limits:
 
     fuse_kw: Lines
     """In all, and on each phase."""
+    wiring: Wiring
     peak_kw: float = inf
     """What a capacity tariff leaves for the rest of this slot."""
     pace_kw: float = inf
@@ -68,6 +70,8 @@ class GuardState:
     levels_kw: Mapping[str, float] = field(default_factory=dict)
     """What each appliance was last let to draw."""
     pending: Pending | None = None
+    asked_for: frozenset[str] = frozenset()
+    """The appliances that followed a person at the last decision."""
 
 
 def guard(
@@ -82,13 +86,16 @@ def guard(
 ) -> GuardState:
     """Decide on a reading. Call this on every reading, on every change of a claim, and every few seconds."""
     pending = state.pending if state.pending and read_at < state.pending.until else None
-    ledger = _Ledger(replace(state, pending=pending), claims, reading_kw, limits, now + lag)
+    asked_for = frozenset(key for key, claim in claims.items() if claim.by_person)
+    # What a person has just asked for is judged by the room that there is now.
+    caps = {key: cap for key, cap in state.caps.items() if key not in asked_for - state.asked_for}
+    ledger = _Ledger(replace(state, pending=pending, caps=caps), claims, reading_kw, limits, now + lag)
     for key in sorted(
         ledger.caps, key=lambda key: (ledger.caps[key].kw == HELP, ledger.claims[key].rank), reverse=True
     ):
         ledger.restore(key, now)
     ledger.relieve()
-    return GuardState(caps=ledger.caps, levels_kw=ledger.levels_kw, pending=ledger.pending)
+    return GuardState(caps=ledger.caps, levels_kw=ledger.levels_kw, pending=ledger.pending, asked_for=asked_for)
 
 
 class _Ledger:
@@ -174,7 +181,7 @@ class _Ledger:
         pending, expected_kw = self.pending, self._expected_kw()
         after_kw = tuple(
             None if kw is None else kw + change_kw * share
-            for kw, share in zip(expected_kw, claim.phase.shares, strict=True)
+            for kw, share in zip(expected_kw, self._shares(claim), strict=True)
         )
         shown = zip(self._reading_kw, after_kw, pending.highest_kw if pending else after_kw, strict=True)
         self.pending = Pending(
@@ -183,6 +190,9 @@ class _Ledger:
             foreseen_kw=after_kw,
             highest_kw=tuple(max((kw for kw in kws if kw is not None), default=None) for kws in shown),
         )
+
+    def _shares(self, claim: Claim) -> tuple[float, ...]:
+        return self._limits.wiring.shares(claim.phase)
 
     def _drawn_kw(self, key: str, claim: Claim) -> float:
         """Return what the expected flows hold of an appliance."""
@@ -205,10 +215,10 @@ class _Ledger:
         claim, room_kw = self.claims[key], inf
         peak_kw += PEAK_LEEWAY_KW * (self.levels_kw[key] <= claim.least_kw + NOISE_KW)
         for line, (kw, limit_kw) in enumerate(zip(self._expected_kw(), self._limits.fuse_kw, strict=True)):
-            if kw is not None and (share := claim.phase.shares[line]):
+            if kw is not None and (share := self._shares(claim)[line]):
                 most_kw = min(inf if limit_kw is None else limit_kw, inf if line or claim.insists else peak_kw)
                 freed_kw = sum(
-                    max(min(self._drawn_kw(name, other), self.levels_kw[name]), 0) * other.phase.shares[line]
+                    max(min(self._drawn_kw(name, other), self.levels_kw[name]), 0) * self._shares(other)[line]
                     for name in without or ()
                     if (other := self.claims[name]).insists <= claim.insists
                 )

@@ -1,34 +1,33 @@
-"""Steering a tank's heater through a switch or its thermostat's setting, and keeping its legionella cycle."""
+"""Steering a tank's heater through a switch or its thermostat's setting."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ..model import HOUR, MINUTE
-from ..model.clock import DAY, SLOT
-from .admission import SHORTEST_HORIZON
-from .appliance import Status, Step, Trouble, View, first, notices_of
+from ..model.clock import SLOT
+from .appliance import OnRelease, Status, Step, Trouble, View, first, notices_of
 from .claim import Claim
-from .hot_water_needs import OVERSHOOT, USE_TAKES, HotWaterNeeds, HotWaterState
-from .moment import BLIND, Mode, Moment, Reading
+from .hot_water_cycle import LegionellaCycle, hold_time, paused_if_futile
+from .hot_water_needs import HYSTERESIS, OVERSHOOT, USE_TAKES, HotWaterNeeds
+from .hot_water_state import HotWaterState
+from .hot_water_target import OwnersTarget
+from .hot_water_thermometer import THERMOSTAT_HYSTERESIS, HeatFlow, Thermometer, is_blind
+from .moment import Mode, Moment, Reading
 from .reason import Reason, Why
 
-WEEK = 7 * DAY
-STAYS_HOT = 20 * MINUTE
-"""A legionella cycle counts once the tank has been at its temperature for this long."""
-WAIT_FOR_READING = 10 * MINUTE
-FROZEN_AFTER = 24 * HOUR
-"""A tank cools and is used, so a temperature that stands for this long is not believed."""
 WARN_OF_CYCLE = 12 * HOUR
 SHORTEST_RUN = 2 * MINUTE
+RISE_MEANS_HEATING_FOR = 30 * MINUTE
 
 
 @dataclass(frozen=True, kw_only=True)
 class HotWater(HotWaterNeeds):
     """With a dial, on is the highest temperature and off is the lowest."""
 
-    def released(self, state: HotWaterState) -> bool | None:
-        """Leave it to its own thermostat."""
-        return True
+    why_not_seen = Why.NOT_SEEN_HEATING
+
+    target_when_added: float | None = None
+    """The owner's target as the form saw it, for when the state that remembers it is lost."""
 
     def view(self, state: HotWaterState, moment: Moment) -> View:
         """Show what it does, and whether it will be warm in time."""
@@ -42,25 +41,22 @@ class HotWater(HotWaterNeeds):
         }
         is_steered = state.mode is not Mode.MANUAL
         deadline = self._next_ready(state.skipped_until or now, moment) if is_steered else None
-        troubles = {
-            Trouble.NO_READING: is_steered and self._is_blind(state, now),
-            Trouble.CYCLE_OVERDUE: is_steered and state.cycle_due and now - state.cycle_due >= WARN_OF_CYCLE,
-        }
+        nearly_ready_at = now + self._time_to(self.limits(state).ready - OVERSHOOT, state)
         return View(
             first(statuses) or Status.IDLE,
             should_run=state.should_run,
             deadline=deadline,
-            at_risk=deadline is not None and now + self._time_to(self.ready - OVERSHOOT, state) > deadline + SLOT,
+            at_risk=deadline is not None and nearly_ready_at > deadline + SLOT,
             started_at=state.switched_at if state.on else None,
             ended_at=None if state.on else state.switched_at,
-            trouble=first(troubles),
+            trouble=self._trouble(state, now) if is_steered else None,
             details={"legionella_due": state.cycle_due},
         )
 
     def _own_reason(self, state: HotWaterState, view: View, moment: Moment) -> Reason | None:
         why = first(
             {
-                Why.NO_READING: self._is_blind(state, moment.now),
+                Why.NO_READING: is_blind(state, moment.now),
                 Why.LEGIONELLA: state.cycling,
                 Why.MINIMUM: state.should_run and state.recovering,
                 Why.SKIPPED: state.skipped_until and not state.should_run,
@@ -68,26 +64,189 @@ class HotWater(HotWaterNeeds):
         )
         return Reason(why) if why else None
 
-    def _is_blind(self, state: HotWaterState, now: datetime) -> bool:
-        return state.missed_since is not None and now - state.missed_since >= WAIT_FOR_READING
+    def _trouble(self, state: HotWaterState, now: datetime) -> Trouble | None:
+        if is_blind(state, now):
+            return Trouble.TEMPERATURE_STANDS if state.is_frozen else Trouble.NO_READING
+        if state.cycle_due is None or state.held_at:
+            return None
+        return Trouble.CYCLE_OVERDUE if now - state.cycle_due >= WARN_OF_CYCLE else None
 
     def _advance(self, state: HotWaterState, reading: Reading, moment: Moment) -> Step[HotWaterState]:
-        now, was_on = moment.now, state.on
-        state = self._cycled(self._observed(state, reading, moment), now)
-        is_hot = state.temperature is not None and state.temperature >= self.highest
-        if state.run_until and (now >= state.run_until or is_hot):
+        before, now = state, moment.now
+        state = self._observed(state, reading, moment)
+        if state.run_until and (now >= state.run_until or self._has_reached(self.limits(state).highest, state)):
             state = self.with_mode(state, Mode.AUTOMATIC, moment)
-        # Without a temperature it is left to its own thermostat.
-        has_orders = self._has_orders(state, moment) and not self._is_blind(state, now)
-        wanted = has_orders and (state.on if state.override_until else self._wanted(state, now) and not is_hot)
-        if not has_orders and self.has_switch and moment.is_guarded and state.mode is not Mode.MANUAL:
-            has_orders, wanted = True, state.on if state.override_until else True
-        state = replace(state, in_charge=has_orders and not moment.observe_only, should_run=wanted, shed=False)
-        notices = notices_of(was_on=was_on, is_on=state.on)
-        if not state.in_charge:
-            return Step(state, notices)
+        wanted = self._wanted(state, moment)
+        in_charge = wanted is not None and not moment.observe_only
+        state = replace(state, in_charge=in_charge, should_run=bool(wanted), shed=False)
+        step = self._steered(state, reading, moment) if in_charge else Step(state)
+        if self.has_control:
+            return replace(step, notices=notices_of(was_on=before.on, is_on=state.on))
+        # The owner's automation may be waiting for these events to switch the heater.
+        return replace(step, notices=notices_of(was_on=before.should_run, is_on=step.state.should_run))
 
-        is_late = now + self._time_to(self.ready, state) + SLOT >= self._next_ready(now, moment)
+    # What the readings tell
+
+    def _observed(self, state: HotWaterState, reading: Reading, moment: Moment) -> HotWaterState:
+        before, now = state, moment.now
+        state = self._with_owners_target(state, reading.setting)
+        state = self._with_temperature(state, reading, moment)
+        state = replace(
+            state, relay=state.relay.observed(reading.switch, moment), dial=state.dial.observed(reading.setting, moment)
+        )
+        if (on := self._is_on(state, reading, now)) != state.on:
+            state = replace(state, on=on, switched_at=now)
+        if state.skipped_until and now >= state.skipped_until + USE_TAKES:
+            state = replace(state, skipped_until=None)
+        if self.cycle_temperature is None:
+            return replace(state, cycle_due=None, cycling=False, hot_since=None, nearly_hot_since=None, held_at=None)
+        state = LegionellaCycle(self.cycle_temperature).observed(state, before, now)
+        if self.has_dial and not self.has_mixing_valve:
+            state = paused_if_futile(state, now)
+        is_cycling = state.cycling and self.cycle_goal is not None
+        return replace(state, cycling=is_cycling or self._begins_cycle(state, now))
+
+    def _with_owners_target(self, state: HotWaterState, shown: float | None) -> HotWaterState:
+        """Follow the target that the owner has chosen. It is also the one that a release puts back."""
+        if shown is None:
+            return state
+        if state.owners_target.temperature is None:
+            target = OwnersTarget.of(self._first_target(state, shown))
+            is_turned = shown != target.temperature
+        else:
+            is_turned = state.own_setting is not None
+            is_being_turned_back = is_turned and state.dial.wanted is not None
+            is_steered = state.in_charge or is_being_turned_back
+            target = state.owners_target.observed(shown, state.dial, is_steered=is_steered)
+        return replace(state, owners_target=target, own_setting=target.temperature if is_turned else None)
+
+    def _first_target(self, state: HotWaterState, shown: float) -> float:
+        """Return the owner's target when none is remembered. The heater may still show one of ours."""
+        if state.own_setting is not None:
+            return state.own_setting
+        ours = (self.lowest, self.coldest, self.cycle_goal, self.highest)
+        looks_like_ours = any(each is not None and abs(each - shown) < HYSTERESIS for each in ours)
+        return self.target_when_added if looks_like_ours and self.target_when_added is not None else shown
+
+    def _with_temperature(self, state: HotWaterState, reading: Reading, moment: Moment) -> HotWaterState:
+        limits = self.limits(state)
+        # If less is used than expected, a valve or the thermostat that the owner relied on makes that harmless.
+        counts_use = self.has_mixing_valve or self._is_on_without_peakless(state)
+        thermometer = Thermometer(loss_per_hour=self.loss_per_hour, highest=limits.highest, counts_use=counts_use)
+        state = thermometer.observed(state, reading.level, self._heat_flow(state, reading, moment), moment.now)
+        if state.temperature is None:
+            return state
+        cold_below = limits.lowest + OVERSHOOT if state.recovering else limits.lowest
+        return replace(state, recovering=state.temperature < cold_below)
+
+    def _heat_flow(self, state: HotWaterState, reading: Reading, moment: Moment) -> HeatFlow:
+        """Return what has warmed and cooled the tank since the last step."""
+        if self.has_dial:
+            below_target = (state.dial.on or 0.0) - (state.shown or 0.0)
+            should_heat, may_be_held = below_target > THERMOSTAT_HYSTERESIS, below_target > -HYSTERESIS
+        else:
+            should_heat = may_be_held = state.on
+        measured_kw = reading.power(self.threshold_kw, moment.now) if self.has_meter else None
+        heater_kw = self.power_kw * should_heat if measured_kw is None else max(measured_kw, 0.0)
+        is_in_use = moment.now < self._last_ready(moment.now, moment) + USE_TAKES
+        return HeatFlow(
+            heating=heater_kw / self.kwh_per_degree if heater_kw > self.threshold_kw else 0.0,
+            is_measured=measured_kw is not None,
+            may_be_held=may_be_held,
+            use=self.kwh_a_use / self.kwh_per_degree / (USE_TAKES / HOUR) if is_in_use else 0.0,
+        )
+
+    def _is_on(self, state: HotWaterState, reading: Reading, now: datetime) -> bool:
+        if self.has_switch:
+            return bool(state.relay.on)
+        if self.has_dial:
+            return self._is_turned_up(state)
+        if (is_drawing := self._drawing(reading, now)) is not None:
+            return is_drawing
+        return state.should_run and state.risen_at is not None and now - state.risen_at < RISE_MEANS_HEATING_FOR
+
+    def _is_turned_up(self, state: HotWaterState) -> bool:
+        idle = self._idle_target(state)
+        if self._heating_target(state) <= idle:
+            # The owner's target is the least that the heater takes, so on and off look the same.
+            return state.should_run
+        return state.dial.on is not None and state.dial.on > idle
+
+    def _is_on_without_peakless(self, state: HotWaterState) -> bool:
+        """Tell whether the owner leaves the switch on, and so relies on the tank's own thermostat."""
+        if not self.has_switch:
+            return False
+        if self.on_release is not OnRelease.AS_BEFORE:
+            return self.on_release is OnRelease.ON
+        return bool(state.relay.on) if state.own_position is None else state.own_position
+
+    # Whether to heat
+
+    def _begins_cycle(self, state: HotWaterState, now: datetime) -> bool:
+        """Tell whether it is time for the legionella cycle, which then goes on until it is complete."""
+        goal = self._coming_cycle_goal(state, now)
+        if goal is None or self.cycle_temperature is None or state.cycle_due is None:
+            return False
+        done_at = now + self._time_to(self.cycle_temperature, state) + hold_time(self.cycle_temperature)
+        if done_at >= state.cycle_due:
+            return True
+        if state.schedule is None or (boost_at := state.schedule.boost_at) is None:
+            return False
+        if boost_at - max(self._time_to(goal, state), SLOT) <= now < boost_at + SLOT:
+            return True
+        # A plan that has a cycle may heat beyond the highest temperature. The first run that does so is the cycle.
+        highest, booking = self.limits(state).highest, state.schedule.at(now)
+        goes_on = booking is not None and booking.span.end - now > SLOT and not state.run_until
+        return goal > highest and goes_on and self._has_reached(highest - HYSTERESIS, state)
+
+    def _wanted(self, state: HotWaterState, moment: Moment) -> bool | None:
+        """Return whether it should heat, or None to hand it back to its owner."""
+        if state.mode is Mode.MANUAL:
+            return None
+        is_left_to_thermostat = not self._has_orders(state, moment) or self._falls_back(state, moment.now)
+        if is_left_to_thermostat and not (self.has_control and moment.is_guarded):
+            return None
+        if state.override_until:
+            return state.on
+        if is_left_to_thermostat:
+            # It runs as if it were released, but still gives way to the guard.
+            return self.has_dial or self._is_on_without_peakless(state)
+        if is_blind(state, moment.now):
+            return self._wanted_by_estimate(state)
+        return self._wanted_by_temperature(state, moment.now)
+
+    def _falls_back(self, state: HotWaterState, now: datetime) -> bool:
+        """Tell whether it has no temperature, and its own thermostat can be trusted instead."""
+        if not is_blind(state, now):
+            return False
+        if self.has_dial or state.estimate is None:
+            return True
+        return self._is_on_without_peakless(state) and not state.is_frozen
+
+    def _wanted_by_estimate(self, state: HotWaterState) -> bool:
+        highest = self.limits(state).highest
+        is_under_way = state.should_run or state.run_until
+        return not self._has_reached(highest if is_under_way else highest - OVERSHOOT, state)
+
+    def _wanted_by_temperature(self, state: HotWaterState, now: datetime) -> bool:
+        if state.run_until or (state.cycling and self.has_dial):
+            return True
+        stops_at = self._heating_target(state)
+        if self._has_reached(stops_at if state.should_run else stops_at - HYSTERESIS, state):
+            return False
+        if self._goal_now(state) is not None and state.temperature is not None:
+            return True
+        schedule = state.schedule
+        if schedule is None or schedule.is_awaited(now):
+            return state.should_run
+        booking = schedule.at(now)
+        return booking is not None and (state.should_run or booking.span.end - now >= SHORTEST_RUN)
+
+    # How to tell the heater
+
+    def _steered(self, state: HotWaterState, reading: Reading, moment: Moment) -> Step[HotWaterState]:
+        now, wanted = moment.now, state.should_run
+        is_late = now + self._time_to(self.limits(state).ready, state) + SLOT >= self._next_ready(now, moment)
         claim = Claim(
             wanted_kw=self.power_kw * wanted,
             least_kw=self.power_kw,
@@ -99,66 +258,24 @@ class HotWater(HotWaterNeeds):
         on = bool(claim.within(moment.allowance.cap_kw))
         state = replace(state, should_run=on, shed=wanted and not on)
         if state.override_until and not state.shed:
-            return Step(state, notices, switch=state.relay.wanted, setting=state.dial.wanted, claim=claim)
-        off = self.coldest if state.shed and self.coldest is not None else self.lowest
-        return Step(state, notices, switch=on, setting=self.highest if on else off, claim=claim)
+            return Step(state, switch=state.relay.wanted, setting=state.dial.wanted, claim=claim)
+        return Step(state, switch=on, setting=self._setting(state, moment), claim=claim)
 
-    def _observed(self, state: HotWaterState, reading: Reading, moment: Moment) -> HotWaterState:
-        now, shown = moment.now, reading.level
-        relay, dial = state.relay.observed(reading.switch, moment), state.dial.observed(reading.setting, moment)
-        on = bool(relay.on) if self.has_switch else (dial.on or 0) > self.lowest if self.has_dial else state.should_run
-        state = replace(state, relay=relay, dial=dial, on=on, switched_at=state.switched_at if on == state.on else now)
-        if state.skipped_until and now >= state.skipped_until + USE_TAKES:
-            state = replace(state, skipped_until=None)
-        if shown is not None and shown != state.shown:
-            state = replace(state, shown=shown, changed_at=now)
-        if shown is None or not 0 < shown < 100 or now - (state.changed_at or now) >= FROZEN_AFTER:
-            missed_since = state.missed_since or now
-            is_blind = now - missed_since >= WAIT_FOR_READING
-            return replace(
-                state, missed_since=missed_since, temperature=None if is_blind else state.temperature, hot_since=None
-            )
-        was_unseen = state.seen_at is None or now - state.seen_at > BLIND
-        cold_below = self.lowest + OVERSHOOT * state.recovering
-        return replace(
-            state,
-            temperature=shown,
-            seen_at=now,
-            missed_since=None,
-            hot_since=None if was_unseen else state.hot_since,
-            recovering=shown < cold_below,
-        )
+    def _setting(self, state: HotWaterState, moment: Moment) -> float | None:
+        if state.shed and self.coldest is not None:
+            return self.coldest
+        if not state.should_run:
+            return self._idle_target(state)
+        if self._has_orders(state, moment) and not is_blind(state, moment.now):
+            return self._heating_target(state)
+        return state.owners_target.temperature
 
-    def _cycled(self, state: HotWaterState, now: datetime) -> HotWaterState:
-        """Follow the legionella cycle. Any spell that is hot enough counts, and one that is due goes on until it is."""
-        if self.legionella is None:
-            return replace(state, cycle_due=None, cycling=False, hot_since=None)
-        due = min(state.cycle_due or now + SHORTEST_HORIZON, now + WEEK)
-        is_hot = state.missed_since is None and (state.temperature or 0) >= self.legionella
-        hot_since = (state.hot_since or now) if is_hot else None
-        if hot_since is not None and now - hot_since >= STAYS_HOT:
-            return replace(
-                state,
-                cycle_due=hot_since + STAYS_HOT + WEEK,
-                cycling=False,
-                hot_since=now if now - hot_since > DAY else hot_since,
-            )
-        boost_at = state.schedule.boost_at if state.schedule else None
-        is_finishing = (
-            boost_at is not None and boost_at - SLOT <= now < boost_at + SLOT and due - now <= SHORTEST_HORIZON
-        )
-        is_last_chance = now + self._time_to(self.legionella, state) + STAYS_HOT >= due
-        return replace(
-            state, cycle_due=due, hot_since=hot_since, cycling=state.cycling or is_finishing or is_last_chance
-        )
+    def _heating_target(self, state: HotWaterState) -> float:
+        """Return the temperature at which a run has to stop."""
+        if state.cycling and self.cycle_goal is not None:
+            return self.cycle_goal
+        return self.limits(state).highest
 
-    def _wanted(self, state: HotWaterState, now: datetime) -> bool:
-        schedule, goal = state.schedule, self._goal_now(state)
-        if state.run_until:
-            return True
-        if goal is not None and state.temperature is not None:
-            return state.temperature < goal - OVERSHOOT / 2 * (state.cycling and not state.should_run)
-        if schedule is None or schedule.is_awaited(now):
-            return state.should_run
-        booking = schedule.at(now)
-        return booking is not None and (state.should_run or booking.span.end - now >= SHORTEST_RUN)
+    def _idle_target(self, state: HotWaterState) -> float:
+        limits = self.limits(state)
+        return min(max(limits.lowest, self.coldest or 0.0), limits.highest)

@@ -11,6 +11,8 @@ from ..planning import DEFAULT_TIME_LIMIT
 from .billing import NetworkCharge, billed_series
 from .capacity import CapacityTariff
 from .moment import Moment
+from .reason import Limit
+from .wiring import Wiring
 
 BILLING_MINUTES = (15, 30, 60)
 
@@ -45,7 +47,7 @@ class Household:
     """The inverters keep it by themselves. The plan only avoids losing sun to it."""
     fuse_kw: float | None = None
     """What one phase may carry."""
-    phases: int = 1
+    wiring: Wiring = Wiring.ONE_PHASE
     meter_lag: timedelta = timedelta(seconds=15)
     """The longest that a command takes to show on the meter."""
     base_load_kw: float = 0.0
@@ -59,27 +61,38 @@ class Household:
     @property
     def most_import_kw(self) -> float | None:
         """The lower of the connection's limit and what its fuses carry together."""
-        limits = (self.import_limit_kw, self.fuse_kw and self.fuse_kw * self.phases)
+        limits = (self.import_limit_kw, self.fuse_kw and self.fuse_kw * self.wiring.lines)
         return min((kw for kw in limits if kw is not None), default=None)
+
+    @property
+    def limit(self) -> Limit:
+        """What the guard may hold an appliance back for."""
+        if self.capacity is None:
+            return Limit.CONNECTION
+        return Limit.PEAK if self.most_import_kw is None else Limit.BOTH
 
     @property
     def phase_room_kw(self) -> float | None:
         """What one phase has for an appliance."""
-        return None if self.fuse_kw is None else self.fuse_kw - self.base_load_kw / self.phases
+        return None if self.fuse_kw is None else self.fuse_kw - self.base_load_kw / self.wiring.lines
+
+    @property
+    def line_limits_kw(self) -> tuple[float | None, ...]:
+        """What may be imported in all, and on each of three lines."""
+        return self.most_import_kw, self.fuse_kw, self.fuse_kw, self.fuse_kw
 
     def import_prices(self, book: PriceBook, slots: int, moment: Moment) -> list[SlotPrice]:
         """Return what the home really pays, from the present slot on; nothing if no price is known."""
-        added, with_vat = self.fee_per_kwh + self.tax_per_kwh, 1 + self.vat
         return [
-            SlotPrice(
-                each.start,
-                round(
-                    (each.price * self.multiplier + added + self.network_charge(each.start, moment.zone)) * with_vat, 8
-                ),
-                each.estimated,
-            )
+            SlotPrice(each.start, self.with_charges(each.price, each.start, moment.zone), each.estimated)
             for each in billed_series(book, moment.now, slots, moment.zone, self.billing_interval)
         ]
+
+    def with_charges(self, price: float, slot: datetime, zone: tzinfo) -> float:
+        """Return what a kWh costs in a slot that has this published price."""
+        added = self.fee_per_kwh + self.tax_per_kwh
+        before_vat = price * self.multiplier + added + self.network_charge(slot, zone)
+        return round(before_vat * (1 + self.vat), 8)
 
     def export_prices(self, book: PriceBook, slots: int, moment: Moment) -> Series:
         """Return what the home is paid, from the present slot on; nothing if no price is known.

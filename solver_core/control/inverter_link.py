@@ -48,6 +48,10 @@ class Link:
     obeyed_since: datetime | None = None
     may_bar_charging: bool = False
     """Whether a mode that stores no sun may be left over. Such a battery covers the home as one in `auto` does."""
+    ends_owners_settings: bool = False
+    """Whether the inverter had been left to itself before this order, so that its settings were its owner's."""
+    is_overtaken: bool = False
+    """Whether the order that is on its way should be stopped, since an urgent one waits for it."""
 
     @property
     def is_released(self) -> bool:
@@ -99,9 +103,9 @@ class Link:
         lapses = bool(expiry) and self.order.mode is not BatteryMode.AUTO and self.outcome is Outcome.SENT
         return lapses and self.sent_at is not None and abs(now - self.sent_at) >= expiry / 2
 
-    def sending(self, order: Order, now: datetime, *, is_stored: bool) -> "Link":
+    def sending(self, order: Order, now: datetime, *, is_stored: bool, is_dropped: bool = False) -> "Link":
         """Note an order that goes out. One that follows a failure or a doubt is one more try."""
-        is_retry = self.outcome is not Outcome.SENT or (order == self.order and self.needs_repeat(now))
+        is_retry = is_dropped or self.outcome is not Outcome.SENT or (order == self.order and self.needs_repeat(now))
         is_renewal = order == self.order and not is_retry
         tries = self.tries * bool(self.doubted_since) if is_renewal else 1 + self.tries * is_retry
         doubted_since = self.doubted_since if is_renewal else None
@@ -113,4 +117,12 @@ class Link:
             tries=tries,
             doubted_since=doubted_since,
             may_bar_charging=self.may_bar_charging or order.mode in BARS_CHARGING,
+            ends_owners_settings=order.mode is not BatteryMode.AUTO and self._has_settled_in_auto(now),
         )
+
+    def _has_settled_in_auto(self, now: datetime) -> bool:
+        """Tell whether `auto` went through, long enough ago for the inverter's entities to show it."""
+        if self.order.mode is not BatteryMode.AUTO or self.outcome is not Outcome.SENT:
+            return False
+        is_doubted = self.doubted_since is not None or self.tries > 1
+        return not is_doubted and (self.sent_at is None or now - self.sent_at >= PROVEN)

@@ -3,14 +3,17 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from ..forecasting.profiles import History, Profile
 from ..model import MINUTE, Horizon, Series
-from .appliance import Appliance, State
-from .moment import Reading
+from .appliance import Appliance, State, Step
+from .moment import Moment, Reading
 from .recording import Recording
 from .schedule import Demand, pinned_rest
+
+PEAK_OVER_MEAN = 4
+"""No heater draws more than this many times the mean power of a run that is already a large one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +31,32 @@ L = TypeVar("L", bound=LearnerState)
 class Learner(Appliance[L]):
     """Until it has seen a run, it expects `power_kw` for `duration`. A change of either makes it start afresh."""
 
+    largest_kw: ClassVar[float]
+    """What the largest household appliances of this kind draw."""
+
     duration: timedelta
+
+    @property
+    def most_kw(self) -> float:
+        """The highest power that it can draw. The typed power only ever raises that, since it is often a guess."""
+        return max(self.largest_kw, PEAK_OVER_MEAN * self.power_kw)
+
+    def believed(self, reading: Reading) -> Reading:
+        """Return a reading with the power as unknown if the appliance cannot draw that much."""
+        if reading.power_kw is not None and reading.power_kw > self.most_kw:
+            return replace(reading, power_kw=None)
+        return reading
+
+    def step(self, state: L, reading: Reading, moment: Moment) -> Step[L]:
+        """Decide on what can be believed, so that a false reading starts no run and is not learned."""
+        return super().step(state, self.believed(reading), moment)
+
+    def resumed(self, state: L) -> L:
+        """Pick up a stored state, without the runs that hold a power which it cannot have drawn."""
+        if state.history is not None:
+            runs = tuple(run for run in state.history.runs if max(run.kw) <= self.most_kw)
+            state = replace(state, history=replace(state.history, runs=runs))
+        return super().resumed(state)
 
     def history(self, state: L) -> History:
         """Return what it has learned."""
@@ -38,7 +66,7 @@ class Learner(Appliance[L]):
     def _typed(self) -> History:
         return History(Profile(self.duration, (self.power_kw,)))
 
-    def _recorded(self, state: L, reading: Reading, now: datetime) -> L:
+    def recorded(self, state: L, reading: Reading, now: datetime) -> L:
         """Keep the recording in step with the cycle, which has taken in the same reading."""
         cycle, recording = state.cycle, state.recording
         if recording is None or recording.began_at != cycle.began_at:
@@ -53,7 +81,7 @@ class Learner(Appliance[L]):
         so_far = state.recording.end.after if state.recording else (state.cycle.quiet_since or now) - since
         return self.history(state).expected(so_far)
 
-    def _latest_end(self, state: L, since: datetime) -> datetime:
+    def latest_end(self, state: L, since: datetime) -> datetime:
         """Return until when a run may go on unseen. What has been learned never makes that sooner."""
         return since + max(self.duration, self.history(state).allowed)
 

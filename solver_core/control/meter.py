@@ -33,6 +33,12 @@ class Meter:
     changed_at: datetime | None = None
     phases_changed_at: datetime | None = None
     """When the total, and when any phase, last moved."""
+    is_doubted: bool = False
+    """Whether the total may be false. The fuse is guarded by it all the same, but nothing is counted or started."""
+    is_reversed: bool = False
+    """Whether its sign seems wrong. It is then doubted too, and the fuse is guarded as if all that flows came in."""
+    may_show_sun: bool = True
+    """Whether export can be spare sun."""
 
     def total(self, now: datetime, patience: timedelta) -> float | None:
         """Return the total, if it has shown a sign of life lately. One that repeats itself may have frozen."""
@@ -42,6 +48,12 @@ class Meter:
 
     def lines(self, now: datetime) -> Lines:
         """Return what is believed of the total and the three phases. Whole amps may stand while the total moves."""
+        lines = self._signed_lines(now)
+        if self.is_reversed:
+            return tuple(None if kw is None else abs(kw) for kw in lines)
+        return lines
+
+    def _signed_lines(self, now: datetime) -> Lines:
         total_kw = self.total(now, LOST)
         have_moved = self.phases_changed_at is not None and abs(now - self.phases_changed_at) < LOST
         phases_kw = self.phases_kw if have_moved or total_kw is not None else ()

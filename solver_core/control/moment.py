@@ -6,6 +6,8 @@ from enum import StrEnum
 
 from ..model import HOUR, MINUTE, BatteryMode
 from .claim import Allowance
+from .reason import Limit
+from .wiring import Wiring
 
 BLIND = 3 * MINUTE
 """After a longer time without readings, anything may have happened."""
@@ -29,12 +31,15 @@ class Refusal(StrEnum):
 
     ALREADY_RUNNING = "already_running"
     MANUAL_MODE = "manual_mode"
+    ALREADY_HOT = "already_hot"
     NOT_POSSIBLE = "not_possible"
     DEADLINE_PAST = "deadline_past"
     DEADLINE_TOO_FAR = "deadline_too_far"
     DEPARTURE_TOO_FAR = "departure_too_far"
     NOT_PLUGGED_IN = "not_plugged_in"
     TARGET_TOO_HIGH = "target_too_high"
+    ALREADY_FULL = "already_full"
+    NO_LEVEL = "no_level"
 
 
 class RefusedError(ValueError):
@@ -61,6 +66,8 @@ class Reading:
     plugged_in: bool | None = True
     at_home: bool | None = True
     battery_mode: BatteryMode | None = None
+    is_scale_known: bool = True
+    """Whether a state of charge is surely in percent, and cannot be a fraction of 1."""
 
     def power(self, threshold_kw: float, now: datetime) -> float | None:
         """Return the power, if it can be believed. Nothing flows through an open switch, whatever a sensor says."""
@@ -90,7 +97,12 @@ class Moment:
     can_plan: bool = True
     is_guarded: bool = False
     """Whether a meter is watched for a limit or a capacity tariff."""
+    limit: Limit = Limit.CONNECTION
+    """Which of the two the home has, so that a reason names no other."""
     phase_room_kw: float | None = None
     """What one phase has for an appliance, where its fuse is known."""
+    wiring: Wiring = Wiring.THREE_PHASES
+    has_room_for_release: bool = True
+    """Whether the connection can carry what the appliance adds when it gets its owner's setting back."""
     allowance: Allowance = field(default_factory=Allowance)
     """What the connection grants the appliance that is deciding."""

@@ -15,11 +15,11 @@ from ..market import Expectation
 from ..model import HOUR, MINUTE, Horizon, MustRun, Plan, Scenario, Uninterruptible
 from ..model.clock import SLOT, slot_start
 from ..planning import plan
-from ..planning.report import with_job_costs
 from .admission import Admission
 from .appliance import Appliance, State
 from .bookings import schedules_of
 from .capacity import Peaks
+from .community_prices import CommunityPrices
 from .household import Household
 from .moment import Moment
 from .outlook import Outlook
@@ -47,19 +47,22 @@ def replan(
     used_kw: Mapping[datetime, float] | None = None,
     market: tuple[Trading, Expectation] | None = None,
     blocks: Blocks | None = None,
+    community_prices: CommunityPrices | None = None,
     *,
     wants_reasons: bool = True,
 ) -> Outlook:
     """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds.
 
     `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts the neighbours in,
-    and with `blocks` it follows the thresholds of its community. The reasons for runs take solves of their own, and
-    change no decision, so a simulation can do without.
+    and with `blocks` and `community_prices` it follows the terms of its community. The reasons for runs take solves
+    of their own. They decide only whether a machine is held by cutting its power, so a simulation whose machines have
+    start actions can do without.
     """
     start = slot_start(moment.now)
     now = start if moment.now - start < ON_THE_DOT else moment.now
     horizon = Horizon(start, SLOT / MINUTE, LONGEST_HORIZON // SLOT, now)
-    prices = home.import_prices(book, horizon.slots, moment)
+    community_prices = community_prices or CommunityPrices()
+    prices = community_prices.paid(home, book, horizon.slots, moment)
     if not prices:
         raise NoPricesError
     base_kw = base_load_kw(used_kw or {}, home.base_load_kw, horizon, moment.zone)
@@ -68,15 +71,17 @@ def replan(
         horizon,
         {key: appliance.demand(state, horizon, moment) for key, (appliance, state) in appliances.items()},
         {key: state.schedule for key, (_, state) in appliances.items()},
-        (prices, home.export_prices(book, horizon.slots, moment)),
+        (prices, community_prices.earned(home, book, prices, moment)),
         base_kw,
         blocks or Blocks(),
+        community_prices,
         wants_reasons=wants_reasons,
     )
     scenario = admission.scenario()
     if market:
         trading, expectation = market
-        scenario = trading.with_market(scenario, expectation, curtails=admission.curtails)
+        traded = trading.with_market(admission.as_billed(scenario), expectation, curtails=admission.curtails)
+        scenario = replace(scenario, local_import=traded.local_import, local_export=traded.local_export)
     if home.capacity:
         charge = home.capacity.peak_charge(peaks or Peaks(), scenario.horizon, moment.zone, BEYOND_ANY_HOME_KW)
         scenario = replace(scenario, peak_charge=charge)
@@ -92,9 +97,8 @@ def replan(
             scenario = replace(scenario, jobs=tuple(rescue(job) if job in late else job for job in scenario.jobs))
             result = plan(scenario, home.method, home.time_limit)
 
-    # A threshold that only steers costs nothing, so it is no part of what people are told that a run costs or saves.
-    billed = replace(scenario, block_rate=admission.billed_block_rate)
-    schedules = schedules_of(admission, billed, result if billed == scenario else with_job_costs(result, billed))
+    billed = admission.as_billed(scenario)
+    schedules = schedules_of(admission, billed, result)
     new_peak_kw = _new_peak_kw(home, scenario, result, moment.zone)
     base_kw = base_kw[: scenario.horizon.slots]
     return Outlook(

@@ -1,14 +1,17 @@
 """A plan, what it was made from, and each appliance's part of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 
 from ..community.supply import Block
 from ..forecasting.prices import SlotPrice
 from ..model import HOUR, BlockRate, Plan, Scenario, Series
 from ..model.clock import SLOT
 from .schedule import Schedule
+
+SOME_SUN_KW = 0.1
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Outlook:
     scenario: Scenario
     plan: Plan
     prices: Sequence[SlotPrice]
+    """What the home pays. The scenario has other prices where it follows a tariff that only steers."""
     schedules: Mapping[str, Schedule]
     new_peak_kw: float = 0.0
     """The peak that the plan has chosen to pay for in this month, if it is a new one."""
@@ -26,7 +30,13 @@ class Outlook:
     curtails: bool = False
     """Whether any panels are turned down while export costs money."""
     billed_block_rate: BlockRate | None = None
-    """The scenario's, without an allocation that only steers."""
+    """The scenario's, without a threshold that only steers."""
+
+    @cached_property
+    def billed(self) -> Scenario:
+        """The scenario at the prices that the home pays."""
+        paid = tuple(each.price for each in self.prices)
+        return replace(self.scenario, import_price=paid, block_rate=self.billed_block_rate)
 
     @property
     def blocks(self) -> Sequence[Block | None]:
@@ -35,6 +45,11 @@ class Outlook:
             return [None] * len(self.prices)
         by_slot = zip(rate.threshold_kw, rate.price, self.scenario.import_price, strict=True)
         return [Block(kw, above - below) if above != below else None for kw, above, below in by_slot]
+
+    def expects_sun(self, now: datetime) -> bool:
+        """Tell whether the forecast has the panels producing at a time."""
+        slot = (now - self.scenario.horizon.start) // SLOT
+        return 0 <= slot < len(self.scenario.pv_kw) and self.scenario.pv_kw[slot] > SOME_SUN_KW
 
     def import_kwh(self, since: datetime, until: datetime) -> float:
         """Return the planned import in the slots between two of their edges."""

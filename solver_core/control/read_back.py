@@ -1,7 +1,7 @@
 """Whether a battery does what its inverter was told."""
 
 from ..model import BatteryMode
-from .battery_state import ACTIVE_KW
+from .battery_sign import ACTIVE_KW
 from .inverter_link import Order
 from .moment import Reading
 

@@ -19,6 +19,7 @@ class Why(StrEnum):
 
     # Any run
     ALLOCATED = auto()
+    STEERED = auto()
     LOW_PRICE = auto()
     SPARE_SUN = auto()
     DEADLINE = auto()
@@ -27,11 +28,27 @@ class Why(StrEnum):
     DUE = auto()
     UNDER_WAY = auto()
     ENDING = auto()
+    SHORTEST_RUN = auto()
+    STAYS_PUT = auto()
     PLANNED = auto()
     HOT_WATER = auto()
     STAYS_WARM = auto()
     LEGIONELLA = auto()
+    NOT_SEEN_HEATING = auto()
+    NOT_SEEN_RUNNING = auto()
     EXPORT_COSTS = auto()
+
+    # A programme that runs at once, although it could have waited
+    NOT_HELD_JUST_ADDED = auto()
+    NOT_HELD_RAN_RECENTLY = auto()
+    NOT_HELD_START_MISSED = auto()
+    NOT_HELD_INTERRUPTED = auto()
+    NOT_HELD_HOLDING_OFF = auto()
+    NOT_HELD_HOLD_FAILED = auto()
+    NOT_HELD_NOT_IN_CHARGE = auto()
+    NOT_HELD_SAVES_LITTLE = auto()
+    NOT_HELD_TOO_LATE = auto()
+    NOT_HELD_ASKED = auto()
 
     # A battery's modes
     FOLLOWS_HOME = auto()
@@ -55,8 +72,10 @@ class Why(StrEnum):
     LETS_SUN_PASS = auto()
     SELLS = auto()
     MAKES_ROOM = auto()
+    KEEPS_ROOM = auto()
     DISCHARGES = auto()
     KEEPS_MODE = auto()
+    SAME_AS_AUTO = auto()
     SPARES_INVERTER = auto()
 
     # What goes before the plan
@@ -74,6 +93,8 @@ class Why(StrEnum):
     PLANNING = auto()
     NOTHING_TO_DO = auto()
     NOT_STARTED = auto()
+    AWAITS_START = auto()
+    DRAWS_AGAIN = auto()
     DID_NOT_START = auto()
     STOPPED = auto()
     FINISHED = auto()
@@ -81,8 +102,17 @@ class Why(StrEnum):
     AWAY = auto()
     TARGET_MET = auto()
     AWAITS_SUN = auto()
+    SUN_FADES = auto()
     WATCHED = auto()
     PRODUCES = auto()
+
+
+class Limit(StrEnum):
+    """What a home's guard keeps the import within."""
+
+    CONNECTION = auto()
+    PEAK = auto()
+    BOTH = auto()
 
 
 @dataclass(frozen=True)
@@ -99,6 +129,7 @@ class Reason:
     other_price: float | None = None
     level: float | None = None
     """In percent."""
+    limit: Limit | None = None
 
 
 NOTICEABLE = 0.005

@@ -13,6 +13,7 @@ SLOW_RETRY = 5 * MINUTE
 MAY_BE_AWAY = 10 * MINUTE
 
 V = TypeVar("V", bool, float)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,9 +28,16 @@ class Relay(Generic[V]):
     unmet_since: datetime | None = None
     sent: V | None = None
     """A command that has not been read back yet. When it takes effect, however late, that is no override."""
+    overtaken: tuple[V, ...] = ()
+    """Earlier commands that were not read back before it. They may still take effect first."""
     sent_at: datetime | None = None
     tries: int = 0
     override_until: datetime | None = None
+
+    @property
+    def explained(self) -> tuple[V, ...]:
+        """What it may show without anyone else having touched it."""
+        return _known(self.on, self.sent, *self.overtaken)
 
     def observed(self, on: V | None, moment: Moment) -> "Relay[V]":
         """Take in a reading. A change against our wish is a person's, unless the switch has just come back."""
@@ -38,27 +46,38 @@ class Relay(Generic[V]):
         if on is None:
             return replace(self, online=False, override_until=until)
         if on != self.on:
-            by_hand = self.online and not self.was_away(now) and on != self.sent
+            by_hand = self.online and not self.was_away(now) and on not in (self.sent, *self.overtaken)
             until = now + moment.override if by_hand and (until or self.wanted not in (None, on)) else None
         relay = replace(self, on=on, online=True, seen_at=now, override_until=until)
-        if on == self.sent or not self.online:
+        if on == self.sent:
+            return replace(relay, sent=None, sent_at=None, overtaken=(), tries=0)
+        if not self.online:
             # A command to a switch that then went away is lost, and may be sent again at once.
-            relay = (
-                replace(relay, sent_at=None) if on != self.sent else replace(relay, sent=None, sent_at=None, tries=0)
-            )
+            return replace(relay, sent_at=None)
         return relay
 
-    def steered(self, wanted: V | None, now: datetime) -> tuple["Relay[V]", V | None]:
-        """Return the command to send, if any. `wanted` is None to leave the switch alone."""
+    def steered(self, wanted: V | None, now: datetime, *, is_urgent: bool = False) -> tuple["Relay[V]", V | None]:
+        """Return the command to send, if any. `wanted` is None to leave the switch alone.
+
+        Commands are spaced out, to spare a slow device. An urgent one, for the guard or a person, does not wait for a
+        different one to be read back.
+        """
         relay = replace(self, wanted=wanted, override_until=None if wanted is None else self.override_until)
-        pause = RETRY if self.tries < QUICK_TRIES or self.sent != wanted else SLOW_RETRY
+        is_repeat = self.sent == wanted
+        pause = SLOW_RETRY if is_repeat and self.tries >= QUICK_TRIES else RETRY
         awaited = self.sent_at is not None and now - self.sent_at < pause
+        if is_urgent and not is_repeat:
+            awaited = False
         if wanted in (None, self.on) or relay.override_until:
             may_still_arrive = self.sent_at is not None and now - self.sent_at < MAY_BE_AWAY
-            return replace(relay, unmet_since=None, tries=0, sent=self.sent if may_still_arrive else None), None
+            if not may_still_arrive:
+                relay = replace(relay, sent=None, overtaken=())
+            return replace(relay, unmet_since=None, tries=0), None
         relay = replace(relay, unmet_since=self.unmet_since or now)
         if awaited or not self.online:
             return relay, None
+        if self.sent is not None and not is_repeat:
+            relay = replace(relay, overtaken=_latest(self.overtaken, self.sent))
         return replace(relay, sent=wanted, sent_at=now, tries=self.tries + 1), wanted
 
     def was_away(self, now: datetime) -> bool:
@@ -71,3 +90,11 @@ class Relay(Generic[V]):
             return False
         has_ignored = self.tries >= QUICK_TRIES and now - self.unmet_since >= QUICK_TRIES * RETRY
         return has_ignored or now - self.unmet_since >= MAY_BE_AWAY
+
+
+def _known(*values: T | None) -> tuple[T, ...]:
+    return tuple(each for each in values if each is not None)
+
+
+def _latest(commands: tuple[T, ...], newest: T) -> tuple[T, ...]:
+    return (*commands, newest)[-QUICK_TRIES:]

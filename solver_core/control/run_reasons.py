@@ -29,6 +29,7 @@ class RunReasons:
         self._horizon, self._prices = admission.horizon, admission.prices
         self._kwh = [kw * hours for kw, hours in zip(self._planned.power_kw, self._horizon.hours, strict=True)]
         self._allocated_kw, self._is_wanted = admission.allocated_kw, admission.wants_reasons
+        self._steered = admission.steered
         self._boost_at = admission.boosts.get(admitted.owner)
         demand = admission.demands[admitted.owner]
         self._asked_by = None if admitted.is_next else demand.deadline
@@ -56,6 +57,8 @@ class RunReasons:
             yield reason(Why.DEADLINE, time=deadline)
         elif self._is_allocated(slots):
             yield reason(Why.ALLOCATED)
+        elif slots.start in self._steered and not is_sunny:
+            yield reason(Why.STEERED)
         elif slots.start == self._planned.slots[0]:
             yield from self._for_waiting(run, is_sunny=is_sunny)
         if deadline and not self._trial.could_wait(job.name):
@@ -65,7 +68,20 @@ class RunReasons:
         usual = fmean(self._prices[slot].price for slot in self._horizon.window(job.earliest, job.deadline))
         if price <= usual - 2 * NOTICEABLE:
             yield reason(Why.LOW_PRICE, price=price, other_price=usual)
-        yield reason(Why.NO_BETTER_TIME, time=deadline) if deadline else reason(Why.PLANNED)
+        if slots.start == 0 and len(slots) <= self._trial.owed_slots(job.name):
+            yield reason(Why.SHORTEST_RUN, time=run.end)
+        if not isinstance(job, Heating):
+            yield from (replace(each, start=start) for each in self._for_staying(slots))
+        yield reason(Why.PLANNED)
+
+    def _for_staying(self, slots: range) -> Iterator[Reason]:
+        """Compare a run with the other times in its window, which may end before its owner's deadline."""
+        job = self._job
+        saving = self._trial.saving_elsewhere(job.name, slots)
+        if saving < NOTICEABLE and job.deadline:
+            yield Reason(Why.NO_BETTER_TIME, time=job.deadline)
+        if NOTICEABLE <= saving <= job.move_cost_per_kwh * sum(self._kwh[slot] for slot in slots):
+            yield Reason(Why.STAYS_PUT)
 
     def _is_late(self, run: Span, deadline: datetime) -> bool:
         return run.end > deadline + MINUTE or self._planned.unmet_kwh > SHORT_BY * sum(self._kwh)
@@ -105,8 +121,9 @@ class RunReasons:
             yield reason(Why.NOT_WORTH_MOVING, amount=-saving)
 
     def _mean_price(self, slots: range) -> float:
+        """Return what a run costs per kWh."""
         weights = [self._kwh[slot] + 1e-9 for slot in slots]
-        return fmean([self._prices[slot].price for slot in slots], weights)
+        return fmean([self._trial.job_price[slot] for slot in slots], weights)
 
     def _is_allocated(self, slots: range) -> bool:
         """Tell whether most of a run is drawn from the grid, in slots whose allocation has room for some of it."""
@@ -120,7 +137,6 @@ class RunReasons:
 
     def _is_sunny(self, slots: range) -> bool:
         """Tell whether spare sun gives most of a run's energy."""
-        spare_kw, power_kw = self._trial.spare_sun_kw(self._job.name), self._planned.power_kw
-        return bool(
-            sum(min(spare_kw[slot], power_kw[slot]) for slot in slots) > sum(power_kw[slot] for slot in slots) / 2
-        )
+        spare_kwh = self._trial.spare_sun_kw(self._job.name) * self._horizon.hours
+        sun_kwh = sum(min(spare_kwh[slot], self._kwh[slot]) for slot in slots)
+        return bool(sun_kwh > sum(self._kwh[slot] for slot in slots) / 2)

@@ -95,6 +95,8 @@ class Booking:
     end_kwh: float | None = None
     """A battery's mode, and what it holds afterwards."""
     reason: Reason = UNEXPLAINED
+    counted_from: datetime | None = None
+    """Where a run is shown with a start before its plan's: the time from which `kwh` and `cost` count."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +112,8 @@ class Schedule:
     counts_on_sun: bool = False
     """Whether most of that is expected from the panels."""
     boost_at: datetime | None = None
+    at_floor: tuple[Span, ...] = ()
+    """When a battery in `auto` rests at its lowest level. This is only shown, and never obeyed."""
 
     @property
     def cost(self) -> float:

@@ -11,10 +11,12 @@ from ..model.clock import slot_start
 from .appliance import Appliance, State, Status, Step, Trouble, View, first, notices_of
 from .battery_state import SHORT_HOLD
 from .budget import Writes
-from .claim import Claim
+from .claim import HELP, Claim, Phase
 from .moment import Mode, Moment, Reading, Refusal, RefusedError
+from .rating_check import RatingCheck
 from .reason import Reason, Why
 from .schedule import Curtailing, Demand, Panels
+from .solar_checks import MOST_OVERSIZED, NightCheck, Sky
 
 WARN_AFTER = 30 * MINUTE
 DEAD_BAND = 0.1
@@ -24,6 +26,8 @@ TAKES_EFFECT = MINUTE / 2
 SWALLOWED_KW = 0.01
 LEFT_OVER_KW = 0.1
 """It leaves this much export, which costs less than importing would."""
+NIGHT_SHARE, NIGHT_KW = 0.05, 0.2
+"""At night a sensor may show this share of the rating, or at least this much, for the inverter's own consumption."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +39,7 @@ class SolarState(State):
     """What it was told; None while it is left to itself."""
     writes: Writes = field(default_factory=Writes)
     owes_switch: bool = False
+    """Whether its switch has to be turned back. One that its owner had on already stays on."""
     acknowledged_kw: float | None = None
     """The limit that its action last took, where there is no entity to read back."""
     half_done_kw: float | None = None
@@ -44,6 +49,16 @@ class SolarState(State):
     """Whether the stored state was lost, so that a low limit may be ours."""
     measured_at: datetime | None = None
     missed_since: datetime | None = None
+    sky: Sky = field(default_factory=Sky)
+    rating: RatingCheck = field(default_factory=RatingCheck)
+    night: NightCheck = field(default_factory=NightCheck)
+    power_source: int | None = None
+    """Which sensor the two checks are about. They begin anew for another."""
+
+    @property
+    def is_power_doubted(self) -> bool:
+        """Whether its power sensor is known to be wrong."""
+        return self.rating.is_failing or self.night.is_failing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +74,24 @@ class SolarInverter(Appliance[SolarState]):
     limits_production: bool = False
     """Whether its control limits all that it produces, and not only what is exported."""
     daily_writes: int = 18
+    export_limit_kw: float | None = None
+    """The home's, which the inverter keeps by itself."""
+    is_night: bool = False
+    has_impossible_forecast: bool = False
+    power_source: int | None = None
+    """A number that changes when another power sensor is chosen."""
+
+    @property
+    def highest_kw(self) -> float:
+        """The most that its power sensor can show. Panels may be larger than their inverter."""
+        return (MOST_OVERSIZED if self.battery else 2) * self.power_kw
+
+    def believed(self, state: SolarState, reading: Reading) -> Reading:
+        """Return a reading without a power that cannot be true. Production is positive, whichever sign it came in."""
+        is_possible = state.rating.believes(reading.power_kw, self.highest_kw) and not self._shows_sun_at_night(reading)
+        if reading.power_kw is None or not is_possible or state.night.is_failing:
+            return replace(reading, power_kw=None)
+        return replace(reading, power_kw=abs(reading.power_kw))
 
     def initial(self) -> SolarState:
         """Start uncurtailed."""
@@ -90,11 +123,12 @@ class SolarInverter(Appliance[SolarState]):
             Status.WAITING: schedule and schedule.next_after(now),
         }
         forecast_kw, said_kw = self.forecast_kw.get(slot_start(now)), (self.said_kw or {}).get(slot_start(now))
+        is_missed = state.missed_since is not None and now - state.missed_since >= WARN_AFTER
         return View(
             first(statuses) or Status.IDLE,
             should_run=state.curtailing,
             started_at=state.starts[-1] if state.curtailing and state.starts else None,
-            trouble=Trouble.NO_FORECAST if state.missed_since and now - state.missed_since >= WARN_AFTER else None,
+            trouble=Trouble.NO_FORECAST if is_missed and not self.has_impossible_forecast else None,
             details={
                 "forecast_kw": None if forecast_kw is None else round(forecast_kw, 3),
                 "correction": round(forecast_kw / said_kw, 2) if forecast_kw and said_kw else None,
@@ -106,6 +140,8 @@ class SolarInverter(Appliance[SolarState]):
 
     def _own_reason(self, state: SolarState, view: View, moment: Moment) -> Reason | None:
         schedule, now = state.schedule, moment.now
+        if state.curtailing and state.in_charge and state.limit_kw is None:
+            return Reason(Why.PRODUCES)
         if state.curtailing:
             booking = schedule.at(now) if schedule else None
             return replace(booking.reason, start=None) if booking else Reason(Why.PLANNING)
@@ -123,8 +159,8 @@ class SolarInverter(Appliance[SolarState]):
         return is_ours or is_turned_down or bool(reading.switch) or export_room_kw < LEFT_OVER_KW
 
     def situation(self, state: SolarState) -> object:
-        """Re-plan for a new mode."""
-        return state.mode
+        """Re-plan for a new mode, and for a verdict on the power sensor."""
+        return state.mode, state.is_power_doubted
 
     def demand(self, state: SolarState, horizon: Horizon, moment: Moment) -> Demand:
         """Hand in the forecast, and how it can be turned down."""
@@ -138,6 +174,8 @@ class SolarInverter(Appliance[SolarState]):
 
     def _advance(self, state: SolarState, reading: Reading, moment: Moment) -> Step[SolarState]:
         now, schedule, was = moment.now, state.schedule, state.curtailing
+        state = self._checked(state, reading, now)
+        reading = self.believed(state, reading)
         has_orders = self._has_orders(state, moment)
         is_planned = schedule is not None and (was if schedule.is_awaited(now) else schedule.at(now) is not None)
         is_foretold = slot_start(now) in (self.forecast_kw if self.said_kw is None else self.said_kw)
@@ -150,23 +188,75 @@ class SolarInverter(Appliance[SolarState]):
             missed_since=None if is_foretold else state.missed_since or now,
         )
         state = self._accounted(state, reading, moment)
-        limit_kw = self._limit_kw(state, reading, moment) if state.in_charge and state.curtailing else None
+        may_curtail = state.in_charge and state.curtailing
+        # Production that is cut may be what keeps the home within its connection.
+        is_needed = self.limits_production and moment.allowance.cap_kw == HELP
+        limit_kw = self._limit_kw(state, reading, moment) if may_curtail and not is_needed else None
         if limit_kw != state.limit_kw:
             state = replace(state, limit_kw=limit_kw, writes=state.writes.one_more(moment))
         if limit_kw is None and state.half_done_kw is not None:
             dial = replace(state.dial, on=state.half_done_kw, sent=None, sent_at=None)
             state = replace(state, dial=dial, acknowledged_kw=state.half_done_kw, half_done_kw=None)
-        is_back = reading.switch is False and state.relay.sent is not True
-        owes_switch = self.has_switch and (limit_kw is not None or (state.owes_switch and not is_back))
-        state = replace(state, owes_switch=owes_switch, starts=(now,) if state.curtailing and not was else state.starts)
+        state = replace(state, owes_switch=self._owes_switch(state, reading))
+        if state.curtailing and not was:
+            state = replace(state, starts=(now,))
 
-        expected = min(self.forecast_kw.get(slot_start(now), 0.0), self.power_kw)
-        is_hiding = (
-            limit_kw is not None and (self.has_dial or not self.limits_production) and reading.power_kw is not None
+        state, withheld_kw = self._withheld(state, reading, moment)
+        # Like a battery that is held, it can give up a limit on production. A switch takes all of that away.
+        is_stopped_whole = self.limits_production and self.has_switch
+        can_help = may_curtail and self.limits_production
+        claim = Claim(
+            drawn_kw=-(reading.power_kw or 0.0) if is_stopped_whole else 0.0,
+            wanted_kw=0.0 if can_help else None,
+            can_help=can_help,
+            phase=Phase.ALL,
+            withheld_kw=withheld_kw,
         )
-        claim = Claim(drawn_kw=0.0, withheld_kw=max(expected - abs(reading.power_kw or 0.0), 0.0) * is_hiding)
-        switch = limit_kw is not None if owes_switch else None
+        switch = None
+        if limit_kw is not None or state.owes_switch:
+            switch = limit_kw is not None
         return Step(state, notices_of(was_on=was, is_on=state.curtailing), switch=switch, setting=limit_kw, claim=claim)
+
+    def _checked(self, state: SolarState, reading: Reading, now: datetime) -> SolarState:
+        """Hold the power against the rating and the time of day."""
+        if state.power_source not in (None, self.power_source):
+            state = replace(state, rating=RatingCheck(), night=NightCheck())
+        rating = state.rating.observed(reading.power_kw, self.highest_kw, now)
+        is_in_range = rating.believes(reading.power_kw, self.highest_kw)
+        night = state.night.observed(now, shows_sun_at_night=is_in_range and self._shows_sun_at_night(reading))
+        return replace(state, rating=rating, night=night, power_source=self.power_source)
+
+    def _shows_sun_at_night(self, reading: Reading) -> bool:
+        return self.is_night and abs(reading.power_kw or 0.0) > max(NIGHT_SHARE * self.power_kw, NIGHT_KW)
+
+    def _owes_switch(self, state: SolarState, reading: Reading) -> bool:
+        if state.limit_kw is not None:
+            return state.owes_switch or reading.switch is False
+        is_back = reading.switch is False and state.relay.sent is not True
+        return state.owes_switch and not is_back
+
+    def _withheld(self, state: SolarState, reading: Reading, moment: Moment) -> tuple[SolarState, float]:
+        """Estimate how much more it would give if the home took it."""
+        now, spare_kw = moment.now, moment.allowance.spare_kw
+        forecast_kw = min(self.forecast_kw.get(slot_start(now), 0.0), self.power_kw)
+        is_switched_off = self.limits_production and bool(reading.switch)
+        if spare_kw is None or is_switched_off or forecast_kw < DEAD_BAND * self.power_kw:
+            return replace(state, sky=state.sky.observed(None, now)), 0.0
+        # Without a power sensor, only what leaves the home is known to be there.
+        produced_kw = max(spare_kw, 0.0) if reading.power_kw is None else reading.power_kw
+        if not self._is_at_limit(state, reading, spare_kw):
+            return replace(state, sky=state.sky.observed(produced_kw / forecast_kw, now)), 0.0
+        state = replace(state, sky=state.sky.observed(None, now))
+        return state, max(forecast_kw * state.sky.share_at(now) - produced_kw, 0.0)
+
+    def _is_at_limit(self, state: SolarState, reading: Reading, spare_kw: float) -> bool:
+        """Tell whether a limit is what it runs against: ours, its owner's or the home's."""
+        if self.limits_production and state.limit_kw is not None:
+            return reading.power_kw is not None and reading.power_kw >= state.limit_kw - DEAD_BAND * self.power_kw / 2
+        export_limits_kw = [self.export_limit_kw]
+        if not self.limits_production:
+            export_limits_kw += [state.limit_kw, reading.setting, 0.0 if reading.switch else None]
+        return any(kw is not None and spare_kw > kw - LEFT_OVER_KW for kw in export_limits_kw)
 
     def _accounted(self, state: SolarState, reading: Reading, moment: Moment) -> SolarState:
         """Count a retry as a write, note when the home was last measured, and own up to a limit that may be ours."""
@@ -187,7 +277,7 @@ class SolarInverter(Appliance[SolarState]):
         if self.limits_production and self.has_dial:
             if spare_kw is None or reading.power_kw is None:
                 return present_kw if state.measured_at and moment.now - state.measured_at < SHORT_HOLD else None
-            wanted_kw = self._following(state, abs(reading.power_kw), spare_kw)
+            wanted_kw = self._following(state, reading.power_kw, spare_kw)
         is_raise = wanted_kw is None or (present_kw is not None and wanted_kw > present_kw)
         if not state.writes.left(self.daily_writes, moment):
             # A limit that cannot follow the home any more must not make it import.

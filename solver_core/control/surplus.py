@@ -23,6 +23,9 @@ class SurplusLoad(FlexibleLoad):
         return replace(view, status=status, details={"on_sun": state.on_sun and view.should_run})
 
     def _own_reason(self, state: FlexibleState, view: View, moment: Moment) -> Reason | None:
+        is_sun_gone = moment.allowance.spare_kw is not None and moment.allowance.spare_kw < -self.power_kw / 2
+        if view.details["on_sun"] and is_sun_gone:
+            return self._shortest_run(state, moment.now) or Reason(Why.SUN_FADES)
         if view.should_run or state.skipped:
             return Reason(Why.SPARE_SUN) if view.details["on_sun"] else super()._own_reason(state, view, moment)
         booking = state.schedule.next_after(moment.now) if state.schedule else None
@@ -47,9 +50,12 @@ class SurplusLoad(FlexibleLoad):
         return replace(state, on_sun=on_sun), is_topping_up or on_sun
 
     def _claim(self, state: FlexibleState, drawn_kw: float, now: datetime, *, wants_power: bool) -> Claim:
+        by_person = state.mode is Mode.RUN_NOW or state.relay.override_until is not None
         is_free = not (state.skipped or state.relay.override_until or (wants_power and not state.on_sun))
         return replace(
             super()._claim(state, drawn_kw, now, wants_power=wants_power),
+            # Its shortest run is no reason to set a new peak.
+            insists=by_person or not self._has_slack(state, now),
             sun_kw=self.power_kw * (is_free and not self._is_spell_short(state, now, on=False)),
             keeps_sun=state.on_sun and self._is_spell_short(state, now, on=True),
         )

@@ -1,7 +1,8 @@
 """Between a home's plan and its market: what the plan counts on, and what the home brings to an auction."""
 
-from dataclasses import dataclass, replace
-from datetime import tzinfo
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, tzinfo
 from functools import reduce
 
 from ..market import Expectation, Limits, Seller, Stance
@@ -20,12 +21,21 @@ class Trading:
     keeps_network_charges: bool = True
     """Whether the household's network charges by time stay due too."""
     selling_fee_per_kwh: float = 0.0
+    supplied: Mapping[datetime, float] = field(default_factory=dict)
+    """The hub's price in the slots that the organiser bills. A neighbour's kWh saves that, and nothing else."""
+    member_since: datetime | None = None
+    member_until: datetime | None = None
+    """The neighbours are counted on only between these, where the hub has told them."""
 
     def limits(self, scenario: Scenario, slot: int) -> Limits:
         """Return the limits that go with a slot's grid prices."""
-        network = self.home.network_charge(scenario.horizon.edge(slot), self.zone) * (1 + self.home.vat)
-        kept = self.kept_per_kwh + network * self.keeps_network_charges
-        return Limits.of(scenario.import_price[slot] - kept, scenario.export_price[slot] + self.selling_fee_per_kwh)
+        start, kept = scenario.horizon.edge(slot), self.kept_per_kwh
+        sell = scenario.export_price[slot] + self.selling_fee_per_kwh
+        if start in self.supplied:
+            return Limits.of(self.supplied[start], sell)
+        if self.keeps_network_charges:
+            kept += self.home.network_charge(start, self.zone) * (1 + self.home.vat)
+        return Limits.of(scenario.import_price[slot] - kept, sell)
 
     def limits_in(self, scenario: Scenario, span: Span) -> Limits | None:
         """Return the limits that hold in all of a scenario's slots within a span; None if it has none there."""
@@ -39,7 +49,9 @@ class Trading:
         """
         buying, selling = [], []
         for slot, (buy, sell) in enumerate(zip(scenario.import_price, scenario.export_price, strict=True)):
-            less, more = expectation.gains(scenario.horizon.edge(slot), self.limits(scenario, slot))
+            start, less, more = scenario.horizon.edge(slot), Gain(), Gain()
+            if self._is_member_at(start):
+                less, more = expectation.gains(start, self.limits(scenario, slot))
             most = 0.0 if curtails and sell < 0 else max(buy - less.per_kwh - sell, 0.0)
             buying.append(less)
             selling.append(Gain(min(more.per_kwh, most), more.kw))
@@ -67,6 +79,11 @@ class Trading:
             grid_price=grid_price, spare_wh=-net_wh - stored_wh, extra_wh=stored_wh, extra_price=cost - grid_price
         )
         return Stance(limits, seller=seller)
+
+    def _is_member_at(self, moment: datetime) -> bool:
+        if self.member_since is not None and moment < self.member_since:
+            return False
+        return self.member_until is None or moment < self.member_until
 
 
 def _slots(scenario: Scenario, span: Span) -> range:

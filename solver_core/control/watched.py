@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from typing import ClassVar
 
 from ..forecasting.arrivals import expected_load
 from ..model import MINUTE, Horizon
@@ -18,6 +19,9 @@ SHORTEST_USE = MINUTE
 @dataclass(frozen=True, kw_only=True)
 class WatchedAppliance(Learner[LearnerState]):
     """Must-run while its power sensor shows a draw, and an expected load while it sleeps."""
+
+    largest_kw: ClassVar[float] = 15.0
+    """A cooker on three phases, with its oven and all of its hob."""
 
     longest_pause: timedelta = 10 * MINUTE
 
@@ -46,13 +50,13 @@ class WatchedAppliance(Learner[LearnerState]):
 
     def _advance(self, state: LearnerState, reading: Reading, moment: Moment) -> Step[LearnerState]:
         now = moment.now
-        cycle = state.cycle.observed(self._drawing(reading, now), now, self.longest_pause)
-        was_running, state = state.cycle.running_since, self._recorded(replace(state, cycle=cycle), reading, now)
+        cycle = state.cycle.observed(self._drawing(reading, now), now, self.longest_pause, reading.power_at)
+        was_running, state = state.cycle.running_since, self.recorded(replace(state, cycle=cycle), reading, now)
         if (since := cycle.running_since) is None:
             return Step(state)
         if not was_running:
             return Step(replace(state, starts=state.with_start(since)), (Notice.STARTED,))
-        last_sign = max(self._latest_end(state, since), cycle.seen_at or now)
+        last_sign = max(self.latest_end(state, since), cycle.seen_at or now)
         timed_out = cycle.drawing is None and now >= last_sign + self.longest_pause
         if not (timed_out or cycle.ended_at(now, self.longest_pause)):
             return Step(state)

@@ -1,6 +1,6 @@
 """The mean of some named readings in each slot of the last weeks, for what no statistics tell."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from math import isnan
@@ -38,6 +38,17 @@ class Journal:
         if start != edge - SLOT:
             series, begun = self._closed(begun, start), _added({}, held, (now - start) / SLOT)
         return Journal(now, series, {name: kw for name, kw in readings.items() if kw is not None}, begun)
+
+    def without(self, names: Collection[str]) -> "Journal":
+        """Forget all that was noted under some names."""
+        if not names:
+            return self
+        return Journal(
+            self.at,
+            {name: values for name, values in self.series.items() if name not in names},
+            {name: kw for name, kw in self.readings.items() if name not in names},
+            {name: part for name, part in self.begun.items() if name not in names},
+        )
 
     def between(self, name: str, start: datetime, end: datetime) -> Floats:
         """Return a series from one edge of a slot to another."""

@@ -119,6 +119,8 @@ class Expectation:
     selling: Curve = field(default_factory=dict)
     """The gain per kWh, against the buying limit and against the negative of the selling limit."""
     prices: Curve = field(default_factory=dict)
+    auctioned_at: Mapping[str, datetime] = field(default_factory=dict)
+    """The last auction at each time of day. The gains cannot tell, since bills without an auction teach them too."""
     results: tuple[Result, ...] = ()
 
     def with_result(self, result: Result, limits: Limits | None) -> "Expectation":
@@ -134,6 +136,7 @@ class Expectation:
             buying=_observed(self.buying, start, float(limits.buy), buying.per_kwh, COUNTED_ON * buying.kw),
             selling=_observed(self.selling, start, -float(limits.sell), selling.per_kwh, COUNTED_ON * selling.kw),
             prices=self.prices if price is None else _observed(self.prices, start, float(limits.buy), float(price)),
+            auctioned_at={**self.auctioned_at, _key(start): start},
         )
 
     def with_line(self, line: Line) -> "Expectation":
@@ -170,11 +173,14 @@ class Expectation:
     def price(self, moment: datetime, limits: Limits) -> float | None:
         """Return the cleared price or, before the auction, the usual one. None where nothing is traded."""
         key = _key(interval_start(moment, self.interval))
-        usual, last = self.prices.get(key), self.buying.get(key)
-        # On its first day, a home expects the price to stay as it is.
-        if result := self.result_at(moment) or (None if last else self.result_at(moment - self.interval)):
+        usual, last_auction = self.prices.get(key), self.auctioned_at.get(key)
+        result = self.result_at(moment)
+        if result is None and usual is None and last_auction is None:
+            # On its first day, a home expects the price to stay as it is.
+            result = self.result_at(moment - self.interval)
+        if result is not None:
             return None if result.summary.price is None else float(result.summary.price)
-        if usual is None or (last and last.at - usual.at > 7 * DAY):
+        if usual is None or (last_auction and last_auction - usual.at > 7 * DAY):
             return None
         return usual.value(float(limits.buy), prior_days=0.0)
 

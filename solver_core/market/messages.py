@@ -80,6 +80,12 @@ class Welcome:
     interval_minutes: int
     most_wh: int
     """The most that the member may bid, offer or report for an interval."""
+    community: str | None = None
+    """The community's present name. An older hub sends none of the last three fields."""
+    since: datetime | None = None
+    """When the present period of the membership began, or the next will begin."""
+    until: datetime | None = None
+    """When it will end, if the organiser has set that."""
 
     def __post_init__(self) -> None:
         if self.interval_minutes not in INTERVAL_MINUTES:
@@ -149,6 +155,41 @@ class Account:
 
 
 @dataclass(frozen=True)
+class Pause:
+    """Why the hub holds no auctions. It is sent on connecting and on each change; the defaults mean that it does."""
+
+    missing_homes: int = 0
+    """How many more homes have to connect."""
+    cannot_write: bool = False
+    """The hub could not store the last auction, as on a full disk."""
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """In how many of a month's intervals a member could not share energy, by cause."""
+
+    month: str
+    """Such as 2027-01."""
+    intervals: int
+    """All those of the membership that are over."""
+    no_reading: int = 0
+    """Neither the home nor the operator has given one yet."""
+    counted_as_zero: int = 0
+    """The operator's data lacks them, and the organiser has closed them all the same."""
+    no_limits: int = 0
+    """There is a reading, but no limit price: the home has told none, and the organiser has set none."""
+    beyond_limits: int = 0
+    """The local price was above the buying limit, or below the selling limit."""
+
+
+@dataclass(frozen=True)
+class Exclusions:
+    """The last month and the present one, each if the member was left out of any of it. It replaces the one before."""
+
+    months: tuple[LeftOut, ...] = ()
+
+
+@dataclass(frozen=True)
 class Problem:
     """A message or a reading was refused."""
 
@@ -196,5 +237,5 @@ class Readings:
             raise ValueError(f"a message holds at most {MOST_READINGS} readings")
 
 
-MARKET_FROM_HUB = (Welcome, Call, Round, Result, Receipt, Account, Problem)
+MARKET_FROM_HUB = (Welcome, Call, Round, Result, Receipt, Account, Pause, Exclusions, Problem)
 MARKET_FROM_MEMBER = (Declaration, Answer, Readings)

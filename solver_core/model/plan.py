@@ -51,7 +51,7 @@ class JobPlan:
     runs: tuple[Span, ...]
     unmet_kwh: float
     cost: float
-    """Its share, by energy, of what the jobs add to each slot's bill."""
+    """Its share, by energy, of what the jobs add to each slot's bill before any battery acts."""
     stored_kwh: Series = ()
     """The heat in a tank at the end of each slot."""
 

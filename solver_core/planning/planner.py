@@ -19,6 +19,11 @@ DEFAULT_TIME_LIMIT = 5.0
 class PlanningError(RuntimeError):
     """Neither method gave a plan that passes the verifier. That is a fault in Peakless, not in the scenario."""
 
+    def __init__(self, message: str, scenario: Scenario | None = None) -> None:
+        super().__init__(message)
+        self.scenario = scenario
+        """The scenario that shows the fault, for a report."""
+
 
 def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: float = DEFAULT_TIME_LIMIT) -> Plan:
     """Return a verified plan: inside the connection's limits if it can be, then as complete, then as cheap.
@@ -38,5 +43,5 @@ def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: fl
         _LOGGER.warning("The exact plan was refused, so the fast one is used: %s", "; ".join(faults))
     result = report(problem, steadied(problem, solve_fast(problem)), Method.FAST)
     if faults := verify(scenario, result):
-        raise PlanningError("; ".join(faults))
+        raise PlanningError("; ".join(faults), scenario)
     return result

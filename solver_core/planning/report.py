@@ -1,12 +1,13 @@
 """Turning a draft into a plan: its flows, its costs and its shortfalls by name."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Scenario, Series, Shortfall
+from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Series, Shortfall
 from .arrays import Floats
+from .attribution import job_price
 from .backdrop import Backdrop
 from .placing import placements
 from .problem import Draft, Problem
@@ -21,7 +22,7 @@ def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = Fal
     """Work out all that follows from a draft."""
     site = problem.site
     grid_kw = problem.grid_kw(draft)
-    costs = _job_costs(site, grid_kw, draft.curtailed_kw, {name: each.power_kw for name, each in draft.jobs.items()})
+    price = job_price(site, sum((each.power_kw for each in draft.jobs.values()), np.zeros(site.slots)))
     jobs = {}
     for name, task in problem.tasks.items():
         placement = draft.jobs[name]
@@ -31,7 +32,7 @@ def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = Fal
             slots=slots,
             runs=problem.scenario.horizon.spans(slots),
             unmet_kwh=_energy(task.unmet_kwh(placement)),
-            cost=costs[name],
+            cost=round(float(placement.power_kw * site.hours @ price), 6) + 0.0,
             stored_kwh=_series(task.stored_kwh(placement)),
         )
     batteries = {each.name: _battery(each, draft) for each in problem.batteries}
@@ -60,13 +61,6 @@ def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = Fal
     )
 
 
-def with_job_costs(plan: Plan, scenario: Scenario) -> Plan:
-    """Return a plan with what its jobs cost at another scenario's prices."""
-    jobs_kw = {name: np.array(job.power_kw) for name, job in plan.jobs.items()}
-    costs = _job_costs(Site(scenario), np.array(plan.grid_kw), np.array(plan.curtailed_kw), jobs_kw)
-    return replace(plan, jobs={name: replace(job, cost=costs[name]) for name, job in plan.jobs.items()})
-
-
 def _battery(storage: Storage, draft: Draft) -> BatteryPlan:
     power_kw = draft.battery_kw[storage.name]
     result = BatteryPlan(_series(power_kw), _series(storage.levels(power_kw)[1:]), _energy(storage.unmet_kwh(power_kw)))
@@ -74,15 +68,6 @@ def _battery(storage: Storage, draft: Draft) -> BatteryPlan:
         return result
     modes, set_kw = draft.orders[storage.name]
     return replace(result, modes=tuple(MODES[mode] for mode in modes), set_kw=_series(set_kw))
-
-
-def _job_costs(site: Site, grid_kw: Floats, curtailed_kw: Floats, jobs_kw: Mapping[str, Floats]) -> dict[str, float]:
-    """Share what the jobs together add to each slot's bill, by their energy."""
-    total_kw = sum(jobs_kw.values(), np.zeros(site.slots))
-    without_kw = grid_kw - curtailed_kw - total_kw
-    added = site.energy_cost(grid_kw) - site.energy_cost(without_kw + site.best_curtailment(without_kw))
-    price = added / np.maximum(total_kw * site.hours, 1e-9)
-    return {name: round(float(power_kw * site.hours @ price), 6) + 0.0 for name, power_kw in jobs_kw.items()}
 
 
 def _cause(problem: Problem, task: Task, unmet_kwh: float) -> Cause:

@@ -23,6 +23,8 @@ class Site:
         self.idle_kw = np.subtract(scenario.base_load_kw, scenario.pv_kw)
         hybrids = [battery.hybrid for battery in scenario.batteries if battery.hybrid]
         passing_kw = np.array(scenario.pv_kw) - sum(np.maximum(np.array(h.pv_kw) - h.limit_kw, 0) for h in hybrids)
+        self.unstored_kw: Floats = np.subtract(scenario.base_load_kw, passing_kw)
+        """The flow at the meter without jobs or batteries. Sun beyond a hybrid inverter's limit is then lost."""
         limited = scenario.export_curtailment
         self.curtailable_kw: Floats = np.clip(passing_kw, 0, limited.most_kw if limited else np.inf)
         self.curtailable_kw *= scenario.pv_curtailable or limited is not None

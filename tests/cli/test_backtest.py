@@ -36,6 +36,17 @@ def write_files(folder, *, home_years_ago=0):
     return "--prices", str(folder / "prices.csv"), "--home", str(folder / "home.csv")
 
 
+@pytest.mark.parametrize(
+    ("changes", "noted"),
+    [({"tariff": {}}, "no fee, tax or VAT"), ({"tariff": {"vat": 19}, "appliances": [WASHER]}, "count twice")],
+)
+def test_it_names_what_it_has_to_take_for_granted(tmp_path, changes, noted):
+    (setup := tmp_path / "setup.json").write_text(json.dumps(setup_of() | changes))
+    result = CliRunner().invoke(app, ["backtest", *write_files(tmp_path), "--setup", str(setup), "--days=1", "--json"])
+    notes = " ".join(json.loads(result.stdout)["notes"])
+    assert [each for each in ("no fee, tax or VAT", "count twice") if each in notes] == [noted]
+
+
 def test_json_has_the_three_bills_and_the_plot_is_drawn(tmp_path):
     (setup := tmp_path / "setup.json").write_text(json.dumps(setup_of(battery=BATTERY, appliances=[WASHER])), "utf-16")
     result = json.loads(backtest(*write_files(tmp_path), "--setup", setup, "--json", "--plot", tmp_path / "it.svg"))

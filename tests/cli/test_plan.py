@@ -70,7 +70,7 @@ def test_a_name_stays_text_on_the_terminal_and_in_the_picture(plan, tmp_path):
     assert ElementTree.parse(tmp_path / "plan.svg").getroot().tag.endswith("svg")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_a_file_as_windows_saves_it_gives_the_same_plan(plan, encoding):
     assert plan(TEXT.replace("\n", "\r\n").encode(encoding), "--json").stdout == plan(TEXT, "--json").stdout
 
@@ -86,7 +86,7 @@ def test_a_file_as_windows_saves_it_gives_the_same_plan(plan, encoding):
         ("[]", ["object"]),
         (TEXT[:-1], ["line", "not valid JSON"]),
         ('{"start": 1, "start": 2}', ["start", "twice"]),
-        (TEXT.encode("cp1252"), ["line 11", "UTF-8"]),
+        (TEXT.encode("cp1252") + b"\x81\x81\xd8\xd8\xd8", ["encoding", "UTF-8"]),
         ('{"data": {"scenario": null}}', ["scenario", "no plan"]),
         pytest.param("[" * 1_000_000, ["nested"], id="deep"),
         pytest.param(b" " * (MAX_BYTES + 1), ["20 MB"], id="large"),

@@ -148,11 +148,11 @@ def test_a_held_programme_is_remembered_by_its_request_and_not_by_its_planned_st
         name="Washer", power_kw=1, duration=HOUR, finish_by=time(6), holds=True, has_switch=True, has_meter=True
     )
     rig = Rig(washer, machine((60, 1000)), [0.3] * 4 + [0.1] * 2)
-    for hours, started_at in ((7, at(0, 4)), (5, at(0, 10))):
+    for hours, started_at in ((8, at(0, 4)), (4, at(0, 10))):
         rig.load.start()
         rig.run(hours * HOUR)
         assert abs(rig.state.run.started_at - started_at) < 2 * MINUTE
-    assert [slot_start(each) for each in rig.state.starts] == [at(0, 0), at(0, 7)]
+    assert [slot_start(each) for each in rig.state.starts] == [at(0, 0), at(0, 8)]
 
 
 @pytest.mark.parametrize(("every", "kept"), [(MINUTE, MOST_REQUESTS), (DAY, 59), (timedelta(days=90), 2)])

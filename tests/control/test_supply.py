@@ -71,10 +71,16 @@ def test_a_run_that_the_allocation_has_no_room_for_is_not_put_down_to_it():
     assert (run.span.start, run.reason.why, run.reason.amount) == (MIDNIGHT + HOUR, Why.CHEAPER, approx(0.2))
 
 
-def test_the_tariff_s_thresholds_come_with_its_prices_and_a_billed_allocation_replaces_both():
-    supply = Supply(tariff=(rates((3000,) * 6, is_billed=True, payment=None),))
+def test_the_thresholds_of_a_tariff_that_only_steers_are_a_choice_and_cost_nothing():
+    supply = Supply(tariff=(rates((3000,) * 6, is_billed=False, payment=None),))
     assert planned(supply).blocks[0] is None
-    assert planned(supply, follows_tariff=True).blocks[23:25] == [approx((3, 0.15, False)), None]
+    outlook = planned(supply, follows_tariff=True)
+    assert (outlook.blocks[0], rates_at(outlook, MIDNIGHT).surcharge) == (approx((3, 0.15, False)), 0)
+
+
+def test_a_billed_tariff_s_thresholds_come_with_its_prices_and_a_billed_allocation_replaces_both():
+    supply = Supply(tariff=(rates((3000,) * 6, is_billed=True, payment=None),))
+    assert planned(supply).blocks[23:25] == [approx((3, 0.15, False)), None]
     for is_billed, price in ((True, 0.1), (False, 0.2)):
         both = replace(supply, allocations=(rates((1000,) * 6, is_billed=is_billed, price="0.1"),))
         assert {each.price for each in both.quotes()} == {price}

@@ -52,7 +52,7 @@ def test_no_plan_and_no_cuts_take_an_obedient_inverter_beyond_its_budget(seed):
     assert state.link.order.mode is BatteryMode.AUTO
 
 
-@pytest.mark.parametrize(("count", "cap_kw", "minutes"), [(17, None, 2), (18, None, 10), (18, HELP, 2)])
+@pytest.mark.parametrize(("count", "cap_kw", "minutes"), [(17, None, 2), (18, None, 10), (18, HELP, 1)])
 def test_auto_is_repeated_beyond_the_budget_only_after_a_long_doubt_or_for_the_fuse(count, cap_kw, minutes):
     battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=100, modes=tuple(BatteryMode))
     just_told = Link(sent_at=MIDNIGHT, tries=1)

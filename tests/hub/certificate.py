@@ -6,7 +6,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 
-def _made():
+def new_pem():
+    """Return a certificate for 127.0.0.1 and its key."""
     key, now, pem = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC), serialization.Encoding.PEM
     name = x509.Name.from_rfc4514_string("CN=hub")
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
@@ -17,7 +18,7 @@ def _made():
 
 
 # cryptography keeps the datetime class that it first meets, so that must not be a frozen clock's.
-PEM = _made()
+PEM = new_pem()
 
 
 def self_signed(folder):

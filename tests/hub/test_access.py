@@ -6,10 +6,10 @@ import aiohttp
 import pytest
 
 from peakless.hub import api, organising, peer
-from peakless.hub.credentials import INVITATION_LASTS
+from peakless.hub.credentials import INVITATION_LASTS, LAST_READING
 from solver_core.market import wire
 from solver_core.market.messages import JOIN_PATH, MOST_MESSAGE_BYTES, Goodbye, Join, Problem, Readings, Welcome
-from solver_core.model import HOUR
+from solver_core.model import HOUR, MINUTE
 
 from .rig import NOON, organise, until
 
@@ -38,6 +38,38 @@ async def test_an_invitation_works_once_however_it_is_typed_and_no_secret_is_sto
         each for each in (code, code.replace("-", ""), joined["token"], joined["page_key"]) if each.encode() in stored
     ]
     assert rig.path.stat().st_mode & 0o077 == 0
+
+
+async def test_a_code_outlasts_an_answer_that_never_arrived_and_ends_when_its_token_is_used(rig):
+    code = rig.invite("Anna")
+    lost, joined = await join(rig, code), await join(rig, code)
+    assert await is_refused(rig, lost["token"])
+    await (await rig.connect(joined["token"])).next(Welcome)
+    assert (await join(rig, code))["error"] == "bad_code"
+
+
+async def test_the_old_token_does_not_use_up_a_new_code(rig):
+    await rig.member("Anna")
+    code = rig.invite("Anna", again=True)
+    await (await rig.connect(rig.joined["Anna"].token)).next(Welcome)
+    assert "token" in await join(rig, code)
+
+
+async def test_a_member_that_is_set_to_leave_stays_until_then_and_reports_its_last_interval(rig):
+    await rig.member("Anna")
+    organising.remove(rig.database, "Anna", rig.now, end := NOON + HOUR)
+    anna = await rig.connect(rig.joined["Anna"].token)
+    welcome = await anna.next(Welcome)
+    assert (welcome.community, welcome.since, welcome.until) == ("Sunny <Street>", NOON, end)
+    rig.now = end + MINUTE
+    await rig.exchange.check_members()
+    await anna.report(end - 15 * MINUTE, 400)
+    assert float(rig.statement("--member", "Anna")["2026-06-14T14:45:00+02:00"]["import_kwh"]) == 0.4
+    rig.now = end + LAST_READING
+    await rig.exchange.check_members()
+    assert await anna.goodbye() == Goodbye.REVOKED
+    rig.invite("Anna", again=True)
+    assert await is_refused(rig, rig.joined["Anna"].token), "a return does not revive the token"
 
 
 async def test_an_invitation_expires_and_one_secret_is_no_good_as_another(rig):

@@ -55,7 +55,7 @@ async def test_one_command_serves_tls_on_loopback_alone_and_stops_in_good_order(
         (["--time-zone", "Vienna"], "is not a time zone"),
         (["invite", " anna"], "there is a member Anna already; to give them a new code, add --again"),
         (["invite", "Ben", "--again"], "there is no member 'Ben'"),
-        (["invite", "Ben", "--meter", "at 001"], "at 001 belongs to Anna"),
+        (["invite", "Ben", "--meter", "at 001"], "AT001 belongs to Anna"),
         (["invite", "a\nb"], "1 to 60 printable characters"),
         (["invite", "Ben", "--buy-limit", "0.1"], "give --buy-limit and --sell-limit together"),
         (["invite", "Ben", "--buy-limit", "nan", "--sell-limit", "0"], "a price must be within"),
@@ -65,6 +65,12 @@ async def test_one_command_serves_tls_on_loopback_alone_and_stops_in_good_order(
         (["invite", "Total"], "the name of a statement's last row"),
         (["--name", "New", "members"], "--name: is for starting the hub"),
         (["edit", "Anna", "--drop-meter", "AT002"], "Anna has no meter AT002"),
+        (["edit", "Anna", "--from", "2026-06-01"], "--from: needs --meter or --drop-meter"),
+        (["remove", "Anna", "--from", "2026-06-01"], "--from: Anna is a member only since"),
+        (["remove", "Anna", "--from", "31.5.2026"], "--from: must be a date"),
+        (["remove", "Anna", "--from", "2099-01-01 25:00"], "or a time such as"),
+        (["invite", "AT001"], "AT001 belongs to Anna, as a meter's id"),
+        (["invite", "Ben", "--meter", "anna"], "anna belongs to Anna, as their name"),
         (["edit", "Anna"], "give what is to change"),
         (["remove", "x'; DROP TABLE members; --"], "there is no member"),
         (["statement", "June"], "must be written like 2027-01"),
@@ -90,7 +96,7 @@ def test_a_file_that_is_not_this_version_s_database_is_left_alone(path):
     assert text.read_text() == "Dear diary, " * 20
     with closing(sqlite3.connect(path)) as connection:
         connection.execute("PRAGMA user_version = 99")
-    assert "has format 99, and this version reads up to 2" in organise(path, "members").stderr
+    assert "has format 99, and this version reads up to 3" in organise(path, "members").stderr
 
 
 def test_a_new_hub_inherits_nothing_from_the_log_of_a_killed_one(path):

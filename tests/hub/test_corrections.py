@@ -1,54 +1,17 @@
 """An organiser's June: meters are replaced, members come and go, and files have holes or are the wrong ones."""
 
 from contextlib import closing
-from datetime import UTC, datetime
 
 import pytest
 
 from peakless.hub import ledger, organising
-from peakless.hub.database import Community, Database
+from peakless.hub.database import Database
 from solver_core.market.messages import Reading
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY
 
-from .rig import LIMITS, organise, rows_of
-
-FIRST = datetime(2026, 6, 29, tzinfo=UTC)
-TERMS = "--since", "2026-06-29", "--buy-limit", "0.12", "--sell-limit", "0.05"
-HOURS = range(48)
-
-
-class June:
-    """The community begins on the 29th. Anna feeds in 2 kWh each hour, and Ben draws 1."""
-
-    def __init__(self, folder):
-        self.path = folder / "hub.db"
-        Database.create(self.path, Community(interval=HOUR)).close()
-        self.do("invite", "Anna", *TERMS)
-        self.do("invite", "Ben", "--meter", "old", *TERMS)
-
-    def do(self, *arguments):
-        result = organise(self.path, *arguments)
-        assert result.exit_code == 0, result.output
-        return result.output
-
-    def imported(self, *meters, options=(), columns="import_kwh,export_kwh"):
-        """Each meter is its name, its hours and its cells."""
-        rows = [f"{(FIRST + n * HOUR).isoformat()},{name},{cells}" for name, hours, cells in meters for n in hours]
-        (file := self.path.with_name("june.csv")).write_text("\n".join([f"start,meter,{columns}", *rows]))
-        return self.do("import", file, "--period-minutes", "60", *options)
-
-    def of(self, name, key="bought_kwh"):
-        row = rows_of(organise(self.path, "statement", "2026-06").stdout)[name]
-        return row["status"], float(row[key])
-
-
-ANNA, BEN = ("Anna", HOURS, "0,2"), ("old", HOURS, "1,0")
-
-
-@pytest.fixture
-def june(tmp_path):
-    return June(tmp_path)
+from .june import ANNA, BEN, FIRST, HOURS, TERMS
+from .rig import LIMITS
 
 
 def test_a_limit_typed_in_cents_is_corrected_by_importing_again(june):

@@ -107,6 +107,23 @@ async def test_a_killed_import_is_finished_by_running_it_again(tmp_path):
     assert_counted_once(path, nets_wh)
 
 
+async def test_a_killed_correction_leaves_nothing_final_that_has_the_old_figures(tmp_path):
+    _, nets_wh = community(path := tmp_path / "hub.db", 1700)
+    rows = [(start, home) for start in nets_wh for home in range(HOMES)]
+    for name, wh in (("first.csv", 100), ("corrected.csv", 200)):
+        lines = [f"{start.isoformat()},home {home},{wh},0" for start, home in rows]
+        (tmp_path / name).write_text("\n".join(["start,meter,import_wh,export_wh", *lines]))
+    assert organise(path, "import", tmp_path / "first.csv").exit_code == 0
+
+    command = sys.executable, "-m", "peakless", "hub", "import", tmp_path / "corrected.csv", "--database", path
+    process = await asyncio.create_subprocess_exec(*command, cwd=CHECKOUT)
+    await until(lambda: query(path, "SELECT 1 FROM entries WHERE net_wh = 200 LIMIT 1"))
+    process.kill()
+    await process.wait()
+    states = query(path, "SELECT DISTINCT net_wh, is_final FROM entries JOIN intervals USING (start) ORDER BY net_wh")
+    assert states == [(100, 0), (200, 1)]
+
+
 async def test_a_round_that_is_killed_is_held_again_until_it_is_announced_and_billed_once(tmp_path, socket_enabled):
     now = datetime.now(UTC)
     # The process has the real clock, so the community lives where it is afternoon.

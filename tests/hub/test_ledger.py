@@ -105,15 +105,16 @@ async def test_the_operator_s_data_makes_it_final_once_everyone_is_in_it(rig, pa
         assert noon_of(rig, "Ben", "status", "import_kwh", "bought_kwh") == ("final", 0.4, 0.4)
     await rig.exchange.settle()
     assert (await pair[1].next(Account)).total.bought_wh == 400, "the home is told"
-    cleo = await rig.member("Cleo", since=NOON)
-    await cleo.report(NOON, 900)
-    assert noon_of(rig, "Ben", "status", "bought_kwh") == ("final", 0.4)
     assert rig.statement()["total"]["status"] == "provisional", "the rest of the month is still to come"
 
 
-async def test_with_complete_a_member_that_the_file_lacks_has_shared_nothing(rig, pair):
-    rig.organise("import", "--complete", operator_file(rig, (NOON, "AT001", 0, 1)))
-    assert noon_of(rig, "Ben", "status", "bought_kwh") == ("final", 0)
+async def test_no_home_changes_a_final_interval(rig):
+    anna, ben = await rig.member("Anna", limits=LIMITS), await rig.member("Ben", limits=LIMITS)
+    rig.now += DAY
+    rig.organise("import", operator_file(rig, (NOON, "Anna", 0, 0.5), (NOON, "Ben", 0.4, 0)))
+    await anna.report(NOON, -100)
+    await ben.report(NOON, 900)
+    assert noon_of(rig, "Ben", "status", "bought_kwh") == ("final", 0.4)
 
 
 async def test_a_member_without_home_assistant_takes_part_once_it_has_limits(rig, pair):

@@ -9,8 +9,8 @@ from pytest import approx  # noqa: PT013
 
 from peakless.hub import organising
 from peakless.hub.database import HubError
-from peakless.hub.supply import supplier
-from solver_core.community.messages import Allocations, Load, Needs, Opening
+from peakless.hub.supply import allocations, supplier
+from solver_core.community.messages import Allocations, Load, Needs, Opening, Prices, Rounds
 from solver_core.market.messages import Problem
 from solver_core.model import MINUTE
 from solver_core.model.clock import DAY, SLOT
@@ -178,6 +178,46 @@ async def test_a_member_that_is_removed_pays_only_for_its_part_of_the_day(rig, b
     organising.remove(rig.database, "Ben", local(rig, "2026-06-14 23:00"))
     paid = [float(rig.statement()[name]["allocation_payment"]) for name in homes]
     assert paid == approx([float(homes["Anna"].supply.allocations[0].payment) / 4, 0], abs=1e-4)
+
+
+async def test_after_a_removal_the_organiser_s_rounds_agree_with_the_statements(rig):
+    a = [0.005] * 3 + [0.02] * 21
+    set_terms(rig.database, rig.now, tariff=TARIFF, rounds=ROUNDS | {"cost": {"a": a, "b": 0.2}}, is_billed=True)
+    await with_cars(rig, Anna=8, Ben=5, Cleo=0)
+    days = (await rig.exchange.supplier.hold_round(TOMORROW)).allocations
+    set_terms(rig.database, rig.now, local(rig, "2026-06-15 00:00"), rounds=None)
+    organising.remove(rig.database, "Anna", rig.now, local(rig, "2026-06-15 06:00"))
+    organising.remove(rig.database, "Cleo", rig.now, local(rig, "2026-06-15 00:00"))
+
+    (held,) = allocations.latest(rig.database, 7)
+    assert (held.homes, held.payments) == (2, rig.statement()["total"]["allocation_payment"])
+    assert f"{held.payments:.2f}" in rig.organise("terms").splitlines()[-1]
+    own_kwh = [rig.statement("--member", name)[PAYMENT]["threshold_kwh"] for name in ("Anna", "Ben")]
+    assert held.kwh == approx(float(sum(own_kwh)))
+    anna, ben = (days[key].threshold_wh for key in (1, 2))
+    load_kw = [(anna[n] * (n < 24) + ben[n]) / 250 for n in range(96)]
+    assert float(held.cost) == approx(sum(a[n // 4] * kw**2 + 0.2 * kw for n, kw in enumerate(load_kw)) / 4, abs=2e-3)
+
+
+async def test_a_home_is_sent_the_tariff_and_its_allocation_only_for_the_time_of_its_membership(rig, billed):
+    await with_cars(rig, Anna=5, Ben=0)
+    await rig.exchange.supplier.hold_round(TOMORROW)
+    await rig.exchange.supplier.publish()
+    organising.remove(rig.database, "Anna", rig.now, end := local(rig, "2026-06-15 06:00"))
+    anna = await rig.connect(rig.joined["Anna"].token)
+    assert [each.span.end for each in (await anna.next(Prices)).tariff] == [end]
+    assert (await anna.next(Rounds)).days == ()
+    assert [each.span.end for each in (await anna.next(Allocations)).days] == [end]
+
+    await rig.member("Cleo", since=end)
+    cleo = await rig.connect(rig.joined["Cleo"].token)
+    assert [each.start for each in (await cleo.next(Prices)).tariff] == [end]
+
+
+async def test_the_organiser_is_told_when_taking_part_can_cost_more_than_the_tariff(rig, billed):
+    assert "above the tariff" not in rig.organise("terms")
+    set_terms(rig.database, rig.now, rounds=ROUNDS | {"cost": {"a": 0.005, "b": [0.2] * 18 + [0.35] * 6}})
+    assert "At 18:00 a round starts above the tariff" in rig.organise("terms")
 
 
 async def test_it_is_held_once_at_its_time_and_tried_again_if_nobody_took_part(tmp_path, socket_enabled):

@@ -14,13 +14,21 @@ from peakless.hub import members
 from peakless.hub.database import FORMAT, Community, Database
 from peakless.hub.supply import allocations
 from peakless.hub.supply.terms import terms_at
-from tests.stored import FOLDER, dumped, restore_hub
+from tests.stored import FOLDER, restore_hub
 
 from .rig import NOON, organise, rows_of
 
 
-def rows_in(path):
-    return {line for line in dumped(path).splitlines() if line.startswith("INSERT")}
+def rows_in(path, columns):
+    """Return each table's rows, by the columns that it had before any migration."""
+    with closing(sqlite3.connect(path)) as sql:
+        return {table: set(sql.execute(f"SELECT {', '.join(names)} FROM {table}")) for table, names in columns.items()}
+
+
+def columns_in(path):
+    with closing(sqlite3.connect(path)) as sql:
+        tables = [name for (name,) in sql.execute("SELECT name FROM sqlite_schema WHERE type = 'table'")]
+        return {table: [row[1] for row in sql.execute(f"PRAGMA table_info({table})")] for table in tables}
 
 
 def schema_of(path):
@@ -33,10 +41,11 @@ def schema_of(path):
 
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))
 def test_each_format_has_a_sample_that_keeps_its_rows_and_gets_the_schema_of_a_new_hub(tmp_path, number):
-    before = rows_in(path := restore_hub(number, tmp_path / "old.db"))
+    columns = columns_in(path := restore_hub(number, tmp_path / "old.db"))
+    before = rows_in(path, columns)
     Database(path).close()
     Database.create(tmp_path / "new.db", Community()).close()
-    assert (rows_in(path), schema_of(path)) == (before, schema_of(tmp_path / "new.db"))
+    assert (rows_in(path, columns), schema_of(path)) == (before, schema_of(tmp_path / "new.db"))
 
 
 def test_format_1_keeps_its_books_and_its_invitation_and_takes_a_tariff(tmp_path):
@@ -58,6 +67,37 @@ def test_format_2_keeps_its_books_its_terms_and_its_round(tmp_path):
         terms = terms_at(database, held.start)
     assert (held.homes, held.kwh, held.payments) == (1, 36.742, Decimal("8.3329"))
     assert (set(terms.tariff.price), terms.rounds.excess_surcharge, terms.is_billed) == ({0.3}, 0.1, False)
+
+
+def test_format_2_has_a_month_reopened_that_stayed_final_when_a_member_was_added(tmp_path):
+    with closing(sqlite3.connect(path := restore_hub(2, tmp_path / "hub.db"))) as sql, sql:
+        sql.execute("UPDATE entries SET operator_import_wh = home_import_wh, operator_export_wh = home_export_wh")
+        sql.execute("UPDATE intervals SET is_final = 1, is_stale = 0")
+        # Only the third interval has data for everyone, and Anna and Ben were away in the first.
+        sql.execute("UPDATE members SET absences = '[[1799661600, 1799662500]]' WHERE name != 'Us'")
+    with closing(Database(path)) as database, database.reading() as sql:
+        assert [is_final for (is_final,) in sql.execute("SELECT is_final FROM intervals")] == [1, 0, 1, 0]
+
+
+def test_a_meter_of_format_1_can_be_passed_on(tmp_path):
+    path = restore_hub(1, tmp_path / "hub.db")
+    listed = json.loads(organise(path, "members", "--json").stdout)["members"]
+    (holder,) = [each["name"] for each in listed if each["meters"] == ["AT001"]]
+    newcomer = "invite", "Newcomer", "--meter", "AT001", "--since", "2026-07-01"
+    assert f"AT001 belongs to {holder}" in organise(path, *newcomer).stderr
+    assert organise(path, "remove", holder, "--from", "2026-07-01").exit_code == 0
+    assert organise(path, *newcomer).exit_code == 0
+
+
+def test_format_3_keeps_its_dates_its_substitutes_and_a_code_whose_token_is_unused(tmp_path):
+    path = restore_hub(3, tmp_path / "hub.db")
+    result = organise(path, "statement", "2027-01", "--member", "Anna")
+    assert "counted as 0" in rows_of(result.stdout)["2027-01-11T11:15:00+01:00"]["remark"]
+    assert "meters or dates have changed" in result.stderr
+    anna = json.loads(organise(path, "members", "--json").stdout)["members"][0]
+    assert anna["meter_dates"][1] == {"meter": "AT004", "since": "2027-01-11T10:45:00+00:00", "until": None}
+    with closing(Database(path)) as database:
+        assert members.join(database, "4ZFF-YDIR-4F5F-VNUA", datetime(2027, 1, 12, tzinfo=UTC))
 
 
 def overwritten(table, fill):

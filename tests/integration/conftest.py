@@ -3,14 +3,13 @@ from unittest.mock import patch
 
 import kasa
 import pytest
-from homeassistant.components.repairs import repairs_flow_manager
-from homeassistant.setup import async_setup_component
 
 import custom_components.peakless  # noqa: F401 - or Home Assistant finds the test plugin's own custom_components
 from peakless.demo.house import Motor, machine
 
 from .clock import quick_freezegun
 from .house import House, at
+from .repairing import answer_step, open_repair
 from .site import Site
 
 
@@ -72,10 +71,7 @@ def repair(house):
     """Confirm a repair, as its owner does in the settings."""
 
     async def confirm(kind):
-        await async_setup_component(house.hass, "repairs", {})
-        flows = repairs_flow_manager(house.hass)
-        step = await flows.async_init("peakless", data={"issue_id": house.issues[kind].issue_id})
-        await house.do(flows.async_configure(step["flow_id"], {}))
+        await answer_step(house, await open_repair(house, kind), {})
 
     return confirm
 

@@ -21,6 +21,8 @@ from .hardware import Plug
 BERLIN = ZoneInfo("Europe/Berlin")
 PRICES = "sensor.prices"
 HOUR = timedelta(hours=1)
+NO_CHARGES = {"fee_per_kwh": 0, "vat_percent": 0}
+NOTHING_INCLUDED = {"included_per_kwh": 0, "included_vat_percent": 0}
 
 
 def at(clock, day=0):
@@ -30,6 +32,14 @@ def at(clock, day=0):
 
 def cheap_night(start):
     return 0.10 if 2 <= start.hour < 4 else 0.30
+
+
+def with_no_charges(schema, answers):
+    """Add 0 for the fee and VAT, and for what is taken off a price that export follows, where the form has them."""
+    answers = {key: 0 for key in NO_CHARGES if key in schema.schema} | answers
+    if answers.get("feed_in_follows_price") and NOTHING_INCLUDED.keys() <= set(schema.schema["export"].schema.schema):
+        answers = answers | {"export": NOTHING_INCLUDED | answers.get("export", {})}
+    return answers
 
 
 class House:
@@ -125,11 +135,15 @@ class House:
         return step
 
     async def set_up(self, source="sensor", **answers):
+        """Set Peakless up for an owner who, unless told otherwise, types 0 for each charge that the form asks for."""
         if source == "sensor":
             answers.setdefault("entities", [PRICES])
             if not self.hass.states.get(PRICES):
                 self.publish()
-        step = await self.answer(source, answers)
+        step = await self.open_form(source)
+        answers = with_no_charges(step["data_schema"], answers)
+        step = await self.hass.config_entries.flow.async_configure(step["flow_id"], answers)
+        await self.settle()
         assert step["type"] is FlowResultType.CREATE_ENTRY, step
 
     @property

@@ -111,6 +111,7 @@ class Site(Premises):
         self.history.clear()
         await self.house.set_up(meter=METER, **(tariff or {}))
         if by_phase:
+            options["connection"].setdefault("phases", "3")
             options["connection"] |= {f"meter_l{n}": sensor for n, sensor in enumerate(PHASE_METERS, 1)}
         step = await self.house.set_options(**{"meter": METER, "advanced": {"method": "fast"}, **options})
         assert step["type"] == "create_entry", step.get("errors")

@@ -17,9 +17,9 @@ from .house import BERLIN
 
 
 class Street:
-    def __init__(self, house, folder, **community):
+    def __init__(self, house, folder, name="Elm Road", **community):
         self.house, self.path = house, folder / "hub.db"
-        self.database = Database.create(self.path, Community("Elm Road", zone=BERLIN, **community))
+        self.database = Database.create(self.path, Community(name, zone=BERLIN, **community))
         self.port, self.neighbours, self.sunny = 0, [], lambda local: True
         self._running = AsyncExitStack()
 

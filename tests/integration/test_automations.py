@@ -1,4 +1,4 @@
-"""The entities, actions and diagnostics that others build on."""
+"""The entities and actions that others build on."""
 
 import json
 import random
@@ -9,12 +9,7 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.json import json_dumps
 from homeassistant.setup import async_setup_component
-from pytest import approx  # noqa: PT013
 from pytest_homeassistant_custom_component.common import async_mock_service
-from typer.testing import CliRunner
-
-from custom_components.peakless.diagnostics import async_get_config_entry_diagnostics
-from peakless.cli import app
 
 from .house import at
 
@@ -168,16 +163,3 @@ async def test_p7_noise_moves_nothing_and_a_real_saving_does(house):
     publish(0.02)
     await house.act("peakless.replan")
     assert house.next_start("washer") == house.next_start("pump") == at("05:00", 1)
-
-
-async def test_the_command_line_replays_the_diagnostics(house, held, pump, tmp_path):
-    await house.add("programme", "Dryer", advanced={"start_action": [{"action": "a.b", "data": {"pin": "s3cret"}}]})
-    await house.until(at("02:20", 1))
-    diagnostics = json_dumps({"data": await async_get_config_entry_diagnostics(house.hass, house.entry)})
-    assert "s3cret" not in diagnostics
-
-    (tmp_path / "diagnostics.json").write_text(diagnostics)
-    result = CliRunner().invoke(app, ["plan", str(tmp_path / "diagnostics.json"), "--json"])
-    replayed, original = json.loads(result.stdout), json.loads(diagnostics)["data"]["plan"]
-    assert set(replayed["jobs"]) == {"Dishwasher", "Pump", "Pump (next window)"}
-    assert (replayed["cost"], replayed["grid_kw"]) == (approx(original["cost"]), approx(original["grid_kw"]))

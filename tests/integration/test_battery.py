@@ -253,8 +253,8 @@ async def test_choosing_the_mode_that_it_has_changes_nothing(house, site, chargi
     assert len(site.modes) == 1
 
 
-@pytest.mark.parametrize(("modes", "kept"), [({}, True), ({"expiry_minutes": 30, "renewal_is_stored": True}, False)])
-async def test_a_spent_budget_keeps_the_reserve_or_says_that_it_cannot(house, site, modes, kept):
+@pytest.mark.parametrize("modes", [{}, {"expiry_minutes": 30, "renewal_is_stored": True}])
+async def test_a_spent_budget_keeps_the_reserve_and_says_if_that_wears_the_inverter(house, site, modes):
     house.jump(at("05:00", 1))
     site.battery.level, site.base_watts = 31, 2000
     await site.set_up(base_load_kw=2)
@@ -262,7 +262,7 @@ async def test_a_spent_budget_keeps_the_reserve_or_says_that_it_cannot(house, si
     await house.wait(minutes=30)
     site.battery.level = 48
     await house.wait(minutes=70)
-    assert (site.battery.level > 29, "reserve_lost" in house.issues) == (kept, not kept)
+    assert (site.battery.level > 29, "reserve_wears" in house.issues) == (True, bool(modes))
 
 
 async def test_the_budget_holds_on_wild_prices_and_ends_in_auto(house, site):

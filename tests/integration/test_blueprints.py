@@ -153,11 +153,57 @@ async def test_a_folder_that_cannot_be_written_is_only_a_warning(house, folder, 
 async def test_automations_outlive_peakless(house, machines, automate, phone):
     await automate("warn_deadline", phone=phone.device_id)
     await automate("follow_schedule", schedule="binary_sensor.washer_should_run_now")
+    notification = phone.about("Washer")
     await house.let_go("Peakless", "entry removed")
     await house.act("automation.reload")
     assert [house.state(f"automation.a{n}") for n in range(3)] == ["on"] * 3
-    await phone.tap(phone.about("Washer"))
+    await phone.tap(notification)
     assert machines() == []
+
+
+WAYS_TO_GO = ("removed", "device disabled", "entry disabled", "entry removed")
+
+
+@pytest.mark.parametrize("how", WAYS_TO_GO)
+async def test_a_device_that_goes_takes_its_notifications_with_it(house, machines, automate, phone, how):
+    await automate("warn_deadline", phone=phone.device_id)
+    await house.add("flexible", "Pump", power_kw=1, daily_amount=2, earliest="20:00", finish_by="23:00")
+    await house.wait(seconds=10)
+    assert [title.split()[0] for title, _ in phone.texts] == ["Dryer", "Pump", "Washer"]
+    await house.let_go("Washer", how)
+    if not how.startswith("entry"):
+        await house.let_go("Pump", how)
+    await house.wait(seconds=10)
+    assert [title for title, _ in phone.texts] == ([] if how.startswith("entry") else ["Dryer starts at 02:00"])
+
+
+async def test_another_integrations_device_that_goes_sends_nothing(house, automate, phone, new_phone):
+    await automate("warn_deadline", phone=phone.device_id)
+    other, devices = await new_phone("old"), dr.async_get(house.hass)
+    devices.async_update_device(other.device_id, disabled_by=dr.DeviceEntryDisabler.USER)
+    await house.settle()
+    devices.async_remove_device(other.device_id)
+    await house.settle()
+    assert phone.received == []
+
+
+async def test_a_device_that_is_enabled_again_tells_of_its_run_again(house, automate, phone):
+    await house.add("flexible", "Pump", power_kw=1, **PUMP)
+    pump = house.device_id("pump")
+    await automate("notify_planned", phone=phone.device_id, devices=pump)
+    await house.let_go("Pump", "device disabled")
+    await house.wait(seconds=10)
+    dr.async_get(house.hass).async_update_device(pump, disabled_by=None)
+    await house.wait(minutes=2)
+    assert [title for title, _ in phone.texts] == ["Pump starts at 02:00"]
+
+
+@pytest.mark.parametrize("how", ["removed", "device disabled", "entry disabled"])
+async def test_other_automations_hear_that_its_run_is_dropped(house, machines, how):
+    await house.let_go("Washer", how)
+    await house.wait(seconds=10)
+    dropped = [data["next_start"] for kind, data in house.events if kind == "unplanned" and data["name"] == "Washer"]
+    assert dropped == [None]
 
 
 # Telling of a plan
@@ -386,3 +432,30 @@ async def test_without_its_schedule_it_waits_and_then_falls_back(house, automate
     assert house.state("input_boolean.lamp") == "off"
     await house.wait(minutes=2)
     assert house.state("input_boolean.lamp") == meanwhile
+
+
+@pytest.mark.parametrize("how", ["entry disabled", "entry removed", "stop"])
+async def test_what_it_has_turned_on_does_not_run_on_without_peakless(house, automate, heater, how):
+    await automate("follow_schedule", **heater)
+    await house.until(at("22:16"))
+    assert house.state("input_boolean.lamp") == "on"
+    await house.let_go("Heater", how)
+    await house.wait(minutes=0 if how == "stop" else 11)
+    assert house.state("input_boolean.lamp") == "off"
+
+
+@pytest.mark.parametrize("how", ["entry disabled", "stop"])
+async def test_it_never_cuts_a_running_programme(house, automate, heater, how):
+    await house.add("programme", "Washer", duration_minutes=120)
+    await automate("follow_schedule", **heater | {"schedule": "binary_sensor.washer_should_run_now"})
+    await house.set_mode("washer", "run_now")
+    await house.wait(minutes=1)
+    await house.let_go("Washer", how)
+    await house.wait(minutes=0 if how == "stop" else 11)
+    assert house.state("input_boolean.lamp") == "on"
+
+
+async def test_a_stop_turns_nothing_on(house, automate, heater):
+    await automate("follow_schedule", **heater, fallback="on")
+    await house.let_go("Heater", "stop")
+    assert house.state("input_boolean.lamp") == "off"

@@ -86,6 +86,7 @@ async def test_a_demand_charge_moves_a_load_out_of_its_window_and_counts_only_in
     window = {
         "peak_opens": "02:00",
         "peak_closes": "03:00",
+        "peak_minutes": "30",
         "peak_days": ["tue"],
         "peak_months": ["jan"],
         "peak_free_kw": 1,

@@ -209,10 +209,14 @@ async def test_it_follows_the_sun_beyond_its_target_in_whole_amps(house, site, c
 async def test_released_it_charges_at_its_owners_current(house, site, how):
     await site.by_hand(PLUGGED_IN, True)
     await site.by_hand(CHARGER_CURRENT, 13)
-    await site.set_up(import_limit_kw=5)
-    await site.add("car", advanced={"minimum": 46})
+    await site.by_hand(CHARGER, True)
+    site.base_watts = 5400
+    await site.set_up(import_limit_kw=10)
+    await site.add("car", most_amps=16, advanced={"minimum": 46})
     await house.wait(minutes=20)
     assert house.state(CHARGER_CURRENT) == "6.0"
+    site.base_watts = 400
+    site.follow()
     await house.let_go("Car", how)
     await house.wait(minutes=1)
     assert site.car.watts == 13 * 690

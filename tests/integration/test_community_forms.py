@@ -106,6 +106,20 @@ async def test_joining_again_outlasts_a_wrong_code_and_ends_if_the_home_has_left
     assert (await asked_again(house))["reason"] == "not_joined"
 
 
+async def test_a_hub_in_the_own_network_is_found_by_an_address_without_http(house, street):
+    await street.join(url=street.url.removeprefix("http://"))
+    assert house.subentry("Elm Road").data["url"] == street.url
+    assert await reconfigured(house, url=street.url.removeprefix("http://")) == "reconfigure_successful"
+    assert (house.subentry("Elm Road").data["url"], house.state("sensor.elm_road_connection")) == (
+        street.url,
+        "connected",
+    )
+
+
+async def test_https_typed_for_a_hub_without_it_does_not_blame_the_certificate(street):
+    assert (await street.join(url=street.url.replace("http:", "https:")))["errors"] == {"url": "no_https"}
+
+
 async def test_it_needs_a_grid_meter(house):
     await house.set_up()
     assert (await opened(house))["reason"] == "needs_meter"

@@ -32,6 +32,7 @@ from .markets import (
     reply,
     spot,
 )
+from .price_forms import submit
 
 
 def all_in(start):
@@ -137,8 +138,9 @@ class TestEnergyZero:
 
     async def test_typing_in_the_form_makes_no_more_requests(self, house, server, preview):
         calls, flow_id = calls_to(house, "energyzero"), (await house.open_form("energyzero"))["flow_id"]
-        for fee in range(5):
-            shown = await preview(flow_id, {"charges": {"fee_per_kwh": fee}, "feed_in_follows_price": fee % 2 == 0})
+        for cents in range(5):
+            fee = cents / 100
+            shown = await preview(flow_id, {"charges": {"fee_per_kwh": fee}, "feed_in_follows_price": cents % 2 == 0})
             assert f"You pay {all_in(house.now) + fee:.3f}" in shown["attributes"]["friendly_name"]
         assert len(calls) == 4
 
@@ -220,6 +222,16 @@ class TestTibber:
         assert (paid, set(earned.values())) == (approx(expected(lambda start: all_in(start) + 1)), {0})
         assert house.entry.data["currency"] == "NOK"
 
+    async def test_the_grid_companys_charge_and_what_to_take_off_export_are_asked_for(self, house, connect):
+        await connect("Flat")
+        step = await house.answer("tibber", {"feed_in_follows_price": True})
+        assert step["errors"] == {"base": "network_fee_missing"}
+        step = await submit(house, step, fee_per_kwh=0.4)
+        assert step["errors"] == {"base": "included_missing"}
+        await submit(house, step, export={"included_per_kwh": 0.1, "included_vat_percent": 21})
+        paid, earned = planned_on(house)
+        assert (paid, earned) == (approx(expected(lambda start: all_in(start) + 0.4)), approx(expected(spot)))
+
     async def test_a_home_needs_no_nickname(self, house, connect):
         await connect(None, "Cabin")
         await house.set_up("tibber", entity="sensor.street_0_electricity_price")
@@ -243,7 +255,7 @@ class TestTibber:
         assert (connect.server.requests, max(planned_on(house)[0])) == (3, at("23:45", 1))
 
 
-async def test_easyenergy_gives_the_invoiced_and_the_return_price(house, aioclient_mock):
+async def test_easyenergy_gives_the_invoiced_price_and_the_market_price_without_vat(house, aioclient_mock):
     async def answer(method, url, data):
         first, end = (date.fromisoformat(url.query[edge]) for edge in ("start", "end"))
         days = [first + n * DAY for n in range((end - first).days) if url.query["type"] == "electricity"]
@@ -261,7 +273,14 @@ async def test_easyenergy_gives_the_invoiced_and_the_return_price(house, aioclie
     await add_integration(house, "easyenergy", {})
     assert await offered(house) == ["easyenergy"]
     await house.set_up("easyenergy")
-    assert planned_on(house) == (approx(expected(all_in)), approx(expected(lambda start: 2 * spot(start))))
+    assert planned_on(house) == (approx(expected(all_in)), approx(expected(spot)))
+
+    # An earlier release stored the return prices, which include VAT.
+    stored = house.storage[f"peakless.{house.entry.entry_id}.prices"]["data"]["export"]
+    del stored["source"]["series"]
+    stored["prices"] = {slot: 1.21 * price for slot, price in stored["prices"].items()}
+    await house.crash(back_at=at("22:01"))
+    assert planned_on(house)[1] == approx(expected(spot))
 
 
 class TestGreenPlanet:

@@ -30,7 +30,7 @@ def filled_in(schema):
 async def test_answers_that_cannot_work_are_refused_by_their_cause_and_can_be_mended(house, site):
     await house.set_up()
     heater = {"current_temperature": 50, "min_temp": 30, "max_temp": 70, "supported_features": 1}
-    for name, changes in {"good": {}, "fixed": {"supported_features": 0}, "mild": {"max_temp": 55}}.items():
+    for name, changes in {"good": {}, "fixed": {"supported_features": 0}, "mild": {"max_temp": 50}}.items():
         house.hass.states.async_set(f"water_heater.{name}", "eco", heater | changes)
     cases = [
         ("battery", {"level_sensor": METER}, "not_level"),
@@ -47,12 +47,11 @@ async def test_answers_that_cannot_work_are_refused_by_their_cause_and_can_be_me
         ("car", {"advanced": {"uses_sun": True}}, "needs_meter"),
         ("car", {"advanced": {"power_sensor": "sensor.gone"}}, "entity_missing"),
         ("hot_water", {"ready": 70}, "temperatures_out_of_order"),
-        ("hot_water", {"advanced": {"highest": 60}}, "cycle_too_hot"),
         ("hot_water", {"level_sensor": None}, "needs_temperature"),
         ("hot_water", {"level_sensor": METER}, "not_temperature"),
         ("hot_water", {"dial": "water_heater.good"}, "one_control"),
         ("hot_water", {"switch": None, "dial": "water_heater.fixed"}, "no_target_temperature"),
-        ("hot_water", {"switch": None, "dial": "water_heater.mild"}, "temperatures_out_of_range"),
+        ("hot_water", {"switch": None, "dial": "water_heater.mild"}, "cycle_too_hot"),
         ("solar", {"curtailment": {"dial": None, "limit_action": WRONG, "release_action": WRONG}}, "invalid_action"),
         ("solar", {"forecast_sensors": None}, "needs_forecast"),
         ("solar", {"forecast_sensors": [METER]}, "no_forecast_list"),
@@ -100,6 +99,7 @@ async def test_options_that_cannot_work_are_refused_by_their_cause_and_can_be_me
         ({"capacity": {"peak_rule": "window", "peak_price_per_kw": 1}}, "needs_window"),
     ]
     window = {"peak_rule": "window", "peak_price_per_kw": 1, "peak_opens": "7:00", "peak_closes": "21:00"}
+    window["peak_minutes"] = "30"
     right = {"meter": METER, "capacity": window}
     for answers, error in cases:
         step = await house.set_options(**{key: each for key, each in ({"meter": METER} | answers).items() if each})

@@ -5,7 +5,7 @@ from homeassistant.data_entry_flow import FlowResultType, InvalidData
 from homeassistant.helpers import entity_registry as er
 from pytest import approx  # noqa: PT013
 
-from .house import PRICES, at
+from .house import NO_CHARGES, PRICES, at
 
 TABLE = {"periods": [{"start": "23:00", "price": 0.1}, {"start": "07:00", "price": 0.3}]}
 
@@ -44,11 +44,11 @@ async def test_fee_and_vat_are_added_to_the_price(house):
 )
 async def test_a_wrong_answer_is_named_and_can_be_mended(house, source, answers, error):
     house.publish()
-    step = await house.answer(source, {**answers, "vat_percent": 19})
+    step = await house.answer(source, {**answers, "feed_in_per_kwh": 0.08})
     assert step["errors"] == {"meter" if "meter" in answers else "base": error}
-    assert suggested(step)["vat_percent"] == 19
+    assert suggested(step)["feed_in_per_kwh"] == 0.08
 
-    right = {"entities": [PRICES]} if source == "sensor" else TABLE
+    right = {"entities": [PRICES], **NO_CHARGES} if source == "sensor" else TABLE
     step = await house.hass.config_entries.flow.async_configure(step["flow_id"], right)
     assert step["type"] is FlowResultType.CREATE_ENTRY
 
@@ -59,7 +59,7 @@ async def test_old_prices_are_refused_until_there_are_new_ones(house):
     assert step["errors"] == {"base": "prices_out_of_date"}
     house.publish()
     await house.wait(minutes=1)
-    step = await house.hass.config_entries.flow.async_configure(step["flow_id"], {"entities": [PRICES]})
+    step = await house.hass.config_entries.flow.async_configure(step["flow_id"], {"entities": [PRICES], **NO_CHARGES})
     assert step["type"] is FlowResultType.CREATE_ENTRY
 
 
@@ -74,7 +74,7 @@ async def test_reconfiguring_starts_a_home_that_is_not_running(house):
 @pytest.mark.parametrize("fee", [float("nan"), float("inf"), "dear"])
 async def test_a_fee_has_to_be_a_number(house, fee):
     with pytest.raises(InvalidData):
-        await house.answer("time_of_use", {**TABLE, "fee_per_kwh": fee})
+        await house.answer("time_of_use", {**TABLE, "charges": {"fee_per_kwh": fee}})
 
 
 async def test_another_source_replaces_the_prices_and_keeps_the_request(house, held):

@@ -17,11 +17,11 @@ from homeassistant.core import State, SupportsResponse
 from hypothesis import given
 
 from custom_components.peakless.community.joining import HubError, async_join
-from custom_components.peakless.prices import async_read
 from custom_components.peakless.solver_core.forecasting.prices import PriceBook
 from custom_components.peakless.solver_core.forecasting.sun import by_slot
 from custom_components.peakless.sources import SOURCES, actions, solar
 from custom_components.peakless.sources.price_lists import MAX_ITEMS, read_quotes
+from custom_components.peakless.sources.reading import async_read
 from solver_core.community.messages import FROM_HUB
 from solver_core.market import wire
 from solver_core.market.messages import JOIN_PATH, Joined, Welcome
@@ -91,7 +91,8 @@ async def berlin(hass):
 async def read(hass, key):
     """Return the prices that a source gives, and its error."""
     source = SOURCES[key](hass, SETTINGS)
-    book, error = await async_read(source, PriceBook(), NOW, with_export=False)
+    reading = await async_read(source, PriceBook(), NOW, with_export=False)
+    book, error = reading.book, reading.error
     assert isinstance(source.currency, str)
     assert all(abs(each.price) <= 10**6 for each in book.series(NOW, 12, BERLIN))
     assert not error or all(word.isprintable() for word in error.words.values()), ascii(error.words)

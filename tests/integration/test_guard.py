@@ -221,10 +221,13 @@ async def test_a_person_may_start_a_charger_that_has_to_be_turned_down(house, si
 
 
 async def test_it_goes_on_guarding_while_no_plan_can_be_made(house, site):
+    await site.by_hand(CHARGER, True)
+    await site.by_hand(HEATER, True)
     await site.by_hand(PLUGGED_IN, True)
     await site.set_up(import_limit_kw=9)
     await site.add("car", target=50)
     await site.add("hot_water")
+    site.history.clear()
     with patch("custom_components.peakless.planner.replan", side_effect=RuntimeError):
         await house.until(at("22:25"))
     assert (site.car.watts, site.is_on(HEATER), site.longest_overload(9000) <= 5) == (9 * 690, True, True)

@@ -14,7 +14,7 @@ from peakless.demo.house import Motor
 from .house import PRICES
 from .test_device_forms import filled_in
 
-SENSOR = {"entities": [PRICES]}
+SENSOR = {"entities": [PRICES], "fee_per_kwh": 0.15, "vat_percent": 19}
 WATTS = {"unit_of_measurement": "W", "device_class": "power"}
 FIND = {"advanced": {"find_power_sensor": True}}
 
@@ -146,13 +146,14 @@ async def test_pickers_do_not_offer_peakless_s_own_entities(house):
     assert "switch" in picker["domain"]
 
 
-async def test_only_the_section_with_the_wrong_field_opens_and_shows_the_error(house, site):
+async def test_beside_the_connection_only_the_section_with_the_wrong_field_opens(house, site):
     await site.set_up()
     step = await house.set_options(meter=house.entry.options["meter"], capacity={"peak_rule": "quarter_hour"})
     assert step["errors"] == {"base": "needs_peak_price", "capacity": "needs_peak_price"}
     fields = step["data_schema"].schema
     assert [name for name in ("connection", "capacity", "advanced") if not fields[name].options["collapsed"]] == [
-        "capacity"
+        "connection",
+        "capacity",
     ]
 
 

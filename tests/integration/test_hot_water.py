@@ -1,58 +1,24 @@
 """A hot-water tank."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from unittest.mock import patch
 
 import pytest
-from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityFeature
-from homeassistant.setup import async_setup_component
-from homeassistant.util import dt as dt_util
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
-from pytest_homeassistant_custom_component.common import setup_test_component_platform
 
+from custom_components.peakless.overview import overview
 from peakless.demo.premises import SAUNA
 
+from .hardware import WATTS
 from .house import at
 from .site import HEATER
-
-NO_CYCLE = {"weekly_cycle": False}
-
-
-class Thermostat(WaterHeaterEntity):
-    """The twin as a water heater, which works in whole degrees."""
-
-    _attr_name, _attr_should_poll, _attr_current_operation = "Tank", False, "electric"
-    _attr_supported_features = WaterHeaterEntityFeature.TARGET_TEMPERATURE
-    _attr_temperature_unit, _attr_min_temp, _attr_max_temp = "°C", 30, 75
-
-    def __init__(self, tank):
-        self.tank, self.targets = tank, []
-
-    current_temperature = property(lambda self: self.tank.temperature)
-    target_temperature = property(lambda self: self.tank.thermostat)
-
-    async def async_set_temperature(self, temperature, **_):
-        self.tank.thermostat = round(temperature)
-        self.targets.append(self.tank.thermostat)
-        self.async_write_ha_state()
-
-
-async def water_heater(house, site, temperature):
-    site.tank.thermostat, site.tank.temperature = 45, temperature
-    await site.by_hand(HEATER, True)
-    setup_test_component_platform(house.hass, "water_heater", [heater := Thermostat(site.tank)])
-    assert await async_setup_component(house.hass, "water_heater", {"water_heater": {"platform": "test"}})
-    await house.settle()
-    return heater
-
-
-def due(house):
-    return dt_util.parse_datetime(house.state("sensor.hot_water_legionella_cycle_due"))
+from .tanks import BY_TARGET, NO_CYCLE, due, water_heater
 
 
 async def test_the_cheap_night_heats_for_the_morning_and_the_evening(house, site):
     await site.set_up()
-    await site.add("hot_water", advanced=NO_CYCLE)
+    await site.add("hot_water", mixing_valve=True, advanced=NO_CYCLE)
     await house.until(at("06:30", 1))
     assert site.tank.temperature >= 58
     await house.until(at("19:00", 1), step=150)
@@ -97,8 +63,9 @@ async def test_a_thermostat_that_is_too_low_for_the_cycle_is_reported_and_kept_o
     assert (site.is_on(HEATER), list(house.issues)) == (True, ["cycle_overdue"])
 
 
-@pytest.mark.parametrize("shown", ["unavailable", "-127"])
+@pytest.mark.parametrize("shown", ["unavailable", "-127", "0", "85", "115"])
 async def test_without_a_temperature_it_is_left_to_its_own_thermostat(house, site, shown):
+    await site.by_hand(HEATER, True)
     await site.set_up()
     await site.add("hot_water")
     site.fake["sensor.tank_temperature"] = shown
@@ -106,6 +73,7 @@ async def test_without_a_temperature_it_is_left_to_its_own_thermostat(house, sit
     assert not site.is_on(HEATER)
     await house.wait(minutes=10)
     assert (site.is_on(HEATER), list(house.issues)) == (True, ["no_reading"])
+    assert house.issues["no_reading"].translation_placeholders["sensor"] == "sensor.tank_temperature"
     site.fake.clear()
     await house.wait(minutes=2)
     assert (site.is_on(HEATER), house.issues) == (False, {})
@@ -114,7 +82,7 @@ async def test_without_a_temperature_it_is_left_to_its_own_thermostat(house, sit
 async def test_run_now_heats_it_up_and_a_person_at_the_switch_is_obeyed(house, site):
     site.tank.temperature = 60
     await site.set_up()
-    await site.add("hot_water", advanced=NO_CYCLE)
+    await site.add("hot_water", mixing_valve=True, advanced=NO_CYCLE)
     await house.set_mode("hot_water", "run_now")
     await house.wait(minutes=50)
     assert (site.tank.temperature, site.is_on(HEATER)) == (pytest.approx(65, abs=0.5), False)
@@ -129,10 +97,8 @@ async def test_a_water_heater_is_steered_by_its_target_and_gets_its_own_back(hou
         house.hass.config.units = US_CUSTOMARY_SYSTEM
     heater = await water_heater(house, site, temperature=45.5)
     await site.set_up()
-    await site.add("hot_water", switch=None, level_sensor=None, dial="water_heater.tank", advanced=NO_CYCLE)
-    while house.now < at("05:00", 1):
-        await house.wait(minutes=3)
-        heater.async_write_ha_state()
+    await site.add("hot_water", **BY_TARGET, mixing_valve=True, advanced=NO_CYCLE)
+    await house.until(at("05:00", 1), step=170)
     assert (heater.targets, site.tank.temperature > 55) == ([35, 65, 35], True)
     await house.let_go("Hot water", how)
     await house.wait(minutes=1)
@@ -143,7 +109,7 @@ async def test_a_water_heater_whose_integration_fails_is_reported(house, site):
     heater = await water_heater(house, site, temperature=31)
     await site.set_up()
     with patch.object(heater, "async_set_temperature", side_effect=OSError):
-        await site.add("hot_water", switch=None, level_sensor=None, dial="water_heater.tank")
+        await site.add("hot_water", **BY_TARGET, mixing_valve=True)
         await house.wait(minutes=10)
         assert (set(house.issues), house.details("hot_water")["reason_code"]) == ({"not_obeying"}, "not_obeying")
     await house.wait(minutes=10)
@@ -153,7 +119,57 @@ async def test_a_water_heater_whose_integration_fails_is_reported(house, site):
 async def test_the_guard_stops_a_water_heater_that_is_below_its_lowest_temperature(house, site):
     heater = await water_heater(house, site, temperature=31)
     await site.set_up(import_limit_kw=7)
-    await site.add("hot_water", switch=None, level_sensor=None, dial="water_heater.tank")
+    await site.add("hot_water", **BY_TARGET, mixing_valve=True)
     await site.by_hand(SAUNA, True)
     await house.wait(seconds=20)
     assert (heater.targets, site.grid_watts < 7000) == ([65, 30], True)
+
+
+async def test_a_person_stops_and_starts_a_heater_that_has_only_just_been_switched(house, site):
+    await site.set_up()
+    await site.add("hot_water", advanced=NO_CYCLE)
+    for mode, is_on in [("run_now", True), ("automatic", False), ("run_now", True)]:
+        await house.set_mode("hot_water", mode)
+        await house.wait(seconds=2)
+        assert site.is_on(HEATER) is is_on
+
+
+async def test_run_now_is_refused_for_a_tank_that_is_as_hot_as_it_may_be(house, site):
+    site.tank.temperature = 52
+    await site.set_up()
+    await site.add("hot_water", advanced=NO_CYCLE)
+    with pytest.raises(ServiceValidationError) as error:
+        await house.set_mode("hot_water", "run_now")
+    assert error.value.translation_key == "already_hot"
+
+
+async def test_a_skip_can_be_taken_back_while_the_tank_heats(house, site):
+    site.tank.temperature = 30
+    await site.set_up()
+    await site.add("hot_water", advanced=NO_CYCLE)
+    await house.act("peakless.cancel", device_id=house.device_id("hot_water"))
+    await house.wait(minutes=1)
+    owner = await house.hass.auth.async_create_system_user("Owner", group_ids=["system-admin"])
+    (tank,) = overview(house.entry.runtime_data, owner)["devices"]
+    assert (tank["status"], "unskip" in tank["actions"], "skip" in tank["actions"]) == ("running", True, False)
+    await house.act("peakless.request", device_id=house.device_id("hot_water"))
+    assert datetime.fromisoformat(house.details("hot_water")["deadline"]) == at("06:30", 1)
+
+
+@pytest.mark.parametrize("has_power_sensor", [False, True])
+async def test_a_tank_that_its_owners_automation_switches_runs_only_once_it_is_seen_heating(
+    house, site, has_power_sensor
+):
+    site.tank.temperature = 31
+    house.hass.states.async_set("sensor.heater_power", "0", WATTS)
+    advanced = {"power_sensor": "sensor.heater_power"} if has_power_sensor else {}
+    await site.set_up()
+    await site.add("hot_water", switch=None, own_automation=True, advanced=advanced)
+    await house.wait(minutes=10)
+    assert (house.status("hot_water"), house.details("hot_water")["reason_code"]) == ("starting", "not_seen_heating")
+    assert (house.state("binary_sensor.hot_water_should_run_now"), "started" in house.notices) == ("on", True)
+
+    await site.by_hand(HEATER, True)
+    house.hass.states.async_set("sensor.heater_power", "2000", WATTS)
+    await house.wait(minutes=5)
+    assert (house.status("hot_water"), house.details("hot_water")["reason_code"]) == ("running", "minimum")

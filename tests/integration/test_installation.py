@@ -96,14 +96,15 @@ async def test_every_price_source_has_its_words(house):
     flow, texts = HomeFlow(), await Texts.async_load(house.hass)
     flow.hass = house.hass
     for source in SOURCES.values():
-        form = tariff_form(house.hass, source, texts, with_meter=True)
+        form = tariff_form(house.hass, source, "EUR", texts, with_meter=True)
         for key, value in form.schema(flow, {}).schema.items():
             if isinstance(value, section) and key in fields:
                 value.schema = value.schema.extend(fields[key].schema.schema)
             fields[key] = value
     assert_explained(probatio.Schema(fields), steps["tariff"])
-    assert set(steps["user"]["menu_options"]) == set(SOURCES)
-    assert {f"about_{key}" for key in SOURCES} <= set(WORDS["common"])
+    can_be_chosen = SOURCES.keys() - {"community"}
+    assert set(steps["user"]["menu_options"]) == can_be_chosen
+    assert {f"about_{key}" for key in can_be_chosen} <= set(WORDS["common"])
 
 
 async def test_every_field_has_a_label_and_help(house, site):

@@ -19,10 +19,12 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
-from peakless.demo.premises import CLOUDS, FORECAST, METER, PLUGGED_IN
+from peakless.demo.premises import CLOUDS, FORECAST, METER, MODES, PLUGGED_IN
 
 from .house import BERLIN, HOUR, at
+from .test_battery_readings import distort
 
+BATTERY_POWER = "sensor.inverter_battery_power"
 CHARGER_POWER, SOLAR_POWER = "sensor.charger_power", "sensor.inverter_solar_power"
 TYPED_KW = 0.3
 
@@ -37,7 +39,7 @@ async def record(recorder_mock, house, site):
     """Give the recorder the hours before now, from a function of their local start to kW or to None for a gap."""
     await house.hass.config.async_update(latitude=52.5, longitude=13.4)
 
-    async def record(statistic_id, unit, kw_at, days=2):
+    async def record(statistic_id, unit, kw_at, days=2, most_kw_at=None):
         end, is_counter = house.now.replace(minute=0, second=0), unit.endswith("h")
         starts = [end - back * HOUR for back in range(24 * days, 0, -1)]
         powers = [kw_at(start.astimezone(BERLIN)) for start in starts]
@@ -48,6 +50,8 @@ async def record(recorder_mock, house, site):
             for start, kw, value in zip(starts, powers, values, strict=True)
             if kw is not None
         ]
+        for row in rows if most_kw_at else ():
+            row["max"] = most_kw_at(row["start"].astimezone(BERLIN)) * (1 if unit.startswith("k") else 1000)
         metadata = {
             "statistic_id": statistic_id,
             "source": "recorder" if "." in statistic_id else statistic_id.split(":")[0],
@@ -177,12 +181,122 @@ async def test_sensors_of_either_sign_add_up(record, house, site):
     assert expected(house) == (0.6, 0.6)
 
 
-async def test_a_battery_of_which_nothing_is_known_leaves_the_typed_load(record, house, site):
+def not_learning(house):
+    return house.issues["not_learning"].translation_placeholders["parts"] if "not_learning" in house.issues else None
+
+
+@pytest.mark.parametrize("has_all_four", [True, False])
+async def test_a_battery_that_is_entered_by_direction_is_read(record, house, site, has_all_four):
+    flows = {
+        "stat_energy_from_solar": lambda local: 1.0 * bool(sun(local)),
+        "stat_energy_to_home": lambda local: 0.5 * (local.hour >= 18),
+    }
+    if has_all_four:
+        flows["stat_energy_from_grid"] = lambda local: 2.0 * (local.hour == 3)
+        flows["stat_energy_to_grid"] = lambda local: 1.5 * (local.hour == 19)
+
+    def grid(local):
+        return 0.5 - sun(local) + sum(kw(local) * (1 if "from" in key else -1) for key, kw in flows.items())
+
+    await record(METER, "W", grid)
+    await record("sensor.yield", "kWh", sun)
+    for key, kw in flows.items():
+        await record(f"sensor.{key}", "kWh", kw)
+    await dashboard(house, source("solar", "sensor.yield"), {"type": "battery"} | {k: f"sensor.{k}" for k in flows})
+    await site.set_up()
+
+    assert (expected(house), house.issues) == ((0.5, 0.5), {})
+
+
+async def test_a_battery_of_which_nothing_is_known_leaves_the_typed_load_and_is_named(record, house, site):
     await record(METER, "W", lambda _: 0.0)
     await dashboard(house, source("battery", "sensor.discharged", "sensor.charged"))
     await site.set_up()
+    assert (expected(house), not_learning(house)) == ((TYPED_KW, TYPED_KW), "sensor.discharged, sensor.charged")
 
-    assert expected(house) == (TYPED_KW, TYPED_KW)
+    await dashboard(house)
+    await house.act("peakless.replan")
+    assert (expected(house), house.issues) == ((0, 0), {})
+
+
+@pytest.mark.parametrize("part", ["Solar", "first", "sensor.import"])
+async def test_whatever_stops_learning_is_named_after_six_hours(record, house, site, part):
+    house.jump(at("09:15", 1))
+    if part == "sensor.import":
+        await dashboard(house, source("grid", part))
+        await house.set_up()
+    else:
+        await site.set_up()
+    if part == "Solar":
+        await house.hass.config.async_update(latitude=30.0)
+        await site.add("solar", power_sensor=None, curtailment={"dial": None})
+    elif part == "first":
+        await site.by_hand("input_boolean.first", True)
+        await house.act("switch.turn_on", "switch.peakless_observe_only")
+        answers = site.answers("car", switch="input_boolean.first", advanced={"power_sensor": None})
+        await house.add("car", "first", **answers)
+        await site.by_hand(PLUGGED_IN, True)
+    await house.until(at("15:00", 1), step=170)
+    assert not_learning(house) is None
+    await house.until(at("15:50", 1), step=170)
+    assert not_learning(house) == part
+
+
+async def test_an_hour_with_one_false_reading_is_left_out(record, house, site):
+    def is_false(local):
+        return local.hour == 20
+
+    await record(METER, "W", lambda t: 0.4 + 1.8 * is_false(t), most_kw_at=lambda t: 655.35 if is_false(t) else 3)
+    await site.set_up()
+    assert expected(house) == (0.4, 0.4)
+
+
+async def test_a_counter_that_drops_and_comes_back_is_left_out(record, house, site):
+    await record("sensor.import", "kWh", lambda local: {20: -70, 21: 70.8}.get(local.hour, 0.4))
+    await dashboard(house, source("grid", "sensor.import"))
+    await house.set_up()
+    await house.set_options(connection={"fuse_amps": 25, "phases": "1"})
+    assert expected(house) == (0.4, 0.4)
+
+
+@pytest.mark.parametrize("has_counters", [False, True])
+@pytest.mark.parametrize("reversed_sensor", [METER, BATTERY_POWER])
+async def test_nothing_is_learned_from_statistics_of_the_wrong_sign(record, house, site, reversed_sensor, has_counters):
+    def battery(local):
+        return 0.4 * (local.hour >= 18) - 1.0 * bool(sun(local))
+
+    def grid(local):
+        return 0.6 - sun(local) - battery(local)
+
+    for sensor, kw in ((METER, grid), (BATTERY_POWER, battery), (SOLAR_POWER, sun)):
+        sign = -1 if sensor == reversed_sensor else 1
+        await record(sensor, "W", lambda local, kw=kw, sign=sign: sign * kw(local), days=3)
+    if has_counters:
+        for name, kw in (("grid", grid), ("battery", battery)):
+            await record(f"sensor.from_{name}", "kWh", lambda local, kw=kw: max(kw(local), 0), days=3)
+            await record(f"sensor.to_{name}", "kWh", lambda local, kw=kw: max(-kw(local), 0), days=3)
+        await dashboard(house, *(source(n, f"sensor.from_{n}", f"sensor.to_{n}") for n in ("grid", "battery")))
+    await site.set_up()
+    await site.add("solar")
+    await site.add("battery")
+
+    assert expected(house) == ((0.6, 0.6) if has_counters else (TYPED_KW, TYPED_KW))
+    assert list(house.issues) == ([] if has_counters else ["base_load_negative"])
+
+
+async def test_a_battery_that_is_found_reversed_is_unlearned_and_counts_again_once_flipped(record, house, site, repair):
+    await record(METER, "W", lambda _: 1.5)
+    await record(BATTERY_POWER, "W", lambda _: -0.5)
+    site.base_watts = 2000
+    distort(site, BATTERY_POWER, -1)
+    await site.set_up()
+    await site.add("battery", modes=dict.fromkeys(MODES))
+    assert expected(house) == (1.0, 1.0)
+    await house.until(at("22:31"))
+    assert (expected(house), list(house.issues)) == ((TYPED_KW, TYPED_KW), ["battery_reversed"])
+    await repair("battery_reversed")
+    await house.settle()
+    assert expected(house) == (2.0, 2.0)
 
 
 async def test_the_last_minutes_of_a_renamed_meter_in_another_unit_count(record, house, site):

@@ -3,111 +3,78 @@
 from datetime import UTC
 
 import pytest
-from homeassistant.config_entries import SOURCE_RECONFIGURE
-from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import entity_registry as er
 from pytest import approx  # noqa: PT013
 
+from custom_components.peakless.overview import overview
+from peakless.demo.house import machine
 from peakless.hub.supply.pool import pool_of
 from solver_core.community.pooling import Group, Habits
 from solver_core.model.clock import DAY, SLOT
 from tests.hub.rig import organise, rows_of
-from tests.hub.supply import ROUNDS, set_terms
+from tests.hub.supply import ROUNDS
 
 from .house import at
-from .street import Street
-
-THRESHOLD, OWED = "sensor.elm_road_threshold", "sensor.elm_road_to_pay_the_organiser_this_month"
-TODAY, TOMORROW = "sensor.elm_road_allocation_today", "sensor.elm_road_allocation_tomorrow"
-TARIFF = {
-    "price": [0.1 if hour in (4, 5) else 0.25 for hour in range(24)],
-    "block_price": 0.6,
-    "threshold_kw": [1 if hour == 4 else 3 for hour in range(24)],
-}
+from .organiser import (
+    OWED,
+    TARIFF,
+    TARIFF_PRICE,
+    THRESHOLD,
+    TODAY,
+    TOMORROW,
+    change_settings,
+    details,
+    hold_round,
+    joined,
+    publish,
+    slot_at,
+)
 
 
 @pytest.fixture
 async def street(house, site, tmp_path):
-    """The home's retailer is cheapest from 02:00 to 03:00, and its pump needs an hour at 1 kW before 07:00."""
-    house.publish(lambda start: 0.28 if start.hour == 2 else 0.30)
-    site.base_watts = 400
-    await site.set_up({"vat_percent": 10}, base_load_kw=0.4)
-    await site.add_load("flexible", "first", 1000, daily_amount=1, earliest="00:00", finish_by="07:00")
-    street = Street(house, tmp_path)
-    await street.open()
-    await street.add_neighbours(net_kw=0)
-    await street.join(peak={"worth_per_kwh": 0})
-    assert house.next_start("first") == at("02:00", 1)
-    yield street
-    await street.shut()
-    street.database.close()
+    async with joined(house, site, tmp_path) as street:
+        yield street
 
 
-async def publish(street, **terms):
-    set_terms(street.database, street.house.now, street.house.now, **terms)
-    await street.exchange.supplier.publish()
-    await street.house.wait(seconds=5)
-
-
-async def choose_tariff(house):
-    step = await house.answer("community", {}, {"source": SOURCE_RECONFIGURE, "entry_id": house.entry.entry_id})
-    await house.wait(seconds=5)
-    return step.get("errors") or step["reason"]
-
-
-async def change_settings(street, **peak):
-    house = street.house
-    context = {"source": SOURCE_RECONFIGURE, "subentry_id": house.subentry("Elm Road").subentry_id}
-    await house.answer_appliance("community", {"url": street.url, "kept_per_kwh": 0, "peak": peak}, context)
-    await house.wait(seconds=5)
-
-
-async def hold_round(street):
-    cleared = await street.house.do(street.exchange.supplier.hold_round(at("00:00", 1).date()))
-    await street.house.wait(seconds=5)
-    return cleared
-
-
-async def slot_at(house, moment):
-    slots = (await house.act("peakless.get_plan"))["slots"]
-    (slot,) = (each for each in slots if each["start"] == moment.astimezone(UTC).isoformat())
-    return slot["price"], slot["threshold_kw"], slot["surcharge"]
-
-
-def details(house, entity_id):
-    return house.hass.states.get(entity_id).attributes
-
-
-async def test_the_tariff_is_a_price_source_whose_thresholds_the_plan_keeps_with_the_hub_away_too(house, street):
-    assert await choose_tariff(house) == {"base": "no_community_tariff"}
+async def test_a_tariff_that_only_steers_is_followed_by_choice_and_with_the_hub_away_too(house, street):
     await publish(street, tariff=TARIFF)
     assert (house.next_start("first"), house.state(THRESHOLD), house.issues) == (at("02:00", 1), "unknown", {})
+    assert (house.state(TARIFF_PRICE), details(house, TARIFF_PRICE)["followed"]) == ("0.25", False)
 
-    assert await choose_tariff(house) == "reconfigure_successful"
+    await change_settings(street, follows_tariff=True)
     assert house.next_start("first") == at("05:00", 1), "the other cheap hour has no room below its threshold"
-    assert await slot_at(house, at("04:00", 1)) == (0.1, 1, 0.5)
+    assert await slot_at(house, at("04:00", 1)) == (0.33, 1, 0.5)
     assert house.state(THRESHOLD) == "3.0"
     assert details(house, THRESHOLD).items() >= {"set_by": "tariff", "surcharge": 0.35, "billed": False}.items()
 
     await street.shut()
     await house.wait(minutes=1)
     await house.crash(back_at=house.now + 2 * DAY)
-    assert (await slot_at(house, at("04:00", 3)), house.issues) == ((0.1, 1, 0.5), {})
+    assert (house.next_start("first"), house.issues) == (at("05:00", 3), {})
     await street.open()
     await house.wait(minutes=3)
     await publish(street, tariff=None)
-    await house.wait(minutes=15)
-    assert "has sent no tariff" in house.issues["prices_estimated"].translation_placeholders["cause"]
-    assert house.next_start("first") is not None
+    assert (house.next_start("first"), house.issues) == (at("02:00", 3), {})
 
 
-async def test_a_home_that_is_billed_by_the_tariff_is_offered_to_plan_by_it_and_counts_the_same_cost(
-    house, site, street, repair
-):
+async def test_under_a_tariff_that_only_steers_costs_and_bids_are_at_the_own_supplier_s_prices(house, site, street):
+    await publish(street, tariff=TARIFF)
+    await change_settings(street, follows_tariff=True)
+    assert (house.cost("first"), house.details("first")["reason_code"]) == (approx(0.33), "steered")
+    assert float(house.state("sensor.peakless_price_now")) == 0.33
+    assert details(house, "sensor.elm_road_local_price")["buy_limit"] == 0.33
+
+    site.base_watts = 5000
+    await house.until(at("22:16"))
+    before = float(house.state("sensor.peakless_cost_today"))
+    await house.until(at("22:31"))
+    assert float(house.state("sensor.peakless_cost_today")) - before == approx(5 * 0.33 / 4, rel=0.03)
+
+
+async def test_a_home_that_is_billed_by_the_tariff_plans_by_it_unasked_and_counts_the_same_cost(house, site, street):
     await publish(street, tariff=TARIFF, is_billed=True)
-    await repair("tariff_unused")
-    await house.wait(seconds=5)
     assert (house.issues, house.next_start("first")) == ({}, at("05:00", 1))
+    assert await slot_at(house, at("04:00", 1)) == (0.1, 1, 0.5)
 
     site.base_watts = 5000
     await house.until(at("22:15"))
@@ -126,7 +93,6 @@ async def test_it_declares_its_plan_and_then_plans_within_its_allocation(house, 
     cost = {"a": 0.001, "b": [0.15 if hour == 6 else 0.2 for hour in range(24)]}
     await publish(street, tariff={"price": 0.3}, rounds=ROUNDS | {"cost": cost}, is_billed=is_billed)
     if is_billed:
-        await choose_tariff(house)
         assert await slot_at(house, at("06:00", 1)) == (0.15, None, 0), "it counts on the round"
     (allocation,) = (await hold_round(street)).allocations.values()
 
@@ -149,7 +115,6 @@ async def test_it_declares_its_plan_and_then_plans_within_its_allocation(house, 
 async def test_the_cost_has_all_of_a_billed_payment_and_the_saving_none_of_it(house, street, is_billed):
     steep = {"cost": {"a": 0.5, "b": 0.2}, "excess_surcharge": 0.1}
     await publish(street, tariff={"price": 0.2}, rounds=steep, is_billed=is_billed)
-    await choose_tariff(house)
     (allocation,) = (await hold_round(street)).allocations.values()
     premium = float(allocation.payment) - 0.2 * sum(allocation.threshold_wh) / 1000
     assert premium > 2
@@ -157,37 +122,63 @@ async def test_the_cost_has_all_of_a_billed_payment_and_the_saving_none_of_it(ho
     await house.crash(back_at=at("12:00", 1))
     await house.until(at("12:16", 1))
     cost, saving = (float(house.state(f"sensor.peakless_{each}_today")) for each in ("cost", "saving"))
-    assert cost == approx((0.4 * 0.2 + premium / 24 * is_billed) / 4, rel=0.05)
+    assert cost == approx((0.4 * 0.2 + premium / 24 if is_billed else 0.4 * 0.33) / 4, rel=0.05)
     assert saving == 0
 
 
-@pytest.mark.parametrize("how", ["observes", "is disabled"])
-async def test_a_home_that_cannot_take_part_goes_by_the_tariff_at_once(house, street, how):
+@pytest.mark.parametrize("is_billed", [True, False])
+async def test_a_dishwasher_is_held_for_the_tariff_although_the_own_price_is_flat(house, street, is_billed):
+    house.publish(lambda start: 0.30)
+    await change_settings(street, follows_tariff=True)
+    await publish(street, tariff=TARIFF, is_billed=is_billed)
+    plug = await house.plug("Dishwasher", machine((60, 1500)))
+    await house.add("programme", "Dishwasher", **plug.entities, duration_minutes=60, hold=True, finish_by="07:00")
+    await house.wait(minutes=5)
+    plug.press_start()
+    await house.wait(minutes=2)
+    assert (house.status("dishwasher"), plug.on) == ("waiting", False)
+    assert at("04:00", 1) <= house.next_start("dishwasher") <= at("05:00", 1)
+
+
+async def test_a_home_that_only_observes_stays_out_of_the_round_and_goes_by_the_tariff_at_once(house, street):
     await publish(street, tariff=TARIFF, rounds=ROUNDS, is_billed=True)
-    await choose_tariff(house)
     assert await slot_at(house, at("04:00", 1)) == (0.2, None, 0)
-    if how == "observes":
-        await house.act("switch.turn_on", "switch.peakless_observe_only")
-    else:
-        device_id = er.async_get(house.hass).async_get(OWED).device_id
-        dr.async_get(house.hass).async_update_device(device_id, disabled_by=dr.DeviceEntryDisabler.USER)
+    await house.act("switch.turn_on", "switch.peakless_observe_only")
     await house.wait(seconds=5)
     assert await slot_at(house, at("04:00", 1)) == (0.1, 1, 0.5)
 
 
-async def test_another_hub_s_terms_replace_all_of_the_last_one_s(house, street, tmp_path):
-    await publish(street, tariff=TARIFF, rounds=ROUNDS, is_billed=True)
+async def test_the_own_supplier_s_charges_do_not_lower_the_bids_of_a_home_that_the_organiser_bills(house, street):
+    assert details(house, "sensor.elm_road_local_price")["buy_limit"] == 0.23
+    await publish(street, tariff=TARIFF, is_billed=True)
+    assert details(house, "sensor.elm_road_local_price")["buy_limit"] == 0.25
+
+
+async def test_what_comes_on_top_of_the_tariff_is_added_to_both_of_its_prices(house, street):
+    await publish(street, tariff=TARIFF, is_billed=True)
+    await change_settings(street, {"tariff_fee_per_kwh": 0.05, "tariff_vat_percent": 20})
+    assert await slot_at(house, at("04:00", 1)) == approx((0.18, 1, 0.6))
+    assert house.state(TARIFF_PRICE) == house.state("sensor.peakless_price_now") == "0.36"
+    assert details(house, "sensor.elm_road_local_price")["buy_limit"] == 0.25, "it is due on a neighbour's power too"
+
+
+@pytest.mark.parametrize("is_billed", [True, False])
+async def test_the_threshold_sensor_shows_what_the_card_draws_before_and_after_a_round(
+    house, street, hass_admin_user, is_billed
+):
+    def shown():
+        drawn = overview(house.entry.runtime_data, hass_admin_user)["plan"]["threshold_kw"][0]
+        assert float(house.state(THRESHOLD)) == approx(drawn)
+        return drawn, details(house, THRESHOLD)["set_by"], details(house, THRESHOLD)["billed"]
+
+    await change_settings(street, worth_per_kwh=0, follows_tariff=True)
+    await publish(street, tariff=TARIFF, rounds=ROUNDS, is_billed=is_billed)
+    assert shown() == (3, "tariff", is_billed)
     await hold_round(street)
-    assert float(house.state(OWED)) > 0
-    (folder := tmp_path / "other").mkdir()
-    other = Street(house, folder)
-    await other.open()
-    context = {"source": SOURCE_RECONFIGURE, "subentry_id": house.subentry("Elm Road").subentry_id}
-    await house.answer_appliance("community", {"url": other.url, "code": other.invite(), "kept_per_kwh": 0}, context)
+    assert shown() == (0.6, "round", False)
+    await house.crash(back_at=at("00:01", 1))
     await house.wait(seconds=5)
-    assert ({house.state(each) for each in (OWED, TOMORROW, THRESHOLD)}, house.issues) == ({"unknown"}, {})
-    await other.shut()
-    other.database.close()
+    assert shown()[1:] == ("allocation", is_billed)
 
 
 async def test_the_one_setting_buys_spare_room_and_without_it_the_home_stays_out(house, street):

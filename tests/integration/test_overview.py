@@ -1,5 +1,8 @@
 """What the card is sent, and who may see and steer what."""
 
+from datetime import datetime
+from itertools import pairwise
+
 import pytest
 from homeassistant.auth.const import GROUP_ID_READ_ONLY
 from homeassistant.config_entries import ConfigEntryDisabler
@@ -154,3 +157,83 @@ async def test_a_user_sees_and_steers_only_what_their_rights_allow(house, held, 
     assert [each["name"] for each in (await call(pool_keeper.id, "get_plan"))["appliances"]] == ["Pump"]
     await call(pool_keeper.id, "cancel", "pump")
     assert house.details("pump")["reason_code"] == "skipped"
+
+
+async def test_a_deadline_opens_only_the_setting_that_it_comes_from(house, site, open_card):
+    await site.set_up()
+    await site.add("hot_water", ready_at="06:30", also_ready_at="23:00")
+    await house.add("programme", "Dryer", duration_minutes=60)
+    await house.act("peakless.request", device_id=house.device_id("dryer"), finish_by="05:00")
+    card = await open_card()
+    opened = [(await card.device(name))["entities"]["deadline"] for name in ("Hot water", "Dryer")]
+    assert opened == ["time.hot_water_also_ready_at", None]
+    house.jump(at("23:01"))
+    assert (await (await open_card()).device("Hot water"))["entities"]["deadline"] == "time.hot_water_ready_at"
+
+
+async def test_a_batterys_lane_has_its_holds_for_the_reserve_and_the_power_of_each_charge(house, site, open_card):
+    site.battery.level = 40
+    await site.set_up(base_load_kw=1, import_limit_kw=2)
+    await site.add("battery", advanced={"reserve": 30})
+    runs = (await (await open_card()).device("Battery"))["runs"]
+    hold, charge, *_ = runs
+    assert (hold["mode"], hold["reason"]["why"], hold["power"]) == ("no_discharge", "holds_reserve", None)
+    assert at("22:30") <= datetime.fromisoformat(hold["start"]) < datetime.fromisoformat(hold["end"]) == at("02:00", 1)
+    assert (charge["mode"], charge["power"]) == ("charge", {"mean_kw": 1.0, "share": 0.25})
+    assert all(one["end"] <= following["start"] for one, following in pairwise(runs))
+
+
+async def test_a_mode_that_the_plan_did_not_foresee_is_drawn(house, site, open_card):
+    house.publish(lambda _: 0.3)
+    site.battery.level = 30
+    await site.set_up()
+    await site.add("battery", advanced={"reserve": 30})
+    site.battery.level = 31.5
+    await house.wait(minutes=16)
+    battery = await (await open_card()).device("Battery")
+    first = battery["runs"][0]
+    assert (battery["battery_mode"], first["mode"]) == ("no_discharge", "no_discharge")
+    assert datetime.fromisoformat(first["start"]) <= house.now
+
+
+async def test_panels_are_limited_only_while_they_have_been_given_a_limit(house, site, open_card):
+    house.jump(at("12:00", 1))
+    house.publish(lambda start: -0.06 if start.hour == 12 else 0.08)
+    await site.set_up({"feed_in_follows_price": True, "fee_per_kwh": 0.3})
+    await site.add("solar")
+    await house.wait(minutes=1)
+    card = await open_card()
+    assert (await card.device("Solar"))["is_limited"]
+    await house.let_go("Peakless", "observe_only")
+    solar = await card.device("Solar")
+    assert (solar["status"], solar["is_limited"]) == ("running", False)
+
+
+async def test_nothing_is_offered_to_run_now_that_would_not_run(house, site, open_card):
+    site.tank.temperature = 80
+    await site.set_up()
+    await site.add("hot_water")
+    await site.add_load("flexible", "first", 1000, daily_amount=1, earliest="22:00", finish_by="06:00")
+    card = await open_card()
+    assert ["run_now" in (await card.device(name))["actions"] for name in ("Hot water", "first")] == [False, True]
+    await house.let_go("Peakless", "observe_only")
+    assert (await card.device("first"))["actions"] == ["skip"]
+
+
+async def test_a_skip_can_be_undone_while_a_tank_goes_on_heating(house, site, open_card):
+    site.tank.temperature = 25
+    await site.set_up()
+    await site.add("hot_water")
+    await house.act("peakless.cancel", device_id=house.device_id("hot_water"))
+    tank = await (await open_card()).device("Hot water")
+    assert (tank["reason"]["why"], tank["actions"]) == ("minimum", ["unskip"])
+
+
+async def test_a_load_that_is_done_has_no_skip_until_that_would_skip_its_next_run(house, site, open_card):
+    house.jump(at("02:00", 1))
+    await site.set_up()
+    await site.add_load("flexible", "first", 1000, daily_amount=0.25, earliest="22:00", finish_by="02:30")
+    await house.until(at("02:20", 1))
+    assert (await (await open_card()).device("first"))["actions"] == ["run_now"]
+    await house.until(at("02:31", 1))
+    assert (await (await open_card()).device("first"))["actions"] == ["run_now", "skip"]

@@ -224,7 +224,7 @@ async def test_a3_a_machine_that_does_not_resume_is_not_done_and_not_held_again(
 
     await repair("hold_failed")
     assert not house.issues
-    await house.until(at("08:00", 1))
+    await house.until(at("09:00", 1), step=150)
     plug.press_start()
     await house.wait(minutes=1)
     assert not plug.on

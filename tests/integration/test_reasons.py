@@ -64,7 +64,7 @@ async def test_a_battery_that_relieves_the_fuse_is_not_held_back(house, site):
     await site.add("battery")
     site.base_watts = 7000
     await house.wait(minutes=2)
-    assert reason(house, "battery") == "Covers the house to spare the fuse or the month\u2019s peak"
+    assert reason(house, "battery") == "Covers the house to stay within the connection\u2019s limit"
 
 
 async def test_what_goes_before_the_plan_is_the_reason(house, pump):
@@ -96,9 +96,9 @@ async def test_each_battery_mode_is_explained(house, site):
     site.battery.level = 10
     await site.set_up(base_load_kw=3)
     await site.add("battery")
-    assert reason(house, "battery") == "Keeps its charge for the 07:00 peak of 0.60 EUR/kWh"
+    assert reason(house, "battery") == "Keeps its charge for the peak of 0.60 EUR/kWh at 07:00"
     said = {title: description.partition("\n")[0] for title, description in reversed(await calendar(house))}
-    assert said["Battery: Charge"] == "Charges at 0.10 EUR/kWh for the 07:00 peak of 0.60 EUR/kWh"
+    assert said["Battery: Charge"] == "Charges at 0.10 EUR/kWh for the peak of 0.60 EUR/kWh at 07:00"
     await house.until(at("23:05"))
     assert (house.state("sensor.battery_inverter_mode"), reason(house, "battery")) == (
         "charge",

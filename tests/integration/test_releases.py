@@ -13,6 +13,17 @@ from peakless.demo.house import Motor
 from .house import PRICES, at
 
 
+@pytest.fixture
+async def pump(house):
+    """The plug of a pump that waits for 02:00, and that its owner wants on whenever Peakless lets go."""
+    plug = await house.plug("Pump", Motor(1000), on=False)
+    if not house.hass.config_entries.async_entries("peakless"):
+        await house.set_up()
+    window = {"earliest": "22:00", "finish_by": "06:00"}
+    await house.add("flexible", "Pump", **plug.entities, daily_amount=2, on_release="on", **window)
+    return plug
+
+
 async def disable_device(house):
     devices = dr.async_get(house.hass)
     devices.async_update_device(house.device_id("dishwasher"), disabled_by=dr.DeviceEntryDisabler.USER)

@@ -178,7 +178,9 @@ async def test_a_price_sensor_is_replaced_with_the_tariff_kept(house):
 
 async def test_a_meter_is_replaced_with_the_options_kept(house):
     await house.set_up()
-    await house.set_options(meter=register(house, "sensor.old", "0", WATTS), connection={"fuse_amps": 25})
+    await house.set_options(
+        meter=register(house, "sensor.old", "0", WATTS), connection={"fuse_amps": 25, "phases": "3"}
+    )
     before = dict(house.entry.options)
     await remove(house, "sensor.old")
     await fix(house, register(house, "sensor.new", "0", WATTS))
@@ -198,7 +200,7 @@ async def test_an_entity_in_actions_is_replaced_in_all_of_them(house, site):
 
 async def test_every_entity_in_the_settings_is_watched(house, site):
     house.hass.set_state(CoreState.starting)  # This needs no plans.
-    await site.set_up(by_phase=True, connection={"fuse_amps": 25})
+    await site.set_up(by_phase=True, connection={"fuse_amps": 25, "phases": "3"})
     for kind in ("battery", "car", "hot_water", "solar"):
         await site.add(kind)
     start = [

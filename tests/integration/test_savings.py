@@ -1,13 +1,11 @@
 """The cost and saving sensors. Power costs 0.30, and 0.10 from 02:00 to 04:00."""
 
-import json
 from datetime import datetime, timedelta
 
 import pytest
 from homeassistant.components.recorder import get_instance, statistics
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import CoreState
-from homeassistant.helpers.json import json_dumps
 from pytest import approx  # noqa: PT013
 from pytest_homeassistant_custom_component.common import async_capture_events
 from pytest_homeassistant_custom_component.components.recorder.common import (
@@ -15,7 +13,6 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
     do_adhoc_statistics,
 )
 
-from custom_components.peakless.diagnostics import async_get_config_entry_diagnostics
 from peakless.demo.house import machine
 from peakless.demo.premises import METER, PLUGGED_IN
 from tests.stored import holds, read_sample
@@ -177,9 +174,9 @@ async def test_each_currency_has_its_own_ledger(house, site, late):
     assert (shown(house, COST), shown(house, COST, "unit_of_measurement")) == (0, "CHF")
     await change_to("EUR")
     assert (shown(house, COST), shown(house, COST, "last_reset")) == (euros, since)
-    diagnostics = json.loads(json_dumps(await async_get_config_entry_diagnostics(house.hass, house.entry)))
-    assert diagnostics["ledgers"]["EUR"]["total"]["cost"] == approx(euros, abs=1e-4) == approx(0.1, abs=0.002)
-    assert diagnostics["ledgers"]["CHF"]["total"]["cost"] == 0
+    ledgers = house.entry.runtime_data.books.snapshot()
+    assert ledgers["EUR"]["total"]["cost"] == approx(euros, abs=1e-4) == approx(0.1, abs=0.002)
+    assert ledgers["CHF"]["total"]["cost"] == 0
 
 
 async def test_a_ledger_of_version_1_1_opens_whole(house, site, late):
@@ -189,8 +186,7 @@ async def test_a_ledger_of_version_1_1_opens_whole(house, site, late):
     house.storage[key] = stored | {"key": key}
     house.hass.set_state(CoreState.starting)
     await house.crash(back_at=house.now)
-    diagnostics = await async_get_config_entry_diagnostics(house.hass, house.entry)
-    assert holds(diagnostics["ledgers"], stored["data"])
+    assert holds(house.entry.runtime_data.books.snapshot(), stored["data"])
     assert shown(house, COST) == approx(stored["data"]["EUR"]["total"]["cost"], abs=1e-4)
 
 

@@ -12,6 +12,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from .house import at
 from .markets import AUTUMN, DAY, SPRING, TODAY, expected, local, offered, periods, planned_on, spot
+from .price_forms import submit
 
 EUROS = {"unit_of_measurement": "€/kWh"}
 OCTOPUS = "octopus_energy_electricity_S1_{}_day_rates"
@@ -29,6 +30,10 @@ def listed(keys, days=(0, 1), *, stamp=local, factor=1, minutes=15):
 
 def as_text(moment):
     return local(moment).isoformat()
+
+
+def in_utc(moment):
+    return moment.astimezone(UTC)
 
 
 def add(house, platform, entities, domain="sensor"):
@@ -174,17 +179,28 @@ def action(house):
 
 
 @pytest.mark.parametrize(
-    ("day", "counts_on_the_wall", "lost_hour"),
-    [(1, True, None), (AUTUMN, True, None), (SPRING, True, 3), (AUTUMN, False, 2)],
+    ("day", "counts_on_the_wall", "keyed_by", "lost_hour"),
+    [
+        (1, True, local, None),
+        (AUTUMN, True, local, None),
+        (SPRING, True, local, 3),
+        (AUTUMN, False, local, 2),
+        (AUTUMN, True, in_utc, None),
+        (SPRING, True, in_utc, 3),
+        (AUTUMN, False, in_utc, None),
+        (SPRING, False, in_utc, None),
+    ],
 )
-async def test_omie_is_put_right_when_the_clock_changes(house, action, day, counts_on_the_wall, lost_hour):
+async def test_omie_is_put_right_when_the_clock_changes(house, action, day, counts_on_the_wall, keyed_by, lost_hour):
+    """Home Assistant 2026.10 keys the prices by local time and 2026.12.4 by UTC. The library may count either way."""
+
     def answer(data):
         starts = [start for start, _ in periods(data["date"])]
         stamps = (
             [local(starts[0]) + n * timedelta(minutes=15) for n in range(len(starts))] if counts_on_the_wall else starts
         )
-        prices = {local(stamp.astimezone(UTC)): spot(start) for stamp, start in zip(stamps, starts, strict=True)}
-        return {"pt": [{"start": stamp.isoformat(), "price": price} for stamp, price in prices.items()]}
+        prices = {keyed_by(in_utc(stamp)): spot(start) for stamp, start in zip(stamps, starts, strict=True)}
+        return {"pt": [{"start": as_text(stamp), "price": price} for stamp, price in prices.items()]}
 
     house.jump(at("22:00", day - 1))
     action("omie", "get_prices_for_date", answer)
@@ -203,6 +219,15 @@ async def test_zonneplan_gives_quarters_where_it_has_them(house, action, minutes
     action("zonneplan", "get_electricity_prices", answer)
     await house.set_up("zonneplan")
     assert planned_on(house)[0] == approx(expected(spot, minutes=minutes))
+
+
+async def test_zonneplans_export_follows_the_market_price_within_its_all_in_prices(house, action):
+    rows = [{**row, "price": (row["price"] + 0.1) * 1.21} for row in listed("start end price", stamp=as_text)]
+    action("zonneplan", "get_electricity_prices", lambda data: {"prices": rows})
+    step = await house.answer("zonneplan", {"feed_in_follows_price": True})
+    assert step["errors"] == {"base": "included_missing"}
+    await submit(house, step, export={"included_per_kwh": 0.1, "included_vat_percent": 21})
+    assert planned_on(house)[1] == approx(expected(spot))
 
 
 async def test_a_release_without_the_action_is_not_offered(house, action):

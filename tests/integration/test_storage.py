@@ -83,6 +83,8 @@ async def test_what_is_stored_again_lacks_nothing(house, site):
     )
     # The test's entities have other ids in the registry, and after a start nothing is known of what devices show.
     del home[1]["anchors"]
+    # The upgrade has the load released off, until its owner says otherwise.
+    home[1]["in_charge"]["input_boolean.first"] = False
     for state in home[1]["appliances"].values():
         del state["relay"]["online"], state["dial"]["online"], state["relay"]["seen_at"], state["cycle"]["seen_at"]
         state.get("link", {}).pop("obeyed_since", None)
@@ -115,7 +117,8 @@ async def test_a_home_with_every_kind_of_device_goes_on_and_finds_its_hub(house,
         "elm_road_gain_over_the_grid": "0.15",
         "elm_road_allocation_tomorrow": "36.742",
     }
-    assert ({name: house.state(f"sensor.{name}") for name in kept}, house.issues) == (kept, {})
+    assert {name: house.state(f"sensor.{name}") for name in kept} == kept
+    assert set(house.issues) == {"ask_car_phases", "ask_fuse", "ask_on_release", "charges_unasked", "mixing_valve"}
     home = house.entry.runtime_data
     assert home.prices.book.export.prices[at("13:00")] == 0.05
     assert float(house.state("sensor.solar_forecast_now")) == pytest.approx(5.9, abs=0.05)
@@ -124,6 +127,21 @@ async def test_a_home_with_every_kind_of_device_goes_on_and_finds_its_hub(house,
     assert str(rows[at("12:15").isoformat()]["import_kwh"]) == "1.837", "a reading that had waited"
     assert house.state(PLUG) == "off"
     await street.shut()
+
+
+async def test_the_owners_positions_and_the_verdict_on_the_meter_are_kept(house, site):
+    sample = read_sample("home-1.4")
+    entry = sample["entry"]
+    entry["subentries"] = [each for each in entry["subentries"] if each["subentry_type"] != "community"]
+    await as_it_was_left(house, site)
+    await start_from(house, sample)
+    stored = sample["files"][f"peakless.{entry['entry_id']}"]["data"]
+    assert house.entry.runtime_data.snapshot()["meter"] == stored["meter"]
+    assert set(house.issues) == {"ask_fuse"}
+
+    await house.let_go("Peakless", "observe_only")
+    await house.wait(minutes=1)
+    assert [site.is_on(each) for each in (CHARGER, HEATER, PLUG)] == [False, False, True]
 
 
 def test_each_format_has_a_sample_of_its_present_version():

@@ -4,20 +4,19 @@ import pytest
 from homeassistant.data_entry_flow import InvalidData
 from pytest import approx  # noqa: PT013
 
-from custom_components.peakless.flows.tariff import carried_over
-from custom_components.peakless.sources import SOURCES
+from custom_components.peakless.flows.carry_over import carried_over
 
-from .house import PRICES, at
+from .house import NO_CHARGES, PRICES, at
 from .markets import planned_on
 
-SENSOR = {"entities": [PRICES]}
+SENSOR = {"entities": [PRICES], **NO_CHARGES}
 
 
 async def test_every_term_reaches_the_plan(house):
     network = [
         {"price": 0.05, "opens": "23:00", "closes": "01:00:00", "days": ["mon"], "months": ["jan"]},
         {"price": 0.01},
-        {"price": 9, "months": ["feb"]},
+        {"price": 0.4, "months": ["feb"]},
     ]
     await house.set_up(
         fee_per_kwh=0.02,
@@ -77,8 +76,14 @@ async def test_a_network_charge_has_to_be_well_formed(house, row):
 @pytest.mark.parametrize(("source", "fee"), [("sensor", 0.15), ("nordpool", 0.15), ("tibber", None)])
 async def test_the_fee_is_carried_over_unless_the_new_source_may_include_it(house, source, fee):
     await house.set_up(fee_per_kwh=0.15, feed_in_per_kwh=0.08)
-    values = carried_over(house.entry.data, source, SOURCES[source])
+    values = carried_over(house.entry.data, source, "EUR")
     assert (values.get("fee_per_kwh"), values["feed_in_per_kwh"]) == (fee, 0.08)
+
+
+async def test_charges_that_were_in_the_old_prices_are_asked_for_with_bare_ones(house):
+    await house.set_up(charges={"billing_minutes": "60", "multiplier": 1.1, "tax_per_kwh": 0.02})
+    values = carried_over(house.entry.data, "nordpool", "EUR")
+    assert values == {"tax_per_kwh": 0.02, "feed_in_per_kwh": 0, "feed_in_follows_price": False}
 
 
 async def test_the_preview_follows_what_is_typed(house, preview):
@@ -94,13 +99,14 @@ async def test_the_preview_follows_what_is_typed(house, preview):
         return event.get("error") or event["attributes"]["friendly_name"]
 
     assert await shown() == await shown(entities=[]) == "Fill in the form to see your prices"
-    assert await shown(**SENSOR, fee_per_kwh=0.1, vat_percent=25, feed_in_per_kwh=0.08) == (
+    assert (await shown(entities=[PRICES])).startswith("The published price is 0.300 EUR/kWh now. Type both the fee")
+    assert await shown(entities=[PRICES], fee_per_kwh=0.1, vat_percent=25, feed_in_per_kwh=0.08) == (
         "You pay 0.500 EUR/kWh now, and 0.250 to 0.500 in the hours ahead. Export earns 0.080 now. "
         "Before your charges, the price is 0.300."
     )
     assert (await shown(**SENSOR, unit="cents_per_kwh")).startswith("You pay 0.003 EUR/kWh now")
     for slip in ({"unit": "cents_per_kwh", "fee_per_kwh": 0.15}, {"fee_per_kwh": 15}):
-        assert (await shown(**SENSOR, **slip)).startswith("Check the units")
+        assert (await shown(**SENSOR | slip)).startswith("Check the units")
     assert "No list of prices was found on sensor.nothing" in await shown(entities=["sensor.nothing"])
 
     await house.hass.config_entries.flow.async_configure(step["flow_id"], SENSOR)

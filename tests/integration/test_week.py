@@ -34,8 +34,9 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
     await house.add("programme", "Dishwasher", **dishwasher.entities, duration_minutes=60, hold=True)
     await site.add_load("flexible", "first", 800, daily_amount=4, advanced={"phase": "l1"})
     await site.add_load("surplus", "second", 1200)
-    for kind in ("battery", "solar", "car", "hot_water"):
+    for kind in ("battery", "solar", "car"):
         await site.add(kind)
+    await site.add("hot_water", mixing_valve=True)
     await site.by_hand(PLUGGED_IN, True)
 
     async def until(moment):
@@ -52,10 +53,15 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
             await site.by_hand(SAUNA, False)
         await until(to)
 
-    levels, temperatures = [], []
+    levels, temperatures, holds = [], [], 0
     for day in range(1, 8):
         dishwasher.press_start()
         await house.wait(seconds=30)
+        if house.status("dishwasher") == "waiting":
+            holds += 1
+        else:
+            # On an evening on which the battery would cover it anyway, waiting is not worth a power cut.
+            assert house.details("dishwasher")["reason_code"] == "not_held_saves_little"
         await surprises(at("23:00", day - 1), at("06:30", day))
         temperatures.append(site.tank.temperature)
         await until(at("07:00", day))
@@ -77,6 +83,7 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
     assert longest <= REACTION_SECONDS
     assert min(levels) >= 79
     assert min(temperatures) >= 49
-    assert dishwasher.commands == [False, True] * 7
+    assert holds >= 3
+    assert dishwasher.commands == [False, True] * holds
     assert {"charge", "auto"} <= {mode for _, mode in site.told(INVERTER_MODE)}
     assert house.issues == {}

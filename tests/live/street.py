@@ -31,6 +31,7 @@ class Home:
         await self.follow()
         await self.client.call("POST", "/api/states/sensor.prices", sensor_state(prices, NOON))
         tariff = {"entities": ["sensor.prices"], "feed_in_per_kwh": 0.05, "meter": METER}
+        tariff |= {"fee_per_kwh": 0, "vat_percent": 0}
         self.entry_id = await self.client.add_integration("peakless", {"next_step_id": "sensor"}, tariff)
         await self.client.add_appliance(self.entry_id, kind, form)
         await self.client.wait_for_entity(f"sensor.{form['name']}_status")

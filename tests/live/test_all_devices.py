@@ -61,6 +61,7 @@ async def test_they_follow_one_plan_give_way_to_the_fuse_and_are_released_at_a_s
             await client.call("DELETE", f"/api/config/config_entries/flow/{flow['flow_id']}")
 
             tariff = {"entities": ["sensor.prices"], "fee_per_kwh": 0.15, "feed_in_follows_price": True}
+            tariff |= {"vat_percent": 0, "export": {"included_per_kwh": 0, "included_vat_percent": 0}}
             entry_id = await client.add_integration("peakless", {"next_step_id": "sensor"}, tariff)
             await client.set_options(entry_id, {"meter": METER, "import_limit_kw": 14})
             on_a_plug = {

@@ -154,19 +154,20 @@ async def test_a_dark_phone_abroad_gets_its_own_clock_and_names_stay_text(visit,
         # A touch beside a run takes the nearest.
         await lane(page, "Dishwasher").tap(position={"x": 300, "y": 25})
         await expect(page.locator(".details .name")).to_have_text("Dishwasher")
-        await page.get_by_role("button", name="Skip: Dishwasher").tap()
-        await expect(row(page, "Dishwasher").get_by_role("alert")).to_contain_text("gives Dishwasher its power back")
 
         name, dishwasher = (
             "<img src=x onerror=console.error(1)> {time} " + "W" * 60,
             await device_id(page, "dishwasher"),
         )
         await command(page, "config/device_registry/update", device_id=dishwasher, name_by_user=name)
-        await expect(row(page, name).get_by_role("alert")).to_contain_text(name)
+        await expect(row(page, name).locator(".reason")).to_contain_text("Waits until")
+        await lane(page, name).tap(position={"x": 300, "y": 25})
+        await page.get_by_role("button", name=f"Skip: {name}").tap()
+        await expect(row(page, name).get_by_role("alert")).to_contain_text(f"gives {name} its power back")
         await expect(page.locator(".details .name")).to_have_text(name)
         assert (await page.locator("peakless-card img").count(), await overflow(page)) == (0, [])
-        await command(page, "config/device_registry/update", device_id=dishwasher, name_by_user=None)
-        await row(page, "Dishwasher").get_by_role("button", name="Keep waiting").tap()
+        await row(page, name).get_by_role("button", name="Keep waiting").tap()
+        await command(page, "config/device_registry/update", device_id=dishwasher, name_by_user="Dishwasher")
         await expect(page.get_by_role("button", name="Skip: Dishwasher")).to_be_visible()
 
         profile = {"language": "en", "time_format": "24", "time_zone": "server", "number_format": "decimal_comma"}
@@ -222,6 +223,23 @@ async def test_the_card_is_on_a_dashboard_and_its_editor_changes_it(visit):
         assert [each.split()[0] for each in refusals] == ["hours", "sections", "devices"]
 
 
+async def on_the_phone(page, text):
+    # Chromium draws no frames in an iframe that is off the screen, so nothing in it could be clicked.
+    await page.locator("hui-iframe-card").scroll_into_view_if_needed()
+    return page.frame_locator("hui-iframe-card iframe").get_by_role("article").filter(has_text=text)
+
+
+async def test_the_phones_button_starts_the_dishwasher(visit):
+    """The tests before this one need a dishwasher that waits."""
+    async with visit("/peakless-demo/0") as page:
+        await until_held(page)
+        notification = await on_the_phone(page, re.compile(rf"Dishwasher starts at {CLOCK}"))
+        await expect(notification).to_contain_text("cheaper than now")
+        await notification.get_by_role("button", name="Run now").click()
+        await until_state(page, "switch.dishwasher_plug", "on")
+        await expect(notification).to_have_count(0)
+
+
 STAND_IN = f"""() => {{
     const card = document.createElement("peakless-card");
     const subscribeMessage = (send) => new Promise((_, reject) => Object.assign(window, {{ send, reject }}));
@@ -260,6 +278,31 @@ async def test_it_says_what_is_amiss_and_comes_back_by_itself(visit):
         await expect(row(page, "Car")).to_contain_text("Is in manual mode")
         await row(page, "Car").get_by_role("button", name="Back to the plan").click()
         await expect(row(page, "Car")).to_contain_text("cheaper than now")
+
+
+async def save_in_editor(page, kind, key, config):
+    """Make the request with which the editor of automations, scripts or scenes saves."""
+    await page.evaluate(
+        f"([path, config]) => {HASS}.callApi('POST', path, config)", [f"config/{kind}/config/{key}", config]
+    )
+
+
+async def test_what_is_saved_in_the_editors_runs_and_reaches_the_phone(visit):
+    async with visit("/peakless-demo/0") as page:
+        notify = {"action": "notify.mobile_app_demo_phone", "data": {"message": "<img src=x> The sauna is on"}}
+        await save_in_editor(page, "script", "tell", {"alias": "Tell", "sequence": [notify]})
+        await save_in_editor(page, "scene", "warm", {"name": "Warm", "entities": {"input_boolean.sauna": "on"}})
+        triggers = [{"trigger": "state", "entity_id": "input_boolean.sauna", "to": "on"}]
+        automation = {"alias": "Sauna", "triggers": triggers, "actions": [{"action": "script.tell"}]}
+        await save_in_editor(page, "automation", "sauna", automation)
+        for entity_id, value in (("script.tell", "off"), ("scene.warm", "unknown"), ("automation.sauna", "on")):
+            await until_state(page, entity_id, value)
+
+        await act(page, "scene.turn_on", entity_id="scene.warm")
+        notification = await on_the_phone(page, "<img src=x> The sauna is on")
+        await notification.get_by_role("button", name="Dismiss").click()
+        await expect(notification).to_have_count(0)
+        await act(page, "input_boolean.turn_off", entity_id="input_boolean.sauna")
 
 
 @pytest.mark.parametrize(

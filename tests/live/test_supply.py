@@ -90,11 +90,6 @@ async def test_from_shared_habits_to_a_billed_tariff_and_on_to_an_allocation_on_
 
         await run(LAUNCHER, "hub", "publish-tariff", tariff_file, "--bill", "--database", path, cwd=tmp_path)
         await home.shows("threshold", lambda state: float(state) == approx(tariff["threshold_kw"][12], abs=0.01))
-        flows = "/api/config/config_entries/flow"
-        step = await home.client.call("POST", flows, {"handler": "peakless", "entry_id": home.entry_id})
-        for answer in ({"next_step_id": "community"}, {}):
-            step = await home.client.call("POST", f"{flows}/{step['flow_id']}", answer)
-        assert step["reason"] == "reconfigure_successful"
         await until(goes_by_the_tariff)
         assert morning[(await pump_start()).astimezone(BERLIN).hour] == approx(min(morning), abs=0.002)
         slot, hour = await slot_at(cheapest), cheapest.hour

@@ -88,3 +88,9 @@ def test_auctions_teach_the_usual_price_for_all_of_an_hourly_interval_until_trad
     for day in range(1, 9):
         learnt = learnt.with_result(Result(NOON + day * DAY, Summary()), LIMITS)
     assert learnt.price(NOON + 9 * DAY, LIMITS) is None
+
+
+def test_bills_without_an_auction_leave_the_first_day_s_expected_price_as_it_is():
+    present = Result(NOON - SLOT, GLUT)
+    for yesterday in (billed(-1, 0.1), billed(-1, 0, shared_wh=0)):
+        assert taught(yesterday).with_result(present, LIMITS).price(NOON, LIMITS) == 0.06

@@ -31,6 +31,8 @@ SAMPLES = [
     messages.Declaration(NOON, Position(LIMITS, 400)),
     messages.Answer(NOON, 2, Move(Offer(1, 5), 0.0)),
     messages.Readings((messages.Reading(NOON, 5, None, LIMITS),)),
+    messages.Pause(1, cannot_write=True),
+    messages.Exclusions((messages.LeftOut("2027-05", 2976, 1, 2, 3, 4),)),
     supply.Prices((RATES,)),
     supply.Allocations((replace(RATES, payment=Decimal("4.5")),)),
     supply.Rounds((RATES,)),
@@ -50,6 +52,12 @@ junk = st.recursive(
 def test_each_message_comes_back_as_it_was_sent():
     assert {type(each) for each in SAMPLES} == set(KINDS)
     assert [wire.read(wire.write(each), KINDS) for each in SAMPLES] == SAMPLES
+
+
+def test_a_welcome_of_the_first_release_is_still_read():
+    fields = {"membership": "x-1", "member": "Müller", "invited_at": NOON.isoformat(), "currency": "EUR"}
+    text = json.dumps({"type": "welcome", **fields, "interval_minutes": 15, "most_wh": 7500})
+    assert wire.read(text, KINDS) == SAMPLES[0]
 
 
 def test_the_longest_honest_messages_fit():

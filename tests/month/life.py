@@ -30,10 +30,14 @@ async def washing(world, luck):
     await _until(world, luck, time(7), 8)
     await world.server_is_up()
     if "washer" not in world.wishes and luck.random() < 0.6:
-        with suppress(ServiceValidationError):
-            await world.server.act("button.press", "button.washer_request_run")
-            world.wishes["washer"] = world.clock.now
-            world.faults.note("the washer is requested")
+        await request_wash(world)
+
+
+async def request_wash(world):
+    with suppress(ServiceValidationError):
+        await world.server.act("button.press", "button.washer_request_run")
+        world.wishes["washer"] = world.clock.now
+        world.faults.note("the washer is requested")
 
 
 async def driving(world, luck):
@@ -84,5 +88,7 @@ def live(world):
         while True:
             await habit(world, luck)
 
+    # So even a single day has a programme for Peakless to start.
+    world.spawn(request_wash(world))
     for habit in (dishes, washing, driving, cooking, sauna, weather, repairs):
         world.spawn(again_and_again(habit))

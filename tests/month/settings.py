@@ -71,6 +71,7 @@ class Settings:
         dishwasher = {"hold": True, "duration_minutes": 75, "finish_by": DISHES_BY}
         tank = {"switch": plugs["tank"].entity_id, "level_sensor": hw.TEMPERATURE, "also_ready_at": TANK_READY_AT[1]}
         car = {"switch": hw.CHARGER, "dial": hw.CURRENT, "plugged_in": hw.PLUGGED_IN, "level_sensor": hw.CAR_LEVEL}
+        car["phase"] = "all"
         car["advanced"] = {"power_sensor": hw.CAR_POWER, "uses_sun": self.car_uses_sun}
         solar = {"power_kw": 6, "power_sensor": hw.SOLAR_POWER, "forecast_sensors": [FORECAST]}
         solar["curtailment"] = {"dial": hw.EXPORT_LIMIT, "daily_writes": self.daily_writes}
@@ -80,7 +81,7 @@ class Settings:
             "Pump": ("flexible", plugs["pump"].entities | pump),
             "Dehumidifier": ("surplus", dehumidifier),
             "Oven": ("watched", {"power_sensor": hw.OVEN_POWER}),
-            "Tank": ("hot_water", tank),
+            "Tank": ("hot_water", tank | {"mixing_valve": True}),
             "Car": ("car", car | dict.fromkeys(WEEKDAYS, DEPARTURE)),
             "Battery": ("battery", self._battery()),
             "Solar": ("solar", solar),
@@ -131,6 +132,7 @@ async def set_up(world):
         step = await answer(entries.flow, entries.flow.async_init("tplink", context=user), {"host": plug.address})
         entries.async_update_entry(step["result"], pref_disable_polling=True)
     tariff = {"entities": [SENSOR], "meter": hw.METER, "feed_in_follows_price": True, "fee_per_kwh": FEE}
+    tariff |= {"vat_percent": 0, "export": {"included_per_kwh": 0, "included_vat_percent": 0}}
     await answer(entries.flow, entries.flow.async_init("peakless", context=user), {"next_step_id": "sensor"}, tariff)
     entry_id = world.server.entry.entry_id
     await answer(entries.options, entries.options.async_init(entry_id), world.settings.options())

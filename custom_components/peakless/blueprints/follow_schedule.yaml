@@ -43,11 +43,13 @@ blueprint:
     without_schedule:
       name: While the schedule is unavailable
       icon: mdi:help-circle-outline
-      collapsed: true
       input:
         fallback:
           name: What to do
-          default: leave
+          description: >-
+            "Turn it off" also holds when Home Assistant stops, so that nothing runs on unwatched. It never cuts a
+            programme appliance.
+          default: "off"
           selector:
             select:
               options:
@@ -78,6 +80,9 @@ triggers:
   - trigger: homeassistant
     event: start
     id: started
+  - trigger: homeassistant
+    event: shutdown
+    id: stopping
   - trigger: event
     event_type: automation_reloaded
     id: saved
@@ -85,13 +90,18 @@ triggers:
 variables:
   schedule: !input schedule
   entities: !input entities
-  fallback: !input fallback
+  chosen_fallback: !input fallback
+  is_programme: "{{ device_attr(schedule, 'model') == 'Programme appliance' }}"
+  fallback: "{{ 'leave' if is_programme and chosen_fallback == 'off' else chosen_fallback }}"
   patience: !input patience
 
 conditions:
   - alias: Saving another automation is no reason to switch
     condition: template
     value_template: "{{ trigger.id != 'saved' or now().timestamp() - as_timestamp(this.last_changed) < 30 }}"
+  - alias: A stop only ever turns things off, since nothing guards the connection afterwards
+    condition: template
+    value_template: "{{ trigger.id != 'stopping' or (fallback == 'off' and not is_state(schedule, 'off')) }}"
 
 actions:
   - alias: After a restart, let Peakless decide anew first
@@ -101,13 +111,13 @@ actions:
     then:
       - delay: 10
   - alias: Give an unavailable schedule time to come back, which starts this anew
-    if: "{{ states(schedule) not in ['on', 'off'] }}"
+    if: "{{ trigger.id != 'stopping' and states(schedule) not in ['on', 'off'] }}"
     then:
       - delay: >-
           {% set away = now() - states[schedule].last_changed if states[schedule] else timedelta() %}
           {{ [patience * 60 - away.total_seconds(), 0] | max }}
   - variables:
-      wanted: "{{ states(schedule) if states(schedule) in ['on', 'off'] else fallback }}"
+      wanted: "{{ states(schedule) if trigger.id != 'stopping' and states(schedule) in ['on', 'off'] else fallback }}"
       # Turning on a thermostat that already heats or cools might change its mode.
       targets: >-
         {% set known = ([entities] if entities is string else entities) | reject('is_state', 'unavailable') %}

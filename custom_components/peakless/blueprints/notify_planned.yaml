@@ -2,7 +2,7 @@ blueprint:
   name: "Peakless: tell me when a run is planned"
   description: >-
     Sends a notification with a "Run now" button when a device's next run is planned or has moved. Each device has one
-    notification, which goes away when the run starts or is dropped.
+    notification, which goes away when the run starts or is dropped, or the device is deleted or disabled.
   domain: automation
   author: Peakless
   homeassistant:
@@ -66,6 +66,15 @@ triggers:
   - trigger: event
     event_type: [peakless_started, peakless_unplanned]
     id: over
+  # A device is deleted or disabled, by itself or with all of Peakless.
+  - trigger: event
+    event_type: device_registry_updated
+    event_data: { action: remove }
+    id: gone
+  - trigger: event
+    event_type: device_registry_updated
+    event_data: { action: update, changes: { disabled_by: null } }
+    id: gone
   - trigger: event
     event_type: mobile_app_notification_action
     id: tapped
@@ -78,9 +87,10 @@ variables:
   tap: "{{ (trigger.event.data.get('action') | string | lower).split('_') if trigger.event is defined else [] }}"
   device: >-
     {% if tap | count == 5 and tap[:2] == ['peakless', phone] %}{{ tap[2] }}
-    {% elif trigger.id in ['planned', 'over'] %}{{ trigger.event.data.device_id }}
+    {% elif trigger.id in ['planned', 'over', 'gone'] %}{{ trigger.event.data.device_id }}
     {% endif %}
   tag: "peakless_planned_{{ device }}"
+  too_late_tag: "peakless_too_late_{{ device }}"
 
 conditions:
   - "{{ device in ([devices] if devices is string else devices) }}"
@@ -120,14 +130,17 @@ actions:
                     peakless_{{ phone }}_{{ device }}_{{ times | map('as_timestamp', 0) | map('int') | join('_') }}
       - conditions:
           - condition: trigger
-            id: over
+            id: [over, gone]
         sequence:
-          - domain: mobile_app
-            type: notify
-            device_id: !input phone
-            message: clear_notification
-            data:
-              tag: "{{ tag }}"
+          - repeat:
+              for_each: "{{ [tag, too_late_tag] if trigger.id == 'gone' else [tag] }}"
+              sequence:
+                - domain: mobile_app
+                  type: notify
+                  device_id: !input phone
+                  message: clear_notification
+                  data:
+                    tag: "{{ repeat.item }}"
     default:
       - variables:
           mode: "{{ device_entities(device) | select('match', 'select[.]') | first | default('') }}"
@@ -162,4 +175,4 @@ actions:
             device_id: !input phone
             message: !input too_late
             data:
-              tag: "peakless_too_late_{{ device }}"
+              tag: "{{ too_late_tag }}"

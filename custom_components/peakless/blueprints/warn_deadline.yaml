@@ -1,6 +1,8 @@
 blueprint:
   name: "Peakless: warn me when a deadline is at risk"
-  description: Sends a notification when a device will not be done in time, once for each deadline.
+  description: >-
+    Sends a notification when a device will not be done in time, once for each deadline. It goes away if the device is
+    deleted or disabled.
   domain: automation
   author: Peakless
   homeassistant:
@@ -50,15 +52,43 @@ max: 100
 triggers:
   - trigger: event
     event_type: peakless_deadline_at_risk
+    id: at_risk
+  # A device is deleted or disabled, by itself or with all of Peakless.
+  - trigger: event
+    event_type: device_registry_updated
+    event_data: { action: remove }
+    id: gone
+  - trigger: event
+    event_type: device_registry_updated
+    event_data: { action: update, changes: { disabled_by: null } }
+    id: gone
 
 variables:
   devices: !input devices
   phone: !input phone
+  tag: "peakless_at_risk_{{ trigger.event.data.device_id if trigger.event is defined else '' }}"
 
 conditions:
   - "{{ not devices or trigger.event.data.device_id in devices }}"
+  - alias: Other integrations' devices come and go too
+    condition: template
+    value_template: >-
+      {% set data = trigger.event.data %}
+      {% set identifiers = data.device.identifiers if 'device' in data else device_attr(data.device_id, 'identifiers') %}
+      {{ trigger.id == 'at_risk' or 'peakless' in (identifiers or []) | map('first') }}
 
 actions:
+  - if:
+      - condition: trigger
+        id: gone
+    then:
+      - domain: mobile_app
+        type: notify
+        device_id: !input phone
+        message: clear_notification
+        data:
+          tag: "{{ tag }}"
+      - stop: The device is gone, and so is its warning
   - variables:
       # Android reads a notification as HTML, and iOS does not.
       run: >-
@@ -76,4 +106,4 @@ actions:
     title: !input title
     message: !input message
     data:
-      tag: "peakless_at_risk_{{ trigger.event.data.device_id }}"
+      tag: "{{ tag }}"

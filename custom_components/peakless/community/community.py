@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 from datetime import datetime
+from hashlib import sha256
 from typing import TYPE_CHECKING, Any
 
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigSubentry
@@ -16,16 +17,18 @@ from yarl import URL
 from .. import const
 from ..codec import encode
 from ..solver_core.community.messages import Opening, Survey
+from ..solver_core.community.supply import Supply
 from ..solver_core.control import Trading
 from ..solver_core.market import Expectation, Limits, Stance
-from ..solver_core.market.messages import Call, Problem, Result, Round, Welcome
+from ..solver_core.market.messages import Account, Call, Problem, Result, Round, Welcome
 from ..solver_core.market.trader import Membership, Trader
 from ..solver_core.model import MINUTE, Span
 from ..solver_core.model.clock import SLOT, slot_start
 from ..storage import COMMUNITY, StoredFile
 from .link import Link, LinkState
+from .notices import MarketState, Notices
 from .organiser import Organiser
-from .stored import read_community
+from .stored import Standing, read_community
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -43,12 +46,15 @@ class Community:
     def __init__(self, home: Home, subentry: ConfigSubentry) -> None:
         self.home, self.key, data = home, subentry.subentry_id, subentry.data
         self.trader = Trader(Membership(), self._stance_in)
-        self.organiser = Organiser(home, data, lambda: not (self._device.disabled or self._is_hopeless))
+        self.organiser = Organiser(home, data, lambda: self.is_member)
         self.link = Link(
             home.hass, data[CONF_URL], data[CONF_TOKEN], home.currency, self._async_receive, self._async_link_changed
         )
+        self.notices = Notices(home.hass, subentry.title)
         self.problem: str | None = None
         self._data = data
+        self._token_hash = sha256(data[CONF_TOKEN].encode()).hexdigest()
+        self._standing = Standing(admitted=self._token_hash, accounted_at=dt_util.utcnow())
         self._store = StoredFile(home.hass, home.entry.entry_id, COMMUNITY)
         self._heard_at, self._is_counted_on = dt_util.utcnow(), True
         self._device = dr.async_get(home.hass).async_get_or_create(
@@ -65,8 +71,8 @@ class Community:
     async def async_load(self) -> None:
         """Bring back what was learnt, and the readings that wait."""
         async with self._store.async_reading() as found:
-            restored = await self.home.hass.async_add_executor_job(read_community, found)
-            self.trader.state, self.organiser.supply = restored
+            restored = await self.home.hass.async_add_executor_job(read_community, found, self._standing)
+            self.trader.state, self.organiser.published, self._standing = restored
         if found.faults:
             await self.async_save()
 
@@ -83,20 +89,36 @@ class Community:
         """Store the membership now."""
         await self._store.async_save(await self.home.hass.async_add_executor_job(self._snapshot))
 
-    async def async_diagnostics(self) -> dict[str, Any]:
-        """Return the state of the connection and of the membership."""
-        stored = await self.home.hass.async_add_executor_job(self._snapshot)
-        return {"connection": self.link.state, "problem": self.problem, **stored}
+    @property
+    def is_member(self) -> bool:
+        """Whether what the hub has sent holds for the home. It does while the hub is merely away."""
+        if self._device.disabled or self._standing.admitted != self._token_hash:
+            return False
+        welcome = self.trader.state.welcome
+        return welcome is None or welcome.currency == self.home.currency
+
+    @property
+    def has_current_bill(self) -> bool:
+        """Whether the last bill can still be shown. A removal cancels part of it, and a new month starts from zero."""
+        sent = self._standing.accounted_at
+        if sent is None or not self.is_member:
+            return False
+        return f"{dt_util.as_local(sent):%Y-%m}" == f"{dt_util.now():%Y-%m}"
 
     def market(self) -> tuple[Trading, Expectation] | None:
         """Return what a plan may count on; None while the home goes by the grid's prices."""
-        is_on = self._is_counted_on and not self._device.disabled
+        is_on = self._is_counted_on and self.is_member
         return (self._trading(), self.trader.state.expectation) if is_on else None
+
+    def market_state(self) -> MarketState:
+        """Return whether there is a local price now and, if not, why."""
+        state, now = self.trader.state, dt_util.utcnow()
+        return self.notices.market_state(state.welcome, state.expectation.result_at(now), now)
 
     def limits_at(self, moment: datetime) -> Limits | None:
         """Return the home's limit prices in the slot that holds a moment."""
         start, outlook = slot_start(moment), self.home.planner.last_outlook
-        return self._trading().limits_in(outlook.scenario, Span(start, start + SLOT)) if outlook else None
+        return self._trading().limits_in(outlook.billed, Span(start, start + SLOT)) if outlook else None
 
     @callback
     def async_count(self) -> None:
@@ -120,32 +142,35 @@ class Community:
     async def _async_send_answer(self, question: Opening | Survey, most_wh: int) -> None:
         await self.link.async_send(await self.organiser.async_answer(question, most_wh))
 
-    @property
-    def _is_hopeless(self) -> bool:
-        return self.link.state in (LinkState.REFUSED, LinkState.OTHER_CURRENCY)
-
     def _trading(self) -> Trading:
+        welcome = self.trader.state.welcome
         return Trading(
             home=self.home.household,
             zone=dt_util.get_default_time_zone(),
             kept_per_kwh=self._data[const.CONF_KEPT],
             keeps_network_charges=self._data[const.CONF_KEEPS_NETWORK],
             selling_fee_per_kwh=self._data[const.CONF_SELLING_FEE],
+            supplied=self.home.planner.community_prices.hub_prices,
+            member_since=welcome.since if welcome else None,
+            member_until=welcome.until if welcome else None,
         )
 
     def _stance_in(self, span: Span) -> Stance | None:
         if (outlook := self.home.planner.last_outlook) is None:
             return None
-        return self._trading().stance(outlook.scenario, outlook.plan, span, curtails=outlook.curtails)
+        return self._trading().stance(outlook.billed, outlook.plan, span, curtails=outlook.curtails)
 
     @callback
     def _async_receive(self, message: object) -> object | None:
+        if isinstance(message, Welcome):
+            self._async_admitted(message)
         results, welcome = self.trader.state.expectation.results, self.trader.state.welcome
         reply = self.trader.receive(message)
         if isinstance(message, Call | Round):
             return reply
-        if isinstance(message, Welcome) and welcome and welcome.membership != message.membership:
-            self.organiser.supply = replace(self.organiser.supply, month=None, evening=None)
+        if isinstance(message, Account):
+            self._standing = replace(self._standing, accounted_at=dt_util.utcnow())
+        self.notices.async_receive(message)
         self.organiser.async_receive(message)
         self.async_answer()
         if isinstance(message, Problem) and message.cause != self.problem:
@@ -155,11 +180,41 @@ class Community:
             self.home.planner.async_request()
         self._store.async_delay_save(self._snapshot, SAVE_SECONDS)
         self.home.async_show(self.key)
+        if isinstance(message, Welcome) and welcome is not None:
+            self._async_follow_name(welcome.community, message.community)
         return reply
+
+    @callback
+    def _async_follow_name(self, old: str | None, new: str | None) -> None:
+        """Take the community's new name, unless the owner has given it one of their own."""
+        entry = self.home.entry
+        subentry = entry.subentries.get(self.key)
+        if subentry is not None and subentry.title == old and new:
+            self.home.hass.config_entries.async_update_subentry(entry, subentry, title=new)
+
+    @callback
+    def _async_admitted(self, welcome: Welcome) -> None:
+        """Forget the terms of an earlier membership. The hub sends the present ones next."""
+        before = self.trader.state.welcome
+        if self.is_member and before is not None and before.membership == welcome.membership:
+            return
+        self._standing = Standing(admitted=self._token_hash)
+        self.organiser.published = Supply()
+        self.organiser.async_changed()
+
+    @callback
+    def _async_turned_away(self) -> None:
+        """Become an ordinary home, and stay one through a restart at which the hub does not answer."""
+        self._standing = Standing(admitted=None)
+        self.home.async_spawn(self.async_save(), "membership")
+        self.notices.async_forget()
+        self.organiser.async_changed()
 
     @callback
     def _async_link_changed(self) -> None:
         hass, entry = self.home.hass, self.home.entry
+        if self.link.state in (LinkState.REFUSED, LinkState.OTHER_CURRENCY):
+            self._async_turned_away()
         if self.link.state is LinkState.REFUSED:
             entry.async_start_reauth(hass)
         elif self.link.state is LinkState.CONNECTED:
@@ -174,7 +229,8 @@ class Community:
         """Plan anew when the market comes or goes."""
         if self.link.state is LinkState.CONNECTED:
             self._heard_at = now
-        if (is_counted_on := not self._is_hopeless and abs(now - self._heard_at) < PATIENCE) != self._is_counted_on:
+        is_counted_on = abs(now - self._heard_at) < PATIENCE
+        if is_counted_on != self._is_counted_on:
             self._is_counted_on = is_counted_on
             self.organiser.async_changed()
 
@@ -184,5 +240,6 @@ class Community:
             self.home.hass.config_entries.async_schedule_reload(self.home.entry.entry_id)
 
     def _snapshot(self) -> dict[str, Any]:
-        """Return what is stored. Neither part is ever changed, so any thread may call this."""
-        return {**encode(self.trader.state), "supply": encode(self.organiser.supply)}
+        """Return what is stored. No part is ever changed, so any thread may call this."""
+        supply, standing = encode(self.organiser.published), encode(self._standing)
+        return {**encode(self.trader.state), "supply": supply, "standing": standing}

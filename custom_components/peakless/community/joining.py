@@ -40,6 +40,27 @@ def address_of(typed: str) -> str:
     return str(url.with_query(None).with_fragment(None)).rstrip("/")
 
 
+async def async_find(hass: HomeAssistant, typed: str) -> str:
+    """Return the address at which a hub answers, or raise a `HubError`.
+
+    An address without a scheme means HTTPS. In the home's own network it means plain HTTP where no HTTPS is served,
+    but never where a certificate is refused. No secret is sent to find that out.
+    """
+    address = address_of(typed)
+    if "://" in typed:
+        return address
+    try:
+        await _async_ask(hass, "GET", address + MEMBERSHIP_PATH)
+    except HubError as error:
+        is_private = _is_private(URL(address).host or "")
+        if is_private and error.key in ("no_https", "cannot_connect"):
+            return address_of(f"http://{typed.strip()}")
+        if error.key == "no_https":
+            raise HubError("not_encrypted") from error
+        raise
+    return address
+
+
 def _is_private(host: str) -> bool:
     try:
         return not ip_address(host).is_global
@@ -53,7 +74,7 @@ def authorised(token: str) -> Mapping[str, str]:
 
 
 async def async_join(hass: HomeAssistant, address: str, code: str, currency: str) -> Joined:
-    """Redeem an invitation, or raise a `HubError`."""
+    """Redeem an invitation, or raise a `HubError`. The code stays valid until the home has used the token."""
     code = "".join(filter(str.isalnum, code))[: wire.LONGEST_TEXT]
     status, body = await _async_ask(hass, "POST", address + JOIN_PATH, data=wire.write(Join(code, currency)))
     try:
@@ -87,8 +108,10 @@ async def _async_ask(hass: HomeAssistant, method: str, url: str, **more: Any) ->
             async for chunk in response.content.iter_any():
                 if len(body := body + chunk) > MOST_MESSAGE_BYTES:
                     raise HubError("not_a_hub")
-    except aiohttp.ClientSSLError as error:
+    except aiohttp.ClientConnectorCertificateError as error:
         raise HubError("bad_certificate") from error
+    except aiohttp.ClientSSLError as error:
+        raise HubError("no_https") from error
     except (aiohttp.ClientError, TimeoutError, UnicodeError) as error:
         raise HubError("cannot_connect") from error
     # A proxy answers for a hub that is down.

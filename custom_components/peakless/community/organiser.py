@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from .. import const
+from ..settings import community_charges_of
 from ..solver_core.community.messages import Needs, Opening, Shared, Survey
 from ..solver_core.community.supply import Blocks, Supply
 from ..solver_core.control import evening_of, habits_of, needs_of
+from ..solver_core.control.community_prices import CommunityPrices
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -20,12 +23,22 @@ class Organiser:
     """What the organiser has published, and what it waits to hear."""
 
     def __init__(self, home: Home, settings: Mapping[str, Any], is_member: Callable[[], bool]) -> None:
-        self.supply = Supply()
-        self.follows_tariff: bool = home.entry.data[const.CONF_SOURCE] == const.COMMUNITY
+        self.published = Supply()
+        """What the hub has last sent. It is stored."""
+        self.follows_tariff: bool = settings.get(const.CONF_FOLLOWS_TARIFF, False)
+        """Whether the plan goes by a tariff that only steers. It always goes by one that is billed."""
         self._home, self._is_member = home, is_member
+        self._has_own_contract = home.entry.data[const.CONF_SOURCE] != const.COMMUNITY
+        self._charges = community_charges_of(settings)
+        self._markup = self._charges.multiplier * (1 + self._charges.vat)
         self._worth_per_kwh: float | None = settings.get(const.CONF_WORTH)
         self._shares_habits: bool = settings.get(const.CONF_SHARES_HABITS, False)
         self._questions: dict[type, Opening | Survey] = {}
+
+    @property
+    def supply(self) -> Supply:
+        """The terms that hold for the home. There are none while it is no member."""
+        return self.published if self._is_member() else Supply()
 
     @property
     def worth_per_kwh(self) -> float | None:
@@ -34,26 +47,45 @@ class Organiser:
 
     def expected(self) -> Supply:
         """Return the terms that a plan counts on."""
-        takes_part = self.worth_per_kwh is not None and self._is_member()
-        return self.supply.taking_part(dt_util.utcnow()) if takes_part else self.supply
+        if self.worth_per_kwh is None:
+            return self.supply
+        return self.supply.taking_part(dt_util.utcnow())
+
+    def prices(self) -> CommunityPrices:
+        """Return the prices that take the place of the own contract's in a plan."""
+        if not self._has_own_contract:
+            # The tariff is this home's price source, so it is in the price book already.
+            return CommunityPrices()
+        supply = self.expected()
+        billed = supply.billed_prices()
+        steering = supply.steering_prices() if self.follows_tariff else {}
+        return CommunityPrices(
+            billed={slot: self.with_charges(price, slot) for slot, price in billed.items()},
+            steering={slot: self.with_charges(price, slot) for slot, price in steering.items()},
+            hub_prices=billed,
+        )
+
+    def with_charges(self, price: float, moment: datetime) -> float:
+        """Add to one of the hub's prices what the owner says comes on top."""
+        return self._charges.with_charges(price, moment, dt_util.get_default_time_zone())
 
     def blocks(self) -> Blocks:
         """Return the thresholds that a plan follows."""
-        return self.expected().blocks(follows_tariff=self.follows_tariff)
+        blocks = self.expected().blocks(follows_tariff=self.follows_tariff)
+        priced = {slot: each._replace(surcharge=each.surcharge * self._markup) for slot, each in blocks.priced.items()}
+        return replace(blocks, priced=priced)
 
-    @property
-    def bills_other_prices(self) -> bool:
-        """Whether the home is billed by the tariff now, and plans by something else."""
-        tariff = self.supply.tariff_at(dt_util.utcnow())
-        return tariff is not None and tariff.is_billed and not self.follows_tariff
+    def premium_per_hour(self, moment: datetime) -> float:
+        """Return what a billed allocation costs beyond its energy, spread over its day."""
+        return self.supply.premium_per_hour(moment) * self._markup
 
     @callback
     def async_receive(self, message: object) -> None:
         """Take in a message of the hub."""
         if isinstance(message, Opening | Survey):
             self._questions[type(message)] = message
-        before, self.supply = self.supply, self.supply.received(message)
-        if self.supply != replace(before, month=self.supply.month):
+        before, self.published = self.published, self.published.received(message)
+        if self.published != replace(before, month=self.published.month):
             self.async_changed()
 
     @callback
@@ -80,7 +112,7 @@ class Organiser:
     async def _async_needs(self, opening: Opening, most_wh: int) -> Needs:
         if (worth := self.worth_per_kwh) is None or (outlook := self._home.planner.outlook) is None:
             return Needs(opening.start)
-        self.supply = replace(self.supply, evening=evening_of(outlook, opening))
+        self.published = replace(self.published, evening=evening_of(outlook, opening))
         needs = await self._home.hass.async_add_executor_job(needs_of, outlook, opening, worth, most_wh)
         return needs or Needs(opening.start)
 
@@ -93,6 +125,6 @@ class Organiser:
         return Shared(survey.number, habits)
 
     async def _async_replan(self) -> None:
-        if self.follows_tariff:
+        if not self._has_own_contract:
             await self._home.prices.async_refresh()
         self._home.planner.async_request()

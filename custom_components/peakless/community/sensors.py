@@ -7,19 +7,23 @@ from decimal import Decimal
 from typing import Any, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
-from homeassistant.const import EntityCategory, UnitOfEnergy, UnitOfPower
+from homeassistant.const import EntityCategory, UnitOfEnergy, UnitOfPower, UnitOfTime
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.typing import StateType
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..entity import PeaklessEntity
+from ..solver_core.community.charges import Charge
 from ..solver_core.community.messages import Rates
 from ..solver_core.market import Share, interval_start
-from ..solver_core.market.amounts import mean_kw
-from ..solver_core.model import MINUTE
+from ..solver_core.model import HOUR
 from .community import Community
 from .link import LinkState
+from .notices import MarketState
+from .threshold import threshold_now
+
+CAUSES_OF_EXCLUSION = ("no_reading", "counted_as_zero", "no_limits", "beyond_limits")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,27 +86,48 @@ def _price(key: str, **more: Any) -> CommunitySensorDescription:
     return CommunitySensorDescription(key=key, unit="{}/kWh", suggested_display_precision=3, needs_hub=True, **more)
 
 
-def _rates_now(community: Community) -> Rates | None:
-    """Return the rates that the home follows, or is billed by."""
-    organiser, now = community.organiser, dt_util.utcnow()
-    tariff = organiser.supply.tariff_at(now)
-    applies = tariff is not None and (tariff.is_billed or organiser.follows_tariff)
-    return organiser.supply.allocation_at(now) or (tariff if applies else None)
-
-
-def _threshold_now(community: Community) -> float | None:
-    if (rates := _rates_now(community)) is None:
-        return None
-    rate = rates.at(dt_util.utcnow())
-    return mean_kw(rate.threshold_wh, rates.minutes * MINUTE) if rate.block_price > rate.price else None
-
-
-def _block_now(community: Community) -> dict[str, Any]:
-    rate = rates.at(dt_util.utcnow()) if (rates := _rates_now(community)) else None
+def _market_details(community: Community) -> dict[str, Any]:
+    welcome = community.trader.state.welcome
+    since, until = (welcome.since, welcome.until) if welcome else (None, None)
     return {
-        "set_by": rate and ("allocation" if rate.is_allocated else "tariff"),
-        "surcharge": rate and float(rate.block_price - rate.price),
-        "billed": rate and rate.is_billed,
+        "missing_homes": community.notices.pause.missing_homes,
+        "member_since": since and since.isoformat(),
+        "member_until": until and until.isoformat(),
+    }
+
+
+def _hours_left_out(community: Community) -> dict[str, Any]:
+    """Return for how long the home could not share in this month, by cause."""
+    month = community.notices.left_out_of(f"{dt_util.now():%Y-%m}")
+    hours = community.trader.state.expectation.interval / HOUR
+    return {cause: getattr(month, cause) * hours for cause in CAUSES_OF_EXCLUSION}
+
+
+def _tariff_price(community: Community) -> float | None:
+    now = dt_util.utcnow()
+    if (tariff := community.organiser.supply.tariff_at(now)) is None:
+        return None
+    return community.organiser.with_charges(float(tariff.at(now).price), now)
+
+
+def _tariff_details(community: Community) -> dict[str, Any]:
+    tariff = community.organiser.supply.tariff_at(dt_util.utcnow())
+    return {
+        "billed": tariff and tariff.is_billed,
+        "followed": tariff and (tariff.is_billed or community.organiser.follows_tariff),
+    }
+
+
+def _threshold_kw(community: Community) -> float | None:
+    return threshold.kw if (threshold := threshold_now(community)) else None
+
+
+def _threshold_details(community: Community) -> dict[str, Any]:
+    threshold = threshold_now(community)
+    return {
+        "set_by": threshold and threshold.set_by.value,
+        "surcharge": threshold and threshold.surcharge,
+        "billed": threshold and threshold.is_billed,
     }
 
 
@@ -130,8 +155,17 @@ def _money(amount: Decimal) -> float:
     return float(round(amount, 4) + 0)
 
 
+def _to_pay(community: Community) -> float | None:
+    month = community.trader.state.month
+    return _money(month.amount) if month and community.has_current_bill else None
+
+
+def _bill(community: Community) -> Charge | None:
+    return community.organiser.supply.month if community.has_current_bill else None
+
+
 def _charges(community: Community) -> dict[str, Any]:
-    month = community.organiser.supply.month
+    month = _bill(community)
     return {
         "allocation_payments": month and _money(month.payment),
         "energy_charge": month and _money(month.energy),
@@ -151,15 +185,22 @@ SENSORS = (
         device_class=SensorDeviceClass.MONETARY,
         unit="{}",
         suggested_display_precision=2,
-        value_fn=lambda community: _money(own.amount) if (own := community.trader.state.month) else None,
+        value_fn=_to_pay,
     ),
     CommunitySensorDescription(
         key="threshold",
         device_class=SensorDeviceClass.POWER,
         unit=UnitOfPower.KILO_WATT,
         suggested_display_precision=2,
-        value_fn=_threshold_now,
-        attributes_fn=_block_now,
+        value_fn=_threshold_kw,
+        attributes_fn=_threshold_details,
+    ),
+    CommunitySensorDescription(
+        key="tariff",
+        unit="{}/kWh",
+        suggested_display_precision=3,
+        value_fn=_tariff_price,
+        attributes_fn=_tariff_details,
     ),
     _allocation("allocation_today", is_tomorrow=False),
     _allocation("allocation_tomorrow", is_tomorrow=True),
@@ -168,8 +209,25 @@ SENSORS = (
         device_class=SensorDeviceClass.MONETARY,
         unit="{}",
         suggested_display_precision=2,
-        value_fn=lambda community: _money(own.billed) if (own := community.organiser.supply.month) else None,
+        value_fn=lambda community: _money(own.billed) if (own := _bill(community)) else None,
         attributes_fn=_charges,
+    ),
+    CommunitySensorDescription(
+        key="market",
+        device_class=SensorDeviceClass.ENUM,
+        options=[state.value for state in MarketState],
+        needs_hub=True,
+        value_fn=lambda community: community.market_state().value,
+        attributes_fn=_market_details,
+    ),
+    CommunitySensorDescription(
+        key="left_out",
+        device_class=SensorDeviceClass.DURATION,
+        unit=UnitOfTime.HOURS,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        needs_hub=True,
+        value_fn=lambda community: sum(_hours_left_out(community).values()),
+        attributes_fn=_hours_left_out,
     ),
     CommunitySensorDescription(
         key="link",

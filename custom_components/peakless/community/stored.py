@@ -1,6 +1,7 @@
 """Reads the community's file part by part. The hub sends its parts again, but only the home has the readings."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any
 
 from ..codec import checked, decode
@@ -13,9 +14,22 @@ from ..solver_core.market.trader import Membership
 from ..solver_core.model import MINUTE
 
 
-def read_community(found: Salvage) -> tuple[Membership, Supply]:
-    """Return what can be read of the membership and of the organiser's terms."""
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """Whom the hub's terms and figures in the file are for, and when they came."""
+
+    admitted: str | None = None
+    """A hash of the token that the hub has last welcomed. None once it has refused the home."""
+    accounted_at: datetime | None = None
+    """When the month's figures were last sent."""
+
+
+def read_community(found: Salvage, standing: Standing) -> tuple[Membership, Supply, Standing]:
+    """Return what can be read of the membership and of the organiser's terms. `standing` is for a file without one."""
     data, readings = dict(found.data), []
+    with found.part(Loss.MARKET):
+        if "standing" in data:
+            standing = decode(Standing, data.pop("standing"))
     with found.part(Loss.READINGS):
         for each in checked(list, data.pop("outbox", [])):
             with found.part(Loss.READINGS):
@@ -25,7 +39,7 @@ def read_community(found: Salvage) -> tuple[Membership, Supply]:
     if readings and membership.welcome is None:
         found.lose("it is unknown which hub they are for", Loss.READINGS)
         readings.clear()
-    return replace(membership, outbox=tuple(readings)), decode(Supply, terms)
+    return replace(membership, outbox=tuple(readings)), decode(Supply, terms), standing
 
 
 def _reading(data: Any) -> Reading:

@@ -1,35 +1,40 @@
 """The driver of a home battery."""
 
+import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import time, timedelta
 from functools import cached_property, partial
 from typing import Any, override
 
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import callback
 from homeassistant.exceptions import TemplateError
 from homeassistant.helpers.template import Template
 
 from .. import const
-from ..solver_core.control import BatteryState, HomeBattery, Reading, Step
+from ..issues import Issue
+from ..solver_core.control import BatteryState, HomeBattery, Outcome, Reading, Step
 from ..solver_core.control.inverter_link import Order
 from ..solver_core.model import BatteryMode
 from ..storage import Handback
 from .actions import async_run_actions
-from .driver import Driver
-from .hardware import number_of
+from .level import is_scale_known, read_level
+from .own_settings import async_read_own_settings
+from .rated import RatedDriver, source_number
 
 DURATION_WITHOUT_EXPIRY = timedelta(hours=1)
 
 
-class BatteryDriver(Driver[BatteryState]):
+class BatteryDriver(RatedDriver[BatteryState]):
     """Runs the actions of the mode that the battery should be in."""
 
     model = "Battery"
-    is_released_at_shutdown = True
     runs_at_full_power = False
     appliance: HomeBattery
     _is_sending = False
+    _cut_off: asyncio.Timeout | None = None
+    """Ends the actions that are running."""
 
     @classmethod
     @override
@@ -52,6 +57,8 @@ class BatteryDriver(Driver[BatteryState]):
             daily_writes=int(data[const.CONF_DAILY_WRITES]),
             expiry=timedelta(minutes=data[const.CONF_EXPIRY]),
             renewal_is_stored=data[const.CONF_RENEWAL_IS_STORED],
+            level_source=source_number(data[const.CONF_LEVEL_SENSOR], data.get(const.CONF_LEVEL_SCALE)),
+            power_source=source_number(data[const.CONF_POWER_SENSOR], data[const.CONF_POWER_IS_CHARGE]),
             **common,
         )
 
@@ -69,9 +76,17 @@ class BatteryDriver(Driver[BatteryState]):
         return replace(
             reading,
             power_kw=None if reading.power_kw is None else sign * reading.power_kw,
-            level=number_of(self.home.hass, self.data[const.CONF_LEVEL_SENSOR]),
+            level=read_level(self.home.hass, self.data),
+            is_scale_known=is_scale_known(self.home.hass, self.data),
             battery_mode=self._shown_mode() if self.state.link.is_watched else None,
         )
+
+    @callback
+    @override
+    def async_configure(self, subentry: ConfigSubentry) -> None:
+        if subentry.data != self.data:
+            self.state = self.appliance.changed_by_person(self.state, self.home.moment())
+        super().async_configure(subentry)
 
     @override
     def handback(self) -> Handback | None:
@@ -86,22 +101,48 @@ class BatteryDriver(Driver[BatteryState]):
     @callback
     @override
     def _async_follow_up(self, step: Step[BatteryState]) -> None:
-        if (link := step.state.link).outcome is None and not self._is_sending and self.home.is_running:
+        super()._async_follow_up(step)
+        self._async_report_sensors(step.state)
+        link = step.state.link
+        if link.outcome is None and not self._is_sending and self.home.is_running:
             self._is_sending = True
             self._async_command(partial(self._async_order, link.order), "mode")
+        elif link.is_overtaken and self._cut_off and not self._cut_off.expired():
+            self._cut_off.reschedule(self.home.hass.loop.time())
+
+    @callback
+    def _async_report_sensors(self, state: BatteryState) -> None:
+        power_sensor, level_sensor = self.data[const.CONF_POWER_SENSOR], self.data[const.CONF_LEVEL_SENSOR]
+        self._async_set_issue(Issue.BATTERY_REVERSED, active=state.sign.is_reversed, entity=power_sensor)
+        is_unclear = state.gauge.may_be_fraction and state.gauge.at(self.home.clock.now()) is None
+        self._async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=is_unclear, entity=level_sensor)
 
     async def _async_order(self, order: Order) -> None:
         what, actions = f"The {order.mode} actions of {self.subentry.title}", self.data.get(order.mode, [])
         # Whatever part of `auto` can be done is better than none.
         is_last_try = order.mode is BatteryMode.AUTO
-        outcome = await async_run_actions(
-            self.home.hass, what, actions, self._variables(order), is_last_try=is_last_try
-        )
+        try:
+            async with asyncio.timeout(None) as self._cut_off:
+                if self.state.link.ends_owners_settings:
+                    await self._async_note_own_settings()
+                outcome = await async_run_actions(
+                    self.home.hass, what, actions, self._variables(order), is_last_try=is_last_try
+                )
+        except TimeoutError:
+            outcome = Outcome.ABANDONED
+        finally:
+            self._cut_off = None
         self.state, self._is_sending = self.appliance.reported(self.state, outcome, self.home.moment()), False
         self.home.async_save_soon()
         self.async_step()
 
-    def _variables(self, order: Order) -> dict[str, int]:
+    async def _async_note_own_settings(self) -> None:
+        """Store what `auto` will have to restore, before an order changes it."""
+        if shown := await async_read_own_settings(self.home.hass, self.data.get(BatteryMode.AUTO, [])):
+            self.state = replace(self.state, own_settings={**self.state.own_settings, **shown})
+            await self.home.async_save()
+
+    def _variables(self, order: Order) -> dict[str, Any]:
         battery = self.appliance
         level = battery.lowest if self.state.gauge.level is None else self.state.gauge.level
         target = order.level if order.mode.is_forced else battery.lowest if order.mode is BatteryMode.AUTO else level
@@ -112,6 +153,7 @@ class BatteryDriver(Driver[BatteryState]):
             "soc": round(level),
             "charge_w": round(battery.power_kw * 1000),
             "discharge_w": round(battery.discharge_kw * 1000),
+            "own": dict(self.state.own_settings),
         }
 
     @cached_property

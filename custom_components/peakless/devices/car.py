@@ -6,15 +6,22 @@ from datetime import datetime, time
 from typing import Any, override
 
 from homeassistant.const import STATE_HOME, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN, WEEKDAYS
+from homeassistant.core import callback
 
 from .. import const
+from ..grid import strongest_wiring, volts_of
+from ..issues import Issue
 from ..settings import options_of
-from ..solver_core.control import Car, CarState, Phase, Reading
+from ..solver_core.control import Car, CarState, Phase, Reading, Step, Wiring
 from . import dials
 from .driver import Driver
-from .hardware import Command, number_of
+from .hardware import Command
+from .level import is_scale_known, read_level
 
 MOST_KWH = 300
+ALL_WITHOUT_NEUTRAL = "all_no_neutral"
+"""A choice of phase that only a car has: its power depends on the kind of grid, also in a home that gives no fuse."""
+WATTS_PER_AMP = "watts_per_amp"
 
 
 class CarDriver(Driver[CarState]):
@@ -27,9 +34,8 @@ class CarDriver(Driver[CarState]):
     @classmethod
     @override
     def build(cls, data: Mapping[str, Any], **common: Any) -> Car:
-        phases = 3 if data[const.CONF_PHASE] == Phase.ALL else 1
         return Car(
-            power_kw=data[const.CONF_MOST_AMPS] * data[const.CONF_VOLTAGE] * phases / 1000,
+            power_kw=data[const.CONF_MOST_AMPS] * data[WATTS_PER_AMP] / 1000,
             most_amps=int(data[const.CONF_MOST_AMPS]),
             least_amps=int(data[const.CONF_LEAST_AMPS]),
             capacity_kwh=data[const.CONF_CAPACITY] if const.CONF_LEVEL_SENSOR in data else None,
@@ -52,7 +58,7 @@ class CarDriver(Driver[CarState]):
         hass, dial = self.home.hass, self.data.get(const.CONF_DIAL)
         return replace(
             super().read(),
-            level=number_of(hass, self.data.get(const.CONF_LEVEL_SENSOR)),
+            level=None if self._is_scale_unclear() else read_level(hass, self.data),
             setting=dials.shown(hass, dial, 1, self.state.dial.wanted, self.state.dial.on) if dial else None,
             plugged_in=self._holds(const.CONF_PLUGGED_IN),
             at_home=self._holds(const.CONF_AT_HOME),
@@ -64,7 +70,25 @@ class CarDriver(Driver[CarState]):
 
     @override
     def _settings(self) -> Mapping[str, Any]:
-        return {**self.data, const.CONF_VOLTAGE: options_of(self.home.entry)[const.CONF_VOLTAGE]}
+        options = options_of(self.home.entry)
+        wiring, phase = strongest_wiring(options), self.data[const.CONF_PHASE]
+        if phase == ALL_WITHOUT_NEUTRAL:
+            wiring, phase = Wiring.THREE_PHASES_NO_NEUTRAL, Phase.ALL
+        elif wiring is Wiring.SPLIT_PHASE:
+            phase = Phase.ALL
+        watts_per_amp = wiring.charger_volts(volts_of(options), Phase(phase))
+        return {**self.data, const.CONF_PHASE: phase, WATTS_PER_AMP: watts_per_amp}
+
+    @callback
+    @override
+    def _async_follow_up(self, step: Step[CarState]) -> None:
+        if sensor := self.data.get(const.CONF_LEVEL_SENSOR):
+            self._async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=self._is_scale_unclear(), entity=sensor)
+
+    def _is_scale_unclear(self) -> bool:
+        """Tell whether the level looks like a fraction of 1. No car comes home with less than one percent."""
+        level = read_level(self.home.hass, self.data)
+        return level is not None and 0 < level < 1 and not is_scale_known(self.home.hass, self.data)
 
     def _holds(self, key: str) -> bool | None:
         """Tell whether a condition is met. One that was not set always is."""

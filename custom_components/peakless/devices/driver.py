@@ -3,9 +3,11 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
+from math import inf
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from homeassistant.config_entries import ConfigSubentry
@@ -19,12 +21,14 @@ from homeassistant.util import dt as dt_util
 from .. import const
 from ..const import DOMAIN
 from ..issues import Issue, async_set_issue
+from ..settling import Settling
 from ..solver_core.control import (
     Appliance,
     Booking,
     Mode,
     Moment,
     Notice,
+    OnRelease,
     Phase,
     Reading,
     Refusal,
@@ -35,9 +39,13 @@ from ..solver_core.control import (
     Trouble,
     View,
 )
-from ..storage import Handback
+from ..storage import Handback, Owed
+from .consumer_power import fault_of
 from .hardware import Command, async_command, async_switch, read
+from .release_loads import ReleaseLoads
+from .room import Load
 from .summary import Summary
+from .turned_dial import TurnedDial
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -52,6 +60,8 @@ class Driver[S: State](ABC):
     is_scheduled: ClassVar[bool] = True
     modes: ClassVar[tuple[Mode, ...]] = tuple(Mode)
     is_released_at_shutdown: ClassVar[bool] = False
+    can_give_power: ClassVar[bool] = False
+    """Whether its power sensor may rightly show either sign."""
     runs_at_full_power: ClassVar[bool] = True
     """Whether a run that is under way is all that "run now" could give."""
 
@@ -60,7 +70,10 @@ class Driver[S: State](ABC):
         self.data: Mapping[str, Any] = subentry.data
         """The settings that it works with. The subentry has new ones before the reload that they cause."""
         self.appliance = self._configured()
+        self.settling = Settling(home.hass, self._async_take_typed)
+        home.async_on_halt(self.settling.async_stop)
         self._sending = asyncio.Lock()
+        self._release_loads = ReleaseLoads(home.room, self.key)
         self._devices = dr.async_get(home.hass)
         self.begin_with(self.appliance.initial())
         self.reading = Reading()
@@ -90,8 +103,7 @@ class Driver[S: State](ABC):
     @property
     def name(self) -> str:
         """What its owner calls the device now."""
-        device = self._devices.async_get(self.device_id)
-        return (device and device.name_by_user) or self.subentry.title
+        return self.subentry.title
 
     @property
     def switch(self) -> str | None:
@@ -110,7 +122,28 @@ class Driver[S: State](ABC):
 
     def read(self) -> Reading:
         """Return what its entities show."""
-        return read(self.home.hass, self.switch, self.power_sensor)
+        if self.can_give_power:
+            return read(self.home.hass, self.switch, self.power_sensor)
+        reading = read(self.home.hass, self.switch, self.power_sensor, inf)
+        if self.power_sensor is None or reading.power_kw is None:
+            return reading
+        if (issue := fault_of(reading.power_kw, self.appliance, self.home.power_bounds)) is None:
+            return reading
+        self.home.false_readings.async_report(issue, self.power_sensor)
+        return replace(reading, power_kw=None)
+
+    def loads(self) -> dict[str, Load]:
+        """Return what the connection has to know in order to release it, under the keys that `owed` uses."""
+        return self._release_loads.by_key(self.appliance, self.state, self.data)
+
+    def owed(self) -> Owed:
+        """Return all that would have to be put back if Peakless were gone now."""
+        owed: Owed = {}
+        if self.switch and self.state.in_charge and (on := self.appliance.released(self.state)) is not None:
+            owed[self.switch] = on
+        if handback := self.handback():
+            owed[self.key] = handback
+        return owed
 
     def turning(self, setting: float) -> Command:
         """Return the action that sets its dial. Only a kind that has one is asked."""
@@ -146,8 +179,11 @@ class Driver[S: State](ABC):
     async def async_stop(self, *, release: bool) -> None:
         """Stop, and with `release` hand the device back."""
         if release:
+            self._release_loads.note_handback(self.appliance, self.state, self.data)
             self.async_hand_back()
             self._async_set_aside()
+        if self.key not in self.home.entry.subentries:
+            self._async_take_back_news()
 
     @callback
     def async_hand_back(self, *, is_checked: bool = False) -> None:
@@ -155,6 +191,15 @@ class Driver[S: State](ABC):
         if handback := self.handback():
             self.home.releases.async_add(self.key, handback)
             self.state = self.handed_back(is_checked=is_checked)
+
+    @callback
+    def async_take_back(self, dial: TurnedDial) -> None:
+        """Take over a setting that was handed back and still waits for room. It could not be steered meanwhile."""
+        if dial.entity_id != self.data.get(const.CONF_DIAL):
+            return
+        self.home.releases.async_discard(self.key)
+        if not dial.is_taken_over(self.home.hass):
+            self.state = replace(self.state, own_setting=dial.own_setting)
 
     @callback
     def async_step(self) -> None:
@@ -179,20 +224,41 @@ class Driver[S: State](ABC):
     @callback
     def async_configure(self, subentry: ConfigSubentry) -> None:
         """Take changed settings that need no reload."""
-        if subentry.data != self.data:
-            self.subentry, self.data = subentry, subentry.data
+        data = self.settling.in_force(subentry.data, self.data)
+        if data != self.data:
+            self.subentry, self.data = subentry, data
             self.appliance = self._configured()
             self._async_outdate_plan()
             self.async_step()
             self.home.async_show(self.key)
 
     @callback
-    def async_set(self, key: str, value: object) -> None:
-        """Change one of the settings that are entities too."""
+    def async_set(self, key: str, value: object, *, is_typed: bool = False) -> None:
+        """Change one of the settings that are entities too. One that is typed is in force once it has settled."""
         data = {**self.subentry.data, key: value}
         if reason := self.objection(data):
             raise self.refusal(reason)
+        if is_typed and value != self.subentry.data[key]:
+            self.settling.async_hold_setting(key)
         self.home.hass.config_entries.async_update_subentry(self.home.entry, self.subentry, data=data)
+
+    @callback
+    def _async_take_typed(self, deadline: datetime | None) -> None:
+        self.async_configure(self.subentry)
+        if deadline is not None:
+            self.async_grant(self._with_deadline(deadline))
+        self.home.async_show(self.key)
+
+    def state_to_keep(self) -> S:
+        """Return the state to go on from after a restart, in which a deadline that is being typed is in force."""
+        deadline = self.settling.deadline
+        return self.state if deadline is None else self._with_deadline(deadline)
+
+    def _with_deadline(self, deadline: datetime) -> S:
+        # It was possible when it was typed, but may have passed since.
+        with suppress(ServiceValidationError):
+            return self.requested(deadline)
+        return self.state
 
     @classmethod
     def objection(cls, data: Mapping[str, Any]) -> str | None:
@@ -246,10 +312,20 @@ class Driver[S: State](ABC):
 
     @callback
     def _async_set_aside(self) -> None:
-        moment = replace(self.home.moment(), observe_only=True)
+        moment = replace(self.home.moment(), observe_only=True, has_room_for_release=self._async_admit_setting())
         state = self.appliance.set_aside(self.state, moment)
         self.home.connection.async_claim(self.key, None)
         self._async_carry_out(self.appliance.step(state, self.read(), moment), moment)
+        self._async_take_back_news()
+
+    @callback
+    def _async_take_back_news(self) -> None:
+        """Tell automations that the announced run is dropped. If the device comes back, they hear of its runs anew."""
+        announced = self.state.announced
+        self.state = replace(self.state, announced=None, warned_for=None)
+        if announced is not None and announced > self.home.clock.now():
+            data = self.describe() | {"next_start": None, "next_end": None}
+            self.home.hass.bus.async_fire(f"{DOMAIN}_{Notice.UNPLANNED}", data)
 
     @callback
     def async_grant(self, state: S) -> None:
@@ -261,20 +337,35 @@ class Driver[S: State](ABC):
     @callback
     def async_apply(self, state: S) -> None:
         """Go on from a state, with the present readings."""
+        if not state.in_charge and self.switch not in self.home.releases.pending:
+            # It is its owner's again, and they may move it before we next take charge.
+            state = replace(state, own_position=None)
         connection, step = self.home.connection, Step(state)
-        self.reading = reading = self.read()
+        self.reading = self.read()
         moment = replace(self.home.moment(), allowance=connection.state.allowance(self.key))
+        moment = replace(moment, has_room_for_release=self._async_admit_setting())
         if self.key in self.home.releases.pending:
             # Until its settings are put back, ours would be taken for its owner's, or be overtaken.
             moment = replace(moment, observe_only=True)
-        # Nothing is sent before the connection has heard the claim. With another answer, the appliance decides anew.
-        for _ in range(MOST_ROUNDS * self.home.is_running):
-            step = self.appliance.step(state, reading, moment)
-            if (allowance := connection.async_claim(self.key, step.claim)) == moment.allowance:
-                break
-            moment = replace(moment, allowance=allowance)
+        if self.home.is_running:
+            step, moment = self._async_decide(state, moment)
         self._async_carry_out(step, moment)
         connection.async_tell()
+
+    @callback
+    def _async_decide(self, state: S, moment: Moment) -> tuple[Step[S], Moment]:
+        """Decide anew for as long as the connection's answer to the claim changes. Nothing is sent before that."""
+        for _ in range(MOST_ROUNDS):
+            step = self.appliance.step(state, self.reading, moment)
+            allowance = self.home.connection.async_claim(self.key, step.claim)
+            if allowance == moment.allowance:
+                break
+            moment = replace(moment, allowance=allowance)
+        return step, moment
+
+    @callback
+    def _async_admit_setting(self) -> bool:
+        return self._release_loads.async_admit_setting(self.appliance, self.state, self.data)
 
     @callback
     def _async_carry_out(self, step: Step[S], moment: Moment) -> None:
@@ -312,8 +403,12 @@ class Driver[S: State](ABC):
         if self.state.dial.is_failing(now):
             failing = self.data.get(const.CONF_DIAL, self.subentry.title)
         self._async_set_issue(Issue.NOT_OBEYING, active=failing is not None, entity=failing or "")
+        sensor = self.data.get(const.CONF_LEVEL_SENSOR) or self.data.get(const.CONF_DIAL, "")
         for each in Trouble:
-            self._async_set_issue(Issue(each), active=each is trouble)
+            self._async_set_issue(Issue(each), active=each is trouble, sensor=sensor)
+        if self.key not in self.home.releases.pending:
+            has_long_waited = self._release_loads.has_long_waited(self.appliance, self.state, self.data, now)
+            self._async_set_issue(Issue.AWAITS_ROOM, active=has_long_waited)
 
     @callback
     def _async_operate(self, switch: str, step: Step[S]) -> None:
@@ -363,6 +458,7 @@ class Driver[S: State](ABC):
 
     def _configured(self) -> Appliance[S]:
         data = self._settings()
+        chosen = {"on_release": OnRelease(data[const.CONF_ON_RELEASE])} if const.CONF_ON_RELEASE in data else {}
         return self.build(
             data,
             name=self.subentry.title,
@@ -372,4 +468,5 @@ class Driver[S: State](ABC):
             threshold_kw=data.get(const.CONF_THRESHOLD, 20) / 1000,
             phase=Phase(data.get(const.CONF_PHASE, Phase.UNKNOWN)),
             priority=int(data.get(const.CONF_PRIORITY, 5)),
+            **chosen,
         )

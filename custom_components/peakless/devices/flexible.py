@@ -9,7 +9,6 @@ from ..solver_core.control import FlexibleLoad, FlexibleState, SurplusLoad
 from .driver import Driver
 
 HOURS, KWH = "hours", "kwh"
-RELEASED_POSITIONS = {"on": True, "off": False, "unchanged": None}
 
 
 class FlexibleDriver(Driver[FlexibleState]):
@@ -30,7 +29,6 @@ class FlexibleDriver(Driver[FlexibleState]):
             daily_kwh=0.0 if in_hours else amount,
             min_on=timedelta(minutes=data[const.CONF_MIN_ON]),
             min_off=timedelta(minutes=data[const.CONF_MIN_OFF]),
-            on_release=RELEASED_POSITIONS[data[const.CONF_ON_RELEASE]],
             **common,
         )
 

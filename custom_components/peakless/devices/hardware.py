@@ -2,12 +2,9 @@
 
 import asyncio
 import logging
-from datetime import datetime
-from functools import partial
 from math import isfinite
 from typing import Any
 
-from homeassistant.components.recorder import history
 from homeassistant.const import (
     ATTR_ENTITY_ID,
     ATTR_UNIT_OF_MEASUREMENT,
@@ -18,9 +15,7 @@ from homeassistant.const import (
     UnitOfPower,
 )
 from homeassistant.core import HomeAssistant, State, split_entity_id
-from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 from homeassistant.util.unit_conversion import PowerConverter
-from sqlalchemy.exc import SQLAlchemyError
 
 from ..solver_core.control import Reading
 
@@ -33,28 +28,15 @@ HIGHEST_KW = 100
 type Command = dict[str, Any]
 
 
-def read(hass: HomeAssistant, switch: str | None, power_sensor: str | None) -> Reading:
+def read(hass: HomeAssistant, switch: str | None, power_sensor: str | None, highest_kw: float = HIGHEST_KW) -> Reading:
     """Return what an appliance's entities show."""
     power = hass.states.get(power_sensor) if power_sensor else None
     position = position_of(hass, switch) if switch else None
     return (
-        Reading(position, power_kw(power), power.last_reported, power_changed_at=power.last_changed)
+        Reading(position, power_kw(power, highest_kw), power.last_reported, power_changed_at=power.last_changed)
         if power
         else Reading(position)
     )
-
-
-async def async_highest_kw(hass: HomeAssistant, power_sensor: str, since: datetime) -> float:
-    """Return the highest power that the recorder has of a sensor; 0 if it has none."""
-    if DATA_INSTANCE not in hass.data:
-        return 0.0
-    look_up = partial(history.state_changes_during_period, hass, since, entity_id=power_sensor)
-    try:
-        states = await get_instance(hass).async_add_executor_job(look_up)
-    except SQLAlchemyError as error:
-        _LOGGER.debug("The history of %s cannot be read: %s", power_sensor, error)
-        return 0.0
-    return max((power_kw(state) or 0.0 for state in states.get(power_sensor, ())), default=0.0)
 
 
 def position_of(hass: HomeAssistant, switch: str) -> bool | None:

@@ -5,27 +5,20 @@ from dataclasses import replace
 from datetime import time
 from typing import Any, override
 
-from homeassistant.const import ATTR_TEMPERATURE, ATTR_UNIT_OF_MEASUREMENT, STATE_UNAVAILABLE, UnitOfTemperature
-from homeassistant.core import HomeAssistant
-from homeassistant.util.unit_conversion import TemperatureConverter
+from homeassistant.core import callback
 
 from .. import const
 from ..solver_core.control import HotWater, HotWaterState, Reading
+from ..solver_core.control.hot_water_needs import USUAL_HIGHEST
+from ..solver_core.control.hot_water_target import OwnersTarget
 from .driver import Driver
-from .hardware import Command, as_number, command
+from .hardware import Command
+from .water_heater import setting_target, target_of, target_range, water_temperature
 
-ATTR_CURRENT_TEMPERATURE = "current_temperature"
-
-
-def celsius(hass: HomeAssistant, entity_id: str | None, attribute: str | None = None) -> float | None:
-    """Return a sensor's temperature, or one of a water heater's, which are in the home's own unit."""
-    if entity_id is None or (state := hass.states.get(entity_id)) is None:
-        return None
-    value = as_number(state.attributes.get(attribute) if attribute else state.state)
-    unit = hass.config.units.temperature_unit if attribute else state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    if value is None or unit not in TemperatureConverter.VALID_UNITS or state.state == STATE_UNAVAILABLE:
-        return None
-    return TemperatureConverter.convert(value, unit, UnitOfTemperature.CELSIUS)
+ROUNDING = 1.0
+"""In degrees. A heater that works in whole degrees of another unit gives our target back off by less than this."""
+OWNERS_ROUNDING = 0.25
+"""The owner's own target came from the heater, so it comes back as it was sent. A step away from it is theirs."""
 
 
 class HotWaterDriver(Driver[HotWaterState]):
@@ -44,8 +37,9 @@ class HotWaterDriver(Driver[HotWaterState]):
             ready_at=tuple(map(time.fromisoformat, sorted(times))),
             ready=data[const.CONF_READY],
             lowest=data[const.CONF_LOWEST],
-            highest=data[const.CONF_HIGHEST],
-            coldest=data.get(const.CONF_COLDEST),
+            highest=data.get(const.CONF_HIGHEST, USUAL_HIGHEST),
+            has_mixing_valve=data.get(const.CONF_MIXING_VALVE, False),
+            target_when_added=data.get(const.CONF_OWN_TARGET),
             legionella=data[const.CONF_LEGIONELLA] if data[const.CONF_HAS_CYCLE] else None,
             loss_kw=data[const.CONF_LOSS] / 1000,
             daily_litres=data[const.CONF_DAILY_LITRES],
@@ -53,18 +47,41 @@ class HotWaterDriver(Driver[HotWaterState]):
             **common,
         )
 
+    @property
+    def heater(self) -> str | None:
+        """The water heater entity whose target it sets."""
+        return self.data.get(const.CONF_DIAL)
+
+    @override
+    def begin_with(self, state: HotWaterState) -> None:
+        if state.heater != self.heater:
+            state = replace(state, heater=self.heater, owners_target=OwnersTarget())
+        super().begin_with(state)
+
     @override
     def read(self) -> Reading:
-        hass, heater, sensor = self.home.hass, self.data.get(const.CONF_DIAL), self.data.get(const.CONF_LEVEL_SENSOR)
-        level = celsius(hass, sensor) if sensor else celsius(hass, heater, ATTR_CURRENT_TEMPERATURE)
-        if (setting := celsius(hass, heater, ATTR_TEMPERATURE)) is not None:
-            # A heater that works in whole degrees Fahrenheit comes back a little off.
-            ours = (self.appliance.lowest, self.appliance.highest, self.appliance.coldest or 0.0)
-            setting = next((each for each in ours if abs(each - setting) < 0.5), setting)
-        return replace(super().read(), level=level, setting=setting)
+        hass = self.home.hass
+        level = water_temperature(hass, self.data.get(const.CONF_LEVEL_SENSOR), self.heater)
+        return replace(super().read(), level=level, setting=self._as_sent(target_of(hass, self.heater)))
 
     @override
     def turning(self, setting: float) -> Command:
-        unit = self.home.hass.config.units.temperature_unit
-        temperature = round(TemperatureConverter.convert(setting, UnitOfTemperature.CELSIUS, unit), 1)
-        return command(self.data[const.CONF_DIAL], "set_temperature", temperature=temperature)
+        return setting_target(self.home.hass, self.data[const.CONF_DIAL], setting)
+
+    @callback
+    @override
+    def async_apply(self, state: HotWaterState) -> None:
+        # The range is read anew, since a heater may come online after Peakless, and may change it with its mode.
+        limits = target_range(self.home.hass, self.heater)
+        if limits and limits != (self.appliance.coldest, self.appliance.hottest):
+            self.appliance = replace(self.appliance, coldest=limits[0], hottest=limits[1])
+        super().async_apply(state)
+
+    def _as_sent(self, shown: float | None) -> float | None:
+        """Return the target that the heater has rounded to what it shows, or else what it shows."""
+        dial, owners = self.state.dial, self.state.owners_target.temperature
+        for known in (owners, dial.sent, *dial.overtaken, dial.wanted, dial.on):
+            rounding = OWNERS_ROUNDING if known == owners else ROUNDING
+            if shown is not None and known is not None and abs(known - shown) < rounding:
+                return known
+        return shown

@@ -1,20 +1,30 @@
 """The driver of a dishwasher, a washer or a dryer."""
 
 import asyncio
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
+from functools import partial
+from hashlib import sha256
 from typing import Any, override
 
-from homeassistant.core import callback
+from homeassistant.components.recorder import history
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 from homeassistant.util import dt as dt_util
+from sqlalchemy.exc import SQLAlchemyError
 
 from .. import const
 from ..issues import Issue
 from ..solver_core.control import Programme, ProgrammeState, Status, Step
+from ..solver_core.control.programme_hold import PUMPS_WITHIN
 from .actions import async_run_actions
 from .driver import Driver
-from .hardware import async_highest_kw
+from .hardware import power_kw
+
+_LOGGER = logging.getLogger(__name__)
 
 
 class ProgrammeDriver(Driver[ProgrammeState]):
@@ -39,11 +49,28 @@ class ProgrammeDriver(Driver[ProgrammeState]):
 
     @override
     async def async_prepare(self) -> None:
-        """Find out whether a machine that is new to us is only in a lull of its programme."""
-        if self.power_sensor and self.state.cycle.seen_at is None:
-            now, pause = dt_util.utcnow(), self.appliance.longest_pause
-            if await async_highest_kw(self.home.hass, self.power_sensor, now - pause) > self.appliance.threshold_kw:
-                self.state = replace(self.state, cycle=replace(self.state.cycle, unsure_until=now + pause))
+        """Find out whether a machine, a plug or a sensor that is new to us may be in the middle of a programme."""
+        machine, now = self.appliance, dt_util.utcnow()
+        self.state = machine.rewired(self.state, self._identity(self.switch), self._identity(self.power_sensor), now)
+        if self.power_sensor is None or self.state.cycle.seen_at is not None:
+            return
+        powers = await _async_recorded_powers(self.home.hass, self.power_sensor, now - PUMPS_WITHIN)
+        if not powers:
+            self.state = machine.with_unknown_past(self.state, now)
+        # Each power held until the next was recorded.
+        ends = [at for at, _ in powers[1:]] + [now]
+        draws = (
+            end for (_, kw), end in zip(powers, ends, strict=False) if machine.threshold_kw < kw <= machine.most_kw
+        )
+        if drew_at := max(draws, default=None):
+            self.state = machine.after_earlier_draw(self.state, drew_at)
+
+    def _identity(self, entity_id: str | None) -> str:
+        """Return a value that stays when an entity is renamed, and that tells nothing about the home."""
+        if entity_id is None:
+            return ""
+        registered = er.async_get(self.home.hass).async_get(entity_id)
+        return sha256((registered.id if registered else entity_id).encode()).hexdigest()[:12]
 
     @override
     async def async_stop(self, *, release: bool) -> None:
@@ -80,3 +107,16 @@ class ProgrammeDriver(Driver[ProgrammeState]):
             is_last_try=self.state.run.action.is_last_try,
         )
         self.async_apply(self.appliance.start_reported(self.state, outcome))
+
+
+async def _async_recorded_powers(hass: HomeAssistant, sensor: str, since: datetime) -> list[tuple[datetime, float]]:
+    """Return each change that the recorder has of a sensor, as its time and its kW. It may have none."""
+    if DATA_INSTANCE not in hass.data:
+        return []
+    look_up = partial(history.state_changes_during_period, hass, since, entity_id=sensor)
+    try:
+        states = await get_instance(hass).async_add_executor_job(look_up)
+    except SQLAlchemyError as error:
+        _LOGGER.debug("The history of %s cannot be read: %s", sensor, error)
+        return []
+    return [(state.last_changed, kw) for state in states.get(sensor, ()) if (kw := power_kw(state)) is not None]

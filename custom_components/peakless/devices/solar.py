@@ -1,25 +1,28 @@
 """The driver of a solar inverter."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, override
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, UnitOfPower
-from homeassistant.core import State
+from homeassistant.core import State, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import PowerConverter
 
 from .. import const
 from ..balance import foretold_key
+from ..darkness import is_dark
 from ..energy_dashboard import async_forecast_entries
-from ..solver_core.control import Mode, Outcome, Reading, SolarInverter, SolarState
+from ..issues import Issue
+from ..solver_core.control import Mode, Outcome, Reading, SolarInverter, SolarState, Step
+from ..solver_core.control.solar_checks import believed_forecast, foretells_night
 from ..solver_core.forecasting.sun_bias import to_plan_with
 from ..storage import Handback
 from . import dials
 from .actions import async_run_actions
-from .driver import Driver
 from .hardware import Command, switching
+from .rated import RatedDriver, source_number
 
 EXPORT, PRODUCTION = "export", "production"
 ROUNDING = 0.02
@@ -34,12 +37,11 @@ def per_kw(limit: State | None, rated_kw: float) -> float | None:
     return 100 / rated_kw if unit == PERCENTAGE else None
 
 
-class SolarDriver(Driver[SolarState]):
+class SolarDriver(RatedDriver[SolarState]):
     """Reads the forecast, and curtails through a number, a switch or actions."""
 
     model = "Solar inverter"
     modes = (Mode.AUTOMATIC, Mode.MANUAL)
-    is_released_at_shutdown = True
     appliance: SolarInverter
     foretold_key = ""
     """The name in the journal of what its present sources say."""
@@ -53,6 +55,8 @@ class SolarDriver(Driver[SolarState]):
             usual_kw=data.get(const.CONF_USUAL_LIMIT),
             limits_production=data[const.CONF_LIMITS] == PRODUCTION,
             daily_writes=int(data[const.CONF_DAILY_WRITES]),
+            export_limit_kw=data[const.CONF_EXPORT_LIMIT],
+            power_source=source_number(data.get(const.CONF_POWER_SENSOR), data[const.CONF_POWER]),
             **common,
         )
 
@@ -65,7 +69,9 @@ class SolarDriver(Driver[SolarState]):
         )
         if not sensors and not entries:
             entries = await async_forecast_entries(self.home.hass)
-        said_kw = await self.home.sun.async_forecast(entries, sensors)
+        believed_kw = believed_forecast(await self.home.sun.async_forecast(entries, sensors), self.appliance.power_kw)
+        said_kw = believed_kw or {}
+        self._async_report_forecast(entries, sensors, is_impossible=believed_kw is None)
         registry = er.async_get(self.home.hass)
         lasting_ids = (entry.id if (entry := registry.async_get(sensor)) else sensor for sensor in sensors)
         self.foretold_key = foretold_key(self.key, (*entries, *lasting_ids))
@@ -73,8 +79,28 @@ class SolarDriver(Driver[SolarState]):
         produced_kw, foretold_kw = past.produced_kw.get(self.key, {}), past.foretold_kw.get(self.foretold_key, {})
         forecast_kw = await self.home.hass.async_add_executor_job(to_plan_with, said_kw, foretold_kw, produced_kw, now)
         self.appliance = replace(
-            self.appliance, forecast_kw=forecast_kw, said_kw=said_kw if sensors or entries else None
+            self.appliance,
+            forecast_kw=forecast_kw,
+            said_kw=said_kw if sensors or entries else None,
+            has_impossible_forecast=believed_kw is None,
+            is_night=is_dark(self.home.hass, now) and foretells_night(said_kw, now),
         )
+
+    @callback
+    def _async_report_forecast(self, entry_ids: Sequence[str], sensors: Sequence[str], *, is_impossible: bool) -> None:
+        entries = filter(None, map(self.home.hass.config_entries.async_get_entry, entry_ids))
+        sources = ", ".join([*(entry.title or entry.domain for entry in entries), *sensors])
+        self._async_set_issue(Issue.FORECAST_BEYOND_RATING, active=is_impossible, sources=sources)
+
+    @callback
+    @override
+    def _async_follow_up(self, step: Step[SolarState]) -> None:
+        super()._async_follow_up(step)
+        self._async_set_issue(Issue.SUN_AT_NIGHT, active=step.state.night.is_failing, entity=self.power_sensor or "")
+
+    @override
+    def _settings(self) -> Mapping[str, Any]:
+        return {**self.data, const.CONF_EXPORT_LIMIT: self.home.household.export_limit_kw}
 
     @override
     def read(self) -> Reading:

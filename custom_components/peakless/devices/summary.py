@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from ..codec import encode
 from ..solver_core.control import Booking, Mode, Moment, Reason, Schedule, State, Status, View
-from ..solver_core.model import Span
+from ..solver_core.model import MINUTE, Span
 from ..words import Words
 
 COARSE = timedelta(minutes=5)
@@ -63,9 +63,11 @@ class Summary:
         runs = [run for run in schedule.bookings if run.span.end > now] if schedule else []
         if runs and now in (span := runs[0].span) and self.started_at and not self.ended_at:
             # It keeps its start from plan to plan, so that a calendar trigger fires only once.
+            counted_from = span.start if span.start - self.started_at > MINUTE else None
             span = Span(min(self.started_at, span.start), span.end)
             is_obeyed = runs[0].mode == self.details.get("battery_mode")
-            runs[0] = replace(runs[0], span=span, reason=self.reason if is_obeyed else runs[0].reason)
+            reason = self.reason if is_obeyed else runs[0].reason
+            runs[0] = replace(runs[0], span=span, reason=reason, counted_from=counted_from)
         return runs
 
     def as_json(self, words: Words) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Adding and reconfiguring an appliance as a subentry: what all kinds have in common."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import probatio
@@ -18,12 +19,11 @@ from ..devices.hardware import SWITCH_DOMAINS, measures_power
 from ..selectors import ClockSelector, Fields, choice, entity, number
 from ..settings import appliances_of
 from ..solver_core.control import Phase
-from .finding import power_sensor_of
 from .form import Form
+from .plug_sensor import CONF_FIND_SENSOR, may_be_of_old_plug, with_plug_sensor
 from .texts import Texts
 
 LONGEST_NAME = 100
-CONF_FIND_SENSOR = "find_power_sensor"
 TIME_KEYS = {
     const.CONF_EARLIEST,
     const.CONF_FINISH_BY,
@@ -56,6 +56,7 @@ class ApplianceFlow(ConfigSubentryFlow):
     most: ClassVar[int] = const.MAX_APPLIANCES
     has_usual_name: ClassVar[bool] = False
     """Whether the translations have a name to suggest, as `common.name_<kind>`."""
+    _asked_for_switch: str | None = None
 
     @abstractmethod
     def form(self) -> Form:
@@ -98,8 +99,10 @@ class ApplianceFlow(ConfigSubentryFlow):
         form, texts, errors = self.form(), await Texts.async_load(self.hass), {}
         if user_input is not None:
             values = self._tidied(form.values(user_input))
-            data = values | self._found_sensor(values)
+            stored = subentry.data if subentry else {}
+            data = with_plug_sensor(self.hass, stored, values, self.taken)
             errors = self._common_errors(data) or await self._async_errors(data)
+            errors = errors or self._question_about_sensor(stored, data)
             if not errors:
                 title = data.pop(CONF_NAME)
                 if subentry is None:
@@ -146,11 +149,12 @@ class ApplianceFlow(ConfigSubentryFlow):
         state = self.hass.states.get(entity_id)
         return state is not None and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) == PERCENTAGE
 
-    def _found_sensor(self, values: dict[str, Any]) -> dict[str, str]:
-        if not values.get(CONF_FIND_SENSOR) or const.CONF_POWER_SENSOR in values or const.CONF_SWITCH not in values:
+    def _question_about_sensor(self, stored: Mapping[str, Any], data: dict[str, Any]) -> dict[str, str]:
+        """Ask once whether a sensor that may be the old plug's is right. Submitting it again says that it is."""
+        if not may_be_of_old_plug(self.hass, stored, data) or self._asked_for_switch == data[const.CONF_SWITCH]:
             return {}
-        sensor = power_sensor_of(self.hass, values[const.CONF_SWITCH])
-        return {const.CONF_POWER_SENSOR: sensor} if sensor and sensor not in self.taken else {}
+        self._asked_for_switch = data[const.CONF_SWITCH]
+        return {const.CONF_POWER_SENSOR: "sensor_of_old_plug"}
 
     def _tidied(self, values: dict[str, Any]) -> dict[str, Any]:
         registry = er.async_get(self.hass)

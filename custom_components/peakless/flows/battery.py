@@ -11,14 +11,21 @@ from homeassistant.helpers import selector
 
 from .. import const
 from ..devices import BatteryDriver
+from ..devices.level import LevelScale, level_error
 from ..energy_dashboard import async_battery_values
 from ..presets import PRESETS, Preset, PresetError, preset_for
-from ..selectors import entity, number
+from ..selectors import choice, entity, number
 from ..solver_core.model import BatteryMode
 from ..solver_core.model.scenario import MAX_BATTERIES
+from ..sources.currencies import UNITS_PER_EURO
 from .appliance import DAILY_WRITES, FLAG, NAME, PERCENT, PHASE, POWER, POWER_SENSOR, TIME, ApplianceFlow
 from .form import Form
 
+MOST_WEAR_EUROS = 0.5
+"""For each kWh. More was typed in cents, and would keep the battery from ever being used."""
+LEVEL_SCALE = choice(
+    const.CONF_LEVEL_SCALE, [scale.value for scale in LevelScale], selector.SelectSelectorMode.DROPDOWN
+)
 _DEVICE = selector.DeviceSelector(selector.DeviceSelectorConfig(filter=[{"integration": domain} for domain in PRESETS]))
 
 
@@ -53,7 +60,10 @@ class BatteryFlow(ApplianceFlow):
 
     @override
     def form(self) -> Form:
-        wear = number(0, 1000, f"{self._get_entry().data[CONF_CURRENCY]}/kWh")
+        currency = self._get_entry().data[CONF_CURRENCY]
+        wear = number(
+            0, MOST_WEAR_EUROS * UNITS_PER_EURO.get(currency, max(UNITS_PER_EURO.values())), f"{currency}/kWh"
+        )
         return Form(
             {
                 NAME: selector.TextSelector(),
@@ -75,6 +85,7 @@ class BatteryFlow(ApplianceFlow):
                 **DAILY_WRITES,
             },
             advanced={
+                probatio.Optional(const.CONF_LEVEL_SCALE): LEVEL_SCALE,
                 probatio.Optional(const.CONF_DISCHARGE_POWER): POWER,
                 probatio.Required(const.CONF_LOWEST, default=5): PERCENT,
                 probatio.Required(const.CONF_RESERVE, default=0): PERCENT,
@@ -94,8 +105,8 @@ class BatteryFlow(ApplianceFlow):
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
-        if not self._is_percentage(values[const.CONF_LEVEL_SENSOR]):
-            return {const.CONF_LEVEL_SENSOR: "not_level"}
+        if error := level_error(self.hass, values):
+            return {const.CONF_LEVEL_SCALE if error == "level_scale_needed" else const.CONF_LEVEL_SENSOR: error}
         if not await self._async_are_valid(values, *const.CONF_MODE_ACTIONS):
             return {BatteryMode.AUTO: "invalid_action"}
         if any(values.get(mode) for mode in BatteryMode) and not values.get(BatteryMode.AUTO):

@@ -14,14 +14,22 @@ from homeassistant.const import (
 from homeassistant.helpers import selector
 
 from .. import const
-from ..devices.car import MOST_KWH
+from ..devices.car import ALL_WITHOUT_NEUTRAL, MOST_KWH
 from ..devices.dials import NUMBER_DOMAINS
-from ..selectors import entity, number
+from ..devices.hardware import number_of
+from ..devices.level import level_error
+from ..selectors import choice, entity, number
 from ..solver_core.control import Phase
 from ..solver_core.control.car_needs import LEAST_AMPS
-from .appliance import FLAG, NAME, PHASES, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
+from .appliance import FLAG, NAME, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
+from .battery import LEVEL_SCALE
 from .form import Form
+from .release import ON_RELEASE
 
+CAR_PHASES = choice(
+    const.CONF_PHASE, [*(phase.value for phase in Phase), ALL_WITHOUT_NEUTRAL], selector.SelectSelectorMode.DROPDOWN
+)
+USUAL_AMPS = 16
 _AMPS = number(LEAST_AMPS, 80, UnitOfElectricCurrent.AMPERE, 1)
 _AMOUNT = number(0, MOST_KWH, "")
 _FLAGS = ["binary_sensor", "input_boolean"]
@@ -39,8 +47,8 @@ class CarFlow(ApplianceFlow):
                 NAME: selector.TextSelector(),
                 probatio.Optional(const.CONF_SWITCH): SWITCH,
                 probatio.Optional(const.CONF_DIAL): entity(NUMBER_DOMAINS),
-                probatio.Required(const.CONF_MOST_AMPS, default=16): _AMPS,
-                probatio.Required(const.CONF_PHASE, default=Phase.ALL.value): PHASES,
+                probatio.Optional(const.CONF_MOST_AMPS): _AMPS,
+                probatio.Optional(const.CONF_PHASE): CAR_PHASES,
                 probatio.Optional(const.CONF_PLUGGED_IN): entity(_FLAGS),
                 probatio.Optional(const.CONF_AT_HOME): entity(["device_tracker", "person", *_FLAGS]),
                 probatio.Optional(const.CONF_LEVEL_SENSOR): entity("sensor"),
@@ -50,9 +58,11 @@ class CarFlow(ApplianceFlow):
             },
             advanced={
                 probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
+                probatio.Optional(const.CONF_LEVEL_SCALE): LEVEL_SCALE,
                 probatio.Required(const.CONF_MINIMUM, default=0): _AMOUNT,
                 probatio.Required(const.CONF_USES_SUN, default=False): FLAG,
                 **PRIORITY,
+                **ON_RELEASE,
                 probatio.Required(const.CONF_LEAST_AMPS, default=LEAST_AMPS): _AMPS,
                 probatio.Required(const.CONF_EFFICIENCY, default=90): number(50, 100, PERCENTAGE),
             },
@@ -64,12 +74,18 @@ class CarFlow(ApplianceFlow):
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        # The frontend would fill a required choice with its first option.
+        if const.CONF_PHASE not in values:
+            return {const.CONF_PHASE: "needs_car_phases"}
+        if const.CONF_MOST_AMPS not in values and not self._carries_usual_current(values):
+            return {const.CONF_MOST_AMPS: "needs_most_amps"}
+        values.setdefault(const.CONF_MOST_AMPS, USUAL_AMPS)
         least, most = values[const.CONF_LEAST_AMPS], values[const.CONF_MOST_AMPS]
         if least > most or least % 1 or most % 1:
             return {const.CONF_MOST_AMPS: "amps_out_of_order"}
-        if (sensor := values.get(const.CONF_LEVEL_SENSOR)) is not None:
-            if not self._is_percentage(sensor):
-                return {const.CONF_LEVEL_SENSOR: "not_level"}
+        if const.CONF_LEVEL_SENSOR in values:
+            if error := level_error(self.hass, values):
+                return {const.CONF_LEVEL_SCALE if error == "level_scale_needed" else const.CONF_LEVEL_SENSOR: error}
             if max(values[const.CONF_TARGET], values[const.CONF_MINIMUM]) > 100:
                 return {const.CONF_TARGET: "above_full"}
         if (dial := self.hass.states.get(values[const.CONF_DIAL]) if const.CONF_DIAL in values else None) is not None:
@@ -80,3 +96,9 @@ class CarFlow(ApplianceFlow):
             if const.CONF_SWITCH not in values and dial.attributes.get(ATTR_MIN, 0) > 0:
                 return {const.CONF_SWITCH: "cannot_stop"}
         return {const.CONF_USES_SUN: "needs_meter"} if values[const.CONF_USES_SUN] and not self.has_meter else {}
+
+    def _carries_usual_current(self, values: dict[str, Any]) -> bool:
+        """Tell whether that is no more than its owner lets it take. They may have turned it down to spare a socket."""
+        if const.CONF_DIAL not in values:
+            return True
+        return (number_of(self.hass, values[const.CONF_DIAL]) or 0.0) >= USUAL_AMPS

@@ -23,9 +23,14 @@ def power_sensor_of(hass: HomeAssistant, switch: str) -> str | None:
         return None
     siblings = er.async_entries_for_device(registry, plug.device_id, include_disabled_entities=True)
     outlets = [each.entity_id for each in siblings if each.domain in SWITCH_DOMAINS and _is_outlet(each)]
-    states = (hass.states.get(each.entity_id) for each in siblings if each.domain == Platform.SENSOR)
-    sensors = [state.entity_id for state in states if state and _shows_power(state)]
+    sensors = power_sensors_on(hass, plug.device_id)
     return sensors[0] if outlets == [switch] and len(sensors) == 1 else None
+
+
+def power_sensors_on(hass: HomeAssistant, device_id: str) -> list[str]:
+    """Return a device's power sensors that are enabled."""
+    entities = er.async_entries_for_device(er.async_get(hass), device_id)
+    return [each.entity_id for each in entities if each.domain == Platform.SENSOR and _is_power_sensor(hass, each)]
 
 
 def has_measuring_plug(hass: HomeAssistant) -> bool:
@@ -45,7 +50,10 @@ def _is_outlet(entity: er.RegistryEntry) -> bool:
     return entity.entity_category is None and entity.hidden_by is not er.RegistryEntryHider.INTEGRATION
 
 
-def _shows_power(state: State) -> bool:
+def _is_power_sensor(hass: HomeAssistant, entity: er.RegistryEntry) -> bool:
+    if (state := hass.states.get(entity.entity_id)) is None:
+        # Its integration has not started yet.
+        return (entity.device_class or entity.original_device_class) == SensorDeviceClass.POWER
     return state.attributes.get(ATTR_DEVICE_CLASS) == SensorDeviceClass.POWER and measures_power(state)
 
 

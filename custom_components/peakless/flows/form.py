@@ -12,6 +12,8 @@ from ..selectors import Fields, without
 
 LINKS = {"page": f"/config/integrations/integration/{DOMAIN}"}
 """Placeholders for the texts that lead to where devices are added."""
+OPEN_SECTIONS = ("connection",)
+"""These ask what only the owner knows, so they are never collapsed."""
 
 
 class Form:
@@ -27,7 +29,8 @@ class Form:
         ours = [each.entity_id for each in er.async_get(flow.hass).entities.values() if each.platform == DOMAIN]
         sections = {
             probatio.Optional(name): section(
-                probatio.Schema(without(fields, ours)), {"collapsed": not any(key in fields for key in wrong)}
+                probatio.Schema(without(fields, ours)),
+                {"collapsed": name not in OPEN_SECTIONS and not any(key in fields for key in wrong)},
             )
             for name, fields in self._sections.items()
         }

@@ -1,5 +1,6 @@
 """Setting up and reconfiguring the home: where its prices come from, and what is added to them."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, override
 
@@ -23,13 +24,17 @@ from ..settings import follows_export_prices
 from ..solver_core.forecasting.prices import PriceBook
 from ..sources import SOURCES, PriceError
 from ..sources.sensor import CONF_ENTITIES
+from ..upgrade import MINOR_VERSION
 from .appliances import APPLIANCE_FLOWS, FIRST_KIND
+from .carry_over import carried_over
 from .community import CommunityFlow, RejoinFlow
+from .contract import INCLUDED, follows_import_prices, missing_answer
+from .doubts import Questions, has_amounts, net_metering_doubts, published_doubts, typed_doubts
 from .finding import async_price_sensor, has_measuring_plug
 from .form import LINKS, Form
 from .options import HomeOptionsFlow, meter_errors
 from .preview import OPEN_FORMS, Trial, async_register_preview
-from .tariff import carried_over, check_terms, tariff_form
+from .tariff import check_terms, in_effect, tariff_form
 from .texts import Texts
 
 
@@ -37,7 +42,7 @@ class HomeFlow(RejoinFlow):
     """A menu of the price sources at hand, and then one form with a live preview of its prices."""
 
     VERSION = 1
-    MINOR_VERSION = 1
+    MINOR_VERSION = MINOR_VERSION
 
     _texts: Texts
 
@@ -60,6 +65,9 @@ class HomeFlow(RejoinFlow):
 
     def __init__(self) -> None:
         self._key = ""
+        self._currency = ""
+        """The one that the form's amounts are labelled with."""
+        self._questions = Questions()
         self._trials: dict[str, Trial] = {}
         # Home Assistant looks up a menu's steps by name, and each source is one.
         for key in SOURCES:
@@ -78,21 +86,43 @@ class HomeFlow(RejoinFlow):
         self._key, self._texts = key, await Texts.async_load(self.hass)
         self.hass.data.setdefault(OPEN_FORMS, {})[self.flow_id] = (self._async_check_draft, self._texts)
         if self.source == SOURCE_RECONFIGURE:
-            return self._show(carried_over(self._get_reconfigure_entry().data, key, SOURCES[key]))
-        values = await async_meter_values(self.hass)
+            return self._show_again(self._get_reconfigure_entry().data)
+        values, self._currency = await async_meter_values(self.hass), SOURCES[key].likely_currency(self.hass)
         if CONF_ENTITIES in SOURCES[key].fields(self.hass) and (sensor := await async_price_sensor(self.hass)):
             values[CONF_ENTITIES] = [sensor]
+            self._currency = SOURCES[key](self.hass, values).currency
         return self._show(values)
 
+    def _show_again(self, stored: Mapping[str, Any]) -> ConfigFlowResult:
+        """Show the form with what still applies. What the owner has confirmed before is not questioned again."""
+        kind = SOURCES[self._key]
+        if stored[const.CONF_SOURCE] == self._key:
+            self._currency = kind(self.hass, stored[const.CONF_SOURCE_SETTINGS]).currency
+        else:
+            self._currency = kind.likely_currency(self.hass)
+        if const.CONF_AMOUNTS_UNASKED not in stored:
+            self._questions.settle(typed_doubts(stored))
+        self._questions.settle(net_metering_doubts(self.hass, stored))
+
+        about = [self._texts[f"common.about_{self._key}"]]
+        if self._currency != stored[CONF_CURRENCY]:
+            about.append(self._texts["common.new_currency"].format(old=stored[CONF_CURRENCY], new=self._currency))
+        elif stored[const.CONF_SOURCE] != self._key:
+            about.append(self._texts["common.new_source"])
+        return self._show(carried_over(stored, self._key, self._currency), about=" ".join(about))
+
     async def async_step_tariff(self, user_input: dict[str, Any]) -> ConfigFlowResult:
-        """Take the form, if its source has prices."""
+        """Take the form, if its source has prices and no question is open."""
         values = self._form().values(user_input)
         if errors := meter_errors(self.hass, values):
             return self._show(values, errors)
         try:
-            data, _ = await self._async_check(values)
+            data, book = await self._async_check(values)
         except PriceError as error:
             return self._show(values, {"base": error.key}, **error.words)
+        question = self._follow_currency(data) or missing_answer(self.hass, data) or self._next_doubt(data, book)
+        if question:
+            return self._show(values, {"base": question.key}, **question.words)
 
         if self.source != SOURCE_RECONFIGURE:
             options = {const.CONF_METER: data.pop(const.CONF_METER)} if const.CONF_METER in data else {}
@@ -117,13 +147,29 @@ class HomeFlow(RejoinFlow):
     def async_remove(self) -> None:
         self.hass.data.get(OPEN_FORMS, {}).pop(self.flow_id, None)
 
+    def _follow_currency(self, data: Mapping[str, Any]) -> PriceError | None:
+        """Label the form with the currency of the chosen prices, and ask about amounts that were typed in another."""
+        labelled, self._currency = self._currency, data[CONF_CURRENCY]
+        if labelled != self._currency and has_amounts(data):
+            return PriceError("amounts_in_other_currency", old=labelled, new=self._currency)
+        return None
+
+    def _next_doubt(self, data: Mapping[str, Any], book: PriceBook) -> PriceError | None:
+        doubts = typed_doubts(data, book.prices.values()) + net_metering_doubts(self.hass, data)
+        if SOURCES[self._key](self.hass, data[const.CONF_SOURCE_SETTINGS]).unit_may_change:
+            doubts += published_doubts(book, self._currency)
+        return self._questions.next_of(doubts)
+
     def _form(self) -> Form:
-        return tariff_form(self.hass, SOURCES[self._key], self._texts, with_meter=self.source != SOURCE_RECONFIGURE)
+        with_meter = self.source != SOURCE_RECONFIGURE
+        return tariff_form(self.hass, SOURCES[self._key], self._currency, self._texts, with_meter=with_meter)
 
     def _show(self, values: dict[str, Any], errors: dict[str, str] | None = None, **words: str) -> ConfigFlowResult:
+        needs_export_terms = bool(values.get(const.CONF_FEED_IN_FOLLOWS))
+        opened = [*in_effect(values), *(INCLUDED if needs_export_terms else ())]
         return self.async_show_form(
             step_id="tariff",
-            data_schema=self._form().schema(self, values),
+            data_schema=self._form().schema(self, values, opened),
             errors=errors,
             description_placeholders={"about": self._texts[f"common.about_{self._key}"], **words},
             preview=const.DOMAIN,
@@ -143,4 +189,6 @@ class HomeFlow(RejoinFlow):
         book = await trial.async_prices(with_export=follows_export_prices(values))
         data = {name: value for name, value in values.items() if name not in settings}
         data |= {const.CONF_SOURCE: self._key, const.CONF_SOURCE_SETTINGS: settings}
+        if not follows_import_prices(self.hass, data):
+            data = {name: value for name, value in data.items() if name not in INCLUDED}
         return data | {CONF_CURRENCY: trial.source.currency}, book

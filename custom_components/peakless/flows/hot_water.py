@@ -1,84 +1,165 @@
 """A hot-water tank's form."""
 
-from math import ceil
+from collections.abc import Mapping
 from typing import Any, override
 
 import probatio
 from homeassistant.components.sensor import SensorDeviceClass
-from homeassistant.components.water_heater import ATTR_MAX_TEMP, ATTR_MIN_TEMP
 from homeassistant.components.water_heater.const import WaterHeaterEntityFeature
+from homeassistant.config_entries import SOURCE_RECONFIGURE
 from homeassistant.const import (
     ATTR_SUPPORTED_FEATURES,
     ATTR_UNIT_OF_MEASUREMENT,
+    STATE_UNAVAILABLE,
     UnitOfPower,
     UnitOfTemperature,
-    UnitOfVolume,
 )
 from homeassistant.helpers import selector
+from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
 from .. import const
-from ..devices.hot_water import ATTR_CURRENT_TEMPERATURE, celsius
+from ..devices.water_heater import target_of, target_range, water_temperature
 from ..selectors import entity, number
-from ..solver_core.control.hot_water_needs import OVERSHOOT
+from ..solver_core.control.hot_water_cycle import MILDEST_CYCLE, USUAL_CYCLE
+from ..solver_core.control.hot_water_needs import OVERSHOOT, TAP, USUAL_HIGHEST
+from ..solver_core.control.hot_water_thermometer import is_possible
 from .appliance import FIND_SENSOR, FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
 from .form import Form
+from .release import ON_RELEASE
+from .texts import Texts
+from .units import ConvertingForm, temperature_unit, volume_unit
 
-_CELSIUS = number(21, 90, UnitOfTemperature.CELSIUS, 1)
+TEMPERATURES = (const.CONF_READY, const.CONF_LOWEST, const.CONF_HIGHEST, const.CONF_LEGIONELLA)
+VOLUMES = (const.CONF_LITRES, const.CONF_DAILY_LITRES)
+METRIC_DEFAULTS = {const.CONF_LITRES: 200, const.CONF_DAILY_LITRES: 120, const.CONF_READY: 50}
+US_DEFAULTS = {const.CONF_LITRES: 50, const.CONF_DAILY_LITRES: 30, const.CONF_READY: 120}
+"""In gallons and °F."""
+LITRES_A_PERSON = 40
+MISLABELLED_BELOW = 22
+"""In °C. A sensor that gives °C and calls them °F shows any tank as colder than this."""
 
 
 class HotWaterFlow(ApplianceFlow):
-    """A tank behind a switch or a water heater entity."""
+    """A tank behind a switch, a water heater entity, or an automation of its owner's."""
 
     has_usual_name = True
 
+    @property
+    def _stored(self) -> Mapping[str, Any]:
+        return self._get_reconfigure_subentry().data if self.source == SOURCE_RECONFIGURE else {}
+
     @override
     def form(self) -> Form:
-        return Form(
+        degrees, volume = temperature_unit(self.hass), volume_unit(self.hass)
+        usual = US_DEFAULTS if degrees.unit == UnitOfTemperature.FAHRENHEIT else METRIC_DEFAULTS
+        temperature = degrees.box(21, 90)
+        return ConvertingForm(
             {
                 NAME: selector.TextSelector(),
                 probatio.Optional(const.CONF_SWITCH): SWITCH,
                 probatio.Optional(const.CONF_DIAL): entity("water_heater"),
+                probatio.Required(const.CONF_OWN_AUTOMATION, default=False): FLAG,
                 probatio.Optional(const.CONF_LEVEL_SENSOR): entity("sensor", SensorDeviceClass.TEMPERATURE),
-                probatio.Required(const.CONF_LITRES, default=200): number(10, 5000, UnitOfVolume.LITERS),
+                probatio.Required(const.CONF_LITRES, default=usual[const.CONF_LITRES]): volume.box(10, 5000),
                 probatio.Required(const.CONF_POWER, default=2): POWER,
-                probatio.Required(const.CONF_DAILY_LITRES, default=120): number(0, 5000, UnitOfVolume.LITERS),
-                probatio.Required(const.CONF_READY, default=50): _CELSIUS,
+                probatio.Required(const.CONF_DAILY_LITRES, default=usual[const.CONF_DAILY_LITRES]): volume.box(0, 5000),
+                probatio.Required(const.CONF_MIXING_VALVE, default=False): FLAG,
+                probatio.Required(const.CONF_READY, default=usual[const.CONF_READY]): temperature,
                 probatio.Required(const.CONF_READY_AT, default="06:30:00"): TIME,
                 probatio.Optional(const.CONF_ALSO_READY_AT): TIME,
             },
             advanced={
-                probatio.Required(const.CONF_LOWEST, default=35): _CELSIUS,
-                probatio.Required(const.CONF_HIGHEST, default=65): _CELSIUS,
+                probatio.Required(const.CONF_LOWEST, default=degrees.shown(35)): temperature,
+                probatio.Optional(const.CONF_HIGHEST): temperature,
                 probatio.Required(const.CONF_HAS_CYCLE, default=True): FLAG,
-                probatio.Required(const.CONF_LEGIONELLA, default=60): number(50, 85, UnitOfTemperature.CELSIUS, 1),
+                probatio.Required(const.CONF_LEGIONELLA, default=degrees.shown(USUAL_CYCLE)): degrees.box(21, 85),
                 probatio.Required(const.CONF_LOSS, default=60): number(0, 1000, UnitOfPower.WATT),
                 probatio.Required(const.CONF_COP, default=1): number(0.5, 6, ""),
                 probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
                 **FIND_SENSOR,
+                **ON_RELEASE,
                 **PRIORITY,
                 **PHASE,
             },
+            units=dict.fromkeys(TEMPERATURES, degrees) | dict.fromkeys(VOLUMES, volume),
+            stored=self._stored,
         )
 
     @override
+    def _placeholders(self, texts: Texts) -> dict[str, str]:
+        degrees = temperature_unit(self.hass)
+        margin = TemperatureDeltaConverter.convert(OVERSHOOT, UnitOfTemperature.CELSIUS, degrees.unit)
+        return {
+            "highest": degrees.said(USUAL_HIGHEST),
+            "cycle": degrees.said(USUAL_CYCLE),
+            "mildest_cycle": degrees.said(MILDEST_CYCLE),
+            "tap": degrees.said(TAP),
+            "margin": f"{margin:.0f} {degrees.unit}",
+            "each_person": volume_unit(self.hass).said(LITRES_A_PERSON),
+        }
+
+    @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
-        lowest, highest, heater = values[const.CONF_LOWEST], values[const.CONF_HIGHEST], values.get(const.CONF_DIAL)
-        if not lowest + OVERSHOOT <= values[const.CONF_READY] <= highest:
-            return {const.CONF_READY: "temperatures_out_of_order"}
-        if values[const.CONF_HAS_CYCLE] and values[const.CONF_LEGIONELLA] + OVERSHOOT > highest:
-            return {const.CONF_HIGHEST: "cycle_too_hot"}
-        if sensor := self.hass.states.get(values.get(const.CONF_LEVEL_SENSOR, "")):
-            if sensor.attributes.get(ATTR_UNIT_OF_MEASUREMENT) not in UnitOfTemperature:
-                return {const.CONF_LEVEL_SENSOR: "not_temperature"}
-        elif celsius(self.hass, heater, ATTR_CURRENT_TEMPERATURE) is None:
-            return {const.CONF_LEVEL_SENSOR: "needs_temperature"}
-        if (state := self.hass.states.get(heater or "")) is None:
+        errors = (
+            _control_errors(values)
+            or _setting_errors(values)
+            or self._heater_errors(values)
+            or self._sensor_errors(values)
+        )
+        if not errors and (target := self._owners_target(values)) is not None:
+            values[const.CONF_OWN_TARGET] = target
+        return errors
+
+    def _owners_target(self, values: Mapping[str, Any]) -> float | None:
+        """Return the target of a heater that is new to Peakless. One that it steers may show a target of ours."""
+        heater = values.get(const.CONF_DIAL)
+        if heater == self._stored.get(const.CONF_DIAL):
+            return self._stored.get(const.CONF_OWN_TARGET)
+        return target_of(self.hass, heater)
+
+    def _heater_errors(self, values: Mapping[str, Any]) -> dict[str, str]:
+        if (heater := self.hass.states.get(values.get(const.CONF_DIAL, ""))) is None:
             return {}
-        if const.CONF_SWITCH in values:
-            return {const.CONF_DIAL: "one_control"}
-        if not state.attributes.get(ATTR_SUPPORTED_FEATURES, 0) & WaterHeaterEntityFeature.TARGET_TEMPERATURE:
+        if heater.state == STATE_UNAVAILABLE:
+            is_new = heater.entity_id != self._stored.get(const.CONF_DIAL)
+            return {const.CONF_DIAL: "heater_unavailable"} if is_new else {}
+        if not heater.attributes.get(ATTR_SUPPORTED_FEATURES, 0) & WaterHeaterEntityFeature.TARGET_TEMPERATURE:
             return {const.CONF_DIAL: "no_target_temperature"}
-        low, high = (celsius(self.hass, heater, key) for key in (ATTR_MIN_TEMP, ATTR_MAX_TEMP))
-        values[const.CONF_COLDEST] = min(ceil(low or lowest), lowest)
-        is_within = (low or lowest) <= lowest + 0.05 and highest - 0.05 <= (high or highest)
-        return {} if is_within else {const.CONF_DIAL: "temperatures_out_of_range"}
+        limits = target_range(self.hass, heater.entity_id)
+        if values[const.CONF_HAS_CYCLE] and limits and limits[1] < MILDEST_CYCLE:
+            return {const.CONF_DIAL: "cycle_too_hot"}
+        return {}
+
+    def _sensor_errors(self, values: Mapping[str, Any]) -> dict[str, str]:
+        sensor, heater = values.get(const.CONF_LEVEL_SENSOR), values.get(const.CONF_DIAL)
+        temperature = water_temperature(self.hass, sensor, heater)
+        state = self.hass.states.get(sensor) if sensor else None
+        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+        if sensor and unit not in UnitOfTemperature:
+            return {const.CONF_LEVEL_SENSOR: "not_temperature"}
+        is_known = (sensor, heater) == (self._stored.get(const.CONF_LEVEL_SENSOR), self._stored.get(const.CONF_DIAL))
+        if is_known and (sensor or heater):
+            # Its readings are checked all the time, and one that fails now must not stand in the way of other changes.
+            return {}
+        if temperature is None:
+            return {} if sensor else {const.CONF_LEVEL_SENSOR: "needs_temperature"}
+        looks_mislabelled = unit == UnitOfTemperature.FAHRENHEIT and temperature < MISLABELLED_BELOW
+        if looks_mislabelled or not is_possible(temperature):
+            return {const.CONF_LEVEL_SENSOR: "impossible_temperature"}
+        return {}
+
+
+def _control_errors(values: Mapping[str, Any]) -> dict[str, str]:
+    chosen = [key for key in (const.CONF_SWITCH, const.CONF_DIAL, const.CONF_OWN_AUTOMATION) if values.get(key)]
+    if not chosen:
+        return {const.CONF_SWITCH: "no_control"}
+    return {chosen[-1]: "one_control"} if len(chosen) > 1 else {}
+
+
+def _setting_errors(values: Mapping[str, Any]) -> dict[str, str]:
+    highest = values.get(const.CONF_HIGHEST, USUAL_HIGHEST)
+    if not values[const.CONF_LOWEST] + OVERSHOOT <= values[const.CONF_READY] <= highest:
+        return {const.CONF_READY: "temperatures_out_of_order"}
+    if values[const.CONF_HAS_CYCLE] and values[const.CONF_LEGIONELLA] < MILDEST_CYCLE:
+        return {const.CONF_LEGIONELLA: "cycle_too_mild"}
+    return {}

@@ -8,10 +8,11 @@ from homeassistant.const import UnitOfEnergy, UnitOfPower, UnitOfTime
 from homeassistant.helpers import selector
 
 from .. import const
-from ..devices.flexible import HOURS, KWH, RELEASED_POSITIONS, FlexibleDriver
+from ..devices.flexible import HOURS, KWH, FlexibleDriver
 from ..selectors import Fields, choice, number
 from .appliance import FIND_SENSOR, FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
 from .form import LINKS, Form
+from .release import ON_RELEASE
 from .texts import Texts
 
 _ON_A_PLUG: Fields = {
@@ -23,7 +24,6 @@ _DURATION = number(5, 720, UnitOfTime.MINUTES, 1)
 _PAUSE = number(1, 120, UnitOfTime.MINUTES, 1)
 _THRESHOLD: Fields = {probatio.Required(const.CONF_THRESHOLD, default=20): number(1, 1000, UnitOfPower.WATT)}
 _UNIT: Fields = {probatio.Required(const.CONF_DAILY_UNIT, default=HOURS): choice(const.CONF_DAILY_UNIT, [HOURS, KWH])}
-_ON_RELEASE = choice(const.CONF_ON_RELEASE, RELEASED_POSITIONS)
 
 
 def _spells(minutes: int) -> Fields:
@@ -92,7 +92,7 @@ class FlexibleFlow(ApplianceFlow):
                 **_UNIT,
                 probatio.Required(const.CONF_EARLIEST, default="00:00:00"): TIME,
                 probatio.Required(const.CONF_FINISH_BY, default="00:00:00"): TIME,
-                probatio.Required(const.CONF_ON_RELEASE, default="on"): _ON_RELEASE,
+                **ON_RELEASE,
             },
             advanced={**_spells(15), **_THRESHOLD, **PRIORITY, **PHASE, **FIND_SENSOR},
         )
@@ -124,7 +124,7 @@ class SurplusFlow(FlexibleFlow):
             },
             advanced={
                 probatio.Required(const.CONF_FINISH_BY, default="08:00:00"): TIME,
-                probatio.Required(const.CONF_ON_RELEASE, default="off"): _ON_RELEASE,
+                **ON_RELEASE,
                 **_spells(5),
                 **_THRESHOLD,
                 **PHASE,

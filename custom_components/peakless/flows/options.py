@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from math import inf
 from typing import Any
 
 import probatio
@@ -24,15 +23,23 @@ from homeassistant.helpers import selector
 from .. import const
 from ..devices.hardware import measures_power
 from ..energy_dashboard import async_meter_values
+from ..grid import fuse_kw_of, guarded_wiring
 from ..meter import METER_KEYS, measures_current
 from ..selectors import choice, entity, number, several
 from ..settings import MONTHS, NO_RULE, PEAK_RULES, THREE_HOURS, WINDOW
 from ..solver_core import Method
+from ..solver_core.control import Wiring
 from .appliance import FLAG, POWER_SENSOR, TIME
 from .form import Form
 
 MOST_STEPS = 30
 _KW = UnitOfPower.KILO_WATT
+WIRING = choice(const.CONF_PHASES, [wiring.value for wiring in Wiring])
+PEAK_FREE = number(0, 1000, _KW)
+LOW_VOLTAGE_COUNTRIES = frozenset(
+    "AS AW BB BM BR BS BZ CA CO CR CU CW DO EC GT GU HN HT JM JP KY LR MX NI PA PR SR SV TT TW US VE VI".split()  # noqa: SIM905
+)
+"""Where sockets have 100 to 127 V, in all or part of the country, so that 230 V cannot be taken for granted."""
 
 
 def _with_default(key: str) -> probatio.Required:
@@ -60,20 +67,21 @@ def _form(currency: str) -> Form:
         },
         connection={
             probatio.Optional(const.CONF_FUSE): number(6, 400, UnitOfElectricCurrent.AMPERE),
-            _with_default(const.CONF_PHASES): choice(const.CONF_PHASES, ["1", "3"]),
-            _with_default(const.CONF_VOLTAGE): number(100, 280, UnitOfElectricPotential.VOLT),
+            probatio.Optional(const.CONF_PHASES): WIRING,
+            probatio.Optional(const.CONF_VOLTAGE): number(100, 280, UnitOfElectricPotential.VOLT),
             **{probatio.Optional(key): phase_sensor for key in const.CONF_PHASE_METERS},
             probatio.Optional(const.CONF_EXPORT_LIMIT): number(0, 1000, _KW),
             _with_default(const.CONF_METER_INVERTED): FLAG,
+            _with_default(const.CONF_EXPORTS_AT_NIGHT): FLAG,
             probatio.Optional(const.CONF_EXPORT_METER): POWER_SENSOR,
             _with_default(const.CONF_METER_LAG): number(1, 120, UnitOfTime.SECONDS, 1),
         },
         capacity={
             _with_default(const.CONF_PEAK_RULE): choice(const.CONF_PEAK_RULE, PEAK_RULES),
-            _with_default(const.CONF_PEAK_FREE): number(0, 1000, _KW),
+            probatio.Optional(const.CONF_PEAK_FREE): PEAK_FREE,
             probatio.Optional(const.CONF_PEAK_PRICE): number(0, 1e5, f"{currency}/kW"),
             probatio.Optional(const.CONF_PEAK_STEPS): selector.ObjectSelector(steps),
-            _with_default(const.CONF_PEAK_MINUTES): choice(const.CONF_PEAK_MINUTES, ["15", "30", "60"]),
+            probatio.Optional(const.CONF_PEAK_MINUTES): choice(const.CONF_PEAK_MINUTES, ["15", "30", "60"]),
             probatio.Optional(const.CONF_PEAK_OPENS): TIME,
             probatio.Optional(const.CONF_PEAK_CLOSES): TIME,
             probatio.Optional(const.CONF_PEAK_DAYS): several(const.CONF_PEAK_DAYS, WEEKDAYS),
@@ -97,7 +105,12 @@ class HomeOptionsFlow(OptionsFlow):
             values = form.values(user_input)
             for key in values.keys() & {const.CONF_PEAK_OPENS, const.CONF_PEAK_CLOSES}:
                 values[key] = cv.time(values[key]).isoformat()
-            errors = meter_errors(self.hass, values) or _limit_errors(values) or _capacity_errors(values)
+            errors = (
+                meter_errors(self.hass, values)
+                or _wiring_errors(values, self.hass.config.country)
+                or _limit_errors(values)
+                or _capacity_errors(values)
+            )
             if not errors:
                 return self.async_create_entry(data=values)
         return self.async_show_form(
@@ -117,20 +130,31 @@ def meter_errors(hass: HomeAssistant, values: Mapping[str, Any]) -> dict[str, st
     return {"base": "meter_twice"} if len({values[key] for key in keys}) < len(keys) else {}
 
 
+def _wiring_errors(values: Mapping[str, Any], country: str | None) -> dict[str, str]:
+    """Refuse a fuse whose size in kW would have to be guessed."""
+    if const.CONF_FUSE not in values:
+        return {}
+    if const.CONF_PHASES not in values:
+        return {const.CONF_PHASES: "needs_phases"}
+    has_usual_voltage = country not in LOW_VOLTAGE_COUNTRIES or values[const.CONF_PHASES] == Wiring.SPLIT_PHASE
+    if const.CONF_VOLTAGE not in values and not has_usual_voltage:
+        return {const.CONF_VOLTAGE: "needs_voltage"}
+    return {}
+
+
 def _limit_errors(values: Mapping[str, Any]) -> dict[str, str]:
-    fuses_kw = values.get(const.CONF_FUSE, inf) * values[const.CONF_VOLTAGE] * int(values[const.CONF_PHASES]) / 1000
-    if min(values.get(const.CONF_IMPORT_LIMIT, inf), fuses_kw) <= values[const.CONF_BASE_LOAD]:
+    wiring, base_load_kw = guarded_wiring(values), values[const.CONF_BASE_LOAD]
+    fuse_kw = fuse_kw_of(values, wiring)
+    limits_kw = (values.get(const.CONF_IMPORT_LIMIT), fuse_kw and fuse_kw * wiring.lines)
+    if any(kw is not None and kw <= base_load_kw for kw in limits_kw):
         return {const.CONF_IMPORT_LIMIT: "limit_below_base_load"}
     if values.keys() & METER_KEYS and const.CONF_METER not in values:
         return {const.CONF_METER: "needs_meter"}
-    phases = [key for key in const.CONF_PHASE_METERS if key in values]
-    if phases and const.CONF_FUSE not in values:
+    if values.keys() & const.CONF_PHASE_METERS and fuse_kw is None:
         return {const.CONF_FUSE: "needs_fuse"}
-    return (
-        {const.CONF_PHASES: "too_many_phases"}
-        if set(phases) - set(const.CONF_PHASE_METERS[: int(values[const.CONF_PHASES])])
-        else {}
-    )
+    if values.keys() & const.CONF_PHASE_METERS[wiring.lines :]:
+        return {const.CONF_PHASES: "too_many_phases"}
+    return {}
 
 
 def _capacity_errors(values: Mapping[str, Any]) -> dict[str, str]:
@@ -145,5 +169,5 @@ def _capacity_errors(values: Mapping[str, Any]) -> dict[str, str]:
         return {} if 2 <= len(steps) <= MOST_STEPS and rises else {const.CONF_PEAK_STEPS: "bad_steps"}
     if const.CONF_PEAK_PRICE not in values:
         return {const.CONF_PEAK_PRICE: "needs_peak_price"}
-    has_window = const.CONF_PEAK_OPENS in values and const.CONF_PEAK_CLOSES in values
+    has_window = values.keys() >= {const.CONF_PEAK_OPENS, const.CONF_PEAK_CLOSES, const.CONF_PEAK_MINUTES}
     return {const.CONF_PEAK_OPENS: "needs_window"} if rule == WINDOW and not has_window else {}

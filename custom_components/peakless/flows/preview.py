@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -17,13 +17,16 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..prices import async_read
 from ..settings import tariff_of
 from ..solver_core.control import Moment
 from ..solver_core.forecasting.prices import PriceBook
 from ..solver_core.model import MINUTE
 from ..solver_core.model.clock import DAY, SLOT, slot_start
 from ..sources import PriceError, PriceSource
+from ..sources.reading import async_read
+from .contract import missing_answer
+from .doubts import typed_doubts
+from .rows import rows_in_words
 from .texts import Texts
 
 type Check = Callable[[dict[str, Any]], Awaitable[tuple[dict[str, Any], PriceBook]]]
@@ -51,8 +54,9 @@ class Trial:
             if self.failed_at and now - self.failed_at >= TRY_AGAIN:
                 # Someone who is waiting at the form need not sit out the source's back-off.
                 self.source, self.failed_at = type(self.source)(self.source.hass, self.source.settings), None
-            book, error = await async_read(self.source, self.book, now, with_export=with_export)
-            self.book = PriceBook(book.prices, book.export or self.book.export)
+            reading = await async_read(self.source, self.book, now, with_export=with_export, is_vouched_for=True)
+            book, error = reading.book, reading.error
+            self.book = replace(book, export=book.export or self.book.export)
             if error is None and not _reaches(book, now):
                 error = PriceError("prices_out_of_date")
             if error is None and book.export is not None and not _reaches(book.export, now):
@@ -104,9 +108,20 @@ async def _async_preview(hass: HomeAssistant, check: Check, texts: Texts, user_i
     except probatio.Invalid:
         return _row(texts["common.preview_incomplete"])
     except PriceError as error:
-        return {"error": texts[f"config.error.{error.key}"].format_map(error.words)}
+        return {"error": _in_words(error, texts)}
     moment = Moment(dt_util.utcnow(), dt_util.get_default_time_zone())
+    if question := missing_answer(hass, data):
+        return await hass.async_add_executor_job(_question_row, texts, question, data, book, moment)
     return await hass.async_add_executor_job(_prices_row, texts, data, book, moment)
+
+
+def _question_row(
+    texts: Texts, question: PriceError, data: Mapping[str, Any], book: PriceBook, moment: Moment
+) -> dict[str, Any]:
+    """Show only the published price while the rest is not known. Beside the bill, it tells what the price includes."""
+    price = texts.price(book.series(moment.now, 1, moment.zone)[0].price)
+    published = texts["common.preview_published"].format(published=price, currency=data[CONF_CURRENCY])
+    return _row(f"{published} {_in_words(question, texts)}")
 
 
 def _prices_row(texts: Texts, data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[str, Any]:
@@ -121,11 +136,17 @@ def _prices_row(texts: Texts, data: Mapping[str, Any], book: PriceBook, moment: 
         "published": book.series(moment.now, 1, moment.zone)[0].price,
     }
     shown = {name: texts.price(price) for name, price in figures.items()}
-    text = texts["common.preview_prices"].format(currency=data[CONF_CURRENCY], **shown)
+    sentences = [texts["common.preview_prices"].format(currency=data[CONF_CURRENCY], **shown)]
+    sentences += rows_in_words(data, texts)
     # A fee hides prices that are far too low: the sum still looks like a price.
-    if 0 < max(map(abs, book.prices.values())) < LEAST_SHARE * max(ahead):
-        return _row(f"{texts['common.preview_doubt']} {text}", "mdi:alert")
-    return _row(text)
+    is_dwarfed = 0 < max(map(abs, book.prices.values())) < LEAST_SHARE * max(ahead)
+    if is_dwarfed or typed_doubts(data, book.prices.values()):
+        return _row(" ".join([texts["common.preview_doubt"], *sentences]), "mdi:alert")
+    return _row(" ".join(sentences))
+
+
+def _in_words(error: PriceError, texts: Texts) -> str:
+    return texts[f"config.error.{error.key}"].format_map(error.words)
 
 
 def _row(text: str, icon: str = "mdi:cash") -> dict[str, Any]:

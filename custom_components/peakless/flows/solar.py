@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, override
 
 import probatio
-from homeassistant.config_entries import SOURCE_RECONFIGURE
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntryState
 from homeassistant.helpers import selector
 
 from .. import const
@@ -98,14 +98,25 @@ class SolarFlow(ApplianceFlow):
         if number:
             if (scale := per_kw(self.hass.states.get(number), values[const.CONF_POWER])) is None:
                 return {const.CONF_DIAL: "not_limit"}
-            # It may be curtailed at this moment.
-            before = self._get_reconfigure_subentry().data if self.source == SOURCE_RECONFIGURE else {}
-            usual_kw = before.get(const.CONF_USUAL_LIMIT, 0.0) * (before.get(const.CONF_DIAL) == number)
-            values[const.CONF_USUAL_LIMIT] = max((number_of(self.hass, number) or 0.0) / scale, usual_kw)
+            values[const.CONF_USUAL_LIMIT] = self._owners_limit_kw(number, scale)
             values[const.CONF_PER_KW] = scale
         follows_the_home = values[const.CONF_LIMITS] == PRODUCTION and (number or limit_action)
         is_measured = self.has_meter and const.CONF_POWER_SENSOR in values
         return {const.CONF_LIMITS: "production_needs_meters"} if follows_the_home and not is_measured else {}
+
+    def _owners_limit_kw(self, number: str, scale: float) -> float:
+        """Return the limit that its owner has set, which is not what the number shows while Peakless curtails."""
+        shown = number_of(self.hass, number)
+        shown_kw, entry = (shown or 0.0) / scale, self._get_entry()
+        if self.source != SOURCE_RECONFIGURE:
+            return shown_kw
+        before = self._get_reconfigure_subentry()
+        if before.data.get(const.CONF_DIAL) != number:
+            return shown_kw
+        if entry.state is not ConfigEntryState.LOADED or shown is None:
+            return max(shown_kw, float(before.data[const.CONF_USUAL_LIMIT]))
+        own_kw: float | None = entry.runtime_data.drivers[before.subentry_id].state.own_setting
+        return shown_kw if own_kw is None else own_kw
 
 
 def _chosen(values: Mapping[str, Any]) -> list[str]:

@@ -11,7 +11,8 @@ const FAR_LIMIT = 4;
 
 /**
  * @typedef {{ kind: string, label: string, value?: (slot: number) => string }} Key
- * @typedef {{ name: string, keys: Key[], drawing: Element, marks: [number, string][] }} Chart
+ * @typedef {{ name: string, isPlanned: boolean, keys: Key[], drawing: Element, marks: [number, string][] }} Chart
+ *   A chart that is planned shows forecasts and intentions, and no readings.
  *   A mark is a label at a height, in percent from the top.
  */
 
@@ -42,6 +43,7 @@ function prices(plan, axis, words) {
   const hasEstimates = plan.estimated.slice(0, axis.slots).includes(true);
   return {
     name: "prices",
+    isPlanned: false,
     keys: [
       {
         kind: "price",
@@ -81,6 +83,7 @@ function power(plan, axis, words) {
   const y = scale(least, top);
   return {
     name: "power",
+    isPlanned: true,
     keys: [
       ...series.map(({ kind, kw }) => ({
         kind,
@@ -115,6 +118,7 @@ function battery(levels, axis, words) {
   const line = `M${points.join("L")}`;
   return {
     name: "battery",
+    isPlanned: true,
     keys: [{ kind: "level", label: words.say("timeline.battery"), value: (slot) => words.percent(levels[slot]) }],
     drawing: canvas(
       svg("path", { class: "area level", d: `${line}V100H${axis.x(axis.planStart)}Z` }),

@@ -144,12 +144,10 @@ function button(device, words, label, click, key = label) {
  * @param {Device} device
  * @param {Words} words
  */
-function state({ kind, status, battery_mode }, words) {
+function state({ kind, status, battery_mode, is_limited }, words) {
   if (!["idle", "waiting", "running"].includes(status)) return words.status(status);
   if (battery_mode) return words.say(`battery_mode.${battery_mode}`);
-  return kind === "solar"
-    ? words.say(`solar.${status === "running" ? "turned_down" : "full_power"}`)
-    : words.status(status);
+  return kind === "solar" ? words.say(`solar.${is_limited ? "limited" : "not_limited"}`) : words.status(status);
 }
 
 /**

@@ -29,11 +29,12 @@ export function summary({ plan, entities }, hours, hass, words) {
   const now = axis.slotAt(Date.now());
   const ahead = plan.prices.slice(now, axis.slots);
   const cheapest = now + ahead.indexOf(Math.min(...ahead));
+  const cheapestTime = `${plan.estimated[cheapest] ? "≈ " : ""}${words.shortTime(axis.edge(cheapest))}`;
   const note = plan.estimated[now]
     ? words.say("summary.estimated")
     : cheapest === now
       ? words.say("summary.is_cheapest")
-      : words.say("summary.cheapest", { time: words.shortTime(axis.edge(cheapest)) });
+      : words.say("summary.cheapest", { time: cheapestTime });
   const price = `${plan.estimated[now] ? "≈ " : ""}${words.money(plan.prices[now], 3)}`;
   return [html("div", { class: "tile" }, ...figure(words.say("summary.price_now"), perKwh(price), note)), ...savings];
 }
@@ -59,6 +60,8 @@ export function market({ name, entities }, hass, words) {
     formats[key] = (value) => (key === "to_organiser" ? words.money(value) : words.energy(value));
   }
   const link = hass.states[entities.link ?? ""];
+  const trade = hass.states[entities.market ?? ""];
+  const lacksPrice = trade && link?.state === "connected" && !["trading", "unavailable"].includes(trade.state);
   const tiles = Object.entries(formats).map(([key, format]) =>
     entityTile(hass, entities[key], words.say(`market.${key}`), format),
   );
@@ -74,6 +77,7 @@ export function market({ name, entities }, hass, words) {
           hass.formatEntityState(link),
         ),
     ),
+    lacksPrice && html("p", { class: "quiet" }, hass.formatEntityState(trade)),
     html("div", { class: "tiles" }, ...tiles),
   ];
 }

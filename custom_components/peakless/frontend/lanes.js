@@ -22,8 +22,8 @@ export function lane(device, { axis, words, colour, selected, select }) {
     return html(
       "button",
       {
-        class: `run ${run.mode ?? ""} ${run.estimated ? "estimated" : ""}`,
-        style: `left:${left}%;width:${right - left}%`,
+        class: `run ${run.mode ?? ""} ${run.power ? "gauged" : ""} ${run.estimated ? "estimated" : ""}`,
+        style: `left:${left}%;width:${right - left}%;--share:${run.power?.share ?? 1}`,
         "data-key": `run-${device.id} ${index}`,
         "aria-label": `${title(device, run, words)}, ${words.span(run)}`,
         "aria-pressed": String(run === selected),
@@ -40,7 +40,8 @@ export function lane(device, { axis, words, colour, selected, select }) {
           select(runs[next]);
         },
       },
-      run.mode && html("span", {}, words.say(`battery_mode.${run.mode}`)),
+      run.mode &&
+        html("span", {}, words.say(`battery_mode.${run.mode}`), run.power && ` ${words.power(run.power.mean_kw)}`),
     );
   });
   const deadline = device.deadline ? Date.parse(device.deadline) : Infinity;
@@ -91,12 +92,7 @@ export function hint(devices, words) {
  * @param {{ words: Words, colour: string, close: () => void }} context
  */
 export function runDetails(device, run, { words, colour, close }) {
-  const amount = `${run.estimated ? "≈ " : ""}${words.money(Math.abs(run.cost))}`;
-  const facts = [
-    words.span(run),
-    run.kwh > 0 && words.energy(run.kwh),
-    run.kwh > 0 && device.kind !== "solar" && words.say(`timeline.${run.cost < 0 ? "earns" : "costs"}`, { amount }),
-  ];
+  const facts = [words.span(run), figures(device, run, words)];
   return html(
     "div",
     { class: "details", style: `--device:${colour}` },
@@ -113,6 +109,24 @@ export function runDetails(device, run, { words, colour, close }) {
       icon("close"),
     ),
   );
+}
+
+/**
+ * A run's energy, power and cost. Those of a run that is under way are only for its rest.
+ * @param {Device} device
+ * @param {Run} run
+ * @param {Words} words
+ */
+function figures(device, run, words) {
+  if (run.kwh <= 0) return null;
+  const amount = `${run.estimated ? "≈ " : ""}${words.money(Math.abs(run.cost))}`;
+  const all = [
+    words.energy(run.kwh),
+    run.power && words.say("timeline.mean_power", { power: words.power(run.power.mean_kw) }),
+    device.kind !== "solar" && words.say(`timeline.${run.cost < 0 ? "earns" : "costs"}`, { amount }),
+  ];
+  const figures = all.filter(Boolean).join(" · ");
+  return run.counted_from ? words.say("format.rest", { time: words.time(run.counted_from), figures }) : figures;
 }
 
 /**

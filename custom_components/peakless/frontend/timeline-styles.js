@@ -26,7 +26,7 @@ export const TIMELINE_STYLES = /* css */ `
   .chart { padding-bottom: 12px; }
   .legend, .lane-name { position: relative; z-index: 1; width: fit-content; max-width: 100%; }
   .legend { display: flex; flex-wrap: wrap; margin-bottom: 8px; color: var(--secondary-text-color); }
-  .key, .lane-name { padding-right: 12px; white-space: nowrap; background: var(--surface); }
+  .key, .planned-for, .lane-name { padding-right: 12px; white-space: nowrap; background: var(--surface); }
   .key::before {
     content: ""; display: inline-block; box-sizing: border-box; width: 10px; height: 10px; margin-right: 5px;
     border-radius: 3px; vertical-align: -1px; background: var(--series);
@@ -70,14 +70,16 @@ export const TIMELINE_STYLES = /* css */ `
   }
   .run span { display: block; overflow: hidden; padding: 0 4px; text-overflow: ellipsis; color: black; }
   .run:is(.discharge, .no_charge) { --device: var(--orange-color); }
-  .run:is(.no_discharge, .no_charge) {
+  .run:is(.no_discharge, .no_charge, .gauged) {
     background: color-mix(in srgb, var(--device) 25%, var(--surface)); box-shadow: inset 0 0 0 1px var(--device);
     span { color: inherit; }
   }
+  .run.gauged { --fill: linear-gradient(to top, var(--device) max(2px, var(--share) * 100%), transparent 0); }
   .run.estimated {
     --gap: color-mix(in srgb, var(--surface) 50%, transparent);
-    background-image: repeating-linear-gradient(135deg, transparent 0 3px, var(--gap) 3px 5px);
+    --hatching: repeating-linear-gradient(135deg, transparent 0 3px, var(--gap) 3px 5px);
   }
+  .track .run { background-image: var(--hatching, none), var(--fill, none); }
   .track .run[aria-pressed=true] {
     z-index: 1; box-shadow: 0 0 0 2px var(--surface), 0 0 0 4px var(--primary-text-color);
   }

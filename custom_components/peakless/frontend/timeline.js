@@ -116,6 +116,10 @@ export class Timeline {
   #charts(all, axis, words) {
     const cursor = html("div", { class: "cursor" }, html("span"));
     const readouts = new Map(all.flatMap((chart) => chart.keys).map((key) => [key, html("b")]));
+    // Without these, the figures at "Now" would be taken for live readings.
+    const captions = new Map(
+      all.filter((chart) => chart.isPlanned).map((chart) => [chart.name, html("span", { class: "planned-for" })]),
+    );
     const slot = () => axis.slotAt(this.#cursor ?? Date.now());
 
     const moveTo = (/** @type {number | null} */ at) => {
@@ -126,6 +130,7 @@ export class Timeline {
         readout.textContent = value?.(slot()) ?? "";
         if (value) said.push(`${label} ${readout.textContent}`);
       }
+      for (const caption of captions.values()) caption.textContent = words.say("timeline.planned_for", { time });
       cursor.hidden = at === null;
       cursor.style.setProperty("--x", String(axis.x(axis.edge(slot() + 0.5))));
       cursor.children[0].textContent = time;
@@ -163,7 +168,12 @@ export class Timeline {
         const legend = keys.map((key) =>
           html("span", { class: `key ${key.kind}` }, `${key.label} `, readouts.get(key)),
         );
-        return html("div", { class: `chart ${name}` }, html("div", { class: "legend" }, ...legend), drawing);
+        return html(
+          "div",
+          { class: `chart ${name}` },
+          html("div", { class: "legend" }, captions.get(name), ...legend),
+          drawing,
+        );
       }),
       cursor,
     );

@@ -45,6 +45,7 @@ export interface Reason {
   price: number | null;
   other_price: number | null;
   level: number | null;
+  limit: string | null;
 }
 
 export interface Run {
@@ -52,6 +53,10 @@ export interface Run {
   end: string;
   kwh: number;
   cost: number;
+  /** For a run that is under way: the time from which `kwh` and `cost` count. */
+  counted_from: string | null;
+  /** Where the plan chooses the power: its mean, and the share of the device's rating that this is. */
+  power: { mean_kw: number; share: number } | null;
   estimated: boolean;
   mode: string | null;
   reason: Reason;
@@ -65,6 +70,8 @@ export interface Device {
   kind: string;
   status: string;
   battery_mode: string | null;
+  /** Whether a solar inverter has been given a limit. */
+  is_limited: boolean;
   reason: Reason;
   deadline: string | null;
   at_risk: boolean;

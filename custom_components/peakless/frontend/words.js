@@ -6,6 +6,8 @@ export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 /** A time that is further from now than this is given with its weekday, as in `words.py`. */
 const NEEDS_NO_DAY = 20 * HOUR;
+/** Beyond this, a weekday could be taken for this week's, so the date is given. */
+const NEEDS_NO_DATE = 6 * 24 * HOUR;
 
 /**
  * Locales that write numbers in each of the profile's formats.
@@ -29,6 +31,8 @@ export class Words {
   #clock;
   #weekday;
   #shortWeekday;
+  #date;
+  #shortDate;
   #hourOfDay;
 
   /**
@@ -51,6 +55,8 @@ export class Words {
     this.tick = is12 ? new Intl.DateTimeFormat(language, hours) : this.#clock;
     this.#weekday = new Intl.DateTimeFormat(language, { timeZone, weekday: "long" });
     this.#shortWeekday = new Intl.DateTimeFormat(language, { timeZone, weekday: "short" });
+    this.#date = new Intl.DateTimeFormat(language, { timeZone, day: "numeric", month: "long" });
+    this.#shortDate = new Intl.DateTimeFormat(language, { timeZone, day: "numeric", month: "short" });
     this.#hourOfDay = new Intl.DateTimeFormat("en-GB", { timeZone, hourCycle: "h23", timeStyle: "short" });
   }
 
@@ -68,7 +74,7 @@ export class Words {
   }
 
   /** @param {Reason} reason */
-  reason({ why, start, time, amount, price, other_price, level }) {
+  reason({ why, start, time, amount, price, other_price, level, limit }) {
     return this.say(`reason.${why}`, {
       when: start ? this.say("format.at", { time: this.time(start) }) : this.say("format.now"),
       start: start ? this.time(start) : "",
@@ -77,6 +83,7 @@ export class Words {
       price: this.price(price ?? 0),
       other_price: this.price(other_price ?? 0),
       level: this.number(level ?? 0, 0),
+      limit: this.say(`limit.${limit ?? "connection"}`),
     });
   }
 
@@ -87,7 +94,9 @@ export class Words {
   time(at) {
     const date = new Date(at);
     const time = this.#onClock(date);
-    return isNear(date) ? time : this.say("format.on_day", { time, day: this.#weekday.format(date) });
+    if (isWithin(NEEDS_NO_DAY, date)) return time;
+    const day = isWithin(NEEDS_NO_DATE, date) ? this.#weekday : this.#date;
+    return this.say("format.on_day", { time, day: day.format(date) });
   }
 
   /**
@@ -96,7 +105,9 @@ export class Words {
    */
   shortTime(at) {
     const date = new Date(at);
-    return isNear(date) ? this.#onClock(date) : `${this.day(date.getTime())} ${this.#onClock(date)}`;
+    if (isWithin(NEEDS_NO_DAY, date)) return this.#onClock(date);
+    const day = isWithin(NEEDS_NO_DATE, date) ? this.#shortWeekday : this.#shortDate;
+    return `${day.format(date)} ${this.#onClock(date)}`;
   }
 
   /** @param {Date} date */
@@ -173,7 +184,10 @@ export class Words {
   }
 }
 
-/** @param {Date} date */
-function isNear(date) {
-  return Math.abs(date.getTime() - Date.now()) <= NEEDS_NO_DAY;
+/**
+ * @param {number} milliseconds
+ * @param {Date} date
+ */
+function isWithin(milliseconds, date) {
+  return Math.abs(date.getTime() - Date.now()) <= milliseconds;
 }

@@ -10,6 +10,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
+from ..devices.own_settings import own_value
+
 type Step = dict[str, Any]
 
 
@@ -26,7 +28,7 @@ class PresetError(Exception):
 class Preset:
     """How to command one battery.
 
-    Each sequence runs with the variables power_w, target_soc, duration_s, soc, charge_w and discharge_w.
+    Each sequence runs with the variables power_w, target_soc, duration_s, soc, charge_w, discharge_w and own.
     """
 
     actions: Mapping[str, list[Step]]
@@ -118,11 +120,15 @@ class Site:
             raise PresetError("preset_missing", missing=", ".join(missing))
 
     def setting(self, entity_id: str) -> str:
-        """Return what an entity is set to now, for auto to restore."""
+        """Return what an entity is set to now."""
         state = self._hass.states.get(entity_id)
         if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
             raise PresetError("preset_no_value", entity=entity_id)
         return state.state
+
+    def own(self, entity_id: str) -> str:
+        """Return an expression for the owner's setting: as it was when `auto` was last left, or else as it is now."""
+        return own_value(entity_id, self.setting(entity_id))
 
     def attribute(self, entity_id: str, name: str) -> Any:
         """Return an attribute of an entity, or None."""
@@ -181,6 +187,14 @@ def set_state(entity_id: str, state: str, *, always: bool = False) -> Step:
     else:
         step = _call("select.select_option", entity_id, option=state)
     return step if always else when(f"not is_state('{entity_id}', '{state}')", step)
+
+
+def restore_state(entity_id: str, state: str) -> Step:
+    """Set a switch or a select to the value of an expression, if it differs."""
+    if entity_id.startswith("switch."):
+        return when(f"{state} == 'on'", set_state(entity_id, "on")) | {"else": [set_state(entity_id, "off")]}
+    step = _call("select.select_option", entity_id, option=template(state))
+    return when(f"not is_state('{entity_id}', {state})", step)
 
 
 def first_of(**conditions: str) -> str:

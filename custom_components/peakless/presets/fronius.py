@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import Preset, Site, Step, first_of, read_watts, set_number, set_state
+from .base import Preset, Site, Step, first_of, read_watts, restore_state, set_number, set_state
 
 
 def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
@@ -35,7 +35,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
         full = f"({read_watts(site.find('sensor.battery_power_limit_reference'))}) or charge_w"
         forced = f"-([1, (100 * power_w / ({full})) | round] | max)"
         actions["discharge"] = limit_charge(forced)
-        actions = {mode: [*steps, set_state(from_grid, site.setting(from_grid))] for mode, steps in actions.items()}
+        actions = {mode: [*steps, restore_state(from_grid, site.own(from_grid))] for mode, steps in actions.items()}
         actions["charge"] = [set_state(from_grid, "on"), *limit_discharge(forced)]
 
     def only(switch: str, other: str, number: str, test: str) -> str:

@@ -10,15 +10,16 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
     """Hold the battery with its depth of discharge, and keep it from charging with its charge current."""
     site = Site(hass, device, "goodwe-{}-*")
     (depth,) = site.need("number.battery_discharge_depth")
-    own = {depth: float(site.setting(depth))}
+    own = {depth: f"{site.own(depth)} | float"}
     changes: dict[str, dict[str, str]] = {
         "auto": {},
         "no_discharge": {depth: f"[100 - target_soc, {own[depth]}] | min"},
     }
     # Home Assistant 2026.10 has no charge current, and one outside the entity's range could not be restored.
     current = site.find("number.battery_charge_current")
-    if current and 0 < (amperes := float(site.setting(current))) <= site.attribute(current, "max"):
-        own[current] = amperes
+    if current and 0 < float(site.setting(current)) <= site.attribute(current, "max"):
+        # A current of 0 A is a mode that something left behind.
+        own[current] = f"({site.own(current)} | float or {float(site.setting(current))})"
         changes["no_charge"] = {current: "0"}
 
     def steps(changed: dict[str, str]) -> list[Step]:

@@ -24,7 +24,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
     batteries = site.device_of(LEVEL)
     stop = {"action": STOP, "data": {"device_id": batteries}}
 
-    def limit(number: str, watts: float) -> Step:
+    def limit(number: str, watts: str | float) -> Step:
         # The entity shows a write only with its next poll, and the next mode decides by what it shows.
         step = set_number(number, watts)
         step["then"].append(
@@ -34,7 +34,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
 
     def restore(number: str) -> Step:
         # A limit of 0 W is a hold that something left behind.
-        return limit(number, float(site.setting(number)) or site.attribute(number, "max"))
+        return limit(number, f"({site.own(number)} | float or state_attr('{number}', 'max'))")
 
     def hold(number: str, other: str) -> list[Step]:
         # Both limits are restored before anything is forced, so at 0 W there is nothing to stop.

@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import Preset, PresetError, Site, Step, first_of, set_state, set_watts, when
+from .base import Preset, PresetError, Site, Step, first_of, restore_state, set_state, set_watts, when
 
 REMOTE = "remote_control"
 SELF_USE = "maximize_self_consumption"
@@ -25,8 +25,8 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
         "number.charge_limit",
         "number.discharge_limit",
     )
-    own_control, own_policy = site.setting(control), site.setting(policy)
-    if own_control not in (SELF_USE, REMOTE):
+    own_policy = restore_state(policy, site.own(policy))
+    if site.setting(control) not in (SELF_USE, REMOTE):
         # Auto would either drop the owner's programme or not be self-consumption.
         raise PresetError("preset_not_self_use", entity=control)
 
@@ -38,7 +38,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
         return [
             set_state(control, REMOTE),
             set_state(default, SELF_USE),
-            set_state(policy, "always" if mode == CHARGE else own_policy),
+            set_state(policy, "always") if mode == CHARGE else own_policy,
             *(set_watts(number, watts, always=True) for number, watts in limits.items()),
             set_state(command, mode, always=True),
             *(set_watts(number, watts) for number, watts in rated.items() if number not in limits),
@@ -58,8 +58,8 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
                     set_state(default, SELF_USE),
                     *(set_watts(number, watts) for number, watts in rated.items()),
                 ),
-                set_state(policy, own_policy),
-                set_state(control, own_control),
+                own_policy,
+                restore_state(control, site.own(control)),
             ],
             "no_discharge": remote(SELF_USE, {discharge: "0"}),
             "charge": remote(CHARGE, {charge: "power_w"}),

@@ -70,18 +70,23 @@ class ActionSource(PriceSource):
         entries = hass.config_entries.async_entries(cls.domain, include_ignore=False, include_disabled=False)
         return bool(entries) and hass.services.has_service(cls.domain, cls.action)
 
+    @property
+    @override
+    def origin(self) -> str:
+        return self.name
+
     def entry_id(self) -> str:
         """Return the integration's entry, or raise a `PriceError` while it is not running."""
         if entries := self.hass.config_entries.async_loaded_entries(self.domain):
             return entries[0].entry_id
         raise PriceError("source_not_running", name=self.name)
 
-    async def async_call(self, data: Mapping[str, Any], key: str, *, action: str | None = None) -> list[Quote]:
+    async def async_call(self, data: Mapping[str, Any], key: str) -> list[Quote]:
         """Call the action, and return the prices that its response has under a key."""
         try:
             async with asyncio.timeout(TIMEOUT_SECONDS):
                 found: Any = await self.hass.services.async_call(
-                    self.domain, action or self.action, dict(data), blocking=True, return_response=True
+                    self.domain, self.action, dict(data), blocking=True, return_response=True
                 )
             if len(items := self.items_in(found[key])) > MAX_ITEMS:
                 raise PriceError("too_many_prices", entity=self.name, most=str(MAX_ITEMS))

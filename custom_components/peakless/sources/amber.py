@@ -15,6 +15,7 @@ class AmberSource(IntegrationSource):
 
     platform, suffix, export_suffix = "amberelectric", "-forecasts-general", "-forecasts-feed_in"
     included, fixed_currency = Included.ALL, "AUD"
+    is_billed_as_published = True
     lists = ("forecasts",)
 
     @property

@@ -1,4 +1,8 @@
-"""The tariff that the organiser of the home's energy community publishes on its hub."""
+"""The community's tariff as the only price source, for entries in which it has replaced the home's own contract.
+
+It cannot be chosen. Other homes keep their own source, and `CommunityPrices` lays the tariff over it. A repair asks
+these entries for theirs, and until then this source gives them a plan.
+"""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -8,7 +12,6 @@ from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant
 
 from ..const import DOMAIN
-from ..settings import community_of
 from ..solver_core.forecasting.prices import PriceBook, Quote
 from .base import Included, PriceError, PriceSource
 
@@ -22,7 +25,7 @@ class CommunitySource(PriceSource):
     @classmethod
     @override
     def is_available(cls, hass: HomeAssistant) -> bool:
-        return any(map(community_of, hass.config_entries.async_entries(DOMAIN)))
+        return False
 
     @classmethod
     @override

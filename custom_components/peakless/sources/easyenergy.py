@@ -1,4 +1,4 @@
-"""easyEnergy: the invoiced price for import, and the return price for export."""
+"""easyEnergy: the invoiced price for import, and the bare market price for export."""
 
 from collections.abc import Sequence
 from datetime import date, time
@@ -15,7 +15,7 @@ class EasyEnergySource(DailySource):
     name, domain, action = "easyEnergy", "easyenergy", "get_energy_usage_prices"
     included, fixed_currency = Included.ALL, "EUR"
     market_zone, published_from = "Europe/Amsterdam", time(15)
-    always_exports = True
+    always_exports, export_series = True, "market"
 
     @override
     async def async_day(self, day: date) -> Sequence[Quote]:
@@ -23,7 +23,8 @@ class EasyEnergySource(DailySource):
 
     @override
     async def async_export_day(self, day: date) -> Sequence[Quote]:
-        return await self.async_call(self._data(day), "prices", action="get_energy_return_prices")
+        """Its action for return prices is not used, since those always include VAT."""
+        return await self.async_call({**self._data(day), "price_type": "market", "incl_vat": False}, "prices")
 
     def _data(self, day: date) -> dict[str, str]:
         return {"config_entry": self.entry_id(), "start": str(day), "end": str(day), "granularity": "quarter"}

@@ -5,17 +5,18 @@ from datetime import date, datetime, tzinfo
 from typing import Any, ClassVar, override
 
 import probatio
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_UNAVAILABLE
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_CURRENCY, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 from homeassistant.util import dt as dt_util
 
 from ..selectors import Fields
-from ..solver_core.forecasting.prices import PriceBook, Quote
+from ..solver_core.forecasting.prices import PriceBook, Quote, combined
 from .base import PriceError, PriceSource
-from .price_lists import MAX_ITEMS, combined, read_quotes, scaled
-from .units import currency_of, scale_of
+from .currencies import CODES, currencies_of
+from .price_lists import MAX_ITEMS, read_quotes, scaled
+from .units import scale_of
 
 CONF_ENTITY = "entity"
 
@@ -29,6 +30,12 @@ def text_in(state: State, attribute: str) -> str:
 def unit_of(state: State) -> str:
     """Return an entity's unit, which may be empty."""
     return text_in(state, ATTR_UNIT_OF_MEASUREMENT)
+
+
+def currencies_in(state: State) -> frozenset[str]:
+    """Return the currencies that an entity's prices may be in, by its unit or else by its attribute `currency`."""
+    by_unit, named = currencies_of(unit_of(state)), text_in(state, CONF_CURRENCY).upper()
+    return frozenset({named}) if len(by_unit) != 1 and named in CODES else by_unit
 
 
 def registered(hass: HomeAssistant, platform: str) -> list[er.RegistryEntry]:
@@ -70,9 +77,28 @@ class AttributeSource(PriceSource):
         states = filter(None, map(self.hass.states.get, self.import_ids))
         return self.fixed_currency or next(filter(None, map(self.currency_in, states)), super().currency)
 
+    @property
+    @override
+    def unclear_unit(self) -> str:
+        if self.fixed_currency:
+            return ""
+        for state in filter(None, map(self.hass.states.get, self.entity_ids)):
+            if currencies_in(state) and self.currency_in(state) is None:
+                return unit_of(state)
+        return ""
+
+    @property
+    @override
+    def unit_may_change(self) -> bool:
+        return self.fixed_currency is None
+
     def currency_in(self, state: State) -> str | None:
-        """Return the currency that an entity names."""
-        return currency_of(unit_of(state))
+        """Return the currency that an entity names. A sign that several have, such as "kr", means the home's."""
+        possible = currencies_in(state)
+        if len(possible) == 1:
+            return min(possible)
+        likely = (self.hass.config.currency, self.settings.get(CONF_CURRENCY))
+        return next((currency for currency in likely if currency in possible), None)
 
     def scale(self, state: State) -> float:
         """Return the factor that turns an entity's prices into ones per kWh."""
@@ -99,6 +125,8 @@ class AttributeSource(PriceSource):
     async def _async_read(self, entity_ids: Sequence[str]) -> list[Quote]:
         states = [each for each in map(self.hass.states.get, entity_ids) if each and each.state != STATE_UNAVAILABLE]
         for state in states:
+            if not self.fixed_currency and self.expected_currency not in currencies_in(state):
+                self.check_currency(self.currency_in(state))
             if sum(map(len, self._lists_in(state.attributes).values())) > MAX_ITEMS:
                 raise PriceError("too_many_prices", entity=state.entity_id, most=str(MAX_ITEMS))
         if quotes := await self.hass.async_add_executor_job(self._read, states, dt_util.get_default_time_zone()):

@@ -37,11 +37,16 @@ class NordPoolSource(DailySource):
     def likely_currency(cls, hass: HomeAssistant) -> str:
         return str(cls._set_up_with(hass).get(CONF_CURRENCY, hass.config.currency))
 
+    @property
+    @override
+    def currency(self) -> str:
+        """It stays the one in which the fee was typed, even if Nord Pool is set to another later."""
+        return str(self.settings.get(CONF_CURRENCY) or super().currency)
+
     @override
     async def async_day(self, day: date) -> Sequence[Quote]:
-        # The currency stays the one in which the fee was typed, even if Nord Pool is set to another later.
-        area, currency = self.settings[CONF_AREA], self.settings.get(CONF_CURRENCY, self.currency)
-        data = {"config_entry": self.entry_id(), "date": day, "areas": [area], "currency": currency}
+        area = self.settings[CONF_AREA]
+        data = {"config_entry": self.entry_id(), "date": day, "areas": [area], "currency": self.currency}
         return scaled(await self.async_call(data, area), 0.001)
 
     @classmethod

@@ -2,11 +2,10 @@
 
 from typing import override
 
-from homeassistant.core import HomeAssistant, State
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from .entities import IntegrationSource, registered, text_in
-from .units import currency_of
+from .entities import IntegrationSource, registered
 
 
 class CustomNordPoolSource(IntegrationSource):
@@ -19,7 +18,3 @@ class CustomNordPoolSource(IntegrationSource):
     @override
     def candidates(cls, hass: HomeAssistant) -> list[er.RegistryEntry]:
         return [each for each in registered(hass, cls.platform) if each.unique_id.startswith("nordpool_")]
-
-    @override
-    def currency_in(self, state: State) -> str | None:
-        return currency_of(text_in(state, "currency"))

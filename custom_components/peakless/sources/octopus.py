@@ -17,6 +17,7 @@ class OctopusSource(IntegrationSource):
 
     platform, suffix, export_suffix = "octopus_energy", "_current_day_rates", "_export_current_day_rates"
     included, fixed_currency = Included.ALL, "GBP"
+    is_billed_as_published = True
     lists = ("rates",)
 
     @classmethod

@@ -1,16 +1,14 @@
 """Finding a list of prices in an entity's attributes, in the shapes that price integrations give it."""
 
-from bisect import bisect_right, insort
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
 from itertools import zip_longest
 from math import isfinite
-from operator import attrgetter
 from typing import Any
 
 from homeassistant.util import dt as dt_util
 
-from ..solver_core.forecasting.prices import Quote, implied_ends
+from ..solver_core.forecasting.prices import Quote, combined, implied_ends
 from ..solver_core.model.clock import DAY, on_day
 
 MAX_ITEMS = 10_000
@@ -53,21 +51,6 @@ def stamped(items: Iterable[Any], zone: tzinfo, price_keys: Sequence[str] = PRIC
         if (price := as_price(_first(rows[start], price_keys))) is not None:
             quotes.append(Quote(start, end, price))
     return quotes
-
-
-def combined(lists: Iterable[Sequence[Quote]]) -> list[Quote]:
-    """Join lists of prices. Where they overlap, the earlier list holds."""
-    kept: list[Quote] = []
-    for quotes in lists:
-        fresh = [
-            quote
-            for quote in quotes
-            if (index := bisect_right(kept, quote.start, key=attrgetter("end"))) == len(kept)
-            or quote.end <= kept[index].start
-        ]
-        for quote in fresh:
-            insort(kept, quote, key=attrgetter("start"))
-    return kept
 
 
 def scaled(quotes: Iterable[Quote], scale: float) -> list[Quote]:

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import datetime, time
 from itertools import islice, pairwise
 from typing import Any
 
@@ -97,5 +97,7 @@ def _ends_at_sunset(wh: Mapping[datetime, float]) -> bool:
     Then the last stamp is a sunset, at odd seconds, and a sunset has energy. Otherwise a sunset starts the night.
     """
     stamps = sorted(wh)
-    sunsets = (stamp for stamp, later in pairwise(stamps) if later - stamp > 2 * HOUR)
+    gaps = ((stamp, later) for stamp, later in pairwise(stamps) if later - stamp > 2 * HOUR)
+    # Later releases leave out a sunset that the service follows with a zero at midnight.
+    sunsets = (stamp for stamp, later in gaps if dt_util.as_local(later).time() != time())
     return bool(stamps) and (stamps[-1] != slot_start(stamps[-1]) or any(wh[stamp] for stamp in sunsets))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, time
 from typing import Any, override
 
+from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
@@ -13,8 +14,8 @@ from ..solver_core.forecasting.prices import Quote
 from ..solver_core.model.clock import DAY, on_day
 from .actions import DailySource
 from .base import Included, PriceError
+from .currencies import currency_of
 from .entities import CONF_ENTITY, one_of, registered
-from .units import currency_of
 
 
 class TibberSource(DailySource):
@@ -22,6 +23,7 @@ class TibberSource(DailySource):
 
     name, domain, action = "Tibber", "tibber", "get_prices"
     included = Included.ALL
+    lacks_network_charges_in = ("NOK", "SEK")
     published_from = time(13)
 
     @classmethod
@@ -43,10 +45,12 @@ class TibberSource(DailySource):
     @override
     def currency(self) -> str:
         sensor = er.async_get(self.hass).async_get(self.settings[CONF_ENTITY])
-        return (_currency(sensor) if sensor else None) or super().currency
+        named = _currency(sensor) if sensor else None
+        return named or self.settings.get(CONF_CURRENCY) or super().currency
 
     @override
     async def async_day(self, day: date) -> Sequence[Quote]:
+        self.check_currency(self.currency)
         zone = await self.async_zone()
         start, end = (on_day(each, time(), zone).isoformat() for each in (day, day + DAY))
         return await self.async_call({"start": start, "end": end}, "prices")

@@ -16,7 +16,7 @@ from homeassistant.util import dt as dt_util
 from ..selectors import ClockSelector, Fields, named, number
 from ..solver_core.forecasting.prices import PriceBook, Quote
 from ..solver_core.model.clock import DAY, on_day
-from .base import HIGHEST_PRICE, PriceError, PriceSource
+from .base import HIGHEST_PRICE, Included, PriceError, PriceSource
 
 CONF_PERIODS = "periods"
 MAX_PERIODS = 200
@@ -25,15 +25,16 @@ MAX_PERIODS = 200
 class TimeOfUseSource(PriceSource):
     """Each row's price holds from its time, on its days, until another row begins."""
 
+    included = Included.ALL
+    is_typed = is_billed_as_published = True
+
     @classmethod
     @override
     def fields(cls, hass: HomeAssistant) -> Fields:
         price = number(-HIGHEST_PRICE, HIGHEST_PRICE, f"{hass.config.currency}/kWh")
-        # The dialog for a row fills in the lowest number unless told another.
+        # The dialog for a row fills in the lowest number unless told another. With no label, a row shows all fields.
         table = ObjectSelectorConfig(
             multiple=True,
-            label_field="start",
-            description_field="price",
             translation_key=CONF_PERIODS,
             fields={
                 "start": {"required": True, "selector": ClockSelector()},

@@ -2,14 +2,12 @@
 
 import re
 
-from homeassistant.generated.currencies import ACTIVE_CURRENCIES, HISTORIC_CURRENCIES
+from .currencies import CODES
 
 SCALES = {"per_kwh": 1.0, "cents_per_kwh": 0.01, "per_mwh": 0.001}
 _ENERGY = {"wh": 1000.0, "kwh": 1.0, "mwh": 0.001}
 _HUNDREDTH = re.compile(r"(?:€|eur|euro)? ?(?:c|ct|cts|cents?)|c€|¢|p|pence|gbx|öre|øre|ore|gr|rp|snt")
 _WHOLE = re.compile(r"[a-z]{0,2}[€$£¥₹₩₺₴]|euro|kr|[dns]kr|zł|kč|ft|s?fr|lei|din|yen|nis")
-_SYMBOLS = {"€": "EUR", "£": "GBP"}
-_CODES = ACTIVE_CURRENCIES | HISTORIC_CURRENCIES
 _PENCE = "GBp"
 
 
@@ -20,10 +18,4 @@ def scale_of(unit: str) -> float | None:
         return None
     if money == _PENCE or _HUNDREDTH.fullmatch(money.lower()):
         return scale / 100
-    return scale if money.upper() in _CODES or _WHOLE.fullmatch(money.lower()) else None
-
-
-def currency_of(unit: str) -> str | None:
-    """Return the currency, if the unit leaves no doubt about it."""
-    money = unit.partition("/")[0].strip()
-    return money.upper() if money.upper() in _CODES else _SYMBOLS.get(money)
+    return scale if money.upper() in CODES or _WHOLE.fullmatch(money.lower()) else None

@@ -1,8 +1,6 @@
 """The organiser's commands for the ledger."""
 
 import sys
-from collections import Counter
-from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
@@ -11,14 +9,14 @@ import typer
 
 from ...files import read_operator_file
 from ...hub import members, settling, spreadsheets, statements
-from ...hub.database import MONTH, Database
-from ...hub.importing import Choices, Imported, import_rows
-from ..errors import printable, refuse
+from ...hub.database import MONTH
+from ...hub.importing import Choices, import_rows
+from ..errors import refuse
 from ..options import Text, zone_option
 from ..output import progress
 from .common import DatabaseOption, check_output, opened
-
-MOST_NAMED = 10
+from .import_report import account_of
+from .months import state_of
 
 
 def import_files(
@@ -26,7 +24,10 @@ def import_files(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The operator's meter data, as CSV.")],
     member: Annotated[Text, typer.Option(metavar="NAME", help="Whose a file is that names no meter.")] = None,
     complete: Annotated[
-        bool, typer.Option("--complete", help="What the files leave out of their intervals was nothing.")
+        bool, typer.Option("--complete", help="Count what the files leave out as 0, unless a home reported energy.")
+    ] = False,
+    trust_homes: Annotated[
+        bool, typer.Option("--trust-homes", help="Make the homes' readings final for what the files leave out.")
     ] = False,
     replace: Annotated[bool, typer.Option("--replace", help="Forget directions that only earlier files had.")] = False,
     skip_unknown: Annotated[bool, typer.Option("--skip-unknown", help="Pass over meters of no member.")] = False,
@@ -60,55 +61,11 @@ def import_files(
             )
         ]
         now = datetime.now(UTC)
-        done = import_rows(database, rows, Choices(complete, replace, skip_unknown), now, report)
-        months = sorted({database.community.month_of(start) for start in done.found.flows})
-        states = [_state_of(database, statements.month_of(database, month, now), now) for month in months]
-    typer.echo("\n".join([*_account_of(done), *states]))
-
-
-def _account_of(done: Imported) -> list[str]:
-    found = done.found
-    remarks = {
-        "Skipped, as meters of no member: {}.": found.unknown_meters,
-        "Skipped, as outside the membership: {}. See `hub edit --since`.": _counted(found.outside_membership),
-        "Skipped, as values are missing: {}. With --complete they count as 0.": _counted(found.with_gaps),
-        "The files have no import for {}. Unless another has, it counts as 0.": found.without["import"],
-        "The files have no export for {}. Unless another has, it counts as 0.": found.without["export"],
-        "Still waiting for the data of {}. If there is none, add --complete.": _counted(done.lacking),
-        "Left out, with no limit prices: {}. Set them with `hub edit`, and import again.": _counted(
-            done.without_limits
-        ),
-    }
-    first = f"Imported {_intervals(len(found.flows))}, {done.final:,} of them final."
-    return [first, *(remark.format(_listed(names)) for remark, names in remarks.items() if names)]
-
-
-def _state_of(database: Database, month: statements.Month, now: datetime) -> str:
-    """Say whether a month is final, and if not, why."""
-    name, community = month.name, database.community
-    if month.is_final or now < community.span_of(name)[1]:
-        return f"{name} is {'final' if month.is_final else 'provisional, since it is not over'}."
-    if not month.unconfirmed:
-        return f"The community had no members in {name}."
-    with database.reading() as sql:
-        names = [each.name for each in settling.unconfirmed(sql, members.everyone(sql), month.unconfirmed[0])]
-    return (
-        f"{name} is provisional: the operator's data is missing for {_intervals(len(month.unconfirmed))}, "
-        f"first at {month.unconfirmed[0].astimezone(community.zone):%Y-%m-%d %H:%M} for {_listed(names)}."
-    )
-
-
-def _intervals(count: int) -> str:
-    return f"{count:,} interval{'s' * (count != 1)}"
-
-
-def _counted(intervals: Counter[str]) -> list[str]:
-    return [f"{name} ({_intervals(count)})" for name, count in intervals.most_common()]
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return printable(", ".join(names[:MOST_NAMED])) + more
+        done = import_rows(database, rows, Choices(complete, replace, skip_unknown, trust_homes), now, report)
+        settling.settle_stale(database, now)
+        months = sorted({database.community.month_of(start) for start in done.starts})
+        states = [state_of(database, statements.month_of(database, month, now), now) for month in months]
+    typer.echo("\n".join([*account_of(done), *states]))
 
 
 def statement(
@@ -125,8 +82,7 @@ def statement(
     with opened(context, path) as database:
         community, now = database.community, datetime.now(UTC)
         month = month or community.month_of(now)
-        for start in settling.stale_intervals(database, now):
-            settling.settle_interval(database, start)
+        settling.settle_stale(database, now)
         if member is None:
             whole = statements.month_of(database, month, now)
             text = spreadsheets.month_csv(whole, community, decimal_comma=decimal_comma)
@@ -141,4 +97,4 @@ def statement(
             check_output(output, database)
             # Without the byte-order mark, Excel misreads names with accents.
             output.write_bytes(text.encode("utf-8-sig"))
-        typer.echo(_state_of(database, whole, now), err=True)
+        typer.echo(state_of(database, whole, now), err=True)

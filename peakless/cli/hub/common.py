@@ -3,16 +3,18 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from datetime import date
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from solver_core.market import interval_start
+from solver_core.model.clock import on_day
 from solver_core.model.fields import YEARS
 
 from ...files import FileError
-from ...hub.database import Database, HubError
+from ...hub.database import Community, Database, HubError
 from ..errors import refuse
 
 USUAL_FILE = Path("peakless-hub.db")
@@ -56,6 +58,21 @@ def day_option(option: str, typed: str) -> date:
     if day.year not in YEARS[1:]:
         refuse(f"{option}: must be a date such as 2027-01-01, not {typed!r}")
     return day
+
+
+def time_option(option: str, typed: str | None, community: Community) -> datetime | None:
+    """Return the start of the day that an option gives or, if it has a time of day too, of that interval."""
+    if typed is None:
+        return None
+    day, _, clock = typed.strip().replace("T", " ").partition(" ")
+    if not clock:
+        return on_day(day_option(option, day), time(), community.zone)
+    try:
+        at = time.fromisoformat(clock.strip())
+    except ValueError:
+        refuse(f"{option}: must be a date such as 2027-01-01, or a time such as '2027-01-01 10:30', not {typed!r}")
+    moment = on_day(day_option(option, day), at.replace(tzinfo=None), at.tzinfo or community.zone)
+    return interval_start(moment, community.interval)
 
 
 def check_output(output: Path, database: Database) -> None:

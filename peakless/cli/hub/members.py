@@ -1,7 +1,7 @@
 """The organiser's commands for members."""
 
 import json
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Annotated
 
@@ -9,16 +9,17 @@ import typer
 from rich.table import Column, Table
 
 from solver_core.market import Limits
-from solver_core.model.clock import on_day
 
 from ...hub import organising
 from ...hub.credentials import INVITATION_LASTS
-from ...hub.database import Database, text
+from ...hub.database import Community, Database, text
+from ...hub.meters import Assignment
 from ...hub.roster import roster
 from ..errors import refuse
 from ..options import AsJson, Text
 from ..output import plain_console
-from .common import DatabaseOption, Name, day_option, opened
+from .common import DatabaseOption, Name, opened, time_option
+from .months import report_changed_months
 
 STANDING = "per kWh, for intervals in which the home tells none."
 Meters = Annotated[
@@ -47,14 +48,16 @@ def invite(
 ) -> None:
     """Add a member, and print the code that its home joins with."""
     with opened(context, path) as database:
-        details = organising.Details(meters or (), most_kw, _limits(buy_limit, sell_limit), _since(since, database))
-        code = organising.invite(database, name, details, datetime.now(UTC), again=again)
-    if as_json:
-        typer.echo(json.dumps({"name": name.strip(), "code": code}))
-    else:
-        typer.echo(f"The code for {name.strip()} is {code}")
-        typer.echo(f"It works once, within {INVITATION_LASTS.days} days. Send it along with the hub's address.")
-        _repeat_limits(details, database)
+        now, first = datetime.now(UTC), time_option("--since", since, database.community)
+        details = organising.Details(meters or (), most_kw, _limits(buy_limit, sell_limit), first)
+        code = organising.invite(database, name, details, now, again=again)
+        if as_json:
+            typer.echo(json.dumps({"name": name.strip(), "code": code}))
+        else:
+            typer.echo(f"The code for {name.strip()} is {code}")
+            typer.echo(f"It works once, within {INVITATION_LASTS.days} days. Send it along with the hub's address.")
+            _repeat_limits(details, database)
+        report_changed_months(database, now)
 
 
 def edit(
@@ -66,17 +69,34 @@ def edit(
     buy_limit: BuyLimit = None,
     sell_limit: SellLimit = None,
     since: Since = None,
+    meters_from: Annotated[
+        Text, typer.Option("--from", metavar="DATE", help="When the meters come or go, if not for all of the time.")
+    ] = None,
+    stay: Annotated[bool, typer.Option("--stay", help="Take back a removal that is still to come.")] = False,
     path: DatabaseOption = None,
 ) -> None:
     """Change a member's meters, power, limit prices or first day."""
+    if meters_from is not None and not (meters or dropped):
+        refuse("--from: needs --meter or --drop-meter; a membership begins with --since, and ends with `hub remove`")
     with opened(context, path) as database:
-        limits = _limits(buy_limit, sell_limit)
-        details = organising.Details(meters or (), most_kw, limits, _since(since, database), dropped or ())
+        community, now = database.community, datetime.now(UTC)
+        details = organising.Details(
+            meters=meters or (),
+            most_kw=most_kw,
+            limits=_limits(buy_limit, sell_limit),
+            since=time_option("--since", since, community),
+            dropped_meters=dropped or (),
+            meters_from=time_option("--from", meters_from, community),
+            stays=stay,
+        )
         if details == organising.Details():
             refuse("give what is to change: --meter, --drop-meter, --most-kw, --buy-limit and --sell-limit, or --since")
-        organising.edit(database, name, details)
-    typer.echo(f"{name.strip()} is changed. Final intervals follow when their files are imported again.")
-    _repeat_limits(details, database)
+        organising.edit(database, name, details, now)
+        typer.echo(f"{name.strip()} is changed.")
+        if details.limits or ((meters or dropped) and meters_from is None):
+            typer.echo("Final intervals follow when their files are imported again.")
+        _repeat_limits(details, database)
+        report_changed_months(database, now)
 
 
 def link(context: typer.Context, name: Name, path: DatabaseOption = None) -> None:
@@ -86,23 +106,35 @@ def link(context: typer.Context, name: Name, path: DatabaseOption = None) -> Non
     typer.echo(f"Add this to the hub's address: /?key={key}")
 
 
-def remove(context: typer.Context, name: Name, path: DatabaseOption = None) -> None:
-    """End a membership. Its past stays in the books."""
+def remove(
+    context: typer.Context,
+    name: Name,
+    until: Annotated[
+        Text,
+        typer.Option("--from", metavar="DATE", help="Its first day as no member, past or to come; by default now."),
+    ] = None,
+    path: DatabaseOption = None,
+) -> None:
+    """End a membership, or correct its end. Its past stays in the books, and its meters are free from then on."""
     with opened(context, path) as database:
-        organising.remove(database, name, datetime.now(UTC))
-    typer.echo(f"{name.strip()} is removed.")
+        community, now = database.community, datetime.now(UTC)
+        end = organising.remove(database, name, now, time_option("--from", until, community))
+        typer.echo(f"{name.strip()} is removed{f' from {community.local(end)} on' if end else ''}.")
+        report_changed_months(database, now)
 
 
 def list_members(context: typer.Context, as_json: AsJson = False, path: DatabaseOption = None) -> None:
     """List the members."""
     with opened(context, path) as database:
-        zone, listed = database.community.zone, roster(database, datetime.now(UTC))
+        community, now = database.community, datetime.now(UTC)
+        listed = roster(database, now)
     if as_json:
         rows = [
             {
                 "name": each.member.name,
                 "state": each.state,
-                "meters": each.meters,
+                "meters": [own.meter for own in each.meters if own.until is None or now < own.until],
+                "meter_dates": [{"meter": own.meter, "since": own.since, "until": own.until} for own in each.meters],
                 "most_kw": each.member.most_kw,
                 "buy_limit": text(each.member.limits.buy) if each.member.limits else None,
                 "sell_limit": text(each.member.limits.sell) if each.member.limits else None,
@@ -118,16 +150,25 @@ def list_members(context: typer.Context, as_json: AsJson = False, path: Database
     if not listed:
         typer.echo("There are no members yet. Add one with: peakless hub invite NAME")
         return
-    columns = (
-        Column(each, overflow="fold") for each in ("name", "state", "since", "last reading", "bids kept", "meters")
-    )
-    table = Table(*columns, box=None, pad_edge=False)
+    headings = ("name", "state", "since", "until", "last reading", "bids kept", "meters")
+    table = Table(*(Column(each, overflow="fold") for each in headings), box=None, pad_edge=False)
     for each in listed:
         member, kept = each.member, "" if each.kept is None else f"{each.kept:.0%}"
-        seen = f"{member.seen_at.astimezone(zone):%Y-%m-%d %H:%M}" if member.seen_at else ""
-        since = f"{member.since.astimezone(zone):%Y-%m-%d}"
-        table.add_row(member.name, each.state, since, seen, kept, ", ".join(each.meters))
+        seen = community.local(member.seen_at) if member.seen_at else ""
+        since = f"{member.since.astimezone(community.zone):%Y-%m-%d}"
+        until = _day(member.until, community) if member.until else ""
+        meters = ", ".join(_with_dates(own, community) for own in each.meters)
+        table.add_row(member.name, each.state, since, until, seen, kept, meters)
     plain_console().print(table)
+
+
+def _with_dates(assignment: Assignment, community: Community) -> str:
+    bounds = {"from": assignment.since, "until": assignment.until}
+    return " ".join([assignment.meter, *(f"{word} {_day(at, community)}" for word, at in bounds.items() if at)])
+
+
+def _day(moment: datetime, community: Community) -> str:
+    return community.local(moment).removesuffix(" 00:00")
 
 
 def _repeat_limits(details: organising.Details, database: Database) -> None:
@@ -148,7 +189,3 @@ def _limits(buy: Text, sell: Text) -> Limits | None:
         refuse(f"--buy-limit and --sell-limit: must be prices such as 0.12, not {buy!r} and {sell!r}")
     except ValueError as error:
         refuse(f"--buy-limit and --sell-limit: {error}")
-
-
-def _since(typed: Text, database: Database) -> datetime | None:
-    return None if typed is None else on_day(day_option("--since", typed), time(), database.community.zone)

@@ -5,7 +5,6 @@ import logging
 import os
 import re
 import signal
-import ssl
 import sys
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -18,6 +17,7 @@ import typer
 from solver_core.market.settlement import INTERVAL_MINUTES
 from solver_core.model import MINUTE
 
+from ...hub.certificate import Certificate
 from ...hub.database import Community, Database, only_server
 from ...hub.members import LONGEST_NAME
 from ...hub.organising import MOST_MEMBERS
@@ -55,7 +55,8 @@ def serve(
         return
     from ...hub.server import Listening  # noqa: PLC0415 - only the server needs aiohttp, which is slow to import
 
-    where = Listening(host, port, _tls(certificate, key), behind_proxy)
+    tls = _tls(certificate, key)
+    where = Listening(host, port, tls.context if tls else None, behind_proxy)
     if not (where.tls or behind_proxy or _is_loopback(host)):
         refuse(f"--host: tokens would reach {host} unencrypted; add --certificate, or --behind-proxy if one does that")
     if path.is_dir() or not path.parent.is_dir():
@@ -64,7 +65,7 @@ def serve(
         logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
         allow_many_connections()
         with suppress(KeyboardInterrupt, asyncio.CancelledError):
-            asyncio.run(_run(database, where))
+            asyncio.run(_run(database, where, tls))
 
 
 def allow_many_connections() -> None:
@@ -78,7 +79,7 @@ def allow_many_connections() -> None:
             resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
-async def _run(database: Database, where: "Listening") -> None:
+async def _run(database: Database, where: "Listening", tls: Certificate | None) -> None:
     from ...hub.server import serving  # noqa: PLC0415
 
     community, stopped = database.community, asyncio.Event()
@@ -88,7 +89,10 @@ async def _run(database: Database, where: "Listening") -> None:
         terms = f"{community.currency}, every {community.interval // MINUTE} minutes, {community.zone.key}"
         typer.echo(f"{community.name} ({terms}) is listening on {hub.url}")
         typer.echo(f"Its books are in {database.path}. Invite a member with: peakless hub invite NAME")
+        renewing = asyncio.create_task(tls.follow_renewals()) if tls else None
         await stopped.wait()
+        if renewing:
+            renewing.cancel()
 
 
 def _wishes(name: Text, currency: Text, interval: int | None, time_zone: Text) -> dict[str, Any]:
@@ -125,18 +129,16 @@ def _database(path: Path, wishes: dict[str, Any]) -> Database:
     return database
 
 
-def _tls(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
+def _tls(certificate: Path | None, key: Path | None) -> Certificate | None:
     if certificate is None:
         return refuse("--key: needs --certificate too") if key else None
     for file in (certificate, key):
         if file and not os.access(file, os.R_OK):
             refuse(f"{file}: does not exist, or cannot be read")
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
-        context.load_cert_chain(certificate, key, password="")
+        return Certificate(certificate, key)
     except OSError:
         refuse(f"{certificate}: needs a certificate and its key in PEM, without a password; name the key with --key")
-    return context
 
 
 def _is_loopback(host: str) -> bool:

@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 
 from solver_core.community.pooling import FEWEST_HOMES, Group
-from solver_core.model import Series
+from solver_core.community.tariff import at_clock
+from solver_core.model import Series, Span
+from solver_core.model.clock import DAY, SLOT
 
 from ...files.documents import read_round_terms, read_tariff
 from ...hub import members
@@ -102,7 +104,7 @@ def statistics(
                 "their community, and the running hub then asks them within a quarter of an hour"
             )
         with database.reading() as sql:
-            homes = sum(each.until is None for each in members.everyone(sql).values())
+            homes = sum(not each.has_left(datetime.now(UTC)) for each in members.everyone(sql).values())
         result = found.statistics(max(homes, 1))
         text = json.dumps(result.to_dict())
         if output is None:
@@ -160,11 +162,24 @@ def _described(terms: Terms, community: Community) -> list[str]:
         )
         if terms.is_billed and (kw := rounds.truthful_up_to_kw) < USUAL_KW:
             lines.append(f"It could pay to leave a load of over {kw:.3g} kW undeclared; a higher surcharge ends that.")
+    if terms.is_billed and (clock := _first_dearer_round(terms)):
+        lines.append(f"At {clock:%H:%M} a round starts above the tariff, so taking part can cost a member more.")
     if terms.is_billed:
         lines.append("You supply the members, and their statements bill this.")
     elif terms.tariff or terms.rounds:
         lines.append("This only steers: the members keep their own retailers, and nothing is billed.")
     return lines
+
+
+def _first_dearer_round(terms: Terms) -> datetime | None:
+    """Return the first time of day at which the least that an allocation costs is above the tariff's price."""
+    if terms.tariff is None or terms.rounds is None:
+        return None
+    midnight = datetime(2000, 1, 1, tzinfo=UTC)
+    for clock in Span(midnight, midnight + DAY).starts(SLOT):
+        if at_clock(terms.rounds.b, clock) > at_clock(terms.tariff.price, clock):
+            return clock
+    return None
 
 
 def _range(values: Series) -> str:

@@ -2,18 +2,21 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from operator import mul
 
 from solver_core.community.charges import Rate
 from solver_core.community.messages import Allocations, Rates
-from solver_core.community.rounds import Cleared
-from solver_core.market.amounts import ZERO, mean_kw
+from solver_core.community.rounds import PAYMENT_PLACES, Cleared
+from solver_core.market.amounts import ZERO, kwh, mean_kw
 from solver_core.model import MINUTE, Span
 
 from ..database import Community, Database, moment_of, seconds, text
+from ..members import Member, everyone, numbered
+from .own_part import own_part
 from .terms import Timeline, unsettled_from
 
 
@@ -61,17 +64,22 @@ def current(database: Database, members: Iterable[int], now: datetime) -> dict[i
     community = database.community
     days = community.span_of_days(community.day_of(now), 2)
     with database.reading() as sql:
-        return {key: Allocations(tuple(allocations_of(sql, community, key, days))) for key in members}
+        found = filter(None, (numbered(sql, key) for key in members))
+        return {each.id: Allocations(tuple(allocations_of(sql, community, each, days))) for each in found}
 
 
-def allocations_of(sql: sqlite3.Connection, community: Community, member: int, within: Span) -> Iterator[Rates]:
-    """Yield a member's allocations for the days that begin within a span."""
+def allocations_of(sql: sqlite3.Connection, community: Community, member: Member, within: Span) -> Iterator[Rates]:
+    """Yield a member's allocations for the days that begin within a span, as far as it is a member in them."""
     query = """SELECT * FROM rounds CROSS JOIN allocations USING (start)
         WHERE rounds.start >= ? AND rounds.start < ? AND member = ? ORDER BY rounds.start"""
-    for row in sql.execute(query, (seconds(within.start), seconds(within.end), member)):
-        price, block_price = (tuple(map(Decimal, json.loads(row[name]))) for name in ("price", "block_price"))
-        about = tuple(json.loads(row["wh"])), bool(row["is_billed"]), Decimal(row["payment"])
-        yield Rates(moment_of(row["start"]), community.interval // MINUTE, price, block_price, *about)
+    for row in sql.execute(query, (seconds(within.start), seconds(within.end), member.id)):
+        yield from own_part(_allocation(row, community), member)
+
+
+def _allocation(row: sqlite3.Row, community: Community) -> Rates:
+    price, block_price = (tuple(map(Decimal, json.loads(row[name]))) for name in ("price", "block_price"))
+    about = tuple(json.loads(row["wh"])), bool(row["is_billed"]), Decimal(row["payment"])
+    return Rates(moment_of(row["start"]), community.interval // MINUTE, price, block_price, *about)
 
 
 def rates_in(sql: sqlite3.Connection, community: Community, start: datetime) -> dict[int, Rate]:
@@ -88,12 +96,57 @@ def rates_in(sql: sqlite3.Connection, community: Community, start: datetime) -> 
 
 def latest(database: Database, count: int) -> list[Held]:
     """Return the last rounds, the earliest first."""
-    held = []
     with database.reading() as sql:
-        for day in sql.execute("SELECT * FROM rounds ORDER BY start DESC LIMIT ?", (count,)).fetchall()[::-1]:
-            rows = sql.execute("SELECT payment, wh FROM allocations WHERE start = ?", (day["start"],)).fetchall()
-            wh = [sum(each) for each in zip(*(json.loads(row["wh"]) for row in rows), strict=True)]
-            energy = sum(wh) / 1000, mean_kw(max(wh), database.community.interval)
-            money = sum((Decimal(row["payment"]) for row in rows), ZERO), Decimal(day["cost"])
-            held.append(Held(moment_of(day["start"]), bool(day["is_billed"]), len(rows), *energy, *money))
-    return held
+        members = everyone(sql)
+        days = sql.execute("SELECT * FROM rounds ORDER BY start DESC LIMIT ?", (count,)).fetchall()
+        return [_held(sql, database.community, members, day) for day in reversed(days)]
+
+
+def _held(sql: sqlite3.Connection, community: Community, members: Mapping[int, Member], day: sqlite3.Row) -> Held:
+    """Sum up a round as the statements have it: without the parts of those who have left since."""
+    query = "SELECT * FROM rounds CROSS JOIN allocations USING (start) WHERE start = ?"
+    announced = {row["member"]: _allocation(row, community) for row in sql.execute(query, (day["start"],))}
+    kept = {key: own_part(each, members[key]) for key, each in announced.items()}
+    parts = [part for own in kept.values() for part in own]
+    rates = next(iter(announced.values()))
+    announced_wh, kept_wh = _load_wh(announced.values(), rates), _load_wh(parts, rates)
+    cost = Decimal(day["cost"])
+    if kept_wh != announced_wh:
+        cost = _cost_of_less(rates, cost, announced_wh, kept_wh)
+    return Held(
+        start=rates.start,
+        is_billed=rates.is_billed,
+        homes=sum(bool(own) for own in kept.values()),
+        kwh=sum(kept_wh) / 1000,
+        peak_kw=mean_kw(max(kept_wh), community.interval),
+        payments=sum((part.payment or ZERO for part in parts), ZERO),
+        cost=cost,
+    )
+
+
+def _load_wh(parts: Iterable[Rates], day: Rates) -> list[int]:
+    """Add up allocations for each interval of their day."""
+    load = [0] * len(day.price)
+    for part in parts:
+        first = (part.start - day.start) // (day.minutes * MINUTE)
+        for number, wh in enumerate(part.threshold_wh, first):
+            load[number] += wh
+    return load
+
+
+def _cost_of_less(day: Rates, cost: Decimal, announced_wh: Sequence[int], kept_wh: Sequence[int]) -> Decimal:
+    """Return the organiser's cost, a L² + b L, for a part of a round's load.
+
+    The terms may have been replaced since the round, so they are read off its prices. Those are b within an
+    allocation and b + 2 a L + the surcharge beyond it, and only one surcharge gives the cost that was stored.
+    """
+    energy = [kwh(wh) for wh in announced_wh]
+    spread = [beyond - within for within, beyond in zip(day.price, day.block_price, strict=True)]
+    quadratic_cost = cost - sum(map(mul, day.price, energy))
+    surcharge = (sum(map(mul, spread, energy)) - 2 * quadratic_cost) / sum(energy)
+    total = ZERO
+    for b, its_spread, whole_wh, wh in zip(day.price, spread, announced_wh, kept_wh, strict=True):
+        if wh:
+            a_times_load = (its_spread - surcharge) / 2 * wh / whole_wh
+            total += (a_times_load + b) * kwh(wh)
+    return round(total, PAYMENT_PLACES)

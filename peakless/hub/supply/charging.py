@@ -9,7 +9,7 @@ from enum import StrEnum
 from solver_core.community.charges import Charge, Rate
 from solver_core.community.messages import Bill, Rates
 from solver_core.market.amounts import ZERO
-from solver_core.model import MINUTE, Span
+from solver_core.model import Span
 
 from ..database import Community, Database, moment_of, seconds, text
 from ..members import Member, numbered
@@ -59,17 +59,13 @@ def month_charge(sql: sqlite3.Connection, community: Community, month: str, memb
         if member.belongs_throughout(day):
             total += Charge.of_payment(Decimal(payment), is_billed=bool(is_billed))
         else:
-            total += payment_for(next(allocations_of(sql, community, member.id, day)), member)
+            total += sum(map(payment_for, allocations_of(sql, community, member, day)), Charge())
     return total
 
 
-def payment_for(allocation: Rates, member: Member) -> Charge:
-    """Return an allocation's payment. A member that leaves or comes on the day pays for its part of the energy."""
-    step, payment = allocation.minutes * MINUTE, allocation.payment or ZERO
-    own_wh = sum(wh for n, wh in enumerate(allocation.threshold_wh) if member.belongs_at(allocation.start + n * step))
-    if own_wh < (whole_wh := sum(allocation.threshold_wh)):
-        payment = round(payment * own_wh / whole_wh, 4)
-    return Charge.of_payment(payment, is_billed=allocation.is_billed)
+def payment_for(allocation: Rates) -> Charge:
+    """Return an allocation's payment."""
+    return Charge.of_payment(allocation.payment or ZERO, is_billed=allocation.is_billed)
 
 
 def billing_of(sql: sqlite3.Connection, community: Community, month: str) -> Billing | None:
@@ -94,24 +90,24 @@ def bills(database: Database, members: Iterable[int], now: datetime) -> dict[int
 class Rating:
     """A member's rates within a span of whole days."""
 
-    def __init__(self, sql: sqlite3.Connection, community: Community, member: int, within: Span) -> None:
+    def __init__(self, sql: sqlite3.Connection, community: Community, member: Member, within: Span) -> None:
         self.allocations = list(allocations_of(sql, community, member, within))
-        self._by_day = {community.day_of(each.start): each for each in self.allocations}
-        self._community, self._timeline = community, Timeline(sql, community, within.start, within.end)
+        self._timeline = Timeline(sql, community, within.start, within.end)
 
     def at(self, start: datetime) -> Rate | None:
         """Return an interval's rate: its allocation's, or else the tariff's."""
-        allocation = self._by_day.get(self._community.day_of(start))
+        allocation = next((each for each in self.allocations if start in each.span), None)
         return allocation.at(start) if allocation else self._timeline.rate_at(start)
 
 
-def coming_rates(database: Database, member: int, now: datetime) -> dict[datetime, Rate]:
+def coming_rates(database: Database, member: Member, now: datetime) -> dict[datetime, Rate]:
     """Return a member's rates for today and tomorrow, by interval."""
     community = database.community
     span = community.span_of_days(community.day_of(now), 2)
     with database.reading() as sql:
         rating = Rating(sql, community, member, span)
-    return {start: rate for start in span.starts(community.interval) if (rate := rating.at(start))}
+    starts = filter(member.belongs_at, span.starts(community.interval))
+    return {start: rate for start in starts if (rate := rating.at(start))}
 
 
 def _stored(sql: sqlite3.Connection, month: str, member: int) -> Charge:

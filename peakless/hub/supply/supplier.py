@@ -4,10 +4,10 @@ import asyncio
 import logging
 from collections.abc import Collection, Mapping
 from datetime import date, datetime
-from itertools import count, product
+from itertools import count
 
 from solver_core.community.allocation import User
-from solver_core.community.messages import Needs, Opening, Shared, Survey
+from solver_core.community.messages import Needs, Opening, Prices, Rounds, Shared, Survey
 from solver_core.community.pooling import Habits
 from solver_core.community.rounds import Cleared, clear, user_of
 from solver_core.market import wire
@@ -21,6 +21,7 @@ from ..members import Member
 from ..peer import Peer
 from . import allocations, charging, pool, terms
 from .inquiry import Inquiry
+from .own_part import own_parts
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -39,7 +40,8 @@ class Supplier:
 
     def __init__(self, community: Community, clerk: Clerk, clock: Clock, peers: Mapping[int, Peer]) -> None:
         self._community, self._clerk, self._clock, self._peers = community, clerk, clock, peers
-        self._published: list[str] = []
+        self._published: dict[Prices | Rounds, str] = {}
+        """The tariff and the coming rounds, each with its text."""
         self._round: Inquiry[Needs] | None = None
         self._survey: Inquiry[Shared] | None = None
         self._surveys = count()
@@ -50,8 +52,8 @@ class Supplier:
     async def enter(self, peer: Peer) -> None:
         """Tell a new connection what holds, and ask it what is open."""
         self._has_newcomer = True
-        for text in self._published:
-            peer.send(text)
+        for message, text in self._published.items():
+            peer.send(_own_text(message, text, peer.member))
         if not self._published:
             await self.publish()
         await self._send_allocations([peer.member.id])
@@ -69,10 +71,13 @@ class Supplier:
     async def publish(self) -> None:
         """Send the tariff and the coming rounds, if the organiser has changed them or a new day has begun."""
         now = self._clock()
-        texts = [wire.write(await self._clerk.do(each, now)) for each in (terms.prices, terms.coming_rounds)]
-        news, self._published = [text for text in texts if text not in self._published], texts
-        for text, peer in product(news, self._peers.values()):
-            peer.send(text)
+        messages = await self._clerk.do(terms.prices, now), await self._clerk.do(terms.coming_rounds, now)
+        news = [message for message in messages if message not in self._published]
+        self._published = {message: wire.write(message) for message in messages}
+        for message, text in self._published.items():
+            if message in news:
+                for peer in self._peers.values():
+                    peer.send(_own_text(message, text, peer.member))
         if news:
             await self.send_bills(list(self._peers))
 
@@ -154,7 +159,8 @@ class Supplier:
         await self._clerk.do(pool.keep, total, self._clock())
 
     async def _members(self, moment: datetime) -> list[int]:
-        return [each.id for each in (await self._clerk.do(members.admitted)).values() if each.belongs_at(moment)]
+        admitted = await self._clerk.do(members.admitted, self._clock())
+        return [each.id for each in admitted.values() if each.belongs_at(moment)]
 
     async def _send_allocations(self, keys: Collection[int]) -> None:
         self._send(await self._clerk.do(allocations.current, keys, self._clock()))
@@ -163,6 +169,17 @@ class Supplier:
         for key, message in messages.items():
             if peer := self._peers.get(key):
                 peer.send(wire.write(message))
+
+
+def _own_text(message: Prices | Rounds, text: str, member: Member) -> str:
+    """Leave out the times outside a membership, so that no home plans by terms that do not hold for it."""
+    own: Prices | Rounds
+    if isinstance(message, Prices):
+        own = Prices(own_parts(message.tariff, member))
+    else:
+        # A round asks only those who are members when its day begins.
+        own = Rounds(own_parts((day for day in message.days if member.belongs_at(day.start)), member))
+    return text if own == message else wire.write(own)
 
 
 def _is_ago(last: datetime | None, now: datetime) -> bool:

@@ -9,8 +9,10 @@ from math import isfinite
 from ...model import Plan, Scenario
 from .batteries import check_battery
 from .connection import check_connection
+from .costs import check_job_costs
 from .jobs import check_job
 from .slots import slots_of
+from .summary import check_summary
 
 
 def verify(scenario: Scenario, plan: Plan) -> list[str]:
@@ -32,4 +34,7 @@ def verify(scenario: Scenario, plan: Plan) -> list[str]:
         found, cost = check_battery(scenario, slots, battery, plan)
         faults += [f"{battery.name}: {fault}" for fault in found]
         battery_cost += cost
-    return [*faults, *check_connection(scenario, slots, plan, battery_cost)]
+    faults += check_connection(scenario, slots, plan, battery_cost)
+    faults += check_job_costs(scenario, slots, plan)
+    faults += check_summary(scenario, plan)
+    return faults

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from ...model import Battery, BatteryMode, Plan, Scenario
-from .slots import EPS, Slot, differs, lacking_kwh
+from .slots import EPS, Slot, differs, lacking_kwh, series_differ
 
 
 def check_battery(scenario: Scenario, slots: list[Slot], battery: Battery, plan: Plan) -> tuple[list[str], float]:
@@ -13,6 +13,8 @@ def check_battery(scenario: Scenario, slots: list[Slot], battery: Battery, plan:
     if battery.modes and not len(result.modes) == len(result.set_kw) == len(slots):
         return ["does not have an order for each slot"], cost
     faults: list[str] = []
+    if not battery.modes and (result.modes or result.set_kw):
+        faults.append("has orders, but takes none")
     for index, (kw, slot) in enumerate(zip(result.power_kw, slots, strict=True)):
         stored = levels[-1]
         levels.append(
@@ -27,6 +29,8 @@ def check_battery(scenario: Scenario, slots: list[Slot], battery: Battery, plan:
             faults += (
                 f"{fault} in slot {index}" for fault in _check_order(scenario, battery, plan, index, slot, stored)
             )
+    if series_differ(result.stored_kwh, levels[1:]):
+        faults.append("does not hold the energy that it says")
     lacking = max(battery.end_kwh - levels[-1], 0) + lacking_kwh(scenario, slots, levels, battery.targets)
     if differs(result.unmet_kwh, lacking):
         faults.append(f"is {lacking:.3f} kWh short of its targets, but says {result.unmet_kwh:.3f}")
@@ -49,6 +53,7 @@ def _check_order(
     mode, set_kw, kw = result.modes[index], result.set_kw[index], result.power_kw[index]
     if mode not in battery.modes:
         yield f"has no mode {mode}, but is in it"
+        return
     if kw > EPS and any(index in plan.jobs[name].slots for name in battery.spares):
         yield "discharges during a job that it spares"
 
@@ -60,6 +65,8 @@ def _check_order(
             yield "is set to a power that it cannot be"
         wanted_kw = -set_kw if mode is BatteryMode.CHARGE else min(set_kw, max(_ac_room_kw(battery, index), 0))
     else:
+        if differs(set_kw, 0):
+            yield f"is set to a power, which {mode} does not take"
         # It steers the meter to zero, and PV is curtailed only after that.
         others_kw = sum(clipped_kw(each, plan, index) for each in scenario.batteries if each is not battery)
         wanted_kw = plan.grid_kw[index] + kw - plan.curtailed_kw[index] + others_kw

@@ -6,6 +6,7 @@ from math import inf
 
 from ...model import PeakCharge, Plan, Scenario
 from .batteries import clipped_kw
+from .costs import hourly_bill
 from .slots import EPS, Slot, differs
 
 
@@ -24,11 +25,8 @@ def check_connection(scenario: Scenario, slots: list[Slot], plan: Plan, cost: fl
         kw -= sum(battery.power_kw[index] for battery in plan.batteries.values())
         if differs(plan.grid_kw[index], kw):
             yield f"grid_kw does not balance in slot {index}"
-        cost += kw * slot.hours * (buy if kw > 0 else scenario.export_price[index])
-        if block := scenario.block_rate:
-            cost += max(kw - block.threshold_kw[index], 0) * slot.hours * (block.price[index] - buy)
+        cost += hourly_bill(scenario, index, kw) * slot.hours
         if tier := scenario.local_import if kw > 0 else scenario.local_export:
-            cost -= min(abs(kw), tier.kw[index]) * slot.hours * tier.gain[index]
             rounding += 1e-6 * slot.hours * tier.gain[index]
         over_kwh += max(kw - most_in, -kw - most_out, 0) * slot.hours
         rounding += 1e-6 * slot.hours * (abs(buy) + abs(scenario.export_price[index]))

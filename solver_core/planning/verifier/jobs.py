@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import exp, inf
 
 from ...model import Heating, Interruptible, Job, JobPlan, Modulating, MustRun, Plan, ProfileJob, Scenario
-from .slots import EPS, Slot, differs, lacking_kwh
+from .slots import EPS, Slot, differs, lacking_kwh, series_differ
 
 
 def check_job(scenario: Scenario, slots: list[Slot], job: Job, plan: Plan) -> Iterator[str]:
@@ -21,12 +21,16 @@ def check_job(scenario: Scenario, slots: list[Slot], job: Job, plan: Plan) -> It
         return
     if any(abs(result.power_kw[index]) > EPS for index in set(range(len(slots))) - set(on)):
         yield "draws power while it is off"
+    if not _are_runs_of(scenario, result, slots):
+        yield "has runs that are not its slots"
     if job.after is not None and on and not (plan.jobs[job.after].slots and plan.jobs[job.after].slots[-1] < on[0]):
         yield f"starts before {job.after} has ended"
 
     if isinstance(job, Heating):
         yield from _check_tank(scenario, slots, job, result)
         return
+    if result.stored_kwh:
+        yield "stores heat, but is no tank"
     if isinstance(job, ProfileJob):
         wanted_kwh, faults = _check_profile(job, result, slots, window, scenario.horizon.slot_minutes)
         yield from faults
@@ -41,6 +45,19 @@ def check_job(scenario: Scenario, slots: list[Slot], job: Job, plan: Plan) -> It
         yield f"is {unmet_kwh:.3f} kWh short, but says {result.unmet_kwh:.3f}"
     if not isinstance(job, MustRun):
         yield from _check_spells(job, on, slots, window, complete=unmet_kwh <= EPS)
+
+
+def _are_runs_of(scenario: Scenario, result: JobPlan, slots: list[Slot]) -> bool:
+    """Tell whether the runs, which devices obey, are exactly the unbroken stretches of the slots that are on."""
+    on, start, minute = set(result.slots), scenario.horizon.start, timedelta(minutes=1)
+    edges = []
+    for index in result.slots:
+        if index - 1 not in on:
+            edges.append(slots[index].start)
+        if index + 1 not in on:
+            edges.append(slots[index].end)
+    said = [(time - start) / minute for run in result.runs for time in (run.start, run.end)]
+    return not series_differ(said, edges)
 
 
 def _check_profile(
@@ -101,5 +118,7 @@ def _check_tank(scenario: Scenario, slots: list[Slot], job: Heating, result: Job
         least_kw = job.heater_kw * (index in on) * (1 if index + 1 in on else shortest)
         if not least_kw - EPS <= kw <= job.heater_kw + EPS:
             yield f"draws a power that its heater cannot in slot {index}"
+    if series_differ(result.stored_kwh, levels[1:]):
+        yield "does not hold the heat that it says"
     if differs(result.unmet_kwh, lacking := lacking_kwh(scenario, slots, levels, job.targets)):
         yield f"is {lacking:.3f} kWh short of its targets, but says {result.unmet_kwh:.3f}"

@@ -41,3 +41,8 @@ def lacking_kwh(scenario: Scenario, slots: list[Slot], levels: Sequence[float], 
 def differs(value: float, other: float) -> bool:
     """Tell whether two figures are further apart than rounding explains."""
     return not abs(value - other) <= EPS + 1e-6 * abs(other)
+
+
+def series_differ(values: Sequence[float], others: Sequence[float]) -> bool:
+    """Tell whether two series have other lengths, or differ anywhere."""
+    return len(values) != len(others) or any(map(differs, values, others))

@@ -1,0 +1,62 @@
+"""Brings a config entry of version 1.1 up to 1.2, which has no default for what only the owner knows.
+
+Each topic's module replaces an unsafe default with a safe value, and marks in the settings that the owner has not been
+asked. `questions.py` raises a repair for as long as that mark is there.
+
+This runs while Home Assistant starts, so other integrations' entities may have no state yet. The registries are loaded.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import HomeAssistant, callback
+
+from .chargers import upgraded_charger
+from .community import keep_following_tariff
+from .connection import upgraded_car, upgraded_connection
+from .hot_water import upgrade_tank
+from .releases import upgraded_release
+from .sensors import upgraded_sensor
+from .tariff import upgrade_tariff
+
+MINOR_VERSION = 2
+
+type SettingsUpgrade = Callable[[HomeAssistant, Mapping[str, Any]], dict[str, Any]]
+type SubentryUpgrade = Callable[[HomeAssistant, ConfigSubentry], dict[str, Any]]
+
+DATA_UPGRADES: list[SettingsUpgrade] = [
+    # Each takes the entry's data, and returns all of it.
+    upgrade_tariff,
+]
+OPTION_UPGRADES: list[SettingsUpgrade] = [
+    # Each takes the entry's options, and returns all of them.
+    upgraded_connection,
+]
+SUBENTRY_UPGRADES: list[SubentryUpgrade] = [
+    # Each takes a subentry of any type, and returns all of its data.
+    keep_following_tariff,
+    upgraded_car,
+    upgraded_charger,
+    upgraded_release,
+    upgrade_tank,
+    upgraded_sensor,
+]
+
+
+@callback
+def async_upgrade_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Rewrite the settings of an earlier version. Those of a later minor version are left as they are."""
+    if entry.minor_version >= MINOR_VERSION:
+        return
+    for subentry in list(entry.subentries.values()):
+        for upgrade_subentry in SUBENTRY_UPGRADES:
+            hass.config_entries.async_update_subentry(entry, subentry, data=upgrade_subentry(hass, subentry))
+
+    data = dict(entry.data)
+    for upgrade in DATA_UPGRADES:
+        data = upgrade(hass, data)
+    options = dict(entry.options)
+    for upgrade in OPTION_UPGRADES:
+        options = upgrade(hass, options)
+    hass.config_entries.async_update_entry(entry, data=data, options=options, minor_version=MINOR_VERSION)

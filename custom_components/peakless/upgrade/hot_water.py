@@ -1,0 +1,25 @@
+"""A tank used to be heated to 65 °C without a question, and could have a legionella cycle that kills nothing."""
+
+from typing import Any
+
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.core import HomeAssistant
+
+from .. import const
+from ..solver_core.control.hot_water_cycle import MILDEST_CYCLE, USUAL_CYCLE
+from ..solver_core.control.hot_water_needs import USUAL_HIGHEST
+
+
+def upgrade_tank(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:
+    """Leave the question of the mixing valve open, which keeps the tank as cool as one without."""
+    data = dict(subentry.data)
+    if subentry.subentry_type != "hot_water":
+        return data
+    if data.get(const.CONF_HIGHEST) == USUAL_HIGHEST:
+        del data[const.CONF_HIGHEST]
+    if data[const.CONF_LEGIONELLA] < MILDEST_CYCLE:
+        data[const.CONF_LEGIONELLA] = USUAL_CYCLE
+    data[const.CONF_OWN_AUTOMATION] = const.CONF_SWITCH not in data and const.CONF_DIAL not in data
+    # The heater's range is now read from the heater.
+    data.pop(const.CONF_COLDEST, None)
+    return data

@@ -1,0 +1,47 @@
+"""Tells each home why there are no auctions, and what it was left out of."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from weakref import WeakKeyDictionary
+
+from solver_core.market import wire
+from solver_core.market.messages import Pause
+from solver_core.model import HOUR
+
+from .clerk import Clerk, Clock
+from .exclusions import exclusions
+from .peer import Peer
+
+RECOUNT = 6 * HOUR
+MOST_COUNTED_AT_ONCE = 20
+"""A count reads two months of a member's entries, so a large hub takes its members in turn."""
+
+
+class Notices:
+    """`pause` tells how the market stands now."""
+
+    def __init__(self, clerk: Clerk, clock: Clock, peers: Mapping[int, Peer], pause: Callable[[], Pause]) -> None:
+        self._clerk, self._clock, self._peers, self._pause = clerk, clock, peers, pause
+        self._told: WeakKeyDictionary[Peer, Pause] = WeakKeyDictionary()
+        self._counted_at: WeakKeyDictionary[Peer, datetime] = WeakKeyDictionary()
+
+    def recount(self, member: int) -> None:
+        """Have a member's exclusions counted soon, as after an import."""
+        if peer := self._peers.get(member):
+            self._counted_at.pop(peer, None)
+
+    async def send(self) -> None:
+        """Tell the connections that are new, and those for which something has changed."""
+        pause, now = self._pause(), self._clock()
+        for peer in self._peers.values():
+            if self._told.get(peer) != pause:
+                self._told[peer] = pause
+                peer.send(wire.write(pause))
+        due = [peer for peer in self._peers.values() if self._is_due(peer, now)]
+        for peer in due[:MOST_COUNTED_AT_ONCE]:
+            self._counted_at[peer] = now
+            peer.send(wire.write(await self._clerk.do(exclusions, peer.member, now)))
+
+    def _is_due(self, peer: Peer, now: datetime) -> bool:
+        last = self._counted_at.get(peer)
+        return last is None or abs(now - last) >= RECOUNT

@@ -1,0 +1,97 @@
+"""Seeded properties of the meter's checks, the owner's correction of the peak, and commands that must not wait."""
+
+from datetime import UTC, datetime, timedelta
+from random import Random
+
+import pytest
+
+from solver_core.control import (
+    CapacityTariff,
+    Claim,
+    ConnectionState,
+    Household,
+    Meter,
+    Moment,
+    Peaks,
+    PriceStep,
+    watch,
+)
+from solver_core.control.capacity import Peak
+from solver_core.control.meter_sign import Flows, SignCheck
+from solver_core.control.relay import Relay
+
+START = datetime(2027, 1, 20, tzinfo=UTC)
+LAG = timedelta(seconds=15)
+
+
+def day_of_verdicts(seed, sign):
+    """A day in a home whose other loads switch at random and whose meter lags. Peakless switches every half hour."""
+    rng, check, verdicts = Random(seed), SignCheck(), []
+    others_kw = [0.0, 0.0, 0.0]
+    own_kw = shown_kw = sun_kw = 0.0
+    for step in range(24 * 360):
+        now = START + timedelta(hours=8, seconds=10 * step)
+        is_dark = not 8 <= now.hour < 17
+        if step % 180 == 90:
+            own_kw = 2.0 - own_kw
+        claims = {"load": Claim(drawn_kw=own_kw, wanted_kw=own_kw)}
+        check = check.observed(Flows.of(sign * shown_kw, claims, now), is_dark=is_dark, lag=LAG)
+        verdicts.append(check.verdict.is_reversed)
+        for index, kw in enumerate((1.0, 2.0, 4.0)):
+            if rng.random() < 1 / 200:
+                others_kw[index] = kw - others_kw[index]
+        sun_kw = 0.0 if is_dark else min(max(sun_kw + rng.gauss(0, 0.15), 0), 8)
+        shown_kw = 0.3 + own_kw + sum(others_kw) - sun_kw
+    return verdicts
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_sound_meter_is_never_found_reversed(seed):
+    assert not any(day_of_verdicts(seed, 1))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_reversed_meter_is_found_within_three_hours_of_daylight_and_stays_so(seed):
+    assert all(day_of_verdicts(seed, -1)[3 * 360 :])
+
+
+@pytest.mark.parametrize("steps", [(), (PriceStep(5, 10), PriceStep(10, 20))])
+def test_a_corrected_peak_is_what_the_owner_said(steps):
+    rng, tariff = Random(0), CapacityTariff(steps=steps)
+    for _ in range(300):
+        days = tuple(Peak(START - timedelta(days=day), rng.uniform(0, 20)) for day in range(rng.randrange(6)))
+        kw = rng.choice([0, rng.uniform(0, 25)])
+        assert tariff.billed_kw(tariff.corrected(Peaks(days=days), kw, START, UTC)) == pytest.approx(kw)
+
+
+def test_lowering_a_mean_of_three_days_takes_from_the_false_day_first():
+    tariff = CapacityTariff(steps=(PriceStep(5, 10), PriceStep(10, 20)))
+    days = tuple(Peak(START - timedelta(days=day), kw) for day, kw in enumerate((24, 4, 3)))
+    assert [day.kw for day in tariff.corrected(Peaks(days=days), 4, START, UTC).days] == [5, 4, 3]
+
+
+@pytest.mark.parametrize(("is_urgent", "command"), [(False, None), (True, 8.0)])
+def test_the_guards_command_does_not_wait_for_another_to_be_read_back(is_urgent, command):
+    relay, _ = Relay().observed(10.0, Moment(START, UTC)).steered(16.0, START)
+    assert relay.steered(8.0, START + timedelta(seconds=5), is_urgent=is_urgent)[1] == command
+
+
+@pytest.mark.parametrize(("by_person", "cap_kw"), [(False, 0.0), (True, None)])
+def test_a_person_does_not_wait_for_an_earlier_cut_to_calm_down(by_person, cap_kw):
+    def decided(state, seconds, grid_kw, drawn_kw, *, by_person=False):
+        now = START + timedelta(seconds=seconds)
+        claim = Claim(drawn_kw=drawn_kw, wanted_kw=2, least_kw=2, insists=True, by_person=by_person)
+        meter = Meter(total_kw=grid_kw, reported_at=now, changed_at=now)
+        return watch(Household(import_limit_kw=5), state, {"load": claim}, meter, None, Moment(now, UTC))
+
+    state = decided(decided(ConnectionState(), 0, 6, 2), 30, 1, 0)
+    assert decided(state, 60, 1, 0, by_person=by_person).allowance("load").cap_kw == cap_kw
+
+
+def test_a_command_that_was_overtaken_and_still_arrives_is_no_persons_change():
+    relay, _ = Relay().observed(16.0, Moment(START, UTC)).steered(12.0, START)
+    relay, _ = relay.steered(9.0, START, is_urgent=True)
+    for shown in (12.0, 9.0):
+        relay = relay.observed(shown, Moment(START, UTC))
+        assert relay.override_until is None
+    assert relay.observed(12.0, Moment(START, UTC)).override_until is not None
