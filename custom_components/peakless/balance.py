@@ -3,24 +3,23 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import nan
 
 import numpy as np
-from astral import Observer
-from astral.sun import elevation
 
+from .darkness import sun_degrees
 from .recorded import Recorded
 from .solver_core.control.moment import LEAST_DRAW_KW
 from .solver_core.forecasting.gaps import GIVING_KW, Marks, gave_power_at_night, has_stopped, is_known
-from .solver_core.forecasting.journal import SLOTS, Journal
+from .solver_core.forecasting.journal import Journal
 from .solver_core.forecasting.past import Floats
 from .solver_core.forecasting.traces import Trace, Window, first_known, of_slots, without
 from .solver_core.model.clock import SLOT
 
 GRID, SOLAR, BATTERY = "grid", "solar", "battery"
 FORETOLD = "foretold"
-DARK_DEGREES = 3.0
+LOW_SUN_DEGREES = 3.0
 """Many inverters sleep, and report nothing, while the sun is lower."""
 
 
@@ -144,7 +143,7 @@ class Balance:
         for kind in (GRID, SOLAR, BATTERY):
             is_needed = is_watched & self._is_past if kind == GRID else is_metered
             if kind == SOLAR:
-                is_needed = is_needed & ~self._is_dark
+                is_needed = is_needed & ~self._is_sun_low
             for each in self._preferred(kind):
                 is_due = is_needed & is_watched if each.key else is_needed
                 traces = self._given(kind), self._metered(each, kind)
@@ -222,12 +221,12 @@ class Balance:
 
     @cached_property
     def _night(self) -> Trace:
-        """0 in the dark, and unknown by day."""
-        return of_slots(np.where(self._is_dark, 0.0, nan))
+        """0 while the sun is low, and unknown by day."""
+        return of_slots(np.where(self._is_sun_low, 0.0, nan))
 
     @cached_property
-    def _is_dark(self) -> Marks:
-        return np.array([_is_dark(self.sources.place, slot) for slot in self.window.slots.starts])
+    def _is_sun_low(self) -> Marks:
+        return np.array([sun_degrees(*self.sources.place, slot) < LOW_SUN_DEGREES for slot in self.window.slots.starts])
 
     @cached_property
     def _is_night(self) -> Marks:
@@ -236,8 +235,3 @@ class Balance:
     @cached_property
     def _is_past(self) -> Marks:
         return np.array([slot + SLOT <= self.journal.at for slot in self.window.slots.starts])
-
-
-@lru_cache(maxsize=2 * SLOTS)
-def _is_dark(place: tuple[float, float], slot: datetime) -> bool:
-    return bool(elevation(Observer(*place), slot + SLOT / 2) < DARK_DEGREES)

@@ -8,6 +8,7 @@ from astral.sun import elevation
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from .solver_core.forecasting.journal import SLOTS
 from .solver_core.model import HOUR
 from .solver_core.model.clock import SLOT, slot_start
 
@@ -25,9 +26,10 @@ def is_dark(hass: HomeAssistant, now: datetime) -> bool:
     hours_apart = (offset / HOUR if offset else 0.0) - hass.config.longitude / 15
     if abs((hours_apart + 12) % 24 - 12) > FURTHEST_FROM_ZONE_HOURS:
         return local.hour >= NIGHT_BEGINS or local.hour < NIGHT_ENDS
-    return _is_sun_down(hass.config.latitude, hass.config.longitude, slot_start(now))
+    return sun_degrees(hass.config.latitude, hass.config.longitude, slot_start(now)) < DARK_DEGREES
 
 
-@lru_cache(maxsize=1)
-def _is_sun_down(latitude: float, longitude: float, slot: datetime) -> bool:
-    return bool(elevation(Observer(latitude, longitude), slot + SLOT / 2) < DARK_DEGREES)
+@lru_cache(maxsize=2 * SLOTS)
+def sun_degrees(latitude: float, longitude: float, slot: datetime) -> float:
+    """Return the sun's height in the middle of a slot. Each reading of the history asks for all of its slots again."""
+    return float(elevation(Observer(latitude, longitude), slot + SLOT / 2))

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import probatio
 from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_NAME, PERCENTAGE, WEEKDAYS, UnitOfPower
+from homeassistant.const import CONF_NAME, PERCENTAGE, WEEKDAYS, UnitOfPower
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
@@ -144,10 +144,6 @@ class ApplianceFlow(ConfigSubentryFlow):
         except probatio.Invalid, HomeAssistantError:
             return False
         return True
-
-    def _is_percentage(self, entity_id: str) -> bool:
-        state = self.hass.states.get(entity_id)
-        return state is not None and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) == PERCENTAGE
 
     def _question_about_sensor(self, stored: Mapping[str, Any], data: dict[str, Any]) -> dict[str, str]:
         """Ask once whether a sensor that may be the old plug's is right. Submitting it again says that it is."""
