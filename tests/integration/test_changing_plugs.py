@@ -3,6 +3,8 @@
 import pytest
 from homeassistant.helpers import entity_registry as er
 
+from custom_components.peakless.flows.finding import power_sensor_of
+from custom_components.peakless.flows.plug_sensor import with_plug_sensor
 from peakless.demo.house import Motor, machine
 
 from .hardware import WATTS
@@ -114,6 +116,28 @@ async def test_another_outlet_of_a_strip_asks_once_about_the_sensor(house):
     assert step["reason"] == "reconfigure_successful"
 
 
+async def test_a_plug_with_several_sensors_asks_about_the_one_that_was_on_it(house):
+    device_with(house.hass, switch_only={}, sensor_first={}, sensor_second={})
+    house.hass.states.async_set("switch.relay", "off")
+    await house.set_up()
+    await house.add("programme", "Washer", switch="switch.only", power_sensor="sensor.first")
+    step = await reconfigured(house, "Washer", {"switch": "switch.relay"})
+    assert step["errors"] == {"power_sensor": "sensor_of_old_plug"}
+
+
+async def test_a_plug_s_sensor_is_found_before_its_integration_has_started(house):
+    device_with(house.hass, switch_only={}, sensor_own={"original_device_class": "power"})
+    house.hass.states.async_remove("sensor.own")
+    assert power_sensor_of(house.hass, "switch.only") == "sensor.own"
+
+
+async def test_a_deleted_plug_s_sensor_is_not_kept_for_one_that_has_none_without_asking(house, plugs):
+    house.hass.states.async_set("switch.relay", "off")
+    er.async_get(house.hass).async_remove(plugs[0].entity_id)
+    step = await reconfigured(house, "Washer", {"switch": "switch.relay"})
+    assert step["errors"] == {"power_sensor": "sensor_of_old_plug"}
+
+
 @pytest.mark.parametrize("gone", ["the plug", "only its switch"])
 async def test_the_repair_for_a_missing_plug_takes_the_new_one_s_sensor(house, plugs, gone):
     old, new = plugs
@@ -127,12 +151,42 @@ async def test_the_repair_for_a_missing_plug_takes_the_new_one_s_sensor(house, p
     assert (last["type"], sensor_of(house)) == ("create_entry", new.entities["power_sensor"])
 
 
-async def test_an_entry_that_kept_the_old_plug_s_sensor_gets_the_new_one_s_and_is_asked(house, plugs):
-    old, new = plugs
+async def upgraded_with_plug(house, switch):
+    """Load the washer as the released form stored it after a change of plug: with the old plug's sensor."""
     entries, subentry = house.hass.config_entries, house.subentry("Washer")
     await house.do(entries.async_unload(house.entry.entry_id))
-    entries.async_update_subentry(house.entry, subentry, data={**subentry.data, "switch": new.entity_id})
+    entries.async_update_subentry(house.entry, subentry, data={**subentry.data, "switch": switch})
     entries.async_update_entry(house.entry, minor_version=1)
     await house.do(entries.async_setup(house.entry.entry_id))
+
+
+async def test_an_upgrade_leaves_a_sensor_that_is_its_plug_s_own(house, plugs):
+    old, _ = plugs
+    await upgraded_with_plug(house, old.entity_id)
+    assert sensor_of(house) == old.entities["power_sensor"]
+    assert "ask_power_sensor" not in house.issues
+
+
+async def test_a_sensor_that_was_deleted_with_its_plug_gives_way_to_the_new_plug_s(house, plugs):
+    old, new = plugs
+    await house.do(house.hass.config_entries.async_unload(house.entry.entry_id))
+    for entity_id in old.entities.values():
+        er.async_get(house.hass).async_remove(entity_id)
+    await house.settle()
+    stored = house.subentry("Washer").data
+    saved = with_plug_sensor(house.hass, stored, {**stored, "switch": new.entity_id}, taken=())
+    assert saved["power_sensor"] == new.entities["power_sensor"]
+
+
+async def test_an_upgrade_takes_no_sensor_that_another_appliance_has(house, plugs):
+    old, new = plugs
+    await house.add("watched", "Oven", power_sensor=new.entities["power_sensor"])
+    await upgraded_with_plug(house, new.entity_id)
+    assert sensor_of(house) == old.entities["power_sensor"]
+
+
+async def test_an_entry_that_kept_the_old_plug_s_sensor_gets_the_new_one_s_and_is_asked(house, plugs):
+    old, new = plugs
+    await upgraded_with_plug(house, new.entity_id)
     assert sensor_of(house) == new.entities["power_sensor"] != old.entities["power_sensor"]
     assert house.issues["ask_power_sensor"].translation_placeholders == {"name": "Washer"}

@@ -1,11 +1,13 @@
 """Joining, and what can go wrong with it."""
 
 import ssl
+from unittest.mock import Mock
 
 import pytest
+from aiohttp import ClientSSLError
 from homeassistant.config_entries import SOURCE_REAUTH, SOURCE_RECONFIGURE, SOURCE_USER
 
-from custom_components.peakless.community.joining import HubError, address_of
+from custom_components.peakless.community.joining import HubError, address_of, async_check, async_find
 from tests.hub.certificate import self_signed
 
 from .street import Street
@@ -116,6 +118,31 @@ async def test_a_hub_in_the_own_network_is_found_by_an_address_without_http(hous
     )
 
 
+@pytest.mark.parametrize(
+    ("failure", "key"),
+    [(ClientSSLError(Mock(), OSError()), "not_encrypted"), (TimeoutError(), "cannot_connect")],
+)
+async def test_a_hub_on_the_internet_is_never_tried_without_https(hass, aioclient_mock, failure, key):
+    aioclient_mock.get("https://hub.invalid/api/v1/membership", exc=failure)
+    with pytest.raises(HubError, match=key):
+        await async_find(hass, "hub.invalid")
+    assert aioclient_mock.call_count == 1
+
+
+async def test_an_address_without_a_scheme_means_https_where_that_answers(hass, aioclient_mock):
+    aioclient_mock.get("https://pi.local/api/v1/membership", status=401)
+    assert await async_find(hass, "pi.local") == "https://pi.local"
+
+
+@pytest.mark.parametrize(
+    ("answer", "key"), [({"status": 401}, "bad_token"), ({"status": 502}, "cannot_connect"), ({}, "not_a_hub")]
+)
+async def test_only_a_hub_that_knows_the_token_passes_the_check(hass, aioclient_mock, answer, key):
+    aioclient_mock.get("https://hub.invalid/api/v1/membership", **answer)
+    with pytest.raises(HubError, match=key):
+        await async_check(hass, "https://hub.invalid", "token")
+
+
 async def test_https_typed_for_a_hub_without_it_does_not_blame_the_certificate(street):
     assert (await street.join(url=street.url.replace("http:", "https:")))["errors"] == {"url": "no_https"}
 
@@ -129,6 +156,13 @@ async def test_it_needs_a_grid_meter(house):
 async def test_a_community_in_another_currency_is_refused(street):
     step = await street.join()
     assert (step["errors"], step["description_placeholders"]) == ({"base": "other_currency"}, {"currency": "CHF"})
+
+
+@pytest.mark.parametrize("street", [{"currency": "KES"}], indirect=True)
+async def test_no_charge_is_questioned_in_a_currency_of_unknown_size(house, street):
+    house.hass.config_entries.async_update_entry(house.entry, data={**house.entry.data, "currency": "KES"})
+    await house.wait(seconds=5)
+    assert (await street.join(kept_per_kwh=9))["data"]["kept_per_kwh"] == 9
 
 
 async def test_a_certificate_that_nobody_vouches_for_is_refused(street, tmp_path):

@@ -159,6 +159,15 @@ async def test_what_is_much_depends_on_the_currency(house, currency, prices, is_
     assert bool((await house.answer("time_of_use", table(*prices))).get("errors")) is is_questioned
 
 
+async def test_a_fee_is_measured_against_the_prices_in_a_currency_of_unknown_size(house):
+    await house.hass.config.async_update(currency="KES")
+    house.publish(lambda start: 28)
+    published = house.hass.states.get(PRICES)
+    house.hass.states.async_set(PRICES, published.state, {**published.attributes, "unit_of_measurement": "KES/kWh"})
+    await house.set_up(fee_per_kwh=4)
+    assert price_now(house) == (32, "KES/kWh")
+
+
 async def test_a_row_shows_all_of_its_fields(house):
     """With a `label_field`, the frontend shows only that field and one more."""
     form = (await house.open_form("time_of_use"))["data_schema"].schema

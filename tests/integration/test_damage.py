@@ -197,6 +197,17 @@ async def test_one_bad_record_costs_no_other_and_is_reported_once(house, disk, r
     assert (list(disk.folder.glob("peakless.*")), disk.repairs()) == ([], {})
 
 
+async def test_readings_for_an_unknown_hub_are_reported_and_not_sent(house, disk):
+    content = disk.sound(".community")
+    content["data"]["welcome"] = None
+    disk.write(".community", content)
+    await start(house)
+    (lost,) = disk.lost(".community")
+    assert "Meter readings that the hub has not received" in lost
+    await house.do(house.hass.config_entries.async_reload(house.entry.entry_id))
+    assert json.loads(disk.path(".community").read_text())["data"]["outbox"] == []
+
+
 async def test_a_later_minor_version_is_used_and_kept_with_what_only_it_knows(house, disk):
     await house.hass.config.async_update(language="de")
     newer = disk.sound() | {"minor_version": 99}

@@ -9,6 +9,7 @@ from pytest import approx  # noqa: PT013
 from pytest_homeassistant_custom_component.test_util.aiohttp import AiohttpClientMockResponse
 
 from .house import BERLIN, at, cheap_night
+from .markets import planned_on
 
 
 class Market:
@@ -101,3 +102,9 @@ async def test_a_server_that_is_down_is_named_in_the_form(house, market):
     step = await flows.async_configure(step["flow_id"], {"next_step_id": "nordpool"})
     step = await house.do(flows.async_configure(step["flow_id"], {"area": "SE3"}))
     assert step["errors"] == {"base": "source_failed"}
+
+
+async def test_export_follows_the_bare_prices_with_nothing_to_take_off(house, market):
+    await house.set_up("nordpool", area="SE3", fee_per_kwh=0.5, vat_percent=25, feed_in_follows_price=True)
+    paid, earned = planned_on(house)
+    assert list(paid.values()) == approx([(price + 0.5) * 1.25 for price in earned.values()])

@@ -156,6 +156,23 @@ async def test_a_water_heaters_target_waits_for_room_unless_its_owner_sets_anoth
     assert site.tank.thermostat == target
 
 
+async def test_a_water_heater_that_is_unavailable_while_the_release_waits_still_gets_its_target(house, site):
+    heater = await water_heater(house, site, 44, target=55)
+    await site.set_up(import_limit_kw=7)
+    await site.add("hot_water", **BY_TARGET, advanced=NO_CYCLE)
+    await site.by_hand(SAUNA, True)
+    await house.wait(minutes=3)
+    await house.let_go("Hot water", "removed")
+    heater.show(available=False)
+    await house.wait(minutes=3)
+    assert site.tank.thermostat < 55
+
+    heater.show(available=True)
+    await site.by_hand(SAUNA, False)
+    await house.wait(minutes=3)
+    assert site.tank.thermostat == 55
+
+
 async def test_choosing_as_before_during_a_run_does_not_take_that_run_for_the_owners(house, site):
     await site.set_up()
     await site.add_load("flexible", "first", 2000, **NIGHT, on_release="off")

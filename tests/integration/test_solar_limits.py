@@ -4,6 +4,7 @@ from math import inf
 
 import pytest
 
+from custom_components.peakless.const import CONF_USUAL_LIMIT
 from peakless.demo.premises import CLOUDS, EXPORT_LIMIT, FORECAST, SAUNA
 
 from .house import at
@@ -77,6 +78,21 @@ async def test_a_switch_that_its_owner_had_on_stays_on(house, site, export_costs
     await house.until(at("13:05" if how == "time" else "12:05", 1), step=150)
     await house.let_go("Solar", how)
     assert site.told(SWITCH) == []
+
+
+@pytest.mark.parametrize(("change", "usual_kw"), [("unavailable", 4), ("another number", 2)])
+async def test_reconfiguring_while_curtailed_finds_the_owners_limit(house, site, export_costs, change, usual_kw):
+    await site.by_hand(EXPORT_LIMIT, 4000)
+    await site.add("solar")
+    await house.until(at("12:05", 1))
+    curtailed = house.hass.states.get(EXPORT_LIMIT)
+    assert float(curtailed.state) == 0
+    number = EXPORT_LIMIT if change == "unavailable" else "number.other"
+    house.hass.states.async_set(number, "unavailable" if change == "unavailable" else "2000", curtailed.attributes)
+    context = {"source": "reconfigure", "subentry_id": house.subentry("Solar").subentry_id}
+    answers = {"name": "Solar", **site.answers("solar", curtailment={"dial": number})}
+    assert (await house.answer_appliance("solar", answers, context))["reason"] == "reconfigure_successful"
+    assert house.subentry("Solar").data[CONF_USUAL_LIMIT] == usual_kw
 
 
 async def test_a_stopped_inverter_produces_again_at_once_for_the_guard(house, site, export_costs):
