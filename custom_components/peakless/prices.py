@@ -76,13 +76,16 @@ class PriceFeed:
             )
             self.book, self.error = reading.book, reading.error
             self._issues.async_report(reading, now)
-            if failed_before != (self.error is not None):
+            has_failed_or_recovered = failed_before != (self.error is not None)
+            if has_failed_or_recovered:
                 _LOGGER.info(
                     "Prices cannot be read: %s" if self.error else "Prices can be read again%s", self.error or ""
                 )
 
             is_first, self.has_tried = not self.has_tried, True
-            if is_first or _differs(self.book, before) or bool(self.book.prices) != bool(before.prices):
+            has_other_prices = _differs(self.book, before) or bool(self.book.prices) != bool(before.prices)
+            # The plan's repairs name why the source fails.
+            if is_first or has_other_prices or has_failed_or_recovered:
                 self._on_change()
             if _differs(self.book, self._saved, revisions=is_vouched_for or now - self._saved_at >= REVISIONS_WAIT):
                 await self._async_save(now)

@@ -264,3 +264,15 @@ async def test_missing_prices_name_their_cause_and_go_with_new_ones(house):
     house.publish(start=at("00:00", 10))
     await house.settle()
     assert not house.issues
+
+
+async def test_the_cause_of_missing_prices_follows_the_source_at_once(house):
+    house.publish(hours=24)
+    await house.set_up()
+    house.jump(at("12:00", 1))
+    house.publish(start=at("18:00", 1))
+    await house.wait(seconds=10)
+    assert house.issues["prices_estimated"].translation_placeholders["cause"] == ""
+    house.hass.states.async_set(PRICES, "unavailable")
+    await house.settle()
+    assert PRICES in house.issues["prices_estimated"].translation_placeholders["cause"]
