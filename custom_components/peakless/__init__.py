@@ -20,6 +20,7 @@ if IS_COMPLETE:
     from .questions import async_ask_owner
     from .services import async_setup_services
     from .upgrade import async_upgrade_entry
+    from .upgrade.chargers import async_lower_chargers
     from .websocket import async_setup_websocket
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -61,6 +62,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     async_follow_device_names(hass, entry)
     entry.runtime_data = await Home.async_load(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    async_lower_chargers(hass, entry)
     async_ask_owner(hass, entry)
     entry.runtime_data.async_start()
     await async_show_panel(hass)

@@ -144,9 +144,10 @@ class Balance:
             is_needed = is_watched & self._is_past if kind == GRID else is_metered
             if kind == SOLAR:
                 is_needed = is_needed & ~self._is_sun_low
+            given = self._given(kind)
             for each in self._preferred(kind):
                 is_due = is_needed & is_watched if each.key else is_needed
-                traces = self._given(kind), self._metered(each, kind)
+                traces = given, self._metered(each, kind)
                 if not each.is_reported and all(has_stopped(trace, is_due) for trace in traces):
                     yield each.name
         for each in self.sources.appliances:

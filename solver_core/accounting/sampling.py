@@ -71,7 +71,7 @@ def _use(appliance: Appliance[Any], state: Any, reading: Reading, now: datetime)
 
 def _is_only_advised(appliance: Appliance[Any]) -> bool:
     """Tell whether Peakless neither sees nor steers an appliance, so that nothing shows if it follows its plan."""
-    return not (appliance.has_meter or appliance.has_switch or appliance.has_dial)
+    return not (appliance.has_meter or appliance.has_control)
 
 
 def _unseen(*, should_run: bool) -> Use:

@@ -212,6 +212,7 @@ class FlexibleLoad(Appliance[FlexibleState]):
             drawn_kw=drawn_kw,
             phase=self.phase,
             priority=self.priority,
+            # Its shortest run is no reason to set a new peak.
             insists=by_person or not self._has_slack(state, now),
         )
 

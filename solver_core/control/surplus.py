@@ -50,12 +50,9 @@ class SurplusLoad(FlexibleLoad):
         return replace(state, on_sun=on_sun), is_topping_up or on_sun
 
     def _claim(self, state: FlexibleState, drawn_kw: float, now: datetime, *, wants_power: bool) -> Claim:
-        by_person = state.mode is Mode.RUN_NOW or state.relay.override_until is not None
         is_free = not (state.skipped or state.relay.override_until or (wants_power and not state.on_sun))
         return replace(
             super()._claim(state, drawn_kw, now, wants_power=wants_power),
-            # Its shortest run is no reason to set a new peak.
-            insists=by_person or not self._has_slack(state, now),
             sun_kw=self.power_kw * (is_free and not self._is_spell_short(state, now, on=False)),
             keeps_sun=state.on_sun and self._is_spell_short(state, now, on=True),
         )

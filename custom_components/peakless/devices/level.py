@@ -44,22 +44,22 @@ def is_scale_known(hass: HomeAssistant, settings: Mapping[str, Any]) -> bool:
     return is_energy or const.CONF_LEVEL_SCALE in settings
 
 
-def level_error(hass: HomeAssistant, settings: Mapping[str, Any]) -> str | None:
-    """Return the key of the form's error for a level sensor that cannot be read rightly."""
+def level_errors(hass: HomeAssistant, settings: Mapping[str, Any]) -> dict[str, str]:
+    """Return a form's errors, by field, for a level sensor that cannot be read rightly."""
     state = _state_of(hass, settings)
     if state is None:
-        return None
+        return {}
     unit, level = _unit_of(state), read_level(hass, settings)
     if unit not in (PERCENTAGE, None, *EnergyConverter.VALID_UNITS):
-        return "not_level"
+        return {const.CONF_LEVEL_SENSOR: "not_level"}
     if not is_scale_known(hass, settings):
         if level is not None and 0 < level <= 1:
-            return "level_scale_needed"
+            return {const.CONF_LEVEL_SCALE: "level_scale_needed"}
         if unit is None:
-            return "not_level"
+            return {const.CONF_LEVEL_SENSOR: "not_level"}
     if level is not None and not 0 <= level <= 100:
-        return "level_out_of_range"
-    return None
+        return {const.CONF_LEVEL_SENSOR: "level_out_of_range"}
+    return {}
 
 
 def energy_kwh(state: State) -> float | None:

@@ -80,7 +80,6 @@ FIGURES = (
     const.CONF_OWN_AUTOMATION,
     const.CONF_OWN_TARGET,
     const.CONF_READY,
-    const.CONF_COLDEST,
     const.CONF_HIGHEST,
     const.CONF_LEGIONELLA,
     const.CONF_HAS_CYCLE,

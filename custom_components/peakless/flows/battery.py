@@ -11,7 +11,7 @@ from homeassistant.helpers import selector
 
 from .. import const
 from ..devices import BatteryDriver
-from ..devices.level import LevelScale, level_error
+from ..devices.level import LevelScale, level_errors
 from ..energy_dashboard import async_battery_values
 from ..presets import PRESETS, Preset, PresetError, preset_for
 from ..selectors import choice, entity, number
@@ -105,8 +105,8 @@ class BatteryFlow(ApplianceFlow):
 
     @override
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
-        if error := level_error(self.hass, values):
-            return {const.CONF_LEVEL_SCALE if error == "level_scale_needed" else const.CONF_LEVEL_SENSOR: error}
+        if errors := level_errors(self.hass, values):
+            return errors
         if not await self._async_are_valid(values, *const.CONF_MODE_ACTIONS):
             return {BatteryMode.AUTO: "invalid_action"}
         if any(values.get(mode) for mode in BatteryMode) and not values.get(BatteryMode.AUTO):

@@ -17,7 +17,7 @@ from .. import const
 from ..devices.car import ALL_WITHOUT_NEUTRAL, MOST_KWH
 from ..devices.dials import NUMBER_DOMAINS
 from ..devices.hardware import number_of
-from ..devices.level import level_error
+from ..devices.level import level_errors
 from ..selectors import choice, entity, number
 from ..solver_core.control import Phase
 from ..solver_core.control.car_needs import LEAST_AMPS
@@ -84,8 +84,8 @@ class CarFlow(ApplianceFlow):
         if least > most or least % 1 or most % 1:
             return {const.CONF_MOST_AMPS: "amps_out_of_order"}
         if const.CONF_LEVEL_SENSOR in values:
-            if error := level_error(self.hass, values):
-                return {const.CONF_LEVEL_SCALE if error == "level_scale_needed" else const.CONF_LEVEL_SENSOR: error}
+            if errors := level_errors(self.hass, values):
+                return errors
             if max(values[const.CONF_TARGET], values[const.CONF_MINIMUM]) > 100:
                 return {const.CONF_TARGET: "above_full"}
         if (dial := self.hass.states.get(values[const.CONF_DIAL]) if const.CONF_DIAL in values else None) is not None:

@@ -6,7 +6,7 @@ asked. `questions.py` raises a repair for as long as that mark is there.
 This runs while Home Assistant starts, so other integrations' entities may have no state yet. The registries are loaded.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
@@ -22,17 +22,8 @@ from .tariff import upgrade_tariff
 
 MINOR_VERSION = 2
 
-type SettingsUpgrade = Callable[[HomeAssistant, Mapping[str, Any]], dict[str, Any]]
 type SubentryUpgrade = Callable[[HomeAssistant, ConfigSubentry], dict[str, Any]]
 
-DATA_UPGRADES: list[SettingsUpgrade] = [
-    # Each takes the entry's data, and returns all of it.
-    upgrade_tariff,
-]
-OPTION_UPGRADES: list[SettingsUpgrade] = [
-    # Each takes the entry's options, and returns all of them.
-    upgraded_connection,
-]
 SUBENTRY_UPGRADES: list[SubentryUpgrade] = [
     # Each takes a subentry of any type, and returns all of its data.
     keep_following_tariff,
@@ -53,10 +44,5 @@ def async_upgrade_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
         for upgrade_subentry in SUBENTRY_UPGRADES:
             hass.config_entries.async_update_subentry(entry, subentry, data=upgrade_subentry(hass, subentry))
 
-    data = dict(entry.data)
-    for upgrade in DATA_UPGRADES:
-        data = upgrade(hass, data)
-    options = dict(entry.options)
-    for upgrade in OPTION_UPGRADES:
-        options = upgrade(hass, options)
+    data, options = upgrade_tariff(hass, entry.data), upgraded_connection(entry.options)
     hass.config_entries.async_update_entry(entry, data=data, options=options, minor_version=MINOR_VERSION)

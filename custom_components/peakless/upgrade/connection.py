@@ -14,7 +14,7 @@ from ..unanswered import with_unanswered
 FORMER_VOLTS = 230
 
 
-def upgraded_connection(hass: HomeAssistant, stored: Mapping[str, Any]) -> dict[str, Any]:
+def upgraded_connection(stored: Mapping[str, Any]) -> dict[str, Any]:
     """Take out what may only have been the form's default. Without its phases, a fuse is guarded as the weakest."""
     options = dict(stored)
     if options.get(const.CONF_PHASES) != Wiring.ONE_PHASE:
