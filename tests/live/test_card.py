@@ -18,11 +18,12 @@ SHOW = """async ([texts, overview]) => {
     customElements.define("peakless-card", PeaklessCard);
     const text = (key) => key.split(".").slice(2).reduce((tree, name) => tree[name], texts);
     const card = document.body.appendChild(new PeaklessCard());
+    window.overview = overview;
     card.hass = {
         states: {},
         config: { time_zone: "UTC" },
         locale: { language: "en-GB", number_format: "language", time_format: "24", time_zone: "server" },
-        connection: { subscribeMessage: async (send) => send(overview), addEventListener() {} },
+        connection: { subscribeMessage: async (send) => (window.send = send)(overview), addEventListener() {} },
         localize: (key, values) => text(key).replace(/{(\\w+)}/g, (_, name) => values[name]),
         loadBackendTranslation: async () => {},
     };
@@ -92,3 +93,21 @@ async def test_far_days_have_dates_and_only_what_a_home_has_is_named(show):
     sentences = ["Runs now to finish by 18:00 on 21 January", "Is held back for the month\u2019s peak"]
     await expect(page.locator(".reason")).to_contain_text(sentences)
     await expect(page.locator(".chip.status").last).to_have_text("Not limited")
+
+
+@pytest.mark.parametrize("hands", ["mouse", "keyboard"])
+async def test_a_press_counts_although_a_new_plan_arrives_before_it_ends(show, hands):
+    page = await show(device("Battery", "battery", runs=[charge(4, 4)]))
+    if hands == "mouse":
+        await page.locator(".run").hover()
+        await page.mouse.down()
+    else:
+        await page.locator(".run").focus()
+        await page.keyboard.down("Space")
+
+    replanned = device("Battery", "battery", runs=[charge(4, 3)])
+    await page.evaluate("devices => send({ ...overview, devices })", [replanned])
+    await (page.mouse.up() if hands == "mouse" else page.keyboard.up("Space"))
+
+    await expect(page.locator(".run")).to_have_text("Charge 3.0 kW")
+    assert await page.locator(".run").get_attribute("aria-pressed") == "true"

@@ -80,6 +80,17 @@ async def overflow(page):
     )
 
 
+async def pixels_from_now_to_first_run(page, name):
+    """Find and measure both in one step, since a redraw between two steps would replace what was found."""
+    return await page.locator("peakless-card .plot").evaluate(
+        """(plot, name) => {
+            const left = (selector) => plot.querySelector(selector).getBoundingClientRect().left;
+            return left(`.lane[aria-label="${name}"] .run`) - left(".now");
+        }""",
+        name,
+    )
+
+
 async def test_the_panel_shows_the_plan_and_explains_a_run(visit, demo):
     async with visit() as page:
         await until_held(page)
@@ -93,9 +104,8 @@ async def test_the_panel_shows_the_plan_and_explains_a_run(visit, demo):
         await expect(page.locator(".line.estimate")).to_have_css("stroke-dasharray", "4px, 3px")
         await expect(page.locator(".line.price")).to_have_css("stroke-dasharray", "none")
 
-        bar = lane(page, "Dishwasher").get_by_role("button")
-        assert (await page.locator(".now").bounding_box())["x"] < (await bar.bounding_box())["x"]
-        await bar.click()
+        assert await pixels_from_now_to_first_run(page, "Dishwasher") > 0
+        await lane(page, "Dishwasher").get_by_role("button").click()
         (run,) = runs["Dishwasher"]
         start = f"{datetime.fromisoformat(run['start']).astimezone(ZoneInfo(demo.zone)):%H:%M}"
         sentence = rf"Waits until {start}: {MONEY} cheaper than now"

@@ -16,6 +16,7 @@ import { MINUTE, Words, loadWords } from "./words.js";
 const COLOURS = ["blue", "deep-orange", "teal", "purple", "pink", "indigo", "cyan", "brown"];
 /** @type {Record<string, string | undefined>} */
 const KIND_COLOURS = { battery: "green", solar: "amber", watched: "blue-grey" };
+const PRESS_CHECK_MS = 100;
 
 export class PeaklessCard extends HTMLElement {
   #title = html("h1");
@@ -33,6 +34,8 @@ export class PeaklessCard extends HTMLElement {
   #hours = this.#config.hours;
   /** @type {(() => void) | undefined} */
   #stop;
+  /** @type {number | undefined} */
+  #postponedDraw;
   /**
    * What each part was last drawn from.
    * @type {Map<Element, string>}
@@ -122,6 +125,12 @@ export class PeaklessCard extends HTMLElement {
   #draw() {
     const [hass, home, hours] = [this.#hass, this.#home, this.#hours];
     if (!hass) return;
+    // Drawing replaces the buttons, and a button that is replaced between press and release gets no click.
+    clearTimeout(this.#postponedDraw);
+    if (this.shadowRoot?.querySelector("button:active, a:active, .lane:active")) {
+      this.#postponedDraw = setTimeout(() => this.#draw(), PRESS_CHECK_MS);
+      return;
+    }
     const { title, sections, devices: chosen } = this.#config;
     const words = new Words(hass, home?.currency);
     const all = home?.devices ?? [];
