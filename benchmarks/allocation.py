@@ -19,13 +19,13 @@ from statistics import fmean
 import numpy as np
 from scipy import sparse
 
+from solver_core.arrays import Floats
 from solver_core.community.allocation import Problem, Supply, Task, User, allocate
 from solver_core.community.allocation.network import Network
 from solver_core.community.allocation.optimum import solve
 from solver_core.community.allocation.sharing import evenly
 from solver_core.community.allocation.stretches import in_stretches
 from solver_core.model import Series
-from solver_core.planning.arrays import Floats
 
 USERS, SLOTS, SLOT_MINUTES = 1000, 96, 15
 SAMPLE = 5

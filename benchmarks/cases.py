@@ -13,13 +13,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import monotonic, perf_counter
 from typing import Any
 
 from solver_core import Method, Scenario, plan
-from solver_core.planning.milp.household import Household
-from solver_core.planning.milp.program import Goal
-from solver_core.planning.problem import Problem
+from solver_core.planning.milp.highs import Effort, branch_and_bound
+from solver_core.planning.milp.linear import NO_ROWS
+from solver_core.planning.problem.problem import Problem
+from solver_core.planning.search.relaxed_home import RelaxedHome
 
 from .siblings import Case, Siblings, reference_cases
 
@@ -111,23 +112,22 @@ class Judge:
 
 
 def relaxation_seconds(case: Case) -> float:
-    """Time the call to HiGHS alone."""
-    program = Household(Problem(Scenario.from_dict(case))).program
-    model, times = program.model(Goal.COST, program.unavoidable()), []
+    """Time the relaxation alone, from building the programme to its solution."""
+    problem, times = Problem(Scenario.from_dict(case)), []
     for _ in range(5):
         began = perf_counter()
-        model.solve()
+        RelaxedHome(problem, float("inf")).root()
         times.append(perf_counter() - began)
     return median(times)
 
 
 def searched_cost(case: Case) -> float:
     """Return the best cost that HiGHS finds on the whole programme, for a case that has no best known one."""
-    problem = Problem(Scenario.from_dict(case))
-    household = Household(problem)
-    program = household.program
-    solution = program.model(Goal.COST, program.unavoidable()).solve(PROOF_SECONDS, program.integer, gap=1e-4)
-    return problem.cost(household.draft(solution.x)) if solution and program.is_kept_by(solution.x) else float("inf")
+    home = RelaxedHome(Problem(Scenario.from_dict(case)), float("inf"))
+    effort = Effort(gap=1e-3, nodes=10**9, deadline=monotonic() + PROOF_SECONDS)
+    solution = branch_and_bound(home.milp.program, home.relaxation.objective, home.relaxation.bounds, NO_ROWS, effort)
+    draft = solution and home.dispatched(home.milp.draft(solution.x).jobs)
+    return home.problem.cost(draft) if draft else float("inf")
 
 
 def main(folder: Path, siblings: int, seed: int, *, alone: bool) -> int:

@@ -21,6 +21,7 @@ import numpy as np
 from peakless.hub.supply.pool import Pool
 from peakless.studies import Options
 from peakless.studies.household import CENTS, FIRST_HOUR
+from solver_core.arrays import Floats
 from solver_core.community.messages import Opening, Rates
 from solver_core.community.pooling import Habits
 from solver_core.community.rounds import RoundTerms, clear, user_of
@@ -31,7 +32,6 @@ from solver_core.forecasting.prices import PriceBook
 from solver_core.market.amounts import exact_price
 from solver_core.model import HOUR, Method, Span
 from solver_core.model.clock import DAY, SLOT
-from solver_core.planning.arrays import Floats
 from solver_core.simulation import History, Part, Setup
 from solver_core.simulation.house import TICKS_A_SLOT, House
 from solver_core.simulation.manager import Manager

@@ -20,7 +20,6 @@ from ..model import (
     Horizon,
     Hybrid,
     Job,
-    MustRun,
     Scenario,
     Series,
     Span,
@@ -78,7 +77,7 @@ class Admission:
         )
         self.demands, self._home = demands, home
         asked = (job for demand in demands.values() for job in demand.jobs)
-        followed = blocks.followed(job.name for job in asked if not isinstance(job, MustRun))
+        followed = blocks.followed(job.name for job in asked if not job.is_under_way)
         self._block_rate = block_rate(home, self._followed_prices, followed, community_prices.billed)
         self._billed_block_rate = block_rate(home, self.prices, blocks.priced, community_prices.billed)
         self.allocated_kw = {
@@ -174,7 +173,7 @@ class Admission:
             if isinstance(steady, Heating):
                 boost = (Target(self.boosts[key], demand.boost.kwh),) if demand.boost else ()
                 steady = replace(steady, draw_kw=self._total([steady.draw_kw]), targets=(*steady.targets, *boost))
-            self.jobs.append(Admitted(key, steady, is_next, demand.pinned_until if isinstance(job, MustRun) else None))
+            self.jobs.append(Admitted(key, steady, is_next, demand.pinned_until if job.is_under_way else None))
 
     def _boost_at(self, boost: Boost, before: Schedule | None) -> datetime:
         """Return the end of the cheapest run. Once that is near, it stays."""

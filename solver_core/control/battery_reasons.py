@@ -6,7 +6,7 @@ from statistics import fmean
 
 from ..forecasting.past import SLOTS_A_DAY
 from ..model import Battery, BatteryMode
-from ..planning.storage import at_edges
+from ..planning.problem.storage import at_edges
 from ..planning.trial import Trial
 from .reason import NOTICEABLE, Reason, Why
 

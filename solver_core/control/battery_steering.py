@@ -9,7 +9,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from ..model import BatteryMode
-from ..planning.fleet import DEAD_BAND
+from ..planning.problem.storage import DEAD_BAND
 from .battery_sign import ACTIVE_KW
 from .battery_state import BatteryState
 from .claim import HELP, Claim, Kind

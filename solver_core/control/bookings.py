@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from itertools import groupby
 from statistics import fmean
 
-from ..model import Battery, BatteryMode, BatteryPlan, Heating, Plan, ProfileJob, Scenario, Span
+from ..model import Battery, BatteryMode, BatteryPlan, Heating, Plan, Scenario, Span
 from ..model.clock import SLOT
 from ..planning.trial import Trial
 from .admission import Admission, Admitted
@@ -19,9 +19,12 @@ NOTHING_KW = 1e-3
 NOTHING_KWH = 1e-3
 
 
-def schedules_of(admission: Admission, scenario: Scenario, plan: Plan) -> dict[str, Schedule]:
-    """Return each appliance's part of the plan for a scenario, with the reason for each run."""
-    trial = Trial(scenario, plan)
+def schedules_of(admission: Admission, scenario: Scenario, plan: Plan, deadline: float) -> dict[str, Schedule]:
+    """Return each appliance's part of the plan for a scenario, with the reason for each run.
+
+    After `deadline` on the monotonic clock, only the reasons that take no solve are given.
+    """
+    trial = Trial(scenario, plan, deadline)
     return {key: _schedule(key, admission, plan, trial) for key in admission.demands}
 
 
@@ -57,11 +60,7 @@ def _runs(admitted: Admitted, admission: Admission, trial: Trial) -> Iterator[Bo
     job, horizon, prices = admitted.job, admission.horizon, admission.prices
     planned, reasons = trial.plan.jobs[job.name], RunReasons(admitted, admission, trial)
     hours = horizon.hours
-    left = (
-        timedelta(minutes=job.run_minutes)
-        if isinstance(job, ProfileJob) and job.run_minutes
-        else horizon.end - horizon.now
-    )
+    left = job.duration or horizon.end - horizon.now
     if admitted.ends_at is not None:
         if admitted.ends_at <= horizon.now:
             # An overdue run has room kept for it, but its end is anyone's guess.

@@ -7,11 +7,11 @@ from math import ceil
 
 import numpy as np
 
+from ..arrays import Floats
 from ..community.messages import MOST_LOADS, Load, Needs, Opening
 from ..community.supply import Evening
-from ..model import HOUR, MINUTE, Heating, Horizon, Modulating, MustRun, Target, Uninterruptible
+from ..model import HOUR, MINUTE, Horizon, Target
 from ..model.clock import SLOT
-from ..planning.arrays import Floats
 from ..planning.trial import Trial
 from .outlook import Outlook
 
@@ -105,15 +105,13 @@ def _movables(outlook: Outlook) -> Iterator[Movable]:
     scenario, plan, horizon = outlook.scenario, outlook.plan, outlook.scenario.horizon
     for job in scenario.jobs:
         planned = plan.jobs[job.name]
-        if isinstance(job, MustRun) or not planned.slots:
+        if job.is_under_way or not planned.slots:
             continue
-        power_kw, is_whole = np.array(planned.power_kw), isinstance(job, Uninterruptible)
+        power_kw, is_whole = np.array(planned.power_kw), job.runs_whole
         # At its mean power, a programme is given room for as long as it runs.
         most_kw = power_kw[list(planned.slots)].mean() if is_whole else power_kw.max()
-        least_kw = job.min_kw if isinstance(job, Modulating) else None
-        targets = job.targets if isinstance(job, Heating) else ()
-        for window in _between(targets, horizon.window(job.earliest, job.deadline), horizon):
-            yield Movable(power_kw, window, float(most_kw), least_kw, is_whole)
+        for window in _between(job.levels_due, horizon.window(job.earliest, job.deadline), horizon):
+            yield Movable(power_kw, window, float(most_kw), job.lowest_kw, is_whole)
     for battery in scenario.batteries:
         charge_kw = -np.array(plan.batteries[battery.name].power_kw)
         for discharges, run in groupby(range(horizon.slots), (charge_kw < -NOTHING_KW).__getitem__):

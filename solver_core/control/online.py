@@ -6,15 +6,15 @@ It is run in every slot and on every change, and only the present slot of its an
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
+from time import monotonic
 from typing import Any
 
 from ..community.supply import Blocks
 from ..forecasting.load import base_load_kw
 from ..forecasting.prices import PriceBook
 from ..market import Expectation
-from ..model import HOUR, MINUTE, Horizon, MustRun, Plan, Scenario, Uninterruptible
+from ..model import HOUR, MINUTE, Horizon, Plan, Scenario
 from ..model.clock import SLOT, slot_start
-from ..planning import plan
 from .admission import Admission
 from .appliance import Appliance, State
 from .bookings import schedules_of
@@ -24,13 +24,14 @@ from .household import Household
 from .moment import Moment
 from .outlook import Outlook
 from .programme import FURTHEST_DEADLINE
+from .rescue import plan_with_rescues
 from .trading import Trading
 
 LONGEST_HORIZON = FURTHEST_DEADLINE + HOUR
 ON_THE_DOT = timedelta(seconds=20)
 """A plan made this soon after a slot has begun counts the whole slot."""
-HURRY = 1000
-"""For a programme that is late, an hour's wait weighs this many times the mean price."""
+LIMIT_SHARE = 0.9
+"""No solve goes on after this share of the time limit. The rest is for what the schedules take without one."""
 BEYOND_ANY_HOME_KW = 1000.0
 
 
@@ -51,13 +52,14 @@ def replan(
     *,
     wants_reasons: bool = True,
 ) -> Outlook:
-    """Plan for appliances, given by any key with their state. This may take `home.time_limit` seconds.
+    """Plan for appliances, given by any key with their state. All of it takes up to `home.time_limit` seconds.
 
     `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts the neighbours in,
     and with `blocks` and `community_prices` it follows the terms of its community. The reasons for runs take solves
     of their own. They decide only whether a machine is held by cutting its power, so a simulation whose machines have
     start actions can do without.
     """
+    deadline = monotonic() + LIMIT_SHARE * home.time_limit
     start = slot_start(moment.now)
     now = start if moment.now - start < ON_THE_DOT else moment.now
     horizon = Horizon(start, SLOT / MINUTE, LONGEST_HORIZON // SLOT, now)
@@ -85,20 +87,10 @@ def replan(
     if home.capacity:
         charge = home.capacity.peak_charge(peaks or Peaks(), scenario.horizon, moment.zone, BEYOND_ANY_HOME_KW)
         scenario = replace(scenario, peak_charge=charge)
-    result = plan(scenario, home.method, home.time_limit)
-
-    # A programme that cannot end in time starts as soon as the connection has room or, if it never has, at once.
-    for rescue in (
-        lambda job: replace(job, deadline=None, planned=(), wait_cost_per_kwh_hour=HURRY * admission.mean_price),
-        lambda job: MustRun(name=job.name, profile_kw=job.profile_kw),
-    ):
-        late = [job for job in scenario.jobs if isinstance(job, Uninterruptible) and not result.jobs[job.name].slots]
-        if late:
-            scenario = replace(scenario, jobs=tuple(rescue(job) if job in late else job for job in scenario.jobs))
-            result = plan(scenario, home.method, home.time_limit)
+    scenario, result = plan_with_rescues(scenario, home.method, admission.mean_price, deadline)
 
     billed = admission.as_billed(scenario)
-    schedules = schedules_of(admission, billed, result)
+    schedules = schedules_of(admission, billed, result, deadline)
     new_peak_kw = _new_peak_kw(home, scenario, result, moment.zone)
     base_kw = base_kw[: scenario.horizon.slots]
     return Outlook(

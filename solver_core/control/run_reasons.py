@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from statistics import fmean
 
-from ..model import HOUR, MINUTE, Heating, MustRun, Span
+from ..model import HOUR, MINUTE, Heating, Span
 from ..model.clock import SLOT
 from ..planning.trial import Trial
 from .admission import Admission, Admitted
@@ -45,7 +45,7 @@ class RunReasons:
         start = run.start if slots.start else None
         reason = partial(Reason, start=start)
         price, is_sunny = self._mean_price(slots), self._is_sunny(slots)
-        if isinstance(job, MustRun):
+        if job.is_under_way:
             yield reason(Why.UNDER_WAY, time=run.end)
         if self._at_once:
             yield reason(Why.PLANNED) if slots.start else reason(self._at_once, time=run.end)

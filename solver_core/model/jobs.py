@@ -1,7 +1,7 @@
 """The kinds of job."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, ClassVar
 
 from .fields import Fields, Series, keys_of, quote, suggest, to_json
@@ -21,6 +21,12 @@ class Job:
     """
 
     kind: ClassVar[str]
+    is_under_way: ClassVar[bool] = False
+    """Whether it has begun, and leaves nothing to decide."""
+    runs_whole: ClassVar[bool] = False
+    """Whether it runs in one piece or not at all."""
+    has_an_end: ClassVar[bool] = True
+    """Whether it is ever done, so that another job can wait for it."""
 
     name: str
     earliest: datetime | None = None
@@ -34,6 +40,21 @@ class Job:
     """The saving that makes it worth leaving `planned`."""
     wait_cost_per_kwh_hour: float = 0.0
     """The saving that makes an hour's wait worth it."""
+
+    @property
+    def lowest_kw(self) -> float | None:
+        """How far its power can be turned down while it is on. None if it cannot be."""
+        return None
+
+    @property
+    def levels_due(self) -> tuple[Target, ...]:
+        """What it should have in store by when. Most kinds store nothing."""
+        return ()
+
+    @property
+    def duration(self) -> timedelta | None:
+        """How long it runs in all, if that may end within a slot."""
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the job as JSON."""
@@ -76,6 +97,11 @@ class ProfileJob(Job):
     run_minutes: float | None = None
     """The length of the whole run, if the profile's last value lasts less than a slot."""
 
+    @property
+    def duration(self) -> timedelta | None:
+        """The length of the whole run, if that is given."""
+        return timedelta(minutes=self.run_minutes) if self.run_minutes else None
+
     @classmethod
     def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
         profile = fields.numbers("profile_kw", MAX_PROFILE, low=0)
@@ -91,6 +117,7 @@ class MustRun(ProfileJob):
     """Starts at once. It is under way, so its profile follows the slots even when the first has begun."""
 
     kind = "must_run"
+    is_under_way = True
 
     @classmethod
     def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
@@ -105,6 +132,7 @@ class Uninterruptible(ProfileJob):
     """Runs whole or not at all."""
 
     kind = "uninterruptible"
+    runs_whole = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +162,11 @@ class Modulating(Job):
     max_kw: float
     min_kw: float = 0.0
 
+    @property
+    def lowest_kw(self) -> float:
+        """Its least power."""
+        return self.min_kw
+
     @classmethod
     def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
         least, most = fields.number("min_kw", 0.0, low=0), fields.number("max_kw", low=0)
@@ -151,6 +184,7 @@ class Heating(Job):
     """
 
     kind = "heating"
+    has_an_end = False
 
     heater_kw: float
     stored_kwh: float
@@ -161,6 +195,11 @@ class Heating(Job):
     """The rate at which the stored heat decays."""
     targets: tuple[Target, ...] = ()
     is_on: bool = False
+
+    @property
+    def levels_due(self) -> tuple[Target, ...]:
+        """Its targets."""
+        return self.targets
 
     @classmethod
     def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 from .battery import Battery
 from .fields import Fields, ScenarioError, Series, keys_of, listed, quote, suggest, to_json
 from .horizon import Horizon
-from .jobs import MAX_JOBS, Heating, Job
+from .jobs import MAX_JOBS, Job
 from .tariff import BlockRate, PeakCharge, Tier
 
 FORMAT_VERSION = 1
@@ -136,8 +136,8 @@ def _check_order(jobs: Sequence[Job]) -> None:
         if job.after is not None and job.after not in names:
             cause = f"no job is named {quote(job.after)}; {suggest(job.after, names)}"
             raise ScenarioError(f"jobs[{index}].after", cause)
-        if job.after is not None and isinstance(jobs[names.index(job.after)], Heating):
-            raise ScenarioError(f"jobs[{index}].after", "a job of kind heating has no end to wait for")
+        if job.after is not None and not (leader := jobs[names.index(job.after)]).has_an_end:
+            raise ScenarioError(f"jobs[{index}].after", f"a job of kind {leader.kind} has no end to wait for")
     try:
         TopologicalSorter({job.name: [job.after] for job in jobs if job.after}).prepare()
     except CycleError as error:

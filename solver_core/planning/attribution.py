@@ -7,8 +7,8 @@ What a battery supplies is left out, because that energy was paid for when it wa
 
 import numpy as np
 
-from .arrays import Floats
-from .site import Site
+from ..arrays import Floats
+from .problem.site import Site
 
 PROBE_KW = 1e-3
 """A slot in which a layer draws nothing is priced as if it drew this much."""

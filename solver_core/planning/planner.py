@@ -4,16 +4,16 @@ import logging
 from time import monotonic
 
 from ..model import Method, Plan, Scenario
-from .exact import solve_exact
-from .fast import solve_fast
-from .operating import steadied
-from .problem import Problem
+from .problem.problem import Problem
 from .report import report
+from .search.solving import solve
 from .verifier import verify
 
 _LOGGER = logging.getLogger(__name__)
 
 DEFAULT_TIME_LIMIT = 5.0
+SEARCH_SHARE = 0.7
+"""The search ends after this share of the time limit. The rest is for the step under way, and for the verifier."""
 
 
 class PlanningError(RuntimeError):
@@ -28,20 +28,26 @@ class PlanningError(RuntimeError):
 def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: float = DEFAULT_TIME_LIMIT) -> Plan:
     """Return a verified plan: inside the connection's limits if it can be, then as complete, then as cheap.
 
-    `exact` searches for up to `time_limit` seconds. If it has nothing by then, `fast` answers, however long it takes.
+    This takes up to `time_limit` seconds. However short that is, each job is placed once and the batteries get orders.
     """
     if method not in tuple(Method):
         raise ValueError(f"method must be exact or fast, not {method!r}")
     if not time_limit >= 0:
         raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
-    deadline = monotonic() + time_limit
+    deadline = monotonic() + SEARCH_SHARE * time_limit
     problem = Problem(scenario)
-    if method == Method.EXACT and (searched := solve_exact(problem, deadline)) is not None:
-        result = report(problem, searched.draft, Method.EXACT, proven=searched.proven)
-        if not (faults := verify(scenario, result)):
-            return result
+
+    result, faults = _checked(problem, Method(method), deadline)
+    if faults and result.method is Method.EXACT:
         _LOGGER.warning("The exact plan was refused, so the fast one is used: %s", "; ".join(faults))
-    result = report(problem, steadied(problem, solve_fast(problem)), Method.FAST)
-    if faults := verify(scenario, result):
+        result, faults = _checked(problem, Method.FAST, deadline)
+    if faults:
         raise PlanningError("; ".join(faults), scenario)
     return result
+
+
+def _checked(problem: Problem, method: Method, deadline: float) -> tuple[Plan, list[str]]:
+    """Return a method's plan, and what the verifier has against it."""
+    solved = solve(problem, method, deadline)
+    result = report(problem, solved.draft, solved.method, proven=solved.is_proven)
+    return result, verify(problem.scenario, result)

@@ -5,15 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Series, Shortfall
-from .arrays import Floats
 from .attribution import job_price
-from .backdrop import Backdrop
-from .placing import placements
-from .problem import Draft, Problem
-from .site import Site
-from .storage import MODES, Storage
-from .task import Task
+from .problem.draft import Draft
+from .problem.problem import Problem
+from .problem.storage import MODES, Storage
+from .search.alone import least_unmet_kwh
 
 NEGLIGIBLE_KWH = 1e-4
 
@@ -43,7 +41,7 @@ def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = Fal
             yield Shortfall("connection", Cause.OVER_LIMIT, over_limit_kwh)
         for name, job in jobs.items():
             if job.unmet_kwh:
-                yield Shortfall(name, _cause(problem, problem.tasks[name], job.unmet_kwh), job.unmet_kwh)
+                yield Shortfall(name, _cause(problem, name, job.unmet_kwh), job.unmet_kwh)
         for name, each in batteries.items():
             if each.unmet_kwh:
                 yield Shortfall(name, Cause.END_LEVEL, each.unmet_kwh)
@@ -70,14 +68,11 @@ def _battery(storage: Storage, draft: Draft) -> BatteryPlan:
     return replace(result, modes=tuple(MODES[mode] for mode in modes), set_kw=_series(set_kw))
 
 
-def _cause(problem: Problem, task: Task, unmet_kwh: float) -> Cause:
+def _cause(problem: Problem, name: str, unmet_kwh: float) -> Cause:
     """Tell whether the job would get more alone, on a connection without limits."""
-    site = Site(problem.scenario)
-    site.import_limit_kw = site.export_limit_kw = np.inf
-    alone = placements(task, task.window, Backdrop(site, site.idle_kw, np.inf))
-    if min(task.unmet_kwh(placement) for placement in alone) > unmet_kwh - NEGLIGIBLE_KWH:
+    if least_unmet_kwh(problem, name) > unmet_kwh - NEGLIGIBLE_KWH:
         return Cause.WINDOW
-    if task.is_linked:
+    if problem.tasks[name].is_linked:
         return Cause.ORDER
     return Cause.WINDOW if problem.scenario.import_limit_kw is None else Cause.CROWDED
 

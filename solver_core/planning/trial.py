@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import BatteryMode, BatteryPlan, Modulating, Plan, Scenario, Series
-from .arrays import Floats, Mask
+from ..arrays import Floats, Mask
+from ..model import BatteryMode, BatteryPlan, Plan, Scenario, Series
 from .attribution import charging_price, job_price
-from .dispatch import sketch
-from .problem import NOISE_KWH, Problem
-from .storage import Storage
-from .tank import TankTask
-from .task import Placement, Task
+from .milp.highs import OutOfTimeError
+from .problem.draft import NOISE_KWH, Draft, Placement
+from .problem.problem import Problem
+from .problem.storage import Storage
+from .problem.tank_task import TankTask
+from .search.relaxed_home import RelaxedHome
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,10 @@ class Sooner:
 class Trial:
     """A plan in which one job may be tried elsewhere. The other jobs stay, and the batteries follow."""
 
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, deadline: float = np.inf) -> None:
+        """After `deadline` on the monotonic clock, questions that take a solve get no answer."""
         self.scenario, self.plan, self._problem = scenario, plan, Problem(scenario)
+        self._deadline = deadline
         self._jobs_kw = {name: np.array(job.power_kw) for name, job in plan.jobs.items()}
         self._all_jobs_kw: Floats = sum(self._jobs_kw.values(), np.zeros(scenario.horizon.slots))
         self._load_kw: Floats = self._problem.site.idle_kw + self._all_jobs_kw
@@ -70,7 +73,7 @@ class Trial:
         return len(task.window) >= task.length + 2
 
     def sooner(self, name: str, noticeable: float) -> Sooner | None:
-        """Run a job as early as it may. Return None if the plan starts it then too.
+        """Run a job as early as it may. Return None if the plan starts it then too, or time is up.
 
         The extra cost may be too high where it is below `noticeable`, or where the run has no room.
         """
@@ -78,14 +81,19 @@ class Trial:
         if not (slots := self.plan.jobs[name].slots) or slots[0] <= task.window.start:
             return None
         planned_kw = self._as_planned[0]
-        soonest_kw = self._soonest_modulated_kw(task) if isinstance(task.job, Modulating) else _soonest_kw(task)
-        sooner_kw, sooner_cost = self._played({**self._jobs_kw, name: soonest_kw})
+        own_kw = self._jobs_kw[name]
+        room_kw = np.array(self.most_import_kw()) - (np.maximum(self._load_kw, self.plan.grid_kw) - own_kw)
+        soonest = task.soonest(own_kw, room_kw)
+        sooner_kw, sooner_cost = self._played({**self._jobs_kw, name: soonest.power_kw})
         more_over_kwh = self._overload_kwh(sooner_kw) - self._overload_kwh(planned_kw)
         extra_cost, has_room = sooner_cost - self.cost(), bool(more_over_kwh <= NOISE_KWH)
         is_steered = any(each.modes != (BatteryMode.AUTO,) for each in self.scenario.batteries)
         if is_steered and has_room and extra_cost >= noticeable:
             # A new plan would steer the batteries otherwise, and could make up for some of it.
-            extra_cost = min(extra_cost, max(self._extra_when_dispatched(name, soonest_kw), 0.0))
+            try:
+                extra_cost = min(extra_cost, max(self._extra_when_dispatched(name, soonest), 0.0))
+            except OutOfTimeError:
+                return None
         extra_for_peak = site.peak_price * (site.peak_kw(sooner_kw) - site.peak_kw(planned_kw))
         return Sooner(task.window.start, extra_cost, extra_for_peak, has_room)
 
@@ -111,7 +119,7 @@ class Trial:
         for flow_kw, start in zip(flows_kw, (run.start, *free), strict=True):
             slots = slice(start, start + len(run))
             flow_kw[slots] += run_kwh / site.hours[slots]
-        costs = site.burden(flows_kw, np.inf).sum(axis=1)
+        costs = site.penalised_cost(flows_kw, np.inf).sum(axis=1)
         if site.peak_price:
             costs += site.peak_price * np.array([site.peak_kw(flow_kw) for flow_kw in flows_kw])
         return float(costs[0] - costs.min())
@@ -129,22 +137,26 @@ class Trial:
         """Return the import beyond the limit. The inverters keep an export limit by themselves."""
         return float(self._problem.site.over_limit_kwh(np.maximum(grid_kw, 0)).sum())
 
-    def _soonest_modulated_kw(self, task: Task) -> Floats:
-        """Start at once, and draw as much as the connection and the plan's peak leave room for."""
-        own_kw, (least_kw, most_kw) = self._jobs_kw[task.job.name], task.range_kw
-        room_kw = np.array(self.most_import_kw()) - (np.maximum(self._load_kw, self.plan.grid_kw) - own_kw)
-        # The plan's own powers are sure to give it all its energy.
-        power_kw = np.maximum(np.minimum(room_kw, most_kw) * (room_kw >= least_kw), own_kw)
-        power_kw[task.window.start] = max(power_kw[task.window.start], least_kw)
-        most_kwh = Placement.of(task.slots, task.window, power_kw[task.window]).power_kw * task.hours
-        return np.asarray(np.diff(np.minimum(np.cumsum(most_kwh), own_kw @ task.hours), prepend=0) / task.hours)
+    def _extra_when_dispatched(self, name: str, placement: Placement) -> float:
+        """Return what another placement adds if the batteries are free to follow any power, before and after."""
+        home, planned, before = self._dispatched
+        after = home.dispatched({**planned, name: placement})
+        if (
+            before is None
+            or after is None
+            or self._problem.score(after).falls_shorter_than(self._problem.score(before))
+        ):
+            return np.inf
+        return self._problem.cost(after) - self._problem.cost(before)
 
-    def _extra_when_dispatched(self, name: str, power_kw: Floats) -> float:
-        """Return what other powers for a job add if the batteries are free to follow any power, before and after."""
-        planned = {each: Placement(kw > 0, kw) for each, kw in self._jobs_kw.items()}
-        before = sketch(self._problem, planned)
-        after = sketch(self._problem, {**planned, name: Placement(power_kw > 0, power_kw)})
-        return self._problem.cost(after) - self._problem.cost(before) if before and after else np.inf
+    @cached_property
+    def _dispatched(self) -> tuple[RelaxedHome, dict[str, Placement], Draft | None]:
+        """The home's relaxation, the plan's placements, and the best dispatch around them."""
+        home, planned = RelaxedHome(self._problem, self._deadline), {}
+        for name, job in self.plan.jobs.items():
+            slots = np.array(job.slots, np.intp)
+            planned[name] = Placement.of(len(job.power_kw), slots, self._jobs_kw[name][slots])
+        return home, planned, home.dispatched(planned)
 
     @cached_property
     def _as_planned(self) -> tuple[Floats, float]:
@@ -158,15 +170,9 @@ class Trial:
             spared = sum((jobs_kw[job] for job in storage.battery.spares), np.zeros(site.slots)) > 0
             battery_kw = _battery_kw(storage, self.plan.batteries[storage.name], grid_kw, spared, site.import_limit_kw)
             grid_kw = grid_kw + storage.clipped_kw(battery_kw) - battery_kw
-            cost += float(storage.cost_per_hour(battery_kw) @ site.hours)
+            cost += storage.cost(battery_kw)
         grid_kw = grid_kw + site.best_curtailment(grid_kw)
         return grid_kw, cost + site.cost(grid_kw)
-
-
-def _soonest_kw(task: Task) -> Floats:
-    # The last shape is the one that starts at once, where there is such.
-    profile_kw = task.shapes[-1].power_kw[: len(task.window)]
-    return Placement.of(task.slots, task.window[: len(profile_kw)], profile_kw).power_kw
 
 
 def _battery_kw(storage: Storage, planned: BatteryPlan, load_kw: Floats, spared: Mask, limit_kw: float) -> Floats:

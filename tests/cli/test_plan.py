@@ -48,8 +48,8 @@ def test_json_is_the_plan(plan, method):
 
 def test_what_the_solver_prints_does_not_spoil_the_json():
     chatty = (
-        "import ctypes, scipy.optimize as optimize; milp = optimize.milp;"
-        "optimize.milp = lambda *a, **k: (ctypes.CDLL(None).puts(b'chatter'), milp(*a, **k))[1];"
+        "import ctypes; from highspy import Highs; run = Highs.run;"
+        "Highs.run = lambda highs: (ctypes.CDLL(None).puts(b'chatter'), run(highs))[1];"
         "from peakless.cli import app; app(['plan', '--example', '--json'])"
     )
     result = subprocess.run([sys.executable, "-c", chatty], capture_output=True, text=True, check=True)

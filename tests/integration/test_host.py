@@ -4,11 +4,11 @@ import threading
 from unittest.mock import patch
 
 import pytest
+from highspy import Highs
 from homeassistant.components.recorder import get_instance, history
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from pytest_homeassistant_custom_component.components.recorder.common import async_wait_recording_done
-from scipy import optimize
 from sqlalchemy.exc import SQLAlchemyError
 
 from peakless.demo.house import machine
@@ -60,17 +60,17 @@ class TestWithTheRecorder:
 
 
 async def test_solves_run_in_one_thread_and_one_at_a_time(house, pump):
-    threads, solving, milp = set(), threading.Lock(), optimize.milp
+    threads, solving, run = set(), threading.Lock(), Highs.run
 
     def watched(*arguments, **options):
         assert solving.acquire(blocking=False)
         threads.add(threading.current_thread())
         try:
-            return milp(*arguments, **options)
+            return run(*arguments, **options)
         finally:
             solving.release()
 
-    with patch("scipy.optimize.milp", watched):
+    with patch.object(Highs, "run", watched):
         for _ in range(3):
             await house.hass.services.async_call("peakless", "replan")
             await house.hass.config_entries.async_reload(house.entry.entry_id)

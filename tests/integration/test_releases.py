@@ -187,7 +187,7 @@ async def test_observe_only_plans_but_switches_nothing_until_it_is_turned_off(ho
 
 
 async def test_a_fault_in_the_planner_releases_the_devices_until_it_is_over(house, held, pump, caplog):
-    with patch("scipy.optimize.milp", side_effect=MemoryError), patch("numpy.zeros", side_effect=MemoryError):
+    with patch("numpy.zeros", side_effect=MemoryError):
         await house.until(at("22:40"))
     assert (held.on, pump.on, set(house.issues)) == (True, True, {"planning_failed"})
     assert caplog.text.count("No plan could be made") == 1

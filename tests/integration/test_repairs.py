@@ -220,7 +220,7 @@ async def test_every_entity_in_the_settings_is_watched(house, site):
 @pytest.fixture
 def too_slow():
     """The exact method finds nothing in its time."""
-    return lambda: patch("custom_components.peakless.solver_core.planning.planner.solve_exact", return_value=None)
+    return lambda: patch("custom_components.peakless.solver_core.planning.planner.SEARCH_SHARE", 0.0)
 
 
 async def test_the_fallback_is_a_repair_only_while_it_lasts(house, too_slow):

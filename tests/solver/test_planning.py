@@ -1,16 +1,17 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
-from types import SimpleNamespace
+from unittest.mock import patch
 from zoneinfo import ZoneInfo
 
-import numpy as np
 import pytest
+from highspy import Highs, HighsModelStatus
 from pytest import approx  # noqa: PT013
-from scipy import optimize
 
 from solver_core import PlanningError, Scenario, plan
 from solver_core.model import Horizon
-from solver_core.planning import dispatch, planner
+from solver_core.planning import planner
+from solver_core.planning.milp.highs import OutOfTimeError
+from solver_core.planning.search import branching
 
 from .scenarios import METHODS, at, battery, job, scenario, solve
 
@@ -22,7 +23,7 @@ def power(result, name):
 
 
 @both_methods
-def test_t1_a_window_over_the_spring_change_has_three_hours(method):
+def test_a_window_over_the_spring_change_has_three_hours(method):
     car = job("car", "modulating", energy_kwh=12, max_kw=3)
     car |= {"earliest": "2027-03-28T01:00:00+01:00", "deadline": "2027-03-28T05:00:00+02:00"}
     result = solve(scenario([0.3] * 92, car, minutes=15, start="2027-03-28T00:00:00+01:00"), method)
@@ -31,7 +32,7 @@ def test_t1_a_window_over_the_spring_change_has_three_hours(method):
 
 
 @both_methods
-def test_t2_the_repeated_autumn_hour_is_used_once(method):
+def test_the_repeated_autumn_hour_is_used_once(method):
     prices = [0.3] * 8 + [0.05] * 4 + [0.3] * 88
     data = scenario(prices, job("wash", "uninterruptible", [2] * 4), minutes=15, start="2027-10-31T00:00:00+02:00")
     result = solve(data, method)
@@ -46,7 +47,7 @@ def test_a_horizon_in_a_local_zone_counts_real_time():
 
 
 @both_methods
-def test_t3_hours_and_quarters_cost_the_same(method):
+def test_hours_and_quarters_cost_the_same(method):
     prices = [0.2 + (hour * 7 % 24) / 100 for hour in range(24)]
     hourly = solve(scenario(prices, job("heater", "interruptible", [2] * 3)), method)
     quarters = [price for price in prices for _ in range(4)]
@@ -57,13 +58,13 @@ def test_t3_hours_and_quarters_cost_the_same(method):
 
 @both_methods
 @pytest.mark.parametrize(("curtailable", "curtailed", "cost"), [(True, 4, 0), (False, 0, 0.24)])
-def test_p1_a_negative_export_price(method, curtailable, curtailed, cost):
+def test_a_negative_export_price(method, curtailable, curtailed, cost):
     result = solve(scenario([0.3], export_price=-0.06, pv_kw=5, base_load_kw=1, pv_curtailable=curtailable), method)
     assert (result["curtailed_kw"], result["cost"]) == ([approx(curtailed)], approx(cost))
 
 
 @both_methods
-def test_p2_an_unreachable_battery_level_does_not_stop_the_dishwasher(method):
+def test_an_unreachable_battery_level_does_not_stop_the_dishwasher(method):
     data = scenario([0.3, 0.2], job("dishes", "uninterruptible", [1]), batteries=[battery(stored_kwh=2, end_kwh=9)])
     result = solve(data, method)
     assert result["batteries"]["house"]["stored_kwh"][-1] == approx(6, abs=1e-4)
@@ -77,26 +78,11 @@ def large_home():
     return scenario(prices, *jobs, minutes=15, import_limit_kw=5, base_load_kw=0.4, batteries=[battery()])
 
 
-def test_p3_the_rounded_relaxation_answers_when_the_search_runs_out_of_time(monkeypatch):
-    milp, searches = optimize.milp, []
-
-    def only_linear(*args, integrality, **kwargs):
-        if not np.any(integrality):
-            return milp(*args, **kwargs)
-        searches.append(integrality)
-        return SimpleNamespace(x=None, status=1, fun=None, mip_dual_bound=None)
-
-    monkeypatch.setattr(optimize, "milp", only_linear)
-    result = solve(large_home())
-    assert searches
+def test_the_best_draft_so_far_answers_when_branch_and_bound_runs_out_of_time():
+    with patch.object(branching, "branch_and_bound", side_effect=OutOfTimeError) as searches:
+        result = solve(large_home())
+    assert searches.called
     assert (result["status"], result["method"], result["shortfalls"]) == ("feasible", "exact", [])
-
-
-def test_p3_fast_answers_when_even_the_relaxation_runs_out_of_time(monkeypatch):
-    timed_out = SimpleNamespace(x=None, status=1, fun=None, mip_dual_bound=None)
-    monkeypatch.setattr(optimize, "milp", lambda *args, **kwargs: timed_out)
-    result = solve(large_home())
-    assert (result["status"], result["method"], result["shortfalls"]) == ("feasible", "fast", [])
 
 
 def test_fast_answers_when_there_is_no_time_at_all():
@@ -104,19 +90,19 @@ def test_fast_answers_when_there_is_no_time_at_all():
     assert (result["status"], result["method"], result["shortfalls"]) == ("feasible", "fast", [])
 
 
-@pytest.mark.parametrize(
-    "failure", [(optimize, "milp", lambda *args, **kwargs: SimpleNamespace(x=None)), (dispatch, "MOST_SECONDS", 1e-9)]
-)
-def test_there_is_a_plan_even_if_the_linear_solver_fails_or_takes_too_long(monkeypatch, failure):
-    monkeypatch.setattr(*failure)
-    result = solve(large_home(), "fast")
-    assert result["shortfalls"] == []
-    assert not any(result["batteries"]["house"]["power_kw"])
+@both_methods
+@pytest.mark.parametrize("status", [HighsModelStatus.kTimeLimit, HighsModelStatus.kSolveError])
+def test_the_battery_still_saves_money_if_the_linear_solver_fails_or_takes_too_long(method, status):
+    with patch.object(Highs, "getModelStatus", return_value=status):
+        result = solve(large_home(), method)
+        without = solve(large_home() | {"batteries": []}, method)
+    assert (result["status"], result["method"], result["shortfalls"]) == ("feasible", "fast", [])
+    assert result["cost"] < without["cost"] - 1
 
 
 @both_methods
 @pytest.mark.parametrize("start", [1.4, 10])
-def test_p4_a_battery_outside_its_limits_never_goes_further_out(method, start):
+def test_a_battery_outside_its_limits_never_goes_further_out(method, start):
     prices = [0.9, -0.1, 0.9, 0.9, -0.1, -0.1, 0.9, 0.9]
     house = battery(stored_kwh=start, min_kwh=1.5, max_kwh=9)
     result = solve(scenario(prices, export_price=prices, batteries=[house]), method)["batteries"]["house"]
@@ -126,7 +112,7 @@ def test_p4_a_battery_outside_its_limits_never_goes_further_out(method, start):
 
 
 @both_methods
-def test_p5_a_full_battery_does_not_burn_energy_in_one_slot(method):
+def test_a_full_battery_does_not_burn_energy_in_one_slot(method):
     house = battery(stored_kwh=10, charge_efficiency=0.9, discharge_efficiency=0.9)
     result = solve(scenario([-0.2], batteries=[house]), method)
     assert (result["grid_kw"], result["cost"]) == ([approx(0)], approx(0))

@@ -7,11 +7,11 @@ from typing import Any
 
 from rich.console import Console
 
+from solver_core.arrays import Floats
 from solver_core.community.pricing.design import Report
 from solver_core.community.pricing.judgement import Judgement
 from solver_core.community.pricing.outcome import Outcome, peak_to_average
 from solver_core.community.tariff import Tariff
-from solver_core.planning.arrays import Floats
 
 from ..errors import printable
 from ..output import number_table, plain_console, progress

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from solver_core.arrays import Floats
 from solver_core.community.pricing.household import simulate, uncontrolled
 from solver_core.community.pricing.outcome import peak_to_average
 from solver_core.community.pricing.population import Population, Requests
@@ -19,7 +20,6 @@ from solver_core.community.pricing.shards import population_of
 from solver_core.community.pricing.simulator import Simulator
 from solver_core.community.tariff import Tariff
 from solver_core.model import BlockRate, Series
-from solver_core.planning.arrays import Floats
 
 from ..day import Day, load_of
 from ..household import FIRST_HOUR

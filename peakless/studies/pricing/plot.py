@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from solver_core.arrays import Floats
 from solver_core.community.pricing.design import Design
 from solver_core.community.pricing.outcome import Outcome
 from solver_core.community.pricing.rates import BLOCK_PRICE, PRICE, THRESHOLD
-from solver_core.planning.arrays import Floats
 
 from ..household import FIRST_HOUR, SLOTS
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq
 
+from ...arrays import Floats
 from ...model import Series
-from ...planning.arrays import Floats
 from .certificate import AllocationError
 from .network import Network
 from .optimum import solve

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .network import Network
 
 LARGEST_GAP = 1e-11

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...planning.arrays import Floats, Ints
+from ...arrays import Floats, Ints
 from .network import Network
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .certificate import certify
 from .network import Network
 from .optimum import Optimum, solve

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...planning.arrays import Floats, Ints
+from ...arrays import Floats, Ints
 from .problem import Problem
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .certificate import certify
 from .levels import Level, pooled
 from .network import Network

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ...arrays import Floats
 from ...model import Series
-from ...planning.arrays import Floats
 from .network import Network
 from .problem import Problem
 

@@ -6,7 +6,7 @@ Only the slots are nodes. A push moves all parts at once and in proportion, so e
 import numpy as np
 from numpy.typing import NDArray
 
-from ...planning.arrays import Floats, Ints
+from ...arrays import Floats, Ints
 
 PRECISION = 1e-12
 """The share of all energy by which a slot may miss its total."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit, logit
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .network import Network
 from .optimum import Optimum
 from .routing import refill, route

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from ...planning.arrays import Floats, Ints
+from ...arrays import Floats, Ints
 from .certificate import AllocationError
 from .network import Network
 from .optimum import Optimum

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .bounds import Bounds
 from .outcome import Outcome
 from .rates import PRICE, THRESHOLD

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...arrays import Floats
 from ...model import Series
 from ...model.fields import Fields, keys_of
-from ...planning.arrays import Floats
 from ..tariff import Tariff
 from .rates import BLOCK_PRICE, PRICE, THRESHOLD, rates_of
 

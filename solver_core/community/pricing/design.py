@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...arrays import Floats
 from ...model import ScenarioError
-from ...planning.arrays import Floats
 from ..tariff import Tariff
 from .billing import levelled
 from .bounds import Bounds

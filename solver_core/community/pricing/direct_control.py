@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from ...arrays import Floats
 from ...planning import PlanningError
-from ...planning.arrays import Floats
 from .population import Population, Requests
 from .shards import Shard, population_of
 

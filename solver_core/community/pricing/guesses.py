@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .bounds import Bounds
 from .outcome import Outcome
 from .rates import PRICE

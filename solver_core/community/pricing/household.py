@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...planning.arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask
 from .population import Population, Requests
 from .rates import BLOCK_PRICE, PRICE, THRESHOLD
 

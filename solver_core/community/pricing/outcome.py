@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .rates import cost_per_hour
 from .statistics import HOURS_A_DAY
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
+from ...arrays import Floats, Ints, Mask
 from ...model import Interruptible, Modulating, MustRun
-from ...planning.arrays import Floats, Ints, Mask
 from .statistics import HOURS_A_DAY, ApplianceStatistics, Statistics
 
 SLACK_SPREAD = 0.25

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from ..tariff import Tariff
 
 PRICE, BLOCK_PRICE, THRESHOLD = range(3)

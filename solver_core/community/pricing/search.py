@@ -6,7 +6,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .billing import levelled
 from .bounds import Bounds
 from .outcome import Outcome, peak_to_average

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .household import simulate, uncontrolled
 from .population import Population, Requests
 from .rates import above_kw

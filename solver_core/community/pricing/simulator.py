@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .direct_control import lowest_loads
 from .outcome import Outcome
 from .shards import Sample, Shard, Use, live, pieces, population_of, shards_of

@@ -6,7 +6,7 @@ predict is what the same requests did add to the cost of all later slots, once t
 
 import numpy as np
 
-from ...planning.arrays import Floats
+from ...arrays import Floats
 from .household import simulate
 from .population import Population, Requests
 from .rates import BLOCK_PRICE, PRICE, cost_per_hour

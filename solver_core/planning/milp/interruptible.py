@@ -4,18 +4,18 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ..arrays import Floats
-from ..task import Task
-from .flows import JobTerms
+from ...arrays import Floats
+from ..problem.profile_tasks import InterruptibleTask
 from .linear import Linear
 from .program import Program
 from .switching import add_minimum_times
 from .targets import add_energy
+from .terms import JobTerms
 
 
-def add_interruptible(program: Program, task: Task) -> JobTerms:
+def add_interruptible(program: Program, task: InterruptibleTask) -> JobTerms:
     """Add a job that follows its profile in any slots of its window, as far as it gets."""
-    later = np.arange(max(task.window.start, task.first_whole_slot), task.window.stop)
+    later = np.array(task.whole_slots, np.intp)
     power_kw = on = Linear.constant(np.zeros(task.slots))
     at_once = program.binaries(1) if task.shapes[-1].at_once else Linear.constant(np.zeros(1))
     for shape in task.shapes:

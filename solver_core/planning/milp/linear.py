@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask
 
 Constant: TypeAlias = "float | Floats"
 Operand: TypeAlias = "Linear | float | Floats"
@@ -86,6 +86,15 @@ class Linear:
         offset = np.bincount(targets, offset * factors, minlength=size).astype(float)
         return Linear(targets[pairs], self.columns[entries], self.weights[entries] * factors[pairs], offset)
 
+    def where(self, kept: Mask) -> "Linear":
+        """Replace the expressions that are not marked by zero."""
+        entries = kept[self.rows]
+        return Linear(self.rows[entries], self.columns[entries], self.weights[entries], self.offset * kept)
+
+    def has_variables(self) -> Mask:
+        """Tell which expressions are more than a constant."""
+        return np.bincount(self.rows, minlength=len(self)) > 0
+
     def sum(self) -> "Linear":
         """Add all expressions into one."""
         return Linear(np.zeros_like(self.rows), self.columns, self.weights, self.offset.sum(keepdims=True))
@@ -108,3 +117,6 @@ class Linear:
     def at(self, x: Floats) -> Floats:
         """Evaluate for a solution."""
         return self.offset + np.bincount(self.rows, self.weights * x[self.columns], minlength=len(self))
+
+
+NO_ROWS = Linear.constant(np.empty(0))

@@ -1,4 +1,4 @@
-"""Rows that keep the relaxation from running part of a job on just the power that is cheap.
+"""Valid inequalities that keep the relaxation from running part of a job on just the power that is cheap.
 
 A 2 kW heater on 0.5 kW of spare sun buys 1.5 kW. Without these rows, a quarter of that heater would buy nothing.
 Whole-numbered solutions keep them anyway.
@@ -8,24 +8,28 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Floats
-from ..problem import Problem
-from .flows import JobTerms
+from ...arrays import Floats
+from ..problem.problem import Problem
 from .linear import Linear
 from .program import Program
+from .terms import JobTerms
 
 
 def bound_lumps(
-    program: Program, problem: Problem, jobs: Mapping[str, JobTerms], level_kw: float | Floats, covered_kw: Linear
+    program: Program, problem: Problem, jobs: Mapping[str, JobTerms], room_kw: Floats, covered_kw: Linear
 ) -> None:
-    """Require `covered_kw` to be at least what each job alone would lift the home's load above a level."""
-    room_kw = level_kw - problem.site.idle_kw - sum(terms.power_kw.offset for terms in jobs.values())
+    """Require `covered_kw` to be at least what each job alone would draw beyond the cheap room."""
     above_kw = Linear.constant(np.zeros(len(room_kw)))
     for name, terms in jobs.items():
-        rows, columns, kw = terms.power_kw.rows, terms.power_kw.columns, terms.power_kw.weights
-        # What a job draws beyond its least power is above the level wherever that least power is.
-        is_above = problem.tasks[name].range_kw[0] > room_kw[rows]
-        kw = np.where(program.integer[columns], kw - room_kw[rows], kw * is_above)
-        above_kw += Linear(rows[kw > 0], columns[kw > 0], kw[kw > 0], above_kw.offset)
-    slots = (room_kw > 0) & (np.bincount(above_kw.rows, minlength=len(room_kw)) > 0)
+        above_kw += beyond_kw(terms.steps_kw, room_kw)
+        if terms.adjustable_kw is not None:
+            # What a job draws on top of its least power is beyond the room wherever that least power is.
+            above_kw += terms.adjustable_kw.where(problem.tasks[name].range_kw[0] > room_kw)
+    slots = (room_kw > 0) & above_kw.has_variables()
     program.at_most(above_kw[slots], covered_kw[slots])
+
+
+def beyond_kw(steps_kw: Linear, room_kw: Floats) -> Linear:
+    """Return how far the steps that are taken reach beyond the room of their slots."""
+    kw = steps_kw.weights - room_kw[steps_kw.rows]
+    return Linear(steps_kw.rows[kw > 0], steps_kw.columns[kw > 0], kw[kw > 0], np.zeros(len(room_kw)))

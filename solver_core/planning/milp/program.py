@@ -1,20 +1,14 @@
 """Variables, rows and goals."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Floats, Mask
-from .highs import Model
+from ...arrays import Floats, Mask
+from .disjunction import NOISE, Condition, Disjunction
 from .linear import Constant, Linear, Operand
-
-NOISE = 1e-6
-TIGHT = 5e-7
-"""The cost that keeps a helper variable from being larger than it must, where it would seem to break a rule."""
-CAP_ROOM = 4e-6
-"""Added to a cap. With exactly HiGHS's own tolerance of 1e-6, its presolve may find no solution."""
 
 
 class Goal(IntEnum):
@@ -25,24 +19,38 @@ class Goal(IntEnum):
     COST = 2
 
 
-@dataclass
-class Either:
-    """Expressions that may not all be positive in one slot, such as charge and discharge.
+@dataclass(frozen=True)
+class Bounds:
+    """The least and the most of each variable. Every decision of a search is a narrowing of these."""
 
-    Few prices reward breaking such a rule, so it gets a binary only where a solution has broken it.
-    """
+    lower: Floats
+    upper: Floats
 
-    sides: Sequence[Linear]
-    keeps_first: Callable[[Floats], Mask] | None = None
-    """Chooses a side for every slot from a solution that broke the rule. By default the larger of two stays."""
-    enforced: Mask = field(init=False)
+    def copy(self) -> "Bounds":
+        """Return bounds that may be changed in place."""
+        return Bounds(self.lower.copy(), self.upper.copy())
 
-    def __post_init__(self) -> None:
-        self.enforced = np.zeros(len(self.sides[0]), dtype=bool)
+    def allows(self, conditions: Iterable[Condition]) -> bool:
+        """Tell whether each of some conditions can hold within these bounds."""
+        for column, weight, offset in conditions:
+            most_favourable = self.lower[column] if weight > 0 else self.upper[column]
+            if (weight and weight * most_favourable) + offset > NOISE:
+                return False
+        return True
 
-    def broken(self, x: Floats) -> Mask:
-        """Return the slots in which all sides are positive."""
-        return np.asarray(np.min([side.at(x) for side in self.sides], axis=0) > 10 * NOISE)
+    def narrowed(self, conditions: Iterable[Condition]) -> "Bounds | None":
+        """Return the bounds that also keep some conditions, or None if there are no such."""
+        bounds = self.copy()
+        for condition in conditions:
+            if not bounds.allows([condition]):
+                return None
+            column, weight, offset = condition
+            lower, upper = bounds.lower[column], bounds.upper[column]
+            if weight > 0:
+                bounds.upper[column] = max(min(upper, -offset / weight), lower)
+            if weight < 0:
+                bounds.lower[column] = min(max(lower, -offset / weight), upper)
+        return bounds
 
 
 class Program:
@@ -53,7 +61,7 @@ class Program:
         self.upper: Floats = np.empty(0)
         self.integer: Mask = np.empty(0, dtype=bool)
         self.goals = {goal: Linear.constant(np.zeros(1)) for goal in Goal}
-        self.eithers: list[Either] = []
+        self.disjunctions: list[Disjunction] = []
         self._equal: list[Linear] = []
         self._at_most: list[Linear] = []
 
@@ -89,49 +97,34 @@ class Program:
         """Add terms to a goal."""
         self.goals[goal] += terms.sum()
 
-    def enforce(self, either: Either, slots: Mask) -> None:
-        """Give an either-or rule its binaries in these slots."""
-        slots = slots & ~either.enforced
-        either.enforced |= slots
-        closed = [self.binaries(int(slots.sum())) for _ in either.sides[1:]]
-        any_closed = sum(closed[1:], closed[0])
-        if len(closed) > 1:
-            self.at_most(any_closed, 1.0)
-        for side, may in zip(either.sides, (any_closed, *(1.0 - each for each in closed)), strict=True):
-            self.at_most(side[slots], may * np.maximum(side.most(self.lower, self.upper)[slots], 0))
+    def most(self, expressions: Linear) -> Floats:
+        """Return how large each expression can get within the variables' bounds."""
+        return expressions.most(self.lower, self.upper)
 
-    def settle(self, either: Either, x: Floats) -> None:
-        """Keep a rule between two blocks of variables without binaries, by closing one. That may cost a little."""
-        one, other = either.sides
-        if either.keeps_first:
-            slots, first = np.ones(len(one), dtype=bool), either.keeps_first(x)
-        else:
-            slots, first = either.broken(x), one.at(x) >= other.at(x)
-        self.upper[other.columns[slots & first]] = 0
-        self.upper[one.columns[slots & ~first]] = 0
+    def share_the_slot(self, one: Linear, other: Linear, slots: Mask) -> None:
+        """Let two amounts that exclude each other do no more than take turns within a slot.
 
-    def is_kept_by(self, x: Floats) -> bool:
-        """Tell whether a solution of the rows is also whole where it must be, and keeps each either-or rule."""
-        whole = x[self.integer[: len(x)]]
-        is_whole = bool((np.abs(whole - np.round(whole)) <= 10 * NOISE).all())
-        return is_whole and not any(either.broken(x).any() for either in self.eithers)
+        This is the convex hull of the rule: a valid inequality, for the slots whose prices reward doing both.
+        """
+        most_one, most_other = self.most(one), self.most(other)
+        slots = slots & (most_one > NOISE) & (most_other > NOISE)
+        if slots.any():
+            self.at_most(one[slots] * (1 / most_one[slots]) + other[slots] * (1 / most_other[slots]), 1.0)
 
-    def unavoidable(self) -> dict[Goal, float]:
-        """Return what falls short whatever the variables are."""
-        return {goal: float(self.goals[goal].offset[0]) for goal in (Goal.OVER_LIMIT, Goal.UNMET)}
+    def enforce(self, disjunction: Disjunction) -> None:
+        """Give each alternative a binary in each slot, so that branch and bound keeps the rule."""
+        slots = len(disjunction.alternatives[0][0])
+        chosen = [self.binaries(slots) for _ in disjunction.alternatives]
+        self.equal(sum(chosen[1:], chosen[0]), 1.0)
+        for is_chosen, expressions in zip(chosen, disjunction.alternatives, strict=True):
+            for expression in expressions:
+                self.at_most(expression, (1.0 - is_chosen) * np.maximum(self.most(expression), 0))
 
-    def model(self, goal: Goal, caps: Mapping[Goal, float], fixed: Floats | None = None) -> Model:
-        """Return the programme for one goal, with others below caps. `fixed` pins variables where it is not NaN."""
-        lower, upper, at_most = self.lower.copy(), self.upper.copy(), [*self._at_most]
-        if fixed is not None:
-            pinned = np.flatnonzero(~np.isnan(fixed))
-            lower[pinned] = upper[pinned] = fixed[pinned]
-        for other, cap in caps.items():
-            terms = self.goals[other]
-            if cap - terms.offset[0] > NOISE:
-                at_most.append(terms - (cap + CAP_ROOM))
-            else:
-                # What falls short is a sum of variables that are never negative.
-                upper[terms.columns[terms.weights > 0]] = 0
-        rows = Linear.stacked([*self._equal, *at_most])
-        return Model(self.goals[goal], rows, np.arange(len(rows)) < sum(map(len, self._equal)), lower, upper)
+    def rows(self) -> tuple[Linear, Mask]:
+        """Return all rows as expressions that are at most zero, and which of them are exactly zero."""
+        rows = Linear.stacked([*self._equal, *self._at_most])
+        return rows, np.arange(len(rows)) < sum(map(len, self._equal))
+
+    def coefficients(self, total: Linear) -> Floats:
+        """Return what a unit of each variable adds to a single expression."""
+        return np.bincount(total.columns, total.weights, minlength=len(self.lower)).astype(float)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..arrays import Ints
-from ..task import Task
-from .flows import JobTerms
+from ...arrays import Ints
+from ...model import Job
+from ..problem.task import Task
 from .linear import Linear
 from .program import Program
+from .terms import JobTerms
 
 
-def add_minimum_times(program: Program, task: Task, on: Linear) -> None:
+def add_minimum_times(program: Program, task: Task[Job], on: Linear) -> None:
     """Keep a job on for its shortest run after each start, and off for its shortest pause after each stop."""
     if not task.has_spells:
         return

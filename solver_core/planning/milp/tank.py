@@ -2,45 +2,33 @@
 
 import numpy as np
 
-from ..arrays import Floats
-from ..tank import TankTask
-from ..task import Placement, Task
-from .flows import JobTerms
-from .linear import Linear
+from ..problem.tank_task import TankTask
 from .program import Goal, Program
 from .targets import add_targets
+from .terms import JobTerms
 
 
-def add_tank(program: Program, task: Task) -> JobTerms:
+def add_tank(program: Program, task: TankTask) -> JobTerms:
     """Add a tank, with a binary for each slot of its window."""
-    assert isinstance(task, TankTask)
-    full_kw, window = task.job.heater_kw, np.array(task.window, np.intp)
-    power_kw = _add_heat(program, task, 0.0, Placement.of(task.slots, task.window, full_kw).power_kw)
+    job, window = task.job, np.array(task.window, np.intp)
     on = program.binaries(len(window)).scatter(task.slots, window)
-    program.at_most(power_kw, on * full_kw)
-    program.at_most((on - on.previous(float(task.job.is_on))) * task.first_kw, power_kw)
-    program.at_most((on + on.previous() - 1.0) * full_kw, power_kw.previous())
-    return JobTerms(power_kw, on)
+    # A slot that is on is heated throughout, or it is the last of a run. That is whole wherever `on` is.
+    throughout = program.variables(len(window), upper=1.0).scatter(task.slots, window)
+    last_kw = program.variables(len(window), upper=job.heater_kw).scatter(task.slots, window)
+    is_last = on - throughout
+    program.at_most(last_kw, is_last * job.heater_kw)
+    program.at_most(is_last.previous() + on, 1.0)
+    # A run that ends in its first slot has to last for the shortest run, which mostly takes all of the slot.
+    is_alone = is_last - throughout.previous(float(job.is_on))
+    takes_the_slot = task.first_kw >= job.heater_kw
+    program.at_most(is_alone[takes_the_slot], 0.0)
+    program.at_most((is_alone * task.first_kw)[~takes_the_slot], last_kw[~takes_the_slot])
+    terms = JobTerms(throughout * job.heater_kw, on, last_kw)
+    power_kw = terms.power_kw
 
-
-def add_settled_tank(program: Program, task: TankTask, placement: Placement | None) -> JobTerms:
-    """Add a tank whose runs are settled but for where they end or, with no placement, are spread freely."""
-    full_kw = task.job.heater_kw
-    if placement is None:
-        return JobTerms(_add_heat(program, task, 0.0, Placement.of(task.slots, task.window, full_kw).power_kw), None)
-    on = placement.on
-    least_kw = np.where(np.append(on[1:], False), full_kw, task.first_kw * ~np.append(task.job.is_on, on[:-1]))
-    return JobTerms(
-        _add_heat(program, task, least_kw * on, np.where(on, full_kw, 0.0)), Linear.constant(on.astype(float))
-    )
-
-
-def _add_heat(program: Program, task: TankTask, least_kw: float | Floats, most_kw: Floats) -> Linear:
-    job = task.job
-    power_kw = program.variables(task.slots, least_kw, most_kw)
     stored = program.variables(task.slots, task.unheated_kwh, task.most_kwh)
     gain_kwh = (power_kw - np.array(job.draw_kw)) * task.hours
     program.equal(stored, stored.previous(job.stored_kwh) * task.kept + gain_kwh)
     add_targets(program, stored, job.stored_kwh, task.targets)
     program.minimise(Goal.COST, power_kw * (task.reluctance * task.hours))
-    return power_kw
+    return terms

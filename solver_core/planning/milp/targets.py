@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..task import Task
+from ...model import Job
+from ..problem.task import Task
 from .linear import Linear
 from .program import Goal, Program
 
 
-def add_energy(program: Program, task: Task, power_kw: Linear) -> None:
+def add_energy(program: Program, task: Task[Job], power_kw: Linear) -> None:
     """Give a job no more than the energy that it wants, and count what it lacks and what it has against its slots."""
     unmet_kwh = program.variables(1)
     program.equal((power_kw * task.hours).sum() + unmet_kwh, task.wanted_kwh)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..task import Task
-from .flows import JobTerms
+from ..problem.profile_tasks import UninterruptibleTask
 from .linear import Linear
 from .program import Goal, Program
+from .terms import JobTerms
 
 
-def add_uninterruptible(program: Program, task: Task) -> JobTerms:
+def add_uninterruptible(program: Program, task: UninterruptibleTask) -> JobTerms:
     """Add a job that runs whole or not at all."""
     power_kw = on = Linear.constant(np.zeros(task.slots))
     runs = Linear.constant(np.zeros(1))

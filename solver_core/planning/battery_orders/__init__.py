@@ -1,0 +1,1 @@
+"""From a guide's battery powers to orders that the batteries' modes carry out."""

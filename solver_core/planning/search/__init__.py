@@ -1,0 +1,1 @@
+"""The two methods, and the heuristics that they are made of."""

@@ -1,0 +1,58 @@
+"""Drafts that need no programme of the whole home: each job by itself, on top of those before it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...model import Scenario
+from ..kinds import JOB_KINDS
+from ..problem.draft import NOISE_KWH, Draft, Placement
+from ..problem.problem import Problem
+from .relaxed_home import RelaxedHome
+from .residual_load import ResidualLoad
+from .sweeps import can_place, place_first, placing_order
+
+
+def least_placements(problem: Problem) -> dict[str, Placement]:
+    """Return what each job draws whatever is decided: nothing, unless it is under way."""
+    return {name: task.least for name, task in problem.tasks.items()}
+
+
+def one_by_one(problem: Problem, draft: Draft) -> Draft:
+    """Place the jobs in turn, on top of a draft's batteries. This cannot fail, and heeds no deadline."""
+    for name in placing_order(problem):
+        if can_place(problem.tasks[name]):
+            draft = place_first(problem, draft, name)
+        else:
+            others_kw = problem.grid_kw(draft) - draft.curtailed_kw - draft.jobs[name].power_kw - problem.site.idle_kw
+            placement = _dived(problem, name, others_kw, has_limits=True)
+            draft = problem.curtailed(replace(draft, jobs={**draft.jobs, name: placement}))
+    return draft
+
+
+def too_long(scenario: Scenario) -> list[str]:
+    """Name the jobs that run whole or not at all, and that their windows cannot hold. That takes no solve."""
+    problem = Problem(scenario)
+    return [job.name for job in scenario.jobs if job.runs_whole and least_unmet_kwh(problem, job.name) > NOISE_KWH]
+
+
+def least_unmet_kwh(problem: Problem, name: str) -> float:
+    """Return what a job would lack if it were alone, on a connection without limits."""
+    task, site = problem.tasks[name], problem.site.without_limits()
+    placements = JOB_KINDS[type(task.job)].placements
+    if placements is None:
+        return task.unmet_kwh(_dived(problem, name, np.zeros(site.slots), has_limits=False))
+    return min(map(task.unmet_kwh, placements(task, task.window, ResidualLoad(site, site.idle_kw, np.inf))))
+
+
+def _dived(problem: Problem, name: str, others_kw: Floats, *, has_limits: bool) -> Placement:
+    """Place a job whose kind has no dynamic programme, by a dive in a programme that has only this job."""
+    scenario = problem.scenario
+    base_kw = tuple((scenario.base_load_kw + others_kw).tolist())
+    scenario = replace(scenario, base_load_kw=base_kw, jobs=(problem.tasks[name].job,), batteries=())
+    if not has_limits:
+        scenario = replace(scenario, import_limit_kw=None, export_limit_kw=None, peak_charge=None)
+    home = RelaxedHome(Problem(scenario), np.inf)
+    draft = home.dive(home.root())
+    return Placement.of(problem.site.slots) if draft is None else draft.jobs[name]
