@@ -144,6 +144,9 @@ class Steering:
     def _claim(self, order: Order) -> Claim:
         battery, level = self.battery, self._level
         can_give_way = order.mode in (CHARGE, NO_DISCHARGE) or self._discharges_too_little(order)
+        can_help = level is not None and level > max(battery.floor, battery.stops_at(self.state)) + LEEWAY
+        # One that stays out of the car would hold as soon as a car counted on it.
+        covers = can_help and order.mode in (AUTO, NO_CHARGE) and not battery.spares_cars
         return Claim(
             kind=Kind.BATTERY,
             drawn_kw=self._drawn_kw(),
@@ -152,7 +155,8 @@ class Steering:
             step_kw=STEP_KW if battery.sets_power else 0.0,
             phase=battery.phase,
             insists=self.state.run_until is not None,
-            can_help=level is not None and level > max(battery.floor, battery.stops_at(self.state)) + LEEWAY,
+            can_help=can_help,
+            cover_kw=max(battery.discharge_kw - (self.reading.power_kw or 0.0), 0.0) if covers else 0.0,
             is_selling=self._present.mode is DISCHARGE,
             takes_all_sun=self._takes_all_sun(),
         )

@@ -45,6 +45,8 @@ class Claim:
     """Whether a person has switched it or asked for it, and so must not wait for an earlier cut to calm down."""
     can_help: bool = False
     """Whether it is a battery that could discharge."""
+    cover_kw: float = 0.0
+    """How much more it would discharge by itself if the home drew more, as a battery in `auto` does."""
     is_selling: bool = False
     """Whether it is a battery that has been told to discharge, even into the grid."""
     takes_all_sun: bool = False

@@ -2,6 +2,9 @@
 
 A meter shows a command only some seconds later. So the guard adds the changes that it has just let through to the last
 reading. That keeps it from cutting twice for one overload, and lets it make room before an appliance starts.
+
+A battery in `auto` gives room that no meter shows until it is used. The guard counts on that only to start an appliance
+at its least power, and raises it further as the meter shows that the battery has taken the load.
 """
 
 from collections.abc import Mapping
@@ -10,7 +13,7 @@ from datetime import datetime, timedelta
 from math import inf
 
 from ..model import MINUTE
-from .claim import HELP, Claim
+from .claim import HELP, Claim, Kind, Phase
 from .meter import Lines
 from .wiring import Wiring
 
@@ -20,6 +23,8 @@ RESTING_KW = 0.05
 PEAK_LEEWAY_KW = 0.09
 """Nothing is switched off altogether for a peak that is higher by less than this."""
 WORTH_RAISING_KW = 0.45
+COVERED_KW = 0.2
+"""Up to this import, the meter bears out that the batteries cover the home."""
 NOISE_KW = 1e-6
 
 
@@ -105,6 +110,7 @@ class _Ledger:
         self, state: GuardState, claims: Mapping[str, Claim], reading_kw: Lines, limits: Limits, settled: datetime
     ) -> None:
         self.claims = {key: claim for key, claim in claims.items() if claim.wanted_kw is not None}
+        self._covering = [claim for claim in claims.values() if claim.cover_kw]
         # A cap that only spared the peak does not hold for one who insists.
         self.caps = {
             key: cap for key, cap in state.caps.items() if key in self.claims and cap.insisted >= claims[key].insists
@@ -124,6 +130,8 @@ class _Ledger:
         pace_kw = self._limits.pace_kw if claim.wanted_kw or cap.kw == HELP else inf
         lower = [other for other in self.claims if self.claims[other].rank < claim.rank and cap.kw != HELP]
         could_kw = self._drawn_kw(key, claim) + self._room_kw(key, pace_kw, lower)
+        covered_kw = self._covered_kw(key, could_kw, pace_kw)
+        could_kw += covered_kw
         wanted_kw, level_kw = claim.wanted_kw or claim.least_kw, claim.within(cap.kw)
         gain_kw = claim.fitted(could_kw, wanted_kw) - level_kw
         if could_kw + NOISE_KW < (0.0 if cap.kw == HELP else wanted_kw) and gain_kw < WORTH_RAISING_KW:
@@ -134,8 +142,9 @@ class _Ledger:
             if cap.room_kw + NOISE_KW >= wanted_kw:
                 del self.caps[key]
             else:
-                self.caps[key] = Cap(kw=claim.fitted(cap.room_kw, wanted_kw), wait=CALM, insisted=claim.insists)
-            self._set(key, claim, claim.within(cap.room_kw))
+                wait = timedelta() if covered_kw else CALM
+                self.caps[key] = Cap(kw=claim.fitted(cap.room_kw, wanted_kw), wait=wait, insisted=claim.insists)
+            self._set(key, claim, claim.within(cap.room_kw), covered_kw)
 
     def relieve(self) -> None:
         """Turn appliances down, the lowest rank first, until no line is over. Then have the batteries help."""
@@ -160,7 +169,14 @@ class _Ledger:
         if cuts > 2 or (cuts > 1 and drawn_kw > level_kw + 2 * RESTING_KW):
             kw = 0.0
         was_running = (claim.drawn_kw or 0) > RESTING_KW
-        wait = CALM if was_running or kw else before.wait if before else timedelta()
+        is_only_held_back = claim.drawn_kw is not None and kw >= claim.drawn_kw - RESTING_KW
+        if self._covering and is_only_held_back:
+            # A battery is about to make room, and nothing has been taken away that could flap.
+            wait = before.wait if before else timedelta()
+        elif was_running or kw:
+            wait = CALM
+        else:
+            wait = before.wait if before else timedelta()
         self.caps[key] = Cap(kw=kw, wait=wait, insisted=claim.insists, cuts=cuts)
         if cuts > 2:
             # It may draw nothing at all, so nothing is expected of stopping it.
@@ -173,14 +189,35 @@ class _Ledger:
         if abs(level_kw - self.levels_kw.get(key, inf)) > NOISE_KW:
             self._set(key, claim, level_kw)
 
-    def _set(self, key: str, claim: Claim, level_kw: float) -> None:
+    def _covered_kw(self, key: str, could_kw: float, peak_kw: float) -> float:
+        """Return what an appliance at rest lacks for its least power, if batteries that cover the home can give that."""
+        claim, total_kw = self.claims[key], self._expected_kw()[0]
+        lacking_kw = claim.least_kw - could_kw
+        if (
+            lacking_kw <= 0
+            or not claim.wanted_kw
+            or claim.kind is Kind.BATTERY
+            or self._drawn_kw(key, claim) > RESTING_KW
+        ):
+            return 0.0
+        if not self._covering or total_kw is None or total_kw > COVERED_KW:
+            return 0.0
+        return lacking_kw if self._room_kw(key, peak_kw, with_cover=True) >= claim.least_kw else 0.0
+
+    def _cover_kw(self, line: int) -> float:
+        """Return how much more the batteries would give on a line. One whose phase is unknown counts only in all."""
+        sure = (claim for claim in self._covering if not line or claim.phase is not Phase.UNKNOWN)
+        return sum(claim.cover_kw * self._shares(claim)[line] for claim in sure)
+
+    def _set(self, key: str, claim: Claim, level_kw: float, covered_kw: float = 0.0) -> None:
+        """Let an appliance draw another power. The meter is not to show the part that batteries will cover."""
         change_kw = level_kw - self._drawn_kw(key, claim)
         self.levels_kw[key] = level_kw
         if abs(change_kw) <= NOISE_KW:
             return
         pending, expected_kw = self.pending, self._expected_kw()
         after_kw = tuple(
-            None if kw is None else kw + change_kw * share
+            None if kw is None else kw + max(change_kw - covered_kw, min(change_kw, 0)) * share
             for kw, share in zip(expected_kw, self._shares(claim), strict=True)
         )
         shown = zip(self._reading_kw, after_kw, pending.highest_kw if pending else after_kw, strict=True)
@@ -210,7 +247,9 @@ class _Ledger:
             )
         )
 
-    def _room_kw(self, key: str, peak_kw: float, without: list[str] | None = None) -> float:
+    def _room_kw(
+        self, key: str, peak_kw: float, without: list[str] | None = None, *, with_cover: bool = False
+    ) -> float:
         """Return how much more an appliance could draw; negative if it has to give that up."""
         claim, room_kw = self.claims[key], inf
         peak_kw += PEAK_LEEWAY_KW * (self.levels_kw[key] <= claim.least_kw + NOISE_KW)
@@ -222,5 +261,7 @@ class _Ledger:
                     for name in without or ()
                     if (other := self.claims[name]).insists <= claim.insists
                 )
+                if with_cover:
+                    freed_kw += self._cover_kw(line)
                 room_kw = min(room_kw, (most_kw - kw + freed_kw) / share)
         return room_kw

@@ -28,7 +28,7 @@ class PlanningError(RuntimeError):
 def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: float = DEFAULT_TIME_LIMIT) -> Plan:
     """Return a verified plan: inside the connection's limits if it can be, then as complete, then as cheap.
 
-    This takes up to `time_limit` seconds. However short that is, each job is placed once and the batteries get orders.
+    This takes up to `time_limit` seconds. However short that is, a first draft is made to its end.
     """
     if method not in tuple(Method):
         raise ValueError(f"method must be exact or fast, not {method!r}")

@@ -29,6 +29,8 @@ SLOT_ERRORS = (-2.0, 2.0)
 """How far a single slot is off from the way of its day. That is not known when the slot's order is given."""
 SCARCITIES_KWH = (0.0, 0.03, 0.12, 0.5, 2.0)
 """What a change costs on top, in kWh at the usual price, in one attempt after another until the budget lasts."""
+CHANGE_UNDER_A_PEAK_KWH = 0.1
+"""What a change has to save at least under a peak charge, where the guard and a car that is yet to come need them."""
 FORECAST = 0
 """The place of the forecast among the loads that are tried. The loads that may come instead follow it."""
 
@@ -36,8 +38,9 @@ FORECAST = 0
 def cheapest_orders(problem: Problem, guide: Draft) -> Draft:
     """Return the guide's jobs with the orders that cost least, within the budget of changes."""
     induction, drafts = _Induction(problem, guide), []
+    price, least_kwh = problem.site.usual_price, CHANGE_UNDER_A_PEAK_KWH if problem.site.peak_price else 0.0
     for scarcity_kwh in SCARCITIES_KWH:
-        nudges, budget = induction.options.nudges(scarcity_kwh * problem.site.usual_price), Budget(induction.options)
+        nudges, budget = induction.options.nudges(scarcity_kwh * price, least_kwh * price), Budget(induction.options)
         drafts.append(induction.forwards(nudges, induction.backwards(nudges), budget))
         if not budget.ran_out:
             break

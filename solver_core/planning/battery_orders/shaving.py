@@ -25,10 +25,11 @@ LEVELS, NEEDS = 17, 21
 """How many levels of the batteries, and how many amounts that the job still needs, are valued."""
 STEADY_QUANTILES = (0.1, 0.3, 0.5, 0.7, 0.9)
 """While changes are scarce, a charge may keep one power. These are the quantiles of the room that are tried."""
-UNMET_KWH, ABOVE_PEAK_KWH, OVER_LIMIT_KWH = 10, 300, 1000
+UNMET_KWH, ABOVE_PEAK_KWH, OVER_LIMIT_KWH = 10, 300, 100_000
 """What a kWh that is unmet, above the peak or over the limit weighs, in kWh at the usual price.
 
-Interpolation smears a penalty over the states near it. Heavier ones would make the job hurry whatever the prices.
+Interpolation smears a penalty over the states near it. A heavier one for unmet energy would make the job hurry
+whatever the prices.
 """
 LEAST_CHANGE_KWH = 0.2
 """What any change weighs at least. Otherwise the battery would be run empty in every other slot, to save its losses."""

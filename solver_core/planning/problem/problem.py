@@ -37,8 +37,15 @@ class Problem:
             )
             for job in scenario.jobs
         }
+        self.least_unmet_kwh: dict[str, float] = {}
+        """What each job's window leaves unmet, as far as that has been worked out."""
         self._scores: dict[int, tuple[Draft, Score]] = {}
         """By the identity of the draft, which is held so that no other can get it."""
+
+    @cached_property
+    def size(self) -> int:
+        """About how many coefficients its MILP has. The connection and each battery take ten a slot."""
+        return sum(task.size for task in self.tasks.values()) + 10 * self.site.slots * (1 + len(self.batteries))
 
     @cached_property
     def flexible_job(self) -> str | None:

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Mask
 from ...model import HOUR, Horizon, Job
 from .draft import Placement
 
@@ -103,6 +103,11 @@ class Task(ABC, Generic[JobT_co]):
         ]
 
     @cached_property
+    def was_planned(self) -> Mask:
+        """The slots in which the last plan had it on."""
+        return self._marked(self.planned_slots)
+
+    @cached_property
     def reluctance(self) -> Floats:
         """What a slot has to save on each kWh to win it: for the wait, the move from the last plan, and the risk."""
         return self._reluctance(self.planned_slots, self._risk)
@@ -145,10 +150,14 @@ class Task(ABC, Generic[JobT_co]):
 
     def _reluctance(self, unmoved: list[range], risk: Floats) -> Floats:
         waiting = max(self.job.wait_cost_per_kwh_hour, SOONER_IS_BETTER) * self._edges[:-1]
-        is_moved = np.full(self.slots, bool(unmoved))
-        for slots in unmoved:
-            is_moved[slots.start : slots.stop] = False
+        is_moved = ~self._marked(unmoved) & bool(unmoved)
         return np.asarray(waiting + self.job.move_cost_per_kwh * is_moved + risk)
+
+    def _marked(self, stretches: list[range]) -> Mask:
+        marked = np.zeros(self.slots, dtype=bool)
+        for slots in stretches:
+            marked[slots.start : slots.stop] = True
+        return marked
 
     def _reach(self, hours: float) -> Ints:
         """For each slot, count on to the edge that lies `hours` after its start, or one past the horizon."""

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats
 from ...model import Scenario
 from ..kinds import JOB_KINDS
-from ..problem.draft import NOISE_KWH, Draft, Placement
+from ..problem.draft import NOISE_KWH, Draft, Placement, Score
 from ..problem.problem import Problem
 from .relaxed_home import RelaxedHome
 from .residual_load import ResidualLoad
@@ -37,8 +37,29 @@ def too_long(scenario: Scenario) -> list[str]:
     return [job.name for job in scenario.jobs if job.runs_whole and least_unmet_kwh(problem, job.name) > NOISE_KWH]
 
 
+def could_lack_less(problem: Problem, score: Score, bound: Score) -> bool:
+    """Tell whether a score falls shorter than a bound does, and than the jobs' windows make every plan.
+
+    Fractions of a job may fit a window that the job does not, so a relaxation's bound alone may be out of reach.
+    """
+    if not score.falls_shorter_than(bound):
+        return False
+    return score.falls_shorter_than(bound._replace(unmet_kwh=max(bound.unmet_kwh, unmet_for_windows_kwh(problem))))
+
+
+def unmet_for_windows_kwh(problem: Problem) -> float:
+    """Return what the jobs lack in any plan, because their windows cannot hold them."""
+    return sum(least_unmet_kwh(problem, name) for name in problem.tasks)
+
+
 def least_unmet_kwh(problem: Problem, name: str) -> float:
     """Return what a job would lack if it were alone, on a connection without limits."""
+    if name not in problem.least_unmet_kwh:
+        problem.least_unmet_kwh[name] = _unmet_alone_kwh(problem, name)
+    return problem.least_unmet_kwh[name]
+
+
+def _unmet_alone_kwh(problem: Problem, name: str) -> float:
     task, site = problem.tasks[name], problem.site.without_limits()
     placements = JOB_KINDS[type(task.job)].placements
     if placements is None:

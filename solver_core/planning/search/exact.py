@@ -9,30 +9,29 @@ from ..problem.draft import Score, tolerance
 from .aim import Aim
 from .annealing import anneal, movers_of
 from .branching import search_near
-from .fast import search_fast
+from .fast import is_settled
 from .starts import Starts
 from .whole_search import is_small, search_to_the_end
 
 OPTIMAL = Aim(tolerances=1, crowded_kwh=0.2)
 NEARLY_OPTIMAL = Aim(tolerances=2, crowded_kwh=0.4)
-FAR_OFF = Aim(share=0.025, kwh=0.7, crowded_kwh=2.0)
-"""Only beyond this is it worth a second for a plan that is hedged anyway."""
-HEDGED = Aim(share=0.005, kwh=0.4, crowded_kwh=0.4)
+FAR_OFF = Aim(share=0.025, kwh=0.7, peak_kw=0.1, crowded_kwh=0.8)
+"""Only beyond this is it worth a dive for a plan that is hedged anyway."""
+HEDGED = Aim(share=0.005, kwh=0.4, peak_kw=0.05, crowded_kwh=0.4)
 """Within this, what more search could gain is less than what the hedging gives up."""
-SHAVED = Aim(share=0.035, kwh=0.7, crowded_kwh=0.4)
+SHAVED = Aim(share=0.035, kwh=0.7, peak_kw=0.1, crowded_kwh=0.4)
 """Modes lose about this much against the relaxation's peak, whatever the search."""
-COMPLETE = Aim(share=0.1, kwh=2, crowded_kwh=0.4)
+COMPLETE = Aim(share=0.1, kwh=2, peak_kw=0.25, crowded_kwh=0.4)
 PACKED = Aim(tolerances=6)
 """Within this, HiGHS spends seconds on an annealed packing and seldom betters it."""
 
 
 def search_exact(starts: Starts) -> bool:
-    """Search for the best draft. Tell whether its cost is proven to be within the tolerance."""
-    search_fast(starts)
+    """Go on from where `fast` has stopped. Tell whether the best draft is proven to be within the tolerance."""
     bound = starts.root.score
     if is_small(starts) and not starts.incumbent.score.is_within(bound, 1e-5):
         bound = search_to_the_end(starts) or bound
-    if starts.incumbent.score.is_within(bound, 1e-5):
+    if starts.incumbent.score.is_within(bound, 1e-5) or is_settled(starts):
         return _is_proven(starts, bound)
 
     if starts.needs_shaving:
@@ -60,8 +59,6 @@ def _search_with_modes(starts: Starts) -> None:
         search_near(starts, undecided)
     if not FAR_OFF.is_met(starts):
         starts.dive()
-    if not FAR_OFF.is_met(starts):
-        search_near(starts, nearby)
 
 
 def _search_without_modes(starts: Starts) -> None:

@@ -3,21 +3,30 @@
 from .aim import Aim
 from .starts import Starts
 
-GOOD = Aim(share=0.04, kwh=0.7, crowded_kwh=0.8)
-NOT_BAD = Aim(share=0.15, kwh=3, crowded_kwh=0.8)
+GOOD = Aim(share=0.04, kwh=0.7, peak_kw=0.1, crowded_kwh=0.8)
+NOT_BAD = Aim(share=0.15, kwh=3, peak_kw=0.3, crowded_kwh=0.8)
+
+
+def is_settled(starts: Starts) -> bool:
+    """Tell whether the best draft leaves the jobs where the last plan had them, and is not bad.
+
+    The search for that plan has then been made on much the same problem, and another would find no more.
+    """
+    return starts.keeps_the_last_plan() and NOT_BAD.is_met(starts)
 
 
 def search_fast(starts: Starts) -> None:
     """Try starts until one gives a good draft, with no proof of how good."""
-    if not starts.needs_shaving:
+    if starts.needs_shaving:
+        starts.dive_and_shave()
+    else:
         starts.place()
-        if not GOOD.is_met(starts):
-            starts.dive()
+    if is_settled(starts):
         return
 
-    starts.dive_and_shave()
-    if not GOOD.is_met(starts):
+    if starts.needs_shaving and not GOOD.is_met(starts):
         starts.place_and_shave()
     # Shaving keeps each slot under the peak. Only a whole dive lets the slots of a longer interval make up for another.
-    if not (GOOD if starts.problem.site.has_long_intervals else NOT_BAD).is_met(starts):
+    seldom_helps = starts.needs_shaving and not starts.problem.site.has_long_intervals
+    if not (NOT_BAD if seldom_helps else GOOD).is_met(starts):
         starts.dive()

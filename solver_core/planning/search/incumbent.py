@@ -4,6 +4,7 @@ Every draft gets its orders before it is compared, so that the search ranks what
 steps of a search are the same whatever its deadline, which only cuts them short. So more time never gives a worse plan.
 """
 
+from dataclasses import replace
 from math import inf
 
 from ..battery_orders.hedging import cheapest_orders
@@ -13,14 +14,18 @@ from ..problem.draft import Draft, Score, tolerance
 from ..problem.problem import Problem
 from ..problem.storage import AUTO
 
+WORST = Score(inf, inf, inf)
+
 
 class Incumbent:
     """Keeps the best of the drafts that it is offered."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._judge = Problem(replace(problem.scenario, doubt_kw=())) if problem.scenario.doubt_kw else problem
+        """Hedging shapes each draft. Among them the forecast decides, so that a longer search never shows a higher cost."""
         self.best: Draft | None = None
-        self.promise = Score(inf, inf, inf)
+        self.promise = WORST
         """The best score before hedging, of the drafts whose orders keep their limits, their energy and their peak.
 
         Hedged orders cost more on the forecast on purpose, so it is this that is held against a bound.
@@ -29,37 +34,31 @@ class Incumbent:
     @property
     def score(self) -> Score:
         """The score of the best draft."""
-        return Score(inf, inf, inf) if self.best is None else self._problem.score(self.best)
+        return WORST if self.best is None else self._problem.score(self.best)
 
-    def is_near(self, ideal: Score, tolerances: float = 1.0) -> bool:
-        """Tell whether a search for less than the ideal's shortfalls and cost has come close enough."""
-        return self.promise.is_within(ideal, tolerances * tolerance(ideal.objective))
-
-    def offer(self, guide: Draft | None) -> Draft | None:
-        """Give a guide its orders, and keep it if it is the best. Return it if those orders fail it."""
+    def offer(self, guide: Draft) -> Draft | None:
+        """Give a guide its orders, and keep it if it is the best. Return it with them if they fail it."""
         problem = self._problem
-        if guide is None or not problem.score(guide).beats(self.promise):
-            return None
         if not problem.has_modes:
-            self._keep(guide, guide)
+            self._keep(guide)
             return None
         draft = cheapest_orders(problem, guide)
-        if self._does_as_well(draft, guide):
-            if problem.scenario.doubt_kw:
-                self._keep(draft, guide)
-            else:
-                draft = problem.better(draft, guide if guide.orders else None)
-                self._keep(draft, draft)
+        does_as_well = self._does_as_well(draft, guide)
+        if does_as_well and problem.scenario.doubt_kw:
+            self._keep(draft, promised_by=guide)
             return None
-        # In `auto`, a battery never adds to a flow, so a guide in which the batteries rest loses nothing by it.
-        safe = guide if guide.orders else replayed(problem, guide.jobs, Wish(AUTO))
-        self._keep(draft, draft)
-        self._keep(safe, safe)
-        return None if guide.orders else draft
+        self._keep(draft)
+        if guide.orders:
+            self._keep(guide)
+        if does_as_well or guide.orders:
+            return None
+        # In `auto` a battery never adds to a flow, so a guide in which the batteries rest loses nothing by that.
+        self._keep(replayed(problem, guide.jobs, Wish(AUTO)))
+        return draft
 
-    def _keep(self, draft: Draft, promised_by: Draft) -> None:
-        self.best = self._problem.better(self.best or draft, draft)
-        promise = self._problem.score(promised_by)
+    def _keep(self, draft: Draft, promised_by: Draft | None = None) -> None:
+        self.best = self._judge.better(self.best or draft, draft)
+        promise = self._problem.score(promised_by or draft)
         if promise.beats(self.promise):
             self.promise = promise
 

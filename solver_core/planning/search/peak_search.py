@@ -7,6 +7,7 @@ limit, and that is what cuts, dives and dynamic programmes can work with.
 from ..battery_orders.shaving import Shaving
 from ..milp.highs import Node
 from ..problem.draft import Draft
+from .alone import could_lack_less
 from .fixed_modes import with_modes_fixed
 from .relaxed_home import RelaxedHome
 
@@ -74,7 +75,7 @@ def shaved(home: RelaxedHome, guide: Draft, least_peak_kw: float) -> Draft:
         if not site.peak_price or len(drafts) == MOST_TRIES:
             return best
         kept_kw = site.peak_kw(problem.grid_kw(best))
-        if problem.score(best).falls_shorter_than(problem.score(guide)) and peak_kw < site.import_limit_kw:
+        if could_lack_less(problem, problem.score(best), problem.score(guide)) and peak_kw < site.import_limit_kw:
             kept_kw = max(kept_kw, RAISED * peak_kw)
         if kept_kw > peak_kw:
             too_low_kw = max(too_low_kw, peak_kw)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from time import monotonic
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from ..battery_orders.shaving import Shaving
 from ..milp.highs import OutOfTimeError
 from ..problem.draft import NOISE_KWH, Draft, Score
 from ..problem.problem import Problem
-from .alone import least_placements, one_by_one
+from .alone import could_lack_less, least_placements, one_by_one
 from .exact import search_exact
 from .fast import search_fast
 from .incumbent import Incumbent
 from .relaxed_home import RelaxedHome
 from .starts import Starts
 
+ORDINARY_PROGRAM = 30_000
+"""Up to this many coefficients, the first start is made whatever the deadline. It is worth far more than it takes."""
 LARGEST_PROGRAM = 1_000_000
 """Beyond this many coefficients, building the programme would use up the time."""
 NO_SHORTFALL = Score(0.0, 0.0, -np.inf)
@@ -34,34 +37,32 @@ class Solved:
 
 def solve(problem: Problem, method: Method, deadline: float) -> Solved:
     """Search until done, or until `deadline` on the monotonic clock. There is a draft even if that has passed."""
-    incumbent, bound, is_proven = Incumbent(problem), NO_SHORTFALL, False
+    incumbent, bound, is_proven, answered_by = Incumbent(problem), NO_SHORTFALL, False, Method.FAST
     with suppress(OutOfTimeError):
         if (starts := _starts(problem, incumbent, deadline)) is not None:
             bound = starts.root.score
-            if method is Method.EXACT:
+            search_fast(starts)
+            if method is Method.EXACT and monotonic() < deadline:
+                answered_by = Method.EXACT
                 is_proven = search_exact(starts)
-            else:
-                search_fast(starts)
-    if incumbent.best is None:
-        method = Method.FAST
 
-    if not is_proven and incumbent.score.falls_shorter_than(bound):
+    if not is_proven and could_lack_less(problem, incumbent.score, bound):
         _offer_one_by_one(problem, incumbent)
         if problem.has_modes and incumbent.score.over_limit_kwh > bound.over_limit_kwh + NOISE_KWH:
             _offer_limits_first(problem, incumbent)
-        if problem.batteries:
-            with suppress(OutOfTimeError):
-                _offer_without_batteries(problem, incumbent, method, deadline)
+    if not is_proven and problem.batteries and could_lack_less(problem, incumbent.score, bound):
+        with suppress(OutOfTimeError):
+            _offer_without_batteries(problem, incumbent, method, deadline)
     assert incumbent.best is not None
-    return Solved(incumbent.best, method, is_proven)
+    return Solved(incumbent.best, answered_by, is_proven)
 
 
 def _starts(problem: Problem, incumbent: Incumbent, deadline: float) -> Starts | None:
-    if sum(task.size for task in problem.tasks.values()) > LARGEST_PROGRAM:
+    if problem.size > LARGEST_PROGRAM:
         return None
-    home = RelaxedHome(problem, deadline)
+    home = RelaxedHome(problem, np.inf if problem.size <= ORDINARY_PROGRAM else deadline)
     root = home.root()
-    return None if root is None else Starts(home, root, incumbent)
+    return None if root is None else Starts(home, root, incumbent, deadline)
 
 
 def _offer_one_by_one(problem: Problem, incumbent: Incumbent) -> None:

@@ -1,10 +1,12 @@
 """The ways to make a draft from the relaxation. The methods differ in how many of them they try."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from time import monotonic
 
 from ..milp.highs import Node, OutOfTimeError
+from ..milp.neighbourhoods import within
 from ..problem.draft import Draft, tolerance
 from .fixed_modes import with_modes_fixed
 from .incumbent import Incumbent
@@ -13,18 +15,21 @@ from .relaxed_home import RelaxedHome
 from .sweeps import can_place, place_first, placing_order, sweep
 
 MOST_SWEEPS = 8
+MOSTLY = 0.7
+"""A draft that leaves this share of the energy in its place keeps the last plan."""
 DIVE_MARGIN, SHAVING_MARGIN = 0.01, 0.03
 """Whole jobs need a higher peak than fractions of them. A dive gets this share more, or this if it is to shave."""
 
 
 def _once(start: Callable[["Starts"], None]) -> Callable[["Starts"], None]:
-    """Skip a start that has been tried, since it would give the same draft."""
+    """Skip a start that has been tried, since it would give the same draft. After any, the deadline holds."""
 
     @wraps(start)
     def unless_tried(starts: "Starts") -> None:
         if start not in starts.tried:
             starts.tried.add(start)
             start(starts)
+            starts.home.relaxation.deadline = starts.deadline
 
     return unless_tried
 
@@ -32,9 +37,12 @@ def _once(start: Callable[["Starts"], None]) -> Callable[["Starts"], None]:
 class Starts:
     """Each start makes one draft, and offers it to the incumbent."""
 
-    def __init__(self, home: RelaxedHome, root: Node, incumbent: Incumbent) -> None:
+    def __init__(self, home: RelaxedHome, root: Node, incumbent: Incumbent, deadline: float) -> None:
+        """Until a first start has been made, the deadline is that of the home's relaxation."""
+        self.deadline = deadline
         self.home, self.problem, self.incumbent = home, home.problem, incumbent
         self.root = root
+        self._replanned = {name: task for name, task in self.problem.tasks.items() if task.was_planned.any()}
         self.tried: set[Callable[[Starts], None]] = set()
         self.ideal = under_ceiling(home, root) or root
         """The solution to aim at. Its cuts make it nearer to a real plan than the root, but no proof."""
@@ -68,13 +76,13 @@ class Starts:
     def shave(self, guide: Draft | None) -> None:
         """Offer a guide's jobs with orders that keep the ceiling."""
         if guide is not None:
-            self.incumbent.offer(shaved(self.home, guide, self.home.peak_kw(self.ideal)))
+            self._offer_if_promising(shaved(self.home, guide, self.home.peak_kw(self.ideal)))
 
     def offer(self, guide: Draft | None) -> None:
         """Offer a guide. Where its orders break its limits or its peak, mend that."""
-        failed = self.incumbent.offer(guide)
+        failed = self._offer_if_promising(guide)
         if failed is not None:
-            self.incumbent.offer(with_modes_fixed(self.home, failed))
+            self._offer_if_promising(with_modes_fixed(self.home, failed))
             self.shave(guide)
 
     def swept(self, draft: Draft | None) -> Draft | None:
@@ -91,8 +99,32 @@ class Starts:
             draft = problem.better(moved, self.home.dispatched(moved.jobs))
         return draft
 
+    def keeps_the_last_plan(self) -> bool:
+        """Tell whether the best draft has nearly all of the jobs' energy in slots that the last plan gave them."""
+        best, hours = self.incumbent.best, self.problem.site.hours
+        if best is None or not self._replanned:
+            return False
+        all_kwh = sum(each.power_kw @ hours for each in best.jobs.values())
+        kept_kwh = sum(
+            (best.jobs[name].power_kw * hours)[task.was_planned].sum() for name, task in self._replanned.items()
+        )
+        return bool(kept_kwh >= MOSTLY * all_kwh)
+
+    def _offer_if_promising(self, guide: Draft | None) -> Draft | None:
+        """Spare a guide its orders if they could not win. Orders are never better than a good guide's own powers."""
+        if guide is None or not self.problem.score(guide).beats(self.incumbent.promise):
+            return None
+        return self.incumbent.offer(guide)
+
     def _held(self, margin: float) -> Node | None:
-        return self.home.held_at(with_margin(self.home, self.home.peak_kw(self.ideal), margin))
+        """Return the solution to dive from. At first, each job keeps to the slots of the last plan and of that solution."""
+        home = self.home
+        node = home.held_at(with_margin(home, home.peak_kw(self.ideal), margin))
+        if node is None or self.incumbent.best is not None:
+            return node
+        guide = home.milp.guide(node.x)
+        slots = {name: task.was_planned | guide.jobs[name].on for name, task in self._replanned.items()}
+        return replace(node, bounds=within(home.milp, node.bounds, slots))
 
     def _placed(self, node: Node) -> Draft | None:
         problem, draft = self.problem, self.home.milp.guide(node.x)
