@@ -26,6 +26,13 @@ SAVINGS = (Why.CHEAPER, Why.CHEAPER_ON_SUN, Why.CHEAPER_FOR_PEAK)
 EVERY = 27 * DAY
 
 
+def real_year(folder: Path, setup: Setup) -> History:
+    """Return the German prices with the load and sun of a real home."""
+    prices = read_price_history(next((folder / "data/prices").glob("de-lu_15min_*.csv"))).prices
+    home = on_calendar(read_home_history(next((folder / "data/homes").glob("emhass_*.csv"))), prices, setup.zone)
+    return History(prices=prices, load_kw=home.load_kw, pv_kw=home.pv_kw, pv_forecast_kw=home.pv_forecast_kw)
+
+
 def outlooks(setup: Setup, history: History) -> list[Outlook]:
     """Live through one day in every 27, and return the plans that are made."""
     made: list[Outlook] = []
@@ -56,9 +63,7 @@ def started_now(scenario: Scenario, name: str) -> Scenario:
 def main(folder: Path) -> None:
     """Print the errors for the backtest's example household, with and without its battery."""
     setup = read_setup(EXAMPLE)
-    prices = read_price_history(next((folder / "data/prices").glob("de-lu_15min_*.csv"))).prices
-    home = on_calendar(read_home_history(next((folder / "data/homes").glob("emhass_*.csv"))), prices, setup.zone)
-    history = History(prices=prices, load_kw=home.load_kw, pv_kw=home.pv_kw, pv_forecast_kw=home.pv_forecast_kw)
+    history = real_year(folder, setup)
     for title, each in (("With the battery", setup), ("Without", replace(setup, battery=None))):
         pairs, kinds = [], Counter[str]()
         for outlook in outlooks(each, history):

@@ -1,4 +1,4 @@
-"""Peakless's planning and control: pure Python on numpy and scipy, with no I/O and no calendar clock.
+"""Peakless's planning and control: pure Python on numpy, scipy and HiGHS, with no I/O and no calendar clock.
 
 The methods follow P. Samadi, *Demand Side Management for the Future Smart Grid*, PhD thesis, UBC, 2015.
 Numbers in brackets, such as (3.17), are its equations.

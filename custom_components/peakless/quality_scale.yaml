@@ -19,7 +19,7 @@ rules:
     comment: Every line of config_flow.py and flows/. docs/development.md has the command.
   dependency-transparency:
     status: done
-    comment: numpy and scipy have only lower bounds, since an exact pin would clash with Home Assistant's own.
+    comment: highspy, numpy and scipy have only lower bounds, since an exact pin would clash with Home Assistant's own.
   docs-actions: done
   docs-conditions:
     status: exempt
@@ -102,6 +102,6 @@ rules:
   # Platinum
   async-dependency:
     status: exempt
-    comment: numpy and scipy only compute, and run in the executor. The hub's client uses aiohttp.
+    comment: highspy, numpy and scipy only compute, and run in the executor. The hub's client uses aiohttp.
   inject-websession: done
   strict-typing: done

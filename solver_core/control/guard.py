@@ -190,7 +190,7 @@ class _Ledger:
             self._set(key, claim, level_kw)
 
     def _covered_kw(self, key: str, could_kw: float, peak_kw: float) -> float:
-        """Return what an appliance at rest lacks for its least power, if batteries that cover the home can give that."""
+        """Return what an appliance at rest lacks for its least power, if batteries that cover the home can give it."""
         claim, total_kw = self.claims[key], self._expected_kw()[0]
         lacking_kw = claim.least_kw - could_kw
         if (

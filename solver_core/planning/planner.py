@@ -1,12 +1,13 @@
 """The one way to a plan: solve, verify, and fall back."""
 
 import logging
+from functools import partial
 from time import monotonic
 
 from ..model import Method, Plan, Scenario
 from .problem.problem import Problem
 from .report import report
-from .search.solving import solve
+from .search.solving import solve, solve_without_relaxation
 from .verifier import verify
 
 _LOGGER = logging.getLogger(__name__)
@@ -37,17 +38,14 @@ def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: fl
     deadline = monotonic() + SEARCH_SHARE * time_limit
     problem = Problem(scenario)
 
-    result, faults = _checked(problem, Method(method), deadline)
-    if faults and result.method is Method.EXACT:
-        _LOGGER.warning("The exact plan was refused, so the fast one is used: %s", "; ".join(faults))
-        result, faults = _checked(problem, Method.FAST, deadline)
-    if faults:
-        raise PlanningError("; ".join(faults), scenario)
-    return result
-
-
-def _checked(problem: Problem, method: Method, deadline: float) -> tuple[Plan, list[str]]:
-    """Return a method's plan, and what the verifier has against it."""
-    solved = solve(problem, method, deadline)
-    result = report(problem, solved.draft, solved.method, proven=solved.is_proven)
-    return result, verify(problem.scenario, result)
+    attempts = [partial(solve, problem, Method.FAST, deadline), partial(solve_without_relaxation, problem)]
+    if method == Method.EXACT:
+        attempts.insert(0, partial(solve, problem, Method.EXACT, deadline))
+    for attempt in attempts:
+        solved = attempt()
+        result = report(problem, solved.draft, solved.method, proven=solved.is_proven)
+        faults = verify(scenario, result)
+        if not faults:
+            return result
+        _LOGGER.warning("The %s plan was refused: %s", solved.method, "; ".join(faults))
+    raise PlanningError("; ".join(faults), scenario)

@@ -89,6 +89,42 @@ def test_under_steady_sun_each_load_starts_at_most_once_and_none_imports(claims,
     assert all(powers[-1][key] or claim.least_kw > -flows[-1] for key, claim in enumerate(claims))
 
 
+def beside_a_battery(gives_kw, lag_steps):
+    """Yield the true flow and the car's power for 20 minutes. The battery says that it can give 4 kW."""
+    home, state, car_kw, flows = Household(import_limit_kw=3), ConnectionState(), 0.0, []
+    for index in range(240):
+        now, given_kw = MIDNIGHT + index * STEP, min(0.5 + car_kw, gives_kw)
+        flows.append(0.5 + car_kw - given_kw)
+        yield flows[-1], car_kw
+        claims = {
+            "car": replace(CAR, drawn_kw=car_kw),
+            "battery": Claim(kind=Kind.BATTERY, drawn_kw=-given_kw, can_help=True, cover_kw=4 - given_kw),
+        }
+        meter = Meter(total_kw=flows[max(index - lag_steps, 0)], reported_at=now, changed_at=now)
+        state = watch(home, state, claims, meter, None, Moment(now, UTC))
+        car_kw = claims["car"].within(state.allowance("car").cap_kw)
+
+
+@pytest.mark.parametrize("lag_steps", [0, 2])
+def test_a_car_starts_on_what_a_battery_can_give_and_rises_within_a_minute_without_an_overload(lag_steps):
+    flows, car_kw = zip(*beside_a_battery(4, lag_steps), strict=True)
+    assert max(flows) <= 3
+    assert next(kw for kw in car_kw if kw) == pytest.approx(4.14)
+    assert car_kw[12:] == pytest.approx([6.21] * 228)
+
+
+@pytest.mark.parametrize("lag_steps", [0, 2])
+def test_a_battery_that_gives_less_than_it_says_brings_only_short_overloads_five_minutes_apart(lag_steps):
+    flows, _ = zip(*beside_a_battery(1, lag_steps), strict=True)
+    over = [index for index, kw in enumerate(flows) if kw > 3]
+    assert max(flows) == pytest.approx(3.64)
+    assert all(later - first < 12 or later - first > 60 for first in over for later in over)
+
+
+def test_a_battery_that_does_not_cover_the_home_is_not_counted_on():
+    assert not any(kw for _, kw in beside_a_battery(0, 1))
+
+
 def test_a_meter_that_a_battery_holds_at_zero_is_not_frozen():
     now = MIDNIGHT + HOUR
     assert Meter(total_kw=0, reported_at=now, changed_at=MIDNIGHT).total(now, MINUTE) == 0

@@ -71,11 +71,12 @@ async def test_a_deadline_outranks_the_peak_and_raises_it_no_more_than_it_must(h
     assert max(means_kw(site, 15).values()) < 6
 
 
-async def test_in_norway_an_on_off_charger_shares_each_hour_to_stay_in_its_step(house, site):
+@pytest.mark.parametrize("method", ["exact", "fast"])
+async def test_in_norway_an_on_off_charger_shares_each_hour_to_stay_in_its_step(house, site, method):
     await site.by_hand(PLUGGED_IN, True)
     site.car.level = 72
     house.jump(at("01:00", 1))
-    await site.set_up(capacity=NORWAY, advanced={"method": "exact", "time_limit_seconds": 30})
+    await site.set_up(capacity=NORWAY, advanced={"method": method, "time_limit_seconds": 30})
     await site.add("car", dial=None)
     await house.until(at("05:05", 1))
     assert (max(means_kw(site, 60).values()) < 5, site.car.level) == (True, pytest.approx(80, abs=1))

@@ -1,4 +1,4 @@
-"""Seeded evenings and nights of homes as the integration sees them: modes, hedging, a tank, limits and capacity rules."""
+"""Seeded nights of homes as the integration sees them: modes, hedging, a tank, limits and capacity rules."""
 
 from math import pi, sin
 from random import Random

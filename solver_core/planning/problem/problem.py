@@ -14,6 +14,7 @@ from .site import Site
 from .storage import Storage
 from .task import Task
 
+ORDINARY_SIZE = 30_000
 FALLS_TO_THE_GRID = 0.1
 """Under doubt, this share of what a battery or the sun should give a job is taken to come from the grid after all."""
 
@@ -46,6 +47,11 @@ class Problem:
     def size(self) -> int:
         """About how many coefficients its MILP has. The connection and each battery take ten a slot."""
         return sum(task.size for task in self.tasks.values()) + 10 * self.site.slots * (1 + len(self.batteries))
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it has far more devices or slots than one home's, so that a dive would take seconds."""
+        return self.size > ORDINARY_SIZE
 
     @cached_property
     def flexible_job(self) -> str | None:

@@ -20,8 +20,23 @@ def least_placements(problem: Problem) -> dict[str, Placement]:
 
 
 def one_by_one(problem: Problem, draft: Draft) -> Draft:
-    """Place the jobs in turn, on top of a draft's batteries. This cannot fail, and heeds no deadline."""
-    for name in placing_order(problem):
+    """Place the jobs in turn, on top of a draft's batteries. This cannot fail, and heeds no deadline.
+
+    Jobs that others have crowded out then get a second try, in which they choose first.
+    """
+    placed = _in_order(problem, draft, placing_order(problem))
+    crowded = []
+    for name, task in problem.tasks.items():
+        unmet_kwh = task.unmet_kwh(placed.jobs[name])
+        if unmet_kwh > NOISE_KWH and unmet_kwh > least_unmet_kwh(problem, name) + NOISE_KWH:
+            crowded.append(name)
+    if not crowded:
+        return placed
+    return problem.better(placed, _in_order(problem, draft, placing_order(problem, crowded)))
+
+
+def _in_order(problem: Problem, draft: Draft, order: list[str]) -> Draft:
+    for name in order:
         if can_place(problem.tasks[name]):
             draft = place_first(problem, draft, name)
         else:

@@ -17,7 +17,7 @@ def is_settled(starts: Starts) -> bool:
 
 def search_fast(starts: Starts) -> None:
     """Try starts until one gives a good draft, with no proof of how good."""
-    if starts.needs_shaving:
+    if starts.needs_shaving and not starts.problem.is_large:
         starts.dive_and_shave()
     else:
         starts.place()

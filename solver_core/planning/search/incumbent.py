@@ -15,6 +15,8 @@ from ..problem.problem import Problem
 from ..problem.storage import AUTO
 
 WORST = Score(inf, inf, inf)
+HEDGING_SHARE = 0.4
+"""Hedging may cost this share of what the energy in doubt does. Orders that cost more have lost their guide."""
 
 
 class Incumbent:
@@ -23,7 +25,7 @@ class Incumbent:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._judge = Problem(replace(problem.scenario, doubt_kw=())) if problem.scenario.doubt_kw else problem
-        """Hedging shapes each draft. Among them the forecast decides, so that a longer search never shows a higher cost."""
+        """Hedging shapes each draft. Among them the forecast decides, or more search could show a higher cost."""
         self.best: Draft | None = None
         self.promise = WORST
         """The best score before hedging, of the drafts whose orders keep their limits, their energy and their peak.
@@ -63,9 +65,11 @@ class Incumbent:
             self.promise = promise
 
     def _does_as_well(self, draft: Draft, guide: Draft) -> bool:
-        """Tell whether orders fall no shorter than their guide, and pay no noticeably higher peak."""
+        """Tell whether orders fall no shorter than their guide, pay no noticeably higher peak, and cost little more."""
         problem, site = self._problem, self._problem.site
         higher_kw = site.peak_kw(problem.grid_kw(draft)) - site.peak_kw(problem.grid_kw(guide))
         if site.peak_price * higher_kw > tolerance(problem.cost(guide)):
             return False
-        return not problem.score(draft).falls_shorter_than(problem.score(guide))
+        doubt_kw = problem.scenario.doubt_kw
+        most_extra = HEDGING_SHARE * site.usual_price * float(site.hours @ doubt_kw) if doubt_kw else inf
+        return problem.score(draft).is_within(problem.score(guide), most_extra)

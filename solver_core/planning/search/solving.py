@@ -19,8 +19,6 @@ from .incumbent import Incumbent
 from .relaxed_home import RelaxedHome
 from .starts import Starts
 
-ORDINARY_PROGRAM = 30_000
-"""Up to this many coefficients, the first start is made whatever the deadline. It is worth far more than it takes."""
 LARGEST_PROGRAM = 1_000_000
 """Beyond this many coefficients, building the programme would use up the time."""
 NO_SHORTFALL = Score(0.0, 0.0, -np.inf)
@@ -38,6 +36,9 @@ class Solved:
 def solve(problem: Problem, method: Method, deadline: float) -> Solved:
     """Search until done, or until `deadline` on the monotonic clock. There is a draft even if that has passed."""
     incumbent, bound, is_proven, answered_by = Incumbent(problem), NO_SHORTFALL, False, Method.FAST
+    if problem.is_large:
+        # The time may run out before any start is made.
+        _offer_one_by_one(problem, incumbent)
     with suppress(OutOfTimeError):
         if (starts := _starts(problem, incumbent, deadline)) is not None:
             bound = starts.root.score
@@ -47,7 +48,8 @@ def solve(problem: Problem, method: Method, deadline: float) -> Solved:
                 is_proven = search_exact(starts)
 
     if not is_proven and could_lack_less(problem, incumbent.score, bound):
-        _offer_one_by_one(problem, incumbent)
+        if not problem.is_large:
+            _offer_one_by_one(problem, incumbent)
         if problem.has_modes and incumbent.score.over_limit_kwh > bound.over_limit_kwh + NOISE_KWH:
             _offer_limits_first(problem, incumbent)
     if not is_proven and problem.batteries and could_lack_less(problem, incumbent.score, bound):
@@ -57,10 +59,19 @@ def solve(problem: Problem, method: Method, deadline: float) -> Solved:
     return Solved(incumbent.best, answered_by, is_proven)
 
 
+def solve_without_relaxation(problem: Problem) -> Solved:
+    """Return a draft that owes nothing to the programme of the whole home, for when that has led to a fault."""
+    incumbent = Incumbent(problem)
+    _offer_one_by_one(problem, incumbent)
+    assert incumbent.best is not None
+    return Solved(incumbent.best, Method.FAST)
+
+
 def _starts(problem: Problem, incumbent: Incumbent, deadline: float) -> Starts | None:
     if problem.size > LARGEST_PROGRAM:
         return None
-    home = RelaxedHome(problem, np.inf if problem.size <= ORDINARY_PROGRAM else deadline)
+    # For one home, the first start is made whatever the deadline. It is worth far more than it takes.
+    home = RelaxedHome(problem, deadline if problem.is_large else np.inf)
     root = home.root()
     return None if root is None else Starts(home, root, incumbent, deadline)
 

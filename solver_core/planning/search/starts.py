@@ -117,7 +117,10 @@ class Starts:
         return self.incumbent.offer(guide)
 
     def _held(self, margin: float) -> Node | None:
-        """Return the solution to dive from. At first, each job keeps to the slots of the last plan and of that solution."""
+        """Return the solution to dive from.
+
+        The first dive starts from the last plan: each job keeps to its slots there, and to those of this solution.
+        """
         home = self.home
         node = home.held_at(with_margin(home, home.peak_kw(self.ideal), margin))
         if node is None or self.incumbent.best is not None:

@@ -4,7 +4,7 @@ Solved alone, every job would pick the same cheap slot. So jobs are placed one a
 of the rest, in sweeps that alternate with the batteries' linear programme. That is block coordinate descent.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
 from graphlib import TopologicalSorter
@@ -21,12 +21,12 @@ from ..problem.task import Task
 from .residual_load import ResidualLoad
 
 
-def placing_order(problem: Problem) -> list[str]:
-    """Put the jobs that are hardest to fit first, but each after the one that it waits for."""
+def placing_order(problem: Problem, urgent: Collection[str] = ()) -> list[str]:
+    """Put the urgent jobs first, then those that are hardest to fit, but each after the one that it waits for."""
 
-    def rank(name: str) -> tuple[int, float]:
+    def rank(name: str) -> tuple[bool, int, float]:
         task = problem.tasks[name]
-        return list(JOB_KINDS).index(type(task.job)), -task.wanted_kwh
+        return name not in urgent, list(JOB_KINDS).index(type(task.job)), -task.wanted_kwh
 
     sorter = TopologicalSorter({job.name: [job.after] if job.after else [] for job in problem.scenario.jobs})
     sorter.prepare()
