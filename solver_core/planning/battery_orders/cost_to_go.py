@@ -10,7 +10,7 @@ DIGITS = 7
 
 def between(known: Floats, wanted: Floats) -> tuple[Ints, Floats]:
     """Return the known value below each wanted one, by its place, and the share of the way to the next."""
-    places = np.interp(wanted.round(DIGITS), known.round(DIGITS), np.arange(len(known)))
+    places = np.interp(wanted.round(DIGITS), known, np.arange(len(known), dtype=float))
     below = np.minimum(places.astype(np.intp), len(known) - 2)
     return below, places - below
 
@@ -23,4 +23,5 @@ def blend(at_below: Floats, at_above: Floats, share: Floats) -> Floats:
 def along_last_axis(costs: Floats, below: Ints, share: Floats) -> Floats:
     """Read each curve of costs between its known values. All other axes of the places are those of the curves."""
     firsts = np.arange(0, costs.size, costs.shape[-1]).reshape(*costs.shape[:-1], 1)
-    return blend(costs.take(firsts + below), costs.take(firsts + below + 1), share)
+    places = firsts + below
+    return blend(costs.take(places), costs.take(places + 1), share)

@@ -13,7 +13,7 @@ from ..problem.problem import Problem
 from ..problem.site import OVER_LIMIT_WEIGHT, UNMET_WEIGHT
 from ..problem.storage import CHARGE, DISCHARGE, NO_CHARGE, NO_DISCHARGE
 from .budget import Budget
-from .cost_to_go import along_last_axis, between
+from .cost_to_go import DIGITS, along_last_axis, between
 from .fleet import Fleet, Outcome, span_kwh
 from .options import UNFORCED, Options, Wish, given, present, shared
 from .slot_costs import SlotCosts
@@ -39,7 +39,8 @@ def cheapest_orders(problem: Problem, guide: Draft) -> Draft:
     """Return the guide's jobs with the orders that cost least, within the budget of changes."""
     induction, drafts = _Induction(problem, guide), []
     price, least_kwh = problem.site.usual_price, CHANGE_UNDER_A_PEAK_KWH if problem.site.peak_price else 0.0
-    for scarcity_kwh in SCARCITIES_KWH:
+    # A guide that has orders is good enough to fall back on, so it gets fewer attempts.
+    for scarcity_kwh in SCARCITIES_KWH[::2] if guide.orders else SCARCITIES_KWH:
         nudges, budget = induction.options.nudges(scarcity_kwh * price, least_kwh * price), Budget(induction.options)
         drafts.append(induction.forwards(nudges, induction.backwards(nudges), budget))
         if not budget.ran_out:
@@ -61,7 +62,7 @@ class _Induction:
         self._day_errors = np.array(DAY_ERRORS if doubt_kw else (0.0,))
         self._slot_errors = np.array(SLOT_ERRORS if doubt_kw else (0.0,))
         self._levels_kwh = _levels_around(problem, guide, LEVELS_IN_DOUBT if doubt_kw else LEVELS)
-        self._known_kwh = self._levels_kwh.sum(axis=1)
+        self._known_kwh = self._levels_kwh.sum(axis=1).round(DIGITS)
 
     def backwards(self, nudges: Floats) -> Floats:
         """Return the cost to go after each slot, by slot, the slot's option, day and level."""

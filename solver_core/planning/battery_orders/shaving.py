@@ -15,7 +15,7 @@ from ..problem.draft import NOISE_KWH, Draft, Placement
 from ..problem.problem import Problem
 from ..problem.storage import CHARGE, DISCHARGE, NO_DISCHARGE
 from .budget import Budget
-from .cost_to_go import along_last_axis, between, blend
+from .cost_to_go import DIGITS, along_last_axis, between, blend
 from .fleet import Fleet, Outcome, span_kwh
 from .options import UNFORCED, Options, Wish, given, present, shared
 from .replay import replayed
@@ -61,7 +61,7 @@ class Shaving:
 
         lowest_kwh, highest_kwh = span_kwh(problem.batteries)
         levels_kwh = lowest_kwh + (highest_kwh - lowest_kwh) * np.linspace(0, 1, LEVELS)
-        self._known_kwh = levels_kwh.sum(axis=0)
+        self._known_kwh = levels_kwh.sum(axis=0).round(DIGITS)
         self._wanted_kwh = self._task.wanted_kwh if self._task else 0.0
         self._tried = [self._try(slot, levels_kwh, self._wanted_kwh) for slot in range(site.slots)]
 

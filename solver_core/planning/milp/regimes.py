@@ -53,6 +53,8 @@ class Regimes(Disjunction):
         modes = [mode for mode in by_mode if storage.has_mode(mode)]
         super().__init__([regime for mode in modes for regime in by_mode[mode]])
         self.modes: Ints = np.array([mode for mode in modes for _ in by_mode[mode]])
+        at_set_power = by_mode[CHARGE][0], by_mode[DISCHARGE][0]
+        self.is_at_set_power = [any(regime is each for each in at_set_power) for regime in self.alternatives]
 
 
 def bound_by_modes(

@@ -17,11 +17,13 @@ OPTIMAL = Aim(tolerances=1, crowded_kwh=0.2)
 NEARLY_OPTIMAL = Aim(tolerances=2, crowded_kwh=0.4)
 FAR_OFF = Aim(share=0.025, kwh=0.7, peak_kw=0.1, crowded_kwh=0.8)
 """Only beyond this is it worth a dive for a plan that is hedged anyway."""
-HEDGED = Aim(share=0.005, kwh=0.4, peak_kw=0.05, crowded_kwh=0.4)
+HEDGED = Aim(share=0.005, kwh=0.4, peak_kw=0.05, crowded_kwh=0.7)
 """Within this, what more search could gain is less than what the hedging gives up."""
-SHAVED = Aim(share=0.035, kwh=0.7, peak_kw=0.1, crowded_kwh=0.4)
+SHAVED = Aim(share=0.045, kwh=0.8, peak_kw=0.1, crowded_kwh=0.7)
 """Modes lose about this much against the relaxation's peak, whatever the search."""
-COMPLETE = Aim(share=0.1, kwh=2, peak_kw=0.25, crowded_kwh=0.4)
+COMPLETE = Aim(share=0.1, kwh=2, peak_kw=0.25, crowded_kwh=0.7)
+FILLED = Aim(tolerances=3)
+"""Within this, HiGHS takes a second to fill the hours of a peak charge with whole jobs, and gains a few cents."""
 PACKED = Aim(tolerances=6)
 """Within this, HiGHS spends seconds on an annealed packing and seldom betters it."""
 
@@ -50,22 +52,21 @@ def _search_with_shaving(starts: Starts) -> None:
         starts.place()
     if not SHAVED.is_met(starts):
         starts.place_and_shave()
-    if not (SHAVED if starts.problem.site.has_long_intervals else COMPLETE).is_met(starts):
-        starts.dive()
+    starts.dive_until((SHAVED if starts.problem.site.has_long_intervals else COMPLETE).is_met)
 
 
 def _search_with_modes(starts: Starts) -> None:
     if not HEDGED.is_met(starts):
         search_near(starts, undecided)
-    if not FAR_OFF.is_met(starts):
-        starts.dive()
+    starts.dive_until(FAR_OFF.is_met)
 
 
 def _search_without_modes(starts: Starts) -> None:
     if _anneal(starts) and PACKED.is_met(starts):
         return
-    if not OPTIMAL.is_met(starts):
-        starts.dive()
+    starts.dive_until(OPTIMAL.is_met)
+    if starts.problem.site.has_long_intervals and FILLED.is_met(starts):
+        return
     for aim, neighbourhood in ((OPTIMAL, undecided), (NEARLY_OPTIMAL, nearby)):
         if not aim.is_met(starts):
             search_near(starts, neighbourhood)

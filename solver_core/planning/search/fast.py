@@ -3,16 +3,18 @@
 from .aim import Aim
 from .starts import Starts
 
-GOOD = Aim(share=0.04, kwh=0.7, peak_kw=0.1, crowded_kwh=0.8)
+CLOSE = Aim(share=0.01, kwh=0.7)
+SETTLED = Aim(share=0.05, kwh=2, peak_kw=0.2, crowded_kwh=0.8)
+GOOD = Aim(share=0.06, kwh=0.7, peak_kw=0.1, crowded_kwh=0.8)
 NOT_BAD = Aim(share=0.15, kwh=3, peak_kw=0.3, crowded_kwh=0.8)
 
 
 def is_settled(starts: Starts) -> bool:
-    """Tell whether the best draft leaves the jobs where the last plan had them, and is not bad.
+    """Tell whether the best draft leaves the jobs where the last plan had them, and is not far off.
 
     The search for that plan has then been made on much the same problem, and another would find no more.
     """
-    return starts.keeps_the_last_plan() and NOT_BAD.is_met(starts)
+    return starts.keeps_the_last_plan() and SETTLED.is_met(starts)
 
 
 def search_fast(starts: Starts) -> None:
@@ -21,6 +23,8 @@ def search_fast(starts: Starts) -> None:
         starts.dive_and_shave()
     else:
         starts.place()
+        if not CLOSE.is_met(starts):
+            starts.resume()
     if is_settled(starts):
         return
 
@@ -28,5 +32,4 @@ def search_fast(starts: Starts) -> None:
         starts.place_and_shave()
     # Shaving keeps each slot under the peak. Only a whole dive lets the slots of a longer interval make up for another.
     seldom_helps = starts.needs_shaving and not starts.problem.site.has_long_intervals
-    if not (NOT_BAD if seldom_helps else GOOD).is_met(starts):
-        starts.dive()
+    starts.dive_until((NOT_BAD if seldom_helps else GOOD).is_met)

@@ -28,6 +28,9 @@ def with_modes_fixed(home: RelaxedHome, draft: Draft) -> Draft | None:
         if regimes is None:
             continue
         violations = np.where(regimes.modes == orders.modes[:, np.newaxis], regimes.violations(x).round(6), np.inf)
+        # A battery that has stopped short of its set power is full or empty, and has to stay so.
+        has_stopped = np.abs(draft.battery_kw[storage.name]) < orders.set_kw - 1e-6
+        violations += 1e-3 * np.outer(has_stopped, regimes.is_at_set_power)
         for slot, regime in enumerate(violations.argmin(axis=1).tolist()):
             conditions += regimes.conditions(slot, regime)
         terms = milp.batteries[storage.name]

@@ -7,6 +7,7 @@ limit, and that is what cuts, dives and dynamic programmes can work with.
 from ..battery_orders.shaving import Shaving
 from ..milp.highs import Node
 from ..problem.draft import Draft
+from ..problem.problem import Problem
 from .alone import could_lack_less
 from .fixed_modes import with_modes_fixed
 from .relaxed_home import RelaxedHome
@@ -15,13 +16,13 @@ FINEST_STEP = 0.015
 """The relaxation's peak is searched to within this share of itself."""
 FIRST_MARGIN = 0.04
 """Orders mostly need a peak that is higher than the relaxation's by this share, if that sets a new one at all."""
-MOST_TRIES = 4
+USUAL_PEAK_KW = 4.0
+"""Margins are shares of the peak up to this. A higher one needs no more room for the same jobs."""
+MOST_TRIES = 5
 CLOSE_ENOUGH = 0.04
 """The search for orders ends when the lowest peak that was kept is within this share of the highest that was not."""
-TOWARDS_KEPT = 0.4
-"""Where between those two the next try is. What a failed try comes to is mostly higher than it need be."""
-RAISED = 1.5
-"""While no try has met all requests, the peak that would is taken to be this many times the last."""
+USEFUL_SHARE = 0.6
+"""A higher peak gives the jobs more energy in about this share of their hours."""
 
 
 def under_ceiling(home: RelaxedHome, root: Node) -> Node | None:
@@ -60,7 +61,7 @@ def _stepped(home: RelaxedHome, node: Node, step_kw: float) -> Node | None:
 def with_margin(home: RelaxedHome, peak_kw: float, margin: float) -> float:
     """Raise a new peak by a share. One that is paid for already stays, since it mostly has room to spare."""
     is_new = peak_kw > home.problem.site.paid_kw + 1e-3
-    return peak_kw * (1 + margin) if is_new else peak_kw
+    return peak_kw + margin * min(peak_kw, USUAL_PEAK_KW) if is_new else peak_kw
 
 
 def shaved(home: RelaxedHome, guide: Draft, least_peak_kw: float) -> Draft:
@@ -69,16 +70,34 @@ def shaved(home: RelaxedHome, guide: Draft, least_peak_kw: float) -> Draft:
     too_low_kw, peak_kw = least_peak_kw, with_margin(home, least_peak_kw, FIRST_MARGIN)
     drafts, attempt = [], 0
     while True:
-        draft, attempt = Shaving(problem, guide, site.ceiling_kw(peak_kw)).within_budget(attempt)
+        # Under a higher peak, the budget of changes lasts more easily.
+        draft, attempt = Shaving(problem, guide, site.ceiling_kw(peak_kw)).within_budget(max(attempt - 1, 0))
         drafts.append(problem.better(draft, with_modes_fixed(home, draft)))
         best = problem.best(drafts)
         if not site.peak_price or len(drafts) == MOST_TRIES:
             return best
+
         kept_kw = site.peak_kw(problem.grid_kw(best))
-        if could_lack_less(problem, problem.score(best), problem.score(guide)) and peak_kw < site.import_limit_kw:
-            kept_kw = max(kept_kw, RAISED * peak_kw)
-        if kept_kw > peak_kw:
-            too_low_kw = max(too_low_kw, peak_kw)
+        if could_lack_less(problem, problem.score(best), problem.score(guide)):
+            kept_kw = site.import_limit_kw
+        needed_kw = _needed_kw(problem, guide, draft, peak_kw)
+        if needed_kw > peak_kw:
+            too_low_kw = peak_kw
         if kept_kw <= too_low_kw * (1 + CLOSE_ENOUGH):
             return best
-        peak_kw = too_low_kw + TOWARDS_KEPT * (kept_kw - too_low_kw)
+        peak_kw = min(needed_kw, (too_low_kw + kept_kw) / 2)
+
+
+def _needed_kw(problem: Problem, guide: Draft, draft: Draft, peak_kw: float) -> float:
+    """Return the peak that a try was made for if it has kept that, or else an estimate of the one that it takes."""
+    reached_kw = problem.site.peak_kw(problem.grid_kw(draft))
+    lacks_energy = could_lack_less(problem, problem.score(draft), problem.score(guide))
+    if reached_kw <= peak_kw + 1e-3 and not lacks_energy:
+        return peak_kw
+    lacking_kwh = max(problem.score(draft).unmet_kwh - problem.score(guide).unmet_kwh, 0)
+    hours = problem.site.hours
+    if problem.flexible_job is not None:
+        hours = hours[problem.tasks[problem.flexible_job].window]
+    by_energy_kw = peak_kw + lacking_kwh / (USEFUL_SHARE * float(hours.sum()))
+    # A try whose changes have run out may reach any peak at all.
+    return max(min(reached_kw, peak_kw * (1 + 5 * CLOSE_ENOUGH)), by_energy_kw, peak_kw * (1 + CLOSE_ENOUGH))

@@ -5,11 +5,11 @@ from time import monotonic
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Mask
 from ..milp.ceiling import ceiling_cuts
 from ..milp.highs import Node, OutOfTimeError, Relaxation
 from ..milp.home import HomeMilp
-from ..milp.neighbourhoods import pinned
+from ..milp.neighbourhoods import pinned, within
 from ..problem.draft import Draft, Placement
 from ..problem.problem import Problem
 from .diving import Decision, broken_rules, dive, roundings
@@ -52,6 +52,11 @@ class RelaxedHome:
         """Keep some jobs to their slots, and set all else around them, (5.14)."""
         self.relaxation.set_cuts()
         return self.dive(self.relaxation.solve(pinned(self.milp, self.relaxation.bounds, jobs)))
+
+    def kept_to(self, slots: Mapping[str, Mask]) -> Draft | None:
+        """Let some jobs use any of some slots, and set all else around them."""
+        self.relaxation.set_cuts()
+        return self.dive(self.relaxation.solve(within(self.milp, self.relaxation.bounds, slots)))
 
     def dive(self, node: Node | None) -> Draft | None:
         """Return a draft whose jobs are whole, and that keeps every rule but the batteries' modes."""

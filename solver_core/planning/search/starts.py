@@ -1,6 +1,6 @@
 """The ways to make a draft from the relaxation. The methods differ in how many of them they try."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import wraps
 from time import monotonic
@@ -17,18 +17,19 @@ from .sweeps import can_place, place_first, placing_order, sweep
 MOST_SWEEPS = 8
 MOSTLY = 0.7
 """A draft that leaves this share of the energy in its place keeps the last plan."""
-DIVE_MARGIN, SHAVING_MARGIN = 0.01, 0.03
-"""Whole jobs need a higher peak than fractions of them. A dive gets this share more, or this if it is to shave."""
+DIVE_MARGINS = (0.0, 0.0125, 0.025)
+SHAVING_MARGIN = 0.03
+"""Whole jobs may need a higher peak than fractions of them, so a dive holds one that is higher by such a share."""
 
 
-def _once(start: Callable[["Starts"], None]) -> Callable[["Starts"], None]:
+def _once(start: Callable[..., None]) -> Callable[..., None]:
     """Skip a start that has been tried, since it would give the same draft. After any, the deadline holds."""
 
     @wraps(start)
-    def unless_tried(starts: "Starts") -> None:
-        if start not in starts.tried:
-            starts.tried.add(start)
-            start(starts)
+    def unless_tried(starts: "Starts", *arguments: float) -> None:
+        if (start, arguments) not in starts.tried:
+            starts.tried.add((start, arguments))
+            start(starts, *arguments)
             starts.home.relaxation.deadline = starts.deadline
 
     return unless_tried
@@ -43,7 +44,7 @@ class Starts:
         self.home, self.problem, self.incumbent = home, home.problem, incumbent
         self.root = root
         self._replanned = {name: task for name, task in self.problem.tasks.items() if task.was_planned.any()}
-        self.tried: set[Callable[[Starts], None]] = set()
+        self.tried: set[Hashable] = set()
         self.ideal = under_ceiling(home, root) or root
         """The solution to aim at. Its cuts make it nearer to a real plan than the root, but no proof."""
         self.needs_shaving = self.problem.has_modes and home.leans_on_batteries(self.ideal)
@@ -54,10 +55,23 @@ class Starts:
         """Place one job after another against the relaxation's flows, by its dynamic programme, and sweep."""
         self.offer(self.swept(self._placed(self.root)))
 
+    def resume(self) -> None:
+        """Keep each job to the slots that the last plan gave it, set all else around that, and sweep."""
+        if self._replanned:
+            slots = {name: task.was_planned for name, task in self._replanned.items()}
+            self.offer(self.swept(self.home.kept_to(slots)))
+
+    def dive_until(self, is_met: Callable[["Starts"], bool]) -> None:
+        """Dive, unless an aim is met. Under a peak charge one dive may end badly, so others follow at higher peaks."""
+        is_worth_more = self.problem.site.peak_price and not self.needs_shaving
+        for margin in DIVE_MARGINS if is_worth_more else DIVE_MARGINS[:1]:
+            if not is_met(self):
+                self.dive(with_margin(self.home, self.home.peak_kw(self.ideal), margin))
+
     @_once
-    def dive(self) -> None:
+    def dive(self, peak_kw: float) -> None:
         """Dive until all jobs are whole, and sweep."""
-        draft = self.home.dive(self._held(DIVE_MARGIN))
+        draft = self.home.dive(self._held(peak_kw))
         if draft is not None and self.problem.site.peak_price:
             # The peak was held, and may now come down.
             draft = self.problem.better(draft, self.home.dispatched(draft.jobs))
@@ -66,7 +80,8 @@ class Starts:
     @_once
     def dive_and_shave(self) -> None:
         """Dive for all jobs but the flexible one, which is then planned together with the batteries' orders."""
-        self.shave(self.home.dive_without(self._held(SHAVING_MARGIN), self.problem.flexible_job))
+        node = self._held(with_margin(self.home, self.home.peak_kw(self.ideal), SHAVING_MARGIN))
+        self.shave(self.home.dive_without(node, self.problem.flexible_job))
 
     @_once
     def place_and_shave(self) -> None:
@@ -116,13 +131,13 @@ class Starts:
             return None
         return self.incumbent.offer(guide)
 
-    def _held(self, margin: float) -> Node | None:
+    def _held(self, peak_kw: float) -> Node | None:
         """Return the solution to dive from.
 
         The first dive starts from the last plan: each job keeps to its slots there, and to those of this solution.
         """
         home = self.home
-        node = home.held_at(with_margin(home, home.peak_kw(self.ideal), margin))
+        node = home.held_at(peak_kw)
         if node is None or self.incumbent.best is not None:
             return node
         guide = home.milp.guide(node.x)
