@@ -123,6 +123,16 @@ class Admission:
             batteries=tuple(self.batteries.values()),
         )
 
+    def departures(self) -> dict[str, datetime]:
+        """Return when each car leaves, by the name of its job that may wait. That may have to end a little sooner."""
+        departures = {}
+        for owner, demand in self.demands.items():
+            # What a car needs at once is its first job.
+            waiting = [each.job for each in self.jobs if each.owner == owner][bool(demand.at_once) :]
+            if demand.is_car and demand.deadline and waiting:
+                departures[waiting[-1].name] = demand.deadline
+        return departures
+
     def as_billed(self, scenario: Scenario) -> Scenario:
         """Return a scenario without the prices and thresholds that only steer. They are no part of any cost."""
         paid = tuple(each.price for each in self.prices)

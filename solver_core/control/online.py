@@ -87,7 +87,7 @@ def replan(
     if home.capacity:
         charge = home.capacity.peak_charge(peaks or Peaks(), scenario.horizon, moment.zone, BEYOND_ANY_HOME_KW)
         scenario = replace(scenario, peak_charge=charge)
-    scenario, result = plan_with_rescues(scenario, home.method, admission.mean_price, deadline)
+    scenario, result = plan_with_rescues(scenario, home.method, admission.mean_price, admission.departures(), deadline)
 
     billed = admission.as_billed(scenario)
     schedules = schedules_of(admission, billed, result, deadline)

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Series, Shortfall
+from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Scenario, Series, Shortfall
 from .attribution import job_price
 from .problem.draft import Draft
 from .problem.problem import Problem
+from .problem.site import Site
 from .problem.storage import MODES, Storage
 from .search.alone import least_unmet_kwh
 
@@ -57,6 +58,12 @@ def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = Fal
         batteries=batteries,
         shortfalls=tuple(shortfalls()),
     )
+
+
+def new_peak_kw(scenario: Scenario, plan: Plan) -> float:
+    """Return how far a plan raises the peak that is paid for."""
+    site = Site(scenario)
+    return site.peak_kw(np.array(plan.grid_kw)) - site.paid_kw if site.peak_price else 0.0
 
 
 def _battery(storage: Storage, draft: Draft) -> BatteryPlan:

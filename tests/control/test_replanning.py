@@ -10,6 +10,8 @@ import pytest
 from solver_core.control import CapacityTariff, Car, HomeBattery, Household, Moment, Programme, Reading, Why, replan
 from solver_core.control import rescue as rescues
 from solver_core.model import HOUR, MINUTE, BatteryMode
+from solver_core.planning.search import exact
+from solver_core.planning.search.aim import Aim
 from solver_core.planning.search.starts import Starts
 
 from .rig import MIDNIGHT, book_of
@@ -55,7 +57,9 @@ def test_a_reason_that_takes_a_solve_gives_way_to_a_plainer_one_when_time_is_up(
     assert booking.reason.why is why
 
 
+@patch.object(exact, "SHAVED", Aim())
 def test_the_next_plan_keeps_the_last_and_takes_fewer_starts():
+    """No plan meets this aim, so the first search tries every start."""
     home = Household(base_load_kw=0.7, capacity=CapacityTariff(price_per_kw=4.4, free_kw=2.5), time_limit=600)
     appliances = {
         "dryer": dryer(),
@@ -75,3 +79,12 @@ def test_the_next_plan_keeps_the_last_and_takes_fewer_starts():
         }
     assert runs[0] == runs[1]
     assert work[1] == 1 < work[0]
+
+
+@pytest.mark.parametrize(("free_kw", "ends"), [(11, 1.5), (5, 2)])
+def test_a_car_gives_up_its_margin_only_to_spare_a_new_peak(free_kw, ends):
+    home = Household(capacity=CapacityTariff(price_per_kw=4.4, free_kw=free_kw))
+    car = with_state(replace(CAR, departures=(time(2),) * 7), Reading(switch=False, level=65.0))
+    outlook = replan(home, {"car": car}, book_of([0.3, 0.1] * 12), NOW)
+    assert outlook.schedules["car"].bookings[-1].span.end == MIDNIGHT + ends * HOUR
+    assert max(outlook.plan.grid_kw) <= free_kw + 1e-6

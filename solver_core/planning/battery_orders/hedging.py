@@ -37,11 +37,14 @@ FORECAST = 0
 
 def cheapest_orders(problem: Problem, guide: Draft) -> Draft:
     """Return the guide's jobs with the orders that cost least, within the budget of changes."""
-    induction, drafts = _Induction(problem, guide), []
-    price, least_kwh = problem.site.usual_price, CHANGE_UNDER_A_PEAK_KWH if problem.site.peak_price else 0.0
+    induction, price = _Induction(problem, guide), problem.site.usual_price
+    least_kwh = CHANGE_UNDER_A_PEAK_KWH if problem.site.peak_price else 0.0
     # A guide that has orders is good enough to fall back on, so it gets fewer attempts.
-    for scarcity_kwh in SCARCITIES_KWH[::2] if guide.orders else SCARCITIES_KWH:
-        nudges, budget = induction.options.nudges(scarcity_kwh * price, least_kwh * price), Budget(induction.options)
+    scarcities_kwh = SCARCITIES_KWH[::2] if guide.orders else SCARCITIES_KWH
+    drafts = []
+    for scarcity_kwh in scarcities_kwh:
+        nudges = induction.options.nudges(scarcity_kwh * price, least_kwh * price)
+        budget = Budget(induction.options)
         drafts.append(induction.forwards(nudges, induction.backwards(nudges), budget))
         if not budget.ran_out:
             break
@@ -49,6 +52,8 @@ def cheapest_orders(problem: Problem, guide: Draft) -> Draft:
 
 
 class _Induction:
+    """One guide's options and levels. Its two passes may be made again with other nudges."""
+
     def __init__(self, problem: Problem, guide: Draft) -> None:
         site, grid_kw = problem.site, problem.grid_kw(guide)
         self._problem, self._guide = problem, guide
@@ -57,11 +62,14 @@ class _Induction:
         self.options = Options(problem.batteries, _wishes(problem, guide, ceiling_kw), guide.jobs)
         self._fleet, self._costs = Fleet(self.options), SlotCosts(problem, ceiling_kw)
 
-        doubt_kw = problem.scenario.doubt_kw
-        self._doubt_kw = doubt_kw or (0.0,) * site.slots
-        self._day_errors = np.array(DAY_ERRORS if doubt_kw else (0.0,))
-        self._slot_errors = np.array(SLOT_ERRORS if doubt_kw else (0.0,))
-        self._levels_kwh = _levels_around(problem, guide, LEVELS_IN_DOUBT if doubt_kw else LEVELS)
+        if problem.scenario.doubt_kw:
+            self._doubt_kw = problem.scenario.doubt_kw
+            self._day_errors, self._slot_errors = np.array(DAY_ERRORS), np.array(SLOT_ERRORS)
+            self._levels_kwh = _levels_around(problem, guide, LEVELS_IN_DOUBT)
+        else:
+            self._doubt_kw = (0.0,) * site.slots
+            self._day_errors, self._slot_errors = np.zeros(1), np.zeros(1)
+            self._levels_kwh = _levels_around(problem, guide, LEVELS)
         self._known_kwh = self._levels_kwh.sum(axis=1).round(DIGITS)
 
     def backwards(self, nudges: Floats) -> Floats:
@@ -127,9 +135,8 @@ def _wishes(problem: Problem, guide: Draft, ceiling_kw: Floats) -> list[Wish]:
     if len(batteries) > 1:
         # The guide may want something else of each.
         resting = np.where(load_kw > 0, NO_DISCHARGE, NO_CHARGE)
-        wishes.append(
-            Wish(np.select([guide_kw < -1e-6, guide_kw > 1e-6], [CHARGE, DISCHARGE], resting), np.abs(guide_kw))
-        )
+        modes = np.select([guide_kw < -1e-6, guide_kw > 1e-6], [CHARGE, DISCHARGE], resting)
+        wishes.append(Wish(modes, np.abs(guide_kw)))
     return wishes
 
 

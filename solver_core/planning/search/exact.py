@@ -15,6 +15,7 @@ from .whole_search import is_small, search_to_the_end
 
 OPTIMAL = Aim(tolerances=1, crowded_kwh=0.2)
 NEARLY_OPTIMAL = Aim(tolerances=2, crowded_kwh=0.4)
+"""Only beyond this is it worth the wider neighbourhood, which takes several times as long."""
 FAR_OFF = Aim(share=0.025, kwh=0.7, peak_kw=0.1, crowded_kwh=0.8)
 """Only beyond this is it worth a dive for a plan that is hedged anyway."""
 HEDGED = Aim(share=0.005, kwh=0.4, peak_kw=0.05, crowded_kwh=0.7)
@@ -22,6 +23,7 @@ HEDGED = Aim(share=0.005, kwh=0.4, peak_kw=0.05, crowded_kwh=0.7)
 SHAVED = Aim(share=0.045, kwh=0.8, peak_kw=0.1, crowded_kwh=0.7)
 """Modes lose about this much against the relaxation's peak, whatever the search."""
 COMPLETE = Aim(share=0.1, kwh=2, peak_kw=0.25, crowded_kwh=0.7)
+"""After shaving, a whole dive seldom saves money, but may fit in more of the jobs."""
 FILLED = Aim(tolerances=3)
 """Within this, HiGHS takes a second to fill the hours of a peak charge with whole jobs, and gains a few cents."""
 PACKED = Aim(tolerances=6)
@@ -52,7 +54,8 @@ def _search_with_shaving(starts: Starts) -> None:
         starts.place()
     if not SHAVED.is_met(starts):
         starts.place_and_shave()
-    starts.dive_until((SHAVED if starts.problem.site.has_long_intervals else COMPLETE).is_met)
+    aim = SHAVED if starts.problem.site.has_long_intervals else COMPLETE
+    starts.dive_until(aim.is_met)
 
 
 def _search_with_modes(starts: Starts) -> None:
@@ -88,8 +91,6 @@ def _is_proven(starts: Starts, bound: Score) -> bool:
     if best is None or problem.score(best).falls_shorter_than(bound):
         return False
     # A bound includes the jobs' preferences, which the cheapest plan of all might go against in full.
-    least_cost = bound.objective - sum(
-        task.wanted_kwh * float(task.reluctance.max()) for task in problem.tasks.values()
-    )
-    cost = problem.cost(best)
+    most_nudge = sum(task.wanted_kwh * float(task.reluctance.max()) for task in problem.tasks.values())
+    cost, least_cost = problem.cost(best), bound.objective - most_nudge
     return cost - least_cost <= tolerance(min(abs(cost), abs(least_cost)))

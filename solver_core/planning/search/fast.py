@@ -4,9 +4,13 @@ from .aim import Aim
 from .starts import Starts
 
 CLOSE = Aim(share=0.01, kwh=0.7)
+"""Beyond this, the last plan may well be better than a new placing."""
 SETTLED = Aim(share=0.05, kwh=2, peak_kw=0.2, crowded_kwh=0.8)
+"""As near as a whole search mostly gets where it is hardest."""
 GOOD = Aim(share=0.06, kwh=0.7, peak_kw=0.1, crowded_kwh=0.8)
+"""What `fast` is content with."""
 NOT_BAD = Aim(share=0.15, kwh=3, peak_kw=0.3, crowded_kwh=0.8)
+"""Only beyond this is it worth a start that seldom helps."""
 
 
 def is_settled(starts: Starts) -> bool:
@@ -32,4 +36,5 @@ def search_fast(starts: Starts) -> None:
         starts.place_and_shave()
     # Shaving keeps each slot under the peak. Only a whole dive lets the slots of a longer interval make up for another.
     seldom_helps = starts.needs_shaving and not starts.problem.site.has_long_intervals
-    starts.dive_until((NOT_BAD if seldom_helps else GOOD).is_met)
+    aim = NOT_BAD if seldom_helps else GOOD
+    starts.dive_until(aim.is_met)

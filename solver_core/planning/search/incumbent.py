@@ -7,6 +7,8 @@ steps of a search are the same whatever its deadline, which only cuts them short
 from dataclasses import replace
 from math import inf
 
+import numpy as np
+
 from ..battery_orders.hedging import cheapest_orders
 from ..battery_orders.options import Wish
 from ..battery_orders.replay import replayed
@@ -16,7 +18,7 @@ from ..problem.storage import AUTO
 
 WORST = Score(inf, inf, inf)
 HEDGING_SHARE = 0.4
-"""Hedging may cost this share of what the energy in doubt does. Orders that cost more have lost their guide."""
+"""Hedging may cost this share of what the energy in doubt does. Orders that cost more are hoarding for a limit."""
 
 
 class Incumbent:
@@ -67,9 +69,11 @@ class Incumbent:
     def _does_as_well(self, draft: Draft, guide: Draft) -> bool:
         """Tell whether orders fall no shorter than their guide, pay no noticeably higher peak, and cost little more."""
         problem, site = self._problem, self._problem.site
-        higher_kw = site.peak_kw(problem.grid_kw(draft)) - site.peak_kw(problem.grid_kw(guide))
-        if site.peak_price * higher_kw > tolerance(problem.cost(guide)):
+        peak_kw = site.peak_kw(problem.grid_kw(guide))
+        if site.peak_price * (site.peak_kw(problem.grid_kw(draft)) - peak_kw) > tolerance(problem.cost(guide)):
             return False
-        doubt_kw = problem.scenario.doubt_kw
-        most_extra = HEDGING_SHARE * site.usual_price * float(site.hours @ doubt_kw) if doubt_kw else inf
+        most_extra, doubt_kw = inf, problem.scenario.doubt_kw
+        needs_help = problem.load_kw(guide) > np.minimum(site.ceiling_kw(peak_kw), site.import_limit_kw)
+        if doubt_kw and needs_help.any():
+            most_extra = HEDGING_SHARE * site.usual_price * float(site.hours @ doubt_kw)
         return problem.score(draft).is_within(problem.score(guide), most_extra)

@@ -64,7 +64,8 @@ class Starts:
     def dive_until(self, is_met: Callable[["Starts"], bool]) -> None:
         """Dive, unless an aim is met. Under a peak charge one dive may end badly, so others follow at higher peaks."""
         is_worth_more = self.problem.site.peak_price and not self.needs_shaving
-        for margin in DIVE_MARGINS if is_worth_more else DIVE_MARGINS[:1]:
+        margins = DIVE_MARGINS if is_worth_more else DIVE_MARGINS[:1]
+        for margin in margins:
             if not is_met(self):
                 self.dive(with_margin(self.home, self.home.peak_kw(self.ideal), margin))
 
