@@ -42,7 +42,8 @@ async def test_a_run_that_the_battery_supplies_is_not_free(house, site):
 async def test_a_run_under_way_says_that_its_figures_are_for_its_rest(house, pump):
     house.jump(at("01:59", 1))
     await house.until(at("03:00", 1), step=150)
-    assert (await calendar(house))[0][1].endswith("\nFrom 03:00: 1.00 kWh, 0.10 EUR")
+    # It began a minute and a half late, which it makes up for at the higher price.
+    assert (await calendar(house))[0][1].endswith("\nFrom 03:00: 1.03 kWh, 0.11 EUR")
 
 
 @pytest.mark.parametrize("kind", ["flexible", "programme", "car"])
