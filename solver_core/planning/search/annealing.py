@@ -14,7 +14,7 @@ from ..problem.problem import Problem
 from .moves import CHAINS, Mover
 from .residual_load import ResidualLoad
 
-SWEEPS = 60
+SWEEPS = 45
 HOT, COLD = 0.15, 0.004
 """The first and the last temperature, as shares of what a job's energy in one slot usually costs."""
 LEVELS = 1024
