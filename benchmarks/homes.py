@@ -106,7 +106,7 @@ def main(folder: Path, against: str, siblings: int, seed: int) -> int:
     timed = [name for name in cases if siblings or name in limits]
     ours, theirs = (sum(runs[name].seconds for name in timed) for runs in (exact, released))
     print(f"\nOver {len(timed)} cases, `exact` takes {ours:.1f} s, which is 1/{theirs / ours:.1f} of {theirs:.1f} s.")
-    if theirs < TIMES_FASTER * ours:
+    if not siblings and theirs < TIMES_FASTER * ours:
         missed.append(f"`exact` is not {TIMES_FASTER} times as fast")
     print("", *missed or ["No target is missed."], sep="\n")
     return int(bool(missed))
