@@ -5,7 +5,7 @@ battery discharges, which in `auto` is at its full rating, and the battery has t
 learns this only slot by slot finds at the deadline that it has put off what no longer fits.
 
 The ceiling is the import limit, or what a given peak allows. The cuts ignore the slot in which a battery runs empty,
-so they are for dives alone, and never for a bound.
+so they guide a search, and never give a bound.
 """
 
 import numpy as np

@@ -30,6 +30,10 @@ class Bounds:
         """Return bounds that may be changed in place."""
         return Bounds(self.lower.copy(), self.upper.copy())
 
+    def equals(self, other: "Bounds") -> bool:
+        """Tell whether every variable has the same bounds in both."""
+        return np.array_equal(self.lower, other.lower) and np.array_equal(self.upper, other.upper)
+
     def allows(self, conditions: Iterable[Condition]) -> bool:
         """Tell whether each of some conditions can hold within these bounds."""
         for column, weight, offset in conditions:

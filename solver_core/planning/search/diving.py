@@ -45,16 +45,25 @@ def dive(
     """
     batch = len(relaxation.bounds.lower)
     while node is not None and (decisions := open_decisions(node)):
-        batch = min(batch, len(decisions))
-        if batch == 1:
-            node, batch = decisions[0].take(relaxation, node, small_cost), 2
-            continue
+        after, batch = _step(relaxation, node, decisions[:batch], small_cost)
+        # Rounding errors can leave a question open that the bounds have already answered.
+        if after is not None and after.bounds.equals(node.bounds):
+            return None
+        node = after
+    return node
+
+
+def _step(
+    relaxation: Relaxation, node: Node, decisions: Sequence[Decision], small_cost: float
+) -> tuple[Node | None, int]:
+    """Take as many of the first decisions as cost little together. Return the solution and the next batch's size."""
+    batch = len(decisions)
+    while batch > 1:
         tried = relaxation.solve(node.bounds.narrowed(each for one in decisions[:batch] for each in one.likeliest))
         if tried is not None and tried.score.is_within(node.score, small_cost * sqrt(batch)):
-            node, batch = tried, 2 * batch
-        else:
-            batch //= 2
-    return node
+            return tried, 2 * batch
+        batch //= 2
+    return decisions[0].take(relaxation, node, small_cost), 2
 
 
 @dataclass(frozen=True)
@@ -115,10 +124,12 @@ def roundings(binaries_by_job: Iterable[Ints], x: Floats) -> Sequence[Decision]:
     decisions = []
     for siblings in binaries_by_job:
         fractional = siblings[_is_fractional(x[siblings])]
-        if fractional.size:
-            least = min(MOSTLY_ON, x[fractional].max())
-            columns = fractional[x[fractional] >= least].tolist()
-            decisions += [Rounding(column, siblings) for column in (columns if least == MOSTLY_ON else columns[:1])]
+        if not fractional.size:
+            continue
+        columns = fractional[x[fractional] >= MOSTLY_ON].tolist()
+        if not columns:
+            columns = [int(fractional[x[fractional].argmax()])]
+        decisions += [Rounding(column, siblings) for column in columns]
     return sorted(decisions, key=lambda each: -x[each.column])
 
 
