@@ -29,6 +29,8 @@ class Incumbent:
         self._judge = Problem(replace(problem.scenario, doubt_kw=())) if problem.scenario.doubt_kw else problem
         """Hedging shapes each draft. Among them the forecast decides, or more search could show a higher cost."""
         self.best: Draft | None = None
+        self.first_score = WORST
+        """The score of the first draft that was offered, which is the same whatever the deadline."""
         self.promise = WORST
         """The best score before hedging, of the drafts whose orders keep their limits, their energy and their peak.
 
@@ -61,6 +63,8 @@ class Incumbent:
         return draft
 
     def _keep(self, draft: Draft, promised_by: Draft | None = None) -> None:
+        if self.best is None:
+            self.first_score = self._problem.score(draft)
         self.best = self._judge.better(self.best or draft, draft)
         promise = self._problem.score(promised_by or draft)
         if promise.beats(self.promise):

@@ -47,10 +47,11 @@ def solve(problem: Problem, method: Method, deadline: float) -> Solved:
                 answered_by = Method.EXACT
                 is_proven = search_exact(starts)
 
-    if not is_proven and could_lack_less(problem, incumbent.score, bound):
+    # This goes by the first draft, so that a longer search is offered all that a shorter one would have been.
+    if not is_proven and could_lack_less(problem, incumbent.first_score, bound):
         if not problem.is_large:
             _offer_one_by_one(problem, incumbent)
-        if problem.has_modes and incumbent.score.over_limit_kwh > bound.over_limit_kwh + NOISE_KWH:
+        if problem.has_modes and incumbent.first_score.over_limit_kwh > bound.over_limit_kwh + NOISE_KWH:
             _offer_limits_first(problem, incumbent)
     if not is_proven and problem.batteries and could_lack_less(problem, incumbent.score, bound):
         with suppress(OutOfTimeError):
