@@ -127,8 +127,10 @@ class Admission:
         """Return when each car leaves, by the name of its job that may wait. That may have to end a little sooner."""
         departures = {}
         for owner, demand in self.demands.items():
-            # What a car needs at once is its first job.
-            waiting = [each.job for each in self.jobs if each.owner == owner][bool(demand.at_once) :]
+            waiting = [each.job for each in self.jobs if each.owner == owner]
+            if demand.at_once:
+                # What a car needs at once is its first job.
+                waiting = waiting[1:]
             if demand.is_car and demand.deadline and waiting:
                 departures[waiting[-1].name] = demand.deadline
         return departures

@@ -170,13 +170,11 @@ class _Ledger:
             kw = 0.0
         was_running = (claim.drawn_kw or 0) > RESTING_KW
         is_only_held_back = claim.drawn_kw is not None and kw >= claim.drawn_kw - RESTING_KW
-        if self._covering and is_only_held_back:
-            # A battery is about to make room, and nothing has been taken away that could flap.
-            wait = before.wait if before else timedelta()
-        elif was_running or kw:
+        # A battery is then about to make room, and nothing has been taken away that could flap.
+        awaits_cover = bool(self._covering) and is_only_held_back
+        wait = before.wait if before else timedelta()
+        if (was_running or kw) and not awaits_cover:
             wait = CALM
-        else:
-            wait = before.wait if before else timedelta()
         self.caps[key] = Cap(kw=kw, wait=wait, insisted=claim.insists, cuts=cuts)
         if cuts > 2:
             # It may draw nothing at all, so nothing is expected of stopping it.
@@ -193,12 +191,8 @@ class _Ledger:
         """Return what an appliance at rest lacks for its least power, if batteries that cover the home can give it."""
         claim, total_kw = self.claims[key], self._expected_kw()[0]
         lacking_kw = claim.least_kw - could_kw
-        if (
-            lacking_kw <= 0
-            or not claim.wanted_kw
-            or claim.kind is Kind.BATTERY
-            or self._drawn_kw(key, claim) > RESTING_KW
-        ):
+        wants_to_start = bool(claim.wanted_kw) and self._drawn_kw(key, claim) <= RESTING_KW
+        if lacking_kw <= 0 or not wants_to_start or claim.kind is Kind.BATTERY:
             return 0.0
         if not self._covering or total_kw is None or total_kw > COVERED_KW:
             return 0.0

@@ -21,7 +21,7 @@ def bound_lumps(
     """Require `covered_kw` to be at least what each job alone would draw beyond the cheap room."""
     above_kw = Linear.constant(np.zeros(len(room_kw)))
     for name, terms in jobs.items():
-        above_kw += beyond_kw(terms.steps_kw, room_kw)
+        above_kw += _beyond_kw(terms.steps_kw, room_kw)
         if terms.adjustable_kw is not None:
             # What a job draws on top of its least power is beyond the room wherever that least power is.
             above_kw += terms.adjustable_kw.where(problem.tasks[name].range_kw[0] > room_kw)
@@ -29,7 +29,7 @@ def bound_lumps(
     program.at_most(above_kw[slots], covered_kw[slots])
 
 
-def beyond_kw(steps_kw: Linear, room_kw: Floats) -> Linear:
+def _beyond_kw(steps_kw: Linear, room_kw: Floats) -> Linear:
     """Return how far the steps that are taken reach beyond the room of their slots."""
     kw = steps_kw.weights - room_kw[steps_kw.rows]
     return Linear(steps_kw.rows[kw > 0], steps_kw.columns[kw > 0], kw[kw > 0], np.zeros(len(room_kw)))
