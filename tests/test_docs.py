@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-README, MANUAL = ROOT / "README.md", sorted((ROOT / "docs").glob("*.md"))
+README, MANUAL = ROOT / "README.md", sorted((ROOT / "docs").rglob("*.md"))
 
 
 def prose(page):
@@ -26,7 +26,7 @@ def links(page):
             yield link, (page.parent / path).resolve() if path else page, anchor
 
 
-@pytest.mark.parametrize("page", [README, *MANUAL], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [README, *MANUAL], ids=lambda page: str(page.relative_to(ROOT)))
 def test_each_link_leads_somewhere(page):
     broken = [link for link, file, at in links(page) if not file.exists() or (at and at not in anchors(file))]
     assert broken == []
