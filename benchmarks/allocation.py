@@ -20,7 +20,7 @@ import numpy as np
 from scipy import sparse
 
 from solver_core.arrays import Floats
-from solver_core.community.allocation import Problem, Supply, Task, User, allocate
+from solver_core.community.allocation import FixedTask, Problem, SupplyCost, User, allocate
 from solver_core.community.allocation.network import Network
 from solver_core.community.allocation.optimum import solve
 from solver_core.community.allocation.sharing import evenly
@@ -42,7 +42,7 @@ def unbounded(count: int) -> Problem:
         User(f"u{n}", random.uniform(5, 15), random.uniform(9, 21), _series(_base_kw(random)), (np.inf,) * SLOTS)
         for n in range(count)
     )
-    return Problem(0.5, Supply(_series(8 * SHAPE_KW / count), (0.0,) * SLOTS), users, SLOT_MINUTES)
+    return Problem(0.5, SupplyCost(_series(8 * SHAPE_KW / count), (0.0,) * SLOTS), users, SLOT_MINUTES)
 
 
 def bounded(count: int) -> Problem:
@@ -66,7 +66,7 @@ def homes(count: int) -> Problem:
         tasks = tuple(_task(random, kw, random.uniform(least, most)) for kw, least, most in loads)
         users.append(User(f"h{n}", random.uniform(0.5, 1.1), 0, _series(base_kw), _series(base_kw + 1), tasks))
     wholesale = 0.1 + 0.15 * SHAPE_KW + random.normal(0, 0.004, SLOTS)
-    return Problem(0.04, Supply((0.04 / count,) * SLOTS, _series(wholesale)), tuple(users), SLOT_MINUTES)
+    return Problem(0.04, SupplyCost((0.04 / count,) * SLOTS, _series(wholesale)), tuple(users), SLOT_MINUTES)
 
 
 CASES: dict[str, Callable[[int], Problem]] = {
@@ -187,11 +187,11 @@ def _base_kw(random: np.random.Generator) -> Floats:
     return base_kw
 
 
-def _task(random: np.random.Generator, kw: float, kwh: float) -> Task:
+def _task(random: np.random.Generator, kw: float, kwh: float) -> FixedTask:
     """Return a task whose window is 2 to 12 hours longer than it needs."""
     length = int((kwh / kw + random.uniform(2, 12)) * 60 / SLOT_MINUTES)
     start = random.integers(SLOTS - length + 1)
-    return Task(kwh, tuple(float(kw) if start <= slot < start + length else 0.0 for slot in range(SLOTS)))
+    return FixedTask(kwh, tuple(float(kw) if start <= slot < start + length else 0.0 for slot in range(SLOTS)))
 
 
 def _series(values: Floats) -> Series:

@@ -19,7 +19,7 @@ from typing import Any
 from solver_core import Method, Scenario, plan
 from solver_core.planning.milp.highs import Effort, branch_and_bound
 from solver_core.planning.milp.linear import NO_ROWS
-from solver_core.planning.problem.problem import Problem
+from solver_core.planning.problem.problem import SlotProblem
 from solver_core.planning.search.relaxed_home import RelaxedHome
 
 from .siblings import Case, Siblings, reference_cases
@@ -29,7 +29,7 @@ PROOF_SECONDS = 20
 
 
 @dataclass(frozen=True)
-class Run:
+class CaseRun:
     """A plan's cost by the checker, infinite if it breaks a rule or falls short, and the time that it took."""
 
     cost: float
@@ -44,9 +44,9 @@ class Row:
 
     name: str
     best: float
-    exact: Run
-    fast: Run
-    emhass: Run | None
+    exact: CaseRun
+    fast: CaseRun
+    emhass: CaseRun | None
     relaxation_seconds: float
 
     def misses(self) -> Iterator[str]:
@@ -79,14 +79,14 @@ class Judge:
         self._tools = folder / "tools"
         self._check: Callable[[Case, Any], Any] = runpy.run_path(str(self._tools / "check_plan.py"))["check"]
 
-    def peakless(self, case: Case, method: Method) -> Run:
+    def peakless(self, case: Case, method: Method) -> CaseRun:
         """Time one plan from the scenario's JSON to the plan's, with its verifier."""
         began = perf_counter()
         result = plan(Scenario.from_dict(case), method).to_dict()
         seconds = perf_counter() - began
-        return Run(self._cost(case, result), seconds, result["status"])
+        return CaseRun(self._cost(case, result), seconds, result["status"])
 
-    def emhass(self, cases: Mapping[str, Case]) -> dict[str, Run]:
+    def emhass(self, cases: Mapping[str, Case]) -> dict[str, CaseRun]:
         """Plan in one process. Its first case is planned twice, so that no time includes an import."""
         with TemporaryDirectory() as folder:
             paths = [Path(folder, f"{name}.json") for name in cases]
@@ -101,7 +101,7 @@ class Judge:
             ]
             lines = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=True).stdout.splitlines()
         return {
-            name: Run(self._cost(case, result), result["solve_seconds"], result["status"], result["warm_seconds"])
+            name: CaseRun(self._cost(case, result), result["solve_seconds"], result["status"], result["warm_seconds"])
             for (name, case), result in zip(cases.items(), map(json.loads, lines[1:]), strict=True)
             if result
         }
@@ -113,7 +113,7 @@ class Judge:
 
 def relaxation_seconds(case: Case) -> float:
     """Time the call to HiGHS alone."""
-    problem, times = Problem(Scenario.from_dict(case)), []
+    problem, times = SlotProblem(Scenario.from_dict(case)), []
     for _ in range(5):
         home = RelaxedHome(problem, float("inf"))
         began = perf_counter()
@@ -124,7 +124,7 @@ def relaxation_seconds(case: Case) -> float:
 
 def searched_cost(case: Case) -> float:
     """Return the best cost that HiGHS finds on the whole programme, for a case that has no best known one."""
-    home = RelaxedHome(Problem(Scenario.from_dict(case)), float("inf"))
+    home = RelaxedHome(SlotProblem(Scenario.from_dict(case)), float("inf"))
     effort = Effort(gap=1e-3, nodes=10**9, deadline=monotonic() + PROOF_SECONDS)
     solution = branch_and_bound(home.milp.program, home.relaxation.objective, home.relaxation.bounds, NO_ROWS, effort)
     draft = solution and home.dispatched(home.milp.draft(solution.x).jobs)

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.control import Moment, Notice, Programme, Reading, WatchedAppliance
-from solver_core.control.learner import Learner
-from solver_core.forecasting.profiles import History, Profile
+from solver_core.control import ControlContext, DeviceReading, Notice, Programme, WatchedAppliance
+from solver_core.control.devices.base.learner import Learner
+from solver_core.forecasting.profiles import Profile, RunHistory
 from solver_core.model import HOUR, MINUTE
 
 PROGRAMME = Programme(name="It", power_kw=0.5, duration=2 * HOUR, finish_by=time(7), has_switch=True, has_meter=True)
@@ -65,24 +65,28 @@ def read_traces(folder: Path) -> list[Trace]:
     return sorted(traces, key=lambda trace: (trace.machine, trace.start))
 
 
-def play(appliance: Learner[Any], history: History | None, trace: Trace, every: int, phase: int) -> tuple[History, int]:
+def play(
+    device: Learner[Any], history: RunHistory | None, trace: Trace, every: int, phase: int
+) -> tuple[RunHistory, int]:
     """Sample a recording every so many seconds. Return what has been learned, and how many runs were announced."""
-    state, starts, last = type(appliance.initial())(history=history), 0, None
+    state, starts, last = type(device.initial())(history=history), 0, None
     for second in range(phase, len(trace.watts), every):
         watts = float(trace.watts[second])
         # As in Home Assistant, a reading that has not changed waits for the next tick.
         if watts != last or every >= TICK_SECONDS or second % TICK_SECONDS == 0:
             now, last = trace.start + timedelta(seconds=second), watts
-            step = appliance.step(state, Reading(appliance.has_switch or None, watts / 1000, now), Moment(now, UTC))
+            step = device.step(
+                state, DeviceReading(device.has_switch or None, watts / 1000, now), ControlContext(now, UTC)
+            )
             state, starts = step.state, starts + step.notices.count(Notice.STARTED)
-    return appliance.history(state), starts
+    return device.history(state), starts
 
 
-def energy_errors(appliance: Learner[Any], traces: Sequence[Trace], every: int, phase: int) -> list[float | None]:
+def energy_errors(device: Learner[Any], traces: Sequence[Trace], every: int, phase: int) -> list[float | None]:
     """Return each single run's relative error in energy; None if it was not found as exactly one cycle."""
     errors = []
     for trace in (each for each in traces if each.is_single):
-        history, starts = play(appliance, None, trace, every, phase)
+        history, starts = play(device, None, trace, every, phase)
         errors.append(abs(history.runs[0].kwh / trace.kwh - 1) if starts == len(history.runs) == 1 else None)
     return errors
 
@@ -92,7 +96,7 @@ def share_right(errors: Sequence[float | None]) -> float:
     return fmean(error is not None and error <= TOLERANCE for error in errors)
 
 
-def next_runs(traces: Iterable[Trace]) -> Iterator[tuple[History, Trace]]:
+def next_runs(traces: Iterable[Trace]) -> Iterator[tuple[RunHistory, Trace]]:
     """Pair each single run with what the same machine's earlier recordings have taught, double loads included."""
     for _, own in groupby(traces, lambda trace: trace.machine):
         history = None
@@ -102,7 +106,7 @@ def next_runs(traces: Iterable[Trace]) -> Iterator[tuple[History, Trace]]:
             history, _ = play(PROGRAMME, history, trace, 30, 0)
 
 
-def forecast_errors(pairs: Sequence[tuple[History, Trace]]) -> dict[str, tuple[float, float, int]]:
+def forecast_errors(pairs: Sequence[tuple[RunHistory, Trace]]) -> dict[str, tuple[float, float, int]]:
     """Return, by forecast, the mean absolute error in minutes and in kWh, and the runs that outlast their time."""
 
     def score(forecasts: Sequence[tuple[Profile, timedelta]]) -> tuple[float, float, int]:
@@ -125,15 +129,15 @@ def main(folder: Path) -> int:
     traces, misses = read_traces(folder), 0
     print("| Kind | Readings | Trials | One cycle | And energy within 5% | Worst phase | Mean error | Largest error |")
     print("| --- | --- | ---: | ---: | ---: | ---: | ---: | ---: |")
-    for kind, appliance in (("Programme", PROGRAMME), ("Watched", WATCHED)):
+    for kind, device in (("Programme", PROGRAMME), ("Watched", WATCHED)):
         for every in (1, 30):
-            phases = [energy_errors(appliance, traces, every, phase) for phase in range(every)]
+            phases = [energy_errors(device, traces, every, phase) for phase in range(every)]
             errors = [error for each in phases for error in each]
             found = [error for error in errors if error is not None]
             shares = len(found) / len(errors), share_right(errors), min(map(share_right, phases))
             cells = " | ".join(f"{each:.1%}" for each in (*shares, fmean(found), max(found)))
             print(f"| {kind} | {every} s | {len(errors)} | {cells} |", flush=True)
-            misses += appliance is PROGRAMME and share_right(errors) < TARGET
+            misses += device is PROGRAMME and share_right(errors) < TARGET
     pairs = list(next_runs(traces))
     print(f"\n| Forecast of {len(pairs)} runs | Error in minutes | Error in kWh | Runs longer than the time left |")
     print("| --- | ---: | ---: | ---: |")

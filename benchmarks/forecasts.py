@@ -34,7 +34,7 @@ Errors = dict[str, Floats]
 
 
 @dataclass(frozen=True)
-class Home:
+class MeasuredHome:
     """A home's history, and the months in which forecasts are made."""
 
     history: HomeHistory
@@ -48,22 +48,22 @@ class Home:
         return [each for each in times if each.month in self.months]
 
 
-def emhass(folder: Path, months: range) -> Home:
+def emhass(folder: Path, months: range) -> MeasuredHome:
     """Read the EMHASS home."""
     (path,) = (folder / "data/homes").glob("emhass_*.csv")
-    return Home(read_home_history(path), ZoneInfo("Europe/Paris"), months)
+    return MeasuredHome(read_home_history(path), ZoneInfo("Europe/Paris"), months)
 
 
-def citylearn(folder: Path, name: str) -> Home:
+def citylearn(folder: Path, name: str) -> MeasuredHome:
     """Read one of the CityLearn homes."""
     (path,) = (folder / "data/homes").glob("citylearn_17-homes_*.csv")
     sizes = csv.DictReader(path.with_name("citylearn_homes.csv").read_text(encoding="utf-8").splitlines())
     kwp = next(float(row["pv_kwp"]) for row in sizes if row["home"] == name)
     history = read_home_history(path, load=f"{name}_load_kwh", pv=f"{name}_pv_w_per_kwp", pv_kwp=kwp)
-    return Home(history, ZoneInfo("America/Los_Angeles"))
+    return MeasuredHome(history, ZoneInfo("America/Los_Angeles"))
 
 
-def load_errors(home: Home, every: timedelta = EVERY) -> Errors:
+def load_errors(home: MeasuredHome, every: timedelta = EVERY) -> Errors:
     """Return the errors of the base load, with four weeks of history and with only the last day."""
     load_kw = home.history.load_kw
 
@@ -77,7 +77,7 @@ def load_errors(home: Home, every: timedelta = EVERY) -> Errors:
     return _errors(load_kw, forecasts, home.origins(every))
 
 
-def sun_errors(home: Home, every: timedelta = EVERY) -> Errors:
+def sun_errors(home: MeasuredHome, every: timedelta = EVERY) -> Errors:
     """Return the errors of the solar power from its history alone and, if the home has one, from its forecast."""
     pv_kw, said_kw = home.history.pv_kw, home.history.pv_forecast_kw
     forecasts: dict[str, Forecast] = {"From history": lambda now: _ahead(from_history(pv_kw, now), now)}

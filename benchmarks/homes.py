@@ -34,7 +34,7 @@ for case in json.load(sys.stdin):
 
 
 @dataclass(frozen=True)
-class Run:
+class HomeRun:
     """A plan, and the processor time that it took from JSON to JSON."""
 
     cost: float
@@ -48,15 +48,15 @@ class Run:
         return [f"{self.cost:.2f}", *shortfalls, f"{self.seconds:.2f}"]
 
 
-def planned(cases: Mapping[str, Case], method: str, source: Path) -> dict[str, Run]:
+def planned(cases: Mapping[str, Case], method: str, source: Path) -> dict[str, HomeRun]:
     """Plan in a process of its own, with the code in a folder."""
     command = [sys.executable, "-E", "-c", WORKER, method]
     scenarios = json.dumps(list(cases.values())).encode()
     lines = subprocess.run(command, cwd=source, input=scenarios, stdout=subprocess.PIPE, check=True).stdout.splitlines()
-    return {name: Run(*json.loads(line)) for name, line in zip(cases, lines, strict=True)}
+    return {name: HomeRun(*json.loads(line)) for name, line in zip(cases, lines, strict=True)}
 
 
-def planned_by_release(cases: Mapping[str, Case], commit: str) -> dict[str, Run]:
+def planned_by_release(cases: Mapping[str, Case], commit: str) -> dict[str, HomeRun]:
     """Plan with the default method of another commit."""
     with TemporaryDirectory() as folder:
         archive = subprocess.run(
@@ -66,7 +66,7 @@ def planned_by_release(cases: Mapping[str, Case], commit: str) -> dict[str, Run]
         return planned(cases, "exact", Path(folder))
 
 
-def misses(limits: Mapping[str, float], exact: Run, fast: Run) -> Iterator[str]:
+def misses(limits: Mapping[str, float], exact: HomeRun, fast: HomeRun) -> Iterator[str]:
     """Name the targets that the plans for a case with known limits miss."""
     best = limits["best_cost"]
     for method, run, most_cost in (

@@ -22,9 +22,9 @@ import aiohttp
 from peakless.cli.hub.serve import allow_many_connections
 from peakless.demo.neighbour import Neighbour
 from peakless.hub import organising
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from peakless.hub.server import Listening, serving
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 from solver_core.model.clock import DAY, SLOT, slot_start
 
 SELLING = 0.3
@@ -38,7 +38,7 @@ def megabytes() -> float:
 async def run_hub(homes: int, folder: Path, pipe: Connection) -> None:
     """Hold the auction when the homes are there, and settle when their readings are."""
     now = datetime.now(UTC)
-    with closing(Database.create(folder / "hub.db", Community())) as database:
+    with closing(Database.create(folder / "hub.db", CommunityRecord())) as database:
         codes = [
             organising.invite(database, f"home {n}", organising.Details(since=now - DAY), now) for n in range(homes)
         ]
@@ -65,16 +65,16 @@ def hub_process(homes: int, folder: Path, pipe: Connection) -> None:
     asyncio.run(run_hub(homes, folder, pipe))
 
 
-def home_of(luck: random.Random, sells: bool) -> Neighbour:
+def home_of(rng: random.Random, sells: bool) -> Neighbour:
     """Return a home with its own tariff."""
-    kw = -luck.uniform(0.5, 5) if sells else luck.uniform(0.1, 1.1)
-    return Neighbour(Limits.of(luck.uniform(0.14, 0.22), luck.uniform(0.03, 0.06)), lambda _: kw)
+    kw = -rng.uniform(0.5, 5) if sells else rng.uniform(0.1, 1.1)
+    return Neighbour(LimitPrices.of(rng.uniform(0.14, 0.22), rng.uniform(0.03, 0.06)), lambda _: kw)
 
 
 async def run_homes(count: int, pipe: Connection) -> None:
     """Join, trade and report, and tell the hub's process when every home has got each answer."""
-    luck, start = random.Random(0), slot_start(datetime.now(UTC)) - 2 * SLOT
-    homes = [home_of(luck, index < SELLING * count) for index in range(count)]
+    rng, start = random.Random(0), slot_start(datetime.now(UTC)) - 2 * SLOT
+    homes = [home_of(rng, index < SELLING * count) for index in range(count)]
     url, codes = pipe.recv()
 
     async def until_all(stage: str) -> None:

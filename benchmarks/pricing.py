@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from time import process_time
 
 from peakless.cli.output import solver_chatter_to_stderr
-from peakless.studies import Options
+from peakless.studies import StudyOptions
 from peakless.studies.pricing.street import BOUNDS, START, statistics
 from peakless.studies.pricing.study import simulated
 from solver_core.community.pricing.design import design_tariff
 from solver_core.community.pricing.rates import rates_of
 from solver_core.community.pricing.search import DesignMethod
-from solver_core.community.pricing.shards import Sample, Use
+from solver_core.community.pricing.shards import CommunitySample, RandomStream
 from solver_core.community.pricing.simulator import Simulator
 
 HOMES = (50, 500, 5000)
@@ -38,7 +38,7 @@ def scaling() -> bool:
 
 def _seconds(simulator: Simulator) -> list[float]:
     start = process_time()
-    simulator.scheduled(rates_of(START), Sample(Use.JUDGEMENT, DAYS))
+    simulator.scheduled(rates_of(START), CommunitySample(RandomStream.JUDGEMENT, DAYS))
     seconds = [process_time() - start]
     for method, steps in STEPS.items():
         start = process_time()
@@ -53,7 +53,7 @@ def seeds_meet_targets(seeds: Sequence[int]) -> bool:
     are_met = True
     for seed in seeds:
         with solver_chatter_to_stderr():
-            _, outcomes = simulated(Options(seed=seed))
+            _, outcomes = simulated(StudyOptions(seed=seed))
         cuts = [outcomes[method].cut_from(outcomes["none"])[0] for method in DesignMethod]
         bills = [outcomes[method].bill / outcomes["start"].bill - 1 for method in DesignMethod]
         print(f"| {seed} | {' | '.join(f'{each:+.1%}' for each in (*(-cut for cut in cuts), *bills))} |", flush=True)

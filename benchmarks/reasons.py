@@ -20,20 +20,20 @@ from solver_core.control import Outlook, Why, replan
 from solver_core.model import HOUR, Method, Modulating, ProfileJob, Scenario, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.planning import plan
-from solver_core.simulation import Control, History, Part, Setup, run
+from solver_core.simulation import Part, RecordedHistory, Setup, Strategy, run
 
 SAVINGS = (Why.CHEAPER, Why.CHEAPER_ON_SUN, Why.CHEAPER_FOR_PEAK)
 EVERY = 27 * DAY
 
 
-def real_year(folder: Path, setup: Setup) -> History:
+def real_year(folder: Path, setup: Setup) -> RecordedHistory:
     """Return the German prices with the load and sun of a real home."""
     prices = read_price_history(next((folder / "data/prices").glob("de-lu_15min_*.csv"))).prices
     home = on_calendar(read_home_history(next((folder / "data/homes").glob("emhass_*.csv"))), prices, setup.zone)
-    return History(prices=prices, load_kw=home.load_kw, pv_kw=home.pv_kw, pv_forecast_kw=home.pv_forecast_kw)
+    return RecordedHistory(prices=prices, load_kw=home.load_kw, pv_kw=home.pv_kw, pv_forecast_kw=home.pv_forecast_kw)
 
 
-def outlooks(setup: Setup, history: History) -> list[Outlook]:
+def outlooks(setup: Setup, history: RecordedHistory) -> list[Outlook]:
     """Live through one day in every 27, and return the plans that are made."""
     made: list[Outlook] = []
 
@@ -46,7 +46,7 @@ def outlooks(setup: Setup, history: History) -> list[Outlook]:
     with patch("solver_core.simulation.manager.replan", noted):
         for number in range((period.end - period.start) // EVERY):
             start = period.start + number * EVERY
-            run(Part(setup, history.with_sun_times(setup.solar.scale), Span(start, start + DAY)), Control.PEAKLESS)
+            run(Part(setup, history.with_sun_times(setup.solar.scale), Span(start, start + DAY)), Strategy.PEAKLESS)
     return made
 
 

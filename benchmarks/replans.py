@@ -14,10 +14,10 @@ import numpy as np
 
 from peakless.cli.backtest import EXAMPLE
 from peakless.files.documents import read_setup
-from solver_core.control import CapacityTariff, Household, Outlook, replan
+from solver_core.control import CapacityTariff, HomeSettings, Outlook, replan
 from solver_core.model import Method, Span
 from solver_core.model.clock import DAY, SLOT
-from solver_core.simulation import Control, History, Part, Setup, run
+from solver_core.simulation import Part, RecordedHistory, Setup, Strategy, run
 
 from .reasons import real_year
 
@@ -30,11 +30,11 @@ FIRST_DAYS = (47 * DAY, 208 * DAY)
 """From the start of the prices: a Monday in November, and one in April."""
 
 
-def seconds(setup: Setup, history: History) -> list[tuple[float, float]]:
+def seconds(setup: Setup, history: RecordedHistory) -> list[tuple[float, float]]:
     """Live through some days. Return what each plan takes without the schedules of the last one, and with them."""
     times = []
 
-    def timed(home: Household, appliances: dict[str, Any], *arguments: Any, **options: Any) -> Outlook:
+    def timed(home: HomeSettings, appliances: dict[str, Any], *arguments: Any, **options: Any) -> Outlook:
         options["wants_reasons"] = True
         anew = {key: (appliance, replace(state, schedule=None)) for key, (appliance, state) in appliances.items()}
         began = process_time()
@@ -48,7 +48,7 @@ def seconds(setup: Setup, history: History) -> list[tuple[float, float]]:
     with patch("solver_core.simulation.manager.replan", timed):
         for first_day in FIRST_DAYS:
             start = history.period(366 * DAY).start + first_day
-            run(Part(setup, history.with_sun_times(setup.solar.scale), Span(start, start + DAY)), Control.PEAKLESS)
+            run(Part(setup, history.with_sun_times(setup.solar.scale), Span(start, start + DAY)), Strategy.PEAKLESS)
     return times
 
 

@@ -6,7 +6,7 @@ Usage: python -m benchmarks.scheduling SEED...
 import sys
 
 from peakless.cli.output import solver_chatter_to_stderr
-from peakless.studies import STUDIES, Options
+from peakless.studies import STUDIES, StudyOptions
 
 LEAST_BILL_CUT = 0.15
 LEAST_PAR_CUT = 0.20
@@ -20,7 +20,7 @@ def main(seeds: list[int]) -> int:
     misses = 0
     for seed in seeds:
         with solver_chatter_to_stderr():
-            figures = STUDIES["scheduling"](Options(seed=seed)).figures
+            figures = STUDIES["scheduling"](StudyOptions(seed=seed)).figures
         bill, par = ([each[measure] for each in figures.values()] for measure in ("bill", "par"))
         bill_cut, above, par_cut = 1 - bill[1] / bill[0], bill[1] / bill[2] - 1, 1 - par[1] / par[0]
         misses += bill_cut < LEAST_BILL_CUT or par_cut < LEAST_PAR_CUT or above > MOST_ABOVE_FORESIGHT

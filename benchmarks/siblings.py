@@ -8,7 +8,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from solver_core.control.foreseeing import doubt_kw
+from solver_core.control.scheduling.foreseeing import doubt_kw
 
 Case = dict[str, Any]
 

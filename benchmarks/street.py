@@ -19,7 +19,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from peakless.hub.supply.pool import Pool
-from peakless.studies import Options
+from peakless.studies import StudyOptions
 from peakless.studies.household import CENTS, FIRST_HOUR
 from solver_core.arrays import Floats
 from solver_core.community.messages import Opening, Rates
@@ -27,12 +27,12 @@ from solver_core.community.pooling import Habits
 from solver_core.community.rounds import RoundTerms, clear, user_of
 from solver_core.community.supply import Blocks, Supply
 from solver_core.community.tariff import Tariff
-from solver_core.control import Household, Outlook, evening_of, habits_of, needs_of
+from solver_core.control import HomeSettings, Outlook, evening_of, habits_of, needs_of
 from solver_core.forecasting.prices import PriceBook
 from solver_core.market.amounts import exact_price
 from solver_core.model import HOUR, Method, Span
 from solver_core.model.clock import DAY, SLOT
-from solver_core.simulation import History, Part, Setup
+from solver_core.simulation import Part, RecordedHistory, Setup
 from solver_core.simulation.house import TICKS_A_SLOT, House
 from solver_core.simulation.manager import Manager
 from solver_core.simulation.setup import ApplianceSetup, CarSetup
@@ -68,7 +68,7 @@ def drawn_home(number: int, seed: int) -> Part:
     car = CarSetup(
         charger_kw=11, kwh_per_trip=random.uniform(6, 16), leaves=clock(6, 9), returns=clock(16, 20), days=(*range(7),)
     )
-    household = Household(method=Method.FAST)
+    household = HomeSettings(method=Method.FAST)
     setup = Setup(
         zone=ZoneInfo("UTC"),
         household=household,
@@ -80,7 +80,9 @@ def drawn_home(number: int, seed: int) -> Part:
     hours = np.array([each.hour + each.minute / 60 for each in slots])
     usual_kw = level_kw * (1 + np.exp(-(((hours - 7.5) / 1.5) ** 2)) + 2 * np.exp(-(((hours - 19) / 2) ** 2)))
     load_kw = usual_kw * random.lognormal(-0.125, 0.5, len(slots))
-    history = History(prices={each: PRICE[each.hour] for each in slots}, load_kw=dict(zip(slots, load_kw, strict=True)))
+    history = RecordedHistory(
+        prices={each: PRICE[each.hour] for each in slots}, load_kw=dict(zip(slots, load_kw, strict=True))
+    )
     return Part(setup, history, Span(start, start + (DAYS + 1) * DAY))
 
 
@@ -90,7 +92,7 @@ def day_of(tariff: Tariff, start: datetime) -> Rates:
     return Rates(start, 60, price, block_price, tuple(round(1000 * kw) for kw in tariff.threshold_kw), is_billed=True)
 
 
-class Member(Manager):
+class BilledHome(Manager):
     """A home that is billed by its organiser, as the integration would run it."""
 
     def __init__(self, part: Part, tariff: Tariff, *, has_rounds: bool) -> None:
@@ -115,7 +117,7 @@ class Member(Manager):
     def habits(self) -> Habits:
         """Answer a survey."""
         outlook = self.live(SLOT)
-        return habits_of(self._appliances().values(), outlook, self._moment())
+        return habits_of(self._appliances().values(), outlook, self._context())
 
     def allot(self, opening: Opening, outlook: Outlook, day: Rates) -> None:
         """Take an allocation."""
@@ -152,7 +154,7 @@ class Case:
 
 def lived(case: Case) -> str:
     """Return a case's row of the table."""
-    homes = [Member(part, case.tariff, has_rounds=case.has_rounds) for part in case.parts]
+    homes = [BilledHome(part, case.tariff, has_rounds=case.has_rounds) for part in case.parts]
     terms = RoundTerms((RISE_PER_KW / 2 / len(homes),) * 24, PRICE, SURCHARGE, SURCHARGE / 5)
     for day in range(1, DAYS + 1):
         outlooks = [home.live(ROUND_AT) for home in homes]
@@ -175,7 +177,7 @@ def lived(case: Case) -> str:
 
 def designed(parts: Sequence[Part]) -> Tariff:
     """Pool the homes' habits, and design a tariff with the command's defaults."""
-    habits = reduce(add, (Member(part, TODAY, has_rounds=False).habits() for part in parts))
+    habits = reduce(add, (BilledHome(part, TODAY, has_rounds=False).habits() for part in parts))
     with TemporaryDirectory() as name:
         statistics, today, result = (Path(name, f"{each}.json") for each in ("statistics", "today", "tariff"))
         statistics.write_text(json.dumps(Pool(MONDAY, habits).statistics(len(parts)).to_dict()))
@@ -197,7 +199,7 @@ def main(homes: str = "20", seed: str = "0") -> None:
         "Rounds": Case(parts, tariff, has_rounds=True),
     }
     print("| Terms | Highest quarter hour | Highest hour | Cost per kWh | Bill per kWh | Excess | Missed deadlines |")
-    for name, row in zip(cases, Options().map(lived, list(cases.values())), strict=True):
+    for name, row in zip(cases, StudyOptions().map(lived, list(cases.values())), strict=True):
         print(f"| {name} | {row} |")
 
 

@@ -13,12 +13,12 @@ from functools import partial
 from pathlib import Path
 
 from peakless.cli.output import solver_chatter_to_stderr
-from peakless.studies import Options
+from peakless.studies import StudyOptions
 from peakless.studies.household import FIRST_HOUR
 from peakless.studies.trading import study
-from peakless.studies.trading.home import Flow, Home, HomeDay
+from peakless.studies.trading.home import HomeDay, HourlyPower, StudyHome
 from peakless.studies.trading.measures import Comparison, figures
-from peakless.studies.trading.street import Control, Hour, live
+from peakless.studies.trading.street import Hour, StreetStrategy, live
 from peakless.studies.trading.suburb import Suburb
 from solver_core.model.clock import DAY
 
@@ -30,31 +30,35 @@ STREETS = {"All": [True] * len(NAMES), "Half": [index % 2 == 0 for index in rang
 FIRST_COUNTED = (date(2016, 10, 14), date(2017, 1, 14), date(2017, 4, 14), date(2017, 7, 14))
 """One spell in each season, none across a clock change."""
 WARM_UP, DAYS = 2, 2
-CONTROLS = (Control.NONE, Control.UNSTEERED, Control.STEERED)
+CONTROLS = (StreetStrategy.NONE, StreetStrategy.UNSTEERED, StreetStrategy.STEERED)
 VARIANTS = {
-    "Neither gain": (Control.UNSTEERED, False),
-    "The buying gain only": (Control.BUYING, False),
-    "Both gains": (Control.STEERED, False),
-    "Both gains, and batteries that may sell": (Control.STEERED, True),
+    "Neither gain": (StreetStrategy.UNSTEERED, False),
+    "The buying gain only": (StreetStrategy.BUYING, False),
+    "Both gains": (StreetStrategy.STEERED, False),
+    "Both gains, and batteries that may sell": (StreetStrategy.STEERED, True),
 }
 HEADINGS = "Bill | Import | Reverse | Transformer: import | Reverse | Peak"
 
 
-def real_spells(folder: Path) -> list[list[Home]]:
+def real_spells(folder: Path) -> list[list[StudyHome]]:
     """Return the homes in each season, with forecasts from the four weeks before each hour."""
     sizes = csv.DictReader((folder / "data/homes/citylearn_homes.csv").read_text(encoding="utf-8").splitlines())
     kwp = {row["home"]: float(row["pv_kwp"]) for row in sizes}
-    spells: list[list[Home]] = [[] for _ in FIRST_COUNTED]
+    spells: list[list[StudyHome]] = [[] for _ in FIRST_COUNTED]
     for name in NAMES:
         real = citylearn(folder, name)
         sun_kw = {slot: kw / kwp[name] for slot, kw in real.history.pv_kw.items()}
         for homes, first in zip(spells, FIRST_COUNTED, strict=True):
             counted = datetime.combine(first, time(FIRST_HOUR), real.zone).astimezone(UTC)
             days = [
-                HomeDay(start=at, load=Flow.of_load(real.history.load_kw, at, real.zone), sun=Flow.of_sun(sun_kw, at))
+                HomeDay(
+                    start=at,
+                    load=HourlyPower.of_load(real.history.load_kw, at, real.zone),
+                    sun=HourlyPower.of_sun(sun_kw, at),
+                )
                 for at in (counted + day * DAY for day in range(-WARM_UP, DAYS))
             ]
-            homes.append(Home(kwp[name], days))
+            homes.append(StudyHome(kwp[name], days))
     return spells
 
 
@@ -64,7 +68,7 @@ def real_streets(folder: Path) -> None:
     for name, has_panels in STREETS.items():
         streets = [[replace(h, kwp=h.kwp * has) for h, has in zip(homes, has_panels, strict=True)] for homes in spells]
         with solver_chatter_to_stderr():
-            lived = Options().map(_under_each_control, streets)
+            lived = StudyOptions().map(_under_each_control, streets)
         hours = {control: [hour for spell in lived for hour in spell[control]] for control in CONTROLS}
         comparisons[name] = Comparison(hours, has_panels)
 
@@ -84,12 +88,12 @@ def variants(seeds: Sequence[int]) -> None:
     print(f"| Seed | Plans use | {HEADINGS} |\n| ---: | --- |{' ---: |' * 6}")
     for seed in seeds:
         with solver_chatter_to_stderr():
-            lived = Options().map(partial(_variant, seed), list(VARIANTS))
+            lived = StudyOptions().map(partial(_variant, seed), list(VARIANTS))
         for name, hours in zip(VARIANTS, lived, strict=True):
             print(f"| {seed} | {name} | {_cells(hours)} |", flush=True)
 
 
-def _under_each_control(homes: Sequence[Home]) -> dict[Control, list[Hour]]:
+def _under_each_control(homes: Sequence[StudyHome]) -> dict[StreetStrategy, list[Hour]]:
     return {control: live(homes, control, WARM_UP) for control in CONTROLS}
 
 

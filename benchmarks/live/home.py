@@ -22,7 +22,7 @@ from peakless.demo.instance import Instance
 from peakless.demo.premises import FORMS, HELPERS, METER, PLUGGED_IN, Premises
 from peakless.demo.prices import made_up, sensor_state
 from peakless.hub import organising
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from peakless.hub.server import Hub, Listening, serving
 from peakless.hub.supply.terms import change
 from peakless.release import build_zip
@@ -204,7 +204,7 @@ async def busy_home(folder: Path, port: int) -> AsyncIterator[BusyHome]:
     instance.prepare(build_zip(folder / "peakless.zip"), zone.key, config)
     _install_probe(instance.folder / "custom_components" / "probe")
     async with AsyncExitStack() as stack:
-        database = stack.enter_context(closing(Database.create(folder / "hub.db", Community(zone=zone))))
+        database = stack.enter_context(closing(Database.create(folder / "hub.db", CommunityRecord(zone=zone))))
         change(database, {"tariff": Tariff.from_dict(TARIFF), "rounds": RoundTerms.from_dict(ROUNDS)}, None, now)
         served = stack.enter_context(closing(Database(database.path)))
         hub = await stack.enter_async_context(serving(served, Listening(port=0), is_driven=True))

@@ -9,19 +9,19 @@ from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .compat.installation import IS_COMPLETE
 from .const import DOMAIN
-from .installation import IS_COMPLETE
 
 if IS_COMPLETE:
+    from .common.issues import async_refile_lasting_issues
     from .home import Home, PeaklessConfigEntry, async_remove_home
-    from .issues import async_refile_lasting_issues
-    from .names import async_follow_device_names
-    from .panel import async_hide_panel, async_setup_card, async_show_panel
-    from .questions import async_ask_owner
-    from .services import async_setup_services
+    from .repairs.questions import async_ask_owner
+    from .tracking.names import async_follow_device_names
+    from .ui.actions import async_setup_services
+    from .ui.panel import async_hide_panel, async_setup_card, async_show_panel
+    from .ui.websocket import async_setup_websocket
     from .upgrade import async_upgrade_entry
     from .upgrade.chargers import async_lower_chargers
-    from .websocket import async_setup_websocket
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [

@@ -6,8 +6,8 @@ from homeassistant.components.binary_sensor import BinarySensorEntity, BinarySen
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
+from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -28,7 +28,7 @@ async def async_setup_entry(
     )
 
 
-class ShouldRunSensor(ApplianceEntity, BinarySensorEntity):
+class ShouldRunSensor(DeviceEntity, BinarySensorEntity):
     """On while the appliance should have power."""
 
     @property

@@ -10,9 +10,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .devices import Driver, ProgrammeDriver
-from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
-from .solver_core.control import State
+from .solver_core.control import DeviceState
+from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -21,7 +21,7 @@ PARALLEL_UPDATES = 0
 class ApplianceButtonDescription(ButtonEntityDescription):
     """A button, and the state that it leads to."""
 
-    press_fn: Callable[[Driver[Any]], State]
+    press_fn: Callable[[Driver[Any]], DeviceState]
 
 
 BUTTONS = (
@@ -44,7 +44,7 @@ async def async_setup_entry(
     )
 
 
-class ApplianceButton(ApplianceEntity, ButtonEntity):
+class ApplianceButton(DeviceEntity, ButtonEntity):
     """A button of one appliance."""
 
     entity_description: ApplianceButtonDescription

@@ -7,9 +7,9 @@ from homeassistant.components.calendar import CalendarEntity, CalendarEntityDesc
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import HomeEntity
 from .home import PeaklessConfigEntry
 from .solver_core.control import Booking
+from .ui.entity import HomeEntity
 
 PARALLEL_UPDATES = 0
 
@@ -23,7 +23,7 @@ async def async_setup_entry(
     async_add_entities([PlanCalendar(entry.runtime_data, PLAN)])
 
 
-class Run(CalendarEvent):
+class RunEvent(CalendarEvent):
     """An event that is safe in the hour that the clocks repeat.
 
     Home Assistant compares local times by their figures. It would refuse a run from the first 02:45 to the second
@@ -74,7 +74,7 @@ class PlanCalendar(HomeEntity, CalendarEntity):
 
     def _event(self, name: str, run: Booking) -> CalendarEvent:
         words = self.home.words
-        return Run(
+        return RunEvent(
             start=run.span.start,
             end=run.span.end,
             summary=words.title(name, run),

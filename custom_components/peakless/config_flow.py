@@ -4,8 +4,8 @@ from typing import Any, override
 
 from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
 
+from .compat.installation import IS_COMPLETE
 from .const import DOMAIN
-from .installation import IS_COMPLETE
 
 if IS_COMPLETE:
     from .flows.home import HomeFlow

@@ -82,7 +82,7 @@ CONF_DAILY_UNIT: Final = "daily_unit"
 CONF_MIN_ON: Final = "min_on_minutes"
 CONF_MIN_OFF: Final = "min_off_minutes"
 CONF_ON_RELEASE: Final = "on_release"
-CONF_DIAL: Final = "dial"
+CONF_SETPOINT: Final = "dial"
 CONF_PHASE: Final = "phase"
 CONF_PRIORITY: Final = "priority"
 
@@ -158,7 +158,7 @@ CONF_TARIFF_VAT: Final = "tariff_vat_percent"
 CONF_TARIFF_MULTIPLIER: Final = "tariff_multiplier"
 CONF_TARIFF_NETWORK_CHARGES: Final = "tariff_network_charges"
 
-ENTITY_KEYS: Final = (CONF_SWITCH, CONF_DIAL, CONF_POWER_SENSOR, CONF_LEVEL_SENSOR, CONF_PLUGGED_IN, CONF_AT_HOME)
+ENTITY_KEYS: Final = (CONF_SWITCH, CONF_SETPOINT, CONF_POWER_SENSOR, CONF_LEVEL_SENSOR, CONF_PLUGGED_IN, CONF_AT_HOME)
 """The settings of an appliance that name an entity which it follows."""
 LIVE_KEYS: Final = (
     CONF_FINISH_BY,

@@ -8,8 +8,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .devices import CarDriver
-from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
+from .ui.entity import DeviceEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -27,7 +27,7 @@ async def async_setup_entry(
     )
 
 
-class Departure(ApplianceEntity, DateTimeEntity):
+class Departure(DeviceEntity, DateTimeEntity):
     """Setting it overrides the weekday's time, once."""
 
     driver: CarDriver

@@ -62,7 +62,7 @@ def _notices_of(subentry: ConfigSubentry) -> tuple[Notice, ...]:
         case "battery" if not has(*(mode for mode in BatteryMode if mode is not BatteryMode.AUTO)):
             return ()
         case "solar":
-            return (*_PLANS, *_RUNS) if has(const.CONF_SWITCH, const.CONF_DIAL, const.CONF_LIMIT_ACTION) else ()
+            return (*_PLANS, *_RUNS) if has(const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_LIMIT_ACTION) else ()
         case "programme" if has(const.CONF_POWER_SENSOR, const.CONF_START_ACTION):
             return tuple(Notice)
         case _:

@@ -17,33 +17,33 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType, SignalTypeFormat
 
 from .blueprints import async_install_blueprints
-from .books import Books
-from .clock import Clock, async_track_ticks
-from .codec import decode, encode
+from .common.clock import Clock, async_track_ticks
+from .common.false_readings import FalseReadings
+from .common.grid_settings import bounds_of
+from .common.issues import async_withdraw_issues
+from .common.settings import community_of, devices_of, home_settings_of, options_of, override_of, structure_of
+from .common.words import Words, async_load_words
 from .community import Community
-from .connection import Connection
+from .compat.restarts import RestartWatcher
 from .const import DOMAIN
-from .damage import Salvage
 from .devices import Driver, Releases
-from .devices.releases import async_stop_lingering
-from .devices.room import Load, Room
-from .false_readings import FalseReadings
-from .grid import bounds_of
-from .issues import async_withdraw_issues
-from .meter_check import MeterCheck
-from .missing import MissingEntities, is_gone
-from .planner import Planner
-from .prices import PriceFeed
-from .renames import Anchors, async_rename_settings
-from .restarts import RestartWatcher
-from .settings import appliances_of, community_of, household_of, options_of, override_of, structure_of
-from .solver_core.control import Moment, State
-from .solver_core.control.jumps import shifted
+from .devices.releasing.headroom import Headroom, ReleaseLoad
+from .devices.releasing.releases import async_stop_lingering
+from .grid.connection import Connection
+from .grid.meter_check import MeterCheck
+from .history.books import Books
+from .history.sun_feed import SunFeed
+from .planning.planner import Planner
+from .solver_core.control import ControlContext, DeviceState
+from .solver_core.control.clock_jumps import shifted
 from .solver_core.model.clock import slot_start
-from .storage import COMMUNITY, FORMATS, HOME, Handback, Owed, StoredFile, StoredHome
-from .stored_home import read_home, restored_driver
-from .sun_feed import SunFeed
-from .words import Words, async_load_words
+from .sources.feed import PriceFeed
+from .storage.codec import decode, encode
+from .storage.damage import LoadReport
+from .storage.files import COMMUNITY, FORMATS, HOME, Handback, Owed, StoredFile, StoredHome
+from .storage.stored_home import read_home, restored_driver
+from .tracking.missing import MissingEntities, is_gone
+from .tracking.renames import EntityIdTracker, async_rename_settings
 
 type PeaklessConfigEntry = ConfigEntry[Home]
 
@@ -57,12 +57,12 @@ class Home:
     """The runtime data of the config entry."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: PeaklessConfigEntry, store: StoredFile, stored: StoredHome, found: Salvage
+        self, hass: HomeAssistant, entry: PeaklessConfigEntry, store: StoredFile, stored: StoredHome, found: LoadReport
     ) -> None:
         self.hass, self.entry = hass, entry
         self.clock = Clock(hass, self._async_follow_clock)
         self.currency: str = entry.data[CONF_CURRENCY]
-        self.household = household_of(entry)
+        self.household = home_settings_of(entry)
         self.observe_only = stored["observe_only"]
         self.is_running = False
         self._store = store
@@ -71,9 +71,9 @@ class Home:
         self._slot: datetime | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         self._on_halt = ExitStack()
-        self._encoded: dict[str, tuple[State, dict[str, Any]]] = {}
+        self._encoded: dict[str, tuple[DeviceState, dict[str, Any]]] = {}
 
-        self._stored_loads = {key: decode(Load, load) for key, load in stored["loads"].items()}
+        self._stored_loads = {key: decode(ReleaseLoad, load) for key, load in stored["loads"].items()}
         self._restarts = RestartWatcher(hass)
 
         self.power_bounds = bounds_of(options_of(entry))
@@ -82,16 +82,16 @@ class Home:
         self.prices = PriceFeed(hass, entry, self.planner.async_request)
         self.sun = SunFeed(hass, entry.entry_id)
         self.connection = Connection(self, stored)
-        self.room = Room(hass, self.household, self.connection.meter.peek, self._loads)
+        self.room = Headroom(hass, self.household, self.connection.meter.peek, self._loads)
         self.books = Books(self)
         self.drivers: dict[str, Driver[Any]] = {
-            key: restored_driver(self, subentry, stored, found) for key, subentry in appliances_of(entry).items()
+            key: restored_driver(self, subentry, stored, found) for key, subentry in devices_of(entry).items()
         }
         self.community = Community(self, joined) if (joined := community_of(entry)) else None
         orphans = self._orphans(stored)
         self._forget(orphans, stored)
         self.releases = Releases(hass, stored["to_release"] | orphans, self.room, self.async_save_soon)
-        self.anchors = Anchors(self, stored["anchors"])
+        self.anchors = EntityIdTracker(self, stored["anchors"])
         self._missing = MissingEntities(self)
 
     @classmethod
@@ -126,9 +126,9 @@ class Home:
         """For saying reasons and runs, as of now."""
         return Words(self.hass, self.currency)
 
-    def moment(self) -> Moment:
+    def context(self) -> ControlContext:
         """Return the time, and what holds for all appliances."""
-        return Moment(
+        return ControlContext(
             self.clock.now(),
             dt_util.get_default_time_zone(),
             self._override,
@@ -162,7 +162,7 @@ class Home:
         if self.community:
             await self.community.async_save()
 
-    async def async_change(self, states: Mapping[Driver[Any], State]) -> None:
+    async def async_change(self, states: Mapping[Driver[Any], DeviceState]) -> None:
         """Make the changes that a person asks for, and return once they are stored and any release has been tried."""
         for driver, state in states.items():
             driver.async_grant(state)
@@ -287,8 +287,8 @@ class Home:
     def _async_take_back_dials(self) -> None:
         """Go on with the settings that were still waiting for room when Peakless was enabled again."""
         for key in self.releases.pending.keys() & self.drivers.keys() & self._stored_loads.keys():
-            if dial := self._stored_loads[key].dial:
-                self.drivers[key].async_take_back(dial)
+            if setpoint := self._stored_loads[key].setpoint:
+                self.drivers[key].async_take_back(setpoint)
 
     def _in_charge(self) -> Owed:
         return {key: owed for driver in self.drivers.values() for key, owed in driver.owed().items()}
@@ -299,7 +299,7 @@ class Home:
         owed = self.releases.pending | self._in_charge()
         return {key: each for key, each in owed.items() if key in loads and loads[key].can_wait}
 
-    def _loads(self) -> dict[str, Load]:
+    def _loads(self) -> dict[str, ReleaseLoad]:
         """Return each consumer under the keys of its releases, and those whose release outlasts their settings."""
         loads = {key: load for key, load in self._stored_loads.items() if key in self.releases.pending}
         for driver in self.drivers.values():
@@ -403,8 +403,8 @@ async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     async with StoredFile(hass, entry.entry_id, HOME).async_reading() as found:
         stored, _ = read_home(hass, entry.entry_id, found)
     meter = MeterCheck(hass, options_of(entry), stored["meter"], FalseReadings(hass), on_verdict=lambda: None)
-    loads = {key: decode(Load, load) for key, load in stored["loads"].items()}
-    room = Room(hass, household_of(entry), meter.peek, lambda: loads)
+    loads = {key: decode(ReleaseLoad, load) for key, load in stored["loads"].items()}
+    room = Headroom(hass, home_settings_of(entry), meter.peek, lambda: loads)
     await Releases(hass, stored["to_release"] | stored["in_charge"], room).async_last_try()
     for kind in FORMATS:
         await StoredFile(hass, entry.entry_id, kind).async_erase()

@@ -9,9 +9,9 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import CONF_LEVEL_SENSOR, CONF_RESERVE, CONF_TARGET
 from .devices import Driver
-from .devices.car import MOST_KWH
-from .entity import ApplianceEntity, async_add_appliance_entities
+from .devices.car.driver import MOST_KWH
 from .home import PeaklessConfigEntry
+from .ui.entity import DeviceEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -32,7 +32,7 @@ async def async_setup_entry(
     )
 
 
-class SettingNumber(ApplianceEntity, NumberEntity):
+class SettingNumber(DeviceEntity, NumberEntity):
     """The same setting as in the form: a level or, for a car that does not tell its level, kWh."""
 
     def __init__(self, driver: Driver[Any], description: NumberEntityDescription) -> None:

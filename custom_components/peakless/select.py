@@ -7,9 +7,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoreEntity
 
-from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 from .solver_core.control import Mode
+from .ui.entity import DeviceEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -25,7 +25,7 @@ async def async_setup_entry(
     )
 
 
-class ModeSelect(ApplianceEntity, SelectEntity, RestoreEntity):
+class ModeSelect(DeviceEntity, SelectEntity, RestoreEntity):
     """Automatic, run now or manual. Its last state stands in for a lost file."""
 
     @property

@@ -12,15 +12,15 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
-from .books import Account, Books
 from .community.sensors import community_sensors
 from .devices import Driver
-from .devices.summary import Summary
-from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
+from .devices.base.summary import Summary
+from .history.books import Books, ShownTotals
 from .home import Home, PeaklessConfigEntry
 from .solver_core.control import Outlook, Status
 from .solver_core.model import BatteryMode
 from .solver_core.model.clock import DAY, SLOT
+from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -50,7 +50,7 @@ class MoneySensorDescription(SensorEntityDescription):
     device_class: SensorDeviceClass = SensorDeviceClass.MONETARY
     state_class: SensorStateClass = SensorStateClass.TOTAL
     suggested_display_precision: int = 2
-    account_fn: Callable[[Books], Account]
+    account_fn: Callable[[Books], ShownTotals]
     is_saving: bool = False
 
 
@@ -199,7 +199,7 @@ async def async_setup_entry(
     )
 
 
-class ApplianceSensor(ApplianceEntity, SensorEntity):
+class ApplianceSensor(DeviceEntity, SensorEntity):
     """A sensor of one appliance."""
 
     entity_description: ApplianceSensorDescription
@@ -271,7 +271,7 @@ class MoneySensor(HomeEntity, SensorEntity):
         self._attr_native_unit_of_measurement = home.currency
 
     @property
-    def _account(self) -> Account:
+    def _account(self) -> ShownTotals:
         return self.entity_description.account_fn(self.home.books)
 
     @property

@@ -9,9 +9,9 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoreEntity
 
 from .const import CONF_GRID_CHARGING, CONF_SELLING, CONF_SPARE_CARS
-from .entity import ApplianceEntity, HomeEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
 from .solver_core.model import BatteryMode
+from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -38,7 +38,7 @@ async def async_setup_entry(
     )
 
 
-class SettingSwitch(ApplianceEntity, SwitchEntity):
+class SettingSwitch(DeviceEntity, SwitchEntity):
     """The same setting as in the battery's form."""
 
     @property

@@ -8,8 +8,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import CONF_ALSO_READY_AT, CONF_FINISH_BY, CONF_READY_AT, CONF_TARGET_AT
-from .entity import ApplianceEntity, async_add_appliance_entities
 from .home import PeaklessConfigEntry
+from .ui.entity import DeviceEntity, async_add_appliance_entities
 
 PARALLEL_UPDATES = 0
 
@@ -29,7 +29,7 @@ async def async_setup_entry(
     )
 
 
-class SettingTime(ApplianceEntity, TimeEntity):
+class SettingTime(DeviceEntity, TimeEntity):
     """The same setting as in the appliance's form."""
 
     @property

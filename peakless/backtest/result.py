@@ -6,7 +6,7 @@ from typing import Any
 
 from solver_core.model import Span
 from solver_core.model.clock import DAY
-from solver_core.simulation import Control, Setup, Tally
+from solver_core.simulation import Setup, Strategy, Tally
 
 YEAR = 365 * DAY
 ALL_SEASONS = 300 * DAY
@@ -15,34 +15,34 @@ NOTHING = 0.01
 
 
 @dataclass(frozen=True)
-class Result:
+class BacktestResult:
     """The tally under each kind of control. That without the battery is there only if the set-up has one."""
 
     setup: Setup
     period: Span
-    tallies: Mapping[Control, Tally]
+    tallies: Mapping[Strategy, Tally]
 
     @property
     def days(self) -> float:
         """The length of the period."""
         return (self.period.end - self.period.start) / DAY
 
-    def saving(self, control: Control) -> float:
+    def saving(self, control: Strategy) -> float:
         """Return what is saved against no control."""
-        return self.tallies[Control.NONE].bill - self.tallies[control].bill
+        return self.tallies[Strategy.NONE].bill - self.tallies[control].bill
 
     @property
     def share_of_foresight(self) -> float | None:
         """How much of foresight's saving Peakless gets; None if there is nothing to save."""
-        most = self.saving(Control.FORESIGHT)
-        return self.saving(Control.PEAKLESS) / most if most >= NOTHING else None
+        most = self.saving(Strategy.FORESIGHT)
+        return self.saving(Strategy.PEAKLESS) / most if most >= NOTHING else None
 
     @property
     def battery_saving(self) -> float | None:
         """What the battery saves in a home that has Peakless anyway."""
-        if Control.WITHOUT_BATTERY not in self.tallies:
+        if Strategy.WITHOUT_BATTERY not in self.tallies:
             return None
-        return self.saving(Control.PEAKLESS) - self.saving(Control.WITHOUT_BATTERY)
+        return self.saving(Strategy.PEAKLESS) - self.saving(Strategy.WITHOUT_BATTERY)
 
     def yearly(self, amount: float | None) -> float | None:
         """Scale an amount to a year, if the period has all seasons."""
@@ -77,9 +77,9 @@ class Result:
                 for control, tally in self.tallies.items()
             },
             "share_of_foresight": _rounded(self.share_of_foresight),
-            "saving_per_year": _rounded(self.yearly(self.saving(Control.PEAKLESS))),
-            "deadlines": self.tallies[Control.PEAKLESS].deadlines,
-            "missed_deadlines": self.tallies[Control.PEAKLESS].missed_deadlines,
+            "saving_per_year": _rounded(self.yearly(self.saving(Strategy.PEAKLESS))),
+            "deadlines": self.tallies[Strategy.PEAKLESS].deadlines,
+            "missed_deadlines": self.tallies[Strategy.PEAKLESS].missed_deadlines,
             "battery": battery if self.setup.battery else None,
         }
 

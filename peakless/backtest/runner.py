@@ -10,12 +10,12 @@ from functools import partial
 from multiprocessing.sharedctypes import Synchronized
 
 from solver_core.model import MINUTE, Span
-from solver_core.simulation import Control, History, Part, Setup, Tally, parts_of, run
+from solver_core.simulation import Part, RecordedHistory, Setup, Strategy, Tally, parts_of, run
 
 from ..executors import WORKER_LOST, LostError
-from .result import Result
+from .result import BacktestResult
 
-EFFORT = {Control.PEAKLESS: 15, Control.WITHOUT_BATTERY: 5, Control.FORESIGHT: 2, Control.NONE: 0}
+EFFORT = {Strategy.PEAKLESS: 15, Strategy.WITHOUT_BATTERY: 5, Strategy.FORESIGHT: 2, Strategy.NONE: 0}
 """How long each takes, compared with the others. The longest go first, and the progress bar moves evenly."""
 CALLED_OFF = -1
 
@@ -23,10 +23,12 @@ _done: "Synchronized[int]"
 """In a worker: the effort that all workers have made, or `CALLED_OFF`."""
 
 
-def run_backtest(setup: Setup, history: History, period: Span, report: Callable[[int, int], None]) -> Result:
+def run_backtest(
+    setup: Setup, history: RecordedHistory, period: Span, report: Callable[[int, int], None]
+) -> BacktestResult:
     """Live through a period under each kind of control. `report` is told the effort made, and that in all."""
     parts = parts_of(setup, history, period)
-    controls = [each for each in EFFORT if setup.battery or each is not Control.WITHOUT_BATTERY]
+    controls = [each for each in EFFORT if setup.battery or each is not Strategy.WITHOUT_BATTERY]
     total = (period.end - period.start) // MINUTE * sum(EFFORT[each] for each in controls)
     context = multiprocessing.get_context("spawn")
     done = context.Value("q", 0)
@@ -45,8 +47,8 @@ def run_backtest(setup: Setup, history: History, period: Span, report: Callable[
         finally:
             done.value = CALLED_OFF
             pool.shutdown(cancel_futures=True)
-    tallies = {each: Tally.joined(future.result() for future in futures[each]) for each in Control if each in futures}
-    return Result(setup, period, tallies)
+    tallies = {each: Tally.joined(future.result() for future in futures[each]) for each in Strategy if each in futures}
+    return BacktestResult(setup, period, tallies)
 
 
 def _cores() -> int:
@@ -59,7 +61,7 @@ def _begin_work(done: "Synchronized[int]") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _work(part: Part, control: Control) -> Tally:
+def _work(part: Part, control: Strategy) -> Tally:
     _advance(0, timedelta())
     return run(part, control, partial(_advance, EFFORT[control]))
 

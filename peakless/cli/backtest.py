@@ -9,7 +9,7 @@ import typer
 
 from solver_core.model import HOUR, Span
 from solver_core.model.clock import DAY
-from solver_core.simulation import History, HistoryError, Setup, missing
+from solver_core.simulation import HistoryError, RecordedHistory, Setup, missing
 
 from ..backtest import run_backtest
 from ..executors import LostError
@@ -70,7 +70,7 @@ def backtest(
         )
         if match_calendar:
             lived = on_calendar(lived, market.prices, household.zone, home_zone=home_zone)
-        history = History(
+        history = RecordedHistory(
             prices=market.prices, load_kw=lived.load_kw, pv_kw=lived.pv_kw, pv_forecast_kw=lived.pv_forecast_kw
         )
         period = history.period((days or MOST_DAYS) * DAY)
@@ -104,7 +104,7 @@ def backtest(
         print_report(result, market.currency, notes)
 
 
-def _gaps(history: History, period: Span) -> Iterator[str]:
+def _gaps(history: RecordedHistory, period: Span) -> Iterator[str]:
     for name, series in (("prices", history.prices), ("load", history.load_kw), ("solar power", history.pv_kw)):
         if series and (gap := missing(series, period)):
             yield f"{gap / HOUR:g} hours of the {name} are taken from the nearest day. Peakless is not shown them."

@@ -8,31 +8,31 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
 from solver_core.model.clock import SLOT
-from solver_core.simulation import Control
+from solver_core.simulation import Strategy
 
-from ..backtest import Result
+from ..backtest import BacktestResult
 from .backtest_report import LABELS, title_of
 
 COLOURS = {
-    Control.NONE: "tab:gray",
-    Control.PEAKLESS: "tab:blue",
-    Control.FORESIGHT: "tab:green",
-    Control.WITHOUT_BATTERY: "tab:orange",
+    Strategy.NONE: "tab:gray",
+    Strategy.PEAKLESS: "tab:blue",
+    Strategy.FORESIGHT: "tab:green",
+    Strategy.WITHOUT_BATTERY: "tab:orange",
 }
 MOST_DAYS_SHOWN = 31
 MOST_MONTHS_SHOWN = 36
 
 
-def save_plot(result: Result, currency: str | None, path: Path) -> None:
+def save_plot(result: BacktestResult, currency: str | None, path: Path) -> None:
     """Draw a result into a file, whose ending gives the format."""
     zone, unit = result.setup.zone, f" ({currency})" if currency else ""
-    baseline = np.array(result.tallies[Control.NONE].costs)
+    baseline = np.array(result.tallies[Strategy.NONE].costs)
     starts = [(result.period.start + slot * SLOT).astimezone(zone) for slot in range(len(baseline))]
     figure = Figure(figsize=(11, 7), layout="constrained")
     figure.suptitle(title_of(result))
     savings, bills = figure.subplots(2)
 
-    for control in (Control.FORESIGHT, Control.PEAKLESS):
+    for control in (Strategy.FORESIGHT, Strategy.PEAKLESS):
         so_far, label = np.cumsum(baseline - result.tallies[control].costs), LABELS[control]
         savings.plot(date2num(starts), so_far, color=COLOURS[control], label=f"{label}: {so_far[-1]:z,.2f}")  # type: ignore[no-untyped-call]
     locator = AutoDateLocator(zone)  # type: ignore[no-untyped-call]

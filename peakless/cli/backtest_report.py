@@ -3,27 +3,27 @@
 from collections.abc import Iterable, Iterator
 
 from solver_core.model.clock import SLOT
-from solver_core.simulation import Control
+from solver_core.simulation import Strategy
 
-from ..backtest import Result
+from ..backtest import BacktestResult
 from .errors import printable
 from .output import number_table, plain_console
 
 LABELS = {
-    Control.NONE: "No control",
-    Control.PEAKLESS: "Peakless",
-    Control.FORESIGHT: "Perfect foresight",
-    Control.WITHOUT_BATTERY: "Peakless, no battery",
+    Strategy.NONE: "No control",
+    Strategy.PEAKLESS: "Peakless",
+    Strategy.FORESIGHT: "Perfect foresight",
+    Strategy.WITHOUT_BATTERY: "Peakless, no battery",
 }
 
 
-def print_report(result: Result, currency: str | None, notes: Iterable[str]) -> None:
+def print_report(result: BacktestResult, currency: str | None, notes: Iterable[str]) -> None:
     """Print the bills, the answers that follow from them, and how the files were read."""
     console = plain_console()
     console.print(f"{title_of(result)}\n", style="bold")
     table = number_table("", f"Bill {currency or ''}".strip(), "Saving", "Import kWh", "Export kWh")
     for control, tally in result.tallies.items():
-        saving = "" if control in (Control.NONE, Control.WITHOUT_BATTERY) else f"{result.saving(control):z,.2f}"
+        saving = "" if control in (Strategy.NONE, Strategy.WITHOUT_BATTERY) else f"{result.saving(control):z,.2f}"
         table.add_row(
             LABELS[control], f"{tally.bill:z,.2f}", saving, f"{tally.import_kwh:,.0f}", f"{tally.export_kwh:,.0f}"
         )
@@ -37,22 +37,22 @@ def print_report(result: Result, currency: str | None, notes: Iterable[str]) -> 
         console.print(printable(note), style="dim")
 
 
-def title_of(result: Result) -> str:
+def title_of(result: BacktestResult) -> str:
     """Name the period."""
     first, last = (each.astimezone(result.setup.zone) for each in (result.period.start, result.period.end - SLOT))
     days = max(round(result.days), 1)
     return f"{first:%d %b %Y} to {last:%d %b %Y}, {days} day{'s' * (days > 1)}"
 
 
-def _on_peakless(result: Result, unit: str) -> Iterator[str]:
-    yield f"Peakless would have {_effect(result, result.saving(Control.PEAKLESS), unit)}."
+def _on_peakless(result: BacktestResult, unit: str) -> Iterator[str]:
+    yield f"Peakless would have {_effect(result, result.saving(Strategy.PEAKLESS), unit)}."
     if (share := result.share_of_foresight) is not None and share > 0:
         yield f"That is {share:.0%} of what foresight saves."
-    if (tally := result.tallies[Control.PEAKLESS]).deadlines:
+    if (tally := result.tallies[Strategy.PEAKLESS]).deadlines:
         yield f"It missed {tally.missed_deadlines or 'none'} of {tally.deadlines} deadlines."
 
 
-def _on_the_battery(result: Result, unit: str) -> Iterator[str]:
+def _on_the_battery(result: BacktestResult, unit: str) -> Iterator[str]:
     battery, saving = result.setup.battery, result.battery_saving or 0.0
     yield f"With Peakless, the battery would have {_effect(result, saving, unit)}."
     if battery and battery.price:
@@ -64,7 +64,7 @@ def _on_the_battery(result: Result, unit: str) -> Iterator[str]:
             yield f"It earns its price of {battery.price:,.0f}{unit} in {years:.1f} years, without interest or ageing."
 
 
-def _effect(result: Result, saving: float, unit: str) -> str:
+def _effect(result: BacktestResult, saving: float, unit: str) -> str:
     yearly = result.yearly(abs(saving))
     a_year = "" if yearly is None else f", or {yearly:,.0f}{unit} a year"
     return f"{'saved' if round(saving, 2) >= 0 else 'lost'} {abs(saving):,.2f}{unit}{a_year}"

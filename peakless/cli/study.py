@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..executors import LostError
-from ..studies import STUDIES, Findings, Options
+from ..studies import STUDIES, Findings, StudyOptions
 from .errors import fail, refuse
 from .options import check_range
 from .output import check_plot_name, number_table, plain_console, progress, solver_chatter_to_stderr, writing_to
@@ -34,7 +34,7 @@ def study(
 
     try:
         with solver_chatter_to_stderr(), progress(f"Studying {name}") as report:
-            findings = STUDIES[name](Options(seed=seed, days=days, with_plot=plot is not None, report=report))
+            findings = STUDIES[name](StudyOptions(seed=seed, days=days, with_plot=plot is not None, report=report))
     except LostError as error:
         fail(error)
     # The figures come first, so that a plot that cannot be written does not cost them.

@@ -12,7 +12,7 @@ Phases = Sequence[tuple[float, float]]
 """A programme as (seconds, watts), in order."""
 
 
-class Load(Protocol):
+class Drawing(Protocol):
     """Something that draws power."""
 
     def run(self, seconds: float, *, powered: bool) -> float:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from kasa.transports.xortransport import XorEncryption
 
-from .house import Load, Machine
+from .house import Drawing, Machine
 
 LONGEST_REQUEST = 65536
 UNSUPPORTED = {"err_code": -1, "err_msg": "module not support"}
@@ -26,7 +26,7 @@ NO_CLOUD = {
 class KasaPlug:
     """A metering plug with a load behind it. It listens while it is used as a context manager."""
 
-    def __init__(self, alias: str, load: Load, *, on: bool = True, clock: Callable[[], float] = time.time) -> None:
+    def __init__(self, alias: str, load: Drawing, *, on: bool = True, clock: Callable[[], float] = time.time) -> None:
         self.alias, self.load, self.on = alias, load, on
         self.switched: list[tuple[datetime, bool]] = []
         """Each time that the relay has moved."""

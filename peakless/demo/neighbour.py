@@ -10,7 +10,7 @@ import aiohttp
 from solver_core.community.messages import FROM_HUB, Load, Needs, Opening, Shared, Survey
 from solver_core.community.pooling import Habits
 from solver_core.community.supply import Supply
-from solver_core.market import Limits, Seller, Stance, wire
+from solver_core.market import LimitPrices, Seller, Stance, wire
 from solver_core.market.messages import JOIN_PATH, SOCKET_PATH, Join, Joined, Reading
 from solver_core.market.trader import Membership, Trader
 from solver_core.model import HOUR, MINUTE, Span
@@ -26,7 +26,11 @@ class Neighbour:
     """
 
     def __init__(
-        self, limits: Limits, net_kw: Callable[[datetime], float], battery_kw: float = 0.0, battery_cost: float = 0.0
+        self,
+        limits: LimitPrices,
+        net_kw: Callable[[datetime], float],
+        battery_kw: float = 0.0,
+        battery_cost: float = 0.0,
     ) -> None:
         self.limits, self._net_kw, self._battery_kw, self._battery_cost = limits, net_kw, battery_kw, battery_cost
         self.trader = Trader(Membership(), self._stance_in)

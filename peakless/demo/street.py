@@ -11,12 +11,12 @@ from zoneinfo import ZoneInfo
 
 import aiohttp
 
-from solver_core.community.pooling import HOURS, Group, Habits, Use
-from solver_core.market import Limits
+from solver_core.community.pooling import HOURS, Group, GroupUse, Habits
+from solver_core.market import LimitPrices
 from solver_core.model.clock import DAY, SLOT, last_at, slot_start
 
 from ..hub import organising
-from ..hub.database import Community, Database
+from ..hub.database import CommunityRecord, Database
 from ..hub.server import Listening, serving
 from .neighbour import CHARGER_KW, Neighbour
 from .twins import PanelsTwin
@@ -53,11 +53,11 @@ def _balance(base_kw: float, peak_watts: float, zone: tzinfo) -> Callable[[datet
 def neighbours(zone: tzinfo) -> dict[str, Neighbour]:
     """Return two homes with panels, two without, and one whose battery sells at night too. Each has a car."""
     homes = {
-        "No. 2": Neighbour(Limits.of(0.20, 0.06), _balance(0.3, 5000, zone)),
-        "No. 3": Neighbour(Limits.of(0.18, 0.08), _balance(0.4, 3500, zone)),
-        "No. 4": Neighbour(Limits.of(0.20, 0.06), _balance(0.5, 0, zone)),
-        "No. 5": Neighbour(Limits.of(0.17, 0.06), _balance(0.7, 0, zone)),
-        "No. 6": Neighbour(Limits.of(0.19, 0.06), _balance(0, 0, zone), battery_kw=2.5, battery_cost=0.11),
+        "No. 2": Neighbour(LimitPrices.of(0.20, 0.06), _balance(0.3, 5000, zone)),
+        "No. 3": Neighbour(LimitPrices.of(0.18, 0.08), _balance(0.4, 3500, zone)),
+        "No. 4": Neighbour(LimitPrices.of(0.20, 0.06), _balance(0.5, 0, zone)),
+        "No. 5": Neighbour(LimitPrices.of(0.17, 0.06), _balance(0.7, 0, zone)),
+        "No. 6": Neighbour(LimitPrices.of(0.19, 0.06), _balance(0, 0, zone), battery_kw=2.5, battery_cost=0.11),
     }
     for number, home in enumerate(homes.values()):
         home.night_kwh = 6.0 + 2 * number
@@ -66,10 +66,10 @@ def neighbours(zone: tzinfo) -> dict[str, Neighbour]:
 
 
 def _habits(car_kwh: float, comes_home: int) -> Habits:
-    def daily(group: Group, hour: int, kwh: float, hours: float) -> Use:
+    def daily(group: Group, hour: int, kwh: float, hours: float) -> GroupUse:
         """Describe one request on each day, which has time until 07:00."""
         requests = tuple(float(each == hour) for each in range(HOURS))
-        return Use(group, requests, tuple(each * ((7 - hour) % HOURS - hours) for each in requests), kwh, hours)
+        return GroupUse(group, requests, tuple(each * ((7 - hour) % HOURS - hours) for each in requests), kwh, hours)
 
     uses = daily(Group.CARS, comes_home, car_kwh, car_kwh / CHARGER_KW), daily(Group.PROGRAMMES, comes_home + 2, 1.2, 2)
     return Habits(tuple(round(0.4 * _bustle(hour + 0.5), 3) for hour in range(HOURS)), uses)
@@ -81,7 +81,7 @@ async def street(folder: Path, zone: ZoneInfo) -> AsyncIterator[Street]:
     path, now, homes = folder / "hub.db", datetime.now(UTC), neighbours(zone)
     founded = last_at(time(), now - DAY, zone)
     async with AsyncExitStack() as stack:
-        database = stack.enter_context(closing(Database.create(path, Community(NAME, zone=zone))))
+        database = stack.enter_context(closing(Database.create(path, CommunityRecord(NAME, zone=zone))))
         codes = {name: organising.invite(database, name, organising.Details(since=founded), now) for name in homes}
         own_code = organising.invite(database, "Demo house", organising.Details(), now)
         hub = await stack.enter_async_context(serving(database, Listening(port=0)))

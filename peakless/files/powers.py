@@ -9,7 +9,7 @@ from .roles import LOAD_ROLE, Role
 from .series import Series
 from .spans import HOUR_SECONDS, Spans
 from .text import quoted
-from .units import HOME_UNITS, HomeUnit, home_unit, is_per_kwp
+from .units import HOME_UNITS, ColumnUnit, home_unit, is_per_kwp
 
 _ORDINARY_MEAN_LOAD_KW = (0.03, 10)
 _ORDINARY_PEAK_PV_KW = (0.15, 50)
@@ -23,7 +23,7 @@ class Powers:
     source: str
 
 
-def read_powers(series: Series, role: Role, unit: HomeUnit | None, pv_kwp: float | None) -> Powers:
+def read_powers(series: Series, role: Role, unit: ColumnUnit | None, pv_kwp: float | None) -> Powers:
     """Return a series in kW. A given `unit` overrules the one in its name."""
     unit = unit or home_unit(series.name)
     guessed = "" if unit else " (judging by its size)"
@@ -41,7 +41,7 @@ def unit_option(role: Role) -> str:
     return f"--home-unit W, kW, Wh or kWh, or for it alone as in --home-unit {role.key}=kW"
 
 
-def _in_kw(series: Series, role: Role, unit: HomeUnit) -> tuple[Spans, str]:
+def _in_kw(series: Series, role: Role, unit: ColumnUnit) -> tuple[Spans, str]:
     # Panels stay at zero all night, and no change is recorded.
     spans = series.spans(np.where((series.values == 0) & (role is not LOAD_ROLE), 24.0, LONGEST_SILENCE_HOURS))
     if not unit.is_energy:
@@ -58,7 +58,7 @@ def _in_kw(series: Series, role: Role, unit: HomeUnit) -> tuple[Spans, str]:
     return spans.scaled(unit.factor * HOUR_SECONDS / series.lengths), series.layout()
 
 
-def _unit_by_size(series: Series, role: Role) -> HomeUnit:
+def _unit_by_size(series: Series, role: Role) -> ColumnUnit:
     """Return the unit of a recorded entity, if just one makes it an ordinary home's.
 
     A state is a power or a meter's reading, and those differ in shape. A table's 500 may be W or Wh, so it has to say.

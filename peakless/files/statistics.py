@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solver_core import ScenarioError
 from solver_core.community.pricing import Statistics
-from solver_core.community.pricing.bounds import Bounds
+from solver_core.community.pricing.bounds import TariffBounds
 from solver_core.community.tariff import A_DAY, Tariff
 from solver_core.model import MustRun
 from solver_core.model.fields import Fields, keys_of
@@ -24,7 +24,7 @@ class DesignInput:
 
     statistics: Statistics
     today: Tariff
-    bounds: Bounds
+    bounds: TariffBounds
 
 
 def option_for(key: str) -> str:
@@ -43,11 +43,11 @@ def read_design_input(path: Path, today: float | Path | None, bounds: Mapping[st
         if all(each.kind == MustRun.kind or not each.most_requests for each in statistics.appliances):
             raise ScenarioError("appliances", "none that can wait has any arrivals, so no tariff can move the load")
         own_bounds = data.get("bounds") if data.get("bounds") is not None else {}
-        Fields(own_bounds, "bounds").allow(keys_of(Bounds))
+        Fields(own_bounds, "bounds").allow(keys_of(TariffBounds))
     tariff = _today(path, Fields(data, sized_by=A_DAY), today, statistics.slots)
     try:
         fields = Fields({**own_bounds, **bounds}, sized_by=A_DAY)
-        return DesignInput(statistics, tariff, Bounds.read(fields, tariff))
+        return DesignInput(statistics, tariff, TariffBounds.read(fields, tariff))
     except ScenarioError as error:
         if error.field in bounds:
             raise ScenarioError(option_for(error.field), error.cause) from None

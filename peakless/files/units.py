@@ -43,7 +43,7 @@ class PriceUnit:
 
 
 @dataclass(frozen=True)
-class HomeUnit:
+class ColumnUnit:
     """What turns a power into kW, or an energy into kWh."""
 
     name: str
@@ -52,10 +52,10 @@ class HomeUnit:
 
 
 HOME_UNITS = {
-    "w": HomeUnit("W", 0.001, is_energy=False),
-    "kw": HomeUnit("kW", 1, is_energy=False),
-    "wh": HomeUnit("Wh", 0.001, is_energy=True),
-    "kwh": HomeUnit("kWh", 1, is_energy=True),
+    "w": ColumnUnit("W", 0.001, is_energy=False),
+    "kw": ColumnUnit("kW", 1, is_energy=False),
+    "wh": ColumnUnit("Wh", 0.001, is_energy=True),
+    "kwh": ColumnUnit("kWh", 1, is_energy=True),
 }
 
 
@@ -105,7 +105,7 @@ def currency(text: str) -> str | None:
     return named or ("GBP" if re.search(r"\bpence\b|\bp per kwh", said) else None)
 
 
-def home_unit(text: str) -> HomeUnit | None:
+def home_unit(text: str) -> ColumnUnit | None:
     """Return the unit in a text such as "Load [kW]" or "pv_w", if it names exactly one."""
     if _SCALED.search(text):
         return None

@@ -20,10 +20,10 @@ from solver_core.market.messages import (
 )
 
 from . import members
-from .credentials import Kind, hashed
+from .credentials import SecretKind, hashed
 from .exchange import Exchange
 from .members import Member
-from .peer import Allowance, Peer
+from .peer import Peer, TokenBucket
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -38,8 +38,8 @@ class Api:
 
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
-        self._rates: dict[int, Allowance] = defaultdict(lambda: Allowance(MESSAGES_AT_ONCE, MESSAGES_PER_SECOND))
-        self._tries = lru_cache(1024)(lambda _address: Allowance(WRONG_CODES_AT_ONCE, WRONG_CODES_PER_SECOND))
+        self._rates: dict[int, TokenBucket] = defaultdict(lambda: TokenBucket(MESSAGES_AT_ONCE, MESSAGES_PER_SECOND))
+        self._tries = lru_cache(1024)(lambda _address: TokenBucket(WRONG_CODES_AT_ONCE, WRONG_CODES_PER_SECOND))
         self.routes = [
             web.post(JOIN_PATH, self._join),
             web.get(MEMBERSHIP_PATH, self._check),
@@ -66,7 +66,7 @@ class Api:
     async def _admit(self, request: web.Request) -> tuple[Member, bytes]:
         """Return the member that a request comes from, and its token's hash."""
         exchange, token = self._exchange, request.headers.get("Authorization", "").removeprefix("Bearer ")
-        if (member := await exchange.clerk.do(members.holding, Kind.TOKEN, token, exchange.clock())) is None:
+        if (member := await exchange.clerk.do(members.holding, SecretKind.TOKEN, token, exchange.clock())) is None:
             raise web.HTTPUnauthorized(headers={"WWW-Authenticate": 'Bearer realm="peakless"'})
         if not self._rates[member.id].spend(CONNECTING_COSTS):
             raise web.HTTPTooManyRequests(headers={"Retry-After": str(CONNECTING_COSTS)})
@@ -74,7 +74,7 @@ class Api:
             await exchange.clerk.do(members.finish_joining, member.id)
         except sqlite3.Error as error:
             _LOGGER.error("The code of %s stays valid until it next connects: %s", member.name, error)
-        return member, hashed(Kind.TOKEN, token)
+        return member, hashed(SecretKind.TOKEN, token)
 
     async def _check(self, request: web.Request) -> web.Response:
         await self._admit(request)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from solver_core.market import Auction, Ladder, Outcome, Position, Summary, wire
+from solver_core.market import Auction, AuctionOutcome, AuctionSummary, Ladder, Position, wire
 from solver_core.market.auction import MOST_ROUNDS
 from solver_core.market.messages import Answer, Call, Declaration, Round
 
@@ -34,7 +34,7 @@ class Auctioneer:
         self._awaited: set[int] = set()
         self._news = asyncio.Event()
 
-    async def run(self) -> Outcome[int]:
+    async def run(self) -> AuctionOutcome[int]:
         """Call for positions, hold rounds until nobody moves, and clear."""
         clock = asyncio.get_running_loop().time
         deadline = clock() + self._seconds
@@ -43,7 +43,7 @@ class Auctioneer:
         self._asked.clear()
         self.positions = dict(sorted(self.positions.items()))
         if (ladder := Ladder.spanning([position.limits for position in self.positions.values()])) is None:
-            return Outcome(Summary())
+            return AuctionOutcome(AuctionSummary())
 
         auction = self._auction = Auction(self.positions, ladder)
         asked_at = clock()

@@ -17,7 +17,7 @@ MOST_PAGE_KEYS = 5
 _MISREAD = str.maketrans("018", "OIB")
 
 
-class Kind(StrEnum):
+class SecretKind(StrEnum):
     """What a secret is good for."""
 
     INVITATION = "invitation"
@@ -25,22 +25,22 @@ class Kind(StrEnum):
     PAGE = "page"
 
 
-def hashed(kind: Kind, secret: str) -> bytes:
+def hashed(kind: SecretKind, secret: str) -> bytes:
     """Return what is stored. A code may be typed in either case, with any spacing."""
-    if kind is Kind.INVITATION:
+    if kind is SecretKind.INVITATION:
         secret = re.sub(r"[\W_]", "", secret).upper().translate(_MISREAD)
     return hashlib.sha256(f"{kind} {secret}".encode(errors="replace")).digest()
 
 
-def issue(sql: sqlite3.Connection, member: int, kind: Kind, now: datetime) -> str:
+def issue(sql: sqlite3.Connection, member: int, kind: SecretKind, now: datetime) -> str:
     """Make a secret. It ends the member's earlier one of its kind, or the oldest of its page keys."""
     sql.execute(
         """DELETE FROM secrets WHERE rowid IN
         (SELECT rowid FROM secrets WHERE member = ? AND kind = ? ORDER BY rowid DESC LIMIT -1 OFFSET ?)""",
-        (member, kind, MOST_PAGE_KEYS - 1 if kind is Kind.PAGE else 0),
+        (member, kind, MOST_PAGE_KEYS - 1 if kind is SecretKind.PAGE else 0),
     )
     secret, expires_at = secrets.token_urlsafe(32), None
-    if kind is Kind.INVITATION:
+    if kind is SecretKind.INVITATION:
         secret = "-".join(re.findall("....", base64.b32encode(secrets.token_bytes(10)).decode()))
         expires_at = seconds(now + INVITATION_LASTS)
     query = "INSERT INTO secrets (hash, member, kind, expires_at) VALUES (?, ?, ?, ?)"
@@ -48,7 +48,7 @@ def issue(sql: sqlite3.Connection, member: int, kind: Kind, now: datetime) -> st
     return secret
 
 
-def holder(sql: sqlite3.Connection, kind: Kind, secret: str, now: datetime) -> int | None:
+def holder(sql: sqlite3.Connection, kind: SecretKind, secret: str, now: datetime) -> int | None:
     """Return the member whose secret it is, while it is valid."""
     query = """SELECT member FROM secrets JOIN members ON id = member
         WHERE hash = ? AND (expires_at IS NULL OR expires_at > ?) AND (until IS NULL OR until > ?)"""
@@ -58,12 +58,14 @@ def holder(sql: sqlite3.Connection, kind: Kind, secret: str, now: datetime) -> i
 
 def has_token(sql: sqlite3.Connection, member: int) -> bool:
     """Tell whether a member has joined, and has not been cut off."""
-    return bool(sql.execute("SELECT 1 FROM secrets WHERE member = ? AND kind = ?", (member, Kind.TOKEN)).fetchone())
+    return bool(
+        sql.execute("SELECT 1 FROM secrets WHERE member = ? AND kind = ?", (member, SecretKind.TOKEN)).fetchone()
+    )
 
 
 def redeem(sql: sqlite3.Connection, member: int) -> None:
     """Mark a member's invitation as answered, and end its other secrets."""
-    sql.execute("DELETE FROM secrets WHERE member = ? AND kind != ?", (member, Kind.INVITATION))
+    sql.execute("DELETE FROM secrets WHERE member = ? AND kind != ?", (member, SecretKind.INVITATION))
     sql.execute("UPDATE secrets SET is_redeemed = 1 WHERE member = ?", (member,))
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 from zoneinfo import ZoneInfo
 
-from solver_core.market import Limits, Share, interval_start
+from solver_core.market import LimitPrices, MemberShare, interval_start
 from solver_core.market.settlement import INTERVAL_MINUTES
 from solver_core.model import MINUTE, Span
 from solver_core.model.clock import DAY, on_day
@@ -32,7 +32,7 @@ class HubError(Exception):
 
 
 @dataclass(frozen=True)
-class Community:
+class CommunityRecord:
     """All but its name is decided once, when the hub first starts."""
 
     name: str = "Energy community"
@@ -82,7 +82,7 @@ class Database:
             raise
 
     @classmethod
-    def create(cls, path: Path, community: Community) -> Self:
+    def create(cls, path: Path, community: CommunityRecord) -> Self:
         """Make the file, whole or not at all, for its owner's eyes only."""
         draft = path.with_name(f"{path.name}.new")
         # SQLite would apply the log that a killed hub has left to any file of the same name.
@@ -128,7 +128,7 @@ class Database:
             yield self._connection
 
 
-def _inspected(path: Path, *, is_thorough: bool) -> tuple[str, Community]:
+def _inspected(path: Path, *, is_thorough: bool) -> tuple[str, CommunityRecord]:
     """Return a file's id and community, or raise. This only reads, so a file that is refused stays as it is."""
     advice = "nothing was changed, so restore a backup, or try SQLite's `.recover` on a copy"
     try:
@@ -152,7 +152,7 @@ def _inspected(path: Path, *, is_thorough: bool) -> tuple[str, Community]:
     if minutes not in INTERVAL_MINUTES:
         raise HubError(f"{path}: is damaged (its interval is {minutes!r} minutes); {advice}")
     try:
-        return key, Community(name, currency, minutes * MINUTE, ZoneInfo(zone))
+        return key, CommunityRecord(name, currency, minutes * MINUTE, ZoneInfo(zone))
     except (LookupError, OSError, TypeError, ValueError):
         raise HubError(f"{path}: its time zone, {zone!r}, is not known on this machine") from None
 
@@ -213,22 +213,22 @@ def money_of(stored: str | None) -> Decimal | None:
     return None if stored is None else Decimal(stored)
 
 
-def limits_of(row: sqlite3.Row, prefix: str = "") -> Limits | None:
+def limits_of(row: sqlite3.Row, prefix: str = "") -> LimitPrices | None:
     """Return the limits in a row of members or entries."""
     buy, sell = row[f"{prefix}buy_limit"], row[f"{prefix}sell_limit"]
-    return None if buy is None else Limits(Decimal(buy), Decimal(sell))
+    return None if buy is None else LimitPrices(Decimal(buy), Decimal(sell))
 
 
-def limit_columns(limits: Limits | None) -> tuple[str | None, str | None]:
+def limit_columns(limits: LimitPrices | None) -> tuple[str | None, str | None]:
     """Return limits as they are stored."""
     return (text(limits.buy), text(limits.sell)) if limits else (None, None)
 
 
-def share_of(row: sqlite3.Row) -> Share:
+def share_of(row: sqlite3.Row) -> MemberShare:
     """Return the share in a row of entries or totals."""
-    return Share(row["bought_wh"], row["sold_wh"], Decimal(row["amount"]), Decimal(row["gain"]))
+    return MemberShare(row["bought_wh"], row["sold_wh"], Decimal(row["amount"]), Decimal(row["gain"]))
 
 
-def share_columns(share: Share) -> tuple[Any, ...]:
+def share_columns(share: MemberShare) -> tuple[Any, ...]:
     """Return a share as it is stored."""
     return share.bought_wh, share.sold_wh, text(share.amount), text(share.gain)

@@ -12,7 +12,7 @@ from time import monotonic
 from aiohttp import WSCloseCode
 
 from solver_core.community.messages import FROM_MEMBER, Needs, Shared
-from solver_core.market import Outcome, Position, interval_start, wire
+from solver_core.market import AuctionOutcome, Position, interval_start, wire
 from solver_core.market.messages import (
     OLDEST_READING,
     Goodbye,
@@ -29,10 +29,10 @@ from solver_core.model.clock import DAY
 
 from . import ledger, members, settling, statements
 from .auctioneer import AUCTION_SECONDS, Auctioneer
-from .clerk import Clerk, Clock
 from .database import Database
+from .database_worker import Clock, DatabaseWorker
 from .members import Member
-from .notices import Notices
+from .notices import HubNotices
 from .peer import Peer
 from .periods import ALWAYS
 from .supply.supplier import Supplier
@@ -51,7 +51,7 @@ TICK_SECONDS = 1.0
 class _Auctioned:
     start: datetime
     positions: Mapping[int, Position]
-    outcome: Outcome[int]
+    outcome: AuctionOutcome[int]
     seconds: float
 
 
@@ -59,10 +59,10 @@ class Exchange:
     """Nothing is announced or acknowledged before it is on the disk."""
 
     def __init__(self, database: Database, clock: Clock) -> None:
-        self.community, self.clock, self.clerk = database.community, clock, Clerk(database, clock)
+        self.community, self.clock, self.clerk = database.community, clock, DatabaseWorker(database, clock)
         self.peers: dict[int, Peer] = {}
         self.supplier = Supplier(self.community, self.clerk, clock, self.peers)
-        self.notices = Notices(self.clerk, clock, self.peers, self.pause)
+        self.notices = HubNotices(self.clerk, clock, self.peers, self.pause)
         self._id = database.id
         self._auctioneer: Auctioneer | None = None
         self._active_homes = 0
@@ -124,7 +124,7 @@ class Exchange:
             _LOGGER.error("Readings could not be stored, and will be sent again: %s", error)
             _complain(peer, "the hub cannot store readings just now")
 
-    async def hold_auction(self, start: datetime, seconds: float = AUCTION_SECONDS) -> Outcome[int]:
+    async def hold_auction(self, start: datetime, seconds: float = AUCTION_SECONDS) -> AuctionOutcome[int]:
         """Auction an interval among those who are connected, and tell everyone the result."""
         began = monotonic()
         peers = [peer for peer in self.peers.values() if peer.member.belongs_at(start)]

@@ -9,13 +9,13 @@ from solver_core.market import interval_start
 from solver_core.market.messages import Exclusions, LeftOut
 from solver_core.model import Span
 
-from .database import Community, Database, limits_of, moment_of, money_of, seconds
+from .database import CommunityRecord, Database, limits_of, moment_of, money_of, seconds
 from .finality import Substitute
 from .members import Member
 from .periods import intersection
 
 
-class Cause(StrEnum):
+class ExclusionCause(StrEnum):
     """The values are a statement's remarks."""
 
     NO_READING = "no reading"
@@ -25,19 +25,19 @@ class Cause(StrEnum):
     BELOW_LIMIT = "left out: the price is below the selling limit"
 
 
-def cause_of(row: sqlite3.Row) -> Cause | None:
+def cause_of(row: sqlite3.Row) -> ExclusionCause | None:
     """Judge a settled entry, joined with its interval."""
     net_wh, limits, price = row["net_wh"], limits_of(row), money_of(row["price"])
     if net_wh is None:
-        return Cause.NO_READING
+        return ExclusionCause.NO_READING
     if row["substitute"] == Substitute.ZERO:
-        return Cause.COUNTED_AS_ZERO
+        return ExclusionCause.COUNTED_AS_ZERO
     if limits is None:
-        return Cause.NO_LIMITS if net_wh else None
+        return ExclusionCause.NO_LIMITS if net_wh else None
     if price is not None and net_wh > 0 and price > limits.buy:
-        return Cause.ABOVE_LIMIT
+        return ExclusionCause.ABOVE_LIMIT
     if price is not None and net_wh < 0 and price < limits.sell:
-        return Cause.BELOW_LIMIT
+        return ExclusionCause.BELOW_LIMIT
     return None
 
 
@@ -59,10 +59,10 @@ def left_out(database: Database, member: Member, month: str, now: datetime) -> L
     return LeftOut(
         month,
         intervals,
-        no_reading=causes[Cause.NO_READING] + without_entry,
-        counted_as_zero=causes[Cause.COUNTED_AS_ZERO],
-        no_limits=causes[Cause.NO_LIMITS],
-        beyond_limits=causes[Cause.ABOVE_LIMIT] + causes[Cause.BELOW_LIMIT],
+        no_reading=causes[ExclusionCause.NO_READING] + without_entry,
+        counted_as_zero=causes[ExclusionCause.COUNTED_AS_ZERO],
+        no_limits=causes[ExclusionCause.NO_LIMITS],
+        beyond_limits=causes[ExclusionCause.ABOVE_LIMIT] + causes[ExclusionCause.BELOW_LIMIT],
     )
 
 
@@ -74,7 +74,7 @@ def exclusions(database: Database, member: Member, now: datetime) -> Exclusions:
     return Exclusions(tuple(filter(None, (left_out(database, member, month, now) for month in (last, present)))))
 
 
-def _count(span: Span, community: Community) -> int:
+def _count(span: Span, community: CommunityRecord) -> int:
     """Count the intervals that begin within a span, whose ends need not be those of intervals."""
     step = community.interval
     return sum(start in span for start in Span(interval_start(span.start, step), span.end + step).starts(step))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from .finality import DIRECTIONS, Outdated, Substitute
-from .matching import Flow, Flows
+from .matching import Flows, MemberFlow
 
 
 class Wait(Enum):
@@ -25,7 +25,7 @@ class Wait(Enum):
 class Gap:
     """What is known of such an entry, by direction."""
 
-    known: tuple[Flow, ...]
+    known: tuple[MemberFlow, ...]
     home_wh: tuple[int | None, ...]
     wait: Wait
 
@@ -53,7 +53,7 @@ class Gap:
         return [flow.wh if flow.is_whole else max(flow.wh, wh or 0) for flow, wh in pairs]
 
 
-def _stored(row: sqlite3.Row | None, direction: str) -> Flow:
+def _stored(row: sqlite3.Row | None, direction: str) -> MemberFlow:
     if row is None or row["outdated_by"] == Outdated.METERS or row[f"operator_{direction}_wh"] is None:
-        return Flow(0, is_whole=False)
-    return Flow(row[f"operator_{direction}_wh"], is_whole=row["substitute"] is None)
+        return MemberFlow(0, is_whole=False)
+    return MemberFlow(row[f"operator_{direction}_wh"], is_whole=row["substitute"] is None)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime
 
-from solver_core.market import Ending, Outcome, Position, Summary
+from solver_core.market import AuctionOutcome, AuctionSummary, Ending, Position
 from solver_core.market.messages import Reading, Result
 
 from .credentials import has_token
@@ -14,7 +14,9 @@ from .finality import Substitute
 from .members import Member, numbered
 
 
-def record_auction(database: Database, start: datetime, bids: Mapping[int, Position], outcome: Outcome[int]) -> None:
+def record_auction(
+    database: Database, start: datetime, bids: Mapping[int, Position], outcome: AuctionOutcome[int]
+) -> None:
     """Store an interval's one auction."""
     summary, at, offered, awarded = outcome.summary, seconds(start), outcome.offered_wh, outcome.awarded_wh
     columns = asdict(summary) | {"start": at, "price": text(summary.price), "best_bid": text(summary.best_bid)}
@@ -49,10 +51,10 @@ def results(database: Database, member: int, now: datetime) -> list[Result]:
     return [Result(moment_of(row["start"]), _summary(row), row["asked_wh"], row["awarded_wh"]) for row in rows]
 
 
-def _summary(row: sqlite3.Row) -> Summary:
+def _summary(row: sqlite3.Row) -> AuctionSummary:
     figures = {key: row[key] for key in ("supply_wh", "demand_wh", "homes", "buyers", "regret", "rounds")}
     price, best_bid = money_of(row["price"]), money_of(row["best_bid"])
-    return Summary(price=price, best_bid=best_bid, ending=Ending(row["ending"]), **figures)
+    return AuctionSummary(price=price, best_bid=best_bid, ending=Ending(row["ending"]), **figures)
 
 
 def record_readings(database: Database, readings: Sequence[tuple[int, Reading]], now: datetime) -> None:

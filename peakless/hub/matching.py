@@ -11,7 +11,7 @@ from solver_core.model import MINUTE, Span
 
 from ..files import MeterRow
 from .attribution import Attribution, MeterData
-from .database import Community, HubError
+from .database import CommunityRecord, HubError
 from .finality import DIRECTIONS
 from .members import Member
 from .periods import ALWAYS, covers, intersection
@@ -20,7 +20,7 @@ NOTHING = (0, timedelta())
 
 
 @dataclass(frozen=True, slots=True)
-class Flow:
+class MemberFlow:
     """A member's energy in one direction and one interval."""
 
     wh: int
@@ -28,7 +28,7 @@ class Flow:
     """If not, a value is missing, and at least this much has flowed."""
 
 
-Flows = tuple[Flow | None, ...]
+Flows = tuple[MemberFlow | None, ...]
 """Import and export. None is a direction that the files do not have for a member."""
 
 
@@ -43,7 +43,9 @@ class Matched:
     """Those who have no value at all, by direction."""
 
 
-def matched(attribution: Attribution, members: Mapping[int, Member], community: Community, now: datetime) -> Matched:
+def matched(
+    attribution: Attribution, members: Mapping[int, Member], community: CommunityRecord, now: datetime
+) -> Matched:
     """Add up each member's meters, or raise a `HubError`."""
     found = Matched()
     for key, given in attribution.by_member.items():
@@ -68,7 +70,7 @@ def matched(attribution: Attribution, members: Mapping[int, Member], community: 
 class _Meter:
     """One meter's values by direction and interval, and the times for which it has to have some."""
 
-    def __init__(self, data: MeterData, community: Community) -> None:
+    def __init__(self, data: MeterData, community: CommunityRecord) -> None:
         self.periods, self._interval = data.periods, community.interval
         self.series = {direction: _series(data.rows, direction, community) for direction in DIRECTIONS}
         self.starts = {interval_start(row.start, community.interval) for row in data.rows}
@@ -82,26 +84,28 @@ class _Meter:
         end = self.extent.end if has_successor else ALWAYS.end
         self.periods = intersection(self.periods, [Span(start, end)])
 
-    def flow(self, direction: str, start: datetime) -> Flow | None:
+    def flow(self, direction: str, start: datetime) -> MemberFlow | None:
         """Return None for a direction that it does not measure. One without any value may measure both."""
         if not self.series[direction] and any(self.series.values()):
             return None
         wh, covered = self.series[direction].get(start, NOTHING)
-        return Flow(wh, covered >= self._interval)
+        return MemberFlow(wh, covered >= self._interval)
 
 
 def _follows(later: Span, earlier: Span) -> bool:
     return earlier.start < later.start <= earlier.end < later.end
 
 
-def _sum(meters: Iterable[_Meter], direction: str, start: datetime) -> Flow | None:
+def _sum(meters: Iterable[_Meter], direction: str, start: datetime) -> MemberFlow | None:
     flows = [flow for meter in meters if (flow := meter.flow(direction, start))]
     if not flows:
         return None
-    return Flow(sum(flow.wh for flow in flows), all(flow.is_whole for flow in flows))
+    return MemberFlow(sum(flow.wh for flow in flows), all(flow.is_whole for flow in flows))
 
 
-def _series(rows: Sequence[MeterRow], direction: str, community: Community) -> dict[datetime, tuple[int, timedelta]]:
+def _series(
+    rows: Sequence[MeterRow], direction: str, community: CommunityRecord
+) -> dict[datetime, tuple[int, timedelta]]:
     """Return one meter's energy in one direction by interval, with the time that its values cover."""
     periods = sorted({(row.start, row.end, wh) for row in rows if (wh := getattr(row, f"{direction}_wh")) is not None})
     for (_, end, _), (start, _, _) in pairwise(periods):
@@ -119,7 +123,7 @@ def _series(rows: Sequence[MeterRow], direction: str, community: Community) -> d
     return sums
 
 
-def _check(member: Member, start: datetime, wh: int, community: Community, now: datetime) -> None:
+def _check(member: Member, start: datetime, wh: int, community: CommunityRecord, now: datetime) -> None:
     if start + community.interval > now:
         raise HubError(f"{member.name}: has a value for {_local(start, community)}, which is not over yet")
     if wh > member.most_wh(community.interval):
@@ -129,5 +133,5 @@ def _check(member: Member, start: datetime, wh: int, community: Community, now: 
         )
 
 
-def _local(moment: datetime, community: Community) -> str:
+def _local(moment: datetime, community: CommunityRecord) -> str:
     return f"{moment.astimezone(community.zone):%Y-%m-%d %H:%M %Z}"

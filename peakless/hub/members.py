@@ -8,12 +8,12 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from math import ceil
 
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 from solver_core.market.messages import Joined
 from solver_core.model import HOUR, Span
 
 from . import credentials
-from .credentials import LAST_READING, Kind
+from .credentials import LAST_READING, SecretKind
 from .database import Database, HubError, limits_of, moment_of, seconds
 from .periods import ALWAYS, covers, difference, intersection
 
@@ -27,7 +27,7 @@ class Member:
     id: int
     name: str
     most_kw: float
-    limits: Limits | None
+    limits: LimitPrices | None
     invited_at: datetime
     since: datetime
     until: datetime | None
@@ -98,14 +98,14 @@ def join(database: Database, code: str, now: datetime) -> Joined | None:
     The answer may never reach the home, so the code can be redeemed again until a token that it gave is used.
     """
     with database.writing() as sql:
-        if (member := credentials.holder(sql, Kind.INVITATION, code, now)) is None:
+        if (member := credentials.holder(sql, SecretKind.INVITATION, code, now)) is None:
             return None
         credentials.redeem(sql, member)
-        token, key = (credentials.issue(sql, member, kind, now) for kind in (Kind.TOKEN, Kind.PAGE))
+        token, key = (credentials.issue(sql, member, kind, now) for kind in (SecretKind.TOKEN, SecretKind.PAGE))
         return Joined(database.community.name, token, key)
 
 
-def holding(database: Database, kind: Kind, secret: str, now: datetime) -> Member | None:
+def holding(database: Database, kind: SecretKind, secret: str, now: datetime) -> Member | None:
     """Return the member whose token or page key it is."""
     with database.reading() as sql:
         return numbered(sql, credentials.holder(sql, kind, secret, now))

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from solver_core.model import Span
 
-from .database import Community, HubError, moment_of, seconds
+from .database import CommunityRecord, HubError, moment_of, seconds
 from .members import Member, checked, folded, numbered
 from .periods import ALWAYS, intersection
 
@@ -103,7 +103,7 @@ def dropped(dates: Sequence[Span], until: datetime | None) -> list[Span]:
     return [*begun[:-1], Span(begun[-1].start, until)]
 
 
-def check_unshared(sql: sqlite3.Connection, community: Community, member: Member) -> None:
+def check_unshared(sql: sqlite3.Connection, community: CommunityRecord, member: Member) -> None:
     """Raise a `HubError` if one of a member's meters would count for someone else at the same time."""
     query = "SELECT * FROM meters WHERE folded = ? AND member != ?"
     for own in assignments_of(sql, member):

@@ -8,7 +8,7 @@ from solver_core.market import wire
 from solver_core.market.messages import Pause
 from solver_core.model import HOUR
 
-from .clerk import Clerk, Clock
+from .database_worker import Clock, DatabaseWorker
 from .exclusions import exclusions
 from .peer import Peer
 
@@ -17,10 +17,12 @@ MOST_COUNTED_AT_ONCE = 20
 """A count reads two months of a member's entries, so a large hub takes its members in turn."""
 
 
-class Notices:
+class HubNotices:
     """`pause` tells how the market stands now."""
 
-    def __init__(self, clerk: Clerk, clock: Clock, peers: Mapping[int, Peer], pause: Callable[[], Pause]) -> None:
+    def __init__(
+        self, clerk: DatabaseWorker, clock: Clock, peers: Mapping[int, Peer], pause: Callable[[], Pause]
+    ) -> None:
         self._clerk, self._clock, self._peers, self._pause = clerk, clock, peers, pause
         self._told: WeakKeyDictionary[Peer, Pause] = WeakKeyDictionary()
         self._counted_at: WeakKeyDictionary[Peer, datetime] = WeakKeyDictionary()

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from solver_core.market import Limits, interval_start
+from solver_core.market import LimitPrices, interval_start
 from solver_core.model import Span
 
 from . import credentials, meters
-from .credentials import Kind
-from .database import Community, Database, HubError, limit_columns, seconds
+from .credentials import SecretKind
+from .database import CommunityRecord, Database, HubError, limit_columns, seconds
 from .finality import await_new_figures, reopen
 from .members import Member, checked, folded, named
 from .periods import ALWAYS, difference, intersection
@@ -27,7 +27,7 @@ class Details:
     meters: Sequence[str] = ()
     """They are added to those that it has."""
     most_kw: float | None = None
-    limits: Limits | None = None
+    limits: LimitPrices | None = None
     since: datetime | None = None
     dropped_meters: Sequence[str] = ()
     meters_from: datetime | None = None
@@ -54,7 +54,7 @@ def invite(database: Database, name: str, details: Details, now: datetime, *, ag
         if sql.execute(query, (seconds(now),)).fetchone()[0] > MOST_MEMBERS:
             raise HubError(f"a hub has at most {MOST_MEMBERS:,} members")
         _describe(sql, community, member, details)
-        return credentials.issue(sql, member.id, Kind.INVITATION, now)
+        return credentials.issue(sql, member.id, SecretKind.INVITATION, now)
 
 
 def edit(database: Database, name: str, details: Details, now: datetime) -> None:
@@ -95,7 +95,7 @@ def page_key(database: Database, name: str, now: datetime) -> str:
     with database.writing() as sql:
         if (member := named(sql, name)).has_left(now):
             raise HubError(f"{member.name} has been removed; send them their statement instead")
-        return credentials.issue(sql, member.id, Kind.PAGE, now)
+        return credentials.issue(sql, member.id, SecretKind.PAGE, now)
 
 
 def _add(sql: sqlite3.Connection, name: str, since: datetime, now: datetime) -> Member:
@@ -142,7 +142,7 @@ def _set_dates(sql: sqlite3.Connection, before: Member, after: Member) -> Member
     return after
 
 
-def _describe(sql: sqlite3.Connection, community: Community, member: Member, details: Details) -> None:
+def _describe(sql: sqlite3.Connection, community: CommunityRecord, member: Member, details: Details) -> None:
     if details.most_kw is not None and not 0 < details.most_kw <= MOST_KW:
         raise HubError(f"--most-kw: must be above 0 and at most {MOST_KW:g}, not {details.most_kw:g}")
     if details.since and member.until and details.since > member.until:

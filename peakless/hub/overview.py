@@ -8,21 +8,21 @@ from decimal import Decimal
 from itertools import groupby
 
 from solver_core.community.charges import Charge, Rate
-from solver_core.market import Share, interval_start
+from solver_core.market import MemberShare, interval_start
 from solver_core.market.amounts import ZERO, kwh, mean_kw
 from solver_core.model.clock import DAY
 
-from .database import Community
+from .database import CommunityRecord
 from .statements import Statement
 
 
 @dataclass
-class Day:
+class DayVolume:
     """The community's volume is shown by day only. In one interval it can be a single home's load."""
 
     shared_wh: int = 0
     worth: Decimal = ZERO
-    own: Share = field(default_factory=Share)
+    own: MemberShare = field(default_factory=MemberShare)
     charge: Charge = field(default_factory=Charge)
 
     @property
@@ -31,9 +31,9 @@ class Day:
         return self.worth / kwh(self.shared_wh) if self.shared_wh else None
 
 
-def days_of(statement: Statement, community: Community) -> dict[date, Day]:
+def days_of(statement: Statement, community: CommunityRecord) -> dict[date, DayVolume]:
     """Return the days of a month, the latest first."""
-    days: dict[date, Day] = defaultdict(Day)
+    days: dict[date, DayVolume] = defaultdict(DayVolume)
     for interval in statement.month.intervals:
         day = days[interval.start.astimezone(community.zone).date()]
         day.shared_wh += interval.shared_wh
@@ -47,7 +47,7 @@ def days_of(statement: Statement, community: Community) -> dict[date, Day]:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class RateStretch:
     """Intervals in a row that have the same rate."""
 
     times: str
@@ -55,13 +55,13 @@ class Stretch:
     threshold_kw: float
 
 
-def stretches_of(rates: Mapping[datetime, Rate], community: Community) -> dict[date, list[Stretch]]:
+def stretches_of(rates: Mapping[datetime, Rate], community: CommunityRecord) -> dict[date, list[RateStretch]]:
     """Join rates, which are given in the order of time, within each day."""
     days, step = defaultdict(list), community.interval
     for (day, rate), run in groupby(rates, lambda start: (community.day_of(start), rates[start])):
         starts = list(run)
         first, end = (each.astimezone(community.zone) for each in (starts[0], starts[-1] + step))
-        days[day].append(Stretch(f"{first:%H:%M}-{end:%H:%M}", rate, mean_kw(rate.threshold_wh, step)))
+        days[day].append(RateStretch(f"{first:%H:%M}-{end:%H:%M}", rate, mean_kw(rate.threshold_wh, step)))
     return days
 
 
@@ -87,7 +87,7 @@ class Chart:
     highest: Decimal
 
 
-def price_chart(prices: Mapping[datetime, Decimal], community: Community, now: datetime) -> Chart | None:
+def price_chart(prices: Mapping[datetime, Decimal], community: CommunityRecord, now: datetime) -> Chart | None:
     """Lay out the 24 hours that end with the present interval; None if nothing was traded in them."""
     count, last = DAY // community.interval, interval_start(now, community.interval)
     starts = [last - back * community.interval for back in reversed(range(count))]

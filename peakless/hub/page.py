@@ -11,12 +11,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from solver_core.model import Span
 
 from . import exclusions, ledger, members, statements
-from .credentials import Kind
-from .database import MONTH, Community
+from .credentials import SecretKind
+from .database import MONTH, CommunityRecord
 from .exchange import Exchange
 from .members import Member
 from .overview import days_of, price_chart, stretches_of
-from .peer import Allowance
+from .peer import TokenBucket
 from .periods import ALWAYS, intersection
 from .spreadsheets import statement_csv
 from .supply.charging import coming_rates
@@ -32,7 +32,7 @@ class Page:
 
     def __init__(self, exchange: Exchange, *, is_secure: bool) -> None:
         self._exchange, self._is_secure = exchange, is_secure
-        self._rates: dict[int, Allowance] = defaultdict(lambda: Allowance(PAGES_AT_ONCE, PAGES_PER_SECOND))
+        self._rates: dict[int, TokenBucket] = defaultdict(lambda: TokenBucket(PAGES_AT_ONCE, PAGES_PER_SECOND))
         templates = Environment(loader=FileSystemLoader(FILES), autoescape=True, undefined=StrictUndefined)
         self._template, self._style = templates.get_template("page.html"), (FILES / "page.css").read_bytes()
         self.routes = [web.get("/", self._show), web.get("/statement.csv", self._csv), web.get("/page.css", self._css)]
@@ -88,7 +88,7 @@ class Page:
 
     async def _member(self, request: web.Request) -> Member | None:
         key = request.query.get("key") or request.cookies.get(COOKIE, "")
-        member = await self._exchange.clerk.do(members.holding, Kind.PAGE, key, self._exchange.clock())
+        member = await self._exchange.clerk.do(members.holding, SecretKind.PAGE, key, self._exchange.clock())
         if member and not self._rates[member.id].spend():
             raise web.HTTPTooManyRequests(text="Too many requests. Wait a minute.")
         return member
@@ -104,7 +104,7 @@ class Page:
         return month
 
 
-def _membership_within(member: Member, month: Span, community: Community) -> list[tuple[str, str]] | None:
+def _membership_within(member: Member, month: Span, community: CommunityRecord) -> list[tuple[str, str]] | None:
     """Return the times of a month in which it is a member; None if that is all of it."""
     if member.belongs_throughout(month):
         return None

@@ -15,7 +15,7 @@ MOST_QUEUED = 64
 CLOSE_SECONDS = 5
 
 
-class Allowance:
+class TokenBucket:
     """A token bucket."""
 
     __slots__ = ("_at", "_burst", "_left", "_per_second")
@@ -46,7 +46,7 @@ class Peer:
     """Sending never waits, so a member that does not read holds up nobody else."""
 
     def __init__(
-        self, member: Member, token_hash: bytes, request: web.Request, socket: web.WebSocketResponse, rate: Allowance
+        self, member: Member, token_hash: bytes, request: web.Request, socket: web.WebSocketResponse, rate: TokenBucket
     ) -> None:
         self.member, self.token_hash, self.rate = member, token_hash, rate
         self._socket, self._transport = socket, request.transport

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from .credentials import Kind
+from .credentials import SecretKind
 from .database import Database, seconds
 from .members import Member, everyone
 from .meters import Assignment, assignments
@@ -43,4 +43,4 @@ def roster(database: Database, now: datetime) -> list[Listed]:
 def _state(member: Member, kinds: set[str], now: datetime) -> str:
     if member.has_left(now):
         return "removed"
-    return "joined" if Kind.TOKEN in kinds else "invited" if Kind.INVITATION in kinds else "not joined"
+    return "joined" if SecretKind.TOKEN in kinds else "invited" if SecretKind.INVITATION in kinds else "not joined"

@@ -12,8 +12,8 @@ from aiohttp import web
 from solver_core.market.messages import MOST_MESSAGE_BYTES
 
 from .api import Api
-from .clerk import Clock
 from .database import Database, HubError
+from .database_worker import Clock
 from .exchange import Exchange
 from .page import Page
 

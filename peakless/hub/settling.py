@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 
-from solver_core.market import Metered, Share, fallback_price, settle
+from solver_core.market import MemberShare, Metered, fallback_price, settle
 
 from .database import (
-    Community,
+    CommunityRecord,
     Database,
     limit_columns,
     limits_of,
@@ -76,7 +76,7 @@ def take_news(database: Database) -> dict[int, datetime]:
 
 
 def settle_within(
-    sql: sqlite3.Connection, community: Community, members: Mapping[int, Member], start: datetime
+    sql: sqlite3.Connection, community: CommunityRecord, members: Mapping[int, Member], start: datetime
 ) -> None:
     """Settle one interval as part of a larger transaction."""
     at, belonging = seconds(start), {key for key, member in members.items() if member.belongs_at(start)}
@@ -119,9 +119,9 @@ def _net_wh(row: sqlite3.Row) -> int | None:
     return None if import_wh is None and export_wh is None else (import_wh or 0) - (export_wh or 0)
 
 
-def _add_to_totals(sql: sqlite3.Connection, month: str, changes: Mapping[int, Share]) -> None:
+def _add_to_totals(sql: sqlite3.Connection, month: str, changes: Mapping[int, MemberShare]) -> None:
     for member, change in changes.items():
-        if change != Share():
+        if change != MemberShare():
             row = sql.execute("SELECT * FROM totals WHERE month = ? AND member = ?", (month, member)).fetchone()
             total = share_of(row) + change if row else change
             sql.execute("REPLACE INTO totals VALUES (?, ?, ?, ?, ?, ?)", (month, member, *share_columns(total)))

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 
 from solver_core.community.charges import Charge
-from solver_core.market import Share
+from solver_core.market import MemberShare
 from solver_core.market.amounts import kwh
 
-from .database import Community
-from .statements import Entry, Month, Payment, Statement, Total
+from .database import CommunityRecord
+from .statements import Month, Payment, Statement, StatementEntry, Total
 from .supply.charging import Billing
 
 Cell = str | Decimal | None
@@ -22,7 +22,7 @@ _NO_CENTS = Decimal("0.00")
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
-def month_csv(month: Month, community: Community, *, decimal_comma: bool = False) -> str:
+def month_csv(month: Month, community: CommunityRecord, *, decimal_comma: bool = False) -> str:
     """Return a row for each member, and their total."""
     columns = (
         "member",
@@ -36,7 +36,10 @@ def month_csv(month: Month, community: Community, *, decimal_comma: bool = False
     about: Row = {"month": month.name, "status": _status(month.is_final), "currency": community.currency}
 
     def row(name: str, totals: Collection[Total]) -> Row:
-        share, charge = sum((each.share for each in totals), Share()), sum((each.charge for each in totals), Charge())
+        share, charge = (
+            sum((each.share for each in totals), MemberShare()),
+            sum((each.charge for each in totals), Charge()),
+        )
         return {
             **about | _share(share) | _charge(charge),
             "member": name,
@@ -49,7 +52,7 @@ def month_csv(month: Month, community: Community, *, decimal_comma: bool = False
     return _written(columns, [*(row(each.name, [each]) for each in totals), row("total", totals)], decimal_comma)
 
 
-def statement_csv(statement: Statement, community: Community, *, decimal_comma: bool = False) -> str:
+def statement_csv(statement: Statement, community: CommunityRecord, *, decimal_comma: bool = False) -> str:
     """Return a row for each of a member's intervals and allocations, the rounding to cents, and the total."""
     month, total = statement.month, statement.total
     columns = "start", "member", "status", "import_kwh", "export_kwh", "price", *_SHARE, "remark"
@@ -65,7 +68,7 @@ def statement_csv(statement: Statement, community: Community, *, decimal_comma: 
     return _written((*columns, *supply), [about | row for row in rows], decimal_comma)
 
 
-def _interval(entry: Entry, community: Community) -> Row:
+def _interval(entry: StatementEntry, community: CommunityRecord) -> Row:
     row: Row = {
         "start": entry.start.astimezone(community.zone).isoformat(),
         "status": _status(entry.is_final),
@@ -80,13 +83,13 @@ def _interval(entry: Entry, community: Community) -> Row:
     return row | _share(entry.share) | _charge(entry.charge)
 
 
-def _payment(payment: Payment, community: Community) -> Row:
+def _payment(payment: Payment, community: CommunityRecord) -> Row:
     allocation = payment.allocation
     return {
         "start": f"allocation for {community.day_of(allocation.start)}",
         "threshold_kwh": kwh(sum(allocation.threshold_wh)),
         "terms": f"allocation, {Billing.of([allocation.is_billed])}",
-        **_share(Share()),
+        **_share(MemberShare()),
         **_charge(payment.charge),
     }
 
@@ -99,7 +102,7 @@ def _short(money: Decimal) -> Decimal:
     return money.normalize() + 0
 
 
-def _share(share: Share) -> Row:
+def _share(share: MemberShare) -> Row:
     cells = kwh(share.bought_wh), kwh(share.sold_wh), _short(share.amount), _short(share.gain)
     return dict(zip(_SHARE, cells, strict=True))
 

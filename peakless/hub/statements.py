@@ -8,13 +8,13 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from solver_core.community.charges import Charge, Rate
 from solver_core.community.messages import Rates
-from solver_core.market import Share, interval_start
+from solver_core.market import MemberShare, interval_start
 from solver_core.market.amounts import CENT, in_cents
 from solver_core.market.messages import Account, Line
 from solver_core.model import Span
 from solver_core.model.clock import DAY
 
-from .database import Community, Database, limits_of, moment_of, money_of, seconds, share_of
+from .database import CommunityRecord, Database, limits_of, moment_of, money_of, seconds, share_of
 from .exclusions import cause_of
 from .finality import Substitute
 from .members import Member, everyone
@@ -31,7 +31,7 @@ class Total:
     """A member's month."""
 
     name: str
-    share: Share
+    share: MemberShare
     to_pay: Decimal
     """The amount in cents, rounded so that all members' add up to zero."""
     charge: Charge = field(default_factory=Charge)
@@ -43,7 +43,7 @@ class Total:
 
 
 @dataclass(frozen=True)
-class Interval:
+class PublicInterval:
     """What all members may know of one."""
 
     start: datetime
@@ -59,13 +59,13 @@ class Month:
     is_final: bool
     unconfirmed: Sequence[datetime]
     totals: Mapping[int, Total]
-    intervals: Sequence[Interval]
+    intervals: Sequence[PublicInterval]
     billing: Billing | None
     """None if the organiser has set no terms for it."""
 
 
 @dataclass(frozen=True)
-class Entry:
+class StatementEntry:
     """A member's interval."""
 
     start: datetime
@@ -73,7 +73,7 @@ class Entry:
     import_wh: int | None
     export_wh: int | None
     price: Decimal | None
-    share: Share
+    share: MemberShare
     remark: str
     rate: Rate | None
     charge: Charge
@@ -93,7 +93,7 @@ class Statement:
 
     month: Month
     total: Total
-    entries: Sequence[Entry]
+    entries: Sequence[StatementEntry]
     payments: Sequence[Payment]
 
 
@@ -116,7 +116,7 @@ def statement_of(database: Database, member: Member, month: str, now: datetime) 
             for row in rows
             if row["net_wh"] is not None or (row["start"] <= last_over and member.belongs_at(moment_of(row["start"])))
         ]
-    total = whole.totals.get(member.id, Total(member.name, Share(), Decimal("0.00")))
+    total = whole.totals.get(member.id, Total(member.name, MemberShare(), Decimal("0.00")))
     return Statement(whole, total, entries, [Payment(each, payment_for(each)) for each in rating.allocations])
 
 
@@ -139,7 +139,7 @@ def accounts(database: Database, since: Mapping[int, datetime], now: datetime) -
                 for row in sql.execute(_OWN_ENTRIES, (member, seconds(first), seconds(now)))
                 if row["net_wh"] is not None
             )
-            found[member] = Account(sum(totals.values(), Share()), totals.get(month, Share()), lines)
+            found[member] = Account(sum(totals.values(), MemberShare()), totals.get(month, MemberShare()), lines)
     return found
 
 
@@ -151,12 +151,14 @@ def recent_prices(database: Database, now: datetime) -> dict[datetime, Decimal]:
         return {moment_of(start): Decimal(price) for start, price in sql.execute(query, (seconds(now - DAY),))}
 
 
-def _month(sql: sqlite3.Connection, community: Community, month: str, now: datetime, only: int | None = None) -> Month:
+def _month(
+    sql: sqlite3.Connection, community: CommunityRecord, month: str, now: datetime, only: int | None = None
+) -> Month:
     """With `only`, the totals are just that member's."""
     (first, end), step, members = community.span_of(month), community.interval, everyone(sql)
     shares = {row["member"]: share_of(row) for row in sql.execute("SELECT * FROM totals WHERE month = ?", (month,))}
     listed = {key: each for key, each in members.items() if _is_listed(each, shares.get(key), Span(first, end))}
-    to_pay = in_cents({key: shares.get(key, Share()).amount for key in sorted(listed)})
+    to_pay = in_cents({key: shares.get(key, MemberShare()).amount for key in sorted(listed)})
     query = "SELECT * FROM intervals WHERE start >= ? AND start < ? ORDER BY start"
     rows = sql.execute(query, (seconds(first), seconds(end))).fetchall()
 
@@ -166,7 +168,7 @@ def _month(sql: sqlite3.Connection, community: Community, month: str, now: datet
     starts = (interval_start(end, step) - back * step for back in range((end - begin) // step, 0, -1))
     unconfirmed = [at for at in starts if at not in final and any(each.belongs_at(at) for each in listed.values())]
     totals = {
-        key: Total(each.name, shares.get(key, Share()), to_pay[key], month_charge(sql, community, month, each))
+        key: Total(each.name, shares.get(key, MemberShare()), to_pay[key], month_charge(sql, community, month, each))
         for key, each in listed.items()
         if only in (None, key)
     }
@@ -175,21 +177,21 @@ def _month(sql: sqlite3.Connection, community: Community, month: str, now: datet
         now >= end and bool(final) and not unconfirmed,
         unconfirmed,
         totals,
-        [Interval(moment_of(row["start"]), money_of(row["price"]), row["shared_wh"]) for row in rows],
+        [PublicInterval(moment_of(row["start"]), money_of(row["price"]), row["shared_wh"]) for row in rows],
         billing_of(sql, community, month),
     )
 
 
-def _is_listed(member: Member, share: Share | None, month: Span) -> bool:
+def _is_listed(member: Member, share: MemberShare | None, month: Span) -> bool:
     """Tell whether a month has a row for a member. A share can outlast the membership until it is settled anew."""
-    return share not in (None, Share()) or bool(intersection(member.periods, [month]))
+    return share not in (None, MemberShare()) or bool(intersection(member.periods, [month]))
 
 
-def _entry(row: sqlite3.Row, rate: Rate | None) -> Entry:
+def _entry(row: sqlite3.Row, rate: Rate | None) -> StatementEntry:
     price, meter = money_of(row["price"]), (metered_wh(row, "import"), metered_wh(row, "export"))
     charge = rate.charge(row["net_wh"], row["bought_wh"]) if rate else Charge()
     start, is_final = moment_of(row["start"]), bool(row["is_final"])
-    return Entry(start, is_final, *meter, price, share_of(row), _remark(row), rate, charge)
+    return StatementEntry(start, is_final, *meter, price, share_of(row), _remark(row), rate, charge)
 
 
 def _remark(row: sqlite3.Row) -> str:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from . import allocation, pricing, scheduling, trading
-from .base import Findings, Options
+from .base import Findings, StudyOptions
 
-STUDIES: dict[str, Callable[[Options], Findings]] = {
+STUDIES: dict[str, Callable[[StudyOptions], Findings]] = {
     "scheduling": scheduling.run,
     "trading": trading.run,
     "allocation": allocation.run,
     "pricing": pricing.run,
 }
 
-__all__ = ["STUDIES", "Findings", "Options"]
+__all__ = ["STUDIES", "Findings", "StudyOptions"]

@@ -14,7 +14,7 @@ R = TypeVar("R")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class StudyOptions:
     """How a study is to be run."""
 
     seed: int = 0

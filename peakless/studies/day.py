@@ -15,17 +15,17 @@ from solver_core.forecasting.habits import REMEMBERED
 from solver_core.model import HOUR, BlockRate, Horizon, Job, Series, Uninterruptible
 from solver_core.model.clock import DAY
 
-from .household import FIRST_HOUR, SLOTS, Request, draw_day
+from .household import FIRST_HOUR, SLOTS, StudyRequest, draw_day
 
 FIRST_DAY = datetime(2027, 1, 4, FIRST_HOUR, tzinfo=UTC)
 TIME_LIMIT = 120.0
 """So long that no result depends on the machine."""
 
-Runs = Mapping[Request, Sequence[int]]
+Runs = Mapping[StudyRequest, Sequence[int]]
 """The slots in which each appliance is on."""
 
 
-class Prices(Protocol):
+class SlotTariff(Protocol):
     """Any tariff for the slots of a day."""
 
     @property
@@ -42,10 +42,10 @@ def load_of(runs: Runs) -> Series:
     return tuple(sum(each.appliance.power_kw for each, on in runs.items() if slot in on) + 0.0 for slot in range(SLOTS))
 
 
-def split(done: Runs, start: datetime, now: int) -> tuple[Runs, dict[Request, Job]]:
+def split(done: Runs, start: datetime, now: int) -> tuple[Runs, dict[StudyRequest, Job]]:
     """Return what is left of some requests: the runs that have no choice, which are load as in (3.20), and jobs."""
     fixed = {}
-    jobs: dict[Request, Job] = {}
+    jobs: dict[StudyRequest, Job] = {}
     for each, slots in done.items():
         kind, first, left = each.appliance.kind, max(each.arrival, now), each.length - len(slots)
         if first + left == each.deadline or (slots and kind is Uninterruptible):
@@ -61,24 +61,24 @@ def split(done: Runs, start: datetime, now: int) -> tuple[Runs, dict[Request, Jo
 
 
 @dataclass(frozen=True)
-class Day:
+class StudyDay:
     """A day's requests, and those of the days just before it, the oldest first."""
 
     number: int
-    requests: Sequence[Request]
-    before: Sequence[Sequence[Request]]
+    requests: Sequence[StudyRequest]
+    before: Sequence[Sequence[StudyRequest]]
 
     def uncontrolled(self) -> Runs:
         """Start each appliance when it is requested."""
         return {each: range(each.arrival, each.arrival + each.length) for each in self.requests}
 
-    def foreseen(self, tariff: Prices) -> Runs:
+    def foreseen(self, tariff: SlotTariff) -> Runs:
         """Plan once, knowing all of the day's requests."""
         return self._planned(tariff, 0, dict.fromkeys(self.requests, ()), (0.0,) * SLOTS)
 
-    def online(self, tariff: Prices) -> Runs:
+    def online(self, tariff: SlotTariff) -> Runs:
         """In each slot, plan for the requests so far beside the load to expect from the others, and do that slot."""
-        runs: dict[Request, list[int]] = {each: [] for each in self.requests}
+        runs: dict[StudyRequest, list[int]] = {each: [] for each in self.requests}
         for slot in range(SLOTS):
             awake = {each: done for each, done in runs.items() if each.arrival <= slot and len(done) < each.length}
             for each, on in self._planned(tariff, slot, awake, self.sleeping_kw[slot]).items():
@@ -103,7 +103,7 @@ class Day:
     def _horizon(self, slot: int) -> Horizon:
         return Horizon(self._time(slot), 60, SLOTS - slot, self._time(slot))
 
-    def _planned(self, tariff: Prices, now: int, done: Runs, sleeping_kw: Series) -> Runs:
+    def _planned(self, tariff: SlotTariff, now: int, done: Runs, sleeping_kw: Series) -> Runs:
         """Plan what is left of some requests."""
         fixed, jobs = split(done, self._time(0), now)
         if not jobs:
@@ -125,8 +125,8 @@ class Day:
         return {**fixed, **{each: [now + slot for slot in result.jobs[job.name].slots] for each, job in jobs.items()}}
 
 
-def draw_days(random: Generator, count: int) -> list[Day]:
+def draw_days(random: Generator, count: int) -> list[StudyDay]:
     """Draw a run of days, and the weeks before it from which the home learns what to expect."""
     history = REMEMBERED.days
     drawn = [draw_day(random) for _ in range(history + count)]
-    return [Day(number, drawn[number], drawn[number - history : number]) for number in range(history, len(drawn))]
+    return [StudyDay(number, drawn[number], drawn[number - history : number]) for number in range(history, len(drawn))]

@@ -14,7 +14,7 @@ CENTS = (5, 5, 5.5, 5.5, 6, 6, 6.5, 6.5, 7, 7, 7.5, 8, 8, 8, 7.5, 7, 6, 5.5, 5, 
 
 
 @dataclass(frozen=True)
-class Tariff:
+class StudyTariff:
     """Hourly prices, which are `ratio` times as high for what is above a threshold, (3.10) and (3.22)."""
 
     threshold_kw: float = 3.5
@@ -33,7 +33,7 @@ class Tariff:
 
 
 @dataclass(frozen=True)
-class Appliance:
+class StudyAppliance:
     """It is requested once a day, at a full hour from `first_hour` to `last_hour`. Hours go on past midnight."""
 
     name: str
@@ -55,30 +55,30 @@ class Appliance:
 
 
 APPLIANCES = (
-    Appliance("stove", Uninterruptible, 4.5, 1.5, 6, 14),
-    Appliance("dryer", Uninterruptible, 1, 0.5, 14, 22),
-    Appliance("vacuum cleaner", Uninterruptible, 2, 1, 6, 15),
-    Appliance("refrigerator", Interruptible, 2.5, 0.125, 6, 9),
-    Appliance("air conditioner", Interruptible, 4, 1, 12, 22),
-    Appliance("dishwasher", Interruptible, 2, 1, 15, 24),
-    Appliance("heater", Interruptible, 6, 1.5, 15, 27),
-    Appliance("water heater", Interruptible, 3, 1.5, 6, 23),
-    Appliance("pool pump", Interruptible, 4, 2, 12, 21),
-    Appliance("car", Interruptible, 10, 2.5, 16, 24),
-    Appliance("lighting", MustRun, 3, 0.5, 16, 24),
-    Appliance("television", MustRun, 1, 0.25, 16, 25),
-    Appliance("computer", MustRun, 1.5, 0.25, 8, 24),
-    Appliance("iron", MustRun, 2, 1, 6, 16),
-    Appliance("hairdryer", MustRun, 1, 1, 6, 13),
-    Appliance("other", MustRun, 6, 1.5, 6, 24),
+    StudyAppliance("stove", Uninterruptible, 4.5, 1.5, 6, 14),
+    StudyAppliance("dryer", Uninterruptible, 1, 0.5, 14, 22),
+    StudyAppliance("vacuum cleaner", Uninterruptible, 2, 1, 6, 15),
+    StudyAppliance("refrigerator", Interruptible, 2.5, 0.125, 6, 9),
+    StudyAppliance("air conditioner", Interruptible, 4, 1, 12, 22),
+    StudyAppliance("dishwasher", Interruptible, 2, 1, 15, 24),
+    StudyAppliance("heater", Interruptible, 6, 1.5, 15, 27),
+    StudyAppliance("water heater", Interruptible, 3, 1.5, 6, 23),
+    StudyAppliance("pool pump", Interruptible, 4, 2, 12, 21),
+    StudyAppliance("car", Interruptible, 10, 2.5, 16, 24),
+    StudyAppliance("lighting", MustRun, 3, 0.5, 16, 24),
+    StudyAppliance("television", MustRun, 1, 0.25, 16, 25),
+    StudyAppliance("computer", MustRun, 1.5, 0.25, 8, 24),
+    StudyAppliance("iron", MustRun, 2, 1, 6, 16),
+    StudyAppliance("hairdryer", MustRun, 1, 1, 6, 13),
+    StudyAppliance("other", MustRun, 6, 1.5, 6, 24),
 )
 
 
 @dataclass(frozen=True)
-class Request:
+class StudyRequest:
     """An appliance may run from the slot `arrival` on, and has to be done before the slot `deadline`."""
 
-    appliance: Appliance
+    appliance: StudyAppliance
     arrival: int
     deadline: int
 
@@ -88,14 +88,14 @@ class Request:
         return len(self.appliance.profile_kw)
 
 
-def draw_day(random: Generator) -> tuple[Request, ...]:
+def draw_day(random: Generator) -> tuple[StudyRequest, ...]:
     """Draw each appliance's arrival, and then its deadline, uniformly from the slots that let it finish in the day."""
     requests = []
     for each in APPLIANCES:
         length = len(each.profile_kw)
         arrival = int(random.integers(each.arrivals[0], each.arrivals[-1], endpoint=True))
         last = arrival + length if each.kind is MustRun else SLOTS
-        requests.append(Request(each, arrival, int(random.integers(arrival + length, last, endpoint=True))))
+        requests.append(StudyRequest(each, arrival, int(random.integers(arrival + length, last, endpoint=True))))
     return tuple(requests)
 
 

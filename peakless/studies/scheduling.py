@@ -9,9 +9,9 @@ import numpy as np
 
 from solver_core.model import Series
 
-from .base import Findings, Options
-from .day import Day, draw_days, load_of
-from .household import SLOTS, Tariff, peak_to_average
+from .base import Findings, StudyOptions
+from .day import StudyDay, draw_days, load_of
+from .household import SLOTS, StudyTariff, peak_to_average
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,12 +20,12 @@ DAYS = 120
 ONE_IN = 25
 """Each day that is scheduled stands for this many that were drawn."""
 SWEPT_ONE_IN = 8
-TARIFF = Tariff()
-BLIND = Tariff(threshold_kw=3, ratio=1)
+TARIFF = StudyTariff()
+BLIND = StudyTariff(threshold_kw=3, ratio=1)
 """What a scheduler sees that ignores the block rate."""
 SWEEPS = {
-    "threshold_kw": [Tariff(threshold_kw=kw) for kw in (2, 3, 3.5, 5, 7, 10)],
-    "ratio": [Tariff(threshold_kw=3, ratio=ratio) for ratio in (1, 1.5, 2, 3, 4)],
+    "threshold_kw": [StudyTariff(threshold_kw=kw) for kw in (2, 3, 3.5, 5, 7, 10)],
+    "ratio": [StudyTariff(threshold_kw=3, ratio=ratio) for ratio in (1, 1.5, 2, 3, 4)],
 }
 AXES = {
     "threshold_kw": "Threshold in kW, with the price doubled above it",
@@ -40,12 +40,12 @@ LINES = {
     "foresight": ("Foresight", "x--"),
 }
 
-Loads = Mapping[Tariff, Mapping[str, Series]]
+Loads = Mapping[StudyTariff, Mapping[str, Series]]
 """A day's load under each tariff, in each case."""
 Sweeps = Mapping[str, Sequence[Mapping[str, Any]]]
 
 
-def run(options: Options) -> Findings:
+def run(options: StudyOptions) -> Findings:
     """Compare no control, Algorithm 3.1 and foresight. The plot repeats Figures 3.5-3.8."""
     days = sample_days(options.seed, options.days or DAYS)
     swept = days[min(SWEPT_ONE_IN, len(days)) // 2 :: SWEPT_ONE_IN] if options.with_plot else []
@@ -69,7 +69,7 @@ def run(options: Options) -> Findings:
     )
 
 
-def sample_days(seed: int, count: int) -> list[Day]:
+def sample_days(seed: int, count: int) -> list[StudyDay]:
     """Draw a long run of days, rank them by how much their peak might be cut, and take days at even steps.
 
     Every day is as likely to be taken as any other. But the sample has its fair share of easy and hard days,
@@ -79,7 +79,7 @@ def sample_days(seed: int, count: int) -> list[Day]:
     return sorted(draw_days(random, count * ONE_IN), key=_room_to_cut_kw)[random.integers(ONE_IN) :: ONE_IN]
 
 
-def _room_to_cut_kw(day: Day) -> float:
+def _room_to_cut_kw(day: StudyDay) -> float:
     """Return how far the uncontrolled peak is above that of all requests spread evenly over their windows."""
     spread_kw = np.zeros(SLOTS)
     for each in day.requests:
@@ -87,7 +87,7 @@ def _room_to_cut_kw(day: Day) -> float:
     return max(load_of(day.uncontrolled())) - float(spread_kw.max())
 
 
-def _loads(task: tuple[Day, Sequence[Tariff]]) -> Loads:
+def _loads(task: tuple[StudyDay, Sequence[StudyTariff]]) -> Loads:
     day, tariffs = task
     return {
         tariff: {
@@ -99,11 +99,11 @@ def _loads(task: tuple[Day, Sequence[Tariff]]) -> Loads:
     }
 
 
-def _measures(loads_kw: Sequence[Series], tariff: Tariff) -> dict[str, float]:
+def _measures(loads_kw: Sequence[Series], tariff: StudyTariff) -> dict[str, float]:
     return {"bill": fmean(map(tariff.bill, loads_kw)), "par": fmean(map(peak_to_average, loads_kw))}
 
 
-def _means(days: Sequence[Loads], tariff: Tariff) -> dict[str, dict[str, float]]:
+def _means(days: Sequence[Loads], tariff: StudyTariff) -> dict[str, dict[str, float]]:
     return {case: _measures([day[tariff][case] for day in days], tariff) for case in days[0][tariff]}
 
 

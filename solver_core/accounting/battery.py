@@ -16,7 +16,7 @@ RESTING_KW = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flow:
+class BatteryFlow:
     """What the real battery did in a period."""
 
     stored_kwh: float
@@ -71,7 +71,7 @@ class AutoBattery:
         return -gained_kwh / self.efficiency if gained_kwh > 0 else -gained_kwh * self.efficiency
 
     def followed(
-        self, extra_kwh: float, real: Flow, real_need_kwh: float, need_kwh: float, hours: float
+        self, extra_kwh: float, real: BatteryFlow, real_need_kwh: float, need_kwh: float, hours: float
     ) -> tuple[float, float]:
         """Return the shadow's discharge in a period, and how much more the real battery holds after it.
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime, time, timedelta, tzinfo
 
-from ..control.moment import BLIND
+from ..control.context import BLIND
 from ..model import HOUR, MINUTE
 from ..model.clock import last_at, on_day
 from .period import PERIOD, Period, period_start

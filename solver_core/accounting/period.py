@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from ..model import HOUR, MINUTE
 from ..model.clock import slot_start
-from .rates import Rates
+from .rates import MeterRates
 from .sample import Sample
 
 PERIOD = 5 * MINUTE
@@ -19,7 +19,7 @@ def period_start(moment: datetime) -> datetime:
 
 
 @dataclass(frozen=True)
-class Move:
+class MovedEnergy:
     """Energy that the shadow home has drawn in the earlier period that begins at `to`."""
 
     to: datetime
@@ -31,7 +31,7 @@ class Period:
     """Sums of the time in which the power that is paid for was known."""
 
     start: datetime
-    rates: Rates | None = None
+    rates: MeterRates | None = None
     counted: timedelta = timedelta()
     complete: timedelta = timedelta()
     """The part of that time in which the cost lacks no appliance."""
@@ -40,7 +40,7 @@ class Period:
     sun_kwh: float | None = 0.0
     withheld_kwh: float = 0.0
     heater_kwh: Mapping[str, float] = field(default_factory=dict)
-    moves: tuple[Move, ...] = ()
+    moves: tuple[MovedEnergy, ...] = ()
     stored_kwh: float | None = None
     """What the batteries held at its start."""
     discharge_kwh: float | None = 0.0
@@ -76,11 +76,11 @@ def _plus(kwh: float | None, kw: float | None, hours: float) -> float | None:
     return None if kwh is None or kw is None else kwh + kw * hours
 
 
-def _with(moves: tuple[Move, ...], kwh: float, start: datetime, length: timedelta) -> tuple[Move, ...]:
+def _with(moves: tuple[MovedEnergy, ...], kwh: float, start: datetime, length: timedelta) -> tuple[MovedEnergy, ...]:
     """Add energy that the shadow home has drawn over a time which is no longer than a period."""
     first, totals = period_start(start), {move.to: move.kwh for move in moves}
     later = max(start + length - (first + PERIOD), timedelta()) / length if length else 0.0
     for to, share in ((first, 1 - later), (first + PERIOD, later)):
         if share:
             totals[to] = totals.get(to, 0.0) + kwh * share
-    return tuple(Move(*each) for each in totals.items())
+    return tuple(MovedEnergy(*each) for each in totals.items())

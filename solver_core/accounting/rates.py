@@ -5,13 +5,13 @@ from datetime import datetime
 from math import inf
 from statistics import fmean
 
-from ..control import Household, Moment, Outlook
+from ..control import ControlContext, HomeSettings, Outlook
 from ..forecasting.prices import PriceBook
 from ..model.clock import DAY, SLOT
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rates:
+class MeterRates:
     """The true prices per kWh of one slot, and the connection's terms."""
 
     import_price: float
@@ -38,33 +38,33 @@ class Rates:
         real, other = (self.bill(max(kwh, 0.0), max(-kwh, 0.0), hours) for kwh in (grid_kwh, other_kwh))
         return other - real
 
-    def of_the_moment(self, home: Household, book: PriceBook, moment: Moment) -> "Rates":
+    def of_the_moment(self, home: HomeSettings, book: PriceBook, context: ControlContext) -> "MeterRates":
         """Return these rates at the price of a moment, where a source's periods are shorter than a slot.
 
         A plan knows only the slot's mean, and most of that is still a forecast when the slot begins.
         """
-        exact = book.as_at(moment.now)
+        exact = book.as_at(context.now)
         if exact is book or home.billing_interval > SLOT:
             return self
-        if [each.price for each in home.import_prices(book, 1, moment)] != [self.import_price]:
+        if [each.price for each in home.import_prices(book, 1, context)] != [self.import_price]:
             # The plan goes by other prices than this book's, such as a community's tariff.
             return self
         return replace(
             self,
-            import_price=home.import_prices(exact, 1, moment)[0].price,
-            export_price=home.export_prices(exact, 1, moment)[0],
+            import_price=home.import_prices(exact, 1, context)[0].price,
+            export_price=home.export_prices(exact, 1, context)[0],
         )
 
 
 def rates_at(
     outlook: Outlook, now: datetime, export_limit_kw: float | None = None, fixed_per_hour: float = 0.0
-) -> Rates | None:
+) -> MeterRates | None:
     """Return the rates that a plan has for a moment; None if it has no published price for it."""
     scenario = outlook.billed
     slot, block = (now - scenario.horizon.start) // SLOT, outlook.billed_block_rate
     if not 0 <= slot < scenario.horizon.slots or outlook.prices[slot].estimated:
         return None
-    return Rates(
+    return MeterRates(
         import_price=scenario.import_price[slot],
         export_price=scenario.export_price[slot],
         mean_price=fmean(scenario.import_price[slot : slot + DAY // SLOT]),

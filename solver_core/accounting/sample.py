@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from .rates import Rates
+from .rates import MeterRates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +17,7 @@ class Heat:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Use:
+class Consumption:
     """What an appliance draws, and how far Peakless holds it back."""
 
     kw: float | None
@@ -43,7 +43,7 @@ class Pack:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Storage:
+class StorageLevel:
     """What the batteries do. Positive power is discharge."""
 
     pack: Pack
@@ -58,11 +58,11 @@ class Sample:
     """Readings, which hold until the next ones."""
 
     at: datetime
-    rates: Rates | None
+    rates: MeterRates | None
     has_meter: bool = True
     grid_kw: float | None = None
-    uses: Mapping[str, Use] = field(default_factory=dict)
-    storage: Storage | None = None
+    uses: Mapping[str, Consumption] = field(default_factory=dict)
+    storage: StorageLevel | None = None
     sun_kw: float | None = None
     withheld_kw: float = 0.0
     """Solar power that Peakless curtails."""

@@ -6,47 +6,52 @@ from datetime import datetime
 from typing import Any
 
 from ..control import (
-    Appliance,
     BatteryState,
     Car,
     CarState,
+    Device,
+    DeviceReading,
     FlexibleLoad,
     FlexibleState,
     HomeBattery,
-    HotWater,
-    HotWaterState,
     Programme,
     ProgrammeState,
-    Reading,
     SolarInverter,
     SolarState,
     Status,
+    Tank,
+    TankState,
 )
-from ..control.connection import IMPORTING_KW
-from ..control.programme_state import ASKED
-from ..control.solar import DEAD_BAND
+from ..control.devices.programme.state import ASKED
+from ..control.devices.solar.solar import DEAD_BAND
+from ..control.grid.connection import IMPORTING_KW
 from ..model import BatteryMode
 from ..model.clock import slot_start
-from .rates import Rates
-from .sample import Heat, Pack, Sample, Storage, Use
+from .rates import MeterRates
+from .sample import Consumption, Heat, Pack, Sample, StorageLevel
 
-Seen = tuple[Appliance[Any], Any, Reading]
+Seen = tuple[Device[Any], Any, DeviceReading]
 """An appliance, its state, and the reading that led to that."""
 
 
 def sample_of(
-    appliances: Mapping[str, Seen], grid_kw: float | None, rates: Rates | None, now: datetime, *, has_meter: bool = True
+    appliances: Mapping[str, Seen],
+    grid_kw: float | None,
+    rates: MeterRates | None,
+    now: datetime,
+    *,
+    has_meter: bool = True,
 ) -> Sample:
     """Describe a home. Without a meter nothing tells where solar or battery power goes, so both are left out."""
     uses, batteries, suns_kw, withheld_kw = {}, [], [], 0.0
-    for key, (appliance, state, reading) in appliances.items():
-        if isinstance(appliance, HomeBattery):
-            batteries.append((appliance, state, reading))
-        elif isinstance(appliance, SolarInverter):
+    for key, (device, state, reading) in appliances.items():
+        if isinstance(device, HomeBattery):
+            batteries.append((device, state, reading))
+        elif isinstance(device, SolarInverter):
             suns_kw.append(reading.power_kw and abs(reading.power_kw))
-            withheld_kw += _withheld_kw(appliance, state, reading, grid_kw, now)
+            withheld_kw += _withheld_kw(device, state, reading, grid_kw, now)
         else:
-            uses[key] = _use(appliance, state, reading, now)
+            uses[key] = _use(device, state, reading, now)
     sample = Sample(at=now, rates=rates, has_meter=has_meter, grid_kw=grid_kw, uses=uses)
     if not has_meter:
         return sample
@@ -54,32 +59,32 @@ def sample_of(
     return replace(sample, storage=_storage(batteries, now), sun_kw=sun_kw, withheld_kw=withheld_kw)
 
 
-def _use(appliance: Appliance[Any], state: Any, reading: Reading, now: datetime) -> Use:
-    kw = reading.power(appliance.threshold_kw, now)
+def _use(device: Device[Any], state: Any, reading: DeviceReading, now: datetime) -> Consumption:
+    kw = reading.power(device.threshold_kw, now)
     kw = None if kw is None else max(kw, 0.0)
-    match appliance:
+    match device:
         case Programme():
-            return _programme(appliance, state, reading, kw)
+            return _programme(device, state, reading, kw)
         case FlexibleLoad():
-            return _flexible(appliance, state, reading, kw)
+            return _flexible(device, state, reading, kw)
         case Car():
-            return _car(appliance, state, kw)
-        case HotWater():
-            return _hot_water(appliance, state, kw)
-    return Use(kw=kw)
+            return _car(device, state, kw)
+        case Tank():
+            return _hot_water(device, state, kw)
+    return Consumption(kw=kw)
 
 
-def _is_only_advised(appliance: Appliance[Any]) -> bool:
+def _is_only_advised(device: Device[Any]) -> bool:
     """Tell whether Peakless neither sees nor steers an appliance, so that nothing shows if it follows its plan."""
-    return not (appliance.has_meter or appliance.has_control)
+    return not (device.has_meter or device.has_control)
 
 
-def _unseen(*, should_run: bool) -> Use:
+def _unseen(*, should_run: bool) -> Consumption:
     """Describe an appliance that is only advised. It saves nothing, and what it draws in a run is unknown."""
-    return Use(kw=None if should_run else 0.0)
+    return Consumption(kw=None if should_run else 0.0)
 
 
-def _programme(programme: Programme, state: ProgrammeState, reading: Reading, kw: float | None) -> Use:
+def _programme(programme: Programme, state: ProgrammeState, reading: DeviceReading, kw: float | None) -> Consumption:
     is_running = state.phase is Status.RUNNING
     if _is_only_advised(programme) and not programme.has_start_action:
         return _unseen(should_run=is_running)
@@ -88,7 +93,7 @@ def _programme(programme: Programme, state: ProgrammeState, reading: Reading, kw
     is_known_to_wait = programme.has_meter or programme.has_start_action or is_cut
     is_waiting = state.phase is Status.WAITING and state.run.live_since is None
     is_held = is_waiting and state.in_charge and is_known_to_wait
-    return Use(
+    return Consumption(
         kw=kw if programme.has_meter else programme.power_kw * is_running,
         request="run" if is_running or state.phase in ASKED else None,
         pace=float(not is_held),
@@ -96,7 +101,7 @@ def _programme(programme: Programme, state: ProgrammeState, reading: Reading, kw
     )
 
 
-def _flexible(load: FlexibleLoad, state: FlexibleState, reading: Reading, kw: float | None) -> Use:
+def _flexible(load: FlexibleLoad, state: FlexibleState, reading: DeviceReading, kw: float | None) -> Consumption:
     """Take each window as a request. What runs beyond the daily need was not asked for."""
     if _is_only_advised(load):
         return _unseen(should_run=state.on)
@@ -104,13 +109,13 @@ def _flexible(load: FlexibleLoad, state: FlexibleState, reading: Reading, kw: fl
         kw = load.power_kw * state.on
     is_held = state.in_charge and not (state.on or state.should_run or state.override_until)
     request = state.window.start.isoformat() if state.window and load.remaining(state) else None
-    return Use(kw=kw, request=request, pace=float(not is_held))
+    return Consumption(kw=kw, request=request, pace=float(not is_held))
 
 
-def _car(car: Car, state: CarState, kw: float | None) -> Use:
+def _car(car: Car, state: CarState, kw: float | None) -> Consumption:
     """Take each arrival as a request. Without a sensor for that, it is not known when the car could have begun."""
     if not state.is_here:
-        return Use(kw=0.0)
+        return Consumption(kw=0.0)
     if _is_only_advised(car):
         return _unseen(should_run=state.on)
     if not car.has_meter:
@@ -118,23 +123,25 @@ def _car(car: Car, state: CarState, kw: float | None) -> Use:
         kw = state.drawn_kw if state.in_charge or not state.on else None
     is_asked = car.knows_plug and not state.is_met
     allowed = state.amps / car.most_amps if state.in_charge and not state.override_until else 1.0
-    return Use(
+    return Consumption(
         kw=kw,
         request=state.arrived_at.isoformat() if is_asked and state.arrived_at else None,
         pace=min(max(allowed, (kw or 0.0) / car.power_kw), 1.0),
     )
 
 
-def _hot_water(tank: HotWater, state: HotWaterState, kw: float | None) -> Use:
+def _hot_water(tank: Tank, state: TankState, kw: float | None) -> Consumption:
     if not state.in_charge or _is_only_advised(tank):
         # Without a power sensor, nothing tells when its own thermostat heats.
-        return Use(kw=kw)
+        return Consumption(kw=kw)
     stored_kwh = None if state.temperature is None else state.temperature * tank.kwh_per_degree
     heat = Heat(stored_kwh=stored_kwh, heater_kw=tank.power_kw)
-    return Use(kw=kw if tank.has_meter else tank.power_kw * state.on, heat=heat)
+    return Consumption(kw=kw if tank.has_meter else tank.power_kw * state.on, heat=heat)
 
 
-def _storage(batteries: Sequence[tuple[HomeBattery, BatteryState, Reading]], now: datetime) -> Storage | None:
+def _storage(
+    batteries: Sequence[tuple[HomeBattery, BatteryState, DeviceReading]], now: datetime
+) -> StorageLevel | None:
     if not batteries:
         return None
     each = [battery for battery, _, _ in batteries]
@@ -148,7 +155,7 @@ def _storage(batteries: Sequence[tuple[HomeBattery, BatteryState, Reading]], now
         wear_per_kwh=sum(battery.capacity_kwh * battery.wear_per_kwh for battery in each) / capacity_kwh,
     )
     levels = [(battery.capacity_kwh, state.gauge.at(now)) for battery, state, _ in batteries]
-    return Storage(
+    return StorageLevel(
         pack=pack,
         stored_kwh=_sum([None if level is None else kwh * level / 100 for kwh, level in levels]),
         kw=_sum([_battery_kw(battery, reading, now) for battery, _, reading in batteries]),
@@ -156,7 +163,7 @@ def _storage(batteries: Sequence[tuple[HomeBattery, BatteryState, Reading]], now
     )
 
 
-def _battery_kw(battery: HomeBattery, reading: Reading, now: datetime) -> float | None:
+def _battery_kw(battery: HomeBattery, reading: DeviceReading, now: datetime) -> float | None:
     """Return a battery's power. Unlike a consumer's it may be negative, but it too is not believed once frozen."""
     if reading.power_kw is None:
         return None
@@ -165,7 +172,7 @@ def _battery_kw(battery: HomeBattery, reading: Reading, now: datetime) -> float 
 
 
 def _withheld_kw(
-    inverter: SolarInverter, state: SolarState, reading: Reading, grid_kw: float | None, now: datetime
+    inverter: SolarInverter, state: SolarState, reading: DeviceReading, grid_kw: float | None, now: datetime
 ) -> float:
     """Return what it gives less than was forecast, while the limit is what holds it back and not a cloud."""
     if state.limit_kw is None or reading.power_kw is None or grid_kw is None:

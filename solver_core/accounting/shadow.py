@@ -11,26 +11,26 @@ from math import inf
 
 from ..model import HOUR
 from ..model.clock import DAY
-from .battery import RESTING_KW, AutoBattery, Flow, Throughput
-from .period import PERIOD, Move, Period
-from .rates import Rates
-from .sample import Pack, Storage
+from .battery import RESTING_KW, AutoBattery, BatteryFlow, Throughput
+from .period import PERIOD, MovedEnergy, Period
+from .rates import MeterRates
+from .sample import Pack, StorageLevel
 
 REACH = 4 * DAY
 """Energy that was held back for longer counts the same in both homes."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Past:
+class OpenPeriod:
     """A period that may still change."""
 
     start: datetime
     hours: float
-    rates: Rates
+    rates: MeterRates
     grid_kwh: float
     added_kwh: float
     """How much more the shadow home has needed than the real one."""
-    battery: Flow | None = None
+    battery: BatteryFlow | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +50,7 @@ class Shadow:
     """`lead` is `settled` with `recent` played after it."""
 
     settled: Lead = field(default_factory=Lead)
-    recent: tuple[Past, ...] = ()
+    recent: tuple[OpenPeriod, ...] = ()
     lead: Lead = field(default_factory=Lead)
     pack: Pack | None = None
     throughput: Throughput = field(default_factory=Throughput)
@@ -58,7 +58,9 @@ class Shadow:
     has_sun: bool = False
     """Whether the home has ever exported power of its own making."""
 
-    def extended(self, period: Period, rates: Rates, storage: Storage | None, moves: Iterable[Move]) -> "Shadow":
+    def extended(
+        self, period: Period, rates: MeterRates, storage: StorageLevel | None, moves: Iterable[MovedEnergy]
+    ) -> "Shadow":
         """Add a period, at whose end the batteries were as in `storage`. Energy moves only to known periods."""
         shadow, flow = self._measured(period, storage)
         grid_kwh, hours = period.import_kwh - period.export_kwh, period.counted / HOUR
@@ -75,7 +77,9 @@ class Shadow:
         added_kwh = -share * moved_kwh - period.withheld_kwh
         if flow and grid_kwh > 0 and flow.declines(grid_kwh, hours):
             shadow = replace(shadow, empty_kwh=flow.stored_kwh)
-        last = Past(start=period.start, hours=hours, rates=rates, grid_kwh=grid_kwh, added_kwh=added_kwh, battery=flow)
+        last = OpenPeriod(
+            start=period.start, hours=hours, rates=rates, grid_kwh=grid_kwh, added_kwh=added_kwh, battery=flow
+        )
         periods = (*recent.values(), last)
         return replace(shadow, recent=periods, lead=_played(shadow, periods))
 
@@ -84,7 +88,7 @@ class Shadow:
         over = [past for past in self.recent if past.start < start]
         return replace(self, settled=_played(self, over), recent=self.recent[len(over) :])
 
-    def _measured(self, period: Period, storage: Storage | None) -> tuple["Shadow", Flow | None]:
+    def _measured(self, period: Period, storage: StorageLevel | None) -> tuple["Shadow", BatteryFlow | None]:
         """Return what the real battery did, if that is known. Without a power sensor, its level tells."""
         if storage is None:
             return self, None
@@ -101,10 +105,10 @@ class Shadow:
             kwh = AutoBattery(storage.pack, self.throughput.efficiency(storage.pack)).discharge_kwh(gained_kwh)
         elif kwh is None:
             return shadow, None
-        return shadow, Flow(stored_kwh=period.stored_kwh, discharge_kwh=kwh, is_steered=period.is_steered)
+        return shadow, BatteryFlow(stored_kwh=period.stored_kwh, discharge_kwh=kwh, is_steered=period.is_steered)
 
 
-def _played(shadow: Shadow, periods: Sequence[Past]) -> Lead:
+def _played(shadow: Shadow, periods: Sequence[OpenPeriod]) -> Lead:
     bill, wear, extra_kwh, value = astuple(shadow.settled)
     battery = shadow.pack and AutoBattery(shadow.pack, shadow.throughput.efficiency(shadow.pack), shadow.empty_kwh)
     for past in periods:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ..model import HOUR
-from .period import PERIOD, Move
+from .period import PERIOD, MovedEnergy
 from .sample import Heat
 
 REFILLED_WITHIN = 36 * HOUR
@@ -19,10 +19,10 @@ class Thermostat:
     """What the real tank would hold if it had lost nothing since the last loss."""
     lacks_kwh: float = 0.0
     """Lost heat for which the shadow's heater has not had the time yet."""
-    ahead: tuple[Move, ...] = ()
+    ahead: tuple[MovedEnergy, ...] = ()
     """What the shadow's heater has drawn and the real one has not, oldest first."""
 
-    def followed(self, heat: Heat, drawn_kwh: float, start: datetime) -> tuple["Thermostat", list[Move]]:
+    def followed(self, heat: Heat, drawn_kwh: float, start: datetime) -> tuple["Thermostat", list[MovedEnergy]]:
         """Take in a period, and return when the shadow has drawn its energy.
 
         The latest loss is made up first, so a tank that is kept cooler for good earns nothing by that.
@@ -31,7 +31,9 @@ class Thermostat:
         lost_kwh = 0.0 if level_kwh is None or heat.stored_kwh is None else max(level_kwh - heat.stored_kwh, 0.0)
         heated_kwh = min(self.lacks_kwh + lost_kwh, heat.heater_kw * (PERIOD / HOUR))
         ahead = [
-            each for each in (*self.ahead, Move(start, heated_kwh)) if each.kwh and start - each.to < REFILLED_WITHIN
+            each
+            for each in (*self.ahead, MovedEnergy(start, heated_kwh))
+            if each.kwh and start - each.to < REFILLED_WITHIN
         ]
         moves = []
         while ahead and drawn_kwh > 0:

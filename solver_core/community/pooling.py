@@ -27,7 +27,7 @@ class Group(StrEnum):
 
 
 @dataclass(frozen=True)
-class Use:
+class GroupUse:
     """A group's requests on an average day, by the hour of the local clock in which they come."""
 
     group: Group
@@ -43,10 +43,10 @@ class Use:
         if not len(self.requests) == len(self.slack_hours) == HOURS:
             raise ValueError(f"requests and slack are given for {HOURS} hours")
 
-    def __add__(self, other: "Use") -> "Use":
+    def __add__(self, other: "GroupUse") -> "GroupUse":
         requests, slack_hours = _sum(self.requests, other.requests), _sum(self.slack_hours, other.slack_hours)
         totals = self.kwh + other.kwh, self.run_hours + other.run_hours, self.homes + other.homes
-        return Use(self.group, requests, slack_hours, *totals)
+        return GroupUse(self.group, requests, slack_hours, *totals)
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Habits:
 
     base_load_kw: Series
     """For each hour, without the appliances."""
-    uses: tuple[Use, ...] = ()
+    uses: tuple[GroupUse, ...] = ()
     homes: int = 1
 
     def __post_init__(self) -> None:
@@ -63,7 +63,7 @@ class Habits:
             raise ValueError(f"habits have a base load for {HOURS} hours, and each group once")
 
     @classmethod
-    def of_home(cls, base_load_kw: Series, uses: Iterable[Use]) -> "Habits":
+    def of_home(cls, base_load_kw: Series, uses: Iterable[GroupUse]) -> "Habits":
         """Add up the appliances of one home."""
         return cls(base_load_kw, tuple(replace(each, homes=1) for each in _by_group(uses)))
 
@@ -89,8 +89,8 @@ def _sum(one: Series, other: Series) -> Series:
     return tuple(map(add, one, other))
 
 
-def _by_group(uses: Iterable[Use]) -> tuple[Use, ...]:
-    sums: dict[Group, Use] = {}
+def _by_group(uses: Iterable[GroupUse]) -> tuple[GroupUse, ...]:
+    sums: dict[Group, GroupUse] = {}
     for each in uses:
         sums[each.group] = sums[each.group] + each if each.group in sums else each
     return tuple(sums[group] for group in Group if group in sums)

@@ -10,7 +10,7 @@ from typing import Any
 from ..market.amounts import HIGHEST_PRICE, exact_price
 from ..model import MINUTE, Series
 from ..model.fields import LARGEST, Fields
-from .allocation import Problem, Supply, Task, User, allocate, fault_of
+from .allocation import FixedTask, Problem, SupplyCost, User, allocate, fault_of
 from .messages import MOST_WH, Needs, Opening, Rates
 from .tariff import A_DAY, MINUTES_A_DAY, at_clock, read_slot_minutes
 
@@ -83,7 +83,7 @@ def _read_time(fields: Fields, key: str) -> time:
 
 
 @dataclass(frozen=True)
-class Cleared:
+class ClearedRound:
     """A round's outcome."""
 
     allocations: Mapping[int, Rates]
@@ -110,7 +110,7 @@ def user_of(needs: Needs, opening: Opening, name: str, most_wh: int) -> User:
         min_kw=tuple(wh * kw_per_wh for wh in needs.least_wh),
         max_kw=tuple(wh * kw_per_wh for wh in needs.most_wh),
         tasks=tuple(
-            Task(
+            FixedTask(
                 energy_kwh=each.wh / 1000,
                 max_kw=tuple(each.most_wh * kw_per_wh * (each.first <= n < each.end) for n in range(count)),
             )
@@ -122,11 +122,13 @@ def user_of(needs: Needs, opening: Opening, name: str, most_wh: int) -> User:
     return user
 
 
-def clear(terms: RoundTerms, opening: Opening, users: Mapping[int, User], zone: tzinfo, *, is_billed: bool) -> Cleared:
+def clear(
+    terms: RoundTerms, opening: Opening, users: Mapping[int, User], zone: tzinfo, *, is_billed: bool
+) -> ClearedRound:
     """Allocate a day. A kWh is priced at b within an allocation, and at the round's price and the surcharge beyond."""
     starts = [(opening.start + n * opening.minutes * MINUTE).astimezone(zone) for n in range(opening.intervals)]
     price = terms.prices(starts, zone)
-    supply = Supply(a=tuple(at_clock(terms.a, start) for start in starts), b=tuple(map(float, price)))
+    supply = SupplyCost(a=tuple(at_clock(terms.a, start) for start in starts), b=tuple(map(float, price)))
     # Homes that ask for the same take turns at being the first.
     keys = sorted(users, key=lambda key: hash((key, opening.start.toordinal())))
     named = tuple(replace(users[key], name=str(key)) for key in keys)
@@ -141,7 +143,7 @@ def clear(terms: RoundTerms, opening: Opening, users: Mapping[int, User], zone: 
         allocations[key] = Rates(
             opening.start, opening.minutes, price, block_price, wh, is_billed, _money(grant.payment)
         )
-    return Cleared(allocations, _money(result.cost))
+    return ClearedRound(allocations, _money(result.cost))
 
 
 def _money(amount: float) -> Decimal:

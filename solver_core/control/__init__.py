@@ -1,77 +1,77 @@
 """Decisions: functions from a state, readings and the time to a new state and commands."""
 
-from .appliance import Appliance, Notice, OnRelease, State, Status, Step, Trouble, View
-from .battery import HomeBattery
-from .battery_state import BatteryState
-from .billing import NetworkCharge
-from .capacity import CapacityTariff, Peaks, PriceStep
-from .car import Car
-from .car_state import CarState
-from .claim import Allowance, Claim, Phase
-from .connection import ConnectionState, watch
-from .flexible import FlexibleLoad, FlexibleState
-from .habits import habits_of
-from .hot_water import HotWater
-from .hot_water_state import HotWaterState
-from .household import Household
-from .meter import Meter
-from .moment import Mode, Moment, Reading, Refusal, RefusedError
-from .needs import evening_of, needs_of
-from .online import NoPricesError, replan
-from .outlook import Outlook
-from .programme import Programme
-from .programme_state import ProgrammeState
+from .community.habits import habits_of
+from .community.needs import evening_of, needs_of
+from .community.trading import Trading
+from .context import ControlContext, DeviceReading, Mode, Refusal, RefusedError
+from .devices.base.device import Device, DeviceState, Notice, OnRelease, Status, Step, Trouble, View
+from .devices.battery.battery import HomeBattery
+from .devices.battery.state import BatteryState
+from .devices.car.car import Car
+from .devices.car.state import CarState
+from .devices.flexible.flexible import FlexibleLoad, FlexibleState
+from .devices.programme.programme import Programme
+from .devices.programme.start import ActionOutcome
+from .devices.programme.state import ProgrammeState
+from .devices.solar.solar import SolarInverter, SolarState
+from .devices.surplus.surplus import SurplusLoad
+from .devices.tank.state import TankState
+from .devices.tank.tank import Tank
+from .devices.watched.watched import WatchedAppliance
+from .grid.connection import ConnectionState, watch
+from .grid.meter import Meter
+from .home_settings import HomeSettings
+from .power_request import Phase, PowerGrant, PowerRequest
 from .reason import Reason, Why
-from .schedule import Booking, Demand, Schedule
-from .solar import SolarInverter, SolarState
-from .start import Outcome
-from .surplus import SurplusLoad
-from .trading import Trading
-from .watched import WatchedAppliance
+from .replanning import NoPricesError, replan
+from .scheduling.outlook import Outlook
+from .scheduling.schedule import Booking, Demand, Schedule
+from .tariff.billing import NetworkCharge
+from .tariff.capacity import CapacityTariff, Peaks, PriceStep
 from .wiring import Wiring
 
 __all__ = [
-    "Allowance",
-    "Appliance",
+    "ActionOutcome",
     "BatteryState",
     "Booking",
     "CapacityTariff",
     "Car",
     "CarState",
-    "Claim",
     "ConnectionState",
+    "ControlContext",
     "Demand",
+    "Device",
+    "DeviceReading",
+    "DeviceState",
     "FlexibleLoad",
     "FlexibleState",
     "HomeBattery",
-    "HotWater",
-    "HotWaterState",
-    "Household",
+    "HomeSettings",
     "Meter",
     "Mode",
-    "Moment",
     "NetworkCharge",
     "NoPricesError",
     "Notice",
     "OnRelease",
-    "Outcome",
     "Outlook",
     "Peaks",
     "Phase",
+    "PowerGrant",
+    "PowerRequest",
     "PriceStep",
     "Programme",
     "ProgrammeState",
-    "Reading",
     "Reason",
     "Refusal",
     "RefusedError",
     "Schedule",
     "SolarInverter",
     "SolarState",
-    "State",
     "Status",
     "Step",
     "SurplusLoad",
+    "Tank",
+    "TankState",
     "Trading",
     "Trouble",
     "View",

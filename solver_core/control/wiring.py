@@ -3,7 +3,7 @@
 from enum import StrEnum
 from math import sqrt
 
-from .claim import Phase
+from .power_request import Phase
 
 HIGHEST_LEG_VOLTS = 180
 """Owners of a split-phase connection give its voltage as 120 or as 240. One above this is across both legs."""

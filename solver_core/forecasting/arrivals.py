@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model import Horizon, Series
 from ..model.clock import DAY, SLOT, on_day
-from .habits import DAY_BEGINS, REMEMBERED, SLOTS, Floats, Habit, day_and_time
+from .habits import DAY_BEGINS, REMEMBERED, SLOTS, Floats, RequestHabit, day_and_time
 
 MOST_REQUESTS = 256
 DOUBT = 0.02
@@ -75,7 +75,7 @@ class _Prospect:
 
 @lru_cache(maxsize=64)
 def _prospect(requests: tuple[datetime, ...], today: date, later_days: int, zone: tzinfo) -> _Prospect:
-    habit = Habit(requests, today, zone)
+    habit = RequestHabit(requests, today, zone)
     return _Prospect(
         np.concatenate([_slot_seconds(today + days * DAY, zone) for days in range(later_days + 1)]),
         _hazards(habit.wakes(today.weekday(), habit.rest), habit.so_far),
@@ -95,7 +95,7 @@ def _hazards(wakes: Floats, so_far: int) -> Floats:
     return np.asarray(hazards[min(so_far, len(wakes) - 1) :])
 
 
-def _later(habit: Habit, today: date, days: int, rest: int) -> Floats:
+def _later(habit: RequestHabit, today: date, days: int, rest: int) -> Floats:
     """Return the requests in each slot of the days from tomorrow, which comes `rest` days after the last request."""
     expected, rests = np.zeros((days, SLOTS)), {rest: 1.0}
     for day in range(days):

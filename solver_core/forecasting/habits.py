@@ -54,7 +54,7 @@ def day_and_time(moment: datetime, zone: tzinfo) -> tuple[date, timedelta]:
     return date.fromordinal(days + 1), clock
 
 
-class Habit:
+class RequestHabit:
     """What the days before `today` tell of an appliance."""
 
     def __init__(self, requests: Iterable[datetime], today: date, zone: tzinfo) -> None:

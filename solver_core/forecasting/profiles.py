@@ -95,7 +95,7 @@ class Profile:
 
 
 @dataclass(frozen=True)
-class Habit:
+class RunCluster:
     """The runs of one programme."""
 
     profile: Profile
@@ -103,7 +103,7 @@ class Habit:
 
 
 @dataclass(frozen=True)
-class History:
+class RunHistory:
     """An appliance's last runs, oldest first, and what follows from them."""
 
     typed: Profile
@@ -133,22 +133,22 @@ class History:
         still_open = (each for each in habits if so_far <= MARGIN * each.longest)
         return (next(still_open, None) or max(habits, key=lambda each: each.longest)).profile
 
-    def with_run(self, run: Profile) -> "History":
+    def with_run(self, run: Profile) -> "RunHistory":
         """Add a run, and forget the oldest."""
-        return History(self.typed, (*self.runs, run)[-REMEMBERED_RUNS:])
+        return RunHistory(self.typed, (*self.runs, run)[-REMEMBERED_RUNS:])
 
     @cached_property
-    def _habits(self) -> list[Habit]:
+    def _habits(self) -> list[RunCluster]:
         """Sort the runs into programmes, the most frequent first. A tie goes to the one nearer to what was typed."""
-        habits: list[Habit] = []
+        habits: list[RunCluster] = []
         # A pause that other runs have too is part of the programme.
         left = [load for run in self.runs for load in (run.loads() if len(_alike(run, self.runs)) == 1 else (run,))]
         while left:
             groups = (_alike(centre, left) for centre in left)
             group = max(groups, key=lambda runs: (len(runs), -fmean(run.distance(self.typed) for run in runs)))
-            habits.append(Habit(_mean(group), max(run.length for run in group)))
+            habits.append(RunCluster(_mean(group), max(run.length for run in group)))
             left = [run for run in left if run not in group]
-        return habits or [Habit(self.typed, self.typed.length)]
+        return habits or [RunCluster(self.typed, self.typed.length)]
 
 
 def _alike(centre: Profile, runs: Sequence[Profile]) -> list[Profile]:

@@ -21,7 +21,7 @@ def check_price(price: Decimal) -> None:
 
 
 @dataclass(frozen=True)
-class Limits:
+class LimitPrices:
     """The local prices per kWh at which a member is as well off as with the grid alone."""
 
     buy: Decimal
@@ -34,13 +34,13 @@ class Limits:
         check_price(self.sell)
 
     @classmethod
-    def of(cls, buy: float, sell: float) -> "Limits":
+    def of(cls, buy: float, sell: float) -> "LimitPrices":
         """Make exact limits, rounded in the member's favour."""
         return cls(_exact(buy, ROUND_FLOOR), _exact(sell, ROUND_CEILING))
 
-    def tighter(self, other: "Limits") -> "Limits":
+    def tighter(self, other: "LimitPrices") -> "LimitPrices":
         """Return limits that keep to both."""
-        return Limits(min(self.buy, other.buy), max(self.sell, other.sell))
+        return LimitPrices(min(self.buy, other.buy), max(self.sell, other.sell))
 
 
 def _exact(price: float, rounding: str) -> Decimal:

@@ -13,8 +13,8 @@ from operator import itemgetter
 from statistics import median_low
 from typing import Generic
 
-from .amounts import K, Limits, apportion
-from .clearing import Order, clear
+from .amounts import K, LimitPrices, apportion
+from .clearing import MarketOrder, clear
 from .ladder import Depth, Ladder, Offer
 
 MOST_ROUNDS = 100
@@ -36,7 +36,7 @@ class Ending(StrEnum):
 class Position:
     """What a member expects of an interval: to draw so much, or to have something to sell, or neither."""
 
-    limits: Limits
+    limits: LimitPrices
     demand_wh: int = 0
     sells: bool = False
 
@@ -46,7 +46,7 @@ class Position:
 
 
 @dataclass(frozen=True)
-class Move:
+class SellerMove:
     """A seller's answer to the book."""
 
     offer: Offer | None
@@ -55,7 +55,7 @@ class Move:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary:
+class AuctionSummary:
     """What every member may know of an auction."""
 
     price: Decimal | None = None
@@ -74,10 +74,10 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[K]):
+class AuctionOutcome(Generic[K]):
     """An auction's end."""
 
-    summary: Summary
+    summary: AuctionSummary
     offered_wh: Mapping[K, int] = field(default_factory=dict)
     awarded_wh: Mapping[K, int] = field(default_factory=dict)
 
@@ -132,7 +132,7 @@ class Auction(Generic[K]):
         self._shown[self.rounds] = self._version
         return Depth(self._ladder, tuple(self._supply_wh), tuple(self._demand_wh))
 
-    def take(self, key: K, move: Move, round_seen: int) -> None:
+    def take(self, key: K, move: SellerMove, round_seen: int) -> None:
         """Take a seller's answer to a round, which may be an earlier one. Raise ValueError if it breaks the rule."""
         before, offer = self._offers.get(key), move.offer
         if offer != before:
@@ -153,16 +153,16 @@ class Auction(Generic[K]):
         if self._ladder.price(offer.rung) < self._positions[key].limits.sell:
             raise ValueError("an offer may not be below the seller's own limit")
 
-    def outcome(self) -> Outcome[K]:
+    def outcome(self) -> AuctionOutcome[K]:
         """Clear the offers as they stand."""
         offers = {key: self._offers[key] for key in self._sellers if key in self._offers}
-        orders = {key: Order(offer.rung, offer.wh) for key, offer in offers.items()}
-        cleared = clear(orders, map(Order, range(self._ladder.rungs), self._demand_wh), 0)
+        orders = {key: MarketOrder(offer.rung, offer.wh) for key, offer in offers.items()}
+        cleared = clear(orders, map(MarketOrder, range(self._ladder.rungs), self._demand_wh), 0)
         rung = int(cleared.price)
         price, traded_wh = self._ladder.price(rung), int(sum(cleared.sold.values()))
         cheaper = {key: offer.wh for key, offer in offers.items() if offer.rung < rung}
         rationed = {key: offer.wh for key, offer in offers.items() if offer.rung == rung}
-        summary = Summary(
+        summary = AuctionSummary(
             price=price if traded_wh else None,
             supply_wh=sum(offer.wh for key, offer in offers.items() if self._positions[key].limits.sell <= price),
             demand_wh=sum(self._demand_wh[rung:]),
@@ -174,7 +174,7 @@ class Auction(Generic[K]):
             rounds=self.rounds,
         )
         awarded_wh = cheaper | apportion(traded_wh - sum(cheaper.values()), rationed)
-        return Outcome(summary, {key: offer.wh for key, offer in offers.items()}, awarded_wh)
+        return AuctionOutcome(summary, {key: offer.wh for key, offer in offers.items()}, awarded_wh)
 
     def _ending(self) -> Ending:
         if self._behind():

@@ -32,7 +32,7 @@ TOLERANCE = 1e-13
 
 
 @dataclass(frozen=True)
-class Choice:
+class MasterChoice:
     """A value of the complicating variables I at which the seller provides, and the offers that bring it about."""
 
     rung: int
@@ -65,14 +65,14 @@ class Cut:
         marginal_cost = max(left, min(price, right))
         return cls(marginal_cost, seller.profit(marginal_cost, sold_wh))
 
-    def bound(self, choice: Choice) -> float:
+    def bound(self, choice: MasterChoice) -> float:
         """Return a profit that no offer of a choice exceeds."""
         margin = choice.price - self.marginal_cost
         return self.surplus + margin * choice.sold_wh(choice.most_wh if margin > 0 else choice.least_wh) / 1000
 
 
 @dataclass(frozen=True)
-class Bounds:
+class BendersBounds:
     """What is known after a subproblem: the best offer so far, the thesis's BFS, and a profit that none exceeds."""
 
     best: Response
@@ -85,7 +85,7 @@ def benders_response(seller: Seller, others: Depth) -> Response:
     return last.best
 
 
-def iterations(seller: Seller, others: Depth) -> Iterator[Bounds]:
+def iterations(seller: Seller, others: Depth) -> Iterator[BendersBounds]:
     """Alternate subproblem and master until the bounds meet. The first subproblem is that of not providing."""
     best, cut = Response(None, 0.0), Cut.at(seller, 0, inf)
     bounds = dict.fromkeys(choices(seller.most_wh, others), inf)
@@ -93,7 +93,7 @@ def iterations(seller: Seller, others: Depth) -> Iterator[Bounds]:
         # The master picks one choice, so its optimum is the highest of the choices' lowest cuts.
         bounds = {each: bound for each, was in bounds.items() if (bound := min(was, cut.bound(each))) > best.profit}
         upper = max(bounds.values(), default=best.profit)
-        yield Bounds(best, upper)
+        yield BendersBounds(best, upper)
         if upper <= best.profit + TOLERANCE:
             return
         choice = max(bounds, key=bounds.__getitem__)
@@ -103,19 +103,19 @@ def iterations(seller: Seller, others: Depth) -> Iterator[Bounds]:
         bounds[choice] = response.profit
 
 
-def choices(most_wh: int, others: Depth) -> Iterator[Choice]:
+def choices(most_wh: int, others: Depth) -> Iterator[MasterChoice]:
     """Return the choices whose subproblem is feasible, by the clearing rule: (5.20), (5.21) and (5.22d-f)."""
     room = others.room_wh
     for rung in range(others.ladder.rungs):
         if room[rung] <= 0 or (least_wh := max(room[rung + 1], 1)) > most_wh:
             continue
         price = float(others.ladder.price(rung))
-        yield Choice(rung, price, least_wh, most_wh, room[rung], others.supply_wh[rung])
+        yield MasterChoice(rung, price, least_wh, most_wh, room[rung], others.supply_wh[rung])
         if rung and least_wh < room[rung]:
-            yield Choice(rung - 1, price, least_wh, min(most_wh, room[rung] - 1), room[rung])
+            yield MasterChoice(rung - 1, price, least_wh, min(most_wh, room[rung] - 1), room[rung])
 
 
-def _subproblem(seller: Seller, others: Depth, choice: Choice) -> tuple[Response, Cut]:
+def _subproblem(seller: Seller, others: Depth, choice: MasterChoice) -> tuple[Response, Cut]:
     """Solve (5.26), a concave profit over an interval. The best whole offer is on one side of its peak or the other."""
     sold_wh = max(choice.sold_wh(choice.least_wh), min(seller.best_wh(choice.price), choice.sold_wh(choice.most_wh)))
     offered_wh = max(choice.least_wh, min(least_offer_wh(sold_wh, choice.room_wh, choice.rivals_wh), choice.most_wh))

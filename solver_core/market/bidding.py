@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .amounts import K, Limits
-from .auction import Auction, Move, Outcome, Position, Summary, negligible
+from .amounts import K, LimitPrices
+from .auction import Auction, AuctionOutcome, AuctionSummary, Position, SellerMove, negligible
 from .ladder import Depth, Ladder, Offer
 from .seller import Seller, best_response, next_move, profit_of
 
@@ -13,12 +13,12 @@ from .seller import Seller, best_response, next_move, profit_of
 class Stance:
     """What a home brings to an interval. Only its `position` is told."""
 
-    limits: Limits
+    limits: LimitPrices
     demand_wh: int = 0
     seller: Seller | None = None
 
     @classmethod
-    def of_balance(cls, limits: Limits, net_wh: int) -> "Stance":
+    def of_balance(cls, limits: LimitPrices, net_wh: int) -> "Stance":
         """Return the stance of a home that draws so much or, if negative, has so much sun to spare."""
         if net_wh >= 0:
             return cls(limits, net_wh)
@@ -30,20 +30,20 @@ class Stance:
         return Position(self.limits, self.demand_wh, self.seller is not None)
 
 
-def move(seller: Seller, book: Depth, standing: Offer | None) -> Move:
+def move(seller: Seller, book: Depth, standing: Offer | None) -> SellerMove:
     """Answer a book that holds the seller's standing offer."""
     others = book.without(standing)
     now, best = profit_of(seller, others, standing), best_response(seller, others)
     if best.profit - now <= negligible(book.ladder):
-        return Move(standing, max(best.profit - now, 0.0))
+        return SellerMove(standing, max(best.profit - now, 0.0))
     allowed = next_move(seller, others, standing)
-    return Move(allowed.offer if allowed.profit - now > negligible(book.ladder) else standing, best.profit - now)
+    return SellerMove(allowed.offer if allowed.profit - now > negligible(book.ladder) else standing, best.profit - now)
 
 
-def trade(stances: Mapping[K, Stance]) -> Outcome[K]:
+def trade(stances: Mapping[K, Stance]) -> AuctionOutcome[K]:
     """Run an auction as the hub does, with every seller answering each round."""
     if (ladder := Ladder.spanning([stance.limits for stance in stances.values()])) is None:
-        return Outcome(Summary())
+        return AuctionOutcome(AuctionSummary())
     auction = Auction({key: stance.position for key, stance in stances.items()}, ladder)
     sellers = {key: stance.seller for key, stance in stances.items() if stance.seller}
     offers: dict[K, Offer | None] = dict.fromkeys(sellers)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..model.fields import Fields, keys_of, quote
-from .clearing import Order, clear
+from .clearing import MarketOrder, clear
 
 MOST_OFFERS = 100_000
 
@@ -18,7 +18,7 @@ class Book:
     import_price: Fraction
     export_price: Fraction
     demand_kwh: Fraction
-    offers: Mapping[str, Order]
+    offers: Mapping[str, MarketOrder]
 
     @classmethod
     def from_dict(cls, data: object) -> "Book":
@@ -27,12 +27,12 @@ class Book:
         fields.allow(keys_of(cls))
         prices = _as_written(fields.number("import_price")), _as_written(fields.number("export_price"))
         demand_kwh = _as_written(fields.number("demand_kwh", low=0))
-        offers: dict[str, Order] = {}
+        offers: dict[str, MarketOrder] = {}
         for offer in fields.children("offers", MOST_OFFERS):
             offer.allow(("name", "price", "kwh"))
             if (name := offer.text("name")) in offers:
                 raise offer.error("name", f"{quote(name)} is the name of an earlier offer too")
-            offers[name] = Order(_as_written(offer.number("price")), _as_written(offer.number("kwh", low=0)))
+            offers[name] = MarketOrder(_as_written(offer.number("price")), _as_written(offer.number("kwh", low=0)))
         return cls(*prices, demand_kwh, offers)
 
     def cleared(self) -> dict[str, Any]:
@@ -41,7 +41,9 @@ class Book:
         The price stays between the grid's two. Where the grid pays more than it charges, nobody trades.
         """
         offers = self.offers if self.export_price <= self.import_price else {}
-        result = clear(offers, [Order(self.import_price, self.demand_kwh)], min(self.export_price, self.import_price))
+        result = clear(
+            offers, [MarketOrder(self.import_price, self.demand_kwh)], min(self.export_price, self.import_price)
+        )
         return {
             "price": float(result.price),
             "sold_kwh": {name: float(result.sold.get(name, 0)) for name in self.offers},

@@ -10,7 +10,7 @@ from .amounts import K
 Exact = int | Fraction
 
 
-class Order(NamedTuple):
+class MarketOrder(NamedTuple):
     """Energy that is offered at a price or more, or wanted at a price or less. Any exact units will do."""
 
     price: Exact
@@ -25,7 +25,7 @@ class Cleared(Generic[K]):
     sold: Mapping[K, Fraction]
 
 
-def clear(offers: Mapping[K, Order], bids: Iterable[Order], lowest: Exact) -> Cleared[K]:
+def clear(offers: Mapping[K, MarketOrder], bids: Iterable[MarketOrder], lowest: Exact) -> Cleared[K]:
     """Find the lowest price at which the offers cover all who would pay more.
 
     That is the price of the last offer taken or, if supply falls short, the limit of the first buyer who goes without.

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import count
 from math import ceil, floor
 
-from .amounts import FINEST_PRICE, Limits, check_price
+from .amounts import FINEST_PRICE, LimitPrices, check_price
 
 MOST_STEPS = 40
 
@@ -37,7 +37,7 @@ class Ladder:
         return cls(first * step, step, last - first + 1)
 
     @classmethod
-    def spanning(cls, limits: Collection[Limits]) -> "Ladder | None":
+    def spanning(cls, limits: Collection[LimitPrices]) -> "Ladder | None":
         """Return the ladder between members' limits. Among three or more, no member alone decides either end."""
         if len(limits) < 2:
             return None

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..model import HOUR
 from ..model.clock import DAY, SLOT
-from .amounts import HIGHEST_PRICE, Limits
+from .amounts import HIGHEST_PRICE, LimitPrices
 from .messages import Line, Result
 from .settlement import interval_start
 
@@ -123,7 +123,7 @@ class Expectation:
     """The last auction at each time of day. The gains cannot tell, since bills without an auction teach them too."""
     results: tuple[Result, ...] = ()
 
-    def with_result(self, result: Result, limits: Limits | None) -> "Expectation":
+    def with_result(self, result: Result, limits: LimitPrices | None) -> "Expectation":
         """Take in an auction. It teaches both directions, so a home also learns of a market that it was not in."""
         start, price = result.start, result.summary.price
         others = [each for each in self.results if each.start != start and abs(each.start - start) <= self.interval]
@@ -157,7 +157,7 @@ class Expectation:
         """Return the auction for the interval that holds a moment, if it is over."""
         return next((each for each in self.results if each.start <= moment < each.start + self.interval), None)
 
-    def gains(self, moment: datetime, limits: Limits) -> tuple[Gain, Gain]:
+    def gains(self, moment: datetime, limits: LimitPrices) -> tuple[Gain, Gain]:
         """Return what the market is worth for import, and for export."""
         if result := self.result_at(moment):
             buy, sell = self._auctioned(result, limits)
@@ -170,7 +170,7 @@ class Expectation:
             selling.gain(-float(limits.sell)) if selling else Gain(),
         )
 
-    def price(self, moment: datetime, limits: Limits) -> float | None:
+    def price(self, moment: datetime, limits: LimitPrices) -> float | None:
         """Return the cleared price or, before the auction, the usual one. None where nothing is traded."""
         key = _key(interval_start(moment, self.interval))
         usual, last_auction = self.prices.get(key), self.auctioned_at.get(key)
@@ -184,7 +184,7 @@ class Expectation:
             return None
         return usual.value(float(limits.buy), prior_days=0.0)
 
-    def _auctioned(self, result: Result, limits: Limits) -> tuple[Gain, Gain]:
+    def _auctioned(self, result: Result, limits: LimitPrices) -> tuple[Gain, Gain]:
         """Return what an auction has for the home: its own part, and an equal share of what nobody has taken."""
         summary, wh_per_kw = result.summary, 1000 * (self.interval / HOUR)
         if (price := summary.best_bid if summary.price is None else summary.price) is None:

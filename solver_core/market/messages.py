@@ -6,10 +6,10 @@ from decimal import Decimal
 from enum import IntEnum, StrEnum
 
 from ..model.clock import slot_start
-from .amounts import Limits, check_price
-from .auction import Move, Position, Summary
+from .amounts import LimitPrices, check_price
+from .auction import AuctionSummary, Position, SellerMove
 from .ladder import Depth
-from .settlement import INTERVAL_MINUTES, Share
+from .settlement import INTERVAL_MINUTES, MemberShare
 from .wire import Signed
 
 JOIN_PATH = "/api/v1/join"
@@ -113,7 +113,7 @@ class Result:
     """An auction is over, and stored."""
 
     start: datetime
-    summary: Summary
+    summary: AuctionSummary
     asked_wh: int = 0
     awarded_wh: int = 0
     """The member's own bid, and its own award."""
@@ -139,7 +139,7 @@ class Line:
     net_wh: Signed
     shared_wh: int
     gain: Decimal
-    limits: Limits | None
+    limits: LimitPrices | None
 
     def __post_init__(self) -> None:
         _check_start(self.start)
@@ -149,8 +149,8 @@ class Line:
 class Account:
     """A member's totals, which replace earlier ones, and its lines that may have changed."""
 
-    total: Share = field(default_factory=Share)
-    month: Share = field(default_factory=Share)
+    total: MemberShare = field(default_factory=MemberShare)
+    month: MemberShare = field(default_factory=MemberShare)
     lines: tuple[Line, ...] = ()
 
 
@@ -213,7 +213,7 @@ class Answer:
 
     start: datetime
     number: int
-    move: Move
+    move: SellerMove
 
 
 @dataclass(frozen=True)
@@ -223,7 +223,7 @@ class Reading:
     start: datetime
     import_wh: int | None
     export_wh: int | None
-    limits: Limits | None
+    limits: LimitPrices | None
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from ..model import HOUR, MINUTE
 from ..model.clock import SLOT
-from .amounts import Limits
+from .amounts import LimitPrices
 from .messages import Reading
 from .settlement import interval_start
 
@@ -14,13 +14,13 @@ LONGEST_GAP = 3 * MINUTE
 
 
 @dataclass(frozen=True)
-class Tally:
+class IntervalTally:
     """The interval so far. It is stored."""
 
     start: datetime
     at: datetime
     grid_kw: float | None
-    limits: Limits | None
+    limits: LimitPrices | None
     import_wh: float = 0.0
     export_wh: float = 0.0
     is_measured: bool = False
@@ -28,14 +28,14 @@ class Tally:
     """The quarter hours whose limits are in `limits`. A member has to gain in each, so unless all are, none is told."""
 
     def counted(
-        self, now: datetime, grid_kw: float | None, limits: Limits | None, interval: timedelta
-    ) -> tuple["Tally", Reading | None]:
+        self, now: datetime, grid_kw: float | None, limits: LimitPrices | None, interval: timedelta
+    ) -> tuple["IntervalTally", Reading | None]:
         """Take in the present power and limits, and return the reading of an interval that has ended."""
         start, end, is_gap = interval_start(now, interval), self.start + interval, now - self.at > LONGEST_GAP
         tally, ended = self if is_gap else self.until(min(now, end)), None
         if start != self.start:
             ended = tally.reading(interval) if now >= end else None
-            tally = Tally(start, start, None if is_gap or start != end else self.grid_kw, None).until(now)
+            tally = IntervalTally(start, start, None if is_gap or start != end else self.grid_kw, None).until(now)
         if limits:
             slots = tuple(sorted({*tally.priced_slots, (now - start) // SLOT}))
             tally = replace(tally, limits=limits.tighter(tally.limits or limits), priced_slots=slots)
@@ -48,7 +48,7 @@ class Tally:
             return Reading(self.start, None, None, limits)
         return Reading(self.start, round(self.import_wh), round(self.export_wh), limits)
 
-    def until(self, moment: datetime) -> "Tally":
+    def until(self, moment: datetime) -> "IntervalTally":
         """Let the last power go on."""
         if self.grid_kw is None or moment <= self.at:
             return self

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import ROUND_FLOOR, Decimal
 
-from .amounts import FINEST_PRICE, ZERO, K, Limits, apportion, kwh
+from .amounts import FINEST_PRICE, ZERO, K, LimitPrices, apportion, kwh
 
 INTERVAL_MINUTES = (15, 30, 60)
 
@@ -22,13 +22,13 @@ class Metered:
 
     net_wh: int
     """Import less export, so that nobody trades with themselves."""
-    limits: Limits | None
+    limits: LimitPrices | None
     """A member whose limits are not known is left out."""
     awarded_wh: int = 0
 
 
 @dataclass(frozen=True)
-class Share:
+class MemberShare:
     """A member's part in one interval, or the sum of several."""
 
     bought_wh: int = 0
@@ -38,21 +38,21 @@ class Share:
     gain: Decimal = ZERO
     """By how much it is better off than with the grid alone."""
 
-    def __add__(self, other: "Share") -> "Share":
+    def __add__(self, other: "MemberShare") -> "MemberShare":
         bought_wh, sold_wh = self.bought_wh + other.bought_wh, self.sold_wh + other.sold_wh
-        return Share(bought_wh, sold_wh, self.amount + other.amount, self.gain + other.gain)
+        return MemberShare(bought_wh, sold_wh, self.amount + other.amount, self.gain + other.gain)
 
-    def __sub__(self, other: "Share") -> "Share":
-        return self + Share(-other.bought_wh, -other.sold_wh, -other.amount, -other.gain)
+    def __sub__(self, other: "MemberShare") -> "MemberShare":
+        return self + MemberShare(-other.bought_wh, -other.sold_wh, -other.amount, -other.gain)
 
 
-def settle(price: Decimal | None, members: Mapping[K, Metered]) -> dict[K, Share]:
+def settle(price: Decimal | None, members: Mapping[K, Metered]) -> dict[K, MemberShare]:
     """Share an interval's energy among those whose limit the price keeps.
 
     Buyers get it in proportion to their use. Sellers first deliver what the auction awarded them, as far as their
     meters show it, and share any further demand in proportion to the rest of their export.
     """
-    shares = dict.fromkeys(members, Share())
+    shares = dict.fromkeys(members, MemberShare())
     if price is None:
         return shares
     limits = {key: each.limits for key, each in members.items() if each.limits}
@@ -64,10 +64,10 @@ def settle(price: Decimal | None, members: Mapping[K, Metered]) -> dict[K, Share
     first = apportion(min(shared_wh, sum(kept.values())), kept)
     second = apportion(shared_wh - sum(first.values()), {key: wh - kept[key] for key, wh in spare.items()})
     for key, wh in apportion(shared_wh, used).items():
-        shares[key] = Share(bought_wh=wh, amount=price * kwh(wh), gain=(limits[key].buy - price) * kwh(wh))
+        shares[key] = MemberShare(bought_wh=wh, amount=price * kwh(wh), gain=(limits[key].buy - price) * kwh(wh))
     for key in spare:
         wh = first[key] + second[key]
-        shares[key] = Share(sold_wh=wh, amount=-price * kwh(wh), gain=(price - limits[key].sell) * kwh(wh))
+        shares[key] = MemberShare(sold_wh=wh, amount=-price * kwh(wh), gain=(price - limits[key].sell) * kwh(wh))
     return shares
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from ..model import MINUTE, Span
-from .amounts import Limits
+from .amounts import LimitPrices
 from .bidding import Stance, move
 from .ladder import Ladder, Offer
 from .learning import Expectation
@@ -23,8 +23,8 @@ from .messages import (
     Round,
     Welcome,
 )
-from .metering import Tally
-from .settlement import Share, interval_start
+from .metering import IntervalTally
+from .settlement import MemberShare, interval_start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +33,9 @@ class Membership:
 
     welcome: Welcome | None = None
     expectation: Expectation = field(default_factory=Expectation)
-    total: Share | None = None
-    month: Share | None = None
-    tally: Tally | None = None
+    total: MemberShare | None = None
+    month: MemberShare | None = None
+    tally: IntervalTally | None = None
     outbox: tuple[Reading, ...] = ()
     """The readings that the hub has not acknowledged, oldest first."""
 
@@ -83,12 +83,12 @@ class Trader:
                 self.state = replace(state, expectation=expectation, total=total, month=month)
         return None
 
-    def count(self, now: datetime, grid_kw: float | None, limits: Limits | None) -> bool:
+    def count(self, now: datetime, grid_kw: float | None, limits: LimitPrices | None) -> bool:
         """Take in the meter, on each change and every few seconds. Return whether there is a new reading to send."""
         if (state := self.state).welcome is None:
             return False
         interval = state.welcome.interval_minutes * MINUTE
-        tally = state.tally or Tally(interval_start(now, interval), now, None, None)
+        tally = state.tally or IntervalTally(interval_start(now, interval), now, None, None)
         tally, reading = tally.counted(now, grid_kw, limits, interval)
         self.state = replace(state, tally=tally)
         if reading:

@@ -5,7 +5,7 @@ from functools import partial
 from time import monotonic
 
 from ..model import Method, Plan, Scenario
-from .problem.problem import Problem
+from .problem.problem import SlotProblem
 from .report import report
 from .search.solving import solve, solve_without_relaxation
 from .verifier import verify
@@ -36,7 +36,7 @@ def plan(scenario: Scenario, method: Method | str = Method.EXACT, time_limit: fl
     if not time_limit >= 0:
         raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
     deadline = monotonic() + SEARCH_SHARE * time_limit
-    problem = Problem(scenario)
+    problem = SlotProblem(scenario)
 
     attempts = [partial(solve, problem, Method.FAST, deadline), partial(solve_without_relaxation, problem)]
     if method == Method.EXACT:

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..model import BatteryPlan, Cause, JobPlan, Method, Plan, Scenario, Series, Shortfall
 from .attribution import job_price
 from .problem.draft import Draft
-from .problem.problem import Problem
+from .problem.problem import SlotProblem
 from .problem.site import Site
 from .problem.storage import MODES, Storage
 from .search.alone import least_unmet_kwh
@@ -17,7 +17,7 @@ from .search.alone import least_unmet_kwh
 NEGLIGIBLE_KWH = 1e-4
 
 
-def report(problem: Problem, draft: Draft, method: Method, *, proven: bool = False) -> Plan:
+def report(problem: SlotProblem, draft: Draft, method: Method, *, proven: bool = False) -> Plan:
     """Work out all that follows from a draft."""
     site = problem.site
     grid_kw = problem.grid_kw(draft)
@@ -75,7 +75,7 @@ def _battery(storage: Storage, draft: Draft) -> BatteryPlan:
     return replace(result, modes=tuple(MODES[mode] for mode in modes), set_kw=_series(set_kw))
 
 
-def _cause(problem: Problem, name: str, unmet_kwh: float) -> Cause:
+def _cause(problem: SlotProblem, name: str, unmet_kwh: float) -> Cause:
     """Tell whether the job would get more alone, on a connection without limits."""
     if least_unmet_kwh(problem, name) > unmet_kwh - NEGLIGIBLE_KWH:
         return Cause.WINDOW

@@ -11,7 +11,7 @@ from ..model import BatteryMode, BatteryPlan, Plan, Scenario, Series
 from .attribution import charging_price, job_price
 from .milp.highs import OutOfTimeError
 from .problem.draft import NOISE_KWH, Draft, Placement
-from .problem.problem import Problem
+from .problem.problem import SlotProblem
 from .problem.storage import Storage
 from .problem.tank_task import TankTask
 from .search.relaxed_home import RelaxedHome
@@ -34,7 +34,7 @@ class Trial:
 
     def __init__(self, scenario: Scenario, plan: Plan, deadline: float = np.inf) -> None:
         """After `deadline` on the monotonic clock, questions that take a solve get no answer."""
-        self.scenario, self.plan, self._problem = scenario, plan, Problem(scenario)
+        self.scenario, self.plan, self._problem = scenario, plan, SlotProblem(scenario)
         self._deadline = deadline
         self._jobs_kw = {name: np.array(job.power_kw) for name, job in plan.jobs.items()}
         self._all_jobs_kw: Floats = sum(self._jobs_kw.values(), np.zeros(scenario.horizon.slots))

@@ -10,7 +10,7 @@ from math import ceil
 from ..model import Span
 from ..model.clock import DAY, SLOT
 from .foresight import foreseen
-from .history import History
+from .history import RecordedHistory
 from .house import TICKS_A_SLOT, House
 from .manager import Manager
 from .part import Part
@@ -20,7 +20,7 @@ from .tally import Tally
 LONGEST_PART = 56 * DAY
 
 
-class Control(StrEnum):
+class Strategy(StrEnum):
     """Who runs the home."""
 
     NONE = "none"
@@ -30,7 +30,7 @@ class Control(StrEnum):
     """Peakless, in the same home without its battery."""
 
 
-def parts_of(setup: Setup, history: History, period: Span) -> list[Part]:
+def parts_of(setup: Setup, history: RecordedHistory, period: Span) -> list[Part]:
     """Cut a period into parts of whole days that can run side by side. Each begins with an empty battery."""
     history, length = history.with_sun_times(setup.solar.scale), period.end - period.start
     count = ceil(length / LONGEST_PART)
@@ -38,14 +38,14 @@ def parts_of(setup: Setup, history: History, period: Span) -> list[Part]:
     return [Part(setup, history, Span(start, end)) for start, end in pairwise([*edges, period.end])]
 
 
-def run(part: Part, control: Control, advance: Callable[[timedelta], None] = lambda _: None) -> Tally:
+def run(part: Part, control: Strategy, advance: Callable[[timedelta], None] = lambda _: None) -> Tally:
     """Live through a part. `advance` is told of the time that has passed, about once a simulated day."""
-    if control is Control.FORESIGHT:
+    if control is Strategy.FORESIGHT:
         return foreseen(part, advance)
-    if control is Control.WITHOUT_BATTERY:
+    if control is Strategy.WITHOUT_BATTERY:
         part = replace(part, setup=replace(part.setup, battery=None))
-    house = House(part, is_managed=control is not Control.NONE)
-    manager = None if control is Control.NONE else Manager(part, house)
+    house = House(part, is_managed=control is not Strategy.NONE)
+    manager = None if control is Strategy.NONE else Manager(part, house)
     for slot in range(1, part.slots + 1):
         house.begin_slot()
         if manager:

@@ -23,7 +23,7 @@ class HistoryError(ValueError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class History:
+class RecordedHistory:
     """Records by the start of their slot in UTC. A slot that was not recorded is left out."""
 
     prices: BySlot
@@ -45,7 +45,7 @@ class History:
                 raise HistoryError(f"{cause}; the limit is {MOST_MISSING:.0%}", is_price=series is self.prices)
         return span
 
-    def with_sun_times(self, factor: float) -> "History":
+    def with_sun_times(self, factor: float) -> "RecordedHistory":
         """Return the history of a larger or smaller roof."""
         pv_kw, forecast_kw = (
             {slot: max(kw, 0.0) * factor for slot, kw in series.items() if factor}

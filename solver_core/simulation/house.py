@@ -6,7 +6,7 @@ from ..control import Meter
 from ..model.clock import SLOT
 from .part import Part
 from .tally import Tally
-from .twins import Charger, Machine, Roof, Storage, Twin, Used
+from .twins import BatteryTwin, Charger, MachineTwin, Roof, Twin, Used
 
 TICKS_A_SLOT = 6
 TICK = SLOT / TICKS_A_SLOT
@@ -18,16 +18,16 @@ class House:
     def __init__(self, part: Part, *, is_managed: bool) -> None:
         setup, self._part, self._is_managed = part.setup, part, is_managed
         self.used: dict[str, Used] = {
-            (key := f"appliance {number}"): Machine(key, each, part.loads[number])
+            (key := f"appliance {number}"): MachineTwin(key, each, part.loads[number])
             for number, each in enumerate(setup.appliances)
         }
         if setup.car:
             self.used["car"] = Charger("car", setup.car, part.stays, TICK)
-        self.storage = Storage("battery", setup.battery, TICK) if setup.battery else None
+        self.storage = BatteryTwin("battery", setup.battery, TICK) if setup.battery else None
         most_kw = max(part.history.pv_kw.values(), default=0.0)
         self.roof = Roof("roof", most_kw, curtails=setup.solar.curtails) if most_kw else None
         self.twins: dict[str, Twin] = {
-            each.appliance.name: each for each in (*self.used.values(), self.storage, self.roof) if each
+            each.device.name: each for each in (*self.used.values(), self.storage, self.roof) if each
         }
         self._ticks = 0
         self._grid_kw = [0.0] * part.slots

@@ -4,7 +4,18 @@ from dataclasses import replace
 from typing import Any
 
 from ..community.supply import Blocks
-from ..control import Appliance, Claim, ConnectionState, Moment, NoPricesError, Outlook, Schedule, State, replan, watch
+from ..control import (
+    ConnectionState,
+    ControlContext,
+    Device,
+    DeviceState,
+    NoPricesError,
+    Outlook,
+    PowerRequest,
+    Schedule,
+    replan,
+    watch,
+)
 from ..forecasting.prices import PriceBook
 from ..model.clock import SLOT, slot_start
 from .house import House
@@ -22,10 +33,10 @@ class Manager:
 
     def __init__(self, part: Part, house: House) -> None:
         self._setup, self._house, self._knowledge = part.setup, house, Knowledge(part)
-        self._states: dict[str, State] = {key: twin.appliance.initial() for key, twin in house.twins.items()}
+        self._states: dict[str, DeviceState] = {key: twin.device.initial() for key, twin in house.twins.items()}
         for (key, twin), requests in zip(house.used.items(), part.before.requests, strict=True):
             self._states[key] = twin.having_seen(requests)
-        self._claims: dict[str, Claim] = {}
+        self._power_requests: dict[str, PowerRequest] = {}
         self._connection = ConnectionState()
         self._outlook: Outlook | None = None
         self._is_outdated = True
@@ -44,9 +55,9 @@ class Manager:
 
     def decide(self) -> None:
         """Decide until nothing more follows, as the integration does within a second or two."""
-        moment = self._moment()
+        context = self._context()
         for key, twin in self._house.used.items():
-            self._take(key, twin.told(self._states[key], moment))
+            self._take(key, twin.told(self._states[key], context))
         for _ in range(MOST_ROUNDS):
             has_acted = self._step()
             if self._is_outdated:
@@ -59,35 +70,35 @@ class Manager:
         age, storage = self._house.now - outlook.scenario.horizon.start, self._house.storage
         if age >= self._setup.replan_every:
             return not self._busy()
-        if storage is None or (planned := outlook.plan.batteries.get(storage.appliance.name)) is None:
+        if storage is None or (planned := outlook.plan.batteries.get(storage.device.name)) is None:
             return True
-        return abs(planned.stored_kwh[age // SLOT - 1] - storage.stored_kwh) <= ASTRAY * storage.appliance.capacity_kwh
+        return abs(planned.stored_kwh[age // SLOT - 1] - storage.stored_kwh) <= ASTRAY * storage.device.capacity_kwh
 
     def _busy(self) -> dict[str, Twin]:
         return {key: twin for key, twin in self._house.twins.items() if not twin.rests(self._states[key])}
 
-    def _moment(self) -> Moment:
-        return Moment(self._house.now, self._setup.zone, can_plan=self._can_plan)
+    def _context(self) -> ControlContext:
+        return ControlContext(self._house.now, self._setup.zone, can_plan=self._can_plan)
 
     def _step(self) -> bool:
         """Let the devices decide, and tell whether one was sent a command. One at rest does so once a slot."""
-        moment, has_acted = self._moment(), False
-        twins = self._house.twins if moment.now == slot_start(moment.now) else self._busy()
+        context, has_acted = self._context(), False
+        twins = self._house.twins if context.now == slot_start(context.now) else self._busy()
         if twins:
             home, meter = self._setup.household, self._house.meter()
-            self._connection = watch(home, self._connection, self._claims, meter, self._outlook, moment)
+            self._connection = watch(home, self._connection, self._power_requests, meter, self._outlook, context)
         for key, twin in twins.items():
-            own = replace(moment, allowance=self._connection.allowance(key))
-            step = twin.appliance.step(self._states[key], twin.reading(moment.now), own)
-            if step.claim:
-                self._claims[key] = step.claim
+            own = replace(context, grant=self._connection.grant(key))
+            step = twin.device.step(self._states[key], twin.reading(context.now), own)
+            if step.power_request:
+                self._power_requests[key] = step.power_request
             state = twin.obey(step, own)
             has_acted |= state is not step.state or (step.switch, step.setting, step.release) != (None, None, None)
             self._take(key, state)
         return has_acted
 
-    def _take(self, key: str, state: State) -> None:
-        before, situation = self._states[key], self._house.twins[key].appliance.situation
+    def _take(self, key: str, state: DeviceState) -> None:
+        before, situation = self._states[key], self._house.twins[key].device.situation
         if state is not before:
             lost_schedule = before.schedule is not None and state.schedule is None
             self._is_outdated |= lost_schedule or situation(before) != situation(state)
@@ -95,7 +106,7 @@ class Manager:
 
     def _plan(self) -> None:
         if roof := self._house.roof:
-            roof.appliance = replace(roof.appliance, forecast_kw=self._knowledge.sun_kw())
+            roof.device = replace(roof.device, forecast_kw=self._knowledge.sun_kw())
         try:
             outlook = self._replan(self._knowledge.book)
         except NoPricesError:
@@ -104,13 +115,13 @@ class Manager:
         for key, state in self._states.items():
             self._states[key] = replace(state, schedule=outlook.schedules[key] if outlook else None)
 
-    def _appliances(self) -> dict[str, tuple[Appliance[Any], State]]:
-        return {key: (twin.appliance, self._states[key]) for key, twin in self._house.twins.items()}
+    def _appliances(self) -> dict[str, tuple[Device[Any], DeviceState]]:
+        return {key: (twin.device, self._states[key]) for key, twin in self._house.twins.items()}
 
     def _replan(self, book: PriceBook, blocks: Blocks | None = None) -> Outlook:
         home, used_kw = self._setup.household, self._knowledge.used_kw
         return replan(
-            home, self._appliances(), book, self._moment(), used_kw=used_kw, blocks=blocks, wants_reasons=False
+            home, self._appliances(), book, self._context(), used_kw=used_kw, blocks=blocks, wants_reasons=False
         )
 
     def _carried_on(self, key: str, schedule: Schedule, outlook: Outlook) -> Schedule:

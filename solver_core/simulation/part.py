@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..control import Moment
+from ..control import ControlContext
 from ..forecasting.prices import PriceBook
 from ..model import Series, Span
 from ..model.clock import DAY, SLOT
-from .history import History, filled
-from .people import Request, loads, stays
+from .history import RecordedHistory, filled
+from .people import HouseholdRequest, loads, stays
 from .setup import Setup
 
 LIVED_THROUGH = 28 * DAY
@@ -19,7 +19,7 @@ class Part:
     """A household in a span of its history. Series have a value for each slot of the span."""
 
     setup: Setup
-    history: History
+    history: RecordedHistory
     span: Span
 
     @property
@@ -46,10 +46,10 @@ class Part:
     @cached_property
     def prices(self) -> tuple[Series, Series]:
         """What import costs and what export earns."""
-        home, moment = self.setup.household, Moment(self.span.start, self.setup.zone)
+        home, context = self.setup.household, ControlContext(self.span.start, self.setup.zone)
         book = PriceBook(filled(self.history.prices, Span(self.span.start - DAY, self.span.end + DAY)))
-        buy = tuple(each.price for each in home.import_prices(book, self.slots, moment))
-        return buy, home.export_prices(book, self.slots, moment)
+        buy = tuple(each.price for each in home.import_prices(book, self.slots, context))
+        return buy, home.export_prices(book, self.slots, context)
 
     @property
     def leftover_per_kwh(self) -> float:
@@ -57,17 +57,17 @@ class Part:
         return max(min(self.prices[0][-(DAY // SLOT) :]), 0.0)
 
     @cached_property
-    def loads(self) -> list[list[Request]]:
+    def loads(self) -> list[list[HouseholdRequest]]:
         """Each appliance's runs."""
         appliances = enumerate(self.setup.appliances)
         return [list(loads(each, number, self.span, self.setup.zone)) for number, each in appliances]
 
     @cached_property
-    def stays(self) -> list[Request]:
+    def stays(self) -> list[HouseholdRequest]:
         """The car's times at home."""
         return list(stays(self.setup.car, self.span, self.setup.zone)) if self.setup.car else []
 
     @property
-    def requests(self) -> list[list[Request]]:
+    def requests(self) -> list[list[HouseholdRequest]]:
         """What each appliance is asked for and, last, the car."""
         return [*self.loads, self.stays] if self.setup.car else self.loads

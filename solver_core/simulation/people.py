@@ -17,7 +17,7 @@ EMPTYING = 2 * SLOT
 
 
 @dataclass(frozen=True)
-class Request:
+class HouseholdRequest:
     """Energy that is wanted from a time on, by a deadline."""
 
     span: Span
@@ -31,7 +31,7 @@ class Request:
         return self.span.start + self.needs <= self.span.end
 
 
-def loads(appliance: ApplianceSetup, number: int, within: Span, zone: tzinfo) -> Iterator[Request]:
+def loads(appliance: ApplianceSetup, number: int, within: Span, zone: tzinfo) -> Iterator[HouseholdRequest]:
     """Yield the runs of the appliance with that place in the set-up."""
     kwh, free_at = sum(appliance.profile_kw) * (SLOT / HOUR), within.start
     for day in _days(within, zone):
@@ -40,11 +40,11 @@ def loads(appliance: ApplianceSetup, number: int, within: Span, zone: tzinfo) ->
         deadline = min(next_at(appliance.finish_by, max(asked_at, usual), zone), within.end)
         ends_at = asked_at + appliance.duration
         if dice.random() < appliance.runs_per_week / 7 and free_at <= asked_at and ends_at <= within.end:
-            yield Request(Span(asked_at, deadline), kwh, appliance.duration)
+            yield HouseholdRequest(Span(asked_at, deadline), kwh, appliance.duration)
             free_at = max(deadline, ends_at) + EMPTYING
 
 
-def stays(car: CarSetup, within: Span, zone: tzinfo) -> Iterator[Request]:
+def stays(car: CarSetup, within: Span, zone: tzinfo) -> Iterator[HouseholdRequest]:
     """Yield the times that the car is plugged in after a trip."""
     for day in _days(within, zone):
         if day.weekday() in car.days:
@@ -54,7 +54,7 @@ def stays(car: CarSetup, within: Span, zone: tzinfo) -> Iterator[Request]:
             back_at = max(next_at(car.returns, left_at, zone) + dice.randint(-SCATTER, SCATTER) * SLOT, left_at + SLOT)
             kwh = car.kwh_per_trip * dice.uniform(*TRIPS)
             if within.start <= back_at < leaves_at:
-                yield Request(Span(back_at, leaves_at), kwh, kwh / car.charger_kw * HOUR)
+                yield HouseholdRequest(Span(back_at, leaves_at), kwh, kwh / car.charger_kw * HOUR)
 
 
 def _days(span: Span, zone: tzinfo) -> Iterator[date]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import time, timedelta
 from zoneinfo import ZoneInfo
 
-from ..control import Household
+from ..control import HomeSettings
 from ..model import MINUTE, Method, Series
 from ..model.clock import DAY, SLOT
 from ..model.fields import Fields, keys_of, quote, suggest
@@ -133,7 +133,7 @@ class Setup:
     """A household."""
 
     zone: ZoneInfo
-    household: Household
+    household: HomeSettings
     prices_come_at: time = time(13)
     """When the next day's prices are published."""
     replan_every: timedelta = 8 * SLOT

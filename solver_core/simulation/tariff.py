@@ -2,9 +2,9 @@
 
 from datetime import time
 
-from ..control import Household
-from ..control.billing import NetworkCharge
-from ..control.household import BILLING_MINUTES
+from ..control import HomeSettings
+from ..control.home_settings import BILLING_MINUTES
+from ..control.tariff.billing import NetworkCharge
 from ..model import MINUTE
 from ..model.fields import Fields
 from .times import read_clock, read_weekdays
@@ -17,12 +17,12 @@ KEYS = (
 )
 
 
-def read_tariff(fields: Fields) -> Household:
+def read_tariff(fields: Fields) -> HomeSettings:
     """Return a household that has this tariff, and no limits."""
     fields.allow(KEYS)
     if (minutes := fields.number("billing_minutes", BILLING_MINUTES[0])) not in BILLING_MINUTES:
         raise fields.error("billing_minutes", f"must be 15, 30 or 60, not {minutes:g}")
-    return Household(
+    return HomeSettings(
         multiplier=fields.number("multiplier", 1.0, low=0, high=10),
         fee_per_kwh=fields.number("fee_per_kwh", 0.0),
         network_charges=tuple(map(_network_charge, fields.children("network_charges", MAX_NETWORK_CHARGES))),

@@ -9,28 +9,28 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from ..control import (
-    Appliance,
+    ActionOutcome,
     BatteryState,
     Car,
+    ControlContext,
+    Device,
+    DeviceReading,
+    DeviceState,
     HomeBattery,
-    Moment,
-    Outcome,
     Phase,
     Programme,
     ProgrammeState,
-    Reading,
     RefusedError,
     SolarInverter,
-    State,
     Status,
     Step,
 )
-from ..control.car_state import CarState
-from ..control.inverter_link import Order
+from ..control.devices.battery.inverter_link import Order
+from ..control.devices.car.state import CarState
 from ..forecasting.stays import Stay
 from ..model import HOUR, BatteryMode
 from ..model.clock import SLOT
-from .people import Request
+from .people import HouseholdRequest
 from .setup import ApplianceSetup, BatterySetup, CarSetup
 
 VOLTS = 230
@@ -44,15 +44,15 @@ NEAR_ENOUGH_KWH = 0.5
 class Twin(ABC):
     """A device. `drawn_kw` is what it takes now."""
 
-    appliance: Appliance[Any]
+    device: Device[Any]
     drawn_kw = 0.0
 
     @abstractmethod
-    def reading(self, now: datetime) -> Reading:
+    def reading(self, now: datetime) -> DeviceReading:
         """Return what its entities show."""
 
     @abstractmethod
-    def obey(self, step: Step[Any], moment: Moment) -> State:
+    def obey(self, step: Step[Any], context: ControlContext) -> DeviceState:
         """Carry out a decision, and return the state that follows."""
 
     def rests(self, state: Any) -> bool:
@@ -63,9 +63,9 @@ class Twin(ABC):
 class Used(Twin):
     """A device that people ask things of."""
 
-    def __init__(self, requests: Iterable[Request]) -> None:
+    def __init__(self, requests: Iterable[HouseholdRequest]) -> None:
         self._coming = deque(requests)
-        self.request: Request | None = None
+        self.request: HouseholdRequest | None = None
         self.missed = 0
         """The deadlines that could have been met, and were not."""
         self.owed_kwh = 0.0
@@ -78,12 +78,12 @@ class Used(Twin):
             self.owed_kwh += self.request.kwh
             self._asked(self.request, is_managed=is_managed)
 
-    def having_seen(self, requests: Iterable[Request]) -> State:
+    def having_seen(self, requests: Iterable[HouseholdRequest]) -> DeviceState:
         """Return the state of an idle device whose earlier requests Peakless has seen."""
-        state: State = self.appliance.initial()
+        state: DeviceState = self.device.initial()
         return replace(state, starts=tuple(each.span.start for each in requests))
 
-    def told(self, state: Any, moment: Moment) -> State:
+    def told(self, state: Any, context: ControlContext) -> DeviceState:
         """Return the state once Peakless knows what people want."""
         return state  # type: ignore[no-any-return]
 
@@ -92,17 +92,17 @@ class Used(Twin):
         """Let time pass."""
 
     @abstractmethod
-    def _asked(self, request: Request, *, is_managed: bool) -> None: ...
+    def _asked(self, request: HouseholdRequest, *, is_managed: bool) -> None: ...
 
 
-class Machine(Used):
+class MachineTwin(Used):
     """A connected programme appliance, which waits for its start action."""
 
-    appliance: Programme
+    device: Programme
 
-    def __init__(self, name: str, setup: ApplianceSetup, requests: Iterable[Request]) -> None:
+    def __init__(self, name: str, setup: ApplianceSetup, requests: Iterable[HouseholdRequest]) -> None:
         super().__init__(requests)
-        self.appliance = Programme(
+        self.device = Programme(
             name=name,
             power_kw=sum(setup.profile_kw) / len(setup.profile_kw),
             duration=setup.duration,
@@ -113,28 +113,28 @@ class Machine(Used):
         )
         self._profile_kw, self._ran, self._is_told, self._is_late = setup.profile_kw, timedelta(), True, False
 
-    def reading(self, now: datetime) -> Reading:
+    def reading(self, now: datetime) -> DeviceReading:
         """Show its power."""
-        return Reading(power_kw=self.drawn_kw, power_at=now)
+        return DeviceReading(power_kw=self.drawn_kw, power_at=now)
 
     def rests(self, state: ProgrammeState) -> bool:
         """Rest once its last run has been seen to end."""
         return self.request is None and state.phase in (Status.IDLE, Status.DONE) and state.recording is None
 
-    def told(self, state: ProgrammeState, moment: Moment) -> State:
+    def told(self, state: ProgrammeState, context: ControlContext) -> DeviceState:
         """Ask for the run, as soon as the last one is seen to have ended."""
         if self.request and not self._is_told:
             with suppress(RefusedError):
-                deadline = max(self.request.span.end, moment.now + SLOT)
-                state, self._is_told = self.appliance.requested(state, deadline, moment), True
+                deadline = max(self.request.span.end, context.now + SLOT)
+                state, self._is_told = self.device.requested(state, deadline, context), True
         return state
 
-    def obey(self, step: Step[ProgrammeState], moment: Moment) -> State:
+    def obey(self, step: Step[ProgrammeState], context: ControlContext) -> DeviceState:
         """Start when it is told to."""
         if not step.start:
             return step.state
         self.drawn_kw, self._is_on = self._profile_kw[self._ran // SLOT], True
-        return self.appliance.start_reported(step.state, Outcome.SENT)
+        return self.device.start_reported(step.state, ActionOutcome.SENT)
 
     def run(self, until: datetime, length: timedelta) -> None:
         """Go through its profile."""
@@ -143,14 +143,14 @@ class Machine(Used):
         if self._is_on:
             self.owed_kwh -= self.drawn_kw * (length / HOUR)
             self._ran += length
-            if self._ran >= self.appliance.duration:
+            if self._ran >= self.device.duration:
                 self.request, self.drawn_kw = None, 0.0
                 return
             self.drawn_kw = self._profile_kw[self._ran // SLOT]
         if until >= self.request.span.end and not self._is_late:
             self.missed, self._is_late = self.missed + self.request.can_be_met, True
 
-    def _asked(self, request: Request, *, is_managed: bool) -> None:
+    def _asked(self, request: HouseholdRequest, *, is_managed: bool) -> None:
         self._ran, self._is_told, self._is_late, self._is_on = timedelta(), False, False, not is_managed
         self.drawn_kw = self._profile_kw[0] * self._is_on
 
@@ -158,12 +158,12 @@ class Machine(Used):
 class Charger(Used):
     """A charger with a switch and a current, and a car that stops at its target."""
 
-    appliance: Car
+    device: Car
 
-    def __init__(self, name: str, setup: CarSetup, requests: Iterable[Request], tick: timedelta) -> None:
+    def __init__(self, name: str, setup: CarSetup, requests: Iterable[HouseholdRequest], tick: timedelta) -> None:
         super().__init__(requests)
         phases = 1 if setup.charger_kw <= ONE_PHASE_KW else 3
-        self.appliance = Car(
+        self.device = Car(
             name=name,
             power_kw=setup.charger_kw,
             most_amps=round(setup.charger_kw * 1000 / VOLTS / phases),
@@ -174,32 +174,32 @@ class Charger(Used):
             departures=tuple(setup.leaves if day in setup.days else None for day in range(7)),
             knows_plug=True,
             has_switch=True,
-            has_dial=True,
+            has_setpoint=True,
             has_meter=True,
         )
-        self._is_on, self._amps, self._lacks_kwh = True, float(self.appliance.most_amps), 0.0
+        self._is_on, self._amps, self._lacks_kwh = True, float(self.device.most_amps), 0.0
         self._hours, self._is_told = tick / HOUR, True
 
-    def reading(self, now: datetime) -> Reading:
+    def reading(self, now: datetime) -> DeviceReading:
         """Show the charger, and the car's level."""
         level, is_here = CAR_TARGET - 100 * self._lacks_kwh / CAR_KWH, self.request is not None
-        return Reading(self._is_on, self.drawn_kw, now, level=level, setting=self._amps, plugged_in=is_here)
+        return DeviceReading(self._is_on, self.drawn_kw, now, level=level, setting=self._amps, plugged_in=is_here)
 
-    def having_seen(self, requests: Iterable[Request]) -> State:
+    def having_seen(self, requests: Iterable[HouseholdRequest]) -> DeviceState:
         """Return the state of a car that is away, after some stays."""
-        return replace(self.appliance.initial(), stays=tuple(Stay(each.span.start, each.kwh) for each in requests))
+        return replace(self.device.initial(), stays=tuple(Stay(each.span.start, each.kwh) for each in requests))
 
     def rests(self, state: CarState) -> bool:
         """Rest once the car has been seen to leave."""
         return self.request is None and not state.is_here
 
-    def told(self, state: Any, moment: Moment) -> State:
+    def told(self, state: Any, context: ControlContext) -> DeviceState:
         """Name the departure, which is an unusual one at the end of the history."""
         if self.request and not self._is_told:
-            state, self._is_told = self.appliance.requested(state, self.request.span.end, moment), True
+            state, self._is_told = self.device.requested(state, self.request.span.end, context), True
         return state  # type: ignore[no-any-return]
 
-    def obey(self, step: Step[State], moment: Moment) -> State:
+    def obey(self, step: Step[DeviceState], context: ControlContext) -> DeviceState:
         """Switch, and set the current."""
         self._is_on = next(each for each in (step.release, step.switch, self._is_on) if each is not None)
         self._amps = self._amps if step.setting is None else step.setting
@@ -215,21 +215,21 @@ class Charger(Used):
             self.request, self._lacks_kwh = None, 0.0
         self._draw()
 
-    def _asked(self, request: Request, *, is_managed: bool) -> None:
+    def _asked(self, request: HouseholdRequest, *, is_managed: bool) -> None:
         self._lacks_kwh, self._is_told = request.kwh, False
         self._draw()
 
     def _draw(self) -> None:
-        self.drawn_kw = max(min(self._is_on * self._amps * self.appliance.kw_per_amp, self._lacks_kwh / self._hours), 0)
+        self.drawn_kw = max(min(self._is_on * self._amps * self.device.kw_per_amp, self._lacks_kwh / self._hours), 0)
 
 
-class Storage(Twin):
+class BatteryTwin(Twin):
     """A battery behind an inverter that keeps to its last order. It starts empty."""
 
-    appliance: HomeBattery
+    device: HomeBattery
 
     def __init__(self, name: str, setup: BatterySetup, tick: timedelta) -> None:
-        self.appliance = HomeBattery(
+        self.device = HomeBattery(
             name=name,
             power_kw=setup.power_kw,
             discharge_kw=setup.power_kw,
@@ -245,17 +245,17 @@ class Storage(Twin):
         self.stored_kwh, self.given_kwh = setup.lowest_kwh, 0.0
         self._setup, self._order, self._hours = setup, Order(), tick / HOUR
 
-    def reading(self, now: datetime) -> Reading:
+    def reading(self, now: datetime) -> DeviceReading:
         """Show its power, and its level in whole percent."""
         level = round(100 * self.stored_kwh / self._setup.capacity_kwh)
-        return Reading(power_kw=-self.drawn_kw, power_at=now, level=level)
+        return DeviceReading(power_kw=-self.drawn_kw, power_at=now, level=level)
 
-    def obey(self, step: Step[BatteryState], moment: Moment) -> State:
+    def obey(self, step: Step[BatteryState], context: ControlContext) -> DeviceState:
         """Take an order that is on its way."""
         if step.state.link.outcome is not None:
             return step.state
         self._order = step.state.link.order
-        return self.appliance.reported(step.state, Outcome.SENT, moment)
+        return self.device.reported(step.state, ActionOutcome.SENT, context)
 
     def answer(self, home_kw: float) -> None:
         """Settle on a power, given what the rest of the home draws."""
@@ -284,21 +284,21 @@ class Storage(Twin):
 class Roof(Twin):
     """A solar inverter. Its switch, if it has one, stops all export."""
 
-    appliance: SolarInverter
+    device: SolarInverter
 
     def __init__(self, name: str, most_kw: float, *, curtails: bool) -> None:
-        self.appliance = SolarInverter(name=name, power_kw=most_kw, has_switch=curtails, has_meter=True)
+        self.device = SolarInverter(name=name, power_kw=most_kw, has_switch=curtails, has_meter=True)
         self.is_curtailed = False
 
-    def reading(self, now: datetime) -> Reading:
+    def reading(self, now: datetime) -> DeviceReading:
         """Show its power, and its switch."""
-        return Reading(self.is_curtailed if self.appliance.has_switch else None, -self.drawn_kw, now)
+        return DeviceReading(self.is_curtailed if self.device.has_switch else None, -self.drawn_kw, now)
 
-    def rests(self, state: State) -> bool:
+    def rests(self, state: DeviceState) -> bool:
         """Rest for ever, if it has no switch."""
-        return not self.appliance.has_switch
+        return not self.device.has_switch
 
-    def obey(self, step: Step[State], moment: Moment) -> State:
+    def obey(self, step: Step[DeviceState], context: ControlContext) -> DeviceState:
         """Switch."""
         self.is_curtailed = next(each for each in (step.release, step.switch, self.is_curtailed) if each is not None)
         return step.state

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from math import pi, sin
 
 from peakless.demo.twins import BatteryTwin
-from solver_core.accounting import Ledger, Pack, Rates, Sample, Storage, Use
+from solver_core.accounting import Consumption, Ledger, MeterRates, Pack, Sample, StorageLevel
 
 MIDNIGHT = datetime(2027, 1, 11, tzinfo=UTC)
 STEP = timedelta(seconds=150)
@@ -65,12 +65,12 @@ class Simulated:
 
     def __call__(self, hour):
         """Describe the home, and let one step pass."""
-        story, battery, whole, use = self.story, self.battery, int(hour), Use(kw=0.0)
+        story, battery, whole, use = self.story, self.battery, int(hour), Consumption(kw=0.0)
         for asked, started, profile_kw in story.programmes:
             start = asked if self.is_left_alone else started
             if asked <= hour < start + 2:
                 kw = profile_kw[int(2 * (hour - start))] if hour >= start else 0.0
-                use = Use(kw=kw, request="run", pace=float(hour >= start), may_pause=False)
+                use = Consumption(kw=kw, request="run", pace=float(hour >= start), may_pause=False)
         need_kw = story.base_kw[whole] + use.kw - story.sun_kw[whole]
         mode, level = "auto" if self.is_left_alone else story.modes[whole], battery.level
         battery.answer(mode, 3000, 1000 * need_kw)
@@ -82,13 +82,13 @@ class Simulated:
         grid_kw = need_kw + battery.watts / 1000
         self.billed, self.level = self.bill, level
         self.bill += grid_kw / PER_HOUR * (story.prices[whole] if grid_kw > 0 else story.export_price)
-        storage = Storage(
+        storage = StorageLevel(
             pack=PACK,
             stored_kwh=round(level, self.level_digits) / 10,
             kw=-battery.watts / 1000 if self.has_battery_meter else None,
             is_steered=mode != "auto",
         )
-        rates = Rates(import_price=story.prices[whole], export_price=story.export_price, mean_price=0.275)
+        rates = MeterRates(import_price=story.prices[whole], export_price=story.export_price, mean_price=0.275)
         return {
             "rates": rates,
             "grid_kw": grid_kw,

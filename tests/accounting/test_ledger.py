@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from pytest import approx  # noqa: PT013
 
-from solver_core.accounting import Heat, Pack, Rates, Storage, Use
+from solver_core.accounting import Consumption, Heat, MeterRates, Pack, StorageLevel
 
 from .homes import MIDNIGHT, ledger_of
 
@@ -16,13 +16,13 @@ LOSSLESS = Pack(capacity_kwh=10, charge_kw=4, discharge_kw=4)
 
 
 def rates(hour, **more):
-    return Rates(import_price=0.1 if 2 <= hour % 24 < 4 else 0.3, export_price=0.05, mean_price=0.25, **more)
+    return MeterRates(import_price=0.1 if 2 <= hour % 24 < 4 else 0.3, export_price=0.05, mean_price=0.25, **more)
 
 
 def washing(hour, asked=22, started=26):
     """A home of 0.5 kW, whose washer takes 2 kW for an hour."""
     kw, is_asked = 2.0 * (started <= hour < started + 1), asked <= hour < started + 1
-    use = Use(kw=kw, request="run" if is_asked else None, pace=float(not is_asked or kw > 0), may_pause=False)
+    use = Consumption(kw=kw, request="run" if is_asked else None, pace=float(not is_asked or kw > 0), may_pause=False)
     return {"rates": rates(hour), "grid_kw": 0.5 + kw, "uses": {"washer": use}}
 
 
@@ -58,7 +58,7 @@ def test_a_run_that_ended_unseen_leaves_nothing_to_the_next():
 def test_what_runs_at_half_speed_would_have_been_done_in_half_the_time():
     def home(hour):
         kw = 5.5 * (2 <= hour < 6)
-        return {"rates": rates(hour), "grid_kw": kw, "uses": {"car": Use(kw=kw, request="trip", pace=kw / 11)}}
+        return {"rates": rates(hour), "grid_kw": kw, "uses": {"car": Consumption(kw=kw, request="trip", pace=kw / 11)}}
 
     total = ledger_of(7, home, since=1).total
     assert (total.cost, total.baseline_cost) == approx((11 * 0.1 + 11 * 0.3, 11 * 0.3 + 11 * 0.1))
@@ -90,7 +90,7 @@ def test_a_block_rate_is_paid_in_both_homes():
 
 @pytest.mark.parametrize(("limit_kw", "saving"), [(None, 0.5), (3, 0.3)])
 def test_curtailing_saves_what_export_would_have_cost_within_its_limit(limit_kw, saving):
-    negative = Rates(import_price=0.2, export_price=-0.1, export_limit_kw=limit_kw)
+    negative = MeterRates(import_price=0.2, export_price=-0.1, export_limit_kw=limit_kw)
     assert ledger_of(1, lambda _: {"rates": negative, "grid_kw": 0, "withheld_kw": 5}).total.saving == approx(saving)
 
 
@@ -99,7 +99,7 @@ def test_a_tank_would_have_made_up_its_loss_at_once():
         """A bath takes 3 kWh at 19:00, and the heater puts that back from 02:00."""
         kw = 2.0 * (26 <= hour < 27.5)
         stored_kwh = 10 - 3 * (hour >= 19) + 2 * min(max(hour + 1 / 24 - 26, 0), 1.5)
-        use = Use(kw=kw, heat=Heat(stored_kwh=stored_kwh, heater_kw=2))
+        use = Consumption(kw=kw, heat=Heat(stored_kwh=stored_kwh, heater_kw=2))
         return {"rates": rates(hour), "grid_kw": kw, "uses": {"tank": use}}
 
     assert ledger_of(26, home, since=18).total.saving == 0
@@ -109,7 +109,7 @@ def test_a_tank_would_have_made_up_its_loss_at_once():
 def test_a_tank_that_is_kept_cooler_or_heats_while_it_is_used_saves_nothing():
     def home(hour):
         kw = 2.0 * (2 <= hour < 3)
-        use = Use(kw=kw, heat=Heat(stored_kwh=10 - 3 * (hour >= 0.25), heater_kw=2))
+        use = Consumption(kw=kw, heat=Heat(stored_kwh=10 - 3 * (hour >= 0.25), heater_kw=2))
         return {"rates": rates(hour), "grid_kw": kw, "uses": {"tank": use}}
 
     assert ledger_of(5, home).total.saving == approx(0)
@@ -119,7 +119,7 @@ def trading(hour, pack=LOSSLESS):
     """A home of 1 kW, whose empty battery buys 4 kWh from 03:00 and then covers it until 08:00."""
     kw = -4.0 if 3 <= hour < 4 else 1.0 * (4 <= hour < 8)
     stored_kwh = max(min(4 * (hour - 3), 8 - hour), 0)
-    storage = Storage(pack=pack, stored_kwh=stored_kwh, kw=kw, is_steered=kw < 0)
+    storage = StorageLevel(pack=pack, stored_kwh=stored_kwh, kw=kw, is_steered=kw < 0)
     return {"rates": rates(hour), "grid_kw": 1 - kw, "storage": storage}
 
 
@@ -138,7 +138,7 @@ def test_wear_beyond_the_baselines_comes_off_the_saving():
 @pytest.mark.parametrize("pack", [None, replace(LOSSLESS, capacity_kwh=20)])
 def test_a_battery_that_is_removed_or_replaced_takes_no_saving_with_it(pack):
     bought = ledger_of(4, trading)
-    idle = {"rates": rates(12), "grid_kw": 0, "storage": pack and Storage(pack=pack, stored_kwh=10, kw=0)}
+    idle = {"rates": rates(12), "grid_kw": 0, "storage": pack and StorageLevel(pack=pack, stored_kwh=10, kw=0)}
     assert ledger_of(6, lambda _: idle, since=4, ledger=bought).total.saving == approx(bought.total.saving, abs=0.01)
 
 
@@ -155,7 +155,7 @@ def test_time_that_is_unknown_is_told_by_day_and_nothing_is_moved_into_it(lack):
 
 def test_without_a_meter_the_appliances_that_are_known_are_counted():
     def home(hour):
-        uses = washing(hour)["uses"] | {"pump": Use(kw=None if hour < 23 else 0.0)}
+        uses = washing(hour)["uses"] | {"pump": Consumption(kw=None if hour < 23 else 0.0)}
         return {"rates": rates(hour), "has_meter": False, "uses": uses}
 
     total = ledger_of(28, home, since=22).total

@@ -9,15 +9,15 @@ from solver_core import Method
 from solver_core.control import (
     CapacityTariff,
     Car,
+    ControlContext,
+    DeviceReading,
     FlexibleLoad,
     HomeBattery,
-    HotWater,
-    Household,
-    Moment,
+    HomeSettings,
     Programme,
-    Reading,
     SolarInverter,
     SurplusLoad,
+    Tank,
     WatchedAppliance,
     replan,
 )
@@ -30,19 +30,19 @@ def plans(seed, method=Method.FAST):
     """Yield a home's first plan, and the one that follows when it has been obeyed and the prices have changed."""
     rng = Random(seed)
     home, hourly = household(rng, method), prices(rng)
-    moment = Moment(MIDNIGHT + rng.randrange(96) * SLOT + rng.choice([0, 0, 4, 11]) * MINUTE, UTC)
-    devices = {appliance.name: (appliance, reading) for appliance, reading in appliances(rng)}
-    states = {name: first_state(*device, moment, rng) for name, device in devices.items()}
+    context = ControlContext(MIDNIGHT + rng.randrange(96) * SLOT + rng.choice([0, 0, 4, 11]) * MINUTE, UTC)
+    devices = {device.name: (device, reading) for device, reading in appliances(rng)}
+    states = {name: first_state(*device, context, rng) for name, device in devices.items()}
     for _ in range(2):
-        planned = {name: (appliance, states[name]) for name, (appliance, _) in devices.items()}
-        outlook = replan(home, planned, book_of(hourly), moment)
+        planned = {name: (device, states[name]) for name, (device, _) in devices.items()}
+        outlook = replan(home, planned, book_of(hourly), context)
         yield outlook
-        later = replace(moment, now=moment.now + 2 * MINUTE)
-        for name, (appliance, reading) in devices.items():
-            step = appliance.step(replace(states[name], schedule=outlook.schedules[name]), reading, moment)
+        later = replace(context, now=context.now + 2 * MINUTE)
+        for name, (device, reading) in devices.items():
+            step = device.step(replace(states[name], schedule=outlook.schedules[name]), reading, context)
             obeyed = reading if step.switch is None else replace(reading, switch=step.switch)
-            states[name] = appliance.step(step.state, obeyed, later).state
-        moment, hourly = later, [price + rng.uniform(-0.01, 0.01) * (seed % 2) for price in hourly]
+            states[name] = device.step(step.state, obeyed, later).state
+        context, hourly = later, [price + rng.uniform(-0.01, 0.01) * (seed % 2) for price in hourly]
 
 
 def prices(rng):
@@ -63,7 +63,7 @@ def household(rng, method):
     feed_in = rng.choice([{"feed_in_per_kwh": 0.08}, {"feed_in_follows_price": True, "fee_per_kwh": 0.12}, {}])
     block = rng.choice([{}, {}, {}, {"block_threshold_kw": 3.0, "block_surcharge_per_kwh": 0.1}])
     capacity = CapacityTariff(price_per_kw=rng.choice([0.5, 4]), free_kw=rng.choice([2.5, 6]))
-    return Household(
+    return HomeSettings(
         method=method,
         base_load_kw=rng.choice([0.2, 0.5, 1.5]),
         import_limit_kw=rng.choice([None, None, 5, 11]),
@@ -84,7 +84,7 @@ def appliances(rng):
         opens = rng.randrange(24)
         return {"earliest": time(opens), "finish_by": time((opens + rng.choice([6, 12, 24])) % 24)}
 
-    off = Reading(switch=False)
+    off = DeviceReading(switch=False)
     minutes = rng.choice([40, 60, 150]) * MINUTE
     spells = {"min_on": rng.choice([0, 30, 60]) * MINUTE, "min_off": rng.choice([0, 30]) * MINUTE}
     pump = FlexibleLoad(
@@ -94,13 +94,13 @@ def appliances(rng):
         name="Car",
         power_kw=rng.choice([3.7, 11]),
         has_switch=True,
-        has_dial=rng.random() < 0.7,
+        has_setpoint=rng.random() < 0.7,
         capacity_kwh=50,
         target=80,
         minimum=rng.choice([0, 30]),
         departures=(clock(),) * 7,
     )
-    tank = HotWater(
+    tank = Tank(
         name="Tank",
         power_kw=2,
         has_switch=True,
@@ -126,24 +126,24 @@ def appliances(rng):
         name="Solar",
         power_kw=min(peak_kw, 6),
         forecast_kw={MIDNIGHT + n * SLOT: max(peak_kw * sin((n / 4 - 6) * pi / 12), 0) for n in range(4 * 96)},
-        has_dial=rng.random() < 0.5,
+        has_setpoint=rng.random() < 0.5,
         battery=rng.choice([None, "Battery"]),
     )
     candidates = (
-        (Programme(name="Dryer", power_kw=2, duration=minutes, finish_by=clock()), Reading()),
-        (WatchedAppliance(name="Oven", power_kw=3, duration=HOUR, has_meter=True), Reading(power_kw=3.0)),
+        (Programme(name="Dryer", power_kw=2, duration=minutes, finish_by=clock()), DeviceReading()),
+        (WatchedAppliance(name="Oven", power_kw=3, duration=HOUR, has_meter=True), DeviceReading(power_kw=3.0)),
         (pump, off),
         (SurplusLoad(name="Heater", power_kw=0.8, has_switch=True, daily_time=2 * HOUR, **window()), off),
-        (car, Reading(switch=False, level=float(rng.randint(15, 78)))),
-        (tank, Reading(switch=False, level=float(rng.randint(33, 58)))),
-        (battery, Reading(level=float(rng.randint(5, 100)))),
-        (solar, Reading()),
+        (car, DeviceReading(switch=False, level=float(rng.randint(15, 78)))),
+        (tank, DeviceReading(switch=False, level=float(rng.randint(33, 58)))),
+        (battery, DeviceReading(level=float(rng.randint(5, 100)))),
+        (solar, DeviceReading()),
     )
     return [each for each in candidates if rng.random() < 0.5]
 
 
-def first_state(appliance, reading, moment, rng):
-    state = appliance.step(appliance.initial(), reading, moment).state
-    if isinstance(appliance, Programme):
-        return appliance.requested(state, rng.choice([None, None, moment.now + 75 * MINUTE]), moment)
+def first_state(device, reading, context, rng):
+    state = device.step(device.initial(), reading, context).state
+    if isinstance(device, Programme):
+        return device.requested(state, rng.choice([None, None, context.now + 75 * MINUTE]), context)
     return state

@@ -8,12 +8,12 @@ import pytest
 from pytest import approx  # noqa: PT013
 from typer.testing import CliRunner
 
-from peakless.backtest import Result
+from peakless.backtest import BacktestResult
 from peakless.cli import app
 from peakless.cli.backtest_report import print_report
 from solver_core.model import Span
 from solver_core.model.clock import DAY
-from solver_core.simulation import Control, Setup, Tally
+from solver_core.simulation import Setup, Strategy, Tally
 
 from ..simulation.homes import BATTERY, MONDAY, WASHER, history_of, setup_of
 
@@ -100,10 +100,10 @@ def test_bad_input_exits_2_with_its_cause(tmp_path, more, message):
 )
 def test_it_says_whether_a_battery_pays(capsys, days, without_battery, words):
     tally = Tally(costs=(), import_kwh=0, export_kwh=0, deadlines=0, missed_deadlines=0)
-    bills = zip(Control, (1000, 800, 750, without_battery), strict=True)
+    bills = zip(Strategy, (1000, 800, 750, without_battery), strict=True)
     tallies = {control: replace(tally, costs=(bill,)) for control, bill in bills}
     setup = Setup.from_dict(setup_of(battery=BATTERY | {"price": 4000}))
-    print_report(Result(setup, Span(MONDAY, MONDAY + days * DAY), tallies), "EUR", [])
+    print_report(BacktestResult(setup, Span(MONDAY, MONDAY + days * DAY), tallies), "EUR", [])
     text = " ".join(capsys.readouterr().out.split())
     assert words in text
     assert "That is 80% of what foresight saves" in text

@@ -6,7 +6,7 @@ from pytest import approx  # noqa: PT013
 from typer.testing import CliRunner
 
 from peakless.cli import app
-from peakless.studies import STUDIES, Options, household
+from peakless.studies import STUDIES, StudyOptions, household
 from peakless.studies.day import draw_days, load_of
 from peakless.studies.pricing import exact, street, study
 from solver_core.community.pricing.household import simulate, uncontrolled
@@ -27,8 +27,10 @@ def test_the_statistics_give_the_homes_and_the_tariff_of_the_scheduling_study():
     load_kw = uncontrolled(POPULATION, theirs).load_kw[0, 0]
     assert tuple(load_kw) == load_of(days[0].uncontrolled())
     bill = cost_per_hour(POPULATION.from_midnight(rates_of(street.START)), load_kw).sum()
-    assert bill == approx(household.Tariff().bill(tuple(load_kw)))
-    assert exact.DayPrices.of(street.START) == exact.DayPrices(household.Tariff().price, household.Tariff().block_rate)
+    assert bill == approx(household.StudyTariff().bill(tuple(load_kw)))
+    assert exact.DayPrices.of(street.START) == exact.DayPrices(
+        household.StudyTariff().price, household.StudyTariff().block_rate
+    )
 
 
 def test_real_homes_are_measured_by_how_far_they_are_from_simulated_ones():
@@ -49,8 +51,8 @@ def small_study(monkeypatch):
     monkeypatch.setattr(study, "HOMES", 2)
     monkeypatch.setattr(study, "EXACT_DAYS", 2)
     monkeypatch.setattr(study, "STEPS", {DesignMethod.FDPS: 2, DesignMethod.SPPS: 5})
-    monkeypatch.setattr(Options, "map", lambda _, work, items: list(map(work, items)))
-    findings = study.run(Options(days=40))
+    monkeypatch.setattr(StudyOptions, "map", lambda _, work, items: list(map(work, items)))
+    findings = study.run(StudyOptions(days=40))
     monkeypatch.setitem(STUDIES, "pricing", lambda _: findings)
 
 

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from peakless.cli import app
 from peakless.studies import scheduling
 from peakless.studies.day import load_of
-from peakless.studies.household import SLOTS, Tariff, draw_day, peak_to_average
+from peakless.studies.household import SLOTS, StudyTariff, draw_day, peak_to_average
 from peakless.studies.scheduling import sample_days
 from solver_core.model import Interruptible
 
@@ -21,7 +21,7 @@ def study(*arguments):
 
 
 def test_only_the_part_above_the_threshold_costs_more():
-    assert Tariff().bill((5.0, 2.0, *[0.0] * 22)) == approx(0.05 * (3.5 + 2 * 1.5) + 0.05 * 2)
+    assert StudyTariff().bill((5.0, 2.0, *[0.0] * 22)) == approx(0.05 * (3.5 + 2 * 1.5) + 0.05 * 2)
     assert peak_to_average((3.0, 1.0, 0.0, 0.0)) == 3
 
 
@@ -39,8 +39,8 @@ def test_the_seed_chooses_the_days():
 
 def test_each_request_is_met_by_its_rules_and_no_decision_knows_the_future():
     (day,) = sample_days(0, 1)
-    online = day.online(Tariff())
-    for runs in (day.uncontrolled(), online, day.foreseen(Tariff())):
+    online = day.online(StudyTariff())
+    for runs in (day.uncontrolled(), online, day.foreseen(StudyTariff())):
         assert sum(load_of(runs)) == approx(53.5)
         for each, slots in runs.items():
             assert len(set(slots)) == each.length
@@ -51,7 +51,7 @@ def test_each_request_is_met_by_its_rules_and_no_decision_knows_the_future():
     at_once = [
         replace(each, arrival=now, deadline=now + each.length) if each.arrival > now else each for each in day.requests
     ]
-    assert load_of(replace(day, requests=at_once).online(Tariff()))[:now] == load_of(online)[:now]
+    assert load_of(replace(day, requests=at_once).online(StudyTariff()))[:now] == load_of(online)[:now]
 
 
 def test_scheduling_lowers_the_bill_and_the_peak_and_comes_near_foresight():
@@ -65,7 +65,7 @@ def test_scheduling_lowers_the_bill_and_the_peak_and_comes_near_foresight():
 
 
 def test_a_person_gets_a_table_and_a_picture(tmp_path, monkeypatch):
-    short = {"threshold_kw": [Tariff()], "ratio": [scheduling.BLIND, Tariff()]}
+    short = {"threshold_kw": [StudyTariff()], "ratio": [scheduling.BLIND, StudyTariff()]}
     monkeypatch.setattr(scheduling, "SWEEPS", short)
     result = study("scheduling", "--days", "1", "--plot", str(tmp_path / "sweeps.svg"))
     assert [line.split()[0] for line in result.stdout.splitlines()[2:6]] == ["bill", "none", "online", "foresight"]

@@ -6,13 +6,13 @@ from pytest import approx  # noqa: PT013
 from typer.testing import CliRunner
 
 from peakless.cli import app
-from peakless.studies import Options
+from peakless.studies import StudyOptions
 from peakless.studies.day import FIRST_DAY
-from peakless.studies.household import APPLIANCES, SLOTS, Request
+from peakless.studies.household import APPLIANCES, SLOTS, StudyRequest
 from peakless.studies.trading import competition, study
-from peakless.studies.trading.home import EFFICIENCY, FEED_IN, GRID_PRICE, Flow, Home, HomeDay
+from peakless.studies.trading.home import EFFICIENCY, FEED_IN, GRID_PRICE, HomeDay, HourlyPower, StudyHome
 from peakless.studies.trading.measures import Comparison, bills, figures
-from peakless.studies.trading.street import Control, live
+from peakless.studies.trading.street import StreetStrategy, live
 from solver_core.forecasting.past import spread
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY
@@ -22,11 +22,11 @@ PUMP = next(each for each in APPLIANCES if each.name == "pool pump")
 
 
 def known(kw):
-    return Flow(tuple(kw), [tuple(kw[slot:]) for slot in range(SLOTS)])
+    return HourlyPower(tuple(kw), [tuple(kw[slot:]) for slot in range(SLOTS)])
 
 
 def home(kwp=0.0, days=1, **each_day):
-    return Home(kwp, [HomeDay(start=FIRST_DAY + day * DAY, **each_day) for day in range(days)])
+    return StudyHome(kwp, [HomeDay(start=FIRST_DAY + day * DAY, **each_day) for day in range(days)])
 
 
 def sunny(days=1):
@@ -36,8 +36,8 @@ def sunny(days=1):
 
 def test_a_home_without_panels_learns_to_run_its_pump_in_the_neighbours_sun():
     """On the grid alone, dawn is cheapest. It takes two sellers, since one alone would ask the grid's price."""
-    steady, pumping = home(days=2, load=known([0.5] * SLOTS)), home(days=2, requests=[Request(PUMP, 0, 12)])
-    hours = live([steady, pumping, sunny(2), sunny(2)], Control.STEERED, 0)
+    steady, pumping = home(days=2, load=known([0.5] * SLOTS)), home(days=2, requests=[StudyRequest(PUMP, 0, 12)])
+    hours = live([steady, pumping, sunny(2), sunny(2)], StreetStrategy.STEERED, 0)
     first, second = ([slot for slot in range(SLOTS) if hours[day * SLOTS + slot].net_wh[1]] for day in (0, 1))
     assert first == [0, 1]
     assert len(second) == 2
@@ -47,8 +47,8 @@ def test_a_home_without_panels_learns_to_run_its_pump_in_the_neighbours_sun():
 
 def test_trading_alone_changes_the_books_and_not_the_flows():
     homes = [sunny(), home(load=known([1.0] * SLOTS))]
-    hours = live(homes, Control.UNSTEERED, 0)
-    comparison = Comparison(dict.fromkeys(Control, hours), [True, False])
+    hours = live(homes, StreetStrategy.UNSTEERED, 0)
+    comparison = Comparison(dict.fromkeys(StreetStrategy, hours), [True, False])
     scheduled, traded = (comparison.figures()[case] for case in ("scheduled", "traded"))
     assert (scheduled["import_kwh"], traded["import_kwh"]) == approx((24, 20))
     assert scheduled["reverse_kwh"] - traded["reverse_kwh"] == approx(4)
@@ -61,19 +61,21 @@ def test_trading_alone_changes_the_books_and_not_the_flows():
 
 
 def test_sun_that_nobody_expected_is_shared_at_the_fallback_price():
-    surprise = home(1.0, sun=Flow(sunny().days[0].sun.kw))
-    noon = live([surprise, home(load=known([1.0] * SLOTS))], Control.UNSTEERED, 0)[NOON[0]]
+    surprise = home(1.0, sun=HourlyPower(sunny().days[0].sun.kw))
+    noon = live([surprise, home(load=known([1.0] * SLOTS))], StreetStrategy.UNSTEERED, 0)[NOON[0]]
     assert noon.auction is None
     assert float(noon.shares[1].amount) == approx((GRID_PRICE[NOON[0]] + FEED_IN) / 2)
 
 
 def test_without_control_the_battery_stores_spare_sun_and_covers_the_home():
     (day,) = sunny().days
-    measures = figures(live([home(1.0, sun=day.sun, load=known([1.0] * SLOTS))], Control.NONE, 0))
+    measures = figures(live([home(1.0, sun=day.sun, load=known([1.0] * SLOTS))], StreetStrategy.NONE, 0))
     assert (measures["import_kwh"], measures["reverse_kwh"]) == approx((20 - EFFICIENCY, 36 - 1 / EFFICIENCY), abs=2e-3)
 
 
-@pytest.mark.parametrize("forecast", [Flow.of_sun, lambda kw, start: Flow.of_load(kw, start, start.tzinfo)])
+@pytest.mark.parametrize(
+    "forecast", [HourlyPower.of_sun, lambda kw, start: HourlyPower.of_load(kw, start, start.tzinfo)]
+)
 def test_no_forecast_knows_its_own_hour_or_a_later_one(forecast):
     now, random = 6, np.random.default_rng(0)
     kw = spread((FIRST_DAY + hour * HOUR, random.uniform()) for hour in range(-3 * SLOTS, SLOTS))
@@ -97,7 +99,7 @@ def small_street(monkeypatch):
     for name, value in {"HOMES": 2, "WITH_PANELS": 1, "SWEPT": (), "WARM_UP": 0}.items():
         monkeypatch.setattr(study, name, value)
     monkeypatch.setattr(competition, "FIRST_A", (0.3, 1.0))
-    monkeypatch.setattr(Options, "map", lambda _, work, items: [work(each) for each in items])
+    monkeypatch.setattr(StudyOptions, "map", lambda _, work, items: [work(each) for each in items])
 
 
 @pytest.mark.usefixtures("small_street")

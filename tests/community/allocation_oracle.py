@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize
 
-from solver_core.community.allocation import Problem, Supply, Task, User
+from solver_core.community.allocation import FixedTask, Problem, SupplyCost, User
 
 
 def user(name, omega=0.0, min_energy_kwh=0.0, *, slots, min_kw=0.0, max_kw=math.inf, tasks=()):
@@ -17,7 +17,7 @@ def user(name, omega=0.0, min_energy_kwh=0.0, *, slots, min_kw=0.0, max_kw=math.
 def figure_2_6():
     omegas = (12, 6, 8, 8, 10, 10, 12, 12, 16, 20)
     users = tuple(user(f"u{number}", omega, 15, slots=3) for number, omega in enumerate(omegas, 1))
-    return Problem(0.5, Supply((0.02,) * 3, (0.0,) * 3), users)
+    return Problem(0.5, SupplyCost((0.02,) * 3, (0.0,) * 3), users)
 
 
 def draw_user(random, name, slots, hours):
@@ -27,7 +27,9 @@ def draw_user(random, name, slots, hours):
     energy = hours * high.sum() * random.choice([0, 0.5, 1, random.random()])
     high = np.where(random.random(slots) < random.choice([0, 0, 0.4, 1]), np.inf, high)
     windows = random.integers(1, 5) * (random.random((random.choice([0, 0, 1, 2]), slots)) < 0.6)
-    tasks = [Task(hours * kw.sum() * random.choice([1, 0.5, random.random()]), tuple(kw.tolist())) for kw in windows]
+    tasks = [
+        FixedTask(hours * kw.sum() * random.choice([1, 0.5, random.random()]), tuple(kw.tolist())) for kw in windows
+    ]
     return user(name, float(random.integers(0, 14)), energy, slots=slots, min_kw=low, max_kw=high, tasks=tasks)
 
 
@@ -40,7 +42,7 @@ def draw_problem(seed, *, negative_prices=True, most_users=4, most_slots=4):
         users.append(replace(users[-1] if twin else draw_user(random, "", slots, minutes / 60), name=f"u{number}"))
     a = random.choice([0.05, 0.25, 1], slots if random.random() < 0.5 else 1) * np.ones(slots)
     b = random.integers(-4 if negative_prices else 0, 5, slots) * (random.random() < 0.7)
-    return Problem(0.5, Supply(tuple(a.tolist()), tuple(b.astype(float).tolist())), tuple(users), minutes)
+    return Problem(0.5, SupplyCost(tuple(a.tolist()), tuple(b.astype(float).tolist())), tuple(users), minutes)
 
 
 def utility(problem, declared, kwh):

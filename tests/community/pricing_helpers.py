@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver_core.community.pricing import ApplianceStatistics, Statistics
-from solver_core.community.pricing.bounds import Bounds
+from solver_core.community.pricing.bounds import TariffBounds
 from solver_core.community.pricing.statistics import KINDS
 from solver_core.community.tariff import Tariff
 from solver_core.model.fields import Fields
@@ -32,7 +32,7 @@ def flat(price=0.3):
 
 
 def bounds(today=None, **given):
-    return Bounds.read(Fields(given), today or flat())
+    return TariffBounds.read(Fields(given), today or flat())
 
 
 def random_statistics(random, homes=12):

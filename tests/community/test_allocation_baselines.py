@@ -5,9 +5,9 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from solver_core.community.allocation import (
+    FixedTask,
     Problem,
-    Supply,
-    Task,
+    SupplyCost,
     allocate,
     at_posted_prices,
     peak_load_prices,
@@ -24,7 +24,7 @@ def test_price_takers_get_the_optimum_and_pay_the_clearing_price():
 
 
 def test_equal_anticipating_users_hold_back_as_in_cournots_game():
-    result = price_anticipating(Problem(0.5, Supply((0.1,), (1,)), tuple(user(n, 12, slots=1) for n in "abc")))
+    result = price_anticipating(Problem(0.5, SupplyCost((0.1,), (1,)), tuple(user(n, 12, slots=1) for n in "abc")))
     assert result.users["a"].power_kw == approx([(12 - 1) / (0.5 + 2 * 0.1 * (3 + 1))])
 
 
@@ -35,14 +35,16 @@ def test_no_anticipating_user_has_a_better_response():
         assert result.welfare <= allocate(problem).welfare + 1e-9
         for each in problem.users:
             grant = result.users[each.name]
-            left = Supply(tuple(2 * a), tuple(problem.supply.b + 2 * a * np.subtract(result.load_kw, grant.power_kw)))
+            left = SupplyCost(
+                tuple(2 * a), tuple(problem.supply.b + 2 * a * np.subtract(result.load_kw, grant.power_kw))
+            )
             assert can_use(problem, each, grant.power_kw), seed
             assert grant.payoff == approx(best_welfare(replace(problem, supply=left, users=(each,))), abs=1e-4), seed
 
 
 @pytest.mark.parametrize(("lowest", "highest"), [(5, 15), (9, 10), (10, 10)])
 def test_peak_load_prices_earn_the_most_that_the_provider_can_expect(lowest, highest):
-    problem = replace(figure_2_6(), supply=Supply((0.02, 0.3, 0.5), (0, 1, -2)))
+    problem = replace(figure_2_6(), supply=SupplyCost((0.02, 0.3, 0.5), (0, 1, -2)))
     tried, omegas = np.linspace(0, 15, 1501), np.linspace(lowest, highest, 501)
     expected = 10 / 3 * np.maximum(omegas - tried[:, None], 0).mean(axis=1) / problem.alpha
     payoffs = [(tried - a * expected - b) * expected for a, b in zip(problem.supply.a, problem.supply.b, strict=True)]
@@ -50,9 +52,9 @@ def test_peak_load_prices_earn_the_most_that_the_provider_can_expect(lowest, hig
 
 
 def test_at_posted_prices_the_cheapest_slots_fill_first():
-    users = user("a", 7, slots=4, max_kw=3, min_kw=(0, 0, 0, 1)), user("b", slots=4, tasks=[Task(2, (0, 0, 5, 5))])
-    result = at_posted_prices(Problem(0.5, Supply((1,) * 4, (0,) * 4), users), (1, 2, 2, 6))
+    users = user("a", 7, slots=4, max_kw=3, min_kw=(0, 0, 0, 1)), user("b", slots=4, tasks=[FixedTask(2, (0, 0, 5, 5))])
+    result = at_posted_prices(Problem(0.5, SupplyCost((1,) * 4, (0,) * 4), users), (1, 2, 2, 6))
     assert (*result.users["a"].power_kw, result.users["a"].payment) == approx((3, 3, 3, 1, 21))
     assert result.users["b"].power_kw == approx((0, 0, 2, 0))
-    dearer = at_posted_prices(Problem(0.5, Supply((1,) * 4, (0,) * 4), users), (1, 4, 4, 6))
+    dearer = at_posted_prices(Problem(0.5, SupplyCost((1,) * 4, (0,) * 4), users), (1, 4, 4, 6))
     assert dearer.users["a"].power_kw == approx((3, 1, 1, 1))

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
-from solver_core.community.allocation import Task, allocate, fault_of
+from solver_core.community.allocation import FixedTask, allocate, fault_of
 
 from .allocation_oracle import can_use, draw_problem, draw_user, own_kwh, utility
 
@@ -16,7 +16,7 @@ LIES = {
     "min_energy_kwh": lambda true, by: true * by,
     "min_kw": lambda true, by: tuple(kw * by for kw in true),
     "max_kw": lambda true, by: tuple(min(kw, 50) * by for kw in true),
-    "tasks": lambda true, by: tuple(Task(each.energy_kwh, tuple(kw * by for kw in each.max_kw)) for each in true),
+    "tasks": lambda true, by: tuple(FixedTask(each.energy_kwh, tuple(kw * by for kw in each.max_kw)) for each in true),
 }
 
 

@@ -10,16 +10,16 @@ from solver_core.community.pricing import search, shards, simulator
 from solver_core.community.pricing.billing import levelled
 from solver_core.community.pricing.design import design_tariff
 from solver_core.community.pricing.judgement import judge, judged_days
-from solver_core.community.pricing.outcome import Outcome
+from solver_core.community.pricing.outcome import TariffOutcome
 from solver_core.community.pricing.rates import rates_of
 from solver_core.community.pricing.search import DesignMethod, Search
-from solver_core.community.pricing.shards import Sample, Shard, Use, shards_of
+from solver_core.community.pricing.shards import CommunitySample, RandomStream, Shard, shards_of
 from solver_core.community.pricing.simulator import Simulator
 from solver_core.community.tariff import Tariff
 
 from .pricing_helpers import bounds, evening, flat, random_rates
 
-DAYS = Sample(Use.JUDGEMENT, 3)
+DAYS = CommunitySample(RandomStream.JUDGEMENT, 3)
 
 
 def is_within(rates, limits):
@@ -43,14 +43,14 @@ def test_projecting_levelling_and_rounding_keep_to_any_bounds(seed):
     assert np.array_equal(limits.project(rates), rates)
     other = limits.project(random.uniform(-0.2, 1, (3, 24)))
     assert (np.linalg.norm(wild - rates, axis=0) <= np.linalg.norm(wild - other, axis=0) + 1e-12).all()
-    outcome = Outcome(rates, np.ones((1, 24)), np.full((1, 24), 0.2))
+    outcome = TariffOutcome(rates, np.ones((1, 24)), np.full((1, 24), 0.2))
     for each in (rates, limits.rounded(rates), *(levelled(outcome, bill, limits) for bill in (0, 7, 100))):
         assert is_within(each, limits)
 
 
 def test_levelling_meets_the_bill_and_keeps_the_differences_between_prices():
     rates = rates_of(flat()) + np.array([[0.0], [0.2], [3]]) + np.linspace(0, 0.05, 24)
-    outcome = Outcome(rates, np.ones((2, 24)), np.full((2, 24), 0.25))
+    outcome = TariffOutcome(rates, np.ones((2, 24)), np.full((2, 24), 0.25))
     for bill in (7, 10):
         level = levelled(outcome, bill, bounds())
         assert replace(outcome, rates=level).bill == approx(bill)
@@ -69,7 +69,7 @@ def test_the_steps_themselves_lower_the_peak(method, steps):
     start = np.array([0.3 + 0.002 * np.roll(np.arange(24), 6), np.full(24, 0.6), np.full(24, 9.0)])
     perturbation = np.array([[0.012], [0.0], [0.0]]) * np.ones(24)
     *_, (rates, _) = Search(homes, limits, 4.5, perturbation, method).run(start, steps)
-    before, after = (homes.scheduled(each, Sample(Use.JUDGEMENT, 50)) for each in (start, rates))
+    before, after = (homes.scheduled(each, CommunitySample(RandomStream.JUDGEMENT, 50)) for each in (start, rates))
     assert after.par < 0.9 * before.par
     assert after.bill == approx(4.5, rel=0.05)
 
@@ -79,7 +79,7 @@ def test_a_design_is_flatter_and_no_dearer_on_days_that_it_never_saw(monkeypatch
     monkeypatch.setattr(Shard, "draw", lambda shard: uses.add(shard.sample.use) or draw(shard))
     homes, limits, reports = Simulator(evening()), bounds(max_price=0.33, max_threshold_kw=4), []
     design = design_tariff(homes, flat(), limits, DesignMethod.FDPS, 5, lambda *report: reports.append(report[:2]))
-    assert uses == {Use.WEIGHTS, Use.STEP, Use.CHOICE}
+    assert uses == {RandomStream.WEIGHTS, RandomStream.STEP, RandomStream.CHOICE}
     assert reports == [(step, 5) for step in range(1, 6)]
     assert is_within(rates_of(design.tariff), limits)
     assert Tariff.from_dict(design.tariff.to_dict()) == design.tariff
@@ -100,7 +100,7 @@ def test_tariffs_are_compared_on_the_same_homes_and_other_samples_have_others():
     homes, rates = Simulator(evening()), random_rates(np.random.default_rng(0))
     first, second = homes.compare(np.array([rates, rates]), DAYS, np.ones(24))
     assert np.array_equal(first.load_kw, second.load_kw)
-    samples = [DAYS, replace(DAYS, number=1), replace(DAYS, use=Use.STEP)]
+    samples = [DAYS, replace(DAYS, number=1), replace(DAYS, use=RandomStream.STEP)]
     loads = [each.uncontrolled(rates, days).load_kw for each in (homes, replace(homes, seed=1)) for days in samples]
     assert len({day.tobytes() for load_kw in loads for day in load_kw}) == 18
 

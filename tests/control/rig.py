@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from solver_core import Method
-from solver_core.control import Household, Moment, Reading, replan
+from solver_core.control import ControlContext, DeviceReading, HomeSettings, replan
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR
 from solver_core.model.clock import slot_start
@@ -21,7 +21,7 @@ def book_of(hourly):
 class Rig:
     def __init__(self, appliance, load, hourly, *, on=True, seconds=30, sample_seconds=1):
         self.appliance, self.load, self.on, self._step = appliance, load, on, timedelta(seconds=seconds)
-        self.state, self.moment = appliance.initial(), Moment(MIDNIGHT, UTC)
+        self.state, self.context = appliance.initial(), ControlContext(MIDNIGHT, UTC)
         self.is_reachable = self.is_up = True
         self.commands, self.notices = [], []
         self._book, self._planned_for = book_of(hourly), None
@@ -29,10 +29,10 @@ class Rig:
         self.decide()
 
     def tick(self):
-        self.moment = replace(self.moment, now=self.moment.now + self._step)
+        self.context = replace(self.context, now=self.context.now + self._step)
         watts = self.load.run(self._step.total_seconds(), powered=self.on)
-        if self.moment.now - self._sampled_at >= self._sample:
-            self._watts, self._sampled_at = watts, self.moment.now
+        if self.context.now - self._sampled_at >= self._sample:
+            self._watts, self._sampled_at = watts, self.context.now
         if self.is_up:
             self.decide()
 
@@ -43,19 +43,19 @@ class Rig:
     def decide(self):
         for _ in range(3):
             self._apply()
-            situation = slot_start(self.moment.now), self.appliance.situation(self.state)
+            situation = slot_start(self.context.now), self.appliance.situation(self.state)
             if situation == self._planned_for and self.state.schedule:
                 return
             appliances = {"it": (self.appliance, self.state)}
-            outlook = replan(Household(method=Method.FAST), appliances, self._book, self.moment)
+            outlook = replan(HomeSettings(method=Method.FAST), appliances, self._book, self.context)
             self.state, self._planned_for = replace(self.state, schedule=outlook.schedules["it"]), situation
 
     def _apply(self):
-        reading = Reading(self.on, self._watts / 1000, self._sampled_at) if self.is_reachable else Reading()
-        step = self.appliance.step(self.state, reading, self.moment)
+        reading = DeviceReading(self.on, self._watts / 1000, self._sampled_at) if self.is_reachable else DeviceReading()
+        step = self.appliance.step(self.state, reading, self.context)
         self.state = step.state
         self.notices += step.notices
         command = step.switch if step.release is None else step.release
         if command is not None and self.is_reachable:
-            self.commands.append((self.moment.now, command))
+            self.commands.append((self.context.now, command))
             self.on = command

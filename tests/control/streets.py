@@ -13,24 +13,24 @@ from solver_core.community.messages import Opening
 from solver_core.community.rounds import RoundTerms, clear, user_of
 from solver_core.community.supply import Supply
 from solver_core.control import (
-    Appliance,
     BatteryState,
     Car,
     CarState,
+    ControlContext,
+    Device,
+    DeviceState,
     FlexibleLoad,
     HomeBattery,
-    HotWater,
-    HotWaterState,
-    Household,
-    Moment,
+    HomeSettings,
     Outlook,
     Programme,
-    State,
+    Tank,
+    TankState,
     evening_of,
     needs_of,
     replan,
 )
-from solver_core.control.battery_state import Gauge
+from solver_core.control.devices.battery.state import Gauge
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR, BatteryMode, Method
 from solver_core.model.clock import DAY, SLOT, next_at
@@ -38,7 +38,7 @@ from solver_core.model.clock import DAY, SLOT, next_at
 Floats = NDArray[np.float64]
 
 MIDNIGHT = datetime(2027, 1, 12, tzinfo=UTC)
-EVENING = Moment(MIDNIGHT - 3 * HOUR, UTC)
+EVENING = ControlContext(MIDNIGHT - 3 * HOUR, UTC)
 SLOTS, HOURS = DAY // SLOT, SLOT / HOUR
 PRICE = tuple(0.04 * CENTS[(hour - FIRST_HOUR) % 24] for hour in range(24))
 """The thesis's shape, from 0.16 to 0.32."""
@@ -54,8 +54,8 @@ SURCHARGE, WORTH, MOST_WH = 0.10, 0.25, 7500
 class Home:
     """A home at the time of the round."""
 
-    household: Household
-    appliances: Mapping[str, tuple[Appliance[Any], State]]
+    household: HomeSettings
+    appliances: Mapping[str, tuple[Device[Any], DeviceState]]
 
     def planned(self, supply: Supply | None = None) -> Outlook:
         """Plan the next 36 hours."""
@@ -65,17 +65,17 @@ class Home:
 
 def drawn_home(random: np.random.Generator) -> Home:
     """Give seven in ten a loaded dishwasher, half a car and a water heater, three in ten a pump and two a battery."""
-    found: dict[str, tuple[Appliance[Any], State]] = {}
+    found: dict[str, tuple[Device[Any], DeviceState]] = {}
     morning = time(int(random.integers(6, 9)))
     if random.random() < 0.7:
         washer = Programme(name="Dishwasher", power_kw=0.8, duration=1.5 * HOUR, finish_by=morning)
         found["washer"] = washer, washer.requested(washer.initial(), None, EVENING)
     if random.random() < 0.5:
-        car = Car(name="Car", power_kw=11, has_dial=True, target=random.uniform(5, 20), departures=(morning,) * 7)
+        car = Car(name="Car", power_kw=11, has_setpoint=True, target=random.uniform(5, 20), departures=(morning,) * 7)
         found["car"] = car, CarState(plugged_in=True, at_home=True, departure=next_at(morning, EVENING.now, UTC))
     if random.random() < 0.5:
-        tank = HotWater(name="Tank", power_kw=2, litres=200, ready_at=(morning, time(20)), legionella=None)
-        found["tank"] = tank, HotWaterState(temperature=random.uniform(40, 46))
+        tank = Tank(name="Tank", power_kw=2, litres=200, ready_at=(morning, time(20)), legionella=None)
+        found["tank"] = tank, TankState(temperature=random.uniform(40, 46))
     if random.random() < 0.3:
         pump = FlexibleLoad(name="Pump", power_kw=1, earliest=time(), finish_by=time(), daily_time=4 * HOUR)
         found["pump"] = pump, replace(pump.initial(), done=4 * HOUR)
@@ -83,7 +83,7 @@ def drawn_home(random: np.random.Generator) -> Home:
         modes = BatteryMode.AUTO, BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE
         battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=10, modes=modes)
         found["battery"] = battery, BatteryState(gauge=Gauge(level=random.uniform(5, 30), believed_at=EVENING.now))
-    return Home(Household(base_load_kw=random.uniform(0.2, 0.5), method=Method.FAST), found)
+    return Home(HomeSettings(base_load_kw=random.uniform(0.2, 0.5), method=Method.FAST), found)
 
 
 def import_kw(outlooks: Iterable[Outlook]) -> Floats:

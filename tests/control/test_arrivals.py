@@ -14,7 +14,7 @@ from benchmarks.arrivals import PATTERNS, simulate, squared_errors
 from peakless.demo.house import machine
 from solver_core.control import Programme, WatchedAppliance
 from solver_core.forecasting.arrivals import CLOCKS, DOUBT, MOST_REQUESTS, expected_load
-from solver_core.forecasting.habits import Habit
+from solver_core.forecasting.habits import RequestHabit
 from solver_core.model import HOUR, MINUTE, Horizon
 from solver_core.model.clock import DAY, on_day, slot_start
 
@@ -38,7 +38,7 @@ def by_hour(requests, hour=4, profile_kw=(1.0,)):
 def test_a_sleeping_appliance_grows_likelier_as_it_sleeps_through_its_usual_times():
     hours = np.random.default_rng(0).choice([8, 18, 0], len(FOUR_WEEKS))
     requests = [at(day, int(hour)) for day, hour in zip(FOUR_WEEKS, hours, strict=True) if hour]
-    habit = Habit(requests, MONDAY.date(), UTC)
+    habit = RequestHabit(requests, MONDAY.date(), UTC)
     p = dict(zip(CLOCKS, habit.wakes(MONDAY.weekday(), habit.rest)[0], strict=True))  # As in (3.14)
     assert (p[time(8)], p[time(18)]) == approx((np.mean(hours == 8), np.mean(hours == 18)), abs=0.15)
     assert by_hour(requests)[18] == approx(p[time(18)] / (1 + DOUBT), rel=1e-3)

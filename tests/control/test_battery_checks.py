@@ -7,14 +7,14 @@ from random import Random
 
 import pytest
 
-from solver_core.control import Mode, Moment, Reading, Schedule
-from solver_core.control.battery_sign import SignCheck
-from solver_core.control.claim import HELP, Allowance
-from solver_core.control.schedule import Booking
+from solver_core.control import ControlContext, DeviceReading, Mode, Schedule
+from solver_core.control.devices.battery.sign import BatterySignCheck
+from solver_core.control.power_request import HELP, PowerGrant
+from solver_core.control.scheduling.schedule import Booking
 from solver_core.model import MINUTE, BatteryMode, Span
 from solver_core.model.clock import SLOT
 from solver_core.simulation.setup import BatterySetup
-from solver_core.simulation.twins import Storage
+from solver_core.simulation.twins import BatteryTwin
 
 from .rig import MIDNIGHT
 
@@ -23,7 +23,7 @@ CAPACITY_KWH = 10
 
 def verdicts(seed, sign):
     """A day of charging and discharging, seen through sensors that lag, round and are recalibrated."""
-    rng, check, level, power_kw, mode = Random(seed), SignCheck(), 50.0, 0.0, BatteryMode.AUTO
+    rng, check, level, power_kw, mode = Random(seed), BatterySignCheck(), 50.0, 0.0, BatteryMode.AUTO
     levels, powers = deque(maxlen=rng.randint(1, 5)), deque(maxlen=rng.randint(1, 5))
     digits, shown_kw, changed_at = rng.choice([0, 1]), None, MIDNIGHT
     for minute in range(24 * 60):
@@ -40,7 +40,7 @@ def verdicts(seed, sign):
         powers.append(sign * power_kw)
         if powers[0] != shown_kw:
             shown_kw, changed_at = powers[0], now
-        reading = Reading(power_kw=shown_kw, power_changed_at=changed_at, level=levels[0])
+        reading = DeviceReading(power_kw=shown_kw, power_changed_at=changed_at, level=levels[0])
         check = check.observed(reading, mode, CAPACITY_KWH, now)
         yield check.is_reversed
 
@@ -54,9 +54,9 @@ def test_only_a_reversed_power_is_found_reversed(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_no_order_in_force_draws_more_than_the_guard_knows_or_allows_or_breaks_the_reserve(seed):
     rng = Random(seed)
-    inverter = Storage("Battery", BatterySetup(capacity_kwh=20, power_kw=5), MINUTE)
-    battery = replace(inverter.appliance, daily_writes=rng.choice([2, 6, 18]), reserve=rng.choice([0, 60]))
-    inverter.appliance, state, cap_kw = battery, battery.initial(), None
+    inverter = BatteryTwin("Battery", BatterySetup(capacity_kwh=20, power_kw=5), MINUTE)
+    battery = replace(inverter.device, daily_writes=rng.choice([2, 6, 18]), reserve=rng.choice([0, 60]))
+    inverter.device, state, cap_kw = battery, battery.initial(), None
     for minute in range(6 * 60):
         now = MIDNIGHT + minute * MINUTE
         if minute % 15 == 0 or rng.random() < 0.3:
@@ -67,16 +67,16 @@ def test_no_order_in_force_draws_more_than_the_guard_knows_or_allows_or_breaks_t
         if rng.random() < 0.2:
             cap_kw = rng.choice([None, None, 3, 1, 0, HELP])
         inverter.answer(1.0)
-        moment = Moment(now, UTC, allowance=Allowance(cap_kw=cap_kw, grid_kw=1.0 + inverter.drawn_kw))
+        context = ControlContext(now, UTC, grant=PowerGrant(cap_kw=cap_kw, grid_kw=1.0 + inverter.drawn_kw))
         if minute and state.gauge.level < 99 and rng.random() < 0.05:
-            state = battery.with_mode(state, rng.choice([Mode.RUN_NOW, Mode.AUTOMATIC]), moment)
-        step = battery.step(state, inverter.reading(now), moment)
+            state = battery.with_mode(state, rng.choice([Mode.RUN_NOW, Mode.AUTOMATIC]), context)
+        step = battery.step(state, inverter.reading(now), context)
         order = step.state.link.order
 
-        assert order.drawn_kw <= step.claim.within(cap_kw) + 1e-9
+        assert order.drawn_kw <= step.power_request.within(cap_kw) + 1e-9
         if order.mode is BatteryMode.NO_DISCHARGE:
-            assert (step.claim.wanted_kw is not None, cap_kw == HELP) == (True, False)
+            assert (step.power_request.wanted_kw is not None, cap_kw == HELP) == (True, False)
         if step.state.at_reserve and cap_kw != HELP:
             assert order.mode in (BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE)
-        state = inverter.obey(step, moment)
+        state = inverter.obey(step, context)
         inverter.run()

@@ -8,14 +8,14 @@ from pytest import approx  # noqa: PT013
 
 from solver_core import Method
 from solver_core.accounting import rates_at
-from solver_core.control import Household, Moment, Programme, replan
-from solver_core.control.community_prices import CommunityPrices
+from solver_core.control import ControlContext, HomeSettings, Programme, replan
+from solver_core.control.scheduling.community_prices import CommunityPrices
 from solver_core.model import HOUR
 from solver_core.model.clock import SLOT
 
 from .rig import MIDNIGHT, book_of
 
-NOW = Moment(MIDNIGHT, UTC)
+NOW = ControlContext(MIDNIGHT, UTC)
 DRYER = Programme(name="Dryer", power_kw=2, duration=HOUR, finish_by=time(12))
 ASKED = {"dryer": (DRYER, DRYER.requested(DRYER.initial(), None, NOW))}
 STARTS = [MIDNIGHT + n * SLOT for n in range(48)]
@@ -24,7 +24,7 @@ STARTS = [MIDNIGHT + n * SLOT for n in range(48)]
 @pytest.mark.parametrize("seed", range(10))
 def test_a_run_is_placed_by_the_prices_that_are_followed_and_costs_those_that_are_billed(seed):
     rng = random.Random(seed)
-    home = Household(fee_per_kwh=rng.uniform(0, 0.2), vat=rng.choice([0, 0.2]), method=Method.FAST)
+    home = HomeSettings(fee_per_kwh=rng.uniform(0, 0.2), vat=rng.choice([0, 0.2]), method=Method.FAST)
     book = book_of([rng.uniform(0, 0.3) for _ in range(12)])
     own = [each.price for each in home.import_prices(book, len(STARTS), NOW)]
     billed, steering = {}, {}

@@ -12,16 +12,16 @@ from hypothesis import strategies as st
 
 from solver_core.control import (
     CapacityTariff,
-    Claim,
     ConnectionState,
-    Household,
+    ControlContext,
+    HomeSettings,
     Meter,
-    Moment,
     Peaks,
+    PowerRequest,
     PriceStep,
     watch,
 )
-from solver_core.control.claim import Kind
+from solver_core.control.power_request import ShedOrder
 from solver_core.model import HOUR, MINUTE
 
 from .rig import MIDNIGHT
@@ -33,38 +33,41 @@ NORWAY = CapacityTariff(
 )
 
 
-def play(home, claims, others_kw, lag_steps, wish=lambda claim, allowance: claim):
+def play(home, power_requests, others_kw, lag_steps, wish=lambda power_request, grant: power_request):
     """Yield the true flow and each appliance's power. They obey a step later, and the meter lags."""
-    state, drawn, flows = ConnectionState(), dict.fromkeys(claims, 0.0), []
+    state, drawn, flows = ConnectionState(), dict.fromkeys(power_requests, 0.0), []
     for index, other_kw in enumerate(others_kw):
         now = MIDNIGHT + index * STEP
         flows.append(other_kw + sum(drawn.values()))
         yield flows[-1], drawn
         meter = Meter(total_kw=flows[max(index - lag_steps, 0)], reported_at=now, changed_at=now)
-        live = {key: wish(replace(claim, drawn_kw=drawn[key]), state.allowance(key)) for key, claim in claims.items()}
-        state = watch(home, state, live, meter, None, Moment(now, UTC))
-        drawn = {key: claim.within(state.allowance(key).cap_kw) for key, claim in live.items()}
+        live = {
+            key: wish(replace(power_request, drawn_kw=drawn[key]), state.grant(key))
+            for key, power_request in power_requests.items()
+        }
+        state = watch(home, state, live, meter, None, ControlContext(now, UTC))
+        drawn = {key: power_request.within(state.grant(key).cap_kw) for key, power_request in live.items()}
 
 
 loads = st.builds(
-    lambda kw, priority: Claim(drawn_kw=0, wanted_kw=kw, least_kw=kw, priority=priority),
+    lambda kw, priority: PowerRequest(drawn_kw=0, wanted_kw=kw, least_kw=kw, priority=priority),
     st.integers(1, 4),
     st.integers(1, 10),
 )
-CAR = Claim(kind=Kind.CAR, drawn_kw=0, wanted_kw=11.04, least_kw=4.14, step_kw=0.69)
-BATTERY = Claim(kind=Kind.BATTERY, drawn_kw=0, wanted_kw=4, least_kw=0.25, step_kw=0.25)
+CAR = PowerRequest(kind=ShedOrder.CAR, drawn_kw=0, wanted_kw=11.04, least_kw=4.14, step_kw=0.69)
+BATTERY = PowerRequest(kind=ShedOrder.BATTERY, drawn_kw=0, wanted_kw=4, least_kw=0.25, step_kw=0.25)
 homes = st.lists(loads | st.sampled_from([CAR, BATTERY]), min_size=1, max_size=5).map(
-    lambda claims: dict(enumerate(claims))
+    lambda power_requests: dict(enumerate(power_requests))
 )
 
 
 @settings(max_examples=40)
 @given(homes, st.lists(st.tuples(st.floats(0, 11.5), st.integers(13, 90)), min_size=1, max_size=6), st.integers(0, 2))
-def test_no_overload_outlasts_a_minute_and_nothing_comes_back_within_five(claims, spells, lag_steps):
+def test_no_overload_outlasts_a_minute_and_nothing_comes_back_within_five(power_requests, spells, lag_steps):
     others_kw = [kw for kw, steps in spells for _ in range(steps)]
-    flows, powers = zip(*play(Household(import_limit_kw=12), claims, others_kw, lag_steps), strict=True)
+    flows, powers = zip(*play(HomeSettings(import_limit_kw=12), power_requests, others_kw, lag_steps), strict=True)
     assert all(min(flows[index : index + 12]) <= 12 + 1e-6 for index in range(len(flows) - 12))
-    for key in claims:
+    for key in power_requests:
         cuts = [index for index, (before, after) in enumerate(pairwise(powers)) if after[key] < before[key]]
         raises = [index for index, (before, after) in enumerate(pairwise(powers)) if after[key] > before[key]]
         assert not any(0 < up - down < 60 for down in cuts for up in raises)
@@ -72,37 +75,41 @@ def test_no_overload_outlasts_a_minute_and_nothing_comes_back_within_five(claims
 
 @settings(max_examples=20)
 @given(homes)
-def test_all_comes_back_once_there_is_room(claims):
-    *_, (_, powers) = play(Household(import_limit_kw=60), claims, [0] * 10 + [59] * 20 + [0] * 130, 2)
-    assert powers == {key: claim.wanted_kw for key, claim in claims.items()}
+def test_all_comes_back_once_there_is_room(power_requests):
+    *_, (_, powers) = play(HomeSettings(import_limit_kw=60), power_requests, [0] * 10 + [59] * 20 + [0] * 130, 2)
+    assert powers == {key: power_request.wanted_kw for key, power_request in power_requests.items()}
 
 
 @settings(max_examples=30)
 @given(st.lists(loads, min_size=1, max_size=4), st.floats(0, 10), st.integers(0, 6))
-def test_under_steady_sun_each_load_starts_at_most_once_and_none_imports(claims, sun_kw, lag_steps):
-    def wish(claim, allowance):
-        return replace(claim, sun_kw=claim.least_kw, wanted_kw=allowance.sun_kw)
+def test_under_steady_sun_each_load_starts_at_most_once_and_none_imports(power_requests, sun_kw, lag_steps):
+    def wish(power_request, grant):
+        return replace(power_request, sun_kw=power_request.least_kw, wanted_kw=grant.sun_kw)
 
-    flows, powers = zip(*play(Household(), dict(enumerate(claims)), [-sun_kw] * 200, lag_steps, wish), strict=True)
+    flows, powers = zip(
+        *play(HomeSettings(), dict(enumerate(power_requests)), [-sun_kw] * 200, lag_steps, wish), strict=True
+    )
     assert max(flows) <= 1e-6
     assert all(after[key] >= before[key] for before, after in pairwise(powers) for key in before)
-    assert all(powers[-1][key] or claim.least_kw > -flows[-1] for key, claim in enumerate(claims))
+    assert all(
+        powers[-1][key] or power_request.least_kw > -flows[-1] for key, power_request in enumerate(power_requests)
+    )
 
 
 def beside_a_battery(gives_kw, lag_steps):
     """Yield the true flow and the car's power for 20 minutes. The battery says that it can give 4 kW."""
-    home, state, car_kw, flows = Household(import_limit_kw=3), ConnectionState(), 0.0, []
+    home, state, car_kw, flows = HomeSettings(import_limit_kw=3), ConnectionState(), 0.0, []
     for index in range(240):
         now, given_kw = MIDNIGHT + index * STEP, min(0.5 + car_kw, gives_kw)
         flows.append(0.5 + car_kw - given_kw)
         yield flows[-1], car_kw
-        claims = {
+        power_requests = {
             "car": replace(CAR, drawn_kw=car_kw),
-            "battery": Claim(kind=Kind.BATTERY, drawn_kw=-given_kw, can_help=True, cover_kw=4 - given_kw),
+            "battery": PowerRequest(kind=ShedOrder.BATTERY, drawn_kw=-given_kw, can_help=True, cover_kw=4 - given_kw),
         }
         meter = Meter(total_kw=flows[max(index - lag_steps, 0)], reported_at=now, changed_at=now)
-        state = watch(home, state, claims, meter, None, Moment(now, UTC))
-        car_kw = claims["car"].within(state.allowance("car").cap_kw)
+        state = watch(home, state, power_requests, meter, None, ControlContext(now, UTC))
+        car_kw = power_requests["car"].within(state.grant("car").cap_kw)
 
 
 @pytest.mark.parametrize("lag_steps", [0, 2])

@@ -33,14 +33,14 @@ def test_a_small_draw_that_goes_on_is_held_in_spite_of_a_slow_sensor():
 
 def test_a_programme_that_begins_quietly_is_not_taken_for_a_new_one():
     rig = started((11, 10), (49, 2000))
-    rig.state = WASHER.with_mode(rig.state, Mode.RUN_NOW, rig.moment)
+    rig.state = WASHER.with_mode(rig.state, Mode.RUN_NOW, rig.context)
     rig.run(15 * MINUTE)
     assert (rig.commands, rig.state.phase) == ([], "running")
 
 
 def test_the_last_drain_after_a_long_drying_is_not_cut():
     rig = started((70, 1000), (25, 3), (1, 140))
-    rig.state = WASHER.with_mode(rig.state, Mode.RUN_NOW, rig.moment)
+    rig.state = WASHER.with_mode(rig.state, Mode.RUN_NOW, rig.context)
     rig.run(2 * HOUR)
     assert (rig.commands, rig.notices.count("finished")) == ([], 1)
 
@@ -61,6 +61,6 @@ def test_a_slow_sensor_does_not_put_a_load_at_risk():
 
 def test_a_negative_power_is_no_end_of_a_programme():
     rig = started((35, 2000), (50, -3000), (30, 2000))
-    rig.state = WASHER.with_mode(rig.state, Mode.RUN_NOW, rig.moment)
+    rig.state = WASHER.with_mode(rig.state, Mode.RUN_NOW, rig.context)
     rig.run(70 * MINUTE)
     assert rig.state.phase == "running"

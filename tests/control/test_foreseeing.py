@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method, Scenario, plan
-from solver_core.control import Car, Household, Moment, Programme, Reading, replan
-from solver_core.control.capacity import CapacityTariff
-from solver_core.control.foreseeing import COUNTED_ON, LEAST_EXPECTED_KWH, deferred, placed_kw, sunny_refill
-from solver_core.control.schedule import Expected
+from solver_core.control import Car, ControlContext, DeviceReading, HomeSettings, Programme, replan
+from solver_core.control.scheduling.foreseeing import COUNTED_ON, LEAST_EXPECTED_KWH, deferred, placed_kw, sunny_refill
+from solver_core.control.scheduling.schedule import Expected
+from solver_core.control.tariff.capacity import CapacityTariff
 from solver_core.forecasting.stays import Stay, expected_stays, remembered
 from solver_core.model import HOUR, MINUTE, Horizon, Span
 from solver_core.model.clock import DAY
@@ -56,14 +56,16 @@ def test_a_stay_is_remembered_with_what_the_charger_gave():
     state = CAR.initial()
     for minute in range(62):
         now, is_here = MIDNIGHT + minute * MINUTE, minute <= 60
-        reading = Reading(switch=True, power_kw=6.0 * (minute < 60), power_at=now, plugged_in=is_here, at_home=True)
-        state = CAR.step(state, reading, Moment(now, UTC)).state
+        reading = DeviceReading(
+            switch=True, power_kw=6.0 * (minute < 60), power_at=now, plugged_in=is_here, at_home=True
+        )
+        state = CAR.step(state, reading, ControlContext(now, UTC)).state
     assert state.stays == (Stay(MIDNIGHT, approx(6)),)
 
 
 def test_the_plan_allows_for_the_next_stay_but_books_nothing():
     away, prices = replace(CAR.initial(), stays=WORKING_DAYS), book_of(CHEAP_NIGHT)
-    outlook = replan(Household(method=Method.FAST), {"car": (CAR, away)}, prices, Moment(MONDAY, UTC))
+    outlook = replan(HomeSettings(method=Method.FAST), {"car": (CAR, away)}, prices, ControlContext(MONDAY, UTC))
     load_kw = outlook.scenario.base_load_kw
     assert [sum(load_kw), sum(load_kw[25 * 4 : 28 * 4])] == approx([4 * 10 * COUNTED_ON] * 2)
     assert not outlook.schedules["car"].bookings
@@ -82,7 +84,9 @@ def test_a_programme_is_expected_in_the_cheap_hours_if_it_can_be_made_to_wait(se
     dryer = Programme(name="Dryer", power_kw=2, duration=HOUR, finish_by=time(7), **settings)
     evenings = tuple(MONDAY - back * DAY + 20 * HOUR for back in range(28, 0, -1))
     idle, prices = replace(dryer.initial(), starts=evenings, in_charge=in_charge), book_of(CHEAP_NIGHT)
-    outlook = replan(Household(method=Method.FAST), {"dryer": (dryer, idle)}, prices, Moment(MONDAY + 8 * HOUR, UTC))
+    outlook = replan(
+        HomeSettings(method=Method.FAST), {"dryer": (dryer, idle)}, prices, ControlContext(MONDAY + 8 * HOUR, UTC)
+    )
     load_kw = (0.0,) * 8 * 4 + outlook.scenario.base_load_kw
     assert sum(load_kw[hours[0] * 4 : hours[1] * 4]) / 4 > max(1, 0.9 * sum(load_kw[: 31 * 4]) / 4)
     assert not outlook.schedules["dryer"].bookings
@@ -104,7 +108,7 @@ def test_deferring_keeps_the_energy_and_gives_each_deadline_its_own_span(load_kw
 @given(
     net_kw=st.lists(st.integers(-5, 5), min_size=96, max_size=96),
     kwh=st.integers(1, 60),
-    home=st.sampled_from([Household(import_limit_kw=6), Household(capacity=CapacityTariff(price_per_kw=4))]),
+    home=st.sampled_from([HomeSettings(import_limit_kw=6), HomeSettings(capacity=CapacityTariff(price_per_kw=4))]),
 )
 def test_expected_energy_never_reaches_a_limit_or_raises_a_charged_peak(net_kw, kwh, home):
     prices = [0.1 + slot / 1000 for slot in range(96)], (0.05,) * 96

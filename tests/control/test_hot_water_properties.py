@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 from peakless.demo.twins import WH_PER_LITRE_KELVIN, TankTwin
-from solver_core.control import Booking, HotWater, Moment, Reading, Schedule, Trouble
-from solver_core.control.hot_water_cycle import hold_time
+from solver_core.control import Booking, ControlContext, DeviceReading, Schedule, Tank, Trouble
+from solver_core.control.devices.tank.legionella import hold_time
 from solver_core.model import HOUR, MINUTE, Span
 
 START = datetime(2027, 1, 11, 12, tzinfo=UTC)
@@ -24,7 +24,7 @@ class Household:
         litres, watts = random.choice([(80, 1500), (150, 2000), (200, 3000), (300, 2000)])
         self.twin = TankTwin(litres=litres, heater_watts=watts, temperature=random.uniform(38, 48), thermostat=80)
         self.twin.loss_watts_per_kelvin *= random.uniform(0.6, 1.5)
-        self.tank = HotWater(
+        self.tank = Tank(
             name="Tank",
             power_kw=watts / 1000,
             litres=litres,
@@ -48,13 +48,13 @@ class Household:
             self.temperatures.append(self.twin.temperature)
             shown = self.frozen_at or round(self.twin.temperature / self.resolution) * self.resolution
             watts = self.twin.run(0, powered=self.is_on)
-            moment = Moment(self.now, UTC)
-            step = self.tank.step(self.state, Reading(self.is_on, watts / 1000, level=shown), moment)
+            context = ControlContext(self.now, UTC)
+            step = self.tank.step(self.state, DeviceReading(self.is_on, watts / 1000, level=shown), context)
             self.state = step.state
             self.is_on = next((each for each in (step.switch, step.release) if each is not None), self.is_on)
             # The relay is read back at once.
-            self.state = replace(self.state, relay=self.state.relay.observed(self.is_on, moment))
-            self.troubles.add(self.tank.view(self.state, moment).trouble)
+            self.state = replace(self.state, switch=self.state.switch.observed(self.is_on, context))
+            self.troubles.add(self.tank.view(self.state, context).trouble)
 
     def _begin_hour(self):
         typed_watts = self.tank.daily_litres / 2 * 30 * WH_PER_LITRE_KELVIN
@@ -90,15 +90,15 @@ def test_a_sensor_that_freezes_at_any_time_is_reported_certifies_nothing_and_sca
 
 
 def test_a_water_heater_that_cannot_reach_the_cycle_is_not_left_above_its_owners_target():
-    tank = HotWater(name="Tank", power_kw=2, litres=200, ready_at=USES, has_dial=True)
+    tank = Tank(name="Tank", power_kw=2, litres=200, ready_at=USES, has_setpoint=True)
     state, target, targets = tank.initial(), 45.0, []
     for count in range(72 * HOUR // STEP):
-        moment = Moment(START + count * STEP, UTC)
-        step = tank.step(state, Reading(level=min(target, 54) - count % 5 / 10, setting=target), moment)
+        context = ControlContext(START + count * STEP, UTC)
+        step = tank.step(state, DeviceReading(level=min(target, 54) - count % 5 / 10, setting=target), context)
         state, target = step.state, step.setting or target
         targets.append(target)
     assert sum(each > 45 for each in targets) * STEP / HOUR == pytest.approx(18, abs=0.5)
-    assert (target <= 45, tank.view(state, moment).trouble) == (True, Trouble.CYCLE_OVERDUE)
+    assert (target <= 45, tank.view(state, context).trouble) == (True, Trouble.CYCLE_OVERDUE)
 
 
 @pytest.mark.parametrize(("temperature", "minutes"), [(55, 360), (57, 137), (60, 32), (65, 10), (70, 5), (80, 5)])

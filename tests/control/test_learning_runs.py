@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from peakless.demo.house import machine
-from solver_core.control import Mode, Moment, Programme, Reading, WatchedAppliance
-from solver_core.forecasting.profiles import REMEMBERED_RUNS, History, Profile
+from solver_core.control import ControlContext, DeviceReading, Mode, Programme, WatchedAppliance
+from solver_core.forecasting.profiles import REMEMBERED_RUNS, Profile, RunHistory
 from solver_core.model import HOUR, MINUTE, Horizon
 from solver_core.model.clock import slot_start
 
@@ -26,15 +26,17 @@ AWAY, OFF = "away", "off"
 class Plug:
     """Reports every half minute. Nothing is planned."""
 
-    def __init__(self, appliance=WASHER):
-        self.appliance, self.state, self.moment = appliance, appliance.initial(), Moment(MIDNIGHT, UTC)
+    def __init__(self, device=WASHER):
+        self.device, self.state, self.context = device, device.initial(), ControlContext(MIDNIGHT, UTC)
 
     def show(self, *phases):
         for minutes, watts in phases:
-            reading = {AWAY: Reading(), OFF: Reading(False, 0.0)}.get(watts) or Reading(True, watts / 1000)
+            reading = {AWAY: DeviceReading(), OFF: DeviceReading(False, 0.0)}.get(watts) or DeviceReading(
+                True, watts / 1000
+            )
             for _ in range(round(minutes * 2)):
-                self.state = self.appliance.step(self.state, reading, self.moment).state
-                self.moment = replace(self.moment, now=self.moment.now + timedelta(seconds=30))
+                self.state = self.device.step(self.state, reading, self.context).state
+                self.context = replace(self.context, now=self.context.now + timedelta(seconds=30))
         return self
 
     def run(self, *phases):
@@ -42,12 +44,12 @@ class Plug:
         return self
 
     def rest(self):
-        self.moment = replace(self.moment, now=self.moment.now + 5 * HOUR)
+        self.context = replace(self.context, now=self.context.now + 5 * HOUR)
         return self.show((21, 3))
 
     @property
     def view(self):
-        return self.appliance.view(self.state, self.moment)
+        return self.device.view(self.state, self.context)
 
     @property
     def learned(self):
@@ -55,8 +57,8 @@ class Plug:
 
     @property
     def job(self):
-        horizon = Horizon(slot_start(self.moment.now), 15, 96, self.moment.now)
-        (job,) = self.appliance.demand(self.state, horizon, self.moment).jobs
+        horizon = Horizon(slot_start(self.context.now), 15, 96, self.context.now)
+        (job,) = self.device.demand(self.state, horizon, self.context).jobs
         return job
 
 
@@ -65,7 +67,7 @@ def flat(minutes, kwh):
 
 
 def history_of(*runs):
-    return History(flat(120, 1), tuple(flat(*run) for run in runs))
+    return RunHistory(flat(120, 1), tuple(flat(*run) for run in runs))
 
 
 def about(minutes, kwh, runs=1):
@@ -76,7 +78,7 @@ def test_the_typed_values_hold_until_a_run_has_been_seen():
     plug = Plug()
     assert plug.learned == about(120, 1, 0)
     assert plug.run(*COTTON).learned == about(60, 0.65)
-    plug.state = WASHER.requested(plug.state, None, plug.moment)
+    plug.state = WASHER.requested(plug.state, None, plug.context)
     assert (plug.job.profile_kw, plug.job.run_minutes) == (pytest.approx((2, 0.2, 0.2, 0.2)), 60)
 
 
@@ -129,13 +131,13 @@ def test_a_plug_that_is_switched_off_after_the_end_spoils_nothing():
 
 def test_a_quiet_beginning_counts_when_peakless_has_started_the_run():
     plug = Plug().show((1, 3))
-    plug.state = WASHER.with_mode(plug.state, Mode.RUN_NOW, plug.moment)
+    plug.state = WASHER.with_mode(plug.state, Mode.RUN_NOW, plug.context)
     assert plug.show((6, 0), *COTTON, (22, 3)).learned == about(66, 0.65)
 
 
 def test_new_typed_values_start_afresh():
     plug = Plug().run(*COTTON)
-    plug.appliance = replace(WASHER, duration=3 * HOUR)
+    plug.device = replace(WASHER, duration=3 * HOUR)
     assert plug.learned == about(180, 1.5, 0)
     assert plug.rest().run(*ECO).learned == about(180, 0.75)
 
@@ -146,7 +148,7 @@ def test_an_appliance_without_a_sensor_shows_nothing_as_learned():
 
 def test_the_rest_of_a_run_is_planned_from_where_it_is():
     plug = Plug().run(*COTTON).rest()
-    plug.show(((15 - plug.moment.now.minute % 15) + 5, 3), (5, 2000))
+    plug.show(((15 - plug.context.now.minute % 15) + 5, 3), (5, 2000))
     # It began 5 minutes into this slot, so its heating reaches 5 minutes into the next, and so does its end.
     assert plug.job.profile_kw == pytest.approx((2, 0.8, 0.2, 0.2, 0.2 / 3))
     assert plug.view.remaining == 55 * MINUTE
@@ -165,7 +167,7 @@ def test_a_run_that_outlasts_the_usual_programme_is_taken_for_the_long_one():
 def test_a_watched_appliance_learns_too():
     plug = Plug(OVEN).run((0.5, 3000)).run((15, 3000), (15, 1000))
     assert plug.learned == about(30, 1)
-    plug.show((15 - plug.moment.now.minute % 15 - plug.moment.now.second / 60, 3), (1, 3000))
+    plug.show((15 - plug.context.now.minute % 15 - plug.context.now.second / 60, 3), (1, 3000))
     assert plug.job.profile_kw == pytest.approx((3, 1))
 
 
@@ -190,7 +192,7 @@ def test_the_seconds_before_a_hold_are_no_run_and_do_not_stretch_one():
 )
 def test_with_falling_prices_it_starts_as_late_as_the_longest_programme_allows(runs, start):
     rig = Rig(WASHER, machine(*COTTON), [0.9, 0.8, 0.6, 0.4, 0.2, 0.05, 0.01])
-    rig.state = WASHER.requested(replace(rig.state, history=history_of(*runs)), None, rig.moment)
+    rig.state = WASHER.requested(replace(rig.state, history=history_of(*runs)), None, rig.context)
     rig.decide()
     (booking,) = rig.state.schedule.bookings
     assert (booking.span.start.time(), booking.span.end - booking.span.start) == (start, HOUR)
@@ -200,7 +202,7 @@ def test_with_falling_prices_it_starts_as_late_as_the_longest_programme_allows(r
 def test_a_deadline_that_only_the_usual_programme_can_meet_starts_it_at_once():
     rig = Rig(WASHER, machine(*COTTON), [0.9, 0.1])
     history = history_of(*[(60, 0.6)] * 3, *[(180, 0.8)] * 2)
-    rig.state = WASHER.requested(replace(rig.state, history=history), MIDNIGHT + 2 * HOUR, rig.moment)
+    rig.state = WASHER.requested(replace(rig.state, history=history), MIDNIGHT + 2 * HOUR, rig.context)
     rig.decide()
     assert (rig.state.phase, rig.notices) == ("starting", [])
 

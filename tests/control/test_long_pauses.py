@@ -7,8 +7,8 @@ from datetime import UTC, time, timedelta
 import pytest
 
 from peakless.demo.house import Machine, machine
-from solver_core.control import Mode, Moment, Programme, Reading, WatchedAppliance
-from solver_core.forecasting.profiles import History, Profile
+from solver_core.control import ControlContext, DeviceReading, Mode, Programme, WatchedAppliance
+from solver_core.forecasting.profiles import Profile, RunHistory
 from solver_core.model import HOUR, MINUTE
 from tests.recordings import phases, single_runs
 
@@ -25,8 +25,8 @@ PUMP = 1.5, 35
 class Bench:
     """Plays loads to an appliance that has no plan. So a draw that it would hold shows as a request, and goes on."""
 
-    def __init__(self, appliance=MACHINE, seconds=30):
-        self.appliance, self.state, self.now = appliance, appliance.initial(), MIDNIGHT
+    def __init__(self, device=MACHINE, seconds=30):
+        self.device, self.state, self.now = device, device.initial(), MIDNIGHT
         self.notices, self.would_hold, self._seconds = [], False, seconds
         self.play(machine((1, 2)))
 
@@ -37,22 +37,22 @@ class Bench:
         while load.is_running or rest > 0:
             rest -= self._seconds * (not load.is_running)
             self.now += timedelta(seconds=self._seconds)
-            reading = Reading(True, load.run(self._seconds, powered=True) / 1000, self.now)
+            reading = DeviceReading(True, load.run(self._seconds, powered=True) / 1000, self.now)
             if not unseen[0] <= (self.now - began_at) / MINUTE < unseen[1]:
-                step = self.appliance.step(self.state, reading, Moment(self.now, UTC))
+                step = self.device.step(self.state, reading, ControlContext(self.now, UTC))
                 self.state = step.state
                 self.notices += step.notices
-                self.would_hold |= self.appliance is not OVEN and self.state.run.live_since is not None
+                self.would_hold |= self.device is not OVEN and self.state.run.live_since is not None
         return self
 
     def run(self, load, **options):
         """Play a load that its owner wants now."""
-        self.state = self.appliance.with_mode(self.state, Mode.RUN_NOW, Moment(self.now, UTC))
+        self.state = self.device.with_mode(self.state, Mode.RUN_NOW, ControlContext(self.now, UTC))
         return self.play(load, **{"then_minutes": 30} | options)
 
     @property
     def runs(self):
-        return self.appliance.history(self.state).runs
+        return self.device.history(self.state).runs
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_a_programme_that_began_unseen_is_not_held_after_its_soak():
 
 def test_a_request_during_the_drying_does_not_get_the_last_pump_held():
     bench = Bench().run(machine(*WASH))
-    bench.state = MACHINE.requested(bench.state, None, Moment(bench.now, UTC))
+    bench.state = MACHINE.requested(bench.state, None, ControlContext(bench.now, UTC))
     bench.play(machine((20, 0.8), (3, 35)), then_minutes=10)
     assert (bench.would_hold, bench.notices, bench.state.phase) == (False, ["started", "finished"], "waiting")
 
@@ -115,16 +115,16 @@ def test_the_next_load_is_a_run_of_its_own_or_is_held_once_no_programme_can_be_r
     assert (bench.would_hold, bench.notices.count("started")) == (is_held, 1 if is_held else 2)
 
 
-@pytest.mark.parametrize(("appliance", "false_watts"), [(replace(MACHINE, holds=False), 6553.5), (OVEN, 20_000)])
-def test_a_power_that_the_appliance_cannot_draw_is_not_learned(appliance, false_watts):
-    bench = Bench(OVEN if appliance is OVEN else appliance)
+@pytest.mark.parametrize(("device", "false_watts"), [(replace(MACHINE, holds=False), 6553.5), (OVEN, 20_000)])
+def test_a_power_that_the_appliance_cannot_draw_is_not_learned(device, false_watts):
+    bench = Bench(OVEN if device is OVEN else device)
     (run,) = bench.play(machine((20, 1000), (2, false_watts), (38, 1000)), then_minutes=30).runs
     assert run.kwh == pytest.approx(1, rel=0.02)
 
 
 def test_a_stored_run_with_a_false_power_is_dropped():
     true, false = Profile(HOUR, (1.0, 1.0)), Profile(HOUR, (1.0, 13.0))
-    state = replace(MACHINE.initial(), history=History(Profile(2 * HOUR, (0.5,)), (true, false)))
+    state = replace(MACHINE.initial(), history=RunHistory(Profile(2 * HOUR, (0.5,)), (true, false)))
     assert MACHINE.resumed(state).history.runs == (true,)
 
 

@@ -7,18 +7,18 @@ import pytest
 
 from solver_core.control import (
     CapacityTariff,
-    Claim,
     ConnectionState,
-    Household,
+    ControlContext,
+    HomeSettings,
     Meter,
-    Moment,
     Peaks,
+    PowerRequest,
     PriceStep,
     watch,
 )
-from solver_core.control.capacity import Peak
-from solver_core.control.meter_sign import Flows, SignCheck
-from solver_core.control.relay import Relay
+from solver_core.control.devices.base.actuator import Actuator
+from solver_core.control.grid.meter_sign import Flows, MeterSignCheck
+from solver_core.control.tariff.capacity import Peak
 
 START = datetime(2027, 1, 20, tzinfo=UTC)
 LAG = timedelta(seconds=15)
@@ -26,7 +26,7 @@ LAG = timedelta(seconds=15)
 
 def day_of_verdicts(seed, sign):
     """A day in a home whose other loads switch at random and whose meter lags. Peakless switches every half hour."""
-    rng, check, verdicts = Random(seed), SignCheck(), []
+    rng, check, verdicts = Random(seed), MeterSignCheck(), []
     others_kw = [0.0, 0.0, 0.0]
     own_kw = shown_kw = sun_kw = 0.0
     for step in range(24 * 360):
@@ -34,8 +34,8 @@ def day_of_verdicts(seed, sign):
         is_dark = not 8 <= now.hour < 17
         if step % 180 == 90:
             own_kw = 2.0 - own_kw
-        claims = {"load": Claim(drawn_kw=own_kw, wanted_kw=own_kw)}
-        check = check.observed(Flows.of(sign * shown_kw, claims, now), is_dark=is_dark, lag=LAG)
+        power_requests = {"load": PowerRequest(drawn_kw=own_kw, wanted_kw=own_kw)}
+        check = check.observed(Flows.of(sign * shown_kw, power_requests, now), is_dark=is_dark, lag=LAG)
         verdicts.append(check.verdict.is_reversed)
         for index, kw in enumerate((1.0, 2.0, 4.0)):
             if rng.random() < 1 / 200:
@@ -72,26 +72,28 @@ def test_lowering_a_mean_of_three_days_takes_from_the_false_day_first():
 
 @pytest.mark.parametrize(("is_urgent", "command"), [(False, None), (True, 8.0)])
 def test_the_guards_command_does_not_wait_for_another_to_be_read_back(is_urgent, command):
-    relay, _ = Relay().observed(10.0, Moment(START, UTC)).steered(16.0, START)
-    assert relay.steered(8.0, START + timedelta(seconds=5), is_urgent=is_urgent)[1] == command
+    switch, _ = Actuator().observed(10.0, ControlContext(START, UTC)).steered(16.0, START)
+    assert switch.steered(8.0, START + timedelta(seconds=5), is_urgent=is_urgent)[1] == command
 
 
 @pytest.mark.parametrize(("by_person", "cap_kw"), [(False, 0.0), (True, None)])
 def test_a_person_does_not_wait_for_an_earlier_cut_to_calm_down(by_person, cap_kw):
     def decided(state, seconds, grid_kw, drawn_kw, *, by_person=False):
         now = START + timedelta(seconds=seconds)
-        claim = Claim(drawn_kw=drawn_kw, wanted_kw=2, least_kw=2, insists=True, by_person=by_person)
+        power_request = PowerRequest(drawn_kw=drawn_kw, wanted_kw=2, least_kw=2, insists=True, by_person=by_person)
         meter = Meter(total_kw=grid_kw, reported_at=now, changed_at=now)
-        return watch(Household(import_limit_kw=5), state, {"load": claim}, meter, None, Moment(now, UTC))
+        return watch(
+            HomeSettings(import_limit_kw=5), state, {"load": power_request}, meter, None, ControlContext(now, UTC)
+        )
 
     state = decided(decided(ConnectionState(), 0, 6, 2), 30, 1, 0)
-    assert decided(state, 60, 1, 0, by_person=by_person).allowance("load").cap_kw == cap_kw
+    assert decided(state, 60, 1, 0, by_person=by_person).grant("load").cap_kw == cap_kw
 
 
 def test_a_command_that_was_overtaken_and_still_arrives_is_no_persons_change():
-    relay, _ = Relay().observed(16.0, Moment(START, UTC)).steered(12.0, START)
-    relay, _ = relay.steered(9.0, START, is_urgent=True)
+    switch, _ = Actuator().observed(16.0, ControlContext(START, UTC)).steered(12.0, START)
+    switch, _ = switch.steered(9.0, START, is_urgent=True)
     for shown in (12.0, 9.0):
-        relay = relay.observed(shown, Moment(START, UTC))
-        assert relay.override_until is None
-    assert relay.observed(12.0, Moment(START, UTC)).override_until is not None
+        switch = switch.observed(shown, ControlContext(START, UTC))
+        assert switch.override_until is None
+    assert switch.observed(12.0, ControlContext(START, UTC)).override_until is not None

@@ -7,15 +7,15 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.control import Household, Moment, NoPricesError, Programme, Status, WatchedAppliance, replan
-from solver_core.control.programme_state import Run
+from solver_core.control import ControlContext, HomeSettings, NoPricesError, Programme, Status, WatchedAppliance, replan
+from solver_core.control.devices.programme.state import ProgrammeRun
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY
 
 from .rig import MIDNIGHT, book_of
 
-NOW = Moment(MIDNIGHT, UTC)
+NOW = ControlContext(MIDNIGHT, UTC)
 DRYER = Programme(name="Dryer", power_kw=2, duration=HOUR, finish_by=time(6))
 ASKED = DRYER.requested(DRYER.initial(), None, NOW)
 PRICES = book_of([0.30, 0.10, 0.12, 0.30, 0.30, 0.30])
@@ -30,7 +30,7 @@ def start_of(outlook, key):
 @both_methods
 def test_room_is_left_for_an_oven_that_usually_wakes(method):
     oven = WatchedAppliance(name="Oven", power_kw=3, duration=HOUR)
-    home = Household(block_threshold_kw=3.5, block_surcharge_per_kwh=0.1, method=method)
+    home = HomeSettings(block_threshold_kw=3.5, block_surcharge_per_kwh=0.1, method=method)
     habit = replace(oven.initial(), starts=tuple(MIDNIGHT - day * DAY + HOUR for day in range(1, 8)))
     for state, start in ((oven.initial(), 1), (habit, 2)):
         assert start_of(replan(home, {"oven": (oven, state), "dryer": (DRYER, ASKED)}, PRICES, NOW), "dryer") == start
@@ -38,8 +38,8 @@ def test_room_is_left_for_an_oven_that_usually_wakes(method):
 
 @both_methods
 def test_a_started_programme_is_pinned_whatever_it_costs(method):
-    running = replace(DRYER.initial(), phase=Status.RUNNING, run=Run(started_at=MIDNIGHT - 20 * MINUTE))
-    outlook = replan(Household(import_limit_kw=1, method=method), {"dryer": (DRYER, running)}, PRICES, NOW)
+    running = replace(DRYER.initial(), phase=Status.RUNNING, run=ProgrammeRun(started_at=MIDNIGHT - 20 * MINUTE))
+    outlook = replan(HomeSettings(import_limit_kw=1, method=method), {"dryer": (DRYER, running)}, PRICES, NOW)
     (booking,) = outlook.schedules["dryer"].bookings
     assert (booking.span.start, booking.span.end) == (MIDNIGHT, MIDNIGHT + 40 * MINUTE)
     assert (booking.kwh, booking.cost) == approx((2 * 40 / 60, 0.3 * 2 * 40 / 60))
@@ -49,17 +49,17 @@ def test_a_started_programme_is_pinned_whatever_it_costs(method):
 @both_methods
 def test_late_programmes_start_as_soon_as_the_connection_has_room(method):
     late = DRYER.requested(DRYER.initial(), MIDNIGHT + 30 * MINUTE, NOW)
-    outlook = replan(Household(import_limit_kw=3, method=method), dict.fromkeys("ab", (DRYER, late)), PRICES, NOW)
+    outlook = replan(HomeSettings(import_limit_kw=3, method=method), dict.fromkeys("ab", (DRYER, late)), PRICES, NOW)
     assert sorted(start_of(outlook, key) for key in "ab") == [0, 1]
 
 
 def test_a_programme_that_never_fits_the_connection_still_runs():
-    assert start_of(replan(Household(import_limit_kw=1), {"dryer": (DRYER, ASKED)}, PRICES, NOW), "dryer") == 0
+    assert start_of(replan(HomeSettings(import_limit_kw=1), {"dryer": (DRYER, ASKED)}, PRICES, NOW), "dryer") == 0
 
 
 def test_no_price_at_all_is_no_plan():
     with pytest.raises(NoPricesError):
-        replan(Household(), {}, PriceBook(), NOW)
+        replan(HomeSettings(), {}, PriceBook(), NOW)
 
 
 def test_short_periods_count_by_their_time_and_gaps_are_estimated():

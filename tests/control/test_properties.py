@@ -27,22 +27,22 @@ class Timed(Machine):
 
 
 def suffer(rig, mishap, length, tick):
-    appliance, moment = rig.appliance, rig.moment
+    device, context = rig.device, rig.context
     with suppress(RefusedError):
         match mishap:
             case "start" if rig.on:
                 rig.load.start()
             case "request":
-                rig.state = appliance.requested(rig.state, None, moment)
+                rig.state = device.requested(rig.state, None, context)
             case "cancel":
-                rig.state = appliance.cancelled(rig.state, moment)
+                rig.state = device.cancelled(rig.state, context)
             case "run now":
-                rig.state = appliance.with_mode(rig.state, Mode.RUN_NOW, moment)
+                rig.state = device.with_mode(rig.state, Mode.RUN_NOW, context)
     rig.is_reachable, rig.is_up = mishap != "plug away", mishap != "restart"
-    while rig.moment.now < moment.now + length:
+    while rig.context.now < context.now + length:
         tick()
     if not rig.is_up:
-        rig.state = appliance.resumed(rig.state)
+        rig.state = device.resumed(rig.state)
     rig.is_reachable = rig.is_up = True
 
 
@@ -62,8 +62,8 @@ def test_a_programme_is_cut_only_at_its_start_and_is_never_left_dead(prices, sto
     for mishap, minutes in story:
         suffer(rig, mishap, minutes * MINUTE, tick)
     suffer(rig, "nothing", MINUTE, tick)
-    deadline = max(rig.moment.now, rig.state.run.deadline or MIDNIGHT)
-    while rig.moment.now < deadline + HOUR + MINUTE and (rig.load.is_running or not rig.on):
+    deadline = max(rig.context.now, rig.state.run.deadline or MIDNIGHT)
+    while rig.context.now < deadline + HOUR + MINUTE and (rig.load.is_running or not rig.on):
         tick()
     assert rig.on
     assert not rig.load.is_running
@@ -78,11 +78,11 @@ def test_a_load_gets_its_need_within_its_window_and_its_shortest_times(prices, t
     rig = Rig(pump, Motor(1000), prices, on=False)
     rig.run(HOUR + restart * 5 * MINUTE)
     rig.state = pump.resumed(rig.state)
-    rig.run(MIDNIGHT + 6.5 * HOUR - rig.moment.now)
+    rig.run(MIDNIGHT + 6.5 * HOUR - rig.context.now)
 
     assert [on for _, on in rig.commands] == [True, False] * (len(rig.commands) // 2)
-    moments, slack = [moment for moment, _ in rig.commands], 2 * MINUTE
-    spells = [later - moment for moment, later in pairwise(moments)]
+    moments, slack = [context for context, _ in rig.commands], 2 * MINUTE
+    spells = [later - context for context, later in pairwise(moments)]
     assert moments[0] >= MIDNIGHT + HOUR
     assert moments[-1] <= MIDNIGHT + 6 * HOUR + slack
     # A last run that is planned to end within a slot may be drawn out to its shortest length.

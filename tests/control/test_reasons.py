@@ -12,15 +12,15 @@ from solver_core import Method
 from solver_core.control import (
     CapacityTariff,
     Car,
+    ControlContext,
+    DeviceReading,
     FlexibleLoad,
     HomeBattery,
-    HotWater,
-    Household,
-    Moment,
+    HomeSettings,
     Programme,
-    Reading,
     Reason,
     SolarInverter,
+    Tank,
     Why,
     replan,
 )
@@ -30,14 +30,14 @@ from solver_core.planning.trial import Trial
 
 from .rig import MIDNIGHT, book_of
 
-NOW = Moment(MIDNIGHT, UTC)
+NOW = ControlContext(MIDNIGHT, UTC)
 DRYER = Programme(name="Dryer", power_kw=2, duration=HOUR, finish_by=time(6))
 PUMP = FlexibleLoad(name="Pump", power_kw=1, earliest=time(0), finish_by=time(6), daily_time=2 * HOUR)
 OVEN = replace(DRYER, name="Oven", power_kw=3)
 BAKING = OVEN, OVEN.initial().begun(MIDNIGHT)
 BATTERY = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=8, modes=tuple(BatteryMode), lowest=0)
-CAR = Car(name="Car", power_kw=11, has_dial=True, capacity_kwh=50, target=80, departures=(time(7),) * 7)
-TANK = HotWater(name="Tank", power_kw=2, has_switch=True, litres=200, ready_at=(time(7),), legionella=None)
+CAR = Car(name="Car", power_kw=11, has_setpoint=True, capacity_kwh=50, target=80, departures=(time(7),) * 7)
+TANK = Tank(name="Tank", power_kw=2, has_switch=True, litres=200, ready_at=(time(7),), legionella=None)
 NIGHT = [0.30, 0.30, 0.10, 0.12] + [0.30] * 20
 EVENING_PEAK = [0.20] * 18 + [0.60] + [0.20] * 5
 
@@ -46,12 +46,12 @@ def hour(number):
     return MIDNIGHT + number * HOUR
 
 
-def seen(appliance, moment=NOW, **reading):
-    return appliance, appliance.step(appliance.initial(), Reading(**reading), moment).state
+def seen(device, context=NOW, **reading):
+    return device, device.step(device.initial(), DeviceReading(**reading), context).state
 
 
-def asked(deadline=None, moment=NOW):
-    return DRYER, DRYER.requested(DRYER.initial(), deadline, moment)
+def asked(deadline=None, context=NOW):
+    return DRYER, DRYER.requested(DRYER.initial(), deadline, context)
 
 
 def panels(kw, first, last, **more):
@@ -59,9 +59,9 @@ def panels(kw, first, last, **more):
     return seen(SolarInverter(name="Solar", power_kw=kw, forecast_kw=forecast, **more))
 
 
-def planned(hourly, *devices, moment=NOW, **home):
-    appliances = {appliance.name: (appliance, state) for appliance, state in devices}
-    return replan(Household(method=Method.FAST, **home), appliances, book_of(hourly), moment)
+def planned(hourly, *devices, context=NOW, **home):
+    appliances = {device.name: (device, state) for device, state in devices}
+    return replan(HomeSettings(method=Method.FAST, **home), appliances, book_of(hourly), context)
 
 
 def reasons(outlook, name):
@@ -133,8 +133,8 @@ def test_a_car_waits_for_room_only_if_its_least_power_has_none():
 
 
 def test_a_car_under_its_minimum_does_not_promise_its_departure():
-    moment = replace(NOW, now=hour(6.5))
-    outlook = planned(NIGHT, seen(replace(CAR, minimum=50), moment, level=10.0), moment=moment)
+    context = replace(NOW, now=hour(6.5))
+    outlook = planned(NIGHT, seen(replace(CAR, minimum=50), context, level=10.0), context=context)
     assert [each.why for each in reasons(outlook, "Car")] == [Why.MINIMUM]
 
 
@@ -143,15 +143,15 @@ def test_a_deadline_that_is_far_off_is_not_the_cause_of_a_run():
 
 
 def test_a_run_that_ends_in_time_between_two_slots_is_not_late():
-    moment = replace(NOW, now=MIDNIGHT + 3 * MINUTE)
-    deadline = moment.now + 70 * MINUTE
-    outlook = planned(NIGHT, asked(deadline, moment), moment=moment)
+    context = replace(NOW, now=MIDNIGHT + 3 * MINUTE)
+    deadline = context.now + 70 * MINUTE
+    outlook = planned(NIGHT, asked(deadline, context), context=context)
     assert reasons(outlook, "Dryer") == [Reason(Why.DEADLINE, time=deadline)]
 
 
 def test_a_tank_promises_hot_water_only_for_its_owners_times_that_it_can_keep():
-    moment = replace(NOW, now=hour(6.75))
-    now, *later = reasons(planned(NIGHT, seen(TANK, moment, switch=True, level=38.0), moment=moment), "Tank")
+    context = replace(NOW, now=hour(6.75))
+    now, *later = reasons(planned(NIGHT, seen(TANK, context, switch=True, level=38.0), context=context), "Tank")
     assert now == Reason(Why.LATE, time=hour(7))
     assert {(each.why, each.time) for each in later} == {(Why.HOT_WATER, hour(31)), (Why.STAYS_WARM, None)}
 
@@ -243,14 +243,16 @@ def test_a_battery_that_lets_the_morning_sun_pass_says_when_it_charges():
 
 
 def test_panels_name_what_export_would_cost():
-    outlook = planned([0.3] * 12 + [-0.05] + [0.3] * 11, panels(5, 8, 14, has_dial=True), feed_in_follows_price=True)
+    outlook = planned(
+        [0.3] * 12 + [-0.05] + [0.3] * 11, panels(5, 8, 14, has_setpoint=True), feed_in_follows_price=True
+    )
     assert reasons(outlook, "Solar")[0] == Reason(Why.EXPORT_COSTS, start=hour(12), price=approx(0.05))
 
 
 def test_a_plan_without_reasons_has_the_same_runs():
     appliances = {each.name: (each, state) for each, state in (asked(), seen(BATTERY, level=20.0))}
     told, untold = (
-        replan(Household(method=Method.FAST), appliances, book_of(NIGHT), NOW, wants_reasons=each).schedules["Dryer"]
+        replan(HomeSettings(method=Method.FAST), appliances, book_of(NIGHT), NOW, wants_reasons=each).schedules["Dryer"]
         for each in (True, False)
     )
     (booking,) = told.bookings
@@ -264,17 +266,17 @@ PRICES = st.lists(st.integers(-10, 60).map(lambda cents: cents / 100), min_size=
 @given(PRICES, st.integers(0, 14), st.integers(2, 23), st.floats(0, 4))
 @settings(max_examples=60)
 def test_a_stated_saving_is_what_planning_again_with_no_time_to_wait_costs_more(hourly, minute, deadline, sun_kw):
-    moment = replace(NOW, now=MIDNIGHT + minute * MINUTE)
+    context = replace(NOW, now=MIDNIGHT + minute * MINUTE)
     home = {"base_load_kw": 0.4, "feed_in_per_kwh": -0.1, "block_threshold_kw": 1.0, "block_surcharge_per_kwh": 0.05}
     outlook, at_once = (
-        planned(hourly, asked(by, moment), panels(sun_kw + 0.1, 6, 18), moment=moment, **home)
-        for by in (hour(deadline), moment.now + MINUTE)
+        planned(hourly, asked(by, context), panels(sun_kw + 0.1, 6, 18), context=context, **home)
+        for by in (hour(deadline), context.now + MINUTE)
     )
     (booking,) = outlook.schedules["Dryer"].bookings
-    assert at_once.schedules["Dryer"].bookings[0].span.start == moment.now
-    if booking.span.start > moment.now:
+    assert at_once.schedules["Dryer"].bookings[0].span.start == context.now
+    if booking.span.start > context.now:
         assert (booking.reason.amount or 0) == approx(at_once.plan.cost - outlook.plan.cost, abs=0.005)
-    assert (booking.reason.start or moment.now) == booking.span.start
+    assert (booking.reason.start or context.now) == booking.span.start
 
 
 @given(PRICES, st.integers(0, 100), st.booleans(), st.floats(0.1, 6))

@@ -13,15 +13,15 @@ from .rig import Rig
 @pytest.mark.parametrize("kind", ["dishwasher", "washer", "dryer"])
 def test_each_real_run_is_held_once_and_seen_as_one_cycle(real_data, kind):
     settings = {"has_switch": True, "has_meter": True, "holds": True}
-    appliance = Programme(name=kind, power_kw=1, duration=HOUR, finish_by=time(6), **settings)
+    device = Programme(name=kind, power_kw=1, duration=HOUR, finish_by=time(6), **settings)
     rows = [row for row in single_runs(real_data) if row["kind"] == kind]
     assert rows
     for row in rows:
         machine = Machine(phases(real_data / "data" / "appliances" / row["file"]))
-        rig = Rig(appliance, machine, [0.3, 0.1, 0.3, 0.3, 0.3, 0.3], seconds=5)
+        rig = Rig(device, machine, [0.3, 0.1, 0.3, 0.3, 0.3, 0.3], seconds=5)
         machine.start()
         rig.run(HOUR + (int(row["active_minutes"]) + 35) * MINUTE)
         assert [on for _, on in rig.commands] == [False, True], row["file"]
         assert rig.notices == ["planned", "started", "finished"], row["file"]
-        (run,) = appliance.history(rig.state).runs
+        (run,) = device.history(rig.state).runs
         assert run.kwh == pytest.approx(float(row["energy_kwh"]), rel=0.05), row["file"]

@@ -2,20 +2,20 @@ from datetime import UTC, timedelta
 
 import pytest
 
-from solver_core.control import Moment
-from solver_core.control.relay import Relay
+from solver_core.control import ControlContext
+from solver_core.control.devices.base.actuator import Actuator
 
 from .rig import MIDNIGHT
 
 
 def play(*steps):
     """Take (second, position, wanted), and return the relay with the seconds at which it sent a command."""
-    relay, sent = Relay(), []
+    switch, sent = Actuator(), []
     for second, position, wanted in steps:
-        moment = Moment(MIDNIGHT + timedelta(seconds=second), UTC)
-        relay, command = relay.observed(position, moment).steered(wanted, moment.now)
+        context = ControlContext(MIDNIGHT + timedelta(seconds=second), UTC)
+        switch, command = switch.observed(position, context).steered(wanted, context.now)
         sent += [second] * (command is not None)
-    return relay, sent
+    return switch, sent
 
 
 def test_a_command_is_sent_on_change_only():
@@ -23,14 +23,14 @@ def test_a_command_is_sent_on_change_only():
 
 
 def test_retries_slow_down():
-    relay, sent = play(*((second, False, True) for second in range(0, 700, 5)))
+    switch, sent = play(*((second, False, True) for second in range(0, 700, 5)))
     assert sent == [0, 30, 60, 360, 660]
-    assert relay.is_failing(MIDNIGHT + timedelta(seconds=700))
+    assert switch.is_failing(MIDNIGHT + timedelta(seconds=700))
 
 
 def test_a_late_answer_to_a_command_that_was_taken_back_is_no_override():
-    relay, sent = play((0, False, True), (2, False, False), (4, True, False))
-    assert (relay.override_until, sent) == (None, [0, 4])
+    switch, sent = play((0, False, True), (2, False, False), (4, True, False))
+    assert (switch.override_until, sent) == (None, [0, 4])
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,18 @@ from unittest.mock import patch
 
 import pytest
 
-from solver_core.control import CapacityTariff, Car, HomeBattery, Household, Moment, Programme, Reading, Why, replan
-from solver_core.control import rescue as rescues
+from solver_core.control import (
+    CapacityTariff,
+    Car,
+    ControlContext,
+    DeviceReading,
+    HomeBattery,
+    HomeSettings,
+    Programme,
+    Why,
+    replan,
+)
+from solver_core.control.scheduling import rescue as rescues
 from solver_core.model import HOUR, MINUTE, BatteryMode
 from solver_core.planning.search import exact
 from solver_core.planning.search.aim import Aim
@@ -16,17 +26,17 @@ from solver_core.planning.search.starts import Starts
 
 from .rig import MIDNIGHT, book_of
 
-NOW = Moment(MIDNIGHT, UTC)
+NOW = ControlContext(MIDNIGHT, UTC)
 PRICES = book_of([0.4, 0.4, 0.1, 0.1, 0.4, 0.4, 0.4, 0.5] * 3)
 DRYER = Programme(name="Dryer", power_kw=2, duration=HOUR, finish_by=time(6))
 BATTERY = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=10, modes=tuple(BatteryMode))
 CAR = Car(
-    name="Car", power_kw=11, has_switch=True, has_dial=True, capacity_kwh=50, target=80, departures=(time(7),) * 7
+    name="Car", power_kw=11, has_switch=True, has_setpoint=True, capacity_kwh=50, target=80, departures=(time(7),) * 7
 )
 
 
-def with_state(appliance, reading):
-    return appliance, appliance.step(appliance.initial(), reading, NOW).state
+def with_state(device, reading):
+    return device, device.step(device.initial(), reading, NOW).state
 
 
 def dryer(finish_by=None):
@@ -39,32 +49,32 @@ def test_each_rescue_gets_only_the_time_that_is_left():
         patch.object(rescues, "monotonic", side_effect=count(0, 3)),
         patch.object(rescues, "plan", wraps=rescues.plan) as solves,
     ):
-        outlook = replan(Household(import_limit_kw=1, time_limit=5), {"dryer": dryer()}, PRICES, NOW)
+        outlook = replan(HomeSettings(import_limit_kw=1, time_limit=5), {"dryer": dryer()}, PRICES, NOW)
     assert [call.args[2] for call in solves.call_args_list] == [4.5, 1.5, 0]
     assert outlook.schedules["dryer"].bookings[0].span.start == MIDNIGHT
 
 
 def test_a_programme_that_its_window_cannot_hold_takes_one_solve():
     with patch.object(rescues, "plan", wraps=rescues.plan) as solves:
-        outlook = replan(Household(), {"dryer": dryer(MIDNIGHT + 30 * MINUTE)}, PRICES, NOW)
+        outlook = replan(HomeSettings(), {"dryer": dryer(MIDNIGHT + 30 * MINUTE)}, PRICES, NOW)
     assert (solves.call_count, outlook.schedules["dryer"].bookings[0].span.start) == (1, MIDNIGHT)
 
 
 @pytest.mark.parametrize(("time_limit", "why"), [(600, Why.CHEAPER), (0, Why.LOW_PRICE)])
 def test_a_reason_that_takes_a_solve_gives_way_to_a_plainer_one_when_time_is_up(time_limit, why):
-    appliances = {"dryer": dryer(), "battery": with_state(BATTERY, Reading(level=5.0))}
-    (booking,) = replan(Household(time_limit=time_limit), appliances, PRICES, NOW).schedules["dryer"].bookings
+    appliances = {"dryer": dryer(), "battery": with_state(BATTERY, DeviceReading(level=5.0))}
+    (booking,) = replan(HomeSettings(time_limit=time_limit), appliances, PRICES, NOW).schedules["dryer"].bookings
     assert booking.reason.why is why
 
 
 @patch.object(exact, "SHAVED", Aim())
 def test_the_next_plan_keeps_the_last_and_takes_fewer_starts():
     """No plan meets this aim, so the first search tries every start."""
-    home = Household(base_load_kw=0.7, capacity=CapacityTariff(price_per_kw=4.4, free_kw=2.5), time_limit=600)
+    home = HomeSettings(base_load_kw=0.7, capacity=CapacityTariff(price_per_kw=4.4, free_kw=2.5), time_limit=600)
     appliances = {
         "dryer": dryer(),
-        "battery": with_state(BATTERY, Reading(level=20.0)),
-        "car": with_state(CAR, Reading(switch=False, level=45.0)),
+        "battery": with_state(BATTERY, DeviceReading(level=20.0)),
+        "car": with_state(CAR, DeviceReading(switch=False, level=45.0)),
     }
     work, runs = [], []
     for _ in range(2):
@@ -83,8 +93,8 @@ def test_the_next_plan_keeps_the_last_and_takes_fewer_starts():
 
 @pytest.mark.parametrize(("free_kw", "ends"), [(11, 1.5), (5, 2)])
 def test_a_car_gives_up_its_margin_only_to_spare_a_new_peak(free_kw, ends):
-    home = Household(capacity=CapacityTariff(price_per_kw=4.4, free_kw=free_kw))
-    car = with_state(replace(CAR, departures=(time(2),) * 7), Reading(switch=False, level=65.0))
+    home = HomeSettings(capacity=CapacityTariff(price_per_kw=4.4, free_kw=free_kw))
+    car = with_state(replace(CAR, departures=(time(2),) * 7), DeviceReading(switch=False, level=65.0))
     outlook = replan(home, {"car": car}, book_of([0.3, 0.1] * 12), NOW)
     assert outlook.schedules["car"].bookings[-1].span.end == MIDNIGHT + ends * HOUR
     assert max(outlook.plan.grid_kw) <= free_kw + 1e-6

@@ -20,12 +20,12 @@ from solver_core.community.supply import Supply
 from solver_core.control import (
     Car,
     CarState,
+    ControlContext,
     FlexibleLoad,
-    HotWater,
-    Household,
+    HomeSettings,
     Mode,
-    Moment,
     Programme,
+    Tank,
     WatchedAppliance,
     Why,
     evening_of,
@@ -41,7 +41,7 @@ from solver_core.model.clock import DAY
 from . import streets
 from .rig import MIDNIGHT, book_of
 
-NOW = Moment(MIDNIGHT, UTC)
+NOW = ControlContext(MIDNIGHT, UTC)
 DRYER = Programme(name="Dryer", power_kw=2, duration=HOUR, finish_by=time(6))
 ASKED = {"dryer": (DRYER, DRYER.requested(DRYER.initial(), None, NOW))}
 PRICES = book_of([0.30, 0.20, 0.25, 0.30, 0.30, 0.30])
@@ -52,7 +52,7 @@ def rates(threshold_wh, *, is_billed, payment=Decimal(1), price="0.2"):
     return Rates(MIDNIGHT, 60, *prices, threshold_wh, is_billed, payment)
 
 
-def planned(supply, home=Household(), *, follows_tariff=False):  # noqa: B008
+def planned(supply, home=HomeSettings(), *, follows_tariff=False):  # noqa: B008
     return replan(home, ASKED, PRICES, NOW, blocks=supply.blocks(follows_tariff=follows_tariff))
 
 
@@ -60,7 +60,7 @@ def planned(supply, home=Household(), *, follows_tariff=False):  # noqa: B008
 @pytest.mark.parametrize(("is_billed", "cost"), [(True, 0.575), (False, 0.5)])
 def test_a_run_moves_into_the_allocation_and_only_a_billed_excess_is_a_cost(method, is_billed, cost):
     supply = Supply(allocations=(rates((0, 0, 1500, 0, 0, 0), is_billed=is_billed),))
-    outlook = planned(supply, Household(method=method))
+    outlook = planned(supply, HomeSettings(method=method))
     (run,) = outlook.schedules["dryer"].bookings
     assert (run.span.start, run.reason.why, run.cost) == (MIDNIGHT + 2 * HOUR, Why.ALLOCATED, approx(cost))
     assert rates_at(outlook, run.span.start).bill(2, 0, 1) == approx(cost)
@@ -88,7 +88,7 @@ def test_a_billed_tariff_s_thresholds_come_with_its_prices_and_a_billed_allocati
 
 
 def test_beside_a_household_s_own_block_rate_the_stricter_terms_hold():
-    home = Household(block_threshold_kw=2, block_surcharge_per_kwh=0.05)
+    home = HomeSettings(block_threshold_kw=2, block_surcharge_per_kwh=0.05)
     outlook = planned(Supply(allocations=(rates((1000, 3000, 0, 0, 0, 0), is_billed=False),)), home)
     assert [outlook.blocks[slot][:2] for slot in (0, 4, 24)] == [
         approx((1, 0.15)),
@@ -117,7 +117,7 @@ def test_any_plan_gives_a_declaration_that_the_hub_takes_and_that_has_the_plan_s
 
 
 def test_what_can_move_is_declared_with_its_window_and_the_rest_with_some_spare_room():
-    outlook = replan(Household(base_load_kw=0.4), ASKED, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
+    outlook = replan(HomeSettings(base_load_kw=0.4), ASKED, PRICES, ControlContext(MIDNIGHT - HOUR / 4, UTC))
     needs = needs_of(outlook, Opening(MIDNIGHT, 60, 24, 0.02), 0, 30_000)
     (load,) = needs.loads
     assert (load.wh, load.first, load.end, load.most_wh) == (2000, 0, 6, 2000)
@@ -126,17 +126,19 @@ def test_what_can_move_is_declared_with_its_window_and_the_rest_with_some_spare_
 
 
 def test_loads_that_share_a_window_are_declared_so_that_together_they_keep_the_connection_s_limit():
-    car = Car(name="Car", power_kw=11, has_dial=True, target=20, departures=(time(7),) * 7)
+    car = Car(name="Car", power_kw=11, has_setpoint=True, target=20, departures=(time(7),) * 7)
     both = ASKED | {"car": (car, CarState(plugged_in=True, at_home=True, departure=MIDNIGHT + 7 * HOUR))}
-    outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, NOW)
+    outlook = replan(HomeSettings(base_load_kw=0.4, import_limit_kw=8), both, PRICES, NOW)
     needs = needs_of(outlook, Opening(MIDNIGHT, 60, 24, 0.02), 0, 30_000)
     _, dryer = needs.loads
     assert (dryer.wh, dryer.most_wh) == (2000, 2000)
     at_once_wh = [sum(each.most_wh for each in needs.loads if each.first <= n < each.end) for n in range(24)]
     assert max(at_once_wh) == 8000 - 400
 
-    both["car"] = replace(car, power_kw=7, has_dial=False), both["car"][1]
-    outlook = replan(Household(base_load_kw=0.4, import_limit_kw=8), both, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
+    both["car"] = replace(car, power_kw=7, has_setpoint=False), both["car"][1]
+    outlook = replan(
+        HomeSettings(base_load_kw=0.4, import_limit_kw=8), both, PRICES, ControlContext(MIDNIGHT - HOUR / 4, UTC)
+    )
     needs = needs_of(outlook, Opening(MIDNIGHT, 15, 96, 0.02), 0, 7500)
     assert {each.most_wh * 4 for each in needs.loads} in ({7000}, {7000, 2000}), (
         "those that cannot turn down take turns"
@@ -146,7 +148,7 @@ def test_loads_that_share_a_window_are_declared_so_that_together_they_keep_the_c
 
 
 def test_a_programme_that_runs_partly_on_sun_is_declared_where_it_is():
-    outlook = replan(Household(), ASKED, PRICES, Moment(MIDNIGHT - HOUR / 4, UTC))
+    outlook = replan(HomeSettings(), ASKED, PRICES, ControlContext(MIDNIGHT - HOUR / 4, UTC))
     with_sun = replace(outlook, plan=replace(outlook.plan, grid_kw=tuple(0.5 * kw for kw in outlook.plan.grid_kw)))
     needs = needs_of(with_sun, Opening(MIDNIGHT, 60, 24, 0.02), 0, 30_000)
     assert (needs.loads, needs.least_wh[:3]) == ((), (0, 1000, 0))
@@ -156,7 +158,10 @@ def test_a_car_that_comes_home_on_an_allocated_day_waits_for_the_next_round():
     def day(start, price, block_price, wh, payment=None):
         return Rates(start, 60, (Decimal(price),) * 24, (Decimal(block_price),) * 24, (wh,) * 24, True, payment)
 
-    now, car = MIDNIGHT - 6 * HOUR, Car(name="Car", power_kw=11, has_dial=True, target=30, departures=(time(7),) * 7)
+    now, car = (
+        MIDNIGHT - 6 * HOUR,
+        Car(name="Car", power_kw=11, has_setpoint=True, target=30, departures=(time(7),) * 7),
+    )
     here = {"car": (car, CarState(plugged_in=True, at_home=True, departure=MIDNIGHT + 7 * HOUR))}
     supply = Supply(
         tariff=(day(MIDNIGHT, "0.36", "0.8", 4500),),
@@ -166,22 +171,23 @@ def test_a_car_that_comes_home_on_an_allocated_day_waits_for_the_next_round():
 
     def evening_kwh(terms):
         book, blocks = PriceBook().merged(terms.quotes(), now), terms.blocks(follows_tariff=True)
-        return replan(Household(), here, book, Moment(now, UTC), blocks=blocks).import_kwh(now, MIDNIGHT)
+        return replan(HomeSettings(), here, book, ControlContext(now, UTC), blocks=blocks).import_kwh(now, MIDNIGHT)
 
     assert (evening_kwh(supply), evening_kwh(supply.taking_part(now))) == approx((30, 0))
     assert supply.taking_part(MIDNIGHT) == supply, "a day that has begun without an allocation goes by the tariff"
 
 
 def test_what_was_declared_for_the_day_does_not_move_into_a_free_evening():
-    now, opening = Moment(MIDNIGHT - HOUR, UTC), Opening(MIDNIGHT, 60, 6, 0.02)
+    now, opening = ControlContext(MIDNIGHT - HOUR, UTC), Opening(MIDNIGHT, 60, 6, 0.02)
     book = PRICES.merged([Quote(now.now, MIDNIGHT, 0.22)], now.now)
     supply = Supply(allocations=(rates((0, 0, 2000, 0, 0, 0), is_billed=False),))
-    declared = replace(supply, evening=evening_of(replan(Household(), ASKED, book, now), opening))
+    declared = replace(supply, evening=evening_of(replan(HomeSettings(), ASKED, book, now), opening))
     outlooks = (
-        replan(Household(), ASKED, book, now, blocks=each.blocks(follows_tariff=False)) for each in (supply, declared)
+        replan(HomeSettings(), ASKED, book, now, blocks=each.blocks(follows_tariff=False))
+        for each in (supply, declared)
     )
     assert [each.schedules["dryer"].bookings[0].span.start for each in outlooks] == [now.now, MIDNIGHT + 2 * HOUR]
-    too_late = replace(supply, evening=evening_of(replan(Household(), {}, book, now), opening))
+    too_late = replace(supply, evening=evening_of(replan(HomeSettings(), {}, book, now), opening))
     assert too_late.blocks(follows_tariff=False).followed(["Dryer"]) == supply.blocks(follows_tariff=False).steering
 
 
@@ -199,7 +205,7 @@ def test_habits_count_requests_by_the_hour_and_by_how_long_they_can_wait():
     oven = WatchedAppliance(name="Oven", power_kw=3, duration=HOUR)
     car = Car(name="Car", power_kw=10, target=20, departures=(time(7),) * 7)
     pump = FlexibleLoad(name="Pump", power_kw=1, earliest=time(9), finish_by=time(17), daily_time=3 * HOUR)
-    tank = HotWater(name="Tank", power_kw=2, litres=200, ready_at=(time(7),))
+    tank = Tank(name="Tank", power_kw=2, litres=200, ready_at=(time(7),))
     appliances = [
         (held, replace(held.initial(), starts=evenings, in_charge=True)),
         (DRYER, replace(DRYER.initial(), starts=evenings, in_charge=True)),
@@ -209,8 +215,8 @@ def test_habits_count_requests_by_the_hour_and_by_how_long_they_can_wait():
         (pump, replace(pump.initial(), mode=Mode.MANUAL)),
         (tank, tank.initial()),
     ]
-    now = Moment(evenings[0] + 10 * DAY, UTC)
-    habits = habits_of(appliances, replan(Household(base_load_kw=0.3), {}, PRICES, now), now)
+    now = ControlContext(evenings[0] + 10 * DAY, UTC)
+    habits = habits_of(appliances, replan(HomeSettings(base_load_kw=0.3), {}, PRICES, now), now)
     uses = {each.group: each for each in habits.uses}
     assert (habits.is_one_home, set(habits.base_load_kw)) == (True, {0.3})
     found = {

@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.control import Household, Moment, NetworkCharge, Programme, replan
+from solver_core.control import ControlContext, HomeSettings, NetworkCharge, Programme, replan
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY, SLOT
 
 BERLIN = ZoneInfo("Europe/Berlin")
 MONDAY = datetime(2027, 1, 11, tzinfo=BERLIN).astimezone(UTC)
-NOW = Moment(MONDAY, BERLIN)
+NOW = ControlContext(MONDAY, BERLIN)
 
 
 def book_of(prices, start=MONDAY, step=SLOT):
@@ -26,13 +26,13 @@ def book_of(prices, start=MONDAY, step=SLOT):
     return PriceBook().merged(quotes, start)
 
 
-def paid(home, book, slots, moment=NOW):
-    return [each.price for each in home.import_prices(book, slots, moment)]
+def paid(home, book, slots, context=NOW):
+    return [each.price for each in home.import_prices(book, slots, context)]
 
 
 def test_vat_is_added_to_every_part_of_the_import_price():
     network = (NetworkCharge(price=0.04), NetworkCharge(price=0.06, opens=time(0, 15), closes=time(6)))
-    home = Household(multiplier=1.1, fee_per_kwh=0.02, network_charges=network, tax_per_kwh=0.03, vat=0.25)
+    home = HomeSettings(multiplier=1.1, fee_per_kwh=0.02, network_charges=network, tax_per_kwh=0.03, vat=0.25)
     assert paid(home, book_of([0.1, -0.1]), 2) == approx([0.25, 0.05])
 
 
@@ -47,7 +47,7 @@ def test_vat_is_added_to_every_part_of_the_import_price():
     ],
 )
 def test_a_network_charge_follows_the_local_clock_and_calendar(charge, hours):
-    home = Household(network_charges=(NetworkCharge(price=1, **charge),))
+    home = HomeSettings(network_charges=(NetworkCharge(price=1, **charge),))
     prices = paid(home, book_of([0] * 72, step=HOUR), 72 * 4)
     assert prices == [slot // 4 in hours for slot in range(72 * 4)]
 
@@ -55,8 +55,8 @@ def test_a_network_charge_follows_the_local_clock_and_calendar(charge, hours):
 @pytest.mark.parametrize(("day", "hours"), [((2027, 3, 28), [1, 2]), ((2027, 10, 31), [1, 2, 3, 4])])
 def test_a_network_charge_keeps_its_local_times_when_the_clock_changes(day, hours):
     midnight = datetime(*day, tzinfo=BERLIN).astimezone(UTC)
-    home = Household(network_charges=(NetworkCharge(price=1, opens=time(1), closes=time(4)),))
-    prices = paid(home, book_of([0] * 8, midnight, HOUR), 32, Moment(midnight, BERLIN))
+    home = HomeSettings(network_charges=(NetworkCharge(price=1, opens=time(1), closes=time(4)),))
+    prices = paid(home, book_of([0] * 8, midnight, HOUR), 32, ControlContext(midnight, BERLIN))
     assert prices == [slot // 4 in hours for slot in range(32)]
 
 
@@ -72,19 +72,19 @@ def test_a_network_charge_keeps_its_local_times_when_the_clock_changes(day, hour
 )
 def test_what_export_earns(terms, own, earned):
     book = replace(book_of([0.1, -0.1]), export=own)
-    assert Household(fee_per_kwh=0.3, **terms).export_prices(book, 2, NOW) == approx(earned)
+    assert HomeSettings(fee_per_kwh=0.3, **terms).export_prices(book, 2, NOW) == approx(earned)
 
 
 @pytest.mark.parametrize("book", [PriceBook(), book_of([0.1], MONDAY - 9 * DAY)])
 def test_without_any_recent_price_there_is_none_in_either_direction(book):
-    home = Household(feed_in_per_kwh=0.08, billing_interval=HOUR)
+    home = HomeSettings(feed_in_per_kwh=0.08, billing_interval=HOUR)
     assert (home.import_prices(book, 4, NOW), home.export_prices(book, 4, NOW)) == ([], ())
 
 
 @pytest.mark.parametrize("minutes", [0, 5, 45, 120])
 def test_an_interval_that_does_not_fit_the_hour_is_refused(minutes):
     with pytest.raises(ValueError, match="15, 30 or 60 minutes"):
-        Household(billing_interval=minutes * MINUTE)
+        HomeSettings(billing_interval=minutes * MINUTE)
 
 
 @given(
@@ -97,17 +97,17 @@ def test_an_interval_that_does_not_fit_the_hour_is_refused(minutes):
 )
 def test_t4_a_slot_costs_the_mean_of_its_whole_local_interval(prices, size, minute, slots, day, zone):
     midnight = datetime(*day, tzinfo=ZoneInfo(zone)).astimezone(UTC)
-    home = Household(billing_interval=size * SLOT, feed_in_follows_price=True)
-    book, moment = book_of(prices, midnight), Moment(midnight + minute * MINUTE, ZoneInfo(zone))
+    home = HomeSettings(billing_interval=size * SLOT, feed_in_follows_price=True)
+    book, context = book_of(prices, midnight), ControlContext(midnight + minute * MINUTE, ZoneInfo(zone))
     wanted = range(minute // 15, minute // 15 + slots)
     means = approx([fmean(prices[slot - slot % size :][:size]) for slot in wanted], abs=1e-7)
-    assert [each.start for each in home.import_prices(book, slots, moment)] == [midnight + n * SLOT for n in wanted]
-    assert paid(home, book, slots, moment) == means
-    assert list(home.export_prices(book, slots, moment)) == means
+    assert [each.start for each in home.import_prices(book, slots, context)] == [midnight + n * SLOT for n in wanted]
+    assert paid(home, book, slots, context) == means
+    assert list(home.export_prices(book, slots, context)) == means
 
 
 def test_an_hour_that_is_partly_published_is_an_estimate():
-    prices = Household(billing_interval=HOUR).import_prices(book_of([0.1] * 6), 8, NOW)
+    prices = HomeSettings(billing_interval=HOUR).import_prices(book_of([0.1] * 6), 8, NOW)
     assert [each.estimated for each in prices] == [False] * 4 + [True] * 4
 
 
@@ -117,17 +117,17 @@ def test_an_hour_that_is_partly_published_is_an_estimate():
 )
 def test_t4_a_run_costs_what_the_contract_bills(method, interval, minute, cost):
     job = Programme(name="Job", power_kw=2, duration=30 * MINUTE, finish_by=time(1))
-    moment = Moment(MONDAY + timedelta(minutes=minute), BERLIN)
-    appliances = {"job": (job, job.requested(job.initial(), None, moment))}
-    home = Household(billing_interval=interval, method=method)
-    (booking,) = replan(home, appliances, book_of([0.4, 0.1, 0.1, 0.4]), moment).schedules["job"].bookings
+    context = ControlContext(MONDAY + timedelta(minutes=minute), BERLIN)
+    appliances = {"job": (job, job.requested(job.initial(), None, context))}
+    home = HomeSettings(billing_interval=interval, method=method)
+    (booking,) = replan(home, appliances, book_of([0.4, 0.1, 0.1, 0.4]), context).schedules["job"].bookings
     assert booking.cost == approx(cost)
 
 
 @pytest.mark.parametrize("method", Method)
 def test_a_network_charge_moves_a_run_off_the_cheapest_spot_price(method):
     job = Programme(name="Job", power_kw=2, duration=HOUR, finish_by=time(3))
-    home = Household(network_charges=(NetworkCharge(price=0.1, closes=time(2)),), method=method)
+    home = HomeSettings(network_charges=(NetworkCharge(price=0.1, closes=time(2)),), method=method)
     appliances = {"job": (job, job.requested(job.initial(), None, NOW))}
     (booking,) = replan(home, appliances, book_of([0.3, 0.1, 0.15], step=HOUR), NOW).schedules["job"].bookings
     assert (booking.span.start, booking.cost) == (MONDAY + 2 * HOUR, approx(0.3))
@@ -135,8 +135,10 @@ def test_a_network_charge_moves_a_run_off_the_cheapest_spot_price(method):
 
 @given(st.integers(1, 200), st.integers(0, 5 * 24 * 60), st.sampled_from([SLOT, HOUR]))
 def test_a_plan_looks_36_hours_ahead_however_little_is_published(published, minute, interval):
-    moment = Moment(MONDAY + minute * MINUTE, BERLIN)
-    outlook = replan(Household(billing_interval=interval, method=Method.FAST), {}, book_of([0.2] * published), moment)
+    context = ControlContext(MONDAY + minute * MINUTE, BERLIN)
+    outlook = replan(
+        HomeSettings(billing_interval=interval, method=Method.FAST), {}, book_of([0.2] * published), context
+    )
     assert outlook.scenario.horizon.slots * SLOT >= 1.5 * DAY
     whole = MONDAY + published * SLOT // interval * interval
     assert [each.estimated for each in outlook.prices] == [each.start >= whole for each in outlook.prices]

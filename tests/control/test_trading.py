@@ -10,25 +10,25 @@ from pytest import approx  # noqa: PT013
 from solver_core import Method
 from solver_core.control import (
     BatteryState,
+    ControlContext,
     HomeBattery,
-    Household,
-    Moment,
+    HomeSettings,
     NetworkCharge,
     SolarInverter,
     Trading,
     replan,
 )
-from solver_core.control.battery_state import Gauge
-from solver_core.market import Expectation, Limits, Stance, Summary, trade
+from solver_core.control.devices.battery.state import Gauge
+from solver_core.market import AuctionSummary, Expectation, LimitPrices, Stance, trade
 from solver_core.market.messages import Result
 from solver_core.model import HOUR, BatteryMode, Span
 from solver_core.model.clock import DAY, SLOT
 
 from .rig import MIDNIGHT, book_of
 
-NOW, PRESENT = Moment(MIDNIGHT, UTC), Span(MIDNIGHT, MIDNIGHT + SLOT)
-HOME = Household(feed_in_per_kwh=0.05, base_load_kw=0.4, method=Method.FAST)
-LIMITS = Limits.of(0.20, 0.05)
+NOW, PRESENT = ControlContext(MIDNIGHT, UTC), Span(MIDNIGHT, MIDNIGHT + SLOT)
+HOME = HomeSettings(feed_in_per_kwh=0.05, base_load_kw=0.4, method=Method.FAST)
+LIMITS = LimitPrices.of(0.20, 0.05)
 
 
 def battery(level, **more):
@@ -78,15 +78,15 @@ def test_a_battery_that_may_sell_learns_from_unmet_demand_and_asks_its_wear_and_
 def test_sun_is_offered_unless_it_is_curtailed_for_a_negative_price():
     wanted, paying = auctioned(500, 500, days=range(-5, 0)), replace(HOME, feed_in_per_kwh=-0.05)
     assert planned(panels(0, 6), wanted, paying)[1].seller.spare_wh == 1150
-    outlook, stance = planned(panels(0, 6, has_dial=True), wanted, paying)
+    outlook, stance = planned(panels(0, 6, has_setpoint=True), wanted, paying)
     assert (stance.seller, outlook.scenario.local_export, outlook.plan.grid_kw[0]) == (None, None, approx(0))
 
 
 def test_with_net_metering_a_home_gains_by_buying_and_never_by_selling():
     home = replace(HOME, net_metering=True, feed_in_per_kwh=0.0)
-    result = Result(MIDNIGHT, Summary(price=Decimal("0.06"), supply_wh=900, demand_wh=300, homes=5, buyers=2))
+    result = Result(MIDNIGHT, AuctionSummary(price=Decimal("0.06"), supply_wh=900, demand_wh=300, homes=5, buyers=2))
     outlook, stance = planned({}, Expectation().with_result(result, None), home)
-    assert stance.limits == Limits.of(0.20, 0.30)
+    assert stance.limits == LimitPrices.of(0.20, 0.30)
     assert (outlook.scenario.local_import.gain[0], outlook.scenario.local_export) == (approx(0.14, abs=1e-5), None)
 
 
@@ -96,4 +96,4 @@ def test_network_charges_by_time_stay_due_with_their_vat_and_an_hour_has_its_tig
     trading = Trading(home=home, zone=UTC, kept_per_kwh=0.1, keeps_network_charges=stay, selling_fee_per_kwh=0.01)
     scenario = replan(home, {}, book_of([0.30]), NOW).scenario
     hours = [Span(MIDNIGHT + n * HOUR, MIDNIGHT + (n + 1) * HOUR) for n in range(2)]
-    assert [trading.limits_in(scenario, hour) for hour in hours] == [Limits.of(buy, 0.06) for buy in limits]
+    assert [trading.limits_in(scenario, hour) for hour in hours] == [LimitPrices.of(buy, 0.06) for buy in limits]

@@ -7,22 +7,22 @@ from random import Random
 
 import pytest
 
-from solver_core.control import HomeBattery, Moment, Reading, Schedule
-from solver_core.control.budget import WORTH_A_WRITE_KWH, Writes
-from solver_core.control.claim import HELP, Allowance
-from solver_core.control.inverter_link import Link, Order
-from solver_core.control.schedule import Booking
+from solver_core.control import ControlContext, DeviceReading, HomeBattery, Schedule
+from solver_core.control.devices.base.write_budget import WORTH_A_WRITE_KWH, WriteBudget
+from solver_core.control.devices.battery.inverter_link import InverterLink, Order
+from solver_core.control.power_request import HELP, PowerGrant
+from solver_core.control.scheduling.schedule import Booking
 from solver_core.model import MINUTE, BatteryMode, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.simulation.setup import BatterySetup
-from solver_core.simulation.twins import Storage
+from solver_core.simulation.twins import BatteryTwin
 
 from .rig import MIDNIGHT
 
 
 def test_a_write_has_to_save_more_once_half_of_the_budget_is_spent():
-    today, tomorrow = Moment(MIDNIGHT, UTC), Moment(MIDNIGHT + DAY, UTC)
-    days = [Writes(day=MIDNIGHT.date(), count=count) for count in range(30)]
+    today, tomorrow = ControlContext(MIDNIGHT, UTC), ControlContext(MIDNIGHT + DAY, UTC)
+    days = [WriteBudget(day=MIDNIGHT.date(), count=count) for count in range(30)]
     worth = [each.worth_kwh(18, today) for each in days]
     assert worth[:10] == [WORTH_A_WRITE_KWH[0]] * 10
     assert all(less < more for less, more in pairwise(worth[9:19]))
@@ -32,21 +32,21 @@ def test_a_write_has_to_save_more_once_half_of_the_budget_is_spent():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_no_plan_and_no_cuts_take_an_obedient_inverter_beyond_its_budget(seed):
-    luck, budget = Random(seed), 3 + seed
-    inverter = Storage("Battery", BatterySetup(capacity_kwh=100, power_kw=5), MINUTE)
-    inverter.appliance = battery = replace(inverter.appliance, daily_writes=budget)
+    rng, budget = Random(seed), 3 + seed
+    inverter = BatteryTwin("Battery", BatterySetup(capacity_kwh=100, power_kw=5), MINUTE)
+    inverter.device = battery = replace(inverter.device, daily_writes=budget)
     state, cap_kw = battery.initial(), None
     for minute in range(12 * 60):
         now = MIDNIGHT + minute * MINUTE
         if minute % 15 == 0:
-            mode = luck.choice([BatteryMode.CHARGE, BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE])
+            mode = rng.choice([BatteryMode.CHARGE, BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE])
             booking = Booking(span=Span(now, now + SLOT), kwh=1, cost=0, estimated=False, mode=mode, end_kwh=100)
             state = replace(state, schedule=Schedule(bookings=(booking,), fresh_until=now + SLOT, power_kw=5))
-        if luck.random() < 0.2:
-            cap_kw = luck.choice([None, 4, 3, 2, 1, 0, HELP])
+        if rng.random() < 0.2:
+            cap_kw = rng.choice([None, 4, 3, 2, 1, 0, HELP])
         inverter.answer(1.0)
-        moment = Moment(now, UTC, allowance=Allowance(cap_kw=cap_kw, grid_kw=1.0 + inverter.drawn_kw))
-        state = inverter.obey(battery.step(state, inverter.reading(now), moment), moment)
+        context = ControlContext(now, UTC, grant=PowerGrant(cap_kw=cap_kw, grid_kw=1.0 + inverter.drawn_kw))
+        state = inverter.obey(battery.step(state, inverter.reading(now), context), context)
         inverter.run()
     assert budget - 1 <= state.writes.count <= budget
     assert state.link.order.mode is BatteryMode.AUTO
@@ -55,18 +55,18 @@ def test_no_plan_and_no_cuts_take_an_obedient_inverter_beyond_its_budget(seed):
 @pytest.mark.parametrize(("count", "cap_kw", "minutes"), [(17, None, 2), (18, None, 10), (18, HELP, 1)])
 def test_auto_is_repeated_beyond_the_budget_only_after_a_long_doubt_or_for_the_fuse(count, cap_kw, minutes):
     battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=100, modes=tuple(BatteryMode))
-    just_told = Link(sent_at=MIDNIGHT, tries=1)
-    state = replace(battery.initial(), link=just_told, writes=Writes(day=MIDNIGHT.date(), count=count))
+    just_told = InverterLink(sent_at=MIDNIGHT, tries=1)
+    state = replace(battery.initial(), link=just_told, writes=WriteBudget(day=MIDNIGHT.date(), count=count))
     for minute in range(minutes + 1):
         assert state.link.sent_at == MIDNIGHT
         now = MIDNIGHT + minute * MINUTE
-        charging_from_the_grid = Moment(now, UTC, allowance=Allowance(cap_kw=cap_kw, grid_kw=3.0))
-        state = battery.step(state, Reading(power_kw=-2.0, power_at=now, level=50), charging_from_the_grid).state
+        charging_from_the_grid = ControlContext(now, UTC, grant=PowerGrant(cap_kw=cap_kw, grid_kw=3.0))
+        state = battery.step(state, DeviceReading(power_kw=-2.0, power_at=now, level=50), charging_from_the_grid).state
     assert (state.link.order.mode, state.link.sent_at) == (BatteryMode.AUTO, now)
 
 
 def test_an_order_that_a_crash_has_interrupted_counts_as_written():
     battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=100)
-    link = Link().sending(Order(BatteryMode.CHARGE, 4), MIDNIGHT, is_stored=True)
-    state = replace(battery.initial(), link=link, writes=Writes(day=MIDNIGHT.date(), count=3))
+    link = InverterLink().sending(Order(BatteryMode.CHARGE, 4), MIDNIGHT, is_stored=True)
+    state = replace(battery.initial(), link=link, writes=WriteBudget(day=MIDNIGHT.date(), count=3))
     assert battery.resumed(battery.resumed(state)).writes.count == 4

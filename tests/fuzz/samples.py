@@ -6,8 +6,8 @@ from importlib.resources import files
 
 from solver_core.community import messages as supply
 from solver_core.community.charges import Charge
-from solver_core.community.pooling import Group, Habits, Use
-from solver_core.market import Depth, Ladder, Limits, Share, Summary, messages, wire
+from solver_core.community.pooling import Group, GroupUse, Habits
+from solver_core.market import AuctionSummary, Depth, Ladder, LimitPrices, MemberShare, messages, wire
 from solver_core.model.clock import DAY, SLOT
 from tests.files.samples import table
 from tests.solver.scenarios import at, job, scenario
@@ -94,7 +94,7 @@ STATISTICS = example("statistics") | {
 }
 STATISTICS["appliances"] = STATISTICS["appliances"][::3]
 
-HABITS = Habits((0.5,) * 24, (Use(Group.CARS, (0.1,) * 24, (1.0,) * 24, 9.0, 2.0),))
+HABITS = Habits((0.5,) * 24, (GroupUse(Group.CARS, (0.1,) * 24, (1.0,) * 24, 9.0, 2.0),))
 
 AUTUMN_HOURS = ["01:00", "02:00", "02:00", "03:00", "04:00"]
 PRICE_FILES = [
@@ -144,7 +144,7 @@ def plain(message):
 
 def from_hub(start):
     """Return one of each message that a hub sends shortly before an interval."""
-    limits, price, midnight = Limits.of(0.2, 0.05), Decimal("0.12"), start.replace(hour=0, minute=0) + DAY
+    limits, price, midnight = LimitPrices.of(0.2, 0.05), Decimal("0.12"), start.replace(hour=0, minute=0) + DAY
     rates = supply.Rates(start, 60, (price,) * 3, (2 * price,) * 3, (500, 900, 2000), is_billed=True)
     allocation = supply.Rates(midnight, 60, (price,) * 3, (2 * price,) * 3, (500,) * 3, is_billed=False, payment=price)
     lines = tuple(
@@ -156,10 +156,12 @@ def from_hub(start):
             messages.Welcome("one", "Us", start - DAY, "EUR", 15, 7500),
             messages.Call(start),
             messages.Round(start, 1, Depth(Ladder(Decimal("0.05"), Decimal("0.05"), 3), (0, 0, 100), (0, 200, 900))),
-            messages.Result(start, Summary(price=price, supply_wh=900, demand_wh=700, homes=4, buyers=2), 300, 0),
-            messages.Result(start, Summary(best_bid=price, demand_wh=700, homes=4, buyers=2), 0, 10),
+            messages.Result(
+                start, AuctionSummary(price=price, supply_wh=900, demand_wh=700, homes=4, buyers=2), 300, 0
+            ),
+            messages.Result(start, AuctionSummary(best_bid=price, demand_wh=700, homes=4, buyers=2), 0, 10),
             messages.Receipt((start - SLOT,)),
-            messages.Account(Share(400, 200, price, price), Share(200, 0, price, price), lines),
+            messages.Account(MemberShare(400, 200, price, price), MemberShare(200, 0, price, price), lines),
             messages.Problem("no"),
             supply.Prices((rates,)),
             supply.Allocations((rates, allocation)),

@@ -10,8 +10,8 @@ from hypothesis import given
 from solver_core import Scenario, plan
 from solver_core.community.messages import FROM_HUB, FROM_MEMBER
 from solver_core.community.supply import Supply
-from solver_core.control import Household, Trading
-from solver_core.market import Limits, Stance, wire
+from solver_core.control import HomeSettings, Trading
+from solver_core.market import LimitPrices, Stance, wire
 from solver_core.market.messages import Line
 from solver_core.market.trader import Membership, Trader
 from solver_core.model import MINUTE
@@ -22,7 +22,7 @@ from .samples import BATTERY, from_hub
 
 START = datetime(2027, 6, 1, 12, tzinfo=UTC)
 SAMPLES = from_hub(START)
-LIMITS, TRADING = Limits.of(0.2, 0.05), Trading(home=Household(), zone=UTC)
+LIMITS, TRADING = LimitPrices.of(0.2, 0.05), Trading(home=HomeSettings(), zone=UTC)
 HOME = Scenario.from_dict(
     {"start": START.isoformat(), "slot_minutes": 15, "import_price": [0.2] * 4, "export_price": 0.05}
     | {"base_load_kw": [1, -1, 1, -1], "batteries": [BATTERY]}

@@ -16,8 +16,8 @@ from peakless.hub import api, page, statements
 from peakless.hub.supply import pool
 from solver_core.community.messages import Load, Needs, Opening, Shared, Survey
 from solver_core.community.pricing import Statistics
-from solver_core.market import Limits, Offer, Position, Share
-from solver_core.market.auction import Move
+from solver_core.market import LimitPrices, MemberShare, Offer, Position
+from solver_core.market.auction import SellerMove
 from solver_core.market.messages import (
     JOIN_PATH,
     MEMBERSHIP_PATH,
@@ -67,8 +67,11 @@ async def tell(line, data):
 @given(seed=SEEDS)
 async def test_an_auction_and_its_readings(rig, seed):
     dice, start = Random(seed), rig.now
-    limits = Limits.of(0.11, 0.06)
-    bid, answer = plain(Declaration(start, Position(limits, 400))), plain(Answer(start, 1, Move(Offer(20, 300), 0.5)))
+    limits = LimitPrices.of(0.11, 0.06)
+    bid, answer = (
+        plain(Declaration(start, Position(limits, 400))),
+        plain(Answer(start, 1, SellerMove(Offer(20, 300), 0.5))),
+    )
     auction = asyncio.create_task(rig.exchange.hold_auction(start))
     await rig.eve.next(Call)
     if dice.random() < 0.5:
@@ -90,7 +93,7 @@ async def test_an_auction_and_its_readings(rig, seed):
     totals = (
         await rig.exchange.clerk.do(statements.accounts, dict.fromkeys(rig.exchange.peers, start), rig.now)
     ).values()
-    total = sum((each.total for each in totals), Share())
+    total = sum((each.total for each in totals), MemberShare())
     assert (total.amount, total.bought_wh) == (0, total.sold_wh)
     assert all(each.total.gain >= 0 for each in totals)
     assert all(home.trader.state.expectation.result_at(start) for home in rig.homes)

@@ -15,12 +15,12 @@ from solver_core import Scenario, ScenarioError, plan
 from solver_core.community import allocation
 from solver_core.community.messages import Needs, Opening
 from solver_core.community.pricing.rates import rates_of
-from solver_core.community.pricing.shards import Sample, Use
+from solver_core.community.pricing.shards import CommunitySample, RandomStream
 from solver_core.community.pricing.simulator import Simulator
 from solver_core.community.rounds import RoundTerms, clear, user_of
 from solver_core.community.tariff import Tariff
 from solver_core.model import HOUR, Span
-from solver_core.simulation import Control, Part, run
+from solver_core.simulation import Part, Strategy, run
 from tests.simulation.homes import MONDAY, history_of
 
 from .damage import AGAIN, NO_NUMBERS, as_json, damaged, examples, in_json, node_at, places, replaced
@@ -108,7 +108,7 @@ def test_declarations_that_are_read_are_allocated(path, data):
 def test_a_setup_that_is_read_can_be_lived_in(path, data):
     if setup := outcome(read_setup, path, data):
         evening = Span(MONDAY + 17 * HOUR, MONDAY + 18 * HOUR)
-        assert isfinite(run(Part(setup, HISTORY, evening), Control.PEAKLESS, lambda _: None).bill)
+        assert isfinite(run(Part(setup, HISTORY, evening), Strategy.PEAKLESS, lambda _: None).bill)
 
 
 @examples(60)
@@ -117,7 +117,7 @@ def test_statistics_that_are_read_can_be_simulated(path, data):
     if (known := outcome(read_statistics, path, data)) and known.statistics.homes <= 1000:
         rates = known.bounds.project(rates_of(known.today))
         (day,) = Simulator(known.statistics).compare(
-            rates[None], Sample(Use.WEIGHTS, 1), np.ones(known.statistics.slots)
+            rates[None], CommunitySample(RandomStream.WEIGHTS, 1), np.ones(known.statistics.slots)
         )
         assert isfinite(day.bill)
         assert isfinite(day.par)

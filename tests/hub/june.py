@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from solver_core.model import HOUR
 
 from .rig import organise, rows_of
@@ -18,7 +18,7 @@ class June:
 
     def __init__(self, folder):
         self.path = folder / "hub.db"
-        Database.create(self.path, Community(interval=HOUR)).close()
+        Database.create(self.path, CommunityRecord(interval=HOUR)).close()
         self.do("invite", "Anna", *TERMS)
         self.do("invite", "Ben", "--meter", "old", *TERMS)
 

@@ -14,16 +14,16 @@ from typer.testing import CliRunner
 from peakless.cli import app
 from peakless.demo.neighbour import Neighbour
 from peakless.hub import organising
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from peakless.hub.server import Listening, serving
 from solver_core.community.messages import FROM_HUB
-from solver_core.market import Limits, wire
+from solver_core.market import LimitPrices, wire
 from solver_core.market.messages import SOCKET_PATH, Account, Reading, Readings, Receipt
 from solver_core.model import MINUTE
 
 NOON = datetime(2026, 6, 14, 12, tzinfo=UTC)
 """It is in the past, since the organiser's commands go by the real clock."""
-LIMITS = Limits.of(0.12, 0.05)
+LIMITS = LimitPrices.of(0.12, 0.05)
 
 
 def organise(path, *arguments):
@@ -75,7 +75,7 @@ class Rig(AsyncExitStack):
     def __init__(self, folder, minutes=15, *, is_driven=True):
         super().__init__()
         self.path, self.now, self._is_driven = folder / "hub.db", NOON, is_driven
-        self.community = Community("Sunny <Street>", interval=minutes * MINUTE, zone=ZoneInfo("Europe/Vienna"))
+        self.community = CommunityRecord("Sunny <Street>", interval=minutes * MINUTE, zone=ZoneInfo("Europe/Vienna"))
         self.joined = {}
 
     async def __aenter__(self):

@@ -8,8 +8,8 @@ from decimal import Decimal
 import pytest
 
 from peakless.hub import auctioneer, exchange, ledger
-from solver_core.market import Ending, Limits, Offer, Position, Stance, trade
-from solver_core.market.auction import Move
+from solver_core.market import Ending, LimitPrices, Offer, Position, Stance, trade
+from solver_core.market.auction import SellerMove
 from solver_core.market.messages import Answer, Call, Declaration, Problem, Result, Round
 from solver_core.model import MINUTE
 from solver_core.model.clock import SLOT
@@ -72,7 +72,7 @@ async def test_a_seller_that_dawdles_and_creeps_for_ever_cannot_hold_the_price_u
         for wh in range(1, 999):
             asked = await slow.next(Round)
             await asyncio.sleep(0.2)
-            await slow.send(Answer(NOON, asked.number, Move(Offer(asked.book.ladder.rungs - 1, wh), 0.0)))
+            await slow.send(Answer(NOON, asked.number, SellerMove(Offer(asked.book.ladder.rungs - 1, wh), 0.0)))
 
     dawdling = asyncio.create_task(dawdle())
     summary = (await rig.exchange.hold_auction(NOON, 6)).summary
@@ -92,7 +92,7 @@ async def test_an_offer_that_is_not_allowed_is_refused_and_changes_nothing(rig, 
     auction = asyncio.create_task(rig.exchange.hold_auction(NOON, LONG))
     await cheat.next(Call)
     await cheat.send(SELLING)
-    await cheat.send(Answer(NOON, (await cheat.next(Round)).number, Move(offer, 0.0)))
+    await cheat.send(Answer(NOON, (await cheat.next(Round)).number, SellerMove(offer, 0.0)))
     assert cause in (await cheat.next(Problem)).cause
     outcome = await auction
     assert (outcome.summary.price, len(outcome.offered_wh)) == (FAIR.summary.price, 2)
@@ -103,8 +103,8 @@ async def test_answers_out_of_turn_and_wild_limits_do_not_move_the_ladder(rig, h
     auction = asyncio.create_task(rig.exchange.hold_auction(NOON, LONG))
     await cheat.next(Call)
     await cheat.send(Declaration(NOON + SLOT, Position(LIMITS, 7000)))
-    await cheat.send(Answer(NOON, 7, Move(Offer(0, 7000), 0.0)))
-    await cheat.send(Declaration(NOON, Position(Limits.of(9999, -9999))))
+    await cheat.send(Answer(NOON, 7, SellerMove(Offer(0, 7000), 0.0)))
+    await cheat.send(Declaration(NOON, Position(LimitPrices.of(9999, -9999))))
     await cheat.send(Declaration(NOON, Position(LIMITS, 7000)))
     assert (await auction).summary == replace(FAIR.summary, homes=5)
 

@@ -5,7 +5,7 @@ from contextlib import closing
 import aiohttp
 
 from peakless.hub import certificate
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from peakless.hub.server import Listening, serving
 
 from .certificate import new_pem, self_signed
@@ -28,7 +28,7 @@ async def test_a_renewed_certificate_is_served_without_a_restart_and_a_broken_on
     caplog.set_level("INFO")
     file, renewed = self_signed(tmp_path), new_pem()
     first, tls = file.read_bytes(), certificate.Certificate(file, None)
-    with closing(Database.create(tmp_path / "hub.db", Community())) as database:
+    with closing(Database.create(tmp_path / "hub.db", CommunityRecord())) as database:
         async with serving(database, Listening(port=0, tls=tls.context), is_driven=True) as hub:
             following = asyncio.create_task(tls.follow_renewals())
             file.write_bytes(renewed.partition(b"-----BEGIN PRIVATE")[0])

@@ -10,7 +10,7 @@ import aiohttp
 import pytest
 
 from peakless.demo.neighbour import Neighbour
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from solver_core.market.messages import SOCKET_PATH, Welcome
 
 from .certificate import self_signed
@@ -20,7 +20,7 @@ from .rig import LIMITS, Wire, organise
 
 @pytest.fixture
 def path(tmp_path):
-    Database.create(tmp_path / "hub.db", Community()).close()
+    Database.create(tmp_path / "hub.db", CommunityRecord()).close()
     organise(tmp_path / "hub.db", "invite", "Anna", "--meter", "AT001")
     return tmp_path / "hub.db"
 
@@ -106,5 +106,5 @@ def test_a_new_hub_inherits_nothing_from_the_log_of_a_killed_one(path):
         left = log.read_bytes()
     path.unlink()
     log.write_bytes(left)
-    Database.create(path, Community()).close()
+    Database.create(path, CommunityRecord()).close()
     assert json.loads(organise(path, "members", "--json").stdout) == {"members": []}

@@ -11,10 +11,10 @@ from zoneinfo import ZoneInfo
 import aiohttp
 
 from peakless.hub import members, organising
-from peakless.hub.database import Community, Database, seconds
+from peakless.hub.database import CommunityRecord, Database, seconds
 from peakless.release import CHECKOUT
 from solver_core.community.messages import FROM_HUB, Allocations, Needs, Opening
-from solver_core.market import Metered, Share, fallback_price, settle, wire
+from solver_core.market import MemberShare, Metered, fallback_price, settle, wire
 from solver_core.market.messages import SOCKET_PATH, Reading, Readings, Receipt
 from solver_core.model.clock import DAY, SLOT, slot_start
 
@@ -27,13 +27,13 @@ HOMES = 6
 
 def community(path, intervals):
     """Return the homes' tokens, and what each one's meter shows by interval."""
-    luck, now = random.Random(1), datetime.now(UTC)
+    rng, now = random.Random(1), datetime.now(UTC)
     starts = [slot_start(now - DAY) - back * SLOT for back in range(intervals, 0, -1)]
-    with closing(Database.create(path, Community())) as database:
+    with closing(Database.create(path, CommunityRecord())) as database:
         details = organising.Details(since=starts[0], limits=LIMITS)
         codes = [organising.invite(database, f"home {home}", details, now) for home in range(HOMES)]
         tokens = [members.join(database, code, now).token for code in codes]
-    return tokens, {start: [luck.randint(-900, 900) for _ in tokens] for start in starts}
+    return tokens, {start: [rng.randint(-900, 900) for _ in tokens] for start in starts}
 
 
 def query(path, sql):
@@ -42,7 +42,7 @@ def query(path, sql):
 
 
 def assert_counted_once(path, nets_wh):
-    expected = [Share()] * HOMES
+    expected = [MemberShare()] * HOMES
     for row in nets_wh.values():
         meters = {home: Metered(wh, LIMITS) for home, wh in enumerate(row)}
         shares = settle(fallback_price(meters.values()), meters)
@@ -57,7 +57,7 @@ def assert_counted_once(path, nets_wh):
 
 async def test_a_killed_hub_loses_nothing_that_it_acknowledged_and_counts_nothing_twice(tmp_path, socket_enabled):
     tokens, nets_wh = community(path := tmp_path / "hub.db", 800)
-    luck, acknowledged, unsettled = random.Random(2), set(), []
+    rng, acknowledged, unsettled = random.Random(2), set(), []
 
     async def report(session, url, home):
         """Send what has no receipt, after a little that has."""
@@ -79,7 +79,7 @@ async def test_a_killed_hub_loses_nothing_that_it_acknowledged_and_counts_nothin
                 reporting = asyncio.gather(*(report(session, url, home) for home in range(HOMES)))
                 if target:
                     await until(lambda target=target: len(acknowledged) >= target)
-                    await asyncio.sleep(luck.uniform(0, 0.01))
+                    await asyncio.sleep(rng.uniform(0, 0.01))
                 else:
                     await reporting
                 process.kill()
@@ -128,7 +128,7 @@ async def test_a_round_that_is_killed_is_held_again_until_it_is_announced_and_bi
     now = datetime.now(UTC)
     # The process has the real clock, so the community lives where it is afternoon.
     zone = ZoneInfo(f"Etc/GMT{(now.hour - 3) % 24 - 12:+}")
-    with closing(Database.create(path := tmp_path / "hub.db", Community(zone=zone))) as database:
+    with closing(Database.create(path := tmp_path / "hub.db", CommunityRecord(zone=zone))) as database:
         codes = [organising.invite(database, f"home {home}", organising.Details(), now) for home in range(3)]
         tokens = [members.join(database, code, now).token for code in codes]
         set_terms(database, now, tariff=TARIFF, rounds=ROUNDS | {"held_at": "13:00"}, is_billed=True)

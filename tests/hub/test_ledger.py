@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 from solver_core.market.messages import Account, Problem, Reading, Readings
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY, SLOT
@@ -148,14 +148,14 @@ async def test_one_wrong_row_stops_the_whole_import(rig, pair, row, minutes, cau
 
 
 async def test_a_whole_month_over_a_clock_change_adds_up_and_is_final(rig):
-    luck, names = random.Random(5), ["=1+1", "Ben, jr.", "Cléo"]
+    rng, names = random.Random(5), ["=1+1", "Ben, jr.", "Cléo"]
     first, end = datetime(2026, 2, 28, 23, tzinfo=UTC), datetime(2026, 3, 31, 22, tzinfo=UTC)
     for name in names:
         rig.invite(
-            name, limits=Limits.of(luck.uniform(0.1, 0.2), luck.uniform(0, 0.1)), since=first, meters=[name[1:3]]
+            name, limits=LimitPrices.of(rng.uniform(0.1, 0.2), rng.uniform(0, 0.1)), since=first, meters=[name[1:3]]
         )
     starts = [first + index * SLOT for index in range((end - first) // SLOT + 4)]
-    flows = [(start, name[1:3], luck.randint(-900, 900) / 1000) for start in starts for name in names]
+    flows = [(start, name[1:3], rng.randint(-900, 900) / 1000) for start in starts for name in names]
     rig.organise("import", operator_file(rig, *((at, meter, max(kwh, 0), max(-kwh, 0)) for at, meter, kwh in flows)))
 
     def statement(*options):

@@ -4,7 +4,7 @@ import re
 import sqlite3
 
 from peakless.hub import exchange, ledger
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 from solver_core.market.messages import Exclusions, LeftOut, Pause
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY, SLOT
@@ -36,7 +36,7 @@ async def test_a_member_is_told_what_it_was_left_out_of_and_when_that_is_mended(
     rig.invite("Cleo", limits=LIMITS)
     ben = await rig.member("Ben")
     rig.now += HOUR + SLOT
-    await ben.report(NOON, 500, Limits.of(0.01, 0))
+    await ben.report(NOON, 500, LimitPrices.of(0.01, 0))
     rows = [(NOON + n * SLOT, *each) for n in range(3) for each in (("Anna", 0, 1), ("Cleo", 1, 0))]
     rows += [(NOON + n * SLOT, "Ben", 0.5, 0) for n in range(2)]
     rig.organise("import", "--complete", operator_file(rig, *rows))

@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 from peakless.hub.supply.pool import pool_of
 from solver_core.community.messages import Shared, Survey
-from solver_core.community.pooling import Group, Habits, Use
+from solver_core.community.pooling import Group, GroupUse, Habits
 from solver_core.community.pricing import Statistics
 from solver_core.market.messages import Problem
 from solver_core.model import MINUTE
@@ -19,7 +19,7 @@ from .rig import organise
 
 def use(group, hour, kwh, slack_hours=8.0):
     requests = tuple(0.5 * (each == hour) for each in range(24))
-    return Use(group, requests, tuple(slack_hours * each for each in requests), kwh / 2, kwh / 2 / 4)
+    return GroupUse(group, requests, tuple(slack_hours * each for each in requests), kwh / 2, kwh / 2 / 4)
 
 
 async def sharing(rig, count):

@@ -11,7 +11,7 @@ import pytest
 
 from peakless.hub import database as module
 from peakless.hub import members
-from peakless.hub.database import FORMAT, Community, Database
+from peakless.hub.database import FORMAT, CommunityRecord, Database
 from peakless.hub.supply import allocations
 from peakless.hub.supply.terms import terms_at
 from tests.stored import FOLDER, restore_hub
@@ -44,7 +44,7 @@ def test_each_format_has_a_sample_that_keeps_its_rows_and_gets_the_schema_of_a_n
     columns = columns_in(path := restore_hub(number, tmp_path / "old.db"))
     before = rows_in(path, columns)
     Database(path).close()
-    Database.create(tmp_path / "new.db", Community()).close()
+    Database.create(tmp_path / "new.db", CommunityRecord()).close()
     assert (rows_in(path, columns), schema_of(path)) == (before, schema_of(tmp_path / "new.db"))
 
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from peakless.hub.supply.terms import prices, terms_at
 from solver_core.community.messages import Bill
 from solver_core.model import HOUR, MINUTE
@@ -111,7 +111,7 @@ async def test_a_change_waits_for_midnight_while_members_are_billed_and_never_to
     ],
 )
 def test_it_follows_the_local_clock_on_any_day(tmp_path, zone, minutes, day, hours):
-    community = Community(interval=minutes * MINUTE, zone=ZoneInfo(zone))
+    community = CommunityRecord(interval=minutes * MINUTE, zone=ZoneInfo(zone))
     span = community.span_of_days(day)
     assert (span.end - span.start, community.day_of(span.start - MINUTE)) == (hours * HOUR, day - DAY)
     with closing(Database.create(tmp_path / "hub.db", community)) as database:
@@ -123,7 +123,7 @@ def test_it_follows_the_local_clock_on_any_day(tmp_path, zone, minutes, day, hou
 
 @pytest.fixture
 def path(tmp_path):
-    Database.create(tmp_path / "hub.db", Community(interval=30 * MINUTE)).close()
+    Database.create(tmp_path / "hub.db", CommunityRecord(interval=30 * MINUTE)).close()
     return tmp_path / "hub.db"
 
 

@@ -7,9 +7,9 @@ import aiohttp
 
 from peakless.demo.neighbour import Neighbour
 from peakless.hub import organising
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from peakless.hub.server import Listening, serving
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 from solver_core.model import MINUTE
 from solver_core.model.clock import SLOT, slot_start
 
@@ -19,7 +19,7 @@ from .house import BERLIN
 class Street:
     def __init__(self, house, folder, name="Elm Road", **community):
         self.house, self.path = house, folder / "hub.db"
-        self.database = Database.create(self.path, Community(name, zone=BERLIN, **community))
+        self.database = Database.create(self.path, CommunityRecord(name, zone=BERLIN, **community))
         self.port, self.neighbours, self.sunny = 0, [], lambda local: True
         self._running = AsyncExitStack()
 
@@ -42,7 +42,7 @@ class Street:
 
     async def add_neighbours(self, net_kw=-6):
         for name in ("Anna", "Ben"):
-            neighbour = Neighbour(Limits.of(0.2, 0.05), lambda at: net_kw * self.sunny(at.astimezone(BERLIN)))
+            neighbour = Neighbour(LimitPrices.of(0.2, 0.05), lambda at: net_kw * self.sunny(at.astimezone(BERLIN)))
             await neighbour.join(self._session, self.url, self.invite(name))
             self.neighbours.append(neighbour)
             self._connect(neighbour)

@@ -3,8 +3,8 @@
 import pytest
 from homeassistant.helpers import entity_registry as er
 
+from custom_components.peakless.devices.base.plug_sensor import with_plug_sensor
 from custom_components.peakless.flows.finding import power_sensor_of
-from custom_components.peakless.flows.plug_sensor import with_plug_sensor
 from peakless.demo.house import Motor, machine
 
 from .hardware import WATTS

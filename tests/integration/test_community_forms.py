@@ -7,7 +7,7 @@ import pytest
 from aiohttp import ClientSSLError
 from homeassistant.config_entries import SOURCE_REAUTH, SOURCE_RECONFIGURE, SOURCE_USER
 
-from custom_components.peakless.community.joining import HubError, address_of, async_check, async_find
+from custom_components.peakless.community.joining import JoinFailedError, address_of, async_check, async_find
 from tests.hub.certificate import self_signed
 
 from .street import Street
@@ -58,7 +58,7 @@ async def reconfigured(house, **answers):
 def test_an_address_as_people_type_it(typed, address):
     try:
         found = address_of(typed)
-    except HubError as error:
+    except JoinFailedError as error:
         found = error.key
     assert found == address
 
@@ -124,7 +124,7 @@ async def test_a_hub_in_the_own_network_is_found_by_an_address_without_http(hous
 )
 async def test_a_hub_on_the_internet_is_never_tried_without_https(hass, aioclient_mock, failure, key):
     aioclient_mock.get("https://hub.invalid/api/v1/membership", exc=failure)
-    with pytest.raises(HubError, match=key):
+    with pytest.raises(JoinFailedError, match=key):
         await async_find(hass, "hub.invalid")
     assert aioclient_mock.call_count == 1
 
@@ -139,7 +139,7 @@ async def test_an_address_without_a_scheme_means_https_where_that_answers(hass, 
 )
 async def test_only_a_hub_that_knows_the_token_passes_the_check(hass, aioclient_mock, answer, key):
     aioclient_mock.get("https://hub.invalid/api/v1/membership", **answer)
-    with pytest.raises(HubError, match=key):
+    with pytest.raises(JoinFailedError, match=key):
         await async_check(hass, "https://hub.invalid", "token")
 
 

@@ -16,8 +16,8 @@ import pytest
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import issue_registry as ir
 
-from custom_components.peakless.damage import Loss
-from custom_components.peakless.storage import FORMATS, StoredFile
+from custom_components.peakless.storage.damage import Loss
+from custom_components.peakless.storage.files import FORMATS, StoredFile
 from peakless.demo.premises import CHARGER, CHARGER_CURRENT, EXPORT_LIMIT, INVERTER_MODE
 
 from .house import at
@@ -301,13 +301,13 @@ def places(tree, path=()):
             yield from places(value, (*path, key))
 
 
-def mutate(tree, luck):
-    *path, key = luck.choice(list(places(tree)))
+def mutate(tree, rng):
+    *path, key = rng.choice(list(places(tree)))
     for step in path:
         tree = tree[step]
     alike = {int: NUMBERS, float: NUMBERS, bool: [not tree[key]], str: TEXTS}.get(type(tree[key]), [*NUMBERS, *TIMES])
     alike = TIMES if str(tree[key]).startswith("2027-") else alike
-    if (value := luck.choice(luck.choice([alike, alike, ANYTHING]))) is GONE:
+    if (value := rng.choice(rng.choice([alike, alike, ANYTHING]))) is GONE:
         del tree[key]
     else:
         tree[key] = copy.deepcopy(value)
@@ -316,7 +316,7 @@ def mutate(tree, luck):
 
 @pytest.mark.parametrize("seed", range(30 if os.environ.get("HYPOTHESIS_PROFILE") == "deep" else 1))
 async def test_no_wrong_value_stops_the_plans_or_strands_a_device(house, disk, caplog, subtests, seed):
-    luck = random.Random(seed)
+    rng = random.Random(seed)
     await start(house)
     for _ in range(2):
         await disk.reset()
@@ -324,7 +324,7 @@ async def test_no_wrong_value_stops_the_plans_or_strands_a_device(house, disk, c
         files = {suffix: disk.sound(suffix) for suffix in SUFFIXES}
         home = files[""]["data"]
         trees = [*home["appliances"].values(), home["in_charge"], home["peaks"], *(e["data"] for e in files.values())]
-        changes = [mutate(tree, luck) for tree in trees]
+        changes = [mutate(tree, rng) for tree in trees]
         with subtests.test(changes=changes):
             for suffix, content in files.items():
                 disk.write(suffix, content)

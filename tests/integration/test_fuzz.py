@@ -16,7 +16,7 @@ from aiohttp import web
 from homeassistant.core import State, SupportsResponse
 from hypothesis import given
 
-from custom_components.peakless.community.joining import HubError, async_join
+from custom_components.peakless.community.joining import JoinFailedError, async_join
 from custom_components.peakless.solver_core.forecasting.prices import PriceBook
 from custom_components.peakless.solver_core.forecasting.sun import by_slot
 from custom_components.peakless.sources import SOURCES, actions, solar
@@ -202,13 +202,13 @@ async def faulty_hub(hass, socket_enabled, aiohttp_server):
 async def test_a_damaged_answer_to_joining(faulty_hub, body, seed):
     try:
         words = vars(await faulty_hub(body=body, status=Random(seed).choice([200, 200, 409])))
-    except HubError as error:
+    except JoinFailedError as error:
         words = error.words
     assert all(word.isprintable() for word in words.values())
 
 
 async def test_an_answer_to_joining_that_unpacks_beyond_the_limit(faulty_hub):
-    with pytest.raises(HubError, match="not_a_hub"):
+    with pytest.raises(JoinFailedError, match="not_a_hub"):
         await faulty_hub(body=gzip.compress(b" " * 10**7), headers={"Content-Encoding": "gzip"})
 
 

@@ -228,7 +228,7 @@ async def test_it_goes_on_guarding_while_no_plan_can_be_made(house, site):
     await site.add("car", target=50)
     await site.add("hot_water")
     site.history.clear()
-    with patch("custom_components.peakless.planner.replan", side_effect=RuntimeError):
+    with patch("custom_components.peakless.planning.planner.replan", side_effect=RuntimeError):
         await house.until(at("22:25"))
     assert (site.car.watts, site.is_on(HEATER), site.longest_overload(9000) <= 5) == (9 * 690, True, True)
 

@@ -179,7 +179,7 @@ async def test_what_a_form_words_itself_is_in_its_user_s_language(
         response = await client.post(f"/api/config/config_entries/{path}", json=body, headers=headers)
         return await response.json()
 
-    monkeypatch.setattr("custom_components.peakless.flows.texts.async_get_translations", marked)
+    monkeypatch.setattr("custom_components.peakless.forms.texts.async_get_translations", marked)
     house.hass.config.language = "fr"
     await (await async_user_store(house.hass, hass_admin_user.id)).async_set_item("language", profile)
     client, headers = await hass_client(), {"Accept-Language": browser}

@@ -7,7 +7,7 @@ import pytest
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 
-from custom_components.peakless.overview import overview
+from custom_components.peakless.ui.overview import overview
 from peakless.demo.premises import SAUNA
 
 from .hardware import WATTS

@@ -22,11 +22,11 @@ from homeassistant.setup import async_setup_component
 from PIL import Image
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.peakless.common.issues import Issue
 from custom_components.peakless.flows.appliances import APPLIANCE_FLOWS
 from custom_components.peakless.flows.home import HomeFlow
 from custom_components.peakless.flows.tariff import tariff_form
-from custom_components.peakless.flows.texts import Texts
-from custom_components.peakless.issues import Issue
+from custom_components.peakless.forms.texts import Texts
 from custom_components.peakless.solver_core.control import Mode, Refusal, Status
 from custom_components.peakless.sources import SOURCES
 from peakless.release import build_zip
@@ -72,7 +72,7 @@ def test_a_copy_without_the_solver_says_what_to_do(tmp_path, left_of_the_link):
 
 async def test_the_form_of_such_a_copy_only_aborts(house):
     await (await async_get_integration(house.hass, "peakless")).async_get_platform("config_flow")
-    with patch("custom_components.peakless.installation.IS_COMPLETE", False), patch.dict(HANDLERS):
+    with patch("custom_components.peakless.compat.installation.IS_COMPLETE", False), patch.dict(HANDLERS):
         runpy.run_path(str(FOLDER / "config_flow.py"), run_name="custom_components.peakless.config_flow")
         step = await house.hass.config_entries.flow.async_init("peakless", context={"source": "user"})
     assert (step["type"], step["reason"]) == ("abort", "incomplete")

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 from aiohttp import web
 
-from custom_components.peakless.community.link import Link
+from custom_components.peakless.community.link import HubLink
 from solver_core.market import wire
 from solver_core.market.messages import SOCKET_PATH, Welcome
 
@@ -46,7 +46,9 @@ async def test_it_knows_how_it_stands(hass, socket_enabled, aiohttp_server, fram
     app, seen = web.Application(), asyncio.Queue()
     app.router.add_get(SOCKET_PATH, talk)
     server = await aiohttp_server(app)
-    link = Link(hass, f"http://127.0.0.1:{server.port}", "token", "EUR", receive, lambda: seen.put_nowait(link.state))
+    link = HubLink(
+        hass, f"http://127.0.0.1:{server.port}", "token", "EUR", receive, lambda: seen.put_nowait(link.state)
+    )
     running = asyncio.create_task(link.async_run())
     assert [await seen.get() for _ in states] == states
     running.cancel()

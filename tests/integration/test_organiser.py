@@ -5,7 +5,7 @@ from datetime import UTC
 import pytest
 from pytest import approx  # noqa: PT013
 
-from custom_components.peakless.overview import overview
+from custom_components.peakless.ui.overview import overview
 from peakless.demo.house import machine
 from peakless.hub.supply.pool import pool_of
 from solver_core.community.pooling import Group, Habits

@@ -4,7 +4,7 @@ import pytest
 from homeassistant.config_entries import SOURCE_RECONFIGURE
 from pytest import approx  # noqa: PT013
 
-from custom_components.peakless.overview import overview
+from custom_components.peakless.ui.overview import overview
 from solver_core.model.clock import DAY
 from tests.hub.rig import organise
 from tests.hub.supply import ROUNDS

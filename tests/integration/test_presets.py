@@ -14,7 +14,7 @@ from homeassistant.helpers.template import Template
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.peakless.presets import PRESETS, PresetError, preset_for
+from custom_components.peakless.devices.battery.presets import PRESETS, PresetError, preset_for
 
 from .inverters import Fronius, GoodWe, Huawei, SolarEdge, Teslemetry, Victron
 

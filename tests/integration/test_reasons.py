@@ -138,7 +138,7 @@ async def test_a_skip_that_is_undone_while_it_is_being_planned_leaves_no_stale_p
         may_solve.wait()
         return replan(*arguments)
 
-    with patch("custom_components.peakless.planner.replan", slow):
+    with patch("custom_components.peakless.planning.planner.replan", slow):
         await call("peakless", "cancel", car, blocking=True)
         await house.hass.async_add_executor_job(is_solving.wait)
         await call("peakless", "request", car, blocking=True)

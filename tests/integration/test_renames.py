@@ -4,8 +4,8 @@ import pytest
 from homeassistant.core import CoreState
 from homeassistant.helpers import entity_registry as er
 
-from custom_components.peakless.renames import renamed
-from custom_components.peakless.uses import uses_by_form
+from custom_components.peakless.tracking.renames import renamed
+from custom_components.peakless.tracking.uses import uses_by_form
 from peakless.demo.premises import FORECAST
 
 from .house import PRICES, at

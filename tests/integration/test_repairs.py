@@ -11,7 +11,7 @@ from homeassistant.helpers.translation import async_get_translations
 from homeassistant.setup import async_setup_component
 
 from custom_components.peakless import const
-from custom_components.peakless.uses import uses_by_form
+from custom_components.peakless.tracking.uses import uses_by_form
 from peakless.demo.premises import FORECAST, INVERTER_POWER, METER
 
 from .hardware import WATTS

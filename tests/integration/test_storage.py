@@ -5,7 +5,7 @@ from homeassistant.core import CoreState
 
 from custom_components.peakless.devices import DRIVERS
 from custom_components.peakless.flows.home import HomeFlow
-from custom_components.peakless.storage import FORMATS, VERSION
+from custom_components.peakless.storage.files import FORMATS, VERSION
 from peakless.demo.house import Motor, machine
 from peakless.demo.premises import CHARGER, EXPORT_LIMIT, INVERTER_MODE, INVERTER_POWER, PLUGGED_IN
 from tests.hub.rig import organise, rows_of
@@ -86,7 +86,14 @@ async def test_what_is_stored_again_lacks_nothing(house, site):
     # The upgrade has the load released off, until its owner says otherwise.
     home[1]["in_charge"]["input_boolean.first"] = False
     for state in home[1]["appliances"].values():
-        del state["relay"]["online"], state["dial"]["online"], state["relay"]["seen_at"], state["cycle"]["seen_at"]
+        for old, new in (("relay", "switch"), ("dial", "setpoint"), ("own_setting", "own_setpoint")):
+            state[new] = state.pop(old)
+        del (
+            state["switch"]["online"],
+            state["setpoint"]["online"],
+            state["switch"]["seen_at"],
+            state["cycle"]["seen_at"],
+        )
         state.get("link", {}).pop("obeyed_since", None)
     assert [key for key, data in (home, ledger, community) if not holds(house.storage[key]["data"], data)] == []
 

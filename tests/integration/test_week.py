@@ -23,7 +23,7 @@ def price(start):
 
 @pytest.mark.timeout(1200)
 async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house, site, record_property):
-    luck, site.lag = random.Random(3), timedelta(seconds=10)
+    rng, site.lag = random.Random(3), timedelta(seconds=10)
     site.panels.peak_watts = 3000
     site.limits = (LIMIT_WATTS, FUSE_WATTS)
     house.publish(price, hours=240)
@@ -45,10 +45,10 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
     async def surprises(since, to):
         """The sauna or the oven, for up to 40 minutes in most hours."""
         for hour in range(int((to - since).total_seconds() // 3600)):
-            await until(since + timedelta(hours=hour, minutes=luck.uniform(0, 20)))
-            is_sauna, site.base_watts = luck.choice([(True, 300), (False, 2800), (False, 300)])
+            await until(since + timedelta(hours=hour, minutes=rng.uniform(0, 20)))
+            is_sauna, site.base_watts = rng.choice([(True, 300), (False, 2800), (False, 300)])
             await site.by_hand(SAUNA, is_sauna)
-            await until(house.now + timedelta(minutes=luck.uniform(3, 40)))
+            await until(house.now + timedelta(minutes=rng.uniform(3, 40)))
             site.base_watts = 300
             await site.by_hand(SAUNA, False)
         await until(to)
@@ -68,8 +68,8 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
         levels.append(site.car.level)
         assert not dishwasher.load.is_running
         await site.by_hand(PLUGGED_IN, False)
-        await site.by_hand(CLOUDS, luck.choice([0, 20, 80]))
-        site.car.level -= luck.uniform(15, 35)
+        await site.by_hand(CLOUDS, rng.choice([0, 20, 80]))
+        site.car.level -= rng.uniform(15, 35)
         await surprises(at("07:00", day), at("18:00", day))
         await site.by_hand(PLUGGED_IN, True)
         await surprises(at("18:00", day), at("22:00", day))

@@ -11,7 +11,7 @@ from pytest import approx  # noqa: PT013
 from peakless.demo.neighbour import Neighbour
 from peakless.demo.premises import FORMS
 from solver_core.forecasting.prices import Quote
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import SLOT
 from tests.hub.process import hub_process
@@ -82,7 +82,7 @@ async def test_from_invitations_through_a_killed_hub_to_a_final_statement_that_a
             anna.set_up(PRICES, {"url": url, "code": invite("Anna")}, "solar", {"name": "solar", **FORMS["solar"]}),
             ben.set_up(PRICES, {"url": url, "code": invite("Ben")}, "flexible", pump),
         )
-        neighbours = [Neighbour(Limits.of(0.12, 0.05), lambda _, kw=kw: kw) for kw in NEIGHBOURS_KW.values()]
+        neighbours = [Neighbour(LimitPrices.of(0.12, 0.05), lambda _, kw=kw: kw) for kw in NEIGHBOURS_KW.values()]
         for name, neighbour in zip(NEIGHBOURS_KW, neighbours, strict=True):
             await neighbour.join(session, url, invite(name))
             stack.callback(asyncio.create_task(neighbour.run(session, url)).cancel)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from hypothesis import strategies as st
 
-from solver_core.market import Depth, Ladder, Offer, Order, Seller, clear
+from solver_core.market import Depth, Ladder, MarketOrder, Offer, Seller, clear
 
 LADDER = Ladder(Decimal("0.04"), Decimal("0.04"), 6)
 
@@ -22,8 +22,10 @@ sellers = st.builds(
 
 def cleared_profit(seller, others, offer):
     """By the clearing rule itself."""
-    offers = {rung: Order(rung, wh) for rung, wh in enumerate(others.supply_wh)} | {"own": Order(offer.rung, offer.wh)}
-    cleared = clear(offers, [Order(rung, wh) for rung, wh in enumerate(others.demand_wh)], 0)
+    offers = {rung: MarketOrder(rung, wh) for rung, wh in enumerate(others.supply_wh)} | {
+        "own": MarketOrder(offer.rung, offer.wh)
+    }
+    cleared = clear(offers, [MarketOrder(rung, wh) for rung, wh in enumerate(others.demand_wh)], 0)
     return seller.profit(float(others.ladder.price(cleared.price)), float(cleared.sold["own"]))
 
 

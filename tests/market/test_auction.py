@@ -4,14 +4,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver_core.market import Auction, Depth, Ending, Ladder, Limits, Offer, Position, Seller, Stance, trade
-from solver_core.market.auction import MOST_ROUNDS, Move, negligible
+from solver_core.market import Auction, Depth, Ending, Ladder, LimitPrices, Offer, Position, Seller, Stance, trade
+from solver_core.market.auction import MOST_ROUNDS, SellerMove, negligible
 from solver_core.market.bidding import move
 from solver_core.market.seller import best_response
 
 from .games import LADDER, brute_force, cleared_profit, sellers
 
-THESIS = Limits.of(0.12, 0.04)
+THESIS = LimitPrices.of(0.12, 0.04)
 
 
 def street(*nets_wh, limits=THESIS):
@@ -51,8 +51,8 @@ def test_the_thesis_s_sellers_never_settle_when_free_but_do_under_the_rule():
 
 @given(st.lists(sellers, max_size=4), st.lists(st.tuples(st.floats(0, 0.3), st.integers(0, 25)), max_size=3))
 def test_it_ends_and_tells_truly_what_a_seller_could_still_gain(homes, bids):
-    positions = {key: Position(Limits.of(0.2, each.grid_price), sells=True) for key, each in enumerate(homes)}
-    positions |= {f"buyer {key}": Position(Limits.of(limit, 0), wh) for key, (limit, wh) in enumerate(bids)}
+    positions = {key: Position(LimitPrices.of(0.2, each.grid_price), sells=True) for key, each in enumerate(homes)}
+    positions |= {f"buyer {key}": Position(LimitPrices.of(limit, 0), wh) for key, (limit, wh) in enumerate(bids)}
     auction, offers = Auction(positions, LADDER), dict.fromkeys(range(len(homes)))
     while auction.due:
         book = auction.next_round()
@@ -79,30 +79,30 @@ def test_a_seller_that_creeps_is_cut_off():
     auction = Auction({"a": Position(THESIS, sells=True), "b": Position(THESIS, 500)}, LADDER)
     while auction.due:
         auction.next_round()
-        auction.take("a", Move(Offer(1, auction.rounds), 0.0), auction.rounds)
+        auction.take("a", SellerMove(Offer(1, auction.rounds), 0.0), auction.rounds)
     outcome = auction.outcome()
     assert (outcome.summary.ending, outcome.awarded_wh) == (Ending.CUT_OFF, {"a": MOST_ROUNDS})
 
 
 @pytest.mark.parametrize("offer", [None, Offer(3, 100), Offer(2, 99), Offer(0, 100), Offer(-1, 100)])
 def test_an_offer_cannot_be_withdrawn_raised_shrunk_or_put_below_the_limit(offer):
-    auction = Auction({"a": Position(Limits.of(0.2, 0.05), sells=True)}, LADDER)
+    auction = Auction({"a": Position(LimitPrices.of(0.2, 0.05), sells=True)}, LADDER)
     auction.next_round()
-    auction.take("a", Move(Offer(2, 100), 0.0), 1)
+    auction.take("a", SellerMove(Offer(2, 100), 0.0), 1)
     with pytest.raises(ValueError, match="an offer"):
-        auction.take("a", Move(offer, 0.0), 1)
+        auction.take("a", SellerMove(offer, 0.0), 1)
     assert auction.next_round().supply_wh == (0, 0, 100, 0, 0, 0)
 
 
 @given(st.lists(st.floats(0.04, 0.3), min_size=3, max_size=12))
 def test_whatever_their_tariffs_no_rung_of_the_book_holds_fewer_than_three_buyers(limits):
-    positions = {key: Position(Limits.of(limit, 0), 1) for key, limit in enumerate(limits)}
+    positions = {key: Position(LimitPrices.of(limit, 0), 1) for key, limit in enumerate(limits)}
     demand_wh = Auction(positions, Ladder.between(Decimal("0.04"), Decimal("0.3"))).next_round().demand_wh
     assert (sum(demand_wh), {1, 2} & set(demand_wh)) == (len(limits), set())
 
 
 def test_no_member_alone_can_stretch_the_ladder():
-    assert Ladder.spanning([THESIS, THESIS, Limits.of(9000, -9000)]) == Ladder.spanning([THESIS, THESIS])
+    assert Ladder.spanning([THESIS, THESIS, LimitPrices.of(9000, -9000)]) == Ladder.spanning([THESIS, THESIS])
 
 
 @given(*[st.decimals(-100_000, 100_000, places=6)] * 2)

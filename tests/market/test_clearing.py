@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver_core.market import Book, Order, clear
+from solver_core.market import Book, MarketOrder, clear
 
-orders = st.lists(st.builds(Order, st.integers(0, 8), st.integers(0, 20)), max_size=6)
+orders = st.lists(st.builds(MarketOrder, st.integers(0, 8), st.integers(0, 20)), max_size=6)
 
 
 def cleared(demand, *offers, **prices):

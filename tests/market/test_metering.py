@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver_core.market import Limits, Summary
+from solver_core.market import AuctionSummary, LimitPrices
 from solver_core.market.messages import MOST_READINGS, OLDEST_READING, Reading, Receipt, Result, Welcome
 from solver_core.market.trader import Membership, Trader
 from solver_core.model import MINUTE
 from solver_core.model.clock import SLOT
 
-NOON, LIMITS = datetime(2027, 6, 1, 12, tzinfo=UTC), Limits.of(0.20, 0.05)
+NOON, LIMITS = datetime(2027, 6, 1, 12, tzinfo=UTC), LimitPrices.of(0.20, 0.05)
 
 
 def welcomed(minutes=15):
@@ -44,8 +44,8 @@ def test_a_gap_is_not_filled_and_an_interval_without_a_meter_is_unknown():
 
 
 def test_an_hourly_interval_has_the_tightest_of_its_limits_and_none_if_it_missed_a_quarter():
-    samples = (0, 0), (20, 0, Limits.of(0.1, 0.02)), (30, 0), (45, 0), (60, 0, Limits.of(0, 1))
-    assert [each.limits for each in readings(*samples, minutes=60)] == [Limits.of(0.1, 0.05)]
+    samples = (0, 0), (20, 0, LimitPrices.of(0.1, 0.02)), (30, 0), (45, 0), (60, 0, LimitPrices.of(0, 1))
+    assert [each.limits for each in readings(*samples, minutes=60)] == [LimitPrices.of(0.1, 0.05)]
     assert [each.limits for each in readings(*samples[2:], minutes=60)] == [None]
 
 
@@ -60,7 +60,7 @@ def test_a_reading_from_a_clock_that_was_ahead_does_not_stand_in_for_the_true_on
     for minute, kw in [(72, 9), (75, 9), *((minute, 1) for minute in range(76))]:
         trader.count(NOON + minute * MINUTE, kw, LIMITS)
         if minute % 15 == 13:
-            trader.receive(Result(NOON + (minute + 2) * MINUTE, Summary(), 0, 0))
+            trader.receive(Result(NOON + (minute + 2) * MINUTE, AuctionSummary(), 0, 0))
     assert [each.import_wh for each in trader.state.outbox] == [250] * 5
 
 

@@ -9,27 +9,27 @@ from hypothesis import strategies as st
 
 from solver_core.community import messages as supply
 from solver_core.community.charges import Charge
-from solver_core.community.pooling import Group, Habits, Use
-from solver_core.market import Depth, Limits, Offer, Position, Share, Summary, messages, wire
-from solver_core.market.auction import Move
+from solver_core.community.pooling import Group, GroupUse, Habits
+from solver_core.market import AuctionSummary, Depth, LimitPrices, MemberShare, Offer, Position, messages, wire
+from solver_core.market.auction import SellerMove
 
 from .games import LADDER
 
-NOON, LIMITS = datetime(2027, 6, 1, 12, tzinfo=UTC), Limits.of(0.20, -0.05)
+NOON, LIMITS = datetime(2027, 6, 1, 12, tzinfo=UTC), LimitPrices.of(0.20, -0.05)
 KINDS = (*supply.FROM_HUB, *supply.FROM_MEMBER)
 RATES = supply.Rates(NOON, 30, (Decimal("-0.1"),), (Decimal(1),), (250,), is_billed=True)
 SAMPLES = [
     messages.Welcome("x-1", "Müller", NOON, "EUR", 15, 7500),
     messages.Call(NOON),
     messages.Round(NOON, 3, Depth(LADDER, (0, 1, 2, 3, 4, 5), (9,) * 6)),
-    messages.Result(NOON, Summary(price=Decimal("0.06"), supply_wh=9, regret=0.25), 5, 4),
+    messages.Result(NOON, AuctionSummary(price=Decimal("0.06"), supply_wh=9, regret=0.25), 5, 4),
     messages.Receipt((NOON,)),
     messages.Account(
-        Share(1, 2, Decimal("-1E-9"), Decimal("1E+3")), lines=(messages.Line(NOON, -4, 3, Decimal(0), None),)
+        MemberShare(1, 2, Decimal("-1E-9"), Decimal("1E+3")), lines=(messages.Line(NOON, -4, 3, Decimal(0), None),)
     ),
     messages.Problem("no"),
     messages.Declaration(NOON, Position(LIMITS, 400)),
-    messages.Answer(NOON, 2, Move(Offer(1, 5), 0.0)),
+    messages.Answer(NOON, 2, SellerMove(Offer(1, 5), 0.0)),
     messages.Readings((messages.Reading(NOON, 5, None, LIMITS),)),
     messages.Pause(1, cannot_write=True),
     messages.Exclusions((messages.LeftOut("2027-05", 2976, 1, 2, 3, 4),)),
@@ -40,7 +40,7 @@ SAMPLES = [
     supply.Opening(NOON, 15, 92, 0.02),
     supply.Survey(1),
     supply.Needs(NOON, 0.5, (1,), (2,), (supply.Load(5, 0, 1, 5),)),
-    supply.Shared(1, Habits((0.5,) * 24, (Use(Group.CARS, (0.0,) * 24, (1.0,) * 24, 1.0, 2.0),))),
+    supply.Shared(1, Habits((0.5,) * 24, (GroupUse(Group.CARS, (0.0,) * 24, (1.0,) * 24, 1.0, 2.0),))),
 ]
 junk = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=4) | st.sampled_from(["NaN", "1e999"]),
@@ -61,7 +61,7 @@ def test_a_welcome_of_the_first_release_is_still_read():
 
 
 def test_the_longest_honest_messages_fit():
-    limits, count = Limits(Decimal("-99999.999999"), Decimal("-99999.999999")), messages.MOST_READINGS
+    limits, count = LimitPrices(Decimal("-99999.999999"), Decimal("-99999.999999")), messages.MOST_READINGS
     readings = messages.Readings((messages.Reading(NOON, 10**6, 10**6, limits),) * count)
     account = messages.Account(
         lines=(messages.Line(NOON, -(10**6), 10**6, Decimal("99999999.999999999"), limits),) * 97

@@ -44,8 +44,8 @@ class Prices:
 
     def _made_up(self, day):
         """Some days are flat, and on others export costs money at noon and at night."""
-        luck = random.Random(f"{self._seed} {day}")
-        swing, mean = luck.uniform(0.5, 3), luck.uniform(0.04, 0.14)
+        rng = random.Random(f"{self._seed} {day}")
+        swing, mean = rng.uniform(0.5, 3), rng.uniform(0.04, 0.14)
         return {
             each.start.astimezone(UTC): round(mean + swing * (each.price - 0.1), 4) for each in made_up(day, BERLIN)
         }

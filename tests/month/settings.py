@@ -34,18 +34,18 @@ class Settings:
     market_interval: timedelta
 
     @classmethod
-    def drawn(cls, luck, method):
+    def drawn(cls, rng, method):
         return cls(
             method=method,
-            limit_kw=luck.choice([14, 17, 22]),
-            has_peak_charge=luck.random() < 0.25,
-            daily_writes=luck.choice([6, 10, 18]),
-            lapses_after=luck.choice([NO_TIME, NO_TIME, HOUR]),
-            reserve=luck.choice([0, 0, 20]),
-            sells=luck.random() < 0.5,
-            spares_car=luck.random() < 0.3,
-            car_uses_sun=luck.random() < 0.5,
-            market_interval=15 * MINUTE if luck.random() < 0.125 else HOUR,
+            limit_kw=rng.choice([14, 17, 22]),
+            has_peak_charge=rng.random() < 0.25,
+            daily_writes=rng.choice([6, 10, 18]),
+            lapses_after=rng.choice([NO_TIME, NO_TIME, HOUR]),
+            reserve=rng.choice([0, 0, 20]),
+            sells=rng.random() < 0.5,
+            spares_car=rng.random() < 0.3,
+            car_uses_sun=rng.random() < 0.5,
+            market_interval=15 * MINUTE if rng.random() < 0.125 else HOUR,
         )
 
     def options(self):

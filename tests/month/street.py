@@ -7,9 +7,9 @@ import aiohttp
 
 from peakless.demo.neighbour import Neighbour
 from peakless.hub import organising
-from peakless.hub.database import Community, Database
+from peakless.hub.database import CommunityRecord, Database
 from peakless.hub.server import Listening, serving
-from solver_core.market import Limits, interval_start
+from solver_core.market import LimitPrices, interval_start
 
 from .clock import BERLIN, SECOND
 
@@ -19,13 +19,15 @@ LEAD = 149 * SECOND
 
 class Street:
     def __init__(self, path, clock, interval):
-        self.database = Database.create(path, Community("Elm Road", interval=interval, zone=BERLIN))
+        self.database = Database.create(path, CommunityRecord("Elm Road", interval=interval, zone=BERLIN))
         self.interval, self.url = interval, None
         self._path, self._clock, self._port, self._exchange = path, clock, 0, None
         self._running, self._turn = AsyncExitStack(), asyncio.Lock()
         self._neighbours = {
-            "Anna": Neighbour(Limits.of(0.25, 0.02), lambda at: -4 if 9 <= at.astimezone(BERLIN).hour < 16 else 0.3),
-            "Ben": Neighbour(Limits.of(0.25, 0.02), lambda at: 0.8),
+            "Anna": Neighbour(
+                LimitPrices.of(0.25, 0.02), lambda at: -4 if 9 <= at.astimezone(BERLIN).hour < 16 else 0.3
+            ),
+            "Ben": Neighbour(LimitPrices.of(0.25, 0.02), lambda at: 0.8),
         }
 
     def invite(self, name):

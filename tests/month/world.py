@@ -25,7 +25,7 @@ ON_THE_DOT = datetime(2001, 1, 1, 0, 0, 1, tzinfo=UTC)
 class World:
     def __init__(self, seed, method, clock, folder):
         self.seed, self.clock = seed, clock
-        self.settings = Settings.drawn(self.luck("settings"), method)
+        self.settings = Settings.drawn(self.rng("settings"), method)
         self.faults, self.prices = Faults(clock), Prices(seed, clock)
         self.hardware = Hardware(clock, self.settings.lapses_after)
         self.wiring = Wiring(self.hardware)
@@ -36,7 +36,7 @@ class World:
         """When each machine that has been loaded and has not ended was asked to run."""
         self._pace, self._tasks, self._failure, self._forecast_day, self._unseen = NO_TIME, set(), None, None, set()
 
-    def luck(self, what):
+    def rng(self, what):
         """Return chance of its own for each thing, so that a change to one leaves the others as they were."""
         return random.Random(f"{self.seed} {what}")
 

@@ -6,7 +6,7 @@ from math import cos, pi, sin
 
 from solver_core.model import Span
 from solver_core.model.clock import DAY, SLOT
-from solver_core.simulation import History, Part, Setup
+from solver_core.simulation import Part, RecordedHistory, Setup
 
 MONDAY = datetime(2027, 4, 12, tzinfo=UTC)
 BATTERY = {"capacity_kwh": 8, "power_kw": 4}
@@ -20,7 +20,7 @@ def history_of(days, seed=0):
     hours = {slot: slot.hour + slot.minute / 60 for slot in slots}
     light = {slot: max(sin(pi * (hours[slot] - 6) / 12), 0) for slot in slots}
     clear = {slot.date(): dice.uniform(1, 3) for slot in slots}
-    return History(
+    return RecordedHistory(
         prices={slot: round(0.12 + 0.09 * cos(pi * (hours[slot] - 7) / 6) + dice.gauss(0, 0.005), 5) for slot in slots},
         load_kw={slot: round(dice.uniform(0.4, 1.2), 3) for slot in slots},
         pv_kw={slot: round(clear[slot.date()] * light[slot], 3) for slot in slots},

@@ -6,7 +6,7 @@ from pytest import approx  # noqa: PT013
 
 from solver_core.model import HOUR, Span
 from solver_core.model.clock import DAY, SLOT
-from solver_core.simulation import Control, History, HistoryError, Setup, parts_of, run
+from solver_core.simulation import HistoryError, RecordedHistory, Setup, Strategy, parts_of, run
 from solver_core.simulation.knowledge import Knowledge
 from solver_core.simulation.manager import Manager
 
@@ -23,13 +23,13 @@ def changed_from(when, series, factor):
 def test_a_home_without_devices_has_the_bill_that_one_works_out_by_hand():
     net_kwh = {slot: (kw - HISTORY.pv_kw[slot]) / 4 for slot, kw in HISTORY.load_kw.items() if slot < MONDAY + DAY}
     bill = sum(kwh * (HISTORY.prices[slot] + 0.1 if kwh > 0 else 0.05) for slot, kwh in net_kwh.items())
-    assert [run(part_of(HISTORY, 1), control).bill for control in Control] == approx([bill] * 4, abs=1e-4)
+    assert [run(part_of(HISTORY, 1), control).bill for control in Strategy] == approx([bill] * 4, abs=1e-4)
 
 
 @pytest.mark.parametrize("devices", [{"car": CAR}, {"appliances": [WASHER]}, ALL], ids=["car", "washer", "all"])
 def test_peakless_comes_between_no_control_and_foresight_and_misses_nothing(devices):
     part = part_of(HISTORY, 2, **devices)
-    none, peakless, foresight = (run(part, each) for each in (Control.NONE, Control.PEAKLESS, Control.FORESIGHT))
+    none, peakless, foresight = (run(part, each) for each in (Strategy.NONE, Strategy.PEAKLESS, Strategy.FORESIGHT))
     assert foresight.bill - 0.02 <= peakless.bill < none.bill - 0.7 * (none.bill - foresight.bill)
     assert peakless.deadlines > 0 == peakless.missed_deadlines == foresight.missed_deadlines
     if "battery" not in devices:
@@ -40,9 +40,9 @@ def test_peakless_comes_between_no_control_and_foresight_and_misses_nothing(devi
 def test_letting_devices_rest_spares_plans_and_changes_no_cost(monkeypatch):
     part, plans, plan = part_of(HISTORY, 1.5, car=CAR, appliances=[WASHER]), [], Manager._plan  # noqa: SLF001
     monkeypatch.setattr(Manager, "_plan", lambda self: (plans.append(self), plan(self)))
-    rested = run(part, Control.PEAKLESS)
+    rested = run(part, Strategy.PEAKLESS)
     monkeypatch.setattr(Manager, "_busy", lambda self: self._house.twins)
-    assert run(part, Control.PEAKLESS).costs == approx(rested.costs)
+    assert run(part, Strategy.PEAKLESS).costs == approx(rested.costs)
     assert plans.count(plans[0]) < plans.count(plans[-1])
 
 
@@ -51,7 +51,7 @@ def test_a_plan_is_made_again_as_soon_as_the_battery_strays_from_it(monkeypatch)
         times, plan = [], Manager._plan  # noqa: SLF001
         with monkeypatch.context() as patch:
             patch.setattr(Manager, "_plan", lambda self: (times.append(self._house.now), plan(self)))
-            run(part_of(history, 0.5, battery=BATTERY), Control.PEAKLESS)
+            run(part_of(history, 0.5, battery=BATTERY), Strategy.PEAKLESS)
         return times
 
     clouds_at = MONDAY + 10 * HOUR
@@ -70,9 +70,9 @@ def test_no_decision_knows_the_future():
         pv_kw=changed_from(news, dull.pv_kw, 20),
     )
     parts = [part_of(each, 1, battery=BATTERY, prices_come_at="14:00") for each in (dull, other)]
-    one, two = (run(part, Control.PEAKLESS).costs for part in parts)
+    one, two = (run(part, Strategy.PEAKLESS).costs for part in parts)
     assert one[:56] == two[:56]
-    one, two = (run(part, Control.FORESIGHT).costs for part in parts)
+    one, two = (run(part, Strategy.FORESIGHT).costs for part in parts)
     assert one[:56] != approx(two[:56], abs=0.01)
 
 
@@ -88,9 +88,9 @@ def test_prices_appear_when_they_are_published(zone, hour, until):
 def test_deadlines_are_missed_and_paid_for_if_control_stops(monkeypatch):
     part, decide = part_of(HISTORY, 2, car=CAR, appliances=[WASHER]), Manager.decide
     monkeypatch.setattr(Manager, "decide", lambda self: self._house.now < MONDAY + 21 * HOUR and decide(self))
-    tally = run(part, Control.PEAKLESS)
+    tally = run(part, Strategy.PEAKLESS)
     assert tally.missed_deadlines >= 2
-    assert tally.bill > run(part, Control.FORESIGHT).bill
+    assert tally.bill > run(part, Strategy.FORESIGHT).bill
 
 
 @pytest.mark.parametrize("days", [1, 56, 57, 327.5])
@@ -106,7 +106,7 @@ def test_a_gap_is_lived_as_the_nearest_day_and_a_large_one_is_refused():
     def without(hours):
         gap = Span(MONDAY + DAY, MONDAY + DAY + hours * HOUR)
         load_kw = {slot: kw for slot, kw in HISTORY.load_kw.items() if not gap.start <= slot < gap.end}
-        return History(prices=HISTORY.prices, load_kw=load_kw)
+        return RecordedHistory(prices=HISTORY.prices, load_kw=load_kw)
 
     load_kw = part_of(without(2), 2).load_kw
     assert load_kw[96:104] == load_kw[:8]

@@ -11,7 +11,7 @@ from solver_core import Scenario
 from solver_core.planning.milp.highs import Effort, branch_and_bound
 from solver_core.planning.milp.linear import NO_ROWS, Linear
 from solver_core.planning.problem.draft import tolerance
-from solver_core.planning.problem.problem import Problem
+from solver_core.planning.problem.problem import SlotProblem
 from solver_core.planning.search import branching, whole_search
 from solver_core.planning.search.induction import Induction, free_path
 from solver_core.planning.search.relaxed_home import RelaxedHome
@@ -24,7 +24,7 @@ rngs = st.integers(0, 2**32).map(np.random.default_rng)
 
 
 def whole_programme(data):
-    problem = Problem(Scenario.from_dict(data))
+    problem = SlotProblem(Scenario.from_dict(data))
     home = RelaxedHome(problem, np.inf)
     relaxation, effort = home.relaxation, Effort(0.0, 10**6, np.inf)
     whole = branch_and_bound(home.milp.program, relaxation.objective, relaxation.bounds, NO_ROWS, effort)
@@ -44,7 +44,7 @@ def test_the_search_for_large_programmes_is_as_near_to_brute_force_as_it_says(da
 
 @given(rngs, st.booleans())
 def test_induction_by_the_step_finds_what_induction_by_the_slot_does(rng, at_once):
-    task = Problem(Scenario.from_dict(scenario([0.3] * 9, job("a", "interruptible", [1])))).tasks["a"]
+    task = SlotProblem(Scenario.from_dict(scenario([0.3] * 9, job("a", "interruptible", [1])))).tasks["a"]
     steps, window = rng.integers(1, 7), range(*sorted(rng.choice([0, 0, 2, 5, 9, 9], 2)))
     cost, final = rng.normal(size=(9, steps + 1)), rng.normal(size=steps + 1)
     path = Induction(task, window, cost[:, np.newaxis], final).path(at_once=at_once)

@@ -15,18 +15,18 @@ from homeassistant.util import dt as dt_util
 from yarl import URL
 
 from .. import const
-from ..codec import encode
 from ..solver_core.community.messages import Opening, Survey
 from ..solver_core.community.supply import Supply
 from ..solver_core.control import Trading
-from ..solver_core.market import Expectation, Limits, Stance
+from ..solver_core.market import Expectation, LimitPrices, Stance
 from ..solver_core.market.messages import Account, Call, Problem, Result, Round, Welcome
 from ..solver_core.market.trader import Membership, Trader
 from ..solver_core.model import MINUTE, Span
 from ..solver_core.model.clock import SLOT, slot_start
-from ..storage import COMMUNITY, StoredFile
-from .link import Link, LinkState
-from .notices import MarketState, Notices
+from ..storage.codec import encode
+from ..storage.files import COMMUNITY, StoredFile
+from .link import HubLink, LinkState
+from .notices import MarketNotices, MarketState
 from .organiser import Organiser
 from .stored import Standing, read_community
 
@@ -47,10 +47,10 @@ class Community:
         self.home, self.key, data = home, subentry.subentry_id, subentry.data
         self.trader = Trader(Membership(), self._stance_in)
         self.organiser = Organiser(home, data, lambda: self.is_member)
-        self.link = Link(
+        self.link = HubLink(
             home.hass, data[CONF_URL], data[CONF_TOKEN], home.currency, self._async_receive, self._async_link_changed
         )
-        self.notices = Notices(home.hass, subentry.title)
+        self.notices = MarketNotices(home.hass, subentry.title)
         self.problem: str | None = None
         self._data = data
         self._token_hash = sha256(data[CONF_TOKEN].encode()).hexdigest()
@@ -115,7 +115,7 @@ class Community:
         state, now = self.trader.state, dt_util.utcnow()
         return self.notices.market_state(state.welcome, state.expectation.result_at(now), now)
 
-    def limits_at(self, moment: datetime) -> Limits | None:
+    def limits_at(self, moment: datetime) -> LimitPrices | None:
         """Return the home's limit prices in the slot that holds a moment."""
         start, outlook = slot_start(moment), self.home.planner.last_outlook
         return self._trading().limits_in(outlook.billed, Span(start, start + SLOT)) if outlook else None

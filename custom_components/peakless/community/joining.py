@@ -18,7 +18,7 @@ TIMEOUT = aiohttp.ClientTimeout(total=30)
 PRIVATE_NAMES = (".local", ".lan", ".internal", ".home.arpa")
 
 
-class HubError(Exception):
+class JoinFailedError(Exception):
     """Why a hub cannot be used, as the key of a form's error and its placeholders."""
 
     def __init__(self, key: str, **words: str) -> None:
@@ -32,16 +32,16 @@ def address_of(typed: str) -> str:
         url = URL(typed.strip() if "://" in typed else f"https://{typed.strip()}")
         host = url.host
     except ValueError:
-        raise HubError("bad_address") from None
+        raise JoinFailedError("bad_address") from None
     if url.scheme not in ("http", "https") or not host or " " in host or url.user or url.password:
-        raise HubError("bad_address")
+        raise JoinFailedError("bad_address")
     if url.scheme == "http" and not _is_private(host):
-        raise HubError("not_encrypted")
+        raise JoinFailedError("not_encrypted")
     return str(url.with_query(None).with_fragment(None)).rstrip("/")
 
 
 async def async_find(hass: HomeAssistant, typed: str) -> str:
-    """Return the address at which a hub answers, or raise a `HubError`.
+    """Return the address at which a hub answers, or raise a `JoinFailedError`.
 
     An address without a scheme means HTTPS. In the home's own network it means plain HTTP where no HTTPS is served,
     but never where a certificate is refused. No secret is sent to find that out.
@@ -51,12 +51,12 @@ async def async_find(hass: HomeAssistant, typed: str) -> str:
         return address
     try:
         await _async_ask(hass, "GET", address + MEMBERSHIP_PATH)
-    except HubError as error:
+    except JoinFailedError as error:
         is_private = _is_private(URL(address).host or "")
         if is_private and error.key in ("no_https", "cannot_connect"):
             return address_of(f"http://{typed.strip()}")
         if error.key == "no_https":
-            raise HubError("not_encrypted") from error
+            raise JoinFailedError("not_encrypted") from error
         raise
     return address
 
@@ -74,7 +74,7 @@ def authorised(token: str) -> Mapping[str, str]:
 
 
 async def async_join(hass: HomeAssistant, address: str, code: str, currency: str) -> Joined:
-    """Redeem an invitation, or raise a `HubError`. The code stays valid until the home has used the token."""
+    """Redeem an invitation, or raise a `JoinFailedError`. The code stays valid until the home has used the token."""
     code = "".join(filter(str.isalnum, code))[: wire.LONGEST_TEXT]
     status, body = await _async_ask(hass, "POST", address + JOIN_PATH, data=wire.write(Join(code, currency)))
     try:
@@ -82,23 +82,23 @@ async def async_join(hass: HomeAssistant, address: str, code: str, currency: str
             return wire.read(body, [Joined])
         match json.loads(body):
             case {"error": JoinError.OTHER_CURRENCY, "detail": str(theirs)} if theirs.isalpha():
-                raise HubError(JoinError.OTHER_CURRENCY, currency=theirs[:10])
+                raise JoinFailedError(JoinError.OTHER_CURRENCY, currency=theirs[:10])
             case {"error": JoinError.BAD_CODE | JoinError.TOO_MANY_TRIES as error}:
-                raise HubError(error)
+                raise JoinFailedError(error)
     except ValueError, RecursionError:
         pass
-    raise HubError("not_a_hub")
+    raise JoinFailedError("not_a_hub")
 
 
 async def async_check(hass: HomeAssistant, address: str, token: str) -> None:
-    """Raise a `HubError` unless a hub knows a token."""
+    """Raise a `JoinFailedError` unless a hub knows a token."""
     status, _ = await _async_ask(hass, "GET", address + MEMBERSHIP_PATH, headers=authorised(token))
     known: dict[int, str] = {
         HTTPStatus.UNAUTHORIZED: "bad_token",
         HTTPStatus.TOO_MANY_REQUESTS: JoinError.TOO_MANY_TRIES,
     }
     if status != HTTPStatus.NO_CONTENT:
-        raise HubError(known.get(status, "not_a_hub"))
+        raise JoinFailedError(known.get(status, "not_a_hub"))
 
 
 async def _async_ask(hass: HomeAssistant, method: str, url: str, **more: Any) -> tuple[int, bytes]:
@@ -107,14 +107,14 @@ async def _async_ask(hass: HomeAssistant, method: str, url: str, **more: Any) ->
         async with session.request(method, url, timeout=TIMEOUT, allow_redirects=False, **more) as response:
             async for chunk in response.content.iter_any():
                 if len(body := body + chunk) > MOST_MESSAGE_BYTES:
-                    raise HubError("not_a_hub")
+                    raise JoinFailedError("not_a_hub")
     except aiohttp.ClientConnectorCertificateError as error:
-        raise HubError("bad_certificate") from error
+        raise JoinFailedError("bad_certificate") from error
     except aiohttp.ClientSSLError as error:
-        raise HubError("no_https") from error
+        raise JoinFailedError("no_https") from error
     except (aiohttp.ClientError, TimeoutError, UnicodeError) as error:
-        raise HubError("cannot_connect") from error
+        raise JoinFailedError("cannot_connect") from error
     # A proxy answers for a hub that is down.
     if response.status >= HTTPStatus.INTERNAL_SERVER_ERROR:
-        raise HubError("cannot_connect")
+        raise JoinFailedError("cannot_connect")
     return response.status, body

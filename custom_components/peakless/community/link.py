@@ -35,7 +35,7 @@ class LinkState(StrEnum):
     OTHER_CURRENCY = "other_currency"
 
 
-class Link:
+class HubLink:
     """Hands each message to `receive` and sends its reply. `changed` is called when the state has changed."""
 
     def __init__(

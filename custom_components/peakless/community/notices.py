@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from homeassistant.core import HomeAssistant, callback
 
-from ..issues import Issue, async_set_issue
+from ..common.issues import Issue, async_set_issue
 from ..solver_core.market.messages import Exclusions, LeftOut, Pause, Result, Welcome
 
 WORTH_A_REPAIR = 0.05
@@ -23,7 +23,7 @@ class MarketState(StrEnum):
     NO_TRADE = "no_trade"
 
 
-class Notices:
+class MarketNotices:
     """The hub repeats them on each connection, so they are not stored."""
 
     def __init__(self, hass: HomeAssistant, community: str) -> None:

@@ -9,11 +9,11 @@ from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from .. import const
-from ..settings import community_charges_of
+from ..common.settings import community_charges_of
 from ..solver_core.community.messages import Needs, Opening, Shared, Survey
 from ..solver_core.community.supply import Blocks, Supply
 from ..solver_core.control import evening_of, habits_of, needs_of
-from ..solver_core.control.community_prices import CommunityPrices
+from ..solver_core.control.scheduling.community_prices import CommunityPrices
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -120,8 +120,8 @@ class Organiser:
         home, outlook = self._home, self._home.planner.outlook
         if not self._shares_habits or outlook is None:
             return Shared(survey.number)
-        appliances = [(each.appliance, each.state) for each in home.drivers.values() if each.is_enabled]
-        habits = await home.hass.async_add_executor_job(habits_of, appliances, outlook, home.moment())
+        appliances = [(each.device, each.state) for each in home.drivers.values() if each.is_enabled]
+        habits = await home.hass.async_add_executor_job(habits_of, appliances, outlook, home.context())
         return Shared(survey.number, habits)
 
     async def _async_replan(self) -> None:

@@ -13,11 +13,11 @@ from homeassistant.helpers.typing import StateType
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
-from ..entity import PeaklessEntity
 from ..solver_core.community.charges import Charge
 from ..solver_core.community.messages import Rates
-from ..solver_core.market import Share, interval_start
+from ..solver_core.market import MemberShare, interval_start
 from ..solver_core.model import HOUR
+from ..ui.entity import PeaklessEntity
 from .community import Community
 from .link import LinkState
 from .notices import MarketState
@@ -70,7 +70,9 @@ def _auction_next(community: Community) -> dict[str, Any]:
     return {"start": start.isoformat(), "cleared": community.trader.state.expectation.result_at(start) is not None}
 
 
-def _total(key: str, part: Callable[[Share], float], kind: SensorDeviceClass, unit: str) -> CommunitySensorDescription:
+def _total(
+    key: str, part: Callable[[MemberShare], float], kind: SensorDeviceClass, unit: str
+) -> CommunitySensorDescription:
     """Describe a sum since joining. The operator's data may lower it, so it is not `total_increasing`."""
     return CommunitySensorDescription(
         key=key,

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from ..codec import checked, decode
-from ..damage import Loss, Salvage
 from ..solver_core.community.supply import Supply
 from ..solver_core.market import wire
 from ..solver_core.market.messages import Reading
 from ..solver_core.market.settlement import INTERVAL_MINUTES
 from ..solver_core.market.trader import Membership
 from ..solver_core.model import MINUTE
+from ..storage.codec import checked, decode
+from ..storage.damage import LoadReport, Loss
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class Standing:
     """When the month's figures were last sent."""
 
 
-def read_community(found: Salvage, standing: Standing) -> tuple[Membership, Supply, Standing]:
+def read_community(found: LoadReport, standing: Standing) -> tuple[Membership, Supply, Standing]:
     """Return what can be read of the membership and of the organiser's terms. `standing` is for a file without one."""
     data, readings = dict(found.data), []
     with found.part(Loss.MARKET):

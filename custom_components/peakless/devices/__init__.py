@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from .battery import BatteryDriver
-from .car import CarDriver
-from .driver import Driver
-from .flexible import FlexibleDriver, SurplusDriver
-from .hot_water import HotWaterDriver
-from .programme import ProgrammeDriver
-from .releases import Releases
-from .solar import SolarDriver
-from .watched import WatchedDriver
+from .base.driver import Driver
+from .battery.driver import BatteryDriver
+from .car.driver import CarDriver
+from .flexible.driver import FlexibleDriver, SurplusDriver
+from .programme.driver import ProgrammeDriver
+from .releasing.releases import Releases
+from .solar.driver import SolarDriver
+from .tank.driver import TankDriver
+from .watched.driver import WatchedDriver
 
 DRIVERS: dict[str, type[Driver[Any]]] = {
     "programme": ProgrammeDriver,
@@ -18,7 +18,7 @@ DRIVERS: dict[str, type[Driver[Any]]] = {
     "watched": WatchedDriver,
     "surplus": SurplusDriver,
     "car": CarDriver,
-    "hot_water": HotWaterDriver,
+    "hot_water": TankDriver,
     "battery": BatteryDriver,
     "solar": SolarDriver,
 }

@@ -91,7 +91,7 @@ def _traceback(error: Exception | None) -> list[str] | None:
 def _replay(home: Home, labels: dict[str, str]) -> dict[str, Any]:
     """Return the scenario and its plan or, if no plan has passed the verifier, the scenario that shows the fault."""
     outlook, error = home.planner.outlook, home.planner.error
-    aliases = Aliases({driver.appliance.name: labels[key] for key, driver in home.drivers.items()})
+    aliases = Aliases({driver.device.name: labels[key] for key, driver in home.drivers.items()})
     if outlook is not None:
         return {"scenario": aliases.scenario(outlook.scenario).to_dict(), "plan": aliases.plan(outlook.plan).to_dict()}
     if isinstance(error, PlanningError) and error.scenario is not None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import const
-from ..meter import METER_KEYS
+from ..grid.meter import METER_KEYS
 
 FIGURES = (
     # Prices

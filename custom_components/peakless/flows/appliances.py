@@ -1,19 +1,19 @@
 """The form of each kind of appliance, in the order in which they are offered."""
 
-from .appliance import ApplianceFlow
-from .battery import BatteryFlow
-from .car import CarFlow
-from .hot_water import HotWaterFlow
+from ..devices.base.flow import DeviceFlow
+from ..devices.battery.flow import BatteryFlow
+from ..devices.car.flow import CarFlow
+from ..devices.solar.flow import SolarFlow
+from ..devices.tank.flow import TankFlow
 from .loads import FlexibleFlow, ProgrammeFlow, SurplusFlow, WatchedFlow
-from .solar import SolarFlow
 
-APPLIANCE_FLOWS: dict[str, type[ApplianceFlow]] = {
+APPLIANCE_FLOWS: dict[str, type[DeviceFlow]] = {
     "programme": ProgrammeFlow,
     "flexible": FlexibleFlow,
     "surplus": SurplusFlow,
     "watched": WatchedFlow,
     "car": CarFlow,
-    "hot_water": HotWaterFlow,
+    "hot_water": TankFlow,
     "battery": BatteryFlow,
     "solar": SolarFlow,
 }

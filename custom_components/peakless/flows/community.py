@@ -17,16 +17,16 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
 from .. import const
-from ..community.joining import HubError, async_check, async_find, async_join
-from ..selectors import Fields, number
-from ..settings import community_of, tariff_of
+from ..common.settings import community_of, tariff_of
+from ..community.joining import JoinFailedError, async_check, async_find, async_join
+from ..devices.base.flow import FLAG
+from ..forms.form import Form
+from ..forms.selectors import Fields, number
+from ..forms.texts import Texts
 from ..solver_core.market.amounts import HIGHEST_PRICE
 from ..sources import PriceError
-from .appliance import FLAG
 from .doubts import Questions, community_doubts
-from .form import Form
 from .tariff import check_network_charges, network_charges_table, selector_for
-from .texts import Texts
 
 CODE = selector.TextSelector(selector.TextSelectorConfig(autocomplete="off"))
 INVITATION: Fields = {probatio.Required(CONF_URL): selector.TextSelector(), probatio.Required(CONF_CODE): CODE}
@@ -49,7 +49,7 @@ ADDED_TO_TARIFF = (
 MAY_BE_EMPTIED = (const.CONF_KEPT, const.CONF_WORTH, const.CONF_TARIFF_NETWORK_CHARGES)
 """The frontend does not send a field that has been emptied."""
 
-type Refusal = HubError | PriceError
+type Refusal = JoinFailedError | PriceError
 
 
 async def _async_redeemed(
@@ -97,7 +97,7 @@ class CommunityFlow(ConfigSubentryFlow):
             try:
                 self._check(values)
                 title, data = await _async_redeemed(self.hass, entry, values)
-            except (HubError, PriceError) as refusal:
+            except (JoinFailedError, PriceError) as refusal:
                 error = refusal
             else:
                 return self.async_create_entry(title=title, data=data, unique_id=const.COMMUNITY)
@@ -122,7 +122,7 @@ class CommunityFlow(ConfigSubentryFlow):
                     title, values = await _async_redeemed(self.hass, entry, values)
                 else:
                     values[CONF_URL] = await _async_checked_address(self.hass, subentry.data, values[CONF_URL])
-            except (HubError, PriceError) as refusal:
+            except (JoinFailedError, PriceError) as refusal:
                 error = refusal
             else:
                 values.pop(CONF_CODE, None)
@@ -132,7 +132,7 @@ class CommunityFlow(ConfigSubentryFlow):
     def _check(self, values: Mapping[str, Any]) -> None:
         """Raise what is missing or wrong and, once each, what is doubtful."""
         if const.CONF_KEPT not in values:
-            raise HubError("needs_charges")
+            raise JoinFailedError("needs_charges")
         check_network_charges(values.get(const.CONF_TARIFF_NETWORK_CHARGES))
         if doubt := self._questions.next_of(community_doubts(values, self._get_entry().data[CONF_CURRENCY])):
             raise doubt
@@ -185,7 +185,7 @@ class RejoinFlow(ConfigFlow):
         if user_input is not None:
             try:
                 title, data = await _async_redeemed(self.hass, entry, values)
-            except HubError as refusal:
+            except JoinFailedError as refusal:
                 error = refusal
             else:
                 return self._rejoined(subentry, title, data)

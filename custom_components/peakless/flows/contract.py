@@ -7,7 +7,7 @@ from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant
 
 from .. import const
-from ..settings import follows_export_prices
+from ..common.settings import follows_export_prices
 from ..sources import SOURCES, Included, PriceError, PriceSource
 
 CHARGES = (const.CONF_FEE, const.CONF_VAT)

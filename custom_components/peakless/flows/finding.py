@@ -9,8 +9,8 @@ from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from ..common.hardware import SWITCH_DOMAINS, measures_power
 from ..const import DOMAIN
-from ..devices.hardware import SWITCH_DOMAINS, measures_power
 from ..sources.entities import unit_of
 from ..sources.price_lists import MAX_ITEMS, read_quotes
 from ..sources.units import scale_of

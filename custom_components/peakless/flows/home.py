@@ -19,8 +19,10 @@ from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant, callback
 
 from .. import const
-from ..energy_dashboard import async_meter_values
-from ..settings import follows_export_prices
+from ..common.settings import follows_export_prices
+from ..forms.form import LINKS, Form
+from ..forms.texts import Texts
+from ..history.energy_dashboard import async_meter_values
 from ..solver_core.forecasting.prices import PriceBook
 from ..sources import SOURCES, PriceError
 from ..sources.sensor import CONF_ENTITIES
@@ -31,11 +33,9 @@ from .community import CommunityFlow, RejoinFlow
 from .contract import INCLUDED, follows_import_prices, missing_answer
 from .doubts import Questions, has_amounts, net_metering_doubts, published_doubts, typed_doubts
 from .finding import async_price_sensor, has_measuring_plug
-from .form import LINKS, Form
 from .options import HomeOptionsFlow, meter_errors
-from .preview import OPEN_FORMS, Trial, async_register_preview
+from .preview import OPEN_FORMS, SourceTrial, async_register_preview
 from .tariff import check_terms, in_effect, tariff_form
-from .texts import Texts
 
 
 class HomeFlow(RejoinFlow):
@@ -68,7 +68,7 @@ class HomeFlow(RejoinFlow):
         self._currency = ""
         """The one that the form's amounts are labelled with."""
         self._questions = Questions()
-        self._trials: dict[str, Trial] = {}
+        self._trials: dict[str, SourceTrial] = {}
         # Home Assistant looks up a menu's steps by name, and each source is one.
         for key in SOURCES:
             setattr(self, f"async_step_{key}", partial(self._async_step_source, key))
@@ -184,7 +184,7 @@ class HomeFlow(RejoinFlow):
         kind = SOURCES[self._key]
         own_fields = kind.fields(self.hass) | kind.export_fields()
         settings = {name: value for name, value in values.items() if name in own_fields}
-        trial = self._trials.setdefault(repr(sorted(settings.items())), Trial(kind(self.hass, settings)))
+        trial = self._trials.setdefault(repr(sorted(settings.items())), SourceTrial(kind(self.hass, settings)))
         check_terms(values, trial.source)
         book = await trial.async_prices(with_export=follows_export_prices(values))
         data = {name: value for name, value in values.items() if name not in settings}

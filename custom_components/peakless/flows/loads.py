@@ -8,12 +8,12 @@ from homeassistant.const import UnitOfEnergy, UnitOfPower, UnitOfTime
 from homeassistant.helpers import selector
 
 from .. import const
-from ..devices.flexible import HOURS, KWH, FlexibleDriver
-from ..selectors import Fields, choice, number
-from .appliance import FIND_SENSOR, FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, ApplianceFlow
-from .form import LINKS, Form
-from .release import ON_RELEASE
-from .texts import Texts
+from ..devices.base.flow import FIND_SENSOR, FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, DeviceFlow
+from ..devices.base.release_field import ON_RELEASE
+from ..devices.flexible.driver import HOURS, KWH, FlexibleDriver
+from ..forms.form import LINKS, Form
+from ..forms.selectors import Fields, choice, number
+from ..forms.texts import Texts
 
 _ON_A_PLUG: Fields = {
     NAME: selector.TextSelector(),
@@ -31,7 +31,7 @@ def _spells(minutes: int) -> Fields:
     return {probatio.Required(key, default=minutes): length for key in (const.CONF_MIN_ON, const.CONF_MIN_OFF)}
 
 
-class ProgrammeFlow(ApplianceFlow):
+class ProgrammeFlow(DeviceFlow):
     """A dishwasher, a washer or a dryer."""
 
     @override
@@ -79,7 +79,7 @@ class ProgrammeFlow(ApplianceFlow):
         )
 
 
-class FlexibleFlow(ApplianceFlow):
+class FlexibleFlow(DeviceFlow):
     """A pool pump, a boiler or a dehumidifier."""
 
     @override
@@ -137,7 +137,7 @@ class SurplusFlow(FlexibleFlow):
         return await super()._async_errors(values) if self.has_meter else {"base": "needs_meter"}
 
 
-class WatchedFlow(ApplianceFlow):
+class WatchedFlow(DeviceFlow):
     """An oven, or anything else that is never switched."""
 
     @override

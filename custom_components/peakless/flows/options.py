@@ -21,16 +21,16 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
 from .. import const
-from ..devices.hardware import measures_power
-from ..energy_dashboard import async_meter_values
-from ..grid import fuse_kw_of, guarded_wiring
-from ..meter import METER_KEYS, measures_current
-from ..selectors import choice, entity, number, several
-from ..settings import MONTHS, NO_RULE, PEAK_RULES, THREE_HOURS, WINDOW
+from ..common.grid_settings import fuse_kw_of, guarded_wiring
+from ..common.hardware import measures_power
+from ..common.settings import MONTHS, NO_RULE, PEAK_RULES, THREE_HOURS, WINDOW
+from ..devices.base.flow import FLAG, POWER_SENSOR, TIME
+from ..forms.form import Form
+from ..forms.selectors import choice, entity, number, several
+from ..grid.meter import METER_KEYS, measures_current
+from ..history.energy_dashboard import async_meter_values
 from ..solver_core import Method
 from ..solver_core.control import Wiring
-from .appliance import FLAG, POWER_SENSOR, TIME
-from .form import Form
 
 MOST_STEPS = 30
 _KW = UnitOfPower.KILO_WATT

@@ -16,9 +16,10 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
+from ..common.settings import tariff_of
 from ..const import DOMAIN
-from ..settings import tariff_of
-from ..solver_core.control import Moment
+from ..forms.texts import Texts
+from ..solver_core.control import ControlContext
 from ..solver_core.forecasting.prices import PriceBook
 from ..solver_core.model import MINUTE
 from ..solver_core.model.clock import DAY, SLOT, slot_start
@@ -27,7 +28,6 @@ from ..sources.reading import async_read
 from .contract import missing_answer
 from .doubts import typed_doubts
 from .rows import rows_in_words
-from .texts import Texts
 
 type Check = Callable[[dict[str, Any]], Awaitable[tuple[dict[str, Any], PriceBook]]]
 """From what has been typed to an entry's data and its prices. It raises `probatio.Invalid` or a `PriceError`."""
@@ -39,7 +39,7 @@ LEAST_SHARE = 0.05
 
 
 @dataclass
-class Trial:
+class SourceTrial:
     """A source that is being tried out. It keeps its prices and its pace, so that typing makes no requests."""
 
     source: PriceSource
@@ -109,31 +109,31 @@ async def _async_preview(hass: HomeAssistant, check: Check, texts: Texts, user_i
         return _row(texts["common.preview_incomplete"])
     except PriceError as error:
         return {"error": _in_words(error, texts)}
-    moment = Moment(dt_util.utcnow(), dt_util.get_default_time_zone())
+    context = ControlContext(dt_util.utcnow(), dt_util.get_default_time_zone())
     if question := missing_answer(hass, data):
-        return await hass.async_add_executor_job(_question_row, texts, question, data, book, moment)
-    return await hass.async_add_executor_job(_prices_row, texts, data, book, moment)
+        return await hass.async_add_executor_job(_question_row, texts, question, data, book, context)
+    return await hass.async_add_executor_job(_prices_row, texts, data, book, context)
 
 
 def _question_row(
-    texts: Texts, question: PriceError, data: Mapping[str, Any], book: PriceBook, moment: Moment
+    texts: Texts, question: PriceError, data: Mapping[str, Any], book: PriceBook, context: ControlContext
 ) -> dict[str, Any]:
     """Show only the published price while the rest is not known. Beside the bill, it tells what the price includes."""
-    price = texts.price(book.series(moment.now, 1, moment.zone)[0].price)
+    price = texts.price(book.series(context.now, 1, context.zone)[0].price)
     published = texts["common.preview_published"].format(published=price, currency=data[CONF_CURRENCY])
     return _row(f"{published} {_in_words(question, texts)}")
 
 
-def _prices_row(texts: Texts, data: Mapping[str, Any], book: PriceBook, moment: Moment) -> dict[str, Any]:
+def _prices_row(texts: Texts, data: Mapping[str, Any], book: PriceBook, context: ControlContext) -> dict[str, Any]:
     tariff = tariff_of(data)
-    prices = tariff.import_prices(book, DAY // SLOT, moment)
+    prices = tariff.import_prices(book, DAY // SLOT, context)
     ahead = [each.price for each in prices if not each.estimated] or [prices[0].price]
     figures = {
         "pay": prices[0].price,
-        "earn": tariff.export_prices(book, 1, moment)[0],
+        "earn": tariff.export_prices(book, 1, context)[0],
         "lowest": min(ahead),
         "highest": max(ahead),
-        "published": book.series(moment.now, 1, moment.zone)[0].price,
+        "published": book.series(context.now, 1, context.zone)[0].price,
     }
     shown = {name: texts.price(price) for name, price in figures.items()}
     sentences = [texts["common.preview_prices"].format(currency=data[CONF_CURRENCY], **shown)]

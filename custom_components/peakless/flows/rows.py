@@ -11,9 +11,9 @@ from homeassistant.const import WEEKDAYS
 from homeassistant.helpers import config_validation as cv
 
 from .. import const
-from ..settings import MONTHS
+from ..common.settings import MONTHS
+from ..forms.texts import Texts
 from ..sources.time_of_use import CONF_PERIODS
-from .texts import Texts
 
 ROW_CHOICES = {"days": (const.CONF_PEAK_DAYS, WEEKDAYS), "months": (const.CONF_PEAK_MONTHS, MONTHS)}
 """The lists in a table's rows, each with the key of its translations and its options."""

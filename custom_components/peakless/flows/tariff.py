@@ -10,14 +10,14 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import NumberSelector, ObjectSelector, ObjectSelectorConfig, ObjectSelectorField
 
 from .. import const
-from ..selectors import ClockSelector, Fields, choice, named, number
+from ..devices.base.flow import FLAG, POWER_SENSOR
+from ..forms.form import Form
+from ..forms.selectors import ClockSelector, Fields, choice, named, number
+from ..forms.texts import Texts
 from ..sources import Included, PriceError, PriceSource
 from ..sources.base import HIGHEST_PRICE
-from .appliance import FLAG, POWER_SENSOR
 from .contract import CHARGES, INCLUDED, charges_to_ask
-from .form import Form
 from .rows import ROW_CHOICES, label_of
-from .texts import Texts
 
 MOST_CHARGES = 50
 NEUTRAL: dict[str, Any] = {const.CONF_MULTIPLIER: 1, const.CONF_FEED_IN_MULTIPLIER: 1, const.CONF_BILLING: "15"}

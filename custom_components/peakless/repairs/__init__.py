@@ -6,16 +6,16 @@ from functools import partial
 from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow
 from homeassistant.core import HomeAssistant
 
-from .. import unanswered
+from ..common.issues import LEFT_BEHIND, SET_ASIDE, Issue
 from ..const import DOMAIN
+from ..devices.battery.repairs import FlipBatterySignFlow, LevelScaleFlow
+from ..devices.tank.mixing_valve import MixingValveFlow
 from ..home import PeaklessConfigEntry
-from ..issues import LEFT_BEHIND, SET_ASIDE, Issue
-from ..replacing import ReplaceFlow
-from ..uses import OPTIONS, PRICES
+from ..tracking.uses import OPTIONS, PRICES
+from ..upgrade import unanswered
 from .answering import AnswerFlow, OpenFormFlow
-from .battery import FlipBatterySignFlow, LevelScaleFlow
 from .meter import MeterSignFlow
-from .mixing_valve import MixingValveFlow
+from .replacing import ReplaceFlow
 from .settling import GiveUpReleaseFlow, HoldAgainFlow
 from .tariff import BelievePricesFlow, ChargesFlow, ExportFlow
 

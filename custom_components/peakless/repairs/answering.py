@@ -8,15 +8,15 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import UnitOfElectricCurrent
 
 from .. import const
-from ..flows.appliance import POWER_SENSOR
-from ..flows.car import CAR_PHASES
+from ..devices.base.flow import POWER_SENSOR
+from ..devices.car.flow import CAR_PHASES
 from ..flows.options import PEAK_FREE, WIRING
-from ..replacing import SettingsForm
-from ..selectors import choice, number
+from ..forms.selectors import choice, number
 from ..solver_core.control import OnRelease
-from ..solver_core.control.car_needs import LEAST_AMPS
-from ..unanswered import with_answer
+from ..solver_core.control.devices.car.needs import LEAST_AMPS
 from ..upgrade.chargers import FORMER_AMPS
+from ..upgrade.unanswered import with_answer
+from .replacing import SettingsForm
 
 SELECTORS = {
     const.CONF_PHASES: WIRING,

@@ -6,8 +6,8 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
 
 from .. import const
+from ..common.settings import options_of
 from ..home import PeaklessConfigEntry
-from ..settings import options_of
 
 
 class MeterSignFlow(RepairsFlow):

@@ -6,7 +6,7 @@ from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlowResul
 
 from ..const import DOMAIN
 from ..devices import ProgrammeDriver
-from ..devices.releases import LINGERING
+from ..devices.releasing.releases import LINGERING
 from ..home import PeaklessConfigEntry
 
 

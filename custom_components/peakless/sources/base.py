@@ -11,7 +11,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import DOMAIN
-from ..selectors import Fields
+from ..forms.selectors import Fields
 from ..solver_core.forecasting.prices import PriceBook, Quote
 
 HIGHEST_PRICE = 100_000

@@ -9,7 +9,7 @@ from homeassistant.const import CONF_DEVICE_ID
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import DeviceSelector, DeviceSelectorConfig
 
-from ..selectors import Fields
+from ..forms.selectors import Fields
 from ..solver_core.forecasting.prices import PriceBook, Quote
 from ..solver_core.model.clock import SLOT
 from .actions import ActionSource, Pace

@@ -11,7 +11,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 from homeassistant.util import dt as dt_util
 
-from ..selectors import Fields
+from ..forms.selectors import Fields
 from ..solver_core.forecasting.prices import PriceBook, Quote, combined
 from .base import PriceError, PriceSource
 from .currencies import CODES, currencies_of

@@ -9,7 +9,7 @@ from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig
 
-from ..selectors import Fields
+from ..forms.selectors import Fields
 from ..solver_core.forecasting.prices import Quote
 from .actions import DailySource
 from .base import Included

@@ -7,7 +7,7 @@ from typing import override
 import probatio
 from homeassistant.core import HomeAssistant
 
-from ..selectors import Fields, choice
+from ..forms.selectors import Fields, choice
 from ..solver_core.forecasting.prices import Quote
 from ..solver_core.model.clock import DAY, SLOT, on_day
 from .actions import DailySource

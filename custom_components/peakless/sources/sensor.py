@@ -7,7 +7,7 @@ import probatio
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig, SelectSelectorMode
 
-from ..selectors import Fields, choice
+from ..forms.selectors import Fields, choice
 from ..solver_core.forecasting.prices import Quote
 from .base import PriceError
 from .entities import AttributeSource

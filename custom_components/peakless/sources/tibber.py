@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from ..selectors import Fields
+from ..forms.selectors import Fields
 from ..solver_core.forecasting.prices import Quote
 from ..solver_core.model.clock import DAY, on_day
 from .actions import DailySource

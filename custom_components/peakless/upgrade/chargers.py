@@ -9,7 +9,7 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
 from .. import const
-from ..unanswered import with_unanswered
+from .unanswered import with_unanswered
 
 if TYPE_CHECKING:
     from ..home import PeaklessConfigEntry
@@ -21,7 +21,7 @@ CONF_AMPS_UNCHECKED = "amps_unchecked"
 def upgraded_charger(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:
     """Mark a car whose current Peakless sets, and whose highest current may be the default."""
     data = dict(subentry.data)
-    if subentry.subentry_type == "car" and const.CONF_DIAL in data and data[const.CONF_MOST_AMPS] == FORMER_AMPS:
+    if subentry.subentry_type == "car" and const.CONF_SETPOINT in data and data[const.CONF_MOST_AMPS] == FORMER_AMPS:
         data[CONF_AMPS_UNCHECKED] = True
     return data
 
@@ -33,7 +33,7 @@ def async_lower_chargers(hass: HomeAssistant, entry: PeaklessConfigEntry) -> Non
         data, state = dict(driver.subentry.data), driver.state
         if not data.pop(CONF_AMPS_UNCHECKED, False):
             continue
-        own_amps = state.dial.on if state.own_setting is None else state.own_setting
+        own_amps = state.setpoint.on if state.own_setpoint is None else state.own_setpoint
         if own_amps is not None and data[const.CONF_LEAST_AMPS] <= own_amps < FORMER_AMPS:
             lowered = with_unanswered(data | {const.CONF_MOST_AMPS: int(own_amps)}, const.CONF_MOST_AMPS)
             hass.config_entries.async_update_subentry(entry, driver.subentry, data=lowered)

@@ -6,7 +6,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
 from .. import const
-from ..issues import Issue, async_set_issue
+from ..common.issues import Issue, async_set_issue
 
 
 def keep_following_tariff(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant
 
 from .. import const
-from ..settings import FLANDERS_MINIMUM_KW, NO_RULE, QUARTER_HOUR
+from ..common.settings import FLANDERS_MINIMUM_KW, NO_RULE, QUARTER_HOUR
 from ..solver_core.control import Phase, Wiring
-from ..unanswered import with_unanswered
+from .unanswered import with_unanswered
 
 FORMER_VOLTS = 230
 

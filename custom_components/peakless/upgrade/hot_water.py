@@ -6,8 +6,8 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant
 
 from .. import const
-from ..solver_core.control.hot_water_cycle import MILDEST_CYCLE, USUAL_CYCLE
-from ..solver_core.control.hot_water_needs import USUAL_HIGHEST
+from ..solver_core.control.devices.tank.legionella import MILDEST_CYCLE, USUAL_CYCLE
+from ..solver_core.control.devices.tank.needs import USUAL_HIGHEST
 
 
 def upgrade_tank(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:
@@ -19,7 +19,7 @@ def upgrade_tank(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any
         del data[const.CONF_HIGHEST]
     if data[const.CONF_LEGIONELLA] < MILDEST_CYCLE:
         data[const.CONF_LEGIONELLA] = USUAL_CYCLE
-    data[const.CONF_OWN_AUTOMATION] = const.CONF_SWITCH not in data and const.CONF_DIAL not in data
+    data[const.CONF_OWN_AUTOMATION] = const.CONF_SWITCH not in data and const.CONF_SETPOINT not in data
     # The heater's range is now read from the heater.
     data.pop(const.CONF_COLDEST, None)
     return data

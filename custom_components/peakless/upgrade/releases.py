@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from .. import const
 from ..solver_core.control import OnRelease
-from ..unanswered import with_unanswered
+from .unanswered import with_unanswered
 
 
 def upgraded_release(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:

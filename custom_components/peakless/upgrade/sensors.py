@@ -6,9 +6,9 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant
 
 from ..const import CONF_POWER_SENSOR, CONF_SWITCH, DOMAIN
+from ..devices.base.plug_sensor import CONF_FIND_SENSOR, is_another_plugs
 from ..flows.finding import power_sensor_of
-from ..flows.plug_sensor import CONF_FIND_SENSOR, is_another_plugs
-from ..unanswered import with_unanswered
+from .unanswered import with_unanswered
 
 
 def upgraded_sensor(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:

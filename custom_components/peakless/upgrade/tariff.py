@@ -8,9 +8,9 @@ from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant, callback
 
 from .. import const
+from ..common.issues import Issue, async_set_issue
 from ..flows.contract import charges_to_ask, lacks_market_price
 from ..flows.doubts import net_metering_doubts, typed_doubts
-from ..issues import Issue, async_set_issue
 from ..sources import SOURCES
 
 MARKS = {

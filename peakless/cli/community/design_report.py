@@ -10,7 +10,7 @@ from rich.console import Console
 from solver_core.arrays import Floats
 from solver_core.community.pricing.design import Report
 from solver_core.community.pricing.judgement import Judgement
-from solver_core.community.pricing.outcome import Outcome, peak_to_average
+from solver_core.community.pricing.outcome import TariffOutcome, peak_to_average
 from solver_core.community.tariff import Tariff
 
 from ..errors import printable
@@ -43,7 +43,7 @@ def steps_shown() -> Iterator[Report]:
 def summary(judgement: Judgement, homes: int, lowest_kw: Floats | None) -> dict[str, Any]:
     """Return the figures that a tariff's file holds under `design`."""
 
-    def measures(outcome: Outcome) -> dict[str, float]:
+    def measures(outcome: TariffOutcome) -> dict[str, float]:
         peak_kw = homes * float(outcome.load_kw.max(axis=1).mean())
         return {"par": round(outcome.par, 4), "peak_kw": round(peak_kw, 2), "bill": round(outcome.bill, 6)}
 

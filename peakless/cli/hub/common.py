@@ -14,7 +14,7 @@ from solver_core.model.clock import on_day
 from solver_core.model.fields import YEARS
 
 from ...files import FileError
-from ...hub.database import Community, Database, HubError
+from ...hub.database import CommunityRecord, Database, HubError
 from ..errors import refuse
 
 USUAL_FILE = Path("peakless-hub.db")
@@ -60,7 +60,7 @@ def day_option(option: str, typed: str) -> date:
     return day
 
 
-def time_option(option: str, typed: str | None, community: Community) -> datetime | None:
+def time_option(option: str, typed: str | None, community: CommunityRecord) -> datetime | None:
     """Return the start of the day that an option gives or, if it has a time of day too, of that interval."""
     if typed is None:
         return None

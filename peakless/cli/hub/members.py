@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 from rich.table import Column, Table
 
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 
 from ...hub import organising
 from ...hub.credentials import INVITATION_LASTS
-from ...hub.database import Community, Database, text
+from ...hub.database import CommunityRecord, Database, text
 from ...hub.meters import Assignment
 from ...hub.roster import roster
 from ..errors import refuse
@@ -162,12 +162,12 @@ def list_members(context: typer.Context, as_json: AsJson = False, path: Database
     plain_console().print(table)
 
 
-def _with_dates(assignment: Assignment, community: Community) -> str:
+def _with_dates(assignment: Assignment, community: CommunityRecord) -> str:
     bounds = {"from": assignment.since, "until": assignment.until}
     return " ".join([assignment.meter, *(f"{word} {_day(at, community)}" for word, at in bounds.items() if at)])
 
 
-def _day(moment: datetime, community: Community) -> str:
+def _day(moment: datetime, community: CommunityRecord) -> str:
     return community.local(moment).removesuffix(" 00:00")
 
 
@@ -178,13 +178,13 @@ def _repeat_limits(details: organising.Details, database: Database) -> None:
         typer.echo(f"It pays up to {limits.buy:f} {unit}, and sells from {limits.sell:f} {unit}.")
 
 
-def _limits(buy: Text, sell: Text) -> Limits | None:
+def _limits(buy: Text, sell: Text) -> LimitPrices | None:
     if buy is None and sell is None:
         return None
     if buy is None or sell is None:
         refuse("give --buy-limit and --sell-limit together")
     try:
-        return Limits(Decimal(buy.replace(",", ".")), Decimal(sell.replace(",", ".")))
+        return LimitPrices(Decimal(buy.replace(",", ".")), Decimal(sell.replace(",", ".")))
     except ArithmeticError:
         refuse(f"--buy-limit and --sell-limit: must be prices such as 0.12, not {buy!r} and {sell!r}")
     except ValueError as error:

@@ -18,7 +18,7 @@ from solver_core.market.settlement import INTERVAL_MINUTES
 from solver_core.model import MINUTE
 
 from ...hub.certificate import Certificate
-from ...hub.database import Community, Database, only_server
+from ...hub.database import CommunityRecord, Database, only_server
 from ...hub.members import LONGEST_NAME
 from ...hub.organising import MOST_MEMBERS
 from ...local_zone import local_zone
@@ -117,7 +117,7 @@ def _wishes(name: Text, currency: Text, interval: int | None, time_zone: Text) -
 
 def _database(path: Path, wishes: dict[str, Any]) -> Database:
     if not path.exists():
-        return Database.create(path, replace(Community(zone=local_zone()), **wishes))
+        return Database.create(path, replace(CommunityRecord(zone=local_zone()), **wishes))
     database = Database(path, is_thorough=True)
     for field, wish in wishes.items():
         if field != "name" and wish != (stored := getattr(database.community, field)):

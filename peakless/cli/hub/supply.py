@@ -14,10 +14,10 @@ from solver_core.model.clock import DAY, SLOT
 
 from ...files.documents import read_round_terms, read_tariff
 from ...hub import members
-from ...hub.database import Community, Database
+from ...hub.database import CommunityRecord, Database
 from ...hub.organising import USUAL_KW
 from ...hub.supply import allocations, pool
-from ...hub.supply.terms import Terms, Timeline, change
+from ...hub.supply.terms import Terms, TermsPeriod, change
 from ..errors import refuse
 from ..options import Text
 from ..output import number_table, plain_console
@@ -121,7 +121,7 @@ def statistics(
 def _change(database: Database, billed: bool | None, typed: Text, **values: object) -> None:
     community, now = database.community, datetime.now(UTC)
     with database.reading() as sql:
-        if billed is None and not Timeline(sql, community, now).changes and any(values.values()):
+        if billed is None and not TermsPeriod(sql, community, now).changes and any(values.values()):
             refuse(
                 "say who supplies the members: --bill if you buy for all behind one connection and bill them, "
                 "or --steer if they keep their own retailers"
@@ -140,7 +140,7 @@ def _change(database: Database, billed: bool | None, typed: Text, **values: obje
 def _print_terms(database: Database, now: datetime) -> None:
     community = database.community
     with database.reading() as sql:
-        changes = Timeline(sql, community, now).changes
+        changes = TermsPeriod(sql, community, now).changes
     for since, terms in changes.items():
         typer.echo(f"{'From' if since > now else 'Since'} {since.astimezone(community.zone):%Y-%m-%d %H:%M}:")
         typer.echo("\n".join(f"  {line}" for line in _described(terms, community)))
@@ -148,7 +148,7 @@ def _print_terms(database: Database, now: datetime) -> None:
         typer.echo("There is no tariff, and there are no rounds.")
 
 
-def _described(terms: Terms, community: Community) -> list[str]:
+def _described(terms: Terms, community: CommunityRecord) -> list[str]:
     """Give prices with their unit, so that cents do not pass for euros."""
     unit, lines = f"{community.currency} per kWh", ["No tariff.", "No rounds."]
     if tariff := terms.tariff:

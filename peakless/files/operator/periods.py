@@ -13,7 +13,7 @@ from ..text import quoted
 from ..timeline import MAX_SECONDS, MAX_YEARS, clock_readings, zone_in
 from ..words import words
 from .labels import facts
-from .repeats import Entry, second_pass
+from .repeats import RepeatedRow, second_pass
 from .times import Moments, read_times
 
 LENGTH = re.compile(r"pas(?: en minutes| de temps)?|(?:mess)?intervall?(?: length| minutes)?|resolution|auflosung")
@@ -92,7 +92,7 @@ class Periods:
             if any(now[0] == now[1] and counts[now] > opening > 0 for now, _ in edges):
                 readings = before
         entries = [
-            Entry(first, first < second, value, is_first=first < second and self._turns_back(row))
+            RepeatedRow(first, first < second, value, is_first=first < second and self._turns_back(row))
             for (row, value), (first, second) in zip(near, readings, strict=True)
         ]
         instants: list[int | None] = []

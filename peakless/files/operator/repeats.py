@@ -7,7 +7,7 @@ from itertools import pairwise
 
 
 @dataclass(frozen=True)
-class Entry:
+class RepeatedRow:
     """A row of one series near the change. `time` is its earlier reading, and `is_first` what its end has shown."""
 
     time: int
@@ -16,7 +16,7 @@ class Entry:
     is_first: bool = False
 
 
-def second_pass(entries: Sequence[Entry]) -> list[bool | None]:
+def second_pass(entries: Sequence[RepeatedRow]) -> list[bool | None]:
     """Return for each row, in the file's order, whether it is of the second pass, or None if that is not known."""
     usual = min(Counter(entry.time for entry in entries if not entry.is_repeated).values(), default=1)
     order = _order_of_time(entries)
@@ -42,7 +42,7 @@ def second_pass(entries: Sequence[Entry]) -> list[bool | None]:
     return passes
 
 
-def _order_of_time(entries: Sequence[Entry]) -> Sequence[int]:
+def _order_of_time(entries: Sequence[RepeatedRow]) -> Sequence[int]:
     """Return the rows' places from the earliest to the latest, or nothing if they are in no order."""
     places = range(len(entries))
     if _rises(entries):
@@ -53,13 +53,13 @@ def _order_of_time(entries: Sequence[Entry]) -> Sequence[int]:
     return places[::-1] if _rises(entries[::-1]) and (is_hourly or not is_sorted) else ()
 
 
-def _rises(entries: Sequence[Entry]) -> bool:
+def _rises(entries: Sequence[RepeatedRow]) -> bool:
     """Return whether time only goes back once, in the repeated hour. Rows that were there before do not count."""
     falls = [(one, other) for one, other in pairwise(dict.fromkeys(entries)) if other.time < one.time]
     return len(falls) <= 1 and all(one.is_repeated and other.is_repeated for one, other in falls)
 
 
-def _by_place(entries: Sequence[Entry], order: Sequence[int]) -> dict[int, bool]:
+def _by_place(entries: Sequence[RepeatedRow], order: Sequence[int]) -> dict[int, bool]:
     """Return the passes that a row's place shows: the clock goes back, or the series ends or begins in that hour."""
     hour = [at for at in order if entries[at].is_repeated]
     falls = [index for index, (one, other) in enumerate(pairwise(hour), 1) if entries[other].time < entries[one].time]

@@ -19,7 +19,7 @@ _MOST_OFFSETS = 4
 
 
 @dataclass(frozen=True)
-class Moment:
+class TimeColumns:
     """A column of times, or one of dates and one of times of day. `mark` is "start", "end", or empty if unsaid."""
 
     columns: tuple[int, ...]
@@ -42,8 +42,8 @@ class Moment:
 class Moments:
     """The time of each row, its end if the file has both, and all columns with any time."""
 
-    main: Moment
-    end: Moment | None
+    main: TimeColumns
+    end: TimeColumns | None
     columns: frozenset[int]
 
 
@@ -62,17 +62,17 @@ def find_moments(table: Table) -> Moments:
             clocks.append(at)
         elif TIME.search(name) and all(map(is_unix_time, cells)):
             stamps.append(at)
-    moments = [Moment((at,), table.heading[at], _mark(names[at])) for at in stamps]
+    moments = [TimeColumns((at,), table.heading[at], _mark(names[at])) for at in stamps]
     for at in clocks if dates else []:
         day = min(
             dates, key=lambda day: (_mark(names[day]) != _mark(names[at]), _mark(names[day]) == "end", abs(at - day))
         )
         heading = f"{table.heading[day]} {table.heading[at]}"
-        moments.append(Moment((day, at), heading, _mark(names[at]) or _mark(names[day])))
+        moments.append(TimeColumns((day, at), heading, _mark(names[at]) or _mark(names[day])))
     if not moments:
         raise _no_times(table, dates or [at for at, name in enumerate(names) if TIME.search(name)])
 
-    def rank(moment: Moment) -> tuple[bool, ...]:
+    def rank(moment: TimeColumns) -> tuple[bool, ...]:
         has_zone = zone_in(moment.heading) or re.search(r":\d\d.*(Z|[+-]\d\d:?\d\d)$", moment.cells(sample)[0])
         return bool(_BOOKKEEPING.search(words(moment.heading))), not moment.mark, moment.mark == "end", not has_zone
 

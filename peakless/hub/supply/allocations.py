@@ -10,14 +10,14 @@ from operator import mul
 
 from solver_core.community.charges import Rate
 from solver_core.community.messages import Allocations, Rates
-from solver_core.community.rounds import PAYMENT_PLACES, Cleared
+from solver_core.community.rounds import PAYMENT_PLACES, ClearedRound
 from solver_core.market.amounts import ZERO, kwh, mean_kw
 from solver_core.model import MINUTE, Span
 
-from ..database import Community, Database, moment_of, seconds, text
+from ..database import CommunityRecord, Database, moment_of, seconds, text
 from ..members import Member, everyone, numbered
 from .own_part import own_part
-from .terms import Timeline, unsettled_from
+from .terms import TermsPeriod, unsettled_from
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,13 @@ class Held:
     cost: Decimal
 
 
-def record(database: Database, cleared: Cleared, now: datetime) -> bool:
+def record(database: Database, cleared: ClearedRound, now: datetime) -> bool:
     """Store a day's one round, and return True, unless the day has begun or its billing has changed meanwhile."""
     day = next(iter(cleared.allocations.values()))
     start, prices = seconds(day.start), (json.dumps(list(map(text, each))) for each in (day.price, day.block_price))
     with database.writing() as sql:
         is_late = day.start <= now or day.start < unsettled_from(sql, database.community, now)
-        if is_late or Timeline(sql, database.community, day.start).at(day.start).is_billed != day.is_billed:
+        if is_late or TermsPeriod(sql, database.community, day.start).at(day.start).is_billed != day.is_billed:
             return False
         row = start, seconds(day.span.end), day.is_billed, *prices, text(cleared.cost)
         sql.execute("INSERT INTO rounds VALUES (?, ?, ?, ?, ?, ?)", row)
@@ -68,7 +68,9 @@ def current(database: Database, members: Iterable[int], now: datetime) -> dict[i
         return {each.id: Allocations(tuple(allocations_of(sql, community, each, days))) for each in found}
 
 
-def allocations_of(sql: sqlite3.Connection, community: Community, member: Member, within: Span) -> Iterator[Rates]:
+def allocations_of(
+    sql: sqlite3.Connection, community: CommunityRecord, member: Member, within: Span
+) -> Iterator[Rates]:
     """Yield a member's allocations for the days that begin within a span, as far as it is a member in them."""
     query = """SELECT * FROM rounds CROSS JOIN allocations USING (start)
         WHERE rounds.start >= ? AND rounds.start < ? AND member = ? ORDER BY rounds.start"""
@@ -76,13 +78,13 @@ def allocations_of(sql: sqlite3.Connection, community: Community, member: Member
         yield from own_part(_allocation(row, community), member)
 
 
-def _allocation(row: sqlite3.Row, community: Community) -> Rates:
+def _allocation(row: sqlite3.Row, community: CommunityRecord) -> Rates:
     price, block_price = (tuple(map(Decimal, json.loads(row[name]))) for name in ("price", "block_price"))
     about = tuple(json.loads(row["wh"])), bool(row["is_billed"]), Decimal(row["payment"])
     return Rates(moment_of(row["start"]), community.interval // MINUTE, price, block_price, *about)
 
 
-def rates_in(sql: sqlite3.Connection, community: Community, start: datetime) -> dict[int, Rate]:
+def rates_in(sql: sqlite3.Connection, community: CommunityRecord, start: datetime) -> dict[int, Rate]:
     """Return the rate of each member that has an allocation in an interval."""
     at = seconds(start)
     day = sql.execute("SELECT * FROM rounds WHERE start <= ? ORDER BY start DESC LIMIT 1", (at,)).fetchone()
@@ -102,7 +104,7 @@ def latest(database: Database, count: int) -> list[Held]:
         return [_held(sql, database.community, members, day) for day in reversed(days)]
 
 
-def _held(sql: sqlite3.Connection, community: Community, members: Mapping[int, Member], day: sqlite3.Row) -> Held:
+def _held(sql: sqlite3.Connection, community: CommunityRecord, members: Mapping[int, Member], day: sqlite3.Row) -> Held:
     """Sum up a round as the statements have it: without the parts of those who have left since."""
     query = "SELECT * FROM rounds CROSS JOIN allocations USING (start) WHERE start = ?"
     announced = {row["member"]: _allocation(row, community) for row in sql.execute(query, (day["start"],))}

@@ -11,10 +11,10 @@ from solver_core.community.messages import Bill, Rates
 from solver_core.market.amounts import ZERO
 from solver_core.model import Span
 
-from ..database import Community, Database, moment_of, seconds, text
+from ..database import CommunityRecord, Database, moment_of, seconds, text
 from ..members import Member, numbered
 from .allocations import allocations_of, rates_in
-from .terms import Timeline
+from .terms import TermsPeriod
 
 Metered = tuple[int | None, int]
 """An entry's net import, and what it has bought from the neighbours."""
@@ -36,10 +36,10 @@ class Billing(StrEnum):
 
 
 def charge_changes(
-    sql: sqlite3.Connection, community: Community, start: datetime, changes: Mapping[int, tuple[Metered, Metered]]
+    sql: sqlite3.Connection, community: CommunityRecord, start: datetime, changes: Mapping[int, tuple[Metered, Metered]]
 ) -> None:
     """Bring the month's charges in line with entries that have changed, each given as it was and as it is."""
-    tariff = Timeline(sql, community, start, start + community.interval).rate_at(start)
+    tariff = TermsPeriod(sql, community, start, start + community.interval).rate_at(start)
     allocated, month = rates_in(sql, community, start), community.month_of(start)
     for key, (before, after) in changes.items():
         if (rate := allocated.get(key, tariff)) and before != after:
@@ -48,7 +48,7 @@ def charge_changes(
             sql.execute("REPLACE INTO charges VALUES (?, ?, ?, ?, ?, ?, ?)", (month, key, *columns))
 
 
-def month_charge(sql: sqlite3.Connection, community: Community, month: str, member: Member) -> Charge:
+def month_charge(sql: sqlite3.Connection, community: CommunityRecord, month: str, member: Member) -> Charge:
     """Return a member's month, with the payments for its allocations."""
     span, total = Span(*community.span_of(month)), _stored(sql, month, member.id)
     query = """SELECT start, until, payment, is_billed FROM rounds CROSS JOIN allocations USING (start)
@@ -68,10 +68,10 @@ def payment_for(allocation: Rates) -> Charge:
     return Charge.of_payment(allocation.payment or ZERO, is_billed=allocation.is_billed)
 
 
-def billing_of(sql: sqlite3.Connection, community: Community, month: str) -> Billing | None:
+def billing_of(sql: sqlite3.Connection, community: CommunityRecord, month: str) -> Billing | None:
     """Tell whether a month's terms are billed; None if it has none."""
     span = Span(*community.span_of(month))
-    set_terms = (terms for _, terms in Timeline(sql, community, span.start, span.end).spans(span))
+    set_terms = (terms for _, terms in TermsPeriod(sql, community, span.start, span.end).spans(span))
     query = "SELECT DISTINCT is_billed FROM rounds WHERE start >= ? AND start < ?"
     held = (bool(is_billed) for (is_billed,) in sql.execute(query, (seconds(span.start), seconds(span.end))))
     return Billing.of([*(terms.is_billed for terms in set_terms if terms.tariff or terms.rounds), *held])
@@ -90,9 +90,9 @@ def bills(database: Database, members: Iterable[int], now: datetime) -> dict[int
 class Rating:
     """A member's rates within a span of whole days."""
 
-    def __init__(self, sql: sqlite3.Connection, community: Community, member: Member, within: Span) -> None:
+    def __init__(self, sql: sqlite3.Connection, community: CommunityRecord, member: Member, within: Span) -> None:
         self.allocations = list(allocations_of(sql, community, member, within))
-        self._timeline = Timeline(sql, community, within.start, within.end)
+        self._timeline = TermsPeriod(sql, community, within.start, within.end)
 
     def at(self, start: datetime) -> Rate | None:
         """Return an interval's rate: its allocation's, or else the tariff's."""

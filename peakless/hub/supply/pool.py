@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from math import fsum
 
-from solver_core.community.pooling import HOURS, Group, Habits, Use
+from solver_core.community.pooling import HOURS, Group, GroupUse, Habits
 from solver_core.community.pricing import ApplianceStatistics, Statistics
 from solver_core.community.pricing.statistics import LEAST_KW, LEAST_KWH, MOST_KW
 from solver_core.market import wire
@@ -32,7 +32,7 @@ class Pool:
         return Statistics(homes, base_load_kw, tuple(_appliance(each, count) for each in uses))
 
 
-def _appliance(use: Use, homes: int) -> ApplianceStatistics:
+def _appliance(use: GroupUse, homes: int) -> ApplianceStatistics:
     kwh = min(max(round(use.kwh / fsum(use.requests), 3), LEAST_KWH), MOST_KW * HOURS)
     power_kw = min(max(round(use.kwh / use.run_hours, 3), kwh / HOURS, LEAST_KW), MOST_KW)
     slack_hours = (total / count if count else 0.0 for total, count in zip(use.slack_hours, use.requests, strict=True))

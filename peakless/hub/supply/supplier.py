@@ -9,14 +9,14 @@ from itertools import count
 from solver_core.community.allocation import User
 from solver_core.community.messages import Needs, Opening, Prices, Rounds, Shared, Survey
 from solver_core.community.pooling import Habits
-from solver_core.community.rounds import Cleared, clear, user_of
+from solver_core.community.rounds import ClearedRound, clear, user_of
 from solver_core.market import wire
 from solver_core.model import MINUTE
 from solver_core.model.clock import DAY, on_day
 
 from .. import members
-from ..clerk import Clerk, Clock
-from ..database import Community
+from ..database import CommunityRecord
+from ..database_worker import Clock, DatabaseWorker
 from ..members import Member
 from ..peer import Peer
 from . import allocations, charging, pool, terms
@@ -38,7 +38,9 @@ MOST_HOMES, MOST_LOADS = 1000, 5000
 class Supplier:
     """Nothing is announced before it is on the disk. Declarations and single homes' habits never get there."""
 
-    def __init__(self, community: Community, clerk: Clerk, clock: Clock, peers: Mapping[int, Peer]) -> None:
+    def __init__(
+        self, community: CommunityRecord, clerk: DatabaseWorker, clock: Clock, peers: Mapping[int, Peer]
+    ) -> None:
         self._community, self._clerk, self._clock, self._peers = community, clerk, clock, peers
         self._published: dict[Prices | Rounds, str] = {}
         """The tariff and the coming rounds, each with its text."""
@@ -97,7 +99,7 @@ class Supplier:
             self._tried_at = now
             await self.hold_round(today + DAY)
 
-    async def hold_round(self, day: date, seconds: float = ANSWER_SECONDS) -> Cleared | None:
+    async def hold_round(self, day: date, seconds: float = ANSWER_SECONDS) -> ClearedRound | None:
         """Ask for declarations, allocate the day, and tell each home its part."""
         community, span = self._community, self._community.span_of_days(day)
         if (rounds := (await self._clerk.do(terms.terms_at, span.start)).rounds) is None:

@@ -18,7 +18,7 @@ from solver_core.market.amounts import HIGHEST_PRICE, exact_price
 from solver_core.model import HOUR, MINUTE, Span
 from solver_core.model.clock import DAY
 
-from ..database import Community, Database, HubError, moment_of, seconds
+from ..database import CommunityRecord, Database, HubError, moment_of, seconds
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,11 @@ class Terms:
     rounds: RoundTerms | None = None
 
 
-class Timeline:
+class TermsPeriod:
     """The terms from one moment on, or between two."""
 
     def __init__(
-        self, sql: sqlite3.Connection, community: Community, first: datetime, end: datetime | None = None
+        self, sql: sqlite3.Connection, community: CommunityRecord, first: datetime, end: datetime | None = None
     ) -> None:
         query = """SELECT since, is_billed, tariff, rounds FROM terms WHERE (?2 IS NULL OR since < ?2)
             AND since >= coalesce((SELECT max(since) FROM terms WHERE since <= ?1), ?1) ORDER BY since"""
@@ -76,7 +76,7 @@ def _parsed(is_billed: int, tariff: str | None, rounds: str | None) -> Terms:
 def terms_at(database: Database, moment: datetime) -> Terms:
     """Return the terms at a moment."""
     with database.reading() as sql:
-        return Timeline(sql, database.community, moment, moment + MINUTE).at(moment)
+        return TermsPeriod(sql, database.community, moment, moment + MINUTE).at(moment)
 
 
 def prices(database: Database, now: datetime) -> Prices:
@@ -84,7 +84,7 @@ def prices(database: Database, now: datetime) -> Prices:
     community, step, parts = database.community, database.community.interval, []
     ahead = community.span_of_days(community.day_of(now), 1 + DAYS_AHEAD)
     with database.reading() as sql:
-        timeline = Timeline(sql, community, now, ahead.end)
+        timeline = TermsPeriod(sql, community, now, ahead.end)
     for span, terms in timeline.spans(ahead):
         if rates := [rate for start in span.starts(community.interval) if (rate := timeline.rate_at(start))]:
             series = zip(*((each.price, each.block_price, each.threshold_wh) for each in rates), strict=True)
@@ -97,7 +97,7 @@ def coming_rounds(database: Database, now: datetime) -> Rounds:
     """Return the days that are still to be allocated, as the homes are told of them."""
     community, step, days = database.community, database.community.interval, []
     with database.reading() as sql:
-        timeline = Timeline(sql, community, now)
+        timeline = TermsPeriod(sql, community, now)
         held = {start for (start,) in sql.execute("SELECT start FROM rounds WHERE start > ?", (seconds(now),))}
     for day in (community.span_of_days(community.day_of(now) + n * DAY) for n in range(1, 1 + DAYS_AHEAD)):
         if (terms := timeline.at(day.start)).rounds and seconds(day.start) not in held:
@@ -106,7 +106,7 @@ def coming_rounds(database: Database, now: datetime) -> Rounds:
     return Rounds(tuple(days))
 
 
-def unsettled_from(sql: sqlite3.Connection, community: Community, now: datetime) -> datetime:
+def unsettled_from(sql: sqlite3.Connection, community: CommunityRecord, now: datetime) -> datetime:
     """Return the first interval that is neither over nor settled."""
     present = interval_start(now, community.interval)
     query = "SELECT max(start) FROM entries WHERE start >= ? AND net_wh IS NOT NULL"
@@ -122,7 +122,7 @@ def change(database: Database, values: Mapping[str, Any], since: datetime | None
     """
     community = database.community
     with database.writing() as sql:
-        timeline, usual = Timeline(sql, community, now), now
+        timeline, usual = TermsPeriod(sql, community, now), now
         if timeline.at(now).is_billed:
             usual = community.span_of_days(community.day_of(now)).end
         start = max(interval_start(since or usual, community.interval), unsettled_from(sql, community, now))
@@ -143,7 +143,7 @@ def change(database: Database, values: Mapping[str, Any], since: datetime | None
     return start
 
 
-def _check(terms: Terms, community: Community, since: datetime) -> None:
+def _check(terms: Terms, community: CommunityRecord, since: datetime) -> None:
     minutes, tariff = community.interval // MINUTE, terms.tariff
     if terms.is_billed and tariff is None:
         raise HubError(

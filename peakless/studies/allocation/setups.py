@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver_core.community.allocation import Problem, Supply, User
+from solver_core.community.allocation import Problem, SupplyCost, User
 
 ALPHA = 0.5
 USERS = 50
@@ -48,4 +48,4 @@ def _problem(
         User(f"u{number}", omega, kwh, tuple(low), (math.inf,) * len(a))
         for number, (omega, kwh, low) in enumerate(zip(omegas, energies, min_kw, strict=True), 1)
     )
-    return Problem(ALPHA, Supply(tuple(a), (0.0,) * len(a)), users)
+    return Problem(ALPHA, SupplyCost(tuple(a), (0.0,) * len(a)), users)

@@ -16,7 +16,7 @@ from solver_core.community.allocation import (
     price_taking,
 )
 
-from ..base import Findings, Options
+from ..base import Findings, StudyOptions
 from ..household import peak_to_average
 from . import setups, sweeps
 from .plot import draw
@@ -24,7 +24,7 @@ from .plot import draw
 DAYS = 10
 
 
-def run(options: Options) -> Findings:
+def run(options: StudyOptions) -> Findings:
     """Compare the mechanism with its baselines. Each day has new users. The plot repeats Figures 2.3, 2.4 and 2.6."""
     random, count = np.random.default_rng(options.seed), options.days or DAYS
     days: list[dict[str, dict[str, float]]] = []

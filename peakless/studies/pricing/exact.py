@@ -21,7 +21,7 @@ from solver_core.community.pricing.simulator import Simulator
 from solver_core.community.tariff import Tariff
 from solver_core.model import BlockRate, Series
 
-from ..day import Day, load_of
+from ..day import StudyDay, load_of
 from ..household import FIRST_HOUR
 
 REGROUPINGS = 1000
@@ -42,12 +42,12 @@ class DayPrices:
         return cls(price, BlockRate(threshold_kw, block_price))
 
 
-def live(tariffs: Mapping[str, Tariff], day: Day) -> dict[str, Series]:
+def live(tariffs: Mapping[str, Tariff], day: StudyDay) -> dict[str, Series]:
     """Return one home's load under each tariff, by Algorithm 3.1."""
     return {name: load_of(day.online(DayPrices.of(tariff))) for name, tariff in tariffs.items()}
 
 
-def requests_of(days: Sequence[Day], population: Population) -> Requests:
+def requests_of(days: Sequence[StudyDay], population: Population) -> Requests:
     """Return the same requests for the simulator."""
     named = [{each.appliance.name: (each.arrival, each.length, each.deadline) for each in day.requests} for day in days]
     table = np.array([[home[turn.name] for home in named] for turn in population.turns])
@@ -55,7 +55,7 @@ def requests_of(days: Sequence[Day], population: Population) -> Requests:
 
 
 def measure(
-    simulator: Simulator, tariff: Tariff, days: Sequence[Day], loads_kw: Sequence[Series], simulated_par: float
+    simulator: Simulator, tariff: Tariff, days: Sequence[StudyDay], loads_kw: Sequence[Series], simulated_par: float
 ) -> dict[str, float]:
     """Return the figures of real homes under a tariff. `simulated_par` is the simulator's own, over many days."""
     population, homes = population_of(simulator.statistics), simulator.statistics.homes

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.arrays import Floats
 from solver_core.community.pricing.design import Design
-from solver_core.community.pricing.outcome import Outcome
+from solver_core.community.pricing.outcome import TariffOutcome
 from solver_core.community.pricing.rates import BLOCK_PRICE, PRICE, THRESHOLD
 
 from ..household import FIRST_HOUR, SLOTS
@@ -25,7 +25,7 @@ CASES = {
 }
 
 
-def draw(outcomes: Mapping[str, Outcome], designs: Mapping[str, Design], homes: int, figure: "Figure") -> None:
+def draw(outcomes: Mapping[str, TariffOutcome], designs: Mapping[str, Design], homes: int, figure: "Figure") -> None:
     """Draw the mean load, the course of each search, and the tariffs that they end with."""
     figure.suptitle(f"Tariff design for {homes} homes: {len(outcomes['none'].pars)} days that it was not designed on")
     (load, course), (prices, thresholds) = figure.subplots(2, 2, height_ratios=[3, 2])

@@ -1,7 +1,7 @@
 """The thesis's household as a community's statistics, with the tariff that it starts from and the bounds."""
 
 from solver_core.community.pricing import ApplianceStatistics, Statistics
-from solver_core.community.pricing.bounds import Bounds
+from solver_core.community.pricing.bounds import TariffBounds
 from solver_core.community.tariff import Tariff
 from solver_core.model import Series
 
@@ -29,10 +29,10 @@ def statistics(homes: int) -> Statistics:
     return Statistics(homes, (0.0,) * SLOTS, appliances, FIRST_HOUR)
 
 
-_START = household.Tariff()
+_START = household.StudyTariff()
 START = Tariff(*map(from_midnight, (_START.price, _START.block_rate.price, _START.block_rate.threshold_kw)))
 """That of the scheduling study."""
-BOUNDS = Bounds(
+BOUNDS = TariffBounds(
     min_price=(0.02,) * SLOTS,
     max_price=(0.10,) * SLOTS,
     min_block_price=(0.02,) * SLOTS,

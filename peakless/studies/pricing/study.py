@@ -10,13 +10,13 @@ import numpy as np
 
 from solver_core.community.pricing.design import Design, design_tariff
 from solver_core.community.pricing.judgement import judged_days
-from solver_core.community.pricing.outcome import Outcome
+from solver_core.community.pricing.outcome import TariffOutcome
 from solver_core.community.pricing.rates import rates_of
 from solver_core.community.pricing.search import TUNINGS, DesignMethod
-from solver_core.community.pricing.shards import Sample
+from solver_core.community.pricing.shards import CommunitySample
 from solver_core.community.pricing.simulator import Simulator
 
-from ..base import Findings, Options
+from ..base import Findings, StudyOptions
 from ..day import draw_days
 from . import exact
 from .plot import draw
@@ -30,7 +30,7 @@ STEPS = {method: tuning.steps for method, tuning in TUNINGS.items()}
 Figures = Mapping[str, Mapping[str, float]]
 
 
-def run(options: Options) -> Findings:
+def run(options: StudyOptions) -> Findings:
     """Add homes that run the real scheduler to the simulated cases. The plot repeats Figures 4.2 and 4.3."""
     designs, outcomes = simulated(options)
     figures = {name: _measures(outcome, outcomes["none"]) for name, outcome in outcomes.items()}
@@ -60,12 +60,12 @@ def run(options: Options) -> Findings:
     )
 
 
-def simulated(options: Options) -> tuple[dict[str, Design], dict[str, Outcome]]:
+def simulated(options: StudyOptions) -> tuple[dict[str, Design], dict[str, TariffOutcome]]:
     """Design a tariff by each method, and return what simulated homes do in each case on other days."""
     simulator, days = Simulator(statistics(HOMES), options.seed), judged_days(HOMES, options.days or DAYS)
     designing = [partial(design_tariff, simulator, START, BOUNDS, method, steps) for method, steps in STEPS.items()]
     designs: dict[str, Design] = dict(zip(map(str, STEPS), _part(options, 0, 25).map(call, designing), strict=True))
-    cases: dict[str, Callable[[], Outcome]] = {
+    cases: dict[str, Callable[[], TariffOutcome]] = {
         "none": partial(simulator.uncontrolled, rates_of(START), days),
         "start": partial(simulator.scheduled, rates_of(START), days),
         "guess": partial(simulator.scheduled, rates_of(designs[DesignMethod.FDPS].first_guess), days),
@@ -75,18 +75,18 @@ def simulated(options: Options) -> tuple[dict[str, Design], dict[str, Outcome]]:
     return designs, dict(zip(cases, _part(options, 25, 30).map(call, list(cases.values())), strict=True))
 
 
-def _part(options: Options, begins: int, ends: int) -> Options:
+def _part(options: StudyOptions, begins: int, ends: int) -> StudyOptions:
     """Report some work as the stretch between two percentages of the whole."""
     return replace(options, report=lambda done, total: options.report(begins + (ends - begins) * done // total, 100))
 
 
-def _directly_controlled(simulator: Simulator, days: Sample) -> Outcome:
+def _directly_controlled(simulator: Simulator, days: CommunitySample) -> TariffOutcome:
     """Give the bound a bill too: at the starting prices, and with no block charge, since it has no single homes."""
     load_kw = simulator.bound(days)
-    return Outcome(rates_of(START), load_kw, np.zeros_like(load_kw))
+    return TariffOutcome(rates_of(START), load_kw, np.zeros_like(load_kw))
 
 
-def _measures(outcome: Outcome, none: Outcome) -> dict[str, float]:
+def _measures(outcome: TariffOutcome, none: TariffOutcome) -> dict[str, float]:
     cut, error = outcome.cut_from(none)
     return {"par": outcome.par, "bill": outcome.bill, "cut": cut, "cut_error": error}
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from solver_core.market import Limits, Seller, Stance, trade
+from solver_core.market import LimitPrices, Seller, Stance, trade
 
 from .home import FEED_IN
 
@@ -16,7 +16,7 @@ FIRST_A = tuple(step / 20 for step in range(2, 41))
 
 def contest(first_a: float, capacity_kwh: int) -> dict[str, Any]:
     """Run the auction, and say how it ends."""
-    limits = Limits.of(GRID_PRICE, FEED_IN)
+    limits = LimitPrices.of(GRID_PRICE, FEED_IN)
     sellers = [
         Stance(limits, seller=Seller(grid_price=FEED_IN, extra_wh=1000 * capacity_kwh, curvature=a / 100))
         for a in (first_a, RIVALS_A, RIVALS_A)

@@ -9,16 +9,16 @@ import numpy as np
 from solver_core.forecasting.load import base_load_kw
 from solver_core.forecasting.past import Slots
 from solver_core.forecasting.sun_bias import from_history
-from solver_core.market import Limits
+from solver_core.market import LimitPrices
 from solver_core.model import HOUR, MINUTE, Battery, BatteryMode, Horizon, Series
 from solver_core.model.clock import DAY, SLOT
 
-from ..household import CENTS, SLOTS, Request
+from ..household import CENTS, SLOTS, StudyRequest
 
 GRID_PRICE = tuple(3 * cents / 100 for cents in CENTS)
 """The other studies' daily shape, from 12 to 24 cents."""
 FEED_IN = 0.04
-LIMITS = tuple(Limits.of(price, FEED_IN) for price in GRID_PRICE)
+LIMITS = tuple(LimitPrices.of(price, FEED_IN) for price in GRID_PRICE)
 KWH_PER_KWP = 1.0
 HOURS_TO_FILL = 2.0
 EFFICIENCY = 0.95
@@ -26,21 +26,21 @@ EFFICIENCY = 0.95
 
 
 @dataclass(frozen=True)
-class Flow:
+class HourlyPower:
     """A power in each hour of a day, and the forecast for the rest of the day that is made as each hour begins."""
 
     kw: Series = (0.0,) * SLOTS
     forecasts_kw: Sequence[Series] = tuple((0.0,) * (SLOTS - slot) for slot in range(SLOTS))
 
     @classmethod
-    def of_sun(cls, produced_kw: Mapping[datetime, float], start: datetime) -> "Flow":
+    def of_sun(cls, produced_kw: Mapping[datetime, float], start: datetime) -> "HourlyPower":
         """Take a day out of the panels' history, and forecast it as for panels without a forecast source."""
         rests = [Slots.between(start + slot * HOUR, start + DAY) for slot in range(SLOTS)]
         forecasts = (np.nan_to_num(rest.values(from_history(produced_kw, rest.starts[0]))) for rest in rests)
         return cls(_hourly(rests[0].values(produced_kw).tolist()), [_hourly(each.tolist()) for each in forecasts])
 
     @classmethod
-    def of_load(cls, used_kw: Mapping[datetime, float], start: datetime, zone: tzinfo) -> "Flow":
+    def of_load(cls, used_kw: Mapping[datetime, float], start: datetime, zone: tzinfo) -> "HourlyPower":
         """Take a day out of a load's history, and forecast it as a base load."""
         nows = [start + slot * HOUR for slot in range(SLOTS)]
         rests = (Horizon(now, SLOT / MINUTE, (start + DAY - now) // SLOT, now) for now in nows)
@@ -57,15 +57,15 @@ class HomeDay:
     """The 24 hours from 06:00."""
 
     start: datetime
-    requests: Sequence[Request] = ()
-    load: Flow = Flow()
+    requests: Sequence[StudyRequest] = ()
+    load: HourlyPower = HourlyPower()
     """What cannot be moved. Its forecasts include the appliances that are still asleep."""
-    sun: Flow = Flow()
+    sun: HourlyPower = HourlyPower()
     """For each kWp."""
 
 
 @dataclass(frozen=True)
-class Home:
+class StudyHome:
     """Its panels, and days that follow one another."""
 
     kwp: float

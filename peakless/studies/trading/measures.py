@@ -12,7 +12,7 @@ from solver_core.market import Ending
 
 from ..household import SLOTS
 from .home import FEED_IN, GRID_PRICE
-from .street import Control, Hour
+from .street import Hour, StreetStrategy
 
 
 def transformer_kw(hours: Sequence[Hour]) -> Floats:
@@ -50,17 +50,17 @@ def _utility_kwh(hours: Sequence[Hour]) -> Floats:
 class Comparison:
     """The same homes and days under each control."""
 
-    hours: Mapping[Control, Sequence[Hour]]
+    hours: Mapping[StreetStrategy, Sequence[Hour]]
     has_panels: Sequence[bool]
 
     @property
     def cases(self) -> dict[str, Sequence[Hour]]:
         """The thesis's three, and trading with no effect on the plans."""
         return {
-            "none": self.hours[Control.NONE],
-            "scheduled": [Hour.alone(each.net_wh) for each in self.hours[Control.UNSTEERED]],
-            "unsteered": self.hours[Control.UNSTEERED],
-            "traded": self.hours[Control.STEERED],
+            "none": self.hours[StreetStrategy.NONE],
+            "scheduled": [Hour.alone(each.net_wh) for each in self.hours[StreetStrategy.UNSTEERED]],
+            "unsteered": self.hours[StreetStrategy.UNSTEERED],
+            "traded": self.hours[StreetStrategy.STEERED],
         }
 
     def figures(self) -> dict[str, dict[str, float]]:
@@ -81,7 +81,7 @@ class Comparison:
 
     def auctions(self) -> dict[str, Any]:
         """Count the auctions that had both a seller and a buyer, and how they ended."""
-        held = [each.auction for each in self.hours[Control.STEERED] if each.auction]
+        held = [each.auction for each in self.hours[StreetStrategy.STEERED] if each.auction]
         endings = Counter(each.ending for each in held)
         return {
             "held": len(held),

@@ -6,16 +6,16 @@ from datetime import UTC
 import numpy as np
 
 from solver_core import Method, PlanningError, Scenario, plan
-from solver_core.control import Household, Trading
-from solver_core.control.foreseeing import doubt_kw
+from solver_core.control import HomeSettings, Trading
+from solver_core.control.scheduling.foreseeing import doubt_kw
 from solver_core.market import Expectation
 from solver_core.model import HOUR, BatteryMode, Horizon
 
 from ..day import load_of, split
-from ..household import SLOTS, Request
-from .home import FEED_IN, GRID_PRICE, LIMITS, Home
+from ..household import SLOTS, StudyRequest
+from .home import FEED_IN, GRID_PRICE, LIMITS, StudyHome
 
-TRADING = Trading(home=Household(), zone=UTC)
+TRADING = Trading(home=HomeSettings(), zone=UTC)
 """As in the thesis, no fee stays on shared energy."""
 
 
@@ -23,16 +23,16 @@ TRADING = Trading(home=Household(), zone=UTC)
 class Intent:
     """What a home will do in the hour that begins, and the flow at its meter that it expects of that."""
 
-    running: tuple[Request, ...]
+    running: tuple[StudyRequest, ...]
     mode: BatteryMode = BatteryMode.AUTO
     set_kw: float = 0.0
     grid_kw: float = 0.0
 
 
-class Neighbour:
+class StudyNeighbour:
     """A home's state. Its hours are counted from the start of its day."""
 
-    def __init__(self, home: Home, *, heeds_selling: bool = True) -> None:
+    def __init__(self, home: StudyHome, *, heeds_selling: bool = True) -> None:
         self.expectation = Expectation(interval=HOUR)
         self._home, self._battery, self._heeds_selling = home, home.battery(), heeds_selling
         self.begin(0)
@@ -40,7 +40,7 @@ class Neighbour:
     def begin(self, day: int, *, afresh: bool = False) -> None:
         """Begin a day, `afresh` with an empty battery."""
         self._day = self._home.days[day]
-        self._done: dict[Request, list[int]] = {each: [] for each in self._day.requests}
+        self._done: dict[StudyRequest, list[int]] = {each: [] for each in self._day.requests}
         self._last: tuple[object, Intent] | None = None
         if afresh:
             self._battery = self._home.battery()
@@ -65,7 +65,7 @@ class Neighbour:
         home_kw += self._day.load.kw[now] - self._home.kwp * self._day.sun.kw[now]
         return home_kw + self._charge(intent, home_kw)
 
-    def _awake(self, now: int) -> dict[Request, list[int]]:
+    def _awake(self, now: int) -> dict[StudyRequest, list[int]]:
         return {each: done for each, done in self._done.items() if each.arrival <= now and len(done) < each.length}
 
     def _plan(self, now: int) -> Intent:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
 
-from solver_core.market import Metered, Share, Stance, Summary, fallback_price, settle, trade
+from solver_core.market import AuctionSummary, MemberShare, Metered, Stance, fallback_price, settle, trade
 from solver_core.market.messages import Line, Result
 from solver_core.model import HOUR
 
 from ..household import SLOTS
-from .home import LIMITS, Home
-from .neighbour import Neighbour
+from .home import LIMITS, StudyHome
+from .neighbour import StudyNeighbour
 
 
-class Control(Enum):
+class StreetStrategy(Enum):
     """How the homes are run."""
 
     NONE = auto()
@@ -32,29 +32,29 @@ class Hour:
     """What each home's meter showed and what it got from the market, and the auction if there was one."""
 
     net_wh: Sequence[int]
-    shares: Sequence[Share]
-    auction: Summary | None = None
+    shares: Sequence[MemberShare]
+    auction: AuctionSummary | None = None
     """None unless somebody came to sell and somebody to buy."""
 
     @classmethod
     def alone(cls, net_wh: Sequence[int]) -> "Hour":
         """Return an hour that is billed without a market."""
-        return cls(net_wh, [Share()] * len(net_wh))
+        return cls(net_wh, [MemberShare()] * len(net_wh))
 
 
-def live(homes: Sequence[Home], control: Control, warm_up: int) -> list[Hour]:
+def live(homes: Sequence[StudyHome], control: StreetStrategy, warm_up: int) -> list[Hour]:
     """Return the hours after the first `warm_up` days, which only homes that learn have to live through.
 
     Under every control, the batteries are empty when the counted days begin.
     """
-    neighbours = [Neighbour(home, heeds_selling=control is Control.STEERED) for home in homes]
-    learns = control in (Control.STEERED, Control.BUYING)
+    neighbours = [StudyNeighbour(home, heeds_selling=control is StreetStrategy.STEERED) for home in homes]
+    learns = control in (StreetStrategy.STEERED, StreetStrategy.BUYING)
     hours = []
     for day in range(0 if learns else warm_up, len(homes[0].days)):
         for each in neighbours:
             each.begin(day, afresh=day == warm_up)
         for now in range(SLOTS):
-            if control is Control.NONE:
+            if control is StreetStrategy.NONE:
                 hour = Hour.alone([_wh(each.live(now, each.uncontrolled(now))) for each in neighbours])
             else:
                 start = homes[0].days[day].start + now * HOUR
@@ -64,7 +64,7 @@ def live(homes: Sequence[Home], control: Control, warm_up: int) -> list[Hour]:
     return hours
 
 
-def _traded_hour(neighbours: Sequence[Neighbour], start: datetime, now: int, *, learns: bool) -> Hour:
+def _traded_hour(neighbours: Sequence[StudyNeighbour], start: datetime, now: int, *, learns: bool) -> Hour:
     limits = LIMITS[now]
     stances = {key: Stance.of_balance(limits, _wh(each.planned(now).grid_kw)) for key, each in enumerate(neighbours)}
     outcome = trade(stances)

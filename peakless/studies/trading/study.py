@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..base import Findings, Options
+from ..base import Findings, StudyOptions
 from .competition import contests
 from .measures import Comparison, figures
 from .plot import draw
-from .street import Control, Hour, live
+from .street import Hour, StreetStrategy, live
 from .suburb import Suburb
 
 HOMES = 10
@@ -20,24 +20,29 @@ DAYS = 5
 MAIN_MEASURES = ("bill", "import_kwh", "reverse_kwh")
 
 
-class Run(NamedTuple):
+class StudyCase(NamedTuple):
     """The homes that have panels, and how all are run."""
 
     with_panels: range
-    control: Control
+    control: StreetStrategy
 
 
-Lived = Mapping[Run, Sequence[Hour]]
+Lived = Mapping[StudyCase, Sequence[Hour]]
 
 
-def run(options: Options) -> Findings:
+def run(options: StudyOptions) -> Findings:
     """Compare no control, scheduling, and scheduling with trading. The plot repeats Figures 5.2-5.4."""
     suburb = Suburb(seed=options.seed, homes=HOMES, warm_up=WARM_UP, days=options.days or DAYS)
-    runs = [Run(range(WITH_PANELS), control) for control in (Control.STEERED, Control.UNSTEERED, Control.NONE)]
+    runs = [
+        StudyCase(range(WITH_PANELS), control)
+        for control in (StreetStrategy.STEERED, StreetStrategy.UNSTEERED, StreetStrategy.NONE)
+    ]
     if options.with_plot:
         # The longest runs come first, so that the workers end together.
-        runs = [*(Run(range(count), Control.STEERED) for count in sorted(SWEPT, reverse=True)), *runs]
-        runs += [Run(range(WITH_PANELS, HOMES), control) for control in (Control.UNSTEERED, Control.NONE)]
+        runs = [*(StudyCase(range(count), StreetStrategy.STEERED) for count in sorted(SWEPT, reverse=True)), *runs]
+        runs += [
+            StudyCase(range(WITH_PANELS, HOMES), control) for control in (StreetStrategy.UNSTEERED, StreetStrategy.NONE)
+        ]
     lived = dict(zip(runs, options.map(partial(_live, suburb), runs), strict=True))
 
     comparison = Comparison(
@@ -59,15 +64,15 @@ def run(options: Options) -> Findings:
     )
 
 
-def _live(suburb: Suburb, run: Run) -> list[Hour]:
+def _live(suburb: Suburb, run: StudyCase) -> list[Hour]:
     return live(suburb.street(run.with_panels), run.control, suburb.warm_up)
 
 
 def _by_share(lived: Lived) -> list[dict[str, Any]]:
     """Return the points of Figure 5.3. Without a market no home affects another, so two runs give every share."""
 
-    def alone(count: int, control: Control) -> dict[str, float]:
-        first, last = (lived[Run(homes, control)] for homes in (range(WITH_PANELS), range(WITH_PANELS, HOMES)))
+    def alone(count: int, control: StreetStrategy) -> dict[str, float]:
+        first, last = (lived[StudyCase(homes, control)] for homes in (range(WITH_PANELS), range(WITH_PANELS, HOMES)))
         sources = [first if (home < count) == (home < WITH_PANELS) else last for home in range(HOMES)]
         hours = range(len(first))
         return figures([Hour.alone([each[hour].net_wh[home] for home, each in enumerate(sources)]) for hour in hours])
@@ -75,9 +80,11 @@ def _by_share(lived: Lived) -> list[dict[str, Any]]:
     return [
         {
             "share": count / HOMES,
-            "none": alone(count, Control.NONE),
-            "scheduled": alone(count, Control.UNSTEERED),
-            "traded": figures(lived[Run(range(count), Control.STEERED)]) if count else alone(0, Control.UNSTEERED),
+            "none": alone(count, StreetStrategy.NONE),
+            "scheduled": alone(count, StreetStrategy.UNSTEERED),
+            "traded": figures(lived[StudyCase(range(count), StreetStrategy.STEERED)])
+            if count
+            else alone(0, StreetStrategy.UNSTEERED),
         }
         for count in sorted({0, WITH_PANELS, *SWEPT})
     ]

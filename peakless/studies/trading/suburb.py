@@ -11,9 +11,9 @@ from solver_core.forecasting.past import spread
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY
 
-from ..day import FIRST_DAY, Day
+from ..day import FIRST_DAY, StudyDay
 from ..household import SLOTS, draw_day
-from .home import Flow, Home, HomeDay
+from .home import HomeDay, HourlyPower, StudyHome
 
 KWP = 10.0
 """The thesis gives no size. On a mean day, this yields about what a household uses."""
@@ -34,7 +34,7 @@ class Suburb:
     warm_up: int
     days: int
 
-    def street(self, with_panels: range) -> list[Home]:
+    def street(self, with_panels: range) -> list[StudyHome]:
         """Return the homes."""
         weather, *people = np.random.default_rng(self.seed).spawn(1 + self.homes)
         starts = [FIRST_DAY + day * DAY for day in range(self.warm_up + self.days)]
@@ -42,22 +42,22 @@ class Suburb:
         return [_home(random, starts, sun, KWP * (index in with_panels)) for index, random in enumerate(people)]
 
 
-def _sun(random: Generator, starts: list[datetime]) -> list[Flow]:
+def _sun(random: Generator, starts: list[datetime]) -> list[HourlyPower]:
     first = starts[0] - sun_bias.REMEMBERED
     clear_kw = CLEAR_NOON_KW_PER_KWP * np.sin(np.pi * (np.arange(SLOTS) + 0.5) / DAYLIGHT_HOURS).clip(min=0)
     days = range((starts[-1] - first).days + 1)
     kw = np.ravel([clear_kw * random.uniform(*CLEARNESS) * random.uniform(*CLOUDS, SLOTS) for _ in days])
     produced_kw = spread((first + hour * HOUR, each) for hour, each in enumerate(kw.tolist()))
-    return [Flow.of_sun(produced_kw, start) for start in starts]
+    return [HourlyPower.of_sun(produced_kw, start) for start in starts]
 
 
-def _home(random: Generator, starts: list[datetime], sun: list[Flow], kwp: float) -> Home:
+def _home(random: Generator, starts: list[datetime], sun: list[HourlyPower], kwp: float) -> StudyHome:
     history = habits.REMEMBERED.days
     drawn = [draw_day(random) for _ in range(history + len(starts))]
     days = []
     for number, start in enumerate(starts):
-        day = Day(number, drawn[history + number], drawn[number : history + number])
+        day = StudyDay(number, drawn[history + number], drawn[number : history + number])
         # At the grid's prices, the load to come has no bearing on a plan without panels, so none is forecast.
-        load = Flow(forecasts_kw=day.sleeping_kw) if kwp else Flow()
+        load = HourlyPower(forecasts_kw=day.sleeping_kw) if kwp else HourlyPower()
         days.append(HomeDay(start=start, requests=day.requests, load=load, sun=sun[number]))
-    return Home(kwp, days)
+    return StudyHome(kwp, days)

@@ -4,15 +4,15 @@ from .baselines import at_posted_prices, peak_load_prices, price_anticipating, p
 from .certificate import AllocationError
 from .mechanism import allocate
 from .outcome import Allocation, Grant
-from .problem import Problem, Supply, Task, User, fault_of
+from .problem import FixedTask, Problem, SupplyCost, User, fault_of
 
 __all__ = [
     "Allocation",
     "AllocationError",
+    "FixedTask",
     "Grant",
     "Problem",
-    "Supply",
-    "Task",
+    "SupplyCost",
     "User",
     "allocate",
     "at_posted_prices",

@@ -11,7 +11,7 @@ from .certificate import AllocationError
 from .network import Network
 from .optimum import solve
 from .outcome import Allocation
-from .problem import Problem, Supply
+from .problem import Problem, SupplyCost
 from .sharing import evenly
 
 MOST_STEPS = 200
@@ -103,7 +103,7 @@ class _Answer:
     @classmethod
     def to(cls, prices: Floats, problem: Problem, network: Network) -> "_Answer":
         """Let each user buy as though it were alone, with a supply that starts at these prices."""
-        slopes, supply = 0.5 / network.a, Supply(problem.supply.a, tuple(prices.tolist()))
+        slopes, supply = 0.5 / network.a, SupplyCost(problem.supply.a, tuple(prices.tolist()))
         flow, curvature = np.zeros_like(network.capacity), np.diag(slopes) * (1 + network.users)
         dual = float(slopes @ (prices - network.b) ** 2 / 2)
         for index, user in enumerate(problem.users):

@@ -19,7 +19,7 @@ ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Task:
+class FixedTask:
     """A fixed energy with no utility of its own. `max_kw` is 0 outside its window."""
 
     energy_kwh: float
@@ -35,11 +35,11 @@ class User:
     min_energy_kwh: float
     min_kw: Series
     max_kw: Series
-    tasks: tuple[Task, ...] = ()
+    tasks: tuple[FixedTask, ...] = ()
 
 
 @dataclass(frozen=True)
-class Supply:
+class SupplyCost:
     """The provider's cost (2.9). A slot costs hours * (a * kW² + b * kW), so its price is 2 * a * kW + b per kWh."""
 
     a: Series
@@ -51,7 +51,7 @@ class Problem:
     """One round. `alpha` is how far the worth of a kWh falls with each kWh, (2.7)."""
 
     alpha: float
-    supply: Supply
+    supply: SupplyCost
     users: tuple[User, ...]
     slot_minutes: float = 60
 
@@ -67,11 +67,11 @@ class Problem:
         fields.check_version(FORMAT_VERSION)
         fields.allow(["version", "alpha", "slot_minutes", "cost", "min_kw", "max_kw", "users"])
         cost = fields.child("cost")
-        cost.allow(keys_of(Supply))
+        cost.allow(keys_of(SupplyCost))
         a = cost.numbers("a", MOST_SLOTS, low=SMALLEST)
         problem = cls(
             alpha=fields.number("alpha", low=SMALLEST),
-            supply=Supply(a, cost.series("b", len(a), 0)),
+            supply=SupplyCost(a, cost.series("b", len(a), 0)),
             users=_read_users(fields, len(a)),
             slot_minutes=fields.number("slot_minutes", 60, low=1, high=1440),
         )
@@ -148,14 +148,16 @@ def _read_users(fields: Fields, slots: int) -> tuple[User, ...]:
     for entry, tasks in entries:
         entry.allow(keys_of(User))
         for task in tasks:
-            task.allow(keys_of(Task))
+            task.allow(keys_of(FixedTask))
         user = User(
             name=entry.text("name"),
             omega=entry.number("omega", low=0),
             min_energy_kwh=entry.number("min_energy_kwh", 0, low=0),
             min_kw=bound(entry, "min_kw", min_kw),
             max_kw=bound(entry, "max_kw", max_kw),
-            tasks=tuple(Task(task.number("energy_kwh", low=0), task.series("max_kw", slots, low=0)) for task in tasks),
+            tasks=tuple(
+                FixedTask(task.number("energy_kwh", low=0), task.series("max_kw", slots, low=0)) for task in tasks
+            ),
         )
         users.append(user)
     return tuple(users)

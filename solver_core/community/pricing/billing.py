@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from .bounds import Bounds
-from .outcome import Outcome
+from .bounds import TariffBounds
+from .outcome import TariffOutcome
 from .rates import PRICE, THRESHOLD
 
 HALVINGS = 24
@@ -18,13 +18,13 @@ EASING = 0.2
 """When the lowest prices are still too dear, thresholds rise by this share of the way to their bounds."""
 
 
-def levelled(outcome: Outcome, bill: float, bounds: Bounds) -> Floats:
+def levelled(outcome: TariffOutcome, bill: float, bounds: TariffBounds) -> Floats:
     """Return an outcome's rates, moved as little as brings the cost of its load to `bill`, or else below it.
 
     Prices rise only until the first is at its bound, since beyond that the tariff would lose its shape.
     """
     rates, load_kw, block_kw = outcome.rates, outcome.load_kw.mean(axis=0), outcome.block_kw.mean(axis=0)
-    mean_day = Outcome(rates, load_kw, block_kw)
+    mean_day = TariffOutcome(rates, load_kw, block_kw)
 
     def shifted(amount: float) -> Floats:
         return np.asarray(np.clip(rates + np.array([[amount], [amount], [0.0]]), bounds.low, bounds.high))

@@ -19,7 +19,7 @@ USUAL_THRESHOLDS_KW = (1.0, 10.0)
 
 
 @dataclass(frozen=True)
-class Bounds:
+class TariffBounds:
     """The least and the most that each of a tariff's numbers may be, in each slot from local midnight."""
 
     min_price: Series
@@ -30,7 +30,7 @@ class Bounds:
     max_threshold_kw: Series
 
     @classmethod
-    def read(cls, fields: Fields, today: Tariff) -> "Bounds":
+    def read(cls, fields: Fields, today: Tariff) -> "TariffBounds":
         """Read bounds. Those that are left out lie around today's prices, and give way to those that are given."""
         fields.allow(keys_of(cls))
         slots = len(today.price)

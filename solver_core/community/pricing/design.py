@@ -9,12 +9,12 @@ from ...arrays import Floats
 from ...model import ScenarioError
 from ..tariff import Tariff
 from .billing import levelled
-from .bounds import Bounds
+from .bounds import TariffBounds
 from .guesses import first_guesses, perturbation
-from .outcome import Outcome, standard_error
+from .outcome import TariffOutcome, standard_error
 from .rates import rates_of, tariff_of
 from .search import TUNINGS, DesignMethod, Search
-from .shards import Sample, Use
+from .shards import CommunitySample, RandomStream
 from .simulator import Simulator
 
 STRETCHES = 10
@@ -44,7 +44,7 @@ class Design:
 def design_tariff(
     simulator: Simulator,
     today: Tariff,
-    bounds: Bounds,
+    bounds: TariffBounds,
     method: DesignMethod = DesignMethod.FDPS,
     steps: int | None = None,
     report: Report = lambda _done, _total, _par: None,
@@ -54,7 +54,7 @@ def design_tariff(
     Raise a `ScenarioError` if no tariff within the bounds has such a bill.
     """
     steps = TUNINGS[method].steps if steps is None else steps
-    choice = _Choice(simulator, rates_of(today), bounds, steps)
+    choice = _Candidates(simulator, rates_of(today), bounds, steps)
     uncontrolled = simulator.uncontrolled(rates_of(today), choice.days)
     guesses = simulator.compare(first_guesses(uncontrolled, bounds), choice.days, np.ones(simulator.statistics.slots))
     guess = choice.offer(0, levelled(min(guesses, key=lambda each: each.par), choice.before.bill, bounds))
@@ -71,36 +71,36 @@ def design_tariff(
     return Design(tariff_of(choice.best().rates), tariff_of(guess.rates), steps, course)
 
 
-class _Choice:
+class _Candidates:
     """The candidates, each at today's bill and on the same days, which are not those of any step."""
 
-    def __init__(self, simulator: Simulator, today: Floats, bounds: Bounds, steps: int) -> None:
+    def __init__(self, simulator: Simulator, today: Floats, bounds: TariffBounds, steps: int) -> None:
         self._simulator, self._bounds = simulator, bounds
         days = min(HOME_DAYS // simulator.statistics.homes, DAYS_A_STEP * steps, MOST_DAYS)
-        self.days = Sample(Use.CHOICE, max(days, FEWEST_DAYS))
+        self.days = CommunitySample(RandomStream.CHOICE, max(days, FEWEST_DAYS))
         self.before = simulator.scheduled(today, self.days)
         self._cheapest = simulator.scheduled(bounds.cheapest, self.days)
-        self.candidates: dict[int, Outcome] = {}
+        self.candidates: dict[int, TariffOutcome] = {}
         if not self._cheapest.costs_no_more_than(self.before):
             bills = f"{self._cheapest.bill:.4g} a day, which is above today's {self.before.bill:.4g}"
             raise ScenarioError("bounds", f"even at the lowest prices that they allow, the mean bill is {bills}")
 
-    def offer(self, steps: int, rates: Floats) -> Outcome:
+    def offer(self, steps: int, rates: Floats) -> TariffOutcome:
         """Add the rates that some steps have reached."""
         self.candidates[steps] = self._at_bill(rates)
         return self.candidates[steps]
 
-    def best(self) -> Outcome:
+    def best(self) -> TariffOutcome:
         """Return the flattest candidate, or today's tariff if that is within the bounds and none beats it."""
         is_allowed = np.array_equal(self._bounds.rounded(self.before.rates), self.before.rates)
         return min([*[self.before] * is_allowed, *self.candidates.values()], key=self._worse_par)
 
-    def _worse_par(self, outcome: Outcome) -> float:
+    def _worse_par(self, outcome: TariffOutcome) -> float:
         """Keep a tariff from winning by a quirk of θ, which real homes do not have: try it with weights of 1 too."""
         (unweighted,) = self._simulator.compare(outcome.rates[None], self.days, np.ones(outcome.rates.shape[1]))
         return max(outcome.par, unweighted.par)
 
-    def _at_bill(self, rates: Floats) -> Outcome:
+    def _at_bill(self, rates: Floats) -> TariffOutcome:
         """Round and level some rates until their measured bill is safely below today's, and not far below."""
         margin, held = BILL_MARGIN * abs(self.before.bill), self._cheapest
         for attempt in range(LEVELLINGS):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...arrays import Floats
-from .bounds import Bounds
-from .outcome import Outcome
+from .bounds import TariffBounds
+from .outcome import TariffOutcome
 from .rates import PRICE
 
 PRICE_STEP, BLOCK_PRICE_STEP = 0.03, 0.3
@@ -21,14 +21,14 @@ TILTS = (0.0, 0.05, 0.3)
 """How much dearer a slot is that has twice the mean load."""
 
 
-def perturbation(uncontrolled: Outcome, bounds: Bounds) -> Floats:
+def perturbation(uncontrolled: TariffOutcome, bounds: TariffBounds) -> Floats:
     """Return a change of each of the rates that is large enough to move some requests: c of (4.12)."""
     price, load_kw = _scales(uncontrolled)
     sizes = np.array([[PRICE_STEP * price], [BLOCK_PRICE_STEP * price], [THRESHOLD_STEP * load_kw]])
     return np.asarray(np.minimum(sizes, WIDEST_STEP * (bounds.high - bounds.low)))
 
 
-def first_guesses(uncontrolled: Outcome, bounds: Bounds) -> Floats:
+def first_guesses(uncontrolled: TariffOutcome, bounds: TariffBounds) -> Floats:
     """Return candidates for Λ⁰: today's tariff, and block tariffs whose prices follow the load more or less."""
     price, load_kw = _scales(uncontrolled)
     shape = uncontrolled.load_kw.mean(axis=0) / (load_kw or 1.0) - 1
@@ -40,5 +40,5 @@ def first_guesses(uncontrolled: Outcome, bounds: Bounds) -> Floats:
     return bounds.project(np.array(guesses))
 
 
-def _scales(outcome: Outcome) -> tuple[float, float]:
+def _scales(outcome: TariffOutcome) -> tuple[float, float]:
     return float(np.abs(outcome.rates[PRICE]).mean()), float(outcome.load_kw.mean())

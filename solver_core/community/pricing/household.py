@@ -73,7 +73,7 @@ def simulate(
 
 
 @dataclass(frozen=True)
-class _Choice:
+class _Placement:
     """The homes in which one turn is awake and has slack, with what they need to place it."""
 
     turn: int
@@ -153,7 +153,7 @@ class _Homes:
             tariffs, window, left = self._tariff[homes], self._window[turn, homes], self._left[turn, homes]
             prices = price.take(tariffs, axis=0) + barred.take(window, axis=0)
             surcharges = (surcharge / np.float32(population.power_kw[turn])).take(tariffs, axis=0)
-            choices.append(_Choice(turn, homes, left.astype(np.intp), prices, surcharges))
+            choices.append(_Placement(turn, homes, left.astype(np.intp), prices, surcharges))
 
         plans_kw: dict[int, Singles] = {}
         for choice in choices * SWEEPS:
@@ -165,7 +165,7 @@ class _Homes:
             chosen[choice.turn, choice.homes] = plans_kw[choice.turn][:, 0] > 0
         return chosen
 
-    def _place(self, choice: _Choice, room_kw: Singles, last_plan_kw: Singles | None) -> Singles:
+    def _place(self, choice: _Placement, room_kw: Singles, last_plan_kw: Singles | None) -> Singles:
         """Return a request's cheapest plan beside all others, and take it from the room under the threshold."""
         power_kw = np.float32(self._population.power_kw[choice.turn])
         own_room_kw = room_kw.take(choice.homes, axis=0)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ..tariff import Tariff
-from .outcome import Outcome
+from .outcome import TariffOutcome
 from .rates import rates_of
-from .shards import Sample, Use
+from .shards import CommunitySample, RandomStream
 from .simulator import Simulator
 
 HOME_DAYS, FEWEST_DAYS, MOST_DAYS = 10_000, 10, 400
@@ -17,10 +17,10 @@ LEAST_CUT = 0.005
 class Judgement:
     """The same homes and days, before and after. In `before` and `after` every home schedules."""
 
-    before: Outcome
-    after: Outcome
-    uncontrolled_before: Outcome
-    uncontrolled_after: Outcome
+    before: TariffOutcome
+    after: TariffOutcome
+    uncontrolled_before: TariffOutcome
+    uncontrolled_after: TariffOutcome
 
     @property
     def is_flatter(self) -> bool:
@@ -34,12 +34,12 @@ class Judgement:
         return self.after.costs_no_more_than(self.before)
 
 
-def judged_days(homes: int, days: int | None = None) -> Sample:
+def judged_days(homes: int, days: int | None = None) -> CommunitySample:
     """Return days that no design has seen. A larger community needs fewer, since its days vary less."""
-    return Sample(Use.JUDGEMENT, days or min(max(HOME_DAYS // homes, FEWEST_DAYS), MOST_DAYS))
+    return CommunitySample(RandomStream.JUDGEMENT, days or min(max(HOME_DAYS // homes, FEWEST_DAYS), MOST_DAYS))
 
 
-def judge(simulator: Simulator, today: Tariff, tariff: Tariff, days: Sample) -> Judgement:
+def judge(simulator: Simulator, today: Tariff, tariff: Tariff, days: CommunitySample) -> Judgement:
     """Compare a tariff with today's."""
     old, new = rates_of(today), rates_of(tariff)
     before, after = simulator.scheduled(old, days), simulator.scheduled(new, days)

@@ -22,7 +22,7 @@ def standard_error(values: Floats) -> float:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TariffOutcome:
     """What the homes did under one tariff. The loads are those of the mean home, by day and slot from midnight."""
 
     rates: Floats
@@ -50,11 +50,11 @@ class Outcome:
         """The mean bill of a home and day."""
         return float(self.bills.mean())
 
-    def costs_no_more_than(self, other: "Outcome") -> bool:
+    def costs_no_more_than(self, other: "TariffOutcome") -> bool:
         """Return whether the mean bill is no higher than another, beyond rounding."""
         return self.bill <= other.bill + 1e-9 * abs(other.bill)
 
-    def cut_from(self, before: "Outcome") -> tuple[float, float]:
+    def cut_from(self, before: "TariffOutcome") -> tuple[float, float]:
         """Return the share by which the PAR is below that of another on the same days, and its standard error."""
         ratio = self.par / before.par
         return 1 - ratio, standard_error(self.pars - ratio * before.pars) / before.par

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...arrays import Floats
 from .billing import levelled
-from .bounds import Bounds
-from .outcome import Outcome, peak_to_average
-from .shards import Sample, Use
+from .bounds import TariffBounds
+from .outcome import TariffOutcome, peak_to_average
+from .shards import CommunitySample, RandomStream
 from .simulator import Simulator
 
 ALPHA, GAMMA = 0.602, 0.101
@@ -60,7 +60,7 @@ class Search:
     """The search for rates that lower the peak, within bounds and at a given mean bill."""
 
     simulator: Simulator
-    bounds: Bounds
+    bounds: TariffBounds
     bill: float
     perturbation: Floats
     """c of (4.12) for each of the rates, which is also the unit in which they move."""
@@ -76,9 +76,9 @@ class Search:
             if step % tuning.refit_every == 0:
                 weights = self.simulator.weights(rates)
             move, size = gains(step, steps)
-            seed = np.random.SeedSequence(self.simulator.seed, spawn_key=(int(Use.DIRECTION), step))
+            seed = np.random.SeedSequence(self.simulator.seed, spawn_key=(int(RandomStream.DIRECTION), step))
             signs = np.random.default_rng(seed).choice([-1.0, 1.0], rates.shape)
-            gradient, outcome = estimate(rates, signs * size, Sample(Use.STEP, days, step), weights)
+            gradient, outcome = estimate(rates, signs * size, CommunitySample(RandomStream.STEP, days, step), weights)
 
             square = float(np.mean(gradient**2))
             mean_square = tuning.memory * mean_square + (1 - tuning.memory) * square if mean_square else square
@@ -88,7 +88,9 @@ class Search:
             rates = self.bounds.project(rates - change.clip(-LONGEST_MOVE, LONGEST_MOVE) * self.perturbation)
             yield rates, outcome.par
 
-    def finite_differences(self, rates: Floats, sizes: Floats, days: Sample, weights: Floats) -> tuple[Floats, Outcome]:
+    def finite_differences(
+        self, rates: Floats, sizes: Floats, days: CommunitySample, weights: Floats
+    ) -> tuple[Floats, TariffOutcome]:
         """Return the gradient of (4.11), and the outcome at `rates`. Next to a bound, the difference is inwards."""
         reached = rates + sizes * self.perturbation
         sizes = np.where((reached < self.bounds.low) | (reached > self.bounds.high), -sizes, sizes)
@@ -102,8 +104,8 @@ class Search:
         return differences.reshape(rates.shape) / sizes, outcomes[0]
 
     def simultaneous_perturbation(
-        self, rates: Floats, sizes: Floats, days: Sample, weights: Floats
-    ) -> tuple[Floats, Outcome]:
+        self, rates: Floats, sizes: Floats, days: CommunitySample, weights: Floats
+    ) -> tuple[Floats, TariffOutcome]:
         """Return the gradient of (4.13), and the outcome on one side."""
         change = sizes * self.perturbation
         plus, minus = self.simulator.compare(
@@ -112,6 +114,6 @@ class Search:
         return (_peak(plus) - _peak(minus)) / (2 * sizes), plus
 
 
-def _peak(outcome: Outcome) -> float:
+def _peak(outcome: TariffOutcome) -> float:
     """Return Q of (4.9), smoothed."""
     return float(peak_to_average(outcome.load_kw, SHARPNESS).mean())

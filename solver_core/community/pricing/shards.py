@@ -20,7 +20,7 @@ SHARD_SIZE = 2000
 """The most days of single homes in a shard."""
 
 
-class Use(IntEnum):
+class RandomStream(IntEnum):
     """What random numbers are for. No two uses share any."""
 
     WEIGHTS = 0
@@ -31,10 +31,10 @@ class Use(IntEnum):
 
 
 @dataclass(frozen=True)
-class Sample:
+class CommunitySample:
     """Some days of a whole community."""
 
-    use: Use
+    use: RandomStream
     days: int
     number: int = 0
     """Tells samples of one use apart."""
@@ -52,7 +52,7 @@ class Shard:
 
     statistics: Statistics
     seed: int
-    sample: Sample
+    sample: CommunitySample
     days: range
     homes: range
 
@@ -63,7 +63,7 @@ class Shard:
         return population_of(self.statistics).draw(random, len(self.days) * len(self.homes))
 
 
-def shards_of(statistics: Statistics, seed: int, sample: Sample) -> Iterator[Shard]:
+def shards_of(statistics: Statistics, seed: int, sample: CommunitySample) -> Iterator[Shard]:
     """Cut a sample into shards of about one size."""
     for days in pieces(sample.days, max(SHARD_SIZE // statistics.homes, 1)):
         for homes in pieces(statistics.homes, SHARD_SIZE):

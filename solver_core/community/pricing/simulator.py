@@ -11,8 +11,8 @@ import numpy as np
 
 from ...arrays import Floats
 from .direct_control import lowest_loads
-from .outcome import Outcome
-from .shards import Sample, Shard, Use, live, pieces, population_of, shards_of
+from .outcome import TariffOutcome
+from .shards import CommunitySample, RandomStream, Shard, live, pieces, population_of, shards_of
 from .statistics import Statistics
 from .weights import fit_weights
 
@@ -35,18 +35,20 @@ class Simulator:
     def weights(self, rates: Floats) -> Floats:
         """Return θ under a tariff. It is fitted on homes of its own, whose number is the same for any community."""
         population = population_of(self.statistics)
-        homes = Shard(self.statistics, self.seed, Sample(Use.WEIGHTS, 1), range(1), range(FITTING_HOMES))
+        homes = Shard(
+            self.statistics, self.seed, CommunitySample(RandomStream.WEIGHTS, 1), range(1), range(FITTING_HOMES)
+        )
         return fit_weights(population, homes.draw(), population.from_midnight(rates))
 
-    def scheduled(self, rates: Floats, sample: Sample) -> Outcome:
+    def scheduled(self, rates: Floats, sample: CommunitySample) -> TariffOutcome:
         """Return what homes do that schedule under one tariff, with weights that are fitted for it."""
         return self.compare(rates[None], sample, self.weights(rates))[0]
 
-    def uncontrolled(self, rates: Floats, sample: Sample) -> Outcome:
+    def uncontrolled(self, rates: Floats, sample: CommunitySample) -> TariffOutcome:
         """Return what homes do and pay that start each appliance when it is requested."""
         return self.compare(rates[None], sample, None)[0]
 
-    def compare(self, rates: Floats, sample: Sample, weights: Floats | None) -> list[Outcome]:
+    def compare(self, rates: Floats, sample: CommunitySample, weights: Floats | None) -> list[TariffOutcome]:
         """Return what the very same homes do under each of several tariffs."""
         places, tasks = tee(
             (shard, slice(some.start, some.stop))
@@ -57,9 +59,9 @@ class Simulator:
         sums_kw = np.zeros((2, len(rates), sample.days, self.statistics.slots))
         for (shard, some), result in zip(places, results, strict=True):
             sums_kw[:, some, shard.days.start : shard.days.stop] += result
-        return [Outcome(*each) for each in zip(rates, *sums_kw / self.statistics.homes, strict=True)]
+        return [TariffOutcome(*each) for each in zip(rates, *sums_kw / self.statistics.homes, strict=True)]
 
-    def bound(self, sample: Sample) -> Floats:
+    def bound(self, sample: CommunitySample) -> Floats:
         """Return the mean home's load on each day under the best direct control. All homes must fit in one shard."""
         shards = list(shards_of(self.statistics, self.seed, sample))
         if len(shards[0].homes) < self.statistics.homes:

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ..problem.storage import AUTO
-from .options import Options
+from .options import OrderOptions
 
 
 class Budget:
     """Follows one pass through the slots."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: OrderOptions) -> None:
         self.ran_out = False
         """Whether the best option has ever been one that could not be afforded."""
         self._options, self._writes = options, options.writes()

@@ -8,10 +8,10 @@ import numpy as np
 from ...arrays import Floats
 from ..problem.draft import Orders
 from ..problem.storage import CHARGE, DISCHARGE, NO_CHARGE, NO_DISCHARGE, Storage
-from .options import Options
+from .options import OrderOptions
 
 
-class Outcome(NamedTuple):
+class SlotOutcome(NamedTuple):
     """What a slot comes to. The lists are by battery, and each array is by option, load and level."""
 
     powers_kw: list[Floats]
@@ -27,11 +27,11 @@ class Outcome(NamedTuple):
 class Fleet:
     """The batteries under each of some options."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: OrderOptions) -> None:
         self._batteries = options.batteries
         self._ranges_kw = [_range_kw(*pair) for pair in zip(options.batteries, options.orders, strict=True)]
 
-    def run(self, slot: int, levels_kwh: Floats, load_kw: Floats) -> Outcome:
+    def run(self, slot: int, levels_kwh: Floats, load_kw: Floats) -> SlotOutcome:
         """Try each option. `levels_kwh` is by battery and level; `load_kw` is by option, load and level."""
         ranges_kw = [self._possible_kw(index, slot, levels) for index, levels in enumerate(levels_kwh)]
 
@@ -50,7 +50,7 @@ class Fleet:
             grid_kw = grid_kw + forced_kw[index] - power_kw
             powers_kw.append(power_kw)
             after_kwh.append(levels_kwh[index] + storage.gain_kw(power_kw) * storage.hours[slot])
-        return Outcome(powers_kw, after_kwh, grid_kw)
+        return SlotOutcome(powers_kw, after_kwh, grid_kw)
 
     def most_given_kw(self, slot: int, levels_kwh: Floats) -> Floats:
         """Return how far the batteries together can lower the import, by option, one load, and level."""

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ..problem.draft import Draft
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from ..problem.site import OVER_LIMIT_WEIGHT, UNMET_WEIGHT
 from ..problem.storage import CHARGE, DISCHARGE, NO_CHARGE, NO_DISCHARGE
 from .budget import Budget
 from .cost_to_go import DIGITS, along_last_axis, between
-from .fleet import Fleet, Outcome, span_kwh
-from .options import UNFORCED, Options, Wish, given, present, shared
+from .fleet import Fleet, SlotOutcome, span_kwh
+from .options import UNFORCED, OrderOptions, Wish, given, present, shared
 from .slot_costs import SlotCosts
 
 LEVELS, LEVELS_IN_DOUBT = 41, 21
@@ -35,7 +35,7 @@ FORECAST = 0
 """The place of the forecast among the loads that are tried. The loads that may come instead follow it."""
 
 
-def cheapest_orders(problem: Problem, guide: Draft) -> Draft:
+def cheapest_orders(problem: SlotProblem, guide: Draft) -> Draft:
     """Return the guide's jobs with the orders that cost least, within the budget of changes."""
     induction, price = _Induction(problem, guide), problem.site.usual_price
     least_kwh = CHANGE_UNDER_A_PEAK_KWH if problem.site.peak_price else 0.0
@@ -54,12 +54,12 @@ def cheapest_orders(problem: Problem, guide: Draft) -> Draft:
 class _Induction:
     """One guide's options and levels. Its two passes may be made again with other nudges."""
 
-    def __init__(self, problem: Problem, guide: Draft) -> None:
+    def __init__(self, problem: SlotProblem, guide: Draft) -> None:
         site, grid_kw = problem.site, problem.grid_kw(guide)
         self._problem, self._guide = problem, guide
         self._load_kw = problem.load_kw(guide)
         ceiling_kw = site.ceiling_kw(site.peak_kw(grid_kw), grid_kw)
-        self.options = Options(problem.batteries, _wishes(problem, guide, ceiling_kw), guide.jobs)
+        self.options = OrderOptions(problem.batteries, _wishes(problem, guide, ceiling_kw), guide.jobs)
         self._fleet, self._costs = Fleet(self.options), SlotCosts(problem, ceiling_kw)
 
         if problem.scenario.doubt_kw:
@@ -99,7 +99,7 @@ class _Induction:
             levels_kwh = np.array([after_kwh[option, FORECAST] for after_kwh in outcome.after_kwh])
         return problem.ordered(self._guide.jobs, np.transpose(powers_kw), self.options.chosen(chosen))
 
-    def _try(self, slot: int, levels_kwh: Floats, errors: Floats, to_go: Floats) -> tuple[Floats, Outcome]:
+    def _try(self, slot: int, levels_kwh: Floats, errors: Floats, to_go: Floats) -> tuple[Floats, SlotOutcome]:
         """Return the cost from a slot on, by option, day and level. `errors` are by day and slot error."""
         site, options, (days, slot_errors) = self._problem.site, self.options.count, errors.shape
         load_kw = self._load_kw[slot] + self._doubt_kw[slot] * np.append(0.0, errors)
@@ -119,7 +119,7 @@ class _Induction:
         return mean + penalty, outcome
 
 
-def _wishes(problem: Problem, guide: Draft, ceiling_kw: Floats) -> list[Wish]:
+def _wishes(problem: SlotProblem, guide: Draft, ceiling_kw: Floats) -> list[Wish]:
     """List the unforced modes, and the forced ones at the power that fits, at the guide's, and at the present one."""
     site, batteries, load_kw = problem.site, problem.batteries, problem.load_kw(guide)
     guide_kw = np.array([guide.battery_kw[each.name] for each in batteries])
@@ -140,7 +140,7 @@ def _wishes(problem: Problem, guide: Draft, ceiling_kw: Floats) -> list[Wish]:
     return wishes
 
 
-def _levels_around(problem: Problem, guide: Draft, count: int) -> Floats:
+def _levels_around(problem: SlotProblem, guide: Draft, count: int) -> Floats:
     """Return the levels to value, by edge, battery and level. They include the guide's, and are densest near it."""
     guide_kwh = np.array([each.levels(guide.battery_kw[each.name]) for each in problem.batteries]).T
     lowest_kwh, highest_kwh = span_kwh(problem.batteries)

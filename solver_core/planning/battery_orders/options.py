@@ -43,7 +43,7 @@ def present(batteries: Sequence[Storage]) -> Wish:
     return given(batteries, {each.name: each.present for each in batteries})
 
 
-class Options:
+class OrderOptions:
     """Wishes as each battery can be told them. `orders` is by battery, and its arrays by slot and option."""
 
     def __init__(self, batteries: Sequence[Storage], wishes: Sequence[Wish], jobs: Mapping[str, Placement]) -> None:

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..problem.draft import Draft, Placement
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from .fleet import Fleet
-from .options import Options, Wish
+from .options import OrderOptions, Wish
 
 
-def replayed(problem: Problem, jobs: Mapping[str, Placement], wish: Wish) -> Draft:
+def replayed(problem: SlotProblem, jobs: Mapping[str, Placement], wish: Wish) -> Draft:
     """Return the draft in which the batteries carry out a wish, as far as each has the modes for it."""
-    options = Options(problem.batteries, [wish], jobs)
+    options = OrderOptions(problem.batteries, [wish], jobs)
     fleet, load_kw = Fleet(options), problem.load_kw(problem.resting(jobs))
     levels_kwh = np.array([[each.battery.stored_kwh] for each in problem.batteries])
     powers_kw = []

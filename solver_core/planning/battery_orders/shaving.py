@@ -12,12 +12,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ..problem.draft import NOISE_KWH, Draft, Placement
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from ..problem.storage import CHARGE, DISCHARGE, NO_DISCHARGE
 from .budget import Budget
 from .cost_to_go import DIGITS, along_last_axis, between, blend
-from .fleet import Fleet, Outcome, span_kwh
-from .options import UNFORCED, Options, Wish, given, present, shared
+from .fleet import Fleet, SlotOutcome, span_kwh
+from .options import UNFORCED, OrderOptions, Wish, given, present, shared
 from .replay import replayed
 from .slot_costs import SlotCosts
 
@@ -42,13 +42,13 @@ class _Tried(NamedTuple):
 
     job_kw: Floats
     cost: Floats
-    outcome: Outcome
+    outcome: SlotOutcome
 
 
 class Shaving:
     """One ceiling, and the jobs of a guide. The problem's flexible job, if it has one, is placed anew."""
 
-    def __init__(self, problem: Problem, guide: Draft, ceiling_kw: Floats) -> None:
+    def __init__(self, problem: SlotProblem, guide: Draft, ceiling_kw: Floats) -> None:
         site, flexible = problem.site, problem.flexible_job
         self._problem, self._price = problem, max(site.usual_price, float(site.import_price.max()) / 2)
         self._task = None if flexible is None else problem.tasks[flexible]
@@ -56,7 +56,7 @@ class Shaving:
         self._window = self._task.window if self._task else range(0)
         self._load_kw = problem.load_kw(problem.resting(self._jobs))
         self._room_kw = np.minimum(ceiling_kw, site.import_limit_kw) - self._load_kw
-        self._options = Options(problem.batteries, self._wishes(), self._jobs)
+        self._options = OrderOptions(problem.batteries, self._wishes(), self._jobs)
         self._fleet, self._costs = Fleet(self._options), SlotCosts(problem, ceiling_kw)
 
         lowest_kwh, highest_kwh = span_kwh(problem.batteries)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...arrays import Floats
-from ..problem.problem import Problem
-from .fleet import Outcome
+from ..problem.problem import SlotProblem
+from .fleet import SlotOutcome
 
 FAR_KW = 1e6
 NOISE_KW = 1e-6
@@ -13,7 +13,7 @@ NOISE_KW = 1e-6
 class SlotCosts:
     """Prices outcomes under a ceiling, which is the most that each slot may import without a new peak."""
 
-    def __init__(self, problem: Problem, ceiling_kw: Floats) -> None:
+    def __init__(self, problem: SlotProblem, ceiling_kw: Floats) -> None:
         self._site = site = problem.site
         self._batteries = problem.batteries
         self._ceiling_kw = ceiling_kw
@@ -30,7 +30,7 @@ class SlotCosts:
                 if kwh > 0:
                     self._targets.setdefault(edge - 1, []).append((index, kwh))
 
-    def money(self, slot: int, outcome: Outcome) -> Floats:
+    def money(self, slot: int, outcome: SlotOutcome) -> Floats:
         """Return the bill and the wear. After the last slot, what is left in the batteries counts too."""
         cost = np.interp(outcome.grid_kw, self._flows_kw[slot], self._bills[slot])
         for storage, power_kw, after_kwh in zip(self._batteries, outcome.powers_kw, outcome.after_kwh, strict=True):
@@ -56,7 +56,7 @@ class SlotCosts:
             return 0.0
         return np.maximum(grid_kw - float(self._ceiling_kw[slot] + NOISE_KW), 0.0)
 
-    def unmet_kwh(self, slot: int, outcome: Outcome) -> Floats | float:
+    def unmet_kwh(self, slot: int, outcome: SlotOutcome) -> Floats | float:
         """Return what the batteries lack of the targets that are due after a slot."""
         unmet_kwh: Floats | float = 0.0
         for index, kwh in self._targets.get(slot, ()):

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..kinds import JOB_KINDS
 from ..problem.draft import Draft, Placement
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from ..problem.storage import Storage
 from .battery import add_battery
 from .connection import add_connection
@@ -23,7 +23,7 @@ from .terms import Flow, JobTerms
 class HomeMilp:
     """A problem as a mixed-integer linear programme."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: SlotProblem) -> None:
         self.problem, self.program = problem, Program()
         self.jobs: dict[str, JobTerms] = {}
         self.binaries: dict[str, Ints] = {}

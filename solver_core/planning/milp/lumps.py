@@ -9,14 +9,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...arrays import Floats
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from .linear import Linear
 from .program import Program
 from .terms import JobTerms
 
 
 def bound_lumps(
-    program: Program, problem: Problem, jobs: Mapping[str, JobTerms], room_kw: Floats, covered_kw: Linear
+    program: Program, problem: SlotProblem, jobs: Mapping[str, JobTerms], room_kw: Floats, covered_kw: Linear
 ) -> None:
     """Require `covered_kw` to be at least what each job alone would draw beyond the cheap room."""
     above_kw = Linear.constant(np.zeros(len(room_kw)))

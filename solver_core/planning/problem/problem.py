@@ -19,7 +19,7 @@ FALLS_TO_THE_GRID = 0.1
 """Under doubt, this share of what a battery or the sun should give a job is taken to come from the grid after all."""
 
 
-class Problem:
+class SlotProblem:
     """The site, the tasks by name, and the batteries."""
 
     def __init__(self, scenario: Scenario) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..kinds import JOB_KINDS
 from ..problem.draft import Draft, Placement
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from .moves import CHAINS, Mover
 from .residual_load import ResidualLoad
 
@@ -21,7 +21,7 @@ LEVELS = 1024
 """A slot's cost is looked up for this many loads, up to that of all jobs together."""
 
 
-def movers_of(problem: Problem) -> dict[str, Mover]:
+def movers_of(problem: SlotProblem) -> dict[str, Mover]:
     """Return a mover for each job that can be annealed."""
     unit_kw = sum(task.range_kw[1] for task in problem.tasks.values()) / LEVELS
     movers = {}
@@ -33,7 +33,7 @@ def movers_of(problem: Problem) -> dict[str, Mover]:
     return movers
 
 
-def anneal(problem: Problem, draft: Draft, movers: dict[str, Mover]) -> dict[str, Placement]:
+def anneal(problem: SlotProblem, draft: Draft, movers: dict[str, Mover]) -> dict[str, Placement]:
     """Return a draft's jobs with new places for those that have movers. The same draft gives the same places."""
     site, with_them_kw = problem.site, problem.grid_kw(draft) - draft.curtailed_kw
     others_kw = with_them_kw - sum(draft.jobs[name].power_kw for name in movers)

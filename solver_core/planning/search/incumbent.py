@@ -13,7 +13,7 @@ from ..battery_orders.hedging import cheapest_orders
 from ..battery_orders.options import Wish
 from ..battery_orders.replay import replayed
 from ..problem.draft import Draft, Score, tolerance
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from ..problem.storage import AUTO
 
 WORST = Score(inf, inf, inf)
@@ -24,9 +24,9 @@ HEDGING_SHARE = 0.4
 class Incumbent:
     """Keeps the best of the drafts that it is offered."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: SlotProblem) -> None:
         self._problem = problem
-        self._judge = Problem(replace(problem.scenario, doubt_kw=())) if problem.scenario.doubt_kw else problem
+        self._judge = SlotProblem(replace(problem.scenario, doubt_kw=())) if problem.scenario.doubt_kw else problem
         """Hedging shapes each draft. Among them the forecast decides, or more search could show a higher cost."""
         self.best: Draft | None = None
         self.first_score = WORST

@@ -7,7 +7,7 @@ limit, and that is what cuts, dives and dynamic programmes can work with.
 from ..battery_orders.shaving import Shaving
 from ..milp.highs import Node
 from ..problem.draft import Draft
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from .alone import could_lack_less
 from .fixed_modes import with_modes_fixed
 from .relaxed_home import RelaxedHome
@@ -88,7 +88,7 @@ def shaved(home: RelaxedHome, guide: Draft, least_peak_kw: float) -> Draft:
         peak_kw = min(needed_kw, (too_low_kw + kept_kw) / 2)
 
 
-def _needed_kw(problem: Problem, guide: Draft, draft: Draft, peak_kw: float) -> float:
+def _needed_kw(problem: SlotProblem, guide: Draft, draft: Draft, peak_kw: float) -> float:
     """Return the peak that a try was made for if it has kept that, or else an estimate of the one that it takes."""
     reached_kw = problem.site.peak_kw(problem.grid_kw(draft))
     lacks_energy = could_lack_less(problem, problem.score(draft), problem.score(guide))

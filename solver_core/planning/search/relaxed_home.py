@@ -11,7 +11,7 @@ from ..milp.highs import Node, OutOfTimeError, Relaxation
 from ..milp.home import HomeMilp
 from ..milp.neighbourhoods import pinned, within
 from ..problem.draft import Draft, Placement
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from .diving import Decision, broken_rules, dive, roundings
 
 SMALL_KWH = 0.06
@@ -22,7 +22,7 @@ NOISE_KW = 1e-4
 class RelaxedHome:
     """The programme of a problem, with one solver that all of its dives share."""
 
-    def __init__(self, problem: Problem, deadline: float) -> None:
+    def __init__(self, problem: SlotProblem, deadline: float) -> None:
         if monotonic() >= deadline:
             raise OutOfTimeError
         self.problem, self.milp = problem, HomeMilp(problem)

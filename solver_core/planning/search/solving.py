@@ -11,7 +11,7 @@ from ..battery_orders.hedging import cheapest_orders
 from ..battery_orders.shaving import Shaving
 from ..milp.highs import OutOfTimeError
 from ..problem.draft import NOISE_KWH, Draft, Score
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from .alone import could_lack_less, least_placements, one_by_one
 from .exact import search_exact
 from .fast import search_fast
@@ -33,7 +33,7 @@ class Solved:
     is_proven: bool = False
 
 
-def solve(problem: Problem, method: Method, deadline: float) -> Solved:
+def solve(problem: SlotProblem, method: Method, deadline: float) -> Solved:
     """Search until done, or until `deadline` on the monotonic clock. There is a draft even if that has passed."""
     incumbent, bound, is_proven, answered_by = Incumbent(problem), NO_SHORTFALL, False, Method.FAST
     if problem.is_large:
@@ -60,7 +60,7 @@ def solve(problem: Problem, method: Method, deadline: float) -> Solved:
     return Solved(incumbent.best, answered_by, is_proven)
 
 
-def solve_without_relaxation(problem: Problem) -> Solved:
+def solve_without_relaxation(problem: SlotProblem) -> Solved:
     """Return a draft that owes nothing to the programme of the whole home, for when that has led to a fault."""
     incumbent = Incumbent(problem)
     _offer_one_by_one(problem, incumbent)
@@ -68,7 +68,7 @@ def solve_without_relaxation(problem: Problem) -> Solved:
     return Solved(incumbent.best, Method.FAST)
 
 
-def _starts(problem: Problem, incumbent: Incumbent, deadline: float) -> Starts | None:
+def _starts(problem: SlotProblem, incumbent: Incumbent, deadline: float) -> Starts | None:
     if problem.size > LARGEST_PROGRAM:
         return None
     # For one home, the first start is made whatever the deadline. It is worth far more than it takes.
@@ -77,7 +77,7 @@ def _starts(problem: Problem, incumbent: Incumbent, deadline: float) -> Starts |
     return None if root is None else Starts(home, root, incumbent, deadline)
 
 
-def _offer_one_by_one(problem: Problem, incumbent: Incumbent) -> None:
+def _offer_one_by_one(problem: SlotProblem, incumbent: Incumbent) -> None:
     """Offer the draft that needs no solver. Even batteries without modes are then steered by orders."""
     draft = one_by_one(problem, problem.resting(least_placements(problem)))
     incumbent.offer(draft)
@@ -85,7 +85,7 @@ def _offer_one_by_one(problem: Problem, incumbent: Incumbent) -> None:
         incumbent.offer(cheapest_orders(problem, draft))
 
 
-def _offer_limits_first(problem: Problem, incumbent: Incumbent) -> None:
+def _offer_limits_first(problem: SlotProblem, incumbent: Incumbent) -> None:
     """Find the orders that keep the limits for what has to run, and give the other jobs only the room that is left."""
     no_ceiling = np.full(problem.site.slots, np.inf)
     unavoidable = problem.resting(least_placements(problem))
@@ -97,9 +97,9 @@ def _offer_limits_first(problem: Problem, incumbent: Incumbent) -> None:
     incumbent.offer(safe)
 
 
-def _offer_without_batteries(problem: Problem, incumbent: Incumbent, method: Method, deadline: float) -> None:
+def _offer_without_batteries(problem: SlotProblem, incumbent: Incumbent, method: Method, deadline: float) -> None:
     """Offer the jobs of the same home without batteries, so that having one can never leave more undone."""
-    without = Problem(replace(problem.scenario, batteries=()))
+    without = SlotProblem(replace(problem.scenario, batteries=()))
     root = RelaxedHome(without, deadline).root()
     if root is not None and incumbent.score.falls_shorter_than(root.score):
         incumbent.offer(problem.resting(solve(without, method, deadline).draft.jobs))

@@ -15,13 +15,13 @@ from ...arrays import Floats
 from ...model import Job
 from ..kinds import JOB_KINDS
 from ..problem.draft import Draft, Placement, Score
-from ..problem.problem import Problem
+from ..problem.problem import SlotProblem
 from ..problem.site import Site
 from ..problem.task import Task
 from .residual_load import ResidualLoad
 
 
-def placing_order(problem: Problem, urgent: Collection[str] = ()) -> list[str]:
+def placing_order(problem: SlotProblem, urgent: Collection[str] = ()) -> list[str]:
     """Put the urgent jobs first, then those that are hardest to fit, but each after the one that it waits for."""
 
     def rank(name: str) -> tuple[bool, int, float]:
@@ -44,7 +44,7 @@ def can_place(task: Task[Job]) -> bool:
     return JOB_KINDS[type(task.job)].placements is not None
 
 
-def place_first(problem: Problem, draft: Draft, name: str) -> Draft:
+def place_first(problem: SlotProblem, draft: Draft, name: str) -> Draft:
     """Place a job whose followers are still to come, leaving them their time if it can."""
     task = problem.tasks[name]
     window = _after_leader(task, draft.jobs)
@@ -52,7 +52,7 @@ def place_first(problem: Problem, draft: Draft, name: str) -> Draft:
     return _place(problem, draft, name, room if len(room) >= task.length else window)
 
 
-def sweep(problem: Problem, draft: Draft) -> Draft:
+def sweep(problem: SlotProblem, draft: Draft) -> Draft:
     """Move one job after another to where it is best. Return the same draft if none gains by that."""
     for name in placing_order(problem):
         if can_place(problem.tasks[name]):
@@ -62,7 +62,7 @@ def sweep(problem: Problem, draft: Draft) -> Draft:
     return draft
 
 
-def _move_pair(problem: Problem, draft: Draft, name: str) -> Draft | None:
+def _move_pair(problem: SlotProblem, draft: Draft, name: str) -> Draft | None:
     """Let a job choose before the one that it waits for, since neither can pass the other alone."""
     task = problem.tasks[name]
     if (leader := task.job.after) is None:
@@ -75,7 +75,7 @@ def _move_pair(problem: Problem, draft: Draft, name: str) -> Draft | None:
     return draft if _keeps_order(problem, draft.jobs) else None
 
 
-def _place(problem: Problem, draft: Draft, name: str, window: range) -> Draft:
+def _place(problem: SlotProblem, draft: Draft, name: str, window: range) -> Draft:
     """Take one job out of a draft and put it back where it is best."""
     task, site = problem.tasks[name], problem.site
     if task.owed_slots:
@@ -118,23 +118,23 @@ def _after_leader(task: Task[Job], jobs: Mapping[str, Placement]) -> range:
     return range(max(task.window.start, leader.stop), task.window.stop) if leader else range(0)
 
 
-def _end_before_followers(problem: Problem, name: str, jobs: Mapping[str, Placement]) -> int:
+def _end_before_followers(problem: SlotProblem, name: str, jobs: Mapping[str, Placement]) -> int:
     followers = (jobs[follower].extent for follower in problem.followers[name])
     return min([problem.tasks[name].window.stop, *(extent.start for extent in followers if extent)])
 
 
-def _free_window(problem: Problem, name: str, jobs: Mapping[str, Placement]) -> range:
+def _free_window(problem: SlotProblem, name: str, jobs: Mapping[str, Placement]) -> range:
     window = _after_leader(problem.tasks[name], jobs)
     return range(window.start, min(window.stop, _end_before_followers(problem, name, jobs)))
 
 
-def _latest_end(problem: Problem, name: str) -> int:
+def _latest_end(problem: SlotProblem, name: str) -> int:
     """Return the last edge at which a job can end and leave its followers their time."""
     starts = (_latest_end(problem, other) - problem.tasks[other].length for other in problem.followers[name])
     return min([problem.tasks[name].window.stop, *starts])
 
 
-def _keeps_order(problem: Problem, jobs: Mapping[str, Placement]) -> bool:
+def _keeps_order(problem: SlotProblem, jobs: Mapping[str, Placement]) -> bool:
     return all(
         jobs[name].extent.start in _after_leader(task, jobs)
         for name, task in problem.tasks.items()

@@ -1,0 +1,60 @@
+"""Running the actions that a household has put into a form."""
+
+import asyncio
+import logging
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any
+
+from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.core import Context, HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.script import Script, async_validate_actions_config
+
+from ...const import DOMAIN
+from ...solver_core.control import ActionOutcome
+
+_LOGGER = logging.getLogger(__name__)
+
+LONGEST_SECONDS = 120
+
+
+class _AwayError(HomeAssistantError):
+    """Some of the actions' entities are unavailable."""
+
+
+async def async_validated(hass: HomeAssistant, actions: Any) -> list[Any]:
+    """Return actions as a script takes them, or raise."""
+    return await async_validate_actions_config(hass, cv.SCRIPT_SCHEMA(deepcopy(actions)))
+
+
+async def async_run_actions(
+    hass: HomeAssistant, what: str, actions: Any, variables: Mapping[str, Any] | None = None, *, is_last_try: bool
+) -> ActionOutcome:
+    """Run actions, and return how that went. `what` names them in the log."""
+    limit = asyncio.timeout(LONGEST_SECONDS)
+    try:
+        script = Script(hass, await async_validated(hass, actions), what, DOMAIN, log_exceptions=False)
+        try:
+            async with limit:
+                await _async_run(hass, script, variables, is_last_try=is_last_try)
+        finally:
+            await script.async_unload()
+    except Exception as error:  # noqa: BLE001 - an action may raise anything
+        _LOGGER.warning("%s failed: %s", what, str(error) or repr(error))
+        if isinstance(error, _AwayError):
+            return ActionOutcome.AWAY
+        return ActionOutcome.ABANDONED if limit.expired() else ActionOutcome.FAILED
+    return ActionOutcome.SENT
+
+
+async def _async_run(
+    hass: HomeAssistant, script: Script, variables: Mapping[str, Any] | None, *, is_last_try: bool
+) -> None:
+    # Home Assistant skips an unavailable entity without an error, and a machine that has just got power is one.
+    away = [entity for entity in script.referenced_entities if hass.states.is_state(entity, STATE_UNAVAILABLE)]
+    if is_last_try or not away:
+        await script.async_run(variables or {}, context=Context())
+    if away := [entity for entity in away if hass.states.is_state(entity, STATE_UNAVAILABLE)]:
+        raise _AwayError(f"unavailable: {', '.join(sorted(away))}")

@@ -1,0 +1,179 @@
+"""Adding and reconfiguring an appliance as a subentry: what all kinds have in common."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import probatio
+from homeassistant.components.sensor import SensorDeviceClass
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.const import CONF_NAME, PERCENTAGE, WEEKDAYS, UnitOfPower
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import selector
+
+from ... import const
+from ...common.hardware import SWITCH_DOMAINS, measures_power
+from ...common.settings import devices_of
+from ...forms.form import Form
+from ...forms.selectors import ClockSelector, Fields, choice, entity, number
+from ...forms.texts import Texts
+from ...solver_core.control import Phase
+from .actions import async_validated
+from .plug_sensor import CONF_FIND_SENSOR, may_be_of_old_plug, with_plug_sensor
+
+LONGEST_NAME = 100
+TIME_KEYS = {
+    const.CONF_EARLIEST,
+    const.CONF_FINISH_BY,
+    const.CONF_READY_AT,
+    const.CONF_ALSO_READY_AT,
+    const.CONF_TARGET_AT,
+    *WEEKDAYS,
+}
+OWN_ENTITY_KEYS = (const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_POWER_SENSOR, const.CONF_LEVEL_SENSOR)
+"""No two appliances share one of these."""
+
+NAME = probatio.Required(CONF_NAME)
+SWITCH = entity(SWITCH_DOMAINS)
+POWER_SENSOR = entity("sensor", SensorDeviceClass.POWER)
+TIME = ClockSelector()
+FLAG = selector.BooleanSelector()
+POWER = number(0.01, 50, UnitOfPower.KILO_WATT)
+PERCENT = number(0, 100, PERCENTAGE)
+DAILY_WRITES: Fields = {probatio.Required(const.CONF_DAILY_WRITES, default=18): number(2, 10_000, "", 1)}
+PHASES = choice(const.CONF_PHASE, [phase.value for phase in Phase], selector.SelectSelectorMode.DROPDOWN)
+PHASE: Fields = {probatio.Required(const.CONF_PHASE, default=Phase.UNKNOWN.value): PHASES}
+FIND_SENSOR: Fields = {probatio.Optional(CONF_FIND_SENSOR): FLAG}
+PRIORITY: Fields = {probatio.Required(const.CONF_PRIORITY, default=5): number(1, 10, "", 1)}
+
+
+class DeviceFlow(ConfigSubentryFlow):
+    """One form, for adding and for reconfiguring."""
+
+    step_id: ClassVar[str] = "user"
+    most: ClassVar[int] = const.MAX_APPLIANCES
+    has_usual_name: ClassVar[bool] = False
+    """Whether the translations have a name to suggest, as `common.name_<kind>`."""
+    _asked_for_switch: str | None = None
+
+    @abstractmethod
+    def form(self) -> Form:
+        """Return the fields."""
+
+    @property
+    def others(self) -> list[ConfigSubentry]:
+        """The home's other appliances."""
+        own = self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
+        return [other for other in devices_of(self._get_entry()).values() if other is not own]
+
+    @property
+    def has_meter(self) -> bool:
+        """Whether the home has a grid meter."""
+        return const.CONF_METER in self._get_entry().options
+
+    @property
+    def taken(self) -> set[str]:
+        """The entities and forecasts that the other appliances have."""
+        entities = {other.data[key] for other in self.others for key in OWN_ENTITY_KEYS if key in other.data}
+        lists = (const.CONF_FORECAST_ENTRIES, const.CONF_FORECAST_SENSORS)
+        return entities | {each for other in self.others for key in lists for each in other.data.get(key, ())}
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Begin with the form."""
+        return await self.async_step_settings(user_input)
+
+    async def async_step_reconfigure(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Show the same form, filled in."""
+        return await self.async_step_settings()
+
+    async def async_step_settings(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Show the form until it is right."""
+        subentry = self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
+        alike = [other for other in self.others if other.subentry_type == self._subentry_type]
+        for count, most in ((len(self.others), const.MAX_APPLIANCES), (len(alike), self.most)):
+            if count >= most:
+                return self.async_abort(reason="too_many", description_placeholders={"most": str(most)})
+
+        form, texts, errors = self.form(), await Texts.async_load(self.hass), {}
+        if user_input is not None:
+            values = self._tidied(form.values(user_input))
+            stored = subentry.data if subentry else {}
+            data = with_plug_sensor(self.hass, stored, values, self.taken)
+            errors = self._common_errors(data) or await self._async_errors(data)
+            errors = errors or self._question_about_sensor(stored, data)
+            if not errors:
+                title = data.pop(CONF_NAME)
+                if subentry is None:
+                    return self.async_create_entry(title=title, data=data, description=self._what_next(data))
+                return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=data)
+        elif subentry is not None:
+            values = {CONF_NAME: subentry.title, **subentry.data}
+        else:
+            name = {CONF_NAME: texts[f"common.name_{self._subentry_type}"]} if self.has_usual_name else {}
+            values = {**name, CONF_FIND_SENSOR: True, **await self._async_suggested()}
+        return self.async_show_form(
+            step_id=self.step_id,
+            data_schema=form.schema(self, values, errors),
+            errors=form.placed(errors),
+            description_placeholders=self._placeholders(texts),
+        )
+
+    def _placeholders(self, texts: Texts) -> dict[str, str]:
+        """Return what the form's texts refer to."""
+        return {}
+
+    def _what_next(self, values: dict[str, Any]) -> str | None:
+        """Return the key of the text that follows adding, if not the usual one."""
+        return None
+
+    async def _async_suggested(self) -> dict[str, Any]:
+        """Return what is known of a new appliance."""
+        return {}
+
+    async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        """Return what is wrong for this kind of appliance, by field."""
+        return {}
+
+    async def _async_are_valid(self, values: dict[str, Any], *keys: str) -> bool:
+        """Tell whether the actions in some fields could be run."""
+        try:
+            for key in keys:
+                await async_validated(self.hass, values.get(key, []))
+        except probatio.Invalid, HomeAssistantError:
+            return False
+        return True
+
+    def _question_about_sensor(self, stored: Mapping[str, Any], data: dict[str, Any]) -> dict[str, str]:
+        """Ask once whether a sensor that may be the old plug's is right. Submitting it again says that it is."""
+        if not may_be_of_old_plug(self.hass, stored, data) or self._asked_for_switch == data[const.CONF_SWITCH]:
+            return {}
+        self._asked_for_switch = data[const.CONF_SWITCH]
+        return {const.CONF_POWER_SENSOR: "sensor_of_old_plug"}
+
+    def _tidied(self, values: dict[str, Any]) -> dict[str, Any]:
+        registry = er.async_get(self.hass)
+        for key in values.keys() & TIME_KEYS:
+            values[key] = cv.time(values[key]).isoformat()
+        for key in values.keys() & const.ENTITY_KEYS:
+            values[key] = er.async_resolve_entity_id(registry, values[key]) or values[key]
+        return {**values, CONF_NAME: " ".join(values[CONF_NAME].split())}
+
+    def _common_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        errors = {}
+        if not 0 < len(values[CONF_NAME]) <= LONGEST_NAME:
+            errors[CONF_NAME] = "name_length"
+        elif any(other.title.casefold() == values[CONF_NAME].casefold() for other in self.others):
+            errors[CONF_NAME] = "name_taken"
+        for key in values.keys() & const.ENTITY_KEYS:
+            state, registered = self.hass.states.get(values[key]), er.async_get(self.hass).async_get(values[key])
+            if state is None:
+                errors[key] = "entity_missing"
+            elif key in OWN_ENTITY_KEYS and values[key] in self.taken:
+                errors[key] = "entity_taken"
+            elif registered and registered.platform == const.DOMAIN:
+                errors[key] = "entity_is_ours"
+            elif key == const.CONF_POWER_SENSOR and not measures_power(state):
+                errors[key] = "not_power"
+        return errors

@@ -1,0 +1,131 @@
+"""A battery's forms: a preset from the inverter's device, and then its settings."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, override
+
+import probatio
+from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.const import CONF_CURRENCY, CONF_DEVICE_ID, PERCENTAGE, UnitOfEnergy, UnitOfTime
+from homeassistant.helpers import selector
+
+from ... import const
+from ...forms.form import Form
+from ...forms.selectors import choice, entity, number
+from ...history.energy_dashboard import async_battery_values
+from ...solver_core.model import BatteryMode
+from ...solver_core.model.scenario import MAX_BATTERIES
+from ...sources.currencies import UNITS_PER_EURO
+from .. import BatteryDriver
+from ..base.flow import DAILY_WRITES, FLAG, NAME, PERCENT, PHASE, POWER, POWER_SENSOR, TIME, DeviceFlow
+from ..base.level import LevelScale, level_errors
+from .presets import PRESETS, Preset, PresetError, preset_for
+
+MOST_WEAR_EUROS = 0.5
+"""For each kWh. More was typed in cents, and would keep the battery from ever being used."""
+LEVEL_SCALE = choice(
+    const.CONF_LEVEL_SCALE, [scale.value for scale in LevelScale], selector.SelectSelectorMode.DROPDOWN
+)
+_DEVICE = selector.DeviceSelector(selector.DeviceSelectorConfig(filter=[{"integration": domain} for domain in PRESETS]))
+
+
+class BatteryFlow(DeviceFlow):
+    """A preset only fills in the form, so what is stored is the household's own to edit."""
+
+    step_id = "settings"
+    most = MAX_BATTERIES
+    has_usual_name = True
+    _preset_values: Mapping[str, Any] = MappingProxyType({})
+
+    @override
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Offer the presets, in a home that has an integration with one."""
+        if not any(map(self.hass.config_entries.async_has_entries, PRESETS)):
+            return await self.async_step_settings()
+        errors, words = {}, {}
+        if user_input is not None:
+            try:
+                if device_id := user_input.get(CONF_DEVICE_ID):
+                    self._preset_values = _values_of(preset_for(self.hass, device_id))
+            except PresetError as error:
+                errors, words = {CONF_DEVICE_ID: error.key}, error.words
+            else:
+                return await self.async_step_settings()
+        schema = self.add_suggested_values_to_schema(
+            probatio.Schema({probatio.Optional(CONF_DEVICE_ID): _DEVICE}), user_input
+        )
+        return self.async_show_form(
+            step_id="user", data_schema=schema, errors=errors, description_placeholders=words, last_step=False
+        )
+
+    @override
+    def form(self) -> Form:
+        currency = self._get_entry().data[CONF_CURRENCY]
+        wear = number(
+            0, MOST_WEAR_EUROS * UNITS_PER_EURO.get(currency, max(UNITS_PER_EURO.values())), f"{currency}/kWh"
+        )
+        return Form(
+            {
+                NAME: selector.TextSelector(),
+                probatio.Required(const.CONF_LEVEL_SENSOR): entity("sensor"),
+                probatio.Required(const.CONF_POWER_SENSOR): POWER_SENSOR,
+                probatio.Required(const.CONF_POWER_IS_CHARGE, default=False): FLAG,
+                probatio.Required(const.CONF_CAPACITY, default=10): number(0.1, 500, UnitOfEnergy.KILO_WATT_HOUR),
+                probatio.Required(const.CONF_POWER, default=3): POWER,
+                probatio.Required(const.CONF_GRID_CHARGING, default=True): FLAG,
+                probatio.Required(const.CONF_SELLING, default=False): FLAG,
+                probatio.Required(const.CONF_SPARE_CARS, default=False): FLAG,
+            },
+            modes={
+                **{probatio.Optional(mode): selector.ActionSelector() for mode in const.CONF_MODE_ACTIONS},
+                probatio.Required(const.CONF_SETS_POWER, default=True): FLAG,
+                probatio.Required(const.CONF_EXPIRY, default=0): number(0, 1440, UnitOfTime.MINUTES),
+                probatio.Required(const.CONF_RENEWAL_IS_STORED, default=False): FLAG,
+                probatio.Optional(const.CONF_MODE_TEMPLATE): selector.TemplateSelector(),
+                **DAILY_WRITES,
+            },
+            advanced={
+                probatio.Optional(const.CONF_LEVEL_SCALE): LEVEL_SCALE,
+                probatio.Optional(const.CONF_DISCHARGE_POWER): POWER,
+                probatio.Required(const.CONF_LOWEST, default=5): PERCENT,
+                probatio.Required(const.CONF_RESERVE, default=0): PERCENT,
+                probatio.Required(const.CONF_TARGET, default=0): PERCENT,
+                probatio.Required(const.CONF_TARGET_AT, default="17:00:00"): TIME,
+                probatio.Required(const.CONF_ROUND_TRIP, default=90): number(30, 100, PERCENTAGE),
+                probatio.Required(const.CONF_WEAR, default=0): wear,
+                **PHASE,
+            },
+        )
+
+    @override
+    async def _async_suggested(self) -> dict[str, Any]:
+        known = await async_battery_values(self.hass, self.taken)
+        # The dashboard's power sensor has the usual sign, and a preset's comes with its own.
+        return {**known, **self._preset_values}
+
+    @override
+    async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        if errors := level_errors(self.hass, values):
+            return errors
+        if not await self._async_are_valid(values, *const.CONF_MODE_ACTIONS):
+            return {BatteryMode.AUTO: "invalid_action"}
+        if any(values.get(mode) for mode in BatteryMode) and not values.get(BatteryMode.AUTO):
+            return {BatteryMode.AUTO: "needs_auto"}
+        if 0 < values[const.CONF_EXPIRY] < 0.25:
+            return {const.CONF_EXPIRY: "expiry_too_short"}
+        return {BatteryMode.NO_DISCHARGE: reason} if (reason := BatteryDriver.objection(values)) else {}
+
+
+def _values_of(preset: Preset) -> dict[str, Any]:
+    values = {
+        **preset.actions,
+        const.CONF_SETS_POWER: preset.sets_power,
+        const.CONF_EXPIRY: preset.expiry_minutes,
+        const.CONF_RENEWAL_IS_STORED: preset.renewal_is_stored,
+        const.CONF_DAILY_WRITES: preset.daily_writes,
+        const.CONF_MODE_TEMPLATE: preset.mode_template,
+        const.CONF_LEVEL_SENSOR: preset.level_sensor,
+        const.CONF_POWER_SENSOR: preset.power_sensor,
+        const.CONF_POWER_IS_CHARGE: preset.power_is_charge if preset.power_sensor else None,
+    }
+    return {key: value for key, value in values.items() if value is not None}

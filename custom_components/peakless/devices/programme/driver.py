@@ -1,0 +1,122 @@
+"""The driver of a dishwasher, a washer or a dryer."""
+
+import asyncio
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from functools import partial
+from hashlib import sha256
+from typing import Any, override
+
+from homeassistant.components.recorder import history
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
+from homeassistant.util import dt as dt_util
+from sqlalchemy.exc import SQLAlchemyError
+
+from ... import const
+from ...common.hardware import power_kw
+from ...common.issues import Issue
+from ...solver_core.control import Programme, ProgrammeState, Status, Step
+from ...solver_core.control.devices.programme.hold import PUMPS_WITHIN
+from ..base.actions import async_run_actions
+from ..base.driver import Driver
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class ProgrammeDriver(Driver[ProgrammeState]):
+    """Also runs the start action of a connected appliance."""
+
+    model = "Programme appliance"
+    device: Programme
+    _starting: asyncio.Task[None] | None = None
+
+    @classmethod
+    @override
+    def build(cls, data: Mapping[str, Any], **common: Any) -> Programme:
+        return Programme(
+            power_kw=data[const.CONF_ENERGY] * 60 / data[const.CONF_DURATION],
+            duration=timedelta(minutes=data[const.CONF_DURATION]),
+            finish_by=time.fromisoformat(data[const.CONF_FINISH_BY]),
+            holds=data[const.CONF_HOLD],
+            has_start_action=bool(data.get(const.CONF_START_ACTION)),
+            longest_pause=timedelta(minutes=data[const.CONF_LONGEST_PAUSE]),
+            **common,
+        )
+
+    @override
+    async def async_prepare(self) -> None:
+        """Find out whether a machine, a plug or a sensor that is new to us may be in the middle of a programme."""
+        machine, now = self.device, dt_util.utcnow()
+        self.state = machine.rewired(self.state, self._identity(self.switch), self._identity(self.power_sensor), now)
+        if self.power_sensor is None or self.state.cycle.seen_at is not None:
+            return
+        powers = await _async_recorded_powers(self.home.hass, self.power_sensor, now - PUMPS_WITHIN)
+        if not powers:
+            self.state = machine.with_unknown_past(self.state, now)
+        # Each power held until the next was recorded.
+        ends = [at for at, _ in powers[1:]] + [now]
+        draws = (
+            end for (_, kw), end in zip(powers, ends, strict=False) if machine.threshold_kw < kw <= machine.most_kw
+        )
+        if drew_at := max(draws, default=None):
+            self.state = machine.after_earlier_draw(self.state, drew_at)
+
+    def _identity(self, entity_id: str | None) -> str:
+        """Return a value that stays when an entity is renamed, and that tells nothing about the home."""
+        if entity_id is None:
+            return ""
+        registered = er.async_get(self.home.hass).async_get(entity_id)
+        return sha256((registered.id if registered else entity_id).encode()).hexdigest()[:12]
+
+    @override
+    async def async_stop(self, *, release: bool) -> None:
+        """Let a start action end, since it cannot be run again."""
+        await super().async_stop(release=release)
+        if self._starting is not None:
+            await asyncio.wait([self._starting])
+
+    async def async_forgive(self) -> None:
+        """Let the appliance be held again, after a hold from which it did not resume."""
+        await self.home.async_change({self: replace(self.state, hold_failed=False)})
+
+    @callback
+    @override
+    def _async_follow_up(self, step: Step[ProgrammeState]) -> None:
+        state, was_told = step.state, step.state.run.action.tries > 0
+        if step.start:
+            self._starting = self.home.entry.async_create_background_task(
+                self.home.hass, self._async_start_programme(), f"{const.DOMAIN} start {self.key}", eager_start=False
+            )
+        elif self._starting is not None and not was_told:
+            # Its run has been cancelled.
+            self._starting.cancel()
+        self._async_set_issue(Issue.HOLD_FAILED, active=state.hold_failed and self.device.holds)
+        self._async_set_issue(Issue.START_FAILED, active=was_told and state.phase is Status.DID_NOT_START)
+
+    async def _async_start_programme(self) -> None:
+        # Stored first, so that a crash never starts a programme twice.
+        await self.home.async_save()
+        outcome = await async_run_actions(
+            self.home.hass,
+            f"The start action of {self.subentry.title}",
+            self.subentry.data[const.CONF_START_ACTION],
+            is_last_try=self.state.run.action.is_last_try,
+        )
+        self.async_apply(self.device.start_reported(self.state, outcome))
+
+
+async def _async_recorded_powers(hass: HomeAssistant, sensor: str, since: datetime) -> list[tuple[datetime, float]]:
+    """Return each change that the recorder has of a sensor, as its time and its kW. It may have none."""
+    if DATA_INSTANCE not in hass.data:
+        return []
+    look_up = partial(history.state_changes_during_period, hass, since, entity_id=sensor)
+    try:
+        states = await get_instance(hass).async_add_executor_job(look_up)
+    except SQLAlchemyError as error:
+        _LOGGER.debug("The history of %s cannot be read: %s", sensor, error)
+        return []
+    return [(state.last_changed, kw) for state in states.get(sensor, ()) if (kw := power_kw(state)) is not None]

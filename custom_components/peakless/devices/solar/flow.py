@@ -1,0 +1,123 @@
+"""A solar inverter's form."""
+
+from collections.abc import Mapping
+from typing import Any, override
+
+import probatio
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntryState
+from homeassistant.helpers import selector
+
+from ... import const
+from ...common.hardware import number_of
+from ...forms.form import Form
+from ...forms.selectors import Fields, choice, entity
+from ...history.energy_dashboard import async_forecast_entries, async_solar_values
+from ...sources.solar import forecast_providers, listed
+from ..base.flow import DAILY_WRITES, FLAG, NAME, POWER, POWER_SENSOR, SWITCH, DeviceFlow
+from ..base.setpoints import NUMBER_DOMAINS
+from .driver import EXPORT, PRODUCTION, per_kw
+
+
+def _one_of(key: str, labels: dict[str, str], *, multiple: bool) -> Fields:
+    """Return a field to choose from what the home has; none if that is nothing."""
+    options = [selector.SelectOptionDict(value=value, label=label) for value, label in labels.items()]
+    config = selector.SelectSelectorConfig(
+        options=options, multiple=multiple, mode=selector.SelectSelectorMode.DROPDOWN
+    )
+    return {probatio.Optional(key): selector.SelectSelector(config)} if options else {}
+
+
+class SolarFlow(DeviceFlow):
+    """An inverter with its arrays."""
+
+    has_usual_name = True
+
+    @override
+    def form(self) -> Form:
+        providers = {
+            entry.entry_id: f"{entry.title or entry.domain} ({entry.domain})" for entry in forecast_providers(self.hass)
+        }
+        shared = {other.data.get(const.CONF_BATTERY) for other in self.others}
+        batteries = {
+            other.subentry_id: other.title
+            for other in self.others
+            if other.subentry_type == "battery" and other.subentry_id not in shared
+        }
+        return Form(
+            {
+                NAME: selector.TextSelector(),
+                probatio.Required(const.CONF_POWER, default=5): POWER,
+                probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
+                **_one_of(const.CONF_FORECAST_ENTRIES, providers, multiple=True),
+                probatio.Optional(const.CONF_FORECAST_SENSORS): selector.EntitySelector(
+                    selector.EntitySelectorConfig(domain="sensor", multiple=True)
+                ),
+                **_one_of(const.CONF_BATTERY, batteries, multiple=False),
+            },
+            curtailment={
+                probatio.Optional(const.CONF_SETPOINT): entity(NUMBER_DOMAINS),
+                probatio.Optional(const.CONF_SWITCH): SWITCH,
+                probatio.Required(const.CONF_SWITCH_OFF_CURTAILS, default=False): FLAG,
+                probatio.Optional(const.CONF_LIMIT_ACTION): selector.ActionSelector(),
+                probatio.Optional(const.CONF_RELEASE_ACTION): selector.ActionSelector(),
+                probatio.Required(const.CONF_LIMITS, default=EXPORT): choice(const.CONF_LIMITS, [EXPORT, PRODUCTION]),
+                **DAILY_WRITES,
+            },
+        )
+
+    @override
+    async def _async_suggested(self) -> dict[str, Any]:
+        return await async_solar_values(self.hass, await self._async_taken())
+
+    @override
+    async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        return await self._async_forecast_errors(values) or await self._async_control_errors(values)
+
+    async def _async_taken(self) -> set[str]:
+        """Return what the others have, with the dashboard's forecasts if one of them follows it."""
+        is_followed = any(other.subentry_type == "solar" and not _chosen(other.data) for other in self.others)
+        return self.taken | set(await async_forecast_entries(self.hass) if is_followed else ())
+
+    async def _async_forecast_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        for entity_id in values.get(const.CONF_FORECAST_SENSORS, ()):
+            if (state := self.hass.states.get(entity_id)) is None or not listed(state):
+                return {const.CONF_FORECAST_SENSORS: "no_forecast_list"}
+        if not (sources := _chosen(values) or await async_forecast_entries(self.hass)):
+            return {const.CONF_FORECAST_SENSORS: "needs_forecast"}
+        return {"base": "forecast_taken"} if set(sources) & await self._async_taken() else {}
+
+    async def _async_control_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        limit_action, release_action = values.get(const.CONF_LIMIT_ACTION), values.get(const.CONF_RELEASE_ACTION)
+        number = values.get(const.CONF_SETPOINT)
+        if sum(map(bool, (number, values.get(const.CONF_SWITCH), limit_action))) > 1:
+            return {const.CONF_SETPOINT: "one_control"}
+        if bool(limit_action) != bool(release_action):
+            return {const.CONF_LIMIT_ACTION: "needs_both_actions"}
+        if not await self._async_are_valid(values, const.CONF_LIMIT_ACTION, const.CONF_RELEASE_ACTION):
+            return {const.CONF_LIMIT_ACTION: "invalid_action"}
+        if number:
+            if (scale := per_kw(self.hass.states.get(number), values[const.CONF_POWER])) is None:
+                return {const.CONF_SETPOINT: "not_limit"}
+            values[const.CONF_USUAL_LIMIT] = self._owners_limit_kw(number, scale)
+            values[const.CONF_PER_KW] = scale
+        follows_the_home = values[const.CONF_LIMITS] == PRODUCTION and (number or limit_action)
+        is_measured = self.has_meter and const.CONF_POWER_SENSOR in values
+        return {const.CONF_LIMITS: "production_needs_meters"} if follows_the_home and not is_measured else {}
+
+    def _owners_limit_kw(self, number: str, scale: float) -> float:
+        """Return the limit that its owner has set, which is not what the number shows while Peakless curtails."""
+        shown = number_of(self.hass, number)
+        shown_kw, entry = (shown or 0.0) / scale, self._get_entry()
+        if self.source != SOURCE_RECONFIGURE:
+            return shown_kw
+        before = self._get_reconfigure_subentry()
+        if before.data.get(const.CONF_SETPOINT) != number:
+            return shown_kw
+        if entry.state is not ConfigEntryState.LOADED or shown is None:
+            return max(shown_kw, float(before.data[const.CONF_USUAL_LIMIT]))
+        own_kw: float | None = entry.runtime_data.drivers[before.subentry_id].state.own_setpoint
+        return shown_kw if own_kw is None else own_kw
+
+
+def _chosen(values: Mapping[str, Any]) -> list[str]:
+    return [*values.get(const.CONF_FORECAST_ENTRIES, ()), *values.get(const.CONF_FORECAST_SENSORS, ())]

@@ -1,0 +1,83 @@
+"""What the household has already told the Energy dashboard."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.components.energy.data import async_get_manager
+from homeassistant.core import HomeAssistant
+
+from .. import const
+from ..devices.base.level import energy_kwh
+from .balance import Metering
+
+# A battery has either the two totals or counters by direction. Those are named from the battery's side, so its
+# "from" is a charge, while the total "from" is a discharge.
+TOWARDS_HOME = ("stat_energy_from", "stat_energy_to_home", "stat_energy_to_grid")
+AWAY_FROM_HOME = ("stat_energy_to", "stat_energy_from_solar", "stat_energy_from_grid")
+
+
+async def async_sources(hass: HomeAssistant, kind: str) -> list[Mapping[str, Any]]:
+    """Return the dashboard's sources of one type."""
+    if "energy" not in hass.config.components or (data := (await async_get_manager(hass)).data) is None:
+        return []
+    return [source for source in data["energy_sources"] if source["type"] == kind]
+
+
+async def async_forecast_entries(hass: HomeAssistant) -> list[str]:
+    """Return the config entries of its solar forecasts, each once."""
+    sources = await async_sources(hass, "solar")
+    return list(dict.fromkeys(entry for source in sources for entry in source.get("config_entry_solar_forecast") or ()))
+
+
+async def async_meterings(hass: HomeAssistant, kind: str, highest_kw: float) -> list[Metering]:
+    """Return the statistics of its sources of one type."""
+    meterings = []
+    for source in await async_sources(hass, kind):
+        power = source.get("stat_rate")
+        inward = tuple(source[key] for key in TOWARDS_HOME if source.get(key))
+        outward = tuple(source[key] for key in AWAY_FROM_HOME if source.get(key))
+        name = ", ".join(filter(None, (power, *inward, *outward)))
+        meterings.append(Metering(name=name, highest_kw=highest_kw, power=power, inward=inward, outward=outward))
+    return meterings
+
+
+async def async_meter_values(hass: HomeAssistant) -> dict[str, Any]:
+    """Return the grid meter, unless there are several, of which none shows the whole connection."""
+    meters = {source["stat_rate"] for source in await async_sources(hass, "grid") if source.get("stat_rate")}
+    return _existing(hass, {const.CONF_METER: meters.pop()}) if len(meters) == 1 else {}
+
+
+async def async_battery_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
+    """Return the form's values for the first battery whose sensors are not taken."""
+    for source in await async_sources(hass, "battery"):
+        if not taken & {source.get("stat_rate"), source.get("stat_soc")}:
+            sensors = {
+                const.CONF_POWER_SENSOR: source.get("stat_rate"),
+                const.CONF_LEVEL_SENSOR: source.get("stat_soc"),
+            }
+            capacity = source.get("capacity") or _capacity_kwh(hass, source.get("entity_capacity"))
+            return _existing(hass, sensors) | ({const.CONF_CAPACITY: capacity} if capacity else {})
+    return {}
+
+
+async def async_solar_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
+    """Return the form's values for the first array that is not taken."""
+    sources = await async_sources(hass, "solar")
+    for source in sources:
+        entries = [entry for entry in source.get("config_entry_solar_forecast") or () if entry not in taken]
+        if source.get("stat_rate") not in taken and (entries or source.get("stat_rate")):
+            # With no forecast chosen, the only array goes on following the dashboard.
+            chosen = {const.CONF_FORECAST_ENTRIES: entries} if len(sources) > 1 else {}
+            return _existing(hass, {const.CONF_POWER_SENSOR: source.get("stat_rate")}) | chosen
+    return {}
+
+
+def _existing(hass: HomeAssistant, statistics: Mapping[str, str | None]) -> dict[str, Any]:
+    """Leave out the statistics that have no entity behind them."""
+    return {key: each for key, each in statistics.items() if each and hass.states.get(each)}
+
+
+def _capacity_kwh(hass: HomeAssistant, entity_id: str | None) -> float | None:
+    state = hass.states.get(entity_id) if entity_id else None
+    kwh = energy_kwh(state) if state else None
+    return None if kwh is None else round(kwh, 2)

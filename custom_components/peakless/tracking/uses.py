@@ -1,0 +1,81 @@
+"""Which setting of which form names which entity."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.core import valid_entity_id
+
+from .. import const
+from ..common.settings import devices_of
+from ..grid.meter import METER_KEYS
+from ..sources.entities import CONF_ENTITY
+from ..sources.sensor import CONF_ENTITIES, CONF_EXPORT_ENTITIES
+
+PRICES, OPTIONS = "prices", "options"
+"""The home's own two forms. Each of the others goes by the id of its subentry."""
+
+_NAMING = {
+    *const.ENTITY_KEYS,
+    *METER_KEYS,
+    const.CONF_FORECAST_SENSORS,
+    CONF_ENTITY,
+    CONF_ENTITIES,
+    CONF_EXPORT_ENTITIES,
+}
+_SCRIPTED = {
+    *const.CONF_MODE_ACTIONS,
+    const.CONF_MODE_TEMPLATE,
+    const.CONF_START_ACTION,
+    const.CONF_LIMIT_ACTION,
+    const.CONF_RELEASE_ACTION,
+}
+_READ_IN_TEMPLATE = re.compile(
+    r"""\b(?:states|is_state|state_attr|is_state_attr|has_value)\(\s*['"](\w+\.\w+)['"]\s*[,)]"""
+)
+
+
+@dataclass(frozen=True)
+class EntityUse:
+    """An entity, and the key of the setting that names it."""
+
+    setting: str
+    entity_id: str
+
+    @property
+    def is_scripted(self) -> bool:
+        """Whether it stands in an action or a template, and so has no field of its own."""
+        return self.setting in _SCRIPTED
+
+
+def uses_by_form(entry: ConfigEntry) -> dict[str, list[EntityUse]]:
+    """Return the entities that the home and its appliances are set up with."""
+    forms = {PRICES: entry.data[const.CONF_SOURCE_SETTINGS], OPTIONS: entry.options}
+    forms |= {key: subentry.data for key, subentry in devices_of(entry).items()}
+    return {
+        form: list(
+            dict.fromkeys(
+                EntityUse(setting, entity_id)
+                for setting, value in values.items()
+                if setting in _NAMING or setting in _SCRIPTED
+                for entity_id in _entities_in(value, is_named=setting in _NAMING)
+            )
+        )
+        for form, values in forms.items()
+    }
+
+
+def _entities_in(value: Any, *, is_named: bool) -> Iterator[str]:
+    """Yield the ids in a value that names entities, or else in the steps and templates that it holds."""
+    if isinstance(value, Mapping):
+        if value.get("enabled") is not False:
+            for key, item in value.items():
+                yield from _entities_in(item, is_named=key == ATTR_ENTITY_ID)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _entities_in(item, is_named=is_named)
+    elif isinstance(value, str):
+        yield from [value] if is_named and valid_entity_id(value) else _READ_IN_TEMPLATE.findall(value)

@@ -1,0 +1,125 @@
+"""What the card shows one user, as JSON. `frontend/types.d.ts` describes it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import time
+from typing import Any
+
+from homeassistant.auth.models import User
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
+
+from ..devices import Driver, ProgrammeDriver
+from ..home import Home
+from ..solver_core.control import Outlook
+from ..solver_core.model import HOUR
+from ..solver_core.model.clock import SLOT
+from ..storage.codec import encode
+from .card_buttons import buttons
+from .card_runs import lane
+from .permissions import SEE_APPLIANCE, STEER_APPLIANCE, has_right
+
+LOOKS_BACK = HOUR
+HOME_ENTITIES = ("saving_today", "saving_month", "cost_today", "cost_month", "observe_only")
+MARKET_ENTITIES = ("local_price", "expected_price", "bought", "sold", "gain", "to_pay", "market", "link")
+SUPPLY_ENTITIES = ("allocation_today", "allocation_tomorrow", "to_organiser")
+TIME_ENTITIES = ("finish_by", "ready_at", "also_ready_at", "target_at")
+
+
+def overview(home: Home, user: User) -> dict[str, Any]:
+    """Describe the plan and the devices. Figures that have an entity are left to the card to read from that."""
+    entry, outlook = home.entry, home.planner.outlook
+    registered = er.async_entries_for_config_entry(er.async_get(home.hass), entry.entry_id)
+    entities = {each.unique_id: each.entity_id for each in registered if not each.disabled}
+    drivers = [
+        each
+        for each in home.drivers.values()
+        if each.is_enabled and has_right(home.hass, user, SEE_APPLIANCE, each.key)
+    ]
+    market = None
+    if community := home.community:
+        market = {
+            "name": entry.subentries[community.key].title,
+            "entities": _ids(entities, community.key, MARKET_ENTITIES + SUPPLY_ENTITIES),
+        }
+    return {
+        "state": "ready" if outlook else str(home.planner.failure or "planning"),
+        "currency": home.currency,
+        "observe_only": home.observe_only,
+        "entities": _ids(entities, entry.entry_id, HOME_ENTITIES),
+        "plan": _plan(home, outlook) if outlook else None,
+        "devices": [_device(driver, user, entities) for driver in drivers],
+        "market": market,
+    }
+
+
+def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
+    scenario, plan, blocks = outlook.scenario, outlook.plan, outlook.blocks
+    start, slots = scenario.horizon.start, range(scenario.horizon.slots)
+    earlier = replace(home.context(), now=start - LOOKS_BACK)
+    past = home.planner.community_prices.paid(home.household, home.prices.book, LOOKS_BACK // SLOT, earlier)
+    levels = None
+    if capacity_kwh := sum(battery.capacity_kwh for battery in scenario.batteries):
+        stored_kwh = [sum(battery.stored_kwh for battery in scenario.batteries)]
+        stored_kwh += [sum(each.stored_kwh[slot] for each in plan.batteries.values()) for slot in slots]
+        levels = _rounded((100 * kwh / capacity_kwh for kwh in stored_kwh), 1)
+    return {
+        "start": start.isoformat(),
+        "slot_minutes": scenario.horizon.slot_minutes,
+        "past_prices": [None if each.estimated else round(each.price, 5) for each in past],
+        "prices": _rounded((each.price for each in outlook.prices), 5),
+        "estimated": [each.estimated for each in outlook.prices],
+        "sun_kw": _rounded(scenario.pv_kw) if any(scenario.pv_kw) else None,
+        "house_kw": _rounded(
+            scenario.base_load_kw[slot] + sum(job.power_kw[slot] for job in plan.jobs.values()) for slot in slots
+        ),
+        "grid_kw": _rounded(plan.grid_kw),
+        "levels": levels,
+        "limit_kw": scenario.import_limit_kw,
+        "threshold_kw": [block and round(block.threshold_kw, 3) for block in blocks] if any(blocks) else None,
+    }
+
+
+def _device(driver: Driver[Any], user: User, entities: Mapping[str, str]) -> dict[str, Any]:
+    summary, own = driver.summary, _ids(entities, driver.key, ("status", "mode", "departure", *TIME_ENTITIES))
+    may_steer = has_right(driver.home.hass, user, STEER_APPLIANCE, driver.key)
+    return {
+        "id": driver.device_id,
+        "name": driver.name,
+        "kind": driver.subentry.subentry_type,
+        "status": summary.status.value,
+        "battery_mode": summary.details.get("battery_mode"),
+        "is_limited": summary.details.get("limit_kw") is not None,
+        "reason": encode(summary.reason),
+        "deadline": encode(summary.deadline),
+        "at_risk": summary.at_risk,
+        "is_held": isinstance(driver, ProgrammeDriver) and driver.state.owes_power,
+        "runs": lane(driver),
+        "actions": buttons(driver, has_mode="mode" in own) if may_steer else [],
+        "entities": {
+            "status": own.get("status"),
+            "mode": own.get("mode"),
+            "deadline": _deadline_setting(driver, own),
+        },
+    }
+
+
+def _deadline_setting(driver: Driver[Any], own: Mapping[str, str]) -> str | None:
+    """Return the entity that shows the deadline. One that was asked for once has none, unless it is a car's."""
+    if "departure" in own:
+        return own["departure"]
+    if (deadline := driver.summary.deadline) is None:
+        return None
+    clock = dt_util.as_local(deadline).time()
+    for key in TIME_ENTITIES:
+        if key in driver.data and time.fromisoformat(driver.data[key]) == clock:
+            return own.get(key)
+    return None
+
+
+def _ids(entities: Mapping[str, str], owner: str, keys: Iterable[str]) -> dict[str, str]:
+    return {key: entities[f"{owner}_{key}"] for key in keys if f"{owner}_{key}" in entities}
+
+
+def _rounded(values: Iterable[float], digits: int = 3) -> list[float]:
+    return [round(value, digits) for value in values]

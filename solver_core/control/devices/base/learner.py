@@ -1,0 +1,101 @@
+"""What programme appliances and watched ones share: each records its runs, and expects the next to be like them."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import ClassVar, TypeVar
+
+from ....forecasting.profiles import Profile, RunHistory
+from ....model import MINUTE, Horizon, Series
+from ...context import ControlContext, DeviceReading
+from ...scheduling.schedule import Demand, pinned_rest
+from .device import Device, DeviceState, Step
+from .recording import Recording
+
+PEAK_OVER_MEAN = 4
+"""No heater draws more than this many times the mean power of a run that is already a large one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LearnerState(DeviceState):
+    """The state of an appliance that learns from its runs."""
+
+    recording: Recording | None = None
+    history: RunHistory | None = None
+
+
+L = TypeVar("L", bound=LearnerState)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Learner(Device[L]):
+    """Until it has seen a run, it expects `power_kw` for `duration`. A change of either makes it start afresh."""
+
+    largest_kw: ClassVar[float]
+    """What the largest household appliances of this kind draw."""
+
+    duration: timedelta
+
+    @property
+    def most_kw(self) -> float:
+        """The highest power that it can draw. The typed power only ever raises that, since it is often a guess."""
+        return max(self.largest_kw, PEAK_OVER_MEAN * self.power_kw)
+
+    def believed(self, reading: DeviceReading) -> DeviceReading:
+        """Return a reading with the power as unknown if the appliance cannot draw that much."""
+        if reading.power_kw is not None and reading.power_kw > self.most_kw:
+            return replace(reading, power_kw=None)
+        return reading
+
+    def step(self, state: L, reading: DeviceReading, context: ControlContext) -> Step[L]:
+        """Decide on what can be believed, so that a false reading starts no run and is not learned."""
+        return super().step(state, self.believed(reading), context)
+
+    def resumed(self, state: L) -> L:
+        """Pick up a stored state, without the runs that hold a power which it cannot have drawn."""
+        if state.history is not None:
+            runs = tuple(run for run in state.history.runs if max(run.kw) <= self.most_kw)
+            state = replace(state, history=replace(state.history, runs=runs))
+        return super().resumed(state)
+
+    def history(self, state: L) -> RunHistory:
+        """Return what it has learned."""
+        return state.history if state.history and state.history.typed == self._typed.typed else self._typed
+
+    @cached_property
+    def _typed(self) -> RunHistory:
+        return RunHistory(Profile(self.duration, (self.power_kw,)))
+
+    def recorded(self, state: L, reading: DeviceReading, now: datetime) -> L:
+        """Keep the recording in step with the cycle, which has taken in the same reading."""
+        cycle, recording = state.cycle, state.recording
+        if recording is None or recording.began_at != cycle.began_at:
+            recording = Recording(began_at=now) if cycle.began_at == now and cycle.is_sure(now) else None
+        if recording is not None:
+            kw = None if cycle.drawing is None else reading.power(self.threshold_kw, now)
+            recording = recording.observed(kw, now, drawing=bool(cycle.drawing))
+        return state if recording is state.recording else replace(state, recording=recording)
+
+    def _expected(self, state: L, since: datetime, now: datetime) -> Profile:
+        """Return the likeliest profile for the run that is under way."""
+        so_far = state.recording.end.after if state.recording else (state.cycle.quiet_since or now) - since
+        return self.history(state).expected(so_far)
+
+    def latest_end(self, state: L, since: datetime) -> datetime:
+        """Return until when a run may go on unseen. What has been learned never makes that sooner."""
+        return since + max(self.duration, self.history(state).allowed)
+
+    def _under_way(self, state: L, since: datetime, horizon: Horizon, sleeping_kw: Series) -> Demand:
+        profile = self._expected(state, since, horizon.now)
+        job = pinned_rest(self.name, profile, since, horizon)
+        return Demand((job,), pinned_until=since + profile.length, sleeping_kw=sleeping_kw)
+
+    def _details(self, state: L) -> dict[str, float]:
+        if not self.has_meter:
+            return {}
+        history = self.history(state)
+        return {
+            "usual_minutes": round(history.usual.length / MINUTE),
+            "usual_kwh": round(history.usual.kwh, 3),
+            "learned_runs": len(history.runs),
+        }

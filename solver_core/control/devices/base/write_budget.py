@@ -1,0 +1,49 @@
+"""Counting the commands that may wear an inverter's flash memory."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+
+from ....model import MINUTE
+from ...context import ControlContext
+
+DWELL = 5 * MINUTE
+"""An order stands at least this long, unless the next one is always allowed."""
+WORTH_A_WRITE_KWH = (0.005, 0.3)
+"""A write has to save the mean price of this much energy: up to half of the day's budget, and at its end."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WriteBudget:
+    """The writes of one local day."""
+
+    day: date | None = None
+    count: int = 0
+    last_at: datetime | None = None
+
+    def today(self, context: ControlContext) -> int:
+        """Return how many there have been since midnight."""
+        return self.count if self.day == context.now.astimezone(context.zone).date() else 0
+
+    def one_more(self, context: ControlContext) -> "WriteBudget":
+        """Count a write."""
+        return WriteBudget(
+            day=context.now.astimezone(context.zone).date(), count=self.today(context) + 1, last_at=context.now
+        )
+
+    def after_jump(self, jump: timedelta, context: ControlContext) -> "WriteBudget":
+        """Keep the day's count, whichever day the clock shows now. Setting it gives no new budget."""
+        count = self.today(replace(context, now=context.now - jump))
+        return replace(self, day=context.now.astimezone(context.zone).date(), count=count)
+
+    def left(self, budget: int, context: ControlContext) -> int:
+        """Return how many are left for today, with one kept for the way back."""
+        return max(budget - 1 - self.today(context), 0)
+
+    def worth_kwh(self, budget: int, context: ControlContext) -> float:
+        """Return what the next one has to save. That rises, so that the last are left for the guard and for peaks."""
+        plenty, scarce = WORTH_A_WRITE_KWH
+        return float(plenty * (scarce / plenty) ** min(max(2 * self.today(context) / budget - 1, 0), 1))
+
+    def is_dwelling(self, now: datetime) -> bool:
+        """Tell whether the last one is too recent for another."""
+        return self.last_at is not None and abs(now - self.last_at) < DWELL

@@ -1,0 +1,55 @@
+"""A programme appliance's settings, and the questions that all of its rules ask."""
+
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from typing import ClassVar
+
+from ....model import HOUR, MINUTE
+from ..base.device import Status
+from ..base.learner import Learner
+from .state import ProgrammeState
+
+FURTHEST_DEADLINE = 72 * HOUR
+START_WITHIN = 10 * MINUTE
+"""A machine that has been given power, or been told to start, draws some within this time."""
+SHORTEST_RUN = 3 * MINUTE
+"""A machine that draws power for less has only woken up or pumped, and has not run a programme."""
+LONGEST_REST = 135 * MINUTE
+"""A programme may soak or dry for two hours without drawing power, and then go on in any way."""
+PUMP_KW = 0.1
+"""A drain pump or a drying fan draws no more than this."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProgrammeSettings(Learner[ProgrammeState]):
+    """What its owner has said of a dishwasher, a washer or a dryer."""
+
+    largest_kw: ClassVar[float] = 6.5
+    """A North American dryer. Machines on a European socket stay under 3.7 kW."""
+
+    finish_by: time
+    holds: bool = False
+    """Whether its owner lets us cut the power to make it wait."""
+    has_start_action: bool = False
+    longest_pause: timedelta = 20 * MINUTE
+
+    @property
+    def longest_rest(self) -> timedelta:
+        """For how long after its last draw a programme that seems done may still go on."""
+        return max(LONGEST_REST, 2 * self.longest_pause)
+
+    def may_hold(self, state: ProgrammeState) -> bool:
+        """Tell whether we are allowed to cut its power at a start."""
+        return self.holds and self.has_switch and state.in_charge and not state.hold_failed
+
+    def is_too_short(self, state: ProgrammeState, end: datetime) -> bool:
+        """Tell whether the run, if it ended then, would have been no programme."""
+        started_at = state.run.started_at or end
+        return end - started_at < min(SHORTEST_RUN, self.duration / 2)
+
+    def may_be_false_start(self, state: ProgrammeState) -> bool:
+        """Tell whether it counts as running only for a short draw, which we did not cause and which is over."""
+        if state.phase is not Status.RUNNING or state.run.powered_at is not None:
+            return False
+        quiet_since = state.cycle.quiet_since
+        return quiet_since is not None and self.is_too_short(state, quiet_since)

@@ -1,0 +1,63 @@
+"""A load that runs on spare sun, and from the grid only for a daily minimum."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from ....model import Horizon
+from ...context import ControlContext, Mode
+from ...power_request import PowerRequest
+from ...reason import Reason, Why
+from ...scheduling.schedule import Demand
+from ..base.device import Status, View
+from ..flexible.flexible import FlexibleLoad, FlexibleState
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurplusLoad(FlexibleLoad):
+    """Its daily need is the minimum, and may be nothing. What it runs on sun counts towards that."""
+
+    def view(self, state: FlexibleState, context: ControlContext) -> View:
+        """Show it waiting for sun, also when its minimum is met."""
+        view = super().view(state, context)
+        status = Status.WAITING if view.status is Status.DONE else view.status
+        return replace(view, status=status, details={"on_sun": state.on_sun and view.should_run})
+
+    def _own_reason(self, state: FlexibleState, view: View, context: ControlContext) -> Reason | None:
+        is_sun_gone = context.grant.spare_kw is not None and context.grant.spare_kw < -self.power_kw / 2
+        if view.details["on_sun"] and is_sun_gone:
+            return self._shortest_run(state, context.now) or Reason(Why.SUN_FADES)
+        if view.should_run or state.skipped:
+            return Reason(Why.SPARE_SUN) if view.details["on_sun"] else super()._own_reason(state, view, context)
+        booking = state.schedule.next_after(context.now) if state.schedule else None
+        if booking and not booking.is_next and booking.reason.why not in (Why.SPARE_SUN, Why.CHEAPER_ON_SUN):
+            # The sun is not expected to cover its minimum.
+            return booking.reason
+        return Reason(Why.AWAITS_SUN) if context.can_plan else None
+
+    def demand(self, state: FlexibleState, horizon: Horizon, context: ControlContext) -> Demand:
+        """Ask for the minimum. A run on sun promises nothing, since it ends with the sun."""
+        demand = super().demand(self._without_sun(state), horizon, context)
+        return demand if self.daily_need else replace(demand, next_jobs=())
+
+    def _decided(self, state: FlexibleState, context: ControlContext) -> tuple[FlexibleState, bool | None]:
+        planned = self._wanted(self._without_sun(state), context.now)
+        if state.switch.override_until or state.mode is Mode.RUN_NOW:
+            return replace(state, on_sun=False), planned
+        # A run that the plan expects to be free waits for the real sun, as long as there is time.
+        is_hopeful = state.schedule is not None and state.schedule.counts_on_sun and self._has_slack(state, context.now)
+        is_topping_up = bool(planned) and (not is_hopeful or (state.should_run and not state.on_sun))
+        on_sun = not is_topping_up and context.grant.sun_kw > 0 and not state.skipped
+        return replace(state, on_sun=on_sun), is_topping_up or on_sun
+
+    def _power_request(
+        self, state: FlexibleState, drawn_kw: float, now: datetime, *, wants_power: bool
+    ) -> PowerRequest:
+        is_free = not (state.skipped or state.switch.override_until or (wants_power and not state.on_sun))
+        return replace(
+            super()._power_request(state, drawn_kw, now, wants_power=wants_power),
+            sun_kw=self.power_kw * (is_free and not self._is_spell_short(state, now, on=False)),
+            keeps_sun=state.on_sun and self._is_spell_short(state, now, on=True),
+        )
+
+    def _without_sun(self, state: FlexibleState) -> FlexibleState:
+        return replace(state, should_run=False) if state.on_sun else state

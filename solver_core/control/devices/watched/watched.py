@@ -1,0 +1,65 @@
+"""An appliance that is never switched, such as an oven. The plan works around it."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import ClassVar
+
+from ....forecasting.arrivals import expected_load
+from ....model import MINUTE, Horizon
+from ...context import ControlContext, DeviceReading
+from ...reason import Reason, Why
+from ...scheduling.schedule import Demand
+from ..base.device import Notice, Status, Step, View
+from ..base.learner import Learner, LearnerState
+
+SHORTEST_USE = MINUTE
+"""Nothing is learned from a shorter draw."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WatchedAppliance(Learner[LearnerState]):
+    """Must-run while its power sensor shows a draw, and an expected load while it sleeps."""
+
+    largest_kw: ClassVar[float] = 15.0
+    """A cooker on three phases, with its oven and all of its hob."""
+
+    longest_pause: timedelta = 10 * MINUTE
+
+    def initial(self) -> LearnerState:
+        """Start asleep."""
+        return LearnerState()
+
+    def view(self, state: LearnerState, context: ControlContext) -> View:
+        """Show whether it runs."""
+        since = state.cycle.running_since
+        return View(Status.RUNNING if since else Status.IDLE, started_at=since, details=self._details(state))
+
+    def _own_reason(self, state: LearnerState, view: View, context: ControlContext) -> Reason:
+        return Reason(Why.WATCHED)
+
+    def situation(self, state: LearnerState) -> object:
+        """Re-plan when it starts or ends."""
+        return state.cycle.running_since
+
+    def demand(self, state: LearnerState, horizon: Horizon, context: ControlContext) -> Demand:
+        """Pin the rest of a usual run, and at least this slot."""
+        sleeping_kw = expected_load(state.starts, self.history(state).usual.by_slot, horizon, context.zone)
+        if (since := state.cycle.running_since) is None:
+            return Demand(sleeping_kw=sleeping_kw)
+        return self._under_way(state, since, horizon, sleeping_kw)
+
+    def _advance(self, state: LearnerState, reading: DeviceReading, context: ControlContext) -> Step[LearnerState]:
+        now = context.now
+        cycle = state.cycle.observed(self._drawing(reading, now), now, self.longest_pause, reading.power_at)
+        was_running, state = state.cycle.running_since, self.recorded(replace(state, cycle=cycle), reading, now)
+        if (since := cycle.running_since) is None:
+            return Step(state)
+        if not was_running:
+            return Step(replace(state, starts=state.with_start(since)), (Notice.STARTED,))
+        last_sign = max(self.latest_end(state, since), cycle.seen_at or now)
+        timed_out = cycle.drawing is None and now >= last_sign + self.longest_pause
+        if not (timed_out or cycle.ended_at(now, self.longest_pause)):
+            return Step(state)
+        if state.recording and state.recording.end.after >= SHORTEST_USE:
+            state = replace(state, history=self.history(state).with_run(state.recording.profile()))
+        return Step(replace(state, cycle=cycle.forgotten(), recording=None, schedule=None), (Notice.FINISHED,))

@@ -1,0 +1,137 @@
+"""Notices a grid meter that shows import as export, from the dark and from Peakless's own switching.
+
+Either sign can mislead once: a kettle may stop just as a heater starts. So each casts a vote, and the votes decide.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from ...model import MINUTE
+from ..context import BLIND
+from ..power_request import PowerRequest, ShedOrder
+
+MOST_VOTES = 2
+"""The count stays within this on both sides, and the meter is reversed once it is this far below zero."""
+DARK_FLOW_KW = 0.1
+DARK_SPELL = 5 * MINUTE
+"""A flow in the dark casts its vote when it has kept its direction for this long. A battery's overshoot is shorter."""
+CLEAR_STEP_KW = 0.5
+STEP_TOLERANCE = 0.35
+"""The meter has followed a step of power if it has moved by as much, give or take this share."""
+STEADY_KW = 0.15
+SUSPECT_FOR = 15 * MINUTE
+
+
+@dataclass(frozen=True)
+class SignVerdict:
+    """What is stored of the check."""
+
+    votes: int = 0
+    """Positive for the sign as it is set."""
+    is_reversed: bool = False
+
+    def with_vote(self, vote: int) -> "SignVerdict":
+        """Count a vote. A meter that was found reversed is believed again only once the count is above zero."""
+        votes = max(-MOST_VOTES, min(self.votes + vote, MOST_VOTES))
+        if self.is_reversed:
+            return SignVerdict(votes, is_reversed=votes <= 0)
+        return SignVerdict(votes, is_reversed=votes == -MOST_VOTES)
+
+
+@dataclass(frozen=True)
+class Flows:
+    """The meter, and what the devices under control draw, at one time."""
+
+    at: datetime
+    grid_kw: float
+    loads_kw: float
+    wanted_kw: float
+    """What Peakless wants the loads to draw."""
+    batteries_kw: float
+    keys: frozenset[str]
+
+    @classmethod
+    def of(cls, grid_kw: float | None, requests: Mapping[str, PowerRequest], now: datetime) -> "Flows | None":
+        """Add up the claims. Nothing can be told while any of the powers is unknown."""
+        if grid_kw is None or any(request.drawn_kw is None for request in requests.values()):
+            return None
+        if any(request.is_selling for request in requests.values()):
+            # A sensor that is read through the maker's cloud may show that only many minutes later.
+            return None
+        batteries = [request for request in requests.values() if request.kind is ShedOrder.BATTERY]
+        loads = [request for request in requests.values() if request.kind is not ShedOrder.BATTERY]
+        return cls(
+            at=now,
+            grid_kw=grid_kw,
+            loads_kw=sum(request.drawn_kw or 0.0 for request in loads),
+            wanted_kw=sum(request.wanted_kw or 0.0 for request in loads),
+            batteries_kw=sum(request.drawn_kw or 0.0 for request in batteries),
+            keys=frozenset(requests),
+        )
+
+
+@dataclass(frozen=True)
+class MeterSignCheck:
+    """The verdict so far, and the evidence that is being gathered."""
+
+    verdict: SignVerdict = SignVerdict()
+    contradicted_at: datetime | None = None
+    dark_direction: int = 0
+    dark_since: datetime | None = None
+    before_step: Flows | None = None
+    """The last flows from before the loads changed."""
+    step_at: datetime | None = None
+    unmatched_at: datetime | None = None
+    """When the meter last failed to show a step in time. A slow one may show it during the next, and the wrong way."""
+
+    def is_suspect(self, now: datetime) -> bool:
+        """Tell whether one more vote against it would decide. Stopping the loads that run on sun casts that vote."""
+        if self.contradicted_at is None or now - self.contradicted_at >= SUSPECT_FOR:
+            return False
+        return self.verdict.votes < 0
+
+    def observed(self, flows: Flows | None, *, is_dark: bool, lag: timedelta) -> "MeterSignCheck":
+        """Take in the present flows. `lag` is the longest that a command takes to show on the meter."""
+        if flows is None:
+            return MeterSignCheck(self.verdict, self.contradicted_at)
+        return self.with_darkness(flows, is_dark=is_dark).with_switching(flows, lag)
+
+    def with_darkness(self, flows: Flows, *, is_dark: bool) -> "MeterSignCheck":
+        """In the dark a home can only import, beyond what its batteries move."""
+        if not is_dark or abs(flows.grid_kw) <= abs(flows.batteries_kw) + DARK_FLOW_KW:
+            return replace(self, dark_direction=0, dark_since=None)
+        direction = 1 if flows.grid_kw > 0 else -1
+        if direction != self.dark_direction or self.dark_since is None:
+            return replace(self, dark_direction=direction, dark_since=flows.at)
+        if flows.at - self.dark_since < DARK_SPELL:
+            return self
+        return replace(self, verdict=self.verdict.with_vote(direction * MOST_VOTES), dark_since=flows.at)
+
+    def with_switching(self, flows: Flows, lag: timedelta) -> "MeterSignCheck":
+        """Compare the meter from before Peakless switched a load with the meter once it has had time to show that.
+
+        A load's own steps do not count. A thermostat that pulses faster than its sensor reports would seem to move
+        against the meter.
+        """
+        before, afresh = self.before_step, replace(self, before_step=flows, step_at=None)
+        if before is None or before.keys != flows.keys or flows.at - before.at > BLIND + lag:
+            return afresh
+        if abs(flows.wanted_kw - before.wanted_kw) < CLEAR_STEP_KW:
+            return afresh if self.step_at is None else replace(afresh, unmatched_at=flows.at)
+        step_kw = flows.loads_kw - before.loads_kw
+        if abs(step_kw) < CLEAR_STEP_KW:
+            return self
+        if self.step_at is None:
+            return replace(self, step_at=flows.at)
+        if flows.at - self.step_at < lag:
+            return self
+
+        followed = (flows.grid_kw - before.grid_kw) / step_kw
+        has_battery_moved = abs(flows.batteries_kw - before.batteries_kw) > STEADY_KW
+        may_show_earlier_step = self.unmatched_at is not None and before.at - self.unmatched_at < BLIND
+        if has_battery_moved or may_show_earlier_step or abs(abs(followed) - 1) > STEP_TOLERANCE:
+            return replace(afresh, unmatched_at=flows.at)
+        if followed > 0:
+            return replace(afresh, verdict=self.verdict.with_vote(1))
+        return replace(afresh, verdict=self.verdict.with_vote(-1), contradicted_at=flows.at)
