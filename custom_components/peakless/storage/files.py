@@ -1,7 +1,7 @@
 """The files in `.storage`, and their formats. A change that old files do not fit needs a migration."""
 
 import errno
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +15,6 @@ from homeassistant.util.json import json_loads
 
 from ..const import DOMAIN
 from .damage import LoadReport, Loss, async_report, async_withdraw, delete_copies, set_aside
-from .migrations import home_from_1_3
 
 VERSION = 1
 EXHAUSTED = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)
@@ -29,11 +28,9 @@ class Format:
     suffix: str
     minor_version: int
     holds: tuple[Loss, ...]
-    migration: Callable[[dict[str, Any]], dict[str, Any]] | None = None
-    """From the released version, if the present one is later."""
 
 
-HOME = Format("", 4, (Loss.DEVICES, Loss.RELEASES, Loss.PEAKS), home_from_1_3)
+HOME = Format("", 4, (Loss.DEVICES, Loss.RELEASES, Loss.PEAKS))
 PRICES = Format(".prices", 2, (Loss.PRICES,))
 SUN = Format(".sun", 1, (Loss.SUN,))
 JOURNAL = Format(".journal", 1, (Loss.JOURNAL,))
@@ -145,8 +142,6 @@ class StoredFile(Store[Any]):
             case {"version": major, "minor_version": int(minor), "data": dict(data)} if major == VERSION:
                 if minor != self.minor_version:
                     found.data = data
-                if minor < self.minor_version and self._kind.migration:
-                    found.data = self._kind.migration(data)
                 if minor > self.minor_version:
                     found.lose(f"its version is {major}.{minor}", Loss.NEWER)
             case _:

@@ -8,7 +8,7 @@ RENAMED_IN_STATES = {"relay": "switch", "dial": "setpoint", "own_setting": "own_
 def home_from_1_3(data: dict[str, Any]) -> dict[str, Any]:
     """Rename three fields of each device's state, and add the parts that the file did not have.
 
-    What is damaged is passed on as it is, so that its reader reports it.
+    A file of the present version stays the same. What is damaged is passed on, so that its reader reports it.
     """
     added: dict[str, Any] = {"meter": {}, "loads": {}}
     states = data.get("appliances")

@@ -24,6 +24,7 @@ from ..tracking.renames import Renames, renamed, renames_since
 from .codec import checked, decode
 from .damage import LoadReport, Loss
 from .files import Handback, StoredHome
+from .migrations import home_from_1_3
 
 if TYPE_CHECKING:
     from ..home import Home
@@ -32,8 +33,7 @@ if TYPE_CHECKING:
 def read_home(hass: HomeAssistant, entry_id: str, found: LoadReport) -> tuple[StoredHome, Renames]:
     """Return what is stored, with today's entity ids, and those that have changed since."""
     empty: dict[str, Any] = {"observe_only": False, "appliances": {}, "in_charge": {}, "to_release": {}}
-    added_since_first_version: dict[str, Any] = {"peaks": {}, "anchors": {}, "meter": {}, "loads": {}}
-    data = added_since_first_version | (found.data or empty)
+    data = {"peaks": {}, "anchors": {}} | home_from_1_3(found.data or empty)
     anchors = found.records(Loss.RENAMES, data["anchors"], lambda _, registry_id: checked(str, registry_id))
     renames = renames_since(hass, anchors)
     stored = StoredHome(
