@@ -12,7 +12,7 @@ class SimulatedPanels:
 
     peak_kw: float
     sun_kw: float = 0.0
-    """What they could give now."""
+    """What they could give now. A recording may be below 0 at night, by what the inverter itself uses."""
     export_limit_kw: float = inf
     kw: float = 0.0
 
@@ -28,6 +28,6 @@ class SimulatedPanels:
         `grid_kw` is what the meter would show if they gave all of `sun_kw`.
         """
         excess_kw = max(-grid_kw - self.export_limit_kw, 0.0)
-        curtailed_kw = min(excess_kw, self.sun_kw)
+        curtailed_kw = min(excess_kw, max(self.sun_kw, 0.0))
         self.kw = curtailed_kw - self.sun_kw
         return curtailed_kw

@@ -3,13 +3,16 @@
 from datetime import datetime
 
 from ..control import Meter
+from ..model import HOUR
 from ..model.clock import SLOT
+from ..plant import settle_grid
 from .part import Part
 from .tally import Tally
 from .twins import BatteryTwin, Charger, MachineTwin, Roof, Twin, Used
 
 TICKS_A_SLOT = 6
 TICK = SLOT / TICKS_A_SLOT
+TICK_HOURS = TICK / HOUR
 
 
 class House:
@@ -61,7 +64,7 @@ class House:
         return Tally.of(
             self._part,
             self._grid_kw,
-            gained_kwh=storage.stored_kwh - battery.lowest_kwh if storage and battery else 0.0,
+            gained_kwh=storage.hardware.stored_kwh - battery.lowest_kwh if storage and battery else 0.0,
             given_kwh=storage.given_kwh if storage else 0.0,
             owed_kwh=sum(each.owed_kwh for each in self.used.values()),
             missed=sum(each.missed for each in self.used.values()),
@@ -70,11 +73,9 @@ class House:
     def _settled_kw(self) -> float:
         slot = self._ticks // TICKS_A_SLOT
         pv_kw = self._part.pv_kw[slot]
-        grid_kw = self._part.load_kw[slot] - pv_kw + sum(each.drawn_kw for each in self.used.values())
-        if self.storage:
-            self.storage.answer(grid_kw)
-            grid_kw += self.storage.drawn_kw
-        if self.roof:
-            lost_kw = min(max(-grid_kw, 0.0), pv_kw) * self.roof.is_curtailed
-            self.roof.drawn_kw, grid_kw = lost_kw - pv_kw, grid_kw + lost_kw
-        return grid_kw
+        net_load_kw = self._part.load_kw[slot] - pv_kw + sum(each.drawn_kw for each in self.used.values())
+        battery = self.storage.hardware if self.storage else None
+        panels = self.roof.hardware if self.roof else None
+        if panels:
+            panels.sun_kw = pv_kw
+        return settle_grid(net_load_kw, battery, panels, TICK_HOURS)

@@ -72,7 +72,10 @@ class Manager:
             return not self._busy()
         if storage is None or (planned := outlook.plan.batteries.get(storage.device.name)) is None:
             return True
-        return abs(planned.stored_kwh[age // SLOT - 1] - storage.stored_kwh) <= ASTRAY * storage.device.capacity_kwh
+        return (
+            abs(planned.stored_kwh[age // SLOT - 1] - storage.hardware.stored_kwh)
+            <= ASTRAY * storage.device.capacity_kwh
+        )
 
     def _busy(self) -> dict[str, Twin]:
         return {key: twin for key, twin in self._house.twins.items() if not twin.rests(self._states[key])}

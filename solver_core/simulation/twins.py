@@ -1,4 +1,7 @@
-"""Simulated hardware, each beside the settings that Peakless would be given for it. Left alone, it is ordinary."""
+"""Each piece of simulated hardware, joined to the settings that Peakless would be given for it.
+
+The physics are in `plant`. A twin turns them into readings, and carries Peakless's decisions out on them.
+"""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -6,6 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
+from math import inf
 from typing import Any
 
 from ..control import (
@@ -25,15 +29,14 @@ from ..control import (
     Status,
     Step,
 )
-from ..control.devices.battery.inverter_link import Order
 from ..control.devices.car.state import CarState
 from ..forecasting.stays import Stay
 from ..model import HOUR, BatteryMode
 from ..model.clock import SLOT
+from ..plant import VOLTS, SimulatedBattery, SimulatedCar, SimulatedMachine, SimulatedPanels
 from .people import HouseholdRequest
 from .setup import ApplianceSetup, BatterySetup, CarSetup
 
-VOLTS = 230
 ONE_PHASE_KW = 7.4
 CAR_KWH, CAR_TARGET = 200.0, 90.0
 """Room for the longest trip. Only the energy that the car lacks matters."""
@@ -42,10 +45,15 @@ NEAR_ENOUGH_KWH = 0.5
 
 
 class Twin(ABC):
-    """A device. `drawn_kw` is what it takes now."""
+    """A device as Peakless knows it, and the hardware that it stands for."""
 
     device: Device[Any]
-    drawn_kw = 0.0
+    hardware: SimulatedBattery | SimulatedCar | SimulatedMachine | SimulatedPanels
+
+    @property
+    def drawn_kw(self) -> float:
+        """What it takes now."""
+        return self.hardware.kw
 
     @abstractmethod
     def reading(self, now: datetime) -> DeviceReading:
@@ -99,6 +107,7 @@ class MachineTwin(Used):
     """A connected programme appliance, which waits for its start action."""
 
     device: Programme
+    hardware: SimulatedMachine
 
     def __init__(self, name: str, setup: ApplianceSetup, requests: Iterable[HouseholdRequest]) -> None:
         super().__init__(requests)
@@ -111,7 +120,8 @@ class MachineTwin(Used):
             has_start_action=True,
             longest_pause=Programme.longest_pause + SLOT * sum(kw < 0.03 for kw in setup.profile_kw),
         )
-        self._profile_kw, self._ran, self._is_told, self._is_late = setup.profile_kw, timedelta(), True, False
+        self.hardware = SimulatedMachine([(SLOT / HOUR, kw) for kw in setup.profile_kw])
+        self._is_told, self._is_late = True, False
 
     def reading(self, now: datetime) -> DeviceReading:
         """Show its power."""
@@ -133,32 +143,35 @@ class MachineTwin(Used):
         """Start when it is told to."""
         if not step.start:
             return step.state
-        self.drawn_kw, self._is_on = self._profile_kw[self._ran // SLOT], True
+        self.hardware.start()
         return self.device.start_reported(step.state, ActionOutcome.SENT)
 
     def run(self, until: datetime, length: timedelta) -> None:
         """Go through its profile."""
         if self.request is None:
             return
-        if self._is_on:
+        if self.hardware.is_running:
             self.owed_kwh -= self.drawn_kw * (length / HOUR)
-            self._ran += length
-            if self._ran >= self.device.duration:
-                self.request, self.drawn_kw = None, 0.0
+            self.hardware.advance(length / HOUR)
+            if not self.hardware.is_running:
+                self.request = None
                 return
-            self.drawn_kw = self._profile_kw[self._ran // SLOT]
         if until >= self.request.span.end and not self._is_late:
-            self.missed, self._is_late = self.missed + self.request.can_be_met, True
+            self._is_late = True
+            if self.request.can_be_met:
+                self.missed += 1
 
     def _asked(self, request: HouseholdRequest, *, is_managed: bool) -> None:
-        self._ran, self._is_told, self._is_late, self._is_on = timedelta(), False, False, not is_managed
-        self.drawn_kw = self._profile_kw[0] * self._is_on
+        self._is_told, self._is_late = False, False
+        if not is_managed:
+            self.hardware.start()
 
 
 class Charger(Used):
     """A charger with a switch and a current, and a car that stops at its target."""
 
     device: Car
+    hardware: SimulatedCar
 
     def __init__(self, name: str, setup: CarSetup, requests: Iterable[HouseholdRequest], tick: timedelta) -> None:
         super().__init__(requests)
@@ -177,12 +190,13 @@ class Charger(Used):
             has_setpoint=True,
             has_meter=True,
         )
-        self._is_on, self._amps, self._lacks_kwh = True, float(self.device.most_amps), 0.0
+        self.hardware = SimulatedCar(capacity_kwh=CAR_KWH * CAR_TARGET / 100, kw_per_amp=self.device.kw_per_amp)
+        self._is_on, self._amps = True, float(self.device.most_amps)
         self._hours, self._is_told = tick / HOUR, True
 
     def reading(self, now: datetime) -> DeviceReading:
         """Show the charger, and the car's level."""
-        level, is_here = CAR_TARGET - 100 * self._lacks_kwh / CAR_KWH, self.request is not None
+        level, is_here = CAR_TARGET - 100 * self.hardware.lacks_kwh / CAR_KWH, self.request is not None
         return DeviceReading(self._is_on, self.drawn_kw, now, level=level, setting=self._amps, plugged_in=is_here)
 
     def having_seen(self, requests: Iterable[HouseholdRequest]) -> DeviceState:
@@ -208,25 +222,27 @@ class Charger(Used):
 
     def run(self, until: datetime, length: timedelta) -> None:
         """Charge, and leave on time."""
-        kwh = self.drawn_kw * (length / HOUR)
-        self._lacks_kwh, self.owed_kwh = self._lacks_kwh - kwh, self.owed_kwh - kwh
+        self.owed_kwh -= self.drawn_kw * (length / HOUR)
+        self.hardware.advance(length / HOUR)
         if self.request and until >= self.request.span.end:
-            self.missed += self.request.can_be_met and self._lacks_kwh > NEAR_ENOUGH_KWH
-            self.request, self._lacks_kwh = None, 0.0
+            if self.request.can_be_met and self.hardware.lacks_kwh > NEAR_ENOUGH_KWH:
+                self.missed += 1
+            self.request, self.hardware.lacks_kwh = None, 0.0
         self._draw()
 
     def _asked(self, request: HouseholdRequest, *, is_managed: bool) -> None:
-        self._lacks_kwh, self._is_told = request.kwh, False
+        self.hardware.lacks_kwh, self._is_told = request.kwh, False
         self._draw()
 
     def _draw(self) -> None:
-        self.drawn_kw = max(min(self._is_on * self._amps * self.device.kw_per_amp, self._lacks_kwh / self._hours), 0)
+        self.hardware.settle(self._amps if self._is_on else 0.0, self._hours)
 
 
 class BatteryTwin(Twin):
     """A battery behind an inverter that keeps to its last order. It starts empty."""
 
     device: HomeBattery
+    hardware: SimulatedBattery
 
     def __init__(self, name: str, setup: BatterySetup, tick: timedelta) -> None:
         self.device = HomeBattery(
@@ -242,52 +258,43 @@ class BatteryTwin(Twin):
             selling=setup.selling,
             has_meter=True,
         )
-        self.stored_kwh, self.given_kwh = setup.lowest_kwh, 0.0
-        self._setup, self._order, self._hours = setup, Order(), tick / HOUR
+        self.hardware = SimulatedBattery(
+            capacity_kwh=setup.capacity_kwh,
+            rated_kw=setup.power_kw,
+            stored_kwh=setup.lowest_kwh,
+            lowest=setup.lowest,
+            efficiency=setup.efficiency,
+        )
+        self.given_kwh = 0.0
+        self._hours = tick / HOUR
 
     def reading(self, now: datetime) -> DeviceReading:
         """Show its power, and its level in whole percent."""
-        level = round(100 * self.stored_kwh / self._setup.capacity_kwh)
-        return DeviceReading(power_kw=-self.drawn_kw, power_at=now, level=level)
+        return DeviceReading(power_kw=-self.drawn_kw, power_at=now, level=round(self.hardware.level))
 
     def obey(self, step: Step[BatteryState], context: ControlContext) -> DeviceState:
         """Take an order that is on its way."""
         if step.state.link.outcome is not None:
             return step.state
-        self._order = step.state.link.order
+        order = step.state.link.order
+        self.hardware.command(order.mode, order.power_kw, order.level)
         return self.device.reported(step.state, ActionOutcome.SENT, context)
-
-    def answer(self, home_kw: float) -> None:
-        """Settle on a power, given what the rest of the home draws."""
-        setup, order, efficiency = self._setup, self._order, self._setup.efficiency
-        low_kwh, high_kwh, kw = setup.lowest_kwh, setup.capacity_kwh, -home_kw
-        match order.mode:
-            case BatteryMode.CHARGE:
-                high_kwh, kw = min(high_kwh, order.level / 100 * high_kwh), order.power_kw
-            case BatteryMode.DISCHARGE:
-                low_kwh, kw = max(low_kwh, order.level / 100 * high_kwh), -order.power_kw
-            case BatteryMode.NO_DISCHARGE:
-                kw = max(kw, 0)
-            case BatteryMode.NO_CHARGE:
-                kw = min(kw, 0)
-        room_kw = max(high_kwh - self.stored_kwh, 0) / efficiency / self._hours
-        left_kw = max(self.stored_kwh - low_kwh, 0) * efficiency / self._hours
-        self.drawn_kw = max(min(kw, room_kw, setup.power_kw), -left_kw, -setup.power_kw)
 
     def run(self) -> None:
         """Let a tick pass."""
-        kwh, efficiency = self.drawn_kw * self._hours, self._setup.efficiency
-        self.stored_kwh += kwh * efficiency if kwh > 0 else kwh / efficiency
-        self.given_kwh -= min(kwh, 0)
+        self.given_kwh -= min(self.drawn_kw * self._hours, 0)
+        self.hardware.advance(self._hours)
 
 
 class Roof(Twin):
     """A solar inverter. Its switch, if it has one, stops all export."""
 
     device: SolarInverter
+    hardware: SimulatedPanels
 
     def __init__(self, name: str, most_kw: float, *, curtails: bool) -> None:
         self.device = SolarInverter(name=name, power_kw=most_kw, has_switch=curtails, has_meter=True)
+        self.hardware = SimulatedPanels(peak_kw=most_kw)
         self.is_curtailed = False
 
     def reading(self, now: datetime) -> DeviceReading:
@@ -301,4 +308,5 @@ class Roof(Twin):
     def obey(self, step: Step[DeviceState], context: ControlContext) -> DeviceState:
         """Switch."""
         self.is_curtailed = next(each for each in (step.release, step.switch, self.is_curtailed) if each is not None)
+        self.hardware.export_limit_kw = 0.0 if self.is_curtailed else inf
         return step.state

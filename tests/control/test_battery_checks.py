@@ -11,8 +11,9 @@ from solver_core.control import ControlContext, DeviceReading, Mode, Schedule
 from solver_core.control.devices.battery.sign import BatterySignCheck
 from solver_core.control.power_request import HELP, PowerGrant
 from solver_core.control.scheduling.schedule import Booking
-from solver_core.model import MINUTE, BatteryMode, Span
+from solver_core.model import HOUR, MINUTE, BatteryMode, Span
 from solver_core.model.clock import SLOT
+from solver_core.plant import SimulatedBattery
 from solver_core.simulation.setup import BatterySetup
 from solver_core.simulation.twins import BatteryTwin
 
@@ -23,25 +24,25 @@ CAPACITY_KWH = 10
 
 def verdicts(seed, sign):
     """A day of charging and discharging, seen through sensors that lag, round and are recalibrated."""
-    rng, check, level, power_kw, mode = Random(seed), BatterySignCheck(), 50.0, 0.0, BatteryMode.AUTO
+    rng, check, home_kw = Random(seed), BatterySignCheck(), 0.0
+    battery = SimulatedBattery(capacity_kwh=CAPACITY_KWH, rated_kw=4, stored_kwh=5, lowest=5)
     levels, powers = deque(maxlen=rng.randint(1, 5)), deque(maxlen=rng.randint(1, 5))
     digits, shown_kw, changed_at = rng.choice([0, 1]), None, MIDNIGHT
     for minute in range(24 * 60):
         now = MIDNIGHT + minute * MINUTE
         if minute % 15 == 0 and rng.random() < 0.5:
-            mode = rng.choice([BatteryMode.AUTO, BatteryMode.CHARGE, BatteryMode.DISCHARGE])
-            power_kw = {BatteryMode.CHARGE: -4.0, BatteryMode.DISCHARGE: 4.0}.get(mode, rng.uniform(-3, 3))
-        if (power_kw > 0 and level <= 5) or (power_kw < 0 and level >= 100):
-            power_kw = 0.0
-        level -= 100 * power_kw / 60 / CAPACITY_KWH
+            battery.command(rng.choice([BatteryMode.AUTO, BatteryMode.CHARGE, BatteryMode.DISCHARGE]), 4)
+            home_kw = rng.uniform(-3, 3)
+        battery.settle(home_kw)
+        battery.advance(MINUTE / HOUR)
         if rng.random() < 0.005:
-            level = min(max(level + rng.uniform(-8, 8), 5), 100)
-        levels.append(round(level, digits))
-        powers.append(sign * power_kw)
+            battery.stored_kwh = min(max(battery.stored_kwh + rng.uniform(-0.8, 0.8), 0.5), CAPACITY_KWH)
+        levels.append(round(battery.level, digits))
+        powers.append(-sign * battery.kw)
         if powers[0] != shown_kw:
             shown_kw, changed_at = powers[0], now
         reading = DeviceReading(power_kw=shown_kw, power_changed_at=changed_at, level=levels[0])
-        check = check.observed(reading, mode, CAPACITY_KWH, now)
+        check = check.observed(reading, battery.mode, CAPACITY_KWH, now)
         yield check.is_reversed
 
 
@@ -66,7 +67,7 @@ def test_no_order_in_force_draws_more_than_the_guard_knows_or_allows_or_breaks_t
             state = replace(state, schedule=schedule)
         if rng.random() < 0.2:
             cap_kw = rng.choice([None, None, 3, 1, 0, HELP])
-        inverter.answer(1.0)
+        inverter.hardware.settle(1.0, MINUTE / HOUR)
         context = ControlContext(now, UTC, grant=PowerGrant(cap_kw=cap_kw, grid_kw=1.0 + inverter.drawn_kw))
         if minute and state.gauge.level < 99 and rng.random() < 0.05:
             state = battery.with_mode(state, rng.choice([Mode.RUN_NOW, Mode.AUTOMATIC]), context)

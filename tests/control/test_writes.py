@@ -12,7 +12,7 @@ from solver_core.control.devices.base.write_budget import WORTH_A_WRITE_KWH, Wri
 from solver_core.control.devices.battery.inverter_link import InverterLink, Order
 from solver_core.control.power_request import HELP, PowerGrant
 from solver_core.control.scheduling.schedule import Booking
-from solver_core.model import MINUTE, BatteryMode, Span
+from solver_core.model import HOUR, MINUTE, BatteryMode, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.simulation.setup import BatterySetup
 from solver_core.simulation.twins import BatteryTwin
@@ -44,7 +44,7 @@ def test_no_plan_and_no_cuts_take_an_obedient_inverter_beyond_its_budget(seed):
             state = replace(state, schedule=Schedule(bookings=(booking,), fresh_until=now + SLOT, power_kw=5))
         if rng.random() < 0.2:
             cap_kw = rng.choice([None, 4, 3, 2, 1, 0, HELP])
-        inverter.answer(1.0)
+        inverter.hardware.settle(1.0, MINUTE / HOUR)
         context = ControlContext(now, UTC, grant=PowerGrant(cap_kw=cap_kw, grid_kw=1.0 + inverter.drawn_kw))
         state = inverter.obey(battery.step(state, inverter.reading(now), context), context)
         inverter.run()
