@@ -6,7 +6,7 @@ from typing import Any
 from .house import Machine, Motor, machine
 from .kasa_plug import KasaPlug
 from .premises import FORMS
-from .twins import TankTwin
+from .twins import DemoTank
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class DemoAppliance:
         }
 
 
-def demo_appliances(tank: TankTwin) -> list[DemoAppliance]:
+def demo_appliances(tank: DemoTank) -> list[DemoAppliance]:
     """Return the house as it is when the demo starts."""
     # Its plug is new, so Peakless cannot rule out that a draw of under 100 W is an earlier programme's last drain.
     dishwasher = machine((4, 130), (14, 2000), (30, 110), (12, 2000), (10, 100), (12, 3), (3, 40))

@@ -1,10 +1,12 @@
-"""The loads behind the simulated plugs."""
+"""The loads behind the simulated plugs, in the seconds and watts that a plug counts in."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Protocol
+
+from solver_core.plant import SimulatedMachine
+
+from .watts import to_watts
 
 STANDBY_WATTS = 2.0
 
@@ -19,30 +21,17 @@ class Drawing(Protocol):
         """Let time pass, and return the watts drawn at its end."""
 
 
-class Machine:
-    """Runs its programme once started, and goes on where it was after a power cut."""
+class Machine(SimulatedMachine):
+    """A programme appliance behind a plug."""
 
-    def __init__(self, phases: Phases) -> None:
-        self._ends = list(accumulate(seconds for seconds, _ in phases))
-        self._watts = [watts for _, watts in phases]
-        self._played = self._ends[-1]
-
-    @property
-    def is_running(self) -> bool:
-        """Whether it has been started and has not ended."""
-        return self._played < self._ends[-1]
-
-    def start(self) -> None:
-        """Press its start button."""
-        if not self.is_running:
-            self._played = 0
+    def __init__(self, phases: Phases, standby_watts: float = STANDBY_WATTS) -> None:
+        super().__init__([(seconds / 3600, watts / 1000) for seconds, watts in phases], standby_watts / 1000)
 
     def run(self, seconds: float, *, powered: bool) -> float:
         """Play on while there is power."""
-        if not powered:
-            return 0.0
-        self._played += seconds
-        return self._watts[bisect_right(self._ends, self._played)] if self.is_running else STANDBY_WATTS
+        self.is_powered = powered
+        self.advance(seconds / 3600)
+        return to_watts(self.kw)
 
 
 def machine(*phases: tuple[float, float]) -> Machine:
@@ -58,4 +47,4 @@ class Motor:
 
     def run(self, seconds: float, *, powered: bool) -> float:
         """Draw, or not."""
-        return self.watts * powered
+        return self.watts if powered else 0.0

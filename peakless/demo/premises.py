@@ -8,10 +8,11 @@ from typing import Any
 
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY, on_day
+from solver_core.plant import VOLTS, by_phase
 
-from .twins import VOLTS, BatteryTwin, CarTwin, PanelsTwin, TankTwin
+from .twins import MODES, DemoBattery, DemoCar, DemoPanels, DemoTank, local_hour
+from .watts import to_watts
 
-MODES = ("auto", "no_discharge", "charge", "no_charge", "discharge")
 INVERTER_MODE, INVERTER_POWER = "input_select.inverter_mode", "input_number.inverter_power"
 CHARGER, CHARGER_CURRENT = "input_boolean.charger", "input_number.charger_current"
 EXPORT_LIMIT = "input_number.export_limit"
@@ -20,6 +21,8 @@ CONTROLS = (INVERTER_MODE, INVERTER_POWER, CHARGER, CHARGER_CURRENT, EXPORT_LIMI
 METER, FORECAST = "sensor.grid_power", "sensor.solar_forecast"
 PHASE_METERS = ("sensor.current_l1", "sensor.current_l2", "sensor.current_l3")
 SAUNA_WATTS = 6000
+TAP_WATTS, TAP_HOURS = 2100, ((6.5, 7.5), (19, 20))
+"""The heat that leaves the tank while hot water is used, and the hours of the day between which it is."""
 
 
 def _number(name: str, high: float, unit: str, initial: float, low: float = 0) -> dict[str, Any]:
@@ -84,13 +87,16 @@ FORMS: dict[str, dict[str, Any]] = {
 
 @dataclass(kw_only=True)
 class Premises:
-    """The plugs and the rest of the home are on phase 1. The others are on all three."""
+    """The demo house's hardware and its wiring.
+
+    The plugs, the base load and a single-phase car are on phase 1. Everything else is on all three.
+    """
 
     zone: tzinfo
-    battery: BatteryTwin = field(default_factory=BatteryTwin)
-    car: CarTwin = field(default_factory=CarTwin)
-    tank: TankTwin = field(default_factory=TankTwin)
-    panels: PanelsTwin = field(default_factory=PanelsTwin)
+    battery: DemoBattery = field(default_factory=DemoBattery)
+    car: DemoCar = field(default_factory=DemoCar)
+    tank: DemoTank = field(default_factory=DemoTank)
+    panels: DemoPanels = field(default_factory=DemoPanels)
     base_watts: float = 300
     noise_watts: float = 20
     grid_watts: float = 0.0
@@ -99,22 +105,34 @@ class Premises:
     _noise: random.Random = field(default_factory=lambda: random.Random(0))
 
     def advance(self, now: datetime, controls: Mapping[str, str], plugs_watts: float) -> None:
-        """Let time pass at the powers so far, and then answer to the controls."""
-        seconds, self._at = max((now - (self._at or now)).total_seconds(), 0), now
-        self.battery.run(seconds)
-        self.car.run(seconds)
-        self.tank.tap_watts = 2100 * (6.5 <= (hour := self._hour(now)) < 7.5 or 19 <= hour < 20)
-        self.car.answer(float(controls[CHARGER_CURRENT]) * (controls[CHARGER] == controls[PLUGGED_IN] == "on"))
+        """Let time pass at the powers so far, and then answer to the controls, which are states by entity id.
 
-        first_watts = self.base_watts + self._noise.uniform(-1, 1) * self.noise_watts + plugs_watts
-        home_watts = first_watts + self.car.watts + SAUNA_WATTS * (controls[SAUNA] == "on")
+        The tank is behind a switch, so its time passes with whoever counts its power into `plugs_watts`.
+        """
+        hours = max((now - (self._at or now)) / HOUR, 0)
+        self._at = now
+        self.battery.advance(hours)
+        self.car.advance(hours)
+
+        hour = local_hour(now, self.zone)
+        is_tap_open = any(start <= hour < end for start, end in TAP_HOURS)
+        self.tank.tap_watts = TAP_WATTS if is_tap_open else 0
+        may_charge = controls[CHARGER] == "on" and controls[PLUGGED_IN] == "on"
+        self.car.answer(float(controls[CHARGER_CURRENT]) if may_charge else 0.0)
+
+        single_phase_watts = self.base_watts + self._noise.uniform(-1, 1) * self.noise_watts + plugs_watts
+        home_watts = single_phase_watts + self.car.watts
+        if self.car.phases == 1:
+            single_phase_watts += self.car.watts
+        if controls[SAUNA] == "on":
+            home_watts += SAUNA_WATTS
+
         sun_watts = self.panels.clear_sky(now, self.zone) * (1 - float(controls[CLOUDS]) / 100)
         self.battery.answer(controls[INVERTER_MODE], float(controls[INVERTER_POWER]), home_watts - sun_watts)
         self.panels.answer(sun_watts, home_watts + self.battery.watts, float(controls[EXPORT_LIMIT]))
-        self.grid_watts = home_watts + self.battery.watts + self.panels.watts
-        first_watts += self.car.watts * (self.car.phases == 1)
-        each_watts = (self.grid_watts - first_watts) / 3
-        self.phase_watts = (first_watts + each_watts, each_watts, each_watts)
+        grid_kw = home_watts / 1000 + self.battery.kw + self.panels.kw
+        self.grid_watts = to_watts(grid_kw)
+        self.phase_watts = tuple(map(to_watts, by_phase(grid_kw, single_phase_watts / 1000)))
 
     def meter(self) -> dict[str, dict[str, Any]]:
         """Return the meter's states. Like many, it gives the phases' currents without a sign."""
@@ -129,7 +147,7 @@ class Premises:
             "sensor.inverter_battery_power": _state(round(-self.battery.watts), "W", "power"),
             "sensor.inverter_solar_power": _state(round(-self.panels.watts), "W", "power"),
             "sensor.car_level": _state(int(self.car.level), "%", "battery"),
-            "sensor.charger_power": _state(round(self.car.watts / 1000, 2), "kW", "power"),
+            "sensor.charger_power": _state(round(self.car.kw, 2), "kW", "power"),
             "sensor.tank_temperature": _state(round(self.tank.temperature, 1), "°C", "temperature"),
         }
 
@@ -139,10 +157,6 @@ class Premises:
         hours = (midnight + index * HOUR for index in range(2 * DAY // HOUR))
         wh = {hour.isoformat(): round(self.panels.clear_sky(hour + HOUR / 2, self.zone)) for hour in hours}
         return {"state": sum(wh.values()) / 2000, "attributes": {"unit_of_measurement": "kWh", "wh_period": wh}}
-
-    def _hour(self, now: datetime) -> float:
-        local = now.astimezone(self.zone)
-        return local.hour + local.minute / 60
 
 
 def _state(value: float, unit: str, device_class: str) -> dict[str, Any]:

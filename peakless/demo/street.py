@@ -14,12 +14,13 @@ import aiohttp
 from solver_core.community.pooling import HOURS, Group, GroupUse, Habits
 from solver_core.market import LimitPrices
 from solver_core.model.clock import DAY, SLOT, last_at, slot_start
+from solver_core.plant import SimulatedPanels
 
 from ..hub import organising
 from ..hub.database import CommunityRecord, Database
 from ..hub.server import Listening, serving
 from .neighbour import CHARGER_KW, Neighbour
-from .twins import PanelsTwin
+from .twins import local_hour
 
 NAME = "Sunny Street"
 KEPT_PER_KWH = 0.12
@@ -35,17 +36,18 @@ class Street:
     database: Path
 
 
-def _bustle(hour: float) -> float:
+def _load_factor(hour: float) -> float:
     """Return how many times its base load a home draws, which is most at meals."""
     return 1 + 2 * sum(exp(-(((hour - at) / 1.5) ** 2)) for at in (7.5, 12.5, 19))
 
 
-def _balance(base_kw: float, peak_watts: float, zone: tzinfo) -> Callable[[datetime], float]:
-    panels = PanelsTwin(peak_watts=peak_watts)
+def _balance(base_kw: float, peak_kw: float, zone: tzinfo) -> Callable[[datetime], float]:
+    """Return a home's flow at the meter as a function of time, under a clear sky."""
+    panels = SimulatedPanels(peak_kw=peak_kw)
 
     def net_kw(moment: datetime) -> float:
-        hour = moment.astimezone(zone).hour + moment.minute / 60
-        return base_kw * _bustle(hour) - panels.clear_sky(moment, zone) / 1000
+        hour = local_hour(moment, zone)
+        return base_kw * _load_factor(hour) - panels.clear_sky_kw(hour)
 
     return net_kw
 
@@ -53,8 +55,8 @@ def _balance(base_kw: float, peak_watts: float, zone: tzinfo) -> Callable[[datet
 def neighbours(zone: tzinfo) -> dict[str, Neighbour]:
     """Return two homes with panels, two without, and one whose battery sells at night too. Each has a car."""
     homes = {
-        "No. 2": Neighbour(LimitPrices.of(0.20, 0.06), _balance(0.3, 5000, zone)),
-        "No. 3": Neighbour(LimitPrices.of(0.18, 0.08), _balance(0.4, 3500, zone)),
+        "No. 2": Neighbour(LimitPrices.of(0.20, 0.06), _balance(0.3, 5, zone)),
+        "No. 3": Neighbour(LimitPrices.of(0.18, 0.08), _balance(0.4, 3.5, zone)),
         "No. 4": Neighbour(LimitPrices.of(0.20, 0.06), _balance(0.5, 0, zone)),
         "No. 5": Neighbour(LimitPrices.of(0.17, 0.06), _balance(0.7, 0, zone)),
         "No. 6": Neighbour(LimitPrices.of(0.19, 0.06), _balance(0, 0, zone), battery_kw=2.5, battery_cost=0.11),
@@ -72,7 +74,7 @@ def _habits(car_kwh: float, comes_home: int) -> Habits:
         return GroupUse(group, requests, tuple(each * ((7 - hour) % HOURS - hours) for each in requests), kwh, hours)
 
     uses = daily(Group.CARS, comes_home, car_kwh, car_kwh / CHARGER_KW), daily(Group.PROGRAMMES, comes_home + 2, 1.2, 2)
-    return Habits(tuple(round(0.4 * _bustle(hour + 0.5), 3) for hour in range(HOURS)), uses)
+    return Habits(tuple(round(0.4 * _load_factor(hour + 0.5), 3) for hour in range(HOURS)), uses)
 
 
 @asynccontextmanager

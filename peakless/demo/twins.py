@@ -1,95 +1,129 @@
-"""The physics of the demo's battery, car, tank and panels. Powers are in watts, and positive when drawn."""
+"""The demo's battery, car, tank and panels: the models of `solver_core.plant`, in the units of their sensors.
 
-from dataclasses import dataclass
+Powers are in watts and positive when drawn, and levels are in percent. `answer` is where a piece of hardware reacts
+to its controls, so a test replaces that method to make it misbehave.
+"""
+
 from datetime import datetime, tzinfo
-from math import inf, pi, sin
+from math import inf
 
-VOLTS = 230
-WH_PER_LITRE_KELVIN = 1.163
+from solver_core.model import BatteryMode
+from solver_core.plant import VOLTS, SimulatedBattery, SimulatedCar, SimulatedPanels, SimulatedTank
+
+from .watts import InWatts, to_watts
+
+MODES = tuple(mode.value for mode in BatteryMode)
+LEVEL_DIGITS = 9
+"""A level is kept as an energy. Rounding lets it read back exactly as it was set."""
 
 
-@dataclass(kw_only=True)
-class BatteryTwin:
-    """A battery behind an inverter that has the five modes."""
+class DemoBattery(SimulatedBattery):
+    """A half-full battery of 10 kWh and 4 kW."""
 
-    capacity_wh: float = 10_000
-    rated_watts: float = 4000
-    level: float = 50.0
-    lowest: float = 5.0
-    efficiency: float = 0.95
-    watts: float = 0.0
+    watts = InWatts("kw")
+    rated_watts = InWatts("rated_kw")
 
-    def run(self, seconds: float) -> None:
-        """Go on at the present power."""
-        stored_watts = self.watts * (self.efficiency if self.watts > 0 else 1 / self.efficiency)
-        self.level = min(max(self.level + 100 * stored_watts * seconds / 3600 / self.capacity_wh, 0), 100)
+    def __init__(self) -> None:
+        super().__init__(capacity_kwh=10, rated_kw=4, stored_kwh=5, lowest=5, efficiency=0.95)
+
+    @property
+    def level(self) -> float:
+        """The state of charge."""
+        return round(super().level, LEVEL_DIGITS)
+
+    @level.setter
+    def level(self, level: float) -> None:
+        self.stored_kwh = self.capacity_kwh * level / 100
+
+    @property
+    def capacity_wh(self) -> float:
+        """Its size. A change leaves the level as it is."""
+        return 1000 * self.capacity_kwh
+
+    @capacity_wh.setter
+    def capacity_wh(self, wh: float) -> None:
+        level = self.level
+        self.capacity_kwh = wh / 1000
+        self.level = level
 
     def answer(self, mode: str, set_watts: float, home_watts: float) -> None:
-        """Take up the power that a mode gives, with the rest of the home at `home_watts`."""
-        wishes = {
-            "charge": set_watts,
-            "discharge": -set_watts,
-            "no_discharge": max(-home_watts, 0),
-            "no_charge": min(-home_watts, 0),
-        }
-        low, high = -self.rated_watts * (self.level > self.lowest), self.rated_watts * (self.level < 100)
-        self.watts = min(max(wishes.get(mode, -home_watts), low), high)
+        """Take up the power that a mode gives, with the rest of the home at `home_watts`. An unknown mode is `auto`."""
+        self.command(BatteryMode(mode) if mode in MODES else BatteryMode.AUTO, set_watts / 1000)
+        self.settle(home_watts / 1000)
 
 
-@dataclass(kw_only=True)
-class CarTwin:
-    """A car on a wallbox."""
+class DemoCar(SimulatedCar):
+    """A car of 60 kWh at 45%, on a three-phase wallbox."""
 
-    capacity_wh: float = 60_000
-    level: float = 45.0
-    phases: int = 3
-    efficiency: float = 0.9
-    watts: float = 0.0
+    watts = InWatts("kw")
 
-    def run(self, seconds: float) -> None:
-        """Go on at the present power."""
-        self.level = min(self.level + 100 * self.watts * self.efficiency * seconds / 3600 / self.capacity_wh, 100)
+    def __init__(self) -> None:
+        self.phases = 3
+        super().__init__(capacity_kwh=60, kw_per_amp=self.phases * VOLTS / 1000, lacks_kwh=33, efficiency=0.9)
+
+    @property
+    def level(self) -> float:
+        """The state of charge."""
+        return round(100 - 100 * self.lacks_kwh / self.capacity_kwh, LEVEL_DIGITS)
+
+    @level.setter
+    def level(self, level: float) -> None:
+        self.lacks_kwh = self.capacity_kwh * (100 - level) / 100
+
+    @property
+    def capacity_wh(self) -> float:
+        """The size of its battery. A change leaves the level as it is."""
+        return 1000 * self.capacity_kwh
+
+    @capacity_wh.setter
+    def capacity_wh(self, wh: float) -> None:
+        level = self.level
+        self.capacity_kwh = wh / 1000
+        self.level = level
 
     def answer(self, amps: float) -> None:
-        """Take what the wallbox offers. Below 6 A no car charges."""
-        self.watts = amps * VOLTS * self.phases * (amps >= 6 and self.level < 100)
+        """Take what the wallbox offers on each of its `phases`."""
+        self.kw_per_amp = self.phases * VOLTS / 1000
+        self.settle(amps)
 
 
-@dataclass(kw_only=True)
-class TankTwin:
-    """A well-mixed tank whose element has a thermostat. It can stand behind a plug."""
+class DemoTank(SimulatedTank):
+    """A tank of 200 litres with a 2 kW element, which loses 60 W at 65 °C. It can stand behind a plug."""
 
-    litres: float = 200
-    heater_watts: float = 2000
-    temperature: float = 46.0
-    thermostat: float = 70.0
-    loss_watts_per_kelvin: float = 60 / 45
-    tap_watts: float = 0.0
-    """The heat that is leaving with the water."""
+    heater_watts = InWatts("heater_kw")
+    tap_watts = InWatts("tap_kw")
+    loss_watts_per_kelvin = InWatts("loss_kw_per_kelvin")
+
+    def __init__(self) -> None:
+        super().__init__(litres=200, heater_kw=2, temperature=46, thermostat=70, loss_kw_per_kelvin=0.06 / 45)
 
     def run(self, seconds: float, *, powered: bool) -> float:
         """Heat and cool, and return what the element draws."""
-        net_watts = self._element(powered) - self.tap_watts - self.loss_watts_per_kelvin * (self.temperature - 20)
-        self.temperature = max(self.temperature + net_watts * seconds / 3600 / (self.litres * WH_PER_LITRE_KELVIN), 10)
-        return self._element(powered)
-
-    def _element(self, powered: bool) -> float:
-        return self.heater_watts * (powered and self.temperature < self.thermostat)
+        self.is_powered = powered
+        self.advance(seconds / 3600)
+        return to_watts(self.kw)
 
 
-@dataclass(kw_only=True)
-class PanelsTwin:
-    """Panels whose inverter can limit the export."""
+class DemoPanels(SimulatedPanels):
+    """Panels of 6 kWp."""
 
-    peak_watts: float = 6000
-    watts: float = 0.0
+    watts = InWatts("kw")
+    peak_watts = InWatts("peak_kw")
+
+    def __init__(self) -> None:
+        super().__init__(peak_kw=6)
 
     def clear_sky(self, now: datetime, zone: tzinfo) -> float:
-        """Return what they give without clouds: an arch from 06:00 to 20:00, all year."""
-        local = now.astimezone(zone)
-        share = (local.hour + local.minute / 60 + local.second / 3600 - 6) / 14
-        return self.peak_watts * sin(pi * share) ** 2 * (0 < share < 1)
+        """Return what they could give without clouds."""
+        return to_watts(self.clear_sky_kw(local_hour(now, zone)))
 
     def answer(self, sun_watts: float, home_watts: float, export_limit: float = inf) -> None:
         """Give what the home takes, and export the rest up to the limit."""
-        self.watts = -min(sun_watts, max(home_watts + export_limit, 0))
+        self.sun_kw, self.export_limit_kw = sun_watts / 1000, export_limit / 1000
+        self.settle((home_watts - sun_watts) / 1000)
+
+
+def local_hour(moment: datetime, zone: tzinfo) -> float:
+    """Return the local time of day in hours, such as 6.5 for 06:30."""
+    local = moment.astimezone(zone)
+    return local.hour + local.minute / 60 + local.second / 3600

@@ -14,8 +14,8 @@ BATTERIES = {
     "98% round trip": ({"efficiency": 0.99}, True),
     "Empty at 0%": ({"lowest": 0}, True),
     "Empty at 12%": ({"lowest": 12}, True),
-    "8.5 kWh": ({"capacity_wh": 8500}, True),
-    "11.5 kWh": ({"capacity_wh": 11_500}, True),
+    "8.5 kWh": ({"capacity_kwh": 8.5}, True),
+    "11.5 kWh": ({"capacity_kwh": 11.5}, True),
     "As typed, without a power sensor": ({}, False),
     "77% round trip, without a power sensor": ({"efficiency": 0.88}, False),
 }

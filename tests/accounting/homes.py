@@ -1,17 +1,24 @@
-"""Homes that are simulated with the demo's twins, which share nothing with the ledger's model."""
+"""Homes that are simulated with the plant's battery, which shares nothing with the ledger's model."""
 
 import random
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from math import pi, sin
 
-from peakless.demo.twins import BatteryTwin
 from solver_core.accounting import Consumption, Ledger, MeterRates, Pack, Sample, StorageLevel
+from solver_core.model import BatteryMode
+from solver_core.plant import SimulatedBattery, settle_grid
 
 MIDNIGHT = datetime(2027, 1, 11, tzinfo=UTC)
 STEP = timedelta(seconds=150)
 PER_HOUR = 24
 PACK = Pack(capacity_kwh=10, lowest_kwh=0.5, charge_kw=4, discharge_kw=4, round_trip=0.9025)
+
+
+def battery_of(capacity_kwh=10, **differences):
+    """Return a half-full battery that is as `PACK` says, but for the differences."""
+    as_typed = {"rated_kw": 4, "lowest": 5, "efficiency": 0.95}
+    return SimulatedBattery(capacity_kwh=capacity_kwh, stored_kwh=capacity_kwh / 2, **as_typed | differences)
 
 
 def ledger_of(hours, describe, *, start=MIDNIGHT, ledger=None, zone=UTC, since=0):
@@ -57,7 +64,7 @@ class Simulated:
     """One home in a story. Left alone, its programmes start when they are asked and its battery stays in `auto`."""
 
     story: Story
-    battery: BatteryTwin = field(default_factory=BatteryTwin)
+    battery: SimulatedBattery = field(default_factory=battery_of)
     is_left_alone: bool = False
     level_digits: int = 6
     has_battery_meter: bool = True
@@ -73,19 +80,15 @@ class Simulated:
                 use = Consumption(kw=kw, request="run", pace=float(hour >= start), may_pause=False)
         need_kw = story.base_kw[whole] + use.kw - story.sun_kw[whole]
         mode, level = "auto" if self.is_left_alone else story.modes[whole], battery.level
-        battery.answer(mode, 3000, 1000 * need_kw)
-        # It stops at its limits, also within a step.
-        watts_per_percent = battery.capacity_wh / 100 * PER_HOUR
-        most_out = max(level - battery.lowest, 0) * watts_per_percent * battery.efficiency
-        battery.watts = min(max(battery.watts, -most_out), (100 - level) * watts_per_percent / battery.efficiency)
-        battery.run(STEP.total_seconds())
-        grid_kw = need_kw + battery.watts / 1000
+        battery.command(BatteryMode(mode), 3)
+        grid_kw = settle_grid(need_kw, battery, hours=1 / PER_HOUR)
+        battery.advance(1 / PER_HOUR)
         self.billed, self.level = self.bill, level
         self.bill += grid_kw / PER_HOUR * (story.prices[whole] if grid_kw > 0 else story.export_price)
         storage = StorageLevel(
             pack=PACK,
             stored_kwh=round(level, self.level_digits) / 10,
-            kw=-battery.watts / 1000 if self.has_battery_meter else None,
+            kw=-battery.kw if self.has_battery_meter else None,
             is_steered=mode != "auto",
         )
         rates = MeterRates(import_price=story.prices[whole], export_price=story.export_price, mean_price=0.275)
@@ -100,10 +103,10 @@ class Simulated:
 
 def compared(story, days, twin=None, **sensors):
     """Return the ledger's totals, the real home's bill, and the true saving against a home that is left alone."""
-    real = Simulated(story, BatteryTwin(**(twin or {})), **sensors)
-    alone = Simulated(story, BatteryTwin(**(twin or {})), is_left_alone=True)
+    real = Simulated(story, battery_of(**(twin or {})), **sensors)
+    alone = Simulated(story, battery_of(**(twin or {})), is_left_alone=True)
     ledger = ledger_of(24 * days, real)
     for step in range(24 * days * PER_HOUR + 1):
         alone(step / PER_HOUR)
-    extra_kwh = (real.level - alone.level) / 100 * real.battery.capacity_wh / 1000
+    extra_kwh = (real.level - alone.level) / 100 * real.battery.capacity_kwh
     return ledger.total, real.billed, alone.billed - real.billed + extra_kwh * real.battery.efficiency * 0.275

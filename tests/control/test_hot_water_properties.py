@@ -1,4 +1,4 @@
-"""Random tanks, sensors and plans, with the physics of the demo's twin."""
+"""Random tanks, sensors and plans, with a simulated tank's physics."""
 
 from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
@@ -6,10 +6,10 @@ from random import Random
 
 import pytest
 
-from peakless.demo.twins import WH_PER_LITRE_KELVIN, TankTwin
 from solver_core.control import Booking, ControlContext, DeviceReading, Schedule, Tank, Trouble
 from solver_core.control.devices.tank.legionella import hold_time
 from solver_core.model import HOUR, MINUTE, Span
+from solver_core.plant import KWH_PER_LITRE_KELVIN, SimulatedTank
 
 START = datetime(2027, 1, 11, 12, tzinfo=UTC)
 STEP = timedelta(seconds=170)
@@ -21,12 +21,12 @@ class Household:
 
     def __init__(self, seed, **settings):
         self.random = random = Random(seed)
-        litres, watts = random.choice([(80, 1500), (150, 2000), (200, 3000), (300, 2000)])
-        self.twin = TankTwin(litres=litres, heater_watts=watts, temperature=random.uniform(38, 48), thermostat=80)
-        self.twin.loss_watts_per_kelvin *= random.uniform(0.6, 1.5)
+        litres, kw = random.choice([(80, 1.5), (150, 2.0), (200, 3.0), (300, 2.0)])
+        self.twin = SimulatedTank(litres=litres, heater_kw=kw, temperature=random.uniform(38, 48), thermostat=80)
+        self.twin.loss_kw_per_kelvin = 0.06 / 45 * random.uniform(0.6, 1.5)
         self.tank = Tank(
             name="Tank",
-            power_kw=watts / 1000,
+            power_kw=kw,
             litres=litres,
             daily_litres=litres / 2,
             ready_at=USES,
@@ -35,7 +35,7 @@ class Household:
             **settings,
         )
         self.resolution = random.choice([0.1, 0.5, 1.0])
-        self.state, self.now, self.is_on, self.watts = self.tank.initial(), START, False, 0.0
+        self.state, self.now, self.is_on = self.tank.initial(), START, False
         self.frozen_at = None
         self.troubles, self.temperatures = set(), []
 
@@ -44,12 +44,12 @@ class Household:
             hour, self.now = self.now.hour, self.now + STEP
             if self.now.hour != hour or self.state.schedule is None:
                 self._begin_hour()
-            self.twin.run(STEP.total_seconds(), powered=self.is_on)
+            self.twin.is_powered = self.is_on
+            self.twin.advance(STEP / HOUR)
             self.temperatures.append(self.twin.temperature)
             shown = self.frozen_at or round(self.twin.temperature / self.resolution) * self.resolution
-            watts = self.twin.run(0, powered=self.is_on)
             context = ControlContext(self.now, UTC)
-            step = self.tank.step(self.state, DeviceReading(self.is_on, watts / 1000, level=shown), context)
+            step = self.tank.step(self.state, DeviceReading(self.is_on, self.twin.kw, level=shown), context)
             self.state = step.state
             self.is_on = next((each for each in (step.switch, step.release) if each is not None), self.is_on)
             # The relay is read back at once.
@@ -57,9 +57,9 @@ class Household:
             self.troubles.add(self.tank.view(self.state, context).trouble)
 
     def _begin_hour(self):
-        typed_watts = self.tank.daily_litres / 2 * 30 * WH_PER_LITRE_KELVIN
+        typed_kw = self.tank.daily_litres / 2 * 30 * KWH_PER_LITRE_KELVIN
         is_used = time(self.now.hour) in USES
-        self.twin.tap_watts = typed_watts * self.random.choice([0, 0.5, 1, 2]) if is_used else 0
+        self.twin.tap_kw = typed_kw * self.random.choice([0, 0.5, 1, 2]) if is_used else 0
         run = Booking(span=Span(self.now, self.now + HOUR), kwh=1, cost=0, estimated=False)
         bookings = (run,) if self.random.random() < 0.2 else ()
         self.state = replace(self.state, schedule=Schedule(bookings=bookings, fresh_until=self.now + 2 * HOUR))

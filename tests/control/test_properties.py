@@ -23,7 +23,7 @@ class Timed(Machine):
     """Knows how far its programme has come."""
 
     def minutes_played(self):
-        return self._played / 60 if self.is_running else 0
+        return 60 * self.played_hours if self.is_running else 0
 
 
 def suffer(rig, mishap, length, tick):

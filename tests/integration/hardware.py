@@ -2,10 +2,10 @@
 
 import asyncio
 import time
-from dataclasses import dataclass
 
 from peakless.demo.house import Machine
 from peakless.demo.kasa_plug import KasaPlug
+from peakless.demo.twins import DemoTank
 
 WATTS = {"unit_of_measurement": "W", "device_class": "power"}
 
@@ -13,27 +13,23 @@ WATTS = {"unit_of_measurement": "W", "device_class": "power"}
 class Forgetful(Machine):
     """Loses its programme in a power cut, and then draws 1 W."""
 
+    def __init__(self, phases):
+        super().__init__(phases, standby_watts=1)
+
     def run(self, seconds, *, powered):
         if not powered:
-            self._played = self._ends[-1]
-        watts = super().run(seconds, powered=powered)
-        return watts if self.is_running else 1.0 * powered
+            self.abort()
+        return super().run(seconds, powered=powered)
 
 
-@dataclass
-class Boiler:
-    """Heats until its own thermostat opens, and cools as water is used."""
+class Boiler(DemoTank):
+    """A tank in steady use, which lacks some heat. Its thermostat opens when it lacks none, and closes again later."""
 
-    watts: float
-    lacks_wh: float
-    use_watts: float = 170
-    restarts_at_wh: float = 300
-    is_heating: bool = True
-
-    def run(self, seconds, *, powered):
-        self.lacks_wh += (self.use_watts - self.watts * (powered and self.is_heating)) * seconds / 3600
-        self.is_heating = self.lacks_wh > (0 if self.is_heating else self.restarts_at_wh)
-        return self.watts * (powered and self.is_heating)
+    def __init__(self, watts, lacks_wh, use_watts=170, restarts_at_wh=300):
+        super().__init__()
+        self.heater_watts, self.tap_watts, self.loss_kw_per_kelvin = watts, use_watts, 0
+        self.hysteresis = restarts_at_wh / 1000 / self.kwh_per_kelvin
+        self.temperature = self.thermostat - lacks_wh / 1000 / self.kwh_per_kelvin
 
 
 class Plug(KasaPlug):

@@ -130,8 +130,10 @@ class Site(Premises):
 
     async def add(self, kind, **answers):
         """Add a twin, named after its kind."""
-        self.battery.rated_watts = self.battery.rated_watts or 4000 * (kind == "battery")
-        self.panels.peak_watts = self.panels.peak_watts or 6000 * (kind == "solar")
+        if kind == "battery" and not self.battery.rated_watts:
+            self.battery.rated_watts = 4000
+        if kind == "solar" and not self.panels.peak_watts:
+            self.panels.peak_watts = 6000
         self.follow()
         await self.house.add(kind, kind.replace("_", " ").capitalize(), **self.answers(kind, **answers))
 

@@ -92,7 +92,7 @@ async def test_a_tank_would_have_heated_when_it_was_used(house, site, late):
     site.tank.temperature = 52
     await site.add("hot_water")
     await house.until(at("01:10", 1), STEP)
-    site.tank.temperature -= 1000 / (200 * 1.163)
+    site.tank.temperature -= 1 / site.tank.kwh_per_kelvin
     await house.until(at("04:05", 1), STEP)
     # That kWh, and the standing loss of 40 W in the hour before 02:00.
     assert shown(house, SAVING) == approx(1.04 * 0.2, abs=0.02)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from peakless.demo import premises
-from peakless.demo.house import Machine, Motor
+from peakless.demo.house import Motor, machine
 from peakless.demo.premises import Premises
 from tests.integration.hardware import Plug
 
@@ -26,21 +26,6 @@ SOLAR_POWER, TEMPERATURE = "sensor.inverter_solar_power", "sensor.tank_temperatu
 CAR_LEVEL, CAR_POWER = "sensor.car_level", "sensor.charger_power"
 WASHER_POWER, OVEN_POWER = "sensor.washer_power", "sensor.oven_power"
 NO_LIMIT_WATTS, PUMP_WATTS, DEHUMIDIFIER_WATTS = 10_000, 800, 600
-
-
-class Programme(Machine):
-    """A machine whose programme is given as (minutes, watts)."""
-
-    def __init__(self, *phases):
-        super().__init__([(60 * minutes, watts) for minutes, watts in phases])
-
-    @property
-    def played(self):
-        return min(self._played, self.length)
-
-    @property
-    def length(self):
-        return self._ends[-1]
 
 
 @dataclass(frozen=True)
@@ -86,8 +71,8 @@ class Hardware(Premises):
     def __init__(self, clock, lapses_after):
         super().__init__(zone=BERLIN)
         self.clock, self.lapses_after = clock, lapses_after
-        self.dishwasher = Programme((5, 150), (15, 2000), (25, 60), (10, 3), (15, 1800), (5, 40))
-        self.washer = Programme((20, 2000), (15, 3), (30, 300))
+        self.dishwasher = machine((5, 150), (15, 2000), (25, 60), (10, 3), (15, 1800), (5, 40))
+        self.washer = machine((20, 2000), (15, 3), (30, 300))
         self.plugs = {
             "dishwasher": Kasa(self, "dishwasher", self.dishwasher, on=True),
             "pump": Kasa(self, "pump", Motor(PUMP_WATTS), on=False),

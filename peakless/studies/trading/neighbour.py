@@ -10,6 +10,7 @@ from solver_core.control import HomeSettings, Trading
 from solver_core.control.scheduling.foreseeing import doubt_kw
 from solver_core.market import Expectation
 from solver_core.model import HOUR, BatteryMode, Horizon
+from solver_core.plant import SimulatedBattery, settle_grid
 
 from ..day import load_of, split
 from ..household import SLOTS, StudyRequest
@@ -63,7 +64,7 @@ class StudyNeighbour:
             self._done[each].append(now)
         home_kw = sum(each.appliance.power_kw for each in intent.running)
         home_kw += self._day.load.kw[now] - self._home.kwp * self._day.sun.kw[now]
-        return home_kw + self._charge(intent, home_kw)
+        return self._through_battery(intent, home_kw)
 
     def _awake(self, now: int) -> dict[StudyRequest, list[int]]:
         return {each: done for each, done in self._done.items() if each.arrival <= now and len(done) < each.length}
@@ -98,19 +99,17 @@ class StudyNeighbour:
         orders = result.batteries[self._battery.name]
         return Intent(tuple(running), orders.modes[0], orders.set_kw[0], result.grid_kw[0])
 
-    def _charge(self, intent: Intent, home_kw: float) -> float:
-        """Let the inverter keep to its mode, and return what the battery draws."""
-        battery = self._battery
-        wanted_kw = {
-            BatteryMode.AUTO: -home_kw,
-            BatteryMode.NO_DISCHARGE: max(-home_kw, 0.0),
-            BatteryMode.NO_CHARGE: min(-home_kw, 0.0),
-            BatteryMode.CHARGE: intent.set_kw,
-            BatteryMode.DISCHARGE: -intent.set_kw,
-        }[intent.mode]
-        room_kw = min((battery.capacity_kwh - battery.stored_kwh) / battery.charge_efficiency, battery.charge_kw)
-        left_kw = min(battery.stored_kwh * battery.discharge_efficiency, battery.discharge_kw)
-        kw = max(-left_kw, min(wanted_kw, room_kw))
-        kwh = battery.stored_kwh + (kw * battery.charge_efficiency if kw > 0 else kw / battery.discharge_efficiency)
-        self._battery = replace(battery, stored_kwh=max(0.0, min(kwh, battery.capacity_kwh)))
-        return kw
+    def _through_battery(self, intent: Intent, home_kw: float) -> float:
+        """Let the inverter keep to its mode for the hour, and return the flow at the meter."""
+        planned = self._battery
+        battery = SimulatedBattery(
+            capacity_kwh=planned.capacity_kwh,
+            rated_kw=planned.charge_kw,
+            stored_kwh=planned.stored_kwh,
+            efficiency=planned.charge_efficiency,
+        )
+        battery.command(intent.mode, intent.set_kw)
+        grid_kw = settle_grid(home_kw, battery, hours=1)
+        battery.advance(1)
+        self._battery = replace(planned, stored_kwh=battery.stored_kwh)
+        return grid_kw

@@ -8,8 +8,8 @@ waste. Without faults, the waste is the whole shortfall.
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from peakless.demo.twins import VOLTS, WH_PER_LITRE_KELVIN
 from solver_core.model.clock import next_at
+from solver_core.plant import VOLTS
 
 from .. import hardware as hw
 from ..clock import BERLIN, HOUR, MINUTE, NO_TIME, SECOND
@@ -52,7 +52,8 @@ class Deadlines(Watcher):
         has_ended = bool(job.done) and not machine.is_running
         # A start that may have arrived is never repeated, since a second one may pause a machine.
         is_lost = device == "washer" and self.hardware.has_lost_a_start
-        need = NO_TIME if has_ended else (machine.length - machine.played * machine.is_running) * SECOND
+        played_hours = machine.played_hours if machine.is_running else 0
+        need = NO_TIME if has_ended else (machine.length_hours - played_hours) * HOUR
         sensor = hw.WASHER_POWER if device == "washer" else self.hardware.plugs[device].sensor
         is_excused = self.lacks_room(2000, 0) or self.faults.any(lie(sensor), within=A_STEP)
         self._count(device, job, need, is_working, length, is_excused=is_excused)
@@ -81,7 +82,7 @@ class Deadlines(Watcher):
 
     def _tank(self, length):
         tank, plug = self.hardware.tank, self.hardware.plugs["tank"]
-        need = (TANK_READY - tank.temperature) * tank.litres * WH_PER_LITRE_KELVIN / tank.heater_watts * HOUR
+        need = (TANK_READY - tank.temperature) * tank.kwh_per_kelvin / tank.heater_kw * HOUR
         job = self._recurring("tank", TANK_READY_AT, lambda _: need)
         is_excused = self.lacks_room(tank.heater_watts, plug.watts()) or self.is_misread(hw.TEMPERATURE, within=A_STEP)
         self._count("tank", job, need, plug.on, length, is_excused=is_excused)
