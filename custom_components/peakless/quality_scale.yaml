@@ -19,7 +19,7 @@ rules:
     comment: Every line of config_flow.py and flows/. docs/development.md has the command.
   dependency-transparency:
     status: done
-    comment: highspy, numpy and scipy have only lower bounds, since an exact pin would clash with Home Assistant's own.
+    comment: The requirements have only lower bounds, since an exact pin would clash with Home Assistant's own.
   docs-actions: done
   docs-conditions:
     status: exempt

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from solver_core import ScenarioError
-from solver_core.model.fields import without_repeats
+from solver_core.model.errors import without_repeats
 
 from .text import FileError, read_text
 

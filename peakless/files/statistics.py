@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from solver_core import ScenarioError
 from solver_core.community.pricing import Statistics
 from solver_core.community.pricing.bounds import TariffBounds
 from solver_core.community.tariff import A_DAY, Tariff
 from solver_core.model import MustRun
-from solver_core.model.fields import Fields, keys_of
+from solver_core.model.documents import ReadingContext, keys_of, open_document
+from solver_core.model.errors import within
 
 from .documents import read_tariff
 from .json_text import fields_of, read_json
@@ -42,36 +44,37 @@ def read_design_input(path: Path, today: float | Path | None, bounds: Mapping[st
         statistics = Statistics.from_dict(data)
         if all(each.kind == MustRun.kind or not each.most_requests for each in statistics.appliances):
             raise ScenarioError("appliances", "none that can wait has any arrivals, so no tariff can move the load")
-        own_bounds = data.get("bounds") if data.get("bounds") is not None else {}
-        Fields(own_bounds, "bounds").allow(keys_of(TariffBounds))
-    tariff = _today(path, Fields(data, sized_by=A_DAY), today, statistics.slots)
+        with within("bounds"):
+            own_bounds = {} if data.get("bounds") is None else open_document(data["bounds"], "", keys_of(TariffBounds))
+    tariff = _today(path, data.get("today"), today, statistics.slots)
     try:
-        fields = Fields({**own_bounds, **bounds}, sized_by=A_DAY)
-        return DesignInput(statistics, tariff, TariffBounds.read(fields, tariff))
+        return DesignInput(statistics, tariff, TariffBounds.read({**own_bounds, **bounds}, tariff))
     except ScenarioError as error:
         if error.field in bounds:
             raise ScenarioError(option_for(error.field), error.cause) from None
         raise FileError(path, f"bounds.{error.field}", error.cause) from None
 
 
-def _today(path: Path, fields: Fields, today: float | Path | None, slots: int) -> Tariff:
+def _today(path: Path, own: Any, today: float | Path | None, slots: int) -> Tariff:
+    """Return today's tariff from the options, or else from `own`, which is what the statistics file has for it."""
+    context = ReadingContext(slots, A_DAY)
     if isinstance(today, Path):
         with fields_of(today):
-            return _priced(_in_slots(read_tariff(today), slots), "price")
+            return _priced(_in_slots(read_tariff(today), slots))
     if today is not None:
-        price = Fields({"--today-price": today}).series("--today-price", slots)
-        return _priced(Tariff(price, price, (0.0,) * slots), "--today-price")
-    if "today" not in fields:
+        try:
+            return _priced(Tariff.read({"price": today}, context))
+        except ScenarioError as error:
+            raise ScenarioError("--today-price", error.cause) from None
+    if own is None:
         raise FileError(path, "today", "the tariff whose mean bill is to be kept is missing", option=TODAY_OPTIONS)
-    with fields_of(path):
-        own = fields.child("today")
-        own.allow(keys_of(Tariff))
-        return _priced(Tariff.read(own, slots), "today.price")
+    with fields_of(path), within("today"):
+        return _priced(Tariff.read(open_document(own, "", keys_of(Tariff)), context))
 
 
-def _priced(tariff: Tariff, field: str) -> Tariff:
+def _priced(tariff: Tariff) -> Tariff:
     if (mean := sum(tariff.price) / len(tariff.price)) < 0.001:
-        raise ScenarioError(field, f"must be at least 0.001 per kWh on average, not {mean:g}")
+        raise ScenarioError("price", f"must be at least 0.001 per kWh on average, not {mean:g}")
     return tariff
 
 

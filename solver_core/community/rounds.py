@@ -5,14 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, time, tzinfo
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
 from ..market.amounts import HIGHEST_PRICE, exact_price
 from ..model import MINUTE, Series
-from ..model.fields import LARGEST, Fields
+from ..model.documents import keys_of, open_document, read
+from ..model.fields import LARGEST, Between, From, PerSlot
 from .allocation import FixedTask, Problem, SupplyCost, User, allocate, fault_of
 from .messages import MOST_WH, Needs, Opening, Rates
-from .tariff import A_DAY, MINUTES_A_DAY, at_clock, read_slot_minutes
+from .tariff import MINUTES_A_DAY, at_clock, day_context
 
 FORMAT_VERSION = 1
 EARLIEST, USUAL, LATEST = time(13), time(21), time(23)
@@ -36,18 +37,10 @@ class RoundTerms:
     @classmethod
     def from_dict(cls, data: object) -> "RoundTerms":
         """Read them from JSON, or raise a `ScenarioError`."""
-        fields = Fields(data, name="terms", sized_by=A_DAY)
-        fields.check_version(FORMAT_VERSION)
-        fields.allow(("version", "slot_minutes", "cost", "excess_surcharge", "alpha", "held_at"))
-        slots, cost, highest = MINUTES_A_DAY // read_slot_minutes(fields), fields.child("cost"), float(HIGHEST_PRICE)
-        cost.allow(("a", "b"))
-        a, b = cost.series("a", slots, low=LEAST), cost.series("b", slots, low=-highest)
-        if max(b) > highest:
-            raise cost.error("b", f"must be at most {highest:g}, not {max(b):g}")
-        surcharge = fields.number("excess_surcharge", low=LEAST, high=highest)
-        usual_alpha = min(max(ALPHA_PER_SURCHARGE * surcharge, LEAST), MOST_ALPHA)
-        alpha = fields.number("alpha", usual_alpha, low=LEAST, high=MOST_ALPHA)
-        return cls(a, b, surcharge, alpha, _read_time(fields, "held_at") if "held_at" in fields else USUAL)
+        document = open_document(data, "terms", ["slot_minutes", *keys_of(_TermsFile)], FORMAT_VERSION)
+        given = read(_TermsFile, document, day_context(document))
+        usual_alpha = min(max(ALPHA_PER_SURCHARGE * given.excess_surcharge, LEAST), MOST_ALPHA)
+        return cls(given.cost.a, given.cost.b, given.excess_surcharge, given.alpha or usual_alpha, given.held_at)
 
     @property
     def slot_minutes(self) -> int:
@@ -75,11 +68,27 @@ class RoundTerms:
         }
 
 
-def _read_time(fields: Fields, key: str) -> time:
+def _round_time(text: str) -> time:
     with suppress(TypeError, ValueError):
-        if EARLIEST <= (clock := time.fromisoformat(fields.text(key).strip())) <= LATEST:
+        if EARLIEST <= (clock := time.fromisoformat(text.strip())) <= LATEST:
             return clock.replace(second=0, microsecond=0)
-    raise fields.error(key, f'must be a time from "{EARLIEST:%H:%M}" to "{LATEST:%H:%M}", written like that')
+    raise ValueError(f'must be a time from "{EARLIEST:%H:%M}" to "{LATEST:%H:%M}", written like that')
+
+
+@dataclass(frozen=True)
+class _DailyCost:
+    a: PerSlot[Annotated[float, Between(low=LEAST)]]
+    b: PerSlot[Annotated[float, Between(-float(HIGHEST_PRICE), float(HIGHEST_PRICE))]]
+
+
+@dataclass(frozen=True)
+class _TermsFile:
+    """`RoundTerms` as they are written."""
+
+    cost: _DailyCost
+    excess_surcharge: Annotated[float, Between(LEAST, float(HIGHEST_PRICE))]
+    alpha: Annotated[float, Between(LEAST, MOST_ALPHA)] | None = None
+    held_at: Annotated[time, From(str, _round_time)] = USUAL
 
 
 @dataclass(frozen=True)

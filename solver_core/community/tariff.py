@@ -1,11 +1,14 @@
 """A community's tariff, which is the same on every day."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
-from ..model import Series
-from ..model.fields import Fields, keys_of, to_json
+from ..model import ScenarioError, Series
+from ..model.documents import ReadingContext, keys_of, open_document, read, read_key
+from ..model.fields import From, NonNegative, PerSlot
+from ..model.writing import to_json
 
 FORMAT_VERSION = 1
 SLOT_MINUTES = (15, 30, 60)
@@ -19,11 +22,18 @@ def at_clock(series: Series, local: datetime) -> float:
     return series[(60 * local.hour + local.minute) * len(series) // MINUTES_A_DAY]
 
 
-def read_slot_minutes(fields: Fields) -> int:
-    """Read the length of a day's slots, which is an hour unless given."""
-    if (minutes := fields.number("slot_minutes", 60)) not in SLOT_MINUTES:
-        raise fields.error("slot_minutes", f"must be 15, 30 or 60, not {minutes:g}")
+def _slot_minutes(minutes: float) -> int:
+    if minutes not in SLOT_MINUTES:
+        raise ValueError(f"must be 15, 30 or 60, not {minutes:g}")
     return int(minutes)
+
+
+SlotMinutes = Annotated[int, From(float, _slot_minutes)]
+
+
+def day_context(document: Mapping[str, Any]) -> ReadingContext:
+    """Return the context for a document whose series cover a day, in slots of its `slot_minutes`."""
+    return ReadingContext(MINUTES_A_DAY // read_key(SlotMinutes, document, "slot_minutes", 60), A_DAY)
 
 
 @dataclass(frozen=True)
@@ -33,9 +43,9 @@ class Tariff:
     Only the part of a home's import that is above the threshold costs `block_price`, as in (3.10).
     """
 
-    price: Series
-    block_price: Series
-    threshold_kw: Series
+    price: PerSlot[float]
+    block_price: PerSlot[float]
+    threshold_kw: PerSlot[NonNegative]
 
     @property
     def slot_minutes(self) -> int:
@@ -45,21 +55,19 @@ class Tariff:
     @classmethod
     def from_dict(cls, data: object) -> "Tariff":
         """Read a tariff's file, or raise a `ScenarioError`. What it says under `design` is for people."""
-        fields = Fields(data, name="tariff", sized_by=A_DAY)
-        fields.check_version(FORMAT_VERSION)
-        fields.allow(["version", "slot_minutes", *keys_of(cls), "design"])
-        return cls.read(fields, MINUTES_A_DAY // read_slot_minutes(fields))
+        document = open_document(data, "tariff", ["slot_minutes", *keys_of(cls), "design"], FORMAT_VERSION)
+        return cls.read(document, day_context(document))
 
     @classmethod
-    def read(cls, fields: Fields, slots: int) -> "Tariff":
+    def read(cls, document: Mapping[str, Any], context: ReadingContext) -> "Tariff":
         """Read the three series. A tariff with only a price has no block rate."""
-        price = fields.series("price", slots)
-        if "block_price" not in fields and "threshold_kw" not in fields:
-            return cls(price, price, (0.0,) * slots)
-        tariff = cls(price, fields.series("block_price", slots), fields.series("threshold_kw", slots, low=0))
-        for slot, (low, high) in enumerate(zip(price, tariff.block_price, strict=True)):
+        if "block_price" not in document and "threshold_kw" not in document:
+            document = {**document, "block_price": document.get("price"), "threshold_kw": 0}
+        tariff = read(cls, document, context)
+        for slot, (low, high) in enumerate(zip(tariff.price, tariff.block_price, strict=True)):
             if high < low:
-                raise fields.error(f"block_price[{slot}]", f"must be at least that slot's price, {low:g}, not {high:g}")
+                cause = f"must be at least that slot's price, {low:g}, not {high:g}"
+                raise ScenarioError(f"block_price[{slot}]", cause)
         return tariff
 
     def to_dict(self) -> dict[str, Any]:

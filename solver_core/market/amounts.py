@@ -4,7 +4,9 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
-from typing import TypeVar
+from typing import Annotated, TypeVar
+
+from ..model.fields import Bound
 
 K = TypeVar("K", bound=Hashable)
 
@@ -12,6 +14,10 @@ FINEST_PRICE = Decimal("0.000001")
 HIGHEST_PRICE = Decimal(100_000)
 CENT = Decimal("0.01")
 ZERO = Decimal(0)
+
+SIGNED = Bound()
+Signed = Annotated[int, SIGNED]
+"""In a message, no other whole number may be negative."""
 
 
 def check_price(price: Decimal) -> None:

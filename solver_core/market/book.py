@@ -1,39 +1,59 @@
 """One interval of the thesis's market, where all share one tariff: the JSON of `peakless market clear`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Annotated, Any
 
-from ..model.fields import Fields, keys_of, quote
+from ..model.documents import keys_of, open_document, read
+from ..model.errors import ScenarioError, quote
+from ..model.fields import Entries, From, NonNegative
 from .clearing import MarketOrder, clear
 
 MOST_OFFERS = 100_000
+
+
+def _as_written(number: float) -> Fraction:
+    """Return the decimal that was typed, so that offers of 0.1 and 0.7 cover a demand of 0.8."""
+    return Fraction(repr(number))
+
+
+Price = Annotated[Fraction, From(float, _as_written)]
+Energy = Annotated[Fraction, From(NonNegative, _as_written)]
+
+
+@dataclass(frozen=True)
+class _NamedOffer:
+    name: str
+    price: Price
+    kwh: Energy
+
+
+def _by_name(offers: Iterable[_NamedOffer]) -> dict[str, MarketOrder]:
+    orders = {}
+    for index, offer in enumerate(offers):
+        if offer.name in orders:
+            raise ScenarioError(f"[{index}].name", f"{quote(offer.name)} is the name of an earlier offer too")
+        orders[offer.name] = MarketOrder(offer.price, offer.kwh)
+    return orders
+
+
+_OFFERS = From(Annotated[tuple[_NamedOffer, ...], Entries(MOST_OFFERS)], _by_name)
 
 
 @dataclass(frozen=True)
 class Book:
     """The grid's prices per kWh, the demand, and each seller's offer by name."""
 
-    import_price: Fraction
-    export_price: Fraction
-    demand_kwh: Fraction
-    offers: Mapping[str, MarketOrder]
+    import_price: Price
+    export_price: Price
+    demand_kwh: Energy
+    offers: Annotated[Mapping[str, MarketOrder], _OFFERS] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: object) -> "Book":
         """Read JSON, or raise a `ScenarioError` that names the field."""
-        fields = Fields(data, name="book")
-        fields.allow(keys_of(cls))
-        prices = _as_written(fields.number("import_price")), _as_written(fields.number("export_price"))
-        demand_kwh = _as_written(fields.number("demand_kwh", low=0))
-        offers: dict[str, MarketOrder] = {}
-        for offer in fields.children("offers", MOST_OFFERS):
-            offer.allow(("name", "price", "kwh"))
-            if (name := offer.text("name")) in offers:
-                raise offer.error("name", f"{quote(name)} is the name of an earlier offer too")
-            offers[name] = MarketOrder(_as_written(offer.number("price")), _as_written(offer.number("kwh", low=0)))
-        return cls(*prices, demand_kwh, offers)
+        return read(cls, open_document(data, "book", keys_of(cls)))
 
     def cleared(self) -> dict[str, Any]:
         """Return the price, what each sells, and what is left for the grid.
@@ -49,8 +69,3 @@ class Book:
             "sold_kwh": {name: float(result.sold.get(name, 0)) for name in self.offers},
             "from_grid_kwh": float(self.demand_kwh - sum(result.sold.values())),
         }
-
-
-def _as_written(number: float) -> Fraction:
-    """Return the decimal that was typed, so that offers of 0.1 and 0.7 cover a demand of 0.8."""
-    return Fraction(repr(number))

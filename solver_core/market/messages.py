@@ -6,11 +6,10 @@ from decimal import Decimal
 from enum import IntEnum, StrEnum
 
 from ..model.clock import slot_start
-from .amounts import LimitPrices, check_price
+from .amounts import LimitPrices, Signed, check_price
 from .auction import AuctionSummary, Position, SellerMove
 from .ladder import Depth
 from .settlement import INTERVAL_MINUTES, MemberShare
-from .wire import Signed
 
 JOIN_PATH = "/api/v1/join"
 SOCKET_PATH = "/api/v1/socket"

@@ -1,24 +1,22 @@
 """Messages to JSON and back, by their type hints. Neither side trusts the other, so reading is strict."""
 
-import dataclasses
 import json
-import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from decimal import Decimal
-from enum import Enum
-from functools import cache
-from types import NoneType, UnionType
-from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, cast
 
-from ..model.fields import YEARS, ScenarioError, quote, without_repeats
+from pydantic_core import CoreSchema, core_schema
+
+from ..model.errors import ScenarioError, quote, without_repeats
+from ..model.fields import YEARS
+from ..model.validation import AWARE_TIME, STRING, Reader, bound_of, call, expect, require
+from .amounts import SIGNED
 
 T = TypeVar("T")
 
-Signed = Annotated[int, "may be negative"]
 LARGEST = 10**15
 LONGEST_TEXT = 300
-_DECIMAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,9})?")
 
 
 class WireError(ValueError):
@@ -55,78 +53,29 @@ def read(text: str | bytes, kinds: Iterable[type[T]]) -> T:
         raise WireError(f"the message must be an object, not {quote(data)}")
     for kind in kinds:
         if data.get("type") == kind.__name__.lower():
-            message: T = _reader(cast(Hashable, kind))(data, data["type"])
-            return message
+            try:
+                return cast(T, _READER.read(kind, data))
+            except ScenarioError as error:
+                raise WireError(str(error.inside(data["type"]))) from None
     raise UnknownTypeError(f"type: {quote(data.get('type'))} is not known")
 
 
-Reader = Callable[[Any, str], Any]
-"""Takes a JSON value, and its path for an error."""
+def _whole_number(schema: Any) -> CoreSchema:
+    if bound_of(schema) is SIGNED:
+        return expect("a whole number", core_schema.int_schema(strict=True, ge=-LARGEST, le=LARGEST))
+    return expect("a whole number, 0 or more", core_schema.int_schema(strict=True, ge=0, le=LARGEST))
 
 
-@cache
-def _reader(kind: Any) -> Reader:
-    if kind in _SCALARS:
-        return _scalar(*_SCALARS[kind])
-    if get_origin(kind) is UnionType:
-        (inner,) = (_reader(each) for each in get_args(kind) if each is not NoneType)
-        return lambda value, path: None if value is None else inner(value, path)
-    if get_origin(kind) is tuple:
-        item, items = _reader(get_args(kind)[0]), _scalar("a list", lambda value: _if(type(value) is list, value))
-        return lambda value, path: tuple([item(each, path) for each in items(value, path)])
-    if issubclass(kind, Enum):
-        return _scalar(f"one of {', '.join(kind)}", lambda value: kind(_if(type(value) is str, value)))
-    return _record(kind)
-
-
-def _record(kind: Any) -> Reader:
-    readers = {name: _reader(hint) for name, hint in get_type_hints(kind, include_extras=True).items()}
-    missing = dataclasses.MISSING
-    required = [each.name for each in dataclasses.fields(kind) if each.default is each.default_factory is missing]
-
-    def read_record(data: Any, path: str) -> Any:
-        if not isinstance(data, dict):
-            raise WireError(f"{path}: must be an object, not {quote(data)}")
-        for name in required:
-            if name not in data:
-                raise WireError(f"{path}.{name}: is required")
-        values = {name: reader(data[name], f"{path}.{name}") for name, reader in readers.items() if name in data}
-        try:
-            return kind(**values)
-        except ValueError as error:
-            raise WireError(f"{path}: {error}") from None
-
-    return read_record
-
-
-def _scalar(wanted: str, convert: Callable[[Any], Any]) -> Reader:
-    def read_scalar(value: Any, path: str) -> Any:
-        try:
-            return convert(value)
-        except (TypeError, ValueError):
-            raise WireError(f"{path}: must be {wanted}, not {quote(value)}") from None
-
-    return read_scalar
-
-
-def _if(is_right: object, value: T) -> T:
-    if not is_right:
-        raise ValueError
-    return value
-
-
-def _time(value: str) -> datetime:
-    moment = datetime.fromisoformat(value)
-    utc = _if(moment.tzinfo and moment.year in YEARS, moment).astimezone(UTC)
-    return _if(utc.year in YEARS, utc)
-
-
-_SCALARS: dict[Any, tuple[str, Callable[[Any], Any]]] = {
-    int: ("a whole number, 0 or more", lambda value: _if(type(value) is int and 0 <= value <= LARGEST, value)),
-    Signed: ("a whole number", lambda value: _if(type(value) is int and abs(value) <= LARGEST, value)),
-    float: ("a number, 0 or more", lambda value: _if(type(value) in (int, float) and 0 <= value <= LARGEST, value)),
-    bool: ("true or false", lambda value: _if(type(value) is bool, value)),
-    str: ("a short text", lambda value: _if(str.isprintable(value) and len(value) <= LONGEST_TEXT, value)),
-    Decimal: ('a decimal in quotes, such as "0.12"', lambda value: Decimal(_if(_DECIMAL.fullmatch(value), value))),
-    datetime: ("an ISO 8601 time with an offset", _time),
-}
+_NUMBER = core_schema.float_schema(strict=True, ge=0, le=LARGEST, allow_inf_nan=False)
+_SHORT_TEXT = core_schema.str_schema(strict=True, max_length=LONGEST_TEXT)
+_DIGITS = core_schema.str_schema(strict=True, pattern=r"^-?[0-9]{1,18}(\.[0-9]{1,9})?$")
+_IN_YEARS = require(lambda time: time.year in YEARS)
+_TO_UTC = call(lambda time: time.astimezone(UTC))
+_READER = Reader(
+    int=_whole_number,
+    float=lambda _: expect("a number, 0 or more", _NUMBER),
+    str=lambda _: expect("a short text", _SHORT_TEXT, require(str.isprintable)),
+    decimal=lambda _: expect('a decimal in quotes, such as "0.12"', _DIGITS, call(Decimal)),
+    datetime=lambda _: expect("an ISO 8601 time with an offset", AWARE_TIME, _IN_YEARS, _TO_UTC, _IN_YEARS),
+    enum=lambda schema: expect(f"one of {', '.join(schema['members'])}", STRING, call(schema["cls"])),
+)

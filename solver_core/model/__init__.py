@@ -1,7 +1,8 @@
 """What is to be planned and what was planned: frozen dataclasses, and their JSON."""
 
 from .battery import Battery, BatteryMode, Changes, Hybrid
-from .fields import ScenarioError, Series
+from .errors import ScenarioError
+from .fields import Series
 from .horizon import HOUR, MINUTE, Horizon, Span
 from .jobs import Heating, Interruptible, Job, Modulating, MustRun, ProfileJob, Uninterruptible
 from .plan import BatteryPlan, Cause, JobPlan, Method, Plan, Shortfall

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from itertools import groupby
 
-from .fields import Fields
-
 MINUTE = timedelta(minutes=1)
 HOUR = timedelta(hours=1)
 
@@ -24,12 +22,6 @@ class Span:
     def starts(self, step: timedelta) -> list[datetime]:
         """Return when each whole step within it begins."""
         return [self.start + n * step for n in range((self.end - self.start) // step)]
-
-    @classmethod
-    def read(cls, fields: Fields) -> "Span":
-        """Read a span from JSON."""
-        fields.allow(("start", "end"))
-        return cls(fields.time("start"), fields.time("end"))
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any, ClassVar
+from functools import partial
+from typing import Annotated, Any, ClassVar
 
-from .fields import Fields, Series, keys_of, quote, suggest, to_json
+from .documents import ReadingContext, keys_of, open_document, read, read_key
+from .errors import ScenarioError, one_of
+from .fields import Between, Entries, From, NonNegative, PerSlot
 from .horizon import Horizon, Span
-from .target import Target
+from .target import Target, Targets
+from .writing import to_json
 
 MAX_JOBS = 200
 MAX_PROFILE = 672
-MAX_SPELL_MINUTES = 1440
+
+SpellMinutes = Annotated[float, Between(0, 1440)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,13 +37,13 @@ class Job:
     earliest: datetime | None = None
     deadline: datetime | None = None
     after: str | None = None
-    min_on_minutes: float = 0.0
-    min_off_minutes: float = 0.0
-    planned: tuple[Span, ...] = ()
+    min_on_minutes: SpellMinutes = 0.0
+    min_off_minutes: SpellMinutes = 0.0
+    planned: Annotated[tuple[Span, ...], Entries(MAX_PROFILE)] = ()
     """Where the last plan had this job."""
-    move_cost_per_kwh: float = 0.0
+    move_cost_per_kwh: NonNegative = 0.0
     """The saving that makes it worth leaving `planned`."""
-    wait_cost_per_kwh_hour: float = 0.0
+    wait_cost_per_kwh_hour: NonNegative = 0.0
     """The saving that makes an hour's wait worth it."""
 
     @property
@@ -60,40 +65,15 @@ class Job:
         """Return the job as JSON."""
         return {"name": self.name, "kind": self.kind, **to_json(self)}
 
-    @classmethod
-    def _read(cls, fields: Fields, _horizon: Horizon) -> dict[str, Any]:
-        return {
-            "name": fields.text("name"),
-            "earliest": fields.optional_time("earliest"),
-            "deadline": fields.optional_time("deadline"),
-            "after": fields.text("after") if "after" in fields else None,
-            "min_on_minutes": fields.number("min_on_minutes", 0.0, low=0, high=MAX_SPELL_MINUTES),
-            "min_off_minutes": fields.number("min_off_minutes", 0.0, low=0, high=MAX_SPELL_MINUTES),
-            "planned": tuple(Span.read(span) for span in fields.children("planned", MAX_PROFILE)),
-            "move_cost_per_kwh": fields.number("move_cost_per_kwh", 0.0, low=0),
-            "wait_cost_per_kwh_hour": fields.number("wait_cost_per_kwh_hour", 0.0, low=0),
-        }
-
-    @staticmethod
-    def read(fields: Fields, horizon: Horizon) -> "Job":
-        """Read a job of any kind from JSON."""
-        fields.allow(("kind", *_KEYS))
-        kind = fields.text("kind")
-        if kind not in KINDS:
-            raise fields.error("kind", f"{quote(kind)} is unknown; {suggest(kind, KINDS)}")
-        cls = KINDS[kind]
-        own = keys_of(cls)
-        for key in _KEYS:
-            if key in fields and key not in own:
-                raise fields.error(key, f"does not apply to a job of kind {kind}")
-        return cls(**cls._read(fields, horizon))
+    def check(self, horizon: Horizon) -> None:
+        """Raise a `ScenarioError` if its fields contradict each other or the slots. Those of every kind cannot."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ProfileJob(Job):
     """A job that draws given powers in a given order, each for one slot."""
 
-    profile_kw: Series
+    profile_kw: Annotated[tuple[NonNegative, ...], Entries(MAX_PROFILE, may_be_empty=False)]
     run_minutes: float | None = None
     """The length of the whole run, if the profile's last value lasts less than a slot."""
 
@@ -102,14 +82,11 @@ class ProfileJob(Job):
         """The length of the whole run, if that is given."""
         return timedelta(minutes=self.run_minutes) if self.run_minutes else None
 
-    @classmethod
-    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
-        profile = fields.numbers("profile_kw", MAX_PROFILE, low=0)
-        longest = len(profile) * horizon.slot_minutes
-        minutes = fields.optional_number("run_minutes")
-        if minutes is not None and not longest - horizon.slot_minutes < minutes <= longest:
-            raise fields.error("run_minutes", f"must end in the profile's last slot, which ends at {longest:g}")
-        return {**super()._read(fields, horizon), "profile_kw": profile, "run_minutes": minutes}
+    def check(self, horizon: Horizon) -> None:
+        """Refuse a run that does not end in the profile's last slot."""
+        longest = len(self.profile_kw) * horizon.slot_minutes
+        if self.run_minutes is not None and not longest - horizon.slot_minutes < self.run_minutes <= longest:
+            raise ScenarioError("run_minutes", f"must end in the profile's last slot, which ends at {longest:g}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,12 +96,11 @@ class MustRun(ProfileJob):
     kind = "must_run"
     is_under_way = True
 
-    @classmethod
-    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
-        for key in ("after", "run_minutes"):
-            if key in fields:
-                raise fields.error(key, "does not apply to a job of kind must_run, which starts at once")
-        return super()._read(fields, horizon)
+    def check(self, horizon: Horizon) -> None:
+        """Refuse what only a job that is still to start can have."""
+        for key, value in (("after", self.after), ("run_minutes", self.run_minutes)):
+            if value is not None:
+                raise ScenarioError(key, "does not apply to a job of kind must_run, which starts at once")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,15 +117,14 @@ class Interruptible(ProfileJob):
 
     kind = "interruptible"
 
-    running_minutes: float | None = None
+    running_minutes: NonNegative | None = None
     """How long it has been on, if it is on now. That counts towards `min_on_minutes`."""
 
-    @classmethod
-    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
-        running = fields.optional_number("running_minutes", low=0)
-        if running is not None and "after" in fields:
-            raise fields.error("after", "does not apply to a job that is already running")
-        return {**super()._read(fields, horizon), "running_minutes": running}
+    def check(self, horizon: Horizon) -> None:
+        """Also refuse a job that is running and waiting at once."""
+        super().check(horizon)
+        if self.running_minutes is not None and self.after is not None:
+            raise ScenarioError("after", "does not apply to a job that is already running")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,22 +133,19 @@ class Modulating(Job):
 
     kind = "modulating"
 
-    energy_kwh: float
-    max_kw: float
-    min_kw: float = 0.0
+    energy_kwh: NonNegative
+    max_kw: NonNegative
+    min_kw: NonNegative = 0.0
 
     @property
     def lowest_kw(self) -> float:
         """Its least power."""
         return self.min_kw
 
-    @classmethod
-    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
-        least, most = fields.number("min_kw", 0.0, low=0), fields.number("max_kw", low=0)
-        if least > most:
-            raise fields.error("min_kw", f"{least:g} is above max_kw, {most:g}")
-        energy = fields.number("energy_kwh", low=0)
-        return {**super()._read(fields, horizon), "energy_kwh": energy, "min_kw": least, "max_kw": most}
+    def check(self, horizon: Horizon) -> None:
+        """Refuse an empty range of powers."""
+        if self.min_kw > self.max_kw:
+            raise ScenarioError("min_kw", f"{self.min_kw:g} is above max_kw, {self.max_kw:g}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,14 +158,14 @@ class Heating(Job):
     kind = "heating"
     has_an_end = False
 
-    heater_kw: float
+    heater_kw: Annotated[float, Between(low=0.01)]
     stored_kwh: float
-    capacity_kwh: float
-    draw_kw: Series
+    capacity_kwh: NonNegative
+    draw_kw: PerSlot[NonNegative]
     """The heat that leaves with the water."""
-    loss_per_hour: float = 0.0
+    loss_per_hour: Annotated[float, Between(0, 0.5)] = 0.0
     """The rate at which the stored heat decays."""
-    targets: tuple[Target, ...] = ()
+    targets: Targets = ()
     is_on: bool = False
 
     @property
@@ -201,23 +173,29 @@ class Heating(Job):
         """Its targets."""
         return self.targets
 
-    @classmethod
-    def _read(cls, fields: Fields, horizon: Horizon) -> dict[str, Any]:
-        for key in ("after", "min_off_minutes"):
-            if key in fields:
-                raise fields.error(key, "does not apply to a job of kind heating")
-        return {
-            **super()._read(fields, horizon),
-            "min_on_minutes": fields.number("min_on_minutes", 0.0, low=0, high=horizon.slot_minutes),
-            "heater_kw": fields.number("heater_kw", low=0.01),
-            "stored_kwh": fields.number("stored_kwh"),
-            "capacity_kwh": fields.number("capacity_kwh", low=0),
-            "draw_kw": fields.series("draw_kw", horizon.slots, 0.0, low=0),
-            "loss_per_hour": fields.number("loss_per_hour", 0.0, low=0, high=0.5),
-            "targets": Target.read_all(fields),
-            "is_on": fields.flag("is_on"),
-        }
+    def check(self, horizon: Horizon) -> None:
+        """Refuse the constraints that a tank's plan cannot keep."""
+        for key, value in (("after", self.after), ("min_off_minutes", self.min_off_minutes)):
+            if value:
+                raise ScenarioError(key, "does not apply to a job of kind heating")
+        if (minutes := self.min_on_minutes) > horizon.slot_minutes:
+            raise ScenarioError("min_on_minutes", f"must be between 0 and {horizon.slot_minutes:g}, not {minutes:g}")
 
 
 KINDS: dict[str, type[Job]] = {cls.kind: cls for cls in (MustRun, Uninterruptible, Interruptible, Modulating, Heating)}
-_KEYS = tuple(dict.fromkeys(key for cls in KINDS.values() for key in keys_of(cls)))
+
+_KindName = Annotated[str, From(str, partial(one_of, KINDS))]
+_KEYS = ["kind", *keys_of(*KINDS.values())]
+
+
+def read_job(data: object, horizon: Horizon, context: ReadingContext) -> Job:
+    """Read a job of any kind from JSON."""
+    document = open_document(data, "", _KEYS)
+    cls = KINDS[read_key(_KindName, document, "kind")]
+    own_keys = ["kind", *keys_of(cls)]
+    for key in document:
+        if key not in own_keys:
+            raise ScenarioError(key, f"does not apply to a job of kind {cls.kind}")
+    job = read(cls, document, context)
+    job.check(horizon)
+    return job

@@ -6,8 +6,9 @@ from enum import StrEnum
 from typing import Any, Literal
 
 from .battery import BatteryMode
-from .fields import Series, to_json
+from .fields import Series
 from .horizon import Span
+from .writing import to_json
 
 
 class Method(StrEnum):
@@ -86,8 +87,4 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as JSON."""
-        return {
-            **to_json(self),
-            "jobs": {name: to_json(job) for name, job in self.jobs.items()},
-            "batteries": {name: to_json(battery) for name, battery in self.batteries.items()},
-        }
+        return dict(to_json(self))

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import Annotated, Any
 
 from .battery import Battery
-from .fields import Fields, ScenarioError, Series, keys_of, listed, quote, suggest, to_json
+from .documents import ReadingContext, keys_of, open_document, read, read_key
+from .errors import ScenarioError, listed, quote, suggest, within
+from .fields import Between, Entries, NonNegative, PerSlot, Series
 from .horizon import Horizon
-from .jobs import MAX_JOBS, Job
-from .tariff import BlockRate, PeakCharge, Tier
+from .jobs import MAX_JOBS, Heating, Job, read_job
+from .tariff import BlockRate, Interval, PeakCharge, Tier
+from .writing import to_json
 
 FORMAT_VERSION = 1
 MAX_SLOTS = 2016
@@ -20,14 +24,8 @@ MAX_BATTERIES = 10
 class ExportCurtailment:
     """PV that can be turned down by up to `most_kw`, but only as far as more than `above_kw` is exported."""
 
-    most_kw: Series
-    above_kw: float = 0.0
-
-    @classmethod
-    def read(cls, fields: Fields, slots: int) -> "ExportCurtailment":
-        """Read it from JSON."""
-        fields.allow(keys_of(cls))
-        return cls(fields.series("most_kw", slots, low=0), fields.number("above_kw", 0.0, low=0))
+    most_kw: PerSlot[NonNegative]
+    above_kw: NonNegative = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,55 +33,44 @@ class Scenario:
     """A home over a horizon, in kW, kWh and currency per kWh. Each series has one value a slot."""
 
     horizon: Horizon
-    import_price: Series
-    export_price: Series
-    base_load_kw: Series
-    pv_kw: Series
-    doubt_kw: Series = ()
+    import_price: PerSlot[float]
+    export_price: PerSlot[float]
+    base_load_kw: PerSlot[float]
+    pv_kw: PerSlot[NonNegative]
+    doubt_kw: PerSlot[NonNegative] = ()
     """How far the load less the PV may be off, all day in one direction: a standard deviation."""
     pv_curtailable: bool = False
     export_curtailment: ExportCurtailment | None = None
-    import_limit_kw: float | None = None
-    export_limit_kw: float | None = None
+    import_limit_kw: NonNegative | None = None
+    export_limit_kw: NonNegative | None = None
     block_rate: BlockRate | None = None
     peak_charge: PeakCharge | None = None
     local_import: Tier | None = None
     local_export: Tier | None = None
     """What the neighbours are expected to sell and to buy. It makes the grid's prices into effective ones, (5.11)."""
-    jobs: tuple[Job, ...] = ()
-    batteries: tuple[Battery, ...] = ()
+    jobs: Annotated[tuple[Job, ...], Entries(MAX_JOBS)] = ()
+    batteries: Annotated[tuple[Battery, ...], Entries(MAX_BATTERIES)] = ()
 
     @classmethod
     def from_dict(cls, data: object) -> "Scenario":
         """Read a scenario from JSON, or raise a `ScenarioError` that names the field and the cause."""
-        fields = Fields(data)
-        fields.check_version(FORMAT_VERSION)
-        fields.allow(["version", "start", "slot_minutes", "now", *(key for key in keys_of(cls) if key != "horizon")])
-        prices = fields.numbers("import_price", MAX_SLOTS)
-        slots = len(prices)
-        horizon = _read_horizon(fields, slots)
-        scenario = cls(
-            horizon=horizon,
-            import_price=prices,
-            export_price=fields.series("export_price", slots, 0.0),
-            base_load_kw=fields.series("base_load_kw", slots, 0.0),
-            pv_kw=fields.series("pv_kw", slots, 0.0, low=0),
-            doubt_kw=fields.series("doubt_kw", slots, low=0) if "doubt_kw" in fields else (),
-            pv_curtailable=fields.flag("pv_curtailable"),
-            export_curtailment=(
-                ExportCurtailment.read(fields.child("export_curtailment"), slots)
-                if "export_curtailment" in fields
-                else None
-            ),
-            import_limit_kw=fields.optional_number("import_limit_kw", low=0),
-            export_limit_kw=fields.optional_number("export_limit_kw", low=0),
-            block_rate=BlockRate.read(fields.child("block_rate"), slots) if "block_rate" in fields else None,
-            peak_charge=PeakCharge.read(fields.child("peak_charge"), horizon) if "peak_charge" in fields else None,
-            local_import=Tier.read(fields.child("local_import"), slots) if "local_import" in fields else None,
-            local_export=Tier.read(fields.child("local_export"), slots) if "local_export" in fields else None,
-            jobs=tuple(Job.read(job, horizon) for job in fields.children("jobs", MAX_JOBS)),
-            batteries=tuple(Battery.read(battery, slots) for battery in fields.children("batteries", MAX_BATTERIES)),
-        )
+        keys = ["start", "slot_minutes", "now", *(key for key in keys_of(cls) if key != "horizon")]
+        document = open_document(data, "scenario", keys, FORMAT_VERSION)
+        horizon = _read_horizon(document)
+        defaults: dict[type, dict[str, Any]] = {
+            cls: {"export_price": 0, "base_load_kw": 0, "pv_kw": 0},
+            Heating: {"draw_kw": 0},
+            Interval: {"start": horizon.start},
+        }
+        context = ReadingContext(horizon.slots, "import_price", defaults)
+        jobs = []
+        for index, job in enumerate(read_key(Annotated[tuple[object, ...], Entries(MAX_JOBS)], document, "jobs", ())):
+            with within(f"jobs[{index}]"):
+                jobs.append(read_job(job, horizon, context))
+        scenario = read(cls, {**document, "horizon": horizon, "jobs": jobs}, context)
+        if scenario.peak_charge and scenario.peak_charge.interval:
+            with within("peak_charge.interval"):
+                scenario.peak_charge.interval.check(horizon)
         _check_names("jobs", scenario.jobs)
         _check_names("batteries", scenario.batteries)
         _check_order(scenario.jobs)
@@ -98,12 +85,13 @@ class Scenario:
         return {"version": FORMAT_VERSION, **horizon, **data, "jobs": [job.to_dict() for job in self.jobs]}
 
 
-def _read_horizon(fields: Fields, slots: int) -> Horizon:
-    start = fields.time("start")
-    minutes = fields.number("slot_minutes", low=1, high=1440)
-    horizon = Horizon(start, minutes, slots, fields.optional_time("now") or start)
+def _read_horizon(document: dict[str, Any]) -> Horizon:
+    start = read_key(datetime, document, "start")
+    minutes = read_key(Annotated[float, Between(1, 1440)], document, "slot_minutes")
+    prices = read_key(Annotated[Series, Entries(MAX_SLOTS, may_be_empty=False)], document, "import_price")
+    horizon = Horizon(start, minutes, len(prices), read_key(datetime, document, "now", start))
     if not start <= horizon.now < horizon.edge(1):
-        raise fields.error("now", f"must be in the first slot, {start.isoformat()} to {horizon.edge(1).isoformat()}")
+        raise ScenarioError("now", f"must be in the first slot, {start.isoformat()} to {horizon.edge(1).isoformat()}")
     return horizon
 
 
@@ -121,6 +109,8 @@ def _check_batteries(scenario: Scenario) -> None:
         raise ScenarioError("pv_curtailable", cause)
     left_kw = scenario.pv_kw
     for index, battery in enumerate(scenario.batteries):
+        with within(f"batteries[{index}]"):
+            battery.check()
         for name in battery.spares:
             if name not in names:
                 raise ScenarioError(f"batteries[{index}].spares", f"no job is named {quote(name)}")

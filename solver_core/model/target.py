@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Annotated
 
-from .fields import Fields, keys_of
+from .fields import Entries, NonNegative
 
 MAX_TARGETS = 100
 
@@ -13,13 +14,7 @@ class Target:
     """At least `kwh` at the last slot edge that is not after `at`."""
 
     at: datetime
-    kwh: float
+    kwh: NonNegative
 
-    @classmethod
-    def read_all(cls, fields: Fields) -> tuple["Target", ...]:
-        """Read an object's `targets`."""
-        targets = []
-        for target in fields.children("targets", MAX_TARGETS):
-            target.allow(keys_of(cls))
-            targets.append(cls(target.time("at"), target.number("kwh", low=0)))
-        return tuple(targets)
+
+Targets = Annotated[tuple[Target, ...], Entries(MAX_TARGETS)]

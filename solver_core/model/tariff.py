@@ -1,9 +1,11 @@
 """Charges and gains that depend on how much flows at once."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Annotated
 
-from .fields import Fields, Series, keys_of
+from .errors import ScenarioError
+from .fields import Between, NonNegative, PerSlot
 from .horizon import MINUTE, Horizon
 
 
@@ -11,65 +13,42 @@ from .horizon import MINUTE, Horizon
 class BlockRate:
     """Import above the threshold costs `price` instead; the part below it costs the same as ever, (3.10)."""
 
-    threshold_kw: Series
-    price: Series
-
-    @classmethod
-    def read(cls, fields: Fields, slots: int) -> "BlockRate":
-        """Read a block rate from JSON."""
-        fields.allow(keys_of(cls))
-        return cls(fields.series("threshold_kw", slots, low=0), fields.series("price", slots))
+    threshold_kw: PerSlot[NonNegative]
+    price: PerSlot[float]
 
 
 @dataclass(frozen=True)
 class Interval:
     """The periods over which a peak is averaged. The first began at `start`, and `drawn_kwh` were imported in it."""
 
-    minutes: float
+    minutes: Annotated[float, Between(1, 1440)]
     start: datetime
-    drawn_kwh: float = 0.0
+    drawn_kwh: NonNegative = 0.0
 
-    @classmethod
-    def read(cls, fields: Fields, horizon: Horizon) -> "Interval":
-        """Read an interval from JSON."""
-        fields.allow(keys_of(cls))
-        minutes, start = fields.number("minutes", low=1, high=1440), fields.optional_time("start") or horizon.start
-        if minutes * MINUTE % horizon.step:
-            raise fields.error("minutes", f"must be a multiple of slot_minutes, not {minutes:g}")
-        if not start <= horizon.start < start + minutes * MINUTE or (horizon.start - start) % horizon.step:
-            raise fields.error("start", "must be a whole number of slots, and less than an interval, before the first")
-        return cls(minutes, start, fields.number("drawn_kwh", 0.0, low=0))
+    def check(self, horizon: Horizon) -> None:
+        """Raise a `ScenarioError` unless its periods consist of whole slots, and the first holds the first slot."""
+        length, elapsed = self.minutes * MINUTE, horizon.start - self.start
+        if length % horizon.step:
+            raise ScenarioError("minutes", f"must be a multiple of slot_minutes, not {self.minutes:g}")
+        if not timedelta() <= elapsed < length or elapsed % horizon.step:
+            raise ScenarioError("start", "must be a whole number of slots, and less than an interval, before the first")
 
 
 @dataclass(frozen=True)
 class PeakCharge:
     """A price for the highest import, as far as it is above the peak already set."""
 
-    price_per_kw: float
-    paid_kw: float = 0.0
-    exempt_kw: Series | None = None
+    price_per_kw: NonNegative
+    paid_kw: NonNegative = 0.0
+    exempt_kw: PerSlot[NonNegative] | None = None
     """The import in each slot that does not count, such as all of it outside the charge's time window."""
     interval: Interval | None = None
     """Without one, each slot is a peak of its own."""
-
-    @classmethod
-    def read(cls, fields: Fields, horizon: Horizon) -> "PeakCharge":
-        """Read a peak charge from JSON."""
-        fields.allow(keys_of(cls))
-        exempt_kw = fields.series("exempt_kw", horizon.slots, low=0) if "exempt_kw" in fields else None
-        interval = Interval.read(fields.child("interval"), horizon) if "interval" in fields else None
-        return cls(fields.number("price_per_kw", low=0), fields.number("paid_kw", 0.0, low=0), exempt_kw, interval)
 
 
 @dataclass(frozen=True)
 class Tier:
     """In one direction, the first `kw` of each slot are better than the grid's price by `gain` per kWh."""
 
-    kw: Series
-    gain: Series
-
-    @classmethod
-    def read(cls, fields: Fields, slots: int) -> "Tier":
-        """Read it from JSON."""
-        fields.allow(keys_of(cls))
-        return cls(fields.series("kw", slots, low=0), fields.series("gain", slots, low=0))
+    kw: PerSlot[NonNegative]
+    gain: PerSlot[NonNegative]

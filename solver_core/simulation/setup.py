@@ -1,47 +1,52 @@
 """The household that a backtest adds to a home's history: its tariff, its devices and its habits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import time, timedelta
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from ..control import HomeSettings
-from ..model import MINUTE, Method, Series
+from ..model import MINUTE, Method, ScenarioError, Series
 from ..model.clock import DAY, SLOT
-from ..model.fields import Fields, keys_of, quote, suggest
-from .tariff import read_tariff
-from .times import read_clock, read_weekdays, read_zone
+from ..model.documents import keys_of, open_document, read, read_key
+from ..model.fields import Between, Entries, From, NonNegative
+from .tariff import TariffSetup
+from .times import WORKDAYS, QuarterHour, day_names, zone_named
 
 FORMAT_VERSION = 1
 MAX_APPLIANCES = 10
 LEAST_CHARGER_KW, MOST_CHARGER_KW = 1.4, 22.1
+
+_Profile = Annotated[tuple[NonNegative, ...], Entries(DAY // SLOT // 2, may_be_empty=False)]
+_REPLAN_MINUTES = From(Annotated[float, Between(SLOT / MINUTE, 360)], lambda minutes: minutes * MINUTE)
+
+
+def _plausible_profile(profile_kw: Series) -> Series:
+    if min(profile_kw[0], profile_kw[-1]) < 0.03 or max(profile_kw) > 25:
+        raise ValueError("must begin and end with at least 0.03, and stay below 25; it is in kW")
+    return profile_kw
 
 
 @dataclass(frozen=True, kw_only=True)
 class SolarSetup:
     """What becomes of the history's solar power."""
 
-    scale: float = 1.0
+    scale: Annotated[float, Between(0, 100)] = 1.0
     curtails: bool = False
-
-    @classmethod
-    def read(cls, fields: Fields) -> "SolarSetup":
-        """Read it from JSON."""
-        fields.allow(keys_of(cls))
-        return cls(scale=fields.number("scale", 1.0, low=0, high=100), curtails=fields.flag("curtails"))
 
 
 @dataclass(frozen=True, kw_only=True)
 class BatterySetup:
     """A home battery that has every mode. Shares are in percent."""
 
-    capacity_kwh: float
-    power_kw: float
-    round_trip: float = 90.0
-    lowest: float = 5.0
-    wear_per_kwh: float = 0.0
+    capacity_kwh: Annotated[float, Between(1, 500)]
+    power_kw: Annotated[float, Between(0.5, 100)]
+    round_trip: Annotated[float, Between(50, 100)] = 90.0
+    lowest: Annotated[float, Between(0, 50)] = 5.0
+    wear_per_kwh: NonNegative = 0.0
     grid_charging: bool = True
     selling: bool = False
-    price: float | None = None
+    price: NonNegative | None = None
     """What it costs to buy."""
 
     @property
@@ -54,47 +59,17 @@ class BatterySetup:
         """What it never gives."""
         return self.capacity_kwh * self.lowest / 100
 
-    @classmethod
-    def read(cls, fields: Fields) -> "BatterySetup":
-        """Read it from JSON."""
-        fields.allow(keys_of(cls))
-        return cls(
-            capacity_kwh=fields.number("capacity_kwh", low=1, high=500),
-            power_kw=fields.number("power_kw", low=0.5, high=100),
-            round_trip=fields.number("round_trip", cls.round_trip, low=50, high=100),
-            lowest=fields.number("lowest", cls.lowest, low=0, high=50),
-            wear_per_kwh=fields.number("wear_per_kwh", 0.0, low=0),
-            grid_charging="grid_charging" not in fields or fields.flag("grid_charging"),
-            selling=fields.flag("selling"),
-            price=fields.optional_number("price", low=0),
-        )
-
 
 @dataclass(frozen=True, kw_only=True)
 class CarSetup:
     """A car that is driven on some days, and plugged in whenever it is at home."""
 
-    charger_kw: float
-    kwh_per_trip: float
+    charger_kw: Annotated[float, Between(LEAST_CHARGER_KW, MOST_CHARGER_KW)]
+    kwh_per_trip: Annotated[float, Between(1, 100)]
     """What the charger gives after a usual day."""
-    leaves: time
-    returns: time
-    days: tuple[int, ...]
-
-    @classmethod
-    def read(cls, fields: Fields) -> "CarSetup":
-        """Read it from JSON."""
-        fields.allow(keys_of(cls))
-        car = cls(
-            charger_kw=fields.number("charger_kw", low=LEAST_CHARGER_KW, high=MOST_CHARGER_KW),
-            kwh_per_trip=fields.number("kwh_per_trip", low=1, high=100),
-            leaves=read_clock(fields, "leaves"),
-            returns=read_clock(fields, "returns"),
-            days=read_weekdays(fields, "days", range(5)),
-        )
-        if car.leaves == car.returns:
-            raise fields.error("returns", "must differ from the time at which it leaves")
-        return car
+    leaves: QuarterHour
+    returns: QuarterHour
+    days: Annotated[tuple[int, ...], day_names(WORKDAYS)] = WORKDAYS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,69 +77,38 @@ class ApplianceSetup:
     """A programme appliance, and when it is loaded."""
 
     name: str
-    profile_kw: Series
-    asked_at: time
-    finish_by: time
-    runs_per_week: float
+    profile_kw: Annotated[Series, From(_Profile, _plausible_profile)]
+    asked_at: QuarterHour
+    finish_by: QuarterHour
+    runs_per_week: Annotated[float, Between(0, 7)]
 
     @property
     def duration(self) -> timedelta:
         """How long a run takes."""
         return len(self.profile_kw) * SLOT
 
-    @classmethod
-    def read(cls, fields: Fields) -> "ApplianceSetup":
-        """Read it from JSON."""
-        fields.allow(keys_of(cls))
-        profile_kw = fields.numbers("profile_kw", DAY // SLOT // 2, low=0)
-        if not 0.03 <= min(profile_kw[0], profile_kw[-1]) <= max(profile_kw) <= 25:
-            raise fields.error("profile_kw", "must begin and end with at least 0.03, and stay below 25; it is in kW")
-        return cls(
-            name=fields.text("name"),
-            profile_kw=profile_kw,
-            asked_at=read_clock(fields, "asked_at"),
-            finish_by=read_clock(fields, "finish_by"),
-            runs_per_week=fields.number("runs_per_week", low=0, high=7),
-        )
-
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     """A household."""
 
-    zone: ZoneInfo
-    household: HomeSettings
-    prices_come_at: time = time(13)
+    zone: Annotated[ZoneInfo, From(str, zone_named)] = field(metadata={"alias": "time_zone"})
+    household: Annotated[HomeSettings, From(TariffSetup, TariffSetup.settings)] = field(metadata={"alias": "tariff"})
+    prices_come_at: QuarterHour = time(13)
     """When the next day's prices are published."""
-    replan_every: timedelta = 8 * SLOT
+    replan_every: Annotated[timedelta, _REPLAN_MINUTES] = field(default=8 * SLOT, metadata={"alias": "replan_minutes"})
     """How long a plan is kept while nothing changes."""
     solar: SolarSetup = SolarSetup()
     battery: BatterySetup | None = None
     car: CarSetup | None = None
-    appliances: tuple[ApplianceSetup, ...] = ()
+    appliances: Annotated[tuple[ApplianceSetup, ...], Entries(MAX_APPLIANCES)] = ()
 
     @classmethod
     def from_dict(cls, data: object) -> "Setup":
         """Read a set-up from JSON, or raise a `ScenarioError` that names the field and the cause."""
-        fields = Fields(data)
-        fields.check_version(FORMAT_VERSION)
-        devices = ("solar", "battery", "car", "appliances")
-        fields.allow(("version", "time_zone", "tariff", "prices_come_at", "method", "replan_minutes", *devices))
-        minutes = fields.number("replan_minutes", cls.replan_every / MINUTE, low=SLOT / MINUTE, high=360)
-        return cls(
-            zone=read_zone(fields, "time_zone"),
-            household=replace(read_tariff(fields.child("tariff")), method=_method(fields)),
-            prices_come_at=read_clock(fields, "prices_come_at", cls.prices_come_at),
-            replan_every=minutes * MINUTE,
-            solar=SolarSetup.read(fields.child("solar")) if "solar" in fields else SolarSetup(),
-            battery=BatterySetup.read(fields.child("battery")) if "battery" in fields else None,
-            car=CarSetup.read(fields.child("car")) if "car" in fields else None,
-            appliances=tuple(map(ApplianceSetup.read, fields.children("appliances", MAX_APPLIANCES))),
-        )
-
-
-def _method(fields: Fields) -> Method:
-    name, known = fields.text("method") if "method" in fields else Method.FAST, [each.value for each in Method]
-    if name not in known:
-        raise fields.error("method", f"{quote(name)} is unknown; {suggest(name, known)}")
-    return Method(name)
+        document = open_document(data, "scenario", [*keys_of(cls), "method"], FORMAT_VERSION)
+        setup = read(cls, document)
+        if setup.car and setup.car.leaves == setup.car.returns:
+            raise ScenarioError("car.returns", "must differ from the time at which it leaves")
+        method = read_key(Method, document, "method", Method.FAST)
+        return replace(setup, household=replace(setup.household, method=method))

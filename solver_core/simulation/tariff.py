@@ -1,51 +1,74 @@
-"""Reading the tariff of a set-up. It has the terms of the integration's form."""
+"""The tariff of a set-up, as it is written. It has the terms of the integration's form."""
 
+from dataclasses import dataclass, field
 from datetime import time
+from typing import Annotated
 
+from ..community.tariff import SlotMinutes
 from ..control import HomeSettings
-from ..control.home_settings import BILLING_MINUTES
 from ..control.tariff.billing import NetworkCharge
-from ..model import MINUTE
-from ..model.fields import Fields
-from .times import read_clock, read_weekdays
+from ..model import MINUTE, Series
+from ..model.fields import Between, Entries, From
+from .times import EVERY_DAY, QuarterHour, day_names
 
 MAX_NETWORK_CHARGES = 50
-MONTHS = range(1, 13)
-KEYS = (
-    *("multiplier", "fee_per_kwh", "network_charges", "tax_per_kwh", "vat", "billing_minutes"),
-    *("feed_in_per_kwh", "feed_in_follows_price", "feed_in_multiplier", "net_metering"),
-)
+MONTHS = tuple(range(1, 13))
 
 
-def read_tariff(fields: Fields) -> HomeSettings:
-    """Return a household that has this tariff, and no limits."""
-    fields.allow(KEYS)
-    if (minutes := fields.number("billing_minutes", BILLING_MINUTES[0])) not in BILLING_MINUTES:
-        raise fields.error("billing_minutes", f"must be 15, 30 or 60, not {minutes:g}")
-    return HomeSettings(
-        multiplier=fields.number("multiplier", 1.0, low=0, high=10),
-        fee_per_kwh=fields.number("fee_per_kwh", 0.0),
-        network_charges=tuple(map(_network_charge, fields.children("network_charges", MAX_NETWORK_CHARGES))),
-        tax_per_kwh=fields.number("tax_per_kwh", 0.0),
-        vat=fields.number("vat", 0.0, low=0, high=100) / 100,
-        feed_in_per_kwh=fields.number("feed_in_per_kwh", 0.0),
-        feed_in_follows_price=fields.flag("feed_in_follows_price"),
-        feed_in_multiplier=fields.number("feed_in_multiplier", 1.0, low=0, high=10),
-        net_metering=fields.flag("net_metering"),
-        billing_interval=minutes * MINUTE,
-    )
-
-
-def _network_charge(fields: Fields) -> NetworkCharge:
-    fields.allow(("price", "from", "until", "days", "months"))
-    months = fields.numbers("months", len(MONTHS)) if "months" in fields else MONTHS
+def _month_numbers(months: Series) -> tuple[int, ...]:
     for month in months:
         if month not in MONTHS:
-            raise fields.error("months", f"must be whole numbers from 1 to 12, not {month:g}")
-    return NetworkCharge(
-        price=fields.number("price"),
-        opens=read_clock(fields, "from", time()),
-        closes=read_clock(fields, "until", time()),
-        weekdays=read_weekdays(fields, "days", range(7)),
-        months=tuple(sorted({int(month) for month in months})),
-    )
+            raise ValueError(f"must be whole numbers from 1 to 12, not {month:g}")
+    return tuple(sorted({int(month) for month in months}))
+
+
+Months = Annotated[tuple[int, ...], From(Annotated[Series, Entries(len(MONTHS), may_be_empty=False)], _month_numbers)]
+Multiplier = Annotated[float, Between(0, 10)]
+
+
+@dataclass(frozen=True)
+class NetworkChargeSetup:
+    """A charge per kWh that applies at some times."""
+
+    price: float
+    opens: QuarterHour = field(default=time(), metadata={"alias": "from"})
+    until: QuarterHour = time()
+    days: Annotated[tuple[int, ...], day_names(EVERY_DAY)] = EVERY_DAY
+    months: Months = MONTHS
+
+    def charge(self) -> NetworkCharge:
+        """Return it in the terms of the bill."""
+        return NetworkCharge(
+            price=self.price, opens=self.opens, closes=self.until, weekdays=self.days, months=self.months
+        )
+
+
+@dataclass(frozen=True)
+class TariffSetup:
+    """What turns the market's price into the household's. `vat` is in percent."""
+
+    multiplier: Multiplier = 1.0
+    fee_per_kwh: float = 0.0
+    network_charges: Annotated[tuple[NetworkChargeSetup, ...], Entries(MAX_NETWORK_CHARGES)] = ()
+    tax_per_kwh: float = 0.0
+    vat: Annotated[float, Between(0, 100)] = 0.0
+    billing_minutes: SlotMinutes = 15
+    feed_in_per_kwh: float = 0.0
+    feed_in_follows_price: bool = False
+    feed_in_multiplier: Multiplier = 1.0
+    net_metering: bool = False
+
+    def settings(self) -> HomeSettings:
+        """Return a household that has this tariff, and no limits."""
+        return HomeSettings(
+            multiplier=self.multiplier,
+            fee_per_kwh=self.fee_per_kwh,
+            network_charges=tuple(each.charge() for each in self.network_charges),
+            tax_per_kwh=self.tax_per_kwh,
+            vat=self.vat / 100,
+            feed_in_per_kwh=self.feed_in_per_kwh,
+            feed_in_follows_price=self.feed_in_follows_price,
+            feed_in_multiplier=self.feed_in_multiplier,
+            net_metering=self.net_metering,
+            billing_interval=self.billing_minutes * MINUTE,
+        )

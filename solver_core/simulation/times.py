@@ -1,11 +1,16 @@
-"""Reading the times of a set-up."""
+"""The times of a set-up, as people write them."""
 
+from collections.abc import Iterable
 from datetime import time
+from functools import partial
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from ..model.fields import Fields, quote, suggest
+from ..model.errors import quote, suggest
+from ..model.fields import Entries, From
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+WORKDAYS, EVERY_DAY = tuple(range(5)), tuple(range(7))
 
 
 def zone_named(name: str) -> ZoneInfo:
@@ -16,33 +21,28 @@ def zone_named(name: str) -> ZoneInfo:
         raise ValueError(f"{quote(name.strip())} is not a time zone such as Europe/Berlin") from None
 
 
-def read_zone(fields: Fields, key: str) -> ZoneInfo:
-    """Read the name of a time zone."""
-    name = fields.text(key)
-    try:
-        return zone_named(name)
-    except ValueError as error:
-        raise fields.error(key, str(error)) from None
-
-
-def read_clock(fields: Fields, key: str, default: time | None = None) -> time:
-    """Read a time of day, which is required unless it has a default."""
-    if default is not None and key not in fields:
-        return default
-    text = fields.text(key).strip()
+def _quarter_hour(text: str) -> time:
+    text = text.strip()
     try:
         clock = time() if text == "24:00" else time.fromisoformat(text.zfill(5))
     except ValueError:
         clock = None
     if clock is None or clock.tzinfo or ":" not in text or clock.minute % 15 or clock.second or clock.microsecond:
-        raise fields.error(key, f"must be a time of day on a quarter hour, such as 07:30, not {quote(text)}")
+        raise ValueError(f"must be a time of day on a quarter hour, such as 07:30, not {quote(text)}")
     return clock
 
 
-def read_weekdays(fields: Fields, key: str, default: range) -> tuple[int, ...]:
-    """Read a list of days as their numbers, from 0 for Monday."""
-    days = [day.strip().lower() for day in fields.texts(key, len(WEEKDAYS))]
+def _day_numbers(if_empty: tuple[int, ...], names: Iterable[str]) -> tuple[int, ...]:
+    days = [name.strip().lower() for name in names]
     for day in days:
         if day not in WEEKDAYS:
-            raise fields.error(key, f"{quote(day)} is unknown; {suggest(day[:3], WEEKDAYS)}")
-    return tuple(sorted({WEEKDAYS.index(day) for day in days} or default))
+            raise ValueError(f"{quote(day)} is unknown; {suggest(day[:3], WEEKDAYS)}")
+    return tuple(sorted({WEEKDAYS.index(day) for day in days})) or if_empty
+
+
+def day_names(if_empty: tuple[int, ...]) -> From:
+    """Declare days that are written by their names, and read as numbers from 0 for Monday."""
+    return From(Annotated[tuple[str, ...], Entries(len(WEEKDAYS))], partial(_day_numbers, if_empty))
+
+
+QuarterHour = Annotated[time, From(str, _quarter_hour)]

@@ -6,7 +6,6 @@ from solver_core.community.pricing import ApplianceStatistics, Statistics
 from solver_core.community.pricing.bounds import TariffBounds
 from solver_core.community.pricing.statistics import KINDS
 from solver_core.community.tariff import Tariff
-from solver_core.model.fields import Fields
 
 
 def at(*hours, rate=1.0):
@@ -32,7 +31,7 @@ def flat(price=0.3):
 
 
 def bounds(today=None, **given):
-    return TariffBounds.read(Fields(given), today or flat())
+    return TariffBounds.read(given, today or flat())
 
 
 def random_statistics(random, homes=12):

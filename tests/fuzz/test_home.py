@@ -85,5 +85,5 @@ def test_what_is_no_number_or_is_given_twice_is_refused_by_its_field(sample):
             else []
         )
         for message in [*(replaced(sample, place, junk) for junk in NO_NUMBERS), *twice]:
-            with pytest.raises(wire.WireError, match=f"{field}: "):
+            with pytest.raises(wire.WireError, match=rf"{field}(\[\d+\])?: "):
                 wire.read(as_json(message), FROM_HUB)

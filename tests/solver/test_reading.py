@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,6 +23,7 @@ WASH = job("wash", "uninterruptible", [2])
         ({"now": at(1)}, "now", "must be in the first slot"),
         ({"version": 2, "novelty": 1}, "version", "this release reads version 1"),
         ({"slot_minutes": 0}, "slot_minutes", "between 1 and 1440"),
+        ({"horizon": {}}, "horizon", "unknown key"),
         ({"import_price": 0.3}, "import_price", "must be a list"),
         ({"import_price": []}, "import_price", "at least one value"),
         ({"import_price": [0.3] * 3000}, "import_price", "the limit is 2016"),
@@ -56,6 +60,16 @@ def test_bad_input_names_the_field_and_the_cause(change, field, cause):
 def test_null_counts_as_left_out():
     nulls = scenario([0.3], WASH | {"deadline": None, "max_kw": None}, block_rate=None, import_limit_kw=None)
     assert Scenario.from_dict(nulls) == Scenario.from_dict(scenario([0.3], WASH))
+
+
+def test_a_number_is_quoted_as_it_was_written():
+    with pytest.raises(ScenarioError, match=r"not 95$"):
+        Scenario.from_dict(scenario([0.3], batteries=[battery(charge_efficiency=95)]))
+
+
+def test_pydantic_is_not_loaded_until_something_is_read():
+    code = "import sys, solver_core.simulation; print(*(name for name in sys.modules if 'pydantic' in name))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
 
 
 JSON = st.recursive(

@@ -1,67 +1,32 @@
 """The control layer's frozen dataclasses to JSON and back, by their type hints."""
 
-import dataclasses
-from collections.abc import Mapping
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
-from enum import Enum
-from functools import cache
-from types import NoneType
-from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any
+
+from pydantic_core import CoreSchema, core_schema
 
 from ..solver_core.market.wire import LARGEST
+from ..solver_core.model import Span
+from ..solver_core.model.validation import AWARE_TIME, STRING, Reader, call, expect, require
+from ..solver_core.model.writing import to_json
 
 YEARS = range(1800, 2400)
 """A clock that starts in 1970 moves the times before that moment to still earlier ones."""
 LONGEST = timedelta(days=366 * len(YEARS))
-_AS_THEY_ARE = frozenset({NoneType, bool, int, float, str})
-_hints_of = cache(get_type_hints)
 
 
 def encode(value: object) -> Any:
-    """Return a value as JSON. Times are ISO 8601, lengths of time are seconds, and decimals are text."""
-    if type(value) in _AS_THEY_ARE:
-        return value
-    if dataclasses.is_dataclass(value):
-        return {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
-    match value:
-        case Mapping():
-            return {key: encode(item) for key, item in value.items()}
-        case tuple():
-            return [encode(item) for item in value]
-        case date() | time():
-            return value.isoformat()
-        case timedelta():
-            return value.total_seconds()
-        case Decimal():
-            return str(value)
-        case Enum():
-            return value.value
-    return value
+    """Return a value as JSON, with all of its fields."""
+    return to_json(value, with_defaults=True)
 
 
-def decode(kind: Any, data: Any, argument: Any = None) -> Any:
+def decode(kind: Any, data: Any) -> Any:
     """Rebuild a value, or raise TypeError or ValueError. Missing fields get their default; unknown ones are skipped.
 
     Nothing passes for another type, and no number or time is beyond all reason.
-    `argument` is what a generic dataclass's type variable stands for.
     """
-    origin = get_origin(kind)
-    if isinstance(kind, TypeVar):
-        return decode(argument, data)
-    if origin is Union:
-        (inner,) = set(get_args(kind)) - {NoneType}
-        return None if data is None else decode(inner, data, argument)
-    if origin is tuple:
-        return tuple(decode(get_args(kind)[0], item, argument) for item in checked(list, data))
-    if origin is Mapping:
-        return {key: decode(get_args(kind)[1], item) for key, item in checked(dict, data).items()}
-    if origin is not None:
-        return decode(origin, data, *get_args(kind))
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        hints, fields = _hints_of(kind), checked(dict, data)
-        return kind(**{name: decode(hints[name], item, argument) for name, item in fields.items() if name in hints})
-    return _scalar(kind, data)
+    return _READER.read(kind, data)
 
 
 def checked[T](kind: type[T], data: object) -> T:
@@ -71,27 +36,22 @@ def checked[T](kind: type[T], data: object) -> T:
     return data
 
 
-def _scalar(kind: Any, data: Any) -> Any:
-    if kind in (bool, str):
-        return checked(kind, data)
-    if kind in (int, float):
-        return kind(_number(data))
-    if kind is timedelta:
-        return timedelta(seconds=_number(data, LONGEST.total_seconds()))
-    if kind is Decimal:
-        _number(float(checked(str, data)))
-        return Decimal(data)
-    if issubclass(kind, Enum):
-        return kind(data)
-    value = kind.fromisoformat(data)
-    if isinstance(value, date) and value.year not in YEARS:
-        raise ValueError(f"{data} is out of range")
-    if isinstance(value, datetime) and value.tzinfo is None:
-        raise ValueError(f"{data} has no time zone")
-    return value
+def _number(largest: float, *conversions: CoreSchema) -> CoreSchema:
+    number = core_schema.float_schema(strict=True, ge=-largest, le=largest, allow_inf_nan=False)
+    return expect(f"a number within {largest:g}", number, *conversions)
 
 
-def _number(data: Any, largest: float = LARGEST) -> Any:
-    if type(data) not in (int, float) or not abs(data) <= largest:
-        raise ValueError(f"{data!r:.50} is no number within {largest:g}")
-    return data
+_IN_YEARS = require(lambda day: day.year in YEARS)
+_IS_DECIMAL = require(lambda text: abs(float(text)) <= LARGEST)
+_READER = Reader(
+    str=lambda _: expect("text", STRING),
+    int=lambda _: _number(LARGEST, call(int)),
+    float=lambda _: _number(LARGEST),
+    timedelta=lambda _: _number(LONGEST.total_seconds(), call(lambda seconds: timedelta(seconds=seconds))),
+    decimal=lambda _: expect("a decimal in quotes", STRING, _IS_DECIMAL, call(Decimal)),
+    time=lambda _: expect("a time of day", STRING, call(time.fromisoformat)),
+    date=lambda _: expect("a likely date", STRING, call(date.fromisoformat), _IN_YEARS),
+    datetime=lambda _: expect("a likely time with an offset", AWARE_TIME, _IN_YEARS),
+)
+# On its first use pydantic imports modules and searches the disk for plug-ins. Imports run off the event loop.
+decode(Span, {"start": "2000-01-01T00:00Z", "end": "2000-01-01T00:00Z"})

@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 from ...model import ScenarioError, Series
-from ...model.fields import Fields, keys_of, quote
+from ...model.documents import ReadingContext, keys_of, open_document, read
+from ...model.errors import quote
+from ...model.fields import Between, Entries, NonNegative, PerSlot
 
 FORMAT_VERSION = 1
 MOST_SLOTS = 288
@@ -17,13 +20,15 @@ SMALLEST = 1e-9
 ROUNDING = 1e-9
 """An energy that is too much by this share of itself still fits."""
 
+Positive = Annotated[float, Between(low=SMALLEST)]
+
 
 @dataclass(frozen=True)
 class FixedTask:
     """A fixed energy with no utility of its own. `max_kw` is 0 outside its window."""
 
-    energy_kwh: float
-    max_kw: Series
+    energy_kwh: NonNegative
+    max_kw: PerSlot[NonNegative]
 
 
 @dataclass(frozen=True)
@@ -42,8 +47,8 @@ class User:
 class SupplyCost:
     """The provider's cost (2.9). A slot costs hours * (a * kW² + b * kW), so its price is 2 * a * kW + b per kWh."""
 
-    a: Series
-    b: Series
+    a: Annotated[tuple[Positive, ...], Entries(MOST_SLOTS, may_be_empty=False)]
+    b: PerSlot[float]
 
 
 @dataclass(frozen=True)
@@ -63,18 +68,17 @@ class Problem:
     @classmethod
     def from_dict(cls, data: object) -> "Problem":
         """Read a file of declarations, or raise a `ScenarioError`."""
-        fields = Fields(data, name="declarations", sized_by="cost.a")
-        fields.check_version(FORMAT_VERSION)
-        fields.allow(["version", "alpha", "slot_minutes", "cost", "min_kw", "max_kw", "users"])
-        cost = fields.child("cost")
-        cost.allow(keys_of(SupplyCost))
-        a = cost.numbers("a", MOST_SLOTS, low=SMALLEST)
-        problem = cls(
-            alpha=fields.number("alpha", low=SMALLEST),
-            supply=SupplyCost(a, cost.series("b", len(a), 0)),
-            users=_read_users(fields, len(a)),
-            slot_minutes=fields.number("slot_minutes", 60, low=1, high=1440),
+        document = open_document(data, "declarations", keys_of(_DeclarationsFile), FORMAT_VERSION)
+        defaults: dict[type, dict[str, float]] = {SupplyCost: {"b": 0}}
+        # The series are skipped at first: one number stands for a whole series, so a small file could fill the memory.
+        slots = read(_DeclarationsFile, document, ReadingContext(defaults=defaults)).checked_slots()
+        given = read(_DeclarationsFile, document, ReadingContext(slots, "cost.a", defaults))
+        min_kw, max_kw = given.min_kw or (0.0,) * slots, given.max_kw or (math.inf,) * slots
+        users = tuple(
+            User(each.name, each.omega, each.min_energy_kwh, each.min_kw or min_kw, each.max_kw or max_kw, each.tasks)
+            for each in given.users
         )
+        problem = cls(given.alpha, given.cost, users, given.slot_minutes)
         problem.check()
         return problem
 
@@ -131,33 +135,34 @@ def _fault(user: User, slots: int, hours: float) -> tuple[str, str] | None:
     return None
 
 
-def _read_users(fields: Fields, slots: int) -> tuple[User, ...]:
-    entries = [(each, list(each.children("tasks", MOST_TASKS))) for each in fields.children("users", MOST_USERS)]
-    if not entries:
-        raise fields.error("users", "must list at least one user")
-    if (parts := sum(1 + len(tasks) for _, tasks in entries)) * slots > MOST_VALUES:
-        raise fields.error(
-            "users", f"has {parts} users and tasks; with {slots} slots the limit is {MOST_VALUES // slots}"
-        )
+@dataclass(frozen=True)
+class _UserEntry:
+    """A `User` as it is written. Bounds that it leaves out are those of the whole file."""
 
-    def bound(source: Fields, key: str, default: Series) -> Series:
-        return source.series(key, slots, low=0) if key in source else default
+    name: str
+    omega: NonNegative
+    min_energy_kwh: NonNegative = 0.0
+    min_kw: PerSlot[NonNegative] = ()
+    max_kw: PerSlot[NonNegative] = ()
+    tasks: Annotated[tuple[FixedTask, ...], Entries(MOST_TASKS)] = ()
 
-    min_kw, max_kw = bound(fields, "min_kw", (0.0,) * slots), bound(fields, "max_kw", (math.inf,) * slots)
-    users = []
-    for entry, tasks in entries:
-        entry.allow(keys_of(User))
-        for task in tasks:
-            task.allow(keys_of(FixedTask))
-        user = User(
-            name=entry.text("name"),
-            omega=entry.number("omega", low=0),
-            min_energy_kwh=entry.number("min_energy_kwh", 0, low=0),
-            min_kw=bound(entry, "min_kw", min_kw),
-            max_kw=bound(entry, "max_kw", max_kw),
-            tasks=tuple(
-                FixedTask(task.number("energy_kwh", low=0), task.series("max_kw", slots, low=0)) for task in tasks
-            ),
-        )
-        users.append(user)
-    return tuple(users)
+
+@dataclass(frozen=True)
+class _DeclarationsFile:
+    """A `Problem` as it is written."""
+
+    alpha: Positive
+    cost: SupplyCost
+    slot_minutes: Annotated[float, Between(1, 1440)] = 60
+    min_kw: PerSlot[NonNegative] = ()
+    max_kw: PerSlot[NonNegative] = ()
+    users: Annotated[tuple[_UserEntry, ...], Entries(MOST_USERS)] = ()
+
+    def checked_slots(self) -> int:
+        """Return the number of slots, or raise a `ScenarioError` if there are no users or too many for them."""
+        slots, parts = len(self.cost.a), sum(1 + len(user.tasks) for user in self.users)
+        if not parts:
+            raise ScenarioError("users", "must list at least one user")
+        if parts > (most := MOST_VALUES // slots):
+            raise ScenarioError("users", f"has {parts} users and tasks; with {slots} slots the limit is {most}")
+        return slots

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats
-from ...model import Series
-from ...model.fields import Fields, keys_of
-from ..tariff import Tariff
+from ...model import ScenarioError
+from ...model.documents import ReadingContext, keys_of, open_document, read
+from ...model.fields import NonNegative, PerSlot
+from ..tariff import A_DAY, Tariff
 from .rates import BLOCK_PRICE, PRICE, THRESHOLD, rates_of
 
 DECIMALS = 6
@@ -22,23 +23,19 @@ USUAL_THRESHOLDS_KW = (1.0, 10.0)
 class TariffBounds:
     """The least and the most that each of a tariff's numbers may be, in each slot from local midnight."""
 
-    min_price: Series
-    max_price: Series
-    min_block_price: Series
-    max_block_price: Series
-    min_threshold_kw: Series
-    max_threshold_kw: Series
+    min_price: PerSlot[float]
+    max_price: PerSlot[float]
+    min_block_price: PerSlot[float]
+    max_block_price: PerSlot[float]
+    min_threshold_kw: PerSlot[NonNegative]
+    max_threshold_kw: PerSlot[NonNegative]
 
     @classmethod
-    def read(cls, fields: Fields, today: Tariff) -> "TariffBounds":
+    def read(cls, data: object, today: Tariff) -> "TariffBounds":
         """Read bounds. Those that are left out lie around today's prices, and give way to those that are given."""
-        fields.allow(keys_of(cls))
-        slots = len(today.price)
-        given = {
-            key: np.round(fields.series(key, slots, **({"low": 0} if key.endswith("_kw") else {})), DECIMALS)
-            for key in keys_of(cls)
-            if key in fields
-        }
+        document, slots = open_document(data, "", keys_of(cls)), len(today.price)
+        written = read(cls, dict.fromkeys(keys_of(cls), 0) | document, ReadingContext(slots, A_DAY))
+        given = {key: np.round(getattr(written, key), DECIMALS) for key in document}
         for low, high in (
             ("min_price", "max_price"),
             ("min_price", "max_block_price"),
@@ -48,7 +45,7 @@ class TariffBounds:
             if low in given and high in given and (wrong := given[high] < given[low]).any():
                 slot = int(wrong.argmax())
                 cause = f"must be at least {low}, {given[low][slot]:g}, not {given[high][slot]:g}"
-                raise fields.error(high, cause if wrong.all() else f"in slot {slot}, {cause}")
+                raise ScenarioError(high, cause if wrong.all() else f"in slot {slot}, {cause}")
         return cls(*(tuple(np.broadcast_to(each, slots).round(DECIMALS).tolist()) for each in _filled(given, today)))
 
     @cached_property
