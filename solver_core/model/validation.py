@@ -7,7 +7,7 @@ this on every field, each has a `Reader` with one rule a type.
 from collections.abc import Callable
 from datetime import datetime
 from functools import cache
-from typing import Any
+from typing import Any, NewType
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import CoreSchema, ErrorDetails, SchemaValidator, core_schema
@@ -54,7 +54,7 @@ class Reader:
 
     def __init__(self, **rules: Rule) -> None:
         self._rules = {"bool": lambda _: expect("true or false", core_schema.bool_schema(strict=True)), **rules}
-        self._validator = cache(lambda kind: SchemaValidator(self._with_rules(TypeAdapter(kind).core_schema)))
+        self._validator = cache(self._build)
 
     def read(self, kind: Any, data: object, context: object = None) -> Any:
         """Return a value of a type, or raise a `ScenarioError` for the first fault. The first use builds its schema."""
@@ -63,6 +63,18 @@ class Reader:
         except ValidationError as error:
             raise _explain(error.errors()[0]) from None
 
+    def _build(self, kind: Any) -> SchemaValidator:
+        # pydantic takes no configuration for a dataclass, but does for a new type that stands for one.
+        adapter: TypeAdapter[Any] = TypeAdapter(NewType("Whole", kind), config={"arbitrary_types_allowed": True})
+        return SchemaValidator(self._with_rules(adapter.core_schema))
+
+    def _rule_for(self, schema: Any) -> Rule | None:
+        if schema.get("type") != "is-instance":
+            return self._rules.get(schema.get("type"))
+        # A class that pydantic does not know goes by its name. Under a frozen clock, that includes `datetime`.
+        names = (base.__name__ for base in schema["cls"].__mro__)
+        return next((self._rules[name] for name in names if name in self._rules), None)
+
     def _with_rules(self, node: Any) -> Any:
         """Return a copy of a core schema with the rules applied at every depth."""
         if isinstance(node, list):
@@ -70,7 +82,7 @@ class Reader:
         if not isinstance(node, dict):
             return node
         schema = {key: each if key == "default" else self._with_rules(each) for key, each in node.items()}
-        if rule := self._rules.get(schema.get("type", "")):
+        if rule := self._rule_for(schema):
             # Other fields of the same type find the schema by its `ref`, so the replacement takes that over.
             reference = {"ref": schema.pop("ref")} if "ref" in schema else {}
             return {**rule(schema), **reference}

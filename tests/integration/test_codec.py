@@ -60,6 +60,10 @@ def test_missing_fields_get_their_default_and_unknown_ones_are_skipped():
     assert decode(Stored, {"count": 2, "later": 1}) == Stored(count=2)
 
 
+def test_a_type_is_first_read_under_a_frozen_clock(freezer):
+    assert decode(Held[Stored], {"value": {"at": "2027-01-15T18:00Z", "day": "2027-01-15"}}).value.day.day == 15
+
+
 def test_a_subclass_is_written_whole():
     assert encode(Stored(dials={"a": (Extended(1.0),)}))["dials"] == {"a": [{"value": 1.0, "also": "more"}]}
 
