@@ -16,7 +16,7 @@ rules:
   config-flow: done
   config-flow-test-coverage:
     status: done
-    comment: Every line of config_flow.py and flows/. docs/development.md has the command.
+    comment: Every line of config_flow.py and flows/. docs/dev/development.md has the command.
   dependency-transparency:
     status: done
     comment: The requirements have only lower bounds, since an exact pin would clash with Home Assistant's own.

@@ -13,7 +13,7 @@ from .house import BERLIN, at
 from .test_capacity import FLANDERS
 
 DAYS = int(os.environ.get("PEAKLESS_DAYS", "1"))
-"""docs/figures.md has the figures for 7."""
+"""docs/reference/figures.md has the figures for 7."""
 FIRST_OF_FEBRUARY = 21
 MORNING_WATTS = (400, 350, 350, 350, 350, 400, 900, 1400, 600, 450, 450, 500)
 EVENING_WATTS = (900, 500, 450, 500, 700, 1600, 2300, 1500, 1100, 900, 700, 500)

@@ -14,7 +14,7 @@ from .house import BERLIN, at
 
 LIMIT_WATTS, FUSE_WATTS = 12_000, 25 * 230
 REACTION_SECONDS = 60
-"""As docs/connection.md states it, for the default delay of the meter."""
+"""As docs/reference/connection.md states it, for the default delay of the meter."""
 
 
 def price(start):

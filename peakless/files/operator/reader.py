@@ -58,7 +58,7 @@ def read_operator_file(
     """Return a row for each meter and period, sorted by meter and then by time. Raises FileError.
 
     `zone` is for times without an offset, and `meter` (--member) for a file with one meter and no column for it.
-    The other keywords are the command line's options of the same names, as docs/csv-files.md describes them.
+    The other keywords are the command line's options of the same names; see docs/reference/csv-files.md.
     """
     _check(path, "--unit", unit and unit.lower(), ["kwh", "wh", "mwh", "kw", "w", "mw"], "kWh, Wh, MWh, kW, W or MW")
     _check(path, "--times-mark", times_mark, ["start", "end"], "start or end")

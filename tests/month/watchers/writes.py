@@ -1,4 +1,4 @@
-"""The write budget holds, outside the exemptions that docs/battery.md states."""
+"""The write budget holds, outside the exemptions that docs/reference/battery.md states."""
 
 from collections import Counter
 

@@ -13,7 +13,7 @@ from .state import TankState
 
 WEEK = 7 * DAY
 HOLD_MINUTES = {55.0: 360, 60.0: 32, 65.0: 10, 70.0: 5}
-"""By temperature in °C. Where the sources that docs/hot-water.md names differ, this has the longer time."""
+"""By temperature in °C. Where the sources that docs/reference/hot-water.md names differ, this has the longer time."""
 MILDEST_CYCLE = min(HOLD_MINUTES)
 USUAL_CYCLE = 60.0
 NEARLY = 3.0
