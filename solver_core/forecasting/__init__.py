@@ -1,1 +1,1 @@
-"""What is not known yet: prices beyond the published ones, and the load of appliances that still sleep."""
+"""Forecasts from the last weeks: unpublished prices, the base load, the sun, appliances' runs and a car's stays."""

@@ -1,4 +1,9 @@
-"""The load to expect from an appliance that has not asked to run yet, (3.14)-(3.20)."""
+"""The load to expect from an appliance that has not been asked to run yet.
+
+Its habit gives a hazard rate for each slot: the chance of a request there, given that none has come before. The
+expected requests are convolved with the appliance's profile. The numbers are those of the thesis's equations,
+(3.14)-(3.20), where an appliance "sleeps" until a request "wakes" it.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,6 +21,7 @@ MOST_REQUESTS = 256
 DOUBT = 0.02
 """The least q of (3.14). However firm a habit is, a request that is long overdue is not coming today."""
 CLOCKS = tuple(time(*divmod((DAY_BEGINS + slot * SLOT).seconds // 60, 60)) for slot in range(SLOTS))
+"""The local time of each slot of an appliance's day, which runs past midnight."""
 
 
 def remembered(requests: Sequence[datetime], request: datetime) -> tuple[datetime, ...]:
@@ -35,58 +41,66 @@ def expected_load(starts: Sequence[datetime], profile_kw: Series, horizon: Horiz
     if not starts:
         return (0.0,) * horizon.slots
     today, last_day = (day_and_time(each, zone)[0] for each in (horizon.now, horizon.end))
-    prospect = _prospect(tuple(starts), today, (last_day - today).days, zone)
-    seconds, requests = prospect.after(horizon.now)
+    forecast = _request_forecast(tuple(starts), today, (last_day - today).days, zone)
+    seconds, requests = forecast.after(horizon.now)
     slots = np.floor((seconds - horizon.start.timestamp()) / horizon.step.total_seconds() + 0.5).astype(np.int64)
     wakes = np.bincount(np.maximum(slots, 1), requests, horizon.slots)
     return tuple(np.convolve(wakes, profile_kw)[: horizon.slots].tolist())
 
 
 @dataclass(frozen=True)
-class _Prospect:
-    """All that stays the same until the next request or the next day."""
+class _RequestForecast:
+    """The part of the forecast that stays the same until the next request or the next day, and so can be cached."""
 
     seconds: Floats
     """The time of each slot of today and of the later days, as a timestamp."""
     hazards: Floats
     """For each turn still open today: the chance that it comes in a slot, if it is next and has not come before."""
     is_used: bool
+    """Whether there has been a request today."""
     later_if_used: Floats
     later_if_idle: Floats
     """The requests in each slot of the later days, which depend on whether there is one today."""
 
     def after(self, now: datetime) -> tuple[Floats, Floats]:
         """Return the times still to come, and the requests to expect at each, given that none has come unseen."""
+        # The first of today's slots that is still to come, or else the day's end.
         first = int(np.argmax(np.append(self.seconds[:SLOTS] > now.timestamp(), True)))
         *turns, further = self.hazards[:, first:]
-        today, becomes_next = np.zeros(SLOTS - first), np.eye(1, SLOTS - first)[0]
-        used = float(self.is_used)
+        today = np.zeros(SLOTS - first)
+        # The chance that a turn becomes the next one in each slot. The first that is open is so already.
+        becomes_next = np.eye(1, SLOTS - first)[0]
+        chance_of_use = 1.0 if self.is_used else 0.0
         for hazard in turns:
             # For a day's first request this is (3.17). A later one first has to become the next.
-            sleeps = np.cumprod(1 - hazard) / (1 - hazard)
-            wakes = hazard * sleeps * np.cumsum(becomes_next / sleeps)
+            survival = np.cumprod(1 - hazard) / (1 - hazard)
+            wakes = hazard * survival * np.cumsum(becomes_next / survival)
             today += wakes
-            used = used or float(wakes.sum())
+            if not chance_of_use:
+                chance_of_use = float(wakes.sum())
             becomes_next = np.append(0.0, wakes)[:-1]
         today += further * np.cumsum(becomes_next)
-        later = used * self.later_if_used + (1 - used) * self.later_if_idle
+        later = chance_of_use * self.later_if_used + (1 - chance_of_use) * self.later_if_idle
         return self.seconds[first:], np.concatenate([today, later])
 
 
 @lru_cache(maxsize=64)
-def _prospect(requests: tuple[datetime, ...], today: date, later_days: int, zone: tzinfo) -> _Prospect:
+def _request_forecast(requests: tuple[datetime, ...], today: date, later_days: int, zone: tzinfo) -> _RequestForecast:
     habit = RequestHabit(requests, today, zone)
-    return _Prospect(
-        np.concatenate([_slot_seconds(today + days * DAY, zone) for days in range(later_days + 1)]),
-        _hazards(habit.wakes(today.weekday(), habit.rest), habit.so_far),
-        habit.so_far > 0,
-        _later(habit, today, later_days, 1),
-        _later(habit, today, later_days, habit.rest + 1),
+    return _RequestForecast(
+        seconds=np.concatenate([_slot_seconds(today + days * DAY, zone) for days in range(later_days + 1)]),
+        hazards=_hazards(habit.wakes(today.weekday(), habit.rest), habit.so_far),
+        is_used=habit.so_far > 0,
+        later_if_used=_later(habit, today, later_days, rest=1),
+        later_if_idle=_later(habit, today, later_days, rest=habit.rest + 1),
     )
 
 
 def _hazards(wakes: Floats, so_far: int) -> Floats:
-    """Divide each turn's requests by the share of days on which it is the next one."""
+    """Return the hazard rates of the turns that are left after `so_far` requests today.
+
+    A turn's rate is its expected requests, divided by the share of days on which it is the next one at that time.
+    """
     came = np.cumsum(wakes, axis=1) - wakes
     is_next = np.vstack([np.ones(SLOTS), came[:-1]])
     is_next[:-1] -= came[:-1]
@@ -96,8 +110,12 @@ def _hazards(wakes: Floats, so_far: int) -> Floats:
 
 
 def _later(habit: RequestHabit, today: date, days: int, rest: int) -> Floats:
-    """Return the requests in each slot of the days from tomorrow, which comes `rest` days after the last request."""
-    expected, rests = np.zeros((days, SLOTS)), {rest: 1.0}
+    """Return the requests in each slot of the days from tomorrow, which comes `rest` days after the last request.
+
+    Each day's requests depend on the days since the last one, so their distribution is carried on as a Markov chain.
+    """
+    expected = np.zeros((days, SLOTS))
+    rests = {rest: 1.0}
     for day in range(days):
         next_rests: dict[int, float] = defaultdict(float)
         for each, chance in rests.items():
@@ -112,4 +130,6 @@ def _later(habit: RequestHabit, today: date, days: int, rest: int) -> Floats:
 
 @lru_cache(maxsize=16)
 def _slot_seconds(day: date, zone: tzinfo) -> Floats:
-    return np.array([on_day(day + (clock < CLOCKS[0]) * DAY, clock, zone).timestamp() for clock in CLOCKS])
+    """Return the timestamp of each slot of an appliance's day. Those after midnight are on the next date."""
+    dates = (day if clock >= CLOCKS[0] else day + DAY for clock in CLOCKS)
+    return np.array([on_day(each, clock, zone).timestamp() for each, clock in zip(dates, CLOCKS, strict=True)])

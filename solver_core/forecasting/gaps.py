@@ -12,6 +12,7 @@ Marks = NDArray[np.bool_]
 """One for each slot."""
 
 GIVING_KW = -0.1
+"""A home whose supply is below this seems to give power, by more than a meter's noise."""
 LEAST_GIVING_SLOTS = 2 * HOUR // SLOT
 GIVING_SHARE = 1 / 3
 """Counters that move in steps make an hour negative now and then, but not this share of a night."""
@@ -40,4 +41,5 @@ def has_stopped(trace: Trace, is_needed: Marks) -> bool:
 
 
 def _in_the_day_around(marks: Marks) -> NDArray[np.int_]:
+    """Count, for each slot, the marks in the 24 hours of which it is the middle."""
     return np.convolve(marks.astype(int), np.ones(SLOTS_A_DAY, dtype=int), "same")

@@ -2,7 +2,8 @@
 
 A day to come is expected to go like the past days that resemble it, with their times blurred. What makes days
 resemble each other, and how much to blur, is settled by how well each choice predicts a part of the appliance's
-own history from the rest. So there is nothing to set or to train.
+own history from the rest. So there is nothing to set or to train. In the field's words, this is kernel density
+estimation, with the bandwidth and the weights of the days averaged by leave-one-out cross-validation.
 """
 
 from collections.abc import Iterable
@@ -15,7 +16,7 @@ from ..model import HOUR
 from ..model.clock import DAY, SLOT
 
 Floats = NDArray[np.float64]
-Whole = NDArray[np.int64]
+Ints = NDArray[np.int64]
 
 REMEMBERED = 56 * DAY
 HALF_LIFE_DAYS = 28
@@ -37,15 +38,16 @@ STRAYS = 0.02
 
 
 def _blur(hours: float) -> Floats:
-    """Return where a request in the row's slot may fall another time."""
+    """Return a Gaussian kernel that is `hours` wide. Row n is where a request in slot n may fall on another day."""
     apart = np.subtract.outer(np.arange(SLOTS), np.arange(SLOTS)) * (SLOT / HOUR)
     bell: Floats = np.exp(-0.5 * (apart / hours) ** 2)
     return np.asarray(bell / bell.sum(axis=1, keepdims=True))
 
 
 BLURS = np.array([_blur(hours) for hours in (0.05, 0.2, 0.4, 0.7, 1.2, 2.0)])
-ROUGHLY = _blur(1.5)
-"""Days are compared this roughly."""
+"""The kernels to choose from, from a timer's punctuality to a vague habit."""
+COMPARING_BLUR = _blur(1.5)
+"""Days are blurred by this before they are compared, so that a request an hour late still counts as alike."""
 
 
 def day_and_time(moment: datetime, zone: tzinfo) -> tuple[date, timedelta]:
@@ -55,7 +57,10 @@ def day_and_time(moment: datetime, zone: tzinfo) -> tuple[date, timedelta]:
 
 
 class RequestHabit:
-    """What the days before `today` tell of an appliance."""
+    """When an appliance is requested, as learned from the days before `today`.
+
+    A day's first request is its first "turn", and so on. A day's "rest" is the number of days since the last request.
+    """
 
     def __init__(self, requests: Iterable[datetime], today: date, zone: tzinfo) -> None:
         slots_by_age: dict[int, list[int]] = {}
@@ -68,12 +73,13 @@ class RequestHabit:
         # Row n is the day n + 1 days ago.
         counts = np.zeros((days, TURNS, SLOTS))
         for age, slots in slots_by_age.items():
-            for turn, slot in enumerate(sorted(slots) if 0 < age <= days else ()):
-                counts[age - 1, min(turn, TURNS - 1), slot] += 1
-        used = np.array(sorted(age for age in slots_by_age if age > 0), dtype=np.int64)
+            if 0 < age <= days:
+                for turn, slot in enumerate(sorted(slots)):
+                    counts[age - 1, min(turn, TURNS - 1), slot] += 1
+        ages_of_use = np.array(sorted(age for age in slots_by_age if age > 0), dtype=np.int64)
         ages = np.arange(days + 1)
-        before = np.append(used, days + LONGEST_REST)[np.searchsorted(used, ages, side="right")]
-        rests = np.minimum(before - ages, LONGEST_REST)
+        previous_use = np.append(ages_of_use, days + LONGEST_REST)[np.searchsorted(ages_of_use, ages, side="right")]
+        rests = np.minimum(previous_use - ages, LONGEST_REST)
         self.rest = int(rests[0])
         """The days from the last request before today."""
 
@@ -89,11 +95,13 @@ class RequestHabit:
         weights = self._trust @ self._likeness(_traits(np.array([weekday]), np.array([rest]), np.array([0])))[:, 0]
         return np.asarray(np.tensordot(weights, self._counts, 1) @ self._blur * min(days / FEWEST_DAYS, 1))
 
-    def _likeness(self, traits: Whole, *, without_itself: bool = False) -> Floats:
+    def _likeness(self, traits: Ints, *, without_itself: bool = False) -> Floats:
         """Return the weight of each past day, for each trait and each of the days that have `traits`."""
         days = len(self._counts)
         alike = traits[:, :, None] == self._traits[:, None, :]
-        weights = (alike + UNLIKE_DAYS / max(days, 1)) * self._recency * (1 - np.eye(days) if without_itself else 1)
+        weights = (alike + UNLIKE_DAYS / max(days, 1)) * self._recency
+        if without_itself:
+            weights *= 1 - np.eye(days)
         return np.asarray(weights / weights.sum(axis=2, keepdims=True))
 
     def _trust_in_traits(self) -> Floats:
@@ -101,24 +109,28 @@ class RequestHabit:
         days = len(self._counts)
         if days < FEWEST_DAYS:
             return np.asarray(np.eye(len(self._traits))[0])
-        curves = self._counts.sum(axis=1) @ ROUGHLY
+        curves = self._counts.sum(axis=1) @ COMPARING_BLUR
         errors = ((self._likeness(self._traits, without_itself=True) @ curves - curves) ** 2).sum(axis=(1, 2))
-        return _shares(-days / 2 * np.log(errors + 1e-9))
+        return _softmax(-days / 2 * np.log(errors + 1e-9))
 
 
-def _traits(weekdays: Whole, rests: Whole, ages: Whole) -> Whole:
-    """Return what days may have in common: being days at all, the weekend, the weekday, the rest before, their age."""
+def _traits(weekdays: Ints, rests: Ints, ages: Ints) -> Ints:
+    """Return a row for each way to group days, in which days that are alike have the same number.
+
+    The ways are: all together, working days against weekends, by weekday, by the rest before, and by age.
+    """
     return np.array(
         [np.zeros_like(weekdays), weekdays >= 5, weekdays, np.minimum(rests, LONGEST_REST), ages // LATELY_DAYS]
     )
 
 
 def _fitting_blur(counts: Floats) -> Floats:
-    """Mix the blurs by how likely each makes every request, given the others."""
+    """Return the mean of the kernels, each weighted by its leave-one-out likelihood of the requests."""
     others = (counts @ BLURS - BLURS.diagonal(axis1=1, axis2=2)).clip(0) / max(counts.sum() - 1, 1)
-    return np.tensordot(_shares(np.log(others + STRAYS / SLOTS) @ counts), BLURS, 1)
+    return np.tensordot(_softmax(np.log(others + STRAYS / SLOTS) @ counts), BLURS, 1)
 
 
-def _shares(log_likelihoods: Floats) -> Floats:
+def _softmax(log_likelihoods: Floats) -> Floats:
+    """Turn log-likelihoods into weights that add up to 1."""
     likelihoods = np.exp(log_likelihoods - log_likelihoods.max())
     return np.asarray(likelihoods / likelihoods.sum())

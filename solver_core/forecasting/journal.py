@@ -1,4 +1,4 @@
-"""The mean of some named readings in each slot of the last weeks, for what no statistics tell."""
+"""A record of named readings as a mean for each slot of the last weeks, for what the recorder has no statistics of."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -22,21 +22,24 @@ ENOUGH = 0.8
 
 @dataclass(frozen=True)
 class Journal:
-    """Each series ends with the last whole slot before `at`. A gap is not a number."""
+    """The means by name, up to the time `at`. Each series ends with the last whole slot before it, and a gap is NaN."""
 
     at: datetime
     series: Mapping[str, Floats] = field(default_factory=dict)
     readings: Mapping[str, float] = field(default_factory=dict)
+    """The latest readings, which stand until the next ones come."""
     begun: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    """The share of the present slot that was seen, and the readings' sum over it."""
+    """For the present slot: the share of it that was seen, and the sum of each reading times its share."""
 
     def noted(self, readings: Mapping[str, float | None], now: datetime) -> "Journal":
         """Take in the present readings. None is unknown."""
-        start, edge = slot_start(now), slot_start(self.at) + SLOT
         held = self.readings if self.at <= now <= self.at + LONGEST_HOLD else {}
-        series, begun = self.series, _added(self.begun, held, (min(now, edge) - self.at) / SLOT)
-        if start != edge - SLOT:
-            series, begun = self._closed(begun, start), _added({}, held, (now - start) / SLOT)
+        last_start, start = slot_start(self.at), slot_start(now)
+        series = self.series
+        begun = _added(self.begun, held, (min(now, last_start + SLOT) - self.at) / SLOT)
+        if start != last_start:
+            series = self._closed(begun, start)
+            begun = _added({}, held, (now - start) / SLOT)
         return Journal(now, series, {name: kw for name, kw in readings.items() if kw is not None}, begun)
 
     def without(self, names: Collection[str]) -> "Journal":
@@ -76,11 +79,13 @@ class Journal:
 
     def _closed(self, begun: Mapping[str, tuple[float, float]], end: datetime) -> dict[str, Floats]:
         """Add the slot that has ended, move on to `end`, and drop the series of which nothing is left."""
-        later, series = (end - slot_start(self.at)) // SLOT - 1, {}
+        skipped_slots = (end - slot_start(self.at)) // SLOT - 1
+        series = {}
         for name in {*self.series, *begun}:
             seen, total = begun.get(name, (0.0, 0.0))
-            values = np.append(self.series.get(name, ()), total / seen if seen >= ENOUGH else np.nan)
-            if np.isfinite(values := _ending(values, later, SLOTS)).any():
+            mean = total / seen if seen >= ENOUGH else np.nan
+            values = _ending(np.append(self.series.get(name, ()), mean), skipped_slots, SLOTS)
+            if np.isfinite(values).any():
                 series[name] = values
         return series
 
@@ -88,6 +93,7 @@ class Journal:
 def _added(
     begun: Mapping[str, tuple[float, float]], held: Mapping[str, float], share: float
 ) -> dict[str, tuple[float, float]]:
+    """Count the held readings for a further share of the present slot."""
     added = dict(begun)
     for name, value in held.items():
         seen, total = added.get(name, (0.0, 0.0))
@@ -96,6 +102,7 @@ def _added(
 
 
 def _ending(values: Floats, later: int, slots: int) -> Floats:
-    """Return so many slots, which end `later` slots after the values do."""
+    """Return a window of `slots` values that ends `later` slots after `values` do. Outside them it is NaN."""
     index = np.arange(-slots, 0) + later + len(values)
-    return np.asarray(np.append(values, np.nan)[np.where((index >= 0) & (index < len(values)), index, -1)])
+    is_inside = (index >= 0) & (index < len(values))
+    return np.asarray(np.append(values, np.nan)[np.where(is_inside, index, -1)])

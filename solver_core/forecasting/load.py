@@ -14,6 +14,7 @@ from .past import SATURDAY, SLOTS_A_DAY, Floats, Slots, fading
 
 REMEMBERED = 28 * DAY
 MEMORY = 7 * DAY
+"""The weight of a reading falls by a factor of e over this time."""
 WIDTH = 15 * MINUTE
 """Habits are not punctual, so a reading also counts for the times of day around it."""
 FLAT_DAYS = 0.5
@@ -40,29 +41,35 @@ def base_load_kw(used_kw: Mapping[datetime, float], typical_kw: float, horizon: 
         return (typical_kw,) * horizon.slots
     kw = np.where(known, kw, 0.0)
 
-    usual_kw = _usual_kw(past, kw, known * 1.0, typical_kw)
-    was_kw, forecast_kw = usual_kw[past.weekday, past.clock], usual_kw[ahead.weekday, ahead.clock]
-    # A gap counts as a usual time, so that old readings fade.
+    usual_kw = _usual_kw(past, kw, known.astype(np.float64), typical_kw)
+    past_usual_kw = usual_kw[past.weekday, past.clock]
+    forecast_kw = usual_kw[ahead.weekday, ahead.clock]
+    # A spell scales the usual load, and a burst adds to it. A gap counts as a usual time, so that old readings fade.
     weights = past.recency(SPELL)
-    spell = SPELL_STAYS * (weights @ ((kw - was_kw) * known)) / max(weights @ was_kw, 1e-6)
+    excess_kw = np.where(known, kw - past_usual_kw, 0.0)
+    spell = SPELL_STAYS * (weights @ excess_kw) / max(weights @ past_usual_kw, 1e-6)
     weights = past.recency(BURST)
-    burst_kw = BURST_STAYS * (weights @ ((kw - was_kw * (1 + spell)) * known)) / weights.sum()
+    excess_kw = np.where(known, kw - past_usual_kw * (1 + spell), 0.0)
+    burst_kw = BURST_STAYS * (weights @ excess_kw) / weights.sum()
     forecast_kw *= 1 + spell * fading(horizon.slots, SPELL_LASTS)
     forecast_kw += burst_kw * fading(horizon.slots, BURST_LASTS)
     return tuple(np.maximum(forecast_kw, 0.0).round(4).tolist())
 
 
 def _usual_kw(past: Slots, kw: Floats, known: Floats, typical_kw: float) -> Floats:
-    """Return the usual power by day of the week and time of day."""
+    """Return the usual power by day of the week and time of day.
+
+    With few readings, each estimate is shrunk towards a coarser one: working days and weekends towards the shape of
+    any day, that towards a flat level, and the level towards `typical_kw`.
+    """
     weights = past.recency(MEMORY) * known
     weights /= weights.max()
     trust = min(known.sum() / SLOTS_A_DAY, 1.0)
     level_kw = trust * (weights @ kw) / weights.sum() + (1 - trust) * typical_kw
 
     def shape(weights: Floats, prior_kw: Floats | float, prior_days: float) -> Floats:
-        return (past.by_clock(weights * kw, WIDTH) + prior_days * prior_kw) / (
-            past.by_clock(weights, WIDTH) + prior_days
-        )
+        total_kw = past.by_clock(weights * kw, WIDTH) + prior_days * prior_kw
+        return total_kw / (past.by_clock(weights, WIDTH) + prior_days)
 
     any_day = shape(weights, level_kw, FLAT_DAYS)
     weekday = shape(weights * (past.weekday < SATURDAY), any_day, ALIKE_DAYS)

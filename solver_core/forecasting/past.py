@@ -41,7 +41,7 @@ class Slots:
         )
 
     def values(self, by_slot: Mapping[datetime, float]) -> Floats:
-        """Return each slot's value. A gap is not a number."""
+        """Return each slot's value. A gap is NaN."""
         if not by_slot:
             return np.full(len(self.starts), np.nan)
         return np.fromiter(map(by_slot.get, self.starts, repeat(np.nan)), float, len(self.starts))
@@ -51,8 +51,8 @@ class Slots:
         return fading(len(self.starts), memory)[::-1]
 
     def by_clock(self, values: Floats, width: timedelta) -> Floats:
-        """Add up values by their time of day, each spread over a bell whose standard deviation is `width`."""
-        return _bells(width) @ np.bincount(self.clock, values, SLOTS_A_DAY)
+        """Add up values by their time of day, each smoothed by a Gaussian whose standard deviation is `width`."""
+        return _kernel(width) @ np.bincount(self.clock, values, SLOTS_A_DAY)
 
 
 def fading(slots: int, memory: timedelta) -> Floats:
@@ -67,7 +67,7 @@ def spread(values: Iterable[tuple[datetime, float]], period: timedelta = HOUR) -
 
 @lru_cache(maxsize=128)
 def _day(day: date, zone: tzinfo) -> Slots:
-    """Return a day in UTC. Working out its local times costs more than a whole forecast does."""
+    """Return the slots of a UTC day. They are cached, since their local times cost more than a whole forecast does."""
     starts = [datetime.combine(day, time(), UTC) + n * SLOT for n in range(SLOTS_A_DAY)]
     local = [start.astimezone(zone) for start in starts]
     clock = [timedelta(hours=each.hour, minutes=each.minute) // SLOT for each in local]
@@ -75,7 +75,8 @@ def _day(day: date, zone: tzinfo) -> Slots:
 
 
 @cache
-def _bells(width: timedelta) -> Floats:
+def _kernel(width: timedelta) -> Floats:
+    """Return the matrix that smooths a day's slots with a Gaussian, which wraps around at midnight."""
     apart = np.abs(np.subtract.outer(np.arange(SLOTS_A_DAY), np.arange(SLOTS_A_DAY)))
-    bells: Floats = np.exp(-0.5 * (np.minimum(apart, SLOTS_A_DAY - apart) / (width / SLOT)) ** 2)
-    return bells / float(bells[0].sum())
+    kernel: Floats = np.exp(-0.5 * (np.minimum(apart, SLOTS_A_DAY - apart) / (width / SLOT)) ** 2)
+    return kernel / float(kernel[0].sum())

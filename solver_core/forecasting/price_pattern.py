@@ -10,7 +10,7 @@ from ..model.clock import DAY, SLOT
 from .past import SATURDAY, SLOTS_A_DAY, Floats, Indices, Slots
 
 LOOKS_BACK = 35 * DAY
-"""From the last price that is known."""
+"""How much history is read, counted back from the last known price."""
 HALF_LIFE_DAYS = 7.0
 OTHER_KIND_OF_DAY = 0.1
 """What a working day weighs in the estimate for a weekend, and the other way round."""
@@ -29,11 +29,12 @@ class PricePattern:
         values, clocks, weekends = values[known], past.clock[known], _weekends(past)[known]
         ages = (known[-1] - known) / SLOTS_A_DAY
         weights = 0.5 ** (ages / HALF_LIFE_DAYS)
+        # Row 0 is for working days, and row 1 for weekends.
         self._usual = np.array(
             [_means(values, clocks, weights * np.where(weekends == kind, 1, OTHER_KIND_OF_DAY)) for kind in (0, 1)]
         )
-        misses = values - self._usual[weekends, clocks]
-        self._shift = float(np.mean(misses[ages < HOUR / DAY]))
+        residuals = values - self._usual[weekends, clocks]
+        self._shift = float(np.mean(residuals[ages < HOUR / DAY]))
 
     def over(self, slots: Slots) -> list[float]:
         """Return the estimate for each slot."""

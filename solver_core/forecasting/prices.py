@@ -17,7 +17,9 @@ from .price_pattern import PricePattern
 
 REMEMBERED = 28 * DAY
 TRUSTED = 7 * DAY
+"""Prices are estimated for no longer than this after the last published one."""
 FORESEEN = 4 * DAY
+"""How far ahead published prices are kept, up to the end of that day."""
 
 
 @dataclass(frozen=True)

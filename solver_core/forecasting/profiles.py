@@ -26,6 +26,7 @@ SHORTEST_LOAD = 30 * MINUTE
 AT_REST = 0.03
 """A part under this share of a run's mean power is a pause."""
 LEAST_KWH = 1e-6
+"""Keeps the ratio of two energies finite."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,13 @@ class Profile:
     kw: Series
 
     def __post_init__(self) -> None:
-        if not (timedelta() < self.length < 7 * DAY and self.kw and all(0 <= kw < 1e6 for kw in self.kw)):
+        has_sound_length = timedelta() < self.length < 7 * DAY
+        if not (has_sound_length and self.kw and all(0 <= kw < 1e6 for kw in self.kw)):
             raise ValueError("a profile needs a length of under a week, and powers that are finite and not negative")
 
     @classmethod
     def through(cls, hours: Sequence[float], kwh: Sequence[float]) -> "Profile":
-        """Make the profile that has drawn so much energy by each of some rising times. The last is its end."""
+        """Make a profile from its cumulative energy `kwh` at rising times `hours`, of which the last is its end."""
         length = timedelta(seconds=max(round(hours[-1] * 3600), 1))
         edges = np.linspace(0, length / HOUR, ceil(length / PART) + 1)
         kw = np.diff(np.interp(edges, hours, kwh)) / np.diff(edges)
@@ -64,8 +66,10 @@ class Profile:
 
     def delayed(self, lead: timedelta) -> "Profile":
         """Return it with a quiet time in front."""
+        if not lead:
+            return self
         hours, kwh = self.curve
-        return Profile.through((hours + lead / HOUR).tolist(), kwh.tolist()) if lead else self
+        return Profile.through((hours + lead / HOUR).tolist(), kwh.tolist())
 
     def followed_by(self, rest: "Profile", start: timedelta) -> "Profile":
         """Return one run of two, of which the second begins `start` after the first did."""
@@ -73,13 +77,17 @@ class Profile:
         return Profile.through(hours.tolist(), (self.kwh_by(hours) + rest.kwh_by(hours - start / HOUR)).tolist())
 
     def loads(self) -> tuple["Profile", ...]:
-        """Return the two runs that it would be if a pause near its middle were a reloading, or else itself."""
-        part, rest_kw = self.length / len(self.kw), AT_REST * fmean(self.kw)
+        """Split a recording in two if a pause near its middle may have been a reloading. Otherwise return it alone."""
+        rest_kw = AT_REST * fmean(self.kw)
         pause = [n for n, kw in enumerate(self.kw) if kw < rest_kw and 1 / 4 < n / len(self.kw) < 3 / 4]
-        if pause and pause[-1] - pause[0] < len(pause):
-            halves = self.kw[: pause[0]], self.kw[pause[-1] + 1 :]
-            if min(map(len, halves)) * part >= max(SHORTEST_LOAD, self.length / 3):
-                return tuple(Profile(len(kw) * part, kw) for kw in halves)
+        if not pause:
+            return (self,)
+        is_unbroken = pause[-1] - pause[0] + 1 == len(pause)
+        halves = self.kw[: pause[0]], self.kw[pause[-1] + 1 :]
+        part = self.length / len(self.kw)
+        are_long_enough = min(map(len, halves)) * part >= max(SHORTEST_LOAD, self.length / 3)
+        if is_unbroken and are_long_enough:
+            return tuple(Profile(len(kw) * part, kw) for kw in halves)
         return (self,)
 
     def distance(self, other: "Profile") -> float:
@@ -96,7 +104,7 @@ class Profile:
 
 @dataclass(frozen=True)
 class RunCluster:
-    """The runs of one programme."""
+    """Runs that are alike, and so count as one programme: their mean profile, and the length of the longest."""
 
     profile: Profile
     longest: timedelta
@@ -113,7 +121,7 @@ class RunHistory:
     @property
     def usual(self) -> Profile:
         """The programme that it runs most often."""
-        return self._habits[0].profile
+        return self._clusters[0].profile
 
     @cached_property
     def allowed(self) -> timedelta:
@@ -129,26 +137,37 @@ class RunHistory:
 
     def expected(self, so_far: timedelta) -> Profile:
         """Return the likeliest programme for a run that has been at work for so long."""
-        habits = [each for each in self._habits if each.profile.length <= self.allowed]
-        still_open = (each for each in habits if so_far <= MARGIN * each.longest)
-        return (next(still_open, None) or max(habits, key=lambda each: each.longest)).profile
+        clusters = [each for each in self._clusters if each.profile.length <= self.allowed]
+        for each in clusters:
+            if so_far <= MARGIN * each.longest:
+                return each.profile
+        return max(clusters, key=lambda each: each.longest).profile
 
     def with_run(self, run: Profile) -> "RunHistory":
         """Add a run, and forget the oldest."""
         return RunHistory(self.typed, (*self.runs, run)[-REMEMBERED_RUNS:])
 
     @cached_property
-    def _habits(self) -> list[RunCluster]:
+    def _clusters(self) -> list[RunCluster]:
         """Sort the runs into programmes, the most frequent first. A tie goes to the one nearer to what was typed."""
-        habits: list[RunCluster] = []
-        # A pause that other runs have too is part of the programme.
-        left = [load for run in self.runs for load in (run.loads() if len(_alike(run, self.runs)) == 1 else (run,))]
+        clusters: list[RunCluster] = []
+        left = self._single_loads()
         while left:
             groups = (_alike(centre, left) for centre in left)
             group = max(groups, key=lambda runs: (len(runs), -fmean(run.distance(self.typed) for run in runs)))
-            habits.append(RunCluster(_mean(group), max(run.length for run in group)))
+            clusters.append(RunCluster(_mean(group), max(run.length for run in group)))
             left = [run for run in left if run not in group]
-        return habits or [RunCluster(self.typed, self.typed.length)]
+        return clusters or [RunCluster(self.typed, self.typed.length)]
+
+    def _single_loads(self) -> list[Profile]:
+        """Return the runs, with any that looks like two loads split. A pause that recurs is part of a programme."""
+        loads: list[Profile] = []
+        for run in self.runs:
+            if len(_alike(run, self.runs)) == 1:
+                loads.extend(run.loads())
+            else:
+                loads.append(run)
+        return loads
 
 
 def _alike(centre: Profile, runs: Sequence[Profile]) -> list[Profile]:

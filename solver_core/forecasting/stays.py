@@ -8,6 +8,7 @@ from statistics import fmean, median_low
 
 from ..model import HOUR, Span
 from ..model.clock import DAY, on_day
+from .past import SATURDAY
 
 REMEMBERED = 28 * DAY
 MOST_STAYS = 120
@@ -29,7 +30,9 @@ class Stay:
 def remembered(stays: Sequence[Stay], stay: Stay) -> tuple[Stay, ...]:
     """Return the history to keep, with one more stay if the car took anything in it."""
     recent = [each for each in stays if stay.arrived_at - each.arrived_at < REMEMBERED]
-    return tuple([*recent, stay][-MOST_STAYS:] if stay.kwh >= LEAST_KWH else recent)
+    if stay.kwh < LEAST_KWH:
+        return tuple(recent)
+    return (*recent, stay)[-MOST_STAYS:]
 
 
 def expected_stays(stays: Sequence[Stay], here_since: datetime | None, within: Span, zone: tzinfo) -> Iterator[Stay]:
@@ -41,17 +44,28 @@ def expected_stays(stays: Sequence[Stay], here_since: datetime | None, within: S
     by_day: dict[date, list[Stay]] = defaultdict(list)
     for each in stays:
         by_day[each.arrived_at.astimezone(zone).date()].append(each)
-    # The last day's stay may not be over, so that it has no record yet.
-    last = (min(here_since.astimezone(zone).date(), today) if here_since else today) - DAY
-    first = max(min(by_day, default=today), today - REMEMBERED)
-    past = [first + n * DAY for n in range((last - first).days + 1)]
-    for day in (today + n * DAY for n in range((within.end.astimezone(zone).date() - today).days + 1)):
-        alike = [each for each in past if (each.weekday() < 5) == (day.weekday() < 5)]
-        if not (longest := [max(by_day[each], key=lambda stay: stay.kwh) for each in alike if each in by_day]):
+    # A stay that is not over has no record yet, so the past ends before its day.
+    past_ends = min(here_since.astimezone(zone).date(), today) if here_since else today
+    past = _days(max(min(by_day, default=today), today - REMEMBERED), past_ends)
+    for day in _days(today, within.end.astimezone(zone).date() + DAY):
+        alike = [each for each in past if _is_weekend(each) == _is_weekend(day)]
+        main_stays = [max(by_day[each], key=lambda stay: stay.kwh) for each in alike if each in by_day]
+        if not main_stays:
             continue
-        usual = on_day(day, median_low(each.arrived_at.astimezone(zone).time() for each in longest), zone)
+        usual = on_day(day, median_low(each.arrived_at.astimezone(zone).time() for each in main_stays), zone)
         has_come = here_since is not None and here_since >= usual - 2 * OVERDUE
-        if not has_come and within.start < usual + OVERDUE and usual < within.end:
-            kwh = [sum(stay.kwh for stay in by_day.get(each, ())) for each in alike]
-            weights = [SAME_WEEKDAY if each.weekday() == day.weekday() else 1 for each in alike]
-            yield Stay(max(usual, within.start), fmean(kwh, weights))
+        is_overdue = within.start >= usual + OVERDUE
+        if has_come or is_overdue or usual >= within.end:
+            continue
+        kwh = [sum(stay.kwh for stay in by_day.get(each, ())) for each in alike]
+        weights = [SAME_WEEKDAY if each.weekday() == day.weekday() else 1 for each in alike]
+        yield Stay(max(usual, within.start), fmean(kwh, weights))
+
+
+def _days(first: date, end: date) -> list[date]:
+    """Return the days from `first` up to the one before `end`."""
+    return [first + n * DAY for n in range((end - first).days)]
+
+
+def _is_weekend(day: date) -> bool:
+    return day.weekday() >= SATURDAY

@@ -27,7 +27,7 @@ class Yield:
 
 
 def near(yields: Iterable[Yield], now: datetime) -> tuple[Yield, ...]:
-    """Return those of the whole days around now."""
+    """Keep the periods that touch the last days or the next ones. The choice changes only at midnight."""
     midnight = now.replace(hour=0, minute=0, second=0, microsecond=0)
     return tuple(
         each for each in yields if midnight - REMEMBERED < each.span.end and each.span.start < midnight + DAY + FORESEEN
@@ -38,7 +38,10 @@ def periods(stamps: Iterable[datetime], *, name_the_end: bool = False) -> dict[d
     """Return the period that each stamp stands for. None is longer than the usual step, so a gap is a night."""
     ordered = sorted(stamps)
     steps = [later - stamp for stamp, later in pairwise(ordered)]
-    usual = min(max(sorted(steps)[len(steps) // 2], mode(steps)), HOUR) if steps else HOUR
+    usual = HOUR
+    if steps:
+        median_step = sorted(steps)[len(steps) // 2]
+        usual = min(max(median_step, mode(steps)), HOUR)
     if name_the_end:
         return {end: Span(end - min(step, usual), end) for end, step in zip(ordered, [usual, *steps], strict=False)}
     return {start: Span(start, start + min(step, usual)) for start, step in zip(ordered, [*steps, usual], strict=False)}
@@ -56,7 +59,8 @@ def by_slot(yields: Iterable[Yield], now: datetime) -> dict[datetime, float]:
             power_kw[slot] += max(each.kwh, 0.0) * (overlap / (span.end - span.start)) / (SLOT / HOUR)
             slot += SLOT
     lit = [slot for slot, kw in power_kw.items() if kw] or list(power_kw)
-    since, until = min(*power_kw, min(lit) - BEFORE_DAWN), max(*power_kw, max(lit) + AFTER_DUSK)
+    since = min(*power_kw, min(lit) - BEFORE_DAWN)
+    until = max(*power_kw, max(lit) + AFTER_DUSK)
     slots = (since + index * SLOT for index in range((until - since) // SLOT + 1))
     return {slot: power_kw.get(slot, 0.0) for slot in slots}
 
@@ -71,7 +75,7 @@ def carried_on(forecast_kw: Mapping[datetime, float], slot: datetime) -> float |
 
 
 def added_up(forecasts: Iterable[Mapping[datetime, float]]) -> dict[datetime, float]:
-    """Add up arrays. One whose forecast ends sooner than another's is carried on."""
+    """Add up the forecasts of several solar arrays. One whose forecast ends sooner than another's is carried on."""
     forecasts = list(forecasts)
     slots = sorted({slot for forecast in forecasts for slot in forecast})
     return {slot: sum(carried_on(forecast, slot) or 0.0 for forecast in forecasts) for slot in slots}

@@ -19,13 +19,13 @@ MEMORY = 14 * DAY
 LEAST, MOST = 0.2, 2.0
 """The bounds of the factor by which a forecast is corrected."""
 UNBIASED_HOURS = 2.0
-"""A forecast begins as right, with the weight of this many hours of full sun."""
+"""The prior that a forecast has no bias weighs as much as this many hours of full sun."""
 UNSHADED_DAYS = 0.3
-"""Each time of day begins with the overall bias, with the weight of this many days of full sun."""
+"""The prior that a time of day has the overall bias weighs as much as this many days of full sun."""
 SHADE_WIDTH = 30 * MINUTE
 USUAL_WIDTH = 10 * MINUTE
 TRUSTED_HOURS = 0.5
-"""Its ups and downs from day to day begin as true, with the weight of this many hours of full sun."""
+"""The prior that a forecast's ups and downs from day to day are true weighs as much as this many hours of full sun."""
 LEAST_TRUST = 0.3
 WEATHER = (
     (4 * HOUR, 0.5, 18 * HOUR),
@@ -47,8 +47,10 @@ def to_plan_with(
 
     A forecast is left to repeat its last day until a whole day has been measured.
     """
-    usual_kw = from_history(produced_kw, now) if not forecast_kw or len(produced_kw) >= SLOTS_A_DAY else {}
-    return usual_kw | corrected(forecast_kw, foretold_kw, produced_kw, now)
+    corrected_kw = corrected(forecast_kw, foretold_kw, produced_kw, now)
+    if forecast_kw and len(produced_kw) < SLOTS_A_DAY:
+        return corrected_kw
+    return from_history(produced_kw, now) | corrected_kw
 
 
 def corrected(
@@ -70,15 +72,17 @@ def corrected(
     if not forecast_kw or not foretold.any():
         return dict(forecast_kw)
 
-    weights, full_kw = past.recency(MEMORY) * known, max(foretold.max(), *forecast_kw.values())
+    weights = past.recency(MEMORY) * known
+    full_kw = max(foretold.max(), *forecast_kw.values())
     bias = _bias(past, weights * foretold, weights * produced, full_kw)
     unbiased = foretold * bias[past.clock]
     usual_kw = _usual_kw(past, weights, unbiased)
     # A source that is often wrong about which days are the bright ones is drawn towards the usual day.
-    said, came = unbiased - usual_kw[past.clock], produced - _usual_kw(past, weights, produced)[past.clock]
-    prior = TRUSTED_HOURS * (HOUR / SLOT) * full_kw**2
-    trust = np.clip((weights @ (said * came) + prior) / (weights @ said**2 + prior), LEAST_TRUST, 1.0)
-    doubt = (1 - trust) * (np.bincount(past.clock, known) > 0)
+    foretold_anomaly = unbiased - usual_kw[past.clock]
+    produced_anomaly = produced - _usual_kw(past, weights, produced)[past.clock]
+    trust = _trust(weights, foretold_anomaly, produced_anomaly, full_kw)
+    is_measured = np.bincount(past.clock, known) > 0
+    doubt = np.where(is_measured, 1 - trust, 0.0)
 
     def expected(raw_kw: Floats, clock: Indices) -> Floats:
         kw: Floats = raw_kw * (bias * (1 - doubt))[clock] + (usual_kw * doubt)[clock]
@@ -117,17 +121,30 @@ def _bias(past: Slots, foretold: Floats, produced: Floats, full_kw: float) -> Fl
     return (past.by_clock(produced, SHADE_WIDTH) + prior * overall) / (past.by_clock(foretold, SHADE_WIDTH) + prior)
 
 
+def _trust(weights: Floats, foretold_anomaly: Floats, produced_anomaly: Floats, full_kw: float) -> float:
+    """Return the share of a forecast's distance from the usual day that comes true: a regression's slope."""
+    prior = TRUSTED_HOURS * (HOUR / SLOT) * full_kw**2
+    slope = (weights @ (foretold_anomaly * produced_anomaly) + prior) / (weights @ foretold_anomaly**2 + prior)
+    return float(np.clip(slope, LEAST_TRUST, 1.0))
+
+
 def _usual_kw(past: Slots, weights: Floats, kw: Floats) -> Floats:
+    """Return the weighted mean power at each time of day."""
     return past.by_clock(weights * kw, USUAL_WIDTH) / (past.by_clock(weights, USUAL_WIDTH) + 1e-6)
 
 
 def _in_this_weather(kw: Floats, lead: Indices, past: Slots, expected: Floats, produced: Floats) -> Floats:
-    """Let the last hours' error fade over the slots ahead. It lifts none above the best day at that time."""
-    factor, dim_kw = np.ones(len(kw)), DIM * max(expected.max(), produced.max())
+    """Let the last hours' error fade over the slots ahead. It lifts none above the best day at that time.
+
+    `lead` is how many slots each value of `kw` lies ahead. Those of the past are left as they are.
+    """
+    factor = np.ones(len(kw))
+    dim_kw = DIM * max(expected.max(), produced.max())
     for memory, share, lasting in WEATHER:
         weights = past.recency(memory)
         error = share * (weights @ (produced - expected)) / (weights @ expected + dim_kw * weights.sum())
-        factor *= 1 + error * np.exp(-lead.clip(0) * (SLOT / lasting)) * (lead >= 0)
+        fade = np.where(lead >= 0, np.exp(-lead.clip(0) * (SLOT / lasting)), 0.0)
+        factor *= 1 + error * fade
         expected = expected * (1 + error)
     best_kw = produced.reshape(-1, SLOTS_A_DAY).max(axis=0)[lead % SLOTS_A_DAY]
     weathered: Floats = np.minimum(kw * factor, np.maximum(kw, best_kw))

@@ -1,7 +1,7 @@
 """Past powers that can be added up, although some are known by slot and others only by hour.
 
 A trace has two rows with a column for each slot: the slot's mean, and its hour's. A sum of traces never mixes the two,
-or a charge from half past would leave a peak and a trough in the rest. A gap is not a number, nor is a sum with it.
+or a charge from half past would leave a peak and a trough in the rest. A gap is NaN, and so is a sum with it.
 """
 
 from collections.abc import Mapping
@@ -35,7 +35,7 @@ class Window:
 
     @cached_property
     def slots(self) -> Slots:
-        """Its slots."""
+        """The slots that it covers, which are the columns of its traces."""
         return Slots.between(self.start, self.end)
 
     def constant(self, kw: float) -> Trace:
@@ -50,7 +50,8 @@ class Window:
 
     def by_slot(self, trace: Trace, *, is_fine: bool) -> dict[datetime, float]:
         """Return what is known. Where both means are, the slot's is taken if `is_fine`, and otherwise the hour's."""
-        values = first_known(*(trace if is_fine else trace[::-1]))
+        slot_means, hour_means = trace
+        values = first_known(slot_means, hour_means) if is_fine else first_known(hour_means, slot_means)
         known = np.flatnonzero(np.isfinite(values))
         return dict(zip((self.slots.starts[n] for n in known.tolist()), values[known].tolist(), strict=True))
 
