@@ -11,7 +11,7 @@ from .twins import DemoTank
 
 @dataclass(frozen=True)
 class DemoAppliance:
-    """An appliance on its plug."""
+    """An appliance on its plug. `kind` names Peakless's form for it, and `settings` are the owner's answers."""
 
     name: str
     kind: str
@@ -40,14 +40,14 @@ class DemoAppliance:
 
     def form(self) -> dict[str, Any]:
         """Return the answers to Peakless's form."""
-        switch = {} if self.kind == "watched" else {"switch": self.switch}
-        sensor = {"power_sensor": self.power_sensor}
-        return {
-            "name": self.name,
-            **switch,
-            **({"advanced": sensor} if self.kind == "hot_water" else sensor),
-            **self.settings,
-        }
+        answers: dict[str, Any] = {"name": self.name}
+        if self.kind != "watched":
+            answers["switch"] = self.switch
+        if self.kind == "hot_water":
+            answers["advanced"] = {"power_sensor": self.power_sensor}
+        else:
+            answers["power_sensor"] = self.power_sensor
+        return answers | self.settings
 
 
 def demo_appliances(tank: DemoTank) -> list[DemoAppliance]:

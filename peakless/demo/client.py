@@ -13,10 +13,11 @@ import aiohttp
 from .instance import Instance, InstanceError
 
 START_SECONDS = 180
+POLL_SECONDS = 0.25
 
 
 class Client:
-    """Onboards an owner, and then acts as them."""
+    """Creates the owner's account in a new Home Assistant, and then makes requests as that owner."""
 
     def __init__(self, session: aiohttp.ClientSession, instance: Instance) -> None:
         self._session, self._instance = session, instance
@@ -98,9 +99,10 @@ class Client:
                 states = await self.call("GET", "/api/states")
                 if any(each["entity_id"] == entity_id and each["state"] != "unavailable" for each in states):
                     return
-                await asyncio.sleep(0.25)
+                await asyncio.sleep(POLL_SECONDS)
 
     async def _answer(self, path: str, handler: object, answers: tuple[Mapping[str, Any], ...]) -> Any:
+        """Start a flow, give one answer to each of its steps, and return the last step."""
         step = await self.call("POST", path, {"handler": handler})
         for answer in answers:
             step = await self.call("POST", f"{path}/{step['flow_id']}", answer)
@@ -115,12 +117,13 @@ class Client:
         self._renew_at = monotonic() + float(self._tokens["expires_in"]) / 2
 
     async def _wait_for(self, path: str, state: str | None = None) -> None:
-        for _ in range(START_SECONDS * 4):
+        """Poll until a path answers, with `state` if one is given. Give up at once if the process has ended."""
+        for _ in range(round(START_SECONDS / POLL_SECONDS)):
             if self._instance.exit_code is not None:
                 break
             with suppress(aiohttp.ClientError, InstanceError):
                 answer = await self.call("GET", path)
                 if state is None or answer["state"] == state:
                     return
-            await asyncio.sleep(0.25)
+            await asyncio.sleep(POLL_SECONDS)
         raise InstanceError(f"Home Assistant did not start; see {self._instance.log}")

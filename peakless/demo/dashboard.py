@@ -81,6 +81,7 @@ def dashboard(appliances: Sequence[DemoAppliance], phone_url: str) -> dict[str, 
 
 
 def _rows(appliance: DemoAppliance) -> dict[str, str]:
+    """Return the rows of an appliance's card, as names by entity id."""
     slug = appliance.slug
     rows = {f"sensor.{slug}_status": "Status", f"sensor.{slug}_planned_cost": "Planned cost"}
     if appliance.kind != "watched":
@@ -95,7 +96,9 @@ def _rows(appliance: DemoAppliance) -> dict[str, str]:
     if appliance.kind in ("programme", "watched"):
         rows[f"sensor.{slug}_programme_length"] = "Usual length"
     rows |= {appliance.switch: "Plug", appliance.power_sensor: "Power"}
-    return {**rows, appliance.start_button: "The machine's start button"} if appliance.start_button else rows
+    if appliance.start_button:
+        rows[appliance.start_button] = "The machine's start button"
+    return rows
 
 
 def _card(title: str, rows: dict[str, str]) -> dict[str, Any]:

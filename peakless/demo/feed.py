@@ -10,7 +10,7 @@ from .premises import CONTROLS, FORECAST, Premises
 
 
 class Feed:
-    """Call `follow` every second or two."""
+    """Keeps the simulated house and Home Assistant in step, if `follow` is called every second or two."""
 
     def __init__(self, client: Client, premises: Premises, plugs: Sequence[KasaPlug]) -> None:
         self._client, self._premises, self._plugs = client, premises, plugs

@@ -14,8 +14,8 @@ Phases = Sequence[tuple[float, float]]
 """A programme as (seconds, watts), in order."""
 
 
-class Drawing(Protocol):
-    """Something that draws power."""
+class PlugLoad(Protocol):
+    """Anything that can stand behind a plug."""
 
     def run(self, seconds: float, *, powered: bool) -> float:
         """Let time pass, and return the watts drawn at its end."""

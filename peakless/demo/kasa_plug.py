@@ -11,7 +11,9 @@ from typing import Any, Self
 
 from kasa.transports.xortransport import XorEncryption
 
-from .house import Drawing, Machine
+from solver_core.plant import VOLTS
+
+from .house import Machine, PlugLoad
 
 LONGEST_REQUEST = 65536
 UNSUPPORTED = {"err_code": -1, "err_msg": "module not support"}
@@ -26,7 +28,7 @@ NO_CLOUD = {
 class KasaPlug:
     """A metering plug with a load behind it. It listens while it is used as a context manager."""
 
-    def __init__(self, alias: str, load: Drawing, *, on: bool = True, clock: Callable[[], float] = time.time) -> None:
+    def __init__(self, alias: str, load: PlugLoad, *, on: bool = True, clock: Callable[[], float] = time.time) -> None:
         self.alias, self.load, self.on = alias, load, on
         self.switched: list[tuple[datetime, bool]] = []
         """Each time that the relay has moved."""
@@ -84,6 +86,7 @@ class KasaPlug:
         }
 
     def _answer(self, call: str, arguments: Any) -> dict[str, Any] | None:
+        """Carry out one call such as `emeter.get_realtime`. Return None for one that the plug does not have."""
         now = datetime.fromtimestamp(self._clock(), UTC)
         if call == "system.set_relay_state":
             self.switch(on=bool(arguments["state"]))
@@ -94,8 +97,8 @@ class KasaPlug:
             "system.get_sysinfo": self._sysinfo(now),
             "emeter.get_realtime": {
                 "power_mw": round(watts * 1000),
-                "voltage_mv": 230_000,
-                "current_ma": round(watts / 0.23),
+                "voltage_mv": 1000 * VOLTS,
+                "current_ma": round(1000 * watts / VOLTS),
                 "total_wh": used,
             },
             "emeter.get_daystat": {"day_list": [{**this_month, "day": now.day}]},
@@ -109,6 +112,10 @@ class KasaPlug:
         return answers.get(call)
 
     def _sysinfo(self, now: datetime) -> dict[str, Any]:
+        on_seconds = 0
+        if self.on and self.switched:
+            switched_at, _ = self.switched[-1]
+            on_seconds = int((now - switched_at).total_seconds())
         return {
             "alias": self.alias,
             "model": "KP115(EU)",
@@ -122,7 +129,7 @@ class KasaPlug:
             "oemId": self._id[:32],
             "mac": ":".join(["02", *(self._id[index : index + 2] for index in range(0, 10, 2))]),
             "relay_state": int(self.on),
-            "on_time": int((now - self.switched[-1][0]).total_seconds()) if self.on and self.switched else 0,
+            "on_time": on_seconds,
             "active_mode": "none",
             "led_off": 0,
             "updating": 0,

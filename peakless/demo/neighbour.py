@@ -20,9 +20,11 @@ NIGHT, CHARGER_KW = 7 * HOUR, 3.7
 
 
 class Neighbour:
-    """It knows its balance beforehand, in kW and positive for import. A battery sells what the auction takes.
+    """A member of the community whose future is known: `net_kw` gives its flow at the meter, positive for import.
 
-    In a round it asks for that balance, and for `night_kwh` more for a car before 07:00. It shares any `habits`.
+    With `battery_kw` it also offers that much at `battery_cost` a kWh, and delivers what the auction takes. In an
+    allocation round it asks for its own use, and for `night_kwh` more for a car before 07:00. It answers a survey
+    with its `habits`.
     """
 
     def __init__(
@@ -74,7 +76,8 @@ class Neighbour:
                 async for frame in socket:
                     if frame.type is not aiohttp.WSMsgType.TEXT:
                         break
-                    reply, self._socket = self._reply(wire.read(frame.data, FROM_HUB)), socket
+                    reply = self._reply(wire.read(frame.data, FROM_HUB))
+                    self._socket = socket
                     if reply:
                         await socket.send_str(wire.write(reply))
             finally:
@@ -84,7 +87,9 @@ class Neighbour:
         self.supply = self.supply.received(message)
         if isinstance(message, Survey):
             return Shared(message.number, self.habits)
-        return self._needs(message) if isinstance(message, Opening) else self.trader.receive(message)
+        if isinstance(message, Opening):
+            return self._needs(message)
+        return self.trader.receive(message)
 
     def _needs(self, opening: Opening) -> Needs:
         if self.night_kwh is None:

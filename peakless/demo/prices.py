@@ -10,6 +10,8 @@ from solver_core.forecasting.prices import Quote
 from solver_core.model.clock import DAY, SLOT, on_day
 
 TOMORROW_IS_OUT = time(13)
+PEAKS_AND_DIPS = ((3, -6), (8, 6), (13, -5), (19, 11))
+"""The hour of each in a made-up day, and its height in cents above a level of 10."""
 
 
 def made_up(day: date, zone: tzinfo) -> list[Quote]:
@@ -19,7 +21,7 @@ def made_up(day: date, zone: tzinfo) -> list[Quote]:
     quotes = []
     for slot in (start + index * SLOT for index in range((end - start) // SLOT)):
         hour = slot.astimezone(zone).hour + slot.minute / 60
-        shape = sum(height * exp(-(((hour - at) / 2) ** 2)) for at, height in ((3, -6), (8, 6), (13, -5), (19, 11)))
+        shape = sum(height * exp(-(((hour - at) / 2) ** 2)) for at, height in PEAKS_AND_DIPS)
         quotes.append(Quote(slot, slot + SLOT, (10 + shape + noise.uniform(-0.3, 0.3)) / 100))
     return quotes
 
@@ -34,9 +36,8 @@ class Replay:
         # A file that was cut in another zone has a few hours of a day at either end.
         most = max(map(len, self._by_day.values()))
         self._days = [day for day, each in self._by_day.items() if len(each) >= most / 5]
-        self.first_day = max(
-            (day for day in self._days if day.timetuple()[1:3] == today.timetuple()[1:3]), default=self._days[0]
-        )
+        with_todays_date = [day for day in self._days if (day.month, day.day) == (today.month, today.day)]
+        self.first_day = max(with_todays_date, default=self._days[0])
         self._today = today
 
     def __call__(self, day: date, zone: tzinfo) -> list[Quote]:
@@ -51,7 +52,10 @@ class Replay:
 def published_days(now: datetime, zone: tzinfo) -> list[date]:
     """Return yesterday, today and, in the afternoon, tomorrow."""
     local = now.astimezone(zone)
-    return [local.date() + offset * DAY for offset in range(-1, 1 + (local.time() >= TOMORROW_IS_OUT))]
+    days = [local.date() - DAY, local.date()]
+    if local.time() >= TOMORROW_IS_OUT:
+        days.append(local.date() + DAY)
+    return days
 
 
 def sensor_state(quotes: Sequence[Quote], now: datetime) -> dict[str, Any]:

@@ -20,7 +20,8 @@ def requirements(domains: Iterable[str]) -> list[str]:
     seen: set[str] = set()
     waiting = set(domains)
     while waiting := waiting - seen:
-        seen.add(domain := waiting.pop())
+        domain = waiting.pop()
+        seen.add(domain)
         manifest = json.loads((components / domain / "manifest.json").read_text(encoding="utf-8"))
         found.update(manifest.get("requirements", ()))
         waiting.update(manifest.get("dependencies", ()), manifest.get("after_dependencies", ()))

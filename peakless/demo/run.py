@@ -43,7 +43,8 @@ async def run_demo(port: int, real_prices: Sequence[Quote] | None, say: Say) -> 
     if task := asyncio.current_task():
         for stop in (signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
-    premises = Premises(zone=(zone := local_zone()))
+    zone = local_zone()
+    premises = Premises(zone=zone)
     appliances = demo_appliances(premises.tank)
     prices: PricesOf = made_up
     if real_prices:
@@ -83,6 +84,8 @@ def _configuration(appliances: Sequence[DemoAppliance]) -> dict[str, Any]:
 
 
 class _Demo:
+    """Plays the household: it sets Home Assistant up through its API, and then keeps the simulated house going."""
+
     def __init__(
         self,
         instance: Instance,
@@ -96,22 +99,62 @@ class _Demo:
         self._prices, self._zone, self._say = prices, premises.zone, say
         self.phone = Phone(client)
         self._feed = Feed(client, premises, [appliance.plug for appliance in appliances])
-        self._seen: dict[str, object] = {}
-        self._told: dict[str, int] = {}
+        self._published_prices: dict[str, Any] | None = None
+        self._pressed_at: dict[str, str] = {}
+        """The last state of each start button, which is the time of its last press."""
+        self._switchings_told: dict[str, int] = {}
+        """How many moves of each plug's relay have been printed."""
 
     async def set_up(self, community: Street) -> None:
-        client, password = self._client, secrets.token_hex(4)
+        """Start Home Assistant, add everything to it, and print how to log in."""
+        password = secrets.token_hex(4)
         self._say("Starting Home Assistant...")
         await self._instance.start()
-        await client.onboard(USERNAME, password)
+        await self._client.onboard(USERNAME, password)
 
         self._say("Adding the plugs and Peakless...")
+        await self._add_hardware()
+        entry_id = await self._add_peakless()
+        await self._add_devices(entry_id)
+        await self._join(entry_id, community)
+        await self._add_dashboard()
+        await self._notify_the_phone()
+        await self._load_the_machines()
+        await self._client.act("peakless.replan")
+        self._say(f"\n  Open      {self._instance.url}\n  Username  {USERNAME}\n  Password  {password}\n")
+        self._say(f"The neighbours' hub is at {community.url}. As its organiser, try:")
+        self._say(f"  {sys.executable} -m peakless hub members --database {community.database}\n")
+        self._say(f"The log is {self._instance.log}. Press Ctrl+C to stop.\n")
+
+    async def keep_going(self) -> None:
+        """Follow the clock until Home Assistant stops. If it asks for a restart, start it again."""
+        while self._instance.exit_code in (None, RESTART_EXIT_CODE):
+            if self._instance.exit_code == RESTART_EXIT_CODE:
+                await self._instance.start()
+                await self._client.wait_until_started()
+                self._published_prices = None
+            # Home Assistant may be on its way down.
+            with suppress(aiohttp.ClientError, InstanceError):
+                await self._publish_prices()
+                await self._feed.follow(datetime.now(UTC))
+                for appliance in self._appliances:
+                    await self._follow(appliance)
+            await asyncio.sleep(1)
+        raise InstanceError(f"Home Assistant has stopped; see {self._instance.log}")
+
+    async def _add_hardware(self) -> None:
+        """Make the sensors, the prices and the plugs appear."""
+        client = self._client
         await client.act("input_boolean.turn_on", entity_id=PLUGGED_IN)
         await self._feed.follow(datetime.now(UTC))
         await self._publish_prices()
         for appliance in self._appliances:
             await client.add_integration("tplink", {"host": appliance.plug.address})
             await client.wait_for_entity(appliance.power_sensor)
+
+    async def _add_peakless(self) -> str:
+        """Add the integration with its tariff, meter and fuse, and return the entry's id."""
+        client = self._client
         tariff = {
             "entities": [PRICE_SENSOR],
             "fee_per_kwh": 0.15,
@@ -123,43 +166,31 @@ class _Demo:
         phases = {f"meter_l{number}": sensor for number, sensor in enumerate(PHASE_METERS, 1)}
         connection = {"fuse_amps": 25, "phases": "3", **phases}
         await client.set_options(entry_id, {"meter": METER, "connection": connection})
+        return entry_id
+
+    async def _add_devices(self, entry_id: str) -> None:
+        client = self._client
         forms = [(each.kind, each.slug, each.form()) for each in self._appliances]
         forms += [(kind, kind, {"name": kind.capitalize(), **FORMS[kind]}) for kind in ("battery", "solar", "car")]
         for kind, slug, form in forms:
             await client.add_appliance(entry_id, kind, form)
             await client.wait_for_entity(f"sensor.{slug}_status")
+
+    async def _join(self, entry_id: str, community: Street) -> None:
+        client = self._client
         invitation = {"url": community.url, "code": community.code, "kept_per_kwh": KEPT_PER_KWH}
         await client.add_appliance(entry_id, "community", invitation)
         await client.wait_for_entity("sensor.sunny_street_connection")
+
+    async def _add_dashboard(self) -> None:
+        """Create the demo's page, and make it the one that opens first."""
+        client = self._client
         await client.command(
             "lovelace/dashboards/create", url_path=DASHBOARD, title="Peakless demo", icon="mdi:flask-outline"
         )
         page = dashboard(self._appliances, self.phone.url)
         await client.command("lovelace/config/save", url_path=DASHBOARD, config=page)
         await client.command("frontend/set_system_data", key="core", value={"default_panel": DASHBOARD})
-
-        await self._notify_the_phone()
-        await self._load_the_machines()
-        await client.act("peakless.replan")
-        self._say(f"\n  Open      {self._instance.url}\n  Username  {USERNAME}\n  Password  {password}\n")
-        self._say(f"The neighbours' hub is at {community.url}. As its organiser, try:")
-        self._say(f"  {sys.executable} -m peakless hub members --database {community.database}\n")
-        self._say(f"The log is {self._instance.log}. Press Ctrl+C to stop.\n")
-
-    async def keep_going(self) -> None:
-        while self._instance.exit_code in (None, RESTART_EXIT_CODE):
-            if self._instance.exit_code == RESTART_EXIT_CODE:
-                await self._instance.start()
-                await self._client.wait_until_started()
-                self._seen.pop(PRICE_SENSOR, None)
-            # Home Assistant may be on its way down.
-            with suppress(aiohttp.ClientError, InstanceError):
-                await self._publish_prices()
-                await self._feed.follow(datetime.now(UTC))
-                for appliance in self._appliances:
-                    await self._follow(appliance)
-            await asyncio.sleep(1)
-        raise InstanceError(f"Home Assistant has stopped; see {self._instance.log}")
 
     async def _notify_the_phone(self) -> None:
         """Register the phone, and save an automation from each blueprint that notifies, as the editor does."""
@@ -177,6 +208,7 @@ class _Demo:
             await self._client.wait_for_entity(f"automation.{alias.lower().replace(' ', '_')}")
 
     async def _load_the_machines(self) -> None:
+        """Start the machines, and ask for the washer within the hour, so that there is something to see at once."""
         for appliance in self._appliances:
             if appliance.kind == "programme":
                 appliance.plug.press_start()
@@ -190,18 +222,18 @@ class _Demo:
         state = sensor_state(
             [each for day in published_days(now, self._zone) for each in self._prices(day, self._zone)], now
         )
-        if self._seen.get(PRICE_SENSOR) != state:
+        if self._published_prices != state:
             await self._client.call("POST", f"/api/states/{PRICE_SENSOR}", state)
-            self._seen[PRICE_SENSOR] = state
+            self._published_prices = state
 
     async def _follow(self, appliance: DemoAppliance) -> None:
-        """Pass on presses of the start button, and tell of the relay."""
+        """Pass on presses of the start button, and print each move of the relay."""
         plug = appliance.plug
-        for at, on in plug.switched[self._told.get(plug.alias, 0) :]:
+        for at, on in plug.switched[self._switchings_told.get(plug.alias, 0) :]:
             self._say(f"{at.astimezone(self._zone):%H:%M:%S}  {plug.alias} {'on' if on else 'off'}")
-        self._told[plug.alias] = len(plug.switched)
+        self._switchings_told[plug.alias] = len(plug.switched)
         if button := appliance.start_button:
             pressed_at = (await self._client.state(button))["state"]
-            if self._seen.setdefault(button, pressed_at) != pressed_at:
-                self._seen[button] = pressed_at
+            if self._pressed_at.setdefault(button, pressed_at) != pressed_at:
+                self._pressed_at[button] = pressed_at
                 appliance.plug.press_start()

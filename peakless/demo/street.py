@@ -68,10 +68,13 @@ def neighbours(zone: tzinfo) -> dict[str, Neighbour]:
 
 
 def _habits(car_kwh: float, comes_home: int) -> Habits:
+    """Return a home's answer to the survey: a car that is plugged in on arrival, and a programme two hours later."""
+
     def daily(group: Group, hour: int, kwh: float, hours: float) -> GroupUse:
         """Describe one request on each day, which has time until 07:00."""
-        requests = tuple(float(each == hour) for each in range(HOURS))
-        return GroupUse(group, requests, tuple(each * ((7 - hour) % HOURS - hours) for each in requests), kwh, hours)
+        requests = tuple(1.0 if each == hour else 0.0 for each in range(HOURS))
+        spare_hours = (7 - hour) % HOURS - hours
+        return GroupUse(group, requests, tuple(each * spare_hours for each in requests), kwh, hours)
 
     uses = daily(Group.CARS, comes_home, car_kwh, car_kwh / CHARGER_KW), daily(Group.PROGRAMMES, comes_home + 2, 1.2, 2)
     return Habits(tuple(round(0.4 * _load_factor(hour + 0.5), 3) for hour in range(HOURS)), uses)
@@ -97,8 +100,10 @@ async def street(folder: Path, zone: ZoneInfo) -> AsyncIterator[Street]:
 
 
 async def _keep_reporting(home: Neighbour, since: datetime) -> None:
+    """Send a home's meter readings for each slot from `since`, as soon as it has ended."""
     while True:
-        if home.is_connected and (ended := (slot_start(datetime.now(UTC)) - since) // SLOT) > 0:
+        ended = (slot_start(datetime.now(UTC)) - since) // SLOT
+        if home.is_connected and ended > 0:
             await home.report(*(since + index * SLOT for index in range(ended)))
             since += ended * SLOT
         await asyncio.sleep(1)
