@@ -110,5 +110,5 @@ class Setup:
         setup = read(cls, document)
         if setup.car and setup.car.leaves == setup.car.returns:
             raise ScenarioError("car.returns", "must differ from the time at which it leaves")
-        method = read_key(Method, document, "method", Method.FAST)
+        method = read_key(Method, document, "method", Method.EXACT)
         return replace(setup, household=replace(setup.household, method=method))

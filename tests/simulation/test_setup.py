@@ -2,6 +2,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from solver_core import ScenarioError
+from solver_core.control import HomeSettings
+from solver_core.model import Method
 from solver_core.simulation import Setup
 
 from .homes import BATTERY, CAR, MONDAY, WASHER, history_of, part_of, setup_of
@@ -27,6 +29,11 @@ def test_hourly_billing_and_net_metering():
     buy, sell = part_of(HISTORY, 1, tariff={"fee_per_kwh": 0.1, "billing_minutes": 60, "net_metering": True}).prices
     assert buy == sell
     assert buy[:4] == approx([sum(SPOT[:4]) / 4 + 0.1] * 4)
+
+
+def test_the_method_is_the_one_that_households_get_unless_another_is_named():
+    assert Setup.from_dict(setup_of()).household.method == HomeSettings().method == Method.EXACT
+    assert Setup.from_dict(setup_of(method="fast")).household.method == Method.FAST
 
 
 @pytest.mark.parametrize(
