@@ -28,6 +28,6 @@ class HomeHistory:
 
 def coverage(subject: str, values: Mapping[datetime, float], slots: Sequence[datetime]) -> str:
     """Say which time a series spans, and how much of it is missing."""
-    missing = sum(slot not in values for slot in slots)
+    missing = sum(1 for slot in slots if slot not in values)
     gaps = f"{missing:,} of {len(slots):,} quarter hours missing" if missing else "no gaps"
     return f"{subject}: {slots[0]:%Y-%m-%d %H:%M} to {slots[-1] + SLOT:%Y-%m-%d %H:%M} UTC, with {gaps}."

@@ -16,7 +16,7 @@ from .sheet import read_sheet
 from .spans import moment, slots_between
 from .text import FileError, quoted
 from .timeline import MAX_SECONDS, MAX_YEARS
-from .units import ColumnUnit, home_unit
+from .units import Unit, home_unit
 
 MOST_KW = 1000
 MEAN_LOAD_KW = (0.01, 100)
@@ -82,8 +82,8 @@ def read_home_history(
     )
 
 
-def _units(path: Path, text: str | None) -> dict[Role, ColumnUnit]:
-    units: dict[Role, ColumnUnit] = {}
+def _units(path: Path, text: str | None) -> dict[Role, Unit]:
+    units: dict[Role, Unit] = {}
     for part in sorted(text.split(",") if text else [], key=lambda part: "=" in part):
         key, _, name = part.lower().replace("_", "-").replace(" ", "").rpartition("=")
         if not (unit := home_unit(name)) or (key and key not in _ROLES) or (not key and units):

@@ -15,7 +15,11 @@ _DROPOUT_KWH = 5
 
 
 def counts_up(series: Series, *, is_energy: bool) -> bool:
-    """Return whether a series rises as a meter does, apart from its resets. A recorded energy needs little proof."""
+    """Return whether a series rises as a meter's count does, apart from resets.
+
+    An energy entity of Home Assistant, or a column that is named as a count, nearly always does. For those one rise is
+    enough, and other series need twelve.
+    """
     values = series.values[~np.isnan(series.values)]
     changes = np.diff(values)
     rises, before, after = changes[changes > 0], values[:-1][changes < 0], values[1:][changes < 0]
@@ -58,6 +62,8 @@ def _without_dropouts(times: list[float], values: list[float]) -> list[tuple[flo
             zeros.append((time, value))
             continue
         is_back = _DROPOUT_KWH <= (kept[-1][1] if kept else value) <= value
-        kept += [*([] if is_back else zeros), (time, value)]
+        if not is_back:
+            kept += zeros
+        kept.append((time, value))
         zeros = []
     return kept + zeros

@@ -12,7 +12,8 @@ NEAREST_DAYS = 14
 _SLOTS_A_DAY = DAY // SLOT
 _PRODUCING = 0.005
 """The share of the highest power, below which a reading is an inverter's noise."""
-_USUAL = 0.3
+_SELDOM = 0.3
+"""A time of day is dark if the panels produce in it on less than this share of the days."""
 
 
 def night_slots(pv_kw: Mapping[datetime, float], slots: Sequence[datetime]) -> list[datetime]:
@@ -32,7 +33,8 @@ def night_slots(pv_kw: Mapping[datetime, float], slots: Sequence[datetime]) -> l
 
     def night_of(day: date) -> set[int]:
         nearest = np.argsort(abs(days - day.toordinal()), kind="stable")[:NEAREST_DAYS]
-        is_dark = (light[nearest].mean(axis=0) < _USUAL).tolist() * 2
+        # The day is taken twice, so that a night is one stretch across midnight.
+        is_dark = (light[nearest].mean(axis=0) < _SELDOM).tolist() * 2
         stretches = (list(run) for dark, run in groupby(range(len(is_dark)), is_dark.__getitem__) if dark)
         return {index % _SLOTS_A_DAY for index in max(stretches, key=len, default=[])}
 

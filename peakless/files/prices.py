@@ -11,11 +11,11 @@ import numpy as np
 from solver_core.forecasting.prices import Quote
 
 from .history import PriceHistory, coverage
+from .price_units import PriceUnit, currency, is_money_understood, names_money, price_unit
 from .series import Series
 from .sheet import Sheet, read_sheet
 from .spans import Spans, moment, slots_between
 from .text import FileError, quoted
-from .units import PriceUnit, currency, is_money_understood, names_money, price_unit
 from .words import PRICE, words
 
 HOLD_HOURS = 24
@@ -40,7 +40,8 @@ def read_price_history(
     if not (prices := read.spans.by_slot()):
         raise FileError(path, "has no quarter hour with a price")
     slots = slots_between(read.spans.starts[0], read.spans.ends[-1])
-    mean = f"The mean price is {fmean(prices.values()):.4f} {read.currency + ' ' if read.currency else ''}per kWh."
+    per_kwh = f"{read.currency} per kWh" if read.currency else "per kWh"
+    mean = f"The mean price is {fmean(prices.values()):.4f} {per_kwh}."
     return PriceHistory(prices, read.currency, (*read.notes, coverage("Prices", prices, slots), mean))
 
 
@@ -81,7 +82,7 @@ def _read(path: Path, zone: tzinfo | None, column: str | None, said_unit: str | 
 
 
 def _unit(path: Path, series: Series, said_unit: str | None) -> PriceUnit:
-    """Return the unit that the option or else the heading names. Nothing in it is passed over."""
+    """Return the unit that the option or else the heading names, or refuse one with a part that is not understood."""
     text = said_unit or series.name
     unit = price_unit(text)
     if unit and is_money_understood(text):

@@ -61,7 +61,7 @@ def _named(sheet: Sheet, role: Role, text: str, likely: Sequence[str]) -> Sequen
 
 
 def _likely(names: Sequence[str]) -> dict[Role, list[str]]:
-    """Sort series by their words. What crosses the grid's meter is neither load nor PV in a home that has both."""
+    """Return the series that each role's words fit. A grid's import or export is left out: it mixes load and PV."""
     likely: dict[Role, list[str]] = {LOAD_ROLE: [], PV_ROLE: [], FORECAST_ROLE: []}
     household = []
     for name in names:

@@ -1,6 +1,7 @@
 """One column or entity of a file, in order of time, and the stretch of time for which each of its values stands."""
 
 from dataclasses import dataclass
+from datetime import time
 from functools import cached_property
 
 import numpy as np
@@ -24,9 +25,17 @@ class Series:
     time_note: str
 
     @classmethod
-    def read(cls, table: Table, column: int, timeline: Timeline, name: str, *, are_states: bool = False) -> "Series":
+    def read(cls, timeline: Timeline, column: int, name: str, *, are_states: bool = False) -> "Series":
         """Return a column. A row may repeat, but only with the same value."""
-        values, seconds = table.numbers(column), timeline.seconds if are_states else _without_jitter(timeline.seconds)
+        table, are_ends = timeline.table, _are_ends(timeline)
+        values = table.numbers(column)
+        # Gaps have to compare as equal, which NaN does not.
+        comparable = np.nan_to_num(values, nan=np.inf).tolist()
+        seconds = np.array(timeline.seconds(range(len(values)), comparable, are_ends=are_ends), dtype=np.float64)
+        if np.isnan(seconds).all():
+            raise table.error(0, f"the clock in {timeline.zone} skips {quoted(timeline.cells[0])}", "check --time-zone")
+        if not are_states:
+            seconds = _without_jitter(seconds)
         # Exports with 24 hours in every day fill the skipped one with nothing, or with zeros.
         if len(skipped := np.flatnonzero(np.isnan(seconds) & (np.nan_to_num(values) != 0))):
             raise table.error(skipped[0], "has a value for a time that the clock skips", "check --time-zone")
@@ -37,7 +46,7 @@ class Series:
             earlier, later = rows[clashes[0] : clashes[0] + 2]
             raise table.error(later, f"its time already has another value, in line {table.rows[earlier][0]}")
         rows = rows[np.append(~repeats, True)]
-        series = cls(table, name, seconds[rows], values[rows], timeline.are_ends, are_states, timeline.note)
+        series = cls(table, name, seconds[rows], values[rows], are_ends, are_states, _time_note(timeline))
         if len(rows) < 2 or np.isnan(series.values).all():
             raise series.error("needs at least two rows, and a value in one of them")
         return series
@@ -57,7 +66,7 @@ class Series:
         return lengths[::-1] if self.are_ends and lengths is not None else lengths
 
     @cached_property
-    def statistics(self) -> int:
+    def hourly_rows(self) -> int:
         """How many of the first rows are hourly statistics, which Home Assistant exports where it kept no states.
 
         They lie exactly on the hour, which no recorded state does, and each has the time at which its hour ends.
@@ -74,8 +83,8 @@ class Series:
         steps = np.diff(times)
         held = np.minimum(np.append(steps, min(np.median(steps), HOUR_SECONDS)), hold_hours * HOUR_SECONDS)
         starts, ends = times.copy(), times + held
-        starts[: self.statistics] -= HOUR_SECONDS
-        ends[: self.statistics] = times[: self.statistics]
+        starts[: self.hourly_rows] -= HOUR_SECONDS
+        ends[: self.hourly_rows] = times[: self.hourly_rows]
         return Spans(starts, ends, self.values)
 
     def layout(self) -> str:
@@ -83,12 +92,34 @@ class Series:
         if self.lengths is not None:
             periods = " and ".join(_duration(each) for each in np.unique(self.lengths)[::-1][:3])
             return f"for periods of {periods} that {'end' if self.are_ends else 'start'} at their row's time"
-        if self.statistics:
-            until = moment(self.times[self.statistics - 1])
-            return f"as means of the hour before each row until {until:%Y-%m-%d %H:%M} UTC" + (
-                ", then as readings that hold until the next" if self.statistics < len(self.times) else ""
-            )
-        return "as readings that hold until the next"
+        if not self.hourly_rows:
+            return "as readings that hold until the next"
+        until = moment(self.times[self.hourly_rows - 1])
+        hourly = f"as means of the hour before each row until {until:%Y-%m-%d %H:%M} UTC"
+        if self.hourly_rows < len(self.times):
+            return f"{hourly}, then as readings that hold until the next"
+        return hourly
+
+
+def _are_ends(timeline: Timeline) -> bool:
+    """Return whether times end their periods. They start them, unless the heading or the way they fill days says so."""
+    if timeline.column.mark:
+        return timeline.column.mark == "end"
+    if timeline.has_hour_24:
+        return True
+    if len(timeline.written) < 24:
+        return False
+    # A meter's whole days run from one step after a midnight to a midnight.
+    outermost = (*timeline.written[:2], *timeline.written[-2:])
+    first, second, _, last = sorted(each.replace(tzinfo=None) for each in outermost)
+    return last.time() == time.min != first.time() and (first - (second - first)).time() == time.min
+
+
+def _time_note(timeline: Timeline) -> str:
+    column = timeline.column
+    source = quoted(column.heading) if column.heading else f"column {column.columns[0] + 1}"
+    clock = f"in {timeline.zone}" if timeline.is_local else "with their own offset"
+    return f"Times are from {source}, {clock}."
 
 
 def _without_jitter(seconds: Floats) -> Floats:

@@ -13,8 +13,9 @@ from .numerals import is_gap
 from .series import Series
 from .table import DASHBOARD_HEADING, MAX_COLUMNS, Row, Table, read_table
 from .text import FileError, quoted
-from .timeline import TimeColumns, read_timeline, time_columns
-from .words import words
+from .time_columns import TimeColumn, find_time_columns
+from .timeline import Timeline, day_first_in
+from .words import TIME, words
 
 MAX_ADDED = 100
 _TOTAL, _GRID, _SOLAR = "calculated_total_consumption", "calculated_consumed_grid", "solar_production"
@@ -26,16 +27,17 @@ _SMARD_GERMANY = re.compile(r"(Deutschland|Germany)/Luxemb", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Sheet:
-    """A file's series by name, read on demand. `usual` has those that its known format gives for a purpose."""
+    """A file's series by name, which are read on demand."""
 
     path: Path
     names: Sequence[str]
     read: Callable[[str], Series]
     notes: tuple[str, ...] = ()
     usual: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For a known kind of download, the series that hold the "price", the "load" and so on."""
 
     def named(self, wanted: str, likely: Sequence[str], option: str) -> str:
-        """Return the series that an option names in full, or by a part that only one has, or only one likely one."""
+        """Return the series that an option names. A part of a name is looked for among the `likely` ones first."""
         part = words(wanted)
         for matches in (
             [name for name in self.names if name == wanted],
@@ -79,16 +81,16 @@ def read_sheet(path: Path, zone: tzinfo | None) -> Sheet:
 
 
 def _columns(table: Table, zone: tzinfo | None, usual: Mapping[str, Sequence[str]]) -> Sheet:
-    times = time_columns(table)
+    _, timed = find_time_columns(table)
     columns: dict[str, int] = {}
     for column, name in enumerate(table.heading):
-        if name and column not in times.all and _has_numbers(table.rows, column):
+        if name and column not in timed and _has_numbers(table.rows, column):
             columns[f"{name} (column {column + 1})" if name in columns else name] = column
-    timeline = cache(lambda: read_timeline(table, times, zone))
+    timeline = cache(lambda: _timeline(table, zone))
     return Sheet(
         table.path,
         list(columns),
-        lambda name: Series.read(table, columns[name], timeline(), name),
+        lambda name: Series.read(timeline(), columns[name], name),
         table.notes,
         {purpose: [name for name in names if name in columns] for purpose, names in usual.items()},
     )
@@ -102,8 +104,7 @@ def _entities(table: Table, entity: int, state: int, zone: tzinfo | None) -> She
     _check_entities(table, len(rows))
 
     def read(name: str) -> Series:
-        own = table.only(rows[name])
-        return Series.read(own, state, read_timeline(own, time_columns(own), zone), name, are_states=True)
+        return Series.read(_timeline(table.only(rows[name]), zone), state, name, are_states=True)
 
     return Sheet(table.path, [name for name in rows if _has_numbers(rows[name], state)], read, table.notes)
 
@@ -132,11 +133,24 @@ def _energy_dashboard(table: Table, zone: tzinfo | None) -> Sheet:
         line, cells = rows[name]
         pairs = [(line, list(pair)) for pair in zip(stamps, cells, strict=False)]
         upright = Table(table.path, table.delimiter, ["start", name], pairs)
-        return Series.read(upright, 1, read_timeline(upright, TimeColumns((0,), frozenset([0])), zone), name)
+        return Series.read(_timeline(upright, zone), 1, name)
 
     # The total is only there if the home has more sources than the grid.
     load = by_type[_TOTAL] or by_type[_GRID]
     return Sheet(table.path, list(rows), read, usual={"load": load, "pv": by_type[_SOLAR], "pv-forecast": []})
+
+
+def _timeline(table: Table, zone: tzinfo | None) -> Timeline:
+    """Read the best column of times: not the periods' ends, and if possible one that needs no --time-zone."""
+
+    def rank(column: TimeColumn) -> tuple[bool, ...]:
+        is_named = TIME.search(words(column.heading))
+        return column.mark == "end", not column.has_zone(table), column.mark != "start", not is_named
+
+    candidates, _ = find_time_columns(table)
+    best = min(candidates, key=rank)
+    cells = best.cells(table)
+    return Timeline(table, best, cells, zone, day_first=day_first_in(cells))
 
 
 def _check_entities(table: Table, count: int) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import repeat
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from solver_core.model.clock import SLOT
 from .table import Floats
 
 HOUR_SECONDS = 3600
+DAY_SECONDS = 24 * HOUR_SECONDS
 _SLOT_SECONDS = SLOT.seconds
 _SETTLED_ROWS = 4
 """How many equal steps in a row show a change of resolution, and not rows that are missing."""
@@ -47,7 +49,7 @@ class Spans:
         covered = integral(1.0)
         keep = covered >= _SLOT_SECONDS / 2
         means = np.round(integral(known.values)[keep] / covered[keep], 8) + 0.0
-        return dict(zip(map(moment, edges[:-1][keep].tolist()), means.tolist(), strict=True))
+        return dict(zip(_moments(edges[:-1][keep]), means.tolist(), strict=True))
 
 
 def moment(seconds: float) -> datetime:
@@ -57,13 +59,16 @@ def moment(seconds: float) -> datetime:
 
 def slots_between(first: float, end: float) -> list[datetime]:
     """Return the slots of which at least half lies between two times."""
-    return list(Spans(np.array([first]), np.array([end]), np.zeros(1)).by_slot())
+    edges = _edges(first, end)
+    covered = np.diff(edges.clip(first, end))
+    return _moments(edges[:-1][covered >= _SLOT_SECONDS / 2])
 
 
 def period_lengths(times: Floats) -> Floats | None:
     """Return how long the period lasts that begins at each time, or nothing if the times keep to no steady step.
 
-    The step may change along the file. A longer one that does not settle is a gap after a period of usual length.
+    The step may change along the file, as from hours to quarter hours. A long step that is not repeated means missing
+    rows, so its period keeps the length of those before it.
     """
     steps = np.round(np.diff(times), 3)
     lengths, counts = np.unique(steps, return_counts=True)
@@ -74,6 +79,10 @@ def period_lengths(times: Floats) -> Floats | None:
         return None
     latest = np.maximum.accumulate(np.where(settled, np.arange(len(steps)), np.argmax(settled)))
     return np.append(np.minimum(steps, steps[latest]), steps[latest[-1]])
+
+
+def _moments(seconds: Floats) -> list[datetime]:
+    return list(map(datetime.fromtimestamp, seconds.astype(np.int64).tolist(), repeat(UTC)))
 
 
 def _edges(first: float, end: float) -> Floats:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 from .text import quoted
 
+NOT_A_TIME = "is not a time such as 2026-01-15T18:00:00Z or 15.01.2026 18:00"
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -30,6 +31,10 @@ _TIME_OF_DAY = re.compile(_CLOCK, re.IGNORECASE)
 _RANGE = re.compile(r"\s[-\N{EN DASH}]\s|(?<=^\d\d:\d\d)[-\N{EN DASH}]")
 
 
+class DateOrderError(ValueError):
+    """A date such as 01/02/2026, in a file that does not show whether the day or the month comes first."""
+
+
 def range_start(text: str) -> str:
     """Return the first of two times in one cell, or the only one."""
     return _RANGE.split(text, maxsplit=1)[0]
@@ -43,6 +48,11 @@ def range_end(text: str) -> str:
 def is_stamp(text: str) -> bool:
     """Return whether a cell looks like a date, with or without a time."""
     return bool(_ISO.fullmatch(text) or _STAMP.fullmatch(range_start(text)))
+
+
+def is_date_and_time(text: str) -> bool:
+    """Return whether a cell looks like a date with a time."""
+    return bool(_ISO.fullmatch(text)) or (":" in text and is_stamp(text))
 
 
 def is_time_of_day(text: str) -> bool:
@@ -60,7 +70,9 @@ def shows_day_first(text: str) -> bool | None:
     match = _STAMP.fullmatch(range_start(text))
     if not match or not match["a"] or len(match["a"]) == 4:
         return None
-    return True if int(match["a"]) > 12 else False if int(match["b"]) > 12 else None
+    if int(match["a"]) > 12:
+        return True
+    return False if int(match["b"]) > 12 else None
 
 
 def parse_stamp(text: str, *, day_first: bool | None = None) -> datetime:
@@ -76,18 +88,19 @@ def parse_stamp(text: str, *, day_first: bool | None = None) -> datetime:
 
 
 def _parse_other(text: str, day_first: bool | None) -> datetime:
-    if is_unix_time(text):
-        return datetime.fromtimestamp(float(text) / (1000 if float(text) > 1e11 else 1), UTC)
     match = _STAMP.fullmatch(text)
+    if not match and is_unix_time(text):
+        is_milliseconds = float(text) > 1e11
+        return datetime.fromtimestamp(float(text) / 1000 if is_milliseconds else float(text), UTC)
     if not match:
-        raise ValueError(f"{quoted(text)} is not a time such as 2026-01-15T18:00:00Z or 15.01.2026 18:00")
+        raise ValueError(f"{quoted(text)} {NOT_A_TIME}")
     year, month, day = _date(match, day_first)
     hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
     second = float((match["second"] or "0").replace(",", "."))
     if minute >= 60 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (match["half"] and hour > 12):
         raise ValueError(f"{quoted(text)} is not a time of day")
     if match["half"]:
-        hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
+        hour = hour % 12 + {"a": 0, "p": 12}[match["half"].lower()]
     try:
         return datetime(year, month, day, tzinfo=_offset(match)) + timedelta(0, hour * 3600 + minute * 60 + second)
     except (ValueError, OverflowError):
@@ -110,7 +123,7 @@ def _date(match: re.Match[str], day_first: bool | None) -> tuple[int, int, int]:
     if match["mark"] == "." or day_first:
         return year, second, first
     if day_first is None:
-        raise ValueError(f"{quoted(match.string)} may begin with its day or its month; write dates as 2026-01-15")
+        raise DateOrderError(f"{quoted(match.string)} may begin with its day or its month; write dates as 2026-01-15")
     return year, first, second
 
 

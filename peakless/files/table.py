@@ -24,9 +24,9 @@ MAX_LINES = 1_000_000
 MAX_LINE_CHARACTERS = 1_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 20_000_000
-"""Those that a short row leaves out count too, since a column is filled up with them."""
+"""Counted as rows times columns, because short rows are padded with empty cells."""
 MAX_CELL_CHARACTERS = 2_000
-"""Some patterns take a time that grows with the square of a cell's length."""
+"""Some of the regular expressions take quadratic time in a cell's length."""
 TITLE_ROWS = 50
 DASHBOARD_HEADING = ["entity_id", "type", "unit"]
 _DELIMITERS = "\t;,|"
@@ -50,6 +50,8 @@ class Table:
     notes: tuple[str, ...] = ()
     title: Sequence[Row] = ()
     footer: Sequence[Row] = ()
+    date_order_option: str | None = None
+    """What a message suggests for dates such as 01/02/2026, if the command has an option for them."""
 
     def cells(self, column: int) -> list[str]:
         """Return a column. A row that ends before it has an empty cell there."""
@@ -77,7 +79,7 @@ class Table:
         return FileError(self.path, f"line {self.rows[row][0]}", cause, option=option)
 
     def _mark_meanings(self, column: Iterable[str]) -> dict[str, bool]:
-        """Ask the column itself, then cells from all over the table, then the delimiter."""
+        """Return whether point and comma mark decimals: by the column, or else by other cells, or the delimiter."""
         sample = self.rows[:: 1 + len(self.rows) * len(self.heading) // 20_000]
         meanings = mark_meanings(cell for _, row in sample for cell in row) | mark_meanings(column)
         return {".": True} | meanings if self.delimiter == "," and not meanings.get(",") else meanings
@@ -107,7 +109,8 @@ def read_table(path: Path, *, from_portal: bool = False) -> Table:
                 return _dashboard(path, delimiter, line, _rows(path, lines, delimiter, after=line - 1))
     for find in (_heading_above_times, _heading_by_words):
         for delimiter, rows in openings.items():
-            if found := find(rows[_dated_title_rows(rows) if from_portal else 0 :]):
+            skipped = _dated_title_rows(rows) if from_portal else 0
+            if found := find(rows[skipped:]):
                 below = _rows(path, lines, delimiter, after=found[-1][0])
                 table = _table(path, delimiter, found, below, has_remarks=from_portal and delimiter != ",")
                 return replace(table, title=rows[: rows.index(found[0])])
@@ -121,7 +124,7 @@ def _is_dashboards(heading: list[str]) -> bool:
 
 
 def _dashboard(path: Path, delimiter: str, line: int, rows: Iterator[Row]) -> Table:
-    """Its heading is read again, since it may be longer than the opening."""
+    """Return the Energy dashboard's table. Its heading is read again, as it may be longer than the part searched."""
     _, heading = next(rows, (line, []))
     if not _is_dashboards(heading):
         raise FileError(path, "heading", f"has a quote that runs on to line {line}")
@@ -134,14 +137,15 @@ def _table(path: Path, delimiter: str, heading_rows: Sequence[Row], rows: Iterat
     if len(heading) > MAX_COLUMNS:
         raise FileError(path, "heading", f"has more than the limit of {MAX_COLUMNS:,} columns")
     timed = [column for column, name in enumerate(heading) if TIME.search(words(name))]
-    body = [(line, row) for line, row in rows if row not in headings]
+    body = [row for row in rows if row[1] not in headings]
     if not body:
         raise FileError(path, "has no rows below its heading")
     _check_cells(path, len(heading) * len(body))
     end = next((end for end in range(len(body), 0, -1) if _may_be_data(body[end - 1][1], timed)), len(body))
     named = max(index for index, name in enumerate(heading) if name) + 1
     for line, row in islice(body, end):
-        if any(row[named:]) and not (has_remarks and _are_remarks(row, named, len(heading))):
+        has_more = len(row) > named and any(row[named:])
+        if has_more and not (has_remarks and _are_remarks(row, named, len(heading))):
             raise FileError(path, f"line {line}", "has more cells than the heading; quote a decimal comma")
     notes = (f"The rows from line {body[end][0]} on have no time, and are left out.",) if end < len(body) else ()
     return Table(path, delimiter, heading, body[:end], notes, footer=body[end:])
@@ -153,7 +157,8 @@ def _check_cells(path: Path, count: int) -> None:
 
 
 def _checked(path: Path, line: int, row: list[str]) -> list[str]:
-    if max(map(len, row)) > MAX_CELL_CHARACTERS:
+    # Measuring the whole row first is twice as fast.
+    if len("".join(row)) > MAX_CELL_CHARACTERS and max(map(len, row)) > MAX_CELL_CHARACTERS:
         raise FileError(path, f"line {line}", f"has a cell beyond the limit of {MAX_CELL_CHARACTERS:,} characters")
     return row
 
@@ -196,7 +201,7 @@ def _heading_above_times(rows: Sequence[Row]) -> Sequence[Row]:
 
 
 def _heading_by_words(rows: Sequence[Row]) -> Sequence[Row]:
-    """Return a heading below which no time is readable, so that the message can name a line."""
+    """Find a heading by its words alone. No time below it is readable, but the error can then name a line."""
     return [each for each in rows if _is_heading(each[1]) and any(TIME.search(words(name)) for name in each[1])][:1]
 
 
@@ -221,6 +226,6 @@ def _rows(path: Path, lines: Sequence[str], delimiter: str, *, after: int) -> It
 def _filled(reader: "Reader", lines_before: int) -> Iterator[Row]:
     """Leave out empty rows and comments."""
     for row in reader:
-        cells = [cell.strip() for cell in row]
+        cells = list(map(str.strip, row))
         if any(cells) and not (cells[0].startswith("#") and not any(map(is_stamp, cells[1:]))):
             yield lines_before + reader.line_num, cells

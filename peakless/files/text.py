@@ -49,7 +49,7 @@ def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
             raise FileError(path, f"is {kind}, not text; export or unpack it first")
     if len(data) > max_bytes:
         raise FileError(path, f"is larger than the limit of {max_bytes // 1_000_000} MB")
-    # A heading is full of signs that would be noise in prose. So it is judged with many rows, and by no threshold.
+    # The library would reject a heading full of signs as garbled, so it gets a large sample and no threshold.
     decoded = from_bytes(
         data, steps=1, chunk_size=2**16, threshold=inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
     ).best()

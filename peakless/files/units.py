@@ -1,31 +1,12 @@
-"""The units that a heading or an option names."""
+"""The units of power and energy that a heading or an option names."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from .words import PRICE, words
+from .words import words
 
-_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "eurocent": "EUR", "£": "GBP"} | {
-    code.lower(): code
-    for code in ("EUR", "GBP", "CHF", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "RON", "USD", "CAD", "AUD", "NZD")
-}
-_OTHER_MONEY = frozenset(
-    {"$", "dollar", "dollars", "pound", "pounds", "fr", "franken", "kr", "krone", "kroner", "kronor", "zł", "kc", "ft"}
-    | {"lei", "bgn", "isk", "jpy", "inr", "brl", "zar", "uah", "rsd", "try", "mxn", "cny", "krw", "sgd"}
-)
-"""Whole units that tell no currency, or none of those above."""
-_HUNDREDTHS = re.compile(
-    r"\b(?:cts?|(?:euro)?cents?|centimes?|centimos?|centesimi|snt|senti?|pence|ore|øre|rp|rappen|groszy|bani)\b|¢"
-    r"|\b(?:c|p|gr)(?: (?:€|eur))? (?:per )?[km]wh\b"
-)
-_PER_ENERGY = re.compile(r"(?:(?P<money>\S+) )??(?P<per>(?:per|pro|par|por|pr|je) )?\b[km]whe?\b")
-_ABOUT_A_PRICE = re.compile(
-    rf"{PRICE.pattern}|\b(?:costs?|kosten|value|wert|in|net|netto|gross|brutto|vat|tax|taxes|mwst|ust|btw|moms|mva)\b"
-)
-_GARBLED = re.compile(r"[ÂÃâ][^\x00-\x7f]|\ufffd")
-"""What is left of a sign such as € or ø in a file that mixes encodings."""
 _POWER_OF_TEN = r"(?:10+|0[.,]0*1)"
-_SCALED = re.compile(
+SCALED = re.compile(
     rf"[\[(]\s*[x*]?\s*{_POWER_OF_TEN}\s*[^\W\d]*[€£$]?\s*[/\])]"
     rf"|(?:/|\bper)\s*{_POWER_OF_TEN}\s*[kM]Wh"
     rf"|Wh?\s*[/x*]\s*(?:{_POWER_OF_TEN}(?!\s*min)\b|m[2²]|d\b|day)",
@@ -34,86 +15,42 @@ _SCALED = re.compile(
 """A unit with a factor, such as "[0.1 kWh]", or one for each square metre or day."""
 
 
-@dataclass(frozen=True)
-class PriceUnit:
-    """What turns a price into currency per kWh."""
+class Unit(NamedTuple):
+    """A unit of power or energy. `factor` turns it into W or Wh, and is a whole number so that bills stay exact."""
 
     name: str
-    factor: float
-
-
-@dataclass(frozen=True)
-class ColumnUnit:
-    """What turns a power into kW, or an energy into kWh."""
-
-    name: str
-    factor: float
+    factor: int
     is_energy: bool
 
 
-HOME_UNITS = {
-    "w": ColumnUnit("W", 0.001, is_energy=False),
-    "kw": ColumnUnit("kW", 1, is_energy=False),
-    "wh": ColumnUnit("Wh", 0.001, is_energy=True),
-    "kwh": ColumnUnit("kWh", 1, is_energy=True),
+UNITS = {
+    "w": Unit("W", 1, is_energy=False),
+    "kw": Unit("kW", 1000, is_energy=False),
+    "mw": Unit("MW", 1_000_000, is_energy=False),
+    "wh": Unit("Wh", 1, is_energy=True),
+    "kwh": Unit("kWh", 1000, is_energy=True),
+    "mwh": Unit("MWh", 1_000_000, is_energy=True),
 }
+HOME_UNITS = {key: unit for key, unit in UNITS.items() if unit.factor <= 1000}
 
 
-def price_unit(text: str) -> PriceUnit | None:
-    """Return the unit in a text such as "EUR/MWh" or "price_ct_per_kwh", if it names exactly one energy.
-
-    Money that is not in hundredths is taken as whole units, so ask `is_money_understood` before relying on that.
-    """
-    said = words(text)
-    energies = set(re.findall(r"([km])whe?\b", said))
-    if len(energies) != 1:
-        return None
-    name, factor = ("per MWh", 0.001) if energies == {"m"} else ("per kWh", 1.0)
-    return PriceUnit(f"in hundredths {name}", factor / 100) if _HUNDREDTHS.search(said) else PriceUnit(name, factor)
-
-
-def names_money(text: str) -> bool:
-    """Return whether a text names a currency or its hundredth."""
-    said = words(text)
-    return bool(_HUNDREDTHS.search(said)) or any(word in _CURRENCIES or word in _OTHER_MONEY for word in said.split())
-
-
-def is_money_understood(text: str) -> bool:
-    """Return whether a price's heading has nothing unknown where its money would stand. That could be a hundredth."""
-    if _GARBLED.search(text) or _SCALED.search(text):
-        return False
-    if names_money(text):
-        # Without "per", as in an entity's id, any word may come before the energy.
-        found = _PER_ENERGY.search(words(text))
-        return found is None or not found["per"] or _is_known(found["money"], found[0])
-    before_energy = [found["money"] for found in _PER_ENERGY.finditer(words(text))]
-    alone_in_brackets = re.findall(r"[\[(]\s*([^\s\d/\[\]()]+)\s*[\])]", text)
-    return all(_is_known(word, "") for word in [*before_energy, *map(words, alone_in_brackets)])
-
-
-def _is_known(word: str | None, with_energy: str) -> bool:
-    """Return whether a word is absent, is money, or only says more about the price."""
-    if word is None or price_unit(word) or _ABOUT_A_PRICE.search(word):
-        return True
-    return names_money(word) or names_money(with_energy)
-
-
-def currency(text: str) -> str | None:
-    """Return the code of the currency that a text names."""
-    said = words(text)
-    named = next((_CURRENCIES[word] for word in said.split() if word in _CURRENCIES), None)
-    return named or ("GBP" if re.search(r"\bpence\b|\bp per kwh", said) else None)
-
-
-def home_unit(text: str) -> ColumnUnit | None:
+def unit_in(text: str) -> Unit | None:
     """Return the unit in a text such as "Load [kW]" or "pv_w", if it names exactly one."""
-    if _SCALED.search(text):
+    if SCALED.search(text):
         return None
     if (bracket := re.search(r"[\[(](\w+)[])]$", text)) and bracket[1].lower() in HOME_UNITS:
         return HOME_UNITS[bracket[1].lower()]
     said = re.sub(r"\bwatts?\b", "w", words(text).replace("kilowatt", "kw"))
-    named = {HOME_UNITS[word] for word in re.sub(r"w hours?\b", "wh", said).split() if word in HOME_UNITS}
-    return named.pop() if len(named) == 1 else None
+    named = UNITS.keys() & re.sub(r"w hours?\b", "wh", said).split()
+    # Beside a smaller unit, "MW" is more likely a member's initials, and "MWh" a part of a price.
+    named = (named & HOME_UNITS.keys()) or named
+    return UNITS[named.pop()] if len(named) == 1 else None
+
+
+def home_unit(text: str) -> Unit | None:
+    """Return the unit in a text, unless it is too large for a home's: a column in MW is the grid's."""
+    unit = unit_in(text)
+    return unit if unit in HOME_UNITS.values() else None
 
 
 def is_per_kwp(text: str) -> bool:

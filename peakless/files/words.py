@@ -15,15 +15,25 @@ def words(heading: str) -> str:
     return _SPLIT_UNIT.sub(lambda unit: unit[0].replace(" ", ""), said)
 
 
+def period_mark(said: str) -> str:
+    """Return which end of a period the words of a heading name: "start", "end", or "" for neither or both."""
+    is_start, is_end = bool(_NAMES_START.search(said)), bool(_NAMES_END.search(said))
+    if is_start == is_end:
+        return ""
+    return "start" if is_start else "end"
+
+
 def _any_of(alternatives: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{alternatives})\b")
 
 
-START = _any_of(r"start\w*|from|begin\w*|von|ab|anfang|van|debut")
-END = _any_of(r"end|ends|ending|ende|endtime|endzeit\w*|(?:^|valid |date |time )to|until|till|bis|tot|fin")
+_START = _any_of(r"start\w*|from|begin\w*|von|ab|anfang|van|debut")
+_END = _any_of(r"end|ends|ending|ende|endtime|endzeit\w*|(?:^|valid |date |time )to|until|till|bis|tot|fin")
 TIME = re.compile(
-    rf"time|date|datum|zeit|{START.pattern}|{END.pattern}|\b(?:utc|mtu|ts|hour|period|changed|updated|tijd|heure|tid)\b"
+    rf"time|date|datum|zeit|{_START.pattern}|{_END.pattern}|\b(?:utc|mtu|ts|hour|period|changed|updated|tijd|heure|tid)\b"
 )
+_NAMES_START = re.compile(rf"{_START.pattern}|^(?:du|de|vanaf)\b")
+_NAMES_END = re.compile(rf"{_END.pattern}|\b(?:end(?:dat|uhr)\w+|eind\w*|ablesezeitpunkt)\b|^(?:au?|jusqu)\b")
 PRICE = re.compile(r"price|preis|prijs|prix|pris|precio|prezzo|tarie?f|spot|\brate\b")
 LOAD = re.compile(r"consum|verbrauch|verbruik|conso\b|forbru|\b(?:load|last|lastgang|demand|usage)\b")
 HOUSE = _any_of(r"house\w*|home|haus\w*")

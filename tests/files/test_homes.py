@@ -74,6 +74,30 @@ def test_periods_may_end_by_either_clock_at_a_change(saved, day, clocks, start):
     assert read_home_history(saved(lines), zone=BERLIN).load_kw == approx(hours([1, 2, 3, 4], start))
 
 
+def test_ends_by_the_old_clock_are_seen_in_a_file_that_begins_in_the_repeated_hour(saved):
+    clocks = ["02:30", "03:00", "02:30", "03:00", "03:30"]
+    lines = ["Enddatum;Verbrauch kW", *(f"26.10.2025 {clock};{n + 1}" for n, clock in enumerate(clocks))]
+    expected = quarters([1, 2, 3, 4, 5], AUTUMN - HOUR, each=2)
+    assert read_home_history(saved(lines), zone=BERLIN).load_kw == approx(expected)
+
+
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        lambda rows: rows[::-1],
+        lambda rows: sorted(rows, key=lambda row: row[:16]),
+        lambda rows: sorted(rows, key=lambda row: row[:10], reverse=True),
+        lambda rows: [*rows[:18], *rows[17:]],
+    ],
+    ids=["latest first", "sorted by the clock", "latest day first", "a row twice"],
+)
+def test_the_order_of_the_rows_tells_the_repeated_hour_apart(saved, arrange):
+    powers = [n + 1 for n in range(32)]
+    expected = quarters(powers, AUTUMN - 5 * HOUR)
+    rows = [f"{slot.astimezone(BERLIN):%Y-%m-%d %H:%M},{kw}" for slot, kw in expected.items()]
+    assert read_home_history(saved(["start,load_kw", *arrange(rows)]), zone=BERLIN).load_kw == approx(expected)
+
+
 @pytest.mark.parametrize("last", ["15.01.2026 24:00", "16.01.2026 00:00"])
 def test_whole_days_from_one_oclock_to_midnight_are_ends(saved, last):
     stamps = [*(f"15.01.2026 {hour:02}:00" for hour in range(1, 24)), last]
@@ -102,6 +126,8 @@ def test_signs(saved):
         ("load", [500, 600], {}, '"load": names no unit .*--home-unit'),
         ("load", [500, 600], {"unit": "A"}, '--home-unit: "A" is not W'),
         ("load", [500, 600], {"unit": "W,kW"}, '--home-unit: "W,kW" is not W'),
+        ("load_mw", [0.001, 0.002], {}, '"load_mw": names no unit'),
+        ("load_kw,pv_kw", ["1,01.05.2026", "1,2", "1,3"], {}, 'line 2: "01.05.2026" is not a plain number'),
         ("load_kw", [500, 600], {}, ".*mean load of 550 kW, which is no home's; check --home-unit"),
         ("load_w", [0.5, 0.6], {}, ".*which is no home's"),
         ("load_w", [500, 6e9], {}, ".*01:00 UTC, beyond the limit"),

@@ -228,6 +228,8 @@ def test_dates_that_read_both_ways_need_an_option(read):
         (two(PLAIN, "a,1,0", "a,1..2,0"), 'line 3: "1..2" is not a plain number'),
         (two(PLAIN, "a,1,0", "5.41449E+17,1,0"), 'line 3: a spreadsheet .* "5.41449E\\+17"'),
         (two(PLAIN, "541400000000001000,1,0", "a,1,0"), "line 2: a spreadsheet"),
+        ([*two(PLAIN, "a,1,0", "a,1,0"), "2026-01-15 12:30,a,1,01.05.2026"], 'line 4: "01.05.2026" is not a plain'),
+        (two("start,meter,import [0.1 MWh]", "a,0.001", "a,0.002"), "has no unit"),
         (two(PLAIN, "a,1,0", ",1,0"), 'line 3: "meter" is empty'),
         (two(PLAIN, "a,,", "a,,"), "has times but no values"),
         ([*two(PLAIN, "a,1,0", "a,1,0"), "2026-01-15 12:00,a,2,0"], 'line 4: the import of "a" .* "1" in line 2'),

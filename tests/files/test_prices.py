@@ -106,7 +106,7 @@ def test_an_empty_row_for_the_skipped_hour_does_no_harm(saved):
     assert read_price_history(path, zone=BERLIN).prices == approx(hours([0.01, 0.02, 0.03], SPRING - HOUR))
 
 
-@pytest.mark.parametrize("days", [("12/01/2026", "13/01/2026"), ("1/12/2026", "1/13/2026")])
+@pytest.mark.parametrize("days", [("12/01/2026", "13/01/2026"), ("1/12/2026", "1/13/2026"), ("1-12-2026", "1-13-2026")])
 def test_one_clear_date_settles_the_order_of_day_and_month(saved, days):
     path = saved(["UTC,EUR/MWh", f"{days[0]} 11:00 PM,10", f"{days[1]} 12:00 AM,20"])
     assert read_price_history(path).prices == approx(hours([0.01, 0.02], START - 2 * DAY - HOUR))

@@ -1,4 +1,4 @@
-"""The exact energy in the cells of an operator's file, in joules, in which a mean power over minutes is exact too."""
+"""The exact energy in the cells of an operator's file. It is kept in joules, so that a power needs no division."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -9,9 +9,10 @@ from ..numerals import is_gap, is_unclear, mark_meanings, parse_exactly
 from ..spans import HOUR_SECONDS
 from ..table import Table
 from ..text import FileError, quoted
+from ..units import Unit, unit_in
 from ..words import words
 from .channels import UNIT, Channel
-from .labels import Unit, describe, facts, unit_in
+from .labels import describe, facts
 from .periods import Period
 
 MAX_KW = 1_000
@@ -59,8 +60,8 @@ class Amounts:
         cells = self._cells[channel.column]
         (start, end), lowest, first = known[0]
         rises = [later[0][0] for earlier, later in pairwise(known) if later[1] > earlier[1]]
-        falls = sum(later[1] < earlier[1] for earlier, later in pairwise(known))
-        # The sun rises for hours on end too, but not for twelve. A large plant is steady, but not without a fall.
+        falls = sum(1 for earlier, later in pairwise(known) if later[1] < earlier[1])
+        # Solar power rises for hours, but not for twelve. A large plant's is high and steady, but sometimes falls.
         is_long = len(rises) >= max(12, 20 * falls) and rises[-1] - rises[0] > 12 * HOUR_SECONDS
         is_creeping = not falls and 0 < known[-1][1] - lowest < lowest * len(known) / 50
         is_high = is_creeping and lowest > _LARGE_KW * 1000 * (end - start)
@@ -68,7 +69,9 @@ class Amounts:
             cause = f"from {quoted(cells[first])} on, {quoted(channel.name)} of {quoted(channel.meter)} only rises, "
             cause += "as a meter's count does"
             raise self._table.error(first, cause, "download the energy of each quarter hour, or load curve")
-        for (start, end), value, row in known if self._unit is None else ():
+        if self._unit is not None:
+            return
+        for (start, end), value, row in known:
             if value > MAX_KW * 1000 * (end - start):
                 cause = f"{quoted(cells[row])} means over {MAX_KW:,} kW, and may be a meter's count or in another unit"
                 raise self._table.error(row, cause, "give the right unit with --unit, which also lifts this limit")

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from ..numerals import is_gap
 from ..table import MAX_CELL_CHARACTERS, Table
 from ..text import FileError, quoted
+from ..units import unit_in
 from ..words import words
-from .labels import EXPORT, IMPORT, METERING_POINT, TOTAL, Label, describe, facts, name_in, unit_in
+from .labels import EXPORT, IMPORT, METERING_POINT, TOTAL, Label, describe, facts, name_in
 from .meters import is_rounded, meter_columns, meter_in_title, meters_by_row, rounded_error
 
 MAX_REGISTERS = 100
@@ -94,7 +95,8 @@ def find_channels(
 def _registers(table: Table, free: Sequence[int]) -> tuple[list[str], list[int]]:
     """Return what each row's register columns say, or else the title, and which columns those are."""
     columns = [at for at in free if _REGISTER.fullmatch(words(table.heading[at]))]
-    if not columns and sum(bool(describe(table.heading[at]).directions) for at in free) < 2:
+    with_direction = [at for at in free if describe(table.heading[at]).directions]
+    if not columns and len(with_direction) < 2:
         columns = [at for at in free if _holds_directions(set(table.cells(at)))][:1]
     title = " ".join(facts(table.title, _REGISTER))
     if not columns:
@@ -201,8 +203,8 @@ def _with_meters(table: Table, sources: Sequence[_Source], meter: str | None) ->
 
 def _refuse_unknown(table: Table, found: Sequence[_Source], sources: Sequence[_Source]) -> None:
     """Refuse values that may be a meter's energy, where leaving them out could leave a bill short."""
-    is_complete = {source.direction for source in sources} == {IMPORT, EXPORT}
-    is_complete &= len({source.meter for source in sources}) == 1
+    has_both_directions = {source.direction for source in sources} == {IMPORT, EXPORT}
+    is_complete = has_both_directions and len({source.meter for source in sources}) == 1
     used = {source.register for source in sources}
     unknown = [source for source in found if not source.direction and _may_be_energy(source)]
     if unknown := [source for source in unknown if not is_complete or source.register not in used]:
@@ -219,7 +221,7 @@ def _substitutes(found: Sequence[_Source], sources: Sequence[_Source]) -> list[_
 
 
 def _best(table: Table, meter: str, rivals: Sequence[tuple[_Source, list[int]]]) -> tuple[_Source, list[int]]:
-    """Return one source for a meter's direction. Energy beats power, and the metered value a community's remainder."""
+    """Choose one source for a meter's direction: the metered value before a remainder, and energy before power."""
     if len(rivals) == 1:
         return rivals[0]
     unit_of = {source.name: unit_in(source.name) for source, _ in rivals}

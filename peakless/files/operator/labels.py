@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 from ..table import Row
-from ..units import home_unit
+from ..units import unit_in
 from ..words import METER, words
 
 IMPORT, EXPORT = "import", "export"
@@ -37,19 +36,9 @@ _OTHER = re.compile(
     r"|capaciti\w+|eur|chf|per [km]?wh|maxim(?:um|al\w*)|max (?:power|leistung|k?w)|piekvermogen)\b|€"
 )
 _REMARK = re.compile(r"\b(?:\w*status|\w*qualit\w+|price|preis|prijs|prix|costs?|kosten)\b")
-"""Beside a unit of energy, such a word is rather a member's name."""
+"""Words for a column that holds no energy. Beside a unit of energy, such a word is taken as a member's name."""
 _VALUE = re.compile(r"\b(?:values?|(?:mess)?wert|volume|valeur|waarde|amount|quantity|\w*menge|energy|energie)\b")
 _FILLER = re.compile(r"[km]?wh?|in|en|grid|netz|active?|actief|gemessene?r?|measured|power|leistung|puissance")
-_UNITS = {"W": (1, False), "kW": (1000, False), "MW": (10**6, False)}
-_UNITS |= {f"{name}h": (factor, True) for name, (factor, _) in _UNITS.items()}
-
-
-class Unit(NamedTuple):
-    """What turns a power into W, or an energy into Wh."""
-
-    name: str
-    factor: int
-    is_energy: bool
 
 
 @dataclass(frozen=True)
@@ -59,9 +48,11 @@ class Label:
     directions: frozenset[str]
     tariff: str
     is_other: bool
+    """Whether they are no metered energy, but such as reactive power, a price or a community's share."""
     is_counter: bool
     is_value: bool
     is_remainder: bool
+    """Whether they are what is left after a community's sharing, which Austrian operators code as P.01."""
 
 
 def describe(text: str) -> Label:
@@ -70,23 +61,18 @@ def describe(text: str) -> Label:
     directions = {way for way in _DIRECTIONS if _DIRECTIONS[way].search(said) or _SIGNS[way].search(text)}
     if obis and obis["flow"] in "12":
         directions.add(IMPORT if obis["flow"] == "1" else EXPORT)
+    tariff = " ".join(_TARIFF.findall(said))
+    if obis:
+        tariff = (obis["tariff"] or "").strip("0")
     is_remark = _REMARK.search(said) and not unit_in(text)
     return Label(
         frozenset(directions),
-        tariff=(obis["tariff"] or "").strip("0") if obis else " ".join(_TARIFF.findall(said)),
+        tariff=tariff,
         is_other=bool(_OTHER.search(said) or is_remark or (obis and obis["flow"] not in "12")),
         is_counter=bool(METER.search(said) or "zaehlerstand" in said),
         is_value=bool(_VALUE.search(said) or unit_in(text) or METERING_POINT.search(text)),
         is_remainder=bool(re.search(r"\bp 01\b", said)),
     )
-
-
-def unit_in(text: str) -> Unit | None:
-    """Return the unit that a text names."""
-    if unit := home_unit(text):
-        return Unit(unit.name, *_UNITS[unit.name])
-    mega = re.search(r"\bmw(h?)\b", words(text))
-    return Unit(f"MW{mega[1]}", *_UNITS[f"MW{mega[1]}"]) if mega else None
 
 
 def name_in(heading: str) -> str:
@@ -107,9 +93,13 @@ def facts(title: Sequence[Row], key: re.Pattern[str]) -> list[str]:
     for row, below in pairwise([*(row for _, row in title), []]):
         for column, cell in enumerate(row):
             name, _, value = cell.partition(":")
-            if key.fullmatch(words(name)):
-                is_heading = sum(map(bool, row)) > 2 and all(not re.search(r"\d{4}", each) for each in row)
-                found += (
-                    [value.strip()] if value else below[column : column + 1] if is_heading else row[column + 1 :][:1]
-                )
+            if not key.fullmatch(words(name)):
+                continue
+            is_heading = len(list(filter(None, row))) > 2 and not any(re.search(r"\d{4}", each) for each in row)
+            if value:
+                found.append(value.strip())
+            elif is_heading:
+                found += below[column : column + 1]
+            else:
+                found += row[column + 1 : column + 2]
     return [value for value in found if value]

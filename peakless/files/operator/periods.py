@@ -1,39 +1,65 @@
-"""Each row's period in UTC. Times are whole seconds since 1970."""
+"""The period of each row of an operator's file: how long it lasts, and whether the row's time starts or ends it."""
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import datetime, time, timedelta, tzinfo
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from ..spans import HOUR_SECONDS
+from ..stamps import is_time_of_day, range_end
 from ..table import Table
-from ..text import quoted
-from ..timeline import MAX_SECONDS, MAX_YEARS, clock_readings, zone_in
+from ..text import FileError, quoted
+from ..time_columns import TimeColumn, zone_in
+from ..timeline import Folds, Timeline, by_row, day_first_in, folds_of, parse_times
 from ..words import words
 from .labels import facts
-from .repeats import RepeatedRow, second_pass
-from .times import Moments, read_times
 
 LENGTH = re.compile(r"pas(?: en minutes| de temps)?|(?:mess)?intervall?(?: length| minutes)?|resolution|auflosung")
 _ASK_LENGTH = "give the periods' length with --period-minutes"
+_BOOKKEEPING = re.compile(r"creat|updat|chang|modif|export|erstellt|geandert|sinds|since")
 _MAY_BE_ENDS = re.compile(r"horodat|messzeitpunkt")
 """Headings under which operators give ends, so that a first row at midnight proves nothing."""
-_DAY_SECONDS = 24 * HOUR_SECONDS
 _STEADY_STEPS = 4
-_SECOND = timedelta(seconds=1)
 
 Period = tuple[int, int]
+"""A start and an end, in seconds since 1970."""
+
+
+class _EqualSteps(NamedTuple):
+    """Consecutive times of a meter that are equally far apart, and the row at which the first step ends."""
+
+    seconds: int
+    steps: int
+    row: int
+
+
+def period_columns(table: Table, found: Sequence[TimeColumn]) -> tuple[TimeColumn, TimeColumn | None]:
+    """Choose the column of the rows' times and, if those are starts, any column of ends."""
+
+    def rank(column: TimeColumn) -> tuple[bool, ...]:
+        is_bookkeeping = bool(_BOOKKEEPING.search(words(column.heading)))
+        return is_bookkeeping, not column.mark, column.mark == "end", not column.has_zone(table)
+
+    # Enedis repeats the dates of the whole export in each row, as its start and end.
+    main, *others = sorted([each for each in found if "horodat" in words(each.heading)] or found, key=rank)
+    if any(other.heading == main.heading and other.cells(table) != main.cells(table) for other in others):
+        cause = f"tables with different times in {quoted(main.heading)} stand side by side"
+        raise FileError(table.path, "heading", cause, option="keep only the one with the quarter-hour values")
+    if main.mark != "start":
+        return main, None
+    return main, next((each for each in others if each.mark == "end"), None)
 
 
 class Periods:
-    """The rows' periods. Those of autumn's repeated hour depend on the other rows of their series."""
+    """The rows' periods. `meters` has each meter's rows, and the keywords are the command line's options."""
 
     def __init__(
         self,
         table: Table,
-        moments: Moments,
+        columns: tuple[TimeColumn, TimeColumn | None],
         meters: Mapping[str, Iterable[int]],
         zone: tzinfo,
         *,
@@ -41,86 +67,48 @@ class Periods:
         mark: str | None,
         minutes: int | None,
     ) -> None:
-        self._table = table
-        self._zone = zone_in(moments.main.heading) or zone
-        self.cells, self._times, self._ends = read_times(table, moments, day_first)
-        readings = {shown: _readings(shown, self._zone) for shown in set(self._times)}
-        self._readings = [readings[shown] for shown in self._times]
-        if max(readings.values())[0] - min(readings.values())[0] > MAX_SECONDS:
-            row = self._readings.index(min(self._readings))
-            raise table.error(row, f"from {quoted(self.cells[row])} the file spans over {MAX_YEARS} years, the limit")
-        self._lengths = self._stated_lengths(moments, minutes)
+        main, end = columns
+        self._table, self.cells = table, main.cells(table)
+        ends = end.cells(table) if end else _range_ends(self.cells)
+        if day_first is None:
+            day_first = day_first_in(self.cells + ends)
+        is_fluvius = any(words(name) in ("validatiestatus", "validation status") for name in table.heading)
+        if day_first is None and is_fluvius:
+            day_first = True
+        self._timeline = Timeline(table, main, self.cells, zone, day_first=day_first, strict=True)
+        distinct = dict.fromkeys(ends)
+        end_times = by_row(parse_times(table, ends, distinct, day_first), distinct, ends)
+        self._ends = list(map(_after_midnight, self._timeline.written, end_times))
+        self._lengths = self._stated_lengths(end, minutes)
         self._steps = {} if self._lengths else self._steps_of(meters)
-        self._are_ends = not self._ends and (mark or moments.main.mark or self._shown_mark(moments)) == "end"
+        self._are_ends = not ends and (mark or main.mark or self._inferred_mark()) == "end"
 
     def of(self, meter: str, rows: Sequence[int], values: Sequence[Hashable]) -> list[Period | None]:
         """Return the periods of one series, with None for one that the clock skips or that has no value to place."""
-        instants: list[int | None] = []
-        changes = set()
-        for row in rows:
-            first, second = self._readings[row]
-            if first > second and self._are_ends:
-                # The last period before spring's change may end at 02:00, by the old clock.
-                first, second = self._before(row)
-            instants.append(first if first == second else None)
-            if first < second:
-                changes.add(first // _DAY_SECONDS)
-        for day in changes:
-            near = [at for at, row in enumerate(rows) if -0.5 < self._readings[row][0] / _DAY_SECONDS - day < 1.5]
-            for at, instant in zip(near, self._repeated([(rows[at], values[at]) for at in near]), strict=True):
-                instants[at] = instant
+        times = self._timeline.seconds(rows, values, are_ends=self._are_ends, is_first_pass=self._spans_clock_change)
         periods: list[Period | None] = []
-        for row, instant in zip(rows, instants, strict=True):
-            length = self._lengths[row] if self._lengths else self._steps[meter]
-            if instant is None:
+        for row, seconds in zip(rows, times, strict=True):
+            if seconds is None:
                 periods.append(None)
-            elif instant % math.gcd(length, 900):
+                continue
+            at, length = int(seconds), self._lengths[row] if self._lengths else self._steps[meter]
+            if at % math.gcd(length, 900):
                 cause = f"{quoted(self.cells[row])} does not fit periods of {length // 60} minutes"
                 raise self._table.error(row, cause, "correct the time")
-            else:
-                periods.append((instant - length, instant) if self._are_ends else (instant, instant + length))
+            periods.append((at - length, at) if self._are_ends else (at, at + length))
         return periods
 
-    def _repeated(self, near: Sequence[tuple[int, Hashable]]) -> list[int | None]:
-        """Return the times of a series' rows around autumn's change."""
-        readings = [self._readings[row] for row, _ in near]
-        if self._are_ends:
-            # By the old clock it is 03:00 that comes twice, and not 02:00.
-            before, counts = [self._before(row) for row, _ in near], Counter(readings)
-            edges = [(now, then) for now, then in zip(readings, before, strict=True) if now != then]
-            opening = sum(now[0] < now[1] for now, _ in edges)
-            if any(now[0] == now[1] and counts[now] > opening > 0 for now, _ in edges):
-                readings = before
-        entries = [
-            RepeatedRow(first, first < second, value, is_first=first < second and self._turns_back(row))
-            for (row, value), (first, second) in zip(near, readings, strict=True)
-        ]
-        instants: list[int | None] = []
-        for (row, value), pair, is_second in zip(near, readings, second_pass(entries), strict=True):
-            if is_second is None and value is not None:
-                raise self._table.error(
-                    row,
-                    f"the clock shows {quoted(self.cells[row])} twice, and the rows do not tell which is meant",
-                    "list each time of that hour twice and in order of time, or add offsets such as +02:00",
-                )
-            instants.append(None if is_second is None else pair[is_second])
-        return instants
+    def _spans_clock_change(self, row: int) -> bool:
+        """Return whether the clock is set back within a period, as in 02:45 to 02:00."""
+        return bool(self._ends) and self._ends[row].replace(tzinfo=None) <= self._timeline.written[row]
 
-    def _turns_back(self, row: int) -> bool:
-        """Return whether a period, such as 02:45 to 02:00, ends by the clock no later than it starts."""
-        return bool(self._ends) and self._ends[row].replace(tzinfo=None) <= self._times[row]
-
-    def _before(self, row: int) -> tuple[int, int]:
-        first, second = _readings(self._times[row] - _SECOND, self._zone)
-        return first + 1, second + 1
-
-    def _stated_lengths(self, moments: Moments, minutes: int | None) -> list[int]:
-        """Return each row's length by its end, the option, a column or the title, or nothing."""
+    def _stated_lengths(self, end: TimeColumn | None, minutes: int | None) -> list[int]:
+        """Return each row's seconds, if its end, the option, a column or the title states them."""
         table = self._table
         if self._ends:
-            zone = (zone_in(moments.end.heading) if moments.end else None) or self._zone
-            pairs = list(zip(self._readings, self._ends, strict=True))
-            known = {pair: _between(pair[0], _readings(pair[1], zone)) for pair in set(pairs)}
+            zone = zone_in(end.heading if end else "") or self._timeline.zone
+            pairs = list(zip(self._timeline.folds, self._ends, strict=True))
+            known = {pair: _between(pair[0], folds_of(pair[1], zone)) for pair in set(pairs)}
             lengths = [known[pair] for pair in pairs]
         elif minutes:
             return [minutes * 60] * len(table.rows)
@@ -139,50 +127,52 @@ class Periods:
 
     def _steps_of(self, meters: Mapping[str, Iterable[int]]) -> dict[str, int]:
         """Return each meter's period from the steps between its rows. One with few rows has the file's shortest."""
-        runs: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
+        folds = self._timeline.folds
+        runs: dict[str, list[_EqualSteps]] = defaultdict(list)
         for meter, rows in meters.items():
-            known = {at: row for row in rows if (pair := self._readings[row])[0] <= pair[1] for at in pair}
-            for step, run in groupby(pairwise(sorted(known)), key=lambda pair: pair[1] - pair[0]):
+            row_at = {at: row for row in rows if folds[row][0] <= folds[row][1] for at in folds[row]}
+            for seconds, run in groupby(pairwise(sorted(row_at)), key=lambda pair: pair[1] - pair[0]):
                 pairs = list(run)
-                runs[meter].append((step, len(pairs), known[pairs[0][1]]))
+                runs[meter].append(_EqualSteps(int(seconds), len(pairs), row_at[pairs[0][1]]))
         if not runs:
             cause = f"nothing shows how long the period of {quoted(self.cells[0])} lasts"
             raise self._table.error(0, cause, _ASK_LENGTH)
         shortest = min(run for each in runs.values() for run in each)
-        steps = {}
-        for meter in meters:
-            steady = {run for run in runs[meter] if run[1] >= _STEADY_STEPS and run[0] <= HOUR_SECONDS}
-            own = min(runs[meter], default=shortest)
-            # Among quarter hours, a meter that is only read daily must not pass for one with rows missing.
-            step, _, row = own if steady or own[0] > HOUR_SECONDS else shortest
-            if not _is_period(step):
-                cause = f"{quoted(self.cells[row])} is {step / 60:g} minutes after the time before it"
-                raise self._table.error(
-                    row, cause, f"download quarter-hour values, or if rows are missing {_ASK_LENGTH}"
-                )
-            if odd := [run for run in runs[meter] if run[0] % step or (run[0] != step and run in steady)]:
-                cause = f"at {quoted(self.cells[odd[0][2]])} rows are {odd[0][0] / 60:g} minutes apart, and at "
-                cause += f"{quoted(self.cells[row])} {step // 60}"
-                raise self._table.error(odd[0][2], cause, f"split the file there, or if rows are missing {_ASK_LENGTH}")
-            steps[meter] = step
-        return steps
+        return {meter: self._step_of(runs[meter], shortest) for meter in meters}
 
-    def _shown_mark(self, moments: Moments) -> str:
+    def _step_of(self, runs: Sequence[_EqualSteps], files_shortest: _EqualSteps) -> int:
+        steady = {run for run in runs if run.steps >= _STEADY_STEPS and run.seconds <= HOUR_SECONDS}
+        own = min(runs, default=files_shortest)
+        # Among quarter hours, a meter that is only read daily must not pass for one with rows missing.
+        step, _, row = own if steady or own.seconds > HOUR_SECONDS else files_shortest
+        if not _is_period(step):
+            cause = f"{quoted(self.cells[row])} is {step / 60:g} minutes after the time before it"
+            raise self._table.error(row, cause, f"download quarter-hour values, or if rows are missing {_ASK_LENGTH}")
+        for run in runs:
+            if run.seconds % step or (run.seconds != step and run in steady):
+                cause = f"at {quoted(self.cells[run.row])} rows are {run.seconds / 60:g} minutes apart, and at "
+                cause += f"{quoted(self.cells[row])} {step // 60}"
+                raise self._table.error(run.row, cause, f"split the file there, or if rows are missing {_ASK_LENGTH}")
+        return step
+
+    def _inferred_mark(self) -> str:
         """Return whether times are starts or ends, if the file is of a known kind or fills whole days only one way."""
-        table, heading = self._table, words(moments.main.heading)
+        table, timeline = self._table, self._timeline
+        heading = words(timeline.column.heading)
         is_enedis = any(words(cell) == "courbe de charge" for _, row in table.title for cell in row)
-        if (is_enedis and "horodate" in heading) or any(re.search(r"[ T]24:00", cell) for cell in set(self.cells)):
+        if (is_enedis and "horodate" in heading) or timeline.has_hour_24:
             return "end"
-        rows = [self._readings.index(pick(self._readings)) for pick in (min, max)]
-        opening, closing = (
-            timedelta(0, self._lengths[row] if self._lengths else min(self._steps.values())) for row in rows
+        rows = [timeline.folds.index(pick(timeline.folds)) for pick in (min, max)]
+        first_length, last_length = (
+            timedelta(seconds=self._lengths[row] if self._lengths else min(self._steps.values())) for row in rows
         )
-        shown = [self._times[row] for row in rows]
+        written = [timeline.written[row] for row in rows]
+        local = [each.astimezone(timeline.zone) if each.tzinfo else each for each in written]
         marks = set()
-        for first, last in (shown, [each.astimezone(self._zone) if each.tzinfo else each for each in shown]):
-            if (first - opening).time() == last.time() == time.min:
+        for first, last in (written, local):
+            if (first - first_length).time() == last.time() == time.min:
                 marks.add("end")
-            if first.time() == (last + closing).time() == time.min and not _MAY_BE_ENDS.search(heading):
+            if first.time() == (last + last_length).time() == time.min and not _MAY_BE_ENDS.search(heading):
                 marks.add("start")
         if len(marks) != 1:
             cause = f"{quoted(self.cells[0])} may be its period's start or its end"
@@ -190,16 +180,26 @@ class Periods:
         return marks.pop()
 
 
-def _readings(shown: datetime, zone: tzinfo) -> tuple[int, int]:
-    first, second = (shown.timestamp(),) * 2 if shown.tzinfo else clock_readings(shown, zone)
-    return round(first), round(second)
+def _range_ends(cells: Sequence[str]) -> list[str]:
+    """Return the ends of cells such as "15.01.2026 12:00 - 12:15", each with a date; nothing if they are no ranges."""
+    if not range_end(cells[0]):
+        return []
+    pairs = zip(cells, map(range_end, cells), strict=True)
+    return [re.sub(r"[T ]\d\d?:.*", " ", cell) + end if is_time_of_day(end) else end for cell, end in pairs]
 
 
-def _between(starts: tuple[int, int], ends: tuple[int, int]) -> int:
-    """Return a period's length, though the clock changes in it, or its end is written as 00:14 or 00:14:59."""
-    lengths = [end - start for start in starts for end in ends]
-    length = min((each for each in lengths if each > 0), default=0)
-    return length + -length % 300 if length > 60 and -length % 300 in (1, 60) else length
+def _after_midnight(start: datetime, end: datetime) -> datetime:
+    """Return the end of a period such as 23:45 to 00:00, which has only its start's date."""
+    return end + timedelta(days=1) if start.hour == 23 and end.hour == 0 and end.date() == start.date() else end
+
+
+def _between(starts: Folds, ends: Folds) -> int:
+    """Return a period's length, even if the clock changes in it, or its end is written as 00:14 or 00:14:59."""
+    length = int(min((end - start for start in starts for end in ends if end > start), default=0))
+    short_of_five_minutes = -length % 300
+    if length > 60 and short_of_five_minutes in (1, 60):
+        return length + short_of_five_minutes
+    return length
 
 
 def _duration(cell: str) -> int:

@@ -5,7 +5,7 @@ It becomes people's bills, so whatever a file leaves open is an error that names
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from functools import cache
@@ -17,15 +17,17 @@ from ..spans import HOUR_SECONDS, moment
 from ..stamps import is_stamp, is_time_of_day, is_unix_time
 from ..table import Row, Table, read_table
 from ..text import FileError, quoted
+from ..time_columns import TimeColumn, find_time_columns
+from ..units import UNITS
 from ..words import words
 from .amounts import Amounts, in_joules
 from .channels import Channel, find_channels
-from .labels import EXPORT, IMPORT, TOTAL, unit_in
-from .periods import LENGTH, Period, Periods
-from .times import Moments, find_moments
+from .labels import EXPORT, IMPORT, TOTAL
+from .periods import LENGTH, Period, Periods, period_columns
 
 _EXACT = Context(prec=100, rounding=ROUND_HALF_EVEN)
 _MINUTES = [str(minutes) for minutes in range(1, 61) if 60 % minutes == 0]
+_ASK_DATE_ORDER = "or give --date-order day-first or month-first"
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 Joules = Mapping[Period, tuple[Decimal | None, int]]
@@ -60,15 +62,16 @@ def read_operator_file(
     `zone` is for times without an offset, and `meter` (--member) for a file with one meter and no column for it.
     The other keywords are the command line's options of the same names; see docs/reference/csv-files.md.
     """
-    _check(path, "--unit", unit and unit.lower(), ["kwh", "wh", "mwh", "kw", "w", "mw"], "kWh, Wh, MWh, kW, W or MW")
+    _check(path, "--unit", unit and unit.lower(), UNITS, "kWh, Wh, MWh, kW, W or MW")
     _check(path, "--times-mark", times_mark, ["start", "end"], "start or end")
     _check(path, "--period-minutes", period_minutes, _MINUTES, "a part of an hour, such as 15, 30 or 60")
     _check(path, "--date-order", date_order, ["day-first", "month-first"], "day-first or month-first")
     _check(path, "--decimal-mark", decimal_mark, _MARKS, "point or comma")
-    table = read_table(path, from_portal=True)
-    moments = find_moments(table)
-    table = _without_totals(table, moments)
-    taken = moments.columns | {at for at, name in enumerate(table.heading) if LENGTH.fullmatch(words(name))}
+    table = replace(read_table(path, from_portal=True), date_order_option=_ASK_DATE_ORDER)
+    candidates, timed = find_time_columns(table)
+    main, end = period_columns(table, candidates)
+    table = _without_totals(table, main)
+    taken = timed | {at for at, name in enumerate(table.heading) if LENGTH.fullmatch(words(name))}
     chosen = {direction: name for direction, name in ((IMPORT, import_column), (EXPORT, export_column)) if name}
     meters = find_channels(table, taken, meter and meter.strip(), chosen)
     channels = [channel for each in meters.values() for channel in each]
@@ -76,14 +79,14 @@ def read_operator_file(
     _check_footer(table, columns)
     periods = Periods(
         table,
-        moments,
+        (main, end),
         {name: (row for channel in each for row in channel.rows) for name, each in meters.items()},
         zone,
         day_first=date_order == "day-first" if date_order else None,
         mark=times_mark,
         minutes=period_minutes,
     )
-    amounts = Amounts(table, columns, unit_in(unit.lower()) if unit else None, _MARKS.get(decimal_mark or ""))
+    amounts = Amounts(table, columns, UNITS[unit.lower()] if unit else None, _MARKS.get(decimal_mark or ""))
     time_at = cache(moment)
     with localcontext(_EXACT):
         rows = [row for name in sorted(meters) for row in _rows(table, meters[name], periods, amounts, time_at)]
@@ -97,9 +100,9 @@ def _check(path: Path, option: str, value: str | int | None, allowed: Collection
         raise FileError(path, option, f"must be {expected}, not {quoted(str(value))}")
 
 
-def _without_totals(table: Table, moments: Moments) -> Table:
+def _without_totals(table: Table, times: TimeColumn) -> Table:
     """Leave out the rows that say that they are a sum, and have no time of their own."""
-    column = moments.main.columns[-1]
+    column = times.columns[-1]
     has_time = cache(lambda cell: is_stamp(cell) or is_time_of_day(cell) or is_unix_time(cell))
     rows = zip(table.rows, table.cells(column), strict=True)
     return table.only(row for row, cell in rows if has_time(cell) or not _is_total(row))
@@ -146,7 +149,9 @@ def _wh(table: Table, tariffs: Mapping[str, Joules]) -> dict[Period, int]:
     """Return one direction's energy: the value for all tariffs where there is one, or else the tariffs' sum."""
     sums: dict[Period, Decimal] = defaultdict(Decimal)
     for tariff, joules in tariffs.items():
-        for period, (value, _) in joules.items() if tariff else ():
+        if not tariff:
+            continue
+        for period, (value, _) in joules.items():
             if value is not None:
                 sums[period] += value
     for period, (value, row) in tariffs.get("", {}).items():
