@@ -17,9 +17,9 @@ from solver_core.market.settlement import INTERVAL_MINUTES
 from solver_core.model import MINUTE, Span
 from solver_core.model.clock import DAY, on_day
 
-MIGRATIONS = tuple(Path(__file__).with_name(name) for name in ("schema.sql", "supply.sql", "dates.sql"))
-"""Each leads to the next format. Any change to the schema is a further one."""
-FORMAT = len(MIGRATIONS)
+SCHEMA_SCRIPTS = {2: Path(__file__).with_name("schema.sql"), 3: Path(__file__).with_name("dates.sql")}
+"""By the format that each leads to. The first makes the tables, and any change to them is a further migration."""
+OLDEST_FORMAT, FORMAT = min(SCHEMA_SCRIPTS), max(SCHEMA_SCRIPTS)
 APPLICATION_ID = 0x50_6B_6C_73
 BUSY_SECONDS = 30
 QUICK_TO_CHECK = 100_000_000
@@ -137,6 +137,11 @@ def _inspected(path: Path, *, is_thorough: bool) -> tuple[str, CommunityRecord]:
                 raise HubError(f"{path}: is not a hub's database")
             if (found := _format_of(sql)) > FORMAT:
                 raise HubError(f"{path}: has format {found}, and this version reads up to {FORMAT}; update Peakless")
+            if found < OLDEST_FORMAT:
+                raise HubError(
+                    f"{path}: has format {found}, which no release of Peakless has written or can read; "
+                    "nothing was changed, so move it away to start a new hub"
+                )
             if is_thorough or found < FORMAT or path.stat().st_size <= QUICK_TO_CHECK:
                 _check_whole(sql, found)
             query = "SELECT id, name, currency, interval_minutes, zone FROM community"
@@ -161,7 +166,7 @@ def _check_whole(sql: sqlite3.Connection, found: int) -> None:
     """Raise a ValueError unless every page can be read, and the tables of the file's format are there."""
     if (verdict := sql.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
         raise ValueError(verdict.splitlines()[-1])
-    schema = "".join(each.read_text(encoding="utf-8") for each in MIGRATIONS[: max(found, 0)])
+    schema = "".join(script.read_text(encoding="utf-8") for number, script in SCHEMA_SCRIPTS.items() if number <= found)
     tables = {name for (name,) in sql.execute("SELECT name FROM sqlite_schema")}
     if lacking := set(re.findall(r"CREATE TABLE (\w+)", schema)) - tables:
         raise ValueError(f"it lacks the table {min(lacking)}")
@@ -172,10 +177,12 @@ def _format_of(sql: sqlite3.Connection) -> int:
 
 
 def _bring_up_to_date(sql: sqlite3.Connection) -> None:
-    """Run the migrations within a transaction, which `executescript` would end."""
-    for migration in MIGRATIONS[_format_of(sql) :]:
-        for statement in migration.read_text(encoding="utf-8").split(";\n"):
-            sql.execute(statement)
+    """Run the missing scripts one statement at a time, because `executescript` would commit the transaction."""
+    found = _format_of(sql)
+    for number, script in SCHEMA_SCRIPTS.items():
+        if number > found:
+            for statement in script.read_text(encoding="utf-8").split(";\n"):
+                sql.execute(statement)
     sql.execute(f"PRAGMA user_version = {FORMAT}")
 
 

@@ -9,14 +9,16 @@ from decimal import Decimal
 
 import pytest
 
+from peakless.files.documents import read_tariff
 from peakless.hub import database as module
 from peakless.hub import members
-from peakless.hub.database import FORMAT, CommunityRecord, Database
+from peakless.hub.credentials import SecretKind, hashed
+from peakless.hub.database import FORMAT, OLDEST_FORMAT, CommunityRecord, Database
 from peakless.hub.supply import allocations
 from peakless.hub.supply.terms import terms_at
 from tests.stored import FOLDER, restore_hub
 
-from .rig import NOON, organise, rows_of
+from .rig import organise, rows_of
 
 
 def rows_in(path, columns):
@@ -39,7 +41,7 @@ def schema_of(path):
         ]
 
 
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+@pytest.mark.parametrize("number", range(OLDEST_FORMAT, FORMAT + 1))
 def test_each_format_has_a_sample_that_keeps_its_rows_and_gets_the_schema_of_a_new_hub(tmp_path, number):
     columns = columns_in(path := restore_hub(number, tmp_path / "old.db"))
     before = rows_in(path, columns)
@@ -48,15 +50,16 @@ def test_each_format_has_a_sample_that_keeps_its_rows_and_gets_the_schema_of_a_n
     assert (rows_in(path, columns), schema_of(path)) == (before, schema_of(tmp_path / "new.db"))
 
 
-def test_format_1_keeps_its_books_and_its_invitation_and_takes_a_tariff(tmp_path):
-    path = restore_hub(1, tmp_path / "hub.db")
-    anna = rows_of(organise(path, "statement", "2026-06").stdout)["Anna"]
-    assert (anna["sold_kwh"], anna["amount"], anna["gain"]) == tuple(map(Decimal, ("1.5", "-0.15375", "0.07875")))
+def test_format_2_keeps_an_open_invitation_and_takes_a_tariff(tmp_path):
+    code, now = "X6MA-54G6-DYFT-SOBP", datetime(2027, 1, 12, tzinfo=UTC)
+    with closing(sqlite3.connect(path := restore_hub(2, tmp_path / "hub.db"))) as sql, sql:
+        row = hashed(SecretKind.INVITATION, code), int(now.timestamp()) + 60
+        sql.execute("INSERT INTO secrets VALUES (?, 1, 'invitation', ?)", row)
     assert organise(path, "publish-tariff", FOLDER / "tariff-1.json", "--steer").exit_code == 0
     with closing(Database(path)) as database:
-        assert members.join(database, "X6MA-54G6-DYFT-SOBP", NOON).token
-        assert (database.community.name, database.community.zone.key) == ("Sunny <Street>", "Europe/Vienna")
-        assert terms_at(database, datetime.now(UTC)).tariff
+        assert members.join(database, code, now).token
+        assert (database.community.name, database.community.zone.key) == ("Elm Road", "Europe/Berlin")
+        assert terms_at(database, datetime(2100, 1, 1, tzinfo=UTC)).tariff == read_tariff(FOLDER / "tariff-1.json")
 
 
 def test_format_2_keeps_its_books_its_terms_and_its_round(tmp_path):
@@ -79,13 +82,14 @@ def test_format_2_has_a_month_reopened_that_stayed_final_when_a_member_was_added
         assert [is_final for (is_final,) in sql.execute("SELECT is_final FROM intervals")] == [1, 0, 1, 0]
 
 
-def test_a_meter_of_format_1_can_be_passed_on(tmp_path):
-    path = restore_hub(1, tmp_path / "hub.db")
+def test_a_meter_of_format_2_can_be_passed_on(tmp_path):
+    with closing(sqlite3.connect(path := restore_hub(2, tmp_path / "hub.db"))) as sql, sql:
+        sql.execute("INSERT INTO meters VALUES ('at001', 'AT001', 1)")
     listed = json.loads(organise(path, "members", "--json").stdout)["members"]
     (holder,) = [each["name"] for each in listed if each["meters"] == ["AT001"]]
-    newcomer = "invite", "Newcomer", "--meter", "AT001", "--since", "2026-07-01"
+    newcomer = "invite", "Newcomer", "--meter", "AT001", "--since", "2027-07-01"
     assert f"AT001 belongs to {holder}" in organise(path, *newcomer).stderr
-    assert organise(path, "remove", holder, "--from", "2026-07-01").exit_code == 0
+    assert organise(path, "remove", holder, "--from", "2027-07-01").exit_code == 0
     assert organise(path, *newcomer).exit_code == 0
 
 
@@ -126,6 +130,7 @@ DAMAGE = {
     "filled with NUL": (lambda path: path.write_bytes(bytes(path.stat().st_size)), "is not a database"),
     "a page of NUL": (overwritten("entries", bytes), "is damaged"),
     "a page of noise": (overwritten("totals", random.Random(1).randbytes), "is damaged"),
+    "never released": (changed("PRAGMA user_version = 1"), "has format 1, which no release of Peakless has written"),
     "no community": (changed("DELETE FROM community"), "is damaged (it describes 0 communities)"),
     "no table": (changed("DROP TABLE totals"), "is damaged (it lacks the table totals)"),
     "no interval": (changed("UPDATE community SET interval_minutes = 0"), "is damaged (its interval"),
@@ -133,7 +138,7 @@ DAMAGE = {
 }
 
 
-@pytest.mark.parametrize("number", [1, FORMAT])
+@pytest.mark.parametrize("number", [OLDEST_FORMAT, FORMAT])
 @pytest.mark.parametrize("name", DAMAGE)
 def test_a_damaged_database_is_refused_and_left_as_it_is(tmp_path, number, name):
     damage, message = DAMAGE[name]
