@@ -11,10 +11,10 @@ from solver_core.model import HOUR, Span
 from solver_core.model.clock import DAY
 from solver_core.simulation import HistoryError, RecordedHistory, Setup, missing
 
-from ..backtest import run_backtest
-from ..executors import LostError
 from ..files import FileError, on_calendar, read_home_history, read_price_history
 from ..files.documents import read_setup
+from ..process_pool import WorkerLostError
+from ..studies.backtest import run_backtest
 from .backtest_report import print_report
 from .errors import fail, refuse
 from .options import EXAMPLES, AsJson, Text, zone_option
@@ -84,7 +84,7 @@ def backtest(
     try:
         with solver_chatter_to_stderr(), progress("Living through history") as report:
             result = run_backtest(household, history, period, report)
-    except LostError as error:
+    except WorkerLostError as error:
         fail(error)
     notes = [
         *(f"{prices.name}: {note}" for note in market.notes),

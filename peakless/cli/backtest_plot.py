@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from solver_core.model.clock import SLOT
 from solver_core.simulation import Strategy
 
-from ..backtest import BacktestResult
+from ..studies.backtest import BacktestResult
 from .backtest_report import LABELS, title_of
 
 COLOURS = {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from solver_core.model.clock import SLOT
 from solver_core.simulation import Strategy
 
-from ..backtest import BacktestResult
+from ..studies.backtest import BacktestResult
 from .errors import printable
 from .output import number_table, plain_console
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..executors import LostError
+from ..process_pool import WorkerLostError
 from ..studies import STUDIES, Findings, StudyOptions
 from .errors import fail, refuse
 from .options import check_range
@@ -35,7 +35,7 @@ def study(
     try:
         with solver_chatter_to_stderr(), progress(f"Studying {name}") as report:
             findings = STUDIES[name](StudyOptions(seed=seed, days=days, with_plot=plot is not None, report=report))
-    except LostError as error:
+    except WorkerLostError as error:
         fail(error)
     # The figures come first, so that a plot that cannot be written does not cost them.
     if as_json:

@@ -1,4 +1,7 @@
-"""The thesis's experiments, repeated on the code that ships. A new study is one module, and one line here."""
+"""Experiments on the code that ships: the backtest of a real home, and those of the thesis.
+
+A new study for `peakless study` is one module, and one line here.
+"""
 
 from collections.abc import Callable
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..executors import processes, usual_workers
+from ..process_pool import pool_if_several, usual_workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,14 +22,14 @@ class StudyOptions:
     """None leaves it to the study."""
     with_plot: bool = False
     report: Callable[[int, int], None] = lambda _done, _total: None
-    """Is told the steps that are done, and the steps in all."""
+    """Is called with the number of finished steps, and the total."""
 
     def map(self, work: Callable[[T], R], items: Sequence[T]) -> list[R]:
         """Share work among processes, and report its progress. The results keep the order of the items."""
         results: list[R] = []
         self.report(0, len(items))
-        with processes(min(usual_workers(), len(items))) as pool:
-            for result in (pool.map if pool else map)(work, items):
+        with pool_if_several(min(usual_workers(), len(items))) as pool:
+            for result in pool.map(work, items) if pool else map(work, items):
                 results.append(result)
                 self.report(len(results), len(items))
         return results

@@ -8,9 +8,9 @@ import pytest
 from pytest import approx  # noqa: PT013
 from typer.testing import CliRunner
 
-from peakless.backtest import BacktestResult
 from peakless.cli import app
 from peakless.cli.backtest_report import print_report
+from peakless.studies.backtest import BacktestResult, run_backtest
 from solver_core.model import Span
 from solver_core.model.clock import DAY
 from solver_core.simulation import Setup, Strategy, Tally
@@ -109,12 +109,20 @@ def test_it_says_whether_a_battery_pays(capsys, days, without_battery, words):
     assert "That is 80% of what foresight saves" in text
 
 
+def test_the_progress_of_all_workers_adds_up_to_the_total():
+    reports = []
+    run_backtest(Setup.from_dict(setup_of()), HISTORY, HISTORY.period(DAY), lambda *report: reports.append(report))
+    done, total = reports[-1]
+    assert done == total > 0
+    assert reports == sorted(reports)
+
+
 def end_the_process(*_):
     os._exit(1)
 
 
 def test_a_lost_worker_is_one_line_and_no_traceback(tmp_path, monkeypatch):
-    monkeypatch.setattr("peakless.backtest.runner._work", end_the_process)
+    monkeypatch.setattr("peakless.studies.backtest.runner._work", end_the_process)
     result = CliRunner().invoke(app, ["backtest", *write_files(tmp_path), "--json"])
     assert (result.exit_code, result.stdout) == (1, "")
     assert result.stderr.endswith("peakless: a worker process was ended, perhaps for lack of memory\n")

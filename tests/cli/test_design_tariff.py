@@ -136,7 +136,8 @@ def test_a_cluster_without_workers_is_refused():
 
 
 def test_a_cluster_that_cannot_be_reached_is_refused(socket_enabled):
-    code = "from peakless import cli, executors; executors.CONNECT_SECONDS = 0.2; cli.app()"
+    code = "from peakless.cli.community import cluster; cluster.CONNECT_SECONDS = 0.2; "
+    code += "from peakless.cli import app; app()"
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -1,4 +1,4 @@
-"""The pool of processes that the studies and the design of a tariff share."""
+"""The pool of processes that the backtest, the studies and the design of a tariff share."""
 
 import multiprocessing
 import os
@@ -10,13 +10,13 @@ import pytest
 from typer.testing import CliRunner
 
 from peakless.cli import app
-from peakless.executors import processes
+from peakless.process_pool import process_pool
 from peakless.studies import STUDIES, base
 
 
 def test_an_interruption_ends_the_workers_in_the_middle_of_their_tasks():
     others, threads = set(multiprocessing.active_children()), set(threading.enumerate())
-    with pytest.raises(KeyboardInterrupt), processes(2) as pool:  # noqa: PT012
+    with pytest.raises(KeyboardInterrupt), process_pool(2) as pool:  # noqa: PT012
         tasks = [pool.submit(time.sleep, 3600) for _ in range(2)]
         workers = set(multiprocessing.active_children()) - others
         while not all(task.running() for task in tasks):

@@ -16,10 +16,10 @@ sys.addaudithook(only_loopback)
 if __name__ == "__main__":
     from distributed import LocalCluster
 
-    from peakless import executors
     from peakless.cli import app
+    from peakless.cli.community import cluster as connecting
 
-    workers, executors.CONNECT_SECONDS = int(sys.argv[1]), 5 if int(sys.argv[1]) else 1
+    workers, connecting.CONNECT_SECONDS = int(sys.argv[1]), 5 if int(sys.argv[1]) else 1
     # Without a host, Dask looks for its address by aiming at a public one. The scheduler always has a status server.
     with LocalCluster(
         n_workers=workers,

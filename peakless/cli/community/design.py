@@ -14,12 +14,13 @@ from solver_core.community.pricing.search import DesignMethod
 from solver_core.community.pricing.shards import SHARD_SIZE
 from solver_core.community.pricing.simulator import Simulator
 
-from ...executors import LostError, UnavailableError, cluster, processes, usual_workers
 from ...files import FileError
 from ...files.statistics import read_design_input
+from ...process_pool import WorkerLostError, pool_if_several, usual_workers
 from ..errors import fail, refuse
 from ..options import EXAMPLES, check_range
 from ..output import check_plot_name, solver_chatter_to_stderr, writing_to
+from .cluster import ClusterError, dask_cluster
 from .design_report import print_report, steps_shown, summary
 
 EXAMPLE = EXAMPLES / "statistics.json"
@@ -90,9 +91,9 @@ def design_tariff(
 
     # A step of FDPS tries each slot's three numbers, so with many slots it takes too long.
     method = method or (DesignMethod.FDPS if known.statistics.slot_minutes == 60 else DesignMethod.SPPS)
-    workers = workers or usual_workers()
+    pool = pool_if_several(workers or usual_workers()) if address is None else dask_cluster(address)
     try:
-        with solver_chatter_to_stderr(), processes(workers) if address is None else cluster(address) as executor:
+        with solver_chatter_to_stderr(), pool as executor:
             simulator, other_days = Simulator(known.statistics, seed, executor), judged_days(homes, days)
             with steps_shown() as report:
                 designed = design(simulator, known.today, known.bounds, method, steps, report)
@@ -100,9 +101,9 @@ def design_tariff(
             lowest_kw = simulator.bound(other_days) if bound else None
     except ScenarioError as error:
         refuse(FileError(file, error.field, error.cause))
-    except UnavailableError as error:
+    except ClusterError as error:
         refuse(f"--cluster: {error}")
-    except LostError as error:
+    except WorkerLostError as error:
         fail(f"{error}; no tariff was written")
 
     about = {"method": method.value, "seed": seed, "steps": designed.steps, **summary(judgement, homes, lowest_kw)}
