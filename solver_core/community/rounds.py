@@ -12,7 +12,7 @@ from ..model import MINUTE, Series
 from ..model.documents import keys_of, open_document, read
 from ..model.fields import LARGEST, Between, From, PerSlot
 from .allocation import FixedTask, Problem, SupplyCost, User, allocate, fault_of
-from .messages import MOST_WH, Needs, Opening, Rates
+from .messages import MOST_WH, Load, Needs, Opening, Rates
 from .tariff import MINUTES_A_DAY, at_clock, day_context
 
 FORMAT_VERSION = 1
@@ -68,9 +68,9 @@ class RoundTerms:
         }
 
 
-def _round_time(text: str) -> time:
+def _round_time(text: object) -> time:
     with suppress(TypeError, ValueError):
-        if EARLIEST <= (clock := time.fromisoformat(text.strip())) <= LATEST:
+        if isinstance(text, str) and EARLIEST <= (clock := time.fromisoformat(text.strip())) <= LATEST:
             return clock.replace(second=0, microsecond=0)
     raise ValueError(f'must be a time from "{EARLIEST:%H:%M}" to "{LATEST:%H:%M}", written like that')
 
@@ -88,7 +88,7 @@ class _TermsFile:
     cost: _DailyCost
     excess_surcharge: Annotated[float, Between(LEAST, float(HIGHEST_PRICE))]
     alpha: Annotated[float, Between(LEAST, MOST_ALPHA)] | None = None
-    held_at: Annotated[time, From(str, _round_time)] = USUAL
+    held_at: Annotated[time, From(object, _round_time)] = USUAL
 
 
 @dataclass(frozen=True)
@@ -118,17 +118,16 @@ def user_of(needs: Needs, opening: Opening, name: str, most_wh: int) -> User:
         min_energy_kwh=sum(needs.least_wh) / 1000,
         min_kw=tuple(wh * kw_per_wh for wh in needs.least_wh),
         max_kw=tuple(wh * kw_per_wh for wh in needs.most_wh),
-        tasks=tuple(
-            FixedTask(
-                energy_kwh=each.wh / 1000,
-                max_kw=tuple(each.most_wh * kw_per_wh * (each.first <= n < each.end) for n in range(count)),
-            )
-            for each in needs.loads
-        ),
+        tasks=tuple(_task_of(load, count, kw_per_wh) for load in needs.loads),
     )
     if fault := fault_of(user, opening.minutes):
         raise ValueError(fault)
     return user
+
+
+def _task_of(load: Load, intervals: int, kw_per_wh: float) -> FixedTask:
+    window, most_kw = range(load.first, load.end), load.most_wh * kw_per_wh
+    return FixedTask(load.wh / 1000, tuple(most_kw if interval in window else 0.0 for interval in range(intervals)))
 
 
 def clear(
