@@ -15,7 +15,7 @@ class Rate:
     block_price: Decimal
     threshold_wh: int
     is_billed: bool
-    """If not, it only steers."""
+    """If not, the plan follows it, but the member pays its own retailer."""
     is_allocated: bool = False
     """Whether the threshold is an allocation, whose energy the day's payment has bought."""
 
@@ -29,10 +29,14 @@ class Rate:
             return Charge()
         import_wh = max(net_wh, 0)
         supplied_wh, surcharge = import_wh - bought_wh, self.block_price - self.price
-        excess_wh = max(import_wh - self.threshold_wh, 0) if surcharge else 0
-        energy = self.price * kwh(supplied_wh - self.threshold_wh * self.is_allocated)
+        excess_wh = 0
+        if surcharge:
+            excess_wh = max(import_wh - self.threshold_wh, 0)
+        prepaid_wh = self.threshold_wh if self.is_allocated else 0
+        energy = self.price * kwh(supplied_wh - prepaid_wh)
         excess = surcharge * kwh(excess_wh)
-        return Charge(supplied_wh, excess_wh, ZERO, energy, excess, (energy + excess) * self.is_billed)
+        billed = energy + excess if self.is_billed else ZERO
+        return Charge(supplied_wh, excess_wh, ZERO, energy, excess, billed)
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class Charge:
     @classmethod
     def of_payment(cls, payment: Decimal, *, is_billed: bool) -> "Charge":
         """Return the charge for an allocation."""
-        return cls(payment=payment, billed=payment * is_billed)
+        return cls(payment=payment, billed=payment if is_billed else ZERO)
 
     def __add__(self, other: "Charge") -> "Charge":
         return Charge(*map(add, vars(self).values(), vars(other).values()))

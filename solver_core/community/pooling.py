@@ -73,14 +73,14 @@ class Habits:
 
     @property
     def is_one_home(self) -> bool:
-        """Whether it could be that. A member cannot count for more, or outweigh all the others."""
+        """Whether one home could have these habits, so that no member counts for several or outweighs the rest."""
         figures = [n for each in self.uses for n in (*each.requests, *each.slack_hours, each.kwh, each.run_hours)]
         is_single = {self.homes, *(each.homes for each in self.uses)} == {1}
         requests = sum(sum(each.requests) for each in self.uses)
         return is_single and requests <= MOST_REQUESTS_A_DAY and max(*self.base_load_kw, *figures) <= MOST_A_HOME
 
     def pooled(self) -> "Habits | None":
-        """Return what stems from enough homes."""
+        """Return the sums that are over enough homes to hide each one, or None if there are too few."""
         uses = tuple(each for each in self.uses if each.homes >= FEWEST_HOMES)
         return replace(self, uses=uses) if self.homes >= FEWEST_HOMES else None
 
@@ -92,5 +92,8 @@ def _sum(one: Series, other: Series) -> Series:
 def _by_group(uses: Iterable[GroupUse]) -> tuple[GroupUse, ...]:
     sums: dict[Group, GroupUse] = {}
     for each in uses:
-        sums[each.group] = sums[each.group] + each if each.group in sums else each
+        if each.group in sums:
+            sums[each.group] += each
+        else:
+            sums[each.group] = each
     return tuple(sums[group] for group in Group if group in sums)

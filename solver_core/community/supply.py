@@ -40,7 +40,10 @@ class Blocks:
     declared_jobs: Collection[str] = ()
 
     def followed(self, jobs: Iterable[str]) -> dict[datetime, Block]:
-        """Return those that a plan follows. The evening's would push a request that came too late into an excess."""
+        """Return the blocks that a plan of these jobs follows.
+
+        Those of the evening apply only if every job was declared: they would push a later request into an excess.
+        """
         evening = self.evening if all(name in self.declared_jobs for name in jobs) else {}
         return {**self.priced, **self.steering, **evening}
 
@@ -56,7 +59,7 @@ class Evening:
 
 @dataclass(frozen=True, kw_only=True)
 class Supply:
-    """It is stored, so fields may be added but need a default."""
+    """The organiser's latest prices, allocations and bill. It is stored, so a new field needs a default."""
 
     tariff: tuple[Rates, ...] = ()
     allocations: tuple[Rates, ...] = ()
@@ -128,7 +131,7 @@ class Supply:
                 yield evening.end - back * SLOT, Block(kw, surcharge)
 
     def _billed(self) -> Sequence[Rates]:
-        """Later ones take the place of earlier ones."""
+        """Return the rates that are billed. Allocations come last, so that they replace the tariff in their slots."""
         return [each for each in (*self.tariff, *self.allocations) if each.is_billed]
 
     def _steering_tariff(self) -> Sequence[Rates]:

@@ -61,14 +61,16 @@ class Cut:
         """Return a subproblem's cut. At the cost's kink, it takes the multiplier nearest the price."""
         extra_kwh = (sold_wh - seller.spare_wh) / 1000
         dearer = seller.grid_price + seller.extra_price + 2 * seller.curvature * extra_kwh
-        left, right = (dearer if is_extra else seller.grid_price for is_extra in (extra_kwh > 0, extra_kwh >= 0))
-        marginal_cost = max(left, min(price, right))
+        slope_before = dearer if extra_kwh > 0 else seller.grid_price
+        slope_after = dearer if extra_kwh >= 0 else seller.grid_price
+        marginal_cost = max(slope_before, min(price, slope_after))
         return cls(marginal_cost, seller.profit(marginal_cost, sold_wh))
 
     def bound(self, choice: MasterChoice) -> float:
         """Return a profit that no offer of a choice exceeds."""
         margin = choice.price - self.marginal_cost
-        return self.surplus + margin * choice.sold_wh(choice.most_wh if margin > 0 else choice.least_wh) / 1000
+        best_offer_wh = choice.most_wh if margin > 0 else choice.least_wh
+        return self.surplus + margin * choice.sold_wh(best_offer_wh) / 1000
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ def iterations(seller: Seller, others: Depth) -> Iterator[BendersBounds]:
             return
         choice = max(bounds, key=bounds.__getitem__)
         response, cut = _subproblem(seller, others, choice)
-        best = response if response.profit > best.profit else best
+        if response.profit > best.profit:
+            best = response
         # The multiplier's cut cannot see what whole Wh lose. This integer cut closes that gap.
         bounds[choice] = response.profit
 

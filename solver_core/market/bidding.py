@@ -33,11 +33,14 @@ class Stance:
 def move(seller: Seller, book: Depth, standing: Offer | None) -> SellerMove:
     """Answer a book that holds the seller's standing offer."""
     others = book.without(standing)
-    now, best = profit_of(seller, others, standing), best_response(seller, others)
-    if best.profit - now <= negligible(book.ladder):
-        return SellerMove(standing, max(best.profit - now, 0.0))
+    present_profit = profit_of(seller, others, standing)
+    regret = best_response(seller, others).profit - present_profit
+    if regret <= negligible(book.ladder):
+        return SellerMove(standing, max(regret, 0.0))
     allowed = next_move(seller, others, standing)
-    return SellerMove(allowed.offer if allowed.profit - now > negligible(book.ladder) else standing, best.profit - now)
+    if allowed.profit - present_profit > negligible(book.ladder):
+        return SellerMove(allowed.offer, regret)
+    return SellerMove(standing, regret)
 
 
 def trade(stances: Mapping[K, Stance]) -> AuctionOutcome[K]:

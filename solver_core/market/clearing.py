@@ -45,8 +45,10 @@ def clear(offers: Mapping[K, MarketOrder], bids: Iterable[MarketOrder], lowest: 
         cheaper += supply.get(price, 0)
         wanted -= demand.get(price, 0)
     share = min(Fraction(wanted - cheaper, supply.get(price) or 1), Fraction(1))
-    sold = {
-        key: order.energy * (share if order.price == price else Fraction(order.price < price))
-        for key, order in offers.items()
-    }
+    sold = dict.fromkeys(offers, Fraction(0))
+    for key, order in offers.items():
+        if order.price < price:
+            sold[key] = Fraction(order.energy)
+        elif order.price == price:
+            sold[key] = order.energy * share
     return Cleared(max(price, lowest), sold)

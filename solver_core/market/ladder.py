@@ -41,9 +41,9 @@ class Ladder:
         """Return the ladder between members' limits. Among three or more, no member alone decides either end."""
         if len(limits) < 2:
             return None
-        spared = int(len(limits) > 2)
+        outliers = 1 if len(limits) > 2 else 0
         sell, buy = sorted(each.sell for each in limits), sorted((each.buy for each in limits), reverse=True)
-        return cls.between(sell[spared], buy[spared])
+        return cls.between(sell[outliers], buy[outliers])
 
     def price(self, rung: int) -> Decimal:
         """Return a rung's price."""

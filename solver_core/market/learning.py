@@ -76,8 +76,10 @@ class Fit:
         """Take in a later observation, or a correction of the latest."""
         if at < self.at - LATEST_CORRECTION:
             return Fit(at, x, y, kw)
-        if at <= self.at:
-            return Fit(at, x, y, kw, self.earlier) if at == self.at else self
+        if at < self.at:
+            return self
+        if at == self.at:
+            return Fit(at, x, y, kw, self.earlier)
         return Fit(at, x, y, kw, self._sums().faded((at - self.at) / DAY))
 
     def value(self, x: float, prior_days: float = PRIOR_DAYS) -> float:
@@ -145,7 +147,10 @@ class Expectation:
         if line.limits is None or abs(line.net_wh) < LEAST_TELLING_WH or not 0 <= per_kwh <= MOST_GAIN:
             return self
         buys, kw = line.net_wh > 0, line.shared_wh / (1000 * (self.interval / HOUR))
-        curve, x = (self.buying, float(line.limits.buy)) if buys else (self.selling, -float(line.limits.sell))
+        if buys:
+            curve, x = self.buying, float(line.limits.buy)
+        else:
+            curve, x = self.selling, -float(line.limits.sell)
         fit = curve.get(_key(line.start))
         if line.shared_wh == abs(line.net_wh) and fit and fit.at == line.start:
             # It got all that it wanted, so the bill does not tell how much more there was.
@@ -161,8 +166,10 @@ class Expectation:
         """Return what the market is worth for import, and for export."""
         if result := self.result_at(moment):
             buy, sell = self._auctioned(result, limits)
-            # What is exported without an auction's price is settled halfway between the limits.
-            return buy, Gain(sell.per_kwh / 2, sell.kw) if result.summary.price is None else sell
+            if result.summary.price is None:
+                # What is exported without an auction's price is settled halfway between the limits.
+                sell = Gain(sell.per_kwh / 2, sell.kw)
+            return buy, sell
         key = _key(interval_start(moment, self.interval))
         buying, selling = self.buying.get(key), self.selling.get(key)
         return (
@@ -187,15 +194,22 @@ class Expectation:
     def _auctioned(self, result: Result, limits: LimitPrices) -> tuple[Gain, Gain]:
         """Return what an auction has for the home: its own part, and an equal share of what nobody has taken."""
         summary, wh_per_kw = result.summary, 1000 * (self.interval / HOUR)
-        if (price := summary.best_bid if summary.price is None else summary.price) is None:
+        price, supply_wh, demand_wh = summary.price, summary.supply_wh, summary.demand_wh
+        if price is None:
+            price, supply_wh = summary.best_bid, 0
+        if price is None:
             return Gain(), Gain()
-        supply_wh, demand_wh = summary.supply_wh * (summary.price is not None), summary.demand_wh
+        # The home is counted in on the side that it was not on, since it asks what it would have gained there.
+        buyers, sellers = summary.buyers, summary.homes - summary.buyers
+        if result.asked_wh:
+            sellers += 1
+        else:
+            buyers += 1
         if supply_wh >= demand_wh:
-            bought_wh = result.asked_wh + (supply_wh - demand_wh) / max(summary.buyers + (not result.asked_wh), 1)
+            bought_wh = result.asked_wh + (supply_wh - demand_wh) / max(buyers, 1)
         else:
             own_wh = result.asked_wh or MOVED_KW * wh_per_kw
             bought_wh = supply_wh * own_wh / max(demand_wh - result.asked_wh + own_wh, own_wh)
-        sellers = summary.homes - summary.buyers + bool(result.asked_wh)
         unmet_wh = max(demand_wh - result.asked_wh - supply_wh, 0)
         return (
             _gain(float(limits.buy - price), bought_wh / wh_per_kw),

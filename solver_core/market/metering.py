@@ -25,31 +25,37 @@ class IntervalTally:
     export_wh: float = 0.0
     is_measured: bool = False
     priced_slots: tuple[int, ...] = ()
-    """The quarter hours whose limits are in `limits`. A member has to gain in each, so unless all are, none is told."""
+    """The quarter hours that `limits` covers. A member has to gain in each, so it is sent only if it covers all."""
 
     def counted(
         self, now: datetime, grid_kw: float | None, limits: LimitPrices | None, interval: timedelta
     ) -> tuple["IntervalTally", Reading | None]:
         """Take in the present power and limits, and return the reading of an interval that has ended."""
-        start, end, is_gap = interval_start(now, interval), self.start + interval, now - self.at > LONGEST_GAP
-        tally, ended = self if is_gap else self.until(min(now, end)), None
+        start, end = interval_start(now, interval), self.start + interval
+        is_gap = now - self.at > LONGEST_GAP
+        tally, ended = self, None
+        if not is_gap:
+            tally = self.until(min(now, end))
         if start != self.start:
-            ended = tally.reading(interval) if now >= end else None
-            tally = IntervalTally(start, start, None if is_gap or start != end else self.grid_kw, None).until(now)
+            if now >= end:
+                ended = tally.reading(interval)
+            follows_on = start == end and not is_gap
+            carried_kw = self.grid_kw if follows_on else None
+            tally = IntervalTally(start, start, carried_kw, None).until(now)
         if limits:
             slots = tuple(sorted({*tally.priced_slots, (now - start) // SLOT}))
             tally = replace(tally, limits=limits.tighter(tally.limits or limits), priced_slots=slots)
         return replace(tally, at=now, grid_kw=grid_kw), ended
 
     def reading(self, interval: timedelta) -> Reading:
-        """Return what it has come to."""
+        """Return the energy so far as a reading for the hub. It is unknown if no power was measured."""
         limits = self.limits if len(self.priced_slots) == interval // SLOT else None
         if not self.is_measured:
             return Reading(self.start, None, None, limits)
         return Reading(self.start, round(self.import_wh), round(self.export_wh), limits)
 
     def until(self, moment: datetime) -> "IntervalTally":
-        """Let the last power go on."""
+        """Add the energy up to a moment, assuming that the last power held until then."""
         if self.grid_kw is None or moment <= self.at:
             return self
         wh = 1000 * self.grid_kw * ((moment - self.at) / HOUR)

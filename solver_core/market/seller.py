@@ -37,7 +37,9 @@ class Seller:
             return 0.0
         if (margin := price - self.grid_price - self.extra_price) <= 0:
             return self.spare_wh
-        return self.spare_wh + min(500 * margin / self.curvature if self.curvature else inf, self.extra_wh)
+        if not self.curvature:
+            return self.most_wh
+        return self.spare_wh + min(500 * margin / self.curvature, self.extra_wh)
 
     def safe_wh(self, price: float) -> int:
         """Return the most that it can sell at a price without a loss."""
@@ -46,8 +48,10 @@ class Seller:
         slope, earned = self.extra_price - margin, margin * self.spare_wh / 1000
         if self.curvature:
             extra_kwh = (sqrt(slope**2 + 4 * self.curvature * earned) - slope) / (2 * self.curvature)
+        elif slope > 0:
+            extra_kwh = earned / slope
         else:
-            extra_kwh = earned / slope if slope > 0 else inf
+            extra_kwh = inf
         return self.spare_wh + floor(min(1000 * extra_kwh, self.extra_wh))
 
 

@@ -57,30 +57,22 @@ class Trader:
 
     def receive(self, message: object) -> object | None:
         """Take in a message of the hub, and return the reply."""
-        state = self.state
         match message:
             case Welcome():
                 return self._welcomed(message)
             case Call(start):
-                self._bid = _Bid(start, stance) if (stance := self._stance(start)) else None
-                return Declaration(start, stance.position) if stance else None
+                return self._declare(start)
             case Round():
                 return self._answer(message)
-            case Result(start):
-                stance = self._bid.stance if self._bid and self._bid.start == start else self._stance(start)
-                expectation = state.expectation.with_result(message, stance.limits if stance else None)
-                # What is still to come by the hub's clock and by ours was measured while ours was ahead.
-                to_come = max(start, state.tally.start) if state.tally else None
-                outbox = tuple(each for each in state.outbox if to_come is None or each.start < to_come)
-                self.state = replace(state, expectation=expectation, outbox=outbox)
+            case Result():
+                self._learn_from(message)
             case Receipt(starts):
-                self.state = replace(state, outbox=tuple(each for each in state.outbox if each.start not in starts))
-                return self.readings() if len(self.state.outbox) < len(state.outbox) else None
+                return self._acknowledged(starts)
             case Account(total, month, lines):
-                expectation = state.expectation
+                expectation = self.state.expectation
                 for line in lines:
                     expectation = expectation.with_line(line)
-                self.state = replace(state, expectation=expectation, total=total, month=month)
+                self.state = replace(self.state, expectation=expectation, total=total, month=month)
         return None
 
     def count(self, now: datetime, grid_kw: float | None, limits: LimitPrices | None) -> bool:
@@ -114,6 +106,37 @@ class Trader:
         expectation = replace(state.expectation, interval=welcome.interval_minutes * MINUTE)
         self.state = replace(state, welcome=welcome, expectation=expectation)
         return self.readings()
+
+    def _declare(self, start: datetime) -> Declaration | None:
+        if (stance := self._stance(start)) is None:
+            self._bid = None
+            return None
+        self._bid = _Bid(start, stance)
+        return Declaration(start, stance.position)
+
+    def _learn_from(self, result: Result) -> None:
+        state, outbox = self.state, self.state.outbox
+        stance = self._stance_taken(result.start)
+        expectation = state.expectation.with_result(result, stance.limits if stance else None)
+        if state.tally:
+            # Readings that lie in the future by both the hub's clock and ours were taken while ours was ahead.
+            to_come = max(result.start, state.tally.start)
+            outbox = tuple(each for each in outbox if each.start < to_come)
+        self.state = replace(state, expectation=expectation, outbox=outbox)
+
+    def _acknowledged(self, starts: tuple[datetime, ...]) -> Readings | None:
+        """Drop the readings that the hub has, and return the next. A receipt for none of ours gets no reply."""
+        outbox = tuple(each for each in self.state.outbox if each.start not in starts)
+        if len(outbox) == len(self.state.outbox):
+            return None
+        self.state = replace(self.state, outbox=outbox)
+        return self.readings()
+
+    def _stance_taken(self, start: datetime) -> Stance | None:
+        """Return the stance with which the home has bid for an interval, or else its present one."""
+        if self._bid and self._bid.start == start:
+            return self._bid.stance
+        return self._stance(start)
 
     def _stance(self, start: datetime) -> Stance | None:
         """Return the home's stance, within what the hub allows it."""

@@ -21,8 +21,9 @@ class ScenarioError(ValueError):
 
     def inside(self, path: str) -> "ScenarioError":
         """Return the same error, with the path of the object or list that holds its field put before that."""
-        joint = "." if path and self.field and not self.field.startswith("[") else ""
-        return ScenarioError(path + joint + self.field, self.cause)
+        if path and self.field and not self.field.startswith("["):
+            path += "."
+        return ScenarioError(path + self.field, self.cause)
 
 
 @contextmanager

@@ -60,8 +60,11 @@ class Horizon:
 
     def window(self, earliest: datetime | None, deadline: datetime | None) -> range:
         """Return the slots that lie wholly between two times."""
-        first = 0 if earliest is None or earliest <= self.now else -((self.start - earliest) // self.step)
-        end = self.slots if deadline is None else min(self.slots, (deadline - self.start) // self.step)
+        first, end = 0, self.slots
+        if earliest is not None and earliest > self.now:
+            first = -((self.start - earliest) // self.step)  # Rounded up.
+        if deadline is not None:
+            end = min(end, (deadline - self.start) // self.step)
         return range(first, end) if first < end else range(0)
 
     def spans(self, slots: Iterable[int]) -> tuple[Span, ...]:

@@ -66,7 +66,7 @@ class Job:
         return {"name": self.name, "kind": self.kind, **to_json(self)}
 
     def check(self, horizon: Horizon) -> None:
-        """Raise a `ScenarioError` if its fields contradict each other or the slots. Those of every kind cannot."""
+        """Raise a `ScenarioError` if its fields contradict each other or the slots. A kind adds its own checks."""
 
 
 @dataclass(frozen=True, kw_only=True)

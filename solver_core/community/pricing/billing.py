@@ -13,7 +13,7 @@ from .bounds import TariffBounds
 from .outcome import TariffOutcome
 from .rates import PRICE, THRESHOLD
 
-HALVINGS = 24
+BISECTIONS = 24
 EASING = 0.2
 """When the lowest prices are still too dear, thresholds rise by this share of the way to their bounds."""
 
@@ -39,7 +39,10 @@ def levelled(outcome: TariffOutcome, bill: float, bounds: TariffBounds) -> Float
         eased = shifted(low)
         eased[THRESHOLD] += EASING * (bounds.high - rates)[THRESHOLD]
         return eased
-    for _ in range(HALVINGS):
+    for _ in range(BISECTIONS):
         middle = (low + high) / 2
-        low, high = (low, middle) if is_dearer(middle) else (middle, high)
+        if is_dearer(middle):
+            high = middle
+        else:
+            low = middle
     return shifted(low)

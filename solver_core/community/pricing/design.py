@@ -92,8 +92,10 @@ class _Candidates:
 
     def best(self) -> TariffOutcome:
         """Return the flattest candidate, or today's tariff if that is within the bounds and none beats it."""
-        is_allowed = np.array_equal(self._bounds.rounded(self.before.rates), self.before.rates)
-        return min([*[self.before] * is_allowed, *self.candidates.values()], key=self._worse_par)
+        outcomes = list(self.candidates.values())
+        if np.array_equal(self._bounds.rounded(self.before.rates), self.before.rates):
+            outcomes.insert(0, self.before)
+        return min(outcomes, key=self._worse_par)
 
     def _worse_par(self, outcome: TariffOutcome) -> float:
         """Keep a tariff from winning by a quirk of θ, which real homes do not have: try it with weights of 1 too."""

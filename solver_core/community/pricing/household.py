@@ -136,7 +136,7 @@ class _Homes:
         is_open = (self._left > 0) & ~self._is_settled
         ahead = population.slots if population.crosses_days else population.slots - now
         if watch is None:
-            ahead = int((self._window * is_open).max(initial=1))
+            ahead = int(self._window[is_open].max(initial=1))
         coming = (slot + np.arange(ahead)) % population.slots
         rates = self._rates[:, :, coming]
         expected_kw = population.expected_kw(self._requests, slot)[:, :ahead]

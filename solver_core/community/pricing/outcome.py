@@ -13,7 +13,9 @@ def peak_to_average(load_kw: Floats, sharpness: float | None = None) -> Floats:
     """Return each day's PAR, (4.1). With `sharpness`, the peak is that p-norm, so that near-peaks count as well."""
     mean_kw = load_kw.mean(axis=-1, keepdims=True)
     ratio = np.divide(load_kw, mean_kw, out=np.ones_like(load_kw), where=mean_kw > 0)
-    return np.asarray(ratio.max(axis=-1) if sharpness is None else (ratio**sharpness).mean(axis=-1) ** (1 / sharpness))
+    if sharpness is None:
+        return np.asarray(ratio.max(axis=-1))
+    return np.asarray((ratio**sharpness).mean(axis=-1) ** (1 / sharpness))
 
 
 def standard_error(values: Floats) -> float:

@@ -123,7 +123,7 @@ class Population:
         for index, turn in enumerate(self.turns):
             tomorrow_kw[slots:] += turn.at_once_kw(turn.chances)[:slots]
             for now, asleep in enumerate(1 - np.cumsum(turn.chances)):
-                chances = turn.chances * (np.arange(slots) > now) / max(asleep, 1e-9)  # (3.17)
+                chances = np.where(np.arange(slots) > now, turn.chances, 0.0) / max(asleep, 1e-9)  # (3.17)
                 sleeping_kw[now, index] = turn.at_once_kw(chances)[now : now + slots]
         # Multiples of a power of two add up exactly, so no result depends on how a machine multiplies matrices.
         return np.round(sleeping_kw * 2**16) / 2**16, tomorrow_kw
@@ -131,7 +131,9 @@ class Population:
     def _turns(self, appliance: ApplianceStatistics) -> list[Turn]:
         """Give the day's first whole request to the first turn, the next to the second, and so on."""
         length = round(appliance.energy_kwh / appliance.power_kw / self.slot_hours, 6)
-        kind, steps = (Interruptible.kind, POWER_STEPS) if appliance.kind == Modulating.kind else (appliance.kind, 1)
+        kind, steps = appliance.kind, 1
+        if kind == Modulating.kind:
+            kind, steps = Interruptible.kind, POWER_STEPS
         # A run that is shorter than a slot shows on the meter as its mean over the slot.
         power_kw, length = appliance.power_kw / steps * min(length, 1), min(max(length, 1), self.slots)
         slack = None

@@ -81,7 +81,8 @@ class Search:
             gradient, outcome = estimate(rates, signs * size, CommunitySample(RandomStream.STEP, days, step), weights)
 
             square = float(np.mean(gradient**2))
-            mean_square = tuning.memory * mean_square + (1 - tuning.memory) * square if mean_square else square
+            smoothed = tuning.memory * mean_square + (1 - tuning.memory) * square
+            mean_square = smoothed if mean_square else square
             change = tuning.first_move * move * gradient / (np.sqrt(mean_square) or 1.0)
             # The bill is levelled where it was measured, and the step is taken from there.
             rates = levelled(replace(outcome, rates=rates), self.bill, self.bounds)
