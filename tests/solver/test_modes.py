@@ -179,7 +179,7 @@ def test_the_verifier_finds_what_the_modes_cannot_do(method, change, fault):
 @pytest.mark.parametrize(
     ("more", "message"),
     [
-        ({"modes": ["auto", "hold"]}, r'batteries\[0\].modes: "hold" is unknown'),
+        ({"modes": ["auto", "hold"]}, r'batteries\[0\].modes\[1\]: "hold" is unknown'),
         ({"modes": ["charge"]}, "modes: must have auto"),
         ({"modes": BASIC, "spares": ["van"]}, 'spares: no job is named "van"'),
         ({"hybrid": {"limit_kw": 3, "pv_kw": 1}}, "hybrid.pv_kw: is more than"),
