@@ -27,7 +27,10 @@ from solver_core.community.pooling import Habits
 from solver_core.community.rounds import RoundTerms, clear, user_of
 from solver_core.community.supply import Blocks, Supply
 from solver_core.community.tariff import Tariff
-from solver_core.control import HomeSettings, Outlook, evening_of, habits_of, needs_of
+from solver_core.control.community.habits import habits_of
+from solver_core.control.community.needs import evening_of, needs_of
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.scheduling.outlook import Outlook
 from solver_core.forecasting.prices import PriceBook
 from solver_core.market.amounts import exact_price
 from solver_core.model import HOUR, Method, Span
@@ -117,13 +120,13 @@ class BilledHome(Manager):
     def habits(self) -> Habits:
         """Answer a survey."""
         outlook = self.live(SLOT)
-        return habits_of(self._appliances().values(), outlook, self._context())
+        return habits_of(self.loop.devices().values(), outlook, self.loop.context())
 
     def allot(self, opening: Opening, outlook: Outlook, day: Rates) -> None:
         """Take an allocation."""
         days = (*self.supply.allocations, replace(day, start=opening.start))
         self.supply = replace(self.supply, allocations=days, evening=evening_of(outlook, opening))
-        self._is_outdated = True
+        self.loop.want_plan()
 
     def outcome(self) -> tuple[float, float, int]:
         """Return the counted days' bill, their energy above the thresholds, and all missed deadlines."""

@@ -14,8 +14,10 @@ from .const import DOMAIN
 
 if IS_COMPLETE:
     from .common.issues import async_refile_lasting_issues
-    from .home import Home, PeaklessConfigEntry, async_remove_home
+    from .home import PeaklessConfigEntry
     from .repairs.questions import async_ask_owner
+    from .runtime.loading import async_load_home
+    from .runtime.starting import async_remove_home, async_start_home, async_stop_home
     from .tracking.names import async_follow_device_names
     from .ui.actions import async_setup_services
     from .ui.panel import async_hide_panel, async_setup_card, async_show_panel
@@ -60,18 +62,18 @@ async def async_setup_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
         raise ConfigEntryError(translation_domain=DOMAIN, translation_key="incomplete")
     async_refile_lasting_issues(hass)
     async_follow_device_names(hass, entry)
-    entry.runtime_data = await Home.async_load(hass, entry)
+    entry.runtime_data = await async_load_home(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_lower_chargers(hass, entry)
     async_ask_owner(hass, entry)
-    entry.runtime_data.async_start()
+    async_start_home(entry.runtime_data)
     await async_show_panel(hass)
     return True
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> bool:
     """Stop. A reload keeps holds and requests, while disabling releases the devices."""
-    await entry.runtime_data.async_stop(release=entry.disabled_by is not None)
+    await async_stop_home(entry.runtime_data, release=entry.disabled_by is not None)
     if entry.disabled_by is not None:
         async_hide_panel(hass)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)

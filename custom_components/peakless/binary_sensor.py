@@ -6,12 +6,12 @@ from homeassistant.components.binary_sensor import BinarySensorEntity, BinarySen
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .devices.base.entities import DeviceBinarySensorDescription
 from .home import PeaklessConfigEntry
-from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
+from .ui.entity import DeviceEntity, HomeEntity, async_add_device_entities
 
 PARALLEL_UPDATES = 0
 
-SHOULD_RUN = BinarySensorEntityDescription(key="should_run")
 LIMITING = BinarySensorEntityDescription(key="limiting")
 
 
@@ -19,22 +19,22 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the binary sensors."""
-    if entry.runtime_data.connection.has_meter:
+    if entry.runtime_data.loop.has_meter:
         async_add_entities([LimitingSensor(entry.runtime_data, LIMITING)])
-    await async_add_appliance_entities(
-        entry.runtime_data,
-        async_add_entities,
-        lambda driver: [ShouldRunSensor(driver, SHOULD_RUN)] if driver.is_scheduled else [],
+    await async_add_device_entities(
+        entry.runtime_data, async_add_entities, DeviceBinarySensorDescription, DeviceBinarySensor
     )
 
 
-class ShouldRunSensor(DeviceEntity, BinarySensorEntity):
-    """On while the appliance should have power."""
+class DeviceBinarySensor(DeviceEntity, BinarySensorEntity):
+    """A binary sensor of one device."""
+
+    entity_description: DeviceBinarySensorDescription
 
     @property
     @override
     def is_on(self) -> bool:
-        return self.driver.summary.should_run
+        return self.entity_description.is_on_fn(self.device.reporter.summary)
 
 
 class LimitingSensor(HomeEntity, BinarySensorEntity):

@@ -1,33 +1,20 @@
-"""Buttons to request and cancel a programme's run, and to reset the month's peak."""
+"""The devices' buttons, and the one that resets the month's peak."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, override
+from typing import override
 
 from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .devices import Driver, ProgrammeDriver
+from .devices.base.entities import DeviceButtonDescription
 from .home import PeaklessConfigEntry
-from .solver_core.control import DeviceState
-from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
+from .ui.controls import async_change
+from .ui.entity import DeviceEntity, HomeEntity, async_add_device_entities
 
 PARALLEL_UPDATES = 0
 
 
-@dataclass(frozen=True, kw_only=True)
-class ApplianceButtonDescription(ButtonEntityDescription):
-    """A button, and the state that it leads to."""
-
-    press_fn: Callable[[Driver[Any]], DeviceState]
-
-
-BUTTONS = (
-    ApplianceButtonDescription(key="request_run", press_fn=Driver.requested),
-    ApplianceButtonDescription(key="cancel_run", press_fn=Driver.cancelled),
-)
 RESET_PEAK = ButtonEntityDescription(key="reset_peak", entity_category=EntityCategory.CONFIG)
 
 
@@ -35,24 +22,20 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the buttons."""
-    if entry.runtime_data.household.capacity:
+    if entry.runtime_data.loop.home.capacity:
         async_add_entities([ResetPeakButton(entry.runtime_data, RESET_PEAK)])
-    await async_add_appliance_entities(
-        entry.runtime_data,
-        async_add_entities,
-        lambda driver: [ApplianceButton(driver, each) for each in BUTTONS if isinstance(driver, ProgrammeDriver)],
-    )
+    await async_add_device_entities(entry.runtime_data, async_add_entities, DeviceButtonDescription, DeviceButton)
 
 
-class ApplianceButton(DeviceEntity, ButtonEntity):
+class DeviceButton(DeviceEntity, ButtonEntity):
     """A button of one appliance."""
 
-    entity_description: ApplianceButtonDescription
+    entity_description: DeviceButtonDescription
 
     @override
     async def async_press(self) -> None:
-        self.driver.settling.async_settle()
-        await self.home.async_change({self.driver: self.entity_description.press_fn(self.driver)})
+        self.device.settings.settling.async_settle()
+        await async_change(self.home, {self.device.key: self.entity_description.press_fn(self.device.wishes)})
 
 
 class ResetPeakButton(HomeEntity, ButtonEntity):

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .home import PeaklessConfigEntry
-from .solver_core.control import Booking
+from .solver_core.control.scheduling.schedule import Booking
 from .ui.entity import HomeEntity
 
 PARALLEL_UPDATES = 0
@@ -69,7 +69,7 @@ class PlanCalendar(HomeEntity, CalendarEntity):
 
     def _runs(self) -> list[tuple[str, Booking]]:
         """Return each run with its device's name, the earliest first."""
-        runs = ((driver.name, run) for driver in self.home.drivers.values() for run in driver.runs())
+        runs = ((each.identity.name, run) for each in self.home.devices.values() for run in each.reporter.runs())
         return sorted(runs, key=lambda each: each[1].span.start)
 
     def _event(self, name: str, run: Booking) -> CalendarEvent:

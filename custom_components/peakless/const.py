@@ -3,6 +3,8 @@
 from typing import Any, Final
 
 DOMAIN: Final = "peakless"
+MINOR_VERSION: Final = 2
+"""Of the config entry."""
 
 CONF_UNANSWERED: Final = "unanswered"
 """In the options or in a subentry: the settings that an earlier release guessed, until they are confirmed."""
@@ -42,6 +44,8 @@ CONF_METER_INVERTED: Final = "meter_inverted"
 CONF_EXPORTS_AT_NIGHT: Final = "exports_at_night"
 CONF_METER_LAG: Final = "meter_lag_seconds"
 CONF_PHASE_METERS: Final = ("meter_l1", "meter_l2", "meter_l3")
+TOTAL_KEYS: Final = (CONF_METER, CONF_EXPORT_METER)
+METER_KEYS: Final = (*TOTAL_KEYS, *CONF_PHASE_METERS)
 CONF_FUSE: Final = "fuse_amps"
 CONF_PHASES: Final = "phases"
 CONF_VOLTAGE: Final = "voltage"
@@ -65,84 +69,25 @@ DEFAULT_OPTIONS: Final[dict[str, Any]] = {
     CONF_PEAK_RULE: "none",
 }
 
-# Appliances' subentries.
+# The subentries of several kinds of device. Each kind has its own keys in its package.
 CONF_SWITCH: Final = "switch"
 CONF_POWER_SENSOR: Final = "power_sensor"
 CONF_POWER: Final = "power_kw"
-CONF_ENERGY: Final = "energy_kwh"
 CONF_DURATION: Final = "duration_minutes"
-CONF_EARLIEST: Final = "earliest"
 CONF_FINISH_BY: Final = "finish_by"
-CONF_HOLD: Final = "hold"
-CONF_START_ACTION: Final = "start_action"
 CONF_THRESHOLD: Final = "threshold_w"
 CONF_LONGEST_PAUSE: Final = "longest_pause_minutes"
-CONF_DAILY_AMOUNT: Final = "daily_amount"
-CONF_DAILY_UNIT: Final = "daily_unit"
-CONF_MIN_ON: Final = "min_on_minutes"
-CONF_MIN_OFF: Final = "min_off_minutes"
 CONF_ON_RELEASE: Final = "on_release"
 CONF_SETPOINT: Final = "dial"
 CONF_PHASE: Final = "phase"
 CONF_PRIORITY: Final = "priority"
-
-# Batteries' subentries.
-CONF_MODE_ACTIONS: Final = ("auto", "no_discharge", "charge", "no_charge", "discharge")
 CONF_LEVEL_SENSOR: Final = "level_sensor"
 CONF_LEVEL_SCALE: Final = "level_scale"
-CONF_POWER_IS_CHARGE: Final = "power_is_charge"
 CONF_CAPACITY: Final = "capacity_kwh"
-CONF_DISCHARGE_POWER: Final = "discharge_kw"
-CONF_ROUND_TRIP: Final = "round_trip_percent"
-CONF_WEAR: Final = "wear_per_kwh"
 CONF_LOWEST: Final = "lowest"
-CONF_RESERVE: Final = "reserve"
 CONF_TARGET: Final = "target"
-CONF_TARGET_AT: Final = "target_at"
-CONF_GRID_CHARGING: Final = "grid_charging"
-CONF_SELLING: Final = "selling"
-CONF_SPARE_CARS: Final = "spare_cars"
-CONF_SETS_POWER: Final = "sets_power"
-CONF_EXPIRY: Final = "expiry_minutes"
-CONF_RENEWAL_IS_STORED: Final = "renewal_is_stored"
-CONF_MODE_TEMPLATE: Final = "mode_template"
 CONF_DAILY_WRITES: Final = "daily_writes"
 
-# Solar inverters' subentries.
-CONF_FORECAST_ENTRIES: Final = "forecast_entries"
-CONF_FORECAST_SENSORS: Final = "forecast_sensors"
-CONF_BATTERY: Final = "battery"
-CONF_USUAL_LIMIT: Final = "usual_limit_kw"
-CONF_PER_KW: Final = "units_per_kw"
-CONF_LIMITS: Final = "limits"
-CONF_SWITCH_OFF_CURTAILS: Final = "switch_off_curtails"
-CONF_LIMIT_ACTION: Final = "limit_action"
-CONF_RELEASE_ACTION: Final = "release_action"
-
-# Cars' subentries. Each departure is under its weekday's name.
-CONF_PLUGGED_IN: Final = "plugged_in"
-CONF_AT_HOME: Final = "at_home"
-CONF_MOST_AMPS: Final = "most_amps"
-CONF_LEAST_AMPS: Final = "least_amps"
-CONF_MINIMUM: Final = "minimum"
-CONF_EFFICIENCY: Final = "efficiency_percent"
-CONF_USES_SUN: Final = "uses_sun"
-
-# Tanks' subentries.
-CONF_LITRES: Final = "litres"
-CONF_READY_AT: Final = "ready_at"
-CONF_ALSO_READY_AT: Final = "also_ready_at"
-CONF_READY: Final = "ready"
-CONF_COLDEST: Final = "coldest"
-CONF_HIGHEST: Final = "highest"
-CONF_LEGIONELLA: Final = "legionella"
-CONF_HAS_CYCLE: Final = "weekly_cycle"
-CONF_LOSS: Final = "loss_w"
-CONF_DAILY_LITRES: Final = "daily_litres"
-CONF_COP: Final = "cop"
-CONF_MIXING_VALVE: Final = "mixing_valve"
-CONF_OWN_AUTOMATION: Final = "own_automation"
-CONF_OWN_TARGET: Final = "own_target"
 
 # The subentry of an energy community, which also has Home Assistant's `url` and `token`.
 COMMUNITY: Final = "community"
@@ -158,19 +103,5 @@ CONF_TARIFF_VAT: Final = "tariff_vat_percent"
 CONF_TARIFF_MULTIPLIER: Final = "tariff_multiplier"
 CONF_TARIFF_NETWORK_CHARGES: Final = "tariff_network_charges"
 
-ENTITY_KEYS: Final = (CONF_SWITCH, CONF_SETPOINT, CONF_POWER_SENSOR, CONF_LEVEL_SENSOR, CONF_PLUGGED_IN, CONF_AT_HOME)
-"""The settings of an appliance that name an entity which it follows."""
-LIVE_KEYS: Final = (
-    CONF_FINISH_BY,
-    CONF_READY_AT,
-    CONF_ALSO_READY_AT,
-    CONF_TARGET_AT,
-    CONF_TARGET,
-    CONF_RESERVE,
-    CONF_GRID_CHARGING,
-    CONF_SELLING,
-    CONF_SPARE_CARS,
-)
-"""Those that are entities too. They are edited often, and need no reload."""
 
 MAX_APPLIANCES: Final = 50

@@ -1,46 +1,40 @@
-"""Each car's next departure."""
+"""A device's next deadline, such as a car's departure."""
 
 from datetime import datetime
 from typing import override
 
-from homeassistant.components.datetime import DateTimeEntity, DateTimeEntityDescription
+from homeassistant.components.datetime import DateTimeEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .devices import CarDriver
+from .devices.base.entities import DeadlineDescription
 from .home import PeaklessConfigEntry
-from .ui.entity import DeviceEntity, async_add_appliance_entities
+from .ui.entity import DeviceEntity, async_add_device_entities
 
 PARALLEL_UPDATES = 0
-
-DEPARTURE = DateTimeEntityDescription(key="departure")
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add the departures."""
-    await async_add_appliance_entities(
-        entry.runtime_data,
-        async_add_entities,
-        lambda driver: [Departure(driver, DEPARTURE)] if isinstance(driver, CarDriver) else [],
-    )
+    """Add the deadlines."""
+    await async_add_device_entities(entry.runtime_data, async_add_entities, DeadlineDescription, Deadline)
 
 
-class Departure(DeviceEntity, DateTimeEntity):
-    """Setting it overrides the weekday's time, once."""
+class Deadline(DeviceEntity, DateTimeEntity):
+    """Setting it overrides the usual one, once."""
 
-    driver: CarDriver
+    entity_description: DeadlineDescription
 
     @property
     @override
     def native_value(self) -> datetime | None:
-        return self.driver.settling.deadline or self.driver.state.departure
+        return self.device.settings.settling.deadline or self.entity_description.value_fn(self.device.driver.state)
 
     @override
     async def async_set_value(self, value: datetime) -> None:
-        # This only tries it out, so that a departure which is not possible is refused at once.
-        self.driver.requested(value)
-        self.driver.settling.async_hold_deadline(value)
+        # This only tries it out, so that a deadline which is not possible is refused at once.
+        self.device.wishes.requested(value)
+        self.device.settings.settling.async_hold_deadline(value)
         self.async_write_ha_state()
-        await self.home.async_save()
+        await self.home.store.async_save()

@@ -1,9 +1,11 @@
 """A device trigger for each event that a device can fire."""
 
+from typing import Any
+
 import probatio
 from homeassistant.components.device_automation import DEVICE_TRIGGER_BASE_SCHEMA
 from homeassistant.components.homeassistant.triggers import event as event_trigger
-from homeassistant.config_entries import ConfigSubentry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import ATTR_DEVICE_ID, CONF_DEVICE_ID, CONF_DOMAIN, CONF_EVENT_DATA, CONF_PLATFORM, CONF_TYPE
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 from homeassistant.helpers import device_registry as dr
@@ -12,15 +14,13 @@ from homeassistant.helpers.typing import ConfigType
 
 from . import const
 from .const import DOMAIN
-from .solver_core.control import Notice
-from .solver_core.model import BatteryMode
+from .devices.registry import DEVICE_KINDS
+from .solver_core.control.devices.base.device import Device
+from .solver_core.control.devices.base.view import Notice
 
 TRIGGER_SCHEMA = DEVICE_TRIGGER_BASE_SCHEMA.extend(
     {probatio.Required(CONF_TYPE): probatio.In([notice.value for notice in Notice])}
 )
-
-_PLANS = (Notice.PLANNED, Notice.UNPLANNED)
-_RUNS = (Notice.STARTED, Notice.FINISHED)
 
 
 async def async_get_triggers(hass: HomeAssistant, device_id: str) -> list[dict[str, str]]:
@@ -30,7 +30,7 @@ async def async_get_triggers(hass: HomeAssistant, device_id: str) -> list[dict[s
         return []
     return [
         {CONF_PLATFORM: "device", CONF_DOMAIN: DOMAIN, CONF_DEVICE_ID: device_id, CONF_TYPE: notice.value}
-        for notice in _notices_of(entry.subentries[device.config_subentry_id])
+        for notice in _notices_of(entry, entry.subentries[device.config_subentry_id])
     ]
 
 
@@ -48,22 +48,9 @@ async def async_attach_trigger(
     return await event_trigger.async_attach_trigger(hass, event, action, trigger_info, platform_type="device")
 
 
-def _notices_of(subentry: ConfigSubentry) -> tuple[Notice, ...]:
-    def has(*keys: str) -> bool:
-        return any(subentry.data.get(key) for key in keys)
-
-    match subentry.subentry_type:
-        case const.COMMUNITY:
-            return ()
-        case "watched":
-            return _RUNS
-        case "surplus" if not has(const.CONF_DAILY_AMOUNT):
-            return _RUNS
-        case "battery" if not has(*(mode for mode in BatteryMode if mode is not BatteryMode.AUTO)):
-            return ()
-        case "solar":
-            return (*_PLANS, *_RUNS) if has(const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_LIMIT_ACTION) else ()
-        case "programme" if has(const.CONF_POWER_SENSOR, const.CONF_START_ACTION):
-            return tuple(Notice)
-        case _:
-            return (*_PLANS, *_RUNS, Notice.DEADLINE_AT_RISK)
+def _notices_of(entry: ConfigEntry, subentry: ConfigSubentry) -> tuple[Notice, ...]:
+    if subentry.subentry_type == const.COMMUNITY:
+        return ()
+    driver = DEVICE_KINDS[subentry.subentry_type].driver
+    device: Device[Any, Any] = driver.device_of(entry, subentry.title, subentry.data)
+    return device.notices

@@ -2,27 +2,25 @@
 
 from typing import override
 
-from homeassistant.components.select import SelectEntity, SelectEntityDescription
+from homeassistant.components.select import SelectEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoreEntity
 
+from .devices.base.entities import ModeSelectDescription
 from .home import PeaklessConfigEntry
-from .solver_core.control import Mode
-from .ui.entity import DeviceEntity, async_add_appliance_entities
+from .solver_core.control.devices.base.wishes import Mode
+from .ui.controls import async_change
+from .ui.entity import DeviceEntity, async_add_device_entities
 
 PARALLEL_UPDATES = 0
-
-MODE = SelectEntityDescription(key="mode")
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: PeaklessConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the selects."""
-    await async_add_appliance_entities(
-        entry.runtime_data, async_add_entities, lambda driver: [ModeSelect(driver, MODE)] if driver.is_scheduled else []
-    )
+    await async_add_device_entities(entry.runtime_data, async_add_entities, ModeSelectDescription, ModeSelect)
 
 
 class ModeSelect(DeviceEntity, SelectEntity, RestoreEntity):
@@ -31,14 +29,14 @@ class ModeSelect(DeviceEntity, SelectEntity, RestoreEntity):
     @property
     @override
     def options(self) -> list[str]:
-        return [mode.value for mode in self.driver.modes]
+        return [mode.value for mode in self.device.driver.device.modes_offered]
 
     @property
     @override
     def current_option(self) -> str:
-        return self.driver.summary.mode.value
+        return self.device.reporter.summary.mode.value
 
     @override
     async def async_select_option(self, option: str) -> None:
-        self.driver.settling.async_settle()
-        await self.home.async_change({self.driver: self.driver.with_mode(Mode(option))})
+        self.device.settings.settling.async_settle()
+        await async_change(self.home, {self.device.key: self.device.wishes.with_mode(Mode(option))})

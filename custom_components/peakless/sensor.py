@@ -7,31 +7,21 @@ from statistics import fmean
 from typing import Any, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
-from homeassistant.const import EntityCategory, UnitOfElectricCurrent, UnitOfPower, UnitOfTime
+from homeassistant.const import EntityCategory, UnitOfPower
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
 from .community.sensors import community_sensors
-from .devices import Driver
-from .devices.base.summary import Summary
+from .devices.base.entities import DeviceSensorDescription
+from .devices.managed import ManagedDevice
 from .history.books import Books, ShownTotals
 from .home import Home, PeaklessConfigEntry
-from .solver_core.control import Outlook, Status
-from .solver_core.model import BatteryMode
+from .solver_core.control.scheduling.outlook import Outlook
 from .solver_core.model.clock import DAY, SLOT
-from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
+from .ui.entity import DeviceEntity, HomeEntity, async_add_device_entities
 
 PARALLEL_UPDATES = 0
-
-
-@dataclass(frozen=True, kw_only=True)
-class ApplianceSensorDescription(SensorEntityDescription):
-    """A sensor that shows one value of the summary, and others as its attributes."""
-
-    value_fn: Callable[[Summary], StateType | datetime]
-    attributes: tuple[str, ...] = ()
-    needs_schedule: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,78 +44,6 @@ class MoneySensorDescription(SensorEntityDescription):
     is_saving: bool = False
 
 
-APPLIANCE_SENSORS = (
-    ApplianceSensorDescription(
-        key="status",
-        device_class=SensorDeviceClass.ENUM,
-        options=[status.value for status in Status],
-        value_fn=lambda summary: summary.status.value,
-        attributes=(
-            "reason",
-            "reason_code",
-            "deadline",
-            "at_risk",
-            "remaining_minutes",
-            "started_at",
-            "ended_at",
-            "override_until",
-        ),
-    ),
-    ApplianceSensorDescription(
-        key="next_start",
-        device_class=SensorDeviceClass.TIMESTAMP,
-        value_fn=lambda summary: summary.next_start,
-        attributes=("next_end", "estimated"),
-        needs_schedule=True,
-    ),
-    ApplianceSensorDescription(
-        key="planned_cost",
-        device_class=SensorDeviceClass.MONETARY,
-        suggested_display_precision=2,
-        value_fn=lambda summary: summary.planned_cost,
-    ),
-)
-
-
-def _detail(key: str, *attributes: str, **more: Any) -> ApplianceSensorDescription:
-    return ApplianceSensorDescription(
-        key=key, value_fn=lambda summary: summary.details[key], attributes=attributes, **more
-    )
-
-
-DETAIL_SENSORS = (
-    _detail(
-        "battery_mode",
-        "set_power_kw",
-        device_class=SensorDeviceClass.ENUM,
-        options=[mode.value for mode in BatteryMode],
-    ),
-    _detail("writes_today", "daily_writes", entity_category=EntityCategory.DIAGNOSTIC),
-    _detail(
-        "current",
-        device_class=SensorDeviceClass.CURRENT,
-        native_unit_of_measurement=UnitOfElectricCurrent.AMPERE,
-        suggested_display_precision=0,
-    ),
-    _detail(
-        "usual_minutes",
-        "usual_kwh",
-        "learned_runs",
-        device_class=SensorDeviceClass.DURATION,
-        native_unit_of_measurement=UnitOfTime.MINUTES,
-        suggested_display_precision=0,
-        entity_category=EntityCategory.DIAGNOSTIC,
-    ),
-    _detail("legionella_due", device_class=SensorDeviceClass.TIMESTAMP),
-    _detail(
-        "forecast_kw",
-        "limit_kw",
-        "correction",
-        device_class=SensorDeviceClass.POWER,
-        native_unit_of_measurement=UnitOfPower.KILO_WATT,
-    ),
-)
-"""An appliance has those for which it has the detail."""
 MONTH_PEAK = SensorEntityDescription(
     key="month_peak",
     device_class=SensorDeviceClass.POWER,
@@ -181,46 +99,35 @@ async def async_setup_entry(
     home = entry.runtime_data
     async_add_entities(HomeSensor(home, description) for description in HOME_SENSORS)
     async_add_entities(MoneySensor(home, description) for description in MONEY_SENSORS)
-    if home.household.capacity:
+    if home.loop.home.capacity:
         async_add_entities([PeakSensor(home, MONTH_PEAK)])
     if community := home.community:
         async_add_entities(community_sensors(community), config_subentry_id=community.key)
-    await async_add_appliance_entities(
-        home,
-        async_add_entities,
-        lambda driver: [
-            *(
-                ApplianceSensor(driver, each)
-                for each in APPLIANCE_SENSORS
-                if driver.is_scheduled or not each.needs_schedule
-            ),
-            *(ApplianceSensor(driver, each) for each in DETAIL_SENSORS if each.key in driver.summary.details),
-        ],
-    )
+    await async_add_device_entities(home, async_add_entities, DeviceSensorDescription, DeviceSensor)
 
 
-class ApplianceSensor(DeviceEntity, SensorEntity):
+class DeviceSensor(DeviceEntity, SensorEntity):
     """A sensor of one appliance."""
 
-    entity_description: ApplianceSensorDescription
+    entity_description: DeviceSensorDescription
     _unrecorded_attributes = frozenset({"reason"})
 
-    def __init__(self, driver: Driver[Any], description: ApplianceSensorDescription) -> None:
-        super().__init__(driver, description)
+    def __init__(self, home: Home, device: ManagedDevice, description: DeviceSensorDescription) -> None:
+        super().__init__(home, device, description)
         if description.device_class is SensorDeviceClass.MONETARY:
-            self._attr_native_unit_of_measurement = driver.home.currency
+            self._attr_native_unit_of_measurement = home.currency
 
     @property
     @override
     def native_value(self) -> StateType | datetime:
-        return self.entity_description.value_fn(self.driver.summary)
+        return self.entity_description.value_fn(self.device.reporter.summary)
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
         if not (names := self.entity_description.attributes):
             return {}
-        summary = self.driver.summary.as_json(self.home.words)
+        summary = self.device.reporter.summary.as_json(self.home.words)
         return {name: summary[name] for name in names}
 
 
@@ -251,13 +158,13 @@ class HomeSensor(HomeEntity, SensorEntity):
     @property
     @override
     def native_value(self) -> float | None:
-        outlook = self.home.planner.outlook
+        outlook = self.home.loop.outlook
         return self.entity_description.value_fn(outlook) if outlook else None
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any] | None:
-        outlook = self.home.planner.outlook
+        outlook = self.home.loop.outlook
         return self.entity_description.attributes_fn(outlook) if outlook else None
 
 
@@ -292,7 +199,7 @@ class MoneySensor(HomeEntity, SensorEntity):
         totals = self._account.totals
         if self.entity_description.is_saving:
             return {name: _money(getattr(totals, name), 2) for name in ("baseline_cost", "stored_value", "wear_cost")}
-        covers = "home" if self.home.connection.has_meter else "devices"
+        covers = "home" if self.home.loop.has_meter else "devices"
         return {"covers": covers, "uncounted_minutes": round(totals.uncounted_minutes)}
 
 

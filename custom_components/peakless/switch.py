@@ -1,27 +1,20 @@
-"""The home's observe-only switch, and what a battery may do."""
+"""The home's observe-only switch, and the devices' settings that are on or off."""
 
 from typing import Any, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
-from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoreEntity
 
-from .const import CONF_GRID_CHARGING, CONF_SELLING, CONF_SPARE_CARS
+from .devices.base.entities import SettingSwitchDescription
 from .home import PeaklessConfigEntry
-from .solver_core.model import BatteryMode
-from .ui.entity import DeviceEntity, HomeEntity, async_add_appliance_entities
+from .ui.controls import async_set_observe_only
+from .ui.entity import DeviceEntity, HomeEntity, async_add_device_entities
 
 PARALLEL_UPDATES = 0
 
 OBSERVE_ONLY = SwitchEntityDescription(key="observe_only")
-BATTERY_SWITCHES = {
-    BatteryMode.CHARGE: SwitchEntityDescription(key=CONF_GRID_CHARGING, entity_category=EntityCategory.CONFIG),
-    BatteryMode.DISCHARGE: SwitchEntityDescription(key=CONF_SELLING, entity_category=EntityCategory.CONFIG),
-    BatteryMode.NO_DISCHARGE: SwitchEntityDescription(key=CONF_SPARE_CARS, entity_category=EntityCategory.CONFIG),
-}
-"""Each by the mode that it needs."""
 
 
 async def async_setup_entry(
@@ -29,30 +22,24 @@ async def async_setup_entry(
 ) -> None:
     """Add the switches."""
     async_add_entities([ObserveOnlySwitch(entry.runtime_data, OBSERVE_ONLY)])
-    await async_add_appliance_entities(
-        entry.runtime_data,
-        async_add_entities,
-        lambda driver: [
-            SettingSwitch(driver, each) for mode, each in BATTERY_SWITCHES.items() if driver.data.get(mode)
-        ],
-    )
+    await async_add_device_entities(entry.runtime_data, async_add_entities, SettingSwitchDescription, SettingSwitch)
 
 
 class SettingSwitch(DeviceEntity, SwitchEntity):
-    """The same setting as in the battery's form."""
+    """The same setting as in the device's form."""
 
     @property
     @override
     def is_on(self) -> bool:
-        return bool(self.driver.data[self.entity_description.key])
+        return bool(self.device.driver.data[self.entity_description.key])
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        self.driver.async_set(self.entity_description.key, True)
+        self.device.settings.async_set(self.entity_description.key, True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        self.driver.async_set(self.entity_description.key, False)
+        self.device.settings.async_set(self.entity_description.key, False)
 
 
 class ObserveOnlySwitch(HomeEntity, SwitchEntity, RestoreEntity):
@@ -61,12 +48,12 @@ class ObserveOnlySwitch(HomeEntity, SwitchEntity, RestoreEntity):
     @property
     @override
     def is_on(self) -> bool:
-        return self.home.observe_only
+        return self.home.loop.observe_only
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        await self.home.async_set_observe_only(observe_only=True)
+        await async_set_observe_only(self.home, observe_only=True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self.home.async_set_observe_only(observe_only=False)
+        await async_set_observe_only(self.home, observe_only=False)

@@ -7,7 +7,7 @@ is in `auto` too, the model only adds the difference to what was measured. So wi
 from dataclasses import dataclass
 from math import inf, sqrt
 
-from .sample import Pack
+from ..control.devices.base.energy import Pack
 
 TRUSTED_CYCLES = 2
 """The efficiency that its owner typed weighs as much as this many measured cycles."""

@@ -9,12 +9,12 @@ from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
 from math import inf
 
+from ..control.devices.base.energy import Pack, StorageLevel
 from ..model import HOUR
 from ..model.clock import DAY
 from .battery import RESTING_KW, AutoBattery, BatteryFlow, Throughput
 from .period import PERIOD, MovedEnergy, Period
 from .rates import MeterRates
-from .sample import Pack, StorageLevel
 
 REACH = 4 * DAY
 """Energy that was held back for longer counts the same in both homes."""

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from ..control.devices.base.energy import Heat
 from ..model import HOUR
 from .period import PERIOD, MovedEnergy
-from .sample import Heat
 
 REFILLED_WITHIN = 36 * HOUR
 """Heat that is not made up for this long was never needed."""

@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 from types import MappingProxyType
 from typing import Any, TypeVar, cast
 
+from .context import BLIND
+
 ON_THE_CALENDAR = MappingProxyType({"on_the_calendar": True})
 """Marks a field that holds a time of day on a date, such as a deadline."""
 
@@ -23,3 +25,10 @@ def shifted(state: T, jump: timedelta) -> T:
         moving = (each.name for each in fields(value) if each.metadata != ON_THE_CALENDAR)
         value = replace(value, **{name: shifted(getattr(value, name), jump) for name in moving})
     return cast(T, value)
+
+
+def out_of_sight(seen_at: datetime | None, now: datetime) -> datetime | None:
+    """Move the time at which something was last seen so far back that anything may have happened since."""
+    if seen_at is None:
+        return None
+    return min(seen_at, now - BLIND - timedelta(seconds=1))

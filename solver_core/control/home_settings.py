@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 
 from ..forecasting.prices import PriceBook, SlotPrice
-from ..model import MINUTE, Method, Series
+from ..model import HOUR, MINUTE, Method, Series
 from ..model.clock import SLOT
 from ..planning import DEFAULT_TIME_LIMIT
 from .context import ControlContext
@@ -50,6 +50,8 @@ class HomeSettings:
     wiring: Wiring = Wiring.ONE_PHASE
     meter_lag: timedelta = timedelta(seconds=15)
     """The longest that a command takes to show on the meter."""
+    override: timedelta = HOUR
+    """How long a switch stays as a person has set it."""
     base_load_kw: float = 0.0
     method: Method = Method.EXACT
     time_limit: float = DEFAULT_TIME_LIMIT

@@ -19,11 +19,11 @@ class Phase(StrEnum):
 
 
 class ShedOrder(IntEnum):
-    """The order in which appliances give way."""
+    """When a device gives way, if the connection is short of room. Within one of these, its priority decides."""
 
-    BATTERY = 0
-    CAR = 1
-    LOAD = 2
+    FIRST = 0
+    SECOND = 1
+    LAST = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,11 @@ class PowerRequest:
     least_kw: float = 0.0
     step_kw: float = 0.0
     """Above its least power it moves in such steps. With 0 it is on or off."""
-    kind: ShedOrder = ShedOrder.LOAD
+    shed_order: ShedOrder = ShedOrder.LAST
+    is_storage: bool = False
+    """Whether it can give power back. What it gives is then no spare sun."""
+    may_be_spared: bool = False
+    """Whether the owner may want a battery to stay out of it, as for a car."""
     phase: Phase = Phase.UNKNOWN
     priority: int = 5
     insists: bool = False
@@ -61,7 +65,7 @@ class PowerRequest:
     @property
     def rank(self) -> tuple[int, int]:
         """The lowest gives way first."""
-        return self.kind, self.priority
+        return self.shed_order, self.priority
 
     def fitted(self, kw: float, most_kw: float) -> float:
         """Return the highest power that it can run at within both."""
@@ -87,4 +91,5 @@ class PowerGrant:
     grid_kw: float | None = None
     spare_kw: float | None = None
     """What is exported, less what the batteries give."""
-    car_charges: bool = False
+    spared_load_runs: bool = False
+    """Whether a device that `may_be_spared` draws power, or is about to."""

@@ -15,13 +15,14 @@ from ..forecasting.prices import PriceBook
 from ..market import Expectation
 from ..model import HOUR, MINUTE, Horizon, Plan, Scenario
 from ..model.clock import SLOT, slot_start
+from ..planning.trial import Trial
 from .community.trading import Trading
 from .context import ControlContext
-from .devices.base.device import Device, DeviceState
-from .devices.programme.programme import FURTHEST_DEADLINE
+from .devices.base.device import Device
+from .devices.base.state import DeviceState
 from .home_settings import HomeSettings
-from .scheduling.bookings import schedules_of
 from .scheduling.community_prices import CommunityPrices
+from .scheduling.forecast import FURTHEST_DEADLINE
 from .scheduling.outlook import Outlook
 from .scheduling.rescue import plan_with_rescues
 from .scheduling.scenario_builder import ScenarioBuilder
@@ -41,7 +42,7 @@ class NoPricesError(LookupError):
 
 def replan(
     home: HomeSettings,
-    appliances: Mapping[str, tuple[Device[Any], DeviceState]],
+    devices: Mapping[str, tuple[Device[Any, Any], DeviceState]],
     book: PriceBook,
     context: ControlContext,
     peaks: Peaks | None = None,
@@ -68,33 +69,34 @@ def replan(
     if not prices:
         raise NoPricesError
     base_kw = base_load_kw(used_kw or {}, home.base_load_kw, horizon, context.zone)
-    admission = ScenarioBuilder(
+    builder = ScenarioBuilder(
         home,
         horizon,
-        {key: device.demand(state, horizon, context) for key, (device, state) in appliances.items()},
-        {key: state.schedule for key, (_, state) in appliances.items()},
+        {key: device.demand(state, horizon, context) for key, (device, state) in devices.items()},
+        {key: state.schedule for key, (_, state) in devices.items()},
         (prices, community_prices.earned(home, book, prices, context)),
         base_kw,
         blocks or Blocks(),
         community_prices,
-        wants_reasons=wants_reasons,
     )
-    scenario = admission.scenario()
+    scenario = builder.scenario()
     if market:
         trading, expectation = market
-        traded = trading.with_market(admission.as_billed(scenario), expectation, curtails=admission.curtails)
+        traded = trading.with_market(builder.as_billed(scenario), expectation, curtails=builder.curtails)
         scenario = replace(scenario, local_import=traded.local_import, local_export=traded.local_export)
     if home.capacity:
         charge = home.capacity.peak_charge(peaks or Peaks(), scenario.horizon, context.zone, BEYOND_ANY_HOME_KW)
         scenario = replace(scenario, peak_charge=charge)
-    scenario, result = plan_with_rescues(scenario, home.method, admission.mean_price, admission.departures(), deadline)
+    scenario, result = plan_with_rescues(
+        scenario, home.method, builder.forecast.mean_price, builder.latest_ends(), deadline
+    )
 
-    billed = admission.as_billed(scenario)
-    schedules = schedules_of(admission, billed, result, deadline)
+    billed = builder.as_billed(scenario)
+    schedules = builder.schedules(Trial(billed, result, deadline), wants_reasons=wants_reasons)
     new_peak_kw = _new_peak_kw(home, scenario, result, context.zone)
     base_kw = base_kw[: scenario.horizon.slots]
     return Outlook(
-        scenario, result, admission.prices, schedules, new_peak_kw, base_kw, admission.curtails, billed.block_rate
+        scenario, result, builder.forecast.prices, schedules, new_peak_kw, base_kw, builder.curtails, billed.block_rate
     )
 
 

@@ -1,21 +1,21 @@
-"""Does for the simulated home what the integration does for a real one: it reads, calls the decisions, and obeys."""
+"""Does for a simulated home what the integration does for a real one: it joins hardware and plans to the loop."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from ..community.supply import Blocks
-from ..control import (
-    ConnectionState,
-    ControlContext,
-    Device,
-    DeviceState,
-    NoPricesError,
-    Outlook,
-    PowerRequest,
-    Schedule,
-    replan,
-    watch,
-)
+from ..control.context import ControlContext
+from ..control.devices.base.reading import DeviceReading
+from ..control.devices.base.state import Step
+from ..control.grid.meter import Meter
+from ..control.loop import ControlLoop
+from ..control.port import Controlled, Port
+from ..control.power_request import PowerRequest
+from ..control.replanning import replan
+from ..control.scheduling.outlook import Outlook
+from ..control.scheduling.schedule import Schedule
 from ..forecasting.prices import PriceBook
 from ..model.clock import SLOT, slot_start
 from .house import House
@@ -23,108 +23,89 @@ from .knowledge import Knowledge
 from .part import Part
 from .twins import Twin
 
-MOST_ROUNDS = 6
 ASTRAY = 0.05
 """A plan no longer holds once the battery is this share of its capacity away from it."""
 
 
+class TwinPort(Port):
+    """Joins a twin to the control loop."""
+
+    def __init__(self, twin: Twin, controlled: Controlled[Any, Any], house: House) -> None:
+        self._twin, self._controlled, self._house = twin, controlled, house
+
+    def read(self) -> DeviceReading:
+        """Return what the twin shows."""
+        return self._twin.reading(self._house.now)
+
+    def carry_out(self, step: Step[Any], context: ControlContext) -> None:
+        """Have it obey at once."""
+        self._controlled.state = self._twin.obey(step, context)
+
+
 class Manager:
-    """The states of a house's devices, and the plan that they follow."""
+    """Runs the control loop for a house. To save time, it keeps a plan that still holds, and lets idle devices rest."""
 
     def __init__(self, part: Part, house: House) -> None:
+        self.zone = part.setup.zone
         self._setup, self._house, self._knowledge = part.setup, house, Knowledge(part)
-        self._states: dict[str, DeviceState] = {key: twin.device.initial() for key, twin in house.twins.items()}
+        self.loop = ControlLoop(part.setup.household, self, self._read_meter, has_meter=True)
+        self.loop.is_running = True
+        for key, twin in house.twins.items():
+            controlled = Controlled(twin.device, twin.device.initial(), twin.reading(house.now))
+            self.loop.add(key, controlled, TwinPort(twin, controlled, house))
         for (key, twin), requests in zip(house.used.items(), part.before.requests, strict=True):
-            self._states[key] = twin.having_seen(requests)
-        self._power_requests: dict[str, PowerRequest] = {}
-        self._connection = ConnectionState()
-        self._outlook: Outlook | None = None
-        self._is_outdated = True
-        self._can_plan = True
+            self.loop.controlled[key].state = twin.having_seen(requests)
+
+    def now(self) -> datetime:
+        """Return the house's time."""
+        return self._house.now
 
     def begin_slot(self) -> None:
         """Take in the news. A plan that still holds is carried on into this slot."""
-        now, outlook, roof = self._house.now, self._outlook, self._house.roof
-        has_new_prices = self._knowledge.move_to(now, was_curtailed=bool(roof and roof.is_curtailed))
+        outlook, roof = self.loop.outlook, self._house.roof
+        has_new_prices = self._knowledge.move_to(self.now(), was_curtailed=bool(roof and roof.is_curtailed))
         if has_new_prices or outlook is None or not self._holds(outlook):
-            self._is_outdated = True
             return
-        for key, state in self._states.items():
-            if state.schedule:
-                self._states[key] = replace(state, schedule=self._carried_on(key, state.schedule, outlook))
+        schedules = {key: each.state.schedule for key, each in self.loop.controlled.items()}
+        self.loop.keep_plan({key: self._carried_on(key, each, outlook) for key, each in schedules.items() if each})
 
     def decide(self) -> None:
-        """Decide until nothing more follows, as the integration does within a second or two."""
-        context = self._context()
+        """Pass on what people want, and decide. A device at rest does so only once a slot."""
         for key, twin in self._house.used.items():
-            self._take(key, twin.told(self._states[key], context))
-        for _ in range(MOST_ROUNDS):
-            has_acted = self._step()
-            if self._is_outdated:
-                self._plan()
-            elif not has_acted:
-                return
+            state = self.loop.controlled[key].state
+            if (told := twin.told(state, self.loop.context())) is not state:
+                self.loop.controlled[key].state = told
+                self.loop.outdate_plan(key)
+        is_new_slot = self.now() == slot_start(self.now())
+        keys = self._house.twins.keys() if is_new_slot else self._busy()
+        if keys:
+            self.loop.settle(self._plan, keys)
 
     def _holds(self, outlook: Outlook) -> bool:
         """Tell whether a plan has nothing to steer, or is young and has the battery's level right."""
-        age, storage = self._house.now - outlook.scenario.horizon.start, self._house.storage
+        age, storage = self.now() - outlook.scenario.horizon.start, self._house.storage
         if age >= self._setup.replan_every:
             return not self._busy()
         if storage is None or (planned := outlook.plan.batteries.get(storage.device.name)) is None:
             return True
-        return (
-            abs(planned.stored_kwh[age // SLOT - 1] - storage.hardware.stored_kwh)
-            <= ASTRAY * storage.device.capacity_kwh
-        )
+        astray_kwh = abs(planned.stored_kwh[age // SLOT - 1] - storage.hardware.stored_kwh)
+        return astray_kwh <= ASTRAY * storage.device.capacity_kwh
 
-    def _busy(self) -> dict[str, Twin]:
-        return {key: twin for key, twin in self._house.twins.items() if not twin.rests(self._states[key])}
+    def _busy(self) -> Collection[str]:
+        return [key for key, twin in self._house.twins.items() if not twin.rests(self.loop.controlled[key].state)]
 
-    def _context(self) -> ControlContext:
-        return ControlContext(self._house.now, self._setup.zone, can_plan=self._can_plan)
+    def _read_meter(self, requests: Mapping[str, PowerRequest], now: datetime, *, expects_sun: bool) -> Meter:
+        return self._house.meter()
 
-    def _step(self) -> bool:
-        """Let the devices decide, and tell whether one was sent a command. One at rest does so once a slot."""
-        context, has_acted = self._context(), False
-        twins = self._house.twins if context.now == slot_start(context.now) else self._busy()
-        if twins:
-            home, meter = self._setup.household, self._house.meter()
-            self._connection = watch(home, self._connection, self._power_requests, meter, self._outlook, context)
-        for key, twin in twins.items():
-            own = replace(context, grant=self._connection.grant(key))
-            step = twin.device.step(self._states[key], twin.reading(context.now), own)
-            if step.power_request:
-                self._power_requests[key] = step.power_request
-            state = twin.obey(step, own)
-            has_acted |= state is not step.state or (step.switch, step.setting, step.release) != (None, None, None)
-            self._take(key, state)
-        return has_acted
-
-    def _take(self, key: str, state: DeviceState) -> None:
-        before, situation = self._states[key], self._house.twins[key].device.situation
-        if state is not before:
-            lost_schedule = before.schedule is not None and state.schedule is None
-            self._is_outdated |= lost_schedule or situation(before) != situation(state)
-            self._states[key] = state
-
-    def _plan(self) -> None:
+    def _plan(self) -> Outlook:
         if roof := self._house.roof:
-            roof.device = replace(roof.device, forecast_kw=self._knowledge.sun_kw())
-        try:
-            outlook = self._replan(self._knowledge.book)
-        except NoPricesError:
-            outlook = None
-        self._outlook, self._can_plan, self._is_outdated = outlook, outlook is not None, False
-        for key, state in self._states.items():
-            self._states[key] = replace(state, schedule=outlook.schedules[key] if outlook else None)
-
-    def _appliances(self) -> dict[str, tuple[Device[Any], DeviceState]]:
-        return {key: (twin.device, self._states[key]) for key, twin in self._house.twins.items()}
+            self.loop.controlled[roof.device.name].device = replace(roof.device, forecast_kw=self._knowledge.sun_kw())
+        return self._replan(self._knowledge.book)
 
     def _replan(self, book: PriceBook, blocks: Blocks | None = None) -> Outlook:
-        home, used_kw = self._setup.household, self._knowledge.used_kw
+        loop, used_kw = self.loop, self._knowledge.used_kw
         return replan(
-            home, self._appliances(), book, self._context(), used_kw=used_kw, blocks=blocks, wants_reasons=False
+            loop.home, loop.devices(), book, loop.context(), used_kw=used_kw, blocks=blocks, wants_reasons=False
         )
 
     def _carried_on(self, key: str, schedule: Schedule, outlook: Outlook) -> Schedule:

@@ -5,7 +5,7 @@ from datetime import time
 from typing import Annotated
 
 from ..community.tariff import SlotMinutes
-from ..control import HomeSettings
+from ..control.home_settings import HomeSettings
 from ..control.tariff.billing import NetworkCharge
 from ..model import MINUTE, Series
 from ..model.fields import Between, Entries, From

@@ -12,24 +12,24 @@ from datetime import datetime, timedelta
 from math import inf
 from typing import Any
 
-from ..control import (
-    ActionOutcome,
-    BatteryState,
-    Car,
-    ControlContext,
-    Device,
-    DeviceReading,
-    DeviceState,
-    HomeBattery,
-    Phase,
-    Programme,
-    ProgrammeState,
-    RefusedError,
-    SolarInverter,
-    Status,
-    Step,
-)
+from ..control.context import ControlContext
+from ..control.devices.base.device import Device
+from ..control.devices.base.outcome import ActionOutcome
+from ..control.devices.base.reading import DeviceReading
+from ..control.devices.base.state import DeviceState, Step
+from ..control.devices.base.view import Status
+from ..control.devices.base.wishes import RefusedError
+from ..control.devices.battery.battery import HomeBattery
+from ..control.devices.battery.reading import BatteryReading
+from ..control.devices.battery.state import BatteryState
+from ..control.devices.car.car import Car
+from ..control.devices.car.reading import CarReading
 from ..control.devices.car.state import CarState
+from ..control.devices.programme.programme import Programme
+from ..control.devices.programme.state import ProgrammeState
+from ..control.devices.solar.reading import SolarReading
+from ..control.devices.solar.solar import SolarInverter
+from ..control.power_request import Phase
 from ..forecasting.stays import Stay
 from ..model import HOUR, BatteryMode
 from ..model.clock import SLOT
@@ -47,7 +47,7 @@ NEAR_ENOUGH_KWH = 0.5
 class Twin(ABC):
     """A device as Peakless knows it, and the hardware that it stands for."""
 
-    device: Device[Any]
+    device: Device[Any, Any]
     hardware: SimulatedBattery | SimulatedCar | SimulatedMachine | SimulatedPanels
 
     @property
@@ -194,10 +194,10 @@ class Charger(Used):
         self._is_on, self._amps = True, float(self.device.most_amps)
         self._hours, self._is_told = tick / HOUR, True
 
-    def reading(self, now: datetime) -> DeviceReading:
+    def reading(self, now: datetime) -> CarReading:
         """Show the charger, and the car's level."""
         level, is_here = CAR_TARGET - 100 * self.hardware.lacks_kwh / CAR_KWH, self.request is not None
-        return DeviceReading(self._is_on, self.drawn_kw, now, level=level, setting=self._amps, plugged_in=is_here)
+        return CarReading(self._is_on, self.drawn_kw, now, level=level, amps=self._amps, plugged_in=is_here)
 
     def having_seen(self, requests: Iterable[HouseholdRequest]) -> DeviceState:
         """Return the state of a car that is away, after some stays."""
@@ -216,7 +216,7 @@ class Charger(Used):
     def obey(self, step: Step[DeviceState], context: ControlContext) -> DeviceState:
         """Switch, and set the current."""
         self._is_on = next(each for each in (step.release, step.switch, self._is_on) if each is not None)
-        self._amps = self._amps if step.setting is None else step.setting
+        self._amps = self._amps if step.setpoint is None else step.setpoint
         self._draw()
         return step.state
 
@@ -268,9 +268,9 @@ class BatteryTwin(Twin):
         self.given_kwh = 0.0
         self._hours = tick / HOUR
 
-    def reading(self, now: datetime) -> DeviceReading:
+    def reading(self, now: datetime) -> BatteryReading:
         """Show its power, and its level in whole percent."""
-        return DeviceReading(power_kw=-self.drawn_kw, power_at=now, level=round(self.hardware.level))
+        return BatteryReading(power_kw=-self.drawn_kw, power_at=now, level=round(self.hardware.level))
 
     def obey(self, step: Step[BatteryState], context: ControlContext) -> DeviceState:
         """Take an order that is on its way."""
@@ -297,9 +297,9 @@ class Roof(Twin):
         self.hardware = SimulatedPanels(peak_kw=most_kw)
         self.is_curtailed = False
 
-    def reading(self, now: datetime) -> DeviceReading:
+    def reading(self, now: datetime) -> SolarReading:
         """Show its power, and its switch."""
-        return DeviceReading(self.is_curtailed if self.device.has_switch else None, -self.drawn_kw, now)
+        return SolarReading(self.is_curtailed if self.device.has_switch else None, -self.drawn_kw, now)
 
     def rests(self, state: DeviceState) -> bool:
         """Rest for ever, if it has no switch."""

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from math import pi, sin
 
-from solver_core.accounting import Consumption, Ledger, MeterRates, Pack, Sample, StorageLevel
+from solver_core.accounting.ledger import Ledger
+from solver_core.accounting.rates import MeterRates
+from solver_core.accounting.sample import Sample
+from solver_core.control.devices.base.energy import Consumption, Pack, StorageLevel
 from solver_core.model import BatteryMode
 from solver_core.plant import SimulatedBattery, settle_grid
 

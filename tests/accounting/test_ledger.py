@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 from pytest import approx  # noqa: PT013
 
-from solver_core.accounting import Consumption, Heat, MeterRates, Pack, StorageLevel
+from solver_core.accounting.rates import MeterRates
+from solver_core.control.devices.base.energy import Consumption, Heat, Pack, StorageLevel
 
 from .homes import MIDNIGHT, ledger_of
 

@@ -6,21 +6,19 @@ from math import pi, sin
 from random import Random
 
 from solver_core import Method
-from solver_core.control import (
-    CapacityTariff,
-    Car,
-    ControlContext,
-    DeviceReading,
-    FlexibleLoad,
-    HomeBattery,
-    HomeSettings,
-    Programme,
-    SolarInverter,
-    SurplusLoad,
-    Tank,
-    WatchedAppliance,
-    replan,
-)
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.battery.battery import HomeBattery
+from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.flexible.flexible import FlexibleLoad
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.solar.solar import SolarInverter
+from solver_core.control.devices.surplus.surplus import SurplusLoad
+from solver_core.control.devices.tank.tank import Tank
+from solver_core.control.devices.watched.watched import WatchedAppliance
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import replan
+from solver_core.control.tariff.capacity import CapacityTariff
 from solver_core.model import HOUR, MINUTE, BatteryMode
 from solver_core.model.clock import SLOT
 from tests.control.rig import MIDNIGHT, book_of

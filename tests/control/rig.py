@@ -4,7 +4,10 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from solver_core import Method
-from solver_core.control import ControlContext, DeviceReading, HomeSettings, replan
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import replan
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR
 from solver_core.model.clock import slot_start

@@ -12,25 +12,21 @@ from peakless.studies.household import CENTS, FIRST_HOUR
 from solver_core.community.messages import Opening
 from solver_core.community.rounds import RoundTerms, clear, user_of
 from solver_core.community.supply import Supply
-from solver_core.control import (
-    BatteryState,
-    Car,
-    CarState,
-    ControlContext,
-    Device,
-    DeviceState,
-    FlexibleLoad,
-    HomeBattery,
-    HomeSettings,
-    Outlook,
-    Programme,
-    Tank,
-    TankState,
-    evening_of,
-    needs_of,
-    replan,
-)
-from solver_core.control.devices.battery.state import Gauge
+from solver_core.control.community.needs import evening_of, needs_of
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.device import Device
+from solver_core.control.devices.base.state import DeviceState
+from solver_core.control.devices.battery.battery import HomeBattery
+from solver_core.control.devices.battery.state import BatteryState, Gauge
+from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.car.state import CarState
+from solver_core.control.devices.flexible.flexible import FlexibleLoad
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.tank.state import TankState
+from solver_core.control.devices.tank.tank import Tank
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import replan
+from solver_core.control.scheduling.outlook import Outlook
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR, BatteryMode, Method
 from solver_core.model.clock import DAY, SLOT, next_at
@@ -55,7 +51,7 @@ class Home:
     """A home at the time of the round."""
 
     household: HomeSettings
-    appliances: Mapping[str, tuple[Device[Any], DeviceState]]
+    appliances: Mapping[str, tuple[Device[Any, Any], DeviceState]]
 
     def planned(self, supply: Supply | None = None) -> Outlook:
         """Plan the next 36 hours."""
@@ -65,7 +61,7 @@ class Home:
 
 def drawn_home(random: np.random.Generator) -> Home:
     """Give seven in ten a loaded dishwasher, half a car and a water heater, three in ten a pump and two a battery."""
-    found: dict[str, tuple[Device[Any], DeviceState]] = {}
+    found: dict[str, tuple[Device[Any, Any], DeviceState]] = {}
     morning = time(int(random.integers(6, 9)))
     if random.random() < 0.7:
         washer = Programme(name="Dishwasher", power_kw=0.8, duration=1.5 * HOUR, finish_by=morning)

@@ -12,7 +12,8 @@ from pytest import approx  # noqa: PT013
 
 from benchmarks.arrivals import PATTERNS, simulate, squared_errors
 from peakless.demo.house import machine
-from solver_core.control import Programme, WatchedAppliance
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.watched.watched import WatchedAppliance
 from solver_core.forecasting.arrivals import CLOCKS, DOUBT, MOST_REQUESTS, expected_load
 from solver_core.forecasting.habits import RequestHabit
 from solver_core.model import HOUR, MINUTE, Horizon

@@ -7,10 +7,12 @@ from random import Random
 
 import pytest
 
-from solver_core.control import ControlContext, DeviceReading, Mode, Schedule
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.base.wishes import Mode
 from solver_core.control.devices.battery.sign import BatterySignCheck
 from solver_core.control.power_request import HELP, PowerGrant
-from solver_core.control.scheduling.schedule import Booking
+from solver_core.control.scheduling.schedule import Booking, Schedule
 from solver_core.model import HOUR, MINUTE, BatteryMode, Span
 from solver_core.model.clock import SLOT
 from solver_core.plant import SimulatedBattery

@@ -7,8 +7,11 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.accounting import rates_at
-from solver_core.control import ControlContext, HomeSettings, Programme, replan
+from solver_core.accounting.rates import rates_at
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import replan
 from solver_core.control.scheduling.community_prices import CommunityPrices
 from solver_core.model import HOUR
 from solver_core.model.clock import SLOT

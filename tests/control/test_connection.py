@@ -10,18 +10,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver_core.control import (
-    CapacityTariff,
-    ConnectionState,
-    ControlContext,
-    HomeSettings,
-    Meter,
-    Peaks,
-    PowerRequest,
-    PriceStep,
-    watch,
-)
-from solver_core.control.power_request import ShedOrder
+from solver_core.control.context import ControlContext
+from solver_core.control.grid.connection import ConnectionState, watch
+from solver_core.control.grid.meter import Meter
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.power_request import PowerRequest, ShedOrder
+from solver_core.control.tariff.capacity import CapacityTariff, Peaks, PriceStep
 from solver_core.model import HOUR, MINUTE
 
 from .rig import MIDNIGHT

@@ -3,7 +3,9 @@
 from datetime import time
 
 from peakless.demo.house import Motor, machine
-from solver_core.control import FlexibleLoad, Mode, Programme
+from solver_core.control.devices.base.wishes import Mode
+from solver_core.control.devices.flexible.flexible import FlexibleLoad
+from solver_core.control.devices.programme.programme import Programme
 from solver_core.model import HOUR, MINUTE
 
 from .rig import Rig

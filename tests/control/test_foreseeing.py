@@ -10,9 +10,20 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method, Scenario, plan
-from solver_core.control import Car, ControlContext, DeviceReading, HomeSettings, Programme, replan
-from solver_core.control.scheduling.foreseeing import COUNTED_ON, LEAST_EXPECTED_KWH, deferred, placed_kw, sunny_refill
-from solver_core.control.scheduling.schedule import Expected
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import replan
+from solver_core.control.scheduling.foreseeing import (
+    COUNTED_ON,
+    LEAST_EXPECTED_KWH,
+    Expected,
+    deferred,
+    placed_kw,
+    sunny_refill,
+)
 from solver_core.control.tariff.capacity import CapacityTariff
 from solver_core.forecasting.stays import Stay, expected_stays, remembered
 from solver_core.model import HOUR, MINUTE, Horizon, Span

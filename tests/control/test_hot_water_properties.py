@@ -6,8 +6,12 @@ from random import Random
 
 import pytest
 
-from solver_core.control import Booking, ControlContext, DeviceReading, Schedule, Tank, Trouble
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.base.view import Trouble
 from solver_core.control.devices.tank.legionella import hold_time
+from solver_core.control.devices.tank.tank import Tank
+from solver_core.control.scheduling.schedule import Booking, Schedule
 from solver_core.model import HOUR, MINUTE, Span
 from solver_core.plant import KWH_PER_LITRE_KELVIN, SimulatedTank
 

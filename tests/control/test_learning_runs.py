@@ -8,7 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from peakless.demo.house import machine
-from solver_core.control import ControlContext, DeviceReading, Mode, Programme, WatchedAppliance
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.base.wishes import Mode
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.watched.watched import WatchedAppliance
 from solver_core.forecasting.profiles import REMEMBERED_RUNS, Profile, RunHistory
 from solver_core.model import HOUR, MINUTE, Horizon
 from solver_core.model.clock import slot_start

@@ -7,7 +7,11 @@ from datetime import UTC, time, timedelta
 import pytest
 
 from peakless.demo.house import Machine, machine
-from solver_core.control import ControlContext, DeviceReading, Mode, Programme, WatchedAppliance
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.base.wishes import Mode
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.watched.watched import WatchedAppliance
 from solver_core.forecasting.profiles import Profile, RunHistory
 from solver_core.model import HOUR, MINUTE
 from tests.recordings import phases, single_runs

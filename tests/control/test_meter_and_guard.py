@@ -5,20 +5,14 @@ from random import Random
 
 import pytest
 
-from solver_core.control import (
-    CapacityTariff,
-    ConnectionState,
-    ControlContext,
-    HomeSettings,
-    Meter,
-    Peaks,
-    PowerRequest,
-    PriceStep,
-    watch,
-)
+from solver_core.control.context import ControlContext
 from solver_core.control.devices.base.actuator import Actuator
+from solver_core.control.grid.connection import ConnectionState, watch
+from solver_core.control.grid.meter import Meter
 from solver_core.control.grid.meter_sign import Flows, MeterSignCheck
-from solver_core.control.tariff.capacity import Peak
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.power_request import PowerRequest
+from solver_core.control.tariff.capacity import CapacityTariff, Peak, Peaks, PriceStep
 
 START = datetime(2027, 1, 20, tzinfo=UTC)
 LAG = timedelta(seconds=15)

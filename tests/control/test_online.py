@@ -7,8 +7,13 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.control import ControlContext, HomeSettings, NoPricesError, Programme, Status, WatchedAppliance, replan
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.view import Status
+from solver_core.control.devices.programme.programme import Programme
 from solver_core.control.devices.programme.state import ProgrammeRun
+from solver_core.control.devices.watched.watched import WatchedAppliance
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import NoPricesError, replan
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY

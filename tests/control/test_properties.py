@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from peakless.demo.house import Machine, Motor
-from solver_core.control import FlexibleLoad, Mode, Programme, RefusedError
+from solver_core.control.devices.base.wishes import Mode, RefusedError
+from solver_core.control.devices.flexible.flexible import FlexibleLoad
+from solver_core.control.devices.programme.programme import Programme
 from solver_core.model import HOUR, MINUTE
 
 from .rig import MIDNIGHT, Rig

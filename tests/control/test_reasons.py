@@ -9,21 +9,18 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.control import (
-    CapacityTariff,
-    Car,
-    ControlContext,
-    DeviceReading,
-    FlexibleLoad,
-    HomeBattery,
-    HomeSettings,
-    Programme,
-    Reason,
-    SolarInverter,
-    Tank,
-    Why,
-    replan,
-)
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.battery.battery import HomeBattery
+from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.flexible.flexible import FlexibleLoad
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.solar.solar import SolarInverter
+from solver_core.control.devices.tank.tank import Tank
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.reason import Reason, Why
+from solver_core.control.replanning import replan
+from solver_core.control.tariff.capacity import CapacityTariff
 from solver_core.model import HOUR, MINUTE, BatteryMode
 from solver_core.model.clock import SLOT
 from solver_core.planning.trial import Trial

@@ -3,7 +3,7 @@ from datetime import time
 import pytest
 
 from peakless.demo.house import Machine
-from solver_core.control import Programme
+from solver_core.control.devices.programme.programme import Programme
 from solver_core.model import HOUR, MINUTE
 from tests.recordings import phases, single_runs
 

@@ -2,7 +2,7 @@ from datetime import UTC, timedelta
 
 import pytest
 
-from solver_core.control import ControlContext
+from solver_core.control.context import ControlContext
 from solver_core.control.devices.base.actuator import Actuator
 
 from .rig import MIDNIGHT

@@ -7,18 +7,16 @@ from unittest.mock import patch
 
 import pytest
 
-from solver_core.control import (
-    CapacityTariff,
-    Car,
-    ControlContext,
-    DeviceReading,
-    HomeBattery,
-    HomeSettings,
-    Programme,
-    Why,
-    replan,
-)
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.devices.battery.battery import HomeBattery
+from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.reason import Why
+from solver_core.control.replanning import replan
 from solver_core.control.scheduling import rescue as rescues
+from solver_core.control.tariff.capacity import CapacityTariff
 from solver_core.model import HOUR, MINUTE, BatteryMode
 from solver_core.planning.search import exact
 from solver_core.planning.search.aim import Aim

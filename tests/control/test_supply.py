@@ -12,27 +12,24 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.accounting import rates_at
+from solver_core.accounting.rates import rates_at
 from solver_core.community.messages import Opening, Rates
 from solver_core.community.pooling import Group
 from solver_core.community.rounds import user_of
 from solver_core.community.supply import Supply
-from solver_core.control import (
-    Car,
-    CarState,
-    ControlContext,
-    FlexibleLoad,
-    HomeSettings,
-    Mode,
-    Programme,
-    Tank,
-    WatchedAppliance,
-    Why,
-    evening_of,
-    habits_of,
-    needs_of,
-    replan,
-)
+from solver_core.control.community.habits import habits_of
+from solver_core.control.community.needs import evening_of, needs_of
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.wishes import Mode
+from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.car.state import CarState
+from solver_core.control.devices.flexible.flexible import FlexibleLoad
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.tank.tank import Tank
+from solver_core.control.devices.watched.watched import WatchedAppliance
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.reason import Why
+from solver_core.control.replanning import replan
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.forecasting.stays import Stay
 from solver_core.model import HOUR

@@ -11,7 +11,11 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.control import ControlContext, HomeSettings, NetworkCharge, Programme, replan
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import replan
+from solver_core.control.tariff.billing import NetworkCharge
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR, MINUTE
 from solver_core.model.clock import DAY, SLOT

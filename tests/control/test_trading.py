@@ -8,17 +8,14 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from solver_core import Method
-from solver_core.control import (
-    BatteryState,
-    ControlContext,
-    HomeBattery,
-    HomeSettings,
-    NetworkCharge,
-    SolarInverter,
-    Trading,
-    replan,
-)
-from solver_core.control.devices.battery.state import Gauge
+from solver_core.control.community.trading import Trading
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.battery.battery import HomeBattery
+from solver_core.control.devices.battery.state import BatteryState, Gauge
+from solver_core.control.devices.solar.solar import SolarInverter
+from solver_core.control.home_settings import HomeSettings
+from solver_core.control.replanning import replan
+from solver_core.control.tariff.billing import NetworkCharge
 from solver_core.market import AuctionSummary, Expectation, LimitPrices, Stance, trade
 from solver_core.market.messages import Result
 from solver_core.model import HOUR, BatteryMode, Span

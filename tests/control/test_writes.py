@@ -7,11 +7,13 @@ from random import Random
 
 import pytest
 
-from solver_core.control import ControlContext, DeviceReading, HomeBattery, Schedule
+from solver_core.control.context import ControlContext
+from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.base.write_budget import WORTH_A_WRITE_KWH, WriteBudget
+from solver_core.control.devices.battery.battery import HomeBattery
 from solver_core.control.devices.battery.inverter_link import InverterLink, Order
 from solver_core.control.power_request import HELP, PowerGrant
-from solver_core.control.scheduling.schedule import Booking
+from solver_core.control.scheduling.schedule import Booking, Schedule
 from solver_core.model import HOUR, MINUTE, BatteryMode, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.simulation.setup import BatterySetup

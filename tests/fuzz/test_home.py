@@ -10,7 +10,8 @@ from hypothesis import given
 from solver_core import Scenario, plan
 from solver_core.community.messages import FROM_HUB, FROM_MEMBER
 from solver_core.community.supply import Supply
-from solver_core.control import HomeSettings, Trading
+from solver_core.control.community.trading import Trading
+from solver_core.control.home_settings import HomeSettings
 from solver_core.market import LimitPrices, Stance, wire
 from solver_core.market.messages import Line
 from solver_core.market.trader import Membership, Trader

@@ -194,7 +194,9 @@ class House:
 
     async def shut_down(self):
         """Do what Peakless does when Home Assistant stops. `crash` starts it again."""
-        await self.do(self.entry.runtime_data._async_release_for_shutdown())  # noqa: SLF001
+        jobs = [each.job.target for each in self.hass._shutdown_jobs]  # noqa: SLF001
+        (release,) = (job for job in jobs if self.entry.runtime_data in getattr(job, "args", ()))
+        await self.do(release())
         await self.wait(seconds=5)
 
     # Using it

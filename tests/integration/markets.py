@@ -59,7 +59,7 @@ async def offered(house):
 
 def planned_on(house):
     """The import and the export price of each slot whose import price is published, by its start."""
-    outlook = house.entry.runtime_data.planner.outlook
+    outlook = house.entry.runtime_data.loop.outlook
     slots = [each for each in zip(outlook.prices, outlook.scenario.export_price, strict=True) if not each[0].estimated]
     return {each.start: each.price for each, _ in slots}, {each.start: earned for each, earned in slots}
 

@@ -44,7 +44,7 @@ async def test_a_reversed_power_is_noticed_from_the_level_and_the_repair_flips_i
     assert list(house.issues) == ["battery_reversed"]
     assert house.issues["battery_reversed"].translation_placeholders["entity"] == POWER
     runtime = house.entry.runtime_data
-    assert (runtime.books.ledger.last.storage.kw, runtime.connection.state.common.spare_kw) == (None, None)
+    assert (runtime.books.ledger.last.storage.kw, runtime.loop.connection.common.spare_kw) == (None, None)
 
     await house.crash(back_at=house.now)
     await repair("battery_reversed")

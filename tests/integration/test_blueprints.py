@@ -13,7 +13,7 @@ from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_mock_service
 
 from custom_components.peakless import blueprints
-from custom_components.peakless.devices import DRIVERS
+from custom_components.peakless.devices.registry import DEVICE_KINDS
 from peakless.demo.house import Motor, machine
 
 from .house import at
@@ -106,7 +106,7 @@ async def test_they_are_listed_beside_the_examples_and_offer_real_kinds_of_devic
     assert {f"peakless/{name}" for name in NAMES} | {"homeassistant/motion_light.yaml"} <= set(listed)
     for name in ("notify_planned", "warn_deadline"):
         offered = listed[f"peakless/{name}.yaml"].inputs["devices"]["selector"]["device"]["filter"]
-        assert {each["model"] for each in offered} < {driver.model for driver in DRIVERS.values()}
+        assert {each["model"] for each in offered} < {driver.model for driver in DEVICE_KINDS.values()}
 
 
 async def test_an_update_reaches_only_those_that_the_owner_has_left_alone(house, folder, automate, monkeypatch):

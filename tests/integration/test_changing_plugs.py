@@ -4,7 +4,7 @@ import pytest
 from homeassistant.helpers import entity_registry as er
 
 from custom_components.peakless.devices.base.plug_sensor import with_plug_sensor
-from custom_components.peakless.flows.finding import power_sensor_of
+from custom_components.peakless.devices.base.plugs import power_sensor_of
 from peakless.demo.house import Motor, machine
 
 from .hardware import WATTS

@@ -104,4 +104,4 @@ async def test_the_first_reading_after_a_jump_is_believed_before_the_next_tick(h
     await site.set_up(import_limit_kw=12)
     await set_clock(jump, seconds=0)
     await site.by_hand(SAUNA, True)
-    assert house.entry.runtime_data.connection.state.common.grid_kw == pytest.approx(site.grid_watts / 1000, abs=0.05)
+    assert house.entry.runtime_data.loop.connection.common.grid_kw == pytest.approx(site.grid_watts / 1000, abs=0.05)

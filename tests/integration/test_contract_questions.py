@@ -85,7 +85,7 @@ async def test_no_hidden_setting_outlives_its_source(house):
     )
     await submit(house, await reopen(house, "time_of_use"), **TABLE)
     assert [set(each.values()) for each in planned_on(house)] == [{0.18, 0.34}, {0}]
-    assert house.entry.runtime_data.planner.outlook.scenario.block_rate is None
+    assert house.entry.runtime_data.loop.outlook.scenario.block_rate is None
 
 
 async def test_a_fixed_feed_in_tariff_stays_with_another_source(house):

@@ -7,7 +7,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.peakless.solver_core.control import Notice
+from custom_components.peakless.solver_core.control.devices.base.view import Notice
 
 from .hardware import WATTS
 from .house import at

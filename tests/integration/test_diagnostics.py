@@ -115,7 +115,7 @@ async def test_a_whole_home_is_replayed_without_a_name_an_id_or_a_time_in_the_pa
     car = next(each for each in data["appliances"] if each["label"] == "car 1")
     assert (set(car), car["settings"]["target"]) == ({"label", "enabled", "mode", "settings"}, 80)
 
-    plan, obeyed = replayed(file, tmp_path, "fast"), house.entry.runtime_data.planner.outlook.plan
+    plan, obeyed = replayed(file, tmp_path, "fast"), house.entry.runtime_data.loop.outlook.plan
     assert {"programme 1", "flexible 1", "flexible 1 (2)", "hot_water 1", "car 1"} <= set(plan["jobs"])
     assert (plan["cost"], plan["grid_kw"]) == (approx(obeyed.cost), approx(obeyed.grid_kw))
     assert {name: job["slots"] for name, job in plan["jobs"].items()} == {
@@ -131,13 +131,13 @@ def own_log(caplog):
 async def test_a_run_that_is_under_way_is_replayed(house, held, pump, download, tmp_path):
     await house.until(at("02:20", 1), step=600)
     file = await download()
-    plan, original = replayed(file, tmp_path), house.entry.runtime_data.planner.outlook.plan
+    plan, original = replayed(file, tmp_path), house.entry.runtime_data.loop.outlook.plan
     assert set(plan["jobs"]) == {"programme 1", "flexible 1", "flexible 1 (2)"}
     assert (plan["cost"], plan["grid_kw"]) == (approx(original.cost), approx(original.grid_kw))
 
 
 async def test_the_diagnostics_of_the_first_release_are_still_replayed(house, held, tmp_path):
-    outlook = house.entry.runtime_data.planner.outlook
+    outlook = house.entry.runtime_data.loop.outlook
     data = {"settings": {}, "state": {}, "ledgers": {}, "scenario": outlook.scenario.to_dict(), "plan": {}}
     assert replayed({"data": data}, tmp_path)["jobs"]["Dishwasher"]["slots"] == [*outlook.plan.jobs["Dishwasher"].slots]
 

@@ -33,11 +33,11 @@ async def run_car(house, site, **answers):
 
 
 async def test_b4_charging_drops_at_the_next_reading_and_returns_after_the_calm(house, site, charging):
-    plan = house.entry.runtime_data.planner.outlook
+    plan = house.entry.runtime_data.loop.outlook
     site.base_watts += 2000
     site.follow()
     await house.settle()
-    assert (house.state(INVERTER_POWER), house.entry.runtime_data.planner.outlook) == ("2000.0", plan)
+    assert (house.state(INVERTER_POWER), house.entry.runtime_data.loop.outlook) == ("2000.0", plan)
     await house.wait(minutes=2)
     assert (house.status("battery"), house.state("binary_sensor.peakless_limiting")) == ("shed", "on")
     site.base_watts = 4000

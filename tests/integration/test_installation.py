@@ -23,11 +23,12 @@ from PIL import Image
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.peakless.common.issues import Issue
-from custom_components.peakless.flows.appliances import APPLIANCE_FLOWS
+from custom_components.peakless.devices.registry import DEVICE_KINDS
 from custom_components.peakless.flows.home import HomeFlow
 from custom_components.peakless.flows.tariff import tariff_form
 from custom_components.peakless.forms.texts import Texts
-from custom_components.peakless.solver_core.control import Mode, Refusal, Status
+from custom_components.peakless.solver_core.control.devices.base.view import Status
+from custom_components.peakless.solver_core.control.devices.base.wishes import Mode, Refusal
 from custom_components.peakless.sources import SOURCES
 from peakless.release import build_zip
 
@@ -113,7 +114,7 @@ async def test_every_field_has_a_label_and_help(house, site):
     MockConfigEntry(domain="goodwe").add_to_hass(house.hass)
     step = await entries.options.async_init(house.entry.entry_id)
     assert_explained(step["data_schema"], WORDS["options"]["step"]["init"])
-    for kind in (*APPLIANCE_FLOWS, "community"):
+    for kind in (*DEVICE_KINDS, "community"):
         step = await entries.subentries.async_init((house.entry.entry_id, kind), context={"source": "user"})
         assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"]["user"])
         if kind == "battery":

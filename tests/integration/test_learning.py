@@ -78,12 +78,12 @@ def source(kind, inward, outward=None):
 
 def expected(house):
     """The lowest and the highest base load that the plan counts on."""
-    kw = house.entry.runtime_data.planner.outlook.base_load_kw
+    kw = house.entry.runtime_data.loop.outlook.base_load_kw
     return min(kw), max(kw)
 
 
 def past(house):
-    return house.entry.runtime_data.planner.history.past
+    return house.entry.runtime_data.history.past
 
 
 def charge(local):
@@ -353,8 +353,8 @@ async def test_a_failing_recorder_and_a_damaged_journal_cost_no_plan(record, hou
 def planned_share(house):
     """What the plan counts on now, as a share of what the source says."""
     runtime = house.entry.runtime_data
-    details = runtime.drivers[house.subentry("Solar").subentry_id].summary.details
-    assert runtime.planner.outlook.scenario.pv_kw[0] == pytest.approx(details["forecast_kw"], abs=1e-3)
+    details = runtime.devices[house.subentry("Solar").subentry_id].reporter.summary.details
+    assert runtime.loop.outlook.scenario.pv_kw[0] == pytest.approx(details["forecast_kw"], abs=1e-3)
     return details["correction"]
 
 

@@ -3,7 +3,7 @@
 import threading
 from unittest.mock import patch
 
-from custom_components.peakless.solver_core.control import replan
+from custom_components.peakless.solver_core.control.replanning import replan
 from peakless.demo.premises import PLUGGED_IN
 
 from .house import at

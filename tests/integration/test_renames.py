@@ -4,7 +4,7 @@ import pytest
 from homeassistant.core import CoreState
 from homeassistant.helpers import entity_registry as er
 
-from custom_components.peakless.tracking.renames import renamed
+from custom_components.peakless.common.renames import renamed
 from custom_components.peakless.tracking.uses import uses_by_form
 from peakless.demo.premises import FORECAST
 

@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from custom_components.peakless.const import CONF_USUAL_LIMIT
+from custom_components.peakless.devices.solar.keys import CONF_USUAL_LIMIT
 from peakless.demo.premises import CLOUDS, EXPORT_LIMIT, FORECAST, SAUNA
 
 from .house import at

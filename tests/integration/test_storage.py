@@ -3,8 +3,9 @@
 import pytest
 from homeassistant.core import CoreState
 
-from custom_components.peakless.devices import DRIVERS
+from custom_components.peakless.devices.registry import DEVICE_KINDS
 from custom_components.peakless.flows.home import HomeFlow
+from custom_components.peakless.runtime.starting import async_stop_home
 from custom_components.peakless.storage.files import FORMATS, VERSION
 from peakless.demo.house import Motor, machine
 from peakless.demo.premises import CHARGER, EXPORT_LIMIT, INVERTER_MODE, INVERTER_POWER, PLUGGED_IN
@@ -76,7 +77,7 @@ async def test_what_is_stored_again_lacks_nothing(house, site):
     await as_it_was_left(house, site)
     house.hass.set_state(CoreState.starting)
     await start_from(house, sample_at("http://127.0.0.1"))
-    await house.entry.runtime_data.async_stop(release=False)
+    await async_stop_home(house.entry.runtime_data, release=False)
     home, ledger, community = (
         next((key, file["data"]) for key, file in sample_at("")["files"].items() if part in file["data"])
         for part in ("appliances", "EUR", "outbox")
@@ -129,7 +130,7 @@ async def test_a_home_with_every_kind_of_device_goes_on_and_finds_its_hub(house,
     home = house.entry.runtime_data
     assert home.prices.book.export.prices[at("13:00")] == 0.05
     assert float(house.state("sensor.solar_forecast_now")) == pytest.approx(5.9, abs=0.05)
-    assert [each[at("12:00")] for each in home.planner.history.past.foretold_kw.values()] == [5.925]
+    assert [each[at("12:00")] for each in home.history.past.foretold_kw.values()] == [5.925]
     rows = rows_of(organise(street.path, "statement", "2027-01", "--member", "Us").stdout)
     assert str(rows[at("12:15").isoformat()]["import_kwh"]) == "1.837", "a reading that had waited"
     assert house.state(PLUG) == "off"
@@ -143,7 +144,7 @@ async def test_the_owners_positions_and_the_verdict_on_the_meter_are_kept(house,
     await as_it_was_left(house, site)
     await start_from(house, sample)
     stored = sample["files"][f"peakless.{entry['entry_id']}"]["data"]
-    assert house.entry.runtime_data.snapshot()["meter"] == stored["meter"]
+    assert house.entry.runtime_data.store.snapshot()["meter"] == stored["meter"]
     assert set(house.issues) == {"ask_fuse"}
 
     await house.let_go("Peakless", "observe_only")
@@ -163,7 +164,7 @@ def test_each_format_has_a_sample_of_its_present_version():
     entries = [
         each["entry"] for each in samples if (each["entry"]["version"], each["entry"]["minor_version"]) == version
     ]
-    assert {each["subentry_type"] for entry in entries for each in entry["subentries"]} >= {*DRIVERS, "community"}
+    assert {each["subentry_type"] for entry in entries for each in entry["subentries"]} >= {*DEVICE_KINDS, "community"}
 
 
 @pytest.mark.parametrize("damage", ["nonsense", {"phase": "nonsense"}, {"run": {"deadline": 3}}])

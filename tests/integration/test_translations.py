@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from custom_components.peakless.solver_core.control import Reason, Why
+from custom_components.peakless.solver_core.control.reason import Reason, Why
 from custom_components.peakless.solver_core.model import BatteryMode
 
 FOLDER = Path(__file__).parents[2] / "custom_components" / "peakless"

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx  # noqa: PT013
 
-from custom_components.peakless.solver_core.control import Reason, Why
+from custom_components.peakless.solver_core.control.reason import Reason, Why
 from peakless.demo.premises import PLUGGED_IN
 
 from .house import at

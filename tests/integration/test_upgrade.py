@@ -43,7 +43,7 @@ def questions(house):
 
 
 def limit_kw(house):
-    return round(house.entry.runtime_data.planner.outlook.scenario.import_limit_kw, 1)
+    return round(house.entry.runtime_data.loop.outlook.scenario.import_limit_kw, 1)
 
 
 @pytest.mark.parametrize(("sensors", "until_answered_kw"), [({}, 5.8), ({"meter_l2": PHASE_METERS[1]}, 10.0)])
@@ -67,9 +67,9 @@ async def test_nothing_is_asked_where_no_default_did_harm(house, upgrade, option
 
 async def test_flanders_minimum_is_taken_out_of_another_rule(house, upgrade):
     await upgrade(peak_rule="three_hours", peak_steps=STEPS)
-    assert house.entry.runtime_data.household.capacity.free_kw == 0
+    assert house.entry.runtime_data.loop.home.capacity.free_kw == 0
     await answer_repair(house, house.issues["ask_peak_free"], {"peak_free_kw": 4})
-    assert (house.entry.runtime_data.household.capacity.free_kw, questions(house)) == (4, set())
+    assert (house.entry.runtime_data.loop.home.capacity.free_kw, questions(house)) == (4, set())
 
 
 async def test_saving_the_form_is_an_answer_too(house, upgrade):

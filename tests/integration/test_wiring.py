@@ -11,7 +11,7 @@ from .repairing import answer_repair
 
 
 def limit_kw(house):
-    return house.entry.runtime_data.planner.outlook.scenario.import_limit_kw
+    return house.entry.runtime_data.loop.outlook.scenario.import_limit_kw
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ async def test_a_car_is_planned_at_the_power_that_its_grid_gives(house, site, co
     await site.set_up(connection=connection)
     await site.add("car", phase=phase)
     await house.wait(minutes=1)
-    job, *_ = house.entry.runtime_data.planner.outlook.scenario.jobs
+    job, *_ = house.entry.runtime_data.loop.outlook.scenario.jobs
     assert job.max_kw == pytest.approx(kw, abs=0.01)
 
 

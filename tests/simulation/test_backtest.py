@@ -39,7 +39,7 @@ def test_peakless_comes_between_no_control_and_foresight_and_misses_nothing(devi
 
 def test_letting_devices_rest_spares_plans_and_changes_no_cost(monkeypatch):
     part, plans, plan = part_of(HISTORY, 1.5, car=CAR, appliances=[WASHER]), [], Manager._plan  # noqa: SLF001
-    monkeypatch.setattr(Manager, "_plan", lambda self: (plans.append(self), plan(self)))
+    monkeypatch.setattr(Manager, "_plan", lambda self: plans.append(self) or plan(self))
     rested = run(part, Strategy.PEAKLESS)
     monkeypatch.setattr(Manager, "_busy", lambda self: self._house.twins)
     assert run(part, Strategy.PEAKLESS).costs == approx(rested.costs)
@@ -50,7 +50,7 @@ def test_a_plan_is_made_again_as_soon_as_the_battery_strays_from_it(monkeypatch)
     def plans(history):
         times, plan = [], Manager._plan  # noqa: SLF001
         with monkeypatch.context() as patch:
-            patch.setattr(Manager, "_plan", lambda self: (times.append(self._house.now), plan(self)))
+            patch.setattr(Manager, "_plan", lambda self: times.append(self.now()) or plan(self))
             run(part_of(history, 0.5, battery=BATTERY), Strategy.PEAKLESS)
         return times
 

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from solver_core import ScenarioError
-from solver_core.control import HomeSettings
+from solver_core.control.home_settings import HomeSettings
 from solver_core.model import Method
 from solver_core.simulation import Setup
 

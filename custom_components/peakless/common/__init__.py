@@ -1,1 +1,1 @@
-"""Common."""
+"""Small helpers that every part may use."""

@@ -2,7 +2,7 @@
 
 from asyncio import TimerHandle
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.util import dt as dt_util
@@ -21,15 +21,21 @@ class Clock:
     `on_jump` is called soon after one is noticed, since the times on new readings go by the wall clock already.
     """
 
-    def __init__(self, hass: HomeAssistant, on_jump: Callable[[], None]) -> None:
-        self._loop, self._on_jump = hass.loop, on_jump
+    def __init__(self, hass: HomeAssistant) -> None:
+        self.on_jump: Callable[[], None] = lambda: None
+        self._loop = hass.loop
         self._zero = self._zero_at(dt_util.utcnow())
+
+    @property
+    def zone(self) -> tzinfo:
+        """Home Assistant's time zone, which its owner may change at any time."""
+        return dt_util.get_default_time_zone()
 
     def now(self) -> datetime:
         """Return the time, as it goes with those that were told before."""
         zero = self._zero_at(now := dt_util.utcnow())
         if jump := self._jump(zero):
-            self._loop.call_soon(self._on_jump)
+            self._loop.call_soon(self.on_jump)
         else:
             # A small step has now been told, and must not add up with the next ones to a jump.
             self._zero = zero

@@ -12,12 +12,14 @@ from homeassistant.const import (
     SERVICE_TURN_ON,
     STATE_OFF,
     STATE_ON,
+    UnitOfEnergy,
     UnitOfPower,
 )
 from homeassistant.core import HomeAssistant, State, split_entity_id
-from homeassistant.util.unit_conversion import PowerConverter
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
-from ..solver_core.control import DeviceReading
+from ..solver_core.control.devices.base.reading import DeviceReading
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -31,14 +33,12 @@ type Command = dict[str, Any]
 def read(
     hass: HomeAssistant, switch: str | None, power_sensor: str | None, highest_kw: float = HIGHEST_KW
 ) -> DeviceReading:
-    """Return what an appliance's entities show."""
-    power = hass.states.get(power_sensor) if power_sensor else None
+    """Return what a device's switch and power sensor show."""
     position = position_of(hass, switch) if switch else None
-    return (
-        DeviceReading(position, power_kw(power, highest_kw), power.last_reported, power_changed_at=power.last_changed)
-        if power
-        else DeviceReading(position)
-    )
+    power = hass.states.get(power_sensor) if power_sensor else None
+    if power is None:
+        return DeviceReading(position)
+    return DeviceReading(position, power_kw(power, highest_kw), power.last_reported, power.last_changed)
 
 
 def position_of(hass: HomeAssistant, switch: str) -> bool | None:
@@ -98,3 +98,17 @@ def power_kw(state: State, highest_kw: float = HIGHEST_KW) -> float | None:
         return None
     kw = PowerConverter.convert(value, state.attributes[ATTR_UNIT_OF_MEASUREMENT], UnitOfPower.KILO_WATT)
     return kw if abs(kw) <= highest_kw else None
+
+
+def is_gone(hass: HomeAssistant, entity_id: str) -> bool:
+    """Tell whether an entity is disabled or not there at all."""
+    registered = er.async_get(hass).async_get(entity_id)
+    return registered.disabled if registered else hass.states.get(entity_id) is None
+
+
+def energy_kwh(state: State) -> float | None:
+    """Return what a sensor of energy shows; None for any other sensor."""
+    unit, value = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT), as_number(state.state)
+    if value is None or unit not in EnergyConverter.VALID_UNITS:
+        return None
+    return EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)

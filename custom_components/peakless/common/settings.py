@@ -11,7 +11,9 @@ from homeassistant.helpers import config_validation as cv
 
 from .. import const
 from ..solver_core import Method
-from ..solver_core.control import CapacityTariff, HomeSettings, NetworkCharge, PriceStep
+from ..solver_core.control.home_settings import HomeSettings
+from ..solver_core.control.tariff.billing import NetworkCharge
+from ..solver_core.control.tariff.capacity import CapacityTariff, PriceStep
 from .grid_settings import fuse_kw_of, guarded_wiring
 
 NO_RULE, QUARTER_HOUR, THREE_HOURS, WINDOW = PEAK_RULES = ("none", "quarter_hour", "three_hours", "window")
@@ -100,6 +102,7 @@ def home_settings_of(entry: ConfigEntry) -> HomeSettings:
         fuse_kw=fuse_kw_of(options, wiring),
         wiring=wiring,
         meter_lag=timedelta(seconds=options[const.CONF_METER_LAG]),
+        override=timedelta(minutes=options[const.CONF_OVERRIDE]),
         capacity=_capacity_of(options),
         base_load_kw=options[const.CONF_BASE_LOAD],
         method=Method(options[const.CONF_METHOD]),
@@ -128,25 +131,11 @@ def _capacity_of(options: Mapping[str, Any]) -> CapacityTariff | None:
     )
 
 
-def override_of(entry: ConfigEntry) -> timedelta:
-    """Return how long a switch stays as a person has set it."""
-    return timedelta(minutes=options_of(entry)[const.CONF_OVERRIDE])
-
-
 def devices_of(entry: ConfigEntry) -> dict[str, ConfigSubentry]:
-    """Return the subentries that are appliances, by id."""
+    """Return the subentries that are devices, by id."""
     return {key: each for key, each in entry.subentries.items() if each.subentry_type != const.COMMUNITY}
 
 
 def community_of(entry: ConfigEntry) -> ConfigSubentry | None:
     """Return the subentry of the community that the home has joined."""
     return next((each for each in entry.subentries.values() if each.subentry_type == const.COMMUNITY), None)
-
-
-def structure_of(entry: ConfigEntry) -> object:
-    """Return all that needs a reload when it changes."""
-    appliances = {
-        key: (subentry.title, {**subentry.data, **dict.fromkeys(const.LIVE_KEYS)})
-        for key, subentry in entry.subentries.items()
-    }
-    return entry.title, entry.data, entry.options, appliances

@@ -4,34 +4,36 @@ import logging
 from dataclasses import replace
 from datetime import datetime
 from hashlib import sha256
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from homeassistant.config_entries import SOURCE_REAUTH, ConfigSubentry
-from homeassistant.const import CONF_TOKEN, CONF_URL
-from homeassistant.core import Event, callback
+from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry, ConfigSubentry
+from homeassistant.const import CONF_CURRENCY, CONF_TOKEN, CONF_URL
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_device_registry_updated_event
 from homeassistant.util import dt as dt_util
 from yarl import URL
 
 from .. import const
+from ..common.lifecycle import Lifecycle
+from ..common.signals import async_show
 from ..solver_core.community.messages import Opening, Survey
-from ..solver_core.community.supply import Supply
-from ..solver_core.control import Trading
+from ..solver_core.community.supply import Blocks, Supply
+from ..solver_core.control.community.trading import Trading
+from ..solver_core.control.loop import ControlLoop
+from ..solver_core.control.scheduling.community_prices import CommunityPrices
 from ..solver_core.market import Expectation, LimitPrices, Stance
 from ..solver_core.market.messages import Account, Call, Problem, Result, Round, Welcome
 from ..solver_core.market.trader import Membership, Trader
 from ..solver_core.model import MINUTE, Span
-from ..solver_core.model.clock import SLOT, slot_start
+from ..solver_core.model.clock import DAY, SLOT, slot_start
+from ..sources.feed import PriceFeed
 from ..storage.codec import encode
 from ..storage.files import COMMUNITY, StoredFile
 from .link import HubLink, LinkState
 from .notices import MarketNotices, MarketState
 from .organiser import Organiser
 from .stored import Standing, read_community
-
-if TYPE_CHECKING:
-    from ..home import Home
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -43,22 +45,34 @@ SAVE_SECONDS = 30
 class Community:
     """The runtime data of the community's subentry."""
 
-    def __init__(self, home: Home, subentry: ConfigSubentry) -> None:
-        self.home, self.key, data = home, subentry.subentry_id, subentry.data
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        subentry: ConfigSubentry,
+        loop: ControlLoop,
+        lifecycle: Lifecycle,
+        prices: PriceFeed,
+    ) -> None:
+        self._hass, self._entry, self.loop, self._lifecycle = hass, entry, loop, lifecycle
+        self.key, data = subentry.subentry_id, subentry.data
+        self.currency: str = entry.data[CONF_CURRENCY]
+        self.planned_prices = CommunityPrices()
+        """Those of the last plan, with what was billed in the day before it."""
         self.trader = Trader(Membership(), self._stance_in)
-        self.organiser = Organiser(home, data, lambda: self.is_member)
+        self.organiser = Organiser(hass, entry, data, loop, lifecycle, prices, lambda: self.is_member)
         self.link = HubLink(
-            home.hass, data[CONF_URL], data[CONF_TOKEN], home.currency, self._async_receive, self._async_link_changed
+            self._hass, data[CONF_URL], data[CONF_TOKEN], self.currency, self._async_receive, self._async_link_changed
         )
-        self.notices = MarketNotices(home.hass, subentry.title)
+        self.notices = MarketNotices(self._hass, subentry.title)
         self.problem: str | None = None
         self._data = data
         self._token_hash = sha256(data[CONF_TOKEN].encode()).hexdigest()
         self._standing = Standing(admitted=self._token_hash, accounted_at=dt_util.utcnow())
-        self._store = StoredFile(home.hass, home.entry.entry_id, COMMUNITY)
+        self._store = StoredFile(self._hass, self._entry.entry_id, COMMUNITY)
         self._heard_at, self._is_counted_on = dt_util.utcnow(), True
-        self._device = dr.async_get(home.hass).async_get_or_create(
-            config_entry_id=home.entry.entry_id,
+        self._device = dr.async_get(self._hass).async_get_or_create(
+            config_entry_id=self._entry.entry_id,
             config_subentry_id=self.key,
             identifiers={(const.DOMAIN, self.key)},
             entry_type=dr.DeviceEntryType.SERVICE,
@@ -71,7 +85,7 @@ class Community:
     async def async_load(self) -> None:
         """Bring back what was learnt, and the readings that wait."""
         async with self._store.async_reading() as found:
-            restored = await self.home.hass.async_add_executor_job(read_community, found, self._standing)
+            restored = await self._hass.async_add_executor_job(read_community, found, self._standing)
             self.trader.state, self.organiser.published, self._standing = restored
         if found.faults:
             await self.async_save()
@@ -79,15 +93,17 @@ class Community:
     @callback
     def async_start(self) -> None:
         """Connect, unless the owner has disabled the community's device."""
-        home, self._heard_at = self.home, dt_util.utcnow()
-        home.async_on_halt(async_track_device_registry_updated_event(home.hass, self._device.id, self._async_toggled))
-        home.async_on_halt(lambda: self._store.async_delay_save(self._snapshot, 1))
+        self._heard_at = dt_util.utcnow()
+        self._lifecycle.async_on_halt(
+            async_track_device_registry_updated_event(self._hass, self._device.id, self._async_toggled)
+        )
+        self._lifecycle.async_on_halt(lambda: self._store.async_delay_save(self._snapshot, 1))
         if not self._device.disabled:
-            home.async_spawn(self.link.async_run(), "hub", eager=False)
+            self._lifecycle.async_spawn(self.link.async_run(), "hub", eager=False)
 
     async def async_save(self) -> None:
         """Store the membership now."""
-        await self._store.async_save(await self.home.hass.async_add_executor_job(self._snapshot))
+        await self._store.async_save(await self._hass.async_add_executor_job(self._snapshot))
 
     @property
     def is_member(self) -> bool:
@@ -95,7 +111,7 @@ class Community:
         if self._device.disabled or self._standing.admitted != self._token_hash:
             return False
         welcome = self.trader.state.welcome
-        return welcome is None or welcome.currency == self.home.currency
+        return welcome is None or welcome.currency == self.currency
 
     @property
     def has_current_bill(self) -> bool:
@@ -110,6 +126,15 @@ class Community:
         is_on = self._is_counted_on and self.is_member
         return (self._trading(), self.trader.state.expectation) if is_on else None
 
+    def terms_for_plan(self) -> tuple[tuple[Trading, Expectation] | None, Blocks, CommunityPrices]:
+        """Return the market, the thresholds and the prices for a plan that is being made, and remember the prices."""
+        # The hub sends nothing from before today or before its last change, but the card draws the last hour.
+        present = slot_start(self.loop.clock.now())
+        past = {slot: price for slot, price in self.planned_prices.billed.items() if present - DAY <= slot < present}
+        prices = self.organiser.prices()
+        self.planned_prices = replace(prices, billed={**prices.billed, **past})
+        return self.market(), self.organiser.blocks(), self.planned_prices
+
     def market_state(self) -> MarketState:
         """Return whether there is a local price now and, if not, why."""
         state, now = self.trader.state, dt_util.utcnow()
@@ -117,7 +142,7 @@ class Community:
 
     def limits_at(self, moment: datetime) -> LimitPrices | None:
         """Return the home's limit prices in the slot that holds a moment."""
-        start, outlook = slot_start(moment), self.home.planner.last_outlook
+        start, outlook = slot_start(moment), self.loop.last_outlook
         return self._trading().limits_in(outlook.billed, Span(start, start + SLOT)) if outlook else None
 
     @callback
@@ -125,11 +150,11 @@ class Community:
         """Take in the meter, and send the reading of an interval that has ended."""
         if self._device.disabled:
             return
-        home, now = self.home, dt_util.utcnow()
-        if self.trader.count(now, home.connection.state.common.grid_kw, self.limits_at(now)):
+        now = dt_util.utcnow()
+        if self.trader.count(now, self.loop.connection.common.grid_kw, self.limits_at(now)):
             self._store.async_delay_save(self._snapshot, 1)
-            home.async_spawn(self.link.async_send(self.trader.readings()), "readings")
-            home.async_show(self.key)
+            self._lifecycle.async_spawn(self.link.async_send(self.trader.readings()), "readings")
+            async_show(self._hass, self.key)
         self._async_review(now)
 
     @callback
@@ -137,7 +162,7 @@ class Community:
         """Answer what the organiser has asked, if there is a plan to answer from."""
         if welcome := self.trader.state.welcome:
             for question in self.organiser.async_take_questions():
-                self.home.async_spawn(self._async_send_answer(question, welcome.most_wh), "answer")
+                self._lifecycle.async_spawn(self._async_send_answer(question, welcome.most_wh), "answer")
 
     async def _async_send_answer(self, question: Opening | Survey, most_wh: int) -> None:
         await self.link.async_send(await self.organiser.async_answer(question, most_wh))
@@ -145,18 +170,18 @@ class Community:
     def _trading(self) -> Trading:
         welcome = self.trader.state.welcome
         return Trading(
-            home=self.home.household,
+            home=self.loop.home,
             zone=dt_util.get_default_time_zone(),
             kept_per_kwh=self._data[const.CONF_KEPT],
             keeps_network_charges=self._data[const.CONF_KEEPS_NETWORK],
             selling_fee_per_kwh=self._data[const.CONF_SELLING_FEE],
-            supplied=self.home.planner.community_prices.hub_prices,
+            supplied=self.planned_prices.hub_prices,
             member_since=welcome.since if welcome else None,
             member_until=welcome.until if welcome else None,
         )
 
     def _stance_in(self, span: Span) -> Stance | None:
-        if (outlook := self.home.planner.last_outlook) is None:
+        if (outlook := self.loop.last_outlook) is None:
             return None
         return self._trading().stance(outlook.billed, outlook.plan, span, curtails=outlook.curtails)
 
@@ -177,9 +202,9 @@ class Community:
             _LOGGER.warning("The community's hub has refused something: %s", message.cause)
             self.problem = message.cause
         if isinstance(message, Result) and message not in results:
-            self.home.planner.async_request()
+            self.loop.want_plan()
         self._store.async_delay_save(self._snapshot, SAVE_SECONDS)
-        self.home.async_show(self.key)
+        async_show(self._hass, self.key)
         if isinstance(message, Welcome) and welcome is not None:
             self._async_follow_name(welcome.community, message.community)
         return reply
@@ -187,10 +212,10 @@ class Community:
     @callback
     def _async_follow_name(self, old: str | None, new: str | None) -> None:
         """Take the community's new name, unless the owner has given it one of their own."""
-        entry = self.home.entry
+        entry = self._entry
         subentry = entry.subentries.get(self.key)
         if subentry is not None and subentry.title == old and new:
-            self.home.hass.config_entries.async_update_subentry(entry, subentry, title=new)
+            self._hass.config_entries.async_update_subentry(entry, subentry, title=new)
 
     @callback
     def _async_admitted(self, welcome: Welcome) -> None:
@@ -206,13 +231,13 @@ class Community:
     def _async_turned_away(self) -> None:
         """Become an ordinary home, and stay one through a restart at which the hub does not answer."""
         self._standing = Standing(admitted=None)
-        self.home.async_spawn(self.async_save(), "membership")
+        self._lifecycle.async_spawn(self.async_save(), "membership")
         self.notices.async_forget()
         self.organiser.async_changed()
 
     @callback
     def _async_link_changed(self) -> None:
-        hass, entry = self.home.hass, self.home.entry
+        hass, entry = self._hass, self._entry
         if self.link.state in (LinkState.REFUSED, LinkState.OTHER_CURRENCY):
             self._async_turned_away()
         if self.link.state is LinkState.REFUSED:
@@ -222,7 +247,7 @@ class Community:
             for flow in entry.async_get_active_flows(hass, {SOURCE_REAUTH}):
                 hass.config_entries.flow.async_abort(flow["flow_id"])
         self._async_review(dt_util.utcnow())
-        self.home.async_show(self.key)
+        async_show(self._hass, self.key)
 
     @callback
     def _async_review(self, now: datetime) -> None:
@@ -237,7 +262,7 @@ class Community:
     @callback
     def _async_toggled(self, event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
         if event.data["action"] == "update" and "disabled_by" in event.data["changes"]:
-            self.home.hass.config_entries.async_schedule_reload(self.home.entry.entry_id)
+            self._hass.config_entries.async_schedule_reload(self._entry.entry_id)
 
     def _snapshot(self) -> dict[str, Any]:
         """Return what is stored. No part is ever changed, so any thread may call this."""

@@ -3,32 +3,44 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from homeassistant.core import callback
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from .. import const
+from ..common.lifecycle import Lifecycle
 from ..common.settings import community_charges_of
 from ..solver_core.community.messages import Needs, Opening, Shared, Survey
 from ..solver_core.community.supply import Blocks, Supply
-from ..solver_core.control import evening_of, habits_of, needs_of
+from ..solver_core.control.community.habits import habits_of
+from ..solver_core.control.community.needs import evening_of, needs_of
+from ..solver_core.control.loop import ControlLoop
 from ..solver_core.control.scheduling.community_prices import CommunityPrices
-
-if TYPE_CHECKING:
-    from ..home import Home
+from ..sources.feed import PriceFeed
 
 
 class Organiser:
     """What the organiser has published, and what it waits to hear."""
 
-    def __init__(self, home: Home, settings: Mapping[str, Any], is_member: Callable[[], bool]) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        settings: Mapping[str, Any],
+        loop: ControlLoop,
+        lifecycle: Lifecycle,
+        prices: PriceFeed,
+        is_member: Callable[[], bool],
+    ) -> None:
         self.published = Supply()
         """What the hub has last sent. It is stored."""
         self.follows_tariff: bool = settings.get(const.CONF_FOLLOWS_TARIFF, False)
         """Whether the plan goes by a tariff that only steers. It always goes by one that is billed."""
-        self._home, self._is_member = home, is_member
-        self._has_own_contract = home.entry.data[const.CONF_SOURCE] != const.COMMUNITY
+        self._hass, self._loop, self._lifecycle, self._prices = hass, loop, lifecycle, prices
+        self._is_member = is_member
+        self._has_own_contract = entry.data[const.CONF_SOURCE] != const.COMMUNITY
         self._charges = community_charges_of(settings)
         self._markup = self._charges.multiplier * (1 + self._charges.vat)
         self._worth_per_kwh: float | None = settings.get(const.CONF_WORTH)
@@ -43,7 +55,7 @@ class Organiser:
     @property
     def worth_per_kwh(self) -> float | None:
         """None if it stays out of the rounds. A home that only observes could not keep to an allocation."""
-        return None if self._home.observe_only else self._worth_per_kwh
+        return None if self._loop.observe_only else self._worth_per_kwh
 
     def expected(self) -> Supply:
         """Return the terms that a plan counts on."""
@@ -91,14 +103,13 @@ class Organiser:
     @callback
     def async_changed(self) -> None:
         """Have the prices and the plan follow the terms."""
-        if self._home.is_running:
-            self._home.async_spawn(self._async_replan(), "tariff")
+        if self._loop.is_running:
+            self._lifecycle.async_spawn(self._async_replan(), "tariff")
 
     @callback
     def async_take_questions(self) -> list[Opening | Survey]:
         """Return what is to be answered now. A home that has only just started waits for its first plan."""
-        planner = self._home.planner
-        if planner.outlook is None and planner.failure is None:
+        if self._loop.outlook is None and self._loop.can_plan:
             return []
         questions, self._questions = self._questions.values(), {}
         return list(questions)
@@ -110,21 +121,21 @@ class Organiser:
         return await self._async_shared(question)
 
     async def _async_needs(self, opening: Opening, most_wh: int) -> Needs:
-        if (worth := self.worth_per_kwh) is None or (outlook := self._home.planner.outlook) is None:
+        if (worth := self.worth_per_kwh) is None or (outlook := self._loop.outlook) is None:
             return Needs(opening.start)
         self.published = replace(self.published, evening=evening_of(outlook, opening))
-        needs = await self._home.hass.async_add_executor_job(needs_of, outlook, opening, worth, most_wh)
+        needs = await self._hass.async_add_executor_job(needs_of, outlook, opening, worth, most_wh)
         return needs or Needs(opening.start)
 
     async def _async_shared(self, survey: Survey) -> Shared:
-        home, outlook = self._home, self._home.planner.outlook
+        outlook = self._loop.outlook
         if not self._shares_habits or outlook is None:
             return Shared(survey.number)
-        appliances = [(each.device, each.state) for each in home.drivers.values() if each.is_enabled]
-        habits = await home.hass.async_add_executor_job(habits_of, appliances, outlook, home.context())
+        devices = self._loop.devices().values()
+        habits = await self._hass.async_add_executor_job(habits_of, devices, outlook, self._loop.context())
         return Shared(survey.number, habits)
 
     async def _async_replan(self) -> None:
         if not self._has_own_contract:
-            await self._home.prices.async_refresh()
-        self._home.planner.async_request()
+            await self._prices.async_refresh()
+        self._loop.want_plan()

@@ -12,12 +12,12 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.typing import StateType
 from homeassistant.util import dt as dt_util
 
+from ..common.entity import PeaklessEntity
 from ..const import DOMAIN
 from ..solver_core.community.charges import Charge
 from ..solver_core.community.messages import Rates
 from ..solver_core.market import MemberShare, interval_start
 from ..solver_core.model import HOUR
-from ..ui.entity import PeaklessEntity
 from .community import Community
 from .link import LinkState
 from .notices import MarketState
@@ -256,10 +256,10 @@ class CommunitySensor(PeaklessEntity, SensorEntity):
     entity_description: CommunitySensorDescription
 
     def __init__(self, community: Community, description: CommunitySensorDescription) -> None:
-        super().__init__(community.home, community.key, description)
+        super().__init__(community.key, description)
         self._community = community
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, community.key)})
-        self._attr_native_unit_of_measurement = description.unit and description.unit.format(community.home.currency)
+        self._attr_native_unit_of_measurement = description.unit and description.unit.format(community.currency)
 
     @property
     @override

@@ -36,7 +36,7 @@ class Threshold:
 
 def threshold_now(community: Community) -> Threshold | None:
     """Return the threshold that the plan follows in the present slot, if there is one."""
-    outlook, now = community.home.planner.outlook, dt_util.utcnow()
+    outlook, now = community.loop.outlook, dt_util.utcnow()
     if outlook is None:
         return None
     slot = (now - outlook.scenario.horizon.start) // SLOT
@@ -53,7 +53,7 @@ def _origin(community: Community, kw: float, now: datetime) -> tuple[SetBy, bool
     for set_by, rates in ((SetBy.ALLOCATION, supply.allocation_at(now)), (SetBy.TARIFF, supply.tariff_at(now))):
         if rates is not None and isclose(kw, _threshold_kw(rates, now)):
             return set_by, rates.is_billed
-    if kw == community.home.household.block_threshold_kw:
+    if kw == community.loop.home.block_threshold_kw:
         return SetBy.CONTRACT, True
     return SetBy.ROUND, False
 

@@ -1,1 +1,1 @@
-"""Compat."""
+"""All that leans on Home Assistant's internals, or on one of its releases."""

@@ -7,21 +7,16 @@ that is added elsewhere therefore stays out until it is listed here.
 from collections import Counter
 from pathlib import PurePath
 from traceback import walk_tb
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.core import HomeAssistant
 
 from ..const import CONF_SOURCE
-from ..devices import Driver
+from ..devices.managed import ManagedDevice
+from ..home import Home, PeaklessConfigEntry
 from ..solver_core import PlanningError
 from .replay import Aliases
-from .settings import public_settings
-
-if TYPE_CHECKING:
-    from ..home import Home, PeaklessConfigEntry
-
-KINDS_WITH_PUBLIC_STATUS = ("programme", "flexible", "surplus", "hot_water", "battery", "solar")
-"""A car's status tells whether it is at home, and a watched appliance's whether somebody is."""
+from .settings import device_settings, home_settings
 
 
 async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: PeaklessConfigEntry) -> dict[str, Any]:
@@ -32,10 +27,10 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: Peakles
     return {
         "source": entry.data[CONF_SOURCE],
         "currency": home.currency,
-        "settings": public_settings(entry.data),
-        "options": public_settings(entry.options),
-        "observe_only": home.observe_only,
-        "appliances": [_appliance(driver, labels[key]) for key, driver in home.drivers.items()],
+        "settings": home_settings(entry.data),
+        "options": home_settings(entry.options),
+        "observe_only": home.loop.observe_only,
+        "appliances": [_appliance(device, labels[key]) for key, device in home.devices.items()],
         "community": _community(home),
         "price_error": price_error.translation_key if price_error else None,
         "failure": home.planner.failure,
@@ -48,23 +43,23 @@ def _labels(home: Home) -> dict[str, str]:
     """Return what stands for each device's name, such as "programme 2", by its key."""
     counts: Counter[str] = Counter()
     labels = {}
-    for key, driver in home.drivers.items():
-        kind = driver.subentry.subentry_type
+    for key, device in home.devices.items():
+        kind = device.kind.key
         counts[kind] += 1
         labels[key] = f"{kind} {counts[kind]}"
     return labels
 
 
-def _appliance(driver: Driver[Any], label: str) -> dict[str, Any]:
+def _appliance(device: ManagedDevice, label: str) -> dict[str, Any]:
     shown = {
         "label": label,
-        "enabled": driver.is_enabled,
-        "mode": driver.summary.mode,
-        "settings": public_settings(driver.data),
+        "enabled": device.is_enabled,
+        "mode": device.reporter.summary.mode,
+        "settings": device_settings(device.kind, device.driver.data),
     }
-    if driver.subentry.subentry_type in KINDS_WITH_PUBLIC_STATUS:
-        shown["status"] = driver.summary.status
-        shown["reason_code"] = driver.summary.reason.why
+    if device.kind.has_public_status:
+        shown["status"] = device.reporter.summary.status
+        shown["reason_code"] = device.reporter.summary.reason.why
     return shown
 
 
@@ -90,8 +85,8 @@ def _traceback(error: Exception | None) -> list[str] | None:
 
 def _replay(home: Home, labels: dict[str, str]) -> dict[str, Any]:
     """Return the scenario and its plan or, if no plan has passed the verifier, the scenario that shows the fault."""
-    outlook, error = home.planner.outlook, home.planner.error
-    aliases = Aliases({driver.device.name: labels[key] for key, driver in home.drivers.items()})
+    outlook, error = home.loop.outlook, home.planner.error
+    aliases = Aliases({device.driver.device.name: labels[key] for key, device in home.devices.items()})
     if outlook is not None:
         return {"scenario": aliases.scenario(outlook.scenario).to_dict(), "plan": aliases.plan(outlook.plan).to_dict()}
     if isinstance(error, PlanningError) and error.scenario is not None:

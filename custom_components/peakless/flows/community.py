@@ -19,7 +19,7 @@ from homeassistant.helpers import selector
 from .. import const
 from ..common.settings import community_of, tariff_of
 from ..community.joining import JoinFailedError, async_check, async_find, async_join
-from ..devices.base.flow import FLAG
+from ..forms.fields import FLAG
 from ..forms.form import Form
 from ..forms.selectors import Fields, number
 from ..forms.texts import Texts

@@ -20,14 +20,14 @@ from homeassistant.core import HomeAssistant, callback
 
 from .. import const
 from ..common.settings import follows_export_prices
+from ..const import MINOR_VERSION
+from ..devices.registry import DEVICE_KINDS, FIRST_KIND
 from ..forms.form import LINKS, Form
 from ..forms.texts import Texts
 from ..history.energy_dashboard import async_meter_values
 from ..solver_core.forecasting.prices import PriceBook
 from ..sources import SOURCES, PriceError
 from ..sources.sensor import CONF_ENTITIES
-from ..upgrade import MINOR_VERSION
-from .appliances import APPLIANCE_FLOWS, FIRST_KIND
 from .carry_over import carried_over
 from .community import CommunityFlow, RejoinFlow
 from .contract import INCLUDED, follows_import_prices, missing_answer
@@ -56,7 +56,7 @@ class HomeFlow(RejoinFlow):
     @callback
     @override
     def async_get_supported_subentry_types(cls, config_entry: ConfigEntry) -> dict[str, type[ConfigSubentryFlow]]:
-        return {**APPLIANCE_FLOWS, const.COMMUNITY: CommunityFlow}
+        return {**{key: kind.flow for key, kind in DEVICE_KINDS.items()}, const.COMMUNITY: CommunityFlow}
 
     @staticmethod
     @override

@@ -24,13 +24,14 @@ from .. import const
 from ..common.grid_settings import fuse_kw_of, guarded_wiring
 from ..common.hardware import measures_power
 from ..common.settings import MONTHS, NO_RULE, PEAK_RULES, THREE_HOURS, WINDOW
-from ..devices.base.flow import FLAG, POWER_SENSOR, TIME
+from ..const import METER_KEYS
+from ..forms.fields import FLAG, POWER_SENSOR, TIME
 from ..forms.form import Form
 from ..forms.selectors import choice, entity, number, several
-from ..grid.meter import METER_KEYS, measures_current
+from ..grid.meter import measures_current
 from ..history.energy_dashboard import async_meter_values
 from ..solver_core import Method
-from ..solver_core.control import Wiring
+from ..solver_core.control.wiring import Wiring
 
 MOST_STEPS = 30
 _KW = UnitOfPower.KILO_WATT

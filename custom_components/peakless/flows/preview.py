@@ -19,7 +19,7 @@ from homeassistant.util.hass_dict import HassKey
 from ..common.settings import tariff_of
 from ..const import DOMAIN
 from ..forms.texts import Texts
-from ..solver_core.control import ControlContext
+from ..solver_core.control.context import ControlContext
 from ..solver_core.forecasting.prices import PriceBook
 from ..solver_core.model import MINUTE
 from ..solver_core.model.clock import DAY, SLOT, slot_start

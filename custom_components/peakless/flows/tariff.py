@@ -10,7 +10,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import NumberSelector, ObjectSelector, ObjectSelectorConfig, ObjectSelectorField
 
 from .. import const
-from ..devices.base.flow import FLAG, POWER_SENSOR
+from ..forms.fields import FLAG, POWER_SENSOR
 from ..forms.form import Form
 from ..forms.selectors import ClockSelector, Fields, choice, named, number
 from ..forms.texts import Texts

@@ -1,1 +1,1 @@
-"""Forms."""
+"""The building blocks of all forms."""

@@ -44,6 +44,10 @@ class Form:
             values |= probatio.Schema(fields)(user_input.get(name, {}))
         return values
 
+    def selectors(self) -> dict[str, Any]:
+        """Return each setting's selector, whichever section has it."""
+        return {str(key): field for fields in (self._basic, *self._sections.values()) for key, field in fields.items()}
+
     def placed(self, errors: Mapping[str, str]) -> dict[str, str]:
         """Put the error of a field in a section above that section and at the top of the form.
 

@@ -1,1 +1,1 @@
-"""Grid."""
+"""The grid meter and the connection."""

@@ -12,10 +12,8 @@ from homeassistant.util.unit_conversion import ElectricCurrentConverter
 from .. import const
 from ..common.grid_settings import bounds_of, guarded_wiring, strongest_wiring, volts_of
 from ..common.hardware import as_number, power_kw
-from ..solver_core.control import Meter
-
-TOTAL_KEYS = (const.CONF_METER, const.CONF_EXPORT_METER)
-METER_KEYS = (*TOTAL_KEYS, *const.CONF_PHASE_METERS)
+from ..const import METER_KEYS, TOTAL_KEYS
+from ..solver_core.control.grid.meter import Meter
 
 
 def measures_current(state: State) -> bool:

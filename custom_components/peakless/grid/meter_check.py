@@ -11,10 +11,10 @@ from .. import const
 from ..common.darkness import is_dark
 from ..common.false_readings import FalseReadings
 from ..common.issues import Issue, async_set_issue
-from ..solver_core.control import Meter, PowerRequest
-from ..solver_core.control.grid.meter import STALE
+from ..solver_core.control.grid.meter import STALE, Meter
 from ..solver_core.control.grid.meter_bounds import FlatlineCheck, SpikeFilter
 from ..solver_core.control.grid.meter_sign import Flows, MeterSignCheck, SignVerdict
+from ..solver_core.control.power_request import PowerRequest
 from ..storage.codec import decode, encode
 from .meter import MeterReader
 
@@ -33,7 +33,8 @@ class MeterCheck:
         false_readings: FalseReadings,
         on_verdict: Callable[[], None],
     ) -> None:
-        self.reader = MeterReader(hass, options)
+        self._reader = MeterReader(hass, options)
+        self.entity_ids = list(self._reader.entity_ids.values())
         self._hass, self._options = hass, options
         self._false_readings, self._on_verdict = false_readings, on_verdict
         self._entity_id = options.get(const.CONF_METER, "")
@@ -52,7 +53,7 @@ class MeterCheck:
         """Return the present reading for a look at the fuse, without taking it as evidence."""
         if self._flatline.is_flat:
             return Meter()
-        meter, _ = self.reader.read()
+        meter, _ = self._reader.read()
         return replace(meter, is_reversed=self.is_reversed)
 
     def to_store(self) -> dict[str, Any]:
@@ -65,7 +66,7 @@ class MeterCheck:
 
         Where the forecast expects sun it is not dark, since Home Assistant's location may never have been set.
         """
-        meter, false_sensors = self.reader.read()
+        meter, false_sensors = self._reader.read()
         for entity_id in false_sensors:
             self._false_readings.async_report(Issue.FALSE_POWER, entity_id)
         if meter.total_kw is not None and not meter.is_doubted:

@@ -9,7 +9,7 @@ from math import nan
 import numpy as np
 
 from ..common.darkness import sun_degrees
-from ..solver_core.control.context import LEAST_DRAW_KW
+from ..solver_core.control.devices.base.reading import LEAST_DRAW_KW
 from ..solver_core.forecasting.gaps import GIVING_KW, Marks, gave_power_at_night, has_stopped, is_known
 from ..solver_core.forecasting.journal import Journal
 from ..solver_core.forecasting.past import Floats

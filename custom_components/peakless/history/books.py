@@ -2,20 +2,24 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
-from homeassistant.core import callback
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_CURRENCY
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
-from ..solver_core.accounting import Ledger, Totals, rates_at, sample_of
+from ..common.signals import async_show
+from ..solver_core.accounting.ledger import Ledger, Totals
+from ..solver_core.accounting.rates import rates_at
+from ..solver_core.accounting.sampling import sample_of
+from ..solver_core.control.loop import ControlLoop
 from ..solver_core.model import MINUTE
 from ..solver_core.model.clock import SLOT, slot_start
+from ..sources.feed import PriceFeed
 from ..storage.codec import decode, encode
 from ..storage.damage import LoadReport, Loss
 from ..storage.files import LEDGER, StoredFile
-
-if TYPE_CHECKING:
-    from ..home import Home
 
 FIGURES = ("since", "day_start", "total", "before_today", "month_start", "before_month")
 """The fields of a ledger that are worth keeping without the others."""
@@ -32,9 +36,10 @@ class ShownTotals:
 class Books:
     """The ledger in the home's currency. Those in earlier currencies are kept as they are."""
 
-    def __init__(self, home: Home) -> None:
-        self._home = home
-        self._store = StoredFile(home.hass, home.entry.entry_id, LEDGER)
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, loop: ControlLoop, prices: PriceFeed) -> None:
+        self._hass, self._entry_id, self._loop, self._prices = hass, entry.entry_id, loop, prices
+        self._currency: str = entry.data[CONF_CURRENCY]
+        self._store = StoredFile(hass, entry.entry_id, LEDGER)
         self._others: dict[str, Any] = {}
         self.ledger = Ledger.opened(dt_util.utcnow())
         self.today = self.month = self.total = ShownTotals(self.ledger.total, self.ledger.since)
@@ -43,31 +48,27 @@ class Books:
         """Bring back the stored ledger."""
         async with self._store.async_reading() as found:
             self._others = dict(found.data)
-            if self._home.currency in self._others:
-                own = self._others.pop(self._home.currency)
-                self.ledger = await self._home.hass.async_add_executor_job(_restored, found, own, self.ledger)
+            if self._currency in self._others:
+                own = self._others.pop(self._currency)
+                self.ledger = await self._hass.async_add_executor_job(_restored, found, own, self.ledger)
         if found.faults:
             await self.async_save()
         self._async_show(self.ledger)
 
     @callback
-    def async_count(self) -> None:
-        """Take in the present readings. The sensors change every 5 minutes, and the file every 15."""
-        home, before, now = self._home, self.ledger, dt_util.utcnow()
-        if not home.is_running:
-            return
-        outlook = home.planner.last_outlook
-        premium = home.community.organiser.premium_per_hour(now) if home.community else 0.0
-        rates = rates_at(outlook, now, home.household.export_limit_kw, premium) if outlook else None
+    def async_count(self, fixed_per_hour: float) -> None:
+        """Take in the present readings. The sensors change every 5 minutes, and the file every 15.
+
+        `fixed_per_hour` is what is due now whatever the home draws.
+        """
+        loop, before, now = self._loop, self.ledger, dt_util.utcnow()
+        rates = None
+        if loop.last_outlook:
+            rates = rates_at(loop.last_outlook, now, loop.home.export_limit_kw, fixed_per_hour)
         if rates:
-            rates = rates.of_the_moment(home.household, home.prices.book, home.context())
-        sample = sample_of(
-            {key: (each.device, each.state, each.reading) for key, each in home.drivers.items() if each.is_enabled},
-            home.connection.state.common.grid_kw,
-            rates,
-            now,
-            has_meter=home.connection.has_meter,
-        )
+            rates = rates.of_the_moment(loop.home, self._prices.book, loop.context())
+        seen = {key: (each.device, each.state, each.reading) for key, each in loop.enabled().items()}
+        sample = sample_of(seen, loop.connection.common.grid_kw, rates, now, has_meter=loop.has_meter)
         ledger = self.ledger = before.counted(sample, dt_util.get_default_time_zone())
         is_news = (ledger.total, ledger.day_start) != (self.total.totals, self.today.since)
         if ledger.day_start != before.day_start:
@@ -85,17 +86,17 @@ class Books:
 
     async def async_save(self) -> None:
         """Store the ledger now."""
-        await self._store.async_save(await self._home.hass.async_add_executor_job(self.snapshot))
+        await self._store.async_save(await self._hass.async_add_executor_job(self.snapshot))
 
     def snapshot(self) -> dict[str, Any]:
         """Return what is stored. A ledger is never changed, so any thread may call this."""
-        return {**self._others, self._home.currency: encode(self.ledger)}
+        return {**self._others, self._currency: encode(self.ledger)}
 
     @callback
     def _async_show(self, ledger: Ledger) -> None:
         self.today, self.total = ShownTotals(ledger.today, ledger.day_start), ShownTotals(ledger.total, ledger.since)
         self.month = ShownTotals(ledger.this_month, ledger.month_start or ledger.since)
-        self._home.async_show(self._home.entry.entry_id)
+        async_show(self._hass, self._entry_id)
 
 
 def _restored(found: LoadReport, stored: Any, fresh: Ledger) -> Ledger:

@@ -7,7 +7,6 @@ from homeassistant.components.energy.data import async_get_manager
 from homeassistant.core import HomeAssistant
 
 from .. import const
-from ..devices.base.level import energy_kwh
 from .balance import Metering
 
 # A battery has either the two totals or counters by direction. Those are named from the battery's side, so its
@@ -44,40 +43,9 @@ async def async_meterings(hass: HomeAssistant, kind: str, highest_kw: float) -> 
 async def async_meter_values(hass: HomeAssistant) -> dict[str, Any]:
     """Return the grid meter, unless there are several, of which none shows the whole connection."""
     meters = {source["stat_rate"] for source in await async_sources(hass, "grid") if source.get("stat_rate")}
-    return _existing(hass, {const.CONF_METER: meters.pop()}) if len(meters) == 1 else {}
+    return existing(hass, {const.CONF_METER: meters.pop()}) if len(meters) == 1 else {}
 
 
-async def async_battery_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
-    """Return the form's values for the first battery whose sensors are not taken."""
-    for source in await async_sources(hass, "battery"):
-        if not taken & {source.get("stat_rate"), source.get("stat_soc")}:
-            sensors = {
-                const.CONF_POWER_SENSOR: source.get("stat_rate"),
-                const.CONF_LEVEL_SENSOR: source.get("stat_soc"),
-            }
-            capacity = source.get("capacity") or _capacity_kwh(hass, source.get("entity_capacity"))
-            return _existing(hass, sensors) | ({const.CONF_CAPACITY: capacity} if capacity else {})
-    return {}
-
-
-async def async_solar_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
-    """Return the form's values for the first array that is not taken."""
-    sources = await async_sources(hass, "solar")
-    for source in sources:
-        entries = [entry for entry in source.get("config_entry_solar_forecast") or () if entry not in taken]
-        if source.get("stat_rate") not in taken and (entries or source.get("stat_rate")):
-            # With no forecast chosen, the only array goes on following the dashboard.
-            chosen = {const.CONF_FORECAST_ENTRIES: entries} if len(sources) > 1 else {}
-            return _existing(hass, {const.CONF_POWER_SENSOR: source.get("stat_rate")}) | chosen
-    return {}
-
-
-def _existing(hass: HomeAssistant, statistics: Mapping[str, str | None]) -> dict[str, Any]:
+def existing(hass: HomeAssistant, statistics: Mapping[str, str | None]) -> dict[str, Any]:
     """Leave out the statistics that have no entity behind them."""
     return {key: each for key, each in statistics.items() if each and hass.states.get(each)}
-
-
-def _capacity_kwh(hass: HomeAssistant, entity_id: str | None) -> float | None:
-    state = hass.states.get(entity_id) if entity_id else None
-    kwh = energy_kwh(state) if state else None
-    return None if kwh is None else round(kwh, 2)

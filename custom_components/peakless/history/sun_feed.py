@@ -8,13 +8,13 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..common.renames import Renames
 from ..solver_core.forecasting.sun import Yield, added_up, by_slot, near
 from ..solver_core.model.clock import DAY
 from ..sources.solar import async_provided, listed
 from ..storage.codec import decode, encode
 from ..storage.damage import Loss
 from ..storage.files import SUN, StoredFile
-from ..tracking.renames import Renames
 
 
 @dataclass(frozen=True)

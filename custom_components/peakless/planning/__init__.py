@@ -1,1 +1,1 @@
-"""Planning."""
+"""Runs the solver."""

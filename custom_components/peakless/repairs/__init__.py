@@ -8,15 +8,15 @@ from homeassistant.core import HomeAssistant
 
 from ..common.issues import LEFT_BEHIND, SET_ASIDE, Issue
 from ..const import DOMAIN
-from ..devices.battery.repairs import FlipBatterySignFlow, LevelScaleFlow
-from ..devices.tank.mixing_valve import MixingValveFlow
+from ..devices.base.repairs import LevelScaleFlow
+from ..devices.registry import DEVICE_KINDS
 from ..home import PeaklessConfigEntry
 from ..tracking.uses import OPTIONS, PRICES
 from ..upgrade import unanswered
 from .answering import AnswerFlow, OpenFormFlow
 from .meter import MeterSignFlow
+from .releases import GiveUpReleaseFlow
 from .replacing import ReplaceFlow
-from .settling import GiveUpReleaseFlow, HoldAgainFlow
 from .tariff import BelievePricesFlow, ChargesFlow, ExportFlow
 
 FLOWS: dict[Issue, Callable[[PeaklessConfigEntry, str], RepairsFlow]] = {
@@ -27,13 +27,11 @@ FLOWS: dict[Issue, Callable[[PeaklessConfigEntry, str], RepairsFlow]] = {
     Issue.AMOUNTS_UNASKED: partial(OpenFormFlow, PRICES),
     Issue.NET_METERING_ENDED: partial(OpenFormFlow, PRICES),
     Issue.ENTITY_MISSING: ReplaceFlow,
-    Issue.MIXING_VALVE: MixingValveFlow,
     Issue.ASK_FUSE: partial(OpenFormFlow, OPTIONS),
     Issue.METER_REVERSED: MeterSignFlow,
-    Issue.BATTERY_REVERSED: FlipBatterySignFlow,
     Issue.LEVEL_SCALE_UNKNOWN: LevelScaleFlow,
     **{issue: partial(AnswerFlow, key) for key, issue in unanswered.ISSUES.items()},
-    Issue.HOLD_FAILED: HoldAgainFlow,
+    **{issue: flow for kind in DEVICE_KINDS.values() for issue, flow in kind.repairs.items()},
     Issue.OWN_CONTRACT_MISSING: partial(OpenFormFlow, PRICES),
 }
 """Each is made from the entry, and the subentry or entity that the repair is about."""

@@ -8,11 +8,12 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import UnitOfElectricCurrent
 
 from .. import const
-from ..devices.base.flow import POWER_SENSOR
 from ..devices.car.flow import CAR_PHASES
+from ..devices.car.keys import CONF_MOST_AMPS
 from ..flows.options import PEAK_FREE, WIRING
+from ..forms.fields import POWER_SENSOR
 from ..forms.selectors import choice, number
-from ..solver_core.control import OnRelease
+from ..solver_core.control.devices.base.device import OnRelease
 from ..solver_core.control.devices.car.needs import LEAST_AMPS
 from ..upgrade.chargers import FORMER_AMPS
 from ..upgrade.unanswered import with_answer
@@ -23,7 +24,7 @@ SELECTORS = {
     const.CONF_PEAK_FREE: PEAK_FREE,
     const.CONF_PHASE: CAR_PHASES,
     const.CONF_POWER_SENSOR: POWER_SENSOR,
-    const.CONF_MOST_AMPS: number(LEAST_AMPS, FORMER_AMPS, UnitOfElectricCurrent.AMPERE, 1),
+    CONF_MOST_AMPS: number(LEAST_AMPS, FORMER_AMPS, UnitOfElectricCurrent.AMPERE, 1),
     const.CONF_ON_RELEASE: choice(const.CONF_ON_RELEASE, [OnRelease.ON.value, OnRelease.OFF.value]),
 }
 

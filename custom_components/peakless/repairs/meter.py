@@ -34,7 +34,7 @@ class MeterSignFlow(RepairsFlow):
             }
         else:
             changes = {const.CONF_METER_INVERTED: not options[const.CONF_METER_INVERTED]}
-        if self._entry.state is ConfigEntryState.LOADED and self._entry.runtime_data.household.capacity:
+        if self._entry.state is ConfigEntryState.LOADED and self._entry.runtime_data.loop.home.capacity:
             self._entry.runtime_data.connection.async_set_peak(0.0)
         return self._async_finish(changes)
 

@@ -3,7 +3,8 @@
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ..devices.tank.mixing_valve import async_ask_for_mixing_valves
+from ..common.settings import devices_of
+from ..devices.registry import DEVICE_KINDS
 from ..upgrade.community import async_ask_for_own_contract
 from ..upgrade.tariff import async_ask_about_tariff
 from ..upgrade.unanswered import async_ask_unanswered
@@ -16,5 +17,7 @@ def async_ask_owner(hass: HomeAssistant, entry: ConfigEntry) -> None:
     async_ask_about_tariff(hass, entry)
     async_ask_unanswered(hass, entry)
     async_ask_for_fuse(hass, entry)
-    async_ask_for_mixing_valves(hass, entry)
+    for subentry in devices_of(entry).values():
+        if async_ask := DEVICE_KINDS[subentry.subentry_type].async_ask_owner:
+            async_ask(hass, subentry)
     async_ask_for_own_contract(hass, entry)

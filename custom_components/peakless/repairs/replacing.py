@@ -15,10 +15,11 @@ from homeassistant.core import HomeAssistant, split_entity_id
 from homeassistant.data_entry_flow import FlowManager, FlowResultType, InvalidData, UnknownFlow, section
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 
+from ..common.hardware import is_gone
+from ..common.renames import Renames, renamed
 from ..const import CONF_POWER_SENSOR, CONF_SOURCE, CONF_SWITCH, DOMAIN
-from ..flows.finding import power_sensor_of
-from ..tracking.missing import form_text, is_gone, name_of
-from ..tracking.renames import Renames, renamed
+from ..devices.base.plugs import power_sensor_of
+from ..tracking.missing import form_text, name_of
 from ..tracking.uses import OPTIONS, PRICES, EntityUse, uses_by_form
 
 

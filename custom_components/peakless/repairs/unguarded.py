@@ -3,7 +3,6 @@
 from homeassistant.core import HomeAssistant, callback
 
 from ..common.issues import Issue, async_set_issue
-from ..devices import BatteryDriver
 from ..home import PeaklessConfigEntry
 
 SMALL_CONNECTION_KW = 8.0
@@ -14,8 +13,7 @@ SMALL_CONNECTION_KW = 8.0
 def async_ask_for_fuse(hass: HomeAssistant, entry: PeaklessConfigEntry) -> None:
     """Raise the repair. One large device alone needs none: it ran on this connection before Peakless did."""
     home = entry.runtime_data
-    powers_kw = [driver.device.power_kw for driver in home.drivers.values() if driver.device.can_be_shed]
-    powers_kw += [driver.device.power_kw for driver in home.drivers.values() if isinstance(driver, BatteryDriver)]
+    powers_kw = [each.device.started_kw for each in home.loop.controlled.values() if each.device.started_kw]
     may_overload = len(powers_kw) > 1 and sum(powers_kw) > SMALL_CONNECTION_KW
-    is_unknown = home.household.most_import_kw is None
+    is_unknown = home.loop.home.most_import_kw is None
     async_set_issue(hass, Issue.ASK_FUSE, active=may_overload and is_unknown, power=f"{sum(powers_kw):.0f}")

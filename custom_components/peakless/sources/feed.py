@@ -11,6 +11,7 @@ from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..common.renames import Renames, renamed
 from ..common.settings import follows_export_prices
 from ..const import CONF_SOURCE, CONF_SOURCE_SETTINGS
 from ..solver_core.forecasting.prices import PriceBook
@@ -18,7 +19,6 @@ from ..solver_core.model import HOUR
 from ..storage.codec import checked, decode
 from ..storage.damage import LoadReport, Loss
 from ..storage.files import PRICES, StoredFile, StoredWithExport
-from ..tracking.renames import Renames, renamed
 from . import SOURCES, PriceError
 from .base import HIGHEST_PRICE
 from .price_issues import PriceIssues

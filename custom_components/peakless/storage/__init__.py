@@ -1,1 +1,1 @@
-"""Storage."""
+"""The files in `.storage`."""

@@ -1,31 +1,23 @@
 """Notices that an entity in the settings has been removed or disabled. One that is unavailable is not missing."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.translation import async_get_cached_translations
 
+from ..common.hardware import is_gone
 from ..common.issues import Issue, async_set_issue
 from ..const import DOMAIN
+from ..solver_core.control.loop import ControlLoop
 from ..solver_core.model import MINUTE
+from .entity_ids import EntityIdTracker
 from .uses import OPTIONS, PRICES, EntityUse, uses_by_form
-
-if TYPE_CHECKING:
-    from ..home import Home
 
 PATIENCE = MINUTE
 """Some integrations remove their entities when they reload, and then make them anew."""
 PATIENCE_IF_UNREGISTERED = 30 * MINUTE
 """An entity that is not in the registry leaves no trace in a restart, and may be back only with its next value."""
-
-
-def is_gone(hass: HomeAssistant, entity_id: str) -> bool:
-    """Tell whether an entity is disabled or not there at all."""
-    registered = er.async_get(hass).async_get(entity_id)
-    return registered.disabled if registered else hass.states.get(entity_id) is None
 
 
 def name_of(entry: ConfigEntry, form: str) -> str:
@@ -46,29 +38,30 @@ def form_text(hass: HomeAssistant, entry: ConfigEntry, form: str, kind: str, key
 class MissingEntities:
     """Keeps one repair for each form that names such entities."""
 
-    def __init__(self, home: Home) -> None:
-        self._home, self._uses = home, uses_by_form(home.entry)
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, loop: ControlLoop, tracker: EntityIdTracker) -> None:
+        self._hass, self._entry, self._loop, self._tracker = hass, entry, loop, tracker
+        self._uses = uses_by_form(entry)
         self._entity_ids = {use.entity_id for uses in self._uses.values() for use in uses}
         self._gone_since: dict[str, datetime] = {}
 
     @callback
     def async_check(self, now: datetime) -> None:
         """Raise and withdraw the repairs."""
-        home, before = self._home, self._gone_since
-        self._gone_since = {each: before.get(each, now) for each in self._entity_ids if is_gone(home.hass, each)}
+        before = self._gone_since
+        self._gone_since = {each: before.get(each, now) for each in self._entity_ids if is_gone(self._hass, each)}
         if not (before or self._gone_since):
             return
         for form, uses in self._uses.items():
-            is_in_use = form not in home.drivers or home.drivers[form].is_enabled
+            is_in_use = form not in self._loop.controlled or form in self._loop.enabled()
             self._async_report(form, [use for use in uses if is_in_use and self._is_overdue(use.entity_id, now)])
 
     def _is_overdue(self, entity_id: str, now: datetime) -> bool:
-        patience = PATIENCE if entity_id in self._home.anchors.ids else PATIENCE_IF_UNREGISTERED
+        patience = PATIENCE if entity_id in self._tracker.ids else PATIENCE_IF_UNREGISTERED
         return now - self._gone_since.get(entity_id, now) >= patience
 
     @callback
     def _async_report(self, form: str, missing: list[EntityUse]) -> None:
-        hass, entry = self._home.hass, self._home.entry
+        hass, entry = self._hass, self._entry
         async_set_issue(
             hass,
             Issue.ENTITY_MISSING,

@@ -8,31 +8,19 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import valid_entity_id
+from homeassistant.helpers import config_validation as cv
 
 from .. import const
 from ..common.settings import devices_of
-from ..grid.meter import METER_KEYS
+from ..const import METER_KEYS
 from ..sources.entities import CONF_ENTITY
 from ..sources.sensor import CONF_ENTITIES, CONF_EXPORT_ENTITIES
 
 PRICES, OPTIONS = "prices", "options"
 """The home's own two forms. Each of the others goes by the id of its subentry."""
 
-_NAMING = {
-    *const.ENTITY_KEYS,
-    *METER_KEYS,
-    const.CONF_FORECAST_SENSORS,
-    CONF_ENTITY,
-    CONF_ENTITIES,
-    CONF_EXPORT_ENTITIES,
-}
-_SCRIPTED = {
-    *const.CONF_MODE_ACTIONS,
-    const.CONF_MODE_TEMPLATE,
-    const.CONF_START_ACTION,
-    const.CONF_LIMIT_ACTION,
-    const.CONF_RELEASE_ACTION,
-}
+_NAMING = {*METER_KEYS, CONF_ENTITY, CONF_ENTITIES, CONF_EXPORT_ENTITIES}
+"""The settings of the home's own two forms that name entities. Any setting of a device may."""
 _READ_IN_TEMPLATE = re.compile(
     r"""\b(?:states|is_state|state_attr|is_state_attr|has_value)\(\s*['"](\w+\.\w+)['"]\s*[,)]"""
 )
@@ -44,28 +32,24 @@ class EntityUse:
 
     setting: str
     entity_id: str
-
-    @property
-    def is_scripted(self) -> bool:
-        """Whether it stands in an action or a template, and so has no field of its own."""
-        return self.setting in _SCRIPTED
+    is_scripted: bool
+    """Whether it stands in an action or a template, and so has no field of its own."""
 
 
 def uses_by_form(entry: ConfigEntry) -> dict[str, list[EntityUse]]:
-    """Return the entities that the home and its appliances are set up with."""
-    forms = {PRICES: entry.data[const.CONF_SOURCE_SETTINGS], OPTIONS: entry.options}
-    forms |= {key: subentry.data for key, subentry in devices_of(entry).items()}
-    return {
-        form: list(
-            dict.fromkeys(
-                EntityUse(setting, entity_id)
-                for setting, value in values.items()
-                if setting in _NAMING or setting in _SCRIPTED
-                for entity_id in _entities_in(value, is_named=setting in _NAMING)
-            )
-        )
-        for form, values in forms.items()
-    }
+    """Return the entities that the home and its devices are set up with."""
+    own = {PRICES: entry.data[const.CONF_SOURCE_SETTINGS], OPTIONS: entry.options}
+    uses = {form: _uses({key: each[key] for key in each if key in _NAMING}) for form, each in own.items()}
+    return uses | {key: _uses(subentry.data) for key, subentry in devices_of(entry).items()}
+
+
+def _uses(settings: Mapping[str, Any]) -> list[EntityUse]:
+    uses = (
+        EntityUse(setting, entity_id, is_scripted=entity_id not in cv.ensure_list(value))
+        for setting, value in settings.items()
+        for entity_id in _entities_in(value, is_named=True)
+    )
+    return list(dict.fromkeys(uses))
 
 
 def _entities_in(value: Any, *, is_named: bool) -> Iterator[str]:

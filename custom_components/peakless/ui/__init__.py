@@ -1,1 +1,1 @@
-"""Ui."""
+"""What people and automations see and do: the card, the actions and the base entities."""

@@ -12,21 +12,23 @@ from homeassistant.helpers.service import async_get_config_entry
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_FINISH_BY, CONF_TARGET, DOMAIN
-from ..devices import Driver
-from ..devices.car.driver import MOST_KWH
+from ..devices.managed import ManagedDevice
 from ..home import Home
-from ..solver_core.control import Outlook
+from ..solver_core.control.scheduling.outlook import Outlook
 from ..solver_core.model import Tier
 from ..solver_core.model.clock import next_at
 from ..storage.codec import encode
-from .permissions import SEE_APPLIANCE, SEE_PLAN, STEER_APPLIANCE, STEER_HOME, async_require, has_right
+from .controls import async_change, async_replan, async_wait_for_plan
+from .permissions import SEE_DEVICE, SEE_PLAN, STEER_DEVICE, STEER_HOME, async_require, has_right
 
+HIGHEST_TARGET = 300
+"""In percent or kWh. The device refuses what is too high for it."""
 DEVICES = {probatio.Required(ATTR_DEVICE_ID): probatio.All(cv.ensure_list, [cv.string])}
 REQUEST_SCHEMA = probatio.Schema(
     {
         **DEVICES,
         probatio.Optional(CONF_FINISH_BY): probatio.Any(cv.datetime, cv.time),
-        probatio.Optional(CONF_TARGET): probatio.All(probatio.Coerce(float), probatio.Range(0, MOST_KWH)),
+        probatio.Optional(CONF_TARGET): probatio.All(probatio.Coerce(float), probatio.Range(0, HIGHEST_TARGET)),
     }
 )
 ATTR_PEAK = "peak_kw"
@@ -52,19 +54,19 @@ async def _async_request(call: ServiceCall) -> None:
     elif deadline is not None and deadline.tzinfo is None:
         deadline = deadline.replace(tzinfo=zone)
     target = call.data.get(CONF_TARGET)
-    drivers = await _async_drivers(call)
-    await _home(call).async_change({driver: driver.requested(deadline, target) for driver in drivers})
+    devices = await _async_devices(call)
+    await async_change(_home(call), {each.key: each.wishes.requested(deadline, target) for each in devices})
 
 
 async def _async_cancel(call: ServiceCall) -> None:
-    drivers = await _async_drivers(call)
-    await _home(call).async_change({driver: driver.cancelled() for driver in drivers})
+    devices = await _async_devices(call)
+    await async_change(_home(call), {each.key: each.wishes.cancelled() for each in devices})
 
 
 async def _async_replan(call: ServiceCall) -> None:
     home = _home(call)
     await async_require(call, STEER_HOME, home.entry.entry_id)
-    await home.async_replan()
+    await async_replan(home)
     _outlook(home)
 
 
@@ -77,13 +79,13 @@ async def _async_set_peak(call: ServiceCall) -> None:
 async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
     home = _home(call)
     user = await async_require(call, SEE_PLAN, home.entry.entry_id)
-    await home.async_plan_is_current()
+    await async_wait_for_plan(home)
     outlook = _outlook(home)
     plan, horizon = outlook.plan, outlook.scenario.horizon
     words = home.words
     appliances: list[Any] = [
         {
-            **home.drivers[key].describe(),
+            **home.devices[key].reporter.event_data(),
             "runs": [
                 {**encode(run.span), "kwh": round(run.kwh, 4), "cost": round(run.cost, 4), "estimated": run.estimated}
                 | words.attributes(run.reason)
@@ -92,7 +94,7 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
             ],
         }
         for key, schedule in outlook.schedules.items()
-        if user is None or has_right(call.hass, user, SEE_APPLIANCE, key)
+        if user is None or has_right(call.hass, user, SEE_DEVICE, key)
     ]
     return {
         "status": plan.status,
@@ -130,14 +132,14 @@ def _home(call: ServiceCall) -> Home:
 
 
 def _outlook(home: Home) -> Outlook:
-    if home.planner.outlook is None:
+    if home.loop.outlook is None:
         raise HomeAssistantError(translation_domain=DOMAIN, translation_key="no_plan")
-    return home.planner.outlook
+    return home.loop.outlook
 
 
-async def _async_drivers(call: ServiceCall) -> list[Driver[Any]]:
+async def _async_devices(call: ServiceCall) -> list[ManagedDevice]:
     """Return the devices that a call names, if its user may steer them all, with what was just set in force."""
-    by_device = {driver.device_id: driver for driver in _home(call).drivers.values()}
+    by_device = {device.identity.device_id: device for device in _home(call).devices.values()}
     for device_id in call.data[ATTR_DEVICE_ID]:
         if device_id not in by_device:
             raise ServiceValidationError(
@@ -145,8 +147,8 @@ async def _async_drivers(call: ServiceCall) -> list[Driver[Any]]:
                 translation_key="not_an_appliance",
                 translation_placeholders={"device_id": device_id},
             )
-    drivers = [by_device[device_id] for device_id in call.data[ATTR_DEVICE_ID]]
-    await async_require(call, STEER_APPLIANCE, *(driver.key for driver in drivers))
-    for driver in drivers:
-        driver.settling.async_settle()
-    return drivers
+    devices = [by_device[device_id] for device_id in call.data[ATTR_DEVICE_ID]]
+    await async_require(call, STEER_DEVICE, *(device.key for device in devices))
+    for device in devices:
+        device.settings.settling.async_settle()
+    return devices

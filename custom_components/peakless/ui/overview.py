@@ -9,32 +9,31 @@ from homeassistant.auth.models import User
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
-from ..devices import Driver, ProgrammeDriver
+from ..devices.base.entities import DeadlineDescription, SettingTimeDescription
+from ..devices.managed import ManagedDevice
 from ..home import Home
-from ..solver_core.control import Outlook
+from ..solver_core.control.scheduling.community_prices import CommunityPrices
+from ..solver_core.control.scheduling.outlook import Outlook
 from ..solver_core.model import HOUR
 from ..solver_core.model.clock import SLOT
 from ..storage.codec import encode
-from .card_buttons import buttons
+from .card_buttons import CardButtons
 from .card_runs import lane
-from .permissions import SEE_APPLIANCE, STEER_APPLIANCE, has_right
+from .permissions import SEE_DEVICE, STEER_DEVICE, has_right
 
 LOOKS_BACK = HOUR
 HOME_ENTITIES = ("saving_today", "saving_month", "cost_today", "cost_month", "observe_only")
 MARKET_ENTITIES = ("local_price", "expected_price", "bought", "sold", "gain", "to_pay", "market", "link")
 SUPPLY_ENTITIES = ("allocation_today", "allocation_tomorrow", "to_organiser")
-TIME_ENTITIES = ("finish_by", "ready_at", "also_ready_at", "target_at")
 
 
 def overview(home: Home, user: User) -> dict[str, Any]:
     """Describe the plan and the devices. Figures that have an entity are left to the card to read from that."""
-    entry, outlook = home.entry, home.planner.outlook
+    entry, outlook = home.entry, home.loop.outlook
     registered = er.async_entries_for_config_entry(er.async_get(home.hass), entry.entry_id)
     entities = {each.unique_id: each.entity_id for each in registered if not each.disabled}
-    drivers = [
-        each
-        for each in home.drivers.values()
-        if each.is_enabled and has_right(home.hass, user, SEE_APPLIANCE, each.key)
+    devices = [
+        each for each in home.devices.values() if each.is_enabled and has_right(home.hass, user, SEE_DEVICE, each.key)
     ]
     market = None
     if community := home.community:
@@ -45,10 +44,10 @@ def overview(home: Home, user: User) -> dict[str, Any]:
     return {
         "state": "ready" if outlook else str(home.planner.failure or "planning"),
         "currency": home.currency,
-        "observe_only": home.observe_only,
+        "observe_only": home.loop.observe_only,
         "entities": _ids(entities, entry.entry_id, HOME_ENTITIES),
         "plan": _plan(home, outlook) if outlook else None,
-        "devices": [_device(driver, user, entities) for driver in drivers],
+        "devices": [_device(home, device, user, entities) for device in devices],
         "market": market,
     }
 
@@ -56,8 +55,9 @@ def overview(home: Home, user: User) -> dict[str, Any]:
 def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
     scenario, plan, blocks = outlook.scenario, outlook.plan, outlook.blocks
     start, slots = scenario.horizon.start, range(scenario.horizon.slots)
-    earlier = replace(home.context(), now=start - LOOKS_BACK)
-    past = home.planner.community_prices.paid(home.household, home.prices.book, LOOKS_BACK // SLOT, earlier)
+    earlier = replace(home.loop.context(), now=start - LOOKS_BACK)
+    community_prices = home.community.planned_prices if home.community else CommunityPrices()
+    past = community_prices.paid(home.loop.home, home.prices.book, LOOKS_BACK // SLOT, earlier)
     levels = None
     if capacity_kwh := sum(battery.capacity_kwh for battery in scenario.batteries):
         stored_kwh = [sum(battery.stored_kwh for battery in scenario.batteries)]
@@ -80,40 +80,41 @@ def _plan(home: Home, outlook: Outlook) -> dict[str, Any]:
     }
 
 
-def _device(driver: Driver[Any], user: User, entities: Mapping[str, str]) -> dict[str, Any]:
-    summary, own = driver.summary, _ids(entities, driver.key, ("status", "mode", "departure", *TIME_ENTITIES))
-    may_steer = has_right(driver.home.hass, user, STEER_APPLIANCE, driver.key)
+def _device(home: Home, device: ManagedDevice, user: User, entities: Mapping[str, str]) -> dict[str, Any]:
+    summary, context = device.reporter.summary, home.loop.context()
+    own = _ids(entities, device.key, (each.key for each in device.kind.entities))
+    may_steer = has_right(home.hass, user, STEER_DEVICE, device.key)
     return {
-        "id": driver.device_id,
-        "name": driver.name,
-        "kind": driver.subentry.subentry_type,
+        "id": device.identity.device_id,
+        "name": device.identity.name,
+        "kind": device.kind.key,
         "status": summary.status.value,
         "battery_mode": summary.details.get("battery_mode"),
         "is_limited": summary.details.get("limit_kw") is not None,
         "reason": encode(summary.reason),
         "deadline": encode(summary.deadline),
         "at_risk": summary.at_risk,
-        "is_held": isinstance(driver, ProgrammeDriver) and driver.state.owes_power,
-        "runs": lane(driver),
-        "actions": buttons(driver, has_mode="mode" in own) if may_steer else [],
+        "is_held": device.driver.device.is_held(device.driver.state),
+        "runs": lane(device, context.now),
+        "actions": CardButtons(device, context).offered(has_mode="mode" in own) if may_steer else [],
         "entities": {
             "status": own.get("status"),
             "mode": own.get("mode"),
-            "deadline": _deadline_setting(driver, own),
+            "deadline": _deadline_entity(device, own),
         },
     }
 
 
-def _deadline_setting(driver: Driver[Any], own: Mapping[str, str]) -> str | None:
-    """Return the entity that shows the deadline. One that was asked for once has none, unless it is a car's."""
-    if "departure" in own:
-        return own["departure"]
-    if (deadline := driver.summary.deadline) is None:
-        return None
-    clock = dt_util.as_local(deadline).time()
-    for key in TIME_ENTITIES:
-        if key in driver.data and time.fromisoformat(driver.data[key]) == clock:
-            return own.get(key)
+def _deadline_entity(device: ManagedDevice, own: Mapping[str, str]) -> str | None:
+    """Return the entity that shows the deadline. A time of day does so only while the deadline is at that time."""
+    deadline, settings = device.reporter.summary.deadline, device.driver.data
+    for each in device.kind.entities_of(device.driver):
+        if isinstance(each, DeadlineDescription):
+            return own.get(each.key)
+        if deadline is None or not isinstance(each, SettingTimeDescription):
+            continue
+        if time.fromisoformat(settings[each.key]) == dt_util.as_local(deadline).time():
+            return own.get(each.key)
     return None
 
 

@@ -14,8 +14,8 @@ type Right = tuple[Platform, str, str]
 
 SEE_PLAN: Right = (Platform.CALENDAR, "plan", POLICY_READ)
 STEER_HOME: Right = (Platform.SWITCH, "observe_only", POLICY_CONTROL)
-SEE_APPLIANCE: Right = (Platform.SENSOR, "status", POLICY_READ)
-STEER_APPLIANCE: Right = (Platform.SELECT, "mode", POLICY_CONTROL)
+SEE_DEVICE: Right = (Platform.SENSOR, "status", POLICY_READ)
+STEER_DEVICE: Right = (Platform.SELECT, "mode", POLICY_CONTROL)
 
 
 def has_right(hass: HomeAssistant, user: User, right: Right, owner: str) -> bool:

@@ -14,8 +14,9 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from ..common.signals import CHANGED
 from ..const import DOMAIN
-from ..home import CHANGED, PeaklessConfigEntry
+from ..home import PeaklessConfigEntry
 from .overview import overview
 from .permissions import SEE_PLAN, has_right
 

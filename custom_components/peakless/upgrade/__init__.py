@@ -12,6 +12,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
+from ..const import MINOR_VERSION
 from .chargers import upgraded_charger
 from .community import keep_following_tariff
 from .connection import upgraded_car, upgraded_connection
@@ -19,8 +20,6 @@ from .hot_water import upgrade_tank
 from .releases import upgraded_release
 from .sensors import upgraded_sensor
 from .tariff import upgrade_tariff
-
-MINOR_VERSION = 2
 
 type SubentryUpgrade = Callable[[HomeAssistant, ConfigSubentry], dict[str, Any]]
 

@@ -6,7 +6,8 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant
 
 from .. import const
-from ..solver_core.control import OnRelease
+from ..devices.tank.keys import CONF_COP
+from ..solver_core.control.devices.base.device import OnRelease
 from .unanswered import with_unanswered
 
 
@@ -27,7 +28,7 @@ def _safer_position(subentry: ConfigSubentry) -> OnRelease | None:
         return None
     if kind == "hot_water":
         # A heat pump's switch is its boost input. An element's is its only supply, and has a thermostat behind it.
-        return OnRelease.OFF if data[const.CONF_COP] > 1 else OnRelease.ON
+        return OnRelease.OFF if data[CONF_COP] > 1 else OnRelease.ON
     if kind == "car":
         # A charger that stayed off would strand the car. It comes on only as the connection has room.
         return OnRelease.ON

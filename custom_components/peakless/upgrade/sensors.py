@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from ..const import CONF_POWER_SENSOR, CONF_SWITCH, DOMAIN
 from ..devices.base.plug_sensor import CONF_FIND_SENSOR, is_another_plugs
-from ..flows.finding import power_sensor_of
+from ..devices.base.plugs import power_sensor_of
 from .unanswered import with_unanswered
 
 

@@ -11,12 +11,13 @@ from homeassistant.core import HomeAssistant, callback
 
 from .. import const
 from ..common.issues import Issue, async_set_issue
+from ..devices.car.keys import CONF_MOST_AMPS
 
 ISSUES = {
     const.CONF_PHASES: Issue.ASK_PHASES,
     const.CONF_PEAK_FREE: Issue.ASK_PEAK_FREE,
     const.CONF_PHASE: Issue.ASK_CAR_PHASES,
-    const.CONF_MOST_AMPS: Issue.ASK_MOST_AMPS,
+    CONF_MOST_AMPS: Issue.ASK_MOST_AMPS,
     const.CONF_ON_RELEASE: Issue.ASK_ON_RELEASE,
     const.CONF_POWER_SENSOR: Issue.ASK_POWER_SENSOR,
 }

@@ -1,37 +1,24 @@
 """What a home that has agreed to it tells its hub for the design of a tariff."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, timedelta, tzinfo
+from datetime import timedelta, tzinfo
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...community.pooling import HOURS, Group, GroupUse, Habits
-from ...forecasting import habits, stays
+from ...forecasting import habits
 from ...model import HOUR
-from ...model.clock import DAY, SLOT, next_at
-from ..context import ControlContext, Mode
-from ..devices.base.device import Device, DeviceState
-from ..devices.base.learner import Learner, LearnerState
-from ..devices.car.needs import CarNeeds
-from ..devices.car.state import CarState
-from ..devices.flexible.flexible import FlexibleLoad
-from ..devices.programme.programme import Programme
-from ..devices.programme.state import ProgrammeState
-from ..devices.tank.needs import USE_TAKES, TankNeeds
+from ...model.clock import DAY, SLOT
+from ..context import ControlContext
+from ..devices.base.device import Device
+from ..devices.base.past_requests import PastRequest, PastRequests
+from ..devices.base.state import DeviceState
+from ..devices.base.wishes import Mode
 from ..scheduling.outlook import Outlook
 
 
-class PastRequest(NamedTuple):
-    """One that was made, or that is made on every day. Without a deadline, it cannot wait."""
-
-    at: datetime
-    deadline: datetime | None
-    kwh: float
-    run_hours: float
-
-
 def habits_of(
-    appliances: Iterable[tuple[Device[Any], DeviceState]], outlook: Outlook, context: ControlContext
+    devices: Iterable[tuple[Device[Any, Any], DeviceState]], outlook: Outlook, context: ControlContext
 ) -> Habits:
     """Sum up the requests of the last weeks, and the base load of the next 24 hours."""
     by_hour: list[list[float]] = [[] for _ in range(HOURS)]
@@ -40,53 +27,25 @@ def habits_of(
         by_hour[outlook.scenario.horizon.edge(slot).astimezone(context.zone).hour].append(max(kw, 0.0))
     usual_kw = fmean(kw for each in by_hour for kw in each)
     # What people do with an appliance by hand is not known.
-    known = [(device, state) for device, state in appliances if state.mode is not Mode.MANUAL]
-    uses = (use for device, state in known for use in _uses(device, state, context))
+    known = [(device, state) for device, state in devices if state.mode is not Mode.MANUAL]
+    uses = (use for device, state in known for use in _uses(device.past_requests(state, context), context))
     return Habits.of_home(tuple(round(fmean(each or [usual_kw]), 3) for each in by_hour), uses)
 
 
-def _uses(device: Device[Any], state: DeviceState, context: ControlContext) -> Iterator[GroupUse]:
-    now, zone, memory = context.now, context.zone, None
-    if isinstance(device, Learner) and isinstance(state, LearnerState):
-        group, requests, memory = Group.PROGRAMMES, list(_runs(device, state, zone)), habits.REMEMBERED
-    elif isinstance(device, CarNeeds) and isinstance(state, CarState):
-        group, requests, memory = Group.CARS, list(_stays(device, state, zone)), stays.REMEMBERED
-    elif isinstance(device, FlexibleLoad):
-        opens, hours = next_at(device.earliest, now, zone), device.daily_need / HOUR
-        closes = next_at(device.finish_by, opens, zone)
-        group, requests = Group.FLEXIBLE, [PastRequest(opens, closes, device.power_kw * hours, hours)]
-    elif isinstance(device, TankNeeds):
-        group, requests = Group.HOT_WATER, list(_baths(device, context))
-    else:
+def _uses(past: PastRequests | None, context: ControlContext) -> Iterator[GroupUse]:
+    """Yield one device's use on an average day, if it has any."""
+    if past is None:
         return
-    days = 1.0
-    if memory and requests:
-        days = max(min(now - min(each.at for each in requests), memory) / DAY, habits.FEWEST_DAYS)
-        requests = [each for each in requests if now - each.at <= memory]
-    if requests := [each for each in requests if each.kwh > 0]:
-        yield _use(group if any(each.deadline for each in requests) else Group.FIXED, requests, days, zone)
-
-
-def _runs(device: Learner[Any], state: LearnerState, zone: tzinfo) -> Iterator[PastRequest]:
-    usual = device.history(state).usual
-    for start in state.starts:
-        deadline = None
-        if isinstance(device, Programme) and isinstance(state, ProgrammeState) and device.can_wait(state):
-            deadline = next_at(device.finish_by, start, zone)
-        yield PastRequest(start, deadline, usual.kwh, usual.length / HOUR)
-
-
-def _stays(car: CarNeeds, state: CarState, zone: tzinfo) -> Iterator[PastRequest]:
-    for stay in state.stays:
-        yield PastRequest(stay.arrived_at, car.next_departure(stay.arrived_at, zone), stay.kwh, stay.kwh / car.power_kw)
-
-
-def _baths(tank: TankNeeds, context: ControlContext) -> Iterator[PastRequest]:
-    """After each use, the tank has until the next to make up for it and for its standing loss."""
-    kwh = tank.kwh_a_use + tank.loss_kw * (DAY / HOUR) / tank.cop / len(tank.ready_at)
-    for used in (next_at(clock, context.now, context.zone) for clock in tank.ready_at):
-        ready = min(next_at(clock, used, context.zone) for clock in tank.ready_at)
-        yield PastRequest(used + USE_TAKES, ready, kwh, kwh / tank.power_kw)
+    now, requests, days = context.now, past.requests, 1.0
+    if past.remembered and requests:
+        seen_for = min(now - min(each.at for each in requests), past.remembered)
+        days = max(seen_for / DAY, habits.FEWEST_DAYS)
+        requests = [each for each in requests if now - each.at <= past.remembered]
+    requests = [each for each in requests if each.kwh > 0]
+    if not requests:
+        return
+    can_wait = any(each.deadline for each in requests)
+    yield _use(past.group if can_wait else Group.FIXED, requests, days, context.zone)
 
 
 def _use(group: Group, requests: Sequence[PastRequest], days: float, zone: tzinfo) -> GroupUse:

@@ -1,1 +1,1 @@
-"""Devices."""
+"""A package for each kind of device, behind the protocol in `base`."""

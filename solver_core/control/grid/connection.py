@@ -10,7 +10,7 @@ from ...model.clock import SLOT, slot_start
 from ..clock_jumps import ON_THE_CALENDAR
 from ..context import ControlContext
 from ..home_settings import HomeSettings
-from ..power_request import PowerGrant, PowerRequest, ShedOrder
+from ..power_request import PowerGrant, PowerRequest
 from ..scheduling.outlook import Outlook
 from ..tariff.capacity import Peaks
 from .guard import GuardState, ImportLimits, guard
@@ -44,7 +44,7 @@ class ConnectionState:
     def binding_grant(self, key: str) -> tuple[float | None, float, bool]:
         """Return the part of an allowance on which an appliance has to act at once."""
         cap, share = self.guard.caps.get(key), self.shares.get(key)
-        return cap.kw if cap else None, share.kw if share else 0.0, self.common.car_charges
+        return cap.kw if cap else None, share.kw if share else 0.0, self.common.spared_load_runs
 
     def has_lost_meter(self, now: datetime) -> bool:
         """Tell whether a part of the meter has been missed for so long that it guards nothing."""
@@ -91,18 +91,16 @@ def watch(
     elif is_frozen or now - (state.spare_at or now) >= PATIENCE:
         state = replace(state, shares={})
 
-    cars_kw = (
-        max(request.drawn_kw or 0, request.wanted_kw or 0)
-        for request in requests.values()
-        if request.kind is ShedOrder.CAR
+    spared_kw = (
+        max(request.drawn_kw or 0, request.wanted_kw or 0) for request in requests.values() if request.may_be_spared
     )
-    car_charges = any(kw > CHARGING_KW for kw in cars_kw)
-    return replace(state, common=PowerGrant(grid_kw=grid_kw, spare_kw=spare_kw, car_charges=car_charges))
+    spared_load_runs = any(kw > CHARGING_KW for kw in spared_kw)
+    return replace(state, common=PowerGrant(grid_kw=grid_kw, spare_kw=spare_kw, spared_load_runs=spared_load_runs))
 
 
 def _spare_kw(requests: Mapping[str, PowerRequest], grid_kw: float | None) -> float | None:
     """Return the export that is not a battery's."""
-    batteries_kw = [request.drawn_kw for request in requests.values() if request.kind is ShedOrder.BATTERY]
+    batteries_kw = [request.drawn_kw for request in requests.values() if request.is_storage]
     if grid_kw is None or None in batteries_kw:
         return None
     return -grid_kw + sum(min(kw or 0.0, 0.0) for kw in batteries_kw)

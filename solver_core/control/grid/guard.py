@@ -13,7 +13,7 @@ from datetime import datetime, timedelta
 from math import inf
 
 from ...model import MINUTE
-from ..power_request import HELP, Phase, PowerRequest, ShedOrder
+from ..power_request import HELP, Phase, PowerRequest
 from ..wiring import Wiring
 from .meter import Lines
 
@@ -199,7 +199,7 @@ class _Ledger:
         request, total_kw = self.requests[key], self._expected_kw()[0]
         lacking_kw = request.least_kw - could_kw
         wants_to_start = bool(request.wanted_kw) and self._drawn_kw(key, request) <= RESTING_KW
-        if lacking_kw <= 0 or not wants_to_start or request.kind is ShedOrder.BATTERY:
+        if lacking_kw <= 0 or not wants_to_start or request.is_storage:
             return 0.0
         if not self._covering or total_kw is None or total_kw > COVERED_KW:
             return 0.0

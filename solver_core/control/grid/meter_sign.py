@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from ...model import MINUTE
 from ..context import BLIND
-from ..power_request import PowerRequest, ShedOrder
+from ..power_request import PowerRequest
 
 MOST_VOTES = 2
 """The count stays within this on both sides, and the meter is reversed once it is this far below zero."""
@@ -59,8 +59,8 @@ class Flows:
         if any(request.is_selling for request in requests.values()):
             # A sensor that is read through the maker's cloud may show that only many minutes later.
             return None
-        batteries = [request for request in requests.values() if request.kind is ShedOrder.BATTERY]
-        loads = [request for request in requests.values() if request.kind is not ShedOrder.BATTERY]
+        batteries = [request for request in requests.values() if request.is_storage]
+        loads = [request for request in requests.values() if not request.is_storage]
         return cls(
             at=now,
             grid_kw=grid_kw,

@@ -1,6 +1,7 @@
 """What a battery's plan must allow for beyond the forecasts: energy that is only expected, and their errors."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import time, tzinfo
 from math import inf
 from statistics import fmean
@@ -8,7 +9,6 @@ from statistics import fmean
 from ...model import HOUR, BlockRate, Horizon, Series, Span
 from ...model.clock import SLOT, next_at
 from ..home_settings import HomeSettings
-from .schedule import Expected
 
 LEAST_EXPECTED_KWH = 0.01
 """Less than this is not worth placing."""
@@ -23,6 +23,15 @@ SHARE_OF_ROOM = 0.25
 LOAD_DOUBT = 0.3
 SUN_DOUBT = 0.2
 """A forecast's standard error over a day, as a share of it."""
+
+
+@dataclass(frozen=True)
+class Expected:
+    """Energy that has not been asked for yet, and that will then be planned somewhere within a span."""
+
+    within: Span
+    kwh: float
+    most_kw: float
 
 
 def deferred(load_kw: Series, horizon: Horizon, finish_by: time, zone: tzinfo) -> Iterator[Expected]:

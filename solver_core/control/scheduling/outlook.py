@@ -35,8 +35,7 @@ class Outlook:
     @cached_property
     def billed(self) -> Scenario:
         """The scenario at the prices that the home pays."""
-        paid = tuple(each.price for each in self.prices)
-        return replace(self.scenario, import_price=paid, block_rate=self.billed_block_rate)
+        return at_paid_prices(self.scenario, self.prices, self.billed_block_rate)
 
     @property
     def blocks(self) -> Sequence[Block | None]:
@@ -55,3 +54,8 @@ class Outlook:
         """Return the planned import in the slots between two of their edges."""
         first, end = (max((edge - self.scenario.horizon.start) // SLOT, 0) for edge in (since, until))
         return sum(max(kw, 0) for kw in self.plan.grid_kw[first:end]) * (SLOT / HOUR)
+
+
+def at_paid_prices(scenario: Scenario, prices: Sequence[SlotPrice], block_rate: BlockRate | None) -> Scenario:
+    """Return a scenario with the prices and the block rate that the home is billed."""
+    return replace(scenario, import_price=tuple(each.price for each in prices), block_rate=block_rate)

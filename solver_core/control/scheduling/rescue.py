@@ -16,17 +16,17 @@ HURRY = 1000
 """For a programme that is late, an hour's wait weighs this many times the mean price."""
 MOST_RESCUES = 2
 LAST_STRETCH = 2.5 * HOUR
-"""A car gives up its margin only this near its departure. Until then it is kept for what may still go wrong."""
+"""A job gives up its margin only this near its latest end. Until then it is kept for what may still go wrong."""
 NOTICEABLE_KW = 0.05
 
 
 def plan_with_rescues(
-    scenario: Scenario, method: Method, mean_price: float, departures: Mapping[str, datetime], deadline: float
+    scenario: Scenario, method: Method, mean_price: float, latest_ends: Mapping[str, datetime], deadline: float
 ) -> tuple[Scenario, Plan]:
     """Return a plan that leaves out no programme, and the scenario that it is for.
 
-    `departures` are by the name of each car's job. All solves together end by `deadline` on the monotonic clock, and
-    each leaves some of its time to the next.
+    `latest_ends` are by the name of each job that has a margin. All solves together end by `deadline` on the monotonic
+    clock, and each leaves some of its time to the next.
     """
 
     def solved(scenario: Scenario) -> Plan:
@@ -42,7 +42,7 @@ def plan_with_rescues(
         scenario = _rescued(scenario, late, hurry)
         result = solved(scenario)
 
-    without_margins = _without_margins(scenario, departures)
+    without_margins = _without_margins(scenario, latest_ends)
     if without_margins != scenario and new_peak_kw(scenario, result) > NOTICEABLE_KW:
         later = solved(without_margins)
         is_lower = new_peak_kw(scenario, later) < new_peak_kw(scenario, result) - NOTICEABLE_KW
@@ -51,8 +51,8 @@ def plan_with_rescues(
     return scenario, result
 
 
-def _without_margins(scenario: Scenario, departures: Mapping[str, datetime]) -> Scenario:
-    soon = {name: at for name, at in departures.items() if at - scenario.horizon.now <= LAST_STRETCH}
+def _without_margins(scenario: Scenario, latest_ends: Mapping[str, datetime]) -> Scenario:
+    soon = {name: at for name, at in latest_ends.items() if at - scenario.horizon.now <= LAST_STRETCH}
     jobs = (replace(job, deadline=soon[job.name]) if job.name in soon else job for job in scenario.jobs)
     return replace(scenario, jobs=tuple(jobs))
 

@@ -6,11 +6,10 @@ from datetime import datetime
 from functools import partial
 from statistics import fmean
 
-from ...model import HOUR, MINUTE, Heating, Span
+from ...model import MINUTE, Span
 from ...model.clock import SLOT
-from ...planning.trial import Trial
 from ..reason import NOTICEABLE, Reason, Why
-from .scenario_builder import AdmittedJob, ScenarioBuilder
+from .solved import AdmittedJob, SolvedPlan
 
 SHORT_BY = 0.05
 """A job that lacks more than this share of its energy is late."""
@@ -21,27 +20,24 @@ SOME_ROOM = 0.25
 class RunReasons:
     """Explains the runs of one job."""
 
-    def __init__(self, admitted: AdmittedJob, admission: ScenarioBuilder, trial: Trial) -> None:
-        name = admitted.job.name
+    def __init__(self, admitted: AdmittedJob, solved: SolvedPlan) -> None:
+        name, forecast = admitted.job.name, solved.forecast
         # A late programme has been planned again, without its deadline.
-        self._job = next(job for job in trial.scenario.jobs if job.name == name)
-        self._planned, self._trial = trial.plan.jobs[name], trial
-        self._horizon, self._prices = admission.horizon, admission.prices
+        self._job = next(job for job in solved.trial.scenario.jobs if job.name == name)
+        self._planned, self._trial = solved.plan.jobs[name], solved.trial
+        self._horizon, self._prices = forecast.horizon, forecast.prices
         self._kwh = [kw * hours for kw, hours in zip(self._planned.power_kw, self._horizon.hours, strict=True)]
-        self._allocated_kw, self._is_wanted = admission.allocated_kw, admission.wants_reasons
-        self._steered = admission.steered
-        self._boost_at = admission.boosts.get(admitted.owner)
-        demand = admission.demands[admitted.owner]
-        self._asked_by = None if admitted.is_next else demand.deadline
-        is_first = admitted is next(each for each in admission.jobs if each.owner == admitted.owner)
-        self._at_once = demand.at_once if is_first else None
+        self._allocated_kw, self._steered = forecast.allocated_kw, forecast.steered
+        self._is_wanted = solved.wants_reasons
+        self._deadline = admitted.asked_by or self._job.deadline
+        self._at_once = admitted.at_once
 
     def of(self, run: Span, slots: range) -> Reason:
         """Return the most telling reason that holds for a run."""
         return next(self._that_hold(run, slots)) if self._is_wanted else Reason(Why.PLANNED)
 
     def _that_hold(self, run: Span, slots: range) -> Iterator[Reason]:
-        job, deadline = self._job, self._asked_by or self._job.deadline
+        job, deadline = self._job, self._deadline
         start = run.start if slots.start else None
         reason = partial(Reason, start=start)
         price, is_sunny = self._mean_price(slots), self._is_sunny(slots)
@@ -49,18 +45,7 @@ class RunReasons:
             yield reason(Why.UNDER_WAY, time=run.end)
         if self._at_once:
             yield reason(Why.PLANNED) if slots.start else reason(self._at_once, time=run.end)
-        if isinstance(job, Heating):
-            yield from (replace(each, start=start) for each in self._for_heating(job, slots, price, is_sunny=is_sunny))
-        elif deadline and self._is_late(run, deadline):
-            yield reason(Why.LATE, time=deadline)
-        elif deadline and job.deadline is None and run.end > deadline - 2 * SLOT:
-            yield reason(Why.DEADLINE, time=deadline)
-        elif self._is_allocated(slots):
-            yield reason(Why.ALLOCATED)
-        elif slots.start in self._steered and not is_sunny:
-            yield reason(Why.STEERED)
-        elif slots.start == self._planned.slots[0]:
-            yield from self._for_waiting(run, is_sunny=is_sunny)
+        yield from self._for_purpose(run, slots, start, is_sunny=is_sunny)
         if deadline and not self._trial.could_wait(job.name):
             yield reason(Why.DEADLINE, time=deadline)
         if is_sunny:
@@ -70,9 +55,22 @@ class RunReasons:
             yield reason(Why.LOW_PRICE, price=price, other_price=usual)
         if slots.start == 0 and len(slots) <= self._trial.owed_slots(job.name):
             yield reason(Why.SHORTEST_RUN, time=run.end)
-        if not isinstance(job, Heating):
-            yield from (replace(each, start=start) for each in self._for_staying(slots))
+        yield from (replace(each, start=start) for each in self._for_staying(slots))
         yield reason(Why.PLANNED)
+
+    def _for_purpose(self, run: Span, slots: range, start: datetime | None, *, is_sunny: bool) -> Iterator[Reason]:
+        """Say what the run's time achieves: a deadline, a community's terms, or a saving on starting sooner."""
+        deadline = self._deadline
+        if deadline and self._is_late(run, deadline):
+            yield Reason(Why.LATE, start=start, time=deadline)
+        elif deadline and self._job.deadline is None and run.end > deadline - 2 * SLOT:
+            yield Reason(Why.DEADLINE, start=start, time=deadline)
+        elif self._is_allocated(slots):
+            yield Reason(Why.ALLOCATED, start=start)
+        elif slots.start in self._steered and not is_sunny:
+            yield Reason(Why.STEERED, start=start)
+        elif slots.start == self._planned.slots[0]:
+            yield from self._for_waiting(run, is_sunny=is_sunny)
 
     def _for_staying(self, slots: range) -> Iterator[Reason]:
         """Compare a run with the other times in its window, which may end before its owner's deadline."""
@@ -85,21 +83,6 @@ class RunReasons:
 
     def _is_late(self, run: Span, deadline: datetime) -> bool:
         return run.end > deadline + MINUTE or self._planned.unmet_kwh > SHORT_BY * sum(self._kwh)
-
-    def _for_heating(self, tank: Heating, slots: range, price: float, *, is_sunny: bool) -> Iterator[Reason]:
-        """Name the target that a run serves. Those that are lower than the others keep the minimum after a use."""
-        if (edge := self._trial.served_edge(tank.name, slots)) is None:
-            return
-        due = (each for each in tank.targets if self._horizon.window(None, each.at).stop == edge)
-        target = max(due, key=lambda each: each.kwh)
-        if target.at == self._boost_at:
-            yield Reason(Why.LEGIONELLA)
-        is_for_use = all(each.kwh <= target.kwh for each in tank.targets if each.at != self._boost_at)
-        if is_for_use and target.kwh - self._planned.stored_kwh[edge - 1] > tank.heater_kw * (SLOT / HOUR):
-            yield Reason(Why.LATE, time=target.at)
-        if is_sunny:
-            yield Reason(Why.SPARE_SUN)
-        yield Reason(Why.HOT_WATER, price=price, time=target.at) if is_for_use else Reason(Why.STAYS_WARM, price=price)
 
     def _for_waiting(self, run: Span, *, is_sunny: bool) -> Iterator[Reason]:
         """Compare the whole job with running it as early as it may."""

@@ -1,83 +1,19 @@
-"""What an appliance asks of the planner, and what it gets back."""
+"""A device's part of a plan, and the one rule for a plan that has gone stale.
+
+A schedule is obeyed only in the slot in which it was made. Without a current one nothing new begins, and `may_go_on`
+tells whether what is under way may continue. The exception is a programme's start, which takes no figure from the plan
+but its time: it is kept, since the deadline depends on it.
+"""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from enum import StrEnum
-from math import ceil
+from typing import TypeVar
 
-import numpy as np
-
-from ...forecasting.profiles import Profile
-from ...model import HOUR, Battery, BatteryMode, Horizon, Job, MustRun, Series, Span
-from ...model.clock import SLOT
+from ...model import BatteryMode, Span
 from ..reason import Reason, Why
 
 PLANNING_TAKES = timedelta(minutes=2)
 UNEXPLAINED = Reason(Why.PLANNING)
-
-
-class Curtailing(StrEnum):
-    """How a solar inverter can be turned down."""
-
-    NEVER = "never"
-    GRADUALLY = "gradually"
-    ALL_OR_NOTHING = "all_or_nothing"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Panels:
-    """What a solar inverter's arrays give in each slot, before its AC limit."""
-
-    pv_kw: Series
-    limit_kw: float
-    curtailing: Curtailing = Curtailing.NEVER
-    battery: str | None = None
-    """The key of the battery that shares the inverter."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Boost:
-    """A level that a tank has to reach once, at whichever time within a span is cheapest."""
-
-    within: Span
-    kwh: float
-    slots: int
-    """How long the heating takes."""
-
-
-@dataclass(frozen=True)
-class Expected:
-    """Energy that has not been asked for yet, and that will then be planned somewhere within a span."""
-
-    within: Span
-    kwh: float
-    most_kw: float
-
-
-@dataclass(frozen=True)
-class Demand:
-    """An appliance's admission request."""
-
-    jobs: tuple[Job, ...] = ()
-    """What it needs now."""
-    next_jobs: tuple[Job, ...] = ()
-    """What it will need in its next daily window."""
-    deadline: datetime | None = None
-    """The one that its owner knows, where its jobs end earlier to be safe."""
-    pinned_until: datetime | None = None
-    """When its must-run job ends."""
-    at_once: Why | None = None
-    """Why its first job may not wait, if that is not for the deadline."""
-    sleeping_kw: Series = ()
-    """The load to expect from it without a request."""
-    is_car: bool = False
-    boost: Boost | None = None
-    battery: Battery | None = None
-    worth_a_change_kwh: float = 0.0
-    """Its battery changes its mode only to save the mean price of this much energy."""
-    spares_cars: bool = False
-    panels: Panels | None = None
-    expected: tuple[Expected, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,9 +47,6 @@ class Schedule:
     """What it is to draw, or a battery's set power, in that slot."""
     counts_on_sun: bool = False
     """Whether most of that is expected from the panels."""
-    boost_at: datetime | None = None
-    at_floor: tuple[Span, ...] = ()
-    """When a battery in `auto` rests at its lowest level. This is only shown, and never obeyed."""
 
     @property
     def cost(self) -> float:
@@ -125,37 +58,28 @@ class Schedule:
         """Return the run that is under way."""
         return next((booking for booking in self.bookings if now in booking.span), None)
 
-    def is_awaited(self, now: datetime) -> bool:
-        """Tell whether its slot has just ended. Until the next plan comes, nothing changes: it may extend a run."""
-        return self.fresh_until <= now < self.fresh_until + PLANNING_TAKES
-
     def next_after(self, now: datetime) -> Booking | None:
         """Return the next run to start."""
         return next((booking for booking in self.bookings if booking.span.start > now), None)
 
 
-def flat_profile(power_kw: float, length: timedelta) -> Series:
-    """Return the profile of a constant power, whose last value may last less than a slot."""
-    return (power_kw,) * max(ceil(length / SLOT), 1)
+ScheduleT = TypeVar("ScheduleT", bound=Schedule)
 
 
-def pinned(name: str, power_kw: float, until: datetime, horizon: Horizon) -> MustRun:
-    """Make the job for a run that is under way. Even one that is overdue has the present slot."""
-    length = until - horizon.start
-    *whole, last = flat_profile(power_kw, length)
-    share = length / SLOT - len(whole) if whole else 1.0
-    return MustRun(name=name, profile_kw=(*whole, last * share)[: horizon.slots])
+def current(schedule: ScheduleT | None, now: datetime) -> ScheduleT | None:
+    """Return a schedule if it was made for the present slot."""
+    if schedule is None or now >= schedule.fresh_until:
+        return None
+    return schedule
 
 
-def pinned_rest(name: str, profile: Profile, since: datetime, horizon: Horizon) -> MustRun:
-    """Make the job for what is left of a profile. One that is overdue has the present slot, at its last power."""
-    since = min(since, horizon.now)
-    end = since + profile.length
-    if end <= horizon.now:
-        return MustRun(name=name, profile_kw=profile.kw[-1:])
-    slots = min(ceil((end - horizon.start) / SLOT), horizon.slots)
-    edges = [horizon.edge(slot) for slot in range(slots + 1)]
-    edges[1] = min(edges[1], end)
-    hours = [(edge - since) / HOUR for edge in edges]
-    kw = np.diff(profile.kwh_by(hours)) / np.diff(hours)
-    return MustRun(name=name, profile_kw=tuple(np.round(kw, 9).tolist()))
+def may_go_on(schedule: Schedule | None, now: datetime, mode: BatteryMode | None = None) -> bool:
+    """Tell whether a run that is under way, in some mode, may continue although there is no current schedule.
+
+    While the next plan is being made it does, since that plan may extend it. If the plan is late, the run lasts only
+    as long as the stale schedule has it.
+    """
+    if schedule is None or now < schedule.fresh_until + PLANNING_TAKES:
+        return True
+    booking = schedule.at(now)
+    return booking is not None and booking.mode is mode

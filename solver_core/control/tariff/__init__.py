@@ -1,1 +1,1 @@
-"""Tariff."""
+"""The parts of a contract beyond the price of a slot."""

@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..kinds import JOB_KINDS
 from ..problem.draft import Draft, Placement
 from ..problem.problem import SlotProblem
 from ..problem.storage import Storage
 from .battery import add_battery
 from .connection import add_connection
 from .disjunction import NOISE, Disjunction
+from .kinds import ROWS
 from .linear import Linear
 from .lumps import bound_lumps
 from .program import Program
@@ -99,7 +99,7 @@ class HomeMilp:
         program = self.program
         for name, task in self.problem.tasks.items():
             first = len(program.integer)
-            self.jobs[name] = JOB_KINDS[type(task.job)].add_rows(program, task)
+            self.jobs[name] = ROWS[type(task.job)](program, task)
             self.binaries[name] = first + np.flatnonzero(program.integer[first:])
         for job in self.problem.scenario.jobs:
             if job.after is not None:

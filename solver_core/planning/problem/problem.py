@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...model import Job, Scenario
-from ..kinds import JOB_KINDS
 from .draft import NOISE_KWH, Draft, Orders, Placement, Score
+from .kinds import TASKS
 from .site import Site
 from .storage import Storage
 from .task import Task
@@ -33,9 +33,7 @@ class SlotProblem:
         prices = self.site.import_price
         risk = FALLS_TO_THE_GRID * (prices - prices.min()) if scenario.doubt_kw else None
         self.tasks: dict[str, Task[Job]] = {
-            job.name: JOB_KINDS[type(job)].task(
-                job, scenario.horizon, followed=bool(self.followers[job.name]), risk=risk
-            )
+            job.name: TASKS[type(job)](job, scenario.horizon, followed=bool(self.followers[job.name]), risk=risk)
             for job in scenario.jobs
         }
         self.least_unmet_kwh: dict[str, float] = {}

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...model import Scenario
-from ..kinds import JOB_KINDS
 from ..problem.draft import NOISE_KWH, Draft, Placement, Score
 from ..problem.problem import SlotProblem
+from .kinds import PLACEMENTS
 from .relaxed_home import RelaxedHome
 from .residual_load import ResidualLoad
 from .sweeps import can_place, place_first, placing_order
@@ -76,7 +76,7 @@ def least_unmet_kwh(problem: SlotProblem, name: str) -> float:
 
 def _unmet_alone_kwh(problem: SlotProblem, name: str) -> float:
     task, site = problem.tasks[name], problem.site.without_limits()
-    placements = JOB_KINDS[type(task.job)].placements
+    placements = PLACEMENTS.get(type(task.job))
     if placements is None:
         return task.unmet_kwh(_dived(problem, name, np.zeros(site.slots), has_limits=False))
     return min(map(task.unmet_kwh, placements(task, task.window, ResidualLoad(site, site.idle_kw, np.inf))))

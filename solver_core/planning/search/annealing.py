@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..kinds import JOB_KINDS
 from ..problem.draft import Draft, Placement
 from ..problem.problem import SlotProblem
+from .kinds import MOVERS
 from .moves import CHAINS, Mover
 from .residual_load import ResidualLoad
 
@@ -27,7 +27,7 @@ def movers_of(problem: SlotProblem) -> dict[str, Mover]:
     movers = {}
     for job in problem.scenario.jobs:
         task: Any = problem.tasks[job.name]
-        mover = JOB_KINDS[type(job)].mover
+        mover = MOVERS.get(type(job))
         if mover is not None and mover.can_move(task):
             movers[job.name] = mover(task, unit_kw)
     return movers

@@ -13,11 +13,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...model import Job
-from ..kinds import JOB_KINDS
 from ..problem.draft import Draft, Placement, Score
+from ..problem.kinds import TASKS
 from ..problem.problem import SlotProblem
 from ..problem.site import Site
 from ..problem.task import Task
+from .kinds import PLACEMENTS
 from .residual_load import ResidualLoad
 
 
@@ -26,7 +27,7 @@ def placing_order(problem: SlotProblem, urgent: Collection[str] = ()) -> list[st
 
     def rank(name: str) -> tuple[bool, int, float]:
         task = problem.tasks[name]
-        return name not in urgent, list(JOB_KINDS).index(type(task.job)), -task.wanted_kwh
+        return name not in urgent, list(TASKS).index(type(task.job)), -task.wanted_kwh
 
     sorter = TopologicalSorter({job.name: [job.after] if job.after else [] for job in problem.scenario.jobs})
     sorter.prepare()
@@ -41,7 +42,7 @@ def placing_order(problem: SlotProblem, urgent: Collection[str] = ()) -> list[st
 
 def can_place(task: Task[Job]) -> bool:
     """Tell whether a job's kind has a dynamic programme."""
-    return JOB_KINDS[type(task.job)].placements is not None
+    return type(task.job) in PLACEMENTS
 
 
 def place_first(problem: SlotProblem, draft: Draft, name: str) -> Draft:
@@ -96,7 +97,7 @@ def _best_place(
     site: Site, task: Task[Job], window: range, others_kw: Floats, peaks: list[float]
 ) -> tuple[Placement, Floats]:
     """Return the best placement on top of the other flows under any of these peaks, and the curtailment with it."""
-    placements = JOB_KINDS[type(task.job)].placements
+    placements = PLACEMENTS.get(type(task.job))
     assert placements is not None
 
     def rated() -> Iterator[tuple[Score, Placement, Floats]]:

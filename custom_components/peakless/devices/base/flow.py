@@ -5,48 +5,24 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import probatio
-from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
-from homeassistant.const import CONF_NAME, PERCENTAGE, WEEKDAYS, UnitOfPower
+from homeassistant.const import CONF_NAME
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
 from ... import const
-from ...common.hardware import SWITCH_DOMAINS, measures_power
+from ...common.hardware import measures_power
 from ...common.settings import devices_of
 from ...forms.form import Form
-from ...forms.selectors import ClockSelector, Fields, choice, entity, number
 from ...forms.texts import Texts
-from ...solver_core.control import Phase
 from .actions import async_validated
 from .plug_sensor import CONF_FIND_SENSOR, may_be_of_old_plug, with_plug_sensor
 
 LONGEST_NAME = 100
-TIME_KEYS = {
-    const.CONF_EARLIEST,
-    const.CONF_FINISH_BY,
-    const.CONF_READY_AT,
-    const.CONF_ALSO_READY_AT,
-    const.CONF_TARGET_AT,
-    *WEEKDAYS,
-}
 OWN_ENTITY_KEYS = (const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_POWER_SENSOR, const.CONF_LEVEL_SENSOR)
 """No two appliances share one of these."""
-
-NAME = probatio.Required(CONF_NAME)
-SWITCH = entity(SWITCH_DOMAINS)
-POWER_SENSOR = entity("sensor", SensorDeviceClass.POWER)
-TIME = ClockSelector()
-FLAG = selector.BooleanSelector()
-POWER = number(0.01, 50, UnitOfPower.KILO_WATT)
-PERCENT = number(0, 100, PERCENTAGE)
-DAILY_WRITES: Fields = {probatio.Required(const.CONF_DAILY_WRITES, default=18): number(2, 10_000, "", 1)}
-PHASES = choice(const.CONF_PHASE, [phase.value for phase in Phase], selector.SelectSelectorMode.DROPDOWN)
-PHASE: Fields = {probatio.Required(const.CONF_PHASE, default=Phase.UNKNOWN.value): PHASES}
-FIND_SENSOR: Fields = {probatio.Optional(CONF_FIND_SENSOR): FLAG}
-PRIORITY: Fields = {probatio.Required(const.CONF_PRIORITY, default=5): number(1, 10, "", 1)}
 
 
 class DeviceFlow(ConfigSubentryFlow):
@@ -75,10 +51,8 @@ class DeviceFlow(ConfigSubentryFlow):
 
     @property
     def taken(self) -> set[str]:
-        """The entities and forecasts that the other appliances have."""
-        entities = {other.data[key] for other in self.others for key in OWN_ENTITY_KEYS if key in other.data}
-        lists = (const.CONF_FORECAST_ENTRIES, const.CONF_FORECAST_SENSORS)
-        return entities | {each for other in self.others for key in lists for each in other.data.get(key, ())}
+        """The entities that the other devices have to themselves."""
+        return {other.data[key] for other in self.others for key in OWN_ENTITY_KEYS if key in other.data}
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Begin with the form."""
@@ -98,10 +72,10 @@ class DeviceFlow(ConfigSubentryFlow):
 
         form, texts, errors = self.form(), await Texts.async_load(self.hass), {}
         if user_input is not None:
-            values = self._tidied(form.values(user_input))
+            values = self._tidied(form, form.values(user_input))
             stored = subentry.data if subentry else {}
             data = with_plug_sensor(self.hass, stored, values, self.taken)
-            errors = self._common_errors(data) or await self._async_errors(data)
+            errors = self._common_errors(form, data) or await self._async_errors(data)
             errors = errors or self._question_about_sensor(stored, data)
             if not errors:
                 title = data.pop(CONF_NAME)
@@ -152,21 +126,21 @@ class DeviceFlow(ConfigSubentryFlow):
         self._asked_for_switch = data[const.CONF_SWITCH]
         return {const.CONF_POWER_SENSOR: "sensor_of_old_plug"}
 
-    def _tidied(self, values: dict[str, Any]) -> dict[str, Any]:
+    def _tidied(self, form: Form, values: dict[str, Any]) -> dict[str, Any]:
         registry = er.async_get(self.hass)
-        for key in values.keys() & TIME_KEYS:
+        for key in values.keys() & _time_keys(form):
             values[key] = cv.time(values[key]).isoformat()
-        for key in values.keys() & const.ENTITY_KEYS:
+        for key in values.keys() & _entity_keys(form):
             values[key] = er.async_resolve_entity_id(registry, values[key]) or values[key]
         return {**values, CONF_NAME: " ".join(values[CONF_NAME].split())}
 
-    def _common_errors(self, values: dict[str, Any]) -> dict[str, str]:
+    def _common_errors(self, form: Form, values: dict[str, Any]) -> dict[str, str]:
         errors = {}
         if not 0 < len(values[CONF_NAME]) <= LONGEST_NAME:
             errors[CONF_NAME] = "name_length"
         elif any(other.title.casefold() == values[CONF_NAME].casefold() for other in self.others):
             errors[CONF_NAME] = "name_taken"
-        for key in values.keys() & const.ENTITY_KEYS:
+        for key in values.keys() & _entity_keys(form):
             state, registered = self.hass.states.get(values[key]), er.async_get(self.hass).async_get(values[key])
             if state is None:
                 errors[key] = "entity_missing"
@@ -177,3 +151,13 @@ class DeviceFlow(ConfigSubentryFlow):
             elif key == const.CONF_POWER_SENSOR and not measures_power(state):
                 errors[key] = "not_power"
         return errors
+
+
+def _time_keys(form: Form) -> set[str]:
+    return {key for key, field in form.selectors().items() if isinstance(field, selector.TimeSelector)}
+
+
+def _entity_keys(form: Form) -> set[str]:
+    """Return the settings that name one entity."""
+    pickers = {key: field for key, field in form.selectors().items() if isinstance(field, selector.EntitySelector)}
+    return {key for key, picker in pickers.items() if not picker.config["multiple"]}

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, UnitOfEnergy
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE
 from homeassistant.core import HomeAssistant, State
 from homeassistant.util.unit_conversion import EnergyConverter
 
 from ... import const
-from ...common.hardware import as_number
+from ...common.hardware import as_number, energy_kwh
 
 FULLEST = 110
 """In percent. A pack may hold a little more energy than its data sheet says."""
@@ -60,14 +60,6 @@ def level_errors(hass: HomeAssistant, settings: Mapping[str, Any]) -> dict[str, 
     if level is not None and not 0 <= level <= 100:
         return {const.CONF_LEVEL_SENSOR: "level_out_of_range"}
     return {}
-
-
-def energy_kwh(state: State) -> float | None:
-    """Return what a sensor of energy shows; None for any other sensor."""
-    unit, value = _unit_of(state), as_number(state.state)
-    if value is None or unit not in EnergyConverter.VALID_UNITS:
-        return None
-    return EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)
 
 
 def _state_of(hass: HomeAssistant, settings: Mapping[str, Any]) -> State | None:

@@ -10,9 +10,9 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
+from ...common.hardware import is_gone
 from ...const import CONF_POWER_SENSOR, CONF_SWITCH
-from ...flows.finding import power_sensor_of, power_sensors_on
-from ...tracking.missing import is_gone
+from .plugs import power_sensor_of, power_sensors_on
 
 CONF_FIND_SENSOR = "find_power_sensor"
 

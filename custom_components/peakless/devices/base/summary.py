@@ -1,14 +1,17 @@
 """What entities, events and actions tell of an appliance."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
 from typing import Any, Self
 
 from ...common.words import Words
-from ...solver_core.control import Booking, ControlContext, DeviceState, Mode, Reason, Schedule, Status, View
-from ...solver_core.model import MINUTE, Span
+from ...solver_core.control.context import ControlContext
+from ...solver_core.control.devices.base.state import DeviceState
+from ...solver_core.control.devices.base.view import Status, View
+from ...solver_core.control.devices.base.wishes import Mode
+from ...solver_core.control.reason import Reason
 from ...storage.codec import encode
 
 COARSE = timedelta(minutes=5)
@@ -57,18 +60,6 @@ class Summary:
             override_until=state.override_until,
             details=view.details,
         )
-
-    def runs(self, schedule: Schedule | None, now: datetime) -> list[Booking]:
-        """Return a schedule's runs. One that is under way has its true start, and the reason that holds now."""
-        runs = [run for run in schedule.bookings if run.span.end > now] if schedule else []
-        if runs and now in (span := runs[0].span) and self.started_at and not self.ended_at:
-            # It keeps its start from plan to plan, so that a calendar trigger fires only once.
-            counted_from = span.start if span.start - self.started_at > MINUTE else None
-            span = Span(min(self.started_at, span.start), span.end)
-            is_obeyed = runs[0].mode == self.details.get("battery_mode")
-            reason = self.reason if is_obeyed else runs[0].reason
-            runs[0] = replace(runs[0], span=span, reason=reason, counted_from=counted_from)
-        return runs
 
     def as_json(self, words: Words) -> dict[str, Any]:
         """Return the summary flat, with its times as ISO 8601 and its reason as a sentence."""

@@ -1,1 +1,53 @@
-"""Battery."""
+"""A home battery."""
+
+from ... import const
+from ...common.issues import Issue
+from ..base.kind import DeviceKind
+from .driver import BatteryDriver
+from .entities import BATTERY_ENTITIES
+from .flow import BatteryFlow
+from .keys import (
+    CONF_DISCHARGE_POWER,
+    CONF_EXPIRY,
+    CONF_GRID_CHARGING,
+    CONF_MODE_ACTIONS,
+    CONF_MODE_TEMPLATE,
+    CONF_POWER_IS_CHARGE,
+    CONF_RESERVE,
+    CONF_ROUND_TRIP,
+    CONF_SELLING,
+    CONF_SETS_POWER,
+    CONF_SPARE_CARS,
+    CONF_WEAR,
+)
+from .repairs import FlipBatterySignFlow
+
+BATTERY_KIND = DeviceKind(
+    key="battery",
+    model="Battery",
+    driver=BatteryDriver,
+    flow=BatteryFlow,
+    entities=BATTERY_ENTITIES,
+    public_settings=(
+        const.CONF_POWER,
+        const.CONF_PHASE,
+        CONF_POWER_IS_CHARGE,
+        const.CONF_LEVEL_SCALE,
+        const.CONF_CAPACITY,
+        CONF_DISCHARGE_POWER,
+        CONF_ROUND_TRIP,
+        CONF_WEAR,
+        const.CONF_LOWEST,
+        CONF_RESERVE,
+        const.CONF_TARGET,
+        CONF_GRID_CHARGING,
+        CONF_SELLING,
+        CONF_SPARE_CARS,
+        CONF_SETS_POWER,
+        CONF_EXPIRY,
+        const.CONF_DAILY_WRITES,
+    ),
+    has_public_status=True,
+    private_settings=(*CONF_MODE_ACTIONS, CONF_MODE_TEMPLATE),
+    repairs={Issue.BATTERY_REVERSED: FlipBatterySignFlow},
+)

@@ -7,118 +7,143 @@ from datetime import time, timedelta
 from functools import cached_property, partial
 from typing import Any, override
 
-from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import callback
 from homeassistant.exceptions import TemplateError
 from homeassistant.helpers.template import Template
 
 from ... import const
 from ...common.issues import Issue
-from ...solver_core.control import ActionOutcome, BatteryState, DeviceReading, HomeBattery, Step
+from ...history.balance import Metering
+from ...solver_core.control.devices.base.outcome import ActionOutcome
+from ...solver_core.control.devices.base.state import Step
+from ...solver_core.control.devices.battery.battery import HomeBattery
 from ...solver_core.control.devices.battery.inverter_link import Order
+from ...solver_core.control.devices.battery.reading import BatteryReading
+from ...solver_core.control.devices.battery.state import BatteryState
 from ...solver_core.model import BatteryMode
 from ...storage.files import Handback
 from ..base.actions import async_run_actions
+from ..base.driver import Driver, common_settings
 from ..base.level import is_scale_known, read_level
-from ..base.rated import RatedDriver, source_number
+from ..base.rated import async_report_rating, source_number
+from .keys import (
+    CONF_DISCHARGE_POWER,
+    CONF_EXPIRY,
+    CONF_GRID_CHARGING,
+    CONF_MODE_TEMPLATE,
+    CONF_POWER_IS_CHARGE,
+    CONF_RENEWAL_IS_STORED,
+    CONF_RESERVE,
+    CONF_ROUND_TRIP,
+    CONF_SELLING,
+    CONF_SETS_POWER,
+    CONF_SPARE_CARS,
+    CONF_TARGET_AT,
+    CONF_WEAR,
+)
 from .own_settings import async_read_own_settings
 
 DURATION_WITHOUT_EXPIRY = timedelta(hours=1)
 
 
-class BatteryDriver(RatedDriver[BatteryState]):
+class BatteryDriver(Driver[HomeBattery, BatteryState]):
     """Runs the actions of the mode that the battery should be in."""
 
-    model = "Battery"
-    runs_at_full_power = False
-    device: HomeBattery
     _is_sending = False
     _cut_off: asyncio.Timeout | None = None
     """Ends the actions that are running."""
 
     @classmethod
     @override
-    def build(cls, data: Mapping[str, Any], **common: Any) -> HomeBattery:
+    def build(cls, data: Mapping[str, Any], options: Mapping[str, Any]) -> HomeBattery:
         return HomeBattery(
             power_kw=data[const.CONF_POWER],
-            discharge_kw=data.get(const.CONF_DISCHARGE_POWER, data[const.CONF_POWER]),
+            discharge_kw=data.get(CONF_DISCHARGE_POWER, data[const.CONF_POWER]),
             capacity_kwh=data[const.CONF_CAPACITY],
             modes=tuple(mode for mode in BatteryMode if mode is BatteryMode.AUTO or data.get(mode)),
-            sets_power=data[const.CONF_SETS_POWER],
-            round_trip=data[const.CONF_ROUND_TRIP] / 100,
-            wear_per_kwh=data[const.CONF_WEAR],
+            sets_power=data[CONF_SETS_POWER],
+            round_trip=data[CONF_ROUND_TRIP] / 100,
+            wear_per_kwh=data[CONF_WEAR],
             lowest=data[const.CONF_LOWEST],
-            reserve=data[const.CONF_RESERVE],
+            reserve=data[CONF_RESERVE],
             target=data[const.CONF_TARGET],
-            target_at=time.fromisoformat(data[const.CONF_TARGET_AT]),
-            grid_charging=data[const.CONF_GRID_CHARGING],
-            selling=data[const.CONF_SELLING],
-            spares_cars=data[const.CONF_SPARE_CARS],
+            target_at=time.fromisoformat(data[CONF_TARGET_AT]),
+            grid_charging=data[CONF_GRID_CHARGING],
+            selling=data[CONF_SELLING],
+            spares_cars=data[CONF_SPARE_CARS],
             daily_writes=int(data[const.CONF_DAILY_WRITES]),
-            expiry=timedelta(minutes=data[const.CONF_EXPIRY]),
-            renewal_is_stored=data[const.CONF_RENEWAL_IS_STORED],
+            expiry=timedelta(minutes=data[CONF_EXPIRY]),
+            renewal_is_stored=data[CONF_RENEWAL_IS_STORED],
             level_source=source_number(data[const.CONF_LEVEL_SENSOR], data.get(const.CONF_LEVEL_SCALE)),
-            power_source=source_number(data[const.CONF_POWER_SENSOR], data[const.CONF_POWER_IS_CHARGE]),
-            **common,
+            power_source=source_number(data[const.CONF_POWER_SENSOR], data[CONF_POWER_IS_CHARGE]),
+            **common_settings(data),
         )
 
     @classmethod
     @override
     def objection(cls, data: Mapping[str, Any]) -> str | None:
         can_hold, lowest = bool(data.get(BatteryMode.NO_DISCHARGE)), data[const.CONF_LOWEST]
-        needs_hold = data[const.CONF_RESERVE] > lowest or data[const.CONF_SPARE_CARS]
+        needs_hold = data[CONF_RESERVE] > lowest or data[CONF_SPARE_CARS]
         needs_either = data[const.CONF_TARGET] > lowest and not data.get(BatteryMode.CHARGE)
         return "needs_hold" if (needs_hold or needs_either) and not can_hold else None
 
     @override
-    def read(self) -> DeviceReading:
-        reading, sign = super().read(), -1 if self.data[const.CONF_POWER_IS_CHARGE] else 1
-        return replace(
-            reading,
-            power_kw=None if reading.power_kw is None else sign * reading.power_kw,
-            level=read_level(self.home.hass, self.data),
-            is_scale_known=is_scale_known(self.home.hass, self.data),
-            battery_mode=self._shown_mode() if self.state.link.is_watched else None,
+    def read(self) -> BatteryReading:
+        shown = self._read_plug()
+        return BatteryReading(
+            power_kw=None if shown.power_kw is None else self._sign * shown.power_kw,
+            power_at=shown.power_at,
+            power_changed_at=shown.power_changed_at,
+            level=read_level(self.hass, self.data),
+            is_scale_known=is_scale_known(self.hass, self.data),
+            mode=self._shown_mode() if self.state.link.is_watched else None,
         )
 
-    @callback
     @override
-    def async_configure(self, subentry: ConfigSubentry) -> None:
-        if subentry.data != self.data:
-            self.state = self.device.changed_by_person(self.state, self.home.context())
-        super().async_configure(subentry)
+    def metering(self, highest_kw: float) -> Metering:
+        return replace(super().metering(highest_kw), sign=self._sign)
+
+    @property
+    def _sign(self) -> int:
+        """What turns its sensor's power into one that is positive for discharge."""
+        return -1 if self.data[CONF_POWER_IS_CHARGE] else 1
+
+    @override
+    def configure(self, data: Mapping[str, Any]) -> None:
+        self.state = self.device.changed_by_person(self.state, self.host.loop.context())
+        super().configure(data)
 
     @override
     def handback(self) -> Handback | None:
         if self.state.link.is_released or not (actions := self.data.get(BatteryMode.AUTO)):
             return None
-        return {"name": self.subentry.title, "actions": actions, "variables": self._variables(Order())}
+        return {"name": self.identity.name, "actions": actions, "variables": self._variables(Order())}
 
     @override
     def handed_back(self, *, is_checked: bool = False) -> BatteryState:
-        return self.device.handed_back(self.state, self.home.context(), is_checked=is_checked)
+        return self.device.handed_back(self.state, self.host.loop.context(), is_checked=is_checked)
 
     @callback
     @override
-    def _async_follow_up(self, step: Step[BatteryState]) -> None:
-        super()._async_follow_up(step)
+    def async_carry_out(self, step: Step[BatteryState]) -> None:
         self._async_report_sensors(step.state)
         link = step.state.link
-        if link.outcome is None and not self._is_sending and self.home.is_running:
+        if link.outcome is None and not self._is_sending and self.host.loop.is_running:
             self._is_sending = True
-            self._async_command(partial(self._async_order, link.order), "mode")
+            self._commands.async_add(partial(self._async_order, link.order), "mode")
         elif link.is_overtaken and self._cut_off and not self._cut_off.expired():
-            self._cut_off.reschedule(self.home.hass.loop.time())
+            self._cut_off.reschedule(self.hass.loop.time())
 
     @callback
     def _async_report_sensors(self, state: BatteryState) -> None:
+        async_report_rating(self, state.rating)
         power_sensor, level_sensor = self.data[const.CONF_POWER_SENSOR], self.data[const.CONF_LEVEL_SENSOR]
-        self._async_set_issue(Issue.BATTERY_REVERSED, active=state.sign.is_reversed, entity=power_sensor)
-        is_unclear = state.gauge.may_be_fraction and state.gauge.at(self.home.clock.now()) is None
-        self._async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=is_unclear, entity=level_sensor)
+        self.identity.async_set_issue(Issue.BATTERY_REVERSED, active=state.sign.is_reversed, entity=power_sensor)
+        is_unclear = state.gauge.may_be_fraction and state.gauge.at(self.host.loop.clock.now()) is None
+        self.identity.async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=is_unclear, entity=level_sensor)
 
     async def _async_order(self, order: Order) -> None:
-        what, actions = f"The {order.mode} actions of {self.subentry.title}", self.data.get(order.mode, [])
+        what, actions = f"The {order.mode} actions of {self.identity.name}", self.data.get(order.mode, [])
         # Whatever part of `auto` can be done is better than none.
         is_last_try = order.mode is BatteryMode.AUTO
         try:
@@ -126,21 +151,21 @@ class BatteryDriver(RatedDriver[BatteryState]):
                 if self.state.link.ends_owners_settings:
                     await self._async_note_own_settings()
                 outcome = await async_run_actions(
-                    self.home.hass, what, actions, self._variables(order), is_last_try=is_last_try
+                    self.hass, what, actions, self._variables(order), is_last_try=is_last_try
                 )
         except TimeoutError:
             outcome = ActionOutcome.ABANDONED
         finally:
             self._cut_off = None
-        self.state, self._is_sending = self.device.reported(self.state, outcome, self.home.context()), False
-        self.home.async_save_soon()
-        self.async_step()
+        self.state, self._is_sending = self.device.reported(self.state, outcome, self.host.loop.context()), False
+        self.host.store.async_save_soon()
+        self.host.loop.step(self.key)
 
     async def _async_note_own_settings(self) -> None:
         """Store what `auto` will have to restore, before an order changes it."""
-        if shown := await async_read_own_settings(self.home.hass, self.data.get(BatteryMode.AUTO, [])):
+        if shown := await async_read_own_settings(self.hass, self.data.get(BatteryMode.AUTO, [])):
             self.state = replace(self.state, own_settings={**self.state.own_settings, **shown})
-            await self.home.async_save()
+            await self.host.store.async_save()
 
     def _variables(self, order: Order) -> dict[str, Any]:
         battery = self.device
@@ -158,7 +183,7 @@ class BatteryDriver(RatedDriver[BatteryState]):
 
     @cached_property
     def _mode_template(self) -> Template:
-        return Template(self.data.get(const.CONF_MODE_TEMPLATE, ""), self.home.hass)
+        return Template(self.data.get(CONF_MODE_TEMPLATE, ""), self.hass)
 
     def _shown_mode(self) -> BatteryMode | None:
         try:

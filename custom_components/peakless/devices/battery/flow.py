@@ -10,22 +10,37 @@ from homeassistant.const import CONF_CURRENCY, CONF_DEVICE_ID, PERCENTAGE, UnitO
 from homeassistant.helpers import selector
 
 from ... import const
+from ...forms.fields import FLAG, PERCENT, POWER, POWER_SENSOR, TIME
 from ...forms.form import Form
-from ...forms.selectors import choice, entity, number
-from ...history.energy_dashboard import async_battery_values
+from ...forms.selectors import entity, number
 from ...solver_core.model import BatteryMode
 from ...solver_core.model.scenario import MAX_BATTERIES
 from ...sources.currencies import UNITS_PER_EURO
-from .. import BatteryDriver
-from ..base.flow import DAILY_WRITES, FLAG, NAME, PERCENT, PHASE, POWER, POWER_SENSOR, TIME, DeviceFlow
-from ..base.level import LevelScale, level_errors
+from ..base.fields import DAILY_WRITES, LEVEL_SCALE, NAME, PHASE
+from ..base.flow import DeviceFlow
+from ..base.level import level_errors
+from .dashboard import async_battery_values
+from .driver import BatteryDriver
+from .keys import (
+    CONF_DISCHARGE_POWER,
+    CONF_EXPIRY,
+    CONF_GRID_CHARGING,
+    CONF_MODE_ACTIONS,
+    CONF_MODE_TEMPLATE,
+    CONF_POWER_IS_CHARGE,
+    CONF_RENEWAL_IS_STORED,
+    CONF_RESERVE,
+    CONF_ROUND_TRIP,
+    CONF_SELLING,
+    CONF_SETS_POWER,
+    CONF_SPARE_CARS,
+    CONF_TARGET_AT,
+    CONF_WEAR,
+)
 from .presets import PRESETS, Preset, PresetError, preset_for
 
 MOST_WEAR_EUROS = 0.5
 """For each kWh. More was typed in cents, and would keep the battery from ever being used."""
-LEVEL_SCALE = choice(
-    const.CONF_LEVEL_SCALE, [scale.value for scale in LevelScale], selector.SelectSelectorMode.DROPDOWN
-)
 _DEVICE = selector.DeviceSelector(selector.DeviceSelectorConfig(filter=[{"integration": domain} for domain in PRESETS]))
 
 
@@ -69,30 +84,30 @@ class BatteryFlow(DeviceFlow):
                 NAME: selector.TextSelector(),
                 probatio.Required(const.CONF_LEVEL_SENSOR): entity("sensor"),
                 probatio.Required(const.CONF_POWER_SENSOR): POWER_SENSOR,
-                probatio.Required(const.CONF_POWER_IS_CHARGE, default=False): FLAG,
+                probatio.Required(CONF_POWER_IS_CHARGE, default=False): FLAG,
                 probatio.Required(const.CONF_CAPACITY, default=10): number(0.1, 500, UnitOfEnergy.KILO_WATT_HOUR),
                 probatio.Required(const.CONF_POWER, default=3): POWER,
-                probatio.Required(const.CONF_GRID_CHARGING, default=True): FLAG,
-                probatio.Required(const.CONF_SELLING, default=False): FLAG,
-                probatio.Required(const.CONF_SPARE_CARS, default=False): FLAG,
+                probatio.Required(CONF_GRID_CHARGING, default=True): FLAG,
+                probatio.Required(CONF_SELLING, default=False): FLAG,
+                probatio.Required(CONF_SPARE_CARS, default=False): FLAG,
             },
             modes={
-                **{probatio.Optional(mode): selector.ActionSelector() for mode in const.CONF_MODE_ACTIONS},
-                probatio.Required(const.CONF_SETS_POWER, default=True): FLAG,
-                probatio.Required(const.CONF_EXPIRY, default=0): number(0, 1440, UnitOfTime.MINUTES),
-                probatio.Required(const.CONF_RENEWAL_IS_STORED, default=False): FLAG,
-                probatio.Optional(const.CONF_MODE_TEMPLATE): selector.TemplateSelector(),
+                **{probatio.Optional(mode): selector.ActionSelector() for mode in CONF_MODE_ACTIONS},
+                probatio.Required(CONF_SETS_POWER, default=True): FLAG,
+                probatio.Required(CONF_EXPIRY, default=0): number(0, 1440, UnitOfTime.MINUTES),
+                probatio.Required(CONF_RENEWAL_IS_STORED, default=False): FLAG,
+                probatio.Optional(CONF_MODE_TEMPLATE): selector.TemplateSelector(),
                 **DAILY_WRITES,
             },
             advanced={
                 probatio.Optional(const.CONF_LEVEL_SCALE): LEVEL_SCALE,
-                probatio.Optional(const.CONF_DISCHARGE_POWER): POWER,
+                probatio.Optional(CONF_DISCHARGE_POWER): POWER,
                 probatio.Required(const.CONF_LOWEST, default=5): PERCENT,
-                probatio.Required(const.CONF_RESERVE, default=0): PERCENT,
+                probatio.Required(CONF_RESERVE, default=0): PERCENT,
                 probatio.Required(const.CONF_TARGET, default=0): PERCENT,
-                probatio.Required(const.CONF_TARGET_AT, default="17:00:00"): TIME,
-                probatio.Required(const.CONF_ROUND_TRIP, default=90): number(30, 100, PERCENTAGE),
-                probatio.Required(const.CONF_WEAR, default=0): wear,
+                probatio.Required(CONF_TARGET_AT, default="17:00:00"): TIME,
+                probatio.Required(CONF_ROUND_TRIP, default=90): number(30, 100, PERCENTAGE),
+                probatio.Required(CONF_WEAR, default=0): wear,
                 **PHASE,
             },
         )
@@ -107,25 +122,25 @@ class BatteryFlow(DeviceFlow):
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
         if errors := level_errors(self.hass, values):
             return errors
-        if not await self._async_are_valid(values, *const.CONF_MODE_ACTIONS):
+        if not await self._async_are_valid(values, *CONF_MODE_ACTIONS):
             return {BatteryMode.AUTO: "invalid_action"}
         if any(values.get(mode) for mode in BatteryMode) and not values.get(BatteryMode.AUTO):
             return {BatteryMode.AUTO: "needs_auto"}
-        if 0 < values[const.CONF_EXPIRY] < 0.25:
-            return {const.CONF_EXPIRY: "expiry_too_short"}
+        if 0 < values[CONF_EXPIRY] < 0.25:
+            return {CONF_EXPIRY: "expiry_too_short"}
         return {BatteryMode.NO_DISCHARGE: reason} if (reason := BatteryDriver.objection(values)) else {}
 
 
 def _values_of(preset: Preset) -> dict[str, Any]:
     values = {
         **preset.actions,
-        const.CONF_SETS_POWER: preset.sets_power,
-        const.CONF_EXPIRY: preset.expiry_minutes,
-        const.CONF_RENEWAL_IS_STORED: preset.renewal_is_stored,
+        CONF_SETS_POWER: preset.sets_power,
+        CONF_EXPIRY: preset.expiry_minutes,
+        CONF_RENEWAL_IS_STORED: preset.renewal_is_stored,
         const.CONF_DAILY_WRITES: preset.daily_writes,
-        const.CONF_MODE_TEMPLATE: preset.mode_template,
+        CONF_MODE_TEMPLATE: preset.mode_template,
         const.CONF_LEVEL_SENSOR: preset.level_sensor,
         const.CONF_POWER_SENSOR: preset.power_sensor,
-        const.CONF_POWER_IS_CHARGE: preset.power_is_charge if preset.power_sensor else None,
+        CONF_POWER_IS_CHARGE: preset.power_is_charge if preset.power_sensor else None,
     }
     return {key: value for key, value in values.items() if value is not None}

@@ -1,60 +1,24 @@
-"""The repairs for a battery's sensors: a power of the wrong sign, and a level whose scale is not known."""
+"""The repair for a battery's power sensor that has the wrong sign."""
 
 from typing import override
 
-from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, RepairsFlowResult
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers import issue_registry as ir
+from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlowResult
+from homeassistant.config_entries import ConfigEntry
 
-from ... import const
-from ...home import PeaklessConfigEntry
-from ..base.level import LevelScale
-
-
-def _change_setting(hass: HomeAssistant, entry: PeaklessConfigEntry, key: str, setting: str, value: object) -> None:
-    """Change one setting of a device, unless that was deleted while the repair was open."""
-    if subentry := entry.subentries.get(key):
-        hass.config_entries.async_update_subentry(entry, subentry, data={**subentry.data, setting: value})
+from ..base.repairs import change_setting
+from .keys import CONF_POWER_IS_CHARGE
 
 
 class FlipBatterySignFlow(ConfirmRepairFlow):
     """Reads a battery's power with the other sign."""
 
-    def __init__(self, entry: PeaklessConfigEntry, subject: str) -> None:
+    def __init__(self, entry: ConfigEntry, subject: str) -> None:
         self._entry, self._key = entry, subject
         # Worked out now, so that two open dialogs cannot flip it back.
-        self._power_is_charge = not entry.subentries[subject].data[const.CONF_POWER_IS_CHARGE]
+        self._power_is_charge = not entry.subentries[subject].data[CONF_POWER_IS_CHARGE]
 
     @override
     async def async_step_confirm(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
         if user_input is not None:
-            _change_setting(self.hass, self._entry, self._key, const.CONF_POWER_IS_CHARGE, self._power_is_charge)
+            change_setting(self.hass, self._entry, self._key, CONF_POWER_IS_CHARGE, self._power_is_charge)
         return await super().async_step_confirm(user_input)
-
-
-class LevelScaleFlow(RepairsFlow):
-    """Asks whether a level sensor counts to 1 or to 100."""
-
-    def __init__(self, entry: PeaklessConfigEntry, subject: str) -> None:
-        self._entry, self._key = entry, subject
-
-    async def async_step_init(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
-        """Offer the two scales."""
-        issue = ir.async_get(self.hass).async_get_issue(const.DOMAIN, self.issue_id)
-        return self.async_show_menu(
-            step_id="init",
-            menu_options=[scale.value for scale in LevelScale],
-            description_placeholders=issue.translation_placeholders if issue else None,
-        )
-
-    async def async_step_percent(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
-        """Take the level as it is."""
-        return self._chosen(LevelScale.PERCENT)
-
-    async def async_step_fraction(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
-        """Take 1 as full."""
-        return self._chosen(LevelScale.FRACTION)
-
-    def _chosen(self, scale: LevelScale) -> RepairsFlowResult:
-        _change_setting(self.hass, self._entry, self._key, const.CONF_LEVEL_SCALE, scale.value)
-        return self.async_create_entry(data={})

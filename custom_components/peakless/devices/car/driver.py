@@ -1,8 +1,7 @@
 """The driver of a car on its charger."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from datetime import datetime, time
+from datetime import time
 from typing import Any, override
 
 from homeassistant.const import STATE_HOME, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN, WEEKDAYS
@@ -10,93 +9,91 @@ from homeassistant.core import callback
 
 from ... import const
 from ...common.grid_settings import strongest_wiring, volts_of
-from ...common.hardware import Command
 from ...common.issues import Issue
-from ...common.settings import options_of
-from ...solver_core.control import Car, CarState, DeviceReading, Phase, Step, Wiring
-from ..base import setpoints as dials
-from ..base.driver import Driver
+from ...solver_core.control.devices.base.state import Step
+from ...solver_core.control.devices.car.car import Car
+from ...solver_core.control.devices.car.reading import CarReading
+from ...solver_core.control.devices.car.state import CarState
+from ...solver_core.control.power_request import Phase
+from ...solver_core.control.wiring import Wiring
+from ..base import setpoints
+from ..base.driver import Driver, common_settings
 from ..base.level import is_scale_known, read_level
+from .keys import (
+    CONF_AT_HOME,
+    CONF_EFFICIENCY,
+    CONF_LEAST_AMPS,
+    CONF_MINIMUM,
+    CONF_MOST_AMPS,
+    CONF_PLUGGED_IN,
+    CONF_USES_SUN,
+)
 
 MOST_KWH = 300
 ALL_WITHOUT_NEUTRAL = "all_no_neutral"
 """A choice of phase that only a car has: its power depends on the kind of grid, also in a home that gives no fuse."""
-WATTS_PER_AMP = "watts_per_amp"
 
 
-class CarDriver(Driver[CarState]):
+class CarDriver(Driver[Car, CarState]):
     """Switches the charger, and sets its current."""
-
-    model = "Car"
-    runs_at_full_power = False
-    device: Car
 
     @classmethod
     @override
-    def build(cls, data: Mapping[str, Any], **common: Any) -> Car:
+    def build(cls, data: Mapping[str, Any], options: Mapping[str, Any]) -> Car:
+        wiring, phase = _connection_of(data, options)
+        watts_per_amp = wiring.charger_volts(volts_of(options), phase)
         return Car(
-            power_kw=data[const.CONF_MOST_AMPS] * data[WATTS_PER_AMP] / 1000,
-            most_amps=int(data[const.CONF_MOST_AMPS]),
-            least_amps=int(data[const.CONF_LEAST_AMPS]),
+            power_kw=data[CONF_MOST_AMPS] * watts_per_amp / 1000,
+            most_amps=int(data[CONF_MOST_AMPS]),
+            least_amps=int(data[CONF_LEAST_AMPS]),
             capacity_kwh=data[const.CONF_CAPACITY] if const.CONF_LEVEL_SENSOR in data else None,
-            efficiency=data[const.CONF_EFFICIENCY] / 100,
+            efficiency=data[CONF_EFFICIENCY] / 100,
             target=data[const.CONF_TARGET],
-            minimum=data[const.CONF_MINIMUM],
+            minimum=data[CONF_MINIMUM],
             departures=tuple(time.fromisoformat(data[day]) if day in data else None for day in WEEKDAYS),
-            knows_plug=const.CONF_PLUGGED_IN in data or const.CONF_AT_HOME in data,
-            uses_sun=data[const.CONF_USES_SUN],
-            **common,
+            knows_plug=CONF_PLUGGED_IN in data or CONF_AT_HOME in data,
+            uses_sun=data[CONF_USES_SUN],
+            **common_settings({**data, const.CONF_PHASE: phase}),
         )
 
     @override
-    def requested(self, deadline: datetime | None = None, target: float | None = None) -> CarState:
-        state = super().requested(deadline)
-        return state if target is None else self._granted(lambda _: self.device.with_target(state, target))
-
-    @override
-    def read(self) -> DeviceReading:
-        hass, setpoint = self.home.hass, self.data.get(const.CONF_SETPOINT)
-        return replace(
-            super().read(),
-            level=None if self._is_scale_unclear() else read_level(hass, self.data),
-            setting=dials.shown(hass, setpoint, 1, self.state.setpoint.wanted, self.state.setpoint.on)
-            if setpoint
-            else None,
-            plugged_in=self._holds(const.CONF_PLUGGED_IN),
-            at_home=self._holds(const.CONF_AT_HOME),
+    def read(self) -> CarReading:
+        number, told = self.data.get(const.CONF_SETPOINT), self.state.setpoint
+        return CarReading(
+            **vars(self._read_plug()),
+            level=None if self._is_scale_unclear() else read_level(self.hass, self.data),
+            amps=setpoints.shown(self.hass, number, 1, told.wanted, told.on) if number else None,
+            plugged_in=self._holds(CONF_PLUGGED_IN),
+            at_home=self._holds(CONF_AT_HOME),
         )
-
-    @override
-    def turning(self, setting: float) -> Command:
-        return dials.setting(self.home.hass, self.data[const.CONF_SETPOINT], setting)
-
-    @override
-    def _settings(self) -> Mapping[str, Any]:
-        options = options_of(self.home.entry)
-        wiring, phase = strongest_wiring(options), self.data[const.CONF_PHASE]
-        if phase == ALL_WITHOUT_NEUTRAL:
-            wiring, phase = Wiring.THREE_PHASES_NO_NEUTRAL, Phase.ALL
-        elif wiring is Wiring.SPLIT_PHASE:
-            phase = Phase.ALL
-        watts_per_amp = wiring.charger_volts(volts_of(options), Phase(phase))
-        return {**self.data, const.CONF_PHASE: phase, WATTS_PER_AMP: watts_per_amp}
 
     @callback
     @override
-    def _async_follow_up(self, step: Step[CarState]) -> None:
+    def async_carry_out(self, step: Step[CarState]) -> None:
+        super().async_carry_out(step)
         if sensor := self.data.get(const.CONF_LEVEL_SENSOR):
-            self._async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=self._is_scale_unclear(), entity=sensor)
+            self.identity.async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=self._is_scale_unclear(), entity=sensor)
 
     def _is_scale_unclear(self) -> bool:
         """Tell whether the level looks like a fraction of 1. No car comes home with less than one percent."""
-        level = read_level(self.home.hass, self.data)
-        return level is not None and 0 < level < 1 and not is_scale_known(self.home.hass, self.data)
+        level = read_level(self.hass, self.data)
+        return level is not None and 0 < level < 1 and not is_scale_known(self.hass, self.data)
 
     def _holds(self, key: str) -> bool | None:
         """Tell whether a condition is met. One that was not set always is."""
         if key not in self.data:
             return True
-        state = self.home.hass.states.get(self.data[key])
+        state = self.hass.states.get(self.data[key])
         if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
             return None
         return state.state in (STATE_ON, STATE_HOME)
+
+
+def _connection_of(data: Mapping[str, Any], options: Mapping[str, Any]) -> tuple[Wiring, Phase]:
+    """Return the kind of grid that the charger is on, and which of its lines it uses."""
+    if data[const.CONF_PHASE] == ALL_WITHOUT_NEUTRAL:
+        return Wiring.THREE_PHASES_NO_NEUTRAL, Phase.ALL
+    wiring = strongest_wiring(options)
+    if wiring is Wiring.SPLIT_PHASE:
+        return wiring, Phase.ALL
+    return wiring, Phase(data[const.CONF_PHASE])

@@ -15,16 +15,25 @@ from homeassistant.helpers import selector
 
 from ... import const
 from ...common.hardware import number_of
+from ...forms.fields import FLAG, POWER_SENSOR, SWITCH, TIME
 from ...forms.form import Form
 from ...forms.selectors import choice, entity, number
-from ...solver_core.control import Phase
 from ...solver_core.control.devices.car.needs import LEAST_AMPS
-from ..base.flow import FLAG, NAME, POWER_SENSOR, PRIORITY, SWITCH, TIME, DeviceFlow
+from ...solver_core.control.power_request import Phase
+from ..base.fields import LEVEL_SCALE, NAME, ON_RELEASE, PRIORITY
+from ..base.flow import DeviceFlow
 from ..base.level import level_errors
-from ..base.release_field import ON_RELEASE
 from ..base.setpoints import NUMBER_DOMAINS
-from ..battery.flow import LEVEL_SCALE
 from .driver import ALL_WITHOUT_NEUTRAL, MOST_KWH
+from .keys import (
+    CONF_AT_HOME,
+    CONF_EFFICIENCY,
+    CONF_LEAST_AMPS,
+    CONF_MINIMUM,
+    CONF_MOST_AMPS,
+    CONF_PLUGGED_IN,
+    CONF_USES_SUN,
+)
 
 CAR_PHASES = choice(
     const.CONF_PHASE, [*(phase.value for phase in Phase), ALL_WITHOUT_NEUTRAL], selector.SelectSelectorMode.DROPDOWN
@@ -47,10 +56,10 @@ class CarFlow(DeviceFlow):
                 NAME: selector.TextSelector(),
                 probatio.Optional(const.CONF_SWITCH): SWITCH,
                 probatio.Optional(const.CONF_SETPOINT): entity(NUMBER_DOMAINS),
-                probatio.Optional(const.CONF_MOST_AMPS): _AMPS,
+                probatio.Optional(CONF_MOST_AMPS): _AMPS,
                 probatio.Optional(const.CONF_PHASE): CAR_PHASES,
-                probatio.Optional(const.CONF_PLUGGED_IN): entity(_FLAGS),
-                probatio.Optional(const.CONF_AT_HOME): entity(["device_tracker", "person", *_FLAGS]),
+                probatio.Optional(CONF_PLUGGED_IN): entity(_FLAGS),
+                probatio.Optional(CONF_AT_HOME): entity(["device_tracker", "person", *_FLAGS]),
                 probatio.Optional(const.CONF_LEVEL_SENSOR): entity("sensor"),
                 probatio.Required(const.CONF_CAPACITY, default=60): number(1, MOST_KWH, UnitOfEnergy.KILO_WATT_HOUR),
                 probatio.Required(const.CONF_TARGET, default=80): _AMOUNT,
@@ -59,12 +68,12 @@ class CarFlow(DeviceFlow):
             advanced={
                 probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
                 probatio.Optional(const.CONF_LEVEL_SCALE): LEVEL_SCALE,
-                probatio.Required(const.CONF_MINIMUM, default=0): _AMOUNT,
-                probatio.Required(const.CONF_USES_SUN, default=False): FLAG,
+                probatio.Required(CONF_MINIMUM, default=0): _AMOUNT,
+                probatio.Required(CONF_USES_SUN, default=False): FLAG,
                 **PRIORITY,
                 **ON_RELEASE,
-                probatio.Required(const.CONF_LEAST_AMPS, default=LEAST_AMPS): _AMPS,
-                probatio.Required(const.CONF_EFFICIENCY, default=90): number(50, 100, PERCENTAGE),
+                probatio.Required(CONF_LEAST_AMPS, default=LEAST_AMPS): _AMPS,
+                probatio.Required(CONF_EFFICIENCY, default=90): number(50, 100, PERCENTAGE),
             },
         )
 
@@ -77,16 +86,16 @@ class CarFlow(DeviceFlow):
         # The frontend would fill a required choice with its first option.
         if const.CONF_PHASE not in values:
             return {const.CONF_PHASE: "needs_car_phases"}
-        if const.CONF_MOST_AMPS not in values and not self._carries_usual_current(values):
-            return {const.CONF_MOST_AMPS: "needs_most_amps"}
-        values.setdefault(const.CONF_MOST_AMPS, USUAL_AMPS)
-        least, most = values[const.CONF_LEAST_AMPS], values[const.CONF_MOST_AMPS]
+        if CONF_MOST_AMPS not in values and not self._carries_usual_current(values):
+            return {CONF_MOST_AMPS: "needs_most_amps"}
+        values.setdefault(CONF_MOST_AMPS, USUAL_AMPS)
+        least, most = values[CONF_LEAST_AMPS], values[CONF_MOST_AMPS]
         if least > most or least % 1 or most % 1:
-            return {const.CONF_MOST_AMPS: "amps_out_of_order"}
+            return {CONF_MOST_AMPS: "amps_out_of_order"}
         if const.CONF_LEVEL_SENSOR in values:
             if errors := level_errors(self.hass, values):
                 return errors
-            if max(values[const.CONF_TARGET], values[const.CONF_MINIMUM]) > 100:
+            if max(values[const.CONF_TARGET], values[CONF_MINIMUM]) > 100:
                 return {const.CONF_TARGET: "above_full"}
         if (
             dial := self.hass.states.get(values[const.CONF_SETPOINT]) if const.CONF_SETPOINT in values else None
@@ -97,7 +106,7 @@ class CarFlow(DeviceFlow):
                 return {const.CONF_SETPOINT: "amps_out_of_range"}
             if const.CONF_SWITCH not in values and dial.attributes.get(ATTR_MIN, 0) > 0:
                 return {const.CONF_SWITCH: "cannot_stop"}
-        return {const.CONF_USES_SUN: "needs_meter"} if values[const.CONF_USES_SUN] and not self.has_meter else {}
+        return {CONF_USES_SUN: "needs_meter"} if values[CONF_USES_SUN] and not self.has_meter else {}
 
     def _carries_usual_current(self, values: dict[str, Any]) -> bool:
         """Tell whether that is no more than its owner lets it take. They may have turned it down to spare a socket."""

@@ -19,33 +19,40 @@ from sqlalchemy.exc import SQLAlchemyError
 from ... import const
 from ...common.hardware import power_kw
 from ...common.issues import Issue
-from ...solver_core.control import Programme, ProgrammeState, Status, Step
+from ...solver_core.control.devices.base.reading import DeviceReading
+from ...solver_core.control.devices.base.state import Step
+from ...solver_core.control.devices.base.view import Status
 from ...solver_core.control.devices.programme.hold import PUMPS_WITHIN
+from ...solver_core.control.devices.programme.programme import Programme
+from ...solver_core.control.devices.programme.state import ProgrammeState
 from ..base.actions import async_run_actions
-from ..base.driver import Driver
+from ..base.driver import Driver, common_settings
+from .keys import CONF_ENERGY, CONF_HOLD, CONF_START_ACTION
 
 _LOGGER = logging.getLogger(__name__)
 
 
-class ProgrammeDriver(Driver[ProgrammeState]):
+class ProgrammeDriver(Driver[Programme, ProgrammeState]):
     """Also runs the start action of a connected appliance."""
 
-    model = "Programme appliance"
-    device: Programme
     _starting: asyncio.Task[None] | None = None
 
     @classmethod
     @override
-    def build(cls, data: Mapping[str, Any], **common: Any) -> Programme:
+    def build(cls, data: Mapping[str, Any], options: Mapping[str, Any]) -> Programme:
         return Programme(
-            power_kw=data[const.CONF_ENERGY] * 60 / data[const.CONF_DURATION],
+            power_kw=data[CONF_ENERGY] * 60 / data[const.CONF_DURATION],
             duration=timedelta(minutes=data[const.CONF_DURATION]),
             finish_by=time.fromisoformat(data[const.CONF_FINISH_BY]),
-            holds=data[const.CONF_HOLD],
-            has_start_action=bool(data.get(const.CONF_START_ACTION)),
+            holds=data[CONF_HOLD],
+            has_start_action=bool(data.get(CONF_START_ACTION)),
             longest_pause=timedelta(minutes=data[const.CONF_LONGEST_PAUSE]),
-            **common,
+            **common_settings(data),
         )
+
+    @override
+    def read(self) -> DeviceReading:
+        return self._read_plug()
 
     @override
     async def async_prepare(self) -> None:
@@ -54,7 +61,7 @@ class ProgrammeDriver(Driver[ProgrammeState]):
         self.state = machine.rewired(self.state, self._identity(self.switch), self._identity(self.power_sensor), now)
         if self.power_sensor is None or self.state.cycle.seen_at is not None:
             return
-        powers = await _async_recorded_powers(self.home.hass, self.power_sensor, now - PUMPS_WITHIN)
+        powers = await _async_recorded_powers(self.hass, self.power_sensor, now - PUMPS_WITHIN)
         if not powers:
             self.state = machine.with_unknown_past(self.state, now)
         # Each power held until the next was recorded.
@@ -69,44 +76,45 @@ class ProgrammeDriver(Driver[ProgrammeState]):
         """Return a value that stays when an entity is renamed, and that tells nothing about the home."""
         if entity_id is None:
             return ""
-        registered = er.async_get(self.home.hass).async_get(entity_id)
+        registered = er.async_get(self.hass).async_get(entity_id)
         return sha256((registered.id if registered else entity_id).encode()).hexdigest()[:12]
 
     @override
-    async def async_stop(self, *, release: bool) -> None:
+    async def async_finish(self) -> None:
         """Let a start action end, since it cannot be run again."""
-        await super().async_stop(release=release)
         if self._starting is not None:
             await asyncio.wait([self._starting])
 
     async def async_forgive(self) -> None:
         """Let the appliance be held again, after a hold from which it did not resume."""
-        await self.home.async_change({self: replace(self.state, hold_failed=False)})
+        self.host.loop.apply_wish(self.key, replace(self.state, hold_failed=False))
+        await self.host.store.async_save()
 
     @callback
     @override
-    def _async_follow_up(self, step: Step[ProgrammeState]) -> None:
+    def async_carry_out(self, step: Step[ProgrammeState]) -> None:
+        super().async_carry_out(step)
         state, was_told = step.state, step.state.run.action.tries > 0
         if step.start:
-            self._starting = self.home.entry.async_create_background_task(
-                self.home.hass, self._async_start_programme(), f"{const.DOMAIN} start {self.key}", eager_start=False
+            self._starting = self.host.entry.async_create_background_task(
+                self.hass, self._async_start_programme(), f"{const.DOMAIN} start {self.key}", eager_start=False
             )
         elif self._starting is not None and not was_told:
             # Its run has been cancelled.
             self._starting.cancel()
-        self._async_set_issue(Issue.HOLD_FAILED, active=state.hold_failed and self.device.holds)
-        self._async_set_issue(Issue.START_FAILED, active=was_told and state.phase is Status.DID_NOT_START)
+        self.identity.async_set_issue(Issue.HOLD_FAILED, active=state.hold_failed and self.device.holds)
+        self.identity.async_set_issue(Issue.START_FAILED, active=was_told and state.phase is Status.DID_NOT_START)
 
     async def _async_start_programme(self) -> None:
         # Stored first, so that a crash never starts a programme twice.
-        await self.home.async_save()
+        await self.host.store.async_save()
         outcome = await async_run_actions(
-            self.home.hass,
-            f"The start action of {self.subentry.title}",
-            self.subentry.data[const.CONF_START_ACTION],
+            self.hass,
+            f"The start action of {self.identity.name}",
+            self.identity.subentry.data[CONF_START_ACTION],
             is_last_try=self.state.run.action.is_last_try,
         )
-        self.async_apply(self.device.start_reported(self.state, outcome))
+        self.host.loop.apply(self.key, self.device.start_reported(self.state, outcome))
 
 
 async def _async_recorded_powers(hass: HomeAssistant, sensor: str, since: datetime) -> list[tuple[datetime, float]]:

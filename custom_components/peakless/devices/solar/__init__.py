@@ -1,1 +1,36 @@
-"""Solar."""
+"""A solar inverter."""
+
+from ... import const
+from ..base.kind import DeviceKind
+from .driver import SolarDriver
+from .entities import SOLAR_ENTITIES
+from .flow import SolarFlow
+from .keys import (
+    CONF_BATTERY,
+    CONF_FORECAST_ENTRIES,
+    CONF_FORECAST_SENSORS,
+    CONF_LIMIT_ACTION,
+    CONF_RELEASE_ACTION,
+    CONF_USUAL_LIMIT,
+)
+
+SOLAR_KIND = DeviceKind(
+    key="solar",
+    model="Solar inverter",
+    driver=SolarDriver,
+    flow=SolarFlow,
+    entities=SOLAR_ENTITIES,
+    public_settings=(
+        const.CONF_POWER,
+        const.CONF_DAILY_WRITES,
+        CONF_USUAL_LIMIT,
+    ),
+    has_public_status=True,
+    private_settings=(
+        CONF_LIMIT_ACTION,
+        CONF_RELEASE_ACTION,
+        CONF_FORECAST_ENTRIES,
+        CONF_FORECAST_SENSORS,
+        CONF_BATTERY,
+    ),
+)

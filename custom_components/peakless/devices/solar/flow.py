@@ -4,18 +4,33 @@ from collections.abc import Mapping
 from typing import Any, override
 
 import probatio
-from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntryState
+from homeassistant.config_entries import SOURCE_RECONFIGURE
 from homeassistant.helpers import selector
 
 from ... import const
 from ...common.hardware import number_of
+from ...forms.fields import FLAG, POWER, POWER_SENSOR, SWITCH
 from ...forms.form import Form
 from ...forms.selectors import Fields, choice, entity
-from ...history.energy_dashboard import async_forecast_entries, async_solar_values
+from ...history.energy_dashboard import async_forecast_entries
 from ...sources.solar import forecast_providers, listed
-from ..base.flow import DAILY_WRITES, FLAG, NAME, POWER, POWER_SENSOR, SWITCH, DeviceFlow
+from ..base.driver import running_driver
+from ..base.fields import DAILY_WRITES, NAME
+from ..base.flow import DeviceFlow
 from ..base.setpoints import NUMBER_DOMAINS
+from .dashboard import async_solar_values
 from .driver import EXPORT, PRODUCTION, per_kw
+from .keys import (
+    CONF_BATTERY,
+    CONF_FORECAST_ENTRIES,
+    CONF_FORECAST_SENSORS,
+    CONF_LIMIT_ACTION,
+    CONF_LIMITS,
+    CONF_PER_KW,
+    CONF_RELEASE_ACTION,
+    CONF_SWITCH_OFF_CURTAILS,
+    CONF_USUAL_LIMIT,
+)
 
 
 def _one_of(key: str, labels: dict[str, str], *, multiple: bool) -> Fields:
@@ -37,7 +52,7 @@ class SolarFlow(DeviceFlow):
         providers = {
             entry.entry_id: f"{entry.title or entry.domain} ({entry.domain})" for entry in forecast_providers(self.hass)
         }
-        shared = {other.data.get(const.CONF_BATTERY) for other in self.others}
+        shared = {other.data.get(CONF_BATTERY) for other in self.others}
         batteries = {
             other.subentry_id: other.title
             for other in self.others
@@ -48,19 +63,19 @@ class SolarFlow(DeviceFlow):
                 NAME: selector.TextSelector(),
                 probatio.Required(const.CONF_POWER, default=5): POWER,
                 probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
-                **_one_of(const.CONF_FORECAST_ENTRIES, providers, multiple=True),
-                probatio.Optional(const.CONF_FORECAST_SENSORS): selector.EntitySelector(
+                **_one_of(CONF_FORECAST_ENTRIES, providers, multiple=True),
+                probatio.Optional(CONF_FORECAST_SENSORS): selector.EntitySelector(
                     selector.EntitySelectorConfig(domain="sensor", multiple=True)
                 ),
-                **_one_of(const.CONF_BATTERY, batteries, multiple=False),
+                **_one_of(CONF_BATTERY, batteries, multiple=False),
             },
             curtailment={
                 probatio.Optional(const.CONF_SETPOINT): entity(NUMBER_DOMAINS),
                 probatio.Optional(const.CONF_SWITCH): SWITCH,
-                probatio.Required(const.CONF_SWITCH_OFF_CURTAILS, default=False): FLAG,
-                probatio.Optional(const.CONF_LIMIT_ACTION): selector.ActionSelector(),
-                probatio.Optional(const.CONF_RELEASE_ACTION): selector.ActionSelector(),
-                probatio.Required(const.CONF_LIMITS, default=EXPORT): choice(const.CONF_LIMITS, [EXPORT, PRODUCTION]),
+                probatio.Required(CONF_SWITCH_OFF_CURTAILS, default=False): FLAG,
+                probatio.Optional(CONF_LIMIT_ACTION): selector.ActionSelector(),
+                probatio.Optional(CONF_RELEASE_ACTION): selector.ActionSelector(),
+                probatio.Required(CONF_LIMITS, default=EXPORT): choice(CONF_LIMITS, [EXPORT, PRODUCTION]),
                 **DAILY_WRITES,
             },
         )
@@ -76,33 +91,34 @@ class SolarFlow(DeviceFlow):
     async def _async_taken(self) -> set[str]:
         """Return what the others have, with the dashboard's forecasts if one of them follows it."""
         is_followed = any(other.subentry_type == "solar" and not _chosen(other.data) for other in self.others)
-        return self.taken | set(await async_forecast_entries(self.hass) if is_followed else ())
+        chosen = {source for other in self.others for source in _chosen(other.data)}
+        return self.taken | chosen | set(await async_forecast_entries(self.hass) if is_followed else ())
 
     async def _async_forecast_errors(self, values: dict[str, Any]) -> dict[str, str]:
-        for entity_id in values.get(const.CONF_FORECAST_SENSORS, ()):
+        for entity_id in values.get(CONF_FORECAST_SENSORS, ()):
             if (state := self.hass.states.get(entity_id)) is None or not listed(state):
-                return {const.CONF_FORECAST_SENSORS: "no_forecast_list"}
+                return {CONF_FORECAST_SENSORS: "no_forecast_list"}
         if not (sources := _chosen(values) or await async_forecast_entries(self.hass)):
-            return {const.CONF_FORECAST_SENSORS: "needs_forecast"}
+            return {CONF_FORECAST_SENSORS: "needs_forecast"}
         return {"base": "forecast_taken"} if set(sources) & await self._async_taken() else {}
 
     async def _async_control_errors(self, values: dict[str, Any]) -> dict[str, str]:
-        limit_action, release_action = values.get(const.CONF_LIMIT_ACTION), values.get(const.CONF_RELEASE_ACTION)
+        limit_action, release_action = values.get(CONF_LIMIT_ACTION), values.get(CONF_RELEASE_ACTION)
         number = values.get(const.CONF_SETPOINT)
         if sum(map(bool, (number, values.get(const.CONF_SWITCH), limit_action))) > 1:
             return {const.CONF_SETPOINT: "one_control"}
         if bool(limit_action) != bool(release_action):
-            return {const.CONF_LIMIT_ACTION: "needs_both_actions"}
-        if not await self._async_are_valid(values, const.CONF_LIMIT_ACTION, const.CONF_RELEASE_ACTION):
-            return {const.CONF_LIMIT_ACTION: "invalid_action"}
+            return {CONF_LIMIT_ACTION: "needs_both_actions"}
+        if not await self._async_are_valid(values, CONF_LIMIT_ACTION, CONF_RELEASE_ACTION):
+            return {CONF_LIMIT_ACTION: "invalid_action"}
         if number:
             if (scale := per_kw(self.hass.states.get(number), values[const.CONF_POWER])) is None:
                 return {const.CONF_SETPOINT: "not_limit"}
-            values[const.CONF_USUAL_LIMIT] = self._owners_limit_kw(number, scale)
-            values[const.CONF_PER_KW] = scale
-        follows_the_home = values[const.CONF_LIMITS] == PRODUCTION and (number or limit_action)
+            values[CONF_USUAL_LIMIT] = self._owners_limit_kw(number, scale)
+            values[CONF_PER_KW] = scale
+        follows_the_home = values[CONF_LIMITS] == PRODUCTION and (number or limit_action)
         is_measured = self.has_meter and const.CONF_POWER_SENSOR in values
-        return {const.CONF_LIMITS: "production_needs_meters"} if follows_the_home and not is_measured else {}
+        return {CONF_LIMITS: "production_needs_meters"} if follows_the_home and not is_measured else {}
 
     def _owners_limit_kw(self, number: str, scale: float) -> float:
         """Return the limit that its owner has set, which is not what the number shows while Peakless curtails."""
@@ -113,11 +129,12 @@ class SolarFlow(DeviceFlow):
         before = self._get_reconfigure_subentry()
         if before.data.get(const.CONF_SETPOINT) != number:
             return shown_kw
-        if entry.state is not ConfigEntryState.LOADED or shown is None:
-            return max(shown_kw, float(before.data[const.CONF_USUAL_LIMIT]))
-        own_kw: float | None = entry.runtime_data.drivers[before.subentry_id].state.own_setpoint
+        driver = running_driver(entry, before.subentry_id)
+        if driver is None or shown is None:
+            return max(shown_kw, float(before.data[CONF_USUAL_LIMIT]))
+        own_kw: float | None = driver.state.own_setpoint
         return shown_kw if own_kw is None else own_kw
 
 
 def _chosen(values: Mapping[str, Any]) -> list[str]:
-    return [*values.get(const.CONF_FORECAST_ENTRIES, ()), *values.get(const.CONF_FORECAST_SENSORS, ())]
+    return [*values.get(CONF_FORECAST_ENTRIES, ()), *values.get(CONF_FORECAST_SENSORS, ())]

@@ -19,6 +19,7 @@ from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
 from ... import const
 from ...common.water_heater import target_of, target_range, water_temperature
+from ...forms.fields import FLAG, POWER, POWER_SENSOR, SWITCH, TIME
 from ...forms.form import Form
 from ...forms.selectors import entity, number
 from ...forms.texts import Texts
@@ -26,13 +27,28 @@ from ...forms.units import ConvertingForm, temperature_unit, volume_unit
 from ...solver_core.control.devices.tank.legionella import MILDEST_CYCLE, USUAL_CYCLE
 from ...solver_core.control.devices.tank.needs import OVERSHOOT, TAP, USUAL_HIGHEST
 from ...solver_core.control.devices.tank.thermometer import is_possible
-from ..base.flow import FIND_SENSOR, FLAG, NAME, PHASE, POWER, POWER_SENSOR, PRIORITY, SWITCH, TIME, DeviceFlow
-from ..base.release_field import ON_RELEASE
+from ..base.fields import FIND_SENSOR, NAME, ON_RELEASE, PHASE, PRIORITY
+from ..base.flow import DeviceFlow
+from .keys import (
+    CONF_ALSO_READY_AT,
+    CONF_COP,
+    CONF_DAILY_LITRES,
+    CONF_HAS_CYCLE,
+    CONF_HIGHEST,
+    CONF_LEGIONELLA,
+    CONF_LITRES,
+    CONF_LOSS,
+    CONF_MIXING_VALVE,
+    CONF_OWN_AUTOMATION,
+    CONF_OWN_TARGET,
+    CONF_READY,
+    CONF_READY_AT,
+)
 
-TEMPERATURES = (const.CONF_READY, const.CONF_LOWEST, const.CONF_HIGHEST, const.CONF_LEGIONELLA)
-VOLUMES = (const.CONF_LITRES, const.CONF_DAILY_LITRES)
-METRIC_DEFAULTS = {const.CONF_LITRES: 200, const.CONF_DAILY_LITRES: 120, const.CONF_READY: 50}
-US_DEFAULTS = {const.CONF_LITRES: 50, const.CONF_DAILY_LITRES: 30, const.CONF_READY: 120}
+TEMPERATURES = (CONF_READY, const.CONF_LOWEST, CONF_HIGHEST, CONF_LEGIONELLA)
+VOLUMES = (CONF_LITRES, CONF_DAILY_LITRES)
+METRIC_DEFAULTS = {CONF_LITRES: 200, CONF_DAILY_LITRES: 120, CONF_READY: 50}
+US_DEFAULTS = {CONF_LITRES: 50, CONF_DAILY_LITRES: 30, CONF_READY: 120}
 """In gallons and °F."""
 LITRES_A_PERSON = 40
 MISLABELLED_BELOW = 22
@@ -58,23 +74,23 @@ class TankFlow(DeviceFlow):
                 NAME: selector.TextSelector(),
                 probatio.Optional(const.CONF_SWITCH): SWITCH,
                 probatio.Optional(const.CONF_SETPOINT): entity("water_heater"),
-                probatio.Required(const.CONF_OWN_AUTOMATION, default=False): FLAG,
+                probatio.Required(CONF_OWN_AUTOMATION, default=False): FLAG,
                 probatio.Optional(const.CONF_LEVEL_SENSOR): entity("sensor", SensorDeviceClass.TEMPERATURE),
-                probatio.Required(const.CONF_LITRES, default=usual[const.CONF_LITRES]): volume.box(10, 5000),
+                probatio.Required(CONF_LITRES, default=usual[CONF_LITRES]): volume.box(10, 5000),
                 probatio.Required(const.CONF_POWER, default=2): POWER,
-                probatio.Required(const.CONF_DAILY_LITRES, default=usual[const.CONF_DAILY_LITRES]): volume.box(0, 5000),
-                probatio.Required(const.CONF_MIXING_VALVE, default=False): FLAG,
-                probatio.Required(const.CONF_READY, default=usual[const.CONF_READY]): temperature,
-                probatio.Required(const.CONF_READY_AT, default="06:30:00"): TIME,
-                probatio.Optional(const.CONF_ALSO_READY_AT): TIME,
+                probatio.Required(CONF_DAILY_LITRES, default=usual[CONF_DAILY_LITRES]): volume.box(0, 5000),
+                probatio.Required(CONF_MIXING_VALVE, default=False): FLAG,
+                probatio.Required(CONF_READY, default=usual[CONF_READY]): temperature,
+                probatio.Required(CONF_READY_AT, default="06:30:00"): TIME,
+                probatio.Optional(CONF_ALSO_READY_AT): TIME,
             },
             advanced={
                 probatio.Required(const.CONF_LOWEST, default=degrees.shown(35)): temperature,
-                probatio.Optional(const.CONF_HIGHEST): temperature,
-                probatio.Required(const.CONF_HAS_CYCLE, default=True): FLAG,
-                probatio.Required(const.CONF_LEGIONELLA, default=degrees.shown(USUAL_CYCLE)): degrees.box(21, 85),
-                probatio.Required(const.CONF_LOSS, default=60): number(0, 1000, UnitOfPower.WATT),
-                probatio.Required(const.CONF_COP, default=1): number(0.5, 6, ""),
+                probatio.Optional(CONF_HIGHEST): temperature,
+                probatio.Required(CONF_HAS_CYCLE, default=True): FLAG,
+                probatio.Required(CONF_LEGIONELLA, default=degrees.shown(USUAL_CYCLE)): degrees.box(21, 85),
+                probatio.Required(CONF_LOSS, default=60): number(0, 1000, UnitOfPower.WATT),
+                probatio.Required(CONF_COP, default=1): number(0.5, 6, ""),
                 probatio.Optional(const.CONF_POWER_SENSOR): POWER_SENSOR,
                 **FIND_SENSOR,
                 **ON_RELEASE,
@@ -107,14 +123,14 @@ class TankFlow(DeviceFlow):
             or self._sensor_errors(values)
         )
         if not errors and (target := self._owners_target(values)) is not None:
-            values[const.CONF_OWN_TARGET] = target
+            values[CONF_OWN_TARGET] = target
         return errors
 
     def _owners_target(self, values: Mapping[str, Any]) -> float | None:
         """Return the target of a heater that is new to Peakless. One that it steers may show a target of ours."""
         heater = values.get(const.CONF_SETPOINT)
         if heater == self._stored.get(const.CONF_SETPOINT):
-            return self._stored.get(const.CONF_OWN_TARGET)
+            return self._stored.get(CONF_OWN_TARGET)
         return target_of(self.hass, heater)
 
     def _heater_errors(self, values: Mapping[str, Any]) -> dict[str, str]:
@@ -126,7 +142,7 @@ class TankFlow(DeviceFlow):
         if not heater.attributes.get(ATTR_SUPPORTED_FEATURES, 0) & WaterHeaterEntityFeature.TARGET_TEMPERATURE:
             return {const.CONF_SETPOINT: "no_target_temperature"}
         limits = target_range(self.hass, heater.entity_id)
-        if values[const.CONF_HAS_CYCLE] and limits and limits[1] < MILDEST_CYCLE:
+        if values[CONF_HAS_CYCLE] and limits and limits[1] < MILDEST_CYCLE:
             return {const.CONF_SETPOINT: "cycle_too_hot"}
         return {}
 
@@ -153,16 +169,16 @@ class TankFlow(DeviceFlow):
 
 
 def _control_errors(values: Mapping[str, Any]) -> dict[str, str]:
-    chosen = [key for key in (const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_OWN_AUTOMATION) if values.get(key)]
+    chosen = [key for key in (const.CONF_SWITCH, const.CONF_SETPOINT, CONF_OWN_AUTOMATION) if values.get(key)]
     if not chosen:
         return {const.CONF_SWITCH: "no_control"}
     return {chosen[-1]: "one_control"} if len(chosen) > 1 else {}
 
 
 def _setting_errors(values: Mapping[str, Any]) -> dict[str, str]:
-    highest = values.get(const.CONF_HIGHEST, USUAL_HIGHEST)
-    if not values[const.CONF_LOWEST] + OVERSHOOT <= values[const.CONF_READY] <= highest:
-        return {const.CONF_READY: "temperatures_out_of_order"}
-    if values[const.CONF_HAS_CYCLE] and values[const.CONF_LEGIONELLA] < MILDEST_CYCLE:
-        return {const.CONF_LEGIONELLA: "cycle_too_mild"}
+    highest = values.get(CONF_HIGHEST, USUAL_HIGHEST)
+    if not values[const.CONF_LOWEST] + OVERSHOOT <= values[CONF_READY] <= highest:
+        return {CONF_READY: "temperatures_out_of_order"}
+    if values[CONF_HAS_CYCLE] and values[CONF_LEGIONELLA] < MILDEST_CYCLE:
+        return {CONF_LEGIONELLA: "cycle_too_mild"}
     return {}

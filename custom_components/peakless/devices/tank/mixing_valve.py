@@ -6,20 +6,19 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.selector import BooleanSelector
 
-from ... import const
 from ...common.issues import Issue, async_set_issue
 from ...forms.units import temperature_unit
 from ...solver_core.control.devices.tank.needs import USUAL_HIGHEST
+from .keys import CONF_HIGHEST, CONF_LEGIONELLA, CONF_MIXING_VALVE, CONF_READY
 
-QUESTION = probatio.Schema({probatio.Required(const.CONF_MIXING_VALVE, default=False): BooleanSelector()})
+QUESTION = probatio.Schema({probatio.Required(CONF_MIXING_VALVE, default=False): BooleanSelector()})
 
 
 @callback
-def async_ask_for_mixing_valves(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Raise a repair for each tank whose owner has not answered."""
-    for tank in entry.subentries.values():
-        if tank.subentry_type == "hot_water" and const.CONF_MIXING_VALVE not in tank.data:
-            async_set_issue(hass, Issue.MIXING_VALVE, tank.subentry_id, active=True, **_placeholders(hass, tank))
+def async_ask_for_mixing_valve(hass: HomeAssistant, tank: ConfigSubentry) -> None:
+    """Raise the repair if its owner has not answered."""
+    if CONF_MIXING_VALVE not in tank.data:
+        async_set_issue(hass, Issue.MIXING_VALVE, tank.subentry_id, active=True, **_placeholders(hass, tank))
 
 
 class MixingValveFlow(RepairsFlow):
@@ -47,7 +46,7 @@ def _placeholders(hass: HomeAssistant, tank: ConfigSubentry) -> dict[str, str]:
     degrees = temperature_unit(hass)
     return {
         "name": tank.title,
-        "highest": degrees.said(tank.data.get(const.CONF_HIGHEST, USUAL_HIGHEST)),
-        "ready": degrees.said(tank.data[const.CONF_READY]),
-        "cycle": degrees.said(tank.data[const.CONF_LEGIONELLA]),
+        "highest": degrees.said(tank.data.get(CONF_HIGHEST, USUAL_HIGHEST)),
+        "ready": degrees.said(tank.data[CONF_READY]),
+        "cycle": degrees.said(tank.data[CONF_LEGIONELLA]),
     }

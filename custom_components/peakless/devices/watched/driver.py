@@ -5,23 +5,25 @@ from datetime import timedelta
 from typing import Any, override
 
 from ... import const
-from ...solver_core.control import WatchedAppliance
 from ...solver_core.control.devices.base.learner import LearnerState
-from ..base.driver import Driver
+from ...solver_core.control.devices.base.reading import DeviceReading
+from ...solver_core.control.devices.watched.watched import WatchedAppliance
+from ..base.driver import Driver, common_settings
 
 
-class WatchedDriver(Driver[LearnerState]):
+class WatchedDriver(Driver[WatchedAppliance, LearnerState]):
     """Only reads."""
-
-    model = "Watched appliance"
-    is_scheduled = False
 
     @classmethod
     @override
-    def build(cls, data: Mapping[str, Any], **common: Any) -> WatchedAppliance:
+    def build(cls, data: Mapping[str, Any], options: Mapping[str, Any]) -> WatchedAppliance:
         return WatchedAppliance(
             power_kw=data[const.CONF_POWER],
             duration=timedelta(minutes=data[const.CONF_DURATION]),
             longest_pause=timedelta(minutes=data[const.CONF_LONGEST_PAUSE]),
-            **common,
+            **common_settings(data),
         )
+
+    @override
+    def read(self) -> DeviceReading:
+        return self._read_plug()

@@ -1,1 +1,1 @@
-"""Base."""
+"""What all kinds of device have in common. `Device` is the protocol."""

@@ -1,16 +1,24 @@
 """What programme appliances and watched ones share: each records its runs, and expects the next to be like them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import ClassVar, TypeVar
 
+from ....community.pooling import Group
+from ....forecasting import habits
 from ....forecasting.profiles import Profile, RunHistory
-from ....model import MINUTE, Horizon, Series
-from ...context import ControlContext, DeviceReading
-from ...scheduling.schedule import Demand, pinned_rest
-from .device import Device, DeviceState, Step
+from ....model import HOUR, MINUTE, Horizon, Series
+from ...clock_jumps import out_of_sight
+from ...context import ControlContext
+from ...scheduling.demand import LoadDemand
+from ...scheduling.pinning import pinned_rest
+from .consumer import Consumer
+from .cycle import Cycle
+from .past_requests import PastRequest, PastRequests
+from .reading import DeviceReading
 from .recording import Recording
+from .state import DeviceState, Step
 
 PEAK_OVER_MEAN = 4
 """No heater draws more than this many times the mean power of a run that is already a large one."""
@@ -20,6 +28,7 @@ PEAK_OVER_MEAN = 4
 class LearnerState(DeviceState):
     """The state of an appliance that learns from its runs."""
 
+    cycle: Cycle = field(default_factory=Cycle)
     recording: Recording | None = None
     history: RunHistory | None = None
 
@@ -28,9 +37,10 @@ L = TypeVar("L", bound=LearnerState)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Learner(Device[L]):
+class Learner(Consumer[L, DeviceReading]):
     """Until it has seen a run, it expects `power_kw` for `duration`. A change of either makes it start afresh."""
 
+    reading_type: ClassVar[type[DeviceReading]] = DeviceReading
     largest_kw: ClassVar[float]
     """What the largest household appliances of this kind draw."""
 
@@ -41,7 +51,12 @@ class Learner(Device[L]):
         """The highest power that it can draw. The typed power only ever raises that, since it is often a guess."""
         return max(self.largest_kw, PEAK_OVER_MEAN * self.power_kw)
 
-    def believed(self, reading: DeviceReading) -> DeviceReading:
+    @property
+    def highest_kw(self) -> float:
+        """The most that its power sensor can truly show."""
+        return min(super().highest_kw, self.most_kw)
+
+    def believed(self, state: L, reading: DeviceReading) -> DeviceReading:
         """Return a reading with the power as unknown if the appliance cannot draw that much."""
         if reading.power_kw is not None and reading.power_kw > self.most_kw:
             return replace(reading, power_kw=None)
@@ -49,7 +64,7 @@ class Learner(Device[L]):
 
     def step(self, state: L, reading: DeviceReading, context: ControlContext) -> Step[L]:
         """Decide on what can be believed, so that a false reading starts no run and is not learned."""
-        return super().step(state, self.believed(reading), context)
+        return super().step(state, self.believed(state, reading), context)
 
     def resumed(self, state: L) -> L:
         """Pick up a stored state, without the runs that hold a power which it cannot have drawn."""
@@ -57,6 +72,24 @@ class Learner(Device[L]):
             runs = tuple(run for run in state.history.runs if max(run.kw) <= self.most_kw)
             state = replace(state, history=replace(state.history, runs=runs))
         return super().resumed(state)
+
+    def after_absence(self, state: L, now: datetime) -> L:
+        """Count its power sensor as having been out of sight too."""
+        cycle = replace(state.cycle, seen_at=out_of_sight(state.cycle.seen_at, now))
+        return super().after_absence(replace(state, cycle=cycle), now)
+
+    def past_requests(self, state: L, context: ControlContext) -> PastRequests:
+        """Take each recent start as a request for the usual run."""
+        usual = self.history(state).usual
+        requests = [
+            PastRequest(start, self._deadline_after(start, state, context), usual.kwh, usual.length / HOUR)
+            for start in state.starts
+        ]
+        return PastRequests(Group.PROGRAMMES, requests, habits.REMEMBERED)
+
+    def _deadline_after(self, start: datetime, state: L, context: ControlContext) -> datetime | None:
+        """Return by when a run that was asked for at some time has to end; None if it cannot wait."""
+        return None
 
     def history(self, state: L) -> RunHistory:
         """Return what it has learned."""
@@ -85,10 +118,10 @@ class Learner(Device[L]):
         """Return until when a run may go on unseen. What has been learned never makes that sooner."""
         return since + max(self.duration, self.history(state).allowed)
 
-    def _under_way(self, state: L, since: datetime, horizon: Horizon, sleeping_kw: Series) -> Demand:
+    def _under_way(self, state: L, since: datetime, horizon: Horizon, sleeping_kw: Series) -> LoadDemand:
         profile = self._expected(state, since, horizon.now)
         job = pinned_rest(self.name, profile, since, horizon)
-        return Demand((job,), pinned_until=since + profile.length, sleeping_kw=sleeping_kw)
+        return LoadDemand((job,), pinned_until=since + profile.length, sleeping_kw=sleeping_kw)
 
     def _details(self, state: L) -> dict[str, float]:
         if not self.has_meter:

@@ -1,1 +1,3 @@
-"""Battery."""
+"""A home battery, steered through its inverter's modes."""
+
+__all__ = ["BatteryReading", "BatteryState", "HomeBattery"]

@@ -6,17 +6,24 @@ from math import ceil, floor, sqrt
 
 from ....model import HOUR, MINUTE, Battery, BatteryMode, Changes, Horizon, Target
 from ....model.clock import next_at
-from ...context import ControlContext, DeviceReading, Mode, Refusal, RefusedError
+from ...context import ControlContext
 from ...reason import Reason, Why
-from ...scheduling.scenario_builder import SHORTEST_HORIZON
-from ...scheduling.schedule import Demand
-from ..base.device import Device, Status, Step, Trouble, View, first, notices_of
+from ...scheduling.forecast import SHORTEST_HORIZON
+from ...scheduling.schedule import Booking, current, may_go_on
+from ..base.energy import Pack, StorageLevel
+from ..base.outcome import ActionOutcome
 from ..base.rating_check import RatingCheck
-from ..programme.start import ActionOutcome
+from ..base.state import Step
+from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, first, notices_of
+from ..base.wishes import Mode, Refusal, RefusedError
+from .demand import BatteryDemand
 from .floor import FloorFinder
 from .inverter_link import InverterLink, Order
 from .read_back import read_back, stores_sun
+from .reading import BatteryReading
+from .settings import BatterySettings
 from .sign import BatterySignCheck
+from .spells import reserve_holds, unplanned_mode
 from .state import BatteryState, Gauge
 from .steering import LEEWAY, Steering
 
@@ -26,50 +33,8 @@ WIDE_LEEWAY = 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class HomeBattery(Device[BatteryState]):
-    """`power_kw` is its charging power, and levels are in percent."""
-
-    capacity_kwh: float
-    discharge_kw: float
-    modes: tuple[BatteryMode, ...] = (AUTO,)
-    sets_power: bool = True
-    round_trip: float = 0.9
-    wear_per_kwh: float = 0.0
-    lowest: float = 5.0
-    """Where the inverter stops discharging by itself."""
-    reserve: float = 0.0
-    target: float = 0.0
-    target_at: time = time(17)
-    grid_charging: bool = True
-    selling: bool = False
-    spares_cars: bool = False
-    daily_writes: int = 18
-    expiry: timedelta = timedelta()
-    """How long an order lasts; nothing if it never lapses."""
-    renewal_is_stored: bool = False
-    level_source: int | None = None
-    power_source: int | None = None
-    """Numbers that change when another sensor, sign or scale is chosen."""
-
-    @property
-    def highest_kw(self) -> float:
-        """The most that its power sensor can show. The typed rating may be too low, so this is generous."""
-        return max(2 * self.power_kw, 2 * self.discharge_kw, self.capacity_kwh)
-
-    @property
-    def usable_modes(self) -> tuple[BatteryMode, ...]:
-        """The modes that it has and that its owner allows."""
-        barred = {CHARGE: not self.grid_charging, DISCHARGE: not self.selling}
-        return tuple(mode for mode in self.modes if not barred.get(mode))
-
-    @property
-    def floor(self) -> float:
-        """The level below which it is not discharged. Only a hold can keep a reserve."""
-        return max(self.lowest, self.reserve * (NO_DISCHARGE in self.modes))
-
-    def stops_at(self, state: BatteryState) -> float:
-        """Return where the inverter stops discharging by itself: as typed, or higher if it was seen to."""
-        return max(self.lowest, state.own_floor.level or 0.0)
+class HomeBattery(BatterySettings):
+    """Follows the plan or a person, and keeps its reserve."""
 
     def initial(self) -> BatteryState:
         """Start in `auto`."""
@@ -127,11 +92,57 @@ class HomeBattery(Device[BatteryState]):
         link = replace(state.link, tries=min(state.link.tries, 1))
         return replace(state, link=link, changed_by_person_at=context.now)
 
-    def believed(self, state: BatteryState, reading: DeviceReading) -> DeviceReading:
+    def believed(self, state: BatteryState, reading: BatteryReading) -> BatteryReading:
         """Return a reading without a power that cannot be true."""
         if state.rating.believes(reading.power_kw, self.highest_kw) and not state.sign.is_reversed:
             return reading
         return replace(reading, power_kw=None)
+
+    def is_power_doubted(self, state: BatteryState) -> bool:
+        """Tell whether its power sensor has the wrong sign or unit."""
+        return state.sign.is_reversed or state.rating.is_failing
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """One that has only `auto` never does anything to tell of."""
+        return () if self.modes == (AUTO,) else DEADLINE_NOTICES
+
+    def metered_kw(self, state: BatteryState, reading: BatteryReading, now: datetime) -> float | None:
+        """Return what it gives."""
+        return self.believed(state, reading).power_kw
+
+    def accounted(
+        self, state: BatteryState, reading: BatteryReading, grid_kw: float | None, now: datetime
+    ) -> StorageLevel:
+        """Without Peakless it would stay in `auto`."""
+        pack = Pack(
+            capacity_kwh=self.capacity_kwh,
+            lowest_kwh=self.capacity_kwh * self.lowest / 100,
+            charge_kw=self.power_kw,
+            discharge_kw=self.discharge_kw,
+            round_trip=self.round_trip,
+            wear_per_kwh=self.wear_per_kwh,
+        )
+        # Unlike a consumer's, its power may be negative. But it too is not believed once it has frozen.
+        size = replace(reading, power_kw=abs(reading.power_kw or 0.0))
+        is_frozen = size.power(self.threshold_kw, now) is None
+        level = state.gauge.at(now)
+        return StorageLevel(
+            pack=pack,
+            stored_kwh=None if level is None else self.capacity_kwh * level / 100,
+            kw=None if is_frozen else reading.power_kw,
+            is_steered=state.link.order.mode is not AUTO,
+        )
+
+    def past_requests(self, state: BatteryState, context: ControlContext) -> None:
+        """Nobody asks anything of a battery."""
+
+    def shown_runs(
+        self, state: BatteryState, view: View, reason: Reason, runs: list[Booking], now: datetime
+    ) -> list[Booking]:
+        """Add the modes that are no orders of the plan."""
+        runs = [*runs, *reserve_holds(self, state, now)]
+        return [*runs, *unplanned_mode(view, reason, runs, now)]
 
     def view(self, state: BatteryState, context: ControlContext) -> View:
         """Show the mode that it was told or, while we only observe, would be told."""
@@ -161,6 +172,7 @@ class HomeBattery(Device[BatteryState]):
             at_risk=bool(deadline and schedule and schedule.short_kwh > LEEWAY / 100 * self.capacity_kwh),
             started_at=None if order.mode is AUTO else state.starts[-1] if state.starts else None,
             trouble=first(troubles),
+            run_mode=order.mode,
             details={
                 "battery_mode": order.mode.value,
                 "set_power_kw": round(order.power_kw, 2),
@@ -177,7 +189,7 @@ class HomeBattery(Device[BatteryState]):
 
     def _own_reason(self, state: BatteryState, view: View, context: ControlContext) -> Reason | None:
         """Explain the mode that it is in, which is not always the plan's."""
-        mode, booking = view.details["battery_mode"], state.schedule.at(context.now) if state.schedule else None
+        mode, booking = view.run_mode, state.schedule.at(context.now) if state.schedule else None
         if mode == NO_DISCHARGE and state.at_reserve:
             return Reason(Why.HOLDS_RESERVE)
         if booking and booking.mode == mode:
@@ -185,7 +197,7 @@ class HomeBattery(Device[BatteryState]):
         why = first(
             {
                 Why.FOLLOWS_HOME: mode == AUTO,
-                Why.SPARES_CAR: mode == NO_DISCHARGE and self.spares_cars and context.grant.car_charges,
+                Why.SPARES_CAR: mode == NO_DISCHARGE and self.spares_cars and context.grant.spared_load_runs,
                 Why.PLANNING: mode == state.planned.mode,
             }
         )
@@ -199,12 +211,12 @@ class HomeBattery(Device[BatteryState]):
         """Re-plan for a new mode, when the level comes, goes or jumps, and for a verdict on the power sensor."""
         gauge = state.gauge
         has_level = gauge.counted_at is not None and gauge.at(gauge.counted_at) is not None
-        return state.mode, has_level, gauge.jumps, state.is_power_doubted
+        return state.mode, has_level, gauge.jumps, self.is_power_doubted(state)
 
-    def demand(self, state: BatteryState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: BatteryState, horizon: Horizon, context: ControlContext) -> BatteryDemand:
         """Describe the battery as it can be steered. One whose level is unknown is left out of the plan."""
         if (level := state.gauge.at(context.now)) is None:
-            return Demand()
+            return BatteryDemand()
         kwh, efficiency = self.capacity_kwh / 100, sqrt(self.round_trip)
         modes = (AUTO,) if state.mode is Mode.MANUAL else self.usable_modes
         first = next_at(self.target_at, context.now, context.zone)
@@ -241,7 +253,7 @@ class HomeBattery(Device[BatteryState]):
             fixed_power=not self.sets_power,
             changes=changes,
         )
-        return Demand(
+        return BatteryDemand(
             battery=battery,
             worth_a_change_kwh=state.writes.worth_kwh(self.daily_writes, context),
             spares_cars=self.spares_cars and NO_DISCHARGE in modes,
@@ -264,7 +276,7 @@ class HomeBattery(Device[BatteryState]):
             and bool({NO_DISCHARGE, CHARGE} & {*self.usable_modes})
         )
 
-    def _advance(self, state: BatteryState, reading: DeviceReading, context: ControlContext) -> Step[BatteryState]:
+    def _advance(self, state: BatteryState, reading: BatteryReading, context: ControlContext) -> Step[BatteryState]:
         now = context.now
         state = self._checked(state, reading, now)
         reading, level = self.believed(state, reading), state.gauge.at(now)
@@ -297,7 +309,7 @@ class HomeBattery(Device[BatteryState]):
             state = replace(state, starts=(now,))
         return Step(state, notices_of(was_on=was is not AUTO, is_on=mode is not AUTO), power_request=power_request)
 
-    def _checked(self, state: BatteryState, reading: DeviceReading, now: datetime) -> BatteryState:
+    def _checked(self, state: BatteryState, reading: BatteryReading, now: datetime) -> BatteryState:
         """Hold the level and the power against the battery's size, and against each other."""
         if state.level_source not in (None, self.level_source):
             state = replace(state, gauge=Gauge(), sign=BatterySignCheck(), own_floor=FloorFinder())
@@ -314,10 +326,10 @@ class HomeBattery(Device[BatteryState]):
             state, gauge=gauge, sign=sign, rating=rating, level_source=self.level_source, power_source=self.power_source
         )
 
-    def _read_back(self, state: BatteryState, reading: DeviceReading, context: ControlContext) -> InverterLink:
+    def _read_back(self, state: BatteryState, reading: BatteryReading, context: ControlContext) -> InverterLink:
         order, level, grid_kw = state.link.order, state.gauge.at(context.now), context.grant.grid_kw
         obeys = read_back(order, reading, level, grid_kw, self.stops_at(state))
-        if obeys is False and state.own_floor.stopped_since is not None and reading.battery_mode is None:
+        if obeys is False and state.own_floor.stopped_since is not None and reading.mode is None:
             # It has covered the home since it was told `auto`, so it has only reached its own floor.
             obeys = None
         # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
@@ -330,12 +342,11 @@ class HomeBattery(Device[BatteryState]):
     def _planned(self, state: BatteryState, now: datetime) -> Order:
         if state.run_until:
             return Order(CHARGE, self.power_kw, 100)
-        schedule = state.schedule
-        booking = schedule.at(now) if schedule else None
-        if schedule is None or now >= schedule.fresh_until:
-            goes_on = schedule is None or schedule.is_awaited(now) or (booking and booking.mode is state.planned.mode)
+        if (schedule := current(state.schedule, now)) is None:
+            goes_on = may_go_on(state.schedule, now, state.planned.mode)
             is_usable = state.planned.mode in self.usable_modes
             return state.planned if goes_on and is_usable else Order()
+        booking = schedule.at(now)
         if booking is None or booking.mode not in self.usable_modes:
             return Order()
         if not booking.mode.is_forced:

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from ....model import MINUTE, BatteryMode
 from ..base.actuator import QUICK_TRIES, RETRY, SLOW_RETRY
-from ..programme.start import ActionOutcome
+from ..base.outcome import ActionOutcome
 
 DOUBT = 2 * MINUTE
 """An inverter that goes against its order for this long has dropped it."""

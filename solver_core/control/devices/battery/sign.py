@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ....model import HOUR, BatteryMode
-from ...context import BLIND, DeviceReading
+from ...context import BLIND
+from .reading import BatteryReading
 
 ACTIVE_KW = 0.15
 """Less than this may be the inverter's own consumption."""
@@ -44,7 +45,7 @@ class BatterySignCheck:
     """The earliest time at which the level can have taken its present direction."""
 
     def observed(
-        self, reading: DeviceReading, mode: BatteryMode, capacity_kwh: float, now: datetime
+        self, reading: BatteryReading, mode: BatteryMode, capacity_kwh: float, now: datetime
     ) -> "BatterySignCheck":
         """Take in a reading, and the mode that the inverter was told."""
         if reading.level is None or reading.power_kw is None:
@@ -75,7 +76,7 @@ class BatterySignCheck:
         )
 
 
-def _is_current(reading: DeviceReading, shown_move: float, turned_at: datetime | None) -> bool:
+def _is_current(reading: BatteryReading, shown_move: float, turned_at: datetime | None) -> bool:
     """Tell whether the power sensor has kept up. One that is slow or frozen shows the direction from before a turn."""
     changed_at = reading.power_changed_at
     if changed_at is not None and turned_at is not None and changed_at < turned_at:

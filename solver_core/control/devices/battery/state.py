@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from ....model import HOUR, MINUTE
-from ...context import BLIND, DeviceReading
-from ..base.device import DeviceState
+from ....model import HOUR, MINUTE, Span
+from ...context import BLIND
+from ...scheduling.schedule import Schedule
 from ..base.rating_check import RatingCheck
+from ..base.reading import SHORT_HOLD
+from ..base.state import DeviceState
 from ..base.write_budget import WriteBudget
 from .floor import FloorFinder
 from .inverter_link import InverterLink, Order
+from .reading import BatteryReading
 from .sign import ACTIVE_KW, BatterySignCheck
 
-SHORT_HOLD = 2 * MINUTE
-"""A level that has gone missing, or has jumped, is taken as unchanged for this long."""
 JUMP = 20
 """In percent: how far a level may move beyond what the battery's power can do."""
 FROZEN_AFTER = 0.15
@@ -52,7 +53,7 @@ class Gauge:
         """Return the level, if it is known."""
         return self.level if self.believed_at is not None and abs(now - self.believed_at) <= SHORT_HOLD else None
 
-    def observed(self, reading: DeviceReading, capacity_kwh: float, rated_kw: float, now: datetime) -> "Gauge":
+    def observed(self, reading: BatteryReading, capacity_kwh: float, rated_kw: float, now: datetime) -> "Gauge":
         """Take in a reading."""
         level = reading.level
         gauge = self._counted(level, reading.power_kw or 0.0, capacity_kwh, now)
@@ -115,9 +116,18 @@ class Gauge:
 
 
 @dataclass(frozen=True, kw_only=True)
+class BatterySchedule(Schedule):
+    """A battery's part of a plan. Its bookings are the spells outside `auto`."""
+
+    at_floor: tuple[Span, ...] = ()
+    """When it rests in `auto` at its lowest level. This is only shown, and never obeyed."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class BatteryState(DeviceState):
     """A battery's state."""
 
+    schedule: BatterySchedule | None = None
     gauge: Gauge = field(default_factory=Gauge)
     sign: BatterySignCheck = field(default_factory=BatterySignCheck)
     own_floor: FloorFinder = field(default_factory=FloorFinder)
@@ -139,8 +149,3 @@ class BatteryState(DeviceState):
     """How often that order was sent again because the guard needs the charging to end."""
     own_settings: Mapping[str, str] = field(default_factory=dict)
     """What the entities that `auto` restores showed before the inverter last left `auto`."""
-
-    @property
-    def is_power_doubted(self) -> bool:
-        """Whether its power sensor is known to be wrong."""
-        return self.sign.is_reversed or self.rating.is_failing

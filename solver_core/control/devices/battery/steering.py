@@ -6,21 +6,19 @@ only ever hold back the plan. The guard, a person and the reserve are served at 
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from typing import TYPE_CHECKING
 
 from ....model import BatteryMode
 from ....planning.problem.storage import DEAD_BAND
-from ...context import ControlContext, DeviceReading
+from ...context import ControlContext
 from ...power_request import HELP, PowerRequest, ShedOrder
 from ...scheduling.schedule import PLANNING_TAKES
 from ..base.actuator import QUICK_TRIES, RETRY, SLOW_RETRY
 from .inverter_link import DOUBT, LONG_DOUBT, InverterLink, Order
 from .read_back import HAS_ROOM_BELOW, TRADING_KW, read_back
+from .reading import BatteryReading
+from .settings import BatterySettings
 from .sign import ACTIVE_KW
 from .state import BatteryState
-
-if TYPE_CHECKING:
-    from .battery import HomeBattery
 
 AUTO, NO_DISCHARGE, CHARGE, NO_CHARGE, DISCHARGE = BatteryMode
 HOLD = Order(NO_DISCHARGE)
@@ -41,9 +39,9 @@ def _strain(order: Order) -> float:
 class Steering:
     """One decision. `reading` has only what is believed."""
 
-    battery: "HomeBattery"
+    battery: BatterySettings
     state: BatteryState
-    reading: DeviceReading
+    reading: BatteryReading
     context: ControlContext
 
     def decide(self) -> tuple[BatteryState, PowerRequest]:
@@ -81,7 +79,7 @@ class Steering:
 
     @property
     def _car_needs_hold(self) -> bool:
-        return self.battery.spares_cars and self.context.grant.car_charges
+        return self.battery.spares_cars and self.context.grant.spared_load_runs
 
     def _wanted(self) -> Order:
         """Keep the reserve and stay out of the car, whatever the plan has foreseen."""
@@ -148,7 +146,8 @@ class Steering:
         # One that stays out of the car would hold as soon as a car counted on it.
         covers = can_help and order.mode in (AUTO, NO_CHARGE) and not battery.spares_cars
         return PowerRequest(
-            kind=ShedOrder.BATTERY,
+            shed_order=ShedOrder.FIRST,
+            is_storage=True,
             drawn_kw=self._drawn_kw(),
             wanted_kw=order.drawn_kw if can_give_way else None,
             least_kw=min(STEP_KW if battery.sets_power else battery.power_kw, order.drawn_kw),
@@ -167,7 +166,7 @@ class Steering:
         if link.order.mode is CHARGE:
             if link.tries and self.reading.lags(link.sent_at, self.context.now):
                 return link.order.power_kw
-            power_only = replace(self.reading, battery_mode=None)
+            power_only = replace(self.reading, mode=None)
             if read_back(link.order, power_only, self._level, None, self.battery.lowest) is False:
                 return None
         return None if power_kw is None else -power_kw

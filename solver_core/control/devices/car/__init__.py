@@ -1,1 +1,3 @@
-"""Car."""
+"""A car on its charger."""
+
+__all__ = ["Car", "CarReading", "CarState"]

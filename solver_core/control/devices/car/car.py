@@ -6,13 +6,18 @@ from math import ceil, inf
 
 from ....model import HOUR, MINUTE
 from ....model.clock import SLOT
-from ...context import ControlContext, DeviceReading, Mode
+from ...context import ControlContext
 from ...power_request import PowerRequest, ShedOrder
 from ...reason import Reason, Why
-from ...scheduling.scenario_builder import SHORTEST_HORIZON
+from ...scheduling.forecast import SHORTEST_HORIZON
+from ...scheduling.schedule import Booking, current, may_go_on
 from ..base.actuator import RETRY
-from ..base.device import Status, Step, Trouble, View, first, notices_of
+from ..base.energy import Consumption
+from ..base.state import Step
+from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, first, notices_of
+from ..base.wishes import Mode
 from .needs import CarNeeds
+from .reading import CarReading
 from .state import CarState
 
 ARRIVING = 3 * MINUTE
@@ -89,6 +94,41 @@ class Car(CarNeeds):
             details={"current": state.amps, "departure": state.departure, "target": self.target_of(state)},
         )
 
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Its deadline is its departure."""
+        return DEADLINE_NOTICES
+
+    def rated_kw(self, run: Booking) -> float:
+        """Return its power at the highest current."""
+        return self.power_kw
+
+    def metered_kw(self, state: CarState, reading: CarReading, now: datetime) -> float | None:
+        """Count only what it draws at home. A sensor in the car shows its charging anywhere."""
+        return super().metered_kw(state, reading, now) if state.is_here else 0.0
+
+    def assumed_kw(self, state: CarState, reading: CarReading, now: datetime) -> float | None:
+        """Go by the current that is set. A charger that is left to itself stays on when the car is full."""
+        if state.on and not state.in_charge:
+            return None
+        return state.drawn_kw
+
+    def accounted(self, state: CarState, reading: CarReading, grid_kw: float | None, now: datetime) -> Consumption:
+        """Without Peakless it would have charged on arrival. That time is known only from a sensor."""
+        if not state.is_here:
+            return Consumption(kw=0.0)
+        if self._is_only_advised:
+            return self._unseen(should_run=state.on)
+        kw, allowed = self._billed_kw(state, reading, now), 1.0
+        if state.in_charge and not state.override_until:
+            allowed = state.amps / self.most_amps
+        is_asked = self.knows_plug and not state.is_met
+        return Consumption(
+            kw=kw,
+            request=state.arrived_at.isoformat() if is_asked and state.arrived_at else None,
+            pace=min(max(allowed, (kw or 0.0) / self.power_kw), 1.0),
+        )
+
     def _is_seen_charging(self, state: CarState) -> bool:
         """Go by the charger's switch and current or, where Peakless has neither, by a power sensor if there is one."""
         if self.has_control:
@@ -108,7 +148,7 @@ class Car(CarNeeds):
         )
         return Reason(why) if why else None
 
-    def _advance(self, state: CarState, reading: DeviceReading, context: ControlContext) -> Step[CarState]:
+    def _advance(self, state: CarState, reading: CarReading, context: ControlContext) -> Step[CarState]:
         now, was_on = context.now, state.on
         state = self._dated(self._observed(state.observed(reading, now), reading, context), context)
         charges_without_plan = self._is_only_guarded(state, context) and self._is_on_when_released(state)
@@ -117,7 +157,11 @@ class Car(CarNeeds):
         notices = notices_of(was_on=was_on, is_on=state.on)
         if not (has_orders and state.is_here):
             state = replace(state, amps=0, planned_amps=0, shed=False)
-            return Step(state, notices, power_request=PowerRequest(kind=ShedOrder.CAR, drawn_kw=state.drawn_kw))
+            return Step(
+                state,
+                notices,
+                power_request=PowerRequest(shed_order=ShedOrder.SECOND, may_be_spared=True, drawn_kw=state.drawn_kw),
+            )
 
         state = replace(state, planned_amps=self._planned_amps(state, context))
         power_request = self._power_request(state, reading, context)
@@ -130,11 +174,23 @@ class Car(CarNeeds):
         # It starts only once its current is set, or it would begin at the last one.
         setpoint = state.setpoint
         is_set = not setpoint.online or (setpoint.on or 0) <= amps or now - (setpoint.unmet_since or now) >= RETRY
-        setting = float(amps) if amps or not self.has_switch else None if state.by_hand_until else setpoint.wanted
+        wanted_amps = self._wanted_setpoint(state)
         state = replace(state, holds_off=state.holds_off or not amps)
         return Step(
-            state, notices, switch=bool(amps) and (is_set or state.on), setting=setting, power_request=power_request
+            state,
+            notices,
+            switch=bool(amps) and (is_set or state.on),
+            setpoint=wanted_amps,
+            power_request=power_request,
         )
+
+    def _wanted_setpoint(self, state: CarState) -> float | None:
+        """Return the current to set. A charger that has a switch is stopped by that, and keeps its current."""
+        if state.amps or not self.has_switch:
+            return float(state.amps)
+        if state.by_hand_until:
+            return None
+        return state.setpoint.wanted
 
     def _is_on_when_released(self, state: CarState) -> bool:
         if not self.has_switch:
@@ -144,11 +200,11 @@ class Car(CarNeeds):
         # It is left as it is, which is on if only the guard has stopped it.
         return bool(state.switch.on) or state.shed
 
-    def _observed(self, state: CarState, reading: DeviceReading, context: ControlContext) -> CarState:
+    def _observed(self, state: CarState, reading: CarReading, context: ControlContext) -> CarState:
         now = context.now
         switch, setpoint = (
             state.switch.observed(reading.switch, context),
-            state.setpoint.observed(reading.setting, context),
+            state.setpoint.observed(reading.amps, context),
         )
         set_amps = setpoint.on if self.has_setpoint and setpoint.on is not None else self.most_amps
         is_enabled = switch.on if self.has_switch else set_amps if self.has_setpoint else state.amps
@@ -169,7 +225,7 @@ class Car(CarNeeds):
             setpoint=replace(setpoint, override_until=None),
             on=on,
             # A sensor in the car shows its charging anywhere.
-            drawn_kw=self._drawn_kw(reading, now, set_amps * self.kw_per_amp * on) * state.is_here,
+            drawn_kw=self._commanded_kw(reading, now, set_amps * self.kw_per_amp * on) * state.is_here,
             switched_at=state.switched_at if on == state.on else now,
             set_at=state.set_at if (on, setpoint.on) == (state.on, state.setpoint.on) else now,
             holds_off=state.holds_off and switch.on is False,
@@ -196,7 +252,7 @@ class Car(CarNeeds):
 
     def _planned_amps(self, state: CarState, context: ControlContext) -> int:
         """Return the current that the plan, a person or the minimum asks for. It is rounded up, to be in time."""
-        now, schedule = context.now, state.schedule
+        now = context.now
         if state.override_until:
             return state.by_hand_amps
         if self._is_only_guarded(state, context):
@@ -208,8 +264,8 @@ class Car(CarNeeds):
         if self._slack(state, context) <= timedelta():
             # The plan has only whole slots before the departure.
             return self.most_amps
-        if schedule is None or now >= schedule.fresh_until:
-            return state.planned_amps * (schedule is None or schedule.is_awaited(now) or bool(schedule.at(now)))
+        if (schedule := current(state.schedule, now)) is None:
+            return state.planned_amps if may_go_on(state.schedule, now) else 0
         if not self.has_setpoint or schedule.power_kw < 0.01:
             return self.most_amps * (schedule.power_kw >= 0.01)
         return min(max(ceil(schedule.power_kw / self.kw_per_amp - 0.1), self.least_amps), self.most_amps)
@@ -219,15 +275,16 @@ class Car(CarNeeds):
         needed = self._need_kwh(state) / self._most_kw(context) * HOUR
         return state.departure - context.now - needed if state.departure else timedelta.max
 
-    def _power_request(self, state: CarState, reading: DeviceReading, context: ControlContext) -> PowerRequest:
+    def _power_request(self, state: CarState, reading: CarReading, context: ControlContext) -> PowerRequest:
         now, amps = context.now, state.planned_amps
         is_free = self.uses_sun and not self._is_full(state) and not amps and not state.override_until
         is_recent = state.switched_at is not None and now - state.switched_at < SHORTEST_SUN_SPELL
         assumed_kw = (state.setpoint.on or self.most_amps) * self.kw_per_amp * state.on
         by_person = state.mode is Mode.RUN_NOW or state.override_until is not None
         return PowerRequest(
-            kind=ShedOrder.CAR,
-            drawn_kw=self._drawn_kw(reading, now, assumed_kw, state.set_at),
+            shed_order=ShedOrder.SECOND,
+            may_be_spared=True,
+            drawn_kw=self._commanded_kw(reading, now, assumed_kw, state.set_at),
             wanted_kw=amps * self.kw_per_amp or context.grant.sun_kw * is_free,
             least_kw=(self.least_amps if self.has_setpoint else self.most_amps) * self.kw_per_amp,
             step_kw=self.kw_per_amp * self.has_setpoint,

@@ -4,14 +4,21 @@ from dataclasses import dataclass, replace
 from datetime import datetime, time, tzinfo
 from math import ceil, floor
 
-from ....forecasting.stays import expected_stays
+from ....community.pooling import Group
+from ....forecasting.stays import REMEMBERED, expected_stays
 from ....model import HOUR, MINUTE, Horizon, Interruptible, Job, Modulating, Span
 from ....model.clock import DAY, SLOT, on_day
-from ...context import ControlContext, Mode, Refusal, RefusedError
+from ...context import ControlContext
 from ...reason import Why
-from ...scheduling.scenario_builder import SHORTEST_HORIZON
-from ...scheduling.schedule import Demand, Expected, flat_profile
-from ..base.device import Device, OnRelease
+from ...scheduling.forecast import SHORTEST_HORIZON
+from ...scheduling.foreseeing import Expected
+from ...scheduling.pinning import flat_profile
+from ..base.consumer import Consumer
+from ..base.device import OnRelease
+from ..base.past_requests import PastRequest, PastRequests
+from ..base.wishes import Mode, Refusal, RefusedError
+from .demand import CarDemand
+from .reading import CarReading
 from .state import CarState
 
 LEAST_AMPS = 6
@@ -23,9 +30,12 @@ SPARE_TIME = 30 * MINUTE
 
 
 @dataclass(frozen=True, kw_only=True)
-class CarNeeds(Device[CarState]):
+class CarNeeds(Consumer[CarState, CarReading]):
     """`target` is a level in percent or, without `capacity_kwh`, the kWh to give it. So is `minimum`."""
 
+    reading_type = CarReading
+    modes_offered = tuple(Mode)
+    runs_at_full_power = False
     can_be_shed = True
 
     on_release: OnRelease = OnRelease.AS_BEFORE
@@ -98,10 +108,10 @@ class CarNeeds(Device[CarState]):
         goal = state.departure, self.target_of(state), state.is_met, bool(self.lacks_kwh(state, self.minimum))
         return state.is_here, state.level is None, goal, state.mode, state.override_until
 
-    def demand(self, state: CarState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: CarState, horizon: Horizon, context: ControlContext) -> CarDemand:
         """Ask for what it needs at once, and for the rest by its departure."""
         if not state.is_here:
-            return Demand(expected=self._expected(state, horizon, context))
+            return CarDemand(expected=self._expected(state, horizon, context))
         now, most_kw, need_kwh = horizon.now, self._most_kw(context), self._need_kwh(state)
         at_once_kwh, free_from, why = self.lacks_kwh(state, self.minimum) or 0.0, now, Why.MINIMUM
         if state.mode is Mode.MANUAL or self._is_blind(state, now):
@@ -124,7 +134,15 @@ class CarNeeds(Device[CarState]):
                 need_kwh = self._at_least_power(need_kwh, horizon.hours[0] * bool(state.amps and free_from == now))
             jobs.append(self._job(need_kwh, most_kw, free_from, end - SPARE_TIME * has_time))
         expected, at_once = self._expected(state, horizon, context), why if at_once_kwh else None
-        return Demand(tuple(jobs), deadline=state.departure, at_once=at_once, is_car=True, expected=expected)
+        return CarDemand(tuple(jobs), deadline=state.departure, at_once=at_once, expected=expected)
+
+    def past_requests(self, state: CarState, context: ControlContext) -> PastRequests:
+        """Take each recent stay as a request for its energy, by the departure that followed."""
+        requests = []
+        for stay in state.stays:
+            departure = self.next_departure(stay.arrived_at, context.zone)
+            requests.append(PastRequest(stay.arrived_at, departure, stay.kwh, stay.kwh / self.power_kw))
+        return PastRequests(Group.CARS, requests, REMEMBERED)
 
     def next_departure(self, after: datetime, zone: tzinfo) -> datetime | None:
         """Return the first of its usual departures after a time."""

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from ....forecasting.stays import Stay, remembered
 from ....model import HOUR
 from ...clock_jumps import ON_THE_CALENDAR
-from ...context import BLIND, DeviceReading
-from ..base.device import DeviceState
+from ...context import BLIND
+from ..base.state import DeviceState
+from .reading import CarReading
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +63,7 @@ class CarState(DeviceState):
             return False
         return not (level == 0 and self.is_here and self.level)
 
-    def observed(self, reading: DeviceReading, now: datetime) -> "CarState":
+    def observed(self, reading: CarReading, now: datetime) -> "CarState":
         """Take in where it is and its level, and count the energy. A car that sleeps stays as it was last seen.
 
         One that is plugged in anew may have driven meanwhile, so it is at home only when its tracker says so.

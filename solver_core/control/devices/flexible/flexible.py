@@ -1,16 +1,26 @@
 """A load that needs so many hours or kWh in a daily window, and may pause: a pool pump, a boiler, a dehumidifier."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
+from ....community.pooling import Group
 from ....model import HOUR, MINUTE, Horizon, Interruptible, Job, Span
 from ....model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
-from ...clock_jumps import ON_THE_CALENDAR
-from ...context import BLIND, ControlContext, DeviceReading, Mode, Refusal, RefusedError
+from ...context import BLIND, ControlContext
 from ...power_request import PowerRequest
 from ...reason import Reason, Why
-from ...scheduling.schedule import Demand, flat_profile, pinned
-from ..base.device import Device, DeviceState, OnRelease, Status, Step, View, notices_of
+from ...scheduling.demand import LoadDemand
+from ...scheduling.pinning import flat_profile, pinned
+from ...scheduling.schedule import current, may_go_on
+from ..base.consumer import Consumer
+from ..base.device import OnRelease
+from ..base.energy import Consumption
+from ..base.past_requests import PastRequest, PastRequests
+from ..base.reading import FROZEN, DeviceReading
+from ..base.state import Step
+from ..base.view import DEADLINE_NOTICES, Notice, Status, View, notices_of
+from ..base.wishes import Mode, Refusal, RefusedError
+from .state import FlexibleState
 
 LEEWAY = timedelta(seconds=90)
 """Switching takes a moment. A need, a run or a pause that is off by less than this counts as met."""
@@ -23,29 +33,11 @@ SAME_DAY = 12 * HOUR
 
 
 @dataclass(frozen=True, kw_only=True)
-class FlexibleState(DeviceState):
-    """A flexible load's state. Progress counts from the start of one window to the start of the next."""
-
-    window: Span | None = field(default=None, metadata=ON_THE_CALENDAR)
-    done: timedelta = timedelta()
-    done_kwh: float = 0.0
-    skipped: bool = False
-    skips_next: bool = False
-    satisfied: bool = False
-    counted_at: datetime | None = None
-    on: bool = False
-    drawn_kw: float = 0.0
-    switched_at: datetime | None = None
-    idle_since: datetime | None = None
-    should_run: bool = False
-    run_until: datetime | None = None
-    on_sun: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class FlexibleLoad(Device[FlexibleState]):
+class FlexibleLoad(Consumer[FlexibleState, DeviceReading]):
     """Needs `daily_time` or, if that is None, `daily_kwh`. Equal `earliest` and `finish_by` mean all day."""
 
+    reading_type = DeviceReading
+    modes_offered = tuple(Mode)
     can_be_shed = True
     why_not_seen = Why.NOT_SEEN_RUNNING
 
@@ -130,11 +122,11 @@ class FlexibleLoad(Device[FlexibleState]):
         unplanned = state.on and not state.should_run and not state.in_charge
         return state.window, is_met, state.mode, state.switch.override_until, unplanned
 
-    def demand(self, state: FlexibleState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: FlexibleState, horizon: Horizon, context: ControlContext) -> LoadDemand:
         """Ask for the rest of this window's need, and all of the next one's."""
         now, window = horizon.now, self._window(context.now, context)
         if state.mode is Mode.MANUAL:
-            return Demand((pinned(self.name, self.power_kw, now + HOUR, horizon),) if state.on else ())
+            return LoadDemand((pinned(self.name, self.power_kw, now + HOUR, horizon),) if state.on else ())
         jobs: list[Job] = []
         need, free_from = self.remaining(state), now
         if until := state.run_until or state.switch.override_until:
@@ -153,7 +145,7 @@ class FlexibleLoad(Device[FlexibleState]):
         following = self._window(next_at(self.earliest, context.now, context.zone), context)
         following = Span(max(following.start, free_from), following.end)
         next_job = self._job(self.daily_need, following, horizon, None, at_once=False)
-        return Demand(tuple(jobs), () if state.skips_next else (next_job,), pinned_until=until)
+        return LoadDemand(tuple(jobs), () if state.skips_next else (next_job,), pinned_until=until)
 
     def requested(self, state: FlexibleState, deadline: datetime | None, context: ControlContext) -> FlexibleState:
         """Take back a cancellation. The deadline is always the window's."""
@@ -173,6 +165,46 @@ class FlexibleLoad(Device[FlexibleState]):
         until = context.now + (need if need > LEEWAY else context.override) if mode is Mode.RUN_NOW else None
         return replace(self._in_mode(state, mode), run_until=until)
 
+    def has_run_to_skip(self, state: FlexibleState, view: View, now: datetime) -> bool:
+        """Tell whether anything is left of this window. Within it, a skip does not reach the next one."""
+        is_in_window = state.window is not None and now in state.window
+        return not (is_in_window and view.status is Status.DONE)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Its deadline is the end of each window."""
+        return DEADLINE_NOTICES
+
+    def assumed_kw(self, state: FlexibleState, reading: DeviceReading, now: datetime) -> float | None:
+        """Go by the switch. One that was on when it went away is unknown for some hours."""
+        if not state.on:
+            return 0.0
+        if not self.has_switch or reading.switch is not None:
+            return self.power_kw
+        # A plug that stays away has been put in a drawer.
+        was_seen_lately = state.counted_at is not None and now - state.counted_at < FROZEN
+        return None if was_seen_lately else 0.0
+
+    def accounted(
+        self, state: FlexibleState, reading: DeviceReading, grid_kw: float | None, now: datetime
+    ) -> Consumption:
+        """Without Peakless it would have run from the start of each window. Beyond its need, nothing was asked for."""
+        if self._is_only_advised:
+            return self._unseen(should_run=state.on)
+        is_out_of_sight = not self.has_meter and reading.switch is None
+        is_held = state.in_charge and not (state.on or state.should_run or state.override_until)
+        return Consumption(
+            kw=None if is_out_of_sight else self._billed_kw(state, reading, now),
+            request=state.window.start.isoformat() if state.window and self.remaining(state) else None,
+            pace=0.0 if is_held else 1.0,
+        )
+
+    def past_requests(self, state: FlexibleState, context: ControlContext) -> PastRequests:
+        """Each day's window is one request."""
+        opens, hours = next_at(self.earliest, context.now, context.zone), self.daily_need / HOUR
+        closes = next_at(self.finish_by, opens, context.zone)
+        return PastRequests(Group.FLEXIBLE, [PastRequest(opens, closes, self.power_kw * hours, hours)])
+
     def _advance(self, state: FlexibleState, reading: DeviceReading, context: ControlContext) -> Step[FlexibleState]:
         was_on = state.on
         state = self._counted(replace(state, switch=state.switch.observed(reading.switch, context)), reading, context)
@@ -186,7 +218,7 @@ class FlexibleLoad(Device[FlexibleState]):
         should_run = state.on if state.switch.override_until else bool(wanted)
         state = replace(state, in_charge=has_orders and not context.observe_only)
         wants_power = state.on if wanted is None else should_run
-        drawn_kw = self._drawn_kw(reading, context.now, self.power_kw * state.on, state.switched_at)
+        drawn_kw = self._commanded_kw(reading, context.now, self.power_kw * state.on, state.switched_at)
         power_request = (
             self._power_request(state, drawn_kw, context.now, wants_power=wants_power) if state.in_charge else None
         )
@@ -230,16 +262,15 @@ class FlexibleLoad(Device[FlexibleState]):
         return state.on == on and state.switched_at is not None and now - state.switched_at < least
 
     def _wanted(self, state: FlexibleState, now: datetime) -> bool | None:
-        """Follow the schedule. Until this slot's plan has come, change nothing: it may extend a run that ends."""
+        """Follow the schedule. Return None to leave the switch as it is."""
         if state.mode is Mode.RUN_NOW:
             return True
-        if state.schedule is None or now >= state.schedule.fresh_until:
+        if (schedule := current(state.schedule, now)) is None:
             if state.switch.override_until:
                 return state.switch.wanted
             is_held = state.should_run or state.switch.wanted is not None
-            is_outdated = state.schedule is not None and now >= state.schedule.fresh_until + SLOT
-            return state.should_run if is_held and not is_outdated else None
-        spans = [booking.span for booking in state.schedule.bookings]
+            return state.should_run if is_held and may_go_on(state.schedule, now) else None
+        spans = [booking.span for booking in schedule.bookings]
         if state.switch.override_until:
             return not state.on
         if not state.should_run:
@@ -260,7 +291,7 @@ class FlexibleLoad(Device[FlexibleState]):
         if self.has_switch and reading.switch is None:
             return state
         on = bool(reading.switch) if self.has_switch else state.should_run if drawing is None else drawing
-        drawn_kw = self._drawn_kw(reading, now, self.power_kw * on)
+        drawn_kw = self._commanded_kw(reading, now, self.power_kw * on)
         elapsed = max(now - max(state.counted_at or now, window.start), timedelta())
         # Time out of sight counts only as far as both its ends agree.
         was_on, was_kw = (

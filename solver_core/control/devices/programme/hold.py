@@ -9,11 +9,11 @@ from datetime import datetime, timedelta
 from enum import Enum, auto
 
 from ....model import HOUR, MINUTE
-from ...context import DeviceReading
 from ...reason import Why
 from ...scheduling.schedule import Booking
 from ..base.cycle import BLIP
-from ..base.device import Status
+from ..base.reading import DeviceReading
+from ..base.view import Status
 from .settings import PUMP_KW, ProgrammeSettings
 from .state import ProgrammeState
 

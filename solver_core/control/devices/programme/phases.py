@@ -4,14 +4,18 @@ from dataclasses import replace
 from datetime import datetime
 
 from ....model import MINUTE
-from ...context import FROZEN, ControlContext, DeviceReading, Mode
+from ...context import ControlContext
 from ...reason import Why
-from ..base.device import Notice, Status, Step
+from ...scheduling.forecast import FURTHEST_DEADLINE
+from ..base.outcome import ActionOutcome
+from ..base.reading import FROZEN, DeviceReading
+from ..base.state import Step
+from ..base.view import Notice, Status
+from ..base.wishes import Mode
 from . import hold, wishes
 from .hold import Verdict
 from .learning import expected_pause, with_late_draw_learned, with_run_learned
-from .settings import FURTHEST_DEADLINE, SHORTEST_RUN, START_WITHIN, ProgrammeSettings
-from .start import ActionOutcome
+from .settings import SHORTEST_RUN, START_WITHIN, ProgrammeSettings
 from .state import ASKED, ProgrammeRun, ProgrammeState
 
 LATE_DRAW_ENDS = 5 * MINUTE

@@ -1,25 +1,28 @@
 """An appliance that runs a programme from start to end: a dishwasher, a washer or a dryer.
 
-This module is what the rest of Peakless sees of it. Its rules are in the `programme_*` modules, one job each.
+This module is what the rest of Peakless sees of it. Its rules are in the other modules of this package, one job each.
 """
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import ClassVar
 
 from ....forecasting.arrivals import expected_load
 from ....model import HOUR, MINUTE, Horizon, Uninterruptible
 from ....model.clock import DAY, SLOT, next_at, slot_start
-from ...context import ControlContext, DeviceReading, Mode
+from ...context import ControlContext
 from ...reason import Reason, Why
+from ...scheduling.demand import LoadDemand
 from ...scheduling.foreseeing import deferred
-from ...scheduling.schedule import Demand
-from ..base.device import Status, Step, View
+from ..base.energy import Consumption
+from ..base.outcome import ActionOutcome
+from ..base.reading import DeviceReading
+from ..base.state import Step
+from ..base.view import DEADLINE_NOTICES, Notice, Status, View
+from ..base.wishes import Mode
 from . import hold, phases, readings, wishes
-from .settings import FURTHEST_DEADLINE, ProgrammeSettings
-from .start import ActionOutcome
+from .settings import ProgrammeSettings
 from .state import ASKED, UNDER_WAY, ProgrammeState
-
-__all__ = ["FURTHEST_DEADLINE", "Programme"]
 
 STAYS_NEWS = 20 * HOUR
 """For this long, the time at which it finished needs no day."""
@@ -34,6 +37,9 @@ REASONS_AT_REST = {
 @dataclass(frozen=True, kw_only=True)
 class Programme(ProgrammeSettings):
     """Runs whole, once for each request."""
+
+    modes_offered: ClassVar[tuple[Mode, ...]] = tuple(Mode)
+    runs_on_request: ClassVar[bool] = True
 
     def initial(self) -> ProgrammeState:
         """Start idle."""
@@ -131,7 +137,7 @@ class Programme(ProgrammeSettings):
         """Re-plan for each request, hold, start and end."""
         return state.phase, state.mode, state.run.deadline, state.run.held
 
-    def demand(self, state: ProgrammeState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: ProgrammeState, horizon: Horizon, context: ControlContext) -> LoadDemand:
         """Ask for a start, or pin the rest of a programme that has begun."""
         history = self.history(state)
         profile_kw = history.usual.by_slot
@@ -141,12 +147,12 @@ class Programme(ProgrammeSettings):
                 # The usual programme is placed, but so early that the longest would end in time too.
                 deadline = min(deadline, slot_start(deadline - history.allowed) + len(profile_kw) * SLOT)
             job = Uninterruptible(name=self.name, profile_kw=profile_kw, run_minutes=minutes, deadline=deadline)
-            return Demand((job,), deadline=state.run.deadline)
+            return LoadDemand((job,), deadline=state.run.deadline)
         sleeping_kw = expected_load(state.starts, profile_kw, horizon, context.zone)
         if state.phase in UNDER_WAY:
             demand = self._under_way(state, state.run.started_at or horizon.now, horizon, sleeping_kw)
         else:
-            demand = Demand(sleeping_kw=sleeping_kw)
+            demand = LoadDemand(sleeping_kw=sleeping_kw)
         if not self.can_wait(state):
             return demand
         # Its next request will wait for a cheap time too, and not start at once as (3.19) has it.
@@ -169,9 +175,52 @@ class Programme(ProgrammeSettings):
         """Change who decides."""
         return wishes.with_mode(self, state, mode, context.now)
 
-    def can_take_back(self, state: ProgrammeState, now: datetime) -> bool:
-        """Tell whether a return to automatic would undo Run now."""
-        return wishes.can_take_back(self, state, now)
+    def can_return_to_plan(self, state: ProgrammeState, now: datetime) -> bool:
+        """Tell whether automatic would change anything. A programme that really runs is left to finish."""
+        if state.phase is Status.RUNNING and state.mode is not Mode.MANUAL:
+            return wishes.can_take_back(self, state, now)
+        return True
+
+    def is_held(self, state: ProgrammeState) -> bool:
+        """Tell whether we have cut its power."""
+        return state.owes_power
+
+    def has_run_to_skip(self, state: ProgrammeState, view: View, now: datetime) -> bool:
+        """Tell whether it still waits. A run that has been started is never dropped."""
+        return not view.should_run
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """That it did not start can be told only by a sensor, or by a start action that fails."""
+        if self.has_meter or self.has_start_action:
+            return tuple(Notice)
+        return DEADLINE_NOTICES
+
+    def assumed_kw(self, state: ProgrammeState, reading: DeviceReading, now: datetime) -> float:
+        """Spread the typed energy over a run."""
+        return self.power_kw if state.phase is Status.RUNNING else 0.0
+
+    def accounted(
+        self, state: ProgrammeState, reading: DeviceReading, grid_kw: float | None, now: datetime
+    ) -> Consumption:
+        """Without Peakless it would have run when it was asked to."""
+        is_running = state.phase is Status.RUNNING
+        if self._is_only_advised and not self.has_start_action:
+            return self._unseen(should_run=is_running)
+        # A machine that has power and no sensor may have run already.
+        is_cut = state.owes_power or reading.switch is False
+        is_known_to_wait = self.has_meter or self.has_start_action or is_cut
+        is_waiting = state.phase is Status.WAITING and state.run.live_since is None
+        is_held = is_waiting and state.in_charge and is_known_to_wait
+        return Consumption(
+            kw=self._billed_kw(state, reading, now),
+            request="run" if is_running or state.phase in ASKED else None,
+            pace=0.0 if is_held else 1.0,
+            may_pause=False,
+        )
+
+    def _deadline_after(self, start: datetime, state: ProgrammeState, context: ControlContext) -> datetime | None:
+        return next_at(self.finish_by, start, context.zone) if self.can_wait(state) else None
 
     def set_aside(self, state: ProgrammeState, context: ControlContext) -> ProgrammeState:
         """Drop a request, which would be out of date by the time that the appliance is back."""

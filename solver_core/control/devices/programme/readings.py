@@ -4,13 +4,15 @@ from dataclasses import replace
 from datetime import datetime
 
 from ....model import MINUTE
-from ...context import BLIND, ControlContext, DeviceReading
+from ...context import BLIND, ControlContext
 from ...reason import Why
+from ...scheduling.forecast import FURTHEST_DEADLINE
 from ..base.actuator import Actuator
 from ..base.cycle import Cycle
-from ..base.device import Status
+from ..base.reading import DeviceReading
+from ..base.view import Status
 from . import hold, wishes
-from .settings import FURTHEST_DEADLINE, SHORTEST_RUN, START_WITHIN, ProgrammeSettings
+from .settings import SHORTEST_RUN, START_WITHIN, ProgrammeSettings
 from .state import ASKED, ProgrammeState
 
 HIDES_A_PROGRAMME = 10 * MINUTE

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from typing import ClassVar
 
-from ....model import HOUR, MINUTE
-from ..base.device import Status
+from ....model import MINUTE
 from ..base.learner import Learner
+from ..base.view import Status
 from .state import ProgrammeState
 
-FURTHEST_DEADLINE = 72 * HOUR
 START_WITHIN = 10 * MINUTE
 """A machine that has been given power, or been told to start, draws some within this time."""
 SHORTEST_RUN = 3 * MINUTE

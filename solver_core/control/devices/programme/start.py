@@ -2,23 +2,12 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
-from enum import StrEnum
 
 from ....model import MINUTE
+from ..base.outcome import ActionOutcome
 
 TRIES = 3
 RETRY, SLOW_RETRY = MINUTE, 5 * MINUTE
-
-
-class ActionOutcome(StrEnum):
-    """How a try went."""
-
-    SENT = "sent"
-    FAILED = "failed"
-    AWAY = "away"
-    """Its entities were unavailable, so it had no effect."""
-    ABANDONED = "abandoned"
-    """It did not end, and may have had its effect."""
 
 
 @dataclass(frozen=True, kw_only=True)

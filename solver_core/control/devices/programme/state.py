@@ -11,11 +11,11 @@ from typing import Any, Self
 
 from ....forecasting.profiles import Profile
 from ...clock_jumps import ON_THE_CALENDAR
-from ...context import Mode
 from ...reason import Why
 from ...scheduling.schedule import Booking
-from ..base.device import Status
 from ..base.learner import LearnerState
+from ..base.view import Status
+from ..base.wishes import Mode
 from .start import StartAction
 
 ASKED = (Status.WAITING, Status.STARTING)

@@ -4,11 +4,13 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from ....model.clock import next_at
-from ...context import ControlContext, Mode, Refusal, RefusedError
+from ...context import ControlContext
 from ...reason import Why
-from ..base.device import Status
+from ...scheduling.forecast import FURTHEST_DEADLINE
+from ..base.view import Status
+from ..base.wishes import Mode, Refusal, RefusedError
 from .hold import CUT_WITHIN
-from .settings import FURTHEST_DEADLINE, START_WITHIN, ProgrammeSettings
+from .settings import START_WITHIN, ProgrammeSettings
 from .state import ASKED, UNDER_WAY, ProgrammeRun, ProgrammeState
 
 

@@ -1,1 +1,3 @@
-"""Solar."""
+"""A solar inverter."""
+
+__all__ = ["SolarInverter", "SolarReading", "SolarState"]

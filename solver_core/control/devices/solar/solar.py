@@ -8,15 +8,23 @@ from math import inf
 from ....forecasting.sun import expected_kw
 from ....model import MINUTE, Horizon
 from ....model.clock import slot_start
-from ...context import ControlContext, DeviceReading, Mode, Refusal, RefusedError
+from ...context import ControlContext
+from ...grid.connection import IMPORTING_KW
 from ...power_request import HELP, Phase, PowerRequest
 from ...reason import Reason, Why
-from ...scheduling.schedule import Curtailing, Demand, Panels
-from ..base.device import Device, DeviceState, Status, Step, Trouble, View, first, notices_of
+from ...scheduling.demand import Curtailing
+from ...scheduling.schedule import Booking, current, may_go_on
+from ..base.device import Device
+from ..base.energy import Generation, Role
 from ..base.rating_check import RatingCheck
-from ..base.write_budget import WriteBudget
-from ..battery.state import SHORT_HOLD
-from .checks import MOST_OVERSIZED, NightCheck, Sky
+from ..base.reading import SHORT_HOLD
+from ..base.state import Step
+from ..base.view import PLAN_NOTICES, Notice, Status, Trouble, View, first, notices_of
+from ..base.wishes import Mode, Refusal, RefusedError
+from .checks import MOST_OVERSIZED, NightCheck
+from .demand import SolarDemand
+from .reading import SolarReading
+from .state import SolarState
 
 WARN_AFTER = 30 * MINUTE
 DEAD_BAND = 0.1
@@ -31,39 +39,12 @@ NIGHT_SHARE, NIGHT_KW = 0.05, 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolarState(DeviceState):
-    """A solar inverter's state."""
-
-    curtailing: bool = False
-    limit_kw: float | None = None
-    """What it was told; None while it is left to itself."""
-    writes: WriteBudget = field(default_factory=WriteBudget)
-    owes_switch: bool = False
-    """Whether its switch has to be turned back. One that its owner had on already stays on."""
-    acknowledged_kw: float | None = None
-    """The limit that its action last took, where there is no entity to read back."""
-    half_done_kw: float | None = None
-    """A limit whose action failed, and may have had its effect all the same."""
-    retried_at: datetime | None = None
-    is_lost: bool = False
-    """Whether the stored state was lost, so that a low limit may be ours."""
-    measured_at: datetime | None = None
-    missed_since: datetime | None = None
-    sky: Sky = field(default_factory=Sky)
-    rating: RatingCheck = field(default_factory=RatingCheck)
-    night: NightCheck = field(default_factory=NightCheck)
-    power_source: int | None = None
-    """Which sensor the two checks are about. They begin anew for another."""
-
-    @property
-    def is_power_doubted(self) -> bool:
-        """Whether its power sensor is known to be wrong."""
-        return self.rating.is_failing or self.night.is_failing
-
-
-@dataclass(frozen=True, kw_only=True)
-class SolarInverter(Device[SolarState]):
+class SolarInverter(Device[SolarState, SolarReading]):
     """`power_kw` is its AC limit. Its switch is on while it curtails, and its dial is a limit in kW."""
+
+    role = Role.GENERATION
+    reading_type = SolarReading
+    modes_offered = (Mode.AUTOMATIC, Mode.MANUAL)
 
     forecast_kw: Mapping[datetime, float] = field(default_factory=dict)
     said_kw: Mapping[datetime, float] | None = None
@@ -86,12 +67,48 @@ class SolarInverter(Device[SolarState]):
         """The most that its power sensor can show. Panels may be larger than their inverter."""
         return (MOST_OVERSIZED if self.battery else 2) * self.power_kw
 
-    def believed(self, state: SolarState, reading: DeviceReading) -> DeviceReading:
+    def believed(self, state: SolarState, reading: SolarReading) -> SolarReading:
         """Return a reading without a power that cannot be true. Production is positive, whichever sign it came in."""
         is_possible = state.rating.believes(reading.power_kw, self.highest_kw) and not self._shows_sun_at_night(reading)
         if reading.power_kw is None or not is_possible or state.night.is_failing:
             return replace(reading, power_kw=None)
         return replace(reading, power_kw=abs(reading.power_kw))
+
+    def is_power_doubted(self, state: SolarState) -> bool:
+        """Tell whether its power sensor has the wrong unit, or measures something else too."""
+        return state.rating.is_failing or state.night.is_failing
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """A run is a time in which it curtails."""
+        return PLAN_NOTICES if self.has_control else ()
+
+    def rated_kw(self, run: Booking) -> float:
+        """Return the most that can be curtailed."""
+        return self.power_kw
+
+    def metered_kw(self, state: SolarState, reading: SolarReading, now: datetime) -> float | None:
+        """Return what it produces."""
+        return self.believed(state, reading).power_kw
+
+    def accounted(self, state: SolarState, reading: SolarReading, grid_kw: float | None, now: datetime) -> Generation:
+        """Without Peakless it would give what was forecast, if our limit is what holds it back and not a cloud."""
+        if reading.power_kw is None:
+            return Generation(kw=None)
+        pv_kw = abs(reading.power_kw)
+        if state.limit_kw is None or grid_kw is None:
+            return Generation(kw=pv_kw)
+        if self.limits_production:
+            is_limited = abs(pv_kw - state.limit_kw) <= DEAD_BAND * self.power_kw / 2
+        else:
+            is_limited = abs(grid_kw) <= IMPORTING_KW
+        if not is_limited:
+            return Generation(kw=pv_kw)
+        forecast_kw = min(self.forecast_kw.get(slot_start(now), 0.0), self.power_kw)
+        return Generation(kw=pv_kw, withheld_kw=max(forecast_kw - pv_kw, 0.0))
+
+    def past_requests(self, state: SolarState, context: ControlContext) -> None:
+        """Nobody asks anything of an inverter."""
 
     def initial(self) -> SolarState:
         """Start uncurtailed."""
@@ -152,17 +169,17 @@ class SolarInverter(Device[SolarState]):
         said_kw = (self.said_kw or {}).get(slot_start(now))
         return said_kw if said_kw is None or self.battery else min(said_kw, self.power_kw)
 
-    def is_held_back(self, state: SolarState, reading: DeviceReading, export_room_kw: float) -> bool:
+    def is_held_back(self, state: SolarState, reading: SolarReading, export_room_kw: float) -> bool:
         """Tell whether it may give less than the sun would: by our limit, a person's, or the home's export limit."""
-        is_turned_down = reading.setting is not None and reading.setting < (1 - DEAD_BAND) * (self.usual_kw or 0.0)
+        is_turned_down = reading.limit_kw is not None and reading.limit_kw < (1 - DEAD_BAND) * (self.usual_kw or 0.0)
         is_ours = state.limit_kw is not None or state.own_setpoint is not None
         return is_ours or is_turned_down or bool(reading.switch) or export_room_kw < LEFT_OVER_KW
 
     def situation(self, state: SolarState) -> object:
         """Re-plan for a new mode, and for a verdict on the power sensor."""
-        return state.mode, state.is_power_doubted
+        return state.mode, self.is_power_doubted(state)
 
-    def demand(self, state: SolarState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: SolarState, horizon: Horizon, context: ControlContext) -> SolarDemand:
         """Hand in the forecast, and how it can be turned down."""
         curtailing = Curtailing.NEVER
         if state.mode is not Mode.MANUAL and (self.has_switch or self.has_setpoint):
@@ -170,21 +187,20 @@ class SolarInverter(Device[SolarState]):
                 Curtailing.ALL_OR_NOTHING if self.has_switch and self.limits_production else Curtailing.GRADUALLY
             )
         pv_kw = expected_kw(self.forecast_kw, horizon)
-        return Demand(panels=Panels(pv_kw=pv_kw, limit_kw=self.power_kw, curtailing=curtailing, battery=self.battery))
+        return SolarDemand(pv_kw=pv_kw, limit_kw=self.power_kw, curtailing=curtailing, battery=self.battery)
 
-    def _advance(self, state: SolarState, reading: DeviceReading, context: ControlContext) -> Step[SolarState]:
-        now, schedule, was = context.now, state.schedule, state.curtailing
+    def _advance(self, state: SolarState, reading: SolarReading, context: ControlContext) -> Step[SolarState]:
+        now, was = context.now, state.curtailing
         state = self._checked(state, reading, now)
         reading = self.believed(state, reading)
         has_orders = self._has_orders(state, context)
-        is_planned = schedule is not None and (was if schedule.is_awaited(now) else schedule.at(now) is not None)
         is_foretold = slot_start(now) in (self.forecast_kw if self.said_kw is None else self.said_kw)
         state = replace(
             state,
             switch=state.switch.observed(reading.switch, context),
-            setpoint=state.setpoint.observed(reading.setting, context),
+            setpoint=state.setpoint.observed(reading.limit_kw, context),
             in_charge=has_orders and not context.observe_only,
-            curtailing=has_orders and is_planned,
+            curtailing=has_orders and _is_planned(state, now),
             missed_since=None if is_foretold else state.missed_since or now,
         )
         state = self._accounted(state, reading, context)
@@ -219,11 +235,11 @@ class SolarInverter(Device[SolarState]):
             state,
             notices_of(was_on=was, is_on=state.curtailing),
             switch=switch,
-            setting=limit_kw,
+            setpoint=limit_kw,
             power_request=power_request,
         )
 
-    def _checked(self, state: SolarState, reading: DeviceReading, now: datetime) -> SolarState:
+    def _checked(self, state: SolarState, reading: SolarReading, now: datetime) -> SolarState:
         """Hold the power against the rating and the time of day."""
         if state.power_source not in (None, self.power_source):
             state = replace(state, rating=RatingCheck(), night=NightCheck())
@@ -232,16 +248,16 @@ class SolarInverter(Device[SolarState]):
         night = state.night.observed(now, shows_sun_at_night=is_in_range and self._shows_sun_at_night(reading))
         return replace(state, rating=rating, night=night, power_source=self.power_source)
 
-    def _shows_sun_at_night(self, reading: DeviceReading) -> bool:
+    def _shows_sun_at_night(self, reading: SolarReading) -> bool:
         return self.is_night and abs(reading.power_kw or 0.0) > max(NIGHT_SHARE * self.power_kw, NIGHT_KW)
 
-    def _owes_switch(self, state: SolarState, reading: DeviceReading) -> bool:
+    def _owes_switch(self, state: SolarState, reading: SolarReading) -> bool:
         if state.limit_kw is not None:
             return state.owes_switch or reading.switch is False
         is_back = reading.switch is False and state.switch.sent is not True
         return state.owes_switch and not is_back
 
-    def _withheld(self, state: SolarState, reading: DeviceReading, context: ControlContext) -> tuple[SolarState, float]:
+    def _withheld(self, state: SolarState, reading: SolarReading, context: ControlContext) -> tuple[SolarState, float]:
         """Estimate how much more it would give if the home took it."""
         now, spare_kw = context.now, context.grant.spare_kw
         forecast_kw = min(self.forecast_kw.get(slot_start(now), 0.0), self.power_kw)
@@ -255,28 +271,28 @@ class SolarInverter(Device[SolarState]):
         state = replace(state, sky=state.sky.observed(None, now))
         return state, max(forecast_kw * state.sky.share_at(now) - produced_kw, 0.0)
 
-    def _is_at_limit(self, state: SolarState, reading: DeviceReading, spare_kw: float) -> bool:
+    def _is_at_limit(self, state: SolarState, reading: SolarReading, spare_kw: float) -> bool:
         """Tell whether a limit is what it runs against: ours, its owner's or the home's."""
         if self.limits_production and state.limit_kw is not None:
             return reading.power_kw is not None and reading.power_kw >= state.limit_kw - DEAD_BAND * self.power_kw / 2
         export_limits_kw = [self.export_limit_kw]
         if not self.limits_production:
-            export_limits_kw += [state.limit_kw, reading.setting, 0.0 if reading.switch else None]
+            export_limits_kw += [state.limit_kw, reading.limit_kw, 0.0 if reading.switch else None]
         return any(kw is not None and spare_kw > kw - LEFT_OVER_KW for kw in export_limits_kw)
 
-    def _accounted(self, state: SolarState, reading: DeviceReading, context: ControlContext) -> SolarState:
+    def _accounted(self, state: SolarState, reading: SolarReading, context: ControlContext) -> SolarState:
         """Count a retry as a write, note when the home was last measured, and own up to a limit that may be ours."""
         control = state.switch if self.has_switch else state.setpoint
         if control.tries > 1 and control.sent_at not in (None, state.retried_at):
             state = replace(state, retried_at=control.sent_at, writes=state.writes.one_more(context))
         if context.grant.spare_kw is not None and reading.power_kw is not None:
             state = replace(state, measured_at=context.now)
-        if state.is_lost and reading.setting is not None:
-            is_ours = reading.setting < (self.usual_kw or 0.0) and (self.limits_production or not reading.setting)
+        if state.is_lost and reading.limit_kw is not None:
+            is_ours = reading.limit_kw < (self.usual_kw or 0.0) and (self.limits_production or not reading.limit_kw)
             state = replace(state, is_lost=False, own_setpoint=self.usual_kw if is_ours else None)
         return state
 
-    def _limit_kw(self, state: SolarState, reading: DeviceReading, context: ControlContext) -> float | None:
+    def _limit_kw(self, state: SolarState, reading: SolarReading, context: ControlContext) -> float | None:
         """Return the limit that is wanted, as far as the budget and the dwell allow a new one."""
         present_kw, spare_kw = state.limit_kw, context.grant.spare_kw
         wanted_kw: float | None = 0.0
@@ -311,3 +327,10 @@ class SolarInverter(Device[SolarState]):
         elif spare_kw > -band_kw / 2:
             return limit_kw
         return wanted_kw if own_kw is not None and wanted_kw < min(own_kw, self.power_kw) else None
+
+
+def _is_planned(state: SolarState, now: datetime) -> bool:
+    """Tell whether the plan has it curtailed now."""
+    if (schedule := current(state.schedule, now)) is None:
+        return state.curtailing and may_go_on(state.schedule, now)
+    return schedule.at(now) is not None

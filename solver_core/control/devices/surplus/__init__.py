@@ -1,1 +1,3 @@
-"""Surplus."""
+"""A load that runs on spare sun."""
+
+__all__ = ["SurplusLoad"]

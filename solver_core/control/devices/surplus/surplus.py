@@ -4,17 +4,24 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ....model import Horizon
-from ...context import ControlContext, Mode
+from ...context import ControlContext
 from ...power_request import PowerRequest
 from ...reason import Reason, Why
-from ...scheduling.schedule import Demand
-from ..base.device import Status, View
-from ..flexible.flexible import FlexibleLoad, FlexibleState
+from ...scheduling.demand import LoadDemand
+from ..base.view import DEADLINE_NOTICES, RUN_NOTICES, Notice, Status, View
+from ..base.wishes import Mode
+from ..flexible.flexible import FlexibleLoad
+from ..flexible.state import FlexibleState
 
 
 @dataclass(frozen=True, kw_only=True)
 class SurplusLoad(FlexibleLoad):
     """Its daily need is the minimum, and may be nothing. What it runs on sun counts towards that."""
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Only a daily minimum is planned."""
+        return DEADLINE_NOTICES if self.daily_need else RUN_NOTICES
 
     def view(self, state: FlexibleState, context: ControlContext) -> View:
         """Show it waiting for sun, also when its minimum is met."""
@@ -34,7 +41,7 @@ class SurplusLoad(FlexibleLoad):
             return booking.reason
         return Reason(Why.AWAITS_SUN) if context.can_plan else None
 
-    def demand(self, state: FlexibleState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: FlexibleState, horizon: Horizon, context: ControlContext) -> LoadDemand:
         """Ask for the minimum. A run on sun promises nothing, since it ends with the sun."""
         demand = super().demand(self._without_sun(state), horizon, context)
         return demand if self.daily_need else replace(demand, next_jobs=())

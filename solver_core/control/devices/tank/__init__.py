@@ -1,1 +1,3 @@
-"""Tank."""
+"""A hot-water tank."""
+
+__all__ = ["Tank", "TankReading", "TankState"]

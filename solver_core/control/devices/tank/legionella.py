@@ -8,7 +8,7 @@ import numpy as np
 from ....model import HOUR, MINUTE
 from ....model.clock import DAY
 from ...context import BLIND
-from ...scheduling.scenario_builder import SHORTEST_HORIZON
+from ...scheduling.forecast import SHORTEST_HORIZON
 from .state import TankState
 
 WEEK = 7 * DAY

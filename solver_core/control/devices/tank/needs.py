@@ -6,15 +6,20 @@ The tank is taken as well mixed. Its heat is counted from the temperature of the
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from math import ceil
-from typing import ClassVar
 
+from ....community.pooling import Group
 from ....model import HOUR, MINUTE, Heating, Horizon, Job, Span, Target
 from ....model.clock import DAY, SLOT, last_at, next_at
-from ...context import ControlContext, Mode, Refusal, RefusedError
-from ...scheduling.scenario_builder import SHORTEST_HORIZON
-from ...scheduling.schedule import Boost, Demand, pinned
-from ..base.device import Device, OnRelease
+from ...context import ControlContext
+from ...scheduling.forecast import SHORTEST_HORIZON
+from ...scheduling.pinning import pinned
+from ..base.consumer import Consumer
+from ..base.device import OnRelease
+from ..base.past_requests import PastRequest, PastRequests
+from ..base.wishes import Mode, Refusal, RefusedError
+from .demand import Boost, TankDemand
 from .legionella import MILDEST_CYCLE, USUAL_CYCLE
+from .reading import TankReading
 from .state import TankState
 from .thermometer import BOILING, COLD_WATER, ROOM
 
@@ -42,10 +47,12 @@ class TemperatureLimits:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TankNeeds(Device[TankState]):
+class TankNeeds(Consumer[TankState, TankReading]):
     """Temperatures are in °C."""
 
-    can_be_shed: ClassVar[bool] = True
+    reading_type = TankReading
+    modes_offered = tuple(Mode)
+    can_be_shed = True
 
     on_release: OnRelease = OnRelease.AS_BEFORE
     litres: float
@@ -140,11 +147,11 @@ class TankNeeds(Device[TankState]):
         urgent = state.recovering, state.cycling, state.cycle_due, state.held_at
         return urgent, state.temperature is None, state.mode, state.override_until, self.limits(state)
 
-    def demand(self, state: TankState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: TankState, horizon: Horizon, context: ControlContext) -> TankDemand:
         """Pin what is heating anyway, and ask to be warm at each time and not cold after it."""
         now, limits = horizon.now, self.limits(state)
         if state.mode is Mode.MANUAL or state.temperature is None:
-            return Demand((pinned(self.name, self.power_kw, now + SLOT, horizon),) if state.on else ())
+            return TankDemand((pinned(self.name, self.power_kw, now + SLOT, horizon),) if state.on else ())
         at_once = self._time_to(self._goal_now(state) or state.temperature, state)
         if until := state.run_until or state.override_until:
             at_once = min(until - now, self._time_to(limits.highest, state)) * bool(state.run_until or state.on)
@@ -175,7 +182,16 @@ class TankNeeds(Device[TankState]):
                 is_on=state.should_run and not at_once,
             )
         )
-        return Demand(tuple(jobs), pinned_until=now + at_once, boost=self._boost(state, horizon))
+        return TankDemand(tuple(jobs), pinned_until=now + at_once, boost=self._boost(state, horizon))
+
+    def past_requests(self, state: TankState, context: ControlContext) -> PastRequests:
+        """After each use, the tank has until the next to make up for it and for its standing loss."""
+        kwh = self.kwh_a_use + self.loss_kw * (DAY / HOUR) / self.cop / len(self.ready_at)
+        uses = (next_at(clock, context.now, context.zone) for clock in self.ready_at)
+        requests = [
+            PastRequest(used + USE_TAKES, self._next_ready(used, context), kwh, kwh / self.power_kw) for used in uses
+        ]
+        return PastRequests(Group.HOT_WATER, requests)
 
     def _owners_temperature(self, state: TankState) -> float:
         """Return how hot the owner keeps the water. Behind a switch, only what they have typed tells that."""

@@ -4,13 +4,24 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from ...clock_jumps import ON_THE_CALENDAR
-from ..base.device import DeviceState
+from ...scheduling.schedule import Schedule
+from ..base.state import DeviceState
 from .owners_target import OwnersTarget
+
+
+@dataclass(frozen=True, kw_only=True)
+class TankSchedule(Schedule):
+    """A tank's part of a plan."""
+
+    boost_at: datetime | None = None
+    """When the heating for a legionella cycle is planned to be complete."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class TankState(DeviceState):
     """A tank's state."""
+
+    schedule: TankSchedule | None = None
 
     # The temperature, which `Thermometer` keeps.
     temperature: float | None = None

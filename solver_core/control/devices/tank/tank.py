@@ -5,18 +5,24 @@ from datetime import datetime
 
 from ....model import HOUR, MINUTE
 from ....model.clock import SLOT
-from ...context import ControlContext, DeviceReading, Mode
+from ...context import ControlContext
 from ...power_request import PowerRequest
 from ...reason import Reason, Why
-from ..base.device import OnRelease, Status, Step, Trouble, View, first, notices_of
+from ...scheduling.schedule import current, may_go_on
+from ..base.device import OnRelease
+from ..base.energy import Consumption, Heat
+from ..base.state import Step
+from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, first, notices_of
+from ..base.wishes import Mode
+from .demand import SHORTEST_RUN
 from .legionella import LegionellaCycle, hold_time, paused_if_futile
 from .needs import HYSTERESIS, OVERSHOOT, USE_TAKES, TankNeeds
 from .owners_target import OwnersTarget
+from .reading import TankReading
 from .state import TankState
 from .thermometer import THERMOSTAT_HYSTERESIS, HeatFlow, Thermometer, is_blind
 
 WARN_OF_CYCLE = 12 * HOUR
-SHORTEST_RUN = 2 * MINUTE
 RISE_MEANS_HEATING_FOR = 30 * MINUTE
 
 
@@ -53,6 +59,28 @@ class Tank(TankNeeds):
             details={"legionella_due": state.cycle_due},
         )
 
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Its deadline is the next time at which it has to be ready."""
+        return DEADLINE_NOTICES
+
+    def assumed_kw(self, state: TankState, reading: TankReading, now: datetime) -> float | None:
+        """Go by whether it is on. Nothing tells when a heater that is left to its own thermostat heats."""
+        if not state.on:
+            return 0.0
+        if state.in_charge:
+            return self.power_kw
+        # In manual mode the plan leaves it out, so it belongs to the base load.
+        return 0.0 if state.mode is Mode.MANUAL else None
+
+    def accounted(self, state: TankState, reading: TankReading, grid_kw: float | None, now: datetime) -> Consumption:
+        """Without Peakless its thermostat would have made up each loss of heat at once."""
+        if not state.in_charge or self._is_only_advised:
+            return Consumption(kw=self.measured_kw(reading, now))
+        stored_kwh = None if state.temperature is None else state.temperature * self.kwh_per_degree
+        heat = Heat(stored_kwh=stored_kwh, heater_kw=self.power_kw)
+        return Consumption(kw=self._billed_kw(state, reading, now), heat=heat)
+
     def _own_reason(self, state: TankState, view: View, context: ControlContext) -> Reason | None:
         why = first(
             {
@@ -71,7 +99,7 @@ class Tank(TankNeeds):
             return None
         return Trouble.CYCLE_OVERDUE if now - state.cycle_due >= WARN_OF_CYCLE else None
 
-    def _advance(self, state: TankState, reading: DeviceReading, context: ControlContext) -> Step[TankState]:
+    def _advance(self, state: TankState, reading: TankReading, context: ControlContext) -> Step[TankState]:
         before, now = state, context.now
         state = self._observed(state, reading, context)
         if state.run_until and (now >= state.run_until or self._has_reached(self.limits(state).highest, state)):
@@ -87,14 +115,14 @@ class Tank(TankNeeds):
 
     # What the readings tell
 
-    def _observed(self, state: TankState, reading: DeviceReading, context: ControlContext) -> TankState:
+    def _observed(self, state: TankState, reading: TankReading, context: ControlContext) -> TankState:
         before, now = state, context.now
-        state = self._with_owners_target(state, reading.setting)
+        state = self._with_owners_target(state, reading.target)
         state = self._with_temperature(state, reading, context)
         state = replace(
             state,
             switch=state.switch.observed(reading.switch, context),
-            setpoint=state.setpoint.observed(reading.setting, context),
+            setpoint=state.setpoint.observed(reading.target, context),
         )
         if (on := self._is_on(state, reading, now)) != state.on:
             state = replace(state, on=on, switched_at=now)
@@ -130,18 +158,18 @@ class Tank(TankNeeds):
         looks_like_ours = any(each is not None and abs(each - shown) < HYSTERESIS for each in ours)
         return self.target_when_added if looks_like_ours and self.target_when_added is not None else shown
 
-    def _with_temperature(self, state: TankState, reading: DeviceReading, context: ControlContext) -> TankState:
+    def _with_temperature(self, state: TankState, reading: TankReading, context: ControlContext) -> TankState:
         limits = self.limits(state)
         # If less is used than expected, a valve or the thermostat that the owner relied on makes that harmless.
         counts_use = self.has_mixing_valve or self._is_on_without_peakless(state)
         thermometer = Thermometer(loss_per_hour=self.loss_per_hour, highest=limits.highest, counts_use=counts_use)
-        state = thermometer.observed(state, reading.level, self._heat_flow(state, reading, context), context.now)
+        state = thermometer.observed(state, reading.temperature, self._heat_flow(state, reading, context), context.now)
         if state.temperature is None:
             return state
         cold_below = limits.lowest + OVERSHOOT if state.recovering else limits.lowest
         return replace(state, recovering=state.temperature < cold_below)
 
-    def _heat_flow(self, state: TankState, reading: DeviceReading, context: ControlContext) -> HeatFlow:
+    def _heat_flow(self, state: TankState, reading: TankReading, context: ControlContext) -> HeatFlow:
         """Return what has warmed and cooled the tank since the last step."""
         if self.has_setpoint:
             below_target = (state.setpoint.on or 0.0) - (state.shown or 0.0)
@@ -158,7 +186,7 @@ class Tank(TankNeeds):
             use=self.kwh_a_use / self.kwh_per_degree / (USE_TAKES / HOUR) if is_in_use else 0.0,
         )
 
-    def _is_on(self, state: TankState, reading: DeviceReading, now: datetime) -> bool:
+    def _is_on(self, state: TankState, reading: TankReading, now: datetime) -> bool:
         if self.has_switch:
             return bool(state.switch.on)
         if self.has_setpoint:
@@ -238,21 +266,20 @@ class Tank(TankNeeds):
             return False
         if self._goal_now(state) is not None and state.temperature is not None:
             return True
-        schedule = state.schedule
-        if schedule is None or schedule.is_awaited(now):
-            return state.should_run
+        if (schedule := current(state.schedule, now)) is None:
+            return state.should_run and may_go_on(state.schedule, now)
         booking = schedule.at(now)
         return booking is not None and (state.should_run or booking.span.end - now >= SHORTEST_RUN)
 
     # How to tell the heater
 
-    def _steered(self, state: TankState, reading: DeviceReading, context: ControlContext) -> Step[TankState]:
+    def _steered(self, state: TankState, reading: TankReading, context: ControlContext) -> Step[TankState]:
         now, wanted = context.now, state.should_run
         is_late = now + self._time_to(self.limits(state).ready, state) + SLOT >= self._next_ready(now, context)
         power_request = PowerRequest(
             wanted_kw=self.power_kw * wanted,
             least_kw=self.power_kw,
-            drawn_kw=self._drawn_kw(reading, now, self.power_kw * state.on, state.switched_at),
+            drawn_kw=self._commanded_kw(reading, now, self.power_kw * state.on, state.switched_at),
             phase=self.phase,
             priority=self.priority,
             insists=bool(state.run_until or state.override_until or self._goal_now(state) or is_late),
@@ -260,10 +287,10 @@ class Tank(TankNeeds):
         on = bool(power_request.within(context.grant.cap_kw))
         state = replace(state, should_run=on, shed=wanted and not on)
         if state.override_until and not state.shed:
-            return Step(state, switch=state.switch.wanted, setting=state.setpoint.wanted, power_request=power_request)
-        return Step(state, switch=on, setting=self._setting(state, context), power_request=power_request)
+            return Step(state, switch=state.switch.wanted, setpoint=state.setpoint.wanted, power_request=power_request)
+        return Step(state, switch=on, setpoint=self._setpoint(state, context), power_request=power_request)
 
-    def _setting(self, state: TankState, context: ControlContext) -> float | None:
+    def _setpoint(self, state: TankState, context: ControlContext) -> float | None:
         if state.shed and self.coldest is not None:
             return self.coldest
         if not state.should_run:

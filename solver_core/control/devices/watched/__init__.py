@@ -1,1 +1,3 @@
-"""Watched."""
+"""An appliance that is never switched."""
+
+__all__ = ["WatchedAppliance"]

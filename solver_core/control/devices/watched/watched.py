@@ -1,16 +1,20 @@
 """An appliance that is never switched, such as an oven. The plan works around it."""
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import ClassVar
 
 from ....forecasting.arrivals import expected_load
 from ....model import MINUTE, Horizon
-from ...context import ControlContext, DeviceReading
+from ...context import ControlContext
 from ...reason import Reason, Why
-from ...scheduling.schedule import Demand
-from ..base.device import Notice, Status, Step, View
+from ...scheduling.demand import LoadDemand
+from ..base.energy import Consumption
 from ..base.learner import Learner, LearnerState
+from ..base.reading import DeviceReading
+from ..base.state import Step
+from ..base.view import RUN_NOTICES, Notice, Status, View
+from ..base.wishes import Mode
 
 SHORTEST_USE = MINUTE
 """Nothing is learned from a shorter draw."""
@@ -20,6 +24,7 @@ SHORTEST_USE = MINUTE
 class WatchedAppliance(Learner[LearnerState]):
     """Must-run while its power sensor shows a draw, and an expected load while it sleeps."""
 
+    modes_offered: ClassVar[tuple[Mode, ...]] = ()
     largest_kw: ClassVar[float] = 15.0
     """A cooker on three phases, with its oven and all of its hob."""
 
@@ -41,12 +46,27 @@ class WatchedAppliance(Learner[LearnerState]):
         """Re-plan when it starts or ends."""
         return state.cycle.running_since
 
-    def demand(self, state: LearnerState, horizon: Horizon, context: ControlContext) -> Demand:
+    def demand(self, state: LearnerState, horizon: Horizon, context: ControlContext) -> LoadDemand:
         """Pin the rest of a usual run, and at least this slot."""
         sleeping_kw = expected_load(state.starts, self.history(state).usual.by_slot, horizon, context.zone)
         if (since := state.cycle.running_since) is None:
-            return Demand(sleeping_kw=sleeping_kw)
+            return LoadDemand(sleeping_kw=sleeping_kw)
         return self._under_way(state, since, horizon, sleeping_kw)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """It only starts and ends."""
+        return RUN_NOTICES
+
+    def assumed_kw(self, state: LearnerState, reading: DeviceReading, now: datetime) -> float:
+        """Go on with a run whose sensor has gone silent."""
+        return self.power_kw if state.cycle.running_since else 0.0
+
+    def accounted(
+        self, state: LearnerState, reading: DeviceReading, grid_kw: float | None, now: datetime
+    ) -> Consumption:
+        """Count what it draws. It would draw the same without Peakless."""
+        return Consumption(kw=self.measured_kw(reading, now))
 
     def _advance(self, state: LearnerState, reading: DeviceReading, context: ControlContext) -> Step[LearnerState]:
         now = context.now

@@ -12,7 +12,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..own_settings import own_value
 
-type Step = dict[str, Any]
+type ScriptStep = dict[str, Any]
 
 
 class PresetError(Exception):
@@ -31,7 +31,7 @@ class Preset:
     Each sequence runs with the variables power_w, target_soc, duration_s, soc, charge_w, discharge_w and own.
     """
 
-    actions: Mapping[str, list[Step]]
+    actions: Mapping[str, list[ScriptStep]]
     """By mode: auto, and those of no_discharge, charge, no_charge and discharge that the battery has."""
     sets_power: bool
     """Whether charge and discharge follow power_w."""
@@ -136,11 +136,11 @@ class InverterSite:
         return state.attributes.get(name) if state else None
 
 
-def _call(action: str, entity_id: str, **data: str) -> Step:
+def _call(action: str, entity_id: str, **data: str) -> ScriptStep:
     return {"action": action, "target": {"entity_id": entity_id}} | ({"data": data} if data else {})
 
 
-def when(condition: str, *steps: Step) -> Step:
+def when(condition: str, *steps: ScriptStep) -> ScriptStep:
     """Take steps only if an expression is true."""
     return {"if": [{"condition": "template", "value_template": template(condition)}], "then": list(steps)}
 
@@ -160,7 +160,7 @@ def shows(entity_id: str, value: str | float) -> str:
     return f"states('{entity_id}') | float(none) == {within(entity_id, value)}"
 
 
-def set_number(entity_id: str, value: str | float, *, always: bool = False) -> Step:
+def set_number(entity_id: str, value: str | float, *, always: bool = False) -> ScriptStep:
     """Set a number to a value or an expression, within its range. Unless `always`, only if it differs."""
     step = _call("number.set_value", entity_id, value=template(within(entity_id, value)))
     return step if always else when(f"not ({shows(entity_id, value)})", step)
@@ -175,12 +175,12 @@ def read_watts(entity_id: str | None) -> str:
     return f"states('{entity_id}') | float(0) * {_watts_in_unit(entity_id)}" if entity_id else "0"
 
 
-def set_watts(entity_id: str, watts: str | float, *, always: bool = False) -> Step:
+def set_watts(entity_id: str, watts: str | float, *, always: bool = False) -> ScriptStep:
     """Set a power that may be shown in W or kW."""
     return set_number(entity_id, f"({watts}) / {_watts_in_unit(entity_id)}", always=always)
 
 
-def set_state(entity_id: str, state: str, *, always: bool = False) -> Step:
+def set_state(entity_id: str, state: str, *, always: bool = False) -> ScriptStep:
     """Set a switch or a select. Unless `always`, only if it differs."""
     if entity_id.startswith("switch."):
         step = _call(f"switch.turn_{state}", entity_id)
@@ -189,7 +189,7 @@ def set_state(entity_id: str, state: str, *, always: bool = False) -> Step:
     return step if always else when(f"not is_state('{entity_id}', '{state}')", step)
 
 
-def restore_state(entity_id: str, state: str) -> Step:
+def restore_state(entity_id: str, state: str) -> ScriptStep:
     """Set a switch or a select to the value of an expression, if it differs."""
     if entity_id.startswith("switch."):
         return when(f"{state} == 'on'", set_state(entity_id, "on")) | {"else": [set_state(entity_id, "off")]}

@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import InverterSite, Preset, Step, first_of, read_watts, restore_state, set_number, set_state
+from .base import InverterSite, Preset, ScriptStep, first_of, read_watts, restore_state, set_number, set_state
 
 
 def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
@@ -20,10 +20,10 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
     site.setting(discharge)  # Only a running integration tells which range it takes.
 
     # The other limit goes off first: the inverter refuses two that leave no power between them.
-    def limit_charge(percent: str | float) -> list[Step]:
+    def limit_charge(percent: str | float) -> list[ScriptStep]:
         return [set_state(discharge_on, "off"), set_number(charge, percent), set_state(charge_on, "on")]
 
-    def limit_discharge(percent: str | float) -> list[Step]:
+    def limit_discharge(percent: str | float) -> list[ScriptStep]:
         return [set_state(charge_on, "off"), set_number(discharge, percent), set_state(discharge_on, "on")]
 
     actions = {

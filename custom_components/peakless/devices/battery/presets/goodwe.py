@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import InverterSite, Preset, Step, set_number
+from .base import InverterSite, Preset, ScriptStep, set_number
 
 
 def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
@@ -22,7 +22,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
         own[current] = f"({site.own(current)} | float or {float(site.setting(current))})"
         changes["no_charge"] = {current: "0"}
 
-    def steps(changed: dict[str, str]) -> list[Step]:
+    def steps(changed: dict[str, str]) -> list[ScriptStep]:
         # The integration does not poll these, so they may have been changed in GoodWe's app.
         read = {"action": "homeassistant.update_entity", "data": {"entity_id": list(own)}}
         return [read, *(set_number(number, changed.get(number, value)) for number, value in own.items())]

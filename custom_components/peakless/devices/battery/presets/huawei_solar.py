@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import InverterSite, Preset, Step, set_number, shows, template, when, within
+from .base import InverterSite, Preset, ScriptStep, set_number, shows, template, when, within
 
 CHARGE = "huawei_solar.forcible_charge"
 DISCHARGE = "huawei_solar.forcible_discharge"
@@ -24,7 +24,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
     batteries = site.device_of(LEVEL)
     stop = {"action": STOP, "data": {"device_id": batteries}}
 
-    def limit(number: str, watts: str | float) -> Step:
+    def limit(number: str, watts: str | float) -> ScriptStep:
         # The entity shows a write only with its next poll, and the next mode decides by what it shows.
         step = set_number(number, watts)
         step["then"].append(
@@ -32,15 +32,15 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
         )
         return step
 
-    def restore(number: str) -> Step:
+    def restore(number: str) -> ScriptStep:
         # A limit of 0 W is a hold that something left behind.
         return limit(number, f"({site.own(number)} | float or state_attr('{number}', 'max'))")
 
-    def hold(number: str, other: str) -> list[Step]:
+    def hold(number: str, other: str) -> list[ScriptStep]:
         # Both limits are restored before anything is forced, so at 0 W there is nothing to stop.
         return [when(f"not ({shows(number, 0)})", stop), limit(number, 0), restore(other)]
 
-    def force(action: str, number: str) -> list[Step]:
+    def force(action: str, number: str) -> list[ScriptStep]:
         power = template(f"{within(number, 'power_w')} | int")
         data = {"device_id": batteries, "power": power, "duration": "{{ duration_s // 60 }}"}
         return [restore(charge), restore(discharge), {"action": action, "data": data}]

@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import InverterSite, Preset, PresetError, Step, first_of, restore_state, set_state, set_watts, when
+from .base import InverterSite, Preset, PresetError, ScriptStep, first_of, restore_state, set_state, set_watts, when
 
 REMOTE = "remote_control"
 SELF_USE = "maximize_self_consumption"
@@ -32,7 +32,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
 
     rated = {charge: "charge_w", discharge: "discharge_w"}
 
-    def remote(mode: str, limits: dict[str, str]) -> list[Step]:
+    def remote(mode: str, limits: dict[str, str]) -> list[ScriptStep]:
         # The command and its own limit lapse, so they are written even if they seem unchanged. That limit comes
         # before the command and the other after it, so that nothing is ever forced at full power by mistake.
         return [

@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import InverterSite, Preset, Step, read_watts, template, when
+from .base import InverterSite, Preset, ScriptStep, read_watts, template, when
 
 DISPATCH = "teslemetry.dispatch_battery_power"
 RESUME = "teslemetry.resume_battery_operation"
@@ -19,11 +19,11 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
     device_id = site.device_of(RESERVE)
     resume = {"action": RESUME, "data": {"device_id": device_id}}
 
-    def dispatch(watts: str) -> Step:
+    def dispatch(watts: str) -> ScriptStep:
         power = template(f"clamp({watts}, {-MOST_W}, {MOST_W}) | int")
         return {"action": DISPATCH, "data": {"device_id": device_id, "power": power, "duration": "{{ duration_s }}"}}
 
-    def hold_unless(more: str | None, less: str | None) -> Step:
+    def hold_unless(more: str | None, less: str | None) -> ScriptStep:
         # 0 W stops both directions, so each renewal lets go if the battery would move in the one that is allowed.
         if more is None or less is None:
             return dispatch("0")

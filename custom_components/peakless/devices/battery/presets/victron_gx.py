@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
-from .base import InverterSite, Preset, Step, first_of, read_watts, set_state, set_watts
+from .base import InverterSite, Preset, ScriptStep, first_of, read_watts, set_state, set_watts
 
 NO_LIMIT = -1
 TIMEOUT_MINUTES = 5
@@ -23,7 +23,7 @@ def preset(hass: HomeAssistant, device: AnyDeviceEntry) -> Preset:
     # The limits are on the inverter. Solar chargers are on the battery's side of it.
     solar = read_watts(site.find("sensor.system_dc_pv_power"))
 
-    def limit(number: str | None, watts: str | float) -> list[Step]:
+    def limit(number: str | None, watts: str | float) -> list[ScriptStep]:
         return [set_watts(number, watts, always=True)] if number else []
 
     unforced = [set_state(force, "off", always=True), *limit(charge, NO_LIMIT)]

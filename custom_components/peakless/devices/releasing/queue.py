@@ -14,8 +14,8 @@ from ...common.hardware import async_switch, position_of
 from ...common.issues import LEFT_BEHIND, Issue, async_set_issue
 from ...common.words import say
 from ...const import DOMAIN
-from ...solver_core.control import ActionOutcome
 from ...solver_core.control.devices.base.actuator import QUICK_TRIES, RETRY, SLOW_RETRY
+from ...solver_core.control.devices.base.outcome import ActionOutcome
 from ...storage.files import Handback, Owed
 from ..base.actions import async_run_actions
 from .headroom import Headroom, ReleaseLoad
@@ -23,7 +23,7 @@ from .headroom import Headroom, ReleaseLoad
 READ_BACK_SECONDS = 8
 REPORT_WAIT_SECONDS = 600
 LINGER_SECONDS = 24 * 3600
-LINGERING: HassKey[tuple[Releases, asyncio.Task[None]]] = HassKey(f"{DOMAIN}_lingering")
+LINGERING: HassKey[tuple[ReleaseQueue, asyncio.Task[None]]] = HassKey(f"{DOMAIN}_lingering")
 """The releases that still wait for room after Peakless was disabled or removed."""
 
 
@@ -40,14 +40,14 @@ class _Progress:
         return not self.tries and self.waits_since is None
 
 
-class Releases:
+class ReleaseQueue:
     """The switches that still have to reach their released position, and the settings still to be put back."""
 
     def __init__(
-        self, hass: HomeAssistant, pending: Owed, room: Headroom, on_change: Callable[[], None] = lambda: None
+        self, hass: HomeAssistant, pending: Owed, headroom: Headroom, on_change: Callable[[], None] = lambda: None
     ) -> None:
         self.pending = pending
-        self._hass, self._room, self._on_change = hass, room, on_change
+        self._hass, self._headroom, self._on_change = hass, headroom, on_change
         self._progress: defaultdict[str, _Progress] = defaultdict(_Progress)
         self._lock = asyncio.Lock()
 
@@ -119,7 +119,7 @@ class Releases:
 
     def _added_load(self, key: str) -> ReleaseLoad | None:
         """Return the load that a release may switch on."""
-        return None if self.pending.get(key) is False else self._room.loads().get(key)
+        return None if self.pending.get(key) is False else self._headroom.loads().get(key)
 
     def _in_order(self, keys: Iterable[str]) -> list[str]:
         """Put first what frees room or cannot wait. Then come the highest priority, and the smallest load."""
@@ -135,7 +135,7 @@ class Releases:
     @callback
     def _async_admit(self, key: str) -> bool:
         load = self._added_load(key)
-        return load is None or self._room.async_admit(load)
+        return load is None or self._headroom.async_admit(load)
 
     async def _async_try_in_turn(self, key: str) -> None:
         if self._is_taken_over(key):

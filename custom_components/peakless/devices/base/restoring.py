@@ -1,0 +1,53 @@
+"""Gives a device its stored state or, if it cannot go on from that, the one for a lost state."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+from homeassistant.const import Platform
+from homeassistant.core import CoreState, HomeAssistant
+
+from ...compat.restore import last_shown
+from ...solver_core.control.context import ControlContext
+from ...solver_core.control.devices.base.device import Device
+from ...solver_core.control.devices.base.state import DeviceState
+from ...solver_core.control.devices.base.wishes import Mode
+from ...solver_core.model import MINUTE, Horizon
+from ...solver_core.model.clock import DAY, SLOT, slot_start
+from ...storage.codec import decode
+from ...storage.damage import LoadReport, Loss
+from .driver import AnyDriver
+
+
+def restore(driver: AnyDriver, stored: Mapping[str, Any], found: LoadReport, *, is_known: bool) -> None:
+    """Set a driver's state from those that are stored by key. A device that `is_known` has been set up before."""
+    device, context = driver.device, driver.host.loop.context()
+    if driver.key in stored:
+        with found.part(Loss.DEVICE, driver.identity.name):
+            state = decode(type(driver.state), stored[driver.key])
+            _rehearse(device, state, context)
+            driver.state = _on_time(driver.hass, device, device.resumed(state), context)
+            return
+    state = device.recovered() if is_known or driver.key in stored else device.initial()
+    if last_shown(driver.hass, Platform.SELECT, f"{driver.key}_mode") == Mode.MANUAL:
+        state = device.with_mode(state, Mode.MANUAL, context)
+    driver.state = state
+
+
+def _rehearse[S: DeviceState](device: Device[S, Any], state: S, context: ControlContext) -> None:
+    """Raise now what values that do not fit together would raise at every step."""
+    device.demand(state, Horizon(slot_start(context.now), SLOT / MINUTE, DAY // SLOT, context.now), context)
+    device.step(state, device.reading_type(), context)
+
+
+def _on_time[S: DeviceState](hass: HomeAssistant, device: Device[S, Any], state: S, context: ControlContext) -> S:
+    """Allow for a computer that has no clock of its own, and starts with a time that it has saved."""
+    gap = context.now - (state.stored_at or context.now)
+    state = replace(state, stored_at=None)
+    is_behind = gap < timedelta()
+    if is_behind:
+        state = device.after_jump(state, gap, context)
+    if is_behind or hass.state is not CoreState.running:
+        state = device.after_absence(state, context.now)
+    return state

@@ -1,0 +1,1 @@
+"""Wires the parts of a home together, starts them and stops them. No part imports this."""

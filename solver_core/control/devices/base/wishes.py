@@ -1,0 +1,35 @@
+"""What people can ask of a device, and why that may be refused."""
+
+from enum import StrEnum
+
+
+class Mode(StrEnum):
+    """Who decides when an appliance runs."""
+
+    AUTOMATIC = "automatic"
+    RUN_NOW = "run_now"
+    MANUAL = "manual"
+
+
+class Refusal(StrEnum):
+    """Why a wish cannot be granted."""
+
+    ALREADY_RUNNING = "already_running"
+    MANUAL_MODE = "manual_mode"
+    ALREADY_HOT = "already_hot"
+    NOT_POSSIBLE = "not_possible"
+    DEADLINE_PAST = "deadline_past"
+    DEADLINE_TOO_FAR = "deadline_too_far"
+    DEPARTURE_TOO_FAR = "departure_too_far"
+    NOT_PLUGGED_IN = "not_plugged_in"
+    TARGET_TOO_HIGH = "target_too_high"
+    ALREADY_FULL = "already_full"
+    NO_LEVEL = "no_level"
+
+
+class RefusedError(ValueError):
+    """A wish that cannot be granted."""
+
+    def __init__(self, reason: Refusal) -> None:
+        super().__init__(reason)
+        self.reason = reason
