@@ -1,7 +1,6 @@
 """What holds for every plan of a home with modes, hedging, a tank, limits and any capacity rule."""
 
 import json
-from dataclasses import replace
 from functools import cache
 from itertools import count, pairwise
 from unittest.mock import patch
@@ -11,8 +10,10 @@ import pytest
 from solver_core import Scenario
 from solver_core.model import Heating
 from solver_core.model.jobs import KINDS
-from solver_core.planning.kinds import JOB_KINDS
 from solver_core.planning.milp import highs
+from solver_core.planning.milp.kinds import ROWS
+from solver_core.planning.problem.kinds import TASKS
+from solver_core.planning.search.kinds import PLACEMENTS
 from solver_core.planning.verifier.kinds import CHECKS
 
 from .real_homes import real_home
@@ -129,7 +130,7 @@ def test_the_battery_keeps_the_peak_below_the_cars_least_power(method):
 
 
 def test_every_kind_of_job_has_its_rows_and_its_check():
-    assert set(JOB_KINDS) == set(CHECKS) == set(KINDS.values())
+    assert set(TASKS) == set(ROWS) == set(CHECKS) == set(KINDS.values())
 
 
 @both_methods
@@ -138,7 +139,7 @@ def test_a_kind_needs_no_heuristic_of_its_own(method, has_time):
     prices = [0.3, 0.1, 0.2, 0.05] * 50
     it = tank(targets=[{"at": at(3), "kwh": 5}, {"at": at(2), "kwh": 7}])
     with (
-        patch.dict(JOB_KINDS, {Heating: replace(JOB_KINDS[Heating], placements=None)}),
+        patch.dict(PLACEMENTS, {kind: each for kind, each in PLACEMENTS.items() if kind is not Heating}, clear=True),
         patch("solver_core.planning.search.solving.LARGEST_PROGRAM", 10**6 * has_time),
     ):
         result = solve(scenario(prices, it), method)
