@@ -59,7 +59,7 @@ def backtest(
         household = read_setup(setup or EXAMPLE)
         zone = zone or (household.zone if setup else None)
         market = read_price_history(prices, zone=zone, column=price_column, unit=price_unit)
-        lived = read_home_history(
+        recorded = read_home_history(
             home,
             zone=home_zone or zone,
             load=load_column,
@@ -69,16 +69,16 @@ def backtest(
             pv_kwp=pv_kwp,
         )
         if match_calendar:
-            lived = on_calendar(lived, market.prices, household.zone, home_zone=home_zone)
+            recorded = on_calendar(recorded, market.prices, household.zone, home_zone=home_zone)
         history = RecordedHistory(
-            prices=market.prices, load_kw=lived.load_kw, pv_kw=lived.pv_kw, pv_forecast_kw=lived.pv_forecast_kw
+            prices=market.prices, load_kw=recorded.load_kw, pv_kw=recorded.pv_kw, pv_forecast_kw=recorded.pv_forecast_kw
         )
         period = history.period((days or MOST_DAYS) * DAY)
     except FileError as error:
         refuse(error)
     except HistoryError as error:
-        is_apart = not match_calendar and market.prices.keys().isdisjoint(lived.load_kw)
-        hint = "; --match-calendar pairs them by day of the year" * is_apart
+        is_apart = not match_calendar and market.prices.keys().isdisjoint(recorded.load_kw)
+        hint = "; --match-calendar pairs them by day of the year" if is_apart else ""
         refuse(f"{prices if error.is_price else home}: {error}{hint}")
 
     try:
@@ -88,11 +88,12 @@ def backtest(
         fail(error)
     notes = [
         *(f"{prices.name}: {note}" for note in market.notes),
-        *(f"{home.name}: {note}" for note in lived.notes),
+        *(f"{home.name}: {note}" for note in recorded.notes),
         *_gaps(history, period),
         *_assumptions(household),
-        *(() if setup else ("The tariff and the devices are the example's. --print-setup prints them, for --setup.",)),
     ]
+    if setup is None:
+        notes.append("The tariff and the devices are the example's. --print-setup prints them, for --setup.")
     if plot is not None:
         from .backtest_plot import save_plot  # noqa: PLC0415 - matplotlib takes a second to import
 
@@ -111,7 +112,7 @@ def _gaps(history: RecordedHistory, period: Span) -> Iterator[str]:
 
 
 def _assumptions(setup: Setup) -> Iterator[str]:
-    """Name what the files cannot tell, and what would make the result wrong if it were not so."""
+    """Name the assumptions that the files cannot confirm, and on which the result depends."""
     tariff = setup.household
     if not (tariff.fee_per_kwh or tariff.tax_per_kwh or tariff.vat or tariff.network_charges):
         yield "The tariff adds no fee, tax or VAT, so the prices are taken as all that you pay."

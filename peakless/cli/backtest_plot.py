@@ -32,22 +32,22 @@ def save_plot(result: BacktestResult, currency: str | None, path: Path) -> None:
     figure.suptitle(title_of(result))
     savings, bills = figure.subplots(2)
 
-    for control in (Strategy.FORESIGHT, Strategy.PEAKLESS):
-        so_far, label = np.cumsum(baseline - result.tallies[control].costs), LABELS[control]
-        savings.plot(date2num(starts), so_far, color=COLOURS[control], label=f"{label}: {so_far[-1]:z,.2f}")  # type: ignore[no-untyped-call]
+    for strategy in (Strategy.FORESIGHT, Strategy.PEAKLESS):
+        so_far, label = np.cumsum(baseline - result.tallies[strategy].costs), LABELS[strategy]
+        savings.plot(date2num(starts), so_far, color=COLOURS[strategy], label=f"{label}: {so_far[-1]:z,.2f}")  # type: ignore[no-untyped-call]
     locator = AutoDateLocator(zone)  # type: ignore[no-untyped-call]
     savings.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, zone))  # type: ignore[no-untyped-call]
     savings.set(ylabel=f"Saving so far{unit}")
 
-    form = "%d\n%b" if result.days <= MOST_DAYS_SHOWN else "%b\n%Y" if result.days <= 30 * MOST_MONTHS_SHOWN else "%Y"
+    form = _bar_label(result.days)
     groups: dict[str, list[int]] = defaultdict(list)
     for slot, start in enumerate(starts):
         groups[start.strftime(form)].append(slot)
     width = 0.8 / len(result.tallies)
-    for place, (control, tally) in enumerate(result.tallies.items()):
+    for place, (strategy, tally) in enumerate(result.tallies.items()):
         heights = [np.take(tally.costs, slots).sum() for slots in groups.values()]
         middles = np.arange(len(groups)) - 0.4 + (place + 0.5) * width
-        bills.bar(middles, heights, width, color=COLOURS[control], label=LABELS[control])
+        bills.bar(middles, heights, width, color=COLOURS[strategy], label=LABELS[strategy])
     bills.set_xticks(range(len(groups)), list(groups))
     bills.set(ylabel=f"Bill{unit}")
 
@@ -56,3 +56,12 @@ def save_plot(result: BacktestResult, currency: str | None, path: Path) -> None:
         panel.grid(axis="y", alpha=0.3)
         panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     figure.savefig(path)
+
+
+def _bar_label(days: float) -> str:
+    """Return the date format that gives a bar to each day, month or year, whichever fits."""
+    if days <= MOST_DAYS_SHOWN:
+        return "%d\n%b"
+    if days <= 30 * MOST_MONTHS_SHOWN:
+        return "%b\n%Y"
+    return "%Y"

@@ -22,10 +22,10 @@ def print_report(result: BacktestResult, currency: str | None, notes: Iterable[s
     console = plain_console()
     console.print(f"{title_of(result)}\n", style="bold")
     table = number_table("", f"Bill {currency or ''}".strip(), "Saving", "Import kWh", "Export kWh")
-    for control, tally in result.tallies.items():
-        saving = "" if control in (Strategy.NONE, Strategy.WITHOUT_BATTERY) else f"{result.saving(control):z,.2f}"
+    for strategy, tally in result.tallies.items():
+        saving = "" if strategy in (Strategy.NONE, Strategy.WITHOUT_BATTERY) else f"{result.saving(strategy):z,.2f}"
         table.add_row(
-            LABELS[control], f"{tally.bill:z,.2f}", saving, f"{tally.import_kwh:,.0f}", f"{tally.export_kwh:,.0f}"
+            LABELS[strategy], f"{tally.bill:z,.2f}", saving, f"{tally.import_kwh:,.0f}", f"{tally.export_kwh:,.0f}"
         )
     console.print(table, "")
     unit = f" {currency}" if currency else ""
@@ -41,7 +41,8 @@ def title_of(result: BacktestResult) -> str:
     """Name the period."""
     first, last = (each.astimezone(result.setup.zone) for each in (result.period.start, result.period.end - SLOT))
     days = max(round(result.days), 1)
-    return f"{first:%d %b %Y} to {last:%d %b %Y}, {days} day{'s' * (days > 1)}"
+    length = "1 day" if days == 1 else f"{days} days"
+    return f"{first:%d %b %Y} to {last:%d %b %Y}, {length}"
 
 
 def _on_peakless(result: BacktestResult, unit: str) -> Iterator[str]:
@@ -67,4 +68,5 @@ def _on_the_battery(result: BacktestResult, unit: str) -> Iterator[str]:
 def _effect(result: BacktestResult, saving: float, unit: str) -> str:
     yearly = result.yearly(abs(saving))
     a_year = "" if yearly is None else f", or {yearly:,.0f}{unit} a year"
-    return f"{'saved' if round(saving, 2) >= 0 else 'lost'} {abs(saving):,.2f}{unit}{a_year}"
+    verb = "saved" if round(saving, 2) >= 0 else "lost"
+    return f"{verb} {abs(saving):,.2f}{unit}{a_year}"

@@ -6,7 +6,7 @@ import typer
 
 
 def printable(text: str) -> str:
-    """Keep people's text from steering the terminal."""
+    """Replace control characters, so that a name from a file cannot send commands to the terminal."""
     return "".join(character if character.isprintable() else "?" for character in text)
 
 

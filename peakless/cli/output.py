@@ -36,7 +36,7 @@ def solver_chatter_to_stderr() -> Iterator[None]:
 
 
 def plain_console() -> Console:
-    """Return a console that takes people's text as it is."""
+    """Return a console that does not read names from files as markup or emoji."""
     return Console(highlight=False, markup=False, emoji=False)
 
 
@@ -67,7 +67,7 @@ def writing_to(path: Path) -> Iterator[None]:
 
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
-    """Show a bar on standard error, if that is a terminal. Yields a function that takes the steps done and in all."""
+    """Show a bar on standard error, if that is a terminal. Yields a function of the steps done and their total."""
     console = Console(stderr=True)
     with Progress(console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal) as bar:
         task = bar.add_task(description, total=None)

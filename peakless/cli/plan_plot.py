@@ -26,11 +26,8 @@ def save_plot(scenario: Scenario, plan: Plan, path: Path) -> None:
     with mpl.rc_context({"text.parse_math": False}):
         figure = Figure(figsize=(11, 7), layout="constrained")
         figure.suptitle(f"Cost {plan.cost:.2f} ({plan.method} method, {plan.status})")
-        panels = list(
-            figure.subplots(
-                3 if plan.batteries else 2, sharex=True, height_ratios=[1, 3, 1][: 2 + bool(plan.batteries)]
-            )
-        )
+        heights = [1, 3, 1] if plan.batteries else [1, 3]
+        panels = list(figure.subplots(len(heights), sharex=True, height_ratios=heights))
 
         prices = {"import": scenario.import_price, "export": scenario.export_price}
         lines = [(name, panels[0].stairs(each, edges, baseline=None)) for name, each in prices.items() if any(each)]

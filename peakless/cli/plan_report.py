@@ -33,9 +33,11 @@ def print_timeline(scenario: Scenario, plan: Plan) -> None:
 
     def lane(label: str, values: Sequence[float], unit: str, style: str, *, from_zero: bool = True) -> None:
         columns = [fmean(values[slot : slot + per_column]) for slot in range(0, len(values), per_column)]
-        low, high = 0.0 if from_zero else min(columns), max(columns)
+        low = 0.0 if from_zero else min(columns)
+        high = max(columns)
         heights = [ceil(8 * (value - low) / (high - low) - 1e-3) if high - low > 1e-4 else 0 for value in columns]
-        bars = "".join(marks[max(height, not from_zero)] for height in heights)
+        least_height = 0 if from_zero else 1
+        bars = "".join(marks[max(height, least_height)] for height in heights)
         extent = f"{max(values):.1f} {unit}" if from_zero else f"{min(values):.2f}-{max(values):.2f}"
         name = Text(printable(label))
         name.truncate(LABEL_WIDTH, overflow="crop", pad=True)
@@ -84,4 +86,6 @@ def _jobs(horizon: Horizon, plan: Plan) -> Table:
 
 def _runs(runs: Sequence[Span]) -> str:
     shown = ", ".join(f"{run.start:%a %H:%M}-{run.end:%H:%M}" for run in runs[:MOST_RUNS])
-    return f"{shown} and {len(runs) - MOST_RUNS} more" if len(runs) > MOST_RUNS else shown or "does not run"
+    if len(runs) > MOST_RUNS:
+        return f"{shown} and {len(runs) - MOST_RUNS} more"
+    return shown or "does not run"

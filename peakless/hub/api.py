@@ -34,7 +34,7 @@ HEARTBEAT_SECONDS = 60
 
 
 class Api:
-    """A member's rate is its own, and outlasts its connections."""
+    """The request handlers. Rate limits are kept by member, so that reconnecting does not reset them."""
 
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
@@ -51,14 +51,14 @@ class Api:
         if tries.left < 1:
             return _refusal(HTTPStatus.TOO_MANY_REQUESTS, JoinError.TOO_MANY_TRIES, "wait a minute")
         try:
-            wish = wire.read(await request.read(), [Join])
+            joining = wire.read(await request.read(), [Join])
         except wire.WireError as error:
             return _refusal(HTTPStatus.BAD_REQUEST, JoinError.BAD_REQUEST, str(error))
         except (ConnectionError, web.RequestPayloadError):
             return _refusal(HTTPStatus.BAD_REQUEST, JoinError.BAD_REQUEST, "the request's body breaks off")
-        if wish.currency != exchange.community.currency:
+        if joining.currency != exchange.community.currency:
             return _refusal(HTTPStatus.CONFLICT, JoinError.OTHER_CURRENCY, exchange.community.currency)
-        if (joined := await exchange.clerk.do(members.join, wish.code, exchange.clock())) is None:
+        if (joined := await exchange.db_worker.do(members.join, joining.code, exchange.clock())) is None:
             tries.spend()
             return _refusal(HTTPStatus.FORBIDDEN, JoinError.BAD_CODE, "the code is wrong, used or expired")
         return web.json_response(text=wire.write(joined))
@@ -66,12 +66,14 @@ class Api:
     async def _admit(self, request: web.Request) -> tuple[Member, bytes]:
         """Return the member that a request comes from, and its token's hash."""
         exchange, token = self._exchange, request.headers.get("Authorization", "").removeprefix("Bearer ")
-        if (member := await exchange.clerk.do(members.holding, SecretKind.TOKEN, token, exchange.clock())) is None:
+        if (
+            member := await exchange.db_worker.do(members.authenticate, SecretKind.TOKEN, token, exchange.clock())
+        ) is None:
             raise web.HTTPUnauthorized(headers={"WWW-Authenticate": 'Bearer realm="peakless"'})
         if not self._rates[member.id].spend(CONNECTING_COSTS):
             raise web.HTTPTooManyRequests(headers={"Retry-After": str(CONNECTING_COSTS)})
         try:
-            await exchange.clerk.do(members.finish_joining, member.id)
+            await exchange.db_worker.do(members.finish_joining, member.id)
         except sqlite3.Error as error:
             _LOGGER.error("The code of %s stays valid until it next connects: %s", member.name, error)
         return member, hashed(SecretKind.TOKEN, token)

@@ -1,4 +1,4 @@
-"""Whose each row of the operator's files is, by its meter and its time."""
+"""Assigns each row of the operator's files to the member who had its meter at that time."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -59,7 +59,7 @@ class Attribution:
         self.by_member = {key: self._checked(members[key], given) for key, given in self._given.items()}
 
     def may_be_unclaimed(self, member: Member, start: datetime) -> bool:
-        """Tell whether skipped rows may be a member's: it has had no meter so far, and the files do not name it."""
+        """Tell whether an interval's skipped rows may be this member's, who had no meter yet and is not named."""
         if start not in self.unclaimed or folded(member.name) in self._given.get(member.id, {}):
             return False
         return not any(span.start <= start for periods in self._held[member.id].values() for span in periods)
@@ -93,7 +93,7 @@ class Attribution:
             self.outside_dates[row.meter].add(start)
 
     def _checked(self, member: Member, given: Mapping[str, Sequence[MeterRow]]) -> list[MeterData]:
-        """Return a member's meters. They are added up, so all of that time have to be there, and only once."""
+        """Return the data of a member's meters. It is summed, so refuse files that lack a meter or count one twice."""
         held = self._held[member.id]
         if not given.keys() <= held.keys():
             if len(given) > 1:

@@ -13,13 +13,14 @@ from .peer import Peer
 
 AUCTION_SECONDS = 80.0
 DECLARING, PATIENCE = 1 / 8, 1 / 16
-"""The shares of that time for answering the call, and for late sellers once all others are at rest."""
+"""The shares of that time for declaring positions, and for late sellers once no other wants to change its offer."""
 
 
 class Auctioneer:
-    """No round waits for longer than its share of the time left, so a slow seller cannot keep the price from falling.
+    """Asks the homes for their positions, and then the sellers for new offers, round by round.
 
-    A late answer still counts. A seller that falls silent, leaves or breaks the rule is held to its last offer.
+    No round waits for longer than its share of the time left, so a slow seller cannot keep the price from falling.
+    A late answer still counts. A seller that falls silent, leaves or sends an invalid offer is held to its last one.
     """
 
     def __init__(
@@ -78,8 +79,10 @@ class Auctioneer:
             self._answered(key)
 
     def _take(self, peer: Peer, message: Declaration | Answer) -> None:
-        offer = message.move.offer if isinstance(message, Answer) else None
-        wh = message.position.demand_wh if isinstance(message, Declaration) else offer.wh if offer else 0
+        if isinstance(message, Declaration):
+            wh = message.position.demand_wh
+        else:
+            wh = message.move.offer.wh if message.move.offer else 0
         if wh > (most_wh := peer.member.most_wh(self._interval)):
             raise ValueError(f"{wh} Wh is more than the {most_wh} that this member's connection carries")
         if isinstance(message, Declaration):

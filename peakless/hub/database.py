@@ -33,7 +33,7 @@ class HubError(Exception):
 
 @dataclass(frozen=True)
 class CommunityRecord:
-    """All but its name is decided once, when the hub first starts."""
+    """The community's settings. Only the name can change after the hub's first start."""
 
     name: str = "Energy community"
     currency: str = "EUR"
@@ -83,7 +83,7 @@ class Database:
 
     @classmethod
     def create(cls, path: Path, community: CommunityRecord) -> Self:
-        """Make the file, whole or not at all, for its owner's eyes only."""
+        """Create the file atomically, readable only by its owner."""
         draft = path.with_name(f"{path.name}.new")
         # SQLite would apply the log that a killed hub has left to any file of the same name.
         for suffix in (".new", ".new-journal", "-wal", "-shm"):
@@ -110,19 +110,19 @@ class Database:
         self.community = replace(self.community, name=name)
 
     def close(self) -> None:
-        """Let go of the file."""
+        """Close the connection."""
         self._connection.close()
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """Make all the changes in the block, or none."""
+        """Run the block as one write transaction."""
         self._connection.execute("BEGIN IMMEDIATE")
         with self._connection:
             yield self._connection
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
-        """See the file as it is at one moment."""
+        """Run the block as one read transaction, so that its queries see the same state."""
         self._connection.execute("BEGIN")
         with self._connection:
             yield self._connection
@@ -210,7 +210,7 @@ def moment_of(stored: int) -> datetime:
     return datetime.fromtimestamp(stored, UTC)
 
 
-def text(money: Decimal | None) -> str | None:
+def money_text(money: Decimal | None) -> str | None:
     """Return money as it is stored."""
     return None if money is None else f"{money.normalize() + 0:f}"
 
@@ -228,7 +228,7 @@ def limits_of(row: sqlite3.Row, prefix: str = "") -> LimitPrices | None:
 
 def limit_columns(limits: LimitPrices | None) -> tuple[str | None, str | None]:
     """Return limits as they are stored."""
-    return (text(limits.buy), text(limits.sell)) if limits else (None, None)
+    return (money_text(limits.buy), money_text(limits.sell)) if limits else (None, None)
 
 
 def share_of(row: sqlite3.Row) -> MemberShare:
@@ -238,4 +238,4 @@ def share_of(row: sqlite3.Row) -> MemberShare:
 
 def share_columns(share: MemberShare) -> tuple[Any, ...]:
     """Return a share as it is stored."""
-    return share.bought_wh, share.sold_wh, text(share.amount), text(share.gain)
+    return share.bought_wh, share.sold_wh, money_text(share.amount), money_text(share.gain)

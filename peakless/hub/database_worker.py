@@ -19,7 +19,7 @@ Clock = Callable[[], datetime]
 
 
 class DatabaseWorker:
-    """Keeps the event loop free while the disk works."""
+    """Runs all database calls in one thread, so that the event loop never waits for the disk."""
 
     def __init__(self, database: Database, clock: Clock) -> None:
         self._database, self._clock = database, clock

@@ -42,7 +42,7 @@ _LOGGER = logging.getLogger(__name__)
 LEAD = 2 * MINUTE
 """An auction opens this long before its interval, so that the homes can plan with its price."""
 GATHERING_SECONDS = 5.0
-"""Once enough homes are there, those that are reconnecting too get this long."""
+"""How long the first auction waits once enough homes are connected, for others that are still reconnecting."""
 CLOCK_SLACK = timedelta(seconds=60)
 TICK_SECONDS = 1.0
 
@@ -56,13 +56,13 @@ class _Auctioned:
 
 
 class Exchange:
-    """Nothing is announced or acknowledged before it is on the disk."""
+    """Holds the connections and the auctions. Nothing is announced or acknowledged before it is on the disk."""
 
     def __init__(self, database: Database, clock: Clock) -> None:
-        self.community, self.clock, self.clerk = database.community, clock, DatabaseWorker(database, clock)
+        self.community, self.clock, self.db_worker = database.community, clock, DatabaseWorker(database, clock)
         self.peers: dict[int, Peer] = {}
-        self.supplier = Supplier(self.community, self.clerk, clock, self.peers)
-        self.notices = HubNotices(self.clerk, clock, self.peers, self.pause)
+        self.supplier = Supplier(self.community, self.db_worker, clock, self.peers)
+        self.notices = HubNotices(self.db_worker, clock, self.peers, self.pause)
         self._id = database.id
         self._auctioneer: Auctioneer | None = None
         self._active_homes = 0
@@ -79,14 +79,14 @@ class Exchange:
         await asyncio.gather(*(_repeat(duty, 1) for duty in often), *(_repeat(duty, 3) for duty in seldom))
 
     def pause(self) -> Pause:
-        """Tell why no auctions are held. A few homes do not set the price for many who are away."""
+        """Tell why no auctions are held, if so. They need half of the active homes, or a few would set the price."""
         start = self._next_auction()
-        present = sum(peer.member.belongs_at(start) for peer in self.peers.values())
+        present = sum(1 for peer in self.peers.values() if peer.member.belongs_at(start))
         needed = max(2, ceil(self._active_homes / 2))
         return Pause(max(needed - present, 0), self._is_write_failing)
 
     async def close(self) -> None:
-        """Send the members away."""
+        """Close all connections."""
         await asyncio.gather(*(peer.close(WSCloseCode.GOING_AWAY) for peer in list(self.peers.values())))
 
     async def enter(self, peer: Peer) -> None:
@@ -96,7 +96,7 @@ class Exchange:
             earlier.close(Goodbye.REPLACED)
         self.peers[member.id] = peer
         peer.send(wire.write(self._welcome(member)))
-        for result in await self.clerk.do(ledger.results, member.id, now):
+        for result in await self.db_worker.do(ledger.results, member.id, now):
             peer.send(wire.write(result))
         await self.supplier.enter(peer)
         await self._send_accounts({member.id: now - DAY})
@@ -141,7 +141,7 @@ class Exchange:
         """Store an auction, and then tell everyone its result."""
         start, outcome = auctioned.start, auctioned.outcome
         try:
-            await self.clerk.do(ledger.record_auction, start, auctioned.positions, outcome)
+            await self.db_worker.do(ledger.record_auction, start, auctioned.positions, outcome)
         except sqlite3.Error:
             self._is_write_failing = True
             raise
@@ -157,10 +157,10 @@ class Exchange:
         )
 
     async def settle(self) -> None:
-        """Settle the intervals that have news, and tell those whom it concerns."""
-        for start in await self.clerk.do(settling.stale_intervals, self.clock()):
-            await self.clerk.do(settling.settle_interval, start)
-        news, oldest = await self.clerk.do(settling.take_news), self.clock() - DAY
+        """Settle the intervals that have new data, and send the members concerned their accounts."""
+        for start in await self.db_worker.do(settling.stale_intervals, self.clock()):
+            await self.db_worker.do(settling.settle_interval, start)
+        news, oldest = await self.db_worker.do(settling.take_news), self.clock() - DAY
         for member, since in news.items():
             is_correction = since < self.clock() - 2 * HOUR
             if is_correction:
@@ -173,9 +173,9 @@ class Exchange:
         """End the connections of removed members, and have those whose terms have changed connect anew."""
         peers = list(self.peers.values())
         now = self.clock()
-        admitted = await self.clerk.do(members.admitted, now)
+        admitted = await self.db_worker.do(members.admitted, now)
         heard = (each for each in admitted.values() if each.seen_at and each.seen_at > now - DAY)
-        self._active_homes = sum(each.belongs_at(now) for each in heard)
+        self._active_homes = sum(1 for each in heard if each.belongs_at(now))
         for peer in peers:
             if peer.token_hash not in admitted:
                 peer.close(Goodbye.REVOKED)
@@ -209,14 +209,18 @@ class Exchange:
             self._gathered_at, self._is_write_failing = None, False
             return
         self._gathered_at = self._gathered_at or monotonic()
-        if monotonic() - self._gathered_at >= GATHERING_SECONDS and not await self.clerk.do(ledger.has_auction, start):
+        if monotonic() - self._gathered_at >= GATHERING_SECONDS and not await self.db_worker.do(
+            ledger.has_auction, start
+        ):
             await self.hold_auction(start)
 
     async def _take_readings(self, peer: Peer, readings: Sequence[Reading]) -> None:
         now, interval = self.clock(), self.community.interval
         over = [each for each in readings if not CLOCK_SLACK < each.start + interval - now < OLDEST_READING]
         faults = [self._fault(peer, each, now) for each in over]
-        await self.clerk.store(peer.member.id, [each for each, fault in zip(over, faults, strict=True) if not fault])
+        await self.db_worker.store(
+            peer.member.id, [each for each, fault in zip(over, faults, strict=True) if not fault]
+        )
         peer.send(wire.write(Receipt(tuple(each.start for each in over))))
         if fault := next(filter(None, faults), None):
             _complain(peer, fault)
@@ -238,7 +242,7 @@ class Exchange:
     async def _send_accounts(self, since: dict[int, datetime]) -> None:
         if since:
             await self.supplier.send_bills(since)
-            for member, account in (await self.clerk.do(statements.accounts, since, self.clock())).items():
+            for member, account in (await self.db_worker.do(statements.accounts, since, self.clock())).items():
                 if peer := self.peers.get(member):
                     peer.send(wire.write(account))
 

@@ -26,7 +26,7 @@ class ExclusionCause(StrEnum):
 
 
 def cause_of(row: sqlite3.Row) -> ExclusionCause | None:
-    """Judge a settled entry, joined with its interval."""
+    """Return why a settled entry was left out, if it was. The row also needs its interval's price."""
     net_wh, limits, price = row["net_wh"], limits_of(row), money_of(row["price"])
     if net_wh is None:
         return ExclusionCause.NO_READING
@@ -42,7 +42,7 @@ def cause_of(row: sqlite3.Row) -> ExclusionCause | None:
 
 
 def left_out(database: Database, member: Member, month: str, now: datetime) -> LeftOut | None:
-    """Count a month's intervals by cause; None if there are none. The last one may still be on its way."""
+    """Count a month's excluded intervals by cause, or return None. The latest is skipped: its reading may be late."""
     community = database.community
     first, end = community.span_of(month)
     due = Span(first, min(end, interval_start(now, community.interval) - community.interval))
@@ -77,4 +77,5 @@ def exclusions(database: Database, member: Member, now: datetime) -> Exclusions:
 def _count(span: Span, community: CommunityRecord) -> int:
     """Count the intervals that begin within a span, whose ends need not be those of intervals."""
     step = community.interval
-    return sum(start in span for start in Span(interval_start(span.start, step), span.end + step).starts(step))
+    starts = Span(interval_start(span.start, step), span.end + step).starts(step)
+    return sum(1 for start in starts if start in span)

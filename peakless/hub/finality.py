@@ -1,4 +1,4 @@
-"""What makes an entry final, and what takes that back."""
+"""When a member's entry for an interval is final, and the changes that make it provisional again."""
 
 import sqlite3
 from collections.abc import Iterable, Mapping
@@ -19,7 +19,7 @@ class Outdated(StrEnum):
     """Why an entry waits for an import although it has figures of the operator. Until then, they stay in use."""
 
     IMPORT = "import"
-    """An import has new ones, and has not come to them yet."""
+    """An import has new figures, and has not stored them yet."""
     METERS = "meters"
     """The member's meters or dates have changed, so the figures may be those of other meters."""
     DIRECTION = "direction"
@@ -34,7 +34,7 @@ class Substitute(StrEnum):
 
 
 def is_confirmed(row: sqlite3.Row) -> bool:
-    """Tell whether an entry rests on the operator's data alone. That may lack a direction in which nothing flowed."""
+    """Tell whether an entry has the operator's figures. A direction may be missing if the home reported none in it."""
     if row["outdated_by"]:
         return False
     lacking = [each for each in DIRECTIONS if row[f"operator_{each}_wh"] is None]

@@ -8,7 +8,7 @@ from .finality import DIRECTIONS, Outdated, Substitute
 from .matching import Flows, MemberFlow
 
 
-class Wait(Enum):
+class WaitReason(Enum):
     """Why an entry stays provisional after an import."""
 
     NO_DATA = auto()
@@ -23,11 +23,11 @@ class Wait(Enum):
 
 @dataclass(frozen=True)
 class Gap:
-    """What is known of such an entry, by direction."""
+    """What is known of an entry that the operator's files do not cover, by direction."""
 
     known: tuple[MemberFlow, ...]
     home_wh: tuple[int | None, ...]
-    wait: Wait
+    wait: WaitReason
 
     @classmethod
     def of(cls, row: sqlite3.Row | None, partial: Flows | None, *, may_be_unclaimed: bool) -> "Gap":
@@ -36,19 +36,19 @@ class Gap:
         known = tuple(flow or _stored(row, direction) for flow, direction in zip(given, DIRECTIONS, strict=True))
         home_wh = tuple(row[f"home_{direction}_wh"] if row else None for direction in DIRECTIONS)
         if row and row["outdated_by"] == Outdated.IMPORT and partial is None:
-            return cls(known, home_wh, Wait.CUT_SHORT)
+            return cls(known, home_wh, WaitReason.CUT_SHORT)
         if may_be_unclaimed:
-            return cls(known, home_wh, Wait.NO_METER)
+            return cls(known, home_wh, WaitReason.NO_METER)
         if any(not flow.is_whole and (wh or 0) > flow.wh for flow, wh in zip(known, home_wh, strict=True)):
-            return cls(known, home_wh, Wait.HOME_REPORTED)
-        return cls(known, home_wh, Wait.NO_DATA)
+            return cls(known, home_wh, WaitReason.HOME_REPORTED)
+        return cls(known, home_wh, WaitReason.NO_DATA)
 
     def filled(self, substitute: Substitute) -> list[int] | None:
         """Return import and export with a substitute for what is missing, or None if it cannot stand in."""
         if substitute is Substitute.ZERO:
-            return [flow.wh for flow in self.known] if self.wait is Wait.NO_DATA else None
+            return [flow.wh for flow in self.known] if self.wait is WaitReason.NO_DATA else None
         pairs = list(zip(self.known, self.home_wh, strict=True))
-        if self.wait is Wait.CUT_SHORT or any(wh is None for flow, wh in pairs if not flow.is_whole):
+        if self.wait is WaitReason.CUT_SHORT or any(wh is None for flow, wh in pairs if not flow.is_whole):
             return None
         return [flow.wh if flow.is_whole else max(flow.wh, wh or 0) for flow, wh in pairs]
 

@@ -1,4 +1,4 @@
-"""What goes into the ledger from auctions and from homes. Doing any of it twice changes nothing."""
+"""Writes auctions and the homes' readings into the ledger. A reading that is sent twice counts once."""
 
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,9 +9,9 @@ from solver_core.market import AuctionOutcome, AuctionSummary, Ending, Position
 from solver_core.market.messages import Reading, Result
 
 from .credentials import has_token
-from .database import Database, limit_columns, moment_of, money_of, seconds, text
+from .database import Database, limit_columns, moment_of, money_of, money_text, seconds
 from .finality import Substitute
-from .members import Member, numbered
+from .members import Member, member_by_id
 
 
 def record_auction(
@@ -19,7 +19,11 @@ def record_auction(
 ) -> None:
     """Store an interval's one auction."""
     summary, at, offered, awarded = outcome.summary, seconds(start), outcome.offered_wh, outcome.awarded_wh
-    columns = asdict(summary) | {"start": at, "price": text(summary.price), "best_bid": text(summary.best_bid)}
+    columns = asdict(summary) | {
+        "start": at,
+        "price": money_text(summary.price),
+        "best_bid": money_text(summary.best_bid),
+    }
     with database.writing() as sql:
         sql.execute(f"INSERT INTO auctions ({', '.join(columns)}) VALUES (:{', :'.join(columns)})", columns)
         mark_stale(sql, [at])
@@ -58,10 +62,10 @@ def _summary(row: sqlite3.Row) -> AuctionSummary:
 
 
 def record_readings(database: Database, readings: Sequence[tuple[int, Reading]], now: datetime) -> None:
-    """Store members' readings. The first for an interval counts.
+    """Store members' readings. Only a member's first reading for an interval counts.
 
-    Its limits replace those of the bid, which may have rested on an estimated price. A final interval stays as it is
-    until the next import, which can then use the limits, and energy that was counted as 0.
+    Its limit prices replace those of the bid, which may have been based on an estimated price. A final interval is not
+    settled again. The limits are kept for the next import, and so is the energy if the entry was counted as 0.
     """
     query = """INSERT INTO entries
         (start, member, home_import_wh, home_export_wh, told_buy_limit, told_sell_limit, has_reading)
@@ -85,8 +89,8 @@ def record_readings(database: Database, readings: Sequence[tuple[int, Reading]],
 
 
 def _reporting(sql: sqlite3.Connection, key: int) -> Member | None:
-    """Return a member, unless it has been cut off while its connection is still open."""
-    member = numbered(sql, key)
+    """Return a member, unless it has been removed and only its connection has not closed yet."""
+    member = member_by_id(sql, key)
     if member and member.until and not has_token(sql, key):
         return None
     return member

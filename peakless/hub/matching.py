@@ -33,7 +33,7 @@ Flows = tuple[MemberFlow | None, ...]
 
 
 @dataclass
-class Matched:
+class MatchedFlows:
     """The energy by interval and member."""
 
     whole: dict[datetime, dict[int, Flows]] = field(default_factory=lambda: defaultdict(dict))
@@ -43,11 +43,11 @@ class Matched:
     """Those who have no value at all, by direction."""
 
 
-def matched(
+def match_rows(
     attribution: Attribution, members: Mapping[int, Member], community: CommunityRecord, now: datetime
-) -> Matched:
+) -> MatchedFlows:
     """Add up each member's meters, or raise a `HubError`."""
-    found = Matched()
+    found = MatchedFlows()
     for key, given in attribution.by_member.items():
         member, meters = members[key], [_Meter(each, community) for each in given]
         for meter in meters:
@@ -63,7 +63,10 @@ def matched(
             if is_still_to_come:
                 continue
             _check(member, start, max(flow.wh if flow else 0 for flow in flows), community, now)
-            (found.whole if is_whole else found.partial)[start][key] = flows
+            if is_whole:
+                found.whole[start][key] = flows
+            else:
+                found.partial[start][key] = flows
     return found
 
 
@@ -77,7 +80,7 @@ class _Meter:
         self.extent = Span(data.first, max(self.starts) + community.interval)
 
     def find_replacements(self, meters: Collection["_Meter"]) -> None:
-        """Expect no values from before or after its rows where another meter's rows join on: it was replaced."""
+        """Treat it as exchanged where another meter's rows join its own, and expect no values from it beyond that."""
         has_successor = any(_follows(other.extent, self.extent) for other in meters)
         has_predecessor = any(_follows(self.extent, other.extent) for other in meters)
         start = self.extent.start if has_predecessor else ALWAYS.start
@@ -85,7 +88,7 @@ class _Meter:
         self.periods = intersection(self.periods, [Span(start, end)])
 
     def flow(self, direction: str, start: datetime) -> MemberFlow | None:
-        """Return None for a direction that it does not measure. One without any value may measure both."""
+        """Return its energy, or None for a direction that it does not measure. With no value at all, both are due."""
         if not self.series[direction] and any(self.series.values()):
             return None
         wh, covered = self.series[direction].get(start, NOTHING)

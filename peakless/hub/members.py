@@ -52,7 +52,7 @@ class Member:
         return covers(self.periods, start)
 
     def belongs_throughout(self, span: Span) -> bool:
-        """Tell whether it neither comes nor leaves nor is away within a span."""
+        """Tell whether it is a member for all of a span."""
         return any(each.start <= span.start and span.end <= each.end for each in self.periods)
 
     def period_at(self, now: datetime) -> Span:
@@ -79,7 +79,7 @@ def everyone(sql: sqlite3.Connection) -> dict[int, Member]:
     return {row["id"]: Member.of(row) for row in sql.execute("SELECT * FROM members ORDER BY folded")}
 
 
-def numbered(sql: sqlite3.Connection, key: int | None) -> Member | None:
+def member_by_id(sql: sqlite3.Connection, key: int | None) -> Member | None:
     """Return the member with an id."""
     row = sql.execute("SELECT * FROM members WHERE id = ?", (key,)).fetchone()
     return Member.of(row) if row else None
@@ -105,10 +105,10 @@ def join(database: Database, code: str, now: datetime) -> Joined | None:
         return Joined(database.community.name, token, key)
 
 
-def holding(database: Database, kind: SecretKind, secret: str, now: datetime) -> Member | None:
+def authenticate(database: Database, kind: SecretKind, secret: str, now: datetime) -> Member | None:
     """Return the member whose token or page key it is."""
     with database.reading() as sql:
-        return numbered(sql, credentials.holder(sql, kind, secret, now))
+        return member_by_id(sql, credentials.holder(sql, kind, secret, now))
 
 
 def finish_joining(database: Database, member: int) -> None:
@@ -129,7 +129,7 @@ def admitted(database: Database, now: datetime) -> dict[bytes, Member]:
 
 
 def checked(name: str) -> str:
-    """Return a name or a meter's id, unless it could not be shown."""
+    """Return a name or a meter's id, or raise a `HubError` if it is empty, too long or not printable."""
     if not folded(name) or len(name.strip()) > LONGEST_NAME or not name.strip().isprintable():
         raise HubError(f"a name or a meter's id has 1 to {LONGEST_NAME} printable characters, unlike {name[:80]!r}")
     return name

@@ -1,4 +1,4 @@
-"""Whose each metering point is, and when. It can pass from one member to another, but is never two members' at once."""
+"""Which member has each metering point, and when. It can change hands, but never belongs to two members at once."""
 
 import sqlite3
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from datetime import datetime
 from solver_core.model import Span
 
 from .database import CommunityRecord, HubError, moment_of, seconds
-from .members import Member, checked, folded, numbered
+from .members import Member, checked, folded, member_by_id
 from .periods import ALWAYS, intersection
 
 
@@ -73,14 +73,14 @@ def set_dates(sql: sqlite3.Connection, member: Member, meter: str, dates: Sequen
 
 
 def note_import(sql: sqlite3.Connection, member: int, meter: str, first: datetime) -> None:
-    """Remember that a member's figures from a time on may rest on a meter."""
+    """Record the earliest interval in which an import has counted a meter for a member."""
     query = """INSERT INTO first_imports VALUES (?1, ?2, ?3)
         ON CONFLICT (member, folded) DO UPDATE SET start = min(start, ?3)"""
     sql.execute(query, (folded(meter), member, seconds(first)))
 
 
 def imported_times(sql: sqlite3.Connection, member: Member, meter: str) -> list[Span]:
-    """Return the times for which a member's figures may rest on a meter."""
+    """Return the times in which a member's imported figures may include a meter."""
     query = "SELECT start FROM first_imports WHERE member = ? AND folded = ?"
     return [Span(moment_of(start), ALWAYS.end) for (start,) in sql.execute(query, (member.id, folded(meter)))]
 
@@ -108,13 +108,13 @@ def check_unshared(sql: sqlite3.Connection, community: CommunityRecord, member: 
     query = "SELECT * FROM meters WHERE folded = ? AND member != ?"
     for own in assignments_of(sql, member):
         for row in sql.execute(query, (folded(own.meter), member.id)).fetchall():
-            other, holder = Assignment.of(row), numbered(sql, row["member"])
+            other, holder = Assignment.of(row), member_by_id(sql, row["member"])
             if holder and (shared := intersection(own.periods(member), other.periods(holder))):
                 raise HubError(_conflict(own, member, other, holder, community.local(shared[0].start)))
 
 
 def _conflict(own: Assignment, member: Member, other: Assignment, holder: Member, when: str) -> str:
-    """Say how to pass a meter on without taking its past from the one who had it first."""
+    """Return a message that tells how to hand a meter over, so that its first holder keeps its past data."""
     first, second = holder, member
     if own.periods(member)[0].start < other.periods(holder)[0].start:
         first, second = member, holder

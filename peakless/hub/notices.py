@@ -18,12 +18,12 @@ MOST_COUNTED_AT_ONCE = 20
 
 
 class HubNotices:
-    """`pause` tells how the market stands now."""
+    """Sends each connection its notices when they change. `pause` returns why auctions are paused, if they are."""
 
     def __init__(
-        self, clerk: DatabaseWorker, clock: Clock, peers: Mapping[int, Peer], pause: Callable[[], Pause]
+        self, db_worker: DatabaseWorker, clock: Clock, peers: Mapping[int, Peer], pause: Callable[[], Pause]
     ) -> None:
-        self._clerk, self._clock, self._peers, self._pause = clerk, clock, peers, pause
+        self._db_worker, self._clock, self._peers, self._pause = db_worker, clock, peers, pause
         self._told: WeakKeyDictionary[Peer, Pause] = WeakKeyDictionary()
         self._counted_at: WeakKeyDictionary[Peer, datetime] = WeakKeyDictionary()
 
@@ -42,7 +42,7 @@ class HubNotices:
         due = [peer for peer in self._peers.values() if self._is_due(peer, now)]
         for peer in due[:MOST_COUNTED_AT_ONCE]:
             self._counted_at[peer] = now
-            peer.send(wire.write(await self._clerk.do(exclusions, peer.member, now)))
+            peer.send(wire.write(await self._db_worker.do(exclusions, peer.member, now)))
 
     def _is_due(self, peer: Peer, now: datetime) -> bool:
         last = self._counted_at.get(peer)

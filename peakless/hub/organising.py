@@ -114,7 +114,7 @@ def _add(sql: sqlite3.Connection, name: str, since: datetime, now: datetime) -> 
 
 
 def _bring_back(sql: sqlite3.Connection, member: Member, away: Span) -> Member:
-    """Note the absence. A return that is dated no later than the removal takes the removal back."""
+    """Readmit a member, and record its absence. A return on or before the date of the removal cancels the removal."""
     absences = (*member.absences, away) if away.start < away.end else member.absences
     return _set_dates(sql, member, replace(member, until=None, absences=absences))
 
@@ -190,7 +190,8 @@ def _check_meter(sql: sqlite3.Connection, meter: str, member: Member) -> None:
 def _set_meter(sql: sqlite3.Connection, member: Member, meter: str, dates: list[Span], *, is_dated: bool) -> None:
     """Store a meter's new dates, and reopen the intervals whose figures they make wrong.
 
-    Adding or dropping it without a date reopens nothing. That is how a replaced meter is told, and would reopen years.
+    Adding or dropping a meter without a date reopens nothing. Organisers do that when a meter is exchanged, and it
+    would otherwise reopen years of final statements.
     """
     before = meters.dates_of(sql, member, meter)
     meters.set_dates(sql, member, meter, dates)

@@ -48,11 +48,11 @@ class Page:
             response.set_cookie(COOKIE, key, max_age=seconds, httponly=True, samesite="Lax", secure=self._is_secure)
             return response
 
-        statement = await exchange.clerk.do(statements.statement_of, member, self._month(request), now)
-        results = await exchange.clerk.do(ledger.results, member.id, now)
-        prices = await exchange.clerk.do(statements.recent_prices, now)
-        rates = await exchange.clerk.do(coming_rates, member, now)
-        left_out = await exchange.clerk.do(exclusions.left_out, member, statement.month.name, now)
+        statement = await exchange.db_worker.do(statements.statement_of, member, self._month(request), now)
+        results = await exchange.db_worker.do(ledger.results, member.id, now)
+        prices = await exchange.db_worker.do(statements.recent_prices, now)
+        rates = await exchange.db_worker.do(coming_rates, member, now)
+        left_out = await exchange.db_worker.do(exclusions.left_out, member, statement.month.name, now)
         period = member.period_at(now)
         first, end = community.span_of(statement.month.name)
         text = self._template.render(
@@ -78,7 +78,7 @@ class Page:
         exchange, month = self._exchange, self._month(request)
         if (member := await self._member(request)) is None:
             raise web.HTTPForbidden(text="Open your own link to the page first.")
-        statement = await exchange.clerk.do(statements.statement_of, member, month, exchange.clock())
+        statement = await exchange.db_worker.do(statements.statement_of, member, month, exchange.clock())
         text = statement_csv(statement, exchange.community, decimal_comma="decimal_comma" in request.query)
         headers = {"Content-Disposition": f'attachment; filename="statement-{month}.csv"'}
         return web.Response(body=text.encode("utf-8-sig"), content_type="text/csv", charset="utf-8", headers=headers)
@@ -88,7 +88,7 @@ class Page:
 
     async def _member(self, request: web.Request) -> Member | None:
         key = request.query.get("key") or request.cookies.get(COOKIE, "")
-        member = await self._exchange.clerk.do(members.holding, SecretKind.PAGE, key, self._exchange.clock())
+        member = await self._exchange.db_worker.do(members.authenticate, SecretKind.PAGE, key, self._exchange.clock())
         if member and not self._rates[member.id].spend():
             raise web.HTTPTooManyRequests(text="Too many requests. Wait a minute.")
         return member

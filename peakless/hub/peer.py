@@ -43,7 +43,7 @@ class TokenBucket:
 
 
 class Peer:
-    """Sending never waits, so a member that does not read holds up nobody else."""
+    """A member's websocket. Sending only queues, so a member that does not read holds up nobody else."""
 
     def __init__(
         self, member: Member, token_hash: bytes, request: web.Request, socket: web.WebSocketResponse, rate: TokenBucket
@@ -56,7 +56,7 @@ class Peer:
 
     @property
     def is_closing(self) -> bool:
-        """Whether it has been told to go."""
+        """Whether the hub has begun to close it."""
         return self._closer is not None
 
     def send(self, text: str) -> None:
@@ -74,7 +74,7 @@ class Peer:
         self.send(text)
 
     def close(self, code: int) -> asyncio.Task[None]:
-        """Say goodbye, and cut the connection if that takes long."""
+        """Send a close frame, and abort the connection if the member does not answer in time."""
         if self._closer is None:
             self._queue.clear()
             self._closer = asyncio.create_task(self._close(code))

@@ -13,17 +13,17 @@ RECENT = timedelta(days=7)
 
 
 @dataclass(frozen=True)
-class Listed:
+class RosterEntry:
     """A member, and how it is doing."""
 
     member: Member
     state: str
     meters: list[Assignment]
     kept: float | None
-    """The share of its last week's bids and awards that its meter bore out. Far below the others', it bids falsely."""
+    """The share of its last week's bids and awards that its meter confirmed. A very low one suggests false bids."""
 
 
-def roster(database: Database, now: datetime) -> list[Listed]:
+def roster(database: Database, now: datetime) -> list[RosterEntry]:
     """Return all members, past ones too, by name."""
     meters, kinds = defaultdict(list), defaultdict(set)
     with database.reading() as sql:
@@ -37,10 +37,16 @@ def roster(database: Database, now: datetime) -> list[Listed]:
             FROM entries WHERE start BETWEEN ? AND ? GROUP BY member"""
         last = now - 2 * database.community.interval
         kept = dict(sql.execute(query, (seconds(now - RECENT), seconds(last))).fetchall())
-    return [Listed(each, _state(each, kinds[each.id], now), meters[each.id], kept.get(each.id)) for each in members]
+    return [
+        RosterEntry(each, _state(each, kinds[each.id], now), meters[each.id], kept.get(each.id)) for each in members
+    ]
 
 
 def _state(member: Member, kinds: set[str], now: datetime) -> str:
     if member.has_left(now):
         return "removed"
-    return "joined" if SecretKind.TOKEN in kinds else "invited" if SecretKind.INVITATION in kinds else "not joined"
+    if SecretKind.TOKEN in kinds:
+        return "joined"
+    if SecretKind.INVITATION in kinds:
+        return "invited"
+    return "not joined"

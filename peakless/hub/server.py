@@ -62,7 +62,7 @@ async def serving(
     # An access log would hold the page keys. No home compresses, and a small body could unpack to any size.
     runner = web.AppRunner(app, access_log=None, auto_decompress=False, keepalive_timeout=30, shutdown_timeout=5)
     async with AsyncExitStack() as stack:
-        stack.push_async_callback(exchange.clerk.close)
+        stack.push_async_callback(exchange.db_worker.close)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         try:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 
-from solver_core.market import MemberShare, Metered, fallback_price, settle
+from solver_core.market import LimitPrices, MemberShare, Metered, fallback_price, settle
 
 from .database import (
     CommunityRecord,
@@ -14,10 +14,10 @@ from .database import (
     limits_of,
     moment_of,
     money_of,
+    money_text,
     seconds,
     share_columns,
     share_of,
-    text,
 )
 from .finality import DIRECTIONS, entries_at, unconfirmed
 from .members import Member, everyone
@@ -31,7 +31,7 @@ _SETTLED = ("buy_limit", "sell_limit", "net_wh", "bought_wh", "sold_wh", "amount
 
 
 def stale_intervals(database: Database, now: datetime) -> list[datetime]:
-    """Return the intervals that are over and have news, the latest first."""
+    """Return the intervals that are over and have new data, the latest first."""
     last = seconds(now - database.community.interval - GRACE)
     with database.reading() as sql:
         query = "SELECT start FROM intervals WHERE is_stale AND start <= ? ORDER BY start DESC"
@@ -45,7 +45,7 @@ def settle_interval(database: Database, start: datetime) -> None:
 
 
 def settle_stale(database: Database, now: datetime) -> None:
-    """Settle all that has news, for a command that cannot count on a running hub."""
+    """Settle all intervals with new data. A command does this itself, because the server may not be running."""
     with database.reading() as sql:
         count = len(everyone(sql))
     for batch in batches(stale_intervals(database, now), count):
@@ -81,10 +81,12 @@ def settle_within(
     """Settle one interval as part of a larger transaction."""
     at, belonging = seconds(start), {key for key, member in members.items() if member.belongs_at(start)}
     rows = entries_at(sql, start)
-    nets_wh = {key: _net_wh(row) if key in belonging else None for key, row in rows.items()}
-    limits = {
-        key: limits_of(row, "told_") or members[key].limits if key in belonging else None for key, row in rows.items()
-    }
+    # An entry from outside the membership is settled with no energy and no limits.
+    nets_wh: dict[int, int | None] = dict.fromkeys(rows)
+    limits: dict[int, LimitPrices | None] = dict.fromkeys(rows)
+    for key in belonging & rows.keys():
+        nets_wh[key] = _net_wh(rows[key])
+        limits[key] = limits_of(rows[key], "told_") or members[key].limits
     meters = {key: Metered(nets_wh[key] or 0, limits[key], row["awarded_wh"]) for key, row in rows.items()}
     auction = sql.execute("SELECT price FROM auctions WHERE start = ? AND price IS NOT NULL", (at,)).fetchone()
     price = money_of(auction["price"]) if auction else fallback_price(meters.values())
@@ -102,7 +104,7 @@ def settle_within(
     is_final = bool(belonging) and not unconfirmed(rows, members, start)
     sql.execute(
         "UPDATE intervals SET price = ?, shared_wh = ?, is_final = ?, is_stale = 0 WHERE start = ?",
-        (text(price), sum(share.bought_wh for share in shares.values()), is_final, at),
+        (money_text(price), sum(share.bought_wh for share in shares.values()), is_final, at),
     )
     query = "INSERT INTO news VALUES (?1, ?2) ON CONFLICT (member) DO UPDATE SET start = min(start, ?2)"
     sql.executemany(query, ((key, at) for key in changed))
@@ -116,7 +118,9 @@ def metered_wh(row: sqlite3.Row, direction: str) -> int | None:
 
 def _net_wh(row: sqlite3.Row) -> int | None:
     import_wh, export_wh = (metered_wh(row, direction) for direction in DIRECTIONS)
-    return None if import_wh is None and export_wh is None else (import_wh or 0) - (export_wh or 0)
+    if import_wh is None and export_wh is None:
+        return None
+    return (import_wh or 0) - (export_wh or 0)
 
 
 def _add_to_totals(sql: sqlite3.Connection, month: str, changes: Mapping[int, MemberShare]) -> None:

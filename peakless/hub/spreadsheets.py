@@ -60,7 +60,8 @@ def statement_csv(statement: Statement, community: CommunityRecord, *, decimal_c
     rows += [_payment(each, community) for each in statement.payments]
     rounding = _short(total.to_pay - total.share.amount), _short(total.to_organiser - total.charge.billed)
     rows.append({"start": "rounding", "amount": rounding[0], "to_organiser": rounding[1]})
-    remark = f"{community.currency} to {'receive' if total.to_pay < 0 else 'pay'} for {month.name}"
+    verb = "receive" if total.to_pay < 0 else "pay"
+    remark = f"{community.currency} to {verb} for {month.name}"
     sums = _share(total.share) | _charge(total.charge) | {"amount": total.to_pay, "to_organiser": total.to_organiser}
     rows.append({"start": "total", **sums, "remark": remark, "terms": month.billing})
     about: Row = {"member": total.name, "status": _status(month.is_final)}
@@ -117,7 +118,9 @@ def _written(columns: Sequence[str], rows: Iterable[Row], decimal_comma: bool) -
         if isinstance(cell, Decimal):
             return f"{cell:f}".replace(".", "," if decimal_comma else ".")
         # A spreadsheet would run a name that looks like a formula.
-        return f"'{cell}" if cell and cell.startswith(_FORMULA) else cell or ""
+        if cell and cell.startswith(_FORMULA):
+            return f"'{cell}"
+        return cell or ""
 
     out = io.StringIO()
     lines = [columns, *([shown(row.get(column)) for column in columns] for row in rows)]

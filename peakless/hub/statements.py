@@ -20,7 +20,7 @@ from .finality import Substitute
 from .members import Member, everyone
 from .periods import intersection
 from .settling import metered_wh
-from .supply.charging import Billing, Rating, billing_of, month_charge, payment_for
+from .supply.charging import Billing, MemberRates, billing_of, month_charge, payment_for
 
 _OWN_ENTRIES = """SELECT * FROM intervals CROSS JOIN entries USING (start)
     WHERE member = ? AND intervals.start >= ? AND intervals.start < ? ORDER BY intervals.start"""
@@ -44,7 +44,7 @@ class Total:
 
 @dataclass(frozen=True)
 class PublicInterval:
-    """What all members may know of one."""
+    """The figures of an interval that all members may see."""
 
     start: datetime
     price: Decimal | None
@@ -109,7 +109,7 @@ def statement_of(database: Database, member: Member, month: str, now: datetime) 
     last_over = seconds(now - database.community.interval)
     with database.reading() as sql:
         whole = _month(sql, database.community, month, now, only=member.id)
-        rating = Rating(sql, database.community, member, Span(first, end))
+        rating = MemberRates(sql, database.community, member, Span(first, end))
         rows = sql.execute(_OWN_ENTRIES, (member.id, seconds(first), seconds(end)))
         entries = [
             _entry(row, rating.at(moment_of(row["start"])))
@@ -154,7 +154,7 @@ def recent_prices(database: Database, now: datetime) -> dict[datetime, Decimal]:
 def _month(
     sql: sqlite3.Connection, community: CommunityRecord, month: str, now: datetime, only: int | None = None
 ) -> Month:
-    """With `only`, the totals are just that member's."""
+    """Read a month. With `only`, the totals are just that member's."""
     (first, end), step, members = community.span_of(month), community.interval, everyone(sql)
     shares = {row["member"]: share_of(row) for row in sql.execute("SELECT * FROM totals WHERE month = ?", (month,))}
     listed = {key: each for key, each in members.items() if _is_listed(each, shares.get(key), Span(first, end))}

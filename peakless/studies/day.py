@@ -43,7 +43,10 @@ def load_of(runs: Runs) -> Series:
 
 
 def split(done: Runs, start: datetime, now: int) -> tuple[Runs, dict[StudyRequest, Job]]:
-    """Return what is left of some requests: the runs that have no choice, which are load as in (3.20), and jobs."""
+    """Split what is left of some requests into runs whose slots are fixed, and jobs to plan.
+
+    `done` has the slots that each has run in. The fixed runs count as base load, as in the thesis's (3.20).
+    """
     fixed = {}
     jobs: dict[StudyRequest, Job] = {}
     for each, slots in done.items():
@@ -77,7 +80,7 @@ class StudyDay:
         return self._planned(tariff, 0, dict.fromkeys(self.requests, ()), (0.0,) * SLOTS)
 
     def online(self, tariff: SlotTariff) -> Runs:
-        """In each slot, plan for the requests so far beside the load to expect from the others, and do that slot."""
+        """Replan in each slot, with the requests so far and a forecast of the others, and carry out that slot."""
         runs: dict[StudyRequest, list[int]] = {each: [] for each in self.requests}
         for slot in range(SLOTS):
             awake = {each: done for each, done in runs.items() if each.arrival <= slot and len(done) < each.length}
@@ -88,7 +91,7 @@ class StudyDay:
 
     @cached_property
     def sleeping_kw(self) -> list[Series]:
-        """The forecast that is made in each slot, from the requests until then."""
+        """For each slot, the forecast load of appliances that are not yet requested, which the thesis calls asleep."""
         totals = [np.zeros(SLOTS - slot) for slot in range(SLOTS)]
         for index, request in enumerate(self.requests):
             past = [self._time(day[index].arrival) - ago * DAY for ago, day in enumerate(self.before[::-1], 1)][::-1]
@@ -125,8 +128,8 @@ class StudyDay:
         return {**fixed, **{each: [now + slot for slot in result.jobs[job.name].slots] for each, job in jobs.items()}}
 
 
-def draw_days(random: Generator, count: int) -> list[StudyDay]:
+def draw_days(rng: Generator, count: int) -> list[StudyDay]:
     """Draw a run of days, and the weeks before it from which the home learns what to expect."""
     history = REMEMBERED.days
-    drawn = [draw_day(random) for _ in range(history + count)]
+    drawn = [draw_day(rng) for _ in range(history + count)]
     return [StudyDay(number, drawn[number], drawn[number - history : number]) for number in range(history, len(drawn))]

@@ -88,14 +88,14 @@ class StudyRequest:
         return len(self.appliance.profile_kw)
 
 
-def draw_day(random: Generator) -> tuple[StudyRequest, ...]:
+def draw_day(rng: Generator) -> tuple[StudyRequest, ...]:
     """Draw each appliance's arrival, and then its deadline, uniformly from the slots that let it finish in the day."""
     requests = []
     for each in APPLIANCES:
         length = len(each.profile_kw)
-        arrival = int(random.integers(each.arrivals[0], each.arrivals[-1], endpoint=True))
+        arrival = int(rng.integers(each.arrivals[0], each.arrivals[-1], endpoint=True))
         last = arrival + length if each.kind is MustRun else SLOTS
-        requests.append(StudyRequest(each, arrival, int(random.integers(arrival + length, last, endpoint=True))))
+        requests.append(StudyRequest(each, arrival, int(rng.integers(arrival + length, last, endpoint=True))))
     return tuple(requests)
 
 

@@ -72,11 +72,11 @@ def run(options: StudyOptions) -> Findings:
 def sample_days(seed: int, count: int) -> list[StudyDay]:
     """Draw a long run of days, rank them by how much their peak might be cut, and take days at even steps.
 
-    Every day is as likely to be taken as any other. But the sample has its fair share of easy and hard days,
-    so that its PAR varies far less from seed to seed.
+    This is systematic sampling. Every day is as likely to be taken as any other, but the sample has its fair share of
+    easy and hard days, so that its PAR varies far less from seed to seed.
     """
-    random = np.random.default_rng(seed)
-    return sorted(draw_days(random, count * ONE_IN), key=_room_to_cut_kw)[random.integers(ONE_IN) :: ONE_IN]
+    rng = np.random.default_rng(seed)
+    return sorted(draw_days(rng, count * ONE_IN), key=_room_to_cut_kw)[rng.integers(ONE_IN) :: ONE_IN]
 
 
 def _room_to_cut_kw(day: StudyDay) -> float:

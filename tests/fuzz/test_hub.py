@@ -91,7 +91,7 @@ async def test_an_auction_and_its_readings(rig, seed):
     await until(lambda: not any(home.trader.state.outbox for home in rig.homes))
     await rig.exchange.settle()
     totals = (
-        await rig.exchange.clerk.do(statements.accounts, dict.fromkeys(rig.exchange.peers, start), rig.now)
+        await rig.exchange.db_worker.do(statements.accounts, dict.fromkeys(rig.exchange.peers, start), rig.now)
     ).values()
     total = sum((each.total for each in totals), MemberShare())
     assert (total.amount, total.bought_wh) == (0, total.sold_wh)

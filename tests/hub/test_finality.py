@@ -7,7 +7,7 @@ import pytest
 from peakless.files import read_operator_file
 from peakless.hub import ledger, settling
 from peakless.hub.database import Database
-from peakless.hub.importing import Choices, import_rows
+from peakless.hub.importing import ImportOptions, import_rows
 from solver_core.market.messages import Reading
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY
@@ -127,7 +127,7 @@ def test_a_correction_that_is_cut_short_leaves_the_month_provisional_until_it_is
     june.imported(ANNA, BEN)
     monkeypatch.setattr(settling, "ENTRIES_AT_ONCE", 48)
     with closing(Database(june.path)) as database, pytest.raises(KeyboardInterrupt):
-        import_rows(database, rows, Choices(), FIRST + 3 * DAY, stop)
+        import_rows(database, rows, ImportOptions(), FIRST + 3 * DAY, stop)
     assert june.of("Ben") == ("provisional", 36)
     assert "has not finished; run that import again" in june.do("statement", "2026-06")
 

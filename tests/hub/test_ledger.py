@@ -40,7 +40,7 @@ def noon_of(rig, name, *keys):
 
 
 @pytest.mark.parametrize(("minutes", "shared"), [(15, 0), (60, 1)])
-async def test_m3_energy_is_shared_only_within_an_interval(tmp_path, socket_enabled, minutes, shared):
+async def test_energy_is_shared_only_within_an_interval(tmp_path, socket_enabled, minutes, shared):
     async with Rig(tmp_path, minutes) as rig:
         for name in "AB":
             rig.invite(name, limits=LIMITS)
@@ -49,7 +49,7 @@ async def test_m3_energy_is_shared_only_within_an_interval(tmp_path, socket_enab
         assert (rig.statement()["A"]["sold_kwh"], rig.statement()["B"]["bought_kwh"]) == (shared, shared)
 
 
-async def test_m1_an_award_of_2_kwh_is_settled_at_the_half_that_was_metered(rig):
+async def test_an_award_of_2_kwh_is_settled_at_the_half_that_was_metered(rig):
     seller, buyer = await rig.home("Anna", -8), await rig.home("Ben", 8)
     assert list((await rig.exchange.hold_auction(NOON)).awarded_wh.values()) == [2000]
     rig.organise("import", operator_file(rig, (NOON, "Anna", 0, 0.5), (NOON, "Ben", 2, 0)))

@@ -13,7 +13,7 @@ async def test_a_join_that_times_out_can_be_repeated_with_the_same_code(house, s
     await site.set_up()
     street = Street(house, tmp_path)
     await street.open()
-    code, do, is_late = street.invite(), street.exchange.clerk.do, asyncio.Event()
+    code, do, is_late = street.invite(), street.exchange.db_worker.do, asyncio.Event()
 
     async def answer_late(work, *arguments):
         result = await do(work, *arguments)
@@ -22,7 +22,7 @@ async def test_a_join_that_times_out_can_be_repeated_with_the_same_code(house, s
         return result
 
     with monkeypatch.context() as slow:
-        slow.setattr(street.exchange.clerk, "do", answer_late)
+        slow.setattr(street.exchange.db_worker, "do", answer_late)
         flows = house.hass.config_entries.subentries
         form = await flows.async_init((house.entry.entry_id, "community"), context={"source": SOURCE_USER})
         answers = {"url": street.url, "code": code, "kept_per_kwh": 0}

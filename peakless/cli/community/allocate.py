@@ -52,7 +52,7 @@ def _table(first: str, *numbers: str) -> Table:
 
 
 def _slots(result: allocation.Allocation) -> Table:
-    """Slots that follow each other and read the same share a row."""
+    """Return the table of slots, with one row for consecutive slots that have the same figures."""
     table = _table("slot", "load kW", "price per kWh")
     rows = [(f"{kw:.3f}", f"{price:z.4f}") for kw, price in zip(result.load_kw, result.prices, strict=True)]
     for row, numbered in groupby(enumerate(rows, 1), key=lambda each: each[1]):

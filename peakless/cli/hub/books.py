@@ -10,7 +10,7 @@ import typer
 from ...files import read_operator_file
 from ...hub import members, settling, spreadsheets, statements
 from ...hub.database import MONTH
-from ...hub.importing import Choices, import_rows
+from ...hub.importing import ImportOptions, import_rows
 from ..errors import refuse
 from ..options import Text, zone_option
 from ..output import progress
@@ -61,7 +61,7 @@ def import_files(
             )
         ]
         now = datetime.now(UTC)
-        done = import_rows(database, rows, Choices(complete, replace, skip_unknown, trust_homes), now, report)
+        done = import_rows(database, rows, ImportOptions(complete, replace, skip_unknown, trust_homes), now, report)
         settling.settle_stale(database, now)
         months = sorted({database.community.month_of(start) for start in done.starts})
         states = [state_of(database, statements.month_of(database, month, now), now) for month in months]

@@ -12,7 +12,7 @@ from solver_core.market import LimitPrices
 
 from ...hub import organising
 from ...hub.credentials import INVITATION_LASTS
-from ...hub.database import CommunityRecord, Database, text
+from ...hub.database import CommunityRecord, Database, money_text
 from ...hub.meters import Assignment
 from ...hub.roster import roster
 from ..errors import refuse
@@ -136,8 +136,8 @@ def list_members(context: typer.Context, as_json: AsJson = False, path: Database
                 "meters": [own.meter for own in each.meters if own.until is None or now < own.until],
                 "meter_dates": [{"meter": own.meter, "since": own.since, "until": own.until} for own in each.meters],
                 "most_kw": each.member.most_kw,
-                "buy_limit": text(each.member.limits.buy) if each.member.limits else None,
-                "sell_limit": text(each.member.limits.sell) if each.member.limits else None,
+                "buy_limit": money_text(each.member.limits.buy) if each.member.limits else None,
+                "sell_limit": money_text(each.member.limits.sell) if each.member.limits else None,
                 "since": each.member.since,
                 "until": each.member.until,
                 "last_reading_at": each.member.seen_at,
@@ -172,7 +172,7 @@ def _day(moment: datetime, community: CommunityRecord) -> str:
 
 
 def _repeat_limits(details: organising.Details, database: Database) -> None:
-    """Say them with their unit, so that cents do not pass for euros."""
+    """Print the limit prices with their unit, so that the organiser notices cents that were typed for euros."""
     if limits := details.limits:
         unit = f"{database.community.currency} per kWh"
         typer.echo(f"It pays up to {limits.buy:f} {unit}, and sells from {limits.sell:f} {unit}.")

@@ -54,7 +54,7 @@ def report_changed_months(database: Database, now: datetime) -> None:
 
 def intervals(count: int) -> str:
     """Return a number of intervals in words."""
-    return f"{count:,} interval{'s' * (count != 1)}"
+    return "1 interval" if count == 1 else f"{count:,} intervals"
 
 
 def counted(counts: Mapping[str, int]) -> list[str]:

@@ -48,10 +48,10 @@ def serve(
 ) -> None:
     """Run the hub of an energy community, or manage it with one of the commands."""
     path = context.obj = path or Path(os.environ.get(VARIABLE) or USUAL_FILE)
-    wishes = _wishes(name, currency, interval, time_zone)
+    settings = _given_settings(name, currency, interval, time_zone)
     if context.invoked_subcommand:
-        if wishes:
-            refuse(f"{OPTIONS[next(iter(wishes))]}: is for starting the hub, not for {context.invoked_subcommand}")
+        if settings:
+            refuse(f"{OPTIONS[next(iter(settings))]}: is for starting the hub, not for {context.invoked_subcommand}")
         return
     from ...hub.server import Listening  # noqa: PLC0415 - only the server needs aiohttp, which is slow to import
 
@@ -61,7 +61,7 @@ def serve(
         refuse(f"--host: tokens would reach {host} unencrypted; add --certificate, or --behind-proxy if one does that")
     if path.is_dir() or not path.parent.is_dir():
         refuse(f"{path}: --database needs the name of a file, in a folder that exists")
-    with refusing(path), only_server(path), closing(_database(path, wishes)) as database:
+    with refusing(path), only_server(path), closing(_database(path, settings)) as database:
         logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
         allow_many_connections()
         with suppress(KeyboardInterrupt, asyncio.CancelledError):
@@ -95,43 +95,45 @@ async def _run(database: Database, where: "Listening", tls: Certificate | None) 
             renewing.cancel()
 
 
-def _wishes(name: Text, currency: Text, interval: int | None, time_zone: Text) -> dict[str, Any]:
+def _given_settings(name: Text, currency: Text, interval: int | None, time_zone: Text) -> dict[str, Any]:
     """Return the fields of the community that were given."""
-    wishes: dict[str, Any] = {}
+    settings: dict[str, Any] = {}
     if name is not None:
-        wishes["name"] = name = " ".join(name.split())
+        settings["name"] = name = " ".join(name.split())
         if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
             refuse(f"--name: must have 1 to {LONGEST_NAME} printable characters")
     if currency is not None:
-        wishes["currency"] = currency.upper()
+        settings["currency"] = currency.upper()
         if not re.fullmatch("[A-Za-z]{3}", currency):
             refuse(f"--currency: must be a code such as EUR, not {currency!r}")
     if interval is not None:
         if interval not in INTERVAL_MINUTES:
             refuse(f"--interval: must be 15, 30 or 60, not {interval}")
-        wishes["interval"] = interval * MINUTE
+        settings["interval"] = interval * MINUTE
     if zone := zone_option("--time-zone", time_zone):
-        wishes["zone"] = zone
-    return wishes
+        settings["zone"] = zone
+    return settings
 
 
-def _database(path: Path, wishes: dict[str, Any]) -> Database:
+def _database(path: Path, settings: dict[str, Any]) -> Database:
     if not path.exists():
-        return Database.create(path, replace(CommunityRecord(zone=local_zone()), **wishes))
+        return Database.create(path, replace(CommunityRecord(zone=local_zone()), **settings))
     database = Database(path, is_thorough=True)
-    for field, wish in wishes.items():
-        if field != "name" and wish != (stored := getattr(database.community, field)):
+    for field, value in settings.items():
+        if field != "name" and value != (stored := getattr(database.community, field)):
             database.close()
             shown = f"{stored // MINUTE} minutes" if field == "interval" else stored
             refuse(f"{OPTIONS[field]}: the books in {path} are kept in {shown}, and that cannot change")
-    if "name" in wishes:
-        database.rename(wishes["name"])
+    if "name" in settings:
+        database.rename(settings["name"])
     return database
 
 
 def _tls(certificate: Path | None, key: Path | None) -> Certificate | None:
     if certificate is None:
-        return refuse("--key: needs --certificate too") if key else None
+        if key:
+            refuse("--key: needs --certificate too")
+        return None
     for file in (certificate, key):
         if file and not os.access(file, os.R_OK):
             refuse(f"{file}: does not exist, or cannot be read")

@@ -104,7 +104,7 @@ def statistics(
                 "their community, and the running hub then asks them within a quarter of an hour"
             )
         with database.reading() as sql:
-            homes = sum(not each.has_left(datetime.now(UTC)) for each in members.everyone(sql).values())
+            homes = sum(1 for each in members.everyone(sql).values() if not each.has_left(datetime.now(UTC)))
         result = found.statistics(max(homes, 1))
         text = json.dumps(result.to_dict())
         if output is None:
@@ -149,7 +149,7 @@ def _print_terms(database: Database, now: datetime) -> None:
 
 
 def _described(terms: Terms, community: CommunityRecord) -> list[str]:
-    """Give prices with their unit, so that cents do not pass for euros."""
+    """Describe the terms. Prices have their unit, so that the organiser notices cents that were typed for euros."""
     unit, lines = f"{community.currency} per kWh", ["No tariff.", "No rounds."]
     if tariff := terms.tariff:
         lines[0] = f"Tariff: {_range(tariff.price)} {unit}"
@@ -172,7 +172,7 @@ def _described(terms: Terms, community: CommunityRecord) -> list[str]:
 
 
 def _first_dearer_round(terms: Terms) -> datetime | None:
-    """Return the first time of day at which the least that an allocation costs is above the tariff's price."""
+    """Return the first time of day at which a round's lowest possible price is above the tariff's."""
     if terms.tariff is None or terms.rounds is None:
         return None
     midnight = datetime(2000, 1, 1, tzinfo=UTC)

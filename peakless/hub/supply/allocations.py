@@ -1,4 +1,4 @@
-"""The rounds that have been held. Each stands as it was announced, whatever becomes of the terms."""
+"""The day-ahead rounds that have been held. A later change of the terms does not alter them."""
 
 import json
 import sqlite3
@@ -14,14 +14,14 @@ from solver_core.community.rounds import PAYMENT_PLACES, ClearedRound
 from solver_core.market.amounts import ZERO, kwh, mean_kw
 from solver_core.model import MINUTE, Span
 
-from ..database import CommunityRecord, Database, moment_of, seconds, text
-from ..members import Member, everyone, numbered
+from ..database import CommunityRecord, Database, moment_of, money_text, seconds
+from ..members import Member, everyone, member_by_id
 from .own_part import own_part
 from .terms import TermsPeriod, unsettled_from
 
 
 @dataclass(frozen=True)
-class Held:
+class RoundSummary:
     """A round, as its organiser sees it."""
 
     start: datetime
@@ -36,17 +36,20 @@ class Held:
 def record(database: Database, cleared: ClearedRound, now: datetime) -> bool:
     """Store a day's one round, and return True, unless the day has begun or its billing has changed meanwhile."""
     day = next(iter(cleared.allocations.values()))
-    start, prices = seconds(day.start), (json.dumps(list(map(text, each))) for each in (day.price, day.block_price))
+    start, prices = (
+        seconds(day.start),
+        (json.dumps(list(map(money_text, each))) for each in (day.price, day.block_price)),
+    )
     with database.writing() as sql:
         is_late = day.start <= now or day.start < unsettled_from(sql, database.community, now)
         if is_late or TermsPeriod(sql, database.community, day.start).at(day.start).is_billed != day.is_billed:
             return False
-        row = start, seconds(day.span.end), day.is_billed, *prices, text(cleared.cost)
+        row = start, seconds(day.span.end), day.is_billed, *prices, money_text(cleared.cost)
         sql.execute("INSERT INTO rounds VALUES (?, ?, ?, ?, ?, ?)", row)
         sql.executemany(
             "INSERT INTO allocations VALUES (?, ?, ?, ?)",
             (
-                (start, key, text(each.payment), json.dumps(each.threshold_wh))
+                (start, key, money_text(each.payment), json.dumps(each.threshold_wh))
                 for key, each in cleared.allocations.items()
             ),
         )
@@ -64,7 +67,7 @@ def current(database: Database, members: Iterable[int], now: datetime) -> dict[i
     community = database.community
     days = community.span_of_days(community.day_of(now), 2)
     with database.reading() as sql:
-        found = filter(None, (numbered(sql, key) for key in members))
+        found = filter(None, (member_by_id(sql, key) for key in members))
         return {each.id: Allocations(tuple(allocations_of(sql, community, each, days))) for each in found}
 
 
@@ -96,7 +99,7 @@ def rates_in(sql: sqlite3.Connection, community: CommunityRecord, start: datetim
     return {key: Rate(price, block_price, wh, bool(day["is_billed"]), is_allocated=True) for key, wh in rows}
 
 
-def latest(database: Database, count: int) -> list[Held]:
+def latest(database: Database, count: int) -> list[RoundSummary]:
     """Return the last rounds, the earliest first."""
     with database.reading() as sql:
         members = everyone(sql)
@@ -104,7 +107,9 @@ def latest(database: Database, count: int) -> list[Held]:
         return [_held(sql, database.community, members, day) for day in reversed(days)]
 
 
-def _held(sql: sqlite3.Connection, community: CommunityRecord, members: Mapping[int, Member], day: sqlite3.Row) -> Held:
+def _held(
+    sql: sqlite3.Connection, community: CommunityRecord, members: Mapping[int, Member], day: sqlite3.Row
+) -> RoundSummary:
     """Sum up a round as the statements have it: without the parts of those who have left since."""
     query = "SELECT * FROM rounds CROSS JOIN allocations USING (start) WHERE start = ?"
     announced = {row["member"]: _allocation(row, community) for row in sql.execute(query, (day["start"],))}
@@ -115,10 +120,10 @@ def _held(sql: sqlite3.Connection, community: CommunityRecord, members: Mapping[
     cost = Decimal(day["cost"])
     if kept_wh != announced_wh:
         cost = _cost_of_less(rates, cost, announced_wh, kept_wh)
-    return Held(
+    return RoundSummary(
         start=rates.start,
         is_billed=rates.is_billed,
-        homes=sum(bool(own) for own in kept.values()),
+        homes=sum(1 for own in kept.values() if own),
         kwh=sum(kept_wh) / 1000,
         peak_kw=mean_kw(max(kept_wh), community.interval),
         payments=sum((part.payment or ZERO for part in parts), ZERO),
@@ -139,8 +144,8 @@ def _load_wh(parts: Iterable[Rates], day: Rates) -> list[int]:
 def _cost_of_less(day: Rates, cost: Decimal, announced_wh: Sequence[int], kept_wh: Sequence[int]) -> Decimal:
     """Return the organiser's cost, a L² + b L, for a part of a round's load.
 
-    The terms may have been replaced since the round, so they are read off its prices. Those are b within an
-    allocation and b + 2 a L + the surcharge beyond it, and only one surcharge gives the cost that was stored.
+    The terms may have been replaced since the round, so a and b are recovered from its stored prices. The price within
+    an allocation is b, and that beyond it is b + 2 a L + the surcharge. The stored cost then gives the surcharge.
     """
     energy = [kwh(wh) for wh in announced_wh]
     spread = [beyond - within for within, beyond in zip(day.price, day.block_price, strict=True)]

@@ -11,8 +11,8 @@ from solver_core.community.messages import Bill, Rates
 from solver_core.market.amounts import ZERO
 from solver_core.model import Span
 
-from ..database import CommunityRecord, Database, moment_of, seconds, text
-from ..members import Member, numbered
+from ..database import CommunityRecord, Database, moment_of, money_text, seconds
+from ..members import Member, member_by_id
 from .allocations import allocations_of, rates_in
 from .terms import TermsPeriod
 
@@ -32,19 +32,21 @@ class Billing(StrEnum):
         """Sum up the terms of some intervals; None if there are none."""
         if not (kinds := set(are_billed)):
             return None
-        return cls.MIXED if len(kinds) > 1 else cls.BILLED if True in kinds else cls.STEERING
+        if len(kinds) > 1:
+            return cls.MIXED
+        return cls.BILLED if True in kinds else cls.STEERING
 
 
 def charge_changes(
     sql: sqlite3.Connection, community: CommunityRecord, start: datetime, changes: Mapping[int, tuple[Metered, Metered]]
 ) -> None:
-    """Bring the month's charges in line with entries that have changed, each given as it was and as it is."""
+    """Update the month's charges for an interval. `changes` has each member's entry before and after settling."""
     tariff = TermsPeriod(sql, community, start, start + community.interval).rate_at(start)
     allocated, month = rates_in(sql, community, start), community.month_of(start)
     for key, (before, after) in changes.items():
         if (rate := allocated.get(key, tariff)) and before != after:
             total = _stored(sql, month, key) + rate.charge(*after) - rate.charge(*before)
-            columns = total.supplied_wh, total.excess_wh, *map(text, (total.energy, total.excess, total.billed))
+            columns = total.supplied_wh, total.excess_wh, *map(money_text, (total.energy, total.excess, total.billed))
             sql.execute("REPLACE INTO charges VALUES (?, ?, ?, ?, ?, ?, ?)", (month, key, *columns))
 
 
@@ -83,11 +85,11 @@ def bills(database: Database, members: Iterable[int], now: datetime) -> dict[int
     with database.reading() as sql:
         if not sql.execute("SELECT 1 FROM terms").fetchone():
             return {}
-        found = filter(None, (numbered(sql, key) for key in members))
+        found = filter(None, (member_by_id(sql, key) for key in members))
         return {each.id: Bill(month_charge(sql, community, month, each)) for each in found}
 
 
-class Rating:
+class MemberRates:
     """A member's rates within a span of whole days."""
 
     def __init__(self, sql: sqlite3.Connection, community: CommunityRecord, member: Member, within: Span) -> None:
@@ -105,7 +107,7 @@ def coming_rates(database: Database, member: Member, now: datetime) -> dict[date
     community = database.community
     span = community.span_of_days(community.day_of(now), 2)
     with database.reading() as sql:
-        rating = Rating(sql, community, member, span)
+        rating = MemberRates(sql, community, member, span)
     starts = filter(member.belongs_at, span.starts(community.interval))
     return {start: rate for start in starts if (rate := rating.at(start))}
 

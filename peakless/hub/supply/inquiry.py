@@ -1,4 +1,4 @@
-"""One question to all members, those too that connect while it is open."""
+"""Asks all members one question, including those that connect while it is open."""
 
 import asyncio
 from collections.abc import Callable, Collection, Iterable
@@ -14,7 +14,7 @@ A = TypeVar("A")
 
 
 class Inquiry(Generic[A]):
-    """`take` is given each member's answer, and tells whether it is one to this question. It may raise ValueError."""
+    """An open question. `take` gets each answer, returns whether it is for this question, and may raise ValueError."""
 
     def __init__(self, question: object, members: Collection[int], take: Callable[[Member, A], bool]) -> None:
         self._question, self._awaited, self._take = wire.write(question), set(members), take
@@ -26,7 +26,7 @@ class Inquiry(Generic[A]):
             peer.ask(self._question)
 
     def receive(self, peer: Peer, answer: A) -> None:
-        """Take a member's first answer. One that is refused counts too."""
+        """Take a member's first answer. If that is refused, the member is not asked again."""
         is_answered = True
         try:
             is_answered = peer.member.id in self._awaited and self._take(peer.member, answer)

@@ -1,4 +1,4 @@
-"""The organiser's rates as far as they concern a member that comes or goes while they hold."""
+"""Cuts the organiser's rates down to a membership that begins or ends while they apply."""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -26,22 +26,22 @@ from .own_part import own_parts
 _LOGGER = logging.getLogger(__name__)
 
 ANSWER_SECONDS = 300
-"""Homes reconnect within two minutes, and then need a plan."""
+"""How long a round or a survey stays open. A home may need two minutes to reconnect, and then has to plan."""
 PAUSE = 10 * MINUTE
-"""Between two tries at a round, and between two surveys."""
+"""The least time between two tries at a round, and between two surveys."""
 LAST_TRY = 15 * MINUTE
-"""Before the day begins."""
+"""No round is started later than this before its day."""
 MOST_HOMES, MOST_LOADS = 1000, 5000
-"""In one round. Those that answer later go by the tariff."""
+"""The limits of one round. Homes that answer after they are reached pay the tariff."""
 
 
 class Supplier:
-    """Nothing is announced before it is on the disk. Declarations and single homes' habits never get there."""
+    """Announces nothing before it is stored. For privacy, declarations and single homes' habits are never stored."""
 
     def __init__(
-        self, community: CommunityRecord, clerk: DatabaseWorker, clock: Clock, peers: Mapping[int, Peer]
+        self, community: CommunityRecord, db_worker: DatabaseWorker, clock: Clock, peers: Mapping[int, Peer]
     ) -> None:
-        self._community, self._clerk, self._clock, self._peers = community, clerk, clock, peers
+        self._community, self._db_worker, self._clock, self._peers = community, db_worker, clock, peers
         self._published: dict[Prices | Rounds, str] = {}
         """The tariff and the coming rounds, each with its text."""
         self._round: Inquiry[Needs] | None = None
@@ -52,7 +52,7 @@ class Supplier:
         self._has_newcomer = False
 
     async def enter(self, peer: Peer) -> None:
-        """Tell a new connection what holds, and ask it what is open."""
+        """Send a new connection the tariff and its allocations, and any open round or survey."""
         self._has_newcomer = True
         for message, text in self._published.items():
             peer.send(_own_text(message, text, peer.member))
@@ -73,7 +73,7 @@ class Supplier:
     async def publish(self) -> None:
         """Send the tariff and the coming rounds, if the organiser has changed them or a new day has begun."""
         now = self._clock()
-        messages = await self._clerk.do(terms.prices, now), await self._clerk.do(terms.coming_rounds, now)
+        messages = await self._db_worker.do(terms.prices, now), await self._db_worker.do(terms.coming_rounds, now)
         news = [message for message in messages if message not in self._published]
         self._published = {message: wire.write(message) for message in messages}
         for message, text in self._published.items():
@@ -85,24 +85,24 @@ class Supplier:
 
     async def send_bills(self, keys: Collection[int]) -> None:
         """Tell members what their month has come to."""
-        self._send(await self._clerk.do(charging.bills, keys, self._clock()))
+        self._send(await self._db_worker.do(charging.bills, keys, self._clock()))
 
     async def allocate_if_due(self) -> None:
         """Hold tomorrow's round. One that was missed, or had no outcome, is tried until the day is near."""
         community, now = self._community, self._clock()
         today = community.day_of(now)
         start = community.span_of_days(today).end
-        if (rounds := (await self._clerk.do(terms.terms_at, start)).rounds) is None:
+        if (rounds := (await self._db_worker.do(terms.terms_at, start)).rounds) is None:
             return
         is_due = on_day(today, rounds.held_at, community.zone) <= now < start - LAST_TRY
-        if is_due and _is_ago(self._tried_at, now) and not await self._clerk.do(allocations.has_round, start):
+        if is_due and _is_ago(self._tried_at, now) and not await self._db_worker.do(allocations.has_round, start):
             self._tried_at = now
             await self.hold_round(today + DAY)
 
     async def hold_round(self, day: date, seconds: float = ANSWER_SECONDS) -> ClearedRound | None:
         """Ask for declarations, allocate the day, and tell each home its part."""
         community, span = self._community, self._community.span_of_days(day)
-        if (rounds := (await self._clerk.do(terms.terms_at, span.start)).rounds) is None:
+        if (rounds := (await self._db_worker.do(terms.terms_at, span.start)).rounds) is None:
             return None
         intervals, users = (span.end - span.start) // community.interval, dict[int, User]()
         opening = Opening(span.start, community.interval // MINUTE, intervals, rounds.alpha)
@@ -122,13 +122,13 @@ class Supplier:
         self._round = Inquiry(opening, await self._members(span.start), take)
         await self._round.run(self._peers.values(), seconds)
         # The organiser may have changed the terms meanwhile.
-        latest = await self._clerk.do(terms.terms_at, span.start)
+        latest = await self._db_worker.do(terms.terms_at, span.start)
         if not users or latest.rounds is None:
             _LOGGER.info("Round for %s: no home takes part", day)
             return None
         is_billed = latest.is_billed
         cleared = await asyncio.to_thread(clear, latest.rounds, opening, users, community.zone, is_billed=is_billed)
-        if not await self._clerk.do(allocations.record, cleared, self._clock()):
+        if not await self._db_worker.do(allocations.record, cleared, self._clock()):
             _LOGGER.warning("Round for %s: it is dropped, as its day has begun or its billing has changed", day)
             return None
         await self._send_allocations(users)
@@ -158,14 +158,14 @@ class Supplier:
 
         self._survey = Inquiry(survey, await self._members(self._clock()), take)
         await self._survey.run(self._peers.values(), seconds)
-        await self._clerk.do(pool.keep, total, self._clock())
+        await self._db_worker.do(pool.keep, total, self._clock())
 
     async def _members(self, moment: datetime) -> list[int]:
-        admitted = await self._clerk.do(members.admitted, self._clock())
+        admitted = await self._db_worker.do(members.admitted, self._clock())
         return [each.id for each in admitted.values() if each.belongs_at(moment)]
 
     async def _send_allocations(self, keys: Collection[int]) -> None:
-        self._send(await self._clerk.do(allocations.current, keys, self._clock()))
+        self._send(await self._db_worker.do(allocations.current, keys, self._clock()))
 
     def _send(self, messages: Mapping[int, object]) -> None:
         for key, message in messages.items():

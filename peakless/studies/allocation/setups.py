@@ -17,19 +17,19 @@ LOWEST_OMEGA, HIGHEST_OMEGA = 5, 15
 PERTURBATION = 0.5
 
 
-def day(random: np.random.Generator) -> Problem:
+def day(rng: np.random.Generator) -> Problem:
     """Draw a day of 2.4.1."""
-    omegas = random.integers(LOWEST_OMEGA, HIGHEST_OMEGA + 1, USERS) + PERTURBATION * random.uniform(-1, 1, USERS)
-    min_kw = _around(random, np.repeat(PERIOD_MIN_KW, PERIOD_HOURS).tolist())
+    omegas = rng.integers(LOWEST_OMEGA, HIGHEST_OMEGA + 1, USERS) + PERTURBATION * rng.uniform(-1, 1, USERS)
+    min_kw = _around(rng, np.repeat(PERIOD_MIN_KW, PERIOD_HOURS).tolist())
     a = np.repeat(PERIOD_A, PERIOD_HOURS).tolist()
-    return _problem(a, omegas.tolist(), random.uniform(9, 21, USERS).tolist(), min_kw)
+    return _problem(a, omegas.tolist(), rng.uniform(9, 21, USERS).tolist(), min_kw)
 
 
 def three_slots(seed: int, a: float) -> Problem:
     """Return the users of 2.4.2, who are the same whatever the cost."""
-    random = np.random.default_rng(seed)
-    omegas, energies = random.choice([15, 25, 30, 40], USERS), random.uniform(10, 15, USERS)
-    return _problem([a] * 3, omegas.tolist(), energies.tolist(), _around(random, PERIOD_MIN_KW))
+    rng = np.random.default_rng(seed)
+    omegas, energies = rng.choice([15, 25, 30, 40], USERS), rng.uniform(10, 15, USERS)
+    return _problem([a] * 3, omegas.tolist(), energies.tolist(), _around(rng, PERIOD_MIN_KW))
 
 
 def ten_users() -> Problem:
@@ -37,8 +37,8 @@ def ten_users() -> Problem:
     return _problem([0.02] * 3, [12, 6, 8, 8, 10, 10, 12, 12, 16, 20], [15] * 10, [[0] * 3] * 10)
 
 
-def _around(random: np.random.Generator, mean_kw: Sequence[float]) -> list[list[float]]:
-    return [[kw * random.uniform(0.5, 1.5) for kw in mean_kw] for _ in range(USERS)]
+def _around(rng: np.random.Generator, mean_kw: Sequence[float]) -> list[list[float]]:
+    return [[kw * rng.uniform(0.5, 1.5) for kw in mean_kw] for _ in range(USERS)]
 
 
 def _problem(

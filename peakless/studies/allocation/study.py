@@ -26,21 +26,20 @@ DAYS = 10
 
 def run(options: StudyOptions) -> Findings:
     """Compare the mechanism with its baselines. Each day has new users. The plot repeats Figures 2.3, 2.4 and 2.6."""
-    random, count = np.random.default_rng(options.seed), options.days or DAYS
+    rng, count = np.random.default_rng(options.seed), options.days or DAYS
     days: list[dict[str, dict[str, float]]] = []
     loads_kw: dict[str, list[float]] = {}
     for _ in range(count):
         options.report(len(days), count)
-        results = _cases(setups.day(random))
+        results = _cases(setups.day(rng))
         days.append({case: _measures(result) for case, result in results.items()})
         loads_kw = loads_kw or {case: list(result.load_kw) for case, result in results.items()}
 
     figures = {
         case: {name: fmean(day[case][name] for day in days) for name in measures} for case, measures in days[0].items()
     }
-    payoffs, misreports = (
-        (sweeps.providers_payoffs(options.seed), sweeps.misreports()) if options.with_plot else ([], [])
-    )
+    payoffs = sweeps.providers_payoffs(options.seed) if options.with_plot else []
+    misreports = sweeps.misreports() if options.with_plot else []
     plotted = {"load_kw": loads_kw, "providers_payoffs": payoffs, "misreports": misreports}
     vcg, posted = figures["vcg"], figures["peak_load_pricing"]
     return Findings(

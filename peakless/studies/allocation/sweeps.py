@@ -20,7 +20,7 @@ def providers_payoffs(seed: int) -> Points:
 
 
 def misreports() -> Points:
-    """Return the first user's true payoff for each declaration. Less than its true minimum is worthless to it."""
+    """Return the first user's true payoff for each declaration. Energy below its true minimum is worth nothing."""
     problem, points = ten_users(), []
     true, *others = problem.users
     for omega in DECLARED_OMEGAS:

@@ -11,12 +11,12 @@ from solver_core.simulation import Setup, Strategy, Tally
 YEAR = 365 * DAY
 ALL_SEASONS = 300 * DAY
 """A shorter period says too little of a year."""
-NOTHING = 0.01
+LEAST_SAVING = 0.01
 
 
 @dataclass(frozen=True)
 class BacktestResult:
-    """The tally under each kind of control. That without the battery is there only if the set-up has one."""
+    """The tally of each strategy. `WITHOUT_BATTERY` is there only if the set-up has a battery."""
 
     setup: Setup
     period: Span
@@ -27,15 +27,15 @@ class BacktestResult:
         """The length of the period."""
         return (self.period.end - self.period.start) / DAY
 
-    def saving(self, control: Strategy) -> float:
+    def saving(self, strategy: Strategy) -> float:
         """Return what is saved against no control."""
-        return self.tallies[Strategy.NONE].bill - self.tallies[control].bill
+        return self.tallies[Strategy.NONE].bill - self.tallies[strategy].bill
 
     @property
     def share_of_foresight(self) -> float | None:
         """How much of foresight's saving Peakless gets; None if there is nothing to save."""
         most = self.saving(Strategy.FORESIGHT)
-        return self.saving(Strategy.PEAKLESS) / most if most >= NOTHING else None
+        return self.saving(Strategy.PEAKLESS) / most if most >= LEAST_SAVING else None
 
     @property
     def battery_saving(self) -> float | None:
@@ -47,13 +47,17 @@ class BacktestResult:
     def yearly(self, amount: float | None) -> float | None:
         """Scale an amount to a year, if the period has all seasons."""
         length = self.period.end - self.period.start
-        return amount * (YEAR / length) if amount is not None and length >= ALL_SEASONS else None
+        if amount is None or length < ALL_SEASONS:
+            return None
+        return amount * (YEAR / length)
 
     @property
     def payback_years(self) -> float | None:
         """How long the battery takes to save its price, without interest or ageing; None if unknown, or never."""
         price, yearly = self.setup.battery and self.setup.battery.price, self.yearly(self.battery_saving)
-        return price / yearly if price and yearly is not None and yearly >= NOTHING else None
+        if not price or yearly is None or yearly < LEAST_SAVING:
+            return None
+        return price / yearly
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON."""
@@ -67,14 +71,14 @@ class BacktestResult:
             "end": self.period.end.isoformat(),
             "days": _rounded(self.days),
             **{
-                control.value: {
+                strategy.value: {
                     "bill": _rounded(tally.bill),
-                    "saving": _rounded(self.saving(control)),
+                    "saving": _rounded(self.saving(strategy)),
                     "import_kwh": _rounded(tally.import_kwh),
                     "export_kwh": _rounded(tally.export_kwh),
                     "missed_deadlines": tally.missed_deadlines,
                 }
-                for control, tally in self.tallies.items()
+                for strategy, tally in self.tallies.items()
             },
             "share_of_foresight": _rounded(self.share_of_foresight),
             "saving_per_year": _rounded(self.yearly(self.saving(Strategy.PEAKLESS))),

@@ -1,8 +1,8 @@
 """A designed tariff among homes that run the real `exact` scheduler, in place of the simulator.
 
 A day of 50 such homes takes a thousand times as long as a simulated one, so there are few. Two things make up for it.
-Homes do not affect each other, so their days can be regrouped into many days of a street. And the simulator lives the
-very same days, so that only its error has to be measured, which varies far less than a PAR does.
+Homes do not affect each other, so their days can be regrouped into many days of a street. And the simulator runs the
+same days as a control variate, so that only its error has to be measured, which varies far less than a PAR does.
 """
 
 from collections.abc import Mapping, Sequence
@@ -37,7 +37,7 @@ class DayPrices:
 
     @classmethod
     def of(cls, tariff: Tariff) -> "DayPrices":
-        """Begin at 06:00."""
+        """Turn a tariff from midnight into one that begins at 06:00."""
         price, block_price, threshold_kw = map(tuple, np.roll(rates_of(tariff), -FIRST_HOUR, axis=1).tolist())
         return cls(price, BlockRate(threshold_kw, block_price))
 
@@ -62,18 +62,18 @@ def measure(
     requests, rates = requests_of(days, population), population.from_midnight(rates_of(tariff))
     real_kw = np.array(loads_kw)
     simulated_kw = simulate(population, requests, rates[None], simulator.weights(rates_of(tariff))).load_kw[0]
-    random = np.random.default_rng(simulator.seed)
+    rng = np.random.default_rng(simulator.seed)
 
     def excess(among: Floats) -> float:
-        real, simulated = _regrouped_pars(among, homes, random)
+        real, simulated = _regrouped_pars(among, homes, rng)
         return float(real - simulated)
 
     def par_as_drawn(load_kw: Floats) -> float:
         return float(peak_to_average(load_kw.reshape(-1, homes, population.slots).sum(axis=1)).mean())
 
     pairs = np.array([real_kw, simulated_kw])
-    # Random halves of a sample vary about it as much as it does about the truth.
-    halves = [excess(pairs[:, random.permutation(len(days))[: len(days) // 2]]) for _ in range(HALVINGS)]
+    # Half-sampling: the spread of random halves estimates the standard error of the whole sample.
+    halves = [excess(pairs[:, rng.permutation(len(days))[: len(days) // 2]]) for _ in range(HALVINGS)]
     return {
         "par": simulated_par + excess(pairs),
         "par_error": float(np.std(halves, ddof=1)),
@@ -83,7 +83,7 @@ def measure(
     }
 
 
-def _regrouped_pars(loads_kw: Floats, homes: int, random: Generator) -> Floats:
-    """Return, for each set of loads, the mean PAR of streets that are drawn from them alike."""
-    streets = random.permuted(np.tile(np.arange(loads_kw.shape[1]) < homes, (REGROUPINGS, 1)), axis=1)
+def _regrouped_pars(loads_kw: Floats, homes: int, rng: Generator) -> Floats:
+    """Return each set of loads' mean PAR over random streets. All sets use the same draws of homes."""
+    streets = rng.permuted(np.tile(np.arange(loads_kw.shape[1]) < homes, (REGROUPINGS, 1)), axis=1)
     return np.asarray(peak_to_average(streets @ loads_kw).mean(axis=-1))

@@ -22,7 +22,7 @@ def statistics(homes: int) -> Statistics:
             each.kind.kind,
             each.power_kw,
             each.energy_kwh,
-            from_midnight(tuple((slot in each.arrivals) / len(each.arrivals) for slot in range(SLOTS))),
+            from_midnight(tuple(1 / len(each.arrivals) if slot in each.arrivals else 0.0 for slot in range(SLOTS))),
         )
         for each in APPLIANCES
     )

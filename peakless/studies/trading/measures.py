@@ -86,6 +86,6 @@ class Comparison:
         return {
             "held": len(held),
             **{ending.value: endings[ending] for ending in Ending},
-            "at_feed_in": sum(each.price is not None and float(each.price) <= FEED_IN for each in held),
+            "at_feed_in": sum(1 for each in held if each.price is not None and float(each.price) <= FEED_IN),
             "most_regret": max((each.regret for each in held), default=0.0),
         }

@@ -73,6 +73,7 @@ def _by_share(lived: Lived) -> list[dict[str, Any]]:
 
     def alone(count: int, control: StreetStrategy) -> dict[str, float]:
         first, last = (lived[StudyCase(homes, control)] for homes in (range(WITH_PANELS), range(WITH_PANELS, HOMES)))
+        # The first run gave panels to the homes below WITH_PANELS, and the last run to the others.
         sources = [first if (home < count) == (home < WITH_PANELS) else last for home in range(HOMES)]
         hours = range(len(first))
         return figures([Hour.alone([each[hour].net_wh[home] for home, each in enumerate(sources)]) for hour in hours])

@@ -39,21 +39,21 @@ class Suburb:
         weather, *people = np.random.default_rng(self.seed).spawn(1 + self.homes)
         starts = [FIRST_DAY + day * DAY for day in range(self.warm_up + self.days)]
         sun = _sun(weather, starts)
-        return [_home(random, starts, sun, KWP * (index in with_panels)) for index, random in enumerate(people)]
+        return [_home(rng, starts, sun, KWP if index in with_panels else 0.0) for index, rng in enumerate(people)]
 
 
-def _sun(random: Generator, starts: list[datetime]) -> list[HourlyPower]:
+def _sun(rng: Generator, starts: list[datetime]) -> list[HourlyPower]:
     first = starts[0] - sun_bias.REMEMBERED
     clear_kw = CLEAR_NOON_KW_PER_KWP * np.sin(np.pi * (np.arange(SLOTS) + 0.5) / DAYLIGHT_HOURS).clip(min=0)
     days = range((starts[-1] - first).days + 1)
-    kw = np.ravel([clear_kw * random.uniform(*CLEARNESS) * random.uniform(*CLOUDS, SLOTS) for _ in days])
+    kw = np.ravel([clear_kw * rng.uniform(*CLEARNESS) * rng.uniform(*CLOUDS, SLOTS) for _ in days])
     produced_kw = spread((first + hour * HOUR, each) for hour, each in enumerate(kw.tolist()))
     return [HourlyPower.of_sun(produced_kw, start) for start in starts]
 
 
-def _home(random: Generator, starts: list[datetime], sun: list[HourlyPower], kwp: float) -> StudyHome:
+def _home(rng: Generator, starts: list[datetime], sun: list[HourlyPower], kwp: float) -> StudyHome:
     history = habits.REMEMBERED.days
-    drawn = [draw_day(random) for _ in range(history + len(starts))]
+    drawn = [draw_day(rng) for _ in range(history + len(starts))]
     days = []
     for number, start in enumerate(starts):
         day = StudyDay(number, drawn[history + number], drawn[number : history + number])
