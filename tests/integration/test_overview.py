@@ -1,5 +1,6 @@
 """What the card is sent, and who may see and steer what."""
 
+import json
 from datetime import datetime
 from itertools import pairwise
 
@@ -10,6 +11,9 @@ from homeassistant.core import Context
 from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import device_registry as dr
 from pytest_homeassistant_custom_component.common import CLIENT_ID, MockUser
+
+from custom_components.peakless.devices.registry import DEVICE_KINDS
+from peakless.release import CHECKOUT
 
 from .house import at
 
@@ -62,6 +66,15 @@ async def test_it_has_the_plan_and_each_run_with_its_reason(house, held, open_ca
     assert (run["start"], run["cost"], run["reason"]["why"]) == ("2027-01-12T01:00:00+00:00", 0.1, "cheaper")
     assert (device["is_held"], device["actions"]) == (True, ["run_now", "skip"])
     assert device["entities"]["deadline"] == "time.dishwasher_finish_by"
+
+
+@pytest.mark.parametrize("kind", DEVICE_KINDS)
+def test_the_labels_that_a_kind_gives_the_card_have_texts(kind):
+    english = CHECKOUT / "custom_components" / "peakless" / "translations" / "en.json"
+    texts, look = json.loads(english.read_text(encoding="utf-8"))["config_panel"], DEVICE_KINDS[kind].look
+    for label in (look.deadline_label, look.run_now_label, look.next_run_label):
+        group, name = label.split(".")
+        assert name in texts[group]
 
 
 async def test_it_has_the_sun_the_batterys_level_and_the_limit(house, site, open_card):
@@ -192,7 +205,7 @@ async def test_a_mode_that_the_plan_did_not_foresee_is_drawn(house, site, open_c
     await house.wait(minutes=16)
     battery = await (await open_card()).device("Battery")
     first = battery["runs"][0]
-    assert (battery["battery_mode"], first["mode"]) == ("no_discharge", "no_discharge")
+    assert (battery["status_label"], first["mode"]) == ("battery_mode.no_discharge", "no_discharge")
     assert datetime.fromisoformat(first["start"]) <= house.now
 
 
@@ -203,10 +216,10 @@ async def test_panels_are_limited_only_while_they_have_been_given_a_limit(house,
     await site.add("solar")
     await house.wait(minutes=1)
     card = await open_card()
-    assert (await card.device("Solar"))["is_limited"]
+    assert (await card.device("Solar"))["status_label"] == "solar.limited"
     await house.let_go("Peakless", "observe_only")
     solar = await card.device("Solar")
-    assert (solar["status"], solar["is_limited"]) == ("running", False)
+    assert (solar["status"], solar["status_label"]) == ("running", "solar.not_limited")
 
 
 async def test_nothing_is_offered_to_run_now_that_would_not_run(house, site, open_card):

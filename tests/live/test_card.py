@@ -7,6 +7,8 @@ import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
+from custom_components.peakless.devices.registry import DEVICE_KINDS
+from custom_components.peakless.ui.overview import describe_look
 from peakless.release import CHECKOUT
 
 expect = pytest.importorskip("playwright.async_api", reason="needs the live environment").expect
@@ -36,7 +38,7 @@ def later(**time):
 
 def device(name, kind, **more):
     usual = {"status": "waiting", "reason": {"why": "planning"}, "runs": [], "actions": [], "entities": {}}
-    return {"id": name, "name": name, "kind": kind, **usual, **more}
+    return {"id": name, "name": name, "look": describe_look(DEVICE_KINDS[kind].look), **usual, **more}
 
 
 def charge(hour, kw, **more):
@@ -87,7 +89,7 @@ async def test_far_days_have_dates_and_only_what_a_home_has_is_named(show):
     page = await show(
         device("Van", "car", **trip),
         device("Car", "car", deadline=later(days=3), reason={"why": "shed", "limit": "peak"}),
-        device("Solar", "solar", status="running", is_limited=False),
+        device("Solar", "solar", status="running", status_label="solar.not_limited"),
     )
     await expect(page.locator(".finish")).to_have_text(["Leaves 21 Jan 18:00", "Leaves Thu 18:00"])
     sentences = ["Runs now to finish by 18:00 on 21 January", "Is held back for the month\u2019s peak"]

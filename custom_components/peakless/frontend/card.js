@@ -14,8 +14,6 @@ import { Timeline } from "./timeline.js";
 import { MINUTE, Words, loadWords } from "./words.js";
 
 const COLOURS = ["blue", "deep-orange", "teal", "purple", "pink", "indigo", "cyan", "brown"];
-/** @type {Record<string, string | undefined>} */
-const KIND_COLOURS = { battery: "green", solar: "amber", watched: "blue-grey" };
 const PRESS_CHECK_MS = 100;
 
 export class PeaklessCard extends HTMLElement {
@@ -183,6 +181,6 @@ export class PeaklessCard extends HTMLElement {
  * @param {Home["devices"]} all
  */
 function colour(device, all) {
-  const index = all.filter((each) => !KIND_COLOURS[each.kind]).findIndex((each) => each.id === device.id);
-  return `var(--${KIND_COLOURS[device.kind] ?? COLOURS[index % COLOURS.length]}-color)`;
+  const index = all.filter((each) => !each.look.colour).findIndex((each) => each.id === device.id);
+  return `var(--${device.look.colour ?? COLOURS[index % COLOURS.length]}-color)`;
 }

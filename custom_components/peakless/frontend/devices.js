@@ -6,21 +6,6 @@
 import { entityButton, html, icon, refill } from "./dom.js";
 
 /**
- * Each kind's icon, and the word for its deadline.
- * @type {Record<string, { icon: string, deadline?: string } | undefined>}
- */
-const KINDS = {
-  programme: { icon: "washing-machine" },
-  flexible: { icon: "timer-cog-outline" },
-  surplus: { icon: "white-balance-sunny" },
-  watched: { icon: "eye-outline" },
-  car: { icon: "car-electric", deadline: "departure" },
-  hot_water: { icon: "water-boiler", deadline: "ready_at" },
-  battery: { icon: "home-battery", deadline: "target_at" },
-  solar: { icon: "solar-power-variant" },
-};
-
-/**
  * These are the actions that automations use too, so Home Assistant checks the user's rights.
  * @type {Record<Action, (hass: Hass, device: Device) => Promise<unknown>>}
  */
@@ -61,12 +46,12 @@ export class DeviceList {
    * @param {Shown} shown
    */
   #row(device, { hass, words, colourOf }) {
-    const { id, name, status, entities } = device;
+    const { id, name, look, status, status_label, entities } = device;
     const named = { class: "name", "data-key": `${id} name` };
     return html(
       "li",
       { class: `device ${status}`, style: `--device:${colourOf(device)}`, "aria-label": name },
-      html("div", { class: "badge" }, icon(KINDS[device.kind]?.icon ?? "power-plug")),
+      html("div", { class: "badge" }, icon(look.icon)),
       html(
         "div",
         { class: "about" },
@@ -74,7 +59,7 @@ export class DeviceList {
           "div",
           { class: "heading" },
           entities.status ? entityButton(entities.status, named, name) : html("span", { class: "name" }, name),
-          html("span", { class: "chip status" }, state(device, words)),
+          html("span", { class: "chip status" }, status_label ? words.say(status_label) : words.status(status)),
           device.at_risk && html("span", { class: "chip warning" }, words.say("device.at_risk")),
         ),
         html("div", { class: "reason" }, words.reason(device.reason)),
@@ -90,12 +75,13 @@ export class DeviceList {
    * @param {Words} words
    */
   #buttons(device, hass, words) {
-    const charges = ["battery", "car"].includes(device.kind);
-    const buttons = device.actions.map((action) =>
-      button(device, words, action === "run_now" && charges ? "charge_now" : action, () =>
-        action === "skip" && device.is_held ? this.#ask(device.id) : perform(action, hass, device),
-      ),
-    );
+    const buttons = device.actions.map((action) => {
+      const label = action === "run_now" ? device.look.run_now_label : `action.${action}`;
+      const needsConfirming = action === "skip" && device.is_held;
+      return button(device, words, label, () =>
+        needsConfirming ? this.#ask(device.id) : perform(action, hass, device),
+      );
+    });
     return html("div", { class: "actions" }, ...buttons);
   }
 
@@ -113,8 +99,8 @@ export class DeviceList {
       html(
         "div",
         { class: "actions" },
-        button(device, words, "keep", () => this.#ask(null), "skip"),
-        button(device, words, "skip_anyway", () => perform("skip", hass, device)),
+        button(device, words, "action.keep", () => this.#ask(null), "action.skip"),
+        button(device, words, "action.skip_anyway", () => perform("skip", hass, device)),
       ),
     );
   }
@@ -134,35 +120,24 @@ export class DeviceList {
  * @param {string} key The button whose focus it takes over.
  */
 function button(device, words, label, click, key = label) {
-  const text = words.say(`action.${label}`);
+  const text = words.say(label);
   const attributes = { class: "action", "data-key": `${device.id} ${key}`, "aria-label": `${text}: ${device.name}` };
   return html("button", { ...attributes, click }, text);
 }
 
 /**
- * An inverter is told of by its mode, since "running" would mislead.
  * @param {Device} device
  * @param {Words} words
  */
-function state({ kind, status, battery_mode, is_limited }, words) {
-  if (!["idle", "waiting", "running"].includes(status)) return words.status(status);
-  if (battery_mode) return words.say(`battery_mode.${battery_mode}`);
-  return kind === "solar" ? words.say(`solar.${is_limited ? "limited" : "not_limited"}`) : words.status(status);
-}
-
-/**
- * @param {Device} device
- * @param {Words} words
- */
-function nextRun({ kind, runs }, words) {
+function nextRun({ look, runs }, words) {
   const run = runs.find((each) => Date.parse(each.start) > Date.now());
   if (!run) return null;
   const what = [
     run.mode && words.say(`battery_mode.${run.mode}`),
     words.span(run),
-    !run.mode && kind !== "solar" && `${run.estimated ? "≈ " : ""}${words.money(run.cost)}`,
+    !run.mode && look.runs_have_cost && `${run.estimated ? "≈ " : ""}${words.money(run.cost)}`,
   ];
-  const label = words.say(["battery", "solar"].includes(kind) ? "device.next_change" : "device.next");
+  const label = words.say(look.next_run_label);
   return html("span", { class: "next" }, `${label} `, html("b", {}, what.filter(Boolean).join(" · ")));
 }
 
@@ -170,12 +145,9 @@ function nextRun({ kind, runs }, words) {
  * @param {Device} device
  * @param {Words} words
  */
-function deadline({ id, kind, deadline, entities }, words) {
+function deadline({ id, look, deadline, entities }, words) {
   if (!deadline) return null;
-  const text = [
-    `${words.say(`device.${KINDS[kind]?.deadline ?? "finish_by"}`)} `,
-    html("b", {}, words.shortTime(deadline)),
-  ];
+  const text = [`${words.say(look.deadline_label)} `, html("b", {}, words.shortTime(deadline))];
   return entities.deadline
     ? entityButton(entities.deadline, { class: "finish", "data-key": `${id} deadline` }, ...text)
     : html("span", { class: "finish" }, ...text);

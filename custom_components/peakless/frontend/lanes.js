@@ -123,7 +123,7 @@ function figures(device, run, words) {
   const all = [
     words.energy(run.kwh),
     run.power && words.say("timeline.mean_power", { power: words.power(run.power.mean_kw) }),
-    device.kind !== "solar" && words.say(`timeline.${run.cost < 0 ? "earns" : "costs"}`, { amount }),
+    device.look.runs_have_cost && words.say(`timeline.${run.cost < 0 ? "earns" : "costs"}`, { amount }),
   ];
   const figures = all.filter(Boolean).join(" · ");
   return run.counted_from ? words.say("format.rest", { time: words.time(run.counted_from), figures }) : figures;

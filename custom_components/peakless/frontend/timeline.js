@@ -55,7 +55,7 @@ export class Timeline {
     const device = devices.find((each) => each.id === id);
     const selected = device?.runs.find((run) => Date.parse(run.start) <= at && at < Date.parse(run.end));
     const lanes = devices
-      .filter((each) => each.runs.length || !["solar", "watched"].includes(each.kind))
+      .filter((each) => each.runs.length || each.look.shows_empty_lane)
       .map((each) =>
         lane(each, { axis, words, colour: colourOf(each), selected, select: (run) => this.#select(each, run) }),
       );

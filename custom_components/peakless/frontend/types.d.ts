@@ -64,14 +64,24 @@ export interface Run {
 
 export type Action = "request" | "unskip" | "run_now" | "automatic" | "skip";
 
+/** What the device's kind declares in `devices/base/look.py`. A label is a key for `Words.say`. */
+export interface Look {
+  icon: string;
+  colour: string | null;
+  deadline_label: string;
+  run_now_label: string;
+  next_run_label: string;
+  runs_have_cost: boolean;
+  shows_empty_lane: boolean;
+}
+
 export interface Device {
   id: string;
   name: string;
-  kind: string;
+  look: Look;
   status: string;
-  battery_mode: string | null;
-  /** Whether a solar inverter has been given a limit. */
-  is_limited: boolean;
+  /** Shown instead of the status, where that would mislead. */
+  status_label: string | null;
   reason: Reason;
   deadline: string | null;
   at_risk: boolean;

@@ -10,8 +10,11 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ..devices.base.entities import DeadlineDescription, SettingTimeDescription
+from ..devices.base.look import Look
+from ..devices.base.summary import Summary
 from ..devices.managed import ManagedDevice
 from ..home import Home
+from ..solver_core.control.devices.base.view import Status
 from ..solver_core.control.scheduling.community_prices import CommunityPrices
 from ..solver_core.control.scheduling.outlook import Outlook
 from ..solver_core.model import HOUR
@@ -87,10 +90,9 @@ def _device(home: Home, device: ManagedDevice, user: User, entities: Mapping[str
     return {
         "id": device.identity.device_id,
         "name": device.identity.name,
-        "kind": device.kind.key,
+        "look": describe_look(device.kind.look),
         "status": summary.status.value,
-        "battery_mode": summary.details.get("battery_mode"),
-        "is_limited": summary.details.get("limit_kw") is not None,
+        "status_label": _status_label(device.kind.look, summary),
         "reason": encode(summary.reason),
         "deadline": encode(summary.deadline),
         "at_risk": summary.at_risk,
@@ -103,6 +105,17 @@ def _device(home: Home, device: ManagedDevice, user: User, entities: Mapping[str
             "deadline": _deadline_entity(device, own),
         },
     }
+
+
+def describe_look(look: Look) -> dict[str, Any]:
+    """Return what is the same for all devices of a kind."""
+    return {name: value for name, value in vars(look).items() if name != "status_label_fn"}
+
+
+def _status_label(look: Look, summary: Summary) -> str | None:
+    if look.status_label_fn and summary.status in (Status.IDLE, Status.WAITING, Status.RUNNING):
+        return look.status_label_fn(summary)
+    return None
 
 
 def _deadline_entity(device: ManagedDevice, own: Mapping[str, str]) -> str | None:

@@ -11,6 +11,7 @@ from ...common.issues import Issue
 from .driver import AnyDriver
 from .entities import DeviceEntityDescription, SettingDescription
 from .flow import DeviceFlow
+from .look import Look
 
 type RepairFactory = Callable[[ConfigEntry, str], RepairsFlow]
 """Makes a repair's flow from the entry, and the subentry or entity that the repair is about."""
@@ -24,6 +25,7 @@ class DeviceKind:
     """The type of its subentries, and its name in the translations. It is stored, so it never changes."""
     model: str
     """What the device registry shows."""
+    look: Look
     driver: type[AnyDriver]
     flow: type[DeviceFlow]
     entities: tuple[DeviceEntityDescription, ...]

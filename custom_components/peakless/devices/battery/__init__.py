@@ -3,6 +3,7 @@
 from ... import const
 from ...common.issues import Issue
 from ..base.kind import DeviceKind
+from ..base.look import Look
 from .driver import BatteryDriver
 from .entities import BATTERY_ENTITIES
 from .flow import BatteryFlow
@@ -25,6 +26,14 @@ from .repairs import FlipBatterySignFlow
 BATTERY_KIND = DeviceKind(
     key="battery",
     model="Battery",
+    look=Look(
+        icon="home-battery",
+        colour="green",
+        deadline_label="device.target_at",
+        run_now_label="action.charge_now",
+        next_run_label="device.next_change",
+        status_label_fn=lambda summary: f"battery_mode.{summary.details['battery_mode']}",
+    ),
     driver=BatteryDriver,
     flow=BatteryFlow,
     entities=BATTERY_ENTITIES,

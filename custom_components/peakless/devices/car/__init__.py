@@ -2,6 +2,7 @@
 
 from ... import const
 from ..base.kind import DeviceKind
+from ..base.look import Look
 from .driver import CarDriver
 from .entities import CAR_ENTITIES
 from .flow import CarFlow
@@ -18,6 +19,7 @@ from .keys import (
 CAR_KIND = DeviceKind(
     key="car",
     model="Car",
+    look=Look(icon="car-electric", deadline_label="device.departure", run_now_label="action.charge_now"),
     driver=CarDriver,
     flow=CarFlow,
     entities=CAR_ENTITIES,

@@ -3,6 +3,7 @@
 from ... import const
 from ..base.entities import FINISH_BY, SCHEDULED
 from ..base.kind import DeviceKind
+from ..base.look import Look
 from .driver import FlexibleDriver
 from .flow import FlexibleFlow
 from .keys import CONF_DAILY_AMOUNT, CONF_DAILY_UNIT, CONF_MIN_OFF, CONF_MIN_ON
@@ -10,6 +11,7 @@ from .keys import CONF_DAILY_AMOUNT, CONF_DAILY_UNIT, CONF_MIN_OFF, CONF_MIN_ON
 FLEXIBLE_KIND = DeviceKind(
     key="flexible",
     model="Flexible load",
+    look=Look(icon="timer-cog-outline"),
     driver=FlexibleDriver,
     flow=FlexibleFlow,
     entities=(*SCHEDULED, FINISH_BY),

@@ -3,6 +3,7 @@
 from ... import const
 from ...common.issues import Issue
 from ..base.kind import DeviceKind
+from ..base.look import Look
 from .driver import ProgrammeDriver
 from .entities import PROGRAMME_ENTITIES
 from .flow import ProgrammeFlow
@@ -12,6 +13,7 @@ from .repairs import HoldAgainFlow
 PROGRAMME_KIND = DeviceKind(
     key="programme",
     model="Programme appliance",
+    look=Look(icon="washing-machine"),
     driver=ProgrammeDriver,
     flow=ProgrammeFlow,
     entities=PROGRAMME_ENTITIES,

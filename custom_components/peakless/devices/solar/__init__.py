@@ -2,6 +2,7 @@
 
 from ... import const
 from ..base.kind import DeviceKind
+from ..base.look import Look
 from .driver import SolarDriver
 from .entities import SOLAR_ENTITIES
 from .flow import SolarFlow
@@ -17,6 +18,14 @@ from .keys import (
 SOLAR_KIND = DeviceKind(
     key="solar",
     model="Solar inverter",
+    look=Look(
+        icon="solar-power-variant",
+        colour="amber",
+        next_run_label="device.next_change",
+        runs_have_cost=False,
+        shows_empty_lane=False,
+        status_label_fn=lambda summary: "solar.not_limited" if summary.details["limit_kw"] is None else "solar.limited",
+    ),
     driver=SolarDriver,
     flow=SolarFlow,
     entities=SOLAR_ENTITIES,

@@ -3,6 +3,7 @@
 from ... import const
 from ..base.entities import FINISH_BY, SCHEDULED
 from ..base.kind import DeviceKind
+from ..base.look import Look
 from ..flexible.keys import CONF_DAILY_AMOUNT, CONF_DAILY_UNIT, CONF_MIN_OFF, CONF_MIN_ON
 from .driver import SurplusDriver
 from .flow import SurplusFlow
@@ -10,6 +11,7 @@ from .flow import SurplusFlow
 SURPLUS_KIND = DeviceKind(
     key="surplus",
     model="Surplus load",
+    look=Look(icon="white-balance-sunny"),
     driver=SurplusDriver,
     flow=SurplusFlow,
     entities=(*SCHEDULED, FINISH_BY),

@@ -3,6 +3,7 @@
 from ... import const
 from ...common.issues import Issue
 from ..base.kind import DeviceKind
+from ..base.look import Look
 from .driver import TankDriver
 from .entities import TANK_ENTITIES
 from .flow import TankFlow
@@ -23,6 +24,7 @@ from .mixing_valve import MixingValveFlow, async_ask_for_mixing_valve
 TANK_KIND = DeviceKind(
     key="hot_water",
     model="Hot water",
+    look=Look(icon="water-boiler", deadline_label="device.ready_at"),
     driver=TankDriver,
     flow=TankFlow,
     entities=TANK_ENTITIES,
