@@ -142,7 +142,7 @@ async def test_actions_say_when_peakless_is_not_loaded(house):
         await house.act("peakless.replan")
 
 
-async def test_p7_noise_moves_nothing_and_a_real_saving_does(house):
+async def test_noise_moves_nothing_and_a_real_saving_does(house):
     noise = random.Random(7)
 
     def publish(later):

@@ -29,7 +29,7 @@ async def test_a_load_runs_in_the_cheapest_hours_of_a_window_over_midnight(house
     assert house.notices == ["planned", "started", "planned", "finished"]
 
 
-async def test_t1_a_window_over_the_spring_change_is_short(house):
+async def test_a_window_over_the_spring_change_is_short(house):
     house.jump(datetime(2027, 3, 27, 23, 55, tzinfo=UTC))
     house.publish(lambda _: 0.3, start=datetime(2027, 3, 27, 23, tzinfo=UTC))
     await house.set_up()
@@ -43,7 +43,7 @@ async def test_t1_a_window_over_the_spring_change_is_short(house):
     assert "deadline_at_risk" in house.notices
 
 
-async def test_t2_the_repeated_autumn_hour_is_used_once(house):
+async def test_the_repeated_autumn_hour_is_used_once(house):
     cheap = datetime(2027, 10, 31, tzinfo=UTC)
     house.jump(cheap - 2 * HOUR)
     quarters = [0.05 if 8 <= quarter < 12 else 0.30 for quarter in range(100)]
@@ -60,7 +60,7 @@ async def test_t2_the_repeated_autumn_hour_is_used_once(house):
 
 
 @pytest.mark.parametrize("minutes", [60, 15])
-async def test_t3_hourly_and_quarterly_prices_give_the_same_plan(house, minutes):
+async def test_hourly_and_quarterly_prices_give_the_same_plan(house, minutes):
     house.publish(lambda start: 0.10 + abs(start.hour - 3) / 100, minutes=minutes)
     await house.set_up()
     await house.add("flexible", "Heater", power_kw=2, daily_amount=3, **NIGHT)
@@ -68,7 +68,7 @@ async def test_t3_hourly_and_quarterly_prices_give_the_same_plan(house, minutes)
     assert house.cost("heater") == approx(2 * (0.11 + 0.10 + 0.11))
 
 
-async def test_p8_a_half_done_job_gets_the_rest_and_no_more(house):
+async def test_a_half_done_job_gets_the_rest_and_no_more(house):
     plug = await house.plug("Pump", Motor(1000), on=False)
     house.publish(lambda start: 0.1 if start < at("02:00", 1) else 0.3)
     await house.set_up()
@@ -82,7 +82,7 @@ async def test_p8_a_half_done_job_gets_the_rest_and_no_more(house):
     assert moves(plug) == [("22:00", True), ("00:00", False), ("03:00", True), ("05:00", False)]
 
 
-async def test_a7_a_plug_switched_by_hand_stays_on_for_the_override_time(house, pump):
+async def test_a_plug_switched_by_hand_stays_on_for_the_override_time(house, pump):
     await house.set_options(override_minutes=30)
     await house.wait(minutes=5)
     pump.switch(on=True)
@@ -95,7 +95,7 @@ async def test_a7_a_plug_switched_by_hand_stays_on_for_the_override_time(house, 
     assert house.details("pump")["remaining_minutes"] in (90, 95)
 
 
-async def test_a7_a_second_press_is_an_override_too(house, pump):
+async def test_a_second_press_is_an_override_too(house, pump):
     await house.until(at("01:40", 1))
     pump.switch(on=True)
     await house.until(at("02:10", 1))
@@ -104,7 +104,7 @@ async def test_a7_a_second_press_is_an_override_too(house, pump):
     assert (house.status("pump"), pump.commands) == ("overridden", [])
 
 
-async def test_a7_a_plug_that_comes_back_switched_on_is_no_override(house, pump):
+async def test_a_plug_that_comes_back_switched_on_is_no_override(house, pump):
     pump.drop_out()
     await house.wait(minutes=2)
     pump.switch(on=True)
@@ -113,7 +113,7 @@ async def test_a7_a_plug_that_comes_back_switched_on_is_no_override(house, pump)
     assert (house.status("pump"), pump.on) == ("waiting", False)
 
 
-async def test_a8_a_run_that_is_extended_at_a_slots_edge_is_not_interrupted(house):
+async def test_a_run_that_is_extended_at_a_slots_edge_is_not_interrupted(house):
     plug = await house.plug("Pump", Motor(1000), on=False)
     plug.lag_seconds = 2
     house.publish(lambda start: 0.1 if start.hour in (22, 3) else 0.3)
@@ -130,7 +130,7 @@ async def test_a8_a_run_that_is_extended_at_a_slots_edge_is_not_interrupted(hous
     assert plug.commands == [True]
 
 
-async def test_a9_a_boiler_whose_thermostat_is_open_has_not_used_its_energy(house):
+async def test_a_boiler_whose_thermostat_is_open_has_not_used_its_energy(house):
     plug = await house.plug("Boiler", Boiler(2000, lacks_wh=1000, use_watts=0), on=False)
     house.publish(lambda start: 0.1 if start.hour >= 22 else 0.3)
     await house.set_up()

@@ -32,7 +32,7 @@ async def run_car(house, site, **answers):
     await house.wait(minutes=4)
 
 
-async def test_b4_charging_drops_at_the_next_reading_and_returns_after_the_calm(house, site, charging):
+async def test_charging_drops_at_the_next_reading_and_returns_after_the_calm(house, site, charging):
     plan = house.entry.runtime_data.loop.outlook
     site.base_watts += 2000
     site.follow()

@@ -22,7 +22,7 @@ class TestWithTheRecorder:
     def mock_recorder_before_hass(self, async_test_recorder):
         """Prepare the database before Home Assistant is made."""
 
-    async def test_h1_a_large_plan_is_recorded_whole(self, recorder_mock, house, caplog):
+    async def test_a_large_plan_is_recorded_whole(self, recorder_mock, house, caplog):
         await house.set_up()
         for number in range(5):
             await house.add("flexible", f"Load {number}")

@@ -24,7 +24,11 @@ async def start_from_version_1_1(house, **changes):
     (tank,) = (each for each in entry.pop("subentries") if each["subentry_type"] == "hot_water")
     tank["data"] = {key: value for key, value in (tank["data"] | changes).items() if value is not None}
     house.publish()
-    entry["data"] = read_sample("home-1.1")["entry"]["data"]
+    entry["data"] |= {
+        "source_settings": {"entities": ["sensor.prices"], "unit": "auto"},
+        "feed_in_follows_price": False,
+    }
+    entry["data"] |= {"fee_per_kwh": 0.1, "vat_percent": 25.0}
     entry["options"] = {"method": "fast"}
     MockConfigEntry(domain="peakless", subentries_data=[tank], **entry).add_to_hass(house.hass)
     await start(house)

@@ -94,7 +94,7 @@ def sun(local):
     return 3.0 * (10 <= local.hour < 14)
 
 
-async def test_l1_a_nightly_charge_is_no_base_load(record, house, site):
+async def test_a_nightly_charge_is_no_base_load(record, house, site):
     await record(METER, "W", lambda local: 0.4 + charge(local), days=7)
     await record(CHARGER_POWER, "kW", charge, days=7)
     await site.set_up()
@@ -106,7 +106,7 @@ async def test_l1_a_nightly_charge_is_no_base_load(record, house, site):
     assert (sensor.state, sensor.attributes["next_24_hours_kwh"]) == ("0.4", 9.6)
 
 
-async def test_l1_without_a_power_sensor_the_stored_journal_tells_what_ran(record, house, site):
+async def test_without_a_power_sensor_the_stored_journal_tells_what_ran(record, house, site):
     await record(METER, "W", lambda local: 0.4 + charge(local), days=7)
     await site.set_up()
     await site.add("car", advanced={"power_sensor": None})
@@ -318,7 +318,7 @@ async def test_the_last_minutes_of_a_renamed_meter_in_another_unit_count(record,
     assert past(house).used_kw == pytest.approx({at("22:00"): 1.2})
 
 
-async def test_h2_a_month_is_read_in_the_recorders_threads_and_not_for_each_reading(record, house, site, caplog):
+async def test_a_month_is_read_in_the_recorders_threads_and_not_for_each_reading(record, house, site, caplog):
     await record(METER, "W", lambda _: 0.5, days=30)
     queries = []
 

@@ -82,7 +82,7 @@ async def test_a_missing_price_is_estimated_and_never_free(house, missing):
         (None, 5, "cents_per_kwh"),
     ],
 )
-async def test_t7_units_are_converted(house, unit, value, chosen):
+async def test_units_are_converted(house, unit, value, chosen):
     house.hass.states.async_set(PRICES, "0", {"unit_of_measurement": unit, "today": [value] * 24})
     await house.set_up(unit=chosen)
     assert house.state("sensor.peakless_price_now") == "0.05"
@@ -92,7 +92,7 @@ async def test_t7_units_are_converted(house, unit, value, chosen):
     ("unit", "error"),
     [("beans/kWh", "unknown_unit"), ("pts/kWh", "unknown_unit"), ("EUR", "unknown_unit"), ("", "no_unit")],
 )
-async def test_t7_an_unknown_unit_is_refused_by_name(house, unit, error):
+async def test_an_unknown_unit_is_refused_by_name(house, unit, error):
     house.hass.states.async_set(PRICES, "0", {"unit_of_measurement": unit, "today": [5] * 24})
     step = await house.answer("sensor", {"entities": [PRICES]})
     assert (step["errors"], step["description_placeholders"]["unit"]) == ({"base": error}, unit)
@@ -150,7 +150,7 @@ TOMORROW = rows("start", "value", "end")[24:]
     ],
     ids=["today's stamps", "nulls", "zeros", "none", "bare copy", "bare zeros", "bare and short"],
 )
-async def test_t5_a_tomorrow_that_only_claims_to_be_valid_is_estimated(house, lists):
+async def test_a_tomorrow_that_only_claims_to_be_valid_is_estimated(house, lists):
     put(house, tomorrow_valid=True, **lists)
     await house.set_up()
     slots = (await house.act("peakless.get_plan"))["slots"]
@@ -160,7 +160,7 @@ async def test_t5_a_tomorrow_that_only_claims_to_be_valid_is_estimated(house, li
 
 
 @pytest.mark.parametrize(("midday", "charges_at_midday"), [(0.02, True), (0.28, False)])
-async def test_t6_a_published_price_is_weighed_against_the_estimated_night(house, site, midday, charges_at_midday):
+async def test_a_published_price_is_weighed_against_the_estimated_night(house, site, midday, charges_at_midday):
     def price_at(start):
         if start >= at("00:00"):
             return midday if 10 <= start.hour < 12 else 0.30
@@ -179,7 +179,7 @@ async def test_t6_a_published_price_is_weighed_against_the_estimated_night(house
     assert house.hass.states.get("sensor.car_next_start").attributes["estimated"] is not charges_at_midday
 
 
-async def test_t7_the_plan_is_the_same_in_any_unit(house, held):
+async def test_the_plan_is_the_same_in_any_unit(house, held):
     plans = []
     for unit, factor in (("EUR/MWh", 1000), ("c/kWh", 100), ("EUR/kWh", 1), ("€/kWh", 1), ("€/Wh", 0.001)):
         put(house, unit=unit, prices=[{"start": hour, "price": factor * cheap_night(hour) / 2} for hour in HOURS])
@@ -189,7 +189,7 @@ async def test_t7_the_plan_is_the_same_in_any_unit(house, held):
     assert (plans[0][0], min(plans[0][2][0].values())) == (at("02:00", 1), 0.05)
 
 
-async def test_t7_a_unit_that_turns_unknown_is_named_and_spoils_no_price(house):
+async def test_a_unit_that_turns_unknown_is_named_and_spoils_no_price(house):
     await house.set_up()
     put(house, unit="beans/kWh", today=[500] * 24)
     await house.settle()

@@ -158,7 +158,7 @@ async def test_two_machines_share_the_connection(house):
 
 
 @pytest.mark.parametrize("interruption", ["reload", "restart", "crash"])
-async def test_a1_a_wash_goes_on_through_a_restart(house, interruption):
+async def test_a_wash_goes_on_through_a_restart(house, interruption):
     plug = await house.plug("Washer", machine((120, 500)))
     await house.set_up()
     await house.add("programme", "Washer", **plug.entities, hold=True)
@@ -183,21 +183,21 @@ async def test_a1_a_wash_goes_on_through_a_restart(house, interruption):
     assert False not in plug.commands
 
 
-async def test_a2_a_held_machine_runs_after_a_crash_that_outlasts_its_start(house, held):
+async def test_a_held_machine_runs_after_a_crash_that_outlasts_its_start(house, held):
     await house.crash(back_at=at("02:20", 1))
     await house.until(at("04:30", 1))
     assert (house.status("dishwasher"), held.load.is_running) == ("done", False)
     assert held.commands == [False, True]
 
 
-async def test_a2_it_runs_even_if_the_deadline_has_passed(house, held):
+async def test_a_held_machine_runs_even_if_the_deadline_has_passed(house, held):
     await house.crash(back_at=at("08:00", 1))
     await house.wait(minutes=1)
     assert house.status("dishwasher") == "running"
     assert "deadline_at_risk" in house.notices
 
 
-async def test_a2_the_hold_stays_when_the_plug_is_slow_to_come_back(house, held):
+async def test_the_hold_stays_when_the_plug_is_slow_to_come_back(house, held):
     held.drop_out()
     await house.crash(back_at=at("22:06"))
     await house.wait(seconds=20)
@@ -206,7 +206,7 @@ async def test_a2_the_hold_stays_when_the_plug_is_slow_to_come_back(house, held)
     assert (held.on, house.status("dishwasher")) == (False, "waiting")
 
 
-async def test_a3_a_machine_that_does_not_resume_is_not_done_and_not_held_again(house, repair):
+async def test_a_machine_that_does_not_resume_is_not_done_and_not_held_again(house, repair):
     plug = await house.plug("Washer", Forgetful([(3600, 1000)]))
     await house.set_up()
     await house.add("programme", "Washer", **plug.entities, duration_minutes=60, hold=True)
@@ -230,7 +230,7 @@ async def test_a3_a_machine_that_does_not_resume_is_not_done_and_not_held_again(
     assert not plug.on
 
 
-async def test_a5_a_long_pause_and_a_silent_end_are_one_cycle(house):
+async def test_a_long_pause_and_a_silent_end_are_one_cycle(house):
     plug = await house.plug("Washer", Motor(0))
     house.hass.states.async_set("sensor.power", "0", WATTS)
     await house.set_up()
@@ -246,7 +246,7 @@ async def test_a5_a_long_pause_and_a_silent_end_are_one_cycle(house):
     assert False not in plug.commands
 
 
-async def test_a6_a_plug_that_drops_out_still_finishes_in_time(house, held):
+async def test_a_plug_that_drops_out_still_finishes_in_time(house, held):
     await house.act("time.set_value", "time.dishwasher_finish_by", time="06:00")
     await house.until(at("01:55", 1))
     held.drop_out()
@@ -260,14 +260,14 @@ async def test_a6_a_plug_that_drops_out_still_finishes_in_time(house, held):
     assert not house.issues
 
 
-async def test_a6_a_plug_that_stays_away_brings_a_warning_before_the_deadline(house, held):
+async def test_a_plug_that_stays_away_brings_a_warning_before_the_deadline(house, held):
     await house.act("time.set_value", "time.dishwasher_finish_by", time="06:00")
     held.drop_out()
     await house.until(at("05:05", 1))
     assert house.notices == ["planned", "deadline_at_risk"]
 
 
-async def test_a6_a_plug_that_comes_back_off_in_mid_programme_is_switched_on(house, held):
+async def test_a_plug_that_comes_back_off_in_mid_programme_is_switched_on(house, held):
     await house.until(at("02:30", 1))
     held.drop_out()
     held.switch(on=False)

@@ -69,7 +69,7 @@ WAYS_TO_LET_GO = [
 
 
 @pytest.mark.parametrize("let_go", WAYS_TO_LET_GO)
-async def test_a4_a_held_machine_gets_its_power_back(house, held, let_go):
+async def test_a_held_machine_gets_its_power_back(house, held, let_go):
     await house.do(let_go(house))
     await house.wait(minutes=20)
     assert held.commands == [False, True]
@@ -77,7 +77,7 @@ async def test_a4_a_held_machine_gets_its_power_back(house, held, let_go):
 
 
 @pytest.mark.parametrize("let_go", WAYS_TO_LET_GO)
-async def test_a4_a_plug_that_cannot_be_released_is_reported(house, held, let_go):
+async def test_a_plug_that_cannot_be_released_is_reported(house, held, let_go):
     held.drop_out()
     await house.wait(minutes=1)
     await house.do(let_go(house))
@@ -106,7 +106,7 @@ async def test_its_owner_can_take_over_a_plug_that_cannot_be_released(house, hel
     assert (held.commands, house.issues) == ([], {})
 
 
-async def test_a4_a_reload_keeps_the_hold(house, held):
+async def test_a_reload_keeps_the_hold(house, held):
     await house.do(house.hass.config_entries.async_reload(house.entry.entry_id))
     await house.set_options(base_load_kw=0.5)
     await house.add("flexible", "Pump")

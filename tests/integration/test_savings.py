@@ -125,7 +125,7 @@ async def test_curtailing_saves_what_the_export_would_have_cost(house, site):
     assert shown(house, "sensor.solar_forecast_now", "correction") == approx(1, abs=0.02)
 
 
-async def test_l2_observing_saves_nothing(house, site, late):
+async def test_observing_saves_nothing(house, site, late):
     site.battery.level, site.battery.efficiency, site.car.level = 20, 0.8, 70
     await house.let_go("Peakless", "observe_only")
     await site.by_hand(PLUGGED_IN, True)

@@ -1,4 +1,4 @@
-"""What a released version has stored opens whole. `home-1.1` has appliances on plugs, and `home-1.2` the others."""
+"""What a released version has stored opens whole."""
 
 import pytest
 from homeassistant.core import CoreState
@@ -7,13 +7,11 @@ from custom_components.peakless.devices.registry import DEVICE_KINDS
 from custom_components.peakless.flows.home import HomeFlow
 from custom_components.peakless.runtime.starting import async_stop_home
 from custom_components.peakless.storage.files import FORMATS, VERSION
-from peakless.demo.house import Motor, machine
-from peakless.demo.premises import CHARGER, EXPORT_LIMIT, INVERTER_MODE, INVERTER_POWER, PLUGGED_IN
+from peakless.demo.premises import CHARGER
 from tests.hub.rig import organise, rows_of
 from tests.stored import FOLDER, holds, read_sample, restore_hub
 
-from .hardware import WATTS
-from .house import at, moves
+from .house import at
 from .sample_home import PLUG, add_entry, as_it_was_left, sample_at, start
 from .site import HEATER
 from .street import Street
@@ -23,54 +21,6 @@ async def start_from(house, stored):
     house.storage.update(stored["files"])
     add_entry(house, stored)
     await start(house)
-
-
-async def restore(house, stored):
-    house.jump(at("22:30"))
-    dishwasher = await house.plug("Dishwasher", machine((60, 2000)), on=False)
-    dishwasher.press_start()
-    pump = await house.plug("Pump", Motor(1000))
-    house.hass.states.async_set("sensor.oven", "2000", WATTS)
-    await start_from(house, stored)
-    return dishwasher, pump
-
-
-async def test_holds_progress_modes_settings_and_prices_are_kept(house):
-    dishwasher, pump = await restore(house, read_sample("home-1.1"))
-    statuses = [house.status(name) for name in ("dishwasher", "pump", "washer", "oven")]
-    assert statuses == ["waiting", "running", "manual", "running"]
-    assert house.details("oven")["started_at"] == "2027-01-11T21:00:00+00:00"
-    assert house.state("sensor.peakless_price_now") == "0.375"
-    assert (await house.act("peakless.get_plan"))["method"] == "fast"
-    assert "file_damaged" not in house.issues
-
-    await house.until(at("04:30", 1))
-    assert moves(dishwasher) == [("02:00", True)]
-    assert moves(pump) == [("23:00", False), ("02:00", True), ("04:00", False)]
-
-
-async def test_orders_owners_settings_one_offs_peaks_and_forecasts_are_kept(house, site):
-    house.jump(at("12:21", 1))
-    site.battery.rated_watts, site.battery.level, site.car.level = 4000, 28.5, 50.5
-    site.panels.peak_watts = 6000
-    site.forecast = lambda _: {"state": "unavailable", "attributes": {}}
-    inverter = {INVERTER_MODE: "charge", INVERTER_POWER: 3596, EXPORT_LIMIT: 0}
-    for helper, value in (inverter | dict.fromkeys((PLUGGED_IN, CHARGER, HEATER), True)).items():
-        await site.by_hand(helper, value)
-    await start_from(house, read_sample("home-1.2"))
-    kept = {
-        "sensor.peakless_peak_this_month": "11.489",
-        "sensor.battery_inverter_mode": "charge",
-        "sensor.solar_forecast_now": "5.0",
-        "datetime.car_departure": "2027-01-12T19:00:00+00:00",
-        "sensor.hot_water_legionella_cycle_due": "2027-01-13T22:50:00+00:00",
-    }
-    assert {entity_id: house.state(entity_id) for entity_id in kept} == kept
-    assert int(house.state("sensor.battery_writes_today")) >= 4
-    assert "file_damaged" not in house.issues
-    await house.let_go("Peakless", "observe_only")
-    await house.wait(minutes=1)
-    assert (house.state(INVERTER_MODE), float(house.state(EXPORT_LIMIT))) == ("auto", 10_000)
 
 
 async def test_what_is_stored_again_lacks_nothing(house, site):
@@ -86,15 +36,17 @@ async def test_what_is_stored_again_lacks_nothing(house, site):
     del home[1]["anchors"]
     # The upgrade has the load released off, until its owner says otherwise.
     home[1]["in_charge"]["input_boolean.first"] = False
-    for state in home[1]["appliances"].values():
+    settings = {key: each.data for key, each in house.entry.subentries.items()}
+    for key, state in home[1]["appliances"].items():
         for old, new in (("relay", "switch"), ("dial", "setpoint"), ("own_setting", "own_setpoint")):
             state[new] = state.pop(old)
-        del (
-            state["switch"]["online"],
-            state["setpoint"]["online"],
-            state["switch"]["seen_at"],
-            state["cycle"]["seen_at"],
-        )
+        del state["switch"]["online"], state["setpoint"]["online"], state["switch"]["seen_at"]
+        del state["cycle"]["seen_at"]
+        # Only some kinds ever used these two, and the others no longer have them.
+        if "history" not in state:
+            assert not any(state.pop("cycle").values())
+        if state["schedule"] and "litres" not in settings[key]:
+            assert state["schedule"].pop("boost_at") is None
         state.get("link", {}).pop("obeyed_since", None)
     assert [key for key, data in (home, ledger, community) if not holds(house.storage[key]["data"], data)] == []
 
@@ -168,14 +120,15 @@ def test_each_format_has_a_sample_of_its_present_version():
 
 
 @pytest.mark.parametrize("damage", ["nonsense", {"phase": "nonsense"}, {"run": {"deadline": 3}}])
-async def test_a_damaged_state_leaves_no_machine_dead_and_spares_the_others(house, damage):
-    stored = read_sample("home-1.1")
+async def test_a_damaged_state_leaves_no_machine_dead_and_spares_the_others(house, site, damage):
+    stored = sample_at("http://127.0.0.1")
     (key,) = (each["subentry_id"] for each in stored["entry"]["subentries"] if each["title"] == "Dishwasher")
     stored["files"][f"peakless.{stored['entry']['entry_id']}"]["data"]["appliances"][key] = damage
-    dishwasher, _ = await restore(house, stored)
-    await house.wait(minutes=5)
+    await as_it_was_left(house, site)
+    await start_from(house, stored)
+    await house.wait(minutes=1)
     assert "of Dishwasher" in house.issues["file_damaged"].translation_placeholders["lost"]
-    assert (dishwasher.on, house.status("washer")) == (True, "manual")
+    assert (site.is_on(PLUG), house.status("second")) == (True, "manual")
 
 
 async def test_a_lost_file_leaves_no_machine_dead(house, held):

@@ -22,7 +22,7 @@ async def sunny(house, site):
 
 
 @pytest.mark.parametrize(("priorities", "winner"), [((5, 5), "first"), ((3, 7), "second")])
-async def test_b5_of_two_loads_one_starts_and_nothing_flaps(house, site, sunny, priorities, winner):
+async def test_of_two_loads_one_starts_and_nothing_flaps(house, site, sunny, priorities, winner):
     site.lag = timedelta(seconds=30)
     await site.add_load("surplus", "first", 2000, priority=priorities[0])
     await site.add_load("surplus", "second", 1250, priority=priorities[1])
@@ -50,7 +50,7 @@ async def test_a_passing_cloud_switches_nothing(house, site, sunny):
     assert [on for _, on in site.told(load)] == [True]
 
 
-async def test_b6_a_frozen_meter_stops_them_within_five_minutes_and_deadlines_are_met(house, site, sunny):
+async def test_a_frozen_meter_stops_the_loads_within_five_minutes_and_deadlines_are_met(house, site, sunny):
     load = await site.add_load("surplus", "first", 2000, advanced={"min_on_minutes": 30})
     pump = await site.add_load("flexible", "second", 1000, daily_amount=1, earliest="13:00", finish_by="15:00")
     sunny(5000)
@@ -65,7 +65,7 @@ async def test_b6_a_frozen_meter_stops_them_within_five_minutes_and_deadlines_ar
     assert (len(site.told(load)), site.told(pump)) == (2, [("13:00", True), ("14:00", False)])
 
 
-async def test_b6_a_total_that_freezes_is_noticed_while_the_phases_move(house, site, sunny):
+async def test_a_total_that_freezes_is_noticed_while_the_phases_move(house, site, sunny):
     phases = {f"meter_l{n}": f"sensor.current_l{n}" for n in (1, 2, 3)}
     await house.set_options(meter=METER, connection={"fuse_amps": 25, **phases})
     load = await site.add_load("surplus", "first", 2000)

@@ -30,7 +30,7 @@ async def test_every_term_reaches_the_plan(house):
 
 
 @pytest.mark.parametrize(("minutes", "cost"), [("15", 0.10), ("60", 0.25)])
-async def test_t4_a_run_costs_what_the_contract_bills(house, minutes, cost):
+async def test_a_run_costs_what_the_contract_bills(house, minutes, cost):
     house.publish(lambda start: 0.1 if start.minute in (15, 30) else 0.4, minutes=15)
     await house.set_up(charges={"billing_minutes": minutes})
     await house.add("programme", "Job", energy_kwh=1, duration_minutes=30)

@@ -5,7 +5,7 @@ import asyncio
 from benchmarks.live.home import MOST_SLIP_SECONDS, busy_home
 
 
-async def test_h2_the_event_loop_keeps_its_beat_and_a_damaged_file_stops_nothing(tmp_path):
+async def test_the_event_loop_keeps_its_beat_and_a_damaged_file_stops_nothing(tmp_path):
     async def live():
         await home.install()
         await home.furnish("fast", 2)

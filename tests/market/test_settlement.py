@@ -13,18 +13,18 @@ limits = st.none() | st.builds(LimitPrices, prices, prices)
 meters = st.lists(st.builds(Metered, st.integers(-7500, 7500), limits, st.integers(0, 7500)), max_size=8)
 
 
-def test_m1_what_was_metered_is_settled_not_what_was_offered():
+def test_what_was_metered_is_settled_not_what_was_offered():
     shares = settle(PRICE, {"A": Metered(-500, USUAL, awarded_wh=2000), "B": Metered(2000, USUAL)})
     assert shares["A"] == MemberShare(0, 500, Decimal("-0.05"), Decimal("0.025"))
     assert shares["B"] == MemberShare(500, 0, Decimal("0.05"), Decimal("0.1"))
 
 
-def test_m2_buyers_share_in_proportion_to_their_use():
+def test_buyers_share_in_proportion_to_their_use():
     shares = settle(PRICE, {"A": Metered(-1000, USUAL), "B": Metered(200, USUAL), "C": Metered(1800, USUAL)})
     assert [shares[name].bought_wh for name in "ABC"] == [0, 100, 900]
 
 
-def test_m4_fees_that_stay_narrow_the_price_and_the_gain():
+def test_fees_that_stay_narrow_the_price_and_the_gain():
     terms = LimitPrices.of(0.30 - 0.18, 0.05)
     for nets_wh in ({"A": -1000, "B": 1000}, {"A": -3000, "B": 1000, "C": -3000}):
         outcome = trade({name: Stance.of_balance(terms, wh) for name, wh in nets_wh.items()})

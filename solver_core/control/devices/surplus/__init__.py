@@ -1,3 +1,5 @@
 """A load that runs on spare sun."""
 
+from .surplus import SurplusLoad
+
 __all__ = ["SurplusLoad"]

@@ -1,3 +1,5 @@
 """An appliance that is never switched."""
 
+from .watched import WatchedAppliance
+
 __all__ = ["WatchedAppliance"]
