@@ -9,11 +9,15 @@ from solver_core import Method
 from solver_core.control.context import ControlContext
 from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.battery.battery import HomeBattery
+from solver_core.control.devices.battery.reading import BatteryReading
 from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.car.reading import CarReading
 from solver_core.control.devices.flexible.flexible import FlexibleLoad
 from solver_core.control.devices.programme.programme import Programme
+from solver_core.control.devices.solar.reading import SolarReading
 from solver_core.control.devices.solar.solar import SolarInverter
 from solver_core.control.devices.surplus.surplus import SurplusLoad
+from solver_core.control.devices.tank.reading import TankReading
 from solver_core.control.devices.tank.tank import Tank
 from solver_core.control.devices.watched.watched import WatchedAppliance
 from solver_core.control.home_settings import HomeSettings
@@ -132,10 +136,10 @@ def appliances(rng):
         (WatchedAppliance(name="Oven", power_kw=3, duration=HOUR, has_meter=True), DeviceReading(power_kw=3.0)),
         (pump, off),
         (SurplusLoad(name="Heater", power_kw=0.8, has_switch=True, daily_time=2 * HOUR, **window()), off),
-        (car, DeviceReading(switch=False, level=float(rng.randint(15, 78)))),
-        (tank, DeviceReading(switch=False, level=float(rng.randint(33, 58)))),
-        (battery, DeviceReading(level=float(rng.randint(5, 100)))),
-        (solar, DeviceReading()),
+        (car, CarReading(switch=False, level=float(rng.randint(15, 78)))),
+        (tank, TankReading(switch=False, temperature=float(rng.randint(33, 58)))),
+        (battery, BatteryReading(level=float(rng.randint(5, 100)))),
+        (solar, SolarReading()),
     )
     return [each for each in candidates if rng.random() < 0.5]
 

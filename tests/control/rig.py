@@ -1,16 +1,17 @@
-"""One appliance on a plug, driven by the control layer alone."""
+"""The control loop on simulated hardware, without Home Assistant."""
 
-from dataclasses import replace
+from abc import abstractmethod
 from datetime import UTC, datetime, timedelta
 
 from solver_core import Method
-from solver_core.control.context import ControlContext
 from solver_core.control.devices.base.reading import DeviceReading
+from solver_core.control.grid.meter import Meter
 from solver_core.control.home_settings import HomeSettings
+from solver_core.control.loop import ControlLoop
+from solver_core.control.port import Controlled, Port
 from solver_core.control.replanning import replan
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR
-from solver_core.model.clock import slot_start
 
 MIDNIGHT = datetime(2027, 1, 11, tzinfo=UTC)
 
@@ -21,21 +22,37 @@ def book_of(hourly):
     return PriceBook().merged(quotes, MIDNIGHT)
 
 
-class Rig:
-    def __init__(self, appliance, load, hourly, *, on=True, seconds=30, sample_seconds=1):
-        self.appliance, self.load, self.on, self._step = appliance, load, on, timedelta(seconds=seconds)
-        self.state, self.context = appliance.initial(), ControlContext(MIDNIGHT, UTC)
-        self.is_reachable = self.is_up = True
-        self.commands, self.notices = [], []
-        self._book, self._planned_for = book_of(hourly), None
-        self._watts, self._sampled_at, self._sample = 0.0, MIDNIGHT, timedelta(seconds=sample_seconds)
-        self.decide()
+class LoopRig:
+    """A clock, prices and the loop. A subclass has the hardware."""
+
+    zone = UTC
+
+    def __init__(self, settings, hourly, *, seconds, start=MIDNIGHT, has_meter=False):
+        self.book, self._now, self._step = book_of(hourly), start, timedelta(seconds=seconds)
+        self.loop = ControlLoop(settings, self, self.read_meter, has_meter=has_meter)
+        self.loop.is_running = True
+        self.is_up = True
+        """While it is not, time passes for the hardware and nothing is decided."""
+
+    def now(self):
+        return self._now
+
+    @property
+    def context(self):
+        return self.loop.context()
+
+    def read_meter(self, requests, now, *, expects_sun):
+        return Meter()
+
+    def plan(self):
+        return replan(self.loop.home, self.loop.devices(), self.book, self.context)
+
+    def decide(self):
+        self.loop.settle(self.plan)
 
     def tick(self):
-        self.context = replace(self.context, now=self.context.now + self._step)
-        watts = self.load.run(self._step.total_seconds(), powered=self.on)
-        if self.context.now - self._sampled_at >= self._sample:
-            self._watts, self._sampled_at = watts, self.context.now
+        self._now += self._step
+        self.advance(self._step)
         if self.is_up:
             self.decide()
 
@@ -43,22 +60,46 @@ class Rig:
         for _ in range(length // self._step):
             self.tick()
 
-    def decide(self):
-        for _ in range(3):
-            self._apply()
-            situation = slot_start(self.context.now), self.appliance.situation(self.state)
-            if situation == self._planned_for and self.state.schedule:
-                return
-            appliances = {"it": (self.appliance, self.state)}
-            outlook = replan(HomeSettings(method=Method.FAST), appliances, self._book, self.context)
-            self.state, self._planned_for = replace(self.state, schedule=outlook.schedules["it"]), situation
+    @abstractmethod
+    def advance(self, length):
+        """Let the hardware live through the time that has just passed."""
 
-    def _apply(self):
-        reading = DeviceReading(self.on, self._watts / 1000, self._sampled_at) if self.is_reachable else DeviceReading()
-        step = self.appliance.step(self.state, reading, self.context)
-        self.state = step.state
+
+class Rig(LoopRig, Port):
+    """One appliance on a plug."""
+
+    def __init__(self, device, load, hourly, *, on=True, seconds=30, sample_seconds=1):
+        super().__init__(HomeSettings(method=Method.FAST), hourly, seconds=seconds)
+        self.device, self.load, self.on = device, load, on
+        self.is_reachable = True
+        self.commands, self.notices = [], []
+        self._watts, self._sampled_at, self._sample = 0.0, MIDNIGHT, timedelta(seconds=sample_seconds)
+        self._controlled = Controlled(device, device.initial(), self.read())
+        self.loop.add("it", self._controlled, self)
+        self.decide()
+
+    @property
+    def state(self):
+        return self._controlled.state
+
+    @state.setter
+    def state(self, state):
+        self._controlled.state = state
+        self.loop.outdate_plan("it")
+
+    def advance(self, length):
+        watts = self.load.run(length.total_seconds(), powered=self.on)
+        if self.now() - self._sampled_at >= self._sample:
+            self._watts, self._sampled_at = watts, self.now()
+
+    def read(self):
+        if not self.is_reachable:
+            return DeviceReading()
+        return DeviceReading(self.on, self._watts / 1000, self._sampled_at)
+
+    def carry_out(self, step, context):
         self.notices += step.notices
         command = step.switch if step.release is None else step.release
         if command is not None and self.is_reachable:
-            self.commands.append((self.context.now, command))
+            self.commands.append((context.now, command))
             self.on = command

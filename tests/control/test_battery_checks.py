@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from solver_core.control.context import ControlContext
-from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.base.wishes import Mode
+from solver_core.control.devices.battery.reading import BatteryReading
 from solver_core.control.devices.battery.sign import BatterySignCheck
 from solver_core.control.power_request import HELP, PowerGrant
 from solver_core.control.scheduling.schedule import Booking, Schedule
@@ -43,7 +43,7 @@ def verdicts(seed, sign):
         powers.append(-sign * battery.kw)
         if powers[0] != shown_kw:
             shown_kw, changed_at = powers[0], now
-        reading = DeviceReading(power_kw=shown_kw, power_changed_at=changed_at, level=levels[0])
+        reading = BatteryReading(power_kw=shown_kw, power_changed_at=changed_at, level=levels[0])
         check = check.observed(reading, battery.mode, CAPACITY_KWH, now)
         yield check.is_reversed
 

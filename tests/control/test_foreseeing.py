@@ -11,8 +11,8 @@ from pytest import approx  # noqa: PT013
 
 from solver_core import Method, Scenario, plan
 from solver_core.control.context import ControlContext
-from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.car.reading import CarReading
 from solver_core.control.devices.programme.programme import Programme
 from solver_core.control.home_settings import HomeSettings
 from solver_core.control.replanning import replan
@@ -67,9 +67,7 @@ def test_a_stay_is_remembered_with_what_the_charger_gave():
     state = CAR.initial()
     for minute in range(62):
         now, is_here = MIDNIGHT + minute * MINUTE, minute <= 60
-        reading = DeviceReading(
-            switch=True, power_kw=6.0 * (minute < 60), power_at=now, plugged_in=is_here, at_home=True
-        )
+        reading = CarReading(switch=True, power_kw=6.0 * (minute < 60), power_at=now, plugged_in=is_here, at_home=True)
         state = CAR.step(state, reading, ControlContext(now, UTC)).state
     assert state.stays == (Stay(MIDNIGHT, approx(6)),)
 

@@ -7,11 +7,12 @@ from random import Random
 import pytest
 
 from solver_core.control.context import ControlContext
-from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.base.view import Trouble
 from solver_core.control.devices.tank.legionella import hold_time
+from solver_core.control.devices.tank.reading import TankReading
+from solver_core.control.devices.tank.state import TankSchedule
 from solver_core.control.devices.tank.tank import Tank
-from solver_core.control.scheduling.schedule import Booking, Schedule
+from solver_core.control.scheduling.schedule import Booking
 from solver_core.model import HOUR, MINUTE, Span
 from solver_core.plant import KWH_PER_LITRE_KELVIN, SimulatedTank
 
@@ -53,7 +54,7 @@ class Household:
             self.temperatures.append(self.twin.temperature)
             shown = self.frozen_at or round(self.twin.temperature / self.resolution) * self.resolution
             context = ControlContext(self.now, UTC)
-            step = self.tank.step(self.state, DeviceReading(self.is_on, self.twin.kw, level=shown), context)
+            step = self.tank.step(self.state, TankReading(self.is_on, self.twin.kw, temperature=shown), context)
             self.state = step.state
             self.is_on = next((each for each in (step.switch, step.release) if each is not None), self.is_on)
             # The relay is read back at once.
@@ -66,7 +67,7 @@ class Household:
         self.twin.tap_kw = typed_kw * self.random.choice([0, 0.5, 1, 2]) if is_used else 0
         run = Booking(span=Span(self.now, self.now + HOUR), kwh=1, cost=0, estimated=False)
         bookings = (run,) if self.random.random() < 0.2 else ()
-        self.state = replace(self.state, schedule=Schedule(bookings=bookings, fresh_until=self.now + 2 * HOUR))
+        self.state = replace(self.state, schedule=TankSchedule(bookings=bookings, fresh_until=self.now + 2 * HOUR))
 
     @property
     def degrees_a_step(self):
@@ -98,8 +99,8 @@ def test_a_water_heater_that_cannot_reach_the_cycle_is_not_left_above_its_owners
     state, target, targets = tank.initial(), 45.0, []
     for count in range(72 * HOUR // STEP):
         context = ControlContext(START + count * STEP, UTC)
-        step = tank.step(state, DeviceReading(level=min(target, 54) - count % 5 / 10, setting=target), context)
-        state, target = step.state, step.setting or target
+        step = tank.step(state, TankReading(temperature=min(target, 54) - count % 5 / 10, target=target), context)
+        state, target = step.state, step.setpoint or target
         targets.append(target)
     assert sum(each > 45 for each in targets) * STEP / HOUR == pytest.approx(18, abs=0.5)
     assert (target <= 45, tank.view(state, context).trouble) == (True, Trouble.CYCLE_OVERDUE)

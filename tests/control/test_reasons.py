@@ -10,7 +10,6 @@ from pytest import approx  # noqa: PT013
 
 from solver_core import Method
 from solver_core.control.context import ControlContext
-from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.battery.battery import HomeBattery
 from solver_core.control.devices.car.car import Car
 from solver_core.control.devices.flexible.flexible import FlexibleLoad
@@ -44,7 +43,7 @@ def hour(number):
 
 
 def seen(device, context=NOW, **reading):
-    return device, device.step(device.initial(), DeviceReading(**reading), context).state
+    return device, device.step(device.initial(), device.reading_type(**reading), context).state
 
 
 def asked(deadline=None, context=NOW):
@@ -148,19 +147,19 @@ def test_a_run_that_ends_in_time_between_two_slots_is_not_late():
 
 def test_a_tank_promises_hot_water_only_for_its_owners_times_that_it_can_keep():
     context = replace(NOW, now=hour(6.75))
-    now, *later = reasons(planned(NIGHT, seen(TANK, context, switch=True, level=38.0), context=context), "Tank")
+    now, *later = reasons(planned(NIGHT, seen(TANK, context, switch=True, temperature=38.0), context=context), "Tank")
     assert now == Reason(Why.LATE, time=hour(7))
     assert {(each.why, each.time) for each in later} == {(Why.HOT_WATER, hour(31)), (Why.STAYS_WARM, None)}
 
 
 def test_a_tank_names_the_time_that_its_heat_is_for():
-    first, *_ = reasons(planned(NIGHT, seen(TANK, switch=False, level=45.0)), "Tank")
+    first, *_ = reasons(planned(NIGHT, seen(TANK, switch=False, temperature=45.0)), "Tank")
     assert (first.why, first.time, first.price) == (Why.HOT_WATER, hour(7), approx(0.11, abs=0.011))
 
 
 def test_a_tank_names_its_legionella_cycle():
     tank = replace(TANK, legionella=60.0, highest=65.0)
-    assert Why.LEGIONELLA in {each.why for each in reasons(planned(NIGHT, seen(tank, level=45.0)), "Tank")}
+    assert Why.LEGIONELLA in {each.why for each in reasons(planned(NIGHT, seen(tank, temperature=45.0)), "Tank")}
 
 
 def test_a_battery_that_would_cover_the_run_either_way_leaves_no_saving_to_claim():

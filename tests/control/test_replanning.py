@@ -8,9 +8,10 @@ from unittest.mock import patch
 import pytest
 
 from solver_core.control.context import ControlContext
-from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.battery.battery import HomeBattery
+from solver_core.control.devices.battery.reading import BatteryReading
 from solver_core.control.devices.car.car import Car
+from solver_core.control.devices.car.reading import CarReading
 from solver_core.control.devices.programme.programme import Programme
 from solver_core.control.home_settings import HomeSettings
 from solver_core.control.reason import Why
@@ -43,7 +44,7 @@ def dryer(finish_by=None):
 
 def test_each_rescue_gets_only_the_time_that_is_left():
     with (
-        patch("solver_core.control.online.monotonic", return_value=0),
+        patch("solver_core.control.replanning.monotonic", return_value=0),
         patch.object(rescues, "monotonic", side_effect=count(0, 3)),
         patch.object(rescues, "plan", wraps=rescues.plan) as solves,
     ):
@@ -60,7 +61,7 @@ def test_a_programme_that_its_window_cannot_hold_takes_one_solve():
 
 @pytest.mark.parametrize(("time_limit", "why"), [(600, Why.CHEAPER), (0, Why.LOW_PRICE)])
 def test_a_reason_that_takes_a_solve_gives_way_to_a_plainer_one_when_time_is_up(time_limit, why):
-    appliances = {"dryer": dryer(), "battery": with_state(BATTERY, DeviceReading(level=5.0))}
+    appliances = {"dryer": dryer(), "battery": with_state(BATTERY, BatteryReading(level=5.0))}
     (booking,) = replan(HomeSettings(time_limit=time_limit), appliances, PRICES, NOW).schedules["dryer"].bookings
     assert booking.reason.why is why
 
@@ -71,8 +72,8 @@ def test_the_next_plan_keeps_the_last_and_takes_fewer_starts():
     home = HomeSettings(base_load_kw=0.7, capacity=CapacityTariff(price_per_kw=4.4, free_kw=2.5), time_limit=600)
     appliances = {
         "dryer": dryer(),
-        "battery": with_state(BATTERY, DeviceReading(level=20.0)),
-        "car": with_state(CAR, DeviceReading(switch=False, level=45.0)),
+        "battery": with_state(BATTERY, BatteryReading(level=20.0)),
+        "car": with_state(CAR, CarReading(switch=False, level=45.0)),
     }
     work, runs = [], []
     for _ in range(2):
@@ -92,7 +93,7 @@ def test_the_next_plan_keeps_the_last_and_takes_fewer_starts():
 @pytest.mark.parametrize(("free_kw", "ends"), [(11, 1.5), (5, 2)])
 def test_a_car_gives_up_its_margin_only_to_spare_a_new_peak(free_kw, ends):
     home = HomeSettings(capacity=CapacityTariff(price_per_kw=4.4, free_kw=free_kw))
-    car = with_state(replace(CAR, departures=(time(2),) * 7), DeviceReading(switch=False, level=65.0))
+    car = with_state(replace(CAR, departures=(time(2),) * 7), CarReading(switch=False, level=65.0))
     outlook = replan(home, {"car": car}, book_of([0.3, 0.1] * 12), NOW)
     assert outlook.schedules["car"].bookings[-1].span.end == MIDNIGHT + ends * HOUR
     assert max(outlook.plan.grid_kw) <= free_kw + 1e-6

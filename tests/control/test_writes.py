@@ -8,10 +8,10 @@ from random import Random
 import pytest
 
 from solver_core.control.context import ControlContext
-from solver_core.control.devices.base.reading import DeviceReading
 from solver_core.control.devices.base.write_budget import WORTH_A_WRITE_KWH, WriteBudget
 from solver_core.control.devices.battery.battery import HomeBattery
 from solver_core.control.devices.battery.inverter_link import InverterLink, Order
+from solver_core.control.devices.battery.reading import BatteryReading
 from solver_core.control.power_request import HELP, PowerGrant
 from solver_core.control.scheduling.schedule import Booking, Schedule
 from solver_core.model import HOUR, MINUTE, BatteryMode, Span
@@ -63,7 +63,7 @@ def test_auto_is_repeated_beyond_the_budget_only_after_a_long_doubt_or_for_the_f
         assert state.link.sent_at == MIDNIGHT
         now = MIDNIGHT + minute * MINUTE
         charging_from_the_grid = ControlContext(now, UTC, grant=PowerGrant(cap_kw=cap_kw, grid_kw=3.0))
-        state = battery.step(state, DeviceReading(power_kw=-2.0, power_at=now, level=50), charging_from_the_grid).state
+        state = battery.step(state, BatteryReading(power_kw=-2.0, power_at=now, level=50), charging_from_the_grid).state
     assert (state.link.order.mode, state.link.sent_at) == (BatteryMode.AUTO, now)
 
 
