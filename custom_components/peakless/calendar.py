@@ -1,12 +1,13 @@
 """The plan as a calendar, with one event for each run."""
 
-from datetime import datetime, timedelta, timezone
+from datetime import datetime
 from typing import override
 
 from homeassistant.components.calendar import CalendarEntity, CalendarEntityDescription, CalendarEvent
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .compat.calendar_event import RunEvent
 from .home import PeaklessConfigEntry
 from .solver_core.control.scheduling.schedule import Booking
 from .ui.entity import HomeEntity
@@ -21,32 +22,6 @@ async def async_setup_entry(
 ) -> None:
     """Add the calendar."""
     async_add_entities([PlanCalendar(entry.runtime_data, PLAN)])
-
-
-class RunEvent(CalendarEvent):
-    """An event that is safe in the hour that the clocks repeat.
-
-    Home Assistant compares local times by their figures. It would refuse a run from the first 02:45 to the second
-    02:15, and in the second hour it would set alarms for the past without end.
-    """
-
-    @override
-    def __post_init__(self) -> None:
-        """Skip the validation. A run always ends after it has begun."""
-
-    @property
-    @override
-    def start_datetime_local(self) -> datetime:
-        return _at_its_offset(super().start_datetime_local)
-
-    @property
-    @override
-    def end_datetime_local(self) -> datetime:
-        return _at_its_offset(super().end_datetime_local)
-
-
-def _at_its_offset(local: datetime) -> datetime:
-    return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()))
 
 
 class PlanCalendar(HomeEntity, CalendarEntity):

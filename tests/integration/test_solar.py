@@ -7,7 +7,8 @@ import pytest
 from homeassistant.core import State
 from homeassistant.exceptions import HomeAssistantError
 
-from custom_components.peakless.sources.solar import _ends_at_sunset, listed
+from custom_components.peakless.compat.solar_forecasts import ends_at_sunset
+from custom_components.peakless.sources.solar import listed
 from peakless.demo.premises import CLOUDS, EXPORT_LIMIT, FORECAST, MODES
 
 from .house import at
@@ -270,8 +271,8 @@ def test_every_form_of_forecast_gives_the_same_energy(house, attributes):
 async def test_forecast_solars_stamps_are_told_apart_by_their_sunsets(house):
     stamps = [at(clock, day) for day in (0, 1) for clock in ("08:47:12", "09:00", "10:00", "10:21:05")]
     wh = [0, 9, 184, 0] * 2
-    assert _ends_at_sunset(dict(zip(stamps, wh, strict=True)))
-    assert not _ends_at_sunset(dict(zip(stamps, wh[1:], strict=False)))
+    assert ends_at_sunset(dict(zip(stamps, wh, strict=True)))
+    assert not ends_at_sunset(dict(zip(stamps, wh[1:], strict=False)))
     # Where the service has a zero at midnight, Home Assistant 2026.12.4 leaves out the sunset before it.
     starts = [*stamps[:3], at("00:00", 1), *stamps[4:7]]
-    assert not _ends_at_sunset(dict(zip(starts, [9, 184, 20, 0, 9, 184, 20], strict=True)))
+    assert not ends_at_sunset(dict(zip(starts, [9, 184, 20, 0, 9, 184, 20], strict=True)))

@@ -1,4 +1,8 @@
-"""Reads the last state of an entity before that entity has been added."""
+"""Reads the last state of an entity before that entity has been added.
+
+`RestoreEntity` gives it only once the entity is there, which is after the devices' states have been restored. So this
+leans on the store behind it, which has another look-up in each of the supported releases.
+"""
 
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant

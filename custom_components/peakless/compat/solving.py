@@ -1,4 +1,8 @@
-"""The one thread that solves, which keeps down the memory that solves leave behind."""
+"""The one thread that solves, which keeps down the memory that solves leave behind.
+
+Home Assistant's executor picks any of its threads, and Python's own would hold up a shutdown until a solve has ended.
+So this leans on the class of Home Assistant's executor, which interrupts its threads, and on glibc's `malloc_trim`.
+"""
 
 import asyncio
 import ctypes

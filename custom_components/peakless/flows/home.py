@@ -20,6 +20,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from .. import const
 from ..common.settings import follows_export_prices
+from ..compat.previews import async_close_preview, async_open_preview, async_register_preview
 from ..const import MINOR_VERSION
 from ..devices.registry import DEVICE_KINDS, FIRST_KIND
 from ..forms.form import LINKS, Form
@@ -34,7 +35,7 @@ from .contract import INCLUDED, follows_import_prices, missing_answer
 from .doubts import Questions, has_amounts, net_metering_doubts, published_doubts, typed_doubts
 from .finding import async_price_sensor, has_measuring_plug
 from .options import HomeOptionsFlow, meter_errors
-from .preview import OPEN_FORMS, SourceTrial, async_register_preview
+from .preview import SourceTrial, async_preview
 from .tariff import check_terms, in_effect, tariff_form
 
 
@@ -84,7 +85,9 @@ class HomeFlow(RejoinFlow):
 
     async def _async_step_source(self, key: str, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         self._key, self._texts = key, await Texts.async_load(self.hass)
-        self.hass.data.setdefault(OPEN_FORMS, {})[self.flow_id] = (self._async_check_draft, self._texts)
+        async_open_preview(
+            self.hass, self.flow_id, partial(async_preview, self.hass, self._async_check_draft, self._texts)
+        )
         if self.source == SOURCE_RECONFIGURE:
             return self._show_again(self._get_reconfigure_entry().data)
         values, self._currency = await async_meter_values(self.hass), SOURCES[key].likely_currency(self.hass)
@@ -145,7 +148,7 @@ class HomeFlow(RejoinFlow):
     @callback
     @override
     def async_remove(self) -> None:
-        self.hass.data.get(OPEN_FORMS, {}).pop(self.flow_id, None)
+        async_close_preview(self.hass, self.flow_id)
 
     def _follow_currency(self, data: Mapping[str, Any]) -> PriceError | None:
         """Label the form with the currency of the chosen prices, and ask about amounts that were typed in another."""

@@ -7,17 +7,12 @@ from datetime import datetime
 from typing import Any
 
 import probatio
-from homeassistant.components.websocket_api import async_register_command
-from homeassistant.components.websocket_api.connection import ActiveConnection
-from homeassistant.components.websocket_api.const import ERR_NOT_FOUND
-from homeassistant.components.websocket_api.decorators import async_response, require_admin, websocket_command
 from homeassistant.const import CONF_CURRENCY
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
-from homeassistant.util.hass_dict import HassKey
 
 from ..common.settings import tariff_of
-from ..const import DOMAIN
+from ..compat.previews import preview_error, preview_row
 from ..forms.texts import Texts
 from ..solver_core.control.context import ControlContext
 from ..solver_core.forecasting.prices import PriceBook
@@ -32,7 +27,6 @@ from .rows import rows_in_words
 type Check = Callable[[dict[str, Any]], Awaitable[tuple[dict[str, Any], PriceBook]]]
 """From what has been typed to an entry's data and its prices. It raises `probatio.Invalid` or a `PriceError`."""
 
-OPEN_FORMS: HassKey[dict[str, tuple[Check, Texts]]] = HassKey(f"{DOMAIN}_open_forms")
 TRY_AGAIN = MINUTE
 LEAST_SHARE = 0.05
 """Of what is paid. If even the highest published price is less, it or a charge is likely off by a factor of 100."""
@@ -71,44 +65,17 @@ def _reaches(book: PriceBook, now: datetime) -> bool:
     return bool(book.prices) and max(book.prices) >= slot_start(now)
 
 
-@callback
-def async_register_preview(hass: HomeAssistant) -> None:
-    """Register the command that the frontend sends whenever a value changes."""
-    async_register_command(hass, _async_start_preview)
-
-
-@require_admin
-@websocket_command(
-    {
-        probatio.Required("type"): f"{DOMAIN}/start_preview",
-        probatio.Required("flow_id"): str,
-        probatio.Required("flow_type"): "config_flow",
-        probatio.Required("user_input"): dict,
-    }
-)
-@async_response
-async def _async_start_preview(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
-    if (form := hass.data.get(OPEN_FORMS, {}).get(message["flow_id"])) is None:
-        connection.send_error(message["id"], ERR_NOT_FOUND, "This form is no longer open")
-        return
-    connection.subscriptions[message["id"]] = lambda: None
-    connection.send_result(message["id"])
-    event = await _async_preview(hass, *form, message["user_input"])
-    if message["id"] in connection.subscriptions:
-        connection.send_event(message["id"], event)
-
-
-async def _async_preview(hass: HomeAssistant, check: Check, texts: Texts, user_input: dict[str, Any]) -> dict[str, Any]:
+async def async_preview(hass: HomeAssistant, check: Check, texts: Texts, user_input: dict[str, Any]) -> dict[str, Any]:
     """Return what the frontend shows as an entity's row, or as an error."""
     if any(value == [] for value in user_input.values()):
         # A form opens with its list of sensors or rows empty, which is no fault yet.
-        return _row(texts["common.preview_incomplete"])
+        return preview_row(texts["common.preview_incomplete"])
     try:
         data, book = await check(user_input)
     except probatio.Invalid:
-        return _row(texts["common.preview_incomplete"])
+        return preview_row(texts["common.preview_incomplete"])
     except PriceError as error:
-        return {"error": _in_words(error, texts)}
+        return preview_error(_in_words(error, texts))
     context = ControlContext(dt_util.utcnow(), dt_util.get_default_time_zone())
     if question := missing_answer(hass, data):
         return await hass.async_add_executor_job(_question_row, texts, question, data, book, context)
@@ -121,7 +88,7 @@ def _question_row(
     """Show only the published price while the rest is not known. Beside the bill, it tells what the price includes."""
     price = texts.price(book.series(context.now, 1, context.zone)[0].price)
     published = texts["common.preview_published"].format(published=price, currency=data[CONF_CURRENCY])
-    return _row(f"{published} {_in_words(question, texts)}")
+    return preview_row(f"{published} {_in_words(question, texts)}")
 
 
 def _prices_row(texts: Texts, data: Mapping[str, Any], book: PriceBook, context: ControlContext) -> dict[str, Any]:
@@ -141,14 +108,9 @@ def _prices_row(texts: Texts, data: Mapping[str, Any], book: PriceBook, context:
     # A fee hides prices that are far too low: the sum still looks like a price.
     is_dwarfed = 0 < max(map(abs, book.prices.values())) < LEAST_SHARE * max(ahead)
     if is_dwarfed or typed_doubts(data, book.prices.values()):
-        return _row(" ".join([texts["common.preview_doubt"], *sentences]), "mdi:alert")
-    return _row(" ".join(sentences))
+        return preview_row(" ".join([texts["common.preview_doubt"], *sentences]), "mdi:alert")
+    return preview_row(" ".join(sentences))
 
 
 def _in_words(error: PriceError, texts: Texts) -> str:
     return texts[f"config.error.{error.key}"].format_map(error.words)
-
-
-def _row(text: str, icon: str = "mdi:cash") -> dict[str, Any]:
-    """All goes in the name. Beside a state, it would be squeezed into a few letters' width on a phone."""
-    return {"domain": "sensor", "state": "", "attributes": {"friendly_name": text, "icon": icon}}

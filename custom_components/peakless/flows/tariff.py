@@ -10,9 +10,10 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import NumberSelector, ObjectSelector, ObjectSelectorConfig, ObjectSelectorField
 
 from .. import const
+from ..compat.selectors import ClockSelector
 from ..forms.fields import FLAG, POWER_SENSOR
 from ..forms.form import Form
-from ..forms.selectors import ClockSelector, Fields, choice, named, number
+from ..forms.selectors import Fields, choice, named, number
 from ..forms.texts import Texts
 from ..sources import Included, PriceError, PriceSource
 from ..sources.base import HIGHEST_PRICE

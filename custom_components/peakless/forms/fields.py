@@ -5,7 +5,8 @@ from homeassistant.const import PERCENTAGE, UnitOfPower
 from homeassistant.helpers import selector
 
 from ..common.hardware import SWITCH_DOMAINS
-from .selectors import ClockSelector, entity, number
+from ..compat.selectors import ClockSelector
+from .selectors import entity, number
 
 SWITCH = entity(SWITCH_DOMAINS)
 POWER_SENSOR = entity("sensor", SensorDeviceClass.POWER)

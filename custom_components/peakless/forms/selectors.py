@@ -15,8 +15,9 @@ from homeassistant.helpers.selector import (
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
-    TimeSelector,
 )
+
+from ..compat.selectors import HidingEntitySelector
 
 type Fields = dict[probatio.Marker, Any]
 
@@ -29,30 +30,10 @@ class _FiniteNumberSelector(NumberSelector):
         return value
 
 
-class ClockSelector(TimeSelector):
-    """A time without a box for seconds. The frontend has that option, but the selector's own schema refuses it."""
-
-    @override
-    def serialize(self) -> dict[str, Any]:
-        return {"selector": {self.selector_type: {"no_second": True}}}
-
-
-class _Picker(EntitySelector):
-    """Does not offer some entities. Unlike `exclude_entities`, it leaves it to the flow to say why they will not do."""
-
-    def __init__(self, config: EntitySelectorConfig, hidden: Sequence[str]) -> None:
-        super().__init__(config)
-        self._hidden = list(hidden)
-
-    @override
-    def serialize(self) -> dict[str, Any]:
-        return {"selector": {self.selector_type: {**self.config, "exclude_entities": self._hidden}}}
-
-
 def without(fields: Fields, entity_ids: Sequence[str]) -> Fields:
     """Return the fields with pickers that do not offer some entities."""
     return {
-        key: _Picker(field.config, entity_ids) if isinstance(field, EntitySelector) else field
+        key: HidingEntitySelector(field.config, entity_ids) if isinstance(field, EntitySelector) else field
         for key, field in fields.items()
     }
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.components.energy.data import async_get_manager
 from homeassistant.core import HomeAssistant
 
 from .. import const
+from ..compat.energy import async_energy_sources
 from .balance import Metering
 
 # A battery has either the two totals or counters by direction. Those are named from the battery's side, so its
@@ -15,23 +15,16 @@ TOWARDS_HOME = ("stat_energy_from", "stat_energy_to_home", "stat_energy_to_grid"
 AWAY_FROM_HOME = ("stat_energy_to", "stat_energy_from_solar", "stat_energy_from_grid")
 
 
-async def async_sources(hass: HomeAssistant, kind: str) -> list[Mapping[str, Any]]:
-    """Return the dashboard's sources of one type."""
-    if "energy" not in hass.config.components or (data := (await async_get_manager(hass)).data) is None:
-        return []
-    return [source for source in data["energy_sources"] if source["type"] == kind]
-
-
 async def async_forecast_entries(hass: HomeAssistant) -> list[str]:
     """Return the config entries of its solar forecasts, each once."""
-    sources = await async_sources(hass, "solar")
+    sources = await async_energy_sources(hass, "solar")
     return list(dict.fromkeys(entry for source in sources for entry in source.get("config_entry_solar_forecast") or ()))
 
 
 async def async_meterings(hass: HomeAssistant, kind: str, highest_kw: float) -> list[Metering]:
     """Return the statistics of its sources of one type."""
     meterings = []
-    for source in await async_sources(hass, kind):
+    for source in await async_energy_sources(hass, kind):
         power = source.get("stat_rate")
         inward = tuple(source[key] for key in TOWARDS_HOME if source.get(key))
         outward = tuple(source[key] for key in AWAY_FROM_HOME if source.get(key))
@@ -42,7 +35,7 @@ async def async_meterings(hass: HomeAssistant, kind: str, highest_kw: float) -> 
 
 async def async_meter_values(hass: HomeAssistant) -> dict[str, Any]:
     """Return the grid meter, unless there are several, of which none shows the whole connection."""
-    meters = {source["stat_rate"] for source in await async_sources(hass, "grid") if source.get("stat_rate")}
+    meters = {source["stat_rate"] for source in await async_energy_sources(hass, "grid") if source.get("stat_rate")}
     return existing(hass, {const.CONF_METER: meters.pop()}) if len(meters) == 1 else {}
 
 

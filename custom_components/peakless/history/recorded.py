@@ -3,20 +3,17 @@
 import asyncio
 import logging
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import pairwise
 from statistics import fmean
-from typing import Literal
 
-from homeassistant.components.recorder.statistics import StatisticsRow, get_metadata, statistics_during_period
-from homeassistant.const import UnitOfEnergy, UnitOfPower
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
-from sqlalchemy.exc import SQLAlchemyError
 
+from ..compat import recorder
 from ..solver_core.forecasting.traces import Trace, Window
 from ..solver_core.model import HOUR, MINUTE
 from ..solver_core.model.clock import SLOT, slot_start
@@ -27,10 +24,6 @@ READ_SECONDS = 10
 LATELY = 3 * HOUR
 """An hour's statistics come after it has ended, so the last ones are read by five minutes."""
 SHORT_TERM = 5 * MINUTE
-UNITS = {
-    PowerConverter.UNIT_CLASS: UnitOfPower.KILO_WATT.value,
-    EnergyConverter.UNIT_CLASS: UnitOfEnergy.KILO_WATT_HOUR,
-}
 
 type Means = Mapping[str, Mapping[datetime, float]]
 type Bounds = Mapping[str, float]
@@ -55,13 +48,12 @@ class RecorderMeans:
 
     async def async_refreshed(self, hass: HomeAssistant, highest_kw: Bounds, window: Window) -> RecorderMeans:
         """Read the last hours and, once an hour, the whole window. A recorder that fails leaves what was read."""
-        recorder = hass.data.get(DATA_INSTANCE)
-        if recorder is None or not highest_kw or not recorder.async_db_ready.done():
+        if not highest_kw or not recorder.is_recorder_ready(hass):
             return self
         try:
             async with asyncio.timeout(READ_SECONDS):
-                return await recorder.async_add_executor_job(self._refreshed, hass, highest_kw, window)
-        except (RuntimeError, SQLAlchemyError, TimeoutError) as error:
+                return await recorder.async_query(hass, partial(self._refreshed, hass, highest_kw, window))
+        except (*recorder.QUERY_ERRORS, TimeoutError) as error:
             _LOGGER.debug("The statistics cannot be read: %r", error)
             return self
 
@@ -73,17 +65,15 @@ class RecorderMeans:
         return replace(recorded, by_hour=_read(hass, highest_kw, window.start, "hour"), asked=(window, highest_kw))
 
 
-def _read(hass: HomeAssistant, highest_kw: Bounds, since: datetime, period: Literal["5minute", "hour"]) -> Means:
+def _read(hass: HomeAssistant, highest_kw: Bounds, since: datetime, period: recorder.Period) -> Means:
     step = HOUR if period == "hour" else SHORT_TERM
-    found = get_metadata(hass, statistic_ids=set(highest_kw))
-    units = {name: metadata["unit_of_measurement"] for name, (_, metadata) in found.items()}
+    units = recorder.statistic_units(hass, set(highest_kw))
     powers: dict[str, dict[float, float]] = {}
     if sensors := {name for name, unit in units.items() if unit in PowerConverter.VALID_UNITS}:
-        by_name = statistics_during_period(hass, since, None, sensors, period, UNITS, {"mean", "min", "max"})
-        for name, rows in by_name.items():
+        for name, rows in recorder.power_rows(hass, sensors, since, period).items():
             powers[name] = _means(rows, highest_kw[name])
     if counters := {name for name, unit in units.items() if unit in EnergyConverter.VALID_UNITS}:
-        for name, rows in statistics_during_period(hass, since - step, None, counters, period, UNITS, {"sum"}).items():
+        for name, rows in recorder.energy_rows(hass, counters, since - step, period).items():
             powers[name] = _rises(rows, step)
     return {
         name: {datetime.fromtimestamp(start, UTC): kw for start, kw in by_start.items() if abs(kw) <= highest_kw[name]}
@@ -91,7 +81,7 @@ def _read(hass: HomeAssistant, highest_kw: Bounds, since: datetime, period: Lite
     }
 
 
-def _means(rows: Sequence[StatisticsRow], highest_kw: float) -> dict[float, float]:
+def _means(rows: recorder.Rows, highest_kw: float) -> dict[float, float]:
     """Return a sensor's mean kW. One false reading leaves a mean that looks possible, so it shows in the extremes."""
     means = {}
     for row in rows:
@@ -101,7 +91,7 @@ def _means(rows: Sequence[StatisticsRow], highest_kw: float) -> dict[float, floa
     return means
 
 
-def _rises(rows: Sequence[StatisticsRow], step: timedelta) -> dict[float, float]:
+def _rises(rows: recorder.Rows, step: timedelta) -> dict[float, float]:
     """Return a counter's kW. Left out are a fall, and the first row after a gap, which holds the gap's energy."""
     sums = [(row["start"], kwh) for row in rows if (kwh := row.get("sum")) is not None]
     return {

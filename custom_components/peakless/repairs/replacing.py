@@ -3,7 +3,6 @@
 The answer is submitted through the form that the setting belongs to, so that it passes that form's checks.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -12,11 +11,12 @@ from homeassistant.components.repairs import FlowType, RepairsFlow, RepairsFlowR
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry
 from homeassistant.const import CONF_ENTITY_ID
 from homeassistant.core import HomeAssistant, split_entity_id
-from homeassistant.data_entry_flow import FlowManager, FlowResultType, InvalidData, UnknownFlow, section
+from homeassistant.data_entry_flow import FlowManager, FlowResultType, InvalidData, UnknownFlow
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 
 from ..common.hardware import is_gone
 from ..common.renames import Renames, renamed
+from ..compat.form_schemas import selectors_in, suggested_values
 from ..const import CONF_POWER_SENSOR, CONF_SOURCE, CONF_SWITCH, DOMAIN
 from ..devices.base.plugs import power_sensor_of
 from ..tracking.missing import form_text, name_of
@@ -49,14 +49,14 @@ class SettingsForm:
         """Return the selector of each setting."""
         step = await self._async_open()
         self._close(step)
-        return dict(_fields(step["data_schema"])) if step["type"] is FlowResultType.FORM else {}
+        return selectors_in(step["data_schema"]) if step["type"] is FlowResultType.FORM else {}
 
     async def async_submit(self, replacements: Renames) -> Any:
         """Submit the present values with some entities replaced, and return the last step."""
         opened = step = await self._async_open()
         try:
             if step["type"] is FlowResultType.FORM:
-                answers = renamed(_filled_in(step["data_schema"]), replacements)
+                answers = renamed(suggested_values(step["data_schema"]), replacements)
                 with suppress(InvalidData):
                     step = await self._flows.async_configure(step["flow_id"], answers)
         finally:
@@ -144,19 +144,3 @@ class ReplaceFlow(RepairsFlow):
     async def _async_hand_over(self, form: SettingsForm) -> RepairsFlowResult:
         step = await form.async_start()
         return self.async_abort(reason="open_settings", next_flow=(form.flow_type, step["flow_id"]))
-
-
-def _fields(schema: probatio.Schema) -> Iterator[tuple[str, Any]]:
-    for key, field in schema.schema.items():
-        yield from _fields(field.schema) if isinstance(field, section) else [(str(key), field)]
-
-
-def _filled_in(schema: probatio.Schema) -> dict[str, Any]:
-    """Return what the frontend submits if nothing is changed."""
-    values = {}
-    for key, field in schema.schema.items():
-        if isinstance(field, section):
-            values[str(key)] = _filled_in(field.schema)
-        elif (value := (key.description or {}).get("suggested_value")) is not None:
-            values[str(key)] = value
-    return values

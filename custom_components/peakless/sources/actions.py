@@ -50,7 +50,9 @@ class Pace:
 
 def _retry_after(error: PriceError) -> timedelta:
     """Return how long a server has asked to be left alone, up to a day."""
-    words = getattr(error.__cause__, "translation_placeholders", None) or {}
+    if not isinstance(error.__cause__, HomeAssistantError):
+        return timedelta()
+    words = error.__cause__.translation_placeholders or {}
     return timedelta(seconds=min(max(as_price(words.get("retry_after")) or 0, 0), DAY.total_seconds()))
 
 

@@ -2,9 +2,8 @@
 
 import re
 
-from homeassistant.generated.currencies import ACTIVE_CURRENCIES, HISTORIC_CURRENCIES
+from ..compat.currencies import CURRENCY_CODES
 
-CODES = frozenset(ACTIVE_CURRENCIES | HISTORIC_CURRENCIES)
 _CROWNS = frozenset({"DKK", "ISK", "NOK", "SEK"})
 _WITHOUT_CENTS = _CROWNS | {"CHF", "CZK", "GBP", "HUF", "PLN"}
 _WITHOUT_DOLLARS = _WITHOUT_CENTS | {"EUR"}
@@ -31,8 +30,8 @@ _SIGNS: dict[str, frozenset[str]] = {
     r"au?\$": frozenset({"AUD"}),
     r"nz\$": frozenset({"NZD"}),
     r"us\$": frozenset({"USD"}),
-    r"[a-z]{0,2}\$": CODES - _WITHOUT_DOLLARS,
-    r"c|ct|cts|cents?|¢": CODES - _WITHOUT_CENTS,
+    r"[a-z]{0,2}\$": CURRENCY_CODES - _WITHOUT_DOLLARS,
+    r"c|ct|cts|cents?|¢": CURRENCY_CODES - _WITHOUT_CENTS,
 }
 _PER_EURO = {
     1: "BGN CHF EUR GBP USD",
@@ -54,7 +53,7 @@ UNITS_PER_EURO = {code: units for units, codes in _PER_EURO.items() for code in 
 def currencies_of(unit: str) -> frozenset[str]:
     """Return the currencies that a unit may stand for: one for "€ct/kWh", four for "kr/kWh", none for "pts/kWh"."""
     money = unit.partition("/")[0].strip(" .")
-    if money.upper() in CODES:
+    if money.upper() in CURRENCY_CODES:
         return frozenset({money.upper()})
     for pattern, currencies in _SIGNS.items():
         if re.fullmatch(pattern, money.lower()):

@@ -11,10 +11,11 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 from homeassistant.util import dt as dt_util
 
+from ..compat.currencies import CURRENCY_CODES
 from ..forms.selectors import Fields
 from ..solver_core.forecasting.prices import PriceBook, Quote, combined
 from .base import PriceError, PriceSource
-from .currencies import CODES, currencies_of
+from .currencies import currencies_of
 from .price_lists import MAX_ITEMS, read_quotes, scaled
 from .units import scale_of
 
@@ -35,7 +36,7 @@ def unit_of(state: State) -> str:
 def currencies_in(state: State) -> frozenset[str]:
     """Return the currencies that an entity's prices may be in, by its unit or else by its attribute `currency`."""
     by_unit, named = currencies_of(unit_of(state)), text_in(state, CONF_CURRENCY).upper()
-    return frozenset({named}) if len(by_unit) != 1 and named in CODES else by_unit
+    return frozenset({named}) if len(by_unit) != 1 and named in CURRENCY_CODES else by_unit
 
 
 def registered(hass: HomeAssistant, platform: str) -> list[er.RegistryEntry]:

@@ -3,18 +3,17 @@
 import asyncio
 import logging
 from collections.abc import Iterable, Mapping
-from datetime import datetime, time
-from itertools import islice, pairwise
+from datetime import datetime
+from itertools import islice
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, State
-from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integration
 from homeassistant.util import dt as dt_util
 
+from ..compat.solar_forecasts import async_forecast_wh, ends_at_sunset
 from ..solver_core.forecasting.sun import Yield, periods
 from ..solver_core.model import HOUR
-from ..solver_core.model.clock import slot_start
 from .price_lists import as_price
 
 _LOGGER = logging.getLogger(__name__)
@@ -28,18 +27,6 @@ LISTS = ("detailedForecast", "detailedHourly", "forecast")
 """Attributes that list `period_start` and `pv_estimate`, the mean in kW."""
 
 
-def forecast_providers(hass: HomeAssistant) -> list[ConfigEntry]:
-    """Return the config entries whose integration offers the Energy dashboard a forecast."""
-    providers = []
-    for entry in hass.config_entries.async_entries(include_ignore=False):
-        try:
-            if async_get_loaded_integration(hass, entry.domain).platforms_exists(("energy",)):
-                providers.append(entry)
-        except IntegrationNotLoaded:
-            continue
-    return providers
-
-
 async def async_provided(hass: HomeAssistant, entry_id: str) -> list[Yield]:
     """Return one provider's forecast; nothing if it has none."""
     entry = hass.config_entries.async_get_entry(entry_id)
@@ -47,13 +34,12 @@ async def async_provided(hass: HomeAssistant, entry_id: str) -> list[Yield]:
         return []
     try:
         async with asyncio.timeout(READ_SECONDS):
-            platform = await async_get_loaded_integration(hass, entry.domain).async_get_platform("energy")
-            forecast = await platform.async_get_solar_forecast(hass, entry_id)
-        wh = _stamped(forecast["wh_hours"].items() if forecast else ())
+            forecast = await async_forecast_wh(hass, entry)
+        wh = _stamped(forecast.items())
     except Exception as error:  # noqa: BLE001 - integrations let their libraries' errors through
         _LOGGER.debug("%s gave no solar forecast: %r", entry.title, error)
         return []
-    return _energies(wh, is_power=False, name_the_end=entry.domain == "forecast_solar" and _ends_at_sunset(wh))
+    return _energies(wh, is_power=False, name_the_end=entry.domain == "forecast_solar" and ends_at_sunset(wh))
 
 
 def listed(state: State) -> list[Yield]:
@@ -89,15 +75,3 @@ def _energies(values: Mapping[datetime, float], *, is_power: bool, name_the_end:
         if abs(kwh := values[stamp] / 1000 * (hours if is_power else 1)) <= HIGHEST_KW * hours:
             energies.append(Yield(span, kwh))
     return energies
-
-
-def _ends_at_sunset(wh: Mapping[datetime, float]) -> bool:
-    """Tell whether Forecast.Solar's stamps name the end of each period, as they do up to Home Assistant 2026.10.
-
-    Then the last stamp is a sunset, at odd seconds, and a sunset has energy. Otherwise a sunset starts the night.
-    """
-    stamps = sorted(wh)
-    gaps = ((stamp, later) for stamp, later in pairwise(stamps) if later - stamp > 2 * HOUR)
-    # Later releases leave out a sunset that the service follows with a zero at midnight.
-    sunsets = (stamp for stamp, later in gaps if dt_util.as_local(later).time() != time())
-    return bool(stamps) and (stamps[-1] != slot_start(stamps[-1]) or any(wh[stamp] for stamp in sunsets))

@@ -13,7 +13,8 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import ObjectSelector, ObjectSelectorConfig
 from homeassistant.util import dt as dt_util
 
-from ..forms.selectors import ClockSelector, Fields, named, number
+from ..compat.selectors import ClockSelector
+from ..forms.selectors import Fields, named, number
 from ..solver_core.forecasting.prices import PriceBook, Quote
 from ..solver_core.model.clock import DAY, on_day
 from .base import HIGHEST_PRICE, Included, PriceError, PriceSource

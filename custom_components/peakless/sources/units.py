@@ -2,12 +2,13 @@
 
 import re
 
-from .currencies import CODES
+from .currencies import currencies_of
 
 SCALES = {"per_kwh": 1.0, "cents_per_kwh": 0.01, "per_mwh": 0.001}
 _ENERGY = {"wh": 1000.0, "kwh": 1.0, "mwh": 0.001}
 _HUNDREDTH = re.compile(r"(?:€|eur|euro)? ?(?:c|ct|cts|cents?)|c€|¢|p|pence|gbx|öre|øre|ore|gr|rp|snt")
-_WHOLE = re.compile(r"[a-z]{0,2}[€$£¥₹₩₺₴]|euro|kr|[dns]kr|zł|kč|ft|s?fr|lei|din|yen|nis")
+_SIGN_WITH_COUNTRY = re.compile(r"[a-z]{1,2}[€£¥₹₩₺₴]")
+"""Such as CN¥. It is a whole unit, whichever currency it stands for."""
 _PENCE = "GBp"
 
 
@@ -18,4 +19,4 @@ def scale_of(unit: str) -> float | None:
         return None
     if money == _PENCE or _HUNDREDTH.fullmatch(money.lower()):
         return scale / 100
-    return scale if money.upper() in CODES or _WHOLE.fullmatch(money.lower()) else None
+    return scale if currencies_of(unit) or _SIGN_WITH_COUNTRY.fullmatch(money.lower()) else None

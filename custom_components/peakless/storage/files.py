@@ -11,8 +11,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
-from homeassistant.util.json import json_loads
 
+from ..compat.store_envelope import StoreEnvelope, read_envelope
 from ..const import DOMAIN
 from .damage import LoadReport, Loss, async_report, async_withdraw, delete_copies, set_aside
 
@@ -124,7 +124,7 @@ class StoredFile(Store[Any]):
     def _inspect(self, path: Path, found: LoadReport) -> None:
         """Check what `Store` takes for granted, and take the data of another minor version, which it would rewrite."""
         try:
-            envelope = json_loads(path.read_bytes())
+            envelope = read_envelope(path)
         except FileNotFoundError:
             return
         except (OSError, ValueError) as error:
@@ -136,10 +136,10 @@ class StoredFile(Store[Any]):
                 ) from error
             found.void(repr(error), *self._kind.holds)
             return
-        match {"minor_version": 1} | envelope if isinstance(envelope, dict) else None:
-            case {"version": int(major)} if major > VERSION:
+        match envelope:
+            case StoreEnvelope(version=int(major)) if major > VERSION:
                 found.void(f"its version is {major}", Loss.NEWER, *self._kind.holds)
-            case {"version": major, "minor_version": int(minor), "data": dict(data)} if major == VERSION:
+            case StoreEnvelope(version=major, minor_version=int(minor), data=dict(data)) if major == VERSION:
                 if minor != self.minor_version:
                     found.data = data
                 if minor > self.minor_version:

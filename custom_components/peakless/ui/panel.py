@@ -4,7 +4,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from homeassistant.components import frontend, panel_custom
-from homeassistant.components.http.server import StaticPathConfig
+from homeassistant.components.http import StaticPathConfig  # type: ignore[attr-defined]
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
@@ -27,7 +27,7 @@ async def async_setup_card(hass: HomeAssistant) -> None:
 
 async def async_show_panel(hass: HomeAssistant) -> None:
     """Put the panel in the sidebar. It stays through a reload, so that nobody is sent off its page."""
-    if FOLDER_URL in hass.data and DOMAIN not in hass.data.get(frontend.DATA_PANELS, {}):
+    if FOLDER_URL in hass.data and not frontend.async_panel_exists(hass, DOMAIN):
         await panel_custom.async_register_panel(
             hass,
             frontend_url_path=DOMAIN,

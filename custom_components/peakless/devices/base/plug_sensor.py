@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ...common.hardware import is_gone
+from ...compat.deleted_entities import was_deleted_from
 from ...const import CONF_POWER_SENSOR, CONF_SWITCH
 from .plugs import power_sensor_of, power_sensors_on
 
@@ -84,11 +85,7 @@ def _is_left_behind(hass: HomeAssistant, stored: Settings, values: Settings) -> 
         return False
     if old_plug := registry.async_get(old_switch):
         return old_plug.device_id == registered.device_id
-    # Of a deleted entity the registry keeps the integration's entry, but not the device.
-    return any(
-        each.entity_id == old_switch and each.config_entry_id == registered.config_entry_id
-        for each in registry.deleted_entities.values()
-    )
+    return was_deleted_from(hass, old_switch, registered.config_entry_id)
 
 
 def _device_of(hass: HomeAssistant, entity_id: str) -> str | None:

@@ -6,12 +6,13 @@ from homeassistant.core import HomeAssistant
 
 from ... import const
 from ...common.hardware import energy_kwh
-from ...history.energy_dashboard import async_sources, existing
+from ...compat.energy import async_energy_sources
+from ...history.energy_dashboard import existing
 
 
 async def async_battery_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
     """Return the form's values for the first battery whose sensors are not taken."""
-    for source in await async_sources(hass, "battery"):
+    for source in await async_energy_sources(hass, "battery"):
         if not taken & {source.get("stat_rate"), source.get("stat_soc")}:
             sensors = {
                 const.CONF_POWER_SENSOR: source.get("stat_rate"),

@@ -1,24 +1,20 @@
 """The driver of a dishwasher, a washer or a dryer."""
 
 import asyncio
-import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, time, timedelta
-from functools import partial
 from hashlib import sha256
 from typing import Any, override
 
-from homeassistant.components.recorder import history
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 from homeassistant.util import dt as dt_util
-from sqlalchemy.exc import SQLAlchemyError
 
 from ... import const
 from ...common.hardware import power_kw
 from ...common.issues import Issue
+from ...compat.recorder import async_past_states
 from ...solver_core.control.devices.base.reading import DeviceReading
 from ...solver_core.control.devices.base.state import Step
 from ...solver_core.control.devices.base.view import Status
@@ -28,8 +24,6 @@ from ...solver_core.control.devices.programme.state import ProgrammeState
 from ..base.actions import async_run_actions
 from ..base.driver import Driver, common_settings
 from .keys import CONF_ENERGY, CONF_HOLD, CONF_START_ACTION
-
-_LOGGER = logging.getLogger(__name__)
 
 
 class ProgrammeDriver(Driver[Programme, ProgrammeState]):
@@ -119,12 +113,5 @@ class ProgrammeDriver(Driver[Programme, ProgrammeState]):
 
 async def _async_recorded_powers(hass: HomeAssistant, sensor: str, since: datetime) -> list[tuple[datetime, float]]:
     """Return each change that the recorder has of a sensor, as its time and its kW. It may have none."""
-    if DATA_INSTANCE not in hass.data:
-        return []
-    look_up = partial(history.state_changes_during_period, hass, since, entity_id=sensor)
-    try:
-        states = await get_instance(hass).async_add_executor_job(look_up)
-    except SQLAlchemyError as error:
-        _LOGGER.debug("The history of %s cannot be read: %s", sensor, error)
-        return []
-    return [(state.last_changed, kw) for state in states.get(sensor, ()) if (kw := power_kw(state)) is not None]
+    states = await async_past_states(hass, sensor, since)
+    return [(state.last_changed, kw) for state in states if (kw := power_kw(state)) is not None]

@@ -5,13 +5,14 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from ... import const
-from ...history.energy_dashboard import async_sources, existing
+from ...compat.energy import async_energy_sources
+from ...history.energy_dashboard import existing
 from .keys import CONF_FORECAST_ENTRIES
 
 
 async def async_solar_values(hass: HomeAssistant, taken: set[str]) -> dict[str, Any]:
     """Return the form's values for the first array that is not taken."""
-    sources = await async_sources(hass, "solar")
+    sources = await async_energy_sources(hass, "solar")
     for source in sources:
         entries = [entry for entry in source.get("config_entry_solar_forecast") or () if entry not in taken]
         if source.get("stat_rate") not in taken and (entries or source.get("stat_rate")):

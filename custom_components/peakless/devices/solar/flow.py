@@ -9,11 +9,12 @@ from homeassistant.helpers import selector
 
 from ... import const
 from ...common.hardware import number_of
+from ...compat.solar_forecasts import forecast_providers
 from ...forms.fields import FLAG, POWER, POWER_SENSOR, SWITCH
 from ...forms.form import Form
 from ...forms.selectors import Fields, choice, entity
 from ...history.energy_dashboard import async_forecast_entries
-from ...sources.solar import forecast_providers, listed
+from ...sources.solar import listed
 from ..base.driver import running_driver
 from ..base.fields import DAILY_WRITES, NAME
 from ..base.flow import DeviceFlow
