@@ -1,15 +1,17 @@
-"""What an appliance asks of the connection between two plans, and what it is granted."""
+"""What a device asks of the connection between two plans, and what it is granted."""
 
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 from math import floor
 
 HELP = -1.0
-"""The cap for a battery that has to give up its hold and cover the home."""
+"""The cap that tells a device to help: a battery gives up its hold and covers the home, an inverter its curtailment."""
+ROUNDING = 1e-9
+"""Keeps a rounding error from costing a device a whole step of power."""
 
 
 class Phase(StrEnum):
-    """Where an appliance is connected."""
+    """Where a device is connected."""
 
     UNKNOWN = "unknown"
     L1 = "l1"
@@ -28,11 +30,12 @@ class ShedOrder(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class PowerRequest:
-    """Powers are positive when drawn."""
+    """What a device draws and wants to draw, and how it can give way. Powers are positive when drawn."""
 
     drawn_kw: float | None
+    """Its present power; None if that is unknown."""
     wanted_kw: float | None = None
-    """None if it cannot be turned down now."""
+    """What it would draw without a cap; None if it cannot be turned down now."""
     least_kw: float = 0.0
     step_kw: float = 0.0
     """Above its least power it moves in such steps. With 0 it is on or off."""
@@ -40,7 +43,7 @@ class PowerRequest:
     is_storage: bool = False
     """Whether it can give power back. What it gives is then no spare sun."""
     may_be_spared: bool = False
-    """Whether the owner may want a battery to stay out of it, as for a car."""
+    """Whether the owner may want to keep a battery from discharging into it, as for a car."""
     phase: Phase = Phase.UNKNOWN
     priority: int = 5
     insists: bool = False
@@ -48,7 +51,7 @@ class PowerRequest:
     by_person: bool = False
     """Whether a person has switched it or asked for it, and so must not wait for an earlier cut to calm down."""
     can_help: bool = False
-    """Whether it is a battery that could discharge."""
+    """Whether it could lower the import: a battery that can discharge, or an inverter whose production is limited."""
     cover_kw: float = 0.0
     """How much more it would discharge by itself if the home drew more, as a battery in `auto` does."""
     is_selling: bool = False
@@ -58,22 +61,22 @@ class PowerRequest:
     sun_kw: float = 0.0
     """The most that it would take of a surplus."""
     keeps_sun: bool = False
-    """Whether it is within its shortest run."""
+    """Whether it is within its shortest run, and so keeps its share even if the surplus has gone."""
     withheld_kw: float = 0.0
     """The sun that a curtailed inverter is thought to hold back."""
 
     @property
     def rank(self) -> tuple[int, int]:
-        """The lowest gives way first."""
+        """Its place in the order of shedding. The lowest gives way first."""
         return self.shed_order, self.priority
 
     def fitted(self, kw: float, most_kw: float) -> float:
-        """Return the highest power that it can run at within both."""
-        if kw + 1e-9 >= most_kw:
+        """Return the highest power that it can run at when `kw` is available and it wants `most_kw`; 0 if none fits."""
+        if kw + ROUNDING >= most_kw:
             return most_kw
-        if not self.step_kw or kw + 1e-9 < self.least_kw:
+        if not self.step_kw or kw + ROUNDING < self.least_kw:
             return 0.0
-        return self.least_kw + floor((kw - self.least_kw) / self.step_kw + 1e-9) * self.step_kw
+        return self.least_kw + floor((kw - self.least_kw) / self.step_kw + ROUNDING) * self.step_kw
 
     def within(self, cap_kw: float | None) -> float:
         """Return the power that it runs at under a cap."""
@@ -83,9 +86,10 @@ class PowerRequest:
 
 @dataclass(frozen=True, kw_only=True)
 class PowerGrant:
-    """The connection's answer, and what it knows of the rest of the home."""
+    """The answer to a power request, with what the meter shows of the whole home."""
 
     cap_kw: float | None = None
+    """The most that the guard lets it draw, or `HELP`; None if it is not capped."""
     sun_kw: float = 0.0
     """Its share of the surplus."""
     grid_kw: float | None = None

@@ -1,4 +1,4 @@
-"""The kinds of grid connection, and how an appliance's power loads each of their lines."""
+"""The kinds of grid connection, and how a device's power loads each of their lines."""
 
 from enum import StrEnum
 from math import sqrt
@@ -18,7 +18,7 @@ class Wiring(StrEnum):
     THREE_PHASES_NO_NEUTRAL = "3_no_neutral"
     """3 x 230 V, as in much of Norway and Belgium. A socket is between two lines."""
     SPLIT_PHASE = "split"
-    """Two legs of 120 V, as in North America. Large appliances are across both."""
+    """Two legs of 120 V, as in North America. Large devices are across both."""
 
     @property
     def lines(self) -> int:
@@ -49,7 +49,7 @@ class Wiring(StrEnum):
         return volts
 
     def shares(self, phase: Phase) -> tuple[float, ...]:
-        """Return how much of an appliance's power counts in the total, and on each of three lines.
+        """Return how much of a device's power counts in the total, and on each of three lines.
 
         One whose line is unknown may be on any. Without a neutral it is between two lines, and its whole current
         flows in both.
@@ -60,4 +60,6 @@ class Wiring(StrEnum):
             return 1.0, *(1 / self.lines,) * 3
         if self is Wiring.THREE_PHASES_NO_NEUTRAL:
             return 1.0, *(1 / sqrt(3),) * 3
-        return 1.0, *(float(phase in (line, Phase.UNKNOWN)) for line in (Phase.L1, Phase.L2, Phase.L3))
+        if phase == Phase.UNKNOWN:
+            return 1.0, 1.0, 1.0, 1.0
+        return 1.0, *(1.0 if phase == line else 0.0 for line in (Phase.L1, Phase.L2, Phase.L3))

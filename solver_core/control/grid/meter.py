@@ -1,4 +1,4 @@
-"""The grid meter: what it shows in all and on each phase, and for how long that is believed."""
+"""The grid meter: what it shows in total and on each phase, and for how long that is believed."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -7,20 +7,23 @@ from itertools import product
 from ...model import MINUTE
 
 STALE = 4 * MINUTE
-"""Nothing runs on the word of a meter whose values have not moved for this long."""
+"""A total that has not changed for this long is no longer counted or shared out. The guard still uses it."""
 LOST = 15 * MINUTE
-"""After this long it is not believed at all."""
+"""After this long without a change, the guard does not use it either."""
 BALANCED_KW = 0.05
 """A battery or an export limit can hold a meter this close to zero for hours."""
 SAME_TOTAL_KW = 0.7
+"""Two choices of the phases' signs fit the total equally well if their errors differ by no more than this."""
 
 Lines = tuple[float | None, ...]
 """A figure for the total, and one for each of three phases."""
+TOTAL = 0
+"""The index of the total in `Lines`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Meter:
-    """Import is positive, and None is unknown."""
+    """One reading of the meter, and how far it is trusted. Import is positive, and None is unknown."""
 
     total_kw: float | None = None
     phases_kw: Lines = ()
@@ -41,13 +44,18 @@ class Meter:
     """Whether export can be spare sun."""
 
     def total(self, now: datetime, patience: timedelta) -> float | None:
-        """Return the total, if it has shown a sign of life lately. One that repeats itself may have frozen."""
+        """Return the total, or None if it has not changed within `patience`, since the meter may then have frozen.
+
+        A total near zero may stand still for hours, so there it is enough that the meter still reports.
+        """
         is_balanced = self.total_kw is not None and abs(self.total_kw) <= BALANCED_KW
         alive_at = self.reported_at if is_balanced else self.changed_at
-        return self.total_kw if alive_at is not None and abs(now - alive_at) < patience else None
+        if alive_at is None or abs(now - alive_at) >= patience:
+            return None
+        return self.total_kw
 
     def lines(self, now: datetime) -> Lines:
-        """Return what is believed of the total and the three phases. Whole amps may stand while the total moves."""
+        """Return the total and the three phases, as far as the guard can use them."""
         lines = self._signed_lines(now)
         if self.is_reversed:
             return tuple(None if kw is None else abs(kw) for kw in lines)
@@ -56,11 +64,20 @@ class Meter:
     def _signed_lines(self, now: datetime) -> Lines:
         total_kw = self.total(now, LOST)
         have_moved = self.phases_changed_at is not None and abs(now - self.phases_changed_at) < LOST
+        # Phases that are measured in whole amps may stand still for long, so a living total vouches for them.
         phases_kw = self.phases_kw if have_moved or total_kw is not None else ()
-        known = [kw for kw in phases_kw if kw is not None]
-        if total_kw is not None and not self.phases_have_sign and known and len(known) == len(phases_kw):
-            # The signs are those with which the phases add up to the total. In doubt, a phase imports.
-            misses = {kws: abs(sum(kws) - total_kw) for kws in product(*((kw, -kw) for kw in known))}
-            likely = [kws for kws, miss in misses.items() if miss <= min(misses.values()) + SAME_TOTAL_KW]
-            phases_kw = tuple(map(max, zip(*likely, strict=True)))
-        return total_kw, *phases_kw, *(None,) * (3 - len(phases_kw))
+        known_kw = [kw for kw in phases_kw if kw is not None]
+        are_all_known = bool(known_kw) and len(known_kw) == len(phases_kw)
+        if total_kw is not None and are_all_known and not self.phases_have_sign:
+            phases_kw = _with_signs(known_kw, total_kw)
+        missing = (None,) * (3 - len(phases_kw))
+        return total_kw, *phases_kw, *missing
+
+
+def _with_signs(phases_kw: list[float], total_kw: float) -> Lines:
+    """Give unsigned phases the signs with which they add up to the total. In doubt, a phase imports."""
+    choices = product(*((kw, -kw) for kw in phases_kw))
+    errors_kw = {choice: abs(sum(choice) - total_kw) for choice in choices}
+    least_error_kw = min(errors_kw.values())
+    likely = [choice for choice, error_kw in errors_kw.items() if error_kw <= least_error_kw + SAME_TOTAL_KW]
+    return tuple(map(max, zip(*likely, strict=True)))

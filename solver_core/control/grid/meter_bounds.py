@@ -16,6 +16,7 @@ LARGEST_HOME_KW = 60.0
 LEAST_CEILING_KW = 25.0
 """The main fuse may have been typed too small, and the guard must not go blind for that."""
 FLAT_FOR = 12 * HOUR
+"""A meter that has left zero within this time is not suspected of being stuck there."""
 SUDDEN_KW = 12.0
 """More than a household switches at once, a flow heater or a charger aside."""
 
@@ -40,7 +41,7 @@ class PowerBounds:
 
 @dataclass(frozen=True)
 class SpikeFilter:
-    """Doubts a sudden rise that Peakless's own devices do not explain, until the meter's next value bears it out."""
+    """Doubts a sudden rise that Peakless's own devices do not explain, until the meter's next value confirms it."""
 
     believed_kw: float = 0.0
     """The size of the last reading that was believed."""
@@ -50,15 +51,15 @@ class SpikeFilter:
     def observed(self, kw: float, changed_at: datetime | None, own_kw: float) -> "SpikeFilter":
         """Take in a reading. `own_kw` is the most that the devices under control can have added."""
         is_sudden = abs(kw) > self.believed_kw + own_kw + SUDDEN_KW
-        is_borne_out = self.spike_at is not None and changed_at != self.spike_at
-        if is_sudden and not is_borne_out:
+        is_confirmed = self.spike_at is not None and changed_at != self.spike_at
+        if is_sudden and not is_confirmed:
             return replace(self, spike_at=changed_at)
         return SpikeFilter(believed_kw=abs(kw))
 
 
 @dataclass(frozen=True)
 class FlatlineCheck:
-    """Notices a meter that stays at zero while loads run in the dark, as one does that gives kW under the unit W.
+    """Notices a meter that stays at zero while loads run in the dark, such as one that gives kW under the unit W.
 
     A battery that Peakless does not know holds a meter at zero too, but not through every start and stop of a day.
     """
@@ -66,13 +67,14 @@ class FlatlineCheck:
     moved_at: datetime | None = None
     """When the meter was last away from zero."""
     unexplained_since: datetime | None = None
+    """Since when it has shown zero although the home must be importing."""
     is_flat: bool = False
 
     def observed(self, flows: Flows | None, *, is_dark: bool) -> "FlatlineCheck":
         """Take in the present flows."""
         if flows is None:
             return replace(self, unexplained_since=None)
-        # A battery's control swings to both sides of zero, and a thousandth of the import does not.
+        # A battery that balances the home swings to both sides of zero. Import in the wrong unit stays above it.
         dips_below_zero = is_dark and flows.grid_kw < 0
         if abs(flows.grid_kw) > BALANCED_KW or dips_below_zero:
             return FlatlineCheck(moved_at=flows.at)
