@@ -1,4 +1,4 @@
-"""Going on after the clock has been set. Most times in a state only measure how long ago something was."""
+"""Keeps the states right when the system clock is set. Most times in them only measure how long ago something was."""
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
@@ -15,7 +15,10 @@ T = TypeVar("T")
 
 
 def shifted(state: T, jump: timedelta) -> T:
-    """Move a state's times along with the clock. Those on the calendar stay, and so do histories, which are tuples."""
+    """Shift a state's times by the clock's jump, so that elapsed durations stay the same.
+
+    Fields that are marked `ON_THE_CALENDAR` are left alone, and so are tuples, which hold histories.
+    """
     value: Any = state
     if isinstance(value, datetime):
         value += jump
@@ -28,7 +31,7 @@ def shifted(state: T, jump: timedelta) -> T:
 
 
 def out_of_sight(seen_at: datetime | None, now: datetime) -> datetime | None:
-    """Move the time at which something was last seen so far back that anything may have happened since."""
+    """Backdate the time of a last reading beyond `BLIND`, so that the time since then counts as unobserved."""
     if seen_at is None:
         return None
     return min(seen_at, now - BLIND - timedelta(seconds=1))

@@ -25,11 +25,11 @@ class ControlContext:
     is_guarded: bool = False
     """Whether a meter is watched for a limit or a capacity tariff."""
     limit: Limit = Limit.CONNECTION
-    """Which of the two the home has, so that a reason names no other."""
+    """Whether the guard keeps the connection's limit, the peak or both, so that a reason names the right one."""
     phase_room_kw: float | None = None
-    """What one phase has for an appliance, where its fuse is known."""
+    """The power that one phase has left for a device, if its fuse is known."""
     wiring: Wiring = Wiring.THREE_PHASES
     has_room_for_release: bool = True
-    """Whether the connection can carry what the appliance adds when it gets its owner's setpoint back."""
+    """Whether the connection can carry what the device adds when it gets its owner's setpoint back."""
     grant: PowerGrant = field(default_factory=PowerGrant)
-    """What the connection grants the appliance that is deciding."""
+    """What the connection grants the device that is deciding."""

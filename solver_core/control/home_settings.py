@@ -63,24 +63,28 @@ class HomeSettings:
     @property
     def most_import_kw(self) -> float | None:
         """The lower of the connection's limit and what its fuses carry together."""
-        limits = (self.import_limit_kw, self.fuse_kw and self.fuse_kw * self.wiring.lines)
-        return min((kw for kw in limits if kw is not None), default=None)
+        if self.fuse_kw is None:
+            return self.import_limit_kw
+        fuses_kw = self.fuse_kw * self.wiring.lines
+        if self.import_limit_kw is None:
+            return fuses_kw
+        return min(self.import_limit_kw, fuses_kw)
 
     @property
     def limit(self) -> Limit:
-        """What the guard may hold an appliance back for."""
+        """What the guard may hold a device back for."""
         if self.capacity is None:
             return Limit.CONNECTION
         return Limit.PEAK if self.most_import_kw is None else Limit.BOTH
 
     @property
     def phase_room_kw(self) -> float | None:
-        """What one phase has for an appliance."""
+        """The power that one phase has left for a device, beside its share of the base load."""
         return None if self.fuse_kw is None else self.fuse_kw - self.base_load_kw / self.wiring.lines
 
     @property
     def line_limits_kw(self) -> tuple[float | None, ...]:
-        """What may be imported in all, and on each of three lines."""
+        """What may be imported in total, and on each of three lines."""
         return self.most_import_kw, self.fuse_kw, self.fuse_kw, self.fuse_kw
 
     def import_prices(self, book: PriceBook, slots: int, context: ControlContext) -> list[SlotPrice]:

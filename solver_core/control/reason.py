@@ -1,4 +1,4 @@
-"""Why an appliance does what it does, as facts that the shell puts into one sentence."""
+"""Why a device does what it does, as facts that the integration puts into one sentence."""
 
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime

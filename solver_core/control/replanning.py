@@ -1,6 +1,7 @@
-"""Algorithm 3.1: admit the requests, expect the sleeping load, solve, and hand each appliance its schedule.
+"""Makes a plan: it gathers the devices' demands and the forecasts, solves, and hands each device its schedule.
 
-It is run in every slot and on every change, and only the present slot of its answer is ever carried out.
+This is receding-horizon control (Algorithm 3.1). It runs in every slot and on every change, and only the present slot
+of its answer is ever carried out.
 """
 
 from collections.abc import Mapping
@@ -32,8 +33,9 @@ LONGEST_HORIZON = FURTHEST_DEADLINE + HOUR
 ON_THE_DOT = timedelta(seconds=20)
 """A plan made this soon after a slot has begun counts the whole slot."""
 LIMIT_SHARE = 0.9
-"""No solve goes on after this share of the time limit. The rest is for what the schedules take without one."""
+"""No solve goes on after this share of the time limit. The rest is for turning the plan into schedules."""
 BEYOND_ANY_HOME_KW = 1000.0
+"""Stands in for "no limit" in the slots that a capacity tariff does not count."""
 
 
 class NoPricesError(LookupError):
@@ -53,12 +55,13 @@ def replan(
     *,
     wants_reasons: bool = True,
 ) -> Outlook:
-    """Plan for appliances, given by any key with their state. All of it takes up to `home.time_limit` seconds.
+    """Plan for some devices, each given with its state. All of it takes up to `home.time_limit` seconds.
 
-    `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts the neighbours in,
-    and with `blocks` and `community_prices` it follows the terms of its community. The reasons for runs take solves
-    of their own. They decide only whether a machine is held by cutting its power, so a simulation whose machines have
-    start actions can do without.
+    `used_kw` is what the rest of the home drew in past slots. With a `market`, the plan counts on trade with the
+    neighbours, and with `blocks` and `community_prices` it follows the terms of its community.
+
+    Finding the reason for each run takes extra solves, which `wants_reasons=False` saves. Control depends on a reason
+    only where an appliance is held by cutting its power, so a simulation with start actions can do without.
     """
     deadline = monotonic() + LIMIT_SHARE * home.time_limit
     start = slot_start(context.now)
@@ -106,8 +109,9 @@ def _new_peak_kw(home: HomeSettings, scenario: Scenario, result: Plan, zone: tzi
     if tariff is None or charge is None or charge.interval is None:
         return 0.0
     kwh = {charge.interval.start: charge.interval.drawn_kwh}
+    this_month = horizon.now.astimezone(zone).month
     for slot, (kw, hours) in enumerate(zip(result.grid_kw, horizon.hours, strict=True)):
         start = tariff.start_of(horizon.edge(slot), zone)
-        if tariff.applies(start, zone) and start.astimezone(zone).month == horizon.now.astimezone(zone).month:
+        if tariff.applies(start, zone) and start.astimezone(zone).month == this_month:
             kwh[start] = kwh.get(start, 0.0) + max(kw, 0) * hours
     return max(kwh.values()) / (tariff.interval / HOUR)

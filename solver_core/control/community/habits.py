@@ -1,4 +1,4 @@
-"""What a home that has agreed to it tells its hub for the design of a tariff."""
+"""A summary of when a home uses its devices. If the owner agrees, the hub gets it to design a tariff from."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta, tzinfo
@@ -26,7 +26,7 @@ def habits_of(
     for slot, kw in enumerate(outlook.base_load_kw[: (DAY + HOUR) // SLOT]):
         by_hour[outlook.scenario.horizon.edge(slot).astimezone(context.zone).hour].append(max(kw, 0.0))
     usual_kw = fmean(kw for each in by_hour for kw in each)
-    # What people do with an appliance by hand is not known.
+    # What people do with a device by hand is not known.
     known = [(device, state) for device, state in devices if state.mode is not Mode.MANUAL]
     uses = (use for device, state in known for use in _uses(device.past_requests(state, context), context))
     return Habits.of_home(tuple(round(fmean(each or [usual_kw]), 3) for each in by_hour), uses)
@@ -49,15 +49,19 @@ def _uses(past: PastRequests | None, context: ControlContext) -> Iterator[GroupU
 
 
 def _use(group: Group, requests: Sequence[PastRequest], days: float, zone: tzinfo) -> GroupUse:
+    """Sum up the requests of some days by their local hour, with how long each could have waited."""
     counts, slack_hours = [0.0] * HOURS, [0.0] * HOURS
     for each in requests:
         # A tariff that is the same on every day gives no reason to wait for longer than one.
         window = min(each.deadline - each.at, DAY) if each.deadline else timedelta()
-        counts[hour := each.at.astimezone(zone).hour] += 1
+        hour = each.at.astimezone(zone).hour
+        counts[hour] += 1
         slack_hours[hour] += max(window / HOUR - each.run_hours, 0.0)
 
-    def a_day(total: float) -> float:
+    def per_day(total: float) -> float:
         return round(total / days, 4)
 
     kwh, run_hours = sum(each.kwh for each in requests), sum(each.run_hours for each in requests)
-    return GroupUse(group, tuple(map(a_day, counts)), tuple(map(a_day, slack_hours)), a_day(kwh), a_day(run_hours))
+    return GroupUse(
+        group, tuple(map(per_day, counts)), tuple(map(per_day, slack_hours)), per_day(kwh), per_day(run_hours)
+    )

@@ -1,4 +1,4 @@
-"""From a home's plan to its declaration for a day-ahead round, (2.16)."""
+"""From a home's plan to its declaration for a day-ahead round: what it must import, and what can move (2.16)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from math import ceil
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Mask
 from ...community.messages import MOST_LOADS, Load, Needs, Opening
 from ...community.supply import Evening
 from ...model import HOUR, MINUTE, Horizon, Target
@@ -16,9 +16,9 @@ from ...planning.trial import Trial
 from ..scheduling.outlook import Outlook
 
 SPARE_SHARE = 0.5
-"""The home has use for this much more than the forecast of its base load."""
+"""The home asks for spare room of this share of its forecast base load."""
 MOSTLY = 0.9
-"""A run of which less comes from the grid is tied to the sun or to the battery."""
+"""A run that takes less than this share from the grid depends on the sun or the battery, and is not offered to move."""
 NOTHING_KW = 1e-3
 WH_PER_KW = 1000 * (SLOT / HOUR)
 
@@ -33,21 +33,23 @@ class Movable:
     least_kw: float | None = None
     """None if it cannot turn its power down."""
     is_whole: bool = False
+    """Whether it can move only in one piece, as a programme does."""
 
     def imported_kw(self, slots: range, import_kw: Floats) -> Floats:
         """Return the part of some slots' import that would move with it."""
         own_kw = self.power_kw[slots]
         kw = np.minimum(own_kw, import_kw[slots])
         if self.is_whole:
-            return np.asarray(kw * (kw.sum() >= MOSTLY * self.power_kw.sum()))
-        return np.asarray(kw * (kw >= MOSTLY * own_kw)) if self.least_kw is None else kw
+            is_mostly_imported = kw.sum() >= MOSTLY * self.power_kw.sum()
+            return kw if is_mostly_imported else np.zeros_like(kw)
+        if self.least_kw is None:
+            return np.where(kw >= MOSTLY * own_kw, kw, 0.0)
+        return kw
 
     def roomiest(self, room_kw: Floats) -> tuple[range, float]:
-        """Return the stretch of some intervals in which it could draw the most, and its power there."""
-        runs = (
-            list(run) for fits, run in groupby(range(len(room_kw)), (room_kw >= self.most_kw - NOTHING_KW).item) if fits
-        )
-        options = [(range(0), self.most_kw), *((range(run[0], run[-1] + 1), self.most_kw) for run in runs)]
+        """Return the unbroken stretch of intervals in which it could draw the most energy, and its power there."""
+        options = [(range(0), self.most_kw)]
+        options += [(stretch, self.most_kw) for stretch in _stretches(room_kw >= self.most_kw - NOTHING_KW)]
         if self.least_kw is not None and self.least_kw <= room_kw.min() < self.most_kw:
             options.append((range(len(room_kw)), float(room_kw.min())))
         return max(options, key=lambda option: len(option[0]) * option[1])
@@ -73,25 +75,28 @@ def needs_of(outlook: Outlook, opening: Opening, worth_per_kwh: float, most_wh: 
     # The hub bounds each load by itself, so each gets only the room that the others could never take.
     limit_kw = np.minimum(Trial(outlook.scenario, outlook.plan).most_import_kw(), most_wh / WH_PER_KW / size)
     for each in sorted(_movables(outlook), key=lambda each: -each.power_kw[each.window].sum()):
+        # These are the intervals that lie wholly within its window, and their slots.
         first = ceil((max(each.window.start, day.start) - day.start) / size)
-        slots = range(
-            day.start + first * size, day.start + (min(each.window.stop, day.stop) - day.start) // size * size
-        )
+        end = (min(each.window.stop, day.stop) - day.start) // size
+        slots = range(day.start + first * size, day.start + end * size)
         imported_kw = each.imported_kw(slots, fixed_kw)
-        if (wh := round(WH_PER_KW * imported_kw.sum())) <= 0 or len(loads) == MOST_LOADS:
+        wh = round(WH_PER_KW * imported_kw.sum())
+        if wh <= 0 or len(loads) == MOST_LOADS:
             continue
-        stretch, kw = each.roomiest((limit_kw[slots] - fixed_kw[slots] + imported_kw).reshape(-1, size).min(axis=1))
-        if wh <= len(stretch) * (at_once_wh := min(ceil(WH_PER_KW * size * kw - NOTHING_KW), most_wh)):
+        room_kw = (limit_kw[slots] - fixed_kw[slots] + imported_kw).reshape(-1, size).min(axis=1)
+        stretch, kw = each.roomiest(room_kw)
+        interval_wh = min(ceil(WH_PER_KW * size * kw - NOTHING_KW), most_wh)
+        if wh <= len(stretch) * interval_wh:
             fixed_kw[slots] -= imported_kw
             limit_kw[slots[stretch.start * size : stretch.stop * size]] -= kw
-            loads.append(Load(wh, first + stretch.start, first + stretch.stop, at_once_wh))
+            loads.append(Load(wh, first + stretch.start, first + stretch.stop, interval_wh))
     least_wh = by_interval(fixed_kw)
     omega = worth_per_kwh + opening.alpha * sum(least_wh) / 1000
     return Needs(opening.start, omega, least_wh, by_interval(fixed_kw + spare_kw), tuple(loads))
 
 
 def evening_of(outlook: Outlook, opening: Opening) -> Evening:
-    """Return the most that a plan has use for until the day of a round begins."""
+    """Return the most that the home may want to import in each slot before the day of a round begins."""
     before = outlook.scenario.horizon.window(None, opening.start)
     most_kw = tuple(np.round(_with_spare_kw(outlook)[before], 3).tolist())
     return Evening(opening.start, most_kw, tuple(job.name for job in outlook.scenario.jobs))
@@ -102,6 +107,7 @@ def _with_spare_kw(outlook: Outlook) -> Floats:
 
 
 def _movables(outlook: Outlook) -> Iterator[Movable]:
+    """Yield the jobs that have not begun, and each battery's charging between two of its discharges."""
     scenario, plan, horizon = outlook.scenario, outlook.plan, outlook.scenario.horizon
     for job in scenario.jobs:
         planned = plan.jobs[job.name]
@@ -114,10 +120,17 @@ def _movables(outlook: Outlook) -> Iterator[Movable]:
             yield Movable(power_kw, window, float(most_kw), job.lowest_kw, is_whole)
     for battery in scenario.batteries:
         charge_kw = -np.array(plan.batteries[battery.name].power_kw)
-        for discharges, run in groupby(range(horizon.slots), (charge_kw < -NOTHING_KW).__getitem__):
-            slots = list(run)
-            for window in () if discharges else _between(battery.targets, range(slots[0], slots[-1] + 1), horizon):
+        for stretch in _stretches(charge_kw >= -NOTHING_KW):
+            for window in _between(battery.targets, stretch, horizon):
                 yield Movable(np.maximum(charge_kw, 0), window, float(charge_kw[window].max()), least_kw=0.0)
+
+
+def _stretches(mask: Mask) -> Iterator[range]:
+    """Yield each unbroken range of indices at which a mask is set."""
+    for is_set, group in groupby(range(len(mask)), mask.item):
+        if is_set:
+            indices = list(group)
+            yield range(indices[0], indices[-1] + 1)
 
 
 def _between(targets: Sequence[Target], window: range, horizon: Horizon) -> Iterator[range]:

@@ -13,11 +13,12 @@ from ..home_settings import HomeSettings
 
 @dataclass(frozen=True, kw_only=True)
 class Trading:
-    """A home's terms. What it still pays on shared energy is per kWh, with VAT."""
+    """A home's terms for trading with its neighbours."""
 
     home: HomeSettings
     zone: tzinfo
     kept_per_kwh: float = 0.0
+    """The charges that the home still pays on a neighbour's energy, with VAT."""
     keeps_network_charges: bool = True
     """Whether the household's network charges by time stay due too."""
     selling_fee_per_kwh: float = 0.0
@@ -25,10 +26,10 @@ class Trading:
     """The hub's price in the slots that the organiser bills. A neighbour's kWh saves that, and nothing else."""
     member_since: datetime | None = None
     member_until: datetime | None = None
-    """The neighbours are counted on only between these, where the hub has told them."""
+    """The plan counts on trade only between these times. None if the hub has given none."""
 
     def limits(self, scenario: Scenario, slot: int) -> LimitPrices:
-        """Return the limits that go with a slot's grid prices."""
+        """Return the most that the home would pay a neighbour in a slot, and the least that it would sell for."""
         start, kept = scenario.horizon.edge(slot), self.kept_per_kwh
         sell = scenario.export_price[slot] + self.selling_fee_per_kwh
         if start in self.supplied:
@@ -43,18 +44,21 @@ class Trading:
         return reduce(LimitPrices.tighter, limits) if limits else None
 
     def with_market(self, scenario: Scenario, expectation: Expectation, *, curtails: bool = False) -> Scenario:
-        """Count the neighbours in. They never make export worth more than import costs, as a tariff may.
+        """Add the expected gains from trade to a scenario.
 
-        A home that `curtails` exports nothing at a negative price, so it has nothing to sell then.
+        The gain on export is capped, so that trade never makes export worth more than import costs. A home that
+        `curtails` exports nothing at a negative price, so it has nothing to sell then.
         """
         buying, selling = [], []
         for slot, (buy, sell) in enumerate(zip(scenario.import_price, scenario.export_price, strict=True)):
-            start, less, more = scenario.horizon.edge(slot), Gain(), Gain()
+            start = scenario.horizon.edge(slot)
+            on_import, on_export = Gain(), Gain()
             if self._is_member_at(start):
-                less, more = expectation.gains(start, self.limits(scenario, slot))
-            most = 0.0 if curtails and sell < 0 else max(buy - less.per_kwh - sell, 0.0)
-            buying.append(less)
-            selling.append(Gain(min(more.per_kwh, most), more.kw))
+                on_import, on_export = expectation.gains(start, self.limits(scenario, slot))
+            is_curtailed = curtails and sell < 0
+            most_per_kwh = 0.0 if is_curtailed else max(buy - on_import.per_kwh - sell, 0.0)
+            buying.append(on_import)
+            selling.append(Gain(min(on_export.per_kwh, most_per_kwh), on_export.kw))
         return replace(scenario, local_import=_tier(buying), local_export=_tier(selling))
 
     def stance(self, scenario: Scenario, plan: Plan, span: Span, *, curtails: bool = False) -> Stance | None:
@@ -66,7 +70,8 @@ class Trading:
             return None
         slots, wh_per_kw = _slots(scenario, span), 1000 * (scenario.horizon.step / HOUR)
         net_wh = round(wh_per_kw * sum(plan.grid_kw[slot] for slot in slots))
-        if net_wh >= 0 or (curtails and any(scenario.export_price[slot] < 0 for slot in slots)):
+        is_curtailed = curtails and any(scenario.export_price[slot] < 0 for slot in slots)
+        if net_wh >= 0 or is_curtailed:
             return Stance(limits, max(net_wh, 0))
         stored_kw, cost = 0.0, float(limits.sell)
         for battery in scenario.batteries:

@@ -1,4 +1,4 @@
-"""A plan has one block rate. This makes it from the household's own and its community's."""
+"""Merges the home's own block rate with its community's, since a plan can have only one."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime

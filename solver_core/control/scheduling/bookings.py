@@ -42,5 +42,5 @@ class RunBooker:
                 )
 
     def _longest(self, left: timedelta, kwh: float, slots: range) -> timedelta:
-        """Return how long a run with this energy lasts at most, when the job has `left` to go."""
+        """Return how long a run with this energy lasts at most, when the job has `left` to go. Subclasses refine it."""
         return left

@@ -49,7 +49,7 @@ class LoadDemand(Demand):
     next_jobs: tuple[Job, ...] = ()
     """What it will need in its next daily window."""
     deadline: datetime | None = None
-    """The one that its owner knows, where its jobs end earlier to be safe."""
+    """The deadline that its owner has set, if its jobs are planned to end earlier to be safe."""
     pinned_until: datetime | None = None
     """When its must-run job ends."""
     at_once: Why | None = None
@@ -57,13 +57,14 @@ class LoadDemand(Demand):
     sleeping_kw: Series = ()
     """The load to expect from it without a request."""
     expected: tuple[Expected, ...] = ()
+    """Energy that it will probably ask for, and that can then be planned."""
 
     def completed(self, forecast: Forecast, before: Schedule | None) -> Self:
         """Return the demand with what depends on the prices, or on the device's last schedule."""
         return self
 
     def latest_ends(self, jobs: Sequence[AdmittedJob]) -> dict[str, datetime]:
-        """Return, by name, how late those of its jobs may end that would give up their margin to spare a peak."""
+        """Return, by name, the latest end of each job that would give up its safety margin to avoid a new peak."""
         return {}
 
     def schedule(self, key: str, solved: SolvedPlan) -> Schedule:
@@ -71,12 +72,14 @@ class LoadDemand(Demand):
         own, plan = [each for each in solved.jobs if each.owner == key], solved.plan
         bookings = [booking for each in own for booking in self._booker(each, solved).bookings()]
         power_kw = sum(plan.jobs[each.job.name].power_kw[0] for each in own)
+        is_mostly_not_imported = max(plan.grid_kw[0], 0) < power_kw / 2
+        sun_can_give_most = solved.forecast.sun_kw[0] > power_kw / 2
         return Schedule(
             bookings=tuple(sorted(bookings, key=lambda booking: booking.span.start)),
             short_kwh=sum(plan.jobs[each.job.name].unmet_kwh for each in own if not each.is_next),
             fresh_until=solved.fresh_until,
             power_kw=power_kw,
-            counts_on_sun=max(plan.grid_kw[0], 0) < power_kw / 2 < solved.forecast.sun_kw[0],
+            counts_on_sun=is_mostly_not_imported and sun_can_give_most,
         )
 
     def _booker(self, admitted: AdmittedJob, solved: SolvedPlan) -> RunBooker:
@@ -97,7 +100,7 @@ class StorageDemand(Demand):
 
 @dataclass(frozen=True, kw_only=True)
 class GenerationDemand(Demand):
-    """Power to be counted on."""
+    """Solar power for the plan to count on."""
 
     pv_kw: Series
     """What the arrays give in each slot, before the inverter's limit."""

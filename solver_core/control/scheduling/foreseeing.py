@@ -1,4 +1,4 @@
-"""What a battery's plan must allow for beyond the forecasts: energy that is only expected, and their errors."""
+"""What a battery's plan must allow for: energy that has not been asked for yet, and the errors of the forecasts."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -35,7 +35,11 @@ class Expected:
 
 
 def deferred(load_kw: Series, horizon: Horizon, finish_by: time, zone: tzinfo) -> Iterator[Expected]:
-    """Turn the load of requests that start at once into energy that waits, from their mean time to each deadline."""
+    """Turn a forecast load into energy that can wait: one `Expected` for each daily deadline.
+
+    `load_kw` is what a device would draw if each request started at once. The energy that is due by a deadline may be
+    placed from the mean time of that load on.
+    """
     start = horizon.start
     while start < horizon.end:
         deadline = next_at(finish_by, start, zone)
@@ -54,23 +58,32 @@ def placed_kw(
     prices: tuple[Sequence[float], Series],
     block: BlockRate | None = None,
 ) -> Series:
-    """Put expected energy where it would be cheapest. `net_kw` is the load less the sun, and prices are both ways."""
+    """Return the power in each slot if expected energy is put where it would be cheapest.
+
+    `net_kw` is the load less the sun, and `prices` are those of import and of export. Each slot offers its spare sun at
+    the export price and its other room at the import price. The cheapest offers are taken first.
+    """
     span, hours = expected.within, SLOT / HOUR
     window, length = horizon.window(span.start, span.end), span.end - span.start
     most_kw = min(expected.kwh / (min(SPREAD_OVER, length / 2) / HOUR), expected.most_kw)
     # Under a capacity tariff, a guess must not raise the planned peak: the guard would allow it to real loads.
     limits_kw = (home.most_import_kw, max(net_kw) if home.capacity else None)
+    import_price, export_price = prices
     offers = []
     for slot in window:
-        threshold_kw = block.threshold_kw[slot] if block and block.price[slot] != prices[0][slot] else None
+        threshold_kw = None
+        if block and block.price[slot] != import_price[slot]:
+            threshold_kw = block.threshold_kw[slot]
         rooms_kw = (SHARE_OF_ROOM * max(kw - net_kw[slot], 0.0) for kw in (*limits_kw, threshold_kw) if kw is not None)
         room_kw = min([most_kw, *rooms_kw])
         sun_kw = min(max(-net_kw[slot], 0.0), room_kw)
-        offers += [(prices[1][slot], slot, sun_kw), (prices[0][slot], slot, room_kw - sun_kw)]
+        offers += [(export_price[slot], slot, sun_kw), (import_price[slot], slot, room_kw - sun_kw)]
     power_kw = [0.0] * horizon.slots
-    left_kwh = COUNTED_ON * expected.kwh * min(len(window) * SLOT / min(length, A_NIGHT), 1.0)
+    share_in_horizon = min(len(window) * SLOT / min(length, A_NIGHT), 1.0)
+    left_kwh = COUNTED_ON * expected.kwh * share_in_horizon
     for _, slot, kw in sorted(offers):
-        power_kw[slot] += (taken_kw := min(kw, left_kwh / hours))
+        taken_kw = min(kw, left_kwh / hours)
+        power_kw[slot] += taken_kw
         left_kwh -= taken_kw * hours
     return tuple(power_kw)
 
@@ -81,9 +94,10 @@ def doubt_kw(load_kw: Series, pv_kw: Series) -> Series:
 
 
 def sunny_refill(kwh: float, spare_kw: Series, export_price: Series, grid_price: float) -> float:
-    """Return the mean price of some energy from the cheapest spare sun of a day, and for the rest from the grid."""
+    """Return the mean price of refilling a battery: from the cheapest spare sun first, and the rest from the grid."""
     saved, left_kwh = 0.0, kwh
     for price, kw in sorted(zip(export_price, spare_kw, strict=True)):
-        left_kwh -= (taken_kwh := min(max(kw, 0.0) * (SLOT / HOUR), left_kwh))
+        taken_kwh = min(max(kw, 0.0) * (SLOT / HOUR), left_kwh)
+        left_kwh -= taken_kwh
         saved += taken_kwh * max(grid_price - price, 0.0)
     return grid_price - saved / kwh

@@ -1,4 +1,4 @@
-"""A plan, what it was made from, and each appliance's part of it."""
+"""A plan, what it was made from, and each device's part of it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,25 +12,26 @@ from ...model.clock import SLOT
 from .schedule import Schedule
 
 SOME_SUN_KW = 0.1
+"""Above this forecast, the panels count as producing."""
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """The answer of the online loop."""
+    """The result of `replan`."""
 
     scenario: Scenario
     plan: Plan
     prices: Sequence[SlotPrice]
-    """What the home pays. The scenario has other prices where it follows a tariff that only steers."""
+    """What the home pays. The scenario has other prices where it follows a community's tariff that nobody bills."""
     schedules: Mapping[str, Schedule]
     new_peak_kw: float = 0.0
     """The peak that the plan has chosen to pay for in this month, if it is a new one."""
     base_load_kw: Series = ()
-    """The forecast for the rest of the home. The scenario's base load also holds the sleeping appliances."""
+    """The forecast for the rest of the home. The scenario's base load also holds what idle devices may draw."""
     curtails: bool = False
     """Whether any panels are turned down while export costs money."""
     billed_block_rate: BlockRate | None = None
-    """The scenario's, without a threshold that only steers."""
+    """The block rate that the home pays. The scenario's may also have a threshold that steers but is not billed."""
 
     @cached_property
     def billed(self) -> Scenario:

@@ -15,9 +15,11 @@ from ...planning import new_peak_kw, plan, too_long
 HURRY = 1000
 """For a programme that is late, an hour's wait weighs this many times the mean price."""
 MOST_RESCUES = 2
+"""A late programme first loses its deadline, and is then started at once."""
 LAST_STRETCH = 2.5 * HOUR
 """A job gives up its margin only this near its latest end. Until then it is kept for what may still go wrong."""
 NOTICEABLE_KW = 0.05
+"""A margin is given up only if that lowers the peak by more than this."""
 
 
 def plan_with_rescues(
@@ -46,7 +48,8 @@ def plan_with_rescues(
     if without_margins != scenario and new_peak_kw(scenario, result) > NOTICEABLE_KW:
         later = solved(without_margins)
         is_lower = new_peak_kw(scenario, later) < new_peak_kw(scenario, result) - NOTICEABLE_KW
-        if is_lower and sum(each.kwh for each in later.shortfalls) <= sum(each.kwh for each in result.shortfalls):
+        lacks_no_more = sum(each.kwh for each in later.shortfalls) <= sum(each.kwh for each in result.shortfalls)
+        if is_lower and lacks_no_more:
             return without_margins, later
     return scenario, result
 
@@ -58,7 +61,7 @@ def _without_margins(scenario: Scenario, latest_ends: Mapping[str, datetime]) ->
 
 
 def _rescued(scenario: Scenario, late: Collection[str], hurry: float) -> Scenario:
-    """Take the deadline from each late programme. One that has none to take is started."""
+    """Replace each late programme's deadline by a high cost of waiting. If it has that already, start it at once."""
     jobs = []
     for job in scenario.jobs:
         if job.name not in late or not isinstance(job, Uninterruptible):

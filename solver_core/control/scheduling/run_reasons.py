@@ -1,4 +1,4 @@
-"""Why a job runs when it does. Each reason is given only once the plan has been found to bear it out."""
+"""Why a job runs when it does. A reason is given only after it has been checked against the plan."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,6 +15,10 @@ SHORT_BY = 0.05
 """A job that lacks more than this share of its energy is late."""
 SOME_ROOM = 0.25
 """The share of a job's power that an allocation has to leave for it, to count as a reason."""
+NEAR_DEADLINE = 2 * SLOT
+"""A programme that was hurried, and ends within this time of its deadline, runs when it does for that deadline."""
+CLEARLY_CHEAPER = 2 * NOTICEABLE
+"""A price counts as low if it is this far below the mean of the job's window."""
 
 
 class RunReasons:
@@ -34,26 +38,30 @@ class RunReasons:
 
     def of(self, run: Span, slots: range) -> Reason:
         """Return the most telling reason that holds for a run."""
-        return next(self._that_hold(run, slots)) if self._is_wanted else Reason(Why.PLANNED)
+        if not self._is_wanted:
+            return Reason(Why.PLANNED)
+        return next(self._that_hold(run, slots))
 
     def _that_hold(self, run: Span, slots: range) -> Iterator[Reason]:
+        """Yield the true reasons, the most telling first. Some take a solve, so each is checked only when needed."""
         job, deadline = self._job, self._deadline
-        start = run.start if slots.start else None
+        starts_now = slots.start == 0
+        start = None if starts_now else run.start
         reason = partial(Reason, start=start)
         price, is_sunny = self._mean_price(slots), self._is_sunny(slots)
         if job.is_under_way:
             yield reason(Why.UNDER_WAY, time=run.end)
         if self._at_once:
-            yield reason(Why.PLANNED) if slots.start else reason(self._at_once, time=run.end)
+            yield reason(self._at_once, time=run.end) if starts_now else reason(Why.PLANNED)
         yield from self._for_purpose(run, slots, start, is_sunny=is_sunny)
         if deadline and not self._trial.could_wait(job.name):
             yield reason(Why.DEADLINE, time=deadline)
         if is_sunny:
             yield reason(Why.SPARE_SUN)
         usual = fmean(self._prices[slot].price for slot in self._horizon.window(job.earliest, job.deadline))
-        if price <= usual - 2 * NOTICEABLE:
+        if price <= usual - CLEARLY_CHEAPER:
             yield reason(Why.LOW_PRICE, price=price, other_price=usual)
-        if slots.start == 0 and len(slots) <= self._trial.owed_slots(job.name):
+        if starts_now and len(slots) <= self._trial.owed_slots(job.name):
             yield reason(Why.SHORTEST_RUN, time=run.end)
         yield from (replace(each, start=start) for each in self._for_staying(slots))
         yield reason(Why.PLANNED)
@@ -63,7 +71,7 @@ class RunReasons:
         deadline = self._deadline
         if deadline and self._is_late(run, deadline):
             yield Reason(Why.LATE, start=start, time=deadline)
-        elif deadline and self._job.deadline is None and run.end > deadline - 2 * SLOT:
+        elif deadline and self._job.deadline is None and run.end > deadline - NEAR_DEADLINE:
             yield Reason(Why.DEADLINE, start=start, time=deadline)
         elif self._is_allocated(slots):
             yield Reason(Why.ALLOCATED, start=start)
@@ -89,15 +97,19 @@ class RunReasons:
         if (sooner := self._trial.sooner(self._job.name, NOTICEABLE)) is None:
             return
         reason, saving = partial(Reason, start=run.start), sooner.extra_cost
-        if sooner.slot:
+        window_opens_later = sooner.slot > 0
+        if window_opens_later:
             if sooner.has_room and saving >= NOTICEABLE:
                 yield reason(Why.CHEAPER_THAN_OPENING, amount=saving, time=self._horizon.edge(sooner.slot))
         elif not sooner.has_room:
             yield reason(Why.NO_ROOM)
         elif saving >= NOTICEABLE:
-            is_for_peak = sooner.extra_for_peak > saving / 2
-            why = Why.CHEAPER_FOR_PEAK if is_for_peak else Why.CHEAPER_ON_SUN if is_sunny else Why.CHEAPER
-            yield reason(why, amount=saving)
+            if sooner.extra_for_peak > saving / 2:
+                yield reason(Why.CHEAPER_FOR_PEAK, amount=saving)
+            elif is_sunny:
+                yield reason(Why.CHEAPER_ON_SUN, amount=saving)
+            else:
+                yield reason(Why.CHEAPER, amount=saving)
         elif saving > -NOTICEABLE:
             yield reason(Why.SAME_COST)
         elif -saving <= self._job.move_cost_per_kwh * sum(self._kwh):
@@ -111,12 +123,12 @@ class RunReasons:
     def _is_allocated(self, slots: range) -> bool:
         """Tell whether most of a run is drawn from the grid, in slots whose allocation has room for some of it."""
         grid_kw, power_kw = self._trial.plan.grid_kw, self._planned.power_kw
-        with_room = (
-            min(power_kw[slot], grid_kw[slot])
-            for slot in slots
-            if self._allocated_kw.get(slot, 0.0) > max(grid_kw[slot] - power_kw[slot], 0) + SOME_ROOM * power_kw[slot]
-        )
-        return sum(with_room) > sum(power_kw[slot] for slot in slots) / 2
+        allocated_kw = []
+        for slot in slots:
+            others_kw = max(grid_kw[slot] - power_kw[slot], 0)
+            if self._allocated_kw.get(slot, 0.0) > others_kw + SOME_ROOM * power_kw[slot]:
+                allocated_kw.append(min(power_kw[slot], grid_kw[slot]))
+        return sum(allocated_kw) > sum(power_kw[slot] for slot in slots) / 2
 
     def _is_sunny(self, slots: range) -> bool:
         """Tell whether spare sun gives most of a run's energy."""

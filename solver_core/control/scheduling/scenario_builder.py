@@ -1,9 +1,8 @@
-"""From the appliances' demands to one scenario."""
+"""From the devices' demands to one scenario."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from itertools import count
 from math import ceil
 from statistics import fmean
 
@@ -114,11 +113,11 @@ class ScenarioBuilder:
         )
 
     def as_billed(self, scenario: Scenario) -> Scenario:
-        """Return a scenario without the prices and thresholds that only steer. They are no part of any cost."""
+        """Return a scenario at what the home pays, without a community's prices and thresholds that only steer."""
         return at_paid_prices(scenario, self.forecast.prices, self._billed_block_rate)
 
     def latest_ends(self) -> dict[str, datetime]:
-        """Return, by name, how late the jobs may end that are planned with a margin which they can give up."""
+        """Return, by name, the latest end of each job that is planned with a safety margin which it can give up."""
         ends: dict[str, datetime] = {}
         for key, load in self._loads.items():
             ends |= load.latest_ends([each for each in self._jobs if each.owner == key])
@@ -213,18 +212,33 @@ def _allocated_kw(prices: Sequence[SlotPrice], blocks: Mapping[datetime, Block])
 
 
 def _unused(name: str, others: Iterable[Job | Battery]) -> str:
+    """Return a name, with a number after it if it is taken."""
     taken = {each.name for each in others}
-    return next(option for n in count(1) if (option := name if n == 1 else f"{name} ({n})") not in taken)
+    option, number = name, 1
+    while option in taken:
+        number += 1
+        option = f"{name} ({number})"
+    return option
 
 
 def _worth_keeping(schedule: Schedule | None, prices: Sequence[SlotPrice], window: range) -> tuple[Span, ...]:
-    """Return the runs to stay with. One that was placed on an estimate is placed anew when its prices are out."""
+    """Return the runs of the last schedule that a job should stay with, unless moving saves enough.
+
+    If any of them was placed on estimated prices that have since been published, the job is placed afresh.
+    """
 
     def prices_of(booking: Booking) -> list[SlotPrice]:
         start, end = slot_start(booking.span.start), booking.span.end
         return [each for each in prices[window.start : window.stop] if start <= each.start < end]
 
-    bookings = [(booking, its) for booking in (schedule.bookings if schedule else ()) if (its := prices_of(booking))]
-    if any(booking.estimated and not any(each.estimated for each in its) for booking, its in bookings):
+    if schedule is None:
         return ()
-    return tuple(booking.span for booking, _ in bookings)
+    spans = []
+    for booking in schedule.bookings:
+        its_prices = prices_of(booking)
+        if not its_prices:
+            continue
+        if booking.estimated and not any(each.estimated for each in its_prices):
+            return ()
+        spans.append(booking.span)
+    return tuple(spans)

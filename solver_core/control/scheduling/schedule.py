@@ -13,6 +13,7 @@ from ...model import BatteryMode, Span
 from ..reason import Reason, Why
 
 PLANNING_TAKES = timedelta(minutes=2)
+"""A plan that has not come this long after its slot began is late."""
 UNEXPLAINED = Reason(Why.PLANNING)
 
 
@@ -37,14 +38,14 @@ class Booking:
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
-    """An appliance's part of a plan."""
+    """A device's part of a plan."""
 
     bookings: tuple[Booking, ...] = ()
     short_kwh: float = 0.0
     fresh_until: datetime
     """The end of the slot in which it was made."""
     power_kw: float = 0.0
-    """What it is to draw, or a battery's set power, in that slot."""
+    """What it is to draw, or a battery's setpoint, in that slot."""
     counts_on_sun: bool = False
     """Whether most of that is expected from the panels."""
 

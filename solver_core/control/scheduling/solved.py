@@ -1,4 +1,4 @@
-"""A plan, with what tells whose part of it is whose."""
+"""A plan, and which device each of its jobs and batteries belongs to."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class AdmittedJob:
     ends_at: datetime | None
     """When it ends, if it is under way."""
     asked_by: datetime | None
-    """The deadline that its owner knows, where the job ends earlier to be safe."""
+    """The deadline that its owner has set, if the job is planned to end earlier to be safe."""
     at_once: Why | None
     """Why it may not wait, if that is not for the deadline."""
 

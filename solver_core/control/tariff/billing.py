@@ -24,9 +24,14 @@ class NetworkCharge:
         """Tell whether the slot that begins at a local time bears the charge."""
         if local.weekday() not in self.weekdays or local.month not in self.months:
             return False
-        if self.opens < self.closes:
-            return self.opens <= local.time() < self.closes
-        return not self.closes <= local.time() < self.opens
+        return is_between(local.time(), self.opens, self.closes)
+
+
+def is_between(time_of_day: time, opens: time, closes: time) -> bool:
+    """Tell whether a time is in a daily window. Equal ends mean all day, and an earlier `closes` passes midnight."""
+    if opens < closes:
+        return opens <= time_of_day < closes
+    return time_of_day >= opens or time_of_day < closes
 
 
 def billed_series(book: PriceBook, now: datetime, slots: int, zone: tzinfo, interval: timedelta) -> Sequence[SlotPrice]:
