@@ -1,11 +1,12 @@
-"""The shadow home's battery, which stays in `auto`.
+"""The battery of the shadow home, the baseline without Peakless. It always stays in `auto`.
 
-It has no level of its own: that is the real battery's, less what the two have done differently. And while the real one
-is in `auto` too, the model only adds the difference to what was measured. So with no difference, no error can arise.
+Its level is not simulated on its own: it is the real battery's level, less what the two have done differently. While
+the real one is in `auto` too, the model only adds that difference to the measured flow. So errors of the model cannot
+show up as savings while the two homes do the same.
 """
 
 from dataclasses import dataclass
-from math import inf, sqrt
+from math import sqrt
 
 from ..control.devices.base.energy import Pack
 
@@ -13,6 +14,9 @@ TRUSTED_CYCLES = 2
 """The efficiency that its owner typed weighs as much as this many measured cycles."""
 LOWEST_EFFICIENCY = 0.7
 RESTING_KW = 0.05
+"""A battery whose mean power is no higher than this is at rest."""
+UNANSWERED_KW = 2 * RESTING_KW
+"""A battery in `auto` that leaves more than this to the grid has reached a limit of its level."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,14 +27,15 @@ class BatteryFlow:
     """What it held at the start."""
     discharge_kwh: float
     is_steered: bool
+    """Whether Peakless had it out of `auto`."""
 
     def rests(self, hours: float) -> bool:
-        """Tell whether it did nothing of its own accord."""
+        """Tell whether it was in `auto`, and neither charged nor discharged."""
         return not self.is_steered and abs(self.discharge_kwh) <= RESTING_KW * hours
 
     def declines(self, need_kwh: float, hours: float) -> bool:
-        """Tell whether it left so much to the grid that it must have been empty or, for a surplus, full."""
-        return self.rests(hours) and abs(need_kwh) > 2 * RESTING_KW * hours
+        """Tell whether it rested although the home had a need or a surplus. It must then have been empty, or full."""
+        return self.rests(hours) and abs(need_kwh) > UNANSWERED_KW * hours
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +69,13 @@ class AutoBattery:
     pack: Pack
     efficiency: float
     empty_kwh: float | None = None
-    """Where the real one was last found empty. That counts if it is below the level that its owner typed."""
+    """The level at which the real one was last found empty. It counts if it is below the one that its owner typed."""
 
     def discharge_kwh(self, gained_kwh: float) -> float:
         """Return the flow that changes the level by so much."""
-        return -gained_kwh / self.efficiency if gained_kwh > 0 else -gained_kwh * self.efficiency
+        if gained_kwh > 0:
+            return -gained_kwh / self.efficiency
+        return -gained_kwh * self.efficiency
 
     def followed(
         self, extra_kwh: float, real: BatteryFlow, real_need_kwh: float, need_kwh: float, hours: float
@@ -77,22 +84,30 @@ class AutoBattery:
 
         `extra_kwh` is how much more it held before. The needs are each home's use less its solar power.
         """
-        lowest = min(self.pack.lowest_kwh, real.stored_kwh, inf if self.empty_kwh is None else self.empty_kwh)
+        lowest = min(self.pack.lowest_kwh, real.stored_kwh)
+        if self.empty_kwh is not None:
+            lowest = min(lowest, self.empty_kwh)
         highest = self.pack.capacity_kwh
         if real.rests(hours):
             # Its level can be trusted now. What the shadow cannot hold is the model's error, and is written off.
             extra_kwh = min(max(extra_kwh, real.stored_kwh - highest), real.stored_kwh - lowest)
         if real.declines(real_need_kwh, hours):
-            lowest, highest = (real.stored_kwh, highest) if real_need_kwh > 0 else (lowest, real.stored_kwh)
+            # The real one is empty or full, so the shadow's can go no further than this level either.
+            if real_need_kwh > 0:
+                lowest = real.stored_kwh
+            else:
+                highest = real.stored_kwh
 
         def auto(stored_kwh: float, wanted_kwh: float) -> float:
+            """Return the discharge of an ideal battery at a level."""
             most_in = min(self.pack.charge_kw * hours, max(highest - stored_kwh, 0.0) / self.efficiency)
             most_out = min(self.pack.discharge_kw * hours, max(stored_kwh - lowest, 0.0) * self.efficiency)
             return min(max(wanted_kwh, -most_in), most_out)
 
         kwh = auto(real.stored_kwh - extra_kwh, need_kwh)
         if not real.is_steered:
-            # It has the real one's quirks, but trades with the grid no more than that did.
+            # Start from the measured flow, and add only what the model says would differ. The shadow's battery
+            # may charge from the grid, or discharge into it, no more than the real one did.
             bought = min(real.discharge_kwh - min(real_need_kwh, 0.0), 0.0)
             sold = max(real.discharge_kwh - max(real_need_kwh, 0.0), 0.0)
             kwh = real.discharge_kwh + (kwh - auto(real.stored_kwh, real_need_kwh))
@@ -100,4 +115,7 @@ class AutoBattery:
         return kwh, extra_kwh + self._drained_kwh(kwh) - self._drained_kwh(real.discharge_kwh)
 
     def _drained_kwh(self, discharge_kwh: float) -> float:
-        return discharge_kwh / self.efficiency if discharge_kwh > 0 else discharge_kwh * self.efficiency
+        """Return by how much a flow lowers the level."""
+        if discharge_kwh > 0:
+            return discharge_kwh / self.efficiency
+        return discharge_kwh * self.efficiency

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime, time, timedelta, tzinfo
 
 from ..control.context import BLIND
+from ..control.devices.base.energy import Consumption
 from ..model import HOUR, MINUTE
 from ..model.clock import last_at, on_day
 from .period import PERIOD, Period, period_start
@@ -39,7 +40,10 @@ class Totals:
 
 @dataclass(frozen=True, kw_only=True)
 class Ledger:
-    """It is stored, so fields may be added but need a default. Its figures change only when a period ends."""
+    """A home's cost and saving. The figures change only when a period ends.
+
+    It is stored, so fields may be added but need a default.
+    """
 
     since: datetime
     day_start: datetime
@@ -51,7 +55,7 @@ class Ledger:
     last: Sample | None = None
     period: Period | None = None
     delays: Mapping[str, timedelta] = field(default_factory=dict)
-    """How far each request lags the shadow's, as of the last sample."""
+    """By device, how much later its request is running than in the shadow home, as of the last sample."""
     thermostats: Mapping[str, Thermostat] = field(default_factory=dict)
     shadow: Shadow = field(default_factory=Shadow)
 
@@ -77,28 +81,29 @@ class Ledger:
             return self._restarted(sample, zone)
         if now < last.at:
             return self
-        ledger, since, is_gap = self, last.at, now - last.at > BLIND
-        if now >= (end := period.start + PERIOD):
-            period = period if is_gap else period.added(last, since, end, self.delays)
-            ledger, since = _closed(self, period, last), period_start(now)
-            ledger = _skipped(ledger, end, since, zone)
-            known = sample if is_gap else last
-            period = Period(start=since, stored_kwh=known.storage.stored_kwh if known.storage else None)
+        is_gap = now - last.at > BLIND
+        ledger, since, end = self, last.at, period.start + PERIOD
+        if now >= end:
+            if not is_gap:
+                period = period.added(last, since, end, self.delays)
+            since = period_start(now)
+            ledger = _skipped(_closed(self, period, last), end, since, zone)
+            period = Period(start=since, stored_kwh=_stored_kwh(sample if is_gap else last))
         if not is_gap:
             period = period.added(last, since, now, _delayed(self.delays, last, since))
         delays = {
             key: delay
             for key, delay in _delayed(self.delays, last, now).items()
-            if (use := sample.uses.get(key)) is not None
-            and use.request == last.uses[key].request
-            and (use.may_pause or use.pace >= last.uses[key].pace)
+            if _is_same_request(last.uses[key], sample.uses.get(key))
         }
         # A price that comes late holds for the whole period.
         return replace(ledger, last=sample, period=replace(period, rates=sample.rates or period.rates), delays=delays)
 
     def _restarted(self, sample: Sample, zone: tzinfo) -> "Ledger":
         """Begin, or go on after the clock has been set back. Periods may then come again, so none stays open."""
-        ledger = _closed(self, self.period, self.last) if self.period and self.last else self
+        ledger = self
+        if self.period and self.last:
+            ledger = _closed(self, self.period, self.last)
         start = period_start(sample.at)
         return replace(
             _on_day(ledger, sample.at, zone),
@@ -106,14 +111,26 @@ class Ledger:
             period=Period(
                 start=start,
                 rates=sample.rates,
-                # What is over of it was never ours to count.
+                # The part of the period before this sample is not reported as uncounted.
                 complete=sample.at - start,
-                stored_kwh=sample.storage.stored_kwh if sample.storage else None,
+                stored_kwh=_stored_kwh(sample),
             ),
             delays={},
             thermostats={},
             shadow=replace(ledger.shadow, settled=ledger.shadow.lead, recent=()),
         )
+
+
+def _stored_kwh(sample: Sample) -> float | None:
+    return sample.storage.stored_kwh if sample.storage else None
+
+
+def _is_same_request(before: Consumption, after: Consumption | None) -> bool:
+    """Tell whether a device is still serving the request that it had, so that its delay carries over."""
+    if after is None or after.request != before.request:
+        return False
+    # A device that cannot pause is held again only for a new request.
+    return after.may_pause or after.pace >= before.pace
 
 
 def _delayed(delays: Mapping[str, timedelta], sample: Sample, until: datetime) -> dict[str, timedelta]:
@@ -133,7 +150,8 @@ def _closed(ledger: Ledger, period: Period, last: Sample) -> Ledger:
             thermostat = ledger.thermostats.get(key, Thermostat())
             thermostats[key], heated = thermostat.followed(use.heat, period.heater_kwh.get(key, 0.0), period.start)
             moves += heated
-    shadow, booked = ledger.shadow, Totals(uncounted_minutes=(PERIOD - period.complete * bool(period.rates)) / MINUTE)
+    uncounted = PERIOD - period.complete if period.rates else PERIOD
+    shadow, booked = ledger.shadow, Totals(uncounted_minutes=uncounted / MINUTE)
     if period.rates and period.counted:
         shadow = shadow.extended(period, period.rates, last.storage, moves)
         cost = period.rates.bill(period.import_kwh, period.export_kwh, period.counted / HOUR)
@@ -145,16 +163,18 @@ def _closed(ledger: Ledger, period: Period, last: Sample) -> Ledger:
             stored_value=lead.stored_value - before.stored_value,
             wear_cost=lead.wear - before.wear,
         )
+    # Periods stay open for as long as a delayed request or a tank may still move energy back into them.
     waiting_since = [
         *(last.at - delay for delay in ledger.delays.values()),
         *(each.ahead[0].to for each in thermostats.values() if each.ahead),
     ]
-    shadow = shadow.settled_before(max(period_start(min([period.start, *waiting_since])), period.start - REACH))
+    earliest = period_start(min([period.start, *waiting_since]))
+    shadow = shadow.settled_before(max(earliest, period.start - REACH))
     return replace(ledger, total=ledger.total + booked, thermostats=thermostats, shadow=shadow)
 
 
 def _skipped(ledger: Ledger, since: datetime, until: datetime, zone: tzinfo) -> Ledger:
-    """Pass over the periods without a sample, if there are any, and over any midnight."""
+    """Book the time without samples as uncounted, each part on its own side of any midnight."""
     midnight = min(max(last_at(time(), until, zone), since), until)
     ledger = replace(ledger, total=ledger.total + Totals(uncounted_minutes=(midnight - since) / MINUTE))
     ledger = _on_day(ledger, until, zone)
@@ -162,6 +182,7 @@ def _skipped(ledger: Ledger, since: datetime, until: datetime, zone: tzinfo) -> 
 
 
 def _on_day(ledger: Ledger, now: datetime, zone: tzinfo) -> Ledger:
+    """Start a new day, and a new month, if the local date has changed."""
     before, today = ledger.day_start.astimezone(zone).date(), now.astimezone(zone).date()
     if before == today:
         return ledger

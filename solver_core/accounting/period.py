@@ -10,7 +10,10 @@ from .rates import MeterRates
 from .sample import Sample
 
 PERIOD = 5 * MINUTE
-"""Sun and loads meet within this time. It divides a slot, so one price holds and no midnight falls inside."""
+"""Energy that moves is netted against the sun over this time.
+
+It divides a slot, so one price holds and no midnight falls inside.
+"""
 
 
 def period_start(moment: datetime) -> datetime:
@@ -28,13 +31,13 @@ class MovedEnergy:
 
 @dataclass(frozen=True, kw_only=True)
 class Period:
-    """Sums of the time in which the power that is paid for was known."""
+    """One period's energies, summed over the time in which the power that is paid for was known."""
 
     start: datetime
     rates: MeterRates | None = None
     counted: timedelta = timedelta()
     complete: timedelta = timedelta()
-    """The part of that time in which the cost lacks no appliance."""
+    """The part of the counted time in which no device's power was missing from the cost."""
     import_kwh: float = 0.0
     export_kwh: float = 0.0
     sun_kwh: float | None = 0.0
@@ -47,7 +50,10 @@ class Period:
     is_steered: bool = False
 
     def added(self, sample: Sample, since: datetime, until: datetime, delays: Mapping[str, timedelta]) -> "Period":
-        """Count a time for which a sample held. `delays` is how far each request lagged the shadow's at its start."""
+        """Add a stretch of time in which a sample held.
+
+        `delays` is how much later than in the shadow home each device's request was running at `since`.
+        """
         if (billed_kw := sample.billed_kw) is None or until <= since:
             return self
         length, storage = until - since, sample.storage
@@ -56,30 +62,37 @@ class Period:
             if use.kw and use.heat:
                 heater_kwh[key] = heater_kwh.get(key, 0.0) + use.kw * hours
             elif use.kw and delays.get(key):
-                moves = _with(moves, use.kw * hours, since - delays[key], length * use.pace)
+                moves = _with_move(moves, use.kw * hours, since - delays[key], length * use.pace)
+        complete = self.complete + length if sample.is_complete else self.complete
         return replace(
             self,
             counted=self.counted + length,
-            complete=self.complete + length * sample.is_complete,
+            complete=complete,
             import_kwh=self.import_kwh + max(billed_kw, 0.0) * hours,
             export_kwh=self.export_kwh + max(-billed_kw, 0.0) * hours,
-            sun_kwh=_plus(self.sun_kwh, sample.sun_kw, hours),
+            sun_kwh=_plus_energy(self.sun_kwh, sample.sun_kw, hours),
             withheld_kwh=self.withheld_kwh + sample.withheld_kw * hours,
             heater_kwh=heater_kwh,
             moves=moves,
-            discharge_kwh=_plus(self.discharge_kwh, storage.kw if storage else None, hours),
+            discharge_kwh=_plus_energy(self.discharge_kwh, storage.kw if storage else None, hours),
             is_steered=self.is_steered or (storage is not None and storage.is_steered),
         )
 
 
-def _plus(kwh: float | None, kw: float | None, hours: float) -> float | None:
-    return None if kwh is None or kw is None else kwh + kw * hours
+def _plus_energy(kwh: float | None, kw: float | None, hours: float) -> float | None:
+    """Add a power over some hours to a sum. Once a part is unknown, so is the sum."""
+    if kwh is None or kw is None:
+        return None
+    return kwh + kw * hours
 
 
-def _with(moves: tuple[MovedEnergy, ...], kwh: float, start: datetime, length: timedelta) -> tuple[MovedEnergy, ...]:
-    """Add energy that the shadow home has drawn over a time which is no longer than a period."""
+def _with_move(
+    moves: tuple[MovedEnergy, ...], kwh: float, start: datetime, length: timedelta
+) -> tuple[MovedEnergy, ...]:
+    """Add energy that the shadow home drew from `start` on, split between the two periods that it can touch."""
     first, totals = period_start(start), {move.to: move.kwh for move in moves}
-    later = max(start + length - (first + PERIOD), timedelta()) / length if length else 0.0
+    overhang = max(start + length - (first + PERIOD), timedelta())
+    later = overhang / length if length else 0.0
     for to, share in ((first, 1 - later), (first + PERIOD, later)):
         if share:
             totals[to] = totals.get(to, 0.0) + kwh * share

@@ -34,7 +34,10 @@ class MeterRates:
         return energy + self.fixed_per_hour * hours
 
     def difference(self, grid_kwh: float, other_kwh: float, hours: float) -> float:
-        """Return how much more a period would have cost with another balance, whose export has to keep the limit."""
+        """Return how much more a period would have cost with a net import of `other_kwh` in place of `grid_kwh`.
+
+        The other export is held to the export limit, or to the real export if that was higher.
+        """
         limit_kwh = inf if self.export_limit_kw is None else self.export_limit_kw * hours
         other_kwh = max(other_kwh, min(grid_kwh, -limit_kwh))
         real, other = (self.bill(max(kwh, 0.0), max(-kwh, 0.0), hours) for kwh in (grid_kwh, other_kwh))
@@ -48,7 +51,8 @@ class MeterRates:
         exact = book.as_at(context.now)
         if exact is book or home.billing_interval > SLOT:
             return self
-        if [each.price for each in home.import_prices(book, 1, context)] != [self.import_price]:
+        own = home.import_prices(book, 1, context)
+        if not own or own[0].price != self.import_price:
             # The plan goes by other prices than this book's, such as a community's tariff.
             return self
         return replace(
@@ -66,12 +70,15 @@ def rates_at(
     slot, block = (now - scenario.horizon.start) // SLOT, outlook.billed_block_rate
     if not 0 <= slot < scenario.horizon.slots or outlook.prices[slot].estimated:
         return None
+    block_kw, surcharge = None, 0.0
+    if block:
+        block_kw, surcharge = block.threshold_kw[slot], block.price[slot] - scenario.import_price[slot]
     return MeterRates(
         import_price=scenario.import_price[slot],
         export_price=scenario.export_price[slot],
         mean_price=fmean(scenario.import_price[slot : slot + DAY // SLOT]),
-        block_kw=block.threshold_kw[slot] if block else None,
-        surcharge=block.price[slot] - scenario.import_price[slot] if block else 0.0,
+        block_kw=block_kw,
+        surcharge=surcharge,
         export_limit_kw=export_limit_kw,
         fixed_per_hour=fixed_per_hour,
     )

@@ -24,10 +24,14 @@ class Sample:
 
     @property
     def billed_kw(self) -> float | None:
-        """What is paid for: the meter's reading or, in a home without one, the appliances that are known."""
-        return self.grid_kw if self.has_meter else sum(use.kw or 0.0 for use in self.uses.values())
+        """What is paid for: the meter's reading or, in a home without one, the devices that are known."""
+        if self.has_meter:
+            return self.grid_kw
+        return sum(use.kw or 0.0 for use in self.uses.values())
 
     @property
     def is_complete(self) -> bool:
         """Whether all that is paid for is known."""
-        return self.grid_kw is not None if self.has_meter else all(use.kw is not None for use in self.uses.values())
+        if self.has_meter:
+            return self.grid_kw is not None
+        return all(use.kw is not None for use in self.uses.values())

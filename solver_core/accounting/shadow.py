@@ -1,7 +1,8 @@
-"""The home without Peakless, as its difference from the real one.
+"""The shadow home: the baseline without Peakless, kept as its difference from the real home.
 
-What a held appliance draws is known only once it has run. So the recent periods are kept, its energy is put into those
-in which it would have run, and they are played again. Nothing counts as saved before it has been measured.
+What a delayed device draws is known only once it has run. So the recent periods are kept, its energy is moved back into
+those in which it would have run, and their cost is worked out again. Nothing counts as saved before it has been
+measured.
 """
 
 from collections.abc import Iterable, Sequence
@@ -43,15 +44,18 @@ class Lead:
     """Its battery's wear less the shadow's."""
     stored_kwh: float = 0.0
     stored_value: float = 0.0
+    """How much more its battery holds than the shadow's, and what that is worth."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shadow:
-    """`lead` is `settled` with `recent` played after it."""
+    """The state of the shadow home."""
 
     settled: Lead = field(default_factory=Lead)
+    """The lead from the periods that can no longer change."""
     recent: tuple[OpenPeriod, ...] = ()
     lead: Lead = field(default_factory=Lead)
+    """The lead from all periods: the settled ones, and then the recent ones."""
     pack: Pack | None = None
     throughput: Throughput = field(default_factory=Throughput)
     empty_kwh: float | None = None
@@ -65,10 +69,12 @@ class Shadow:
         shadow, flow = self._measured(period, storage)
         grid_kwh, hours = period.import_kwh - period.export_kwh, period.counted / HOUR
         need_kwh = grid_kwh + (flow.discharge_kwh if flow else 0.0)
-        shadow = replace(shadow, has_sun=self.has_sun or (grid_kwh < 0 and need_kwh < -RESTING_KW * hours))
+        exports_own_power = grid_kwh < 0 and need_kwh < -RESTING_KW * hours
+        shadow = replace(shadow, has_sun=self.has_sun or exports_own_power)
         recent = {past.start: past for past in shadow.recent}
-        # A power that is assumed, or reported late, may be more than the whole home has used.
-        used_kwh = inf if period.sun_kwh is None and shadow.has_sun else max(need_kwh + (period.sun_kwh or 0.0), 0.0)
+        # A power that is assumed, or reported late, may be more than the whole home has used. No more than that moves.
+        is_use_unknown = period.sun_kwh is None and shadow.has_sun
+        used_kwh = inf if is_use_unknown else max(need_kwh + (period.sun_kwh or 0.0), 0.0)
         moves = [move for move in moves if move.to in recent]
         moved_kwh = sum(move.kwh for move in moves)
         share = used_kwh / moved_kwh if moved_kwh > used_kwh else 1.0
@@ -81,12 +87,12 @@ class Shadow:
             start=period.start, hours=hours, rates=rates, grid_kwh=grid_kwh, added_kwh=added_kwh, battery=flow
         )
         periods = (*recent.values(), last)
-        return replace(shadow, recent=periods, lead=_played(shadow, periods))
+        return replace(shadow, recent=periods, lead=_lead_after(shadow, periods))
 
     def settled_before(self, start: datetime) -> "Shadow":
         """Close the periods to which no more energy can move."""
         over = [past for past in self.recent if past.start < start]
-        return replace(self, settled=_played(self, over), recent=self.recent[len(over) :])
+        return replace(self, settled=_lead_after(self, over), recent=self.recent[len(over) :])
 
     def _measured(self, period: Period, storage: StorageLevel | None) -> tuple["Shadow", BatteryFlow | None]:
         """Return what the real battery did, if that is known. Without a power sensor, its level tells."""
@@ -108,9 +114,12 @@ class Shadow:
         return shadow, BatteryFlow(stored_kwh=period.stored_kwh, discharge_kwh=kwh, is_steered=period.is_steered)
 
 
-def _played(shadow: Shadow, periods: Sequence[OpenPeriod]) -> Lead:
+def _lead_after(shadow: Shadow, periods: Sequence[OpenPeriod]) -> Lead:
+    """Return the lead after some periods, which follow the settled ones."""
     bill, wear, extra_kwh, value = astuple(shadow.settled)
-    battery = shadow.pack and AutoBattery(shadow.pack, shadow.throughput.efficiency(shadow.pack), shadow.empty_kwh)
+    battery = None
+    if shadow.pack:
+        battery = AutoBattery(shadow.pack, shadow.throughput.efficiency(shadow.pack), shadow.empty_kwh)
     for past in periods:
         grid_kwh, real = past.grid_kwh + past.added_kwh, past.battery
         if battery and real:

@@ -13,7 +13,7 @@ REFILLED_WITHIN = 36 * HOUR
 
 @dataclass(frozen=True, kw_only=True)
 class Thermostat:
-    """The shadow tank. Its readings only tell when it heats; how much is always what the real heater has drawn."""
+    """The shadow home's tank. The real tank's level tells when it heats, and the real heater's energy how much."""
 
     level_kwh: float | None = None
     """What the real tank would hold if it had lost nothing since the last loss."""
@@ -23,12 +23,14 @@ class Thermostat:
     """What the shadow's heater has drawn and the real one has not, oldest first."""
 
     def followed(self, heat: Heat, drawn_kwh: float, start: datetime) -> tuple["Thermostat", list[MovedEnergy]]:
-        """Take in a period, and return when the shadow has drawn its energy.
+        """Take in a period in which the real heater drew `drawn_kwh`, and tell when the shadow's drew that energy.
 
-        The latest loss is made up first, so a tank that is kept cooler for good earns nothing by that.
+        It is matched with the latest losses first. So a tank that is simply kept cooler shows no saving for that.
         """
         level_kwh = heat.stored_kwh if self.level_kwh is None else self.level_kwh + drawn_kwh
-        lost_kwh = 0.0 if level_kwh is None or heat.stored_kwh is None else max(level_kwh - heat.stored_kwh, 0.0)
+        lost_kwh = 0.0
+        if level_kwh is not None and heat.stored_kwh is not None:
+            lost_kwh = max(level_kwh - heat.stored_kwh, 0.0)
         heated_kwh = min(self.lacks_kwh + lost_kwh, heat.heater_kw * (PERIOD / HOUR))
         ahead = [
             each
