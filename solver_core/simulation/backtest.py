@@ -1,4 +1,4 @@
-"""Living through history: with no control, with Peakless, and with foresight."""
+"""Runs a simulated home through recorded history: with no control, with Peakless, or with perfect foresight."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -39,7 +39,7 @@ def parts_of(setup: Setup, history: RecordedHistory, period: Span) -> list[Part]
 
 
 def run(part: Part, control: Strategy, advance: Callable[[timedelta], None] = lambda _: None) -> Tally:
-    """Live through a part. `advance` is told of the time that has passed, about once a simulated day."""
+    """Simulate a part. `advance` is told of the time that has passed, about once a simulated day."""
     if control is Strategy.FORESIGHT:
         return foreseen(part, advance)
     if control is Strategy.WITHOUT_BATTERY:
@@ -54,6 +54,9 @@ def run(part: Part, control: Strategy, advance: Callable[[timedelta], None] = la
             if manager:
                 manager.decide()
             house.run()
-        if not (rest := slot * SLOT % DAY) or slot == part.slots:
-            advance(rest or DAY)
+        into_day = slot * SLOT % DAY
+        if not into_day:
+            advance(DAY)
+        elif slot == part.slots:
+            advance(into_day)
     return house.tally()

@@ -1,7 +1,7 @@
 """What the same devices could have done, had every price, load, cloud and request been known beforehand.
 
-It is planned a few days at a time, of which the first are kept. Nothing holds it back from changing its mind, the
-battery may change its mode in every slot, and the car takes any power.
+It is planned on a rolling horizon: a few days at a time, of which the first two are kept. It is free of the rules that
+steady a real plan: a battery may change its mode in every slot, and the car takes any power.
 """
 
 from collections.abc import Callable, Iterator
@@ -30,7 +30,10 @@ from .tally import Tally
 
 KEPT = 2 * DAY
 BEYOND = 36 * HOUR
+"""Each plan looks at least this far past the days that are kept of it."""
 TIME_LIMIT = 30.0
+NOTICEABLE_KWH = 0.01
+"""A smaller shortfall is no missed deadline."""
 
 
 def foreseen(part: Part, advance: Callable[[timedelta], None]) -> Tally:
@@ -44,6 +47,10 @@ def foreseen(part: Part, advance: Callable[[timedelta], None]) -> Tally:
         due = [job for job in waiting if job.earliest and job.earliest < edge]
         end = min(max([edge + BEYOND, *(job.deadline for job in due if job.deadline)]), span.end)
         window, kept = slice(first, (end - span.start) // SLOT), (edge - start) // SLOT
+        batteries: tuple[Battery, ...] = ()
+        if battery:
+            end_value = part.leftover_per_kwh if end == span.end else 0.0
+            batteries = (replace(battery, end_value_per_kwh=end_value),)
         scenario = Scenario(
             horizon=Horizon(start, SLOT / MINUTE, (end - start) // SLOT, start),
             import_price=part.prices[0][window],
@@ -52,9 +59,7 @@ def foreseen(part: Part, advance: Callable[[timedelta], None]) -> Tally:
             pv_kw=part.pv_kw[window],
             export_curtailment=ExportCurtailment(part.pv_kw[window]) if setup.solar.curtails else None,
             jobs=tuple(job for job in waiting if job.deadline and job.deadline <= end),
-            batteries=(replace(battery, end_value_per_kwh=part.leftover_per_kwh * (end == span.end)),)
-            if battery
-            else (),
+            batteries=batteries,
         )
         result = plan(scenario, Method.EXACT, TIME_LIMIT)
         for job in due:
@@ -77,12 +82,15 @@ def foreseen(part: Part, advance: Callable[[timedelta], None]) -> Tally:
         gained_kwh=gained_kwh,
         given_kwh=given_kwh,
         owed_kwh=owed_kwh + impossible_kwh,
-        missed=int(owed_kwh > 0.01),
+        missed=1 if owed_kwh > NOTICEABLE_KWH else 0,
     )
 
 
 def _possible_kwh(part: Part, kwh: float, time: timedelta) -> float:
-    return min(kwh, part.setup.car.charger_kw * (time / HOUR)) if part.setup.car else 0.0
+    """Return how much of some energy the charger can deliver in a time."""
+    if part.setup.car is None:
+        return 0.0
+    return min(kwh, part.setup.car.charger_kw * (time / HOUR))
 
 
 def _jobs(part: Part) -> Iterator[Job]:
@@ -102,7 +110,13 @@ def _jobs(part: Part) -> Iterator[Job]:
 def _battery(part: Part) -> Battery | None:
     if (setup := part.setup.battery) is None:
         return None
-    barred = {BatteryMode.CHARGE: not setup.grid_charging, BatteryMode.DISCHARGE: not setup.selling}
+    barred = []
+    if not setup.grid_charging:
+        barred.append(BatteryMode.CHARGE)
+    if not setup.selling:
+        barred.append(BatteryMode.DISCHARGE)
+    # A battery without a list of modes may take any power.
+    modes = tuple(mode for mode in BatteryMode if mode not in barred) if barred else ()
     return Battery(
         name="battery",
         capacity_kwh=setup.capacity_kwh,
@@ -113,5 +127,5 @@ def _battery(part: Part) -> Battery | None:
         charge_efficiency=setup.efficiency,
         discharge_efficiency=setup.efficiency,
         wear_per_kwh=setup.wear_per_kwh,
-        modes=tuple(mode for mode in BatteryMode if not barred.get(mode)) if any(barred.values()) else (),
+        modes=modes,
     )

@@ -1,9 +1,8 @@
-"""What happened in each slot, and how much of it could be known at the time."""
+"""The recorded prices, load and solar power that a backtest runs on, and the filling of their gaps."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from itertools import count
 
 from ..model import Span
 from ..model.clock import DAY, SLOT
@@ -15,7 +14,7 @@ BySlot = Mapping[datetime, float]
 
 
 class HistoryError(ValueError):
-    """History that cannot be lived through. `is_price` tells which file is at fault."""
+    """History that a backtest cannot use. `is_price` tells whether the prices are at fault."""
 
     def __init__(self, cause: str, *, is_price: bool = False) -> None:
         super().__init__(cause)
@@ -61,20 +60,23 @@ def recorded(series: BySlot, span: Span) -> dict[datetime, float]:
 
 def missing(series: BySlot, span: Span) -> timedelta:
     """Return how much of a span was not recorded."""
-    return SLOT * sum(slot not in series for slot in span.starts(SLOT))
+    return SLOT * sum(1 for slot in span.starts(SLOT) if slot not in series)
 
 
 def filled(series: BySlot, span: Span) -> dict[datetime, float]:
-    """Return a value for every slot, since a home has to draw something. A gap is as the nearest day that has none."""
+    """Return a value for every slot. A gap takes the same time on the nearest day that has it, or else the mean."""
     if not series:
         return dict.fromkeys(span.starts(SLOT), 0.0)
     first, last, mean = min(series), max(series), sum(series.values()) / len(series)
 
     def nearest(slot: datetime) -> float:
-        for days in count():
-            around = [day for day in (slot - days * DAY, slot + days * DAY) if day in series]
-            if around or (slot - days * DAY < first and slot + days * DAY > last):
-                break
-        return series[around[0]] if around else mean
+        earlier = later = slot
+        while earlier >= first or later <= last:
+            if earlier in series:
+                return series[earlier]
+            if later in series:
+                return series[later]
+            earlier, later = earlier - DAY, later + DAY
+        return mean
 
     return {slot: nearest(slot) for slot in span.starts(SLOT)}

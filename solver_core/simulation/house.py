@@ -8,7 +8,11 @@ from ..model.clock import SLOT
 from ..plant import settle_grid
 from .part import Part
 from .tally import Tally
-from .twins import BatteryTwin, Charger, MachineTwin, Roof, Twin, Used
+from .twins.base import RequestedTwin, Twin
+from .twins.battery import BatteryTwin
+from .twins.car import ChargerTwin
+from .twins.machine import MachineTwin
+from .twins.solar import SolarTwin
 
 TICKS_A_SLOT = 6
 TICK = SLOT / TICKS_A_SLOT
@@ -20,15 +24,16 @@ class House:
 
     def __init__(self, part: Part, *, is_managed: bool) -> None:
         setup, self._part, self._is_managed = part.setup, part, is_managed
-        self.used: dict[str, Used] = {
-            (key := f"appliance {number}"): MachineTwin(key, each, part.loads[number])
-            for number, each in enumerate(setup.appliances)
-        }
+        self.used: dict[str, RequestedTwin] = {}
+        """The devices that people ask things of."""
+        for number, appliance in enumerate(setup.appliances):
+            key = f"appliance {number}"
+            self.used[key] = MachineTwin(key, appliance, part.loads[number])
         if setup.car:
-            self.used["car"] = Charger("car", setup.car, part.stays, TICK)
+            self.used["car"] = ChargerTwin("car", setup.car, part.stays, TICK)
         self.storage = BatteryTwin("battery", setup.battery, TICK) if setup.battery else None
         most_kw = max(part.history.pv_kw.values(), default=0.0)
-        self.roof = Roof("roof", most_kw, curtails=setup.solar.curtails) if most_kw else None
+        self.roof = SolarTwin("roof", most_kw, curtails=setup.solar.curtails) if most_kw else None
         self.twins: dict[str, Twin] = {
             each.device.name: each for each in (*self.used.values(), self.storage, self.roof) if each
         }
@@ -61,11 +66,14 @@ class House:
     def tally(self) -> Tally:
         """Return the bill, at the end."""
         storage, battery = self.storage, self._part.setup.battery
+        gained_kwh = given_kwh = 0.0
+        if storage and battery:
+            gained_kwh, given_kwh = storage.hardware.stored_kwh - battery.lowest_kwh, storage.given_kwh
         return Tally.of(
             self._part,
             self._grid_kw,
-            gained_kwh=storage.hardware.stored_kwh - battery.lowest_kwh if storage and battery else 0.0,
-            given_kwh=storage.given_kwh if storage else 0.0,
+            gained_kwh=gained_kwh,
+            given_kwh=given_kwh,
             owed_kwh=sum(each.owed_kwh for each in self.used.values()),
             missed=sum(each.missed for each in self.used.values()),
         )

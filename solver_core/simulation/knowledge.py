@@ -11,7 +11,10 @@ from .part import Part
 
 
 class Knowledge:
-    """The only way from history into the plans. The weeks before a part count as lived through."""
+    """All that the plans get to see of the history, so that none knows the future.
+
+    It starts with the weeks before its part, as if Peakless had been running in them.
+    """
 
     def __init__(self, part: Part) -> None:
         self._setup, self._history, self._now = part.setup, part.history, part.span.start
@@ -26,7 +29,8 @@ class Knowledge:
         if not was_curtailed:
             self._produced_kw |= recorded(self._history.pv_kw, Span(self._now, now))
         self._now = now
-        until = self._midnight(2 if now.astimezone(self._setup.zone).time() >= self._setup.prices_come_at else 1)
+        knows_tomorrow = now.astimezone(self._setup.zone).time() >= self._setup.prices_come_at
+        until = self._midnight(days_ahead=2 if knows_tomorrow else 1)
         if until == self._published_until:
             return False
         self._published_until = until

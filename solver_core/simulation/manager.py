@@ -21,7 +21,7 @@ from ..model.clock import SLOT, slot_start
 from .house import House
 from .knowledge import Knowledge
 from .part import Part
-from .twins import Twin
+from .twins.base import Twin
 
 ASTRAY = 0.05
 """A plan no longer holds once the battery is this share of its capacity away from it."""
@@ -61,7 +61,7 @@ class Manager:
         return self._house.now
 
     def begin_slot(self) -> None:
-        """Take in the news. A plan that still holds is carried on into this slot."""
+        """Take in new prices and readings. A plan that still holds is carried on into this slot."""
         outlook, roof = self.loop.outlook, self._house.roof
         has_new_prices = self._knowledge.move_to(self.now(), was_curtailed=bool(roof and roof.is_curtailed))
         if has_new_prices or outlook is None or not self._holds(outlook):
@@ -109,6 +109,7 @@ class Manager:
         )
 
     def _carried_on(self, key: str, schedule: Schedule, outlook: Outlook) -> Schedule:
+        """Return a schedule as if its plan had been made in the present slot."""
         now, plan = slot_start(self._house.now), outlook.plan
         slot = (now - outlook.scenario.horizon.start) // SLOT
         powers_kw = {name: each.power_kw for name, each in plan.jobs.items()}

@@ -1,4 +1,4 @@
-"""A stretch of history that is lived through on its own."""
+"""A stretch of history that is simulated on its own, so that several can run side by side."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +12,7 @@ from .people import HouseholdRequest, loads, stays
 from .setup import Setup
 
 LIVED_THROUGH = 28 * DAY
+"""Peakless starts a part as if it had been running for this long."""
 
 
 @dataclass(frozen=True)
@@ -69,5 +70,5 @@ class Part:
 
     @property
     def requests(self) -> list[list[HouseholdRequest]]:
-        """What each appliance is asked for and, last, the car."""
+        """The requests of each appliance and, last, those of the car."""
         return [*self.loads, self.stays] if self.setup.car else self.loads

@@ -1,4 +1,4 @@
-"""What a household asks of its devices. Each day's draw depends only on the device and the date."""
+"""What a household asks of its devices. The random numbers are seeded by the device and the date, so runs repeat."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ SCATTER = 4
 TRIPS = (0.5, 1.5)
 """The shortest and the longest trip, as shares of the usual one."""
 EMPTYING = 2 * SLOT
+"""The least time between one run of an appliance and the next request."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,12 @@ def loads(appliance: ApplianceSetup, number: int, within: Span, zone: tzinfo) ->
     """Yield the runs of the appliance with that place in the set-up."""
     kwh, free_at = sum(appliance.profile_kw) * (SLOT / HOUR), within.start
     for day in _days(within, zone):
-        dice, usual = Random(f"appliance {number} {day}"), on_day(day, appliance.asked_at, zone)
-        asked_at = usual + dice.randint(-SCATTER, SCATTER) * SLOT
+        rng, usual = Random(f"appliance {number} {day}"), on_day(day, appliance.asked_at, zone)
+        asked_at = usual + rng.randint(-SCATTER, SCATTER) * SLOT
         deadline = min(next_at(appliance.finish_by, max(asked_at, usual), zone), within.end)
         ends_at = asked_at + appliance.duration
-        if dice.random() < appliance.runs_per_week / 7 and free_at <= asked_at and ends_at <= within.end:
+        is_used_today = rng.random() < appliance.runs_per_week / 7
+        if is_used_today and free_at <= asked_at and ends_at <= within.end:
             yield HouseholdRequest(Span(asked_at, deadline), kwh, appliance.duration)
             free_at = max(deadline, ends_at) + EMPTYING
 
@@ -48,11 +50,11 @@ def stays(car: CarSetup, within: Span, zone: tzinfo) -> Iterator[HouseholdReques
     """Yield the times that the car is plugged in after a trip."""
     for day in _days(within, zone):
         if day.weekday() in car.days:
-            dice, left_at = Random(f"car {day}"), on_day(day, car.leaves, zone)
+            rng, left_at = Random(f"car {day}"), on_day(day, car.leaves, zone)
             next_day = next(later for n in range(1, 8) if (later := day + n * DAY).weekday() in car.days)
             leaves_at = min(on_day(next_day, car.leaves, zone), within.end)
-            back_at = max(next_at(car.returns, left_at, zone) + dice.randint(-SCATTER, SCATTER) * SLOT, left_at + SLOT)
-            kwh = car.kwh_per_trip * dice.uniform(*TRIPS)
+            back_at = max(next_at(car.returns, left_at, zone) + rng.randint(-SCATTER, SCATTER) * SLOT, left_at + SLOT)
+            kwh = car.kwh_per_trip * rng.uniform(*TRIPS)
             if within.start <= back_at < leaves_at:
                 yield HouseholdRequest(Span(back_at, leaves_at), kwh, kwh / car.charger_kw * HOUR)
 

@@ -12,7 +12,7 @@ from .part import Part
 
 @dataclass(frozen=True, kw_only=True)
 class Tally:
-    """What came of a span of history."""
+    """The result of simulating a span of history."""
 
     costs: Series
     """By slot. The last also has the battery's wear, what is left in it, and what a device still lacks."""
@@ -35,12 +35,13 @@ class Tally:
         kwh, (buy, sell), battery = np.array(grid_kw) * (SLOT / HOUR), part.prices, part.setup.battery
         costs = kwh * np.where(kwh > 0, buy, sell)
         costs[-1] += owed_kwh * np.mean(buy) - gained_kwh * part.leftover_per_kwh
-        costs[-1] += given_kwh * battery.wear_per_kwh if battery else 0.0
+        if battery:
+            costs[-1] += given_kwh * battery.wear_per_kwh
         return cls(
             costs=tuple(costs.tolist()),
             import_kwh=float(kwh.clip(min=0).sum()),
             export_kwh=float(-kwh.clip(max=0).sum()) + 0.0,
-            deadlines=sum(each.can_be_met for requests in part.requests for each in requests),
+            deadlines=sum(1 for requests in part.requests for each in requests if each.can_be_met),
             missed_deadlines=missed,
         )
 

@@ -17,7 +17,7 @@ from solver_core.model import HOUR, MINUTE, BatteryMode, Span
 from solver_core.model.clock import SLOT
 from solver_core.plant import SimulatedBattery
 from solver_core.simulation.setup import BatterySetup
-from solver_core.simulation.twins import BatteryTwin
+from solver_core.simulation.twins.battery import BatteryTwin
 
 from .rig import MIDNIGHT
 

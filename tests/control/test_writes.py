@@ -17,7 +17,7 @@ from solver_core.control.scheduling.schedule import Booking, Schedule
 from solver_core.model import HOUR, MINUTE, BatteryMode, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.simulation.setup import BatterySetup
-from solver_core.simulation.twins import BatteryTwin
+from solver_core.simulation.twins.battery import BatteryTwin
 
 from .rig import MIDNIGHT
 
