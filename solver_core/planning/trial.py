@@ -195,7 +195,9 @@ def _battery_kw(storage: Storage, planned: BatteryPlan, load_kw: Floats, spared:
             kw = following_kw[slot]
         in_kw = min(battery.charge_kw, max(battery.full_kwh - level, 0) / into / hours)
         out_kw = min(most_out_kw[slot], max(level - battery.min_kwh, 0) * out_of / hours)
-        kw = min(max(kw, -in_kw * (mode is not BatteryMode.NO_CHARGE)), out_kw * (mode is not BatteryMode.NO_DISCHARGE))
+        lowest_kw = 0.0 if mode is BatteryMode.NO_CHARGE else -in_kw
+        highest_kw = 0.0 if mode is BatteryMode.NO_DISCHARGE else out_kw
+        kw = min(max(kw, lowest_kw), highest_kw)
         kw = max(kw, min(excess_kw[slot], out_kw))
         level -= kw * hours * (1 / out_of if kw > 0 else into)
         powers_kw.append(kw)

@@ -28,7 +28,7 @@ UNFORCED = (Wish(AUTO), Wish(NO_DISCHARGE), Wish(NO_CHARGE))
 
 def shared(batteries: Sequence[Storage], mode: int, total_kw: float | Floats) -> Wish:
     """Force all batteries to one power in total, which they share by their ratings."""
-    rated_kw = np.array([[each.set_range_kw(mode)[1] * each.has_mode(mode)] for each in batteries])
+    rated_kw = np.array([[each.set_range_kw(mode)[1] if each.has_mode(mode) else 0.0] for each in batteries])
     return Wish(mode, rated_kw * np.clip(total_kw / max(rated_kw.sum(), 1e-9), 0, 1))
 
 

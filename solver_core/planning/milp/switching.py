@@ -14,7 +14,8 @@ def add_minimum_times(program: Program, task: Task[Job], on: Linear) -> None:
     """Keep a job on for its shortest run after each start, and off for its shortest pause after each stop."""
     if not task.has_spells:
         return
-    change = on - on.previous(float(task.running_hours is not None))
+    on_before = 0.0 if task.running_hours is None else 1.0
+    change = on - on.previous(on_before)
     slots = np.arange(task.slots)
     may_change = (task.window.start <= slots) & (slots < task.window.stop)
     for events, ends, state in ((change, task.run_end, on), (change * -1.0, task.pause_end, 1.0 - on)):

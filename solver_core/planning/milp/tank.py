@@ -19,7 +19,7 @@ def add_tank(program: Program, task: TankTask) -> JobTerms:
     program.at_most(last_kw, is_last * job.heater_kw)
     program.at_most(is_last.previous() + on, 1.0)
     # A run that ends in its first slot has to last for the shortest run, which mostly takes all of the slot.
-    is_alone = is_last - throughout.previous(float(job.is_on))
+    is_alone = is_last - throughout.previous(1.0 if job.is_on else 0.0)
     takes_the_slot = task.first_kw >= job.heater_kw
     program.at_most(is_alone[takes_the_slot], 0.0)
     program.at_most((is_alone * task.first_kw)[~takes_the_slot], last_kw[~takes_the_slot])

@@ -27,7 +27,8 @@ class Site:
         """The flow at the meter without jobs or batteries. Sun beyond a hybrid inverter's limit is then lost."""
         limited = scenario.export_curtailment
         self.curtailable_kw: Floats = np.clip(passing_kw, 0, limited.most_kw if limited else np.inf)
-        self.curtailable_kw *= scenario.pv_curtailable or limited is not None
+        if not scenario.pv_curtailable and limited is None:
+            self.curtailable_kw = np.zeros(self.slots)
         self.curtails_up_to_kw = -limited.above_kw if limited else np.inf
         self.import_limit_kw = np.inf if scenario.import_limit_kw is None else scenario.import_limit_kw
         self.export_limit_kw = np.inf if scenario.export_limit_kw is None else scenario.export_limit_kw
@@ -138,8 +139,12 @@ class Site:
     def corners_kw(self, peak_kw: float) -> Floats:
         """List the flows at which a slot's cost may change its slope, by corner and slot."""
         corners: list[float | Floats] = [0.0, -self.export_limit_kw, self.import_limit_kw, self.curtails_up_to_kw]
-        corners += [self.threshold_kw] * self._has_blocks + [peak_kw + self.exempt_kw] * bool(self.peak_price)
-        corners += [-self.local_export_kw, self.local_import_kw] * self.has_neighbours
+        if self._has_blocks:
+            corners.append(self.threshold_kw)
+        if self.peak_price:
+            corners.append(peak_kw + self.exempt_kw)
+        if self.has_neighbours:
+            corners += [-self.local_export_kw, self.local_import_kw]
         corners_kw = np.array([corner + np.zeros(self.slots) for corner in corners if np.isfinite(corner).all()])
         return np.concatenate([corners_kw, corners_kw - self.curtailable_kw]) if self._may_curtail.any() else corners_kw
 

@@ -28,7 +28,7 @@ class Task(ABC, Generic[JobT_co]):
         self.hours: Floats = np.array(horizon.hours)
         self.slot_hours = horizon.step / HOUR
         self.is_linked = followed or job.after is not None
-        self.first_whole_slot = int(horizon.now > horizon.start)
+        self.first_whole_slot = 1 if horizon.now > horizon.start else 0
         self._horizon = horizon
         self._risk = np.zeros(self.slots) if risk is None else risk
         self._edges: Floats = np.append(0.0, np.cumsum(self.hours))
@@ -150,7 +150,9 @@ class Task(ABC, Generic[JobT_co]):
 
     def _reluctance(self, unmoved: list[range], risk: Floats) -> Floats:
         waiting = max(self.job.wait_cost_per_kwh_hour, SOONER_IS_BETTER) * self._edges[:-1]
-        is_moved = ~self._marked(unmoved) & bool(unmoved)
+        if not unmoved:
+            return np.asarray(waiting + risk)
+        is_moved = ~self._marked(unmoved)
         return np.asarray(waiting + self.job.move_cost_per_kwh * is_moved + risk)
 
     def _marked(self, stretches: list[range]) -> Mask:

@@ -56,7 +56,7 @@ def _possible_kw(task: TankTask, power_kw: Floats, stored_kwh: Floats) -> Floats
         room_kwh[slot - 1] = min(room_kwh[slot - 1], room_kwh[slot] / kept[slot])
     possible_kw = np.minimum(power_kw + np.array(room_kwh) / task.hours, heater_kw)
 
-    before_kw = np.append(heater_kw * task.job.is_on, power_kw[:-1])
+    before_kw = np.append(heater_kw if task.job.is_on else 0.0, power_kw[:-1])
     goes_on = np.append(power_kw[1:] > 0, False)
     least_kw = np.where(goes_on, heater_kw, task.first_kw * (before_kw == 0))
     follows_an_end = (before_kw > 0) & (before_kw < heater_kw)

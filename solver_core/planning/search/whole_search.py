@@ -17,6 +17,8 @@ SMALL_WITH_MODES = 12
 MOST_NODES = 2000
 CAP_ROOM = 4e-6
 """Added to a cap. With exactly HiGHS's own tolerance of 1e-6, its presolve may find no solution."""
+PROVEN_GAP_KWH = 1e-3
+"""An excess or a shortfall that is this near its lower bound counts as the least possible."""
 
 
 def is_small(starts: Starts) -> bool:
@@ -32,7 +34,8 @@ def search_to_the_end(starts: Starts) -> Score | None:
     for goal in (Goal.OVER_LIMIT, Goal.UNMET):
         if starts.incumbent.score[goal] > search.unavoidable(goal) + NOISE_KWH:
             bound = search.minimise(goal)
-            is_proven &= starts.incumbent.score[goal] - bound <= 1e-3
+            is_at_bound = starts.incumbent.score[goal] - bound <= PROVEN_GAP_KWH
+            is_proven = is_proven and is_at_bound
         search.caps[goal] = starts.incumbent.score[goal]
     bound = search.minimise(Goal.COST)
     if not is_proven or np.isinf(bound):

@@ -59,8 +59,15 @@ def _check_heating(job: Heating, planned: Planned) -> Iterator[str]:
         levels.append(levels[-1] * exp(-job.loss_per_hour * slot.hours) + (kw - job.draw_kw[index]) * slot.hours)
         if kw > EPS and levels[-1] > job.capacity_kwh + EPS:
             yield f"overheats in slot {index}"
-        shortest = 0 if index - 1 in on else min(job.min_on_minutes / 60 / slot.hours, 1)
-        least_kw = job.heater_kw * (index in on) * (1 if index + 1 in on else shortest)
+        if index not in on:
+            least_kw = 0.0
+        elif index + 1 in on:
+            least_kw = job.heater_kw
+        elif index - 1 in on:
+            # A run may end at any time within its last slot.
+            least_kw = 0.0
+        else:
+            least_kw = job.heater_kw * min(job.min_on_minutes / 60 / slot.hours, 1)
         if not least_kw - EPS <= kw <= job.heater_kw + EPS:
             yield f"draws a power that its heater cannot in slot {index}"
     if series_differ(result.stored_kwh, levels[1:]):
