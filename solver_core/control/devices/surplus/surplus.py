@@ -13,6 +13,9 @@ from ..base.wishes import Mode
 from ..flexible.flexible import FlexibleLoad
 from ..flexible.state import FlexibleState
 
+SUN_GONE_SHARE = 0.5
+"""The sun counts as gone once the home imports more than this share of the load's power."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class SurplusLoad(FlexibleLoad):
@@ -30,11 +33,14 @@ class SurplusLoad(FlexibleLoad):
         return replace(view, status=status, details={"on_sun": state.on_sun and view.should_run})
 
     def _own_reason(self, state: FlexibleState, view: View, context: ControlContext) -> Reason | None:
-        is_sun_gone = context.grant.spare_kw is not None and context.grant.spare_kw < -self.power_kw / 2
+        spare_kw = context.grant.spare_kw
+        is_sun_gone = spare_kw is not None and spare_kw < -SUN_GONE_SHARE * self.power_kw
         if view.details["on_sun"] and is_sun_gone:
             return self._shortest_run(state, context.now) or Reason(Why.SUN_FADES)
+        if view.details["on_sun"]:
+            return Reason(Why.SPARE_SUN)
         if view.should_run or state.skipped:
-            return Reason(Why.SPARE_SUN) if view.details["on_sun"] else super()._own_reason(state, view, context)
+            return super()._own_reason(state, view, context)
         booking = state.schedule.next_after(context.now) if state.schedule else None
         if booking and not booking.is_next and booking.reason.why not in (Why.SPARE_SUN, Why.CHEAPER_ON_SUN):
             # The sun is not expected to cover its minimum.
@@ -42,7 +48,7 @@ class SurplusLoad(FlexibleLoad):
         return Reason(Why.AWAITS_SUN) if context.can_plan else None
 
     def demand(self, state: FlexibleState, horizon: Horizon, context: ControlContext) -> LoadDemand:
-        """Ask for the minimum. A run on sun promises nothing, since it ends with the sun."""
+        """Ask only for the daily minimum. A run on sun is left out of the plan, since it may end at any time."""
         demand = super().demand(self._without_sun(state), horizon, context)
         return demand if self.daily_need else replace(demand, next_jobs=())
 
@@ -59,12 +65,14 @@ class SurplusLoad(FlexibleLoad):
     def _power_request(
         self, state: FlexibleState, drawn_kw: float, now: datetime, *, wants_power: bool
     ) -> PowerRequest:
-        is_free = not (state.skipped or state.switch.override_until or (wants_power and not state.on_sun))
+        runs_from_grid = wants_power and not state.on_sun
+        is_barred = state.skipped or state.switch.override_until or self._must_stay_off(state, now)
         return replace(
             super()._power_request(state, drawn_kw, now, wants_power=wants_power),
-            sun_kw=self.power_kw * (is_free and not self._is_spell_short(state, now, on=False)),
-            keeps_sun=state.on_sun and self._is_spell_short(state, now, on=True),
+            sun_kw=0.0 if runs_from_grid or is_barred else self.power_kw,
+            keeps_sun=state.on_sun and self._must_stay_on(state, now),
         )
 
     def _without_sun(self, state: FlexibleState) -> FlexibleState:
+        """Return the state as the plan sees it, in which a run on spare sun is no run."""
         return replace(state, should_run=False) if state.on_sun else state
