@@ -11,17 +11,20 @@ from ....model.clock import DAY, SLOT, slot_start
 MOST_OVERSIZED = 3
 """Panels give at most this many times their inverter's rating."""
 FEW_SLOTS = 4
+"""A forecast with more impossible values than this is dropped whole."""
 TWILIGHT_SLOTS = 4
 NIGHT_SUN_LASTS = 15 * MINUTE
 SETTLES = MINUTE
 """An inverter at its limit takes up to this long to follow a new load."""
 SKY_CLEARS = 2 * HOUR
+"""What was seen of the sky fades over this time, after which the forecast alone counts."""
 
 
 def believed_forecast(forecast_kw: Mapping[datetime, float], rated_kw: float) -> dict[datetime, float] | None:
     """Return a forecast with a few impossible values bridged; None if it has many, as with a wrong unit."""
     highest_kw = MOST_OVERSIZED * rated_kw
-    if sum(kw > highest_kw for kw in forecast_kw.values()) > FEW_SLOTS:
+    impossible = [kw for kw in forecast_kw.values() if kw > highest_kw]
+    if len(impossible) > FEW_SLOTS:
         return None
     believed, last_kw = {}, 0.0
     for slot, kw in sorted(forecast_kw.items()):

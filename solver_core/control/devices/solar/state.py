@@ -15,7 +15,7 @@ class SolarState(DeviceState):
 
     curtailing: bool = False
     limit_kw: float | None = None
-    """What it was told; None while it is left to itself."""
+    """The limit that we have set; None while it is left to itself."""
     writes: WriteBudget = field(default_factory=WriteBudget)
     owes_switch: bool = False
     """Whether its switch has to be turned back. One that its owner had on already stays on."""
@@ -27,7 +27,9 @@ class SolarState(DeviceState):
     is_lost: bool = False
     """Whether the stored state was lost, so that a low limit may be ours."""
     measured_at: datetime | None = None
+    """When its power and the grid meter were last both known."""
     missed_since: datetime | None = None
+    """Since when its sources have had no forecast for the present slot."""
     sky: Sky = field(default_factory=Sky)
     rating: RatingCheck = field(default_factory=RatingCheck)
     night: NightCheck = field(default_factory=NightCheck)
