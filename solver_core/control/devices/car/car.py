@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from math import ceil, inf
+from math import ceil
 
 from ....model import HOUR, MINUTE
 from ....model.clock import SLOT
@@ -14,21 +14,24 @@ from ...scheduling.schedule import Booking, current, may_go_on
 from ..base.actuator import RETRY
 from ..base.energy import Consumption
 from ..base.state import Step
-from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, first, notices_of
+from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, notices_of
 from ..base.wishes import Mode
-from .needs import CarNeeds
+from .observing import CarObserver
 from .reading import CarReading
 from .state import CarState
 
-ARRIVING = 3 * MINUTE
-"""A charger that starts by itself this soon after the car has come was not started by a person."""
-LEVEL_FOLLOWS = 45 * MINUTE
-NEAR_ENOUGH_KWH = 0.3
 SHORTEST_SUN_SPELL = 5 * MINUTE
+"""On spare sun, it charges or pauses for at least this long."""
+TOLERATED_SHORTFALL_KWH = 1.0
+"""A plan that falls short by no more than this, or than one slot's charge, is no reason for a warning."""
+LEAST_PLANNED_KW = 0.01
+"""A plan with less power than this means no charging."""
+ROUNDING_AMPS = 0.1
+"""A planned current that is this little above a whole amp is not rounded up."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Car(CarNeeds):
+class Car(CarObserver):
     """Follows the plan, a person, its minimum or the sun, within what the guard allows."""
 
     why_not_seen = Why.NOT_SEEN_RUNNING
@@ -41,11 +44,11 @@ class Car(CarNeeds):
         return super().released(state) if state.at_home else None
 
     def added_by_position_kw(self, state: CarState) -> float:
-        """Return what it takes at the present current, which may fit where its owner's does not."""
+        """Return what switching it on adds at the present current. That may fit where its owner's current does not."""
         return self._added_kw(state, self._present_amps(state))
 
     def added_by_setpoint_kw(self, state: CarState) -> float:
-        """Return what its owner's current adds."""
+        """Return what restoring its owner's current adds."""
         return 0.0 if state.own_setpoint is None else self._added_kw(state, state.own_setpoint)
 
     def _added_kw(self, state: CarState, amps: float) -> float:
@@ -62,37 +65,54 @@ class Car(CarNeeds):
         return self.capacity_kwh is not None and self.lacks_kwh(state, 100) == 0
 
     def may_restore(self, state: CarState) -> bool:
-        """Leave a car alone that is somewhere else."""
+        """Restore the current only at home. The setpoint may be the car's own, and apply at another charger."""
         return state.at_home
 
     def view(self, state: CarState, context: ControlContext) -> View:
         """Show what it does, and whether it will be ready."""
         now, need_kwh = context.now, self._need_kwh(state)
-        is_due = state.is_here and state.mode is not Mode.MANUAL and bool(need_kwh)
-        statuses = {
-            Status.MANUAL: state.mode is Mode.MANUAL,
-            Status.AWAY: not state.is_here,
-            Status.OVERRIDDEN: state.override_until,
-            Status.SHED: state.shed and not state.amps,
-            Status.RUNNING if self._is_seen_charging(state) else Status.STARTING: state.amps,
-            Status.DONE: state.is_met,
-            Status.WAITING: is_due and state.departure,
-        }
-        remaining = need_kwh / self._most_kw(context) * HOUR if is_due else None
-        deadline = state.departure if is_due else None
-        is_short = state.schedule is not None and state.schedule.short_kwh > max(1.0, self.power_kw * (SLOT / HOUR))
-        is_near = deadline is not None and deadline - now <= SHORTEST_HORIZON
+        is_steered = state.mode is not Mode.MANUAL
+        deadline, remaining = None, None
+        if state.is_here and is_steered and need_kwh:
+            deadline = state.departure
+            remaining = need_kwh / self._most_kw(context) * HOUR
         return View(
-            first(statuses) or Status.IDLE,
+            self._status(state, deadline),
             should_run=bool(state.amps),
             deadline=deadline,
-            at_risk=bool(deadline and remaining and is_near and (is_short or now + remaining > deadline + SLOT)),
+            at_risk=self._is_at_risk(state, deadline, remaining, now),
             remaining=remaining,
             started_at=state.switched_at if state.on else None,
             ended_at=None if state.on else state.switched_at,
-            trouble=Trouble.NO_READING if self._is_blind(state, now) and state.mode is not Mode.MANUAL else None,
+            trouble=Trouble.NO_READING if is_steered and self._is_blind(state, now) else None,
             details={"current": state.amps, "departure": state.departure, "target": self.target_of(state)},
         )
+
+    def _status(self, state: CarState, deadline: datetime | None) -> Status:
+        if state.mode is Mode.MANUAL:
+            return Status.MANUAL
+        if not state.is_here:
+            return Status.AWAY
+        if state.override_until:
+            return Status.OVERRIDDEN
+        if state.amps:
+            return Status.RUNNING if self._is_seen_charging(state) else Status.STARTING
+        if state.shed:
+            return Status.SHED
+        if state.is_met:
+            return Status.DONE
+        return Status.WAITING if deadline else Status.IDLE
+
+    def _is_at_risk(
+        self, state: CarState, deadline: datetime | None, remaining: timedelta | None, now: datetime
+    ) -> bool:
+        """Tell whether it may not reach its target by a departure that is near enough to be planned for."""
+        if not deadline or not remaining or deadline - now > SHORTEST_HORIZON:
+            return False
+        tolerated_kwh = max(TOLERATED_SHORTFALL_KWH, self.power_kw * (SLOT / HOUR))
+        if state.schedule is not None and state.schedule.short_kwh > tolerated_kwh:
+            return True
+        return now + remaining > deadline + SLOT
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -136,21 +156,23 @@ class Car(CarNeeds):
         return not self.has_meter or state.drawn_kw > self.threshold_kw
 
     def _own_reason(self, state: CarState, view: View, context: ControlContext) -> Reason | None:
-        why = first(
-            {
-                Why.AWAY: not state.is_here,
-                Why.NO_READING: self._is_blind(state, context.now),
-                Why.MINIMUM: state.amps and self.lacks_kwh(state, self.minimum),
-                Why.SPARE_SUN: state.amps and not state.planned_amps,
-                Why.SKIPPED: state.skipped_until,
-                Why.TARGET_MET: state.is_met,
-            }
-        )
-        return Reason(why) if why else None
+        if not state.is_here:
+            return Reason(Why.AWAY)
+        if self._is_blind(state, context.now):
+            return Reason(Why.NO_READING)
+        if state.amps and self.lacks_kwh(state, self.minimum):
+            return Reason(Why.MINIMUM)
+        if state.amps and not state.planned_amps:
+            return Reason(Why.SPARE_SUN)
+        if state.skipped_until:
+            return Reason(Why.SKIPPED)
+        if state.is_met:
+            return Reason(Why.TARGET_MET)
+        return None
 
     def _advance(self, state: CarState, reading: CarReading, context: ControlContext) -> Step[CarState]:
         now, was_on = context.now, state.on
-        state = self._dated(self._observed(state.observed(reading, now), reading, context), context)
+        state = self._observed(state, reading, context)
         charges_without_plan = self._is_only_guarded(state, context) and self._is_on_when_released(state)
         has_orders = self._has_orders(state, context) or charges_without_plan
         state = replace(state, in_charge=has_orders and not context.observe_only)
@@ -166,21 +188,16 @@ class Car(CarNeeds):
         state = replace(state, planned_amps=self._planned_amps(state, context))
         power_request = self._power_request(state, reading, context)
         amps = round(power_request.within(context.grant.cap_kw) / self.kw_per_amp)
-        state = replace(
-            state, amps=amps, shed=state.in_charge and amps < round(power_request.within(None) / self.kw_per_amp)
-        )
+        uncapped_amps = round(power_request.within(None) / self.kw_per_amp)
+        state = replace(state, amps=amps, shed=state.in_charge and amps < uncapped_amps)
         if not state.in_charge:
             return Step(state, notices, power_request=replace(power_request, wanted_kw=None, sun_kw=0.0))
-        # It starts only once its current is set, or it would begin at the last one.
-        setpoint = state.setpoint
-        is_set = not setpoint.online or (setpoint.on or 0) <= amps or now - (setpoint.unmet_since or now) >= RETRY
-        wanted_amps = self._wanted_setpoint(state)
         state = replace(state, holds_off=state.holds_off or not amps)
         return Step(
             state,
             notices,
-            switch=bool(amps) and (is_set or state.on),
-            setpoint=wanted_amps,
+            switch=_wanted_position(state, now),
+            setpoint=self._wanted_setpoint(state),
             power_request=power_request,
         )
 
@@ -200,56 +217,6 @@ class Car(CarNeeds):
         # It is left as it is, which is on if only the guard has stopped it.
         return bool(state.switch.on) or state.shed
 
-    def _observed(self, state: CarState, reading: CarReading, context: ControlContext) -> CarState:
-        now = context.now
-        switch, setpoint = (
-            state.switch.observed(reading.switch, context),
-            state.setpoint.observed(reading.amps, context),
-        )
-        set_amps = setpoint.on if self.has_setpoint and setpoint.on is not None else self.most_amps
-        is_enabled = switch.on if self.has_switch else set_amps if self.has_setpoint else state.amps
-        on = state.is_here and bool(is_enabled) and bool(set_amps)
-        until = switch.override_until or setpoint.override_until
-        is_arriving = state.is_here and now - (state.arrived_at or now) < ARRIVING
-        if is_arriving and switch.on and state.switch.on is False and state.switch.sent is not True:
-            # It starts by itself when a car is plugged in, so that is how its owner has it.
-            state = replace(state, own_position=True)
-        if until and state.is_here and not is_arriving:
-            own_setpoint = None if setpoint.override_until else state.own_setpoint
-            state = replace(state, by_hand_until=until, by_hand_amps=round(set_amps) * on, own_setpoint=own_setpoint)
-        elif state.by_hand_until and (now >= state.by_hand_until or not state.is_here):
-            state = replace(state, by_hand_until=None)
-        return replace(
-            state,
-            switch=replace(switch, override_until=None),
-            setpoint=replace(setpoint, override_until=None),
-            on=on,
-            # A sensor in the car shows its charging anywhere.
-            drawn_kw=self._commanded_kw(reading, now, set_amps * self.kw_per_amp * on) * state.is_here,
-            switched_at=state.switched_at if on == state.on else now,
-            set_at=state.set_at if (on, setpoint.on) == (state.on, state.setpoint.on) else now,
-            holds_off=state.holds_off and switch.on is False,
-            since_level_kwh=0.0 if self._doubts_its_count(state, now) else state.since_level_kwh,
-        )
-
-    def _doubts_its_count(self, state: CarState, now: datetime) -> bool:
-        """Tell whether energy that was only assumed has long failed to show in the level."""
-        has_rested = not state.on and state.switched_at is not None and now - state.switched_at >= LEVEL_FOLLOWS
-        return has_rested and not self.has_meter and state.since_level_kwh > 0.03 * (self.capacity_kwh or inf)
-
-    def _dated(self, state: CarState, context: ControlContext) -> CarState:
-        """Move on to the next departure, and note whether the target is met."""
-        now = context.now
-        if state.departure is not None and now >= state.departure:
-            session_kwh = state.session_kwh * self.knows_plug
-            state = replace(state, once_at=None, once_target=None, skipped_until=None, session_kwh=session_kwh)
-        lacks_kwh = self.lacks_kwh(state, self.target_of(state))
-        is_met = lacks_kwh is not None and lacks_kwh <= NEAR_ENOUGH_KWH * (not state.amps or state.is_met)
-        state = replace(state, departure=state.once_at or self.next_departure(now, context.zone), is_met=is_met)
-        if state.mode is Mode.RUN_NOW and (is_met or not state.is_here):
-            state = self.with_mode(state, Mode.AUTOMATIC, context)
-        return state
-
     def _planned_amps(self, state: CarState, context: ControlContext) -> int:
         """Return the current that the plan, a person or the minimum asks for. It is rounded up, to be in time."""
         now = context.now
@@ -266,9 +233,12 @@ class Car(CarNeeds):
             return self.most_amps
         if (schedule := current(state.schedule, now)) is None:
             return state.planned_amps if may_go_on(state.schedule, now) else 0
-        if not self.has_setpoint or schedule.power_kw < 0.01:
-            return self.most_amps * (schedule.power_kw >= 0.01)
-        return min(max(ceil(schedule.power_kw / self.kw_per_amp - 0.1), self.least_amps), self.most_amps)
+        if schedule.power_kw < LEAST_PLANNED_KW:
+            return 0
+        if not self.has_setpoint:
+            return self.most_amps
+        amps = ceil(schedule.power_kw / self.kw_per_amp - ROUNDING_AMPS)
+        return min(max(amps, self.least_amps), self.most_amps)
 
     def _slack(self, state: CarState, context: ControlContext) -> timedelta:
         """Return how long it could still wait, and then be ready at full power."""
@@ -277,22 +247,41 @@ class Car(CarNeeds):
 
     def _power_request(self, state: CarState, reading: CarReading, context: ControlContext) -> PowerRequest:
         now, amps = context.now, state.planned_amps
-        is_free = self.uses_sun and not self._is_full(state) and not amps and not state.override_until
-        is_recent = state.switched_at is not None and now - state.switched_at < SHORTEST_SUN_SPELL
-        assumed_kw = (state.setpoint.on or self.most_amps) * self.kw_per_amp * state.on
-        by_person = state.mode is Mode.RUN_NOW or state.override_until is not None
+        may_use_sun = self.uses_sun and not self._is_full(state) and not amps and not state.override_until
+        has_just_switched = state.switched_at is not None and now - state.switched_at < SHORTEST_SUN_SPELL
+        must_stay_off = has_just_switched and not state.on
+        set_kw = (state.setpoint.on or self.most_amps) * self.kw_per_amp if state.on else 0.0
+        least_amps = self.least_amps if self.has_setpoint else self.most_amps
         return PowerRequest(
             shed_order=ShedOrder.SECOND,
             may_be_spared=True,
-            drawn_kw=self._commanded_kw(reading, now, assumed_kw, state.set_at),
-            wanted_kw=amps * self.kw_per_amp or context.grant.sun_kw * is_free,
-            least_kw=(self.least_amps if self.has_setpoint else self.most_amps) * self.kw_per_amp,
-            step_kw=self.kw_per_amp * self.has_setpoint,
+            drawn_kw=self._commanded_kw(reading, now, set_kw, state.set_at),
+            wanted_kw=context.grant.sun_kw if may_use_sun else amps * self.kw_per_amp,
+            least_kw=least_amps * self.kw_per_amp,
+            step_kw=self.kw_per_amp if self.has_setpoint else 0.0,
             phase=self.phase,
             priority=self.priority,
-            insists=by_person
-            or bool(self.lacks_kwh(state, self.minimum))
-            or (bool(amps) and self._slack(state, context) <= SLOT),
-            sun_kw=self.power_kw * (is_free and (state.on or not is_recent)),
-            keeps_sun=state.on and is_recent,
+            insists=self._cannot_wait(state, context),
+            sun_kw=self.power_kw if may_use_sun and not must_stay_off else 0.0,
+            keeps_sun=state.on and has_just_switched,
         )
+
+    def _cannot_wait(self, state: CarState, context: ControlContext) -> bool:
+        """Tell whether a person, its minimum or its departure wants it to charge now."""
+        if state.mode is Mode.RUN_NOW or state.override_until:
+            return True
+        if self.lacks_kwh(state, self.minimum):
+            return True
+        return state.planned_amps != 0 and self._slack(state, context) <= SLOT
+
+
+def _wanted_position(state: CarState, now: datetime) -> bool:
+    """Return how the charger's switch should be. It waits for a lower current, so as not to start at the old one."""
+    if not state.amps:
+        return False
+    setpoint = state.setpoint
+    if state.on or not setpoint.online:
+        return True
+    is_low_enough = (setpoint.on or 0) <= state.amps
+    has_waited_enough = now - (setpoint.unmet_since or now) >= RETRY
+    return is_low_enough or has_waited_enough

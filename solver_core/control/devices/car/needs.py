@@ -27,6 +27,8 @@ FURTHEST_DEPARTURE = 30 * DAY
 WAIT_FOR_LEVEL = 10 * MINUTE
 SPARE_TIME = 30 * MINUTE
 """Where there is time, the plan ends this long before the departure."""
+AMPLE_TIME = 1.5
+"""There is time for that if this many times the charge would still fit."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,11 +62,11 @@ class CarNeeds(Consumer[CarState, CarReading]):
         return CarState()
 
     def recovered(self) -> CarState:
-        """Take it that its owner had the charger on, so that a release strands no car."""
+        """Assume that its owner had the charger on, so that a release leaves no car uncharged."""
         return CarState(own_position=True)
 
     def lacks_kwh(self, state: CarState, goal: float) -> float | None:
-        """Return what the charger still has to give for a goal. A level that lags is carried on by the energy."""
+        """Return what the charger still has to give for a goal, counting what it has given since the last level."""
         if self.capacity_kwh is None:
             return max(goal - state.session_kwh, 0.0)
         if state.level is None:
@@ -76,15 +78,17 @@ class CarNeeds(Consumer[CarState, CarReading]):
         return next(each for each in (state.run_target, state.once_target, self.target) if each is not None)
 
     def requested(self, state: CarState, deadline: datetime | None, context: ControlContext) -> CarState:
-        """Leave once at another time, and take back a cancellation."""
+        """Set another time for the next departure only, and take back a cancellation."""
         if state.mode is Mode.MANUAL:
             raise RefusedError(Refusal.MANUAL_MODE)
-        if deadline is not None and not context.now < deadline <= context.now + FURTHEST_DEPARTURE:
-            raise RefusedError(Refusal.DEADLINE_PAST if deadline <= context.now else Refusal.DEPARTURE_TOO_FAR)
+        if deadline is not None and deadline <= context.now:
+            raise RefusedError(Refusal.DEADLINE_PAST)
+        if deadline is not None and deadline > context.now + FURTHEST_DEPARTURE:
+            raise RefusedError(Refusal.DEPARTURE_TOO_FAR)
         return replace(state, once_at=deadline or state.once_at, skipped_until=None, schedule=None)
 
     def with_target(self, state: CarState, target: float) -> CarState:
-        """Have another target for the next departure alone."""
+        """Use another target for the next departure only."""
         if self.capacity_kwh is not None and target > 100:
             raise RefusedError(Refusal.TARGET_TOO_HIGH)
         return replace(state, once_target=target, schedule=None)
@@ -99,8 +103,9 @@ class CarNeeds(Consumer[CarState, CarReading]):
         """Change who decides. Run now charges at full power until the target is met or the car leaves."""
         if mode is Mode.RUN_NOW and not state.is_here:
             raise RefusedError(Refusal.NOT_PLUGGED_IN)
-        full = 100 if self.capacity_kwh else state.session_kwh + self.target
-        run_target = full if mode is Mode.RUN_NOW and state.is_met else None
+        run_target = None
+        if mode is Mode.RUN_NOW and state.is_met:
+            run_target = 100 if self.capacity_kwh else state.session_kwh + self.target
         return replace(self._in_mode(state, mode), planned_amps=0, run_target=run_target, by_hand_until=None)
 
     def situation(self, state: CarState) -> object:
@@ -112,15 +117,21 @@ class CarNeeds(Consumer[CarState, CarReading]):
         """Ask for what it needs at once, and for the rest by its departure."""
         if not state.is_here:
             return CarDemand(expected=self._expected(state, horizon, context))
-        now, most_kw, need_kwh = horizon.now, self._most_kw(context), self._need_kwh(state)
-        at_once_kwh, free_from, why = self.lacks_kwh(state, self.minimum) or 0.0, now, Why.MINIMUM
+        now, most_kw = horizon.now, self._most_kw(context)
+        need_kwh, free_from = self._need_kwh(state), now
         if state.mode is Mode.MANUAL or self._is_blind(state, now):
-            at_once_kwh, need_kwh = state.drawn_kw * (SLOT / HOUR) * (state.drawn_kw > self.threshold_kw), 0.0
-            why = Why.UNDER_WAY
+            # Nothing is planned for it, but what it draws now is expected for one more slot.
+            why, need_kwh = Why.UNDER_WAY, 0.0
+            at_once_kwh = state.drawn_kw * (SLOT / HOUR) if state.drawn_kw > self.threshold_kw else 0.0
         elif state.mode is Mode.RUN_NOW:
-            at_once_kwh, why = need_kwh, Why.ASKED
+            why, at_once_kwh = Why.ASKED, need_kwh
         elif until := state.override_until:
-            at_once_kwh, free_from, why = min(state.drawn_kw * ((until - now) / HOUR), need_kwh), until, Why.UNDER_WAY
+            why, free_from = Why.UNDER_WAY, until
+            at_once_kwh = min(state.drawn_kw * ((until - now) / HOUR), need_kwh)
+        else:
+            why = Why.MINIMUM
+            at_once_kwh = self.lacks_kwh(state, self.minimum) or 0.0
+
         jobs = []
         if at_once_kwh:
             slots = min(ceil((now + at_once_kwh / most_kw * HOUR - horizon.start) / SLOT), SHORTEST_HORIZON // SLOT)
@@ -128,13 +139,20 @@ class CarNeeds(Consumer[CarState, CarReading]):
             at_once_kwh, free_from = most_kw * ((end - now) / HOUR), max(free_from, end)
             jobs.append(self._job(at_once_kwh, most_kw, now, end))
         if need_kwh > at_once_kwh and state.departure:
-            need_kwh, end = need_kwh - at_once_kwh, min(state.departure, horizon.start + SHORTEST_HORIZON)
-            has_time = free_from + 1.5 * need_kwh / most_kw * HOUR + SPARE_TIME <= end
+            rest_kwh = need_kwh - at_once_kwh
+            end = min(state.departure, horizon.start + SHORTEST_HORIZON)
+            if free_from + AMPLE_TIME * rest_kwh / most_kw * HOUR + SPARE_TIME <= end:
+                end -= SPARE_TIME
             if context.is_guarded and self.has_setpoint:
-                need_kwh = self._at_least_power(need_kwh, horizon.hours[0] * bool(state.amps and free_from == now))
-            jobs.append(self._job(need_kwh, most_kw, free_from, end - SPARE_TIME * has_time))
-        expected, at_once = self._expected(state, horizon, context), why if at_once_kwh else None
-        return CarDemand(tuple(jobs), deadline=state.departure, at_once=at_once, expected=expected)
+                goes_on = state.amps != 0 and free_from == now
+                rest_kwh = self._at_least_power(rest_kwh, horizon.hours[0] if goes_on else 0.0)
+            jobs.append(self._job(rest_kwh, most_kw, free_from, end))
+        return CarDemand(
+            tuple(jobs),
+            deadline=state.departure,
+            at_once=why if at_once_kwh else None,
+            expected=self._expected(state, horizon, context),
+        )
 
     def past_requests(self, state: CarState, context: ControlContext) -> PastRequests:
         """Take each recent stay as a request for its energy, by the departure that followed."""
@@ -152,8 +170,10 @@ class CarNeeds(Consumer[CarState, CarReading]):
 
     def _expected(self, state: CarState, horizon: Horizon, context: ControlContext) -> tuple[Expected, ...]:
         """Foresee its next stays, so that a battery keeps sun for them. None begins before this one has ended."""
-        start = max(horizon.edge(1), state.departure or horizon.end) if state.is_here else horizon.edge(1)
-        here_since = state.arrived_at if state.is_here else None
+        start, here_since = horizon.edge(1), None
+        if state.is_here:
+            start = max(start, state.departure or horizon.end)
+            here_since = state.arrived_at
         stays = expected_stays(state.stays, here_since, Span(horizon.edge(1), horizon.end), context.zone)
         return tuple(
             Expected(Span(stay.arrived_at, end), stay.kwh, self.power_kw)
@@ -162,7 +182,10 @@ class CarNeeds(Consumer[CarState, CarReading]):
         )
 
     def _at_least_power(self, kwh: float, first_hours: float) -> float:
-        """Round a need up to whole slots at the least power, which may be all that fits. It still stops in time."""
+        """Round a need up to whole slots at the lowest current, which may be all that the connection has room for.
+
+        `first_hours` is what is left of a slot in which it is charging already. Charging still stops at the target.
+        """
         least_kw, hours = self.least_amps * self.kw_per_amp, SLOT / HOUR
         return least_kw * (first_hours + max(ceil((kwh / least_kw - first_hours) / hours - 1e-6), 0) * hours)
 
@@ -181,6 +204,7 @@ class CarNeeds(Consumer[CarState, CarReading]):
         return Modulating(name=self.name, energy_kwh=kwh, min_kw=least_kw, max_kw=most_kw, earliest=start, deadline=end)
 
     def _most_kw(self, context: ControlContext) -> float:
+        """Return the highest power at which it can charge within the fuse of its phases."""
         if not self.has_setpoint or context.phase_room_kw is None:
             return self.power_kw
         _, *line_shares = context.wiring.shares(self.phase)
@@ -188,9 +212,13 @@ class CarNeeds(Consumer[CarState, CarReading]):
         return min(max(room_amps, self.least_amps), self.most_amps) * self.kw_per_amp
 
     def _need_kwh(self, state: CarState) -> float:
+        """Return what it has to get by its next departure. That is nothing while its level is unknown."""
         is_skipped = state.skipped_until is not None and state.mode is not Mode.RUN_NOW
-        return 0.0 if state.is_met or is_skipped else self.lacks_kwh(state, self.target_of(state)) or 0.0
+        if state.is_met or is_skipped:
+            return 0.0
+        return self.lacks_kwh(state, self.target_of(state)) or 0.0
 
     def _is_blind(self, state: CarState, now: datetime) -> bool:
+        """Tell whether it has been here for some time, and has still not reported its level."""
         is_unknown = state.is_here and self.lacks_kwh(state, 0) is None
         return is_unknown and state.arrived_at is not None and now - state.arrived_at >= WAIT_FOR_LEVEL

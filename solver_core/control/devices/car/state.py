@@ -21,8 +21,9 @@ class CarState(DeviceState):
     level: float | None = None
     """The last state of charge that it has reported since it arrived."""
     since_level_kwh: float = 0.0
+    """What the charger has given since that level was reported."""
     session_kwh: float = 0.0
-    """What the charger has given since then, and since it arrived."""
+    """What it has given since the car arrived."""
     counted_at: datetime | None = None
     drawn_kw: float = 0.0
     on: bool = False
@@ -43,8 +44,9 @@ class CarState(DeviceState):
     skipped_until: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
     is_met: bool = False
     amps: int = 0
-    """What it should charge at; nothing if it should not."""
+    """The current that it should charge at, with spare sun and the guard taken into account; 0 if it should not."""
     planned_amps: int = 0
+    """The current that the plan, a person or the minimum asks for."""
     stays: tuple[Stay, ...] = ()
 
     @property

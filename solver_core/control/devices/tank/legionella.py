@@ -72,7 +72,7 @@ class LegionellaCycle:
 
 
 def paused_if_futile(state: TankState, now: datetime) -> TankState:
-    """Leave a cycle for a week if the heater does not get there, or the water would be too hot for good."""
+    """Give a cycle up for a week if the heater never gets there. Trying on would keep the water scalding hot."""
     if not (state.cycling and state.in_charge and state.temperature is not None):
         return replace(state, trying_since=None)
     since = state.trying_since or now
@@ -82,7 +82,7 @@ def paused_if_futile(state: TankState, now: datetime) -> TankState:
 
 
 def _confirmed(state: TankState, before: TankState) -> TankState:
-    """Count a spell once the sensor has moved on from it by a small step, which a frozen one never does."""
+    """Count a hot spell as a cycle once the sensor makes a small step, which proves that it was not frozen."""
     if state.held_at is None:
         return state
     if state.temperature is None or before.temperature is None:

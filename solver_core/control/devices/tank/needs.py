@@ -25,12 +25,16 @@ from .thermometer import BOILING, COLD_WATER, ROOM
 
 KWH_PER_LITRE_KELVIN = 4.186 / 3600
 TAP = 40.0
+"""The temperature of hot water at the tap, at which the daily use is counted."""
 USUAL_HIGHEST = 65.0
 LABEL_RISE = 45.0
 """An energy label gives the standing loss at this many degrees above the room."""
+MOST_LOSS_PER_HOUR = 0.5
 USE_TAKES = HOUR
 CYCLE_MARGIN = 3 * HOUR
-"""It is planned to end this long before it is due, in case someone takes a bath."""
+"""A legionella cycle is planned to end this long before it is due, in case someone takes a bath."""
+SPARE_BOOST_SLOTS = 2
+"""The heating for that cycle gets this many slots more than it should take."""
 OVERSHOOT = 2.0
 """In degrees: how far heating goes beyond the minimum or the cycle's temperature, so that it does not flap."""
 HYSTERESIS = 1.0
@@ -62,9 +66,9 @@ class TankNeeds(Consumer[TankState, TankReading]):
     highest: float = USUAL_HIGHEST
     has_mixing_valve: bool = False
     coldest: float | None = None
-    """The least that its dial takes, which stops it for the guard even below its lowest temperature."""
+    """The lowest value that its setpoint takes. The guard uses it to stop the heater even below `lowest`."""
     hottest: float = BOILING
-    """The most that its dial takes."""
+    """The highest value that its setpoint takes."""
     legionella: float | None = USUAL_CYCLE
     loss_kw: float = 0.06
     daily_litres: float = 100.0
@@ -84,7 +88,7 @@ class TankNeeds(Consumer[TankState, TankReading]):
     @property
     def loss_per_hour(self) -> float:
         """The share of its heat that it loses to the room."""
-        return min(self.loss_kw / (LABEL_RISE * self.litres * KWH_PER_LITRE_KELVIN), 0.5)
+        return min(self.loss_kw / (LABEL_RISE * self.litres * KWH_PER_LITRE_KELVIN), MOST_LOSS_PER_HOUR)
 
     @property
     def cycle_temperature(self) -> float | None:
@@ -114,7 +118,7 @@ class TankNeeds(Consumer[TankState, TankReading]):
         return TankState()
 
     def recovered(self) -> TankState:
-        """Take it that the owner had the heater on, since a release must not leave a cold tank by a guess."""
+        """Assume that the owner had the heater on, since a wrong guess must not leave them with cold water."""
         return TankState(own_position=True)
 
     def resumed(self, state: TankState) -> TankState:
@@ -123,8 +127,10 @@ class TankNeeds(Consumer[TankState, TankReading]):
 
     def requested(self, state: TankState, deadline: datetime | None, context: ControlContext) -> TankState:
         """Take back a cancellation."""
-        if state.mode is Mode.MANUAL or deadline is not None:
-            raise RefusedError(Refusal.MANUAL_MODE if deadline is None else Refusal.NOT_POSSIBLE)
+        if deadline is not None:
+            raise RefusedError(Refusal.NOT_POSSIBLE)
+        if state.mode is Mode.MANUAL:
+            raise RefusedError(Refusal.MANUAL_MODE)
         return replace(state, skipped_until=None, schedule=None)
 
     def cancelled(self, state: TankState, context: ControlContext) -> TankState:
@@ -148,13 +154,12 @@ class TankNeeds(Consumer[TankState, TankReading]):
         return urgent, state.temperature is None, state.mode, state.override_until, self.limits(state)
 
     def demand(self, state: TankState, horizon: Horizon, context: ControlContext) -> TankDemand:
-        """Pin what is heating anyway, and ask to be warm at each time and not cold after it."""
+        """Reserve power for heating that cannot wait, and ask to be ready before each use and not cold after it."""
         now, limits = horizon.now, self.limits(state)
         if state.mode is Mode.MANUAL or state.temperature is None:
             return TankDemand((pinned(self.name, self.power_kw, now + SLOT, horizon),) if state.on else ())
-        at_once = self._time_to(self._goal_now(state) or state.temperature, state)
-        if until := state.run_until or state.override_until:
-            at_once = min(until - now, self._time_to(limits.highest, state)) * bool(state.run_until or state.on)
+        at_once = self._time_at_once(state, now)
+        until = state.run_until or state.override_until
         jobs: list[Job] = [pinned(self.name, self.power_kw, now + at_once, horizon)] if at_once else []
 
         uses = self._uses(state, horizon, context)
@@ -170,9 +175,7 @@ class TankNeeds(Consumer[TankState, TankReading]):
                 heater_kw=self.power_kw,
                 stored_kwh=self._kwh(state.temperature) + self.power_kw * (at_once / HOUR),
                 capacity_kwh=max(self._kwh(highest), 0),
-                draw_kw=tuple(
-                    each_kw * sum(horizon.edge(slot) in use for use in uses) for slot in range(horizon.slots)
-                ),
+                draw_kw=tuple(each_kw * _uses_at(horizon.edge(slot), uses) for slot in range(horizon.slots)),
                 loss_per_hour=self.loss_per_hour,
                 targets=tuple(
                     Target(at, max(self._kwh(goal), 0)) for at, goal in sorted(wanted) if at >= horizon.edge(1)
@@ -192,6 +195,15 @@ class TankNeeds(Consumer[TankState, TankReading]):
             PastRequest(used + USE_TAKES, self._next_ready(used, context), kwh, kwh / self.power_kw) for used in uses
         ]
         return PastRequests(Group.HOT_WATER, requests)
+
+    def _time_at_once(self, state: TankState, now: datetime) -> timedelta:
+        """Return for how long it heats from now whatever the plan says: for a person, the minimum or the cycle."""
+        if until := state.run_until or state.override_until:
+            if state.run_until or state.on:
+                return min(until - now, self._time_to(self.limits(state).highest, state))
+            return timedelta()
+        goal = self._goal_now(state)
+        return self._time_to(goal, state) if goal else timedelta()
 
     def _owners_temperature(self, state: TankState) -> float:
         """Return how hot the owner keeps the water. Behind a switch, only what they have typed tells that."""
@@ -213,7 +225,7 @@ class TankNeeds(Consumer[TankState, TankReading]):
         if goal is None or state.cycle_due is None:
             return None
         rise = max(goal - self.limits(state).ready, 0)
-        slots = ceil(rise * self.kwh_per_degree / self.power_kw * (HOUR / SLOT)) + 2
+        slots = ceil(rise * self.kwh_per_degree / self.power_kw * (HOUR / SLOT)) + SPARE_BOOST_SLOTS
         end = max(state.cycle_due - CYCLE_MARGIN, min(horizon.now + slots * SLOT, state.cycle_due))
         return Boost(within=Span(horizon.now, end), kwh=self._kwh(goal), slots=slots)
 
@@ -231,6 +243,7 @@ class TankNeeds(Consumer[TankState, TankReading]):
         return self.limits(state).lowest + OVERSHOOT if state.recovering else None
 
     def _uses(self, state: TankState, horizon: Horizon, context: ControlContext) -> list[Span]:
+        """Return the spans in which hot water is expected to be used, from the latest one to the end of the plan."""
         starts = [self._last_ready(horizon.now, context)]
         while (start := self._next_ready(starts[-1], context)) + USE_TAKES <= horizon.start + SHORTEST_HORIZON:
             starts.append(start)
@@ -248,3 +261,19 @@ class TankNeeds(Consumer[TankState, TankReading]):
     def _time_to(self, goal: float, state: TankState) -> timedelta:
         lacking = 0.0 if state.temperature is None else max(goal - state.temperature, 0.0)
         return min(lacking * self.kwh_per_degree / self.power_kw * HOUR, DAY)
+
+    def _heating_target(self, state: TankState) -> float:
+        """Return the temperature at which a run has to stop."""
+        if state.cycling and self.cycle_goal is not None:
+            return self.cycle_goal
+        return self.limits(state).highest
+
+    def _idle_target(self, state: TankState) -> float:
+        """Return the setpoint for the time between two runs."""
+        limits = self.limits(state)
+        return min(max(limits.lowest, self.coldest or 0.0), limits.highest)
+
+
+def _uses_at(at: datetime, uses: list[Span]) -> int:
+    """Return how many uses are under way at a time."""
+    return len([use for use in uses if at in use])

@@ -33,7 +33,7 @@ class OwnersTarget:
         return cls(usual=target, latest=target)
 
     def observed(self, shown: float, setpoint: Actuator[float], *, is_steered: bool) -> "OwnersTarget":
-        """Take in the heater's target. `dial` is what was known and sent before this reading."""
+        """Take in the heater's target. `setpoint` is what was known and sent before this reading."""
         if shown == setpoint.on:
             return self
         commands = () if setpoint.sent is None else (setpoint.sent, *setpoint.overtaken)

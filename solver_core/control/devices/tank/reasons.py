@@ -23,7 +23,7 @@ class HeatingReasons(RunReasons):
             yield replace(reason, start=start)
 
     def _for_staying(self, slots: range) -> Iterator[Reason]:
-        """Give none. Heat that is moved is another amount of heat, so a run cannot be tried elsewhere."""
+        """Give no reason. Heating at another time loses another amount of heat, so a run cannot be tried elsewhere."""
         yield from ()
 
     def _for_heating(self, tank: Heating, slots: range, price: float, *, is_sunny: bool) -> Iterator[Reason]:
@@ -39,4 +39,7 @@ class HeatingReasons(RunReasons):
             yield Reason(Why.LATE, time=target.at)
         if is_sunny:
             yield Reason(Why.SPARE_SUN)
-        yield Reason(Why.HOT_WATER, price=price, time=target.at) if is_for_use else Reason(Why.STAYS_WARM, price=price)
+        if is_for_use:
+            yield Reason(Why.HOT_WATER, price=price, time=target.at)
+        else:
+            yield Reason(Why.STAYS_WARM, price=price)

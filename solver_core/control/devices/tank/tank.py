@@ -3,53 +3,44 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from ....model import HOUR, MINUTE
+from ....model import HOUR
 from ....model.clock import SLOT
 from ...context import ControlContext
 from ...power_request import PowerRequest
 from ...reason import Reason, Why
 from ...scheduling.schedule import current, may_go_on
-from ..base.device import OnRelease
 from ..base.energy import Consumption, Heat
 from ..base.state import Step
-from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, first, notices_of
+from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, notices_of
 from ..base.wishes import Mode
 from .demand import SHORTEST_RUN
-from .legionella import LegionellaCycle, hold_time, paused_if_futile
-from .needs import HYSTERESIS, OVERSHOOT, USE_TAKES, TankNeeds
-from .owners_target import OwnersTarget
+from .needs import HYSTERESIS, OVERSHOOT
+from .observing import TankObserver
 from .reading import TankReading
 from .state import TankState
-from .thermometer import THERMOSTAT_HYSTERESIS, HeatFlow, Thermometer, is_blind
+from .thermometer import is_blind
 
 WARN_OF_CYCLE = 12 * HOUR
-RISE_MEANS_HEATING_FOR = 30 * MINUTE
+"""A legionella cycle that is overdue by this long is reported."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tank(TankNeeds):
-    """With a dial, on is the highest temperature and off is the lowest."""
+class Tank(TankObserver):
+    """Follows the plan, a person, its minimum or the legionella cycle, within what the guard allows.
+
+    A heater with a setpoint is turned on by setting the highest temperature, and off by setting the lowest.
+    """
 
     why_not_seen = Why.NOT_SEEN_HEATING
 
-    target_when_added: float | None = None
-    """The owner's target as the form saw it, for when the state that remembers it is lost."""
-
     def view(self, state: TankState, context: ControlContext) -> View:
         """Show what it does, and whether it will be warm in time."""
-        now, schedule = context.now, state.schedule
-        statuses = {
-            Status.MANUAL: state.mode is Mode.MANUAL,
-            Status.OVERRIDDEN: state.override_until,
-            Status.SHED: state.shed,
-            Status.RUNNING if state.on else Status.STARTING: state.should_run,
-            Status.WAITING: schedule and schedule.next_after(now),
-        }
+        now = context.now
         is_steered = state.mode is not Mode.MANUAL
         deadline = self._next_ready(state.skipped_until or now, context) if is_steered else None
         nearly_ready_at = now + self._time_to(self.limits(state).ready - OVERSHOOT, state)
         return View(
-            first(statuses) or Status.IDLE,
+            _status(state, now),
             should_run=state.should_run,
             deadline=deadline,
             at_risk=deadline is not None and nearly_ready_at > deadline + SLOT,
@@ -82,15 +73,15 @@ class Tank(TankNeeds):
         return Consumption(kw=self._billed_kw(state, reading, now), heat=heat)
 
     def _own_reason(self, state: TankState, view: View, context: ControlContext) -> Reason | None:
-        why = first(
-            {
-                Why.NO_READING: is_blind(state, context.now),
-                Why.LEGIONELLA: state.cycling,
-                Why.MINIMUM: state.should_run and state.recovering,
-                Why.SKIPPED: state.skipped_until and not state.should_run,
-            }
-        )
-        return Reason(why) if why else None
+        if is_blind(state, context.now):
+            return Reason(Why.NO_READING)
+        if state.cycling:
+            return Reason(Why.LEGIONELLA)
+        if state.should_run and state.recovering:
+            return Reason(Why.MINIMUM)
+        if state.skipped_until and not state.should_run:
+            return Reason(Why.SKIPPED)
+        return None
 
     def _trouble(self, state: TankState, now: datetime) -> Trouble | None:
         if is_blind(state, now):
@@ -113,121 +104,7 @@ class Tank(TankNeeds):
         # The owner's automation may be waiting for these events to switch the heater.
         return replace(step, notices=notices_of(was_on=before.should_run, is_on=step.state.should_run))
 
-    # What the readings tell
-
-    def _observed(self, state: TankState, reading: TankReading, context: ControlContext) -> TankState:
-        before, now = state, context.now
-        state = self._with_owners_target(state, reading.target)
-        state = self._with_temperature(state, reading, context)
-        state = replace(
-            state,
-            switch=state.switch.observed(reading.switch, context),
-            setpoint=state.setpoint.observed(reading.target, context),
-        )
-        if (on := self._is_on(state, reading, now)) != state.on:
-            state = replace(state, on=on, switched_at=now)
-        if state.skipped_until and now >= state.skipped_until + USE_TAKES:
-            state = replace(state, skipped_until=None)
-        if self.cycle_temperature is None:
-            return replace(state, cycle_due=None, cycling=False, hot_since=None, nearly_hot_since=None, held_at=None)
-        state = LegionellaCycle(self.cycle_temperature).observed(state, before, now)
-        if self.has_setpoint and not self.has_mixing_valve:
-            state = paused_if_futile(state, now)
-        is_cycling = state.cycling and self.cycle_goal is not None
-        return replace(state, cycling=is_cycling or self._begins_cycle(state, now))
-
-    def _with_owners_target(self, state: TankState, shown: float | None) -> TankState:
-        """Follow the target that the owner has chosen. It is also the one that a release puts back."""
-        if shown is None:
-            return state
-        if state.owners_target.temperature is None:
-            target = OwnersTarget.of(self._first_target(state, shown))
-            is_turned = shown != target.temperature
-        else:
-            is_turned = state.own_setpoint is not None
-            is_being_turned_back = is_turned and state.setpoint.wanted is not None
-            is_steered = state.in_charge or is_being_turned_back
-            target = state.owners_target.observed(shown, state.setpoint, is_steered=is_steered)
-        return replace(state, owners_target=target, own_setpoint=target.temperature if is_turned else None)
-
-    def _first_target(self, state: TankState, shown: float) -> float:
-        """Return the owner's target when none is remembered. The heater may still show one of ours."""
-        if state.own_setpoint is not None:
-            return state.own_setpoint
-        ours = (self.lowest, self.coldest, self.cycle_goal, self.highest)
-        looks_like_ours = any(each is not None and abs(each - shown) < HYSTERESIS for each in ours)
-        return self.target_when_added if looks_like_ours and self.target_when_added is not None else shown
-
-    def _with_temperature(self, state: TankState, reading: TankReading, context: ControlContext) -> TankState:
-        limits = self.limits(state)
-        # If less is used than expected, a valve or the thermostat that the owner relied on makes that harmless.
-        counts_use = self.has_mixing_valve or self._is_on_without_peakless(state)
-        thermometer = Thermometer(loss_per_hour=self.loss_per_hour, highest=limits.highest, counts_use=counts_use)
-        state = thermometer.observed(state, reading.temperature, self._heat_flow(state, reading, context), context.now)
-        if state.temperature is None:
-            return state
-        cold_below = limits.lowest + OVERSHOOT if state.recovering else limits.lowest
-        return replace(state, recovering=state.temperature < cold_below)
-
-    def _heat_flow(self, state: TankState, reading: TankReading, context: ControlContext) -> HeatFlow:
-        """Return what has warmed and cooled the tank since the last step."""
-        if self.has_setpoint:
-            below_target = (state.setpoint.on or 0.0) - (state.shown or 0.0)
-            should_heat, may_be_held = below_target > THERMOSTAT_HYSTERESIS, below_target > -HYSTERESIS
-        else:
-            should_heat = may_be_held = state.on
-        measured_kw = reading.power(self.threshold_kw, context.now) if self.has_meter else None
-        heater_kw = self.power_kw * should_heat if measured_kw is None else max(measured_kw, 0.0)
-        is_in_use = context.now < self._last_ready(context.now, context) + USE_TAKES
-        return HeatFlow(
-            heating=heater_kw / self.kwh_per_degree if heater_kw > self.threshold_kw else 0.0,
-            is_measured=measured_kw is not None,
-            may_be_held=may_be_held,
-            use=self.kwh_a_use / self.kwh_per_degree / (USE_TAKES / HOUR) if is_in_use else 0.0,
-        )
-
-    def _is_on(self, state: TankState, reading: TankReading, now: datetime) -> bool:
-        if self.has_switch:
-            return bool(state.switch.on)
-        if self.has_setpoint:
-            return self._is_turned_up(state)
-        if (is_drawing := self._drawing(reading, now)) is not None:
-            return is_drawing
-        return state.should_run and state.risen_at is not None and now - state.risen_at < RISE_MEANS_HEATING_FOR
-
-    def _is_turned_up(self, state: TankState) -> bool:
-        idle = self._idle_target(state)
-        if self._heating_target(state) <= idle:
-            # The owner's target is the least that the heater takes, so on and off look the same.
-            return state.should_run
-        return state.setpoint.on is not None and state.setpoint.on > idle
-
-    def _is_on_without_peakless(self, state: TankState) -> bool:
-        """Tell whether the owner leaves the switch on, and so relies on the tank's own thermostat."""
-        if not self.has_switch:
-            return False
-        if self.on_release is not OnRelease.AS_BEFORE:
-            return self.on_release is OnRelease.ON
-        return bool(state.switch.on) if state.own_position is None else state.own_position
-
     # Whether to heat
-
-    def _begins_cycle(self, state: TankState, now: datetime) -> bool:
-        """Tell whether it is time for the legionella cycle, which then goes on until it is complete."""
-        goal = self._coming_cycle_goal(state, now)
-        if goal is None or self.cycle_temperature is None or state.cycle_due is None:
-            return False
-        done_at = now + self._time_to(self.cycle_temperature, state) + hold_time(self.cycle_temperature)
-        if done_at >= state.cycle_due:
-            return True
-        if state.schedule is None or (boost_at := state.schedule.boost_at) is None:
-            return False
-        if boost_at - max(self._time_to(goal, state), SLOT) <= now < boost_at + SLOT:
-            return True
-        # A plan that has a cycle may heat beyond the highest temperature. The first run that does so is the cycle.
-        highest, booking = self.limits(state).highest, state.schedule.at(now)
-        goes_on = booking is not None and booking.span.end - now > SLOT and not state.run_until
-        return goal > highest and goes_on and self._has_reached(highest - HYSTERESIS, state)
 
     def _wanted(self, state: TankState, context: ControlContext) -> bool | None:
         """Return whether it should heat, or None to hand it back to its owner."""
@@ -254,6 +131,7 @@ class Tank(TankNeeds):
         return self._is_on_without_peakless(state) and not state.is_frozen
 
     def _wanted_by_estimate(self, state: TankState) -> bool:
+        """Without a reading, keep the estimated temperature near the highest, as a thermostat would."""
         highest = self.limits(state).highest
         is_under_way = state.should_run or state.run_until
         return not self._has_reached(highest if is_under_way else highest - OVERSHOOT, state)
@@ -274,12 +152,13 @@ class Tank(TankNeeds):
     # How to tell the heater
 
     def _steered(self, state: TankState, reading: TankReading, context: ControlContext) -> Step[TankState]:
+        """Ask the guard for the power, and return how the switch and the setpoint should be."""
         now, wanted = context.now, state.should_run
         is_late = now + self._time_to(self.limits(state).ready, state) + SLOT >= self._next_ready(now, context)
         power_request = PowerRequest(
-            wanted_kw=self.power_kw * wanted,
+            wanted_kw=self.power_kw if wanted else 0.0,
             least_kw=self.power_kw,
-            drawn_kw=self._commanded_kw(reading, now, self.power_kw * state.on, state.switched_at),
+            drawn_kw=self._commanded_kw(reading, now, self.power_kw if state.on else 0.0, state.switched_at),
             phase=self.phase,
             priority=self.priority,
             insists=bool(state.run_until or state.override_until or self._goal_now(state) or is_late),
@@ -299,12 +178,16 @@ class Tank(TankNeeds):
             return self._heating_target(state)
         return state.owners_target.temperature
 
-    def _heating_target(self, state: TankState) -> float:
-        """Return the temperature at which a run has to stop."""
-        if state.cycling and self.cycle_goal is not None:
-            return self.cycle_goal
-        return self.limits(state).highest
 
-    def _idle_target(self, state: TankState) -> float:
-        limits = self.limits(state)
-        return min(max(limits.lowest, self.coldest or 0.0), limits.highest)
+def _status(state: TankState, now: datetime) -> Status:
+    if state.mode is Mode.MANUAL:
+        return Status.MANUAL
+    if state.override_until:
+        return Status.OVERRIDDEN
+    if state.shed:
+        return Status.SHED
+    if state.should_run:
+        return Status.RUNNING if state.on else Status.STARTING
+    if state.schedule and state.schedule.next_after(now):
+        return Status.WAITING
+    return Status.IDLE

@@ -11,13 +11,22 @@ ROOM, COLD_WATER = 20.0, 10.0
 FREEZING, BOILING = 1.0, 100.0
 POWER_ON_VALUE = 85.0
 """What a DS18B20 shows after it has lost power. Its other error values, 0 and -127, are out of range anyway."""
+POWER_ON_TOLERANCE = 0.05
+NEAR_POWER_ON_VALUE = 3
+"""In degrees. A tank that was this near to that value may really have reached it."""
 WAIT_FOR_READING = 10 * MINUTE
 LARGEST_RISE, LARGEST_FALL = 10.0, 25.0
 """In degrees from one reading to the next. A bath can take the edge of the cold water past the sensor."""
 TEPID, VERY_HOT = 30.0, 70.0
 ROOM_NOISE = 1.0
 """A sensor that has fallen off the tank wanders by less than this. Below `TEPID`, that is not taken for a move."""
+FINEST_RESOLUTION = 0.1
 CLEAR_RISE = 4.0
+"""In degrees. A sensor that works shows a rise of this much."""
+CLEAR_FALL_STEPS, CLEAR_FALL_MARGIN = 2, 0.5
+"""It shows a fall of so many of its steps, plus these degrees. A tank may lose only half of what its label says."""
+WRONG_UNIT_TOLERANCE = 1
+"""In degrees. A reading this near to the last one in the other unit is taken to be in that unit."""
 RISE_SHOWS_WITHIN = 45 * MINUTE
 """Heat takes time to reach the sensor, and some heaters report only every half hour."""
 THERMOSTAT_HYSTERESIS = 5.0
@@ -70,6 +79,7 @@ class Thermometer:
         return replace(state, temperature=shown, estimate=estimate, seen_at=now, missed_since=None)
 
     def _reckoned(self, state: TankState, flow: HeatFlow, now: datetime) -> TankState:
+        """Move the estimate, and the rise and fall that the sensor should show, by the heat since the last reading."""
         if state.estimate is None or state.counted_at is None:
             return replace(state, counted_at=now)
         hours = min(max(now - state.counted_at, timedelta()), BLIND) / HOUR
@@ -95,15 +105,14 @@ class Thermometer:
         if shown < TEPID:
             # A cold tank need not cool. If the sensor hangs in the room, the water may be as hot as it may get.
             return replace(state, is_frozen=True, estimate=self.highest) if should_have_risen else state
-        # Two steps and a bit, since a tank in a warm cupboard may lose only half of what its label says.
-        should_have_fallen = state.expected_fall >= 2 * state.resolution + 0.5
+        should_have_fallen = state.expected_fall >= CLEAR_FALL_STEPS * state.resolution + CLEAR_FALL_MARGIN
         has_stood_all_day = now - (state.changed_at or now) >= FROZEN_AFTER
         return replace(state, is_frozen=should_have_risen or should_have_fallen or has_stood_all_day)
 
 
 def _is_error_value(shown: float, before: float | None) -> bool:
-    if abs(shown - POWER_ON_VALUE) < 0.05:
-        return before is None or abs(before - POWER_ON_VALUE) > 3
+    if abs(shown - POWER_ON_VALUE) < POWER_ON_TOLERANCE:
+        return before is None or abs(before - POWER_ON_VALUE) > NEAR_POWER_ON_VALUE
     return shown <= 0
 
 
@@ -126,7 +135,7 @@ def _moved(state: TankState, shown: float, now: datetime) -> TankState:
     has_jumped = _is_jump(state, shown, now)
     step = 0.0 if state.shown is None else shown - state.shown
     if step:
-        state = replace(state, resolution=min(state.resolution, max(abs(step), 0.1)))
+        state = replace(state, resolution=min(state.resolution, max(abs(step), FINEST_RESOLUTION)))
     if step > 0 and not (has_jumped or state.has_jumped):
         state = replace(state, risen_to=shown, risen_at=now)
     return replace(
@@ -158,7 +167,7 @@ def _has_wrong_unit(state: TankState, shown: float) -> bool:
     if state.has_wrong_unit or state.temperature is None:
         return state.has_wrong_unit
     mistaken = state.temperature * 1.8 + 32, (state.temperature - 32) / 1.8
-    return any(abs(shown - each) < 1 for each in mistaken)
+    return any(abs(shown - each) < WRONG_UNIT_TOLERANCE for each in mistaken)
 
 
 def _missed(state: TankState, now: datetime) -> TankState:
