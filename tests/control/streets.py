@@ -17,7 +17,8 @@ from solver_core.control.context import ControlContext
 from solver_core.control.devices.base.device import Device
 from solver_core.control.devices.base.state import DeviceState
 from solver_core.control.devices.battery.battery import HomeBattery
-from solver_core.control.devices.battery.state import BatteryState, Gauge
+from solver_core.control.devices.battery.gauge import Gauge
+from solver_core.control.devices.battery.state import BatteryState
 from solver_core.control.devices.car.car import Car
 from solver_core.control.devices.car.state import CarState
 from solver_core.control.devices.flexible.flexible import FlexibleLoad

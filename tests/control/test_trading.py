@@ -11,7 +11,8 @@ from solver_core import Method
 from solver_core.control.community.trading import Trading
 from solver_core.control.context import ControlContext
 from solver_core.control.devices.battery.battery import HomeBattery
-from solver_core.control.devices.battery.state import BatteryState, Gauge
+from solver_core.control.devices.battery.gauge import Gauge
+from solver_core.control.devices.battery.state import BatteryState
 from solver_core.control.devices.solar.solar import SolarInverter
 from solver_core.control.home_settings import HomeSettings
 from solver_core.control.replanning import replan

@@ -1,35 +1,35 @@
 """A home battery that is steered through its inverter's modes. Positive power is discharge."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
-from math import ceil, floor, sqrt
+from datetime import datetime, timedelta
+from math import ceil, floor
 
-from ....model import HOUR, MINUTE, Battery, BatteryMode, Changes, Horizon, Target
+from ....model import MINUTE, BatteryMode, Horizon
 from ....model.clock import next_at
 from ...context import ControlContext
 from ...reason import Reason, Why
-from ...scheduling.forecast import SHORTEST_HORIZON
 from ...scheduling.schedule import Booking, current, may_go_on
 from ..base.energy import Pack, StorageLevel
 from ..base.outcome import ActionOutcome
-from ..base.rating_check import RatingCheck
 from ..base.state import Step
-from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, first, notices_of
+from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, notices_of
 from ..base.wishes import Mode, Refusal, RefusedError
+from . import observing, planning
 from .demand import BatteryDemand
-from .floor import FloorFinder
 from .inverter_link import InverterLink, Order
-from .read_back import read_back, stores_sun
 from .reading import BatteryReading
 from .settings import BatterySettings
-from .sign import BatterySignCheck
 from .spells import reserve_holds, unplanned_mode
-from .state import BatteryState, Gauge
+from .state import BatteryState
 from .steering import LEEWAY, Steering
 
 AUTO, NO_DISCHARGE, CHARGE, NO_CHARGE, DISCHARGE = BatteryMode
 WARN_AFTER = 5 * MINUTE
+"""A level that is unknown for this long is reported."""
 WIDE_LEEWAY = 20
+"""In percent: how far above the reserve a hold ends when the day's writes are all spent."""
+WIDENS_FROM = 0.5
+"""The share of the day's writes from which that margin grows."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,15 +47,17 @@ class HomeBattery(BatterySettings):
         )
 
     def resumed(self, state: BatteryState) -> BatteryState:
-        """Repeat an order that was on its way. It may have been written."""
+        """Pick up a stored state. An order that was still being sent is sent again, and counted as a write."""
         link = replace(
             state.link, outcome=state.link.outcome or ActionOutcome.AWAY, doubted_since=None, obeyed_since=None
         )
-        writes = replace(state.writes, count=state.writes.count + (state.link.outcome is None and link.is_stored))
+        writes = state.writes
+        if state.link.outcome is None and link.is_stored:
+            writes = replace(writes, count=writes.count + 1)
         return replace(state, link=link, writes=writes, gauge=replace(state.gauge, missed_since=None))
 
     def after_jump(self, state: BatteryState, jump: timedelta, context: ControlContext) -> BatteryState:
-        """Keep the day's writes."""
+        """Shift the stored times, and keep the day's count of writes."""
         return super().after_jump(replace(state, writes=state.writes.after_jump(jump, context)), jump, context)
 
     def reported(self, state: BatteryState, outcome: ActionOutcome, context: ControlContext) -> BatteryState:
@@ -65,12 +67,11 @@ class HomeBattery(BatterySettings):
         return replace(state, link=replace(state.link, outcome=outcome), writes=writes)
 
     def handed_back(self, state: BatteryState, context: ControlContext, *, is_checked: bool = False) -> BatteryState:
-        """Take in that it was sent `auto` from outside. After a shutdown, that is read back like any other order."""
-        link = (
-            InverterLink(sent_at=context.now, tries=1, may_bar_charging=state.link.may_bar_charging)
-            if is_checked
-            else InverterLink()
-        )
+        """Note that a release has sent it `auto`. With `is_checked`, that is read back like any other order."""
+        if is_checked:
+            link = InverterLink(sent_at=context.now, tries=1, may_bar_charging=state.link.may_bar_charging)
+        else:
+            link = InverterLink()
         return replace(state, link=link, planned=Order(), writes=replace(state.writes.one_more(context), last_at=None))
 
     def with_mode(self, state: BatteryState, mode: Mode, context: ControlContext) -> BatteryState:
@@ -104,7 +105,7 @@ class HomeBattery(BatterySettings):
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """One that has only `auto` never does anything to tell of."""
+        """A battery that has no mode but `auto` is never steered, and so has none."""
         return () if self.modes == (AUTO,) else DEADLINE_NOTICES
 
     def metered_kw(self, state: BatteryState, reading: BatteryReading, now: datetime) -> float | None:
@@ -140,38 +141,24 @@ class HomeBattery(BatterySettings):
     def shown_runs(
         self, state: BatteryState, view: View, reason: Reason, runs: list[Booking], now: datetime
     ) -> list[Booking]:
-        """Add the modes that are no orders of the plan."""
+        """Add what the plan does not list: holds at the reserve, and a present mode that was not planned."""
         runs = [*runs, *reserve_holds(self, state, now)]
         return [*runs, *unplanned_mode(view, reason, runs, now)]
 
     def view(self, state: BatteryState, context: ControlContext) -> View:
         """Show the mode that it was told or, while we only observe, would be told."""
-        now, schedule, link = context.now, state.schedule, state.link
-        order = state.planned if context.observe_only else link.order
-        statuses = {
-            Status.MANUAL: state.mode is Mode.MANUAL,
-            Status.SHED: state.shed,
-            Status.RUNNING: order.mode is not AUTO,
-            Status.WAITING: schedule and schedule.next_after(now),
-        }
-        is_blind = state.gauge.missed_since is not None and now - state.gauge.missed_since >= WARN_AFTER
-        # A power of the wrong sign makes an inverter that obeys look as if it did not.
-        is_misjudged = state.sign.is_reversed and link.outcome is ActionOutcome.SENT
-        holds_reserve = state.in_charge and state.at_reserve and order.mode is NO_DISCHARGE
-        is_beyond_budget = state.writes.today(context) > self.daily_writes
-        troubles = {
-            Trouble.MODE_NOT_TAKEN: link.is_failing and not is_misjudged,
-            Trouble.NO_READING: is_blind and state.mode is not Mode.MANUAL and not state.gauge.may_be_fraction,
-            Trouble.RESERVE_WEARS: holds_reserve and is_beyond_budget and self._wears_while_held,
-        }
-        deadline = next_at(self.target_at, now, context.zone) if self._has_target(state) else None
+        now, schedule = context.now, state.schedule
+        order = state.planned if context.observe_only else state.link.order
+        is_steered = order.mode is not AUTO
+        deadline = next_at(self.target_at, now, context.zone) if self.has_target(state) else None
+        is_short = schedule is not None and schedule.short_kwh > LEEWAY / 100 * self.capacity_kwh
         return View(
-            first(statuses) or Status.IDLE,
-            should_run=order.mode is not AUTO,
+            _status(state, order, now),
+            should_run=is_steered,
             deadline=deadline,
-            at_risk=bool(deadline and schedule and schedule.short_kwh > LEEWAY / 100 * self.capacity_kwh),
-            started_at=None if order.mode is AUTO else state.starts[-1] if state.starts else None,
-            trouble=first(troubles),
+            at_risk=deadline is not None and is_short,
+            started_at=state.starts[-1] if is_steered and state.starts else None,
+            trouble=self._trouble(state, order, context),
             run_mode=order.mode,
             details={
                 "battery_mode": order.mode.value,
@@ -181,6 +168,20 @@ class HomeBattery(BatterySettings):
             },
         )
 
+    def _trouble(self, state: BatteryState, order: Order, context: ControlContext) -> Trouble | None:
+        link, gauge = state.link, state.gauge
+        # A power of the wrong sign makes an inverter that obeys look as if it did not.
+        is_misjudged = state.sign.is_reversed and link.outcome is ActionOutcome.SENT
+        if link.is_failing and not is_misjudged:
+            return Trouble.MODE_NOT_TAKEN
+        is_blind = gauge.missed_since is not None and context.now - gauge.missed_since >= WARN_AFTER
+        if is_blind and state.mode is not Mode.MANUAL and not gauge.may_be_fraction:
+            return Trouble.NO_READING
+        holds_reserve = state.in_charge and state.at_reserve and order.mode is NO_DISCHARGE
+        if holds_reserve and self.wears_while_held and state.writes.today(context) > self.daily_writes:
+            return Trouble.RESERVE_WEARS
+        return None
+
     def reason(self, state: BatteryState, view: View, context: ControlContext) -> Reason:
         """Say why it does what it does. Without a level it is not charged, even if a person has asked for that."""
         if state.mode is not Mode.MANUAL and state.gauge.at(context.now) is None:
@@ -189,106 +190,61 @@ class HomeBattery(BatterySettings):
 
     def _own_reason(self, state: BatteryState, view: View, context: ControlContext) -> Reason | None:
         """Explain the mode that it is in, which is not always the plan's."""
-        mode, booking = view.run_mode, state.schedule.at(context.now) if state.schedule else None
+        mode = view.run_mode
+        booking = state.schedule.at(context.now) if state.schedule else None
         if mode == NO_DISCHARGE and state.at_reserve:
             return Reason(Why.HOLDS_RESERVE)
         if booking and booking.mode == mode:
             return booking.reason
-        why = first(
-            {
-                Why.FOLLOWS_HOME: mode == AUTO,
-                Why.SPARES_CAR: mode == NO_DISCHARGE and self.spares_cars and context.grant.spared_load_runs,
-                Why.PLANNING: mode == state.planned.mode,
-            }
-        )
-        return Reason(why or Why.SPARES_INVERTER)
+        if mode == AUTO:
+            return Reason(Why.FOLLOWS_HOME)
+        if mode == NO_DISCHARGE and self.spares_cars and context.grant.spared_load_runs:
+            return Reason(Why.SPARES_CAR)
+        if mode == state.planned.mode:
+            return Reason(Why.PLANNING)
+        return Reason(Why.SPARES_INVERTER)
 
     def _why_shed(self, state: BatteryState) -> Why:
         has_energy = (state.gauge.level or 0.0) > self.stops_at(state)
         return Why.RELIEVES if state.link.order.mode is AUTO and has_energy else Why.SHED
 
     def situation(self, state: BatteryState) -> object:
-        """Re-plan for a new mode, when the level comes, goes or jumps, and for a verdict on the power sensor."""
+        """Re-plan for a new mode, when the level comes, goes or jumps, and when trust in the power sensor changes."""
         gauge = state.gauge
         has_level = gauge.counted_at is not None and gauge.at(gauge.counted_at) is not None
         return state.mode, has_level, gauge.jumps, self.is_power_doubted(state)
 
     def demand(self, state: BatteryState, horizon: Horizon, context: ControlContext) -> BatteryDemand:
-        """Describe the battery as it can be steered. One whose level is unknown is left out of the plan."""
-        if (level := state.gauge.at(context.now)) is None:
-            return BatteryDemand()
-        kwh, efficiency = self.capacity_kwh / 100, sqrt(self.round_trip)
-        modes = (AUTO,) if state.mode is Mode.MANUAL else self.usable_modes
-        first = next_at(self.target_at, context.now, context.zone)
-        times = (first, next_at(self.target_at, first, context.zone)) if self._has_target(state) else ()
-        targets = [Target(at, self.target * kwh) for at in times if at <= horizon.start + SHORTEST_HORIZON]
-        if state.run_until:
-            gain_kwh = self.power_kw * efficiency * ((state.run_until - horizon.now) / HOUR)
-            edge = horizon.edge(min(horizon.window(state.run_until, None).start, horizon.slots))
-            modes = (*modes, CHARGE)
-            targets.append(Target(edge, min(level * kwh + gain_kwh, self.capacity_kwh)))
-        left = None if state.run_until else state.writes.left(self.daily_writes, context)
-        lowest = self.stops_at(state) if state.mode is Mode.MANUAL else max(self.floor, self.stops_at(state))
-        present = state.link.order if left == 0 else state.planned
-        changes = Changes(
-            mode=present.mode,
-            set_kw=present.power_kw,
-            left=left,
-            until=next_at(time(), context.now, context.zone),
-            per_hour=2 * (HOUR / self.expiry) if self._wears_while_held else 0.0,
-        )
-        battery = Battery(
-            name=self.name,
-            capacity_kwh=self.capacity_kwh,
-            stored_kwh=level * kwh,
-            charge_kw=self.power_kw,
-            discharge_kw=self.discharge_kw,
-            # An inverter stops a little below its floor, which is no reason to plan a way back in.
-            min_kwh=(min(level, lowest) if level >= lowest - LEEWAY else lowest) * kwh,
-            charge_efficiency=efficiency,
-            discharge_efficiency=efficiency,
-            wear_per_kwh=self.wear_per_kwh,
-            targets=tuple(targets),
-            modes=tuple(mode for mode in BatteryMode if mode in modes),
-            fixed_power=not self.sets_power,
-            changes=changes,
-        )
-        return BatteryDemand(
-            battery=battery,
-            worth_a_change_kwh=state.writes.worth_kwh(self.daily_writes, context),
-            spares_cars=self.spares_cars and NO_DISCHARGE in modes,
-        )
-
-    @property
-    def _wears_while_held(self) -> bool:
-        return bool(self.expiry) and self.renewal_is_stored
+        """Describe the battery as it can be steered."""
+        return planning.demand(self, state, horizon, context)
 
     def _is_at_reserve(self, state: BatteryState, level: float | None, context: ControlContext) -> bool:
-        """Tell whether to hold it for the reserve. As the writes run out, that ends ever higher above it."""
-        spent = 1 - state.writes.left(self.daily_writes, context) / self.daily_writes
-        leeway = (LEEWAY if spent < 0.5 else WIDE_LEEWAY * spent) * state.at_reserve
-        return level is not None and self.floor > self.lowest and level <= self.floor + leeway
+        """Tell whether to stop it discharging for the reserve.
 
-    def _has_target(self, state: BatteryState) -> bool:
-        return (
-            self.target > self.floor
-            and state.mode is not Mode.MANUAL
-            and bool({NO_DISCHARGE, CHARGE} & {*self.usable_modes})
-        )
+        A hold begins at the reserve and ends a little above it. That margin grows as the day's writes run out, so that
+        a battery which hovers there changes its mode less often.
+        """
+        if level is None or self.floor <= self.lowest:
+            return False
+        if not state.at_reserve:
+            return level <= self.floor
+        spent = 1 - state.writes.left(self.daily_writes, context) / self.daily_writes
+        margin = LEEWAY if spent < WIDENS_FROM else WIDE_LEEWAY * spent
+        return level <= self.floor + margin
 
     def _advance(self, state: BatteryState, reading: BatteryReading, context: ControlContext) -> Step[BatteryState]:
         now = context.now
-        state = self._checked(state, reading, now)
+        state = observing.with_sensors_checked(self, state, reading, now)
         reading, level = self.believed(state, reading), state.gauge.at(now)
         if state.run_until and (now >= state.run_until or (level or 0) >= 100):
             state = self.with_mode(state, Mode.AUTOMATIC, context)
         if context.observe_only:
-            # Only a person ends that, and Peakless then takes charge at once.
+            # Only a person ends observing, so the first order after it is theirs and goes out at once.
             state = replace(state, changed_by_person_at=now)
         has_orders = self._has_orders(state, context) and level is not None
         in_charge = has_orders and not context.observe_only
         if in_charge and not state.in_charge and state.link.sent_at is not None:
-            # While it was not ours, `auto` was taken on trust.
+            # While it was not ours, it was only assumed to be in `auto`. Now that has to be read back.
             state = replace(state, link=replace(state.link, tries=max(state.link.tries, 1)))
         state = replace(
             state,
@@ -300,7 +256,7 @@ class HomeBattery(BatterySettings):
         grid_kw = context.grant.grid_kw
         own_floor = state.own_floor.observed(level, reading.power_kw, grid_kw, now, is_in_auto=is_in_auto)
         state = replace(state, own_floor=own_floor)
-        state = replace(state, link=self._read_back(state, reading, context))
+        state = observing.with_order_read_back(self, state, reading, context)
 
         was = state.link.order.mode
         state, power_request = Steering(self, state, reading, context).decide()
@@ -309,48 +265,33 @@ class HomeBattery(BatterySettings):
             state = replace(state, starts=(now,))
         return Step(state, notices_of(was_on=was is not AUTO, is_on=mode is not AUTO), power_request=power_request)
 
-    def _checked(self, state: BatteryState, reading: BatteryReading, now: datetime) -> BatteryState:
-        """Hold the level and the power against the battery's size, and against each other."""
-        if state.level_source not in (None, self.level_source):
-            state = replace(state, gauge=Gauge(), sign=BatterySignCheck(), own_floor=FloorFinder())
-        if state.power_source not in (None, self.power_source):
-            state = replace(state, sign=BatterySignCheck(), rating=RatingCheck())
-        rating = state.rating.observed(reading.power_kw, self.highest_kw, now)
-        if not rating.believes(reading.power_kw, self.highest_kw):
-            reading = replace(reading, power_kw=None)
-        gauge = state.gauge.observed(reading, self.capacity_kwh, max(self.power_kw, self.discharge_kw), now)
-        if gauge.missed_since is not None:
-            reading = replace(reading, level=None)
-        sign = state.sign.observed(reading, state.link.order.mode, self.capacity_kwh, now)
-        return replace(
-            state, gauge=gauge, sign=sign, rating=rating, level_source=self.level_source, power_source=self.power_source
-        )
-
-    def _read_back(self, state: BatteryState, reading: BatteryReading, context: ControlContext) -> InverterLink:
-        order, level, grid_kw = state.link.order, state.gauge.at(context.now), context.grant.grid_kw
-        obeys = read_back(order, reading, level, grid_kw, self.stops_at(state))
-        if obeys is False and state.own_floor.stopped_since is not None and reading.mode is None:
-            # It has covered the home since it was told `auto`, so it has only reached its own floor.
-            obeys = None
-        # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
-        is_taken_over = state.mode is Mode.MANUAL or context.observe_only
-        if obeys is None and (is_taken_over or grid_kw is None) and reading.power_kw is not None:
-            obeys = True
-        stores = None if is_taken_over and state.link.is_released else stores_sun(order, reading, level, grid_kw)
-        return state.link.observed(context.now, obeys=obeys, stores=stores)
-
     def _planned(self, state: BatteryState, now: datetime) -> Order:
+        """Return the order that the plan, or Run now, has for this moment."""
         if state.run_until:
             return Order(CHARGE, self.power_kw, 100)
         if (schedule := current(state.schedule, now)) is None:
-            goes_on = may_go_on(state.schedule, now, state.planned.mode)
             is_usable = state.planned.mode in self.usable_modes
-            return state.planned if goes_on and is_usable else Order()
+            if is_usable and may_go_on(state.schedule, now, state.planned.mode):
+                return state.planned
+            return Order()
         booking = schedule.at(now)
         if booking is None or booking.mode not in self.usable_modes:
             return Order()
         if not booking.mode.is_forced:
             return Order(booking.mode)
         end = 100 * (booking.end_kwh or 0.0) / self.capacity_kwh
-        level = min(ceil(end) + LEEWAY, 100) if booking.mode is CHARGE else max(floor(end) - LEEWAY, self.floor)
-        return Order(booking.mode, schedule.power_kw, level)
+        if booking.mode is CHARGE:
+            return Order(CHARGE, schedule.power_kw, min(ceil(end) + LEEWAY, 100))
+        return Order(DISCHARGE, schedule.power_kw, max(floor(end) - LEEWAY, self.floor))
+
+
+def _status(state: BatteryState, order: Order, now: datetime) -> Status:
+    if state.mode is Mode.MANUAL:
+        return Status.MANUAL
+    if state.shed:
+        return Status.SHED
+    if order.mode is not AUTO:
+        return Status.RUNNING
+    if state.schedule and state.schedule.next_after(now):
+        return Status.WAITING
+    return Status.IDLE

@@ -16,6 +16,10 @@ from .reasons import BatteryReasons
 from .state import BatterySchedule
 
 NOTHING_KWH = 1e-3
+TIE_BREAK = 0.98
+"""A stored kWh is valued at this share of what it saves, so that a tie goes to using it."""
+CHEAPEST_ONE_IN = 20
+"""A cheap refill from the grid has the price that one slot in so many stays under."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +95,7 @@ def _leftover_value(battery: Battery, forecast: Forecast) -> float:
     )
     spare_kw = tuple(pv - kw for pv, kw in zip(forecast.sun_kw, forecast.rest_kw, strict=False))
     last_day = spare_kw[-len(buy) :], forecast.export_price[-len(buy) :]
-    refill = sunny_refill(battery.capacity_kwh, *last_day, buy[len(buy) // 20]) / battery.charge_efficiency
+    cheap_price = buy[len(buy) // CHEAPEST_ONE_IN]
+    refill = sunny_refill(battery.capacity_kwh, *last_day, cheap_price) / battery.charge_efficiency
     can_sell = not battery.modes or BatteryMode.DISCHARGE in battery.modes
-    return round(max(0.0, sale if can_sell else 0.0, 0.98 * min(use, refill)), 6)
+    return round(max(0.0, sale if can_sell else 0.0, TIE_BREAK * min(use, refill)), 6)

@@ -10,8 +10,9 @@ HIGHEST_FLOOR = 40
 """In percent. A battery that stops above this has some other reason."""
 STOPPED_FOR = 10 * MINUTE
 RUN_DOWN = 1
+"""In percent: how far it has to have discharged, before a stop counts as its floor."""
 BELOW = 2
-"""In percent. A floor that the battery goes this far below is none."""
+"""In percent. A floor is forgotten once the battery goes this far below it."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,10 @@ PROVEN = 5 * MINUTE
 """One that has kept to its order for this long has taken it."""
 HOPELESS_RETRY = 60 * MINUTE
 """An order that is ignored, or fails half way, is in the end repeated only this often: each try may be stored."""
+MOST_DOUBLINGS = 4
+"""The wait after an order that has failed doubles with each try, up to this many times."""
+RENEWALS_PER_EXPIRY = 2
+"""An order that lapses is renewed this often within its lifetime."""
 BARS_CHARGING = (BatteryMode.NO_CHARGE, BatteryMode.DISCHARGE)
 
 
@@ -47,7 +51,7 @@ class InverterLink:
     doubted_since: datetime | None = None
     obeyed_since: datetime | None = None
     may_bar_charging: bool = False
-    """Whether a mode that stores no sun may be left over. Such a battery covers the home as one in `auto` does."""
+    """Whether an earlier mode that forbids charging may still be in force. Only spare sun would show that."""
     ends_owners_settings: bool = False
     """Whether the inverter had been left to itself before this order, so that its settings were its owner's."""
     is_overtaken: bool = False
@@ -73,9 +77,14 @@ class InverterLink:
         """Take in whether the readings go with the order, and whether it stores spare sun; None if they do not tell."""
         if self.outcome is not ActionOutcome.SENT or self.sent_at is None or not self.is_watched:
             return self
-        obeys, may_bar_charging = self.is_released or obeys, self.may_bar_charging
-        if may_bar_charging and self.order.mode not in BARS_CHARGING and stores is not None:
-            obeys, may_bar_charging = stores and obeys, not stores
+        if self.is_released:
+            obeys = True
+        may_bar_charging = self.may_bar_charging
+        if may_bar_charging and self.order.mode not in BARS_CHARGING:
+            if stores is True:
+                may_bar_charging = False
+            elif stores is False:
+                obeys = False
         doubted_since = (self.doubted_since or now) if obeys is False else None
         obeyed_since = (self.obeyed_since or now) if obeys else None
         is_proven = obeyed_since is not None and now - obeyed_since >= PROVEN
@@ -91,26 +100,40 @@ class InverterLink:
         """Tell whether the order has failed or was dropped, and it is time for another try."""
         if self.outcome is None or self.sent_at is None:
             return False
-        since, is_quick = abs(now - self.sent_at), self.tries < QUICK_TRIES
+        since = abs(now - self.sent_at)
         if self.outcome is not ActionOutcome.SENT:
-            slow = SLOW_RETRY * (1 if self.outcome is ActionOutcome.AWAY else 2 ** min(self.tries - QUICK_TRIES, 4))
-            return since >= (RETRY if is_quick else min(slow, HOPELESS_RETRY))
+            return since >= self._wait_after_failure()
         is_dropped = self.doubted_since is not None and now - self.doubted_since >= doubt
         return is_dropped and (self.tries <= QUICK_TRIES or since >= HOPELESS_RETRY)
+
+    def _wait_after_failure(self) -> timedelta:
+        """Return the time until the next try. Tries that never reach the inverter wear nothing, and do not back off."""
+        if self.tries < QUICK_TRIES:
+            return RETRY
+        if self.outcome is ActionOutcome.AWAY:
+            return SLOW_RETRY
+        backoff: int = 2 ** min(self.tries - QUICK_TRIES, MOST_DOUBLINGS)
+        return min(SLOW_RETRY * backoff, HOPELESS_RETRY)
 
     def needs_renewal(self, now: datetime, expiry: timedelta) -> bool:
         """Tell whether half the time of an order that lapses is over."""
         lapses = bool(expiry) and self.order.mode is not BatteryMode.AUTO and self.outcome is ActionOutcome.SENT
-        return lapses and self.sent_at is not None and abs(now - self.sent_at) >= expiry / 2
+        return lapses and self.sent_at is not None and abs(now - self.sent_at) >= expiry / RENEWALS_PER_EXPIRY
 
     def sending(self, order: Order, now: datetime, *, is_stored: bool, is_dropped: bool = False) -> "InverterLink":
         """Note an order that goes out. One that follows a failure or a doubt is one more try."""
-        is_retry = (
-            is_dropped or self.outcome is not ActionOutcome.SENT or (order == self.order and self.needs_repeat(now))
-        )
-        is_renewal = order == self.order and not is_retry
-        tries = self.tries * bool(self.doubted_since) if is_renewal else 1 + self.tries * is_retry
-        doubted_since = self.doubted_since if is_renewal else None
+        is_same = order == self.order
+        has_failed = self.outcome is not ActionOutcome.SENT
+        doubted_since = None
+        if is_dropped or has_failed or (is_same and self.needs_repeat(now)):
+            tries = self.tries + 1
+        elif not is_same:
+            tries = 1
+        elif self.doubted_since:
+            # A renewal does not settle a doubt.
+            tries, doubted_since = self.tries, self.doubted_since
+        else:
+            tries = 0
         return InverterLink(
             order=order,
             sent_at=now,

@@ -12,11 +12,15 @@ from ...reason import NOTICEABLE, Reason, Why
 
 SOME_KW = 0.01
 EMPTY_KWH = 1e-3
+SAME_PRICE = 1e-6
 NEAR = 0.02
 """A level within this share of the capacity is at a target or a limit."""
 LONGEST_PEAK_HOURS = 5
 """A price that stays as high for longer is a day rate, and no peak."""
 PEAK_HOURS_A_DAY = 7
+"""A price that is reached for longer than this in all, within the day around it, is no peak either."""
+CLEAR_DIFFERENCE = 2 * NOTICEABLE
+"""Two prices that are this far apart differ on screen, however they are rounded."""
 
 
 class BatteryReasons:
@@ -45,6 +49,7 @@ class BatteryReasons:
         return Reason(Why.KEEPS_MODE if is_in_it_already else Why.SAME_AS_AUTO)
 
     def _for_keeping(self, slots: range, *, charges: bool) -> Iterator[Reason]:
+        """Yield the reasons for charging or for holding, the most telling first."""
         battery, own, scenario, edge = self._battery, self._own, self._scenario, self._horizon.edge
         spared = {slot for name in battery.spares for slot in self._plan.jobs[name].slots}
         if not charges and len(spared.intersection(slots)) > len(slots) / 2:
@@ -78,7 +83,7 @@ class BatteryReasons:
         else:
             price = fmean(map(self._price_of_one_more_kwh, slots))
         dearest = max(supplied, key=lambda slot: round(import_price[slot], 4))
-        if import_price[dearest] < price + 2 * NOTICEABLE:
+        if import_price[dearest] < price + CLEAR_DIFFERENCE:
             return
         if self._is_peak(dearest):
             why = Why.CHARGES_FOR_PEAK if charges else Why.HOLDS_FOR_PEAK
@@ -91,7 +96,7 @@ class BatteryReasons:
         price, usual = self._mean_by_own_energy(export_price, slots), fmean(export_price)
         given_kw = [max(self._own.power_kw[slot], 0.0) for slot in slots]
         sold_kw = [min(kw, self._exported_kw(slot)) for slot, kw in zip(slots, given_kw, strict=True)]
-        if sum(sold_kw) > sum(given_kw) / 2 and price >= usual + 2 * NOTICEABLE:
+        if sum(sold_kw) > sum(given_kw) / 2 and price >= usual + CLEAR_DIFFERENCE:
             yield Reason(Why.SELLS, price=price, other_price=usual)
         if (refill := self._next_charge(slots)) is not None:
             yield Reason(Why.MAKES_ROOM, time=self._horizon.edge(refill), price=price)
@@ -111,7 +116,7 @@ class BatteryReasons:
             return False
 
         def is_as_dear(other: int) -> bool:
-            return prices[other] >= prices[slot] - 2 * NOTICEABLE
+            return prices[other] >= prices[slot] - CLEAR_DIFFERENCE
 
         before = list(takewhile(is_as_dear, reversed(range(slot))))
         onwards = list(takewhile(is_as_dear, range(slot, len(prices))))
@@ -122,7 +127,8 @@ class BatteryReasons:
         if sum(hours[each] for each in (*before, *onwards)) > LONGEST_PEAK_HOURS:
             return False
         day_around = range(max(slot - SLOTS_A_DAY // 2, 0), min(slot + SLOTS_A_DAY // 2, len(prices)))
-        return sum(hours[each] for each in day_around if prices[each] >= prices[slot] - 1e-6) <= PEAK_HOURS_A_DAY
+        as_dear_hours = sum(hours[each] for each in day_around if prices[each] >= prices[slot] - SAME_PRICE)
+        return as_dear_hours <= PEAK_HOURS_A_DAY
 
     def _supplies_home(self, slot: int) -> bool:
         """Tell whether it discharges in place of an import. What is only sold does not save the import price."""

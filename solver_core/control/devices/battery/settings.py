@@ -37,8 +37,9 @@ class BatterySettings(Device[BatteryState, BatteryReading]):
     spares_cars: bool = False
     daily_writes: int = 18
     expiry: timedelta = timedelta()
-    """How long an order lasts; nothing if it never lapses."""
+    """How long the inverter keeps an order before it returns to `auto`; zero if it keeps it for good."""
     renewal_is_stored: bool = False
+    """Whether repeating an order before it lapses counts as a write to the inverter's memory."""
     level_source: int | None = None
     power_source: int | None = None
     """Numbers that change when another sensor, sign or scale is chosen."""
@@ -51,13 +52,24 @@ class BatterySettings(Device[BatteryState, BatteryReading]):
     @property
     def usable_modes(self) -> tuple[BatteryMode, ...]:
         """The modes that it has and that its owner allows."""
-        barred = {BatteryMode.CHARGE: not self.grid_charging, BatteryMode.DISCHARGE: not self.selling}
-        return tuple(mode for mode in self.modes if not barred.get(mode))
+        barred = []
+        if not self.grid_charging:
+            barred.append(BatteryMode.CHARGE)
+        if not self.selling:
+            barred.append(BatteryMode.DISCHARGE)
+        return tuple(mode for mode in self.modes if mode not in barred)
 
     @property
     def floor(self) -> float:
-        """The level below which it is not discharged. Only a hold can keep a reserve."""
-        return max(self.lowest, self.reserve * (BatteryMode.NO_DISCHARGE in self.modes))
+        """The level below which it is not discharged. A reserve counts only if it has a mode that stops discharging."""
+        if BatteryMode.NO_DISCHARGE not in self.modes:
+            return self.lowest
+        return max(self.lowest, self.reserve)
+
+    @property
+    def wears_while_held(self) -> bool:
+        """Whether staying out of `auto` uses up writes, because each order has to be renewed."""
+        return bool(self.expiry) and self.renewal_is_stored
 
     @property
     def started_kw(self) -> float:
@@ -75,3 +87,9 @@ class BatterySettings(Device[BatteryState, BatteryReading]):
     def stops_at(self, state: BatteryState) -> float:
         """Return where the inverter stops discharging by itself: as typed, or higher if it was seen to."""
         return max(self.lowest, state.own_floor.level or 0.0)
+
+    def has_target(self, state: BatteryState) -> bool:
+        """Tell whether its owner wants a level at some time of day, and Peakless has a mode to reach that with."""
+        if self.target <= self.floor or state.mode is Mode.MANUAL:
+            return False
+        return any(mode in (BatteryMode.NO_DISCHARGE, BatteryMode.CHARGE) for mode in self.usable_modes)

@@ -1,4 +1,4 @@
-"""Notices a battery's power sensor that has the wrong sign, by holding it against the state of charge.
+"""Notices a battery's power sensor that has the wrong sign, by comparing it with the state of charge.
 
 Each time the level has moved by a point, the energy that the sensor showed meanwhile either agrees with that or
 contradicts it. One contradiction proves little, since levels lag and get recalibrated, so they are added up in a score.
@@ -15,11 +15,11 @@ ACTIVE_KW = 0.15
 """Less than this may be the inverter's own consumption."""
 LEVEL_STEP = 1.0
 CERTAIN = 3
-"""The score stays within this of zero. The sign counts as wrong from its lower end, until it reaches the upper."""
+"""The bound of the score, either way. The sign counts as wrong from the lower bound until it is at the upper."""
 SIZE_TOLERANCE = 5
 """The energy has to explain the level's move within this factor. Otherwise the move says nothing of the sign."""
 MIRROR_TOLERANCE = 2
-"""The same for a move that decides alone."""
+"""A move that settles the question by itself has to match within this factor."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,10 +63,11 @@ class BatterySignCheck:
             return replace(self, stretch=replace(stretch, charged_kwh=charged_kwh, last_at=now, last_kw=fresh.last_kw))
 
         is_rising = move > 0
-        turned_at = self.turned_at if self.was_rising in (None, is_rising) else stretch.start
+        has_turned = self.was_rising is not None and self.was_rising != is_rising
+        turned_at = stretch.start if has_turned else self.turned_at
         shown_move = 100 * charged_kwh / capacity_kwh
         points = _points(move, shown_move, mode)
-        would_overturn = (points > 0) == self.is_reversed
+        would_overturn = points > 0 if self.is_reversed else points < 0
         if would_overturn and not _is_current(reading, shown_move, turned_at):
             points = 0
         score = min(max(self.score + points, -CERTAIN), CERTAIN)

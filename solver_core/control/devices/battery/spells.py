@@ -1,4 +1,4 @@
-"""The spells on a battery's timeline that are no orders of the plan."""
+"""What a battery's timeline shows beside the plan: holds at the reserve, and a mode that was not planned."""
 
 from datetime import datetime
 

@@ -28,6 +28,9 @@ LEEWAY = 2
 TIME_TO_FINISH = timedelta(seconds=10)
 """Actions that are still running get this long, before they are stopped for an urgent order."""
 NEARLY_FLAT_OUT = 0.9
+"""From this share of its rating, a battery has nothing more to give or take."""
+AT_ITS_END = 1
+"""In percent: so near to its level, a forced mode is about to stop."""
 
 
 def _strain(order: Order) -> float:
@@ -45,13 +48,13 @@ class Steering:
     context: ControlContext
 
     def decide(self) -> tuple[BatteryState, PowerRequest]:
-        """Return the state with the order to send, if there is one, and the claim on the connection."""
+        """Return the state with the order to send, if there is one, and the power request to the guard."""
         wanted = self._wanted()
         # The guard has to hear of an order that stands only to spare the inverter, or it could not cut that.
-        claimed = max(wanted, self._after_wear_rules(wanted), key=_strain)
-        power_request = self._power_request(claimed)
-        granted = self._granted(claimed, power_request)
-        is_cut = granted != claimed
+        requested = max(wanted, self._after_wear_rules(wanted), key=_strain)
+        power_request = self._power_request(requested)
+        granted = self._granted(requested, power_request)
+        is_cut = granted != requested
         allowed = min(granted, wanted, key=_strain) if is_cut else wanted
 
         is_relief = is_cut and _strain(allowed) < _strain(self._present)
@@ -71,6 +74,7 @@ class Steering:
 
     @property
     def _is_spent(self) -> bool:
+        """Whether the day's budget of writes is used up. Run now is not held to it."""
         return not self.state.writes.left(self.battery.daily_writes, self.context) and self.state.run_until is None
 
     @property
@@ -82,7 +86,7 @@ class Steering:
         return self.battery.spares_cars and self.context.grant.spared_load_runs
 
     def _wanted(self) -> Order:
-        """Keep the reserve and stay out of the car, whatever the plan has foreseen."""
+        """Return the planned order, changed where it would discharge below the reserve or into a charging car."""
         order = self.state.planned
         if not self.state.in_charge:
             return Order()
@@ -110,16 +114,24 @@ class Steering:
         if self._is_urgent(wanted) or not self.state.writes.is_dwelling(self.context.now):
             return wanted
         may_stand = present.mode in self.battery.usable_modes and present.mode is not DISCHARGE
-        return present if may_stand or wanted.mode is present.mode else Order()
+        if may_stand or wanted.mode is present.mode:
+            return present
+        return Order()
 
     def _is_close(self, wanted: Order) -> bool:
         """Tell whether the present order is close enough. Its level matters only once the battery is there."""
         present, battery = self._present, self.battery
-        onwards = 1 if present.mode is CHARGE else -1
-        is_at_its_end = onwards * (present.level - (self.state.gauge.level or 0.0)) <= 1
-        stops_early = is_at_its_end and onwards * (wanted.level - present.level) > LEEWAY
-        is_near = abs(wanted.power_kw - present.power_kw) <= DEAD_BAND * max(battery.power_kw, battery.discharge_kw)
-        return present.mode is wanted.mode and is_near and not stops_early
+        if present.mode is not wanted.mode:
+            return False
+        if abs(wanted.power_kw - present.power_kw) > DEAD_BAND * max(battery.power_kw, battery.discharge_kw):
+            return False
+        level = self.state.gauge.level or 0.0
+        if present.mode is CHARGE:
+            to_its_end, wanted_beyond = present.level - level, wanted.level - present.level
+        else:
+            to_its_end, wanted_beyond = level - present.level, present.level - wanted.level
+        stops_early = to_its_end <= AT_ITS_END and wanted_beyond > LEEWAY
+        return not stops_early
 
     def _keeps_reserve(self, order: Order) -> bool:
         return self.state.at_reserve and order.mode is NO_DISCHARGE
@@ -143,7 +155,7 @@ class Steering:
         battery, level = self.battery, self._level
         can_give_way = order.mode in (CHARGE, NO_DISCHARGE) or self._discharges_too_little(order)
         can_help = level is not None and level > max(battery.floor, battery.stops_at(self.state)) + LEEWAY
-        # One that stays out of the car would hold as soon as a car counted on it.
+        # One that must not discharge into a car is held once the car starts, so the car cannot count on its power.
         covers = can_help and order.mode in (AUTO, NO_CHARGE) and not battery.spares_cars
         return PowerRequest(
             shed_order=ShedOrder.FIRST,
@@ -179,12 +191,14 @@ class Steering:
         return grant.cap_kw == HELP or (grant.grid_kw or 0.0) > TRADING_KW
 
     def _takes_all_sun(self) -> bool:
-        charging_kw, level = -(self.reading.power_kw or 0.0), self._level
+        charging_kw = -(self.reading.power_kw or 0.0)
+        level = self._level
         has_room = level is not None and level < HAS_ROOM_BELOW
         could_take_more = ACTIVE_KW < charging_kw < NEARLY_FLAT_OUT * self.battery.power_kw
         return self._present.mode is not CHARGE and has_room and could_take_more
 
     def _granted(self, order: Order, power_request: PowerRequest) -> Order:
+        """Return what is left of an order within the guard's grant."""
         cap_kw = self.context.grant.cap_kw
         if power_request.wanted_kw is None or cap_kw is None:
             return order
@@ -203,7 +217,7 @@ class Steering:
         return self.state.in_charge and self._present.mode is not CHARGE and charges and imports
 
     def _has_charged_unasked_for_long(self) -> bool:
-        """Tell whether that has lasted for longer than an order takes to show."""
+        """Tell whether it has charged against its order for longer than a new order takes to show."""
         since = self.state.charges_unasked_since
         return self._charges_unasked() and since is not None and self.context.now - since >= RETRY
 

@@ -1,0 +1,56 @@
+"""Taking in a battery's readings: which of them can be true, and whether the inverter keeps to its order."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from ...context import ControlContext
+from ..base.rating_check import RatingCheck
+from ..base.wishes import Mode
+from .floor import FloorFinder
+from .gauge import Gauge
+from .read_back import read_back, stores_sun
+from .reading import BatteryReading
+from .settings import BatterySettings
+from .sign import BatterySignCheck
+from .state import BatteryState
+
+
+def with_sensors_checked(
+    battery: BatterySettings, state: BatteryState, reading: BatteryReading, now: datetime
+) -> BatteryState:
+    """Check the level and the power against the battery's size, and against each other."""
+    if state.level_source not in (None, battery.level_source):
+        state = replace(state, gauge=Gauge(), sign=BatterySignCheck(), own_floor=FloorFinder())
+    if state.power_source not in (None, battery.power_source):
+        state = replace(state, sign=BatterySignCheck(), rating=RatingCheck())
+    rating = state.rating.observed(reading.power_kw, battery.highest_kw, now)
+    if not rating.believes(reading.power_kw, battery.highest_kw):
+        reading = replace(reading, power_kw=None)
+    gauge = state.gauge.observed(reading, battery.capacity_kwh, max(battery.power_kw, battery.discharge_kw), now)
+    if gauge.missed_since is not None:
+        reading = replace(reading, level=None)
+    return replace(
+        state,
+        gauge=gauge,
+        sign=state.sign.observed(reading, state.link.order.mode, battery.capacity_kwh, now),
+        rating=rating,
+        level_source=battery.level_source,
+        power_source=battery.power_source,
+    )
+
+
+def with_order_read_back(
+    battery: BatterySettings, state: BatteryState, reading: BatteryReading, context: ControlContext
+) -> BatteryState:
+    """Note whether the battery does what its inverter was last told. `reading` has only what is believed."""
+    order, level, grid_kw = state.link.order, state.gauge.at(context.now), context.grant.grid_kw
+    obeys = read_back(order, reading, level, grid_kw, battery.stops_at(state))
+    if obeys is False and state.own_floor.stopped_since is not None and reading.mode is None:
+        # It has covered the home since it was told `auto`, so it has only reached its own floor.
+        obeys = None
+    # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
+    is_taken_over = state.mode is Mode.MANUAL or context.observe_only
+    if obeys is None and (is_taken_over or grid_kw is None) and reading.power_kw is not None:
+        obeys = True
+    stores = None if is_taken_over and state.link.is_released else stores_sun(order, reading, level, grid_kw)
+    return replace(state, link=state.link.observed(context.now, obeys=obeys, stores=stores))
