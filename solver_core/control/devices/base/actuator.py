@@ -10,7 +10,9 @@ from ...context import BLIND, ControlContext
 RETRY = timedelta(seconds=30)
 QUICK_TRIES = 3
 SLOW_RETRY = 5 * MINUTE
+"""A command that is not read back is sent a few times in quick succession, and then slowly."""
 MAY_BE_AWAY = 10 * MINUTE
+"""A device may be unreachable for this long before that is reported. A command may take as long to arrive."""
 
 V = TypeVar("V", bool, float)
 T = TypeVar("T")
@@ -21,10 +23,11 @@ class Actuator(Generic[V]):
     """What is known of a switch or a setting, and what it was last told."""
 
     on: V | None = None
-    """Its last known position."""
+    """Its last known position or value."""
     online: bool = False
     seen_at: datetime | None = None
     wanted: V | None = None
+    """What Peakless wants it to be. None while it is left alone."""
     unmet_since: datetime | None = None
     sent: V | None = None
     """A command that has not been read back yet. When it takes effect, however late, that is no override."""
@@ -36,18 +39,21 @@ class Actuator(Generic[V]):
 
     @property
     def explained(self) -> tuple[V, ...]:
-        """What it may show without anyone else having touched it."""
+        """The values that it may show without a person having changed it: the last one seen, and our open commands."""
         return _known(self.on, self.sent, *self.overtaken)
 
     def observed(self, on: V | None, context: ControlContext) -> "Actuator[V]":
-        """Take in a reading. A change against our wish is a person's, unless the switch has just come back."""
+        """Take in a reading, which is None while the entity is unavailable. A person's change starts an override."""
         now = context.now
-        until = self.override_until if self.override_until and now < self.override_until else None
+        until = self.override_until
+        if until is not None and now >= until:
+            until = None
         if on is None:
             return replace(self, online=False, override_until=until)
         if on != self.on:
-            by_hand = self.online and not self.was_away(now) and on not in (self.sent, *self.overtaken)
-            until = now + context.override if by_hand and (until or self.wanted not in (None, on)) else None
+            is_against_our_wish = self.wanted not in (None, on)
+            is_override = self._is_changed_by_hand(on, now) and (until is not None or is_against_our_wish)
+            until = now + context.override if is_override else None
         switch = replace(self, on=on, online=True, seen_at=now, override_until=until)
         if on == self.sent:
             return replace(switch, sent=None, sent_at=None, overtaken=(), tries=0)
@@ -56,6 +62,12 @@ class Actuator(Generic[V]):
             return replace(switch, sent_at=None)
         return switch
 
+    def _is_changed_by_hand(self, on: V, now: datetime) -> bool:
+        """Tell whether a new value is a person's doing. One that shows when the entity comes back is not."""
+        if not self.online or self.was_away(now):
+            return False
+        return on not in (self.sent, *self.overtaken)
+
     def steered(self, wanted: V | None, now: datetime, *, is_urgent: bool = False) -> tuple["Actuator[V]", V | None]:
         """Return the command to send, if any. `wanted` is None to leave the switch alone.
 
@@ -63,29 +75,35 @@ class Actuator(Generic[V]):
         different one to be read back.
         """
         switch = replace(self, wanted=wanted, override_until=None if wanted is None else self.override_until)
-        is_repeat = self.sent == wanted
-        pause = SLOW_RETRY if is_repeat and self.tries >= QUICK_TRIES else RETRY
-        awaited = self.sent_at is not None and now - self.sent_at < pause
-        if is_urgent and not is_repeat:
-            awaited = False
         if wanted in (None, self.on) or switch.override_until:
             may_still_arrive = self.sent_at is not None and now - self.sent_at < MAY_BE_AWAY
             if not may_still_arrive:
                 switch = replace(switch, sent=None, overtaken=())
             return replace(switch, unmet_since=None, tries=0), None
         switch = replace(switch, unmet_since=self.unmet_since or now)
-        if awaited or not self.online:
+        is_repeat = self.sent == wanted
+        if not self.online or self._awaits_last_command(now, is_repeat=is_repeat, is_urgent=is_urgent):
             return switch, None
         if self.sent is not None and not is_repeat:
             switch = replace(switch, overtaken=_latest(self.overtaken, self.sent))
         return replace(switch, sent=wanted, sent_at=now, tries=self.tries + 1), wanted
 
+    def _awaits_last_command(self, now: datetime, *, is_repeat: bool, is_urgent: bool) -> bool:
+        """Tell whether the last command still has time to take effect, before another one is sent."""
+        if self.sent_at is None:
+            return False
+        if is_urgent and not is_repeat:
+            return False
+        if is_repeat and self.tries >= QUICK_TRIES:
+            return now - self.sent_at < SLOW_RETRY
+        return now - self.sent_at < RETRY
+
     def was_away(self, now: datetime) -> bool:
-        """Tell whether it has been out of sight for so long that anything may have happened."""
+        """Tell whether it has had no reading for so long that it may have been switched unseen."""
         return self.seen_at is None or now - self.seen_at > BLIND
 
     def is_failing(self, now: datetime) -> bool:
-        """Tell whether it has ignored all quick tries, or has long been away while it was needed."""
+        """Tell whether it has ignored all quick retries, or has been unavailable for long while a command was due."""
         if self.unmet_since is None:
             return False
         has_ignored = self.tries >= QUICK_TRIES and now - self.unmet_since >= QUICK_TRIES * RETRY

@@ -10,9 +10,11 @@ from .view import Notice, View
 
 
 def announced(state: S, view: View, context: ControlContext) -> tuple[S, tuple[Notice, ...]]:
-    """Return the news in a view, and the state that remembers having told it."""
-    if (view.deadline is None) != (state.asked_at is None):
-        state = replace(state, asked_at=context.now if view.deadline else None)
+    """Return the notices that automations have not had yet, and the state that remembers having sent them."""
+    if view.deadline is not None and state.asked_at is None:
+        state = replace(state, asked_at=context.now)
+    elif view.deadline is None and state.asked_at is not None:
+        state = replace(state, asked_at=None)
     state, notices = _of_next_run(state, view, context.now)
     # A warning waits for the plan that is being made, so that it can say what is done about it.
     awaits_plan = state.schedule is None and context.can_plan

@@ -23,7 +23,7 @@ class Consumer(Device[S, R]):
 
     @abstractmethod
     def assumed_kw(self, state: S, reading: R, now: datetime) -> float | None:
-        """Return what it draws as far as its state tells. None if it has power, and uses that as it likes."""
+        """Return the power that its state implies, for when no sensor tells. None if its own controls decide that."""
 
     @property
     def highest_kw(self) -> float:
@@ -70,5 +70,5 @@ class Consumer(Device[S, R]):
         return not (self.has_meter or self.has_control)
 
     def _unseen(self, *, should_run: bool) -> Consumption:
-        """Account for a device that is only advised. It saves nothing, and what it draws in a run is unknown."""
+        """Account for a device that Peakless neither measures nor switches. Its power during a run is unknown."""
         return Consumption(kw=None if should_run else 0.0)

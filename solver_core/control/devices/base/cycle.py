@@ -34,9 +34,9 @@ class Cycle:
         needed = ONE_FALSE_REPORT if self.is_reported_once else CERTAIN
         return self.began_at if self.drawn >= needed else None
 
-    def is_sure(self, moment: datetime) -> bool:
-        """Tell whether a rise at that moment is certainly a start."""
-        return self.drawing is not None and (self.unsure_until is None or moment > self.unsure_until)
+    def is_sure(self, at: datetime) -> bool:
+        """Tell whether a rise in power at that time is certainly a start, and not a cycle going on after a pause."""
+        return self.drawing is not None and (self.unsure_until is None or at > self.unsure_until)
 
     def observed(
         self, drawing: bool | None, now: datetime, longest_pause: timedelta, reported_at: datetime | None
@@ -44,9 +44,12 @@ class Cycle:
         """Take in a reading, of which `drawing` is None if the power is unknown."""
         if drawing is None:
             return replace(self, drawing=None)
-        cycle = replace(self, drawing=drawing, seen_at=now, quiet_since=None if drawing else self.quiet_since or now)
+        quiet_since = None if drawing else self.quiet_since or now
+        cycle = replace(self, drawing=drawing, seen_at=now, quiet_since=quiet_since)
         if self.seen_at is None:
-            cycle = replace(cycle, unsure_until=self.unsure_until or (now if drawing else None))
+            if drawing:
+                # The very first reading shows a draw, which may have begun at any time before.
+                cycle = replace(cycle, unsure_until=self.unsure_until or now)
         elif now - self.seen_at > BLIND:
             cycle = replace(cycle, quiet_since=None if drawing else now, unsure_until=now + longest_pause)
         elif self.drawing:
@@ -55,7 +58,8 @@ class Cycle:
             began_at = cycle.began_at or now
             is_first_report = reported_at is not None and reported_at <= began_at
             return replace(cycle, began_at=began_at, is_reported_once=is_first_report and not cycle.running_since)
-        return cycle.forgotten() if not cycle.running_since and cycle.ended_at(now, BLIP) else cycle
+        was_a_blip = not cycle.running_since and cycle.ended_at(now, BLIP)
+        return cycle.forgotten() if was_a_blip else cycle
 
     def ended_at(self, now: datetime, longest_pause: timedelta) -> datetime | None:
         """Return when the power fell, once it has stayed down for longer than a pause."""

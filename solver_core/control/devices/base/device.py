@@ -17,11 +17,12 @@ from ...power_request import Phase
 from ...reason import Reason, Why
 from ...scheduling.demand import Demand
 from ...scheduling.schedule import Booking
-from .actuator import Actuator
 from .announcing import announced
 from .energy import Consumption, Generation, Role, StorageLevel
 from .past_requests import PastRequests
+from .plan_reason import reason_from_plan
 from .reading import DeviceReading
+from .setpoint import is_turned_by_hand, with_setpoint_steered
 from .state import S, Step
 from .view import Notice, Status, View
 from .wishes import Mode, Refusal, RefusedError
@@ -40,7 +41,7 @@ class OnRelease(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Device(ABC, Generic[S, R]):
-    """An appliance's settings. Its methods change nothing: they return the next state."""
+    """A device's settings and rules. Its methods change nothing: they return the next state."""
 
     role: ClassVar[Role]
     reading_type: ClassVar[type[DeviceReading]]
@@ -49,11 +50,11 @@ class Device(ABC, Generic[S, R]):
     runs_on_request: ClassVar[bool] = False
     """Whether each run has to be asked for. Otherwise a request only takes back a skip."""
     runs_at_full_power: ClassVar[bool] = True
-    """Whether a run that is under way is all that "run now" could give."""
+    """Whether it always runs at full power, so that "run now" would add nothing to a run that is under way."""
     can_be_shed: ClassVar[bool] = False
     """Whether it may go without power for a while. Its release then waits until the connection has room."""
     why_not_seen: ClassVar[Why | None] = None
-    """The reason while it should run and does not, if its owner's automation has to switch it."""
+    """The reason to show while it should run and does not, for a device that its owner's automation switches."""
 
     name: str
     power_kw: float
@@ -75,15 +76,15 @@ class Device(ABC, Generic[S, R]):
 
     @property
     def started_kw(self) -> float:
-        """The power that a plan may start at the same time as other devices'."""
+        """The power that it adds when a plan starts it, possibly at the same instant as other devices."""
         return self.power_kw if self.can_be_shed else 0.0
 
     def believed(self, state: S, reading: R) -> R:
-        """Return a reading without a power that cannot be true."""
+        """Return the reading, with the power as unknown if it cannot be true."""
         return reading
 
     def is_power_doubted(self, state: S) -> bool:
-        """Tell whether its power sensor is known to be wrong, so that its past is of no use either."""
+        """Tell whether its power sensor is known to be wrong, so that the sensor's history must not be used either."""
         return False
 
     def shown_runs(self, state: S, view: View, reason: Reason, runs: list[Booking], now: datetime) -> list[Booking]:
@@ -95,7 +96,7 @@ class Device(ABC, Generic[S, R]):
         return None
 
     def released(self, state: S) -> bool | None:
-        """Return the switch's position in the owner's own house; None to leave it as it is."""
+        """Return the position to leave the switch in when Peakless hands it back; None to leave it as it is."""
         if self.on_release is OnRelease.AS_BEFORE:
             # What a person has just switched is not ours to put back.
             return None if state.override_until else state.own_position
@@ -114,7 +115,7 @@ class Device(ABC, Generic[S, R]):
 
     @abstractmethod
     def initial(self) -> S:
-        """Return the state of a newly added appliance."""
+        """Return the state of a newly added device."""
 
     @abstractmethod
     def view(self, state: S, context: ControlContext) -> View:
@@ -172,17 +173,7 @@ class Device(ABC, Generic[S, R]):
             return Reason(Why.ASKED)
         if own := self._own_reason(state, view, context):
             return own
-        if state.schedule is None:
-            return Reason(Why.PLANNING if context.can_plan else Why.NO_PLAN)
-        if not view.should_run:
-            booking = state.schedule.next_after(context.now)
-            return booking.reason if booking else Reason(Why.NOTHING_TO_DO)
-        # A run may begin a moment before the plan that has it as under way, or outlast its booking.
-        if (booking := state.schedule.at(context.now)) and booking.reason.start is None:
-            return booking.reason
-        if view.deadline and (view.at_risk or not booking):
-            return Reason(Why.LATE if view.at_risk else Why.DEADLINE, time=view.deadline)
-        return Reason(Why.PLANNED)
+        return reason_from_plan(state.schedule, view, context)
 
     def _why_shed(self, state: S) -> Why:
         return Why.SHED
@@ -210,12 +201,14 @@ class Device(ABC, Generic[S, R]):
 
         if state.shed:
             state = state.without_overrides()
-        if not context.has_room_for_release and _is_turned_by_hand(before.setpoint, state.setpoint):
-            # Their new setpoint stands, and the one that waits for room is no longer theirs.
+        if not context.has_room_for_release and is_turned_by_hand(before.setpoint, state.setpoint):
+            # A person has chosen a new setpoint while the old one waited to be restored, so the old one is dropped.
             state = replace(state, own_setpoint=None)
         setpoint = None
         if self.has_setpoint:
-            state, setpoint = self._with_setpoint_steered(state, wishes.setpoint, context, is_urgent=is_urgent)
+            state, setpoint = with_setpoint_steered(
+                state, wishes.setpoint, context, may_restore=self.may_restore(state), is_urgent=is_urgent
+            )
 
         position = wishes.switch if self.has_switch else None
         switch, command = state.switch.steered(position, context.now, is_urgent=is_urgent)
@@ -237,7 +230,7 @@ class Device(ABC, Generic[S, R]):
         return self.after_absence(state, context.now) if jump > timedelta() else state
 
     def after_absence(self, state: S, now: datetime) -> S:
-        """Count the device as having been out of sight for long, however short the time seems by the clock."""
+        """Treat the device as unobserved for a long time, whatever the clock says, so that no change is an override."""
         return replace(state, switch=replace(state.switch, seen_at=out_of_sight(state.switch.seen_at, now)))
 
     def resumed(self, state: S) -> S:
@@ -255,7 +248,7 @@ class Device(ABC, Generic[S, R]):
         return self.initial()
 
     def set_aside(self, state: S, context: ControlContext) -> S:
-        """Prepare for a time in which the appliance is disabled."""
+        """Prepare for a time in which the device is disabled."""
         return replace(state, schedule=None)
 
     def with_mode(self, state: S, mode: Mode, context: ControlContext) -> S:
@@ -271,7 +264,7 @@ class Device(ABC, Generic[S, R]):
         raise RefusedError(Refusal.NOT_POSSIBLE)
 
     def with_target(self, state: S, target: float) -> S:
-        """Have another target for the next deadline alone."""
+        """Use another target for the next deadline only."""
         raise RefusedError(Refusal.NOT_POSSIBLE)
 
     def is_held(self, state: S) -> bool:
@@ -287,7 +280,7 @@ class Device(ABC, Generic[S, R]):
         return True
 
     def may_restore(self, state: S) -> bool:
-        """Tell whether the setpoint may be turned back now."""
+        """Tell whether the owner's setpoint may be restored now."""
         return True
 
     def _with_own_position(self, state: S) -> S:
@@ -298,23 +291,6 @@ class Device(ABC, Generic[S, R]):
             return replace(state, own_position=state.switch.on)
         return state
 
-    def _with_setpoint_steered(
-        self, state: S, wanted: float | None, context: ControlContext, *, is_urgent: bool
-    ) -> tuple[S, float | None]:
-        """Steer the setpoint and, when nothing is wanted of it any more, turn it back."""
-        setpoint, own = state.setpoint, state.own_setpoint
-        if setpoint.on == setpoint.wanted:
-            # It is ours again, or a stale reading only looked like a person's change.
-            setpoint = replace(setpoint, override_until=None)
-        awaits_room = not state.in_charge and not context.has_room_for_release and state.is_turned_down
-        if wanted is None and own is not None and self.may_restore(state) and not awaits_room:
-            is_back = setpoint.online and setpoint.on == own and setpoint.sent is None
-            wanted = own = None if is_back or setpoint.override_until else own
-        setpoint, command = setpoint.steered(wanted, context.now, is_urgent=is_urgent)
-        return replace(
-            state, setpoint=setpoint, own_setpoint=setpoint.on if own is None and command is not None else own
-        ), command
-
     def _in_mode(self, state: S, mode: Mode) -> S:
         if mode is Mode.MANUAL and state.override_until:
             # They have switched it themselves and now take over, so it stays as they have it.
@@ -322,13 +298,9 @@ class Device(ABC, Generic[S, R]):
         return replace(state.without_overrides(), mode=mode, schedule=None)
 
     def _has_orders(self, state: S, context: ControlContext) -> bool:
+        """Tell whether a person or the plan decides what it does, as opposed to its own controls."""
         return state.mode is Mode.RUN_NOW or (state.mode is Mode.AUTOMATIC and context.can_plan)
 
     def _is_only_guarded(self, state: S, context: ControlContext) -> bool:
-        """Tell whether it runs as if released for want of a plan, but still gives way to the guard."""
+        """Tell whether no plan can be made, so that it runs as its owner had it and only the guard may turn it down."""
         return state.mode is Mode.AUTOMATIC and not context.can_plan and context.is_guarded
-
-
-def _is_turned_by_hand(before: Actuator[float], after: Actuator[float]) -> bool:
-    """Tell whether a dial that we are leaving alone has moved, and not for a late command of ours."""
-    return before.wanted is None and before.on is not None and after.on not in before.explained

@@ -23,15 +23,15 @@ class Heat:
 
 @dataclass(frozen=True, kw_only=True)
 class Consumption:
-    """What an appliance draws, and how far Peakless holds it back."""
+    """What a device draws, and how far Peakless holds it back."""
 
     kw: float | None
     request: str | None = None
-    """Any name for what it has been asked to do, which stays the same until that is done."""
+    """An identifier of the request that it is serving, which stays the same until that is done."""
     pace: float = 1.0
-    """The share of its own speed at which it may go: 0 while it is held, and 1 while it runs or is left alone."""
+    """The share of its full power that Peakless allows: 0 while it is held, and 1 while it runs or is left alone."""
     may_pause: bool = True
-    """If not, a hold that follows a run belongs to a new request."""
+    """Whether one request may be served in several runs. If not, a hold that follows a run is a new request."""
     heat: Heat | None = None
 
 

@@ -38,7 +38,10 @@ L = TypeVar("L", bound=LearnerState)
 
 @dataclass(frozen=True, kw_only=True)
 class Learner(Consumer[L, DeviceReading]):
-    """Until it has seen a run, it expects `power_kw` for `duration`. A change of either makes it start afresh."""
+    """An appliance that learns its power profile from its runs.
+
+    Until it has seen a run, it expects `power_kw` for `duration`. A change of either discards what it has learned.
+    """
 
     reading_type: ClassVar[type[DeviceReading]] = DeviceReading
     largest_kw: ClassVar[float]
@@ -63,7 +66,7 @@ class Learner(Consumer[L, DeviceReading]):
         return reading
 
     def step(self, state: L, reading: DeviceReading, context: ControlContext) -> Step[L]:
-        """Decide on what can be believed, so that a false reading starts no run and is not learned."""
+        """Decide without any impossible power, so that a false reading starts no run and is not learned."""
         return super().step(state, self.believed(state, reading), context)
 
     def resumed(self, state: L) -> L:
@@ -92,18 +95,21 @@ class Learner(Consumer[L, DeviceReading]):
         return None
 
     def history(self, state: L) -> RunHistory:
-        """Return what it has learned."""
-        return state.history if state.history and state.history.typed == self._typed.typed else self._typed
+        """Return the runs that it has learned, unless the typed power or duration has changed since."""
+        if state.history and state.history.typed == self._typed.typed:
+            return state.history
+        return self._typed
 
     @cached_property
     def _typed(self) -> RunHistory:
         return RunHistory(Profile(self.duration, (self.power_kw,)))
 
     def recorded(self, state: L, reading: DeviceReading, now: datetime) -> L:
-        """Keep the recording in step with the cycle, which has taken in the same reading."""
+        """Start, extend or drop the recording of the present run. `state.cycle` must have seen this reading already."""
         cycle, recording = state.cycle, state.recording
         if recording is None or recording.began_at != cycle.began_at:
-            recording = Recording(began_at=now) if cycle.began_at == now and cycle.is_sure(now) else None
+            has_just_started = cycle.began_at == now and cycle.is_sure(now)
+            recording = Recording(began_at=now) if has_just_started else None
         if recording is not None:
             kw = None if cycle.drawing is None else reading.power(self.threshold_kw, now)
             recording = recording.observed(kw, now, drawing=bool(cycle.drawing))
@@ -111,11 +117,15 @@ class Learner(Consumer[L, DeviceReading]):
 
     def _expected(self, state: L, since: datetime, now: datetime) -> Profile:
         """Return the likeliest profile for the run that is under way."""
-        so_far = state.recording.end.after if state.recording else (state.cycle.quiet_since or now) - since
+        if state.recording:
+            so_far = state.recording.end.after
+        else:
+            worked_until = state.cycle.quiet_since or now
+            so_far = worked_until - since
         return self.history(state).expected(so_far)
 
     def latest_end(self, state: L, since: datetime) -> datetime:
-        """Return until when a run may go on unseen. What has been learned never makes that sooner."""
+        """Return by when a run has surely ended, for when no sensor tells. It is never before the typed duration."""
         return since + max(self.duration, self.history(state).allowed)
 
     def _under_way(self, state: L, since: datetime, horizon: Horizon, sleeping_kw: Series) -> LoadDemand:

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class ActionOutcome(StrEnum):
-    """How a try went."""
+    """The result of one try to run a device's action in Home Assistant."""
 
     SENT = "sent"
     FAILED = "failed"

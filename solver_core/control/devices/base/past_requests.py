@@ -8,7 +8,7 @@ from ....community.pooling import Group
 
 
 class PastRequest(NamedTuple):
-    """One that was made, or that is made on every day. Without a deadline, it cannot wait."""
+    """A request that was made once, or that is made every day. Without a deadline, it cannot wait."""
 
     at: datetime
     deadline: datetime | None

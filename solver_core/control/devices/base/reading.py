@@ -8,10 +8,11 @@ from ....model import HOUR, MINUTE
 SHORT_HOLD = 2 * MINUTE
 """A reading that has gone missing, or has jumped, is taken as unchanged for this long."""
 SLOWEST_SENSOR = 6 * MINUTE
+"""A power sensor may take this long to show the effect of a command."""
 FROZEN = 6 * HOUR
 """A sensor that shows a draw, and has been silent for longer, is not believed. One at rest may be silent for ever."""
 LEAST_DRAW_KW = -0.1
-"""A sensor at rest may be a little below zero. No appliance gives power, so one that shows more of that is broken."""
+"""A sensor at rest may be a little below zero. No load gives power, so a sensor that shows less is broken."""
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,11 @@ TUMBLING_BURSTS = 4
 TUMBLING_LASTS = 10 * MINUTE
 TUMBLING_DUTY = 1 / 3
 TUMBLING_POWER = 0.05
-"""Bursts after the work only keep creases out if they are so many, go on for so long, and stay under these shares of
-the time and of the work's mean power. A washer's rinses are bursts too, but denser."""
+"""A dryer or washer that is done may tumble now and then against creases, which is no part of its programme.
+
+Bursts after the last steady draw count as that if there are at least so many, they go on for so long, and they stay
+under these shares of the time and of the programme's mean power. A washer's rinses are bursts too, but denser.
+"""
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Mark:
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """A run that has been in sight from its start. Each reading holds until the next."""
+    """The energy of a run whose start was seen. Each power reading is taken to last until the next."""
 
     began_at: datetime
     seen: Mark = field(default_factory=Mark)
@@ -73,20 +76,34 @@ class Recording:
         def kwh_by(time: timedelta) -> float:
             return last.kwh + self.kw * ((time - last.after) / HOUR)
 
-        since, parts_kwh = self.drawing_since, self.parts_kwh
-        seen = Mark(after, kwh_by(after), last.busy if since is None else last.busy + after - last.after)
+        parts_kwh = self.parts_kwh
         if after >= (edge := (len(parts_kwh) + 1) * PART):
             parts_kwh = (*parts_kwh, round(kwh_by(edge), 6))
-        is_steady = since is not None and after - since >= STEADY
+
+        since, busy = self.drawing_since, last.busy
+        if since is not None:
+            busy += after - last.after
+        seen = Mark(after, kwh_by(after), busy)
+
+        drawn, worked, bursts = self.drawn, self.worked, self.bursts
+        if since is not None:
+            drawn = seen
+            if after - since >= STEADY:
+                worked, bursts = seen, 0
+        if not drawing:
+            since = None
+        elif since is None:
+            since = after
+            bursts += 1
         return replace(
             self,
             seen=seen,
             kw=max(kw, 0.0),
             parts_kwh=parts_kwh,
-            drawing_since=(after if since is None else since) if drawing else None,
-            drawn=self.drawn if since is None else seen,
-            worked=seen if is_steady else self.worked,
-            bursts=0 if is_steady else self.bursts + (drawing and since is None),
+            drawing_since=since,
+            drawn=drawn,
+            worked=worked,
+            bursts=bursts,
         )
 
     def profile(self) -> Profile:

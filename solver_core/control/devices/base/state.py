@@ -15,7 +15,7 @@ from .wishes import Mode
 
 @dataclass(frozen=True, kw_only=True)
 class DeviceState:
-    """All that has to be remembered of an appliance. It is stored, so fields may be added but need a default."""
+    """All that has to be remembered of a device. It is stored, so fields may be added but need a default."""
 
     mode: Mode = Mode.AUTOMATIC
     switch: Actuator[bool] = field(default_factory=Actuator)
@@ -35,7 +35,7 @@ class DeviceState:
     announced: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
     warned_for: datetime | None = field(default=None, metadata=ON_THE_CALENDAR)
     stored_at: datetime | None = None
-    """Set only in what is stored. It tells of a clock that is behind at the next start."""
+    """When the state was saved, and None in memory. If the next start is earlier, the clock has been set back."""
 
     @property
     def override_until(self) -> datetime | None:
@@ -43,7 +43,11 @@ class DeviceState:
         return self.switch.override_until or self.setpoint.override_until
 
     def with_start(self, start: datetime) -> tuple[datetime, ...]:
-        """Return the recent starts, with one more. The habit to learn is the household's, and not the plan's."""
+        """Return the recent starts with one more.
+
+        A run that was made to wait counts from when it was asked for, so that the household's habit is learned and
+        not the plan's.
+        """
         return remembered(self.starts, min(start, self.asked_at or start))
 
     @property

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import TypeVar
 
 from ....model import BatteryMode
 
 
 class Status(StrEnum):
-    """What an appliance is doing."""
+    """What a device is doing."""
 
     IDLE = "idle"
     WAITING = "waiting"
@@ -25,7 +24,7 @@ class Status(StrEnum):
 
 
 class Trouble(StrEnum):
-    """Something that an appliance's owner has to look into."""
+    """Something that a device's owner has to look into."""
 
     NO_READING = "no_reading"
     TEMPERATURE_STANDS = "temperature_stands"
@@ -67,17 +66,13 @@ class View:
     run_mode: BatteryMode | None = None
     """The mode that it is in, if its runs have one."""
     details: Mapping[str, str | float | datetime | None] = field(default_factory=dict)
-    """What only this kind of appliance has, by the names that automations see."""
-
-
-K = TypeVar("K")
-
-
-def first(conditions: Mapping[K, object]) -> K | None:
-    """Return the first key whose condition holds."""
-    return next((key for key, holds in conditions.items() if holds), None)
+    """What only this kind of device has, by the names that automations see."""
 
 
 def notices_of(*, was_on: bool, is_on: bool) -> tuple[Notice, ...]:
     """Tell of a run that begins or ends."""
-    return () if was_on == is_on else (Notice.STARTED if is_on else Notice.FINISHED,)
+    if is_on and not was_on:
+        return (Notice.STARTED,)
+    if was_on and not is_on:
+        return (Notice.FINISHED,)
+    return ()

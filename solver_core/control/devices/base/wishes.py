@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Mode(StrEnum):
-    """Who decides when an appliance runs."""
+    """Who decides when a device runs."""
 
     AUTOMATIC = "automatic"
     RUN_NOW = "run_now"

@@ -7,9 +7,9 @@ from ....model import MINUTE
 from ...context import ControlContext
 
 DWELL = 5 * MINUTE
-"""An order stands at least this long, unless the next one is always allowed."""
+"""The shortest time between two writes. Urgent ones, and the one that hands the inverter back, do not wait for it."""
 WORTH_A_WRITE_KWH = (0.005, 0.3)
-"""A write has to save the mean price of this much energy: up to half of the day's budget, and at its end."""
+"""A write has to save the mean price of this much energy: while half of the budget is left, and when none is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +36,18 @@ class WriteBudget:
         return replace(self, day=context.now.astimezone(context.zone).date(), count=count)
 
     def left(self, budget: int, context: ControlContext) -> int:
-        """Return how many are left for today, with one kept for the way back."""
+        """Return how many are left for today. One is held back, for handing the inverter back to its owner."""
         return max(budget - 1 - self.today(context), 0)
 
     def worth_kwh(self, budget: int, context: ControlContext) -> float:
-        """Return what the next one has to save. That rises, so that the last are left for the guard and for peaks."""
+        """Return how much energy's price the next write has to save.
+
+        That rises exponentially through the second half of the budget, so that the last writes are kept for the guard
+        and for price peaks.
+        """
         plenty, scarce = WORTH_A_WRITE_KWH
-        return float(plenty * (scarce / plenty) ** min(max(2 * self.today(context) / budget - 1, 0), 1))
+        scarcity = min(max(2 * self.today(context) / budget - 1, 0), 1)
+        return float(plenty * (scarce / plenty) ** scarcity)
 
     def is_dwelling(self, now: datetime) -> bool:
         """Tell whether the last one is too recent for another."""

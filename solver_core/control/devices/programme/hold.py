@@ -32,6 +32,8 @@ ONE_SAMPLE = timedelta(seconds=75)
 """A slow sensor may show a blip for this long. So a draw that is small has to outlast it, or be reported again."""
 SMALL_DRAW = 5
 """In multiples of the threshold."""
+PUMP_OVER_THRESHOLD = 2
+"""On a machine with a high threshold, a draw of up to this many times that may be a pump too."""
 
 SHORTEST_HOLD = 5 * MINUTE
 LEAST_SAVING = 0.02
@@ -63,7 +65,8 @@ def judge(
 
     kw = reading.power(machine.threshold_kw, now) or 0.0
     if why is None:
-        may_be_pump = _why_may_pump(state, since) is not None and kw <= max(PUMP_KW, 2 * machine.threshold_kw)
+        is_small = kw <= max(PUMP_KW, PUMP_OVER_THRESHOLD * machine.threshold_kw)
+        may_be_pump = is_small and _why_may_pump(state, since) is not None
         return Verdict.WATCH if may_be_pump else Verdict.HOLD
     is_work = kw > MOTOR_KW or state.cycle.drawn >= LONGEST_TAIL
     if follows_a_run(state, since) and not is_work:
@@ -79,7 +82,7 @@ def follows_a_run(state: ProgrammeState, since: datetime) -> bool:
 def after_unseen_work(
     machine: ProgrammeSettings, state: ProgrammeState, worked_at: datetime, why: Why
 ) -> ProgrammeState:
-    """Take in that a programme which we did not follow may have been at work until some time."""
+    """Note that a programme which we did not follow may have run until `worked_at`, so that its rest is not cut."""
     state = state.without_hold(worked_at + machine.longest_rest, why)
     if state.phase is Status.WAITING:
         state = state.with_run(may_rest_until=worked_at + machine.longest_rest)

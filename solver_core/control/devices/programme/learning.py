@@ -15,6 +15,8 @@ SHORTEST_PROGRAMME = 15 * MINUTE
 SAME_STAGE = 15 * MINUTE
 SAME_STAGE_SHARE = 0.2
 """Two runs pause at the same stage if their times since the start differ by no more than either of these."""
+LAST_PUMP_TAKES = 2 * PART
+"""A run that ends within this time after a long pause has had its last pump."""
 
 
 def with_run_learned(machine: ProgrammeSettings, state: ProgrammeState) -> ProgrammeState:
@@ -80,7 +82,7 @@ def _goes_on(machine: ProgrammeSettings, last: RecordedRun, draw: RecordedRun) -
 
 def _is_last_pump(machine: ProgrammeSettings, last: RecordedRun, draw: RecordedRun) -> bool:
     """Tell whether a draw is the pump that ends the drying. A programme has only one such."""
-    has_dried = any(last.profile.length - end <= 2 * PART for _, end in _long_pauses(machine, last.profile))
+    has_dried = any(last.profile.length - end <= LAST_PUMP_TAKES for _, end in _long_pauses(machine, last.profile))
     return _follows_within_a_rest(machine, last, draw) and max(draw.profile.kw) <= PUMP_KW and not has_dried
 
 

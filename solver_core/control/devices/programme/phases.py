@@ -82,7 +82,7 @@ def _waiting(
     """Wait for the planned start. A machine that is going meanwhile is held, or left to run."""
     now, is_cut = context.now, state.owes_power
     is_off = reading.switch is False or (is_cut and reading.switch is None)
-    since = None if is_off else state.cycle.running_since or state.run.live_since
+    since = None if is_off else (state.cycle.running_since or state.run.live_since)
 
     if since is None:
         came_on_unseen = is_cut and reading.switch and not machine.has_meter
@@ -96,7 +96,8 @@ def _waiting(
             state = state.with_run(held=True, may_rest_until=None)
     elif hold.was_a_blip(state, now):
         state = state.without_draw().with_run(live_since=None)
-        return state if state.run.by_person or state.run.held else state.entered(Status.IDLE, ProgrammeRun())
+        request_stands = state.run.by_person or state.run.held
+        return state if request_stands else state.entered(Status.IDLE, ProgrammeRun())
     else:
         verdict = hold.judge(machine, state, reading, since, now)
         if isinstance(verdict, Why):
@@ -117,6 +118,7 @@ def _waiting(
 
 
 def _is_due(machine: ProgrammeSettings, state: ProgrammeState, context: ControlContext) -> bool:
+    """Tell whether the wait is over: the planned start has come, or there is no ground to wait for it any more."""
     if not context.can_plan or (state.owes_power and not machine.may_hold(state)):
         return True
     if state.booking is None:
@@ -178,6 +180,7 @@ def awaits_its_owner(state: ProgrammeState) -> bool:
 
 def _not_started(machine: ProgrammeSettings, state: ProgrammeState, now: datetime) -> Step[ProgrammeState]:
     # It may only be a programme that begins quietly.
+    """End a request whose machine has drawn no power, although it should have started."""
     no_hold_until = max(machine.latest_end(state, now), state.no_hold_until or now)
     if awaits_its_owner(state):
         # Nothing has failed: it has just not been started yet.
@@ -202,7 +205,8 @@ def _running(
     elif state.cycle.drawing is None:
         last_sign = max(usual_end, state.cycle.seen_at or usual_end)
         patience = FROZEN if is_lost else machine.longest_pause
-        ended_at = last_sign if now >= last_sign + patience and reading.switch is not False else None
+        is_given_up = now >= last_sign + patience and reading.switch is not False
+        ended_at = last_sign if is_given_up else None
     else:
         ended_at = _seen_end(machine, state, now)
         if ended_at and machine.is_too_short(state, ended_at):

@@ -25,7 +25,9 @@ from .settings import ProgrammeSettings
 from .state import ASKED, UNDER_WAY, ProgrammeState
 
 STAYS_NEWS = 20 * HOUR
-"""For this long, the time at which it finished needs no day."""
+"""For this long after a run, its reason gives the time at which it finished."""
+NEAR_DEADLINE = 2 * SLOT
+"""A run that ends within this time of its deadline is explained by that deadline."""
 REASONS_AT_REST = {
     Status.IDLE: Why.NOT_STARTED,
     Status.DONE: Why.NOT_STARTED,
@@ -50,7 +52,7 @@ class Programme(ProgrammeSettings):
         return ProgrammeState(owes_power=self.holds and self.has_switch, no_hold_why=Why.NOT_HELD_START_MISSED)
 
     def resumed(self, state: ProgrammeState) -> ProgrammeState:
-        """Pick up a stored state. One that does not say when the machine last worked tells it by the run's end."""
+        """Pick up a stored state. If that lacks the time of the last draw, the end of the last run stands in for it."""
         if state.worked_at is None and state.phase is Status.DONE:
             state = replace(state, worked_at=state.run.ended_at)
         return super().resumed(state)
@@ -65,11 +67,14 @@ class Programme(ProgrammeSettings):
         return hold.after_unseen_work(self, replace(state, cycle=cycle), drew_at, Why.NOT_HELD_JUST_ADDED)
 
     def with_unknown_past(self, state: ProgrammeState, now: datetime) -> ProgrammeState:
-        """Take in that nothing tells what it did before we first saw it, so that it may be drying."""
+        """Note that it has no history from before it was added, so that it may be drying at the end of a programme."""
         return replace(state.without_hold(now, Why.NOT_HELD_JUST_ADDED), may_pump_until=now + hold.PUMPS_WITHIN)
 
     def after_jump(self, state: ProgrammeState, jump: timedelta, context: ControlContext) -> ProgrammeState:
-        """Put no request off by days. Its deadline may have been worked out from a clock that was ahead."""
+        """When the clock is set back, bring the deadline back too, or a request could wait for days.
+
+        The deadline keeps its time of day, and stays as many whole days ahead as it was.
+        """
         if (deadline := state.run.deadline) is not None and jump < timedelta():
             whole_days = max((deadline - (context.now - jump)) // DAY, 0) * DAY
             same_time = next_at(deadline.astimezone(context.zone).time(), context.now + whole_days, context.zone)
@@ -123,7 +128,7 @@ class Programme(ProgrammeSettings):
 
     def _running_reason(self, state: ProgrammeState, view: View, remaining: timedelta, now: datetime) -> Reason:
         end = now + remaining
-        if view.deadline and end > view.deadline - 2 * SLOT:
+        if view.deadline and end > view.deadline - NEAR_DEADLINE:
             return Reason(Why.LATE if view.at_risk else Why.DEADLINE, time=view.deadline)
         if remaining <= SLOT:
             return Reason(Why.ENDING)
@@ -155,7 +160,7 @@ class Programme(ProgrammeSettings):
             demand = LoadDemand(sleeping_kw=sleeping_kw)
         if not self.can_wait(state):
             return demand
-        # Its next request will wait for a cheap time too, and not start at once as (3.19) has it.
+        # Its next request will wait for a cheap time too, so its load is not expected at the usual time of starting.
         expected = deferred(sleeping_kw, horizon, self.finish_by, context.zone)
         return replace(demand, sleeping_kw=(), expected=tuple(expected))
 
@@ -191,13 +196,13 @@ class Programme(ProgrammeSettings):
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """That it did not start can be told only by a sensor, or by a start action that fails."""
+        """It can report a failed start only if it has a power sensor or a start action."""
         if self.has_meter or self.has_start_action:
             return tuple(Notice)
         return DEADLINE_NOTICES
 
     def assumed_kw(self, state: ProgrammeState, reading: DeviceReading, now: datetime) -> float:
-        """Spread the typed energy over a run."""
+        """Take the typed mean power while it runs."""
         return self.power_kw if state.phase is Status.RUNNING else 0.0
 
     def accounted(

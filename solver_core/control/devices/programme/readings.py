@@ -68,12 +68,14 @@ def rewired(
 
 
 def _is_stale(state: ProgrammeState, reading: DeviceReading, now: datetime) -> bool:
+    """Tell whether the power was reported before the plug was switched on."""
     return reading.power_at is not None and reading.power_at < (state.run.powered_at or now)
 
 
 def _after_time_unseen(
     machine: ProgrammeSettings, state: ProgrammeState, now: datetime, *, drawing: bool
 ) -> ProgrammeState:
+    """Allow for a programme that may have begun before the first reading, or during a gap in the readings."""
     seen_at = state.cycle.seen_at
     if seen_at is None:
         why = Why.NOT_HELD_START_MISSED if state.owes_power else Why.NOT_HELD_JUST_ADDED
@@ -85,7 +87,7 @@ def _after_time_unseen(
 
 
 def _without_power(machine: ProgrammeSettings, state: ProgrammeState, now: datetime) -> ProgrammeState:
-    """Take in that the plug is off. The state's relay still shows its position before this reading."""
+    """Take in that the plug is off. `state.switch` still has its position from before this reading."""
     cycle = state.cycle.forgotten()
     if state.owes_power:
         cycle = replace(cycle, unsure_until=None)

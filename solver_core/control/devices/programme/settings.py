@@ -1,4 +1,4 @@
-"""A programme appliance's settings, and the questions that all of its rules ask."""
+"""A programme appliance's settings, and the checks that several of its rules share."""
 
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta

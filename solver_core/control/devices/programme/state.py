@@ -34,7 +34,9 @@ class ProgrammeRun:
     may_rest_until: datetime | None = None
     """Until then, a programme that has begun since the request may be soaking or drying."""
     is_no_blip: bool = False
+    """Whether that draw is known to be a start, and not a display that wakes up or a door that locks."""
     held: bool = False
+    """Whether we have cut its power to make it wait."""
     not_held: Why | None = None
     """Why a start that its owner made was left to run."""
     lacked_power: bool = False
@@ -85,7 +87,9 @@ class ProgrammeState(LearnerState):
 
     def entered(self, phase: Status, run: ProgrammeRun) -> Self:
         """Change phase. That needs a new plan and ends an override; run now lasts for one run."""
-        mode = Mode.AUTOMATIC if self.mode is Mode.RUN_NOW and phase not in UNDER_WAY else self.mode
+        mode = self.mode
+        if mode is Mode.RUN_NOW and phase not in UNDER_WAY:
+            mode = Mode.AUTOMATIC
         switch = replace(self.switch, override_until=None)
         return replace(self, phase=phase, run=run, mode=mode, switch=switch, schedule=None, announced=None)
 
@@ -99,9 +103,9 @@ class ProgrammeState(LearnerState):
             return self
         return replace(self, no_hold_until=until, no_hold_why=why)
 
-    def may_be_resting(self, moment: datetime) -> bool:
+    def may_be_resting(self, at: datetime) -> bool:
         """Tell whether the programme that was asked for may have begun, and be in a pause."""
-        return self.run.may_rest_until is not None and moment < self.run.may_rest_until
+        return self.run.may_rest_until is not None and at < self.run.may_rest_until
 
     def begun(self, since: datetime, not_held: Why | None = None) -> Self:
         """Count it as running."""
@@ -109,10 +113,11 @@ class ProgrammeState(LearnerState):
         return replace(self.entered(Status.RUNNING, run), starts=self.with_start(since))
 
     def taken_back(self) -> Self:
-        """Undo a start that was none. A request still stands."""
-        stands = self.run.by_person or self.run.held
-        run = replace(self.run, started_at=None, is_no_blip=False, not_held=None) if stands else ProgrammeRun()
-        state = self.entered(Status.WAITING if stands else Status.IDLE, run)
+        """Undo a start that turned out to be false. If the run was asked for or held, it waits again."""
+        if self.run.by_person or self.run.held:
+            state = self.entered(Status.WAITING, replace(self.run, started_at=None, is_no_blip=False, not_held=None))
+        else:
+            state = self.entered(Status.IDLE, ProgrammeRun())
         return replace(state, starts=self.starts[:-1]).without_draw()
 
     def ended(self, phase: Status, ended_at: datetime | None, no_hold_until: datetime, why: Why) -> Self:

@@ -22,7 +22,7 @@ SHORTEST_USE = MINUTE
 
 @dataclass(frozen=True, kw_only=True)
 class WatchedAppliance(Learner[LearnerState]):
-    """Must-run while its power sensor shows a draw, and an expected load while it sleeps."""
+    """While it runs, the plan takes its power as given. While it is idle, the plan expects it from past starts."""
 
     modes_offered: ClassVar[tuple[Mode, ...]] = ()
     largest_kw: ClassVar[float] = 15.0
@@ -31,7 +31,7 @@ class WatchedAppliance(Learner[LearnerState]):
     longest_pause: timedelta = 10 * MINUTE
 
     def initial(self) -> LearnerState:
-        """Start asleep."""
+        """Start idle."""
         return LearnerState()
 
     def view(self, state: LearnerState, context: ControlContext) -> View:
@@ -47,7 +47,7 @@ class WatchedAppliance(Learner[LearnerState]):
         return state.cycle.running_since
 
     def demand(self, state: LearnerState, horizon: Horizon, context: ControlContext) -> LoadDemand:
-        """Pin the rest of a usual run, and at least this slot."""
+        """Reserve power for the rest of a usual run, and at least for this slot."""
         sleeping_kw = expected_load(state.starts, self.history(state).usual.by_slot, horizon, context.zone)
         if (since := state.cycle.running_since) is None:
             return LoadDemand(sleeping_kw=sleeping_kw)
@@ -59,7 +59,7 @@ class WatchedAppliance(Learner[LearnerState]):
         return RUN_NOTICES
 
     def assumed_kw(self, state: LearnerState, reading: DeviceReading, now: datetime) -> float:
-        """Go on with a run whose sensor has gone silent."""
+        """Take the typed power for a run whose sensor has gone silent."""
         return self.power_kw if state.cycle.running_since else 0.0
 
     def accounted(
