@@ -1,4 +1,4 @@
-"""Whether an appliance should run now, for people who switch it themselves, and whether the guard is at work."""
+"""Whether a device should run now, for people who switch it themselves, and whether the guard is at work."""
 
 from typing import override
 
@@ -38,7 +38,7 @@ class DeviceBinarySensor(DeviceEntity, BinarySensorEntity):
 
 
 class LimitingSensor(HomeEntity, BinarySensorEntity):
-    """On while an appliance is held back for the fuse or the peak."""
+    """On while a device is held back for the fuse or the peak."""
 
     @property
     @override

@@ -28,7 +28,7 @@ async def async_setup_entry(
 
 
 class DeviceButton(DeviceEntity, ButtonEntity):
-    """A button of one appliance."""
+    """A button of one device."""
 
     entity_description: DeviceButtonDescription
 

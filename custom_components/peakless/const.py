@@ -104,4 +104,4 @@ CONF_TARIFF_MULTIPLIER: Final = "tariff_multiplier"
 CONF_TARIFF_NETWORK_CHARGES: Final = "tariff_network_charges"
 
 
-MAX_APPLIANCES: Final = 50
+MAX_DEVICES: Final = 50

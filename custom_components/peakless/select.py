@@ -1,4 +1,4 @@
-"""Each appliance's mode."""
+"""Each device's mode."""
 
 from typing import override
 

@@ -1,4 +1,4 @@
-"""Each appliance's status, next start, planned cost and details, and the home's prices, costs, saving and peak."""
+"""Each device's status, next start, planned cost and details, and the home's prices, costs, saving and peak."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -107,7 +107,7 @@ async def async_setup_entry(
 
 
 class DeviceSensor(DeviceEntity, SensorEntity):
-    """A sensor of one appliance."""
+    """A sensor of one device."""
 
     entity_description: DeviceSensorDescription
     _unrecorded_attributes = frozenset({"reason"})

@@ -22,7 +22,7 @@ async def async_setup_entry(
 
 
 class SettingTime(DeviceEntity, TimeEntity):
-    """The same setting as in the appliance's form."""
+    """The same setting as in the device's form."""
 
     @property
     @override

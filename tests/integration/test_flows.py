@@ -138,7 +138,7 @@ async def test_a_wrong_appliance_is_named_and_can_be_mended(house, pump, kind, a
 
 
 async def test_the_number_of_appliances_is_limited(house, pump, monkeypatch):
-    monkeypatch.setattr("custom_components.peakless.const.MAX_APPLIANCES", 1)
+    monkeypatch.setattr("custom_components.peakless.const.MAX_DEVICES", 1)
     step = await house.hass.config_entries.subentries.async_init(
         (house.entry.entry_id, "watched"), context={"source": "user"}
     )

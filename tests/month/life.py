@@ -79,7 +79,7 @@ async def repairs(world, rng):
     await world.server_is_up()
     for issue in list(ir.async_get(world.server.hass).issues.values()):
         if issue.translation_key == "hold_failed":
-            await world.server.entry.runtime_data.devices[issue.data["subject"]].driver.async_forgive()
+            await world.server.entry.runtime_data.devices[issue.data["subject"]].driver.async_allow_holds()
 
 
 def live(world):

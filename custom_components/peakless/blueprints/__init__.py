@@ -49,12 +49,17 @@ def _install(folder: Path) -> tuple[bool, bool]:
     record, added, updated = dict(before), False, False
     for source in sorted(SHIPPED.glob("*.yaml")):
         copy, text = folder / source.name, source.read_text(encoding="utf-8")
-        shipped, found = _checksum(text.encode()), _checksum(copy.read_bytes()) if copy.exists() else None
+        shipped = _checksum(text.encode())
+        found = _checksum(copy.read_bytes()) if copy.exists() else None
         if found != shipped:
             if found != record.get(source.name):
+                # Its owner has edited or deleted it.
                 continue
             write_utf8_file(str(copy), text)
-            added, updated = added or found is None, updated or found is not None
+            if found is None:
+                added = True
+            else:
+                updated = True
         record[source.name] = shipped
     if record != before:
         save_json(str(folder / RECORD), record)

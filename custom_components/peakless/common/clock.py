@@ -12,12 +12,13 @@ from ..solver_core.control.context import BLIND
 TICK_SECONDS, LATE_SECONDS = 5, 0.1
 """A tick comes just after its second, so that the first of a slot is never too early for it."""
 LEAST_BACK, LEAST_AHEAD = timedelta(seconds=10), BLIND
-"""The clock counts as set from these on. A smaller step ahead is like a moment in which the computer was busy."""
+"""The smallest steps that count as a jump. A smaller one ahead is like a moment in which the computer was busy."""
 
 
 class Clock:
-    """The wall clock, held against the monotonic one. Its jumps show only once they have been taken.
+    """The wall clock, compared with the monotonic one in order to notice when it is set.
 
+    `now` leaves a jump out until `take_jump` is called, so that stored times can be shifted in the same moment.
     `on_jump` is called soon after one is noticed, since the times on new readings go by the wall clock already.
     """
 
@@ -32,12 +33,12 @@ class Clock:
         return dt_util.get_default_time_zone()
 
     def now(self) -> datetime:
-        """Return the time, as it goes with those that were told before."""
+        """Return the time, without a jump that has not been taken yet."""
         zero = self._zero_at(now := dt_util.utcnow())
         if jump := self._jump(zero):
             self._loop.call_soon(self.on_jump)
         else:
-            # A small step has now been told, and must not add up with the next ones to a jump.
+            # A small step is accepted, so that several do not add up to a jump.
             self._zero = zero
         return now - jump
 

@@ -28,7 +28,7 @@ def options_of(entry: ConfigEntry) -> dict[str, Any]:
 
 
 def tariff_of(data: Mapping[str, Any]) -> HomeSettings:
-    """Return a household with the prices' terms from an entry's data, and defaults for the rest."""
+    """Return settings with the prices' terms from an entry's data, and defaults for the rest."""
     feed_in_multiplier, feed_in_per_kwh = _export_terms_of(data)
     return HomeSettings(
         multiplier=data.get(const.CONF_MULTIPLIER, 1.0),
@@ -47,7 +47,7 @@ def tariff_of(data: Mapping[str, Any]) -> HomeSettings:
 
 
 def community_charges_of(settings: Mapping[str, Any]) -> HomeSettings:
-    """Return a household with only the terms that the owner adds to a community's tariff."""
+    """Return settings with only the terms that the owner adds to a community's tariff."""
     rows = cv.ensure_list(settings.get(const.CONF_TARIFF_NETWORK_CHARGES))
     return HomeSettings(
         multiplier=settings.get(const.CONF_TARIFF_MULTIPLIER, 1.0),

@@ -64,7 +64,8 @@ class Words:
 
     def figures(self, booking: Booking) -> str:
         """Give a run's energy and cost, and say so if they are only those of its rest."""
-        figures = f"{self._number(booking.kwh)} kWh, {'≈ ' * booking.estimated}{self._money(booking.cost)}"
+        about = "≈ " if booking.estimated else ""
+        figures = f"{self._number(booking.kwh)} kWh, {about}{self._money(booking.cost)}"
         if booking.counted_from is None:
             return figures
         return self._say("format.rest", time=self._time(booking.counted_from), figures=figures)

@@ -66,7 +66,8 @@ class HubLink:
                 self._set(state)
             has_lasted = self._hass.loop.time() - began > LONGEST_PAUSE_SECONDS
             pause = FIRST_PAUSE_SECONDS if has_lasted else min(2 * pause, LONGEST_PAUSE_SECONDS)
-            await asyncio.sleep(random.uniform(0.5, 1) * (pause if state is LinkState.AWAY else HOPELESS_PAUSE_SECONDS))
+            longest = pause if state is LinkState.AWAY else HOPELESS_PAUSE_SECONDS
+            await asyncio.sleep(random.uniform(0.5, 1) * longest)
 
     async def async_send(self, message: object) -> None:
         """Send a message if there is a connection. All that matters is sent again until it is acknowledged."""
@@ -89,8 +90,8 @@ class HubLink:
                 self._socket = socket
                 return await self._async_talk(socket)
         except aiohttp.WSServerHandshakeError as error:
-            is_refused = error.status == HTTPStatus.UNAUTHORIZED
-            return LinkState.REFUSED if is_refused else LinkState.AWAY, f"it answers with status {error.status}"
+            state = LinkState.REFUSED if error.status == HTTPStatus.UNAUTHORIZED else LinkState.AWAY
+            return state, f"it answers with status {error.status}"
         except (aiohttp.ClientError, TimeoutError, wire.WireError) as error:
             return LinkState.AWAY, str(error) or "it does not answer"
         except Exception as error:
@@ -120,8 +121,9 @@ class HubLink:
             await asyncio.sleep(0)
         if socket.close_code == Goodbye.REVOKED:
             return LinkState.REFUSED, "it has ended this home's membership"
-        is_twice = socket.close_code == Goodbye.REPLACED
-        return LinkState.AWAY, "another home has connected as this one" if is_twice else "the connection has ended"
+        if socket.close_code == Goodbye.REPLACED:
+            return LinkState.AWAY, "another home has connected as this one"
+        return LinkState.AWAY, "the connection has ended"
 
     def _set(self, state: LinkState) -> None:
         self.state = state

@@ -25,7 +25,7 @@ class Standing:
 
 
 def read_community(found: LoadReport, standing: Standing) -> tuple[Membership, Supply, Standing]:
-    """Return what can be read of the membership and of the organiser's terms. `standing` is for a file without one."""
+    """Return what can be read of the membership and of the organiser's terms. `standing` is for an older file."""
     data, readings = dict(found.data), []
     with found.part(Loss.MARKET):
         if "standing" in data:
@@ -54,7 +54,9 @@ def _of_membership(name: str, data: Any) -> Any:
     if learnt.interval / MINUTE not in INTERVAL_MINUTES:
         raise ValueError(f"no market has an interval of {learnt.interval}")
     sums = [fit.earlier.weight for curve in (learnt.buying, learnt.selling, learnt.prices) for fit in curve.values()]
-    if min([0, *sums, *((part.tally.import_wh, part.tally.export_wh) if part.tally else ())]) < 0:
+    if part.tally:
+        sums += [part.tally.import_wh, part.tally.export_wh]
+    if any(each < 0 for each in sums):
         raise ValueError(f"{name} has a negative weight or energy")
     return data
 

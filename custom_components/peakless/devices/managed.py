@@ -17,7 +17,7 @@ from .releasing.device_release import DeviceRelease
 
 
 class ManagedDevice(Port):
-    """It is the same for every kind."""
+    """Puts a driver together with the parts that every kind shares: wishes, live settings, reports and release."""
 
     def __init__(self, kind: DeviceKind, driver: AnyDriver, release: DeviceRelease) -> None:
         self.kind, self.driver, self.identity, self.key = kind, driver, driver.identity, driver.key
@@ -28,7 +28,7 @@ class ManagedDevice(Port):
 
     @property
     def entity_ids(self) -> list[str]:
-        """The entities whose every change it decides on: each that has a field of the form to itself."""
+        """The entities whose changes make it decide: those that a setting names directly, and not inside an action."""
         return [each for each in self.driver.data.values() if isinstance(each, str) and valid_entity_id(each)]
 
     @property
@@ -63,10 +63,10 @@ class ManagedDevice(Port):
             self._release.async_hand_back()
             self._async_set_aside()
         if self.key not in self.driver.host.entry.subentries:
-            self.reporter.async_take_back_news()
+            self.reporter.async_withdraw_announcement()
         await self.driver.async_finish()
 
     @callback
     def _async_set_aside(self) -> None:
         self._loop.set_aside(self.key)
-        self.reporter.async_take_back_news()
+        self.reporter.async_withdraw_announcement()

@@ -30,7 +30,7 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: Peakles
         "settings": home_settings(entry.data),
         "options": home_settings(entry.options),
         "observe_only": home.loop.observe_only,
-        "appliances": [_appliance(device, labels[key]) for key, device in home.devices.items()],
+        "appliances": [_device(device, labels[key]) for key, device in home.devices.items()],
         "community": _community(home),
         "price_error": price_error.translation_key if price_error else None,
         "failure": home.planner.failure,
@@ -50,7 +50,7 @@ def _labels(home: Home) -> dict[str, str]:
     return labels
 
 
-def _appliance(device: ManagedDevice, label: str) -> dict[str, Any]:
+def _device(device: ManagedDevice, label: str) -> dict[str, Any]:
     shown = {
         "label": label,
         "enabled": device.is_enabled,

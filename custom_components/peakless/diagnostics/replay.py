@@ -65,6 +65,6 @@ class Aliases:
         if text not in self._aliases:
             owners = [name for name in self._labels if text.startswith(name)]
             label = self._labels[max(owners, key=len)] if owners else "other"
-            taken = sum(alias.partition(" (")[0] == label for alias in self._aliases.values())
+            taken = [alias.partition(" (")[0] for alias in self._aliases.values()].count(label)
             self._aliases[text] = f"{label} ({taken + 1})" if taken else label
         return self._aliases[text]

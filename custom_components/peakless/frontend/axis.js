@@ -54,12 +54,12 @@ export class Axis {
    */
   ticks(words) {
     const hours = (this.slots * this.step) / HOUR;
-    const every = hours <= 12 ? 1.5 : hours <= 24 ? 3 : hours <= 48 ? 6 : 12;
+    const every = hoursBetweenTicks(hours);
     const ticks = [];
     for (let at = this.start + this.step; at < this.end; at += this.step) {
       const hour = words.hourOfDay(at);
       if (hour % every === 0 && Number.isInteger(hour)) {
-        const kind = `tick ${hour === 0 ? "midnight" : hour % (2 * every) ? "minor" : ""}`;
+        const kind = `tick ${tickClass(hour, every)}`;
         const label = hour === 0 ? words.day(at) : words.tick.format(at);
         const hasRoom = this.x(at) > 3 && this.x(at) < 96;
         ticks.push(html("div", { class: kind, style: `left:${this.x(at)}%` }, hasRoom && html("span", {}, label)));
@@ -67,4 +67,21 @@ export class Axis {
     }
     return ticks;
   }
+}
+
+/** @param {number} hours The length of the axis. */
+function hoursBetweenTicks(hours) {
+  if (hours <= 12) return 1.5;
+  if (hours <= 24) return 3;
+  if (hours <= 48) return 6;
+  return 12;
+}
+
+/**
+ * @param {number} hour
+ * @param {number} every The hours between ticks.
+ */
+function tickClass(hour, every) {
+  if (hour === 0) return "midnight";
+  return hour % (2 * every) ? "minor" : "";
 }

@@ -6,8 +6,8 @@ import { DEFAULTS, HOURS, SECTIONS, checked } from "./config.js";
 import { fire, html } from "./dom.js";
 import { Words } from "./words.js";
 
-/** Each appliance has a mode or a programme length, and the home and the community have neither. */
-const ON_AN_APPLIANCE = [
+/** Each device has a mode or a programme length, and the home and the community have neither. */
+const ON_A_DEVICE = [
   { integration: "peakless", domain: "select" },
   { integration: "peakless", domain: "sensor", device_class: "duration" },
 ];
@@ -46,7 +46,7 @@ class PeaklessCardEditor extends HTMLElement {
         { name: "sections", selector: { select: { multiple: true, mode: "list", options } } },
         {
           name: "devices",
-          selector: { device: { multiple: true, entity: ON_AN_APPLIANCE } },
+          selector: { device: { multiple: true, entity: ON_A_DEVICE } },
         },
       ],
       computeLabel: (/** @type {{ name: string }} */ { name }) => words.say(`editor.${name}`),

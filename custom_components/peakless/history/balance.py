@@ -1,4 +1,4 @@
-"""The home's past: what the grid, the panels and the batteries gave, less what the appliances took."""
+"""The home's past: what the grid, the panels and the batteries gave, less what the consumers took."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -25,7 +25,7 @@ LOW_SUN_DEGREES = 3.0
 
 @dataclass(frozen=True, kw_only=True)
 class Metering:
-    """Where one power is recorded. It is positive towards the home, or for an appliance when drawn."""
+    """Where one power is recorded. It is positive towards the home, or for a consumer when drawn."""
 
     name: str
     """What a repair calls it."""
@@ -45,17 +45,17 @@ class Metering:
 
     @property
     def statistic_ids(self) -> set[str]:
-        """Those that it has."""
+        """The ids of all its sensors and counters."""
         return {name for name in (self.power, self.export, *self.inward, *self.outward) if name}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sources:
-    """Peakless's own meterings and the Energy dashboard's, by the dashboard's type, and those of the appliances."""
+    """Peakless's own meterings and the Energy dashboard's, by the dashboard's type, and those of the consumers."""
 
     own: Mapping[str, Sequence[Metering]]
     dashboard: Mapping[str, Sequence[Metering]]
-    appliances: Sequence[Metering]
+    consumers: Sequence[Metering]
     place: tuple[float, float]
     watched_since: datetime
     """When the journal was last started. A device without statistics cannot be known for longer."""
@@ -64,7 +64,7 @@ class Sources:
     @property
     def highest_kw(self) -> dict[str, float]:
         """The statistics that may be of use, each with its bound. A device's own is tighter than the dashboard's."""
-        groups = (*self.dashboard.values(), *self.own.values(), self.appliances)
+        groups = (*self.dashboard.values(), *self.own.values(), self.consumers)
         return {name: each.highest_kw for group in groups for each in group for name in each.statistic_ids}
 
 
@@ -95,7 +95,7 @@ def foretold_key(key: str, sources: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Balance:
-    """Adds up in any thread. Where one part is unknown, the sum is."""
+    """Works out the base load from all meterings, in any thread. Where one part is unknown, so is the sum."""
 
     sources: Sources
     recorded: RecorderMeans
@@ -111,7 +111,7 @@ class Balance:
         # The dashboard's counters have no sign that could be wrong.
         by_dashboard = self._all_given(self._given_by_dashboard)
         believed = first_known(self._unless_negative(given), self._unless_negative(by_dashboard))
-        used = believed - self._sum(map(self._taken, self.sources.appliances))
+        used = believed - self._sum(map(self._taken, self.sources.consumers))
         return HomePast(
             # Counters move in steps, and sensors at different times. Over an hour, that evens out.
             window.by_slot(used.clip(0.0), is_fine=False),
@@ -141,22 +141,25 @@ class Balance:
         is_watched = np.array([self.sources.watched_since <= slot for slot in self.window.slots.starts])
         is_metered = is_known(self._given(GRID))
         for kind in (GRID, SOLAR, BATTERY):
-            is_needed = is_watched & self._is_past if kind == GRID else is_metered
-            if kind == SOLAR:
-                is_needed = is_needed & ~self._is_sun_low
+            if kind == GRID:
+                is_needed = is_watched & self._is_past
+            elif kind == SOLAR:
+                is_needed = is_metered & ~self._is_sun_low
+            else:
+                is_needed = is_metered
             given = self._given(kind)
             for each in self._preferred(kind):
                 is_due = is_needed & is_watched if each.key else is_needed
                 traces = given, self._metered(each, kind)
                 if not each.is_reported and all(has_stopped(trace, is_due) for trace in traces):
                     yield each.name
-        for each in self.sources.appliances:
+        for each in self.sources.consumers:
             if has_stopped(self._taken(each), is_metered & is_watched):
                 yield each.name
 
     def _taken(self, device: Metering) -> Trace:
         recorded = self._recorded(device)
-        # The journal knows more than an appliance's sensor: that a switch was open, or that the car was away.
+        # The journal knows more than a consumer's sensor: that a switch was open, or that the car was away.
         return first_known(self._journalled(device), np.where(recorded < LEAST_DRAW_KW, nan, recorded))
 
     def _given(self, kind: str) -> Trace:

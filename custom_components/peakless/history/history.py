@@ -110,10 +110,10 @@ class History:
         own: dict[str, list[Metering]] = {GRID: [], SOLAR: [], BATTERY: []}
         if const.CONF_METER in options:
             own[GRID].append(self._meter(options))
-        appliances = []
+        consumers = []
         for key, device in self._metered().items():
             if device.role is Role.LOAD:
-                appliances.append(self._devices[key].metering(self._possible_kw))
+                consumers.append(self._devices[key].metering(self._possible_kw))
             else:
                 own[DASHBOARD_TYPES[device.role]].append(self._devices[key].metering(device.highest_kw))
         dashboard = {kind: await async_meterings(self._hass, kind, self._possible_kw) for kind in own}
@@ -125,7 +125,7 @@ class History:
         return Sources(
             own=own,
             dashboard=dashboard,
-            appliances=appliances,
+            consumers=consumers,
             place=(self._hass.config.latitude, self._hass.config.longitude),
             watched_since=self._started_at,
             generates_at_night=options[const.CONF_EXPORTS_AT_NIGHT],

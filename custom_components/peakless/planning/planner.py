@@ -84,7 +84,9 @@ class Planner:
                 for key in keys:
                     await self._drivers[key].async_before_plan()
                 peaks, used_kw = loop.connection.peaks, self._history.past.used_kw
-                inputs = loop.home, loop.devices(), self._prices.book, loop.context(), peaks, used_kw
+                # A device that was enabled meanwhile has not looked up what a plan needs.
+                devices = {key: each for key, each in loop.devices().items() if key in keys}
+                inputs = loop.home, devices, self._prices.book, loop.context(), peaks, used_kw
                 terms = self._community.terms_for_plan() if self._community else ()
                 solving = async_solve(hass, partial(replan, *inputs, *terms))
                 hass.data[SOLVING] = solving
@@ -118,4 +120,7 @@ class Planner:
             self._fallbacks = {each for each in self._fallbacks if slot - WATCHED_SLOTS * SLOT < each < slot}
             if self._loop.outlook.plan.method is not self._loop.home.method:
                 self._fallbacks.add(slot)
-        self._is_falling_back = len(self._fallbacks) >= (1 if self._is_falling_back else TOO_MANY_FALLBACKS)
+        if len(self._fallbacks) >= TOO_MANY_FALLBACKS:
+            self._is_falling_back = True
+        elif not self._fallbacks:
+            self._is_falling_back = False

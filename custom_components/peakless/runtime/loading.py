@@ -48,7 +48,7 @@ async def async_load_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> Ho
         stored, renames = read_home(hass, entry.entry_id, found)
         async_rename_settings(hass, entry, renames)
         sun = SunFeed(hass, entry.entry_id)
-        home = _made(hass, entry, HomeStore(file), sun, stored, found)
+        home = _build_home(hass, entry, HomeStore(file), sun, stored, found)
     async_connect(home)
     home.entity_ids.async_start()
     home.releases.async_take_back_setpoints()
@@ -62,12 +62,12 @@ async def async_load_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> Ho
     for device in home.devices.values():
         await device.driver.async_prepare()
     if renames or found.faults:
-        # After a crash, the old anchors would undo a swap of two ids.
+        # After a crash, the registry ids that were stored before would undo a swap of two entity ids.
         home.store.async_save_soon()
     return home
 
 
-def _made(
+def _build_home(
     hass: HomeAssistant, entry: ConfigEntry, store: HomeStore, sun: SunFeed, stored: StoredHome, found: LoadReport
 ) -> Home:
     options, settings = options_of(entry), home_settings_of(entry)
@@ -93,7 +93,7 @@ def _made(
         sun=sun,
         history=history,
     )
-    devices = {key: _device(host, each, releases, stored, found) for key, each in devices_of(entry).items()}
+    devices = {key: _build_device(host, each, releases, stored, found) for key, each in devices_of(entry).items()}
     releases.queue_orphans()
 
     joined = community_of(entry)
@@ -124,7 +124,7 @@ def _made(
     return home
 
 
-def _device(
+def _build_device(
     host: DriverHost, subentry: ConfigSubentry, releases: HomeReleases, stored: StoredHome, found: LoadReport
 ) -> ManagedDevice:
     """Make a device with its stored state, and add it to the parts that keep track of all devices."""

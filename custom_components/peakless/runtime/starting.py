@@ -34,7 +34,9 @@ def async_start_home(home: Home) -> None:
         on_halt(restarts.async_start())
         async_run(home)
 
-    home.entry.async_on_unload(hass.async_add_shutdown_job(HassJob(partial(_async_release, home, restarts))))
+    home.entry.async_on_unload(
+        hass.async_add_shutdown_job(HassJob(partial(_async_release_for_shutdown, home, restarts)))
+    )
     on_halt(async_at_started(hass, run))
 
 
@@ -68,7 +70,7 @@ async def async_remove_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
         await StoredFile(hass, entry.entry_id, kind).async_erase()
 
 
-async def _async_release(home: Home, restarts: RestartWatcher) -> None:
+async def _async_release_for_shutdown(home: Home, restarts: RestartWatcher) -> None:
     """Leave no inverter in a forced mode and, unless this is a restart, no load as the plan had it.
 
     This runs at a shutdown, while the other integrations still work.

@@ -82,6 +82,7 @@ class HomeSnapshot:
 
 
 def _owed(key: str, data: Any) -> bool | Handback:
+    """Check a stored release: a position for a switch, or a handback for a subentry."""
     if valid_entity_id(key):
         return checked(bool, data)
     if not cv.SCRIPT_SCHEMA(deepcopy(data["actions"])):

@@ -1,4 +1,7 @@
-"""Where prices come from. A new source is one file, one line here, and its words in the translations."""
+"""Where prices and solar forecasts come from.
+
+A new source of prices is one file, one line here, and its words in the translations.
+"""
 
 from ..const import COMMUNITY
 from .amber import AmberSource

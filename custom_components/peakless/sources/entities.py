@@ -25,7 +25,9 @@ CONF_ENTITY = "entity"
 def text_in(state: State, attribute: str) -> str:
     """Return an attribute that should be a short text, fit for a message. Anything else is empty."""
     text = state.attributes.get(attribute)
-    return "".join(each if each.isprintable() else " " for each in text[:60]) if isinstance(text, str) else ""
+    if not isinstance(text, str):
+        return ""
+    return "".join(each if each.isprintable() else " " for each in text[:60])
 
 
 def unit_of(state: State) -> str:

@@ -78,9 +78,7 @@ class PriceFeed:
             self._issues.async_report(reading, now)
             has_failed_or_recovered = failed_before != (self.error is not None)
             if has_failed_or_recovered:
-                _LOGGER.info(
-                    "Prices cannot be read: %s" if self.error else "Prices can be read again%s", self.error or ""
-                )
+                self._log_state()
 
             is_first, self.has_tried = not self.has_tried, True
             has_other_prices = _differs(self.book, before) or bool(self.book.prices) != bool(before.prices)
@@ -94,6 +92,12 @@ class PriceFeed:
         """Take the source's prices in place of the known ones, although they are of quite another size."""
         self._is_vouched_for = True
         await self.async_refresh()
+
+    def _log_state(self) -> None:
+        if self.error:
+            _LOGGER.info("Prices cannot be read: %s", self.error)
+        else:
+            _LOGGER.info("Prices can be read again")
 
     def _restored(self, found: LoadReport, renames: Renames) -> PriceBook:
         book, export = _book_in(found, found.data, self._identity, renames), self.book.export

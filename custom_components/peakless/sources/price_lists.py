@@ -35,7 +35,9 @@ def read_quotes(lists: Mapping[str, Sequence[Any]], today: date, zone: tzinfo) -
     first, second = _bare(lists.get("today", ()), today, zone), _bare(lists.get(TOMORROW, ()), today + DAY, zone)
     prices = [quote.price for quote in second]
     is_copy = prices == [quote.price for quote in first] and len(set(prices)) > MOST_RATES
-    return (first if is_copy or _is_blank(second) else first + second) or predictions
+    if is_copy or _is_blank(second):
+        return first or predictions
+    return first + second
 
 
 def stamped(items: Iterable[Any], zone: tzinfo, price_keys: Sequence[str] = PRICE_KEYS) -> list[Quote]:
@@ -47,7 +49,10 @@ def stamped(items: Iterable[Any], zone: tzinfo, price_keys: Sequence[str] = PRIC
     quotes, ends = [], implied_ends(rows)
     for start, following in zip_longest(ends, list(ends)[1:]):
         end = _time(_first(rows[start], END_KEYS), zone, {})
-        end = min(end, following or end) if end and end > start else ends[start]
+        if end is None or end <= start:
+            end = ends[start]
+        elif following is not None:
+            end = min(end, following)
         if (price := as_price(_first(rows[start], price_keys))) is not None:
             quotes.append(Quote(start, end, price))
     return quotes
@@ -104,7 +109,7 @@ def _time(value: Any, zone: tzinfo, seen: Mapping[datetime, object]) -> datetime
         stamp = stamp.replace(second=0, microsecond=0)
         if stamp.tzinfo is None:
             stamp = stamp.replace(tzinfo=zone)
-            stamp = stamp.replace(fold=int(dt_util.as_utc(stamp) in seen))
+            stamp = stamp.replace(fold=1 if dt_util.as_utc(stamp) in seen else 0)
         return dt_util.as_utc(stamp) if 2000 <= stamp.year < 2200 else None
     except TypeError, ValueError, OverflowError:
         return None

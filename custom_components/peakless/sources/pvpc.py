@@ -33,6 +33,7 @@ class PvpcSource(IntegrationSource):
             start, end = on_day(day, time(), zone), on_day(day + DAY, time(), zone)
             for hour in (start + n * HOUR for n in range((end - start) // HOUR)):
                 local = hour.astimezone(zone)
-                if (price := as_price(attributes.get(f"{prefix}_{local:%H}h{'_d' * local.fold}"))) is not None:
+                repeated = "_d" if local.fold else ""
+                if (price := as_price(attributes.get(f"{prefix}_{local:%H}h{repeated}"))) is not None:
                     quotes.append(Quote(hour, hour + HOUR, price))
         return quotes

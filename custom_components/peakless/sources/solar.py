@@ -72,6 +72,9 @@ def _energies(values: Mapping[datetime, float], *, is_power: bool, name_the_end:
     energies = []
     for stamp, span in periods(values, name_the_end=name_the_end).items():
         hours = (span.end - span.start) / HOUR
-        if abs(kwh := values[stamp] / 1000 * (hours if is_power else 1)) <= HIGHEST_KW * hours:
+        kwh = values[stamp] / 1000
+        if is_power:
+            kwh *= hours
+        if abs(kwh) <= HIGHEST_KW * hours:
             energies.append(Yield(span, kwh))
     return energies

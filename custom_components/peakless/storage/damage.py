@@ -89,8 +89,9 @@ class LoadReport:
 def set_aside(path: Path, found: LoadReport, now: datetime) -> Path:
     """Keep a file under another name, and return where it is. One that is still of use stays in its place too."""
     aside = path.with_name(f"{path.name}.{NEWER if found.is_newer else DAMAGED}.{now:%Y%m%dT%H%M%S.%fZ}")
-    # A full disk has no room for a copy.
-    for keep in (Path.rename,) if found.is_void else (shutil.copy2, Path.replace):
+    # A full disk has no room for a copy, so moving the file is the second choice.
+    ways = (Path.rename,) if found.is_void else (shutil.copy2, Path.replace)
+    for keep in ways:
         try:
             keep(path, aside)
         except OSError as error:

@@ -56,9 +56,9 @@ class StoredHome(TypedDict):
 
     observe_only: bool
     appliances: dict[str, Any]
-    """Each appliance's state, by subentry."""
+    """Each device's state, by subentry. The key is stored, so it keeps its name."""
     in_charge: Owed
-    """What is under our control, and how it is released. This outlives an appliance's subentry."""
+    """What is under our control, and how it is released. This outlives a device's subentry."""
     to_release: Owed
     """What has not been released yet."""
     peaks: dict[str, Any]

@@ -14,7 +14,7 @@ from ..storage.home_store import HomeStore
 
 
 def renames_since(hass: HomeAssistant, anchors: Mapping[str, str]) -> Renames:
-    """Return what has been renamed since each entity id had these ids in the registry, which never change."""
+    """Return the entities that have been renamed. `anchors` has the registry's lasting id for each old entity id."""
     registry = er.async_get(hass)
     now = {old: registry.async_get(registry_id) for old, registry_id in anchors.items()}
     return {old: entity.entity_id for old, entity in now.items() if entity and entity.entity_id != old}

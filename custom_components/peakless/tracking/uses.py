@@ -62,4 +62,7 @@ def _entities_in(value: Any, *, is_named: bool) -> Iterator[str]:
         for item in value:
             yield from _entities_in(item, is_named=is_named)
     elif isinstance(value, str):
-        yield from [value] if is_named and valid_entity_id(value) else _READ_IN_TEMPLATE.findall(value)
+        if is_named and valid_entity_id(value):
+            yield value
+        else:
+            yield from _READ_IN_TEMPLATE.findall(value)

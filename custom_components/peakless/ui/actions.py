@@ -83,7 +83,7 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
     outlook = _outlook(home)
     plan, horizon = outlook.plan, outlook.scenario.horizon
     words = home.words
-    appliances: list[Any] = [
+    devices: list[Any] = [
         {
             **home.devices[key].reporter.event_data(),
             "runs": [
@@ -101,7 +101,7 @@ async def _async_get_plan(call: ServiceCall) -> ServiceResponse:
         "method": plan.method.value,
         "currency": home.currency,
         "slot_minutes": horizon.slot_minutes,
-        "appliances": appliances,
+        "appliances": devices,
         "shortfalls": encode(plan.shortfalls),
         "slots": [
             {

@@ -75,7 +75,8 @@ def _shown_to(hass: HomeAssistant, connection: ActiveConnection) -> dict[str, An
         return {"state": "not_set_up"}
     entry = entries[0]
     if entry.state is not ConfigEntryState.LOADED:
-        return {"state": "starting" if entry.state in ON_THE_WAY and not entry.disabled_by else "not_running"}
+        is_starting = entry.state in ON_THE_WAY and not entry.disabled_by
+        return {"state": "starting" if is_starting else "not_running"}
     if not has_right(hass, connection.user, SEE_PLAN, entry.entry_id):
         return {"state": "not_allowed"}
     return overview(entry.runtime_data, connection.user)

@@ -1,7 +1,7 @@
 """Brings a config entry of version 1.1 up to 1.2, which has no default for what only the owner knows.
 
 Each topic's module replaces an unsafe default with a safe value, and marks in the settings that the owner has not been
-asked. `questions.py` raises a repair for as long as that mark is there.
+asked. `repairs/questions.py` raises a repair for as long as that mark is there.
 
 This runs while Home Assistant starts, so other integrations' entities may have no state yet. The registries are loaded.
 """
@@ -16,10 +16,10 @@ from ..const import MINOR_VERSION
 from .chargers import upgraded_charger
 from .community import keep_following_tariff
 from .connection import upgraded_car, upgraded_connection
-from .hot_water import upgrade_tank
+from .hot_water import upgraded_tank
 from .releases import upgraded_release
 from .sensors import upgraded_sensor
-from .tariff import upgrade_tariff
+from .tariff import upgraded_tariff
 
 type SubentryUpgrade = Callable[[HomeAssistant, ConfigSubentry], dict[str, Any]]
 
@@ -29,7 +29,7 @@ SUBENTRY_UPGRADES: list[SubentryUpgrade] = [
     upgraded_car,
     upgraded_charger,
     upgraded_release,
-    upgrade_tank,
+    upgraded_tank,
     upgraded_sensor,
 ]
 
@@ -43,5 +43,5 @@ def async_upgrade_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
         for upgrade_subentry in SUBENTRY_UPGRADES:
             hass.config_entries.async_update_subentry(entry, subentry, data=upgrade_subentry(hass, subentry))
 
-    data, options = upgrade_tariff(hass, entry.data), upgraded_connection(entry.options)
+    data, options = upgraded_tariff(hass, entry.data), upgraded_connection(entry.options)
     hass.config_entries.async_update_entry(entry, data=data, options=options, minor_version=MINOR_VERSION)

@@ -11,7 +11,7 @@ from ..solver_core.control.devices.tank.legionella import MILDEST_CYCLE, USUAL_C
 from ..solver_core.control.devices.tank.needs import USUAL_HIGHEST
 
 
-def upgrade_tank(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:
+def upgraded_tank(hass: HomeAssistant, subentry: ConfigSubentry) -> dict[str, Any]:
     """Leave the question of the mixing valve open, which keeps the tank as cool as one without."""
     data = dict(subentry.data)
     if subentry.subentry_type != "hot_water":

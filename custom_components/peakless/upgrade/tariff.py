@@ -21,7 +21,7 @@ MARKS = {
 }
 
 
-def upgrade_tariff(hass: HomeAssistant, stored: Mapping[str, Any]) -> dict[str, Any]:
+def upgraded_tariff(hass: HomeAssistant, stored: Mapping[str, Any]) -> dict[str, Any]:
     """Return an entry's data with safe terms, and a mark for each question that is open."""
     data = dict(stored)
     if SOURCES[data[const.CONF_SOURCE]].is_billed_as_published or data[const.CONF_SOURCE] == const.COMMUNITY:

@@ -32,7 +32,10 @@ async def async_validated(hass: HomeAssistant, actions: Any) -> list[Any]:
 async def async_run_actions(
     hass: HomeAssistant, what: str, actions: Any, variables: Mapping[str, Any] | None = None, *, is_last_try: bool
 ) -> ActionOutcome:
-    """Run actions, and return how that went. `what` names them in the log."""
+    """Run actions, and return how that went. `what` names them in the log.
+
+    They are not run while one of their entities is unavailable, unless this is the last try.
+    """
     limit = asyncio.timeout(LONGEST_SECONDS)
     try:
         script = Script(hass, await async_validated(hass, actions), what, DOMAIN, log_exceptions=False)

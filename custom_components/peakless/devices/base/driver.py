@@ -85,7 +85,7 @@ class Driver[D: Device[Any, Any], S: DeviceState](ABC):
 
     @classmethod
     def objection(cls, data: Mapping[str, Any]) -> str | None:
-        """Return why it cannot have these settings, if it cannot."""
+        """Return the translation key of why it cannot have these settings; None if it can."""
         return None
 
     def configure(self, data: Mapping[str, Any]) -> None:
@@ -147,7 +147,7 @@ class Driver[D: Device[Any, Any], S: DeviceState](ABC):
         await async_command(self.hass, self.setpoint_command(setpoint))
 
     def _position(self, on: bool) -> bool:
-        """Turn what the device means by on into its switch's position, or back."""
+        """Convert between the device's "on" and its switch's position. They differ only for an inverted switch."""
         return on
 
     # Handing back
@@ -160,7 +160,10 @@ class Driver[D: Device[Any, Any], S: DeviceState](ABC):
         return Handback(name=self.identity.name, actions=[self.setpoint_command(own)], variables={})
 
     def handed_back(self, *, is_checked: bool = False) -> S:
-        """Return the state in which the handback is someone else's to make, and with `is_checked` ours to read back."""
+        """Return its state once its handback is left to the queue of releases.
+
+        With `is_checked` the state still knows what was owed, so that the next start can see whether it was put back.
+        """
         return self.state if is_checked else replace(self.state, own_setpoint=None)
 
     # What only some kinds need

@@ -1,4 +1,4 @@
-"""Adding and reconfiguring an appliance as a subentry: what all kinds have in common."""
+"""Adding and reconfiguring a device as a subentry: what all kinds have in common."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -22,14 +22,15 @@ from .plug_sensor import CONF_FIND_SENSOR, may_be_of_old_plug, with_plug_sensor
 
 LONGEST_NAME = 100
 OWN_ENTITY_KEYS = (const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_POWER_SENSOR, const.CONF_LEVEL_SENSOR)
-"""No two appliances share one of these."""
+"""No two devices share one of these."""
 
 
 class DeviceFlow(ConfigSubentryFlow):
     """One form, for adding and for reconfiguring."""
 
     step_id: ClassVar[str] = "user"
-    most: ClassVar[int] = const.MAX_APPLIANCES
+    most: ClassVar[int] = const.MAX_DEVICES
+    """How many devices of this kind a home may have."""
     has_usual_name: ClassVar[bool] = False
     """Whether the translations have a name to suggest, as `common.name_<kind>`."""
     _asked_for_switch: str | None = None
@@ -40,7 +41,7 @@ class DeviceFlow(ConfigSubentryFlow):
 
     @property
     def others(self) -> list[ConfigSubentry]:
-        """The home's other appliances."""
+        """The home's other devices."""
         own = self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
         return [other for other in devices_of(self._get_entry()).values() if other is not own]
 
@@ -66,7 +67,7 @@ class DeviceFlow(ConfigSubentryFlow):
         """Show the form until it is right."""
         subentry = self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
         alike = [other for other in self.others if other.subentry_type == self._subentry_type]
-        for count, most in ((len(self.others), const.MAX_APPLIANCES), (len(alike), self.most)):
+        for count, most in ((len(self.others), const.MAX_DEVICES), (len(alike), self.most)):
             if count >= most:
                 return self.async_abort(reason="too_many", description_placeholders={"most": str(most)})
 
@@ -85,8 +86,10 @@ class DeviceFlow(ConfigSubentryFlow):
         elif subentry is not None:
             values = {CONF_NAME: subentry.title, **subentry.data}
         else:
-            name = {CONF_NAME: texts[f"common.name_{self._subentry_type}"]} if self.has_usual_name else {}
-            values = {**name, CONF_FIND_SENSOR: True, **await self._async_suggested()}
+            values = {CONF_FIND_SENSOR: True}
+            if self.has_usual_name:
+                values[CONF_NAME] = texts[f"common.name_{self._subentry_type}"]
+            values |= await self._async_suggested()
         return self.async_show_form(
             step_id=self.step_id,
             data_schema=form.schema(self, values, errors),
@@ -103,11 +106,11 @@ class DeviceFlow(ConfigSubentryFlow):
         return None
 
     async def _async_suggested(self) -> dict[str, Any]:
-        """Return what is known of a new appliance."""
+        """Return what is known of a new device."""
         return {}
 
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
-        """Return what is wrong for this kind of appliance, by field."""
+        """Return what is wrong for this kind of device, by field."""
         return {}
 
     async def _async_are_valid(self, values: dict[str, Any], *keys: str) -> bool:

@@ -16,7 +16,7 @@ from ...storage.home_store import HomeStore
 
 @dataclass(frozen=True, kw_only=True)
 class DriverHost:
-    """None of these knows of any driver."""
+    """The parts of a home that a driver may use. None of them imports a driver."""
 
     hass: HomeAssistant
     entry: ConfigEntry

@@ -10,7 +10,7 @@ from ...const import DOMAIN
 
 
 class DeviceIdentity:
-    """Making one registers the device."""
+    """A device's name, ids and repairs. Making one puts the device in the registry."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, subentry: ConfigSubentry, model: str) -> None:
         self.subentry, self.key = subentry, subentry.subentry_id

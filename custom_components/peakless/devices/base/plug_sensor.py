@@ -1,6 +1,6 @@
-"""Which power sensor an appliance gets when its form is saved.
+"""Which power sensor a device gets when its form is saved.
 
-A sensor that is left on an appliance's old plug would miss its starts, and take another load for it.
+A sensor that is left on a device's old plug would miss its starts, and take another load for it.
 """
 
 from collections.abc import Collection, Mapping
@@ -21,7 +21,7 @@ type Settings = Mapping[str, Any]
 
 
 def with_plug_sensor(hass: HomeAssistant, stored: Settings, values: Settings, taken: Collection[str]) -> dict[str, Any]:
-    """Return a form's values with the sensor that goes with their plug. `stored` is empty for a new appliance."""
+    """Return a form's values with the sensor that goes with their plug. `stored` is empty for a new device."""
     data = dict(values)
     if CONF_SWITCH not in values:
         return data
@@ -33,7 +33,9 @@ def with_plug_sensor(hass: HomeAssistant, stored: Settings, values: Settings, ta
         if own is None or not values.get(CONF_FIND_SENSOR):
             return data
         has_been_cleared = stored.get(CONF_POWER_SENSOR) == own
-        return data | ({CONF_FIND_SENSOR: False} if has_been_cleared else {CONF_POWER_SENSOR: own})
+        if has_been_cleared:
+            return data | {CONF_FIND_SENSOR: False}
+        return data | {CONF_POWER_SENSOR: own}
 
     if not _is_left_behind(hass, stored, values):
         return data

@@ -73,7 +73,7 @@ class DeviceReporter:
             self._hass.bus.async_fire(f"{DOMAIN}_{notice}", data)
 
     @callback
-    def async_take_back_news(self) -> None:
+    def async_withdraw_announcement(self) -> None:
         """Tell automations that the announced run is dropped. If the device comes back, they hear of its runs anew."""
         driver = self._driver
         announced = driver.state.announced

@@ -1,4 +1,4 @@
-"""Gives a device its stored state or, if it cannot go on from that, the one for a lost state."""
+"""Gives a device its stored state or, if that is missing or damaged, a safe one."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -29,14 +29,15 @@ def restore(driver: AnyDriver, stored: Mapping[str, Any], found: LoadReport, *, 
             _rehearse(device, state, context)
             driver.state = _on_time(driver.hass, device, device.resumed(state), context)
             return
-    state = device.recovered() if is_known or driver.key in stored else device.initial()
+    has_lost_state = is_known or driver.key in stored
+    state = device.recovered() if has_lost_state else device.initial()
     if last_shown(driver.hass, Platform.SELECT, f"{driver.key}_mode") == Mode.MANUAL:
         state = device.with_mode(state, Mode.MANUAL, context)
     driver.state = state
 
 
 def _rehearse[S: DeviceState](device: Device[S, Any], state: S, context: ControlContext) -> None:
-    """Raise now what values that do not fit together would raise at every step."""
+    """Try one step and one demand, so that a state whose values contradict each other fails now and not ever after."""
     device.demand(state, Horizon(slot_start(context.now), SLOT / MINUTE, DAY // SLOT, context.now), context)
     device.step(state, device.reading_type(), context)
 

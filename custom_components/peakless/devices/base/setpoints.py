@@ -12,8 +12,12 @@ def nearest(hass: HomeAssistant, entity_id: str, value: float) -> float:
     """Return the nearest value that a number entity takes."""
     attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
     low, high, step = (as_number(attributes.get(key)) for key in (ATTR_MIN, ATTR_MAX, ATTR_STEP))
-    value = round(round(value / step) * step if step else value, 6)
-    return value if low is None or high is None else min(max(value, low), high)
+    if step:
+        value = round(value / step) * step
+    value = round(value, 6)
+    if low is None or high is None:
+        return value
+    return min(max(value, low), high)
 
 
 def setting(hass: HomeAssistant, entity_id: str, value: float) -> Command:
@@ -22,12 +26,15 @@ def setting(hass: HomeAssistant, entity_id: str, value: float) -> Command:
 
 
 def shown(hass: HomeAssistant, entity_id: str, scale: float, *told: float | None, within: float = 0.0) -> float | None:
-    """Return a number entity's value over `scale`. What it makes of a value that it was told counts as that."""
+    """Return a number entity's value, divided by `scale`.
+
+    It rounds and clamps what it is sent. If it shows what one of the `told` values would become, give or take `within`,
+    that value is returned, so that the command counts as obeyed.
+    """
     if (value := number_of(hass, entity_id)) is None:
         return None
-    alike = (
-        each
-        for each in told
-        if each is not None and abs(nearest(hass, entity_id, each * scale) - value) <= max(within * scale, 1e-3)
-    )
-    return next(alike, value / scale)
+    tolerance = max(within * scale, 1e-3)
+    for each in told:
+        if each is not None and abs(nearest(hass, entity_id, each * scale) - value) <= tolerance:
+            return each
+    return value / scale

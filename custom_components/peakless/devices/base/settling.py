@@ -18,7 +18,7 @@ LONGEST_SECONDS = 120
 
 
 class Settling:
-    """One appliance's values that are not in force yet. `on_settled` is given the typed deadline, if there is one."""
+    """One device's values that are not in force yet. `on_settled` is given the typed deadline, if there is one."""
 
     def __init__(self, hass: HomeAssistant, on_settled: Callable[[datetime | None], None]) -> None:
         self.deadline: datetime | None = None
@@ -48,7 +48,7 @@ class Settling:
 
     @callback
     def async_settle(self, _now: datetime | None = None) -> None:
-        """Put all into force now. Whoever goes on to ask the appliance for something has finished typing."""
+        """Put all into force now. Whoever goes on to ask the device for something has finished typing."""
         if self._is_settled.is_set():
             return
         deadline, self.deadline = self.deadline, None

@@ -1,4 +1,4 @@
-"""What entities, events and actions tell of an appliance."""
+"""What entities, events and actions tell of a device."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

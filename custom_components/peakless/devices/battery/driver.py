@@ -51,7 +51,7 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
 
     _is_sending = False
     _cut_off: asyncio.Timeout | None = None
-    """Ends the actions that are running."""
+    """The time-out around the actions that are running. Setting it to now cuts them short."""
 
     @classmethod
     @override
@@ -82,10 +82,15 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
     @classmethod
     @override
     def objection(cls, data: Mapping[str, Any]) -> str | None:
-        can_hold, lowest = bool(data.get(BatteryMode.NO_DISCHARGE)), data[const.CONF_LOWEST]
-        needs_hold = data[CONF_RESERVE] > lowest or data[CONF_SPARE_CARS]
-        needs_either = data[const.CONF_TARGET] > lowest and not data.get(BatteryMode.CHARGE)
-        return "needs_hold" if (needs_hold or needs_either) and not can_hold else None
+        if data.get(BatteryMode.NO_DISCHARGE):
+            return None
+        lowest = data[const.CONF_LOWEST]
+        if data[CONF_RESERVE] > lowest or data[CONF_SPARE_CARS]:
+            return "needs_hold"
+        # A target can be reached by charging too.
+        if data[const.CONF_TARGET] > lowest and not data.get(BatteryMode.CHARGE):
+            return "needs_hold"
+        return None
 
     @override
     def read(self) -> BatteryReading:
@@ -132,6 +137,7 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
             self._is_sending = True
             self._commands.async_add(partial(self._async_order, link.order), "mode")
         elif link.is_overtaken and self._cut_off and not self._cut_off.expired():
+            # A newer order must not wait for the actions of the one that it replaces.
             self._cut_off.reschedule(self.hass.loop.time())
 
     @callback
@@ -157,7 +163,8 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
             outcome = ActionOutcome.ABANDONED
         finally:
             self._cut_off = None
-        self.state, self._is_sending = self.device.reported(self.state, outcome, self.host.loop.context()), False
+        self.state = self.device.reported(self.state, outcome, self.host.loop.context())
+        self._is_sending = False
         self.host.store.async_save_soon()
         self.host.loop.step(self.key)
 
@@ -168,9 +175,15 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
             await self.host.store.async_save()
 
     def _variables(self, order: Order) -> dict[str, Any]:
+        """Return the variables with which a mode's actions are run."""
         battery = self.device
         level = battery.lowest if self.state.gauge.level is None else self.state.gauge.level
-        target = order.level if order.mode.is_forced else battery.lowest if order.mode is BatteryMode.AUTO else level
+        if order.mode.is_forced:
+            target = order.level
+        elif order.mode is BatteryMode.AUTO:
+            target = battery.lowest
+        else:
+            target = level
         return {
             "power_w": round(order.power_kw * 1000),
             "target_soc": round(target),

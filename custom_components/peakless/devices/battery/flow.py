@@ -40,7 +40,8 @@ from .keys import (
 from .presets import PRESETS, Preset, PresetError, preset_for
 
 MOST_WEAR_EUROS = 0.5
-"""For each kWh. More was typed in cents, and would keep the battery from ever being used."""
+"""Per kWh. A higher figure was probably typed in cents, and would keep the battery from ever being used."""
+SHORTEST_EXPIRY_MINUTES = 0.25
 _DEVICE = selector.DeviceSelector(selector.DeviceSelectorConfig(filter=[{"integration": domain} for domain in PRESETS]))
 
 
@@ -76,9 +77,8 @@ class BatteryFlow(DeviceFlow):
     @override
     def form(self) -> Form:
         currency = self._get_entry().data[CONF_CURRENCY]
-        wear = number(
-            0, MOST_WEAR_EUROS * UNITS_PER_EURO.get(currency, max(UNITS_PER_EURO.values())), f"{currency}/kWh"
-        )
+        units_per_euro = UNITS_PER_EURO.get(currency, max(UNITS_PER_EURO.values()))
+        wear = number(0, MOST_WEAR_EUROS * units_per_euro, f"{currency}/kWh")
         return Form(
             {
                 NAME: selector.TextSelector(),
@@ -126,9 +126,11 @@ class BatteryFlow(DeviceFlow):
             return {BatteryMode.AUTO: "invalid_action"}
         if any(values.get(mode) for mode in BatteryMode) and not values.get(BatteryMode.AUTO):
             return {BatteryMode.AUTO: "needs_auto"}
-        if 0 < values[CONF_EXPIRY] < 0.25:
+        if 0 < values[CONF_EXPIRY] < SHORTEST_EXPIRY_MINUTES:
             return {CONF_EXPIRY: "expiry_too_short"}
-        return {BatteryMode.NO_DISCHARGE: reason} if (reason := BatteryDriver.objection(values)) else {}
+        if reason := BatteryDriver.objection(values):
+            return {BatteryMode.NO_DISCHARGE: reason}
+        return {}
 
 
 def _values_of(preset: Preset) -> dict[str, Any]:

@@ -63,8 +63,8 @@ class CarDriver(Driver[Car, CarState]):
             **vars(self._read_plug()),
             level=None if self._is_scale_unclear() else read_level(self.hass, self.data),
             amps=setpoints.shown(self.hass, number, 1, told.wanted, told.on) if number else None,
-            plugged_in=self._holds(CONF_PLUGGED_IN),
-            at_home=self._holds(CONF_AT_HOME),
+            plugged_in=self._is_met(CONF_PLUGGED_IN),
+            at_home=self._is_met(CONF_AT_HOME),
         )
 
     @callback
@@ -79,8 +79,8 @@ class CarDriver(Driver[Car, CarState]):
         level = read_level(self.hass, self.data)
         return level is not None and 0 < level < 1 and not is_scale_known(self.hass, self.data)
 
-    def _holds(self, key: str) -> bool | None:
-        """Tell whether a condition is met. One that was not set always is."""
+    def _is_met(self, key: str) -> bool | None:
+        """Tell whether the entity in a setting is on or at home. True without such a setting; None if unknown."""
         if key not in self.data:
             return True
         state = self.hass.states.get(self.data[key])

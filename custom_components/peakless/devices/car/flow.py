@@ -97,19 +97,28 @@ class CarFlow(DeviceFlow):
                 return errors
             if max(values[const.CONF_TARGET], values[CONF_MINIMUM]) > 100:
                 return {const.CONF_TARGET: "above_full"}
-        if (
-            dial := self.hass.states.get(values[const.CONF_SETPOINT]) if const.CONF_SETPOINT in values else None
-        ) is not None:
-            if dial.attributes.get(ATTR_UNIT_OF_MEASUREMENT) not in (UnitOfElectricCurrent.AMPERE, None):
-                return {const.CONF_SETPOINT: "not_amps"}
-            if dial.attributes.get(ATTR_MIN, 0) > least or dial.attributes.get(ATTR_MAX, most) < most:
-                return {const.CONF_SETPOINT: "amps_out_of_range"}
-            if const.CONF_SWITCH not in values and dial.attributes.get(ATTR_MIN, 0) > 0:
-                return {const.CONF_SWITCH: "cannot_stop"}
-        return {CONF_USES_SUN: "needs_meter"} if values[CONF_USES_SUN] and not self.has_meter else {}
+        if errors := self._setpoint_errors(values):
+            return errors
+        if values[CONF_USES_SUN] and not self.has_meter:
+            return {CONF_USES_SUN: "needs_meter"}
+        return {}
+
+    def _setpoint_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        """Check that the charger's number entity takes the car's range of currents, and that the car can be stopped."""
+        if const.CONF_SETPOINT not in values or (setpoint := self.hass.states.get(values[const.CONF_SETPOINT])) is None:
+            return {}
+        if setpoint.attributes.get(ATTR_UNIT_OF_MEASUREMENT) not in (UnitOfElectricCurrent.AMPERE, None):
+            return {const.CONF_SETPOINT: "not_amps"}
+        least, most = values[CONF_LEAST_AMPS], values[CONF_MOST_AMPS]
+        lowest, highest = setpoint.attributes.get(ATTR_MIN, 0), setpoint.attributes.get(ATTR_MAX, most)
+        if lowest > least or highest < most:
+            return {const.CONF_SETPOINT: "amps_out_of_range"}
+        if const.CONF_SWITCH not in values and lowest > 0:
+            return {const.CONF_SWITCH: "cannot_stop"}
+        return {}
 
     def _carries_usual_current(self, values: dict[str, Any]) -> bool:
-        """Tell whether that is no more than its owner lets it take. They may have turned it down to spare a socket."""
+        """Tell whether the charger is set to 16 A or more. Its owner may have turned it down to spare a socket."""
         if const.CONF_SETPOINT not in values:
             return True
         return (number_of(self.hass, values[const.CONF_SETPOINT]) or 0.0) >= USUAL_AMPS

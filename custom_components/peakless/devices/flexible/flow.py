@@ -23,7 +23,7 @@ ON_A_PLUG: Fields = {
 DAILY_UNIT: Fields = {probatio.Required(CONF_DAILY_UNIT, default=HOURS): choice(CONF_DAILY_UNIT, [HOURS, KWH])}
 
 
-def spell_fields(minutes: int) -> Fields:
+def run_and_pause_fields(minutes: int) -> Fields:
     """Return the fields for the shortest run and the shortest pause."""
     length = number(0, 720, UnitOfTime.MINUTES, 1)
     return {probatio.Required(key, default=minutes): length for key in (CONF_MIN_ON, CONF_MIN_OFF)}
@@ -44,7 +44,7 @@ class FlexibleFlow(DeviceFlow):
                 probatio.Required(const.CONF_FINISH_BY, default="00:00:00"): TIME,
                 **ON_RELEASE,
             },
-            advanced={**spell_fields(15), **THRESHOLD, **PRIORITY, **PHASE, **FIND_SENSOR},
+            advanced={**run_and_pause_fields(15), **THRESHOLD, **PRIORITY, **PHASE, **FIND_SENSOR},
         )
 
     @override

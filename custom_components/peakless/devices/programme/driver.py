@@ -79,7 +79,7 @@ class ProgrammeDriver(Driver[Programme, ProgrammeState]):
         if self._starting is not None:
             await asyncio.wait([self._starting])
 
-    async def async_forgive(self) -> None:
+    async def async_allow_holds(self) -> None:
         """Let the appliance be held again, after a hold from which it did not resume."""
         self.host.loop.apply_wish(self.key, replace(self.state, hold_failed=False))
         await self.host.store.async_save()
@@ -88,16 +88,19 @@ class ProgrammeDriver(Driver[Programme, ProgrammeState]):
     @override
     def async_carry_out(self, step: Step[ProgrammeState]) -> None:
         super().async_carry_out(step)
-        state, was_told = step.state, step.state.run.action.tries > 0
+        state = step.state
+        has_tried_start = state.run.action.tries > 0
         if step.start:
             self._starting = self.host.entry.async_create_background_task(
                 self.hass, self._async_start_programme(), f"{const.DOMAIN} start {self.key}", eager_start=False
             )
-        elif self._starting is not None and not was_told:
+        elif self._starting is not None and not has_tried_start:
             # Its run has been cancelled.
             self._starting.cancel()
         self.identity.async_set_issue(Issue.HOLD_FAILED, active=state.hold_failed and self.device.holds)
-        self.identity.async_set_issue(Issue.START_FAILED, active=was_told and state.phase is Status.DID_NOT_START)
+        self.identity.async_set_issue(
+            Issue.START_FAILED, active=has_tried_start and state.phase is Status.DID_NOT_START
+        )
 
     async def _async_start_programme(self) -> None:
         # Stored first, so that a crash never starts a programme twice.

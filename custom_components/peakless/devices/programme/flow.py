@@ -58,4 +58,6 @@ class ProgrammeFlow(DeviceFlow):
     async def _async_errors(self, values: dict[str, Any]) -> dict[str, str]:
         if values[CONF_HOLD] and const.CONF_SWITCH not in values:
             return {const.CONF_SWITCH: "hold_needs_switch"}
-        return {} if await self._async_are_valid(values, CONF_START_ACTION) else {CONF_START_ACTION: "invalid_action"}
+        if not await self._async_are_valid(values, CONF_START_ACTION):
+            return {CONF_START_ACTION: "invalid_action"}
+        return {}

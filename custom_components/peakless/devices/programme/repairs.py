@@ -19,5 +19,5 @@ class HoldAgainFlow(ConfirmRepairFlow):
     async def async_step_confirm(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
         driver = running_driver(self._entry, self._subentry_id)
         if user_input is not None and isinstance(driver, ProgrammeDriver):
-            await driver.async_forgive()
+            await driver.async_allow_holds()
         return await super().async_step_confirm(user_input)

@@ -15,7 +15,7 @@ from ...common.issues import Issue
 from ...solver_core.control.devices.base.energy import Role
 from ...solver_core.control.devices.base.state import Step
 from ...solver_core.control.port import ReleaseStatus
-from ...storage.files import Handback, Owed
+from ...storage.files import Owed
 from ..base.driver import AnyDriver
 from .headroom import Headroom, ReleaseLoad
 from .pending_setpoint import PendingSetpoint
@@ -33,7 +33,8 @@ class DeviceRelease:
 
     def owed(self) -> Owed:
         """Return all that would have to be put back if Peakless were gone now."""
-        driver, owed = self.driver, dict[str, bool | Handback]()
+        driver = self.driver
+        owed: Owed = {}
         if driver.switch and driver.state.in_charge and (on := driver.device.released(driver.state)) is not None:
             owed[driver.switch] = on
         if handback := driver.handback():
@@ -56,7 +57,11 @@ class DeviceRelease:
     def async_status(self) -> ReleaseStatus:
         """Tell the control loop how far it has been handed back. Room that its setpoint is given is kept for it."""
         pending = self._queue.pending
-        return ReleaseStatus(self.driver.switch in pending, self._key in pending, self._async_admit_setpoint())
+        return ReleaseStatus(
+            switch_is_pending=self.driver.switch in pending,
+            setpoint_is_pending=self._key in pending,
+            has_room=self._async_admit_setpoint(),
+        )
 
     @callback
     def async_follow(self, step: Step[Any], now: datetime) -> None:
@@ -90,7 +95,7 @@ class DeviceRelease:
 
     @callback
     def _async_admit_setpoint(self) -> bool:
-        """Tell whether the owner's setpoint may be put back. One that is let go of now is asked at the next step."""
+        """Tell whether the owner's setpoint may be put back. Room is sought only once the device has been let go of."""
         state = self.driver.state
         if state.own_setpoint is None or self._headroom.is_unlimited or not self.driver.device.can_be_shed:
             return True
@@ -99,6 +104,7 @@ class DeviceRelease:
         return self._headroom.async_admit(self._setpoint_load())
 
     def _has_long_waited(self, now: datetime) -> bool:
+        """Time how long the owner's setpoint has lacked room, and tell whether that is worth a repair."""
         state = self.driver.state
         is_owed = not state.in_charge and state.own_setpoint is not None and state.setpoint.wanted is None
         if not is_owed or self._headroom.fits(self._setpoint_load()):

@@ -21,11 +21,12 @@ RAMP_SECONDS = 120
 
 @dataclass(frozen=True, kw_only=True)
 class ReleaseLoad:
-    """A release as the connection sees it. It is stored."""
+    """How much power a release adds to the connection. It is stored, since a release may outlast its device."""
 
     key: str
-    """That of the release: the switch or, for the setting, the device."""
+    """That of the release: a switch's entity id or, for a setpoint, the subentry's id."""
     device: str
+    """The subentry's id."""
     switch: str | None
     power_sensor: str | None
     rated_kw: float
@@ -34,9 +35,9 @@ class ReleaseLoad:
     phase: Phase
     priority: int
     can_wait: bool
-    """A machine that was held cannot: it gets its power back at once."""
+    """Whether it may wait for room. A machine that was held may not: it gets its power back at once."""
     setpoint: PendingSetpoint | None = None
-    """Only for a setting that adds load, and so may have to wait."""
+    """Only for a setpoint that adds load, and so may have to wait."""
 
 
 class Headroom:
@@ -45,26 +46,26 @@ class Headroom:
     def __init__(
         self,
         hass: HomeAssistant,
-        household: HomeSettings,
+        settings: HomeSettings,
         read_meter: Callable[[], Meter],
         loads: Callable[[], Mapping[str, ReleaseLoad]],
     ) -> None:
         self.loads = loads
-        """By the key of a release: a switch, or a subentry."""
-        self._hass, self._household, self._read_meter = hass, household, read_meter
+        """Returns each load by the key of its release."""
+        self._hass, self._settings, self._read_meter = hass, settings, read_meter
         self._ramping: dict[str, tuple[ReleaseLoad, float]] = {}
 
     @property
     def is_unlimited(self) -> bool:
         """Whether the home has neither a limit nor a fuse."""
-        return self._household.most_import_kw is None
+        return self._settings.most_import_kw is None
 
     def fits(self, load: ReleaseLoad) -> bool:
         """Tell whether a load may be released now."""
         if self.is_unlimited or not load.can_wait or not load.added_kw:
             return True
         ramping = self._ramping_besides(load)
-        for line, (kw, limit_kw) in enumerate(zip(self._flows_kw(load), self._household.line_limits_kw, strict=True)):
+        for line, (kw, limit_kw) in enumerate(zip(self._flows_kw(load), self._settings.line_limits_kw, strict=True)):
             if kw is None or limit_kw is None or not self._share(load, line):
                 continue
             added_kw = sum(each.added_kw * self._share(each, line) for each in (load, *ramping))
@@ -83,7 +84,7 @@ class Headroom:
         return True
 
     def _share(self, load: ReleaseLoad, line: int) -> float:
-        return self._household.wiring.shares(load.phase)[line]
+        return self._settings.wiring.shares(load.phase)[line]
 
     def _ramping_besides(self, load: ReleaseLoad) -> list[ReleaseLoad]:
         now = self._hass.loop.time()
@@ -96,14 +97,17 @@ class Headroom:
             counted_apart = {each.device for each in (load, *self._ramping_besides(load))}
             others = {each.device: each for each in self.loads().values() if each.device not in counted_apart}
             own_kw = max(load.rated_kw - load.added_kw, 0.0) if self._is_switched_on(load) else 0.0
-            total_kw = self._household.base_load_kw + own_kw + sum(map(self._drawn_kw, others.values()))
+            total_kw = self._settings.base_load_kw + own_kw + sum(map(self._drawn_kw, others.values()))
         return total_kw, *lines_kw
 
     def _is_switched_on(self, load: ReleaseLoad) -> bool:
         return read(self._hass, load.switch, None).switch is not False
 
     def _drawn_kw(self, load: ReleaseLoad) -> float:
+        """Return what a device draws now: as measured or, without a sensor, as its switch suggests."""
         if (measured_kw := read(self._hass, load.switch, load.power_sensor).power_kw) is not None:
             return max(measured_kw, 0.0)
         # A machine's plug is on all day, and says nothing of whether it runs.
-        return load.rated_kw if load.can_wait and self._is_switched_on(load) else 0.0
+        if not load.can_wait:
+            return 0.0
+        return load.rated_kw if self._is_switched_on(load) else 0.0

@@ -92,6 +92,7 @@ class HomeReleases:
         await ReleaseQueue(self._hass, can_wait, self._headroom).async_try_at_once(can_wait)
 
     def _orphans(self) -> Owed:
+        """Return the stored releases that no present device would make."""
         stored, kept = self._stored, self.in_charge()
         orphans = {key: owed for key, owed in stored["in_charge"].items() if not _is_same(owed, kept.get(key))}
         has_successor = bool(kept.keys() - stored["in_charge"].keys())
@@ -103,6 +104,9 @@ class HomeReleases:
 
 
 def _is_same(owed: bool | Handback, kept: bool | Handback | None) -> bool:
-    if isinstance(owed, bool) or not isinstance(kept, dict):
-        return kept is not None
+    """Tell whether a device still answers for a stored release: it has that switch, or the same actions."""
+    if kept is None:
+        return False
+    if isinstance(owed, bool) or isinstance(kept, bool):
+        return True
     return owed["actions"] == kept["actions"]

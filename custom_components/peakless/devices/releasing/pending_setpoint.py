@@ -9,12 +9,12 @@ from ...common.hardware import number_of
 from ...common.water_heater import target_of
 
 ROUNDING = 1.0
-"""In amps or degrees. A device shows what it was sent to within less than this."""
+"""In amps or degrees. A device may round what it was sent, by less than this."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class PendingSetpoint:
-    """It is stored with the release."""
+    """The owner's value, and those that Peakless left behind. It is stored with the release."""
 
     entity_id: str
     own_setpoint: float

@@ -41,7 +41,7 @@ class _Progress:
 
 
 class ReleaseQueue:
-    """The switches that still have to reach their released position, and the settings still to be put back."""
+    """The switches, setpoints and modes that still have to be put back."""
 
     def __init__(
         self, hass: HomeAssistant, pending: Owed, headroom: Headroom, on_change: Callable[[], None] = lambda: None
@@ -60,7 +60,7 @@ class ReleaseQueue:
 
     @callback
     def async_discard(self, key: str) -> None:
-        """Forget what is released, or is ours again."""
+        """Forget a release, because it is done or Peakless is in charge again, and withdraw its repairs."""
         if self.pending.pop(key, None) is not None:
             self._progress.pop(key, None)
             for issue in (*LEFT_BEHIND, Issue.AWAITS_ROOM):
@@ -75,7 +75,7 @@ class ReleaseQueue:
         if self._lock.locked():
             return False
         for key, owed in list(self.pending.items()):
-            if position_of(self._hass, key) is owed:
+            if isinstance(owed, bool) and position_of(self._hass, key) is owed:
                 self.async_discard(key)
         return any(self._progress[key].next_try <= self._hass.loop.time() for key in self.pending)
 
@@ -107,6 +107,7 @@ class ReleaseQueue:
             self._hass.data[LINGERING] = self, task
 
     async def _async_linger(self) -> None:
+        """Keep trying what waits for room, for up to a day after the home has stopped."""
         with suppress(TimeoutError):
             async with asyncio.timeout(LINGER_SECONDS):
                 while self._waiting():
@@ -119,7 +120,8 @@ class ReleaseQueue:
 
     def _added_load(self, key: str) -> ReleaseLoad | None:
         """Return the load that a release may switch on."""
-        return None if self.pending.get(key) is False else self._headroom.loads().get(key)
+        switches_off = self.pending.get(key) is False
+        return None if switches_off else self._headroom.loads().get(key)
 
     def _in_order(self, keys: Iterable[str]) -> list[str]:
         """Put first what frees room or cannot wait. Then come the highest priority, and the smallest load."""
@@ -138,6 +140,7 @@ class ReleaseQueue:
         return load is None or self._headroom.async_admit(load)
 
     async def _async_try_in_turn(self, key: str) -> None:
+        """Try one release if the connection has room, and set when it is due again."""
         if self._is_taken_over(key):
             self.async_discard(key)
             return
@@ -148,7 +151,8 @@ class ReleaseQueue:
             has_waited = now - progress.waits_since >= REPORT_WAIT_SECONDS
             async_set_issue(self._hass, Issue.AWAITS_ROOM, key, active=has_waited, name=self._name(key))
             return
-        progress.tries, progress.waits_since = progress.tries + 1, None
+        progress.tries += 1
+        progress.waits_since = None
         pause = RETRY if progress.tries < QUICK_TRIES else SLOW_RETRY
         progress.next_try = now + pause.total_seconds()
         await self._async_try_one(key)
@@ -185,6 +189,7 @@ class ReleaseQueue:
             self.async_discard(key)
 
     async def _async_release(self, switch: str, *, on: bool) -> bool:
+        """Set a switch, and tell whether it has shown that position in time."""
         hass, obeyed = self._hass, asyncio.Event()
         if position_of(hass, switch) is None:
             return False

@@ -59,7 +59,7 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
     """Reads the forecast, and curtails through a number, a switch or actions."""
 
     foretold_key = ""
-    """The name in the journal of what its present sources say."""
+    """The journal's name for the uncorrected forecast of its present sources."""
 
     @classmethod
     @override
@@ -81,10 +81,8 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
     @override
     async def async_before_plan(self) -> None:
         """Read the forecasts, its own or else the Energy dashboard's, and hold them against what it has produced."""
-        sensors, entries = (
-            self.data.get(CONF_FORECAST_SENSORS, ()),
-            self.data.get(CONF_FORECAST_ENTRIES, ()),
-        )
+        sensors = self.data.get(CONF_FORECAST_SENSORS, ())
+        entries = self.data.get(CONF_FORECAST_ENTRIES, ())
         if not sensors and not entries:
             entries = await async_forecast_entries(self.hass)
         believed_kw = believed_forecast(await self.host.sun.async_forecast(entries, sensors), self.device.power_kw)
@@ -155,12 +153,16 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
     @override
     def handback(self) -> Handback | None:
         if self.switch:
-            actions = [switching(self.switch, on=self._position(False))] * self.state.owes_switch
+            if not self.state.owes_switch:
+                return None
+            actions = [switching(self.switch, on=self._position(False))]
         elif const.CONF_SETPOINT in self.data:
             return super().handback()
         else:
-            actions = self.data.get(CONF_RELEASE_ACTION, []) * (self.state.own_setpoint is not None)
-        return {"name": self.identity.name, "actions": actions, "variables": {}} if actions else None
+            if self.state.own_setpoint is None or not self.data.get(CONF_RELEASE_ACTION):
+                return None
+            actions = list(self.data[CONF_RELEASE_ACTION])
+        return Handback(name=self.identity.name, actions=actions, variables={})
 
     @override
     def handed_back(self, *, is_checked: bool = False) -> SolarState:
@@ -187,9 +189,11 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
 
     @override
     def _position(self, on: bool) -> bool:
-        return on != bool(self.data[CONF_SWITCH_OFF_CURTAILS])
+        if self.data[CONF_SWITCH_OFF_CURTAILS]:
+            return not on
+        return on
 
     def _scale(self) -> float:
-        """Go by the unit that the number has now or, while it is away, had when it was chosen."""
+        """Return the number entity's units per kW. While it is unavailable, they are those from when it was chosen."""
         limit = self.hass.states.get(self.data[const.CONF_SETPOINT])
         return per_kw(limit, self.device.power_kw) or float(self.data[CONF_PER_KW])

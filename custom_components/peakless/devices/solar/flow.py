@@ -90,10 +90,12 @@ class SolarFlow(DeviceFlow):
         return await self._async_forecast_errors(values) or await self._async_control_errors(values)
 
     async def _async_taken(self) -> set[str]:
-        """Return what the others have, with the dashboard's forecasts if one of them follows it."""
+        """Return the entities and forecasts of the other devices. One that chose no forecast has the dashboard's."""
         is_followed = any(other.subentry_type == "solar" and not _chosen(other.data) for other in self.others)
         chosen = {source for other in self.others for source in _chosen(other.data)}
-        return self.taken | chosen | set(await async_forecast_entries(self.hass) if is_followed else ())
+        if is_followed:
+            chosen.update(await async_forecast_entries(self.hass))
+        return self.taken | chosen
 
     async def _async_forecast_errors(self, values: dict[str, Any]) -> dict[str, str]:
         for entity_id in values.get(CONF_FORECAST_SENSORS, ()):
@@ -106,7 +108,8 @@ class SolarFlow(DeviceFlow):
     async def _async_control_errors(self, values: dict[str, Any]) -> dict[str, str]:
         limit_action, release_action = values.get(CONF_LIMIT_ACTION), values.get(CONF_RELEASE_ACTION)
         number = values.get(const.CONF_SETPOINT)
-        if sum(map(bool, (number, values.get(const.CONF_SWITCH), limit_action))) > 1:
+        controls = [each for each in (number, values.get(const.CONF_SWITCH), limit_action) if each]
+        if len(controls) > 1:
             return {const.CONF_SETPOINT: "one_control"}
         if bool(limit_action) != bool(release_action):
             return {CONF_LIMIT_ACTION: "needs_both_actions"}

@@ -10,7 +10,7 @@ from ...forms.fields import POWER, TIME
 from ...forms.form import Form
 from ...forms.selectors import number
 from ..base.fields import FIND_SENSOR, ON_RELEASE, PHASE, PRIORITY, THRESHOLD
-from ..flexible.flow import DAILY_UNIT, ON_A_PLUG, FlexibleFlow, spell_fields
+from ..flexible.flow import DAILY_UNIT, ON_A_PLUG, FlexibleFlow, run_and_pause_fields
 from ..flexible.keys import CONF_DAILY_AMOUNT
 
 
@@ -37,7 +37,7 @@ class SurplusFlow(FlexibleFlow):
             advanced={
                 probatio.Required(const.CONF_FINISH_BY, default="08:00:00"): TIME,
                 **ON_RELEASE,
-                **spell_fields(5),
+                **run_and_pause_fields(5),
                 **THRESHOLD,
                 **PHASE,
                 **FIND_SENSOR,

@@ -89,10 +89,12 @@ class TankDriver(Driver[Tank, TankState]):
             self.device = replace(self.device, coldest=limits[0], hottest=limits[1])
 
     def _as_sent(self, shown: float | None) -> float | None:
-        """Return the target that the heater has rounded to what it shows, or else what it shows."""
+        """Undo the heater's rounding: return the known target that is near to the one shown, or else that one."""
+        if shown is None:
+            return None
         setpoint, owners = self.state.setpoint, self.state.owners_target.temperature
         for known in (owners, setpoint.sent, *setpoint.overtaken, setpoint.wanted, setpoint.on):
             rounding = OWNERS_ROUNDING if known == owners else ROUNDING
-            if shown is not None and known is not None and abs(known - shown) < rounding:
+            if known is not None and abs(known - shown) < rounding:
                 return known
         return shown
