@@ -17,7 +17,7 @@ if IS_COMPLETE:
     from .home import PeaklessConfigEntry
     from .repairs.questions import async_ask_owner
     from .runtime.loading import async_load_home
-    from .runtime.starting import async_remove_home, async_start_home, async_stop_home
+    from .runtime.starting import async_release_at_shutdown, async_remove_home, async_start_home, async_stop_home
     from .tracking.names import async_follow_device_names
     from .ui.actions import async_setup_services
     from .ui.panel import async_hide_panel, async_setup_card, async_show_panel
@@ -63,6 +63,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: PeaklessConfigEntry) -> 
     async_refile_lasting_issues(hass)
     async_follow_device_names(hass, entry)
     entry.runtime_data = await async_load_home(hass, entry)
+    async_release_at_shutdown(entry.runtime_data)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_lower_chargers(hass, entry)
     async_ask_owner(hass, entry)

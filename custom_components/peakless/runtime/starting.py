@@ -24,20 +24,30 @@ from .stored_home import read_home
 
 
 @callback
+def async_release_at_shutdown(home: Home) -> None:
+    """Have the devices released when Home Assistant stops. A reload may have left a battery in a forced mode."""
+    hass, on_halt, restarts = home.hass, home.lifecycle.async_on_halt, RestartWatcher(home.hass)
+
+    @callback
+    def watch_restarts(hass: HomeAssistant) -> None:
+        on_halt(restarts.async_start())
+
+    job = HassJob(partial(_async_release_for_shutdown, home, restarts))
+    home.entry.async_on_unload(hass.async_add_shutdown_job(job))
+    on_halt(async_at_started(hass, watch_restarts))
+
+
+@callback
 def async_start_home(home: Home) -> None:
     """Take charge as soon as Home Assistant has started, when plugs, prices and automations are there."""
-    hass, on_halt, restarts = home.hass, home.lifecycle.async_on_halt, RestartWatcher(home.hass)
+    on_halt = home.lifecycle.async_on_halt
 
     @callback
     def run(hass: HomeAssistant) -> None:
         on_halt(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, partial(_async_shut_down, home)))
-        on_halt(restarts.async_start())
         async_run(home)
 
-    home.entry.async_on_unload(
-        hass.async_add_shutdown_job(HassJob(partial(_async_release_for_shutdown, home, restarts)))
-    )
-    on_halt(async_at_started(hass, run))
+    on_halt(async_at_started(home.hass, run))
 
 
 async def async_stop_home(home: Home, *, release: bool) -> None:
