@@ -1,6 +1,5 @@
 """The control loop on simulated hardware, without Home Assistant."""
 
-from abc import abstractmethod
 from datetime import UTC, datetime, timedelta
 
 from solver_core import Method
@@ -23,16 +22,12 @@ def book_of(hourly):
 
 
 class LoopRig:
-    """A clock, prices and the loop. A subclass has the hardware."""
+    """A clock, prices and the loop. A subclass has the hardware, and moves the clock."""
 
-    zone = UTC
-
-    def __init__(self, settings, hourly, *, seconds, start=MIDNIGHT, has_meter=False):
-        self.book, self._now, self._step = book_of(hourly), start, timedelta(seconds=seconds)
+    def __init__(self, settings, book, start, zone, *, has_meter):
+        self.book, self.zone, self._now = book, zone, start
         self.loop = ControlLoop(settings, self, self.read_meter, has_meter=has_meter)
         self.loop.is_running = True
-        self.is_up = True
-        """While it is not, time passes for the hardware and nothing is decided."""
 
     def now(self):
         return self._now
@@ -50,28 +45,15 @@ class LoopRig:
     def decide(self):
         self.loop.settle(self.plan)
 
-    def tick(self):
-        self._now += self._step
-        self.advance(self._step)
-        if self.is_up:
-            self.decide()
 
-    def run(self, length):
-        for _ in range(length // self._step):
-            self.tick()
-
-    @abstractmethod
-    def advance(self, length):
-        """Let the hardware live through the time that has just passed."""
-
-
-class Rig(LoopRig, Port):
+class PlugRig(LoopRig, Port):
     """One appliance on a plug."""
 
     def __init__(self, device, load, hourly, *, on=True, seconds=30, sample_seconds=1):
-        super().__init__(HomeSettings(method=Method.FAST), hourly, seconds=seconds)
+        super().__init__(HomeSettings(method=Method.FAST), book_of(hourly), MIDNIGHT, UTC, has_meter=False)
+        self._step = timedelta(seconds=seconds)
         self.device, self.load, self.on = device, load, on
-        self.is_reachable = True
+        self.is_reachable = self.is_up = True
         self.commands, self.notices = [], []
         self._watts, self._sampled_at, self._sample = 0.0, MIDNIGHT, timedelta(seconds=sample_seconds)
         self._controlled = Controlled(device, device.initial(), self.read())
@@ -87,10 +69,17 @@ class Rig(LoopRig, Port):
         self._controlled.state = state
         self.loop.outdate_plan("it")
 
-    def advance(self, length):
-        watts = self.load.run(length.total_seconds(), powered=self.on)
+    def tick(self):
+        self._now += self._step
+        watts = self.load.run(self._step.total_seconds(), powered=self.on)
         if self.now() - self._sampled_at >= self._sample:
             self._watts, self._sampled_at = watts, self.now()
+        if self.is_up:
+            self.decide()
+
+    def run(self, length):
+        for _ in range(length // self._step):
+            self.tick()
 
     def read(self):
         if not self.is_reachable:

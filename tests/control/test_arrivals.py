@@ -19,7 +19,7 @@ from solver_core.forecasting.habits import RequestHabit
 from solver_core.model import HOUR, MINUTE, Horizon
 from solver_core.model.clock import DAY, on_day, slot_start
 
-from .rig import MIDNIGHT, Rig
+from .rig import MIDNIGHT, PlugRig
 
 MONDAY = MIDNIGHT
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -148,7 +148,7 @@ def test_a_held_programme_is_remembered_by_its_request_and_not_by_its_planned_st
     washer = Programme(
         name="Washer", power_kw=1, duration=HOUR, finish_by=time(6), holds=True, has_switch=True, has_meter=True
     )
-    rig = Rig(washer, machine((60, 1000)), [0.3] * 4 + [0.1] * 2)
+    rig = PlugRig(washer, machine((60, 1000)), [0.3] * 4 + [0.1] * 2)
     for hours, started_at in ((8, at(0, 4)), (4, at(0, 10))):
         rig.load.start()
         rig.run(hours * HOUR)

@@ -8,7 +8,7 @@ from solver_core.control.devices.flexible.flexible import FlexibleLoad
 from solver_core.control.devices.programme.programme import Programme
 from solver_core.model import HOUR, MINUTE
 
-from .rig import Rig
+from .rig import PlugRig
 
 PLUG = {"has_switch": True, "has_meter": True}
 WASHER = Programme(name="Washer", power_kw=1, duration=HOUR, finish_by=time(6), holds=True, **PLUG)
@@ -16,7 +16,7 @@ CHEAP_AT_FIVE = [0.3] * 5 + [0.1]
 
 
 def started(*phases, **options):
-    rig = Rig(WASHER, machine(*phases), CHEAP_AT_FIVE, **options)
+    rig = PlugRig(WASHER, machine(*phases), CHEAP_AT_FIVE, **options)
     rig.load.start()
     return rig
 
@@ -55,7 +55,7 @@ def test_a_slow_sensor_does_not_put_a_programme_at_risk():
 
 def test_a_slow_sensor_does_not_put_a_load_at_risk():
     boiler = FlexibleLoad(name="Boiler", power_kw=2, daily_kwh=2, earliest=time(1), finish_by=time(6), **PLUG)
-    rig = Rig(boiler, Motor(2000), CHEAP_AT_FIVE, on=False, sample_seconds=270)
+    rig = PlugRig(boiler, Motor(2000), CHEAP_AT_FIVE, on=False, sample_seconds=270)
     rig.run(6.5 * HOUR)
     assert "started" in rig.notices
     assert "deadline_at_risk" not in rig.notices

@@ -17,7 +17,7 @@ from solver_core.forecasting.profiles import REMEMBERED_RUNS, Profile, RunHistor
 from solver_core.model import HOUR, MINUTE, Horizon
 from solver_core.model.clock import slot_start
 
-from .rig import MIDNIGHT, Rig
+from .rig import MIDNIGHT, PlugRig
 
 PLUG = {"has_switch": True, "has_meter": True}
 WASHER = Programme(name="Washer", power_kw=0.5, duration=2 * HOUR, finish_by=time(6), **PLUG)
@@ -177,7 +177,7 @@ def test_a_watched_appliance_learns_too():
 
 def test_the_seconds_before_a_hold_are_no_run_and_do_not_stretch_one():
     washer = replace(WASHER, holds=True)
-    rig = Rig(washer, machine(*COTTON), [0.3, 0.1, 0.1, 0.3, 0.3, 0.3], seconds=10)
+    rig = PlugRig(washer, machine(*COTTON), [0.3, 0.1, 0.1, 0.3, 0.3, 0.3], seconds=10)
     rig.load.start()
     rig.run(2.5 * HOUR)
     assert [on for _, on in rig.commands] == [False, True]
@@ -195,7 +195,7 @@ def test_the_seconds_before_a_hold_are_no_run_and_do_not_stretch_one():
     ],
 )
 def test_with_falling_prices_it_starts_as_late_as_the_longest_programme_allows(runs, start):
-    rig = Rig(WASHER, machine(*COTTON), [0.9, 0.8, 0.6, 0.4, 0.2, 0.05, 0.01])
+    rig = PlugRig(WASHER, machine(*COTTON), [0.9, 0.8, 0.6, 0.4, 0.2, 0.05, 0.01])
     rig.state = WASHER.requested(replace(rig.state, history=history_of(*runs)), None, rig.context)
     rig.decide()
     (booking,) = rig.state.schedule.bookings
@@ -204,7 +204,7 @@ def test_with_falling_prices_it_starts_as_late_as_the_longest_programme_allows(r
 
 
 def test_a_deadline_that_only_the_usual_programme_can_meet_starts_it_at_once():
-    rig = Rig(WASHER, machine(*COTTON), [0.9, 0.1])
+    rig = PlugRig(WASHER, machine(*COTTON), [0.9, 0.1])
     history = history_of(*[(60, 0.6)] * 3, *[(180, 0.8)] * 2)
     rig.state = WASHER.requested(replace(rig.state, history=history), MIDNIGHT + 2 * HOUR, rig.context)
     rig.decide()

@@ -13,7 +13,7 @@ from solver_core.control.devices.flexible.flexible import FlexibleLoad
 from solver_core.control.devices.programme.programme import Programme
 from solver_core.model import HOUR, MINUTE
 
-from .rig import MIDNIGHT, Rig
+from .rig import MIDNIGHT, PlugRig
 
 PRICES = st.lists(st.sampled_from([-0.05, 0.1, 0.2, 0.4]), min_size=6, max_size=6)
 MINUTES = st.sampled_from([0.5, 1, 2, 4, 11, 25, 70])
@@ -53,7 +53,7 @@ def suffer(rig, mishap, length, tick):
 def test_a_programme_is_cut_only_at_its_start_and_is_never_left_dead(prices, story):
     settings = {"has_switch": True, "has_meter": True, "holds": True}
     washer = Programme(name="Washer", power_kw=1, duration=HOUR, finish_by=time(6), **settings)
-    rig = Rig(washer, Timed([(15 * 60, 2000), (15 * 60, 3), (30 * 60, 300)]), prices)
+    rig = PlugRig(washer, Timed([(15 * 60, 2000), (15 * 60, 3), (30 * 60, 300)]), prices)
 
     def tick():
         was_on = rig.on
@@ -77,7 +77,7 @@ def test_a_load_gets_its_need_within_its_window_and_its_shortest_times(prices, t
     need, shortest_run = tens * 10 * MINUTE, min_on * MINUTE
     times = {"earliest": time(1), "finish_by": time(6), "min_on": min_on * MINUTE, "min_off": min_off * MINUTE}
     pump = FlexibleLoad(name="Pump", power_kw=1, has_switch=True, daily_time=need, **times)
-    rig = Rig(pump, Motor(1000), prices, on=False)
+    rig = PlugRig(pump, Motor(1000), prices, on=False)
     rig.run(HOUR + restart * 5 * MINUTE)
     rig.state = pump.resumed(rig.state)
     rig.run(MIDNIGHT + 6.5 * HOUR - rig.context.now)

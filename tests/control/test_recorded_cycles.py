@@ -7,7 +7,7 @@ from solver_core.control.devices.programme.programme import Programme
 from solver_core.model import HOUR, MINUTE
 from tests.recordings import phases, single_runs
 
-from .rig import Rig
+from .rig import PlugRig
 
 
 @pytest.mark.parametrize("kind", ["dishwasher", "washer", "dryer"])
@@ -18,7 +18,7 @@ def test_each_real_run_is_held_once_and_seen_as_one_cycle(real_data, kind):
     assert rows
     for row in rows:
         machine = Machine(phases(real_data / "data" / "appliances" / row["file"]))
-        rig = Rig(device, machine, [0.3, 0.1, 0.3, 0.3, 0.3, 0.3], seconds=5)
+        rig = PlugRig(device, machine, [0.3, 0.1, 0.3, 0.3, 0.3, 0.3], seconds=5)
         machine.start()
         rig.run(HOUR + (int(row["active_minutes"]) + 35) * MINUTE)
         assert [on for _, on in rig.commands] == [False, True], row["file"]
