@@ -16,12 +16,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.control.context import ControlContext
+from solver_core.control import ControlContext, DeviceReading, Notice
 from solver_core.control.devices.base.learner import Learner
-from solver_core.control.devices.base.reading import DeviceReading
-from solver_core.control.devices.base.view import Notice
-from solver_core.control.devices.programme.programme import Programme
-from solver_core.control.devices.watched.watched import WatchedAppliance
+from solver_core.control.devices.programme import Programme
+from solver_core.control.devices.watched import WatchedAppliance
 from solver_core.forecasting.profiles import Profile, RunHistory
 from solver_core.model import HOUR, MINUTE
 

@@ -16,9 +16,7 @@ import numpy as np
 from peakless.cli.backtest import EXAMPLE
 from peakless.files import on_calendar, read_home_history, read_price_history
 from peakless.files.documents import read_setup
-from solver_core.control.reason import Why
-from solver_core.control.replanning import replan
-from solver_core.control.scheduling.outlook import Outlook
+from solver_core.control import Outlook, Why, replan
 from solver_core.model import HOUR, Method, Modulating, ProfileJob, Scenario, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.planning import plan

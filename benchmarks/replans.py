@@ -14,10 +14,7 @@ import numpy as np
 
 from peakless.cli.backtest import EXAMPLE
 from peakless.files.documents import read_setup
-from solver_core.control.home_settings import HomeSettings
-from solver_core.control.replanning import replan
-from solver_core.control.scheduling.outlook import Outlook
-from solver_core.control.tariff.capacity import CapacityTariff
+from solver_core.control import CapacityTariff, HomeSettings, Outlook, replan
 from solver_core.model import Method, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.simulation import Part, RecordedHistory, Setup, Strategy, run

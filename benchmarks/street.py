@@ -27,13 +27,10 @@ from solver_core.community.pooling import Habits
 from solver_core.community.rounds import RoundTerms, clear, user_of
 from solver_core.community.supply import Blocks, Supply
 from solver_core.community.tariff import Tariff
-from solver_core.control.community.habits import habits_of
-from solver_core.control.community.needs import evening_of, needs_of
-from solver_core.control.home_settings import HomeSettings
-from solver_core.control.scheduling.outlook import Outlook
+from solver_core.control import HomeSettings, Outlook, evening_of, habits_of, needs_of
 from solver_core.forecasting.prices import PriceBook
 from solver_core.market.amounts import exact_price
-from solver_core.model import HOUR, Method, Span
+from solver_core.model import HOUR, Span
 from solver_core.model.clock import DAY, SLOT
 from solver_core.simulation import Part, RecordedHistory, Setup
 from solver_core.simulation.house import TICKS_A_SLOT, House
@@ -71,7 +68,7 @@ def drawn_home(number: int, seed: int) -> Part:
     car = CarSetup(
         charger_kw=11, kwh_per_trip=random.uniform(6, 16), leaves=clock(6, 9), returns=clock(16, 20), days=(*range(7),)
     )
-    household = HomeSettings(method=Method.FAST)
+    household = HomeSettings()
     setup = Setup(
         zone=ZoneInfo("UTC"),
         household=household,

@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .compat.calendar_event import RunEvent
 from .home import PeaklessConfigEntry
-from .solver_core.control.scheduling.schedule import Booking
+from .solver_core.control import Booking
 from .ui.entity import HomeEntity
 
 PARALLEL_UPDATES = 0

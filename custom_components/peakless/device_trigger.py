@@ -15,8 +15,7 @@ from homeassistant.helpers.typing import ConfigType
 from . import const
 from .const import DOMAIN
 from .devices.registry import DEVICE_KINDS
-from .solver_core.control.devices.base.device import Device
-from .solver_core.control.devices.base.view import Notice
+from .solver_core.control import Device, Notice
 
 TRIGGER_SCHEMA = DEVICE_TRIGGER_BASE_SCHEMA.extend(
     {probatio.Required(CONF_TYPE): probatio.In([notice.value for notice in Notice])}

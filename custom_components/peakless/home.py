@@ -17,7 +17,7 @@ from .grid.connection import Connection
 from .history.books import Books
 from .history.history import History
 from .planning.planner import Planner
-from .solver_core.control.loop import ControlLoop
+from .solver_core.control import ControlLoop
 from .sources.feed import PriceFeed
 from .storage.home_store import HomeStore
 from .tracking.entity_ids import EntityIdTracker

@@ -9,7 +9,7 @@ from homeassistant.helpers.restore_state import RestoreEntity
 
 from .devices.base.entities import ModeSelectDescription
 from .home import PeaklessConfigEntry
-from .solver_core.control.devices.base.wishes import Mode
+from .solver_core.control import Mode
 from .ui.controls import async_change
 from .ui.entity import DeviceEntity, async_add_device_entities
 

@@ -17,7 +17,7 @@ from .devices.base.entities import DeviceSensorDescription
 from .devices.managed import ManagedDevice
 from .history.books import Books, ShownTotals
 from .home import Home, PeaklessConfigEntry
-from .solver_core.control.scheduling.outlook import Outlook
+from .solver_core.control import Outlook
 from .solver_core.model.clock import DAY, SLOT
 from .ui.entity import DeviceEntity, HomeEntity, async_add_device_entities
 

@@ -20,7 +20,7 @@ UNANSWERED_KW = 2 * RESTING_KW
 
 
 @dataclass(frozen=True, kw_only=True)
-class BatteryFlow:
+class BatteryExchange:
     """What the real battery did in a period."""
 
     stored_kwh: float
@@ -78,7 +78,7 @@ class AutoBattery:
         return -gained_kwh * self.efficiency
 
     def followed(
-        self, extra_kwh: float, real: BatteryFlow, real_need_kwh: float, need_kwh: float, hours: float
+        self, extra_kwh: float, real: BatteryExchange, real_need_kwh: float, need_kwh: float, hours: float
     ) -> tuple[float, float]:
         """Return the shadow's discharge in a period, and how much more the real battery holds after it.
 

@@ -5,9 +5,7 @@ from datetime import datetime
 from math import inf
 from statistics import fmean
 
-from ..control.context import ControlContext
-from ..control.home_settings import HomeSettings
-from ..control.scheduling.outlook import Outlook
+from ..control import ControlContext, HomeSettings, Outlook
 from ..forecasting.prices import PriceBook
 from ..model.clock import DAY, SLOT
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from ..control.devices.base.device import Device
+from ..control import Device, DeviceReading
 from ..control.devices.base.energy import Consumption, Generation, Pack, StorageLevel
-from ..control.devices.base.reading import DeviceReading
 from .rates import MeterRates
 from .sample import Sample
 

@@ -13,7 +13,7 @@ from math import inf
 from ..control.devices.base.energy import Pack, StorageLevel
 from ..model import HOUR
 from ..model.clock import DAY
-from .battery import RESTING_KW, AutoBattery, BatteryFlow, Throughput
+from .battery import RESTING_KW, AutoBattery, BatteryExchange, Throughput
 from .period import PERIOD, MovedEnergy, Period
 from .rates import MeterRates
 
@@ -31,7 +31,7 @@ class OpenPeriod:
     grid_kwh: float
     added_kwh: float
     """How much more the shadow home has needed than the real one."""
-    battery: BatteryFlow | None = None
+    battery: BatteryExchange | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +94,7 @@ class Shadow:
         over = [past for past in self.recent if past.start < start]
         return replace(self, settled=_lead_after(self, over), recent=self.recent[len(over) :])
 
-    def _measured(self, period: Period, storage: StorageLevel | None) -> tuple["Shadow", BatteryFlow | None]:
+    def _measured(self, period: Period, storage: StorageLevel | None) -> tuple["Shadow", BatteryExchange | None]:
         """Return what the real battery did, if that is known. Without a power sensor, its level tells."""
         if storage is None:
             return self, None
@@ -111,7 +111,7 @@ class Shadow:
             kwh = AutoBattery(storage.pack, self.throughput.efficiency(storage.pack)).discharge_kwh(gained_kwh)
         elif kwh is None:
             return shadow, None
-        return shadow, BatteryFlow(stored_kwh=period.stored_kwh, discharge_kwh=kwh, is_steered=period.is_steered)
+        return shadow, BatteryExchange(stored_kwh=period.stored_kwh, discharge_kwh=kwh, is_steered=period.is_steered)
 
 
 def _lead_after(shadow: Shadow, periods: Sequence[OpenPeriod]) -> Lead:

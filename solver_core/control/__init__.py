@@ -17,6 +17,8 @@ from .devices.base.wishes import Mode, Refusal, RefusedError
 from .grid.connection import ConnectionState, watch
 from .grid.meter import Meter
 from .home_settings import HomeSettings
+from .loop import ControlLoop
+from .port import Controlled, Port
 from .power_request import Phase, PowerGrant, PowerRequest
 from .reason import Reason, Why
 from .replanning import NoPricesError, replan
@@ -32,6 +34,8 @@ __all__ = [
     "CapacityTariff",
     "ConnectionState",
     "ControlContext",
+    "ControlLoop",
+    "Controlled",
     "Device",
     "DeviceReading",
     "DeviceState",
@@ -45,6 +49,7 @@ __all__ = [
     "Outlook",
     "Peaks",
     "Phase",
+    "Port",
     "PowerGrant",
     "PowerRequest",
     "PriceStep",

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from ..control.grid.meter import Meter
+from ..control import Meter
 from ..model import HOUR
 from ..model.clock import SLOT
 from ..plant import settle_grid

@@ -6,16 +6,19 @@ from datetime import datetime
 from typing import Any
 
 from ..community.supply import Blocks
-from ..control.context import ControlContext
-from ..control.devices.base.reading import DeviceReading
-from ..control.devices.base.state import Step
-from ..control.grid.meter import Meter
-from ..control.loop import ControlLoop
-from ..control.port import Controlled, Port
-from ..control.power_request import PowerRequest
-from ..control.replanning import replan
-from ..control.scheduling.outlook import Outlook
-from ..control.scheduling.schedule import Schedule
+from ..control import (
+    ControlContext,
+    Controlled,
+    ControlLoop,
+    DeviceReading,
+    Meter,
+    Outlook,
+    Port,
+    PowerRequest,
+    Schedule,
+    Step,
+    replan,
+)
 from ..forecasting.prices import PriceBook
 from ..model.clock import SLOT, slot_start
 from .house import House

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..control.context import ControlContext
+from ..control import ControlContext
 from ..forecasting.prices import PriceBook
 from ..model import Series, Span
 from ..model.clock import DAY, SLOT

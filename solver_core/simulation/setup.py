@@ -5,7 +5,7 @@ from datetime import time, timedelta
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from ..control.home_settings import HomeSettings
+from ..control import HomeSettings
 from ..model import MINUTE, Method, ScenarioError, Series
 from ..model.clock import DAY, SLOT
 from ..model.documents import keys_of, open_document, read, read_key

@@ -5,8 +5,7 @@ from datetime import time
 from typing import Annotated
 
 from ..community.tariff import SlotMinutes
-from ..control.home_settings import HomeSettings
-from ..control.tariff.billing import NetworkCharge
+from ..control import HomeSettings, NetworkCharge
 from ..model import MINUTE, Series
 from ..model.fields import Between, Entries, From
 from .times import EVERY_DAY, QuarterHour, day_names

@@ -30,7 +30,9 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
     dishwasher = await house.plug("Dishwasher", machine((15, 2000), (45, 200)))
     site.plugs.append(dishwasher)
     tariff = {"feed_in_follows_price": True, "fee_per_kwh": 0.15}
-    await site.set_up(tariff, import_limit_kw=12, base_load_kw=0.6, connection={"fuse_amps": 25}, by_phase=True)
+    await site.set_up(
+        tariff, import_limit_kw=12, base_load_kw=0.6, connection={"fuse_amps": 25}, by_phase=True, advanced={}
+    )
     await house.add("programme", "Dishwasher", **dishwasher.entities, duration_minutes=60, hold=True)
     await site.add_load("flexible", "first", 800, daily_amount=4, advanced={"phase": "l1"})
     await site.add_load("surplus", "second", 1200)

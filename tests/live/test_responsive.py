@@ -8,7 +8,7 @@ from benchmarks.live.home import MOST_SLIP_SECONDS, busy_home
 async def test_the_event_loop_keeps_its_beat_and_a_damaged_file_stops_nothing(tmp_path):
     async def live():
         await home.install()
-        await home.furnish("fast", 2)
+        await home.furnish("exact", 2)
         await home.hold_round()
         await home.choose("exact", 2)
 

@@ -33,7 +33,7 @@ class Run:
     seed: int
     days: int = 30
     mishaps_a_day: float = 8
-    method: str = "fast"
+    method: str = "exact"
     without: tuple[str, ...] = ()
 
     @property

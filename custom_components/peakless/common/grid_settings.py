@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import const
+from ..solver_core.control import Wiring
 from ..solver_core.control.grid.meter_bounds import PowerBounds
-from ..solver_core.control.wiring import Wiring
 
 
 def guarded_wiring(options: Mapping[str, Any]) -> Wiring:

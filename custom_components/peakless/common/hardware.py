@@ -19,7 +19,7 @@ from homeassistant.core import HomeAssistant, State, split_entity_id
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
-from ..solver_core.control.devices.base.reading import DeviceReading
+from ..solver_core.control import DeviceReading
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -11,9 +11,7 @@ from homeassistant.helpers import config_validation as cv
 
 from .. import const
 from ..solver_core import Method
-from ..solver_core.control.home_settings import HomeSettings
-from ..solver_core.control.tariff.billing import NetworkCharge
-from ..solver_core.control.tariff.capacity import CapacityTariff, PriceStep
+from ..solver_core.control import CapacityTariff, HomeSettings, NetworkCharge, PriceStep
 from .grid_settings import fuse_kw_of, guarded_wiring
 
 NO_RULE, QUARTER_HOUR, THREE_HOURS, WINDOW = PEAK_RULES = ("none", "quarter_hour", "three_hours", "window")

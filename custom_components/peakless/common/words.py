@@ -9,8 +9,8 @@ from homeassistant.helpers.translation import LOCALE_EN, async_get_cached_transl
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
-from ..solver_core.control.reason import Limit, Reason
-from ..solver_core.control.scheduling.schedule import Booking
+from ..solver_core.control import Booking, Reason
+from ..solver_core.control.reason import Limit
 from ..solver_core.model import HOUR
 from ..solver_core.model.clock import DAY
 

@@ -19,8 +19,7 @@ from ..common.lifecycle import Lifecycle
 from ..common.signals import async_show
 from ..solver_core.community.messages import Opening, Survey
 from ..solver_core.community.supply import Blocks, Supply
-from ..solver_core.control.community.trading import Trading
-from ..solver_core.control.loop import ControlLoop
+from ..solver_core.control import ControlLoop, Trading
 from ..solver_core.control.scheduling.community_prices import CommunityPrices
 from ..solver_core.market import Expectation, LimitPrices, Stance
 from ..solver_core.market.messages import Account, Call, Problem, Result, Round, Welcome

@@ -14,9 +14,7 @@ from ..common.lifecycle import Lifecycle
 from ..common.settings import community_charges_of
 from ..solver_core.community.messages import Needs, Opening, Shared, Survey
 from ..solver_core.community.supply import Blocks, Supply
-from ..solver_core.control.community.habits import habits_of
-from ..solver_core.control.community.needs import evening_of, needs_of
-from ..solver_core.control.loop import ControlLoop
+from ..solver_core.control import ControlLoop, evening_of, habits_of, needs_of
 from ..solver_core.control.scheduling.community_prices import CommunityPrices
 from ..sources.feed import PriceFeed
 

@@ -4,10 +4,8 @@ from typing import Any, override
 
 from homeassistant.core import callback, valid_entity_id
 
-from ..solver_core.control.context import ControlContext
-from ..solver_core.control.devices.base.reading import DeviceReading
-from ..solver_core.control.devices.base.state import Step
-from ..solver_core.control.port import Port, ReleaseStatus
+from ..solver_core.control import ControlContext, DeviceReading, Port, Step
+from ..solver_core.control.port import ReleaseStatus
 from .base.driver import AnyDriver
 from .base.kind import DeviceKind
 from .base.live_settings import LiveSettings

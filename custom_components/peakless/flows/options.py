@@ -31,7 +31,7 @@ from ..forms.selectors import choice, entity, number, several
 from ..grid.meter import measures_current
 from ..history.energy_dashboard import async_meter_values
 from ..solver_core import Method
-from ..solver_core.control.wiring import Wiring
+from ..solver_core.control import Wiring
 
 MOST_STEPS = 30
 _KW = UnitOfPower.KILO_WATT

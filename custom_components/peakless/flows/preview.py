@@ -14,7 +14,7 @@ from homeassistant.util import dt as dt_util
 from ..common.settings import tariff_of
 from ..compat.previews import preview_error, preview_row
 from ..forms.texts import Texts
-from ..solver_core.control.context import ControlContext
+from ..solver_core.control import ControlContext
 from ..solver_core.forecasting.prices import PriceBook
 from ..solver_core.model import MINUTE
 from ..solver_core.model.clock import DAY, SLOT, slot_start

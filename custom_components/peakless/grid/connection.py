@@ -12,10 +12,7 @@ from ..common.issues import Issue, async_set_issue
 from ..common.settings import options_of
 from ..common.signals import async_show
 from ..const import DOMAIN
-from ..solver_core.control.context import ControlContext
-from ..solver_core.control.grid.connection import ConnectionState
-from ..solver_core.control.loop import ControlLoop
-from ..solver_core.control.tariff.capacity import Peaks
+from ..solver_core.control import ConnectionState, ControlContext, ControlLoop, Peaks
 from ..solver_core.model import HOUR, MINUTE
 from ..storage.home_store import HomeStore
 from .meter_check import MeterCheck

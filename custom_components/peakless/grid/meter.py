@@ -13,7 +13,7 @@ from .. import const
 from ..common.grid_settings import bounds_of, guarded_wiring, strongest_wiring, volts_of
 from ..common.hardware import as_number, power_kw
 from ..const import METER_KEYS, TOTAL_KEYS
-from ..solver_core.control.grid.meter import Meter
+from ..solver_core.control import Meter
 
 
 def measures_current(state: State) -> bool:

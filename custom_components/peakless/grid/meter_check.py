@@ -11,10 +11,10 @@ from .. import const
 from ..common.darkness import is_dark
 from ..common.false_readings import FalseReadings
 from ..common.issues import Issue, async_set_issue
-from ..solver_core.control.grid.meter import STALE, Meter
+from ..solver_core.control import Meter, PowerRequest
+from ..solver_core.control.grid.meter import STALE
 from ..solver_core.control.grid.meter_bounds import FlatlineCheck, SpikeFilter
 from ..solver_core.control.grid.meter_sign import Flows, MeterSignCheck, SignVerdict
-from ..solver_core.control.power_request import PowerRequest
 from ..storage.codec import decode, encode
 from .meter import MeterReader
 

@@ -10,10 +10,8 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from ..common.signals import async_show
-from ..solver_core.accounting.ledger import Ledger, Totals
-from ..solver_core.accounting.rates import rates_at
-from ..solver_core.accounting.sampling import sample_of
-from ..solver_core.control.loop import ControlLoop
+from ..solver_core.accounting import Ledger, Totals, rates_at, sample_of
+from ..solver_core.control import ControlLoop
 from ..solver_core.model import MINUTE
 from ..solver_core.model.clock import SLOT, slot_start
 from ..sources.feed import PriceFeed

@@ -19,9 +19,7 @@ from ..common.issues import Issue, async_set_issue
 from ..common.lifecycle import Lifecycle
 from ..common.settings import options_of
 from ..grid.meter_check import MeterCheck
-from ..solver_core.control.devices.base.device import Device
-from ..solver_core.control.devices.base.energy import Role
-from ..solver_core.control.loop import ControlLoop
+from ..solver_core.control import ControlLoop, Device, Role
 from ..solver_core.forecasting.journal import Journal
 from ..solver_core.forecasting.past import Floats
 from ..solver_core.forecasting.traces import Window

@@ -16,9 +16,7 @@ from ..compat.solving import async_solve
 from ..const import DOMAIN
 from ..devices.base.driver import AnyDriver
 from ..history.history import History
-from ..solver_core.control.loop import ControlLoop
-from ..solver_core.control.replanning import NoPricesError, replan
-from ..solver_core.control.scheduling.outlook import Outlook
+from ..solver_core.control import ControlLoop, NoPricesError, Outlook, replan
 from ..solver_core.model.clock import SLOT
 from ..sources.feed import PriceFeed
 

@@ -13,7 +13,7 @@ from ..devices.car.keys import CONF_MOST_AMPS
 from ..flows.options import PEAK_FREE, WIRING
 from ..forms.fields import POWER_SENSOR
 from ..forms.selectors import choice, number
-from ..solver_core.control.devices.base.device import OnRelease
+from ..solver_core.control import OnRelease
 from ..solver_core.control.devices.car.needs import LEAST_AMPS
 from ..upgrade.chargers import FORMER_AMPS
 from ..upgrade.unanswered import with_answer

@@ -26,9 +26,7 @@ from ..history.history import History
 from ..history.sun_feed import SunFeed
 from ..home import Home, PeaklessConfigEntry
 from ..planning.planner import Planner
-from ..solver_core.control.grid.connection import ConnectionState
-from ..solver_core.control.loop import ControlLoop
-from ..solver_core.control.tariff.capacity import Peaks
+from ..solver_core.control import ConnectionState, ControlLoop, Peaks
 from ..sources.feed import PriceFeed
 from ..storage.codec import decode
 from ..storage.damage import LoadReport

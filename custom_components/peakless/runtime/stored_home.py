@@ -12,9 +12,8 @@ from ..compat.restore import last_shown
 from ..devices.managed import ManagedDevice
 from ..devices.releasing.headroom import ReleaseLoad
 from ..home import Home
-from ..solver_core.control.devices.base.state import DeviceState
+from ..solver_core.control import DeviceState, Peaks
 from ..solver_core.control.grid.meter_sign import SignVerdict
-from ..solver_core.control.tariff.capacity import Peaks
 from ..storage.codec import checked, decode, encode
 from ..storage.damage import LoadReport, Loss
 from ..storage.files import Handback, StoredHome

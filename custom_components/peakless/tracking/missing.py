@@ -9,7 +9,7 @@ from homeassistant.helpers.translation import async_get_cached_translations
 from ..common.hardware import is_gone
 from ..common.issues import Issue, async_set_issue
 from ..const import DOMAIN
-from ..solver_core.control.loop import ControlLoop
+from ..solver_core.control import ControlLoop
 from ..solver_core.model import MINUTE
 from .entity_ids import EntityIdTracker
 from .uses import OPTIONS, PRICES, EntityUse, uses_by_form

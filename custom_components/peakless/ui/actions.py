@@ -14,7 +14,7 @@ from homeassistant.util import dt as dt_util
 from ..const import CONF_FINISH_BY, CONF_TARGET, DOMAIN
 from ..devices.managed import ManagedDevice
 from ..home import Home
-from ..solver_core.control.scheduling.outlook import Outlook
+from ..solver_core.control import Outlook
 from ..solver_core.model import Tier
 from ..solver_core.model.clock import next_at
 from ..storage.codec import encode

@@ -6,10 +6,7 @@ from dataclasses import replace
 from homeassistant.exceptions import ServiceValidationError
 
 from ..devices.managed import ManagedDevice
-from ..solver_core.control.context import ControlContext
-from ..solver_core.control.devices.base.state import DeviceState
-from ..solver_core.control.devices.base.view import Status
-from ..solver_core.control.devices.base.wishes import Mode
+from ..solver_core.control import ControlContext, DeviceState, Mode, Status
 
 
 class CardButtons:

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from ..devices.managed import ManagedDevice
-from ..solver_core.control.scheduling.schedule import Booking
+from ..solver_core.control import Booking
 from ..solver_core.model import HOUR
 from ..storage.codec import encode
 

@@ -7,7 +7,7 @@ from homeassistant.core import callback
 
 from ..common.signals import async_show
 from ..home import Home
-from ..solver_core.control.devices.base.state import DeviceState
+from ..solver_core.control import DeviceState
 
 
 async def async_change(home: Home, states: Mapping[str, DeviceState]) -> None:

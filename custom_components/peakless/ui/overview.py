@@ -14,9 +14,8 @@ from ..devices.base.look import Look
 from ..devices.base.summary import Summary
 from ..devices.managed import ManagedDevice
 from ..home import Home
-from ..solver_core.control.devices.base.view import Status
+from ..solver_core.control import Outlook, Status
 from ..solver_core.control.scheduling.community_prices import CommunityPrices
-from ..solver_core.control.scheduling.outlook import Outlook
 from ..solver_core.model import HOUR
 from ..solver_core.model.clock import SLOT
 from ..storage.codec import encode

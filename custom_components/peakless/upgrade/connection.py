@@ -8,8 +8,7 @@ from homeassistant.core import HomeAssistant
 
 from .. import const
 from ..common.settings import FLANDERS_MINIMUM_KW, NO_RULE, QUARTER_HOUR
-from ..solver_core.control.power_request import Phase
-from ..solver_core.control.wiring import Wiring
+from ..solver_core.control import Phase, Wiring
 from .unanswered import with_unanswered
 
 FORMER_VOLTS = 230

@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from .. import const
 from ..devices.tank.keys import CONF_COP
-from ..solver_core.control.devices.base.device import OnRelease
+from ..solver_core.control import OnRelease
 from .unanswered import with_unanswered
 
 

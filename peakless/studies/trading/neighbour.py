@@ -6,8 +6,7 @@ from datetime import UTC
 import numpy as np
 
 from solver_core import Method, PlanningError, Scenario, plan
-from solver_core.control.community.trading import Trading
-from solver_core.control.home_settings import HomeSettings
+from solver_core.control import HomeSettings, Trading
 from solver_core.control.scheduling.foreseeing import doubt_kw
 from solver_core.market import Expectation
 from solver_core.model import HOUR, BatteryMode, Horizon

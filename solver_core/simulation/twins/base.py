@@ -7,10 +7,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from ...control.context import ControlContext
-from ...control.devices.base.device import Device
-from ...control.devices.base.reading import DeviceReading
-from ...control.devices.base.state import DeviceState, Step
+from ...control import ControlContext, Device, DeviceReading, DeviceState, Step
 from ...plant import SimulatedBattery, SimulatedCar, SimulatedMachine, SimulatedPanels
 from ..people import HouseholdRequest
 

@@ -2,12 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from ...control.context import ControlContext
-from ...control.devices.base.outcome import ActionOutcome
-from ...control.devices.base.state import DeviceState, Step
-from ...control.devices.battery.battery import HomeBattery
-from ...control.devices.battery.reading import BatteryReading
-from ...control.devices.battery.state import BatteryState
+from ...control import ActionOutcome, ControlContext, DeviceState, Step
+from ...control.devices.battery import BatteryReading, BatteryState, HomeBattery
 from ...model import HOUR, BatteryMode
 from ...plant import SimulatedBattery
 from ..setup import BatterySetup

@@ -5,12 +5,8 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from ...control.context import ControlContext
-from ...control.devices.base.state import DeviceState, Step
-from ...control.devices.car.car import Car
-from ...control.devices.car.reading import CarReading
-from ...control.devices.car.state import CarState
-from ...control.power_request import Phase
+from ...control import ControlContext, DeviceState, Phase, Step
+from ...control.devices.car import Car, CarReading, CarState
 from ...forecasting.stays import Stay
 from ...model import HOUR
 from ...plant import VOLTS, SimulatedCar

@@ -4,14 +4,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from ...control.context import ControlContext
-from ...control.devices.base.outcome import ActionOutcome
-from ...control.devices.base.reading import DeviceReading
-from ...control.devices.base.state import DeviceState, Step
-from ...control.devices.base.view import Status
-from ...control.devices.base.wishes import RefusedError
-from ...control.devices.programme.programme import Programme
-from ...control.devices.programme.state import ProgrammeState
+from ...control import ActionOutcome, ControlContext, DeviceReading, DeviceState, RefusedError, Status, Step
+from ...control.devices.programme import Programme, ProgrammeState
 from ...model import HOUR
 from ...model.clock import SLOT
 from ...plant import SimulatedMachine

@@ -3,10 +3,8 @@
 from datetime import datetime
 from math import inf
 
-from ...control.context import ControlContext
-from ...control.devices.base.state import DeviceState, Step
-from ...control.devices.solar.reading import SolarReading
-from ...control.devices.solar.solar import SolarInverter
+from ...control import ControlContext, DeviceState, Step
+from ...control.devices.solar import SolarInverter, SolarReading
 from ...plant import SimulatedPanels
 from .base import Twin, switch_after
 

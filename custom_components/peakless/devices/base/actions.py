@@ -13,7 +13,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.script import Script, async_validate_actions_config
 
 from ...const import DOMAIN
-from ...solver_core.control.devices.base.outcome import ActionOutcome
+from ...solver_core.control import ActionOutcome
 
 _LOGGER = logging.getLogger(__name__)
 

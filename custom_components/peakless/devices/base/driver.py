@@ -17,12 +17,8 @@ from ...common.hardware import Command, async_command, async_switch, read
 from ...common.issues import Issue
 from ...common.settings import options_of
 from ...history.balance import Metering
-from ...solver_core.control.devices.base.device import Device, OnRelease
-from ...solver_core.control.devices.base.energy import Role
-from ...solver_core.control.devices.base.reading import LEAST_DRAW_KW, DeviceReading
-from ...solver_core.control.devices.base.state import DeviceState, Step
-from ...solver_core.control.port import Controlled
-from ...solver_core.control.power_request import Phase
+from ...solver_core.control import Controlled, Device, DeviceReading, DeviceState, OnRelease, Phase, Role, Step
+from ...solver_core.control.devices.base.reading import LEAST_DRAW_KW
 from ...storage.files import Handback
 from . import setpoints
 from .commands import CommandQueue

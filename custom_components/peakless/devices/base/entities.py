@@ -18,8 +18,7 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.typing import StateType
 
 from ... import const
-from ...solver_core.control.devices.base.state import DeviceState
-from ...solver_core.control.devices.base.view import Status
+from ...solver_core.control import DeviceState, Status
 from .driver import AnyDriver
 from .summary import Summary
 from .wishes import DeviceWishes

@@ -7,8 +7,7 @@ from homeassistant.helpers import selector
 from ... import const
 from ...forms.fields import FLAG
 from ...forms.selectors import Fields, choice, number
-from ...solver_core.control.devices.base.device import OnRelease
-from ...solver_core.control.power_request import Phase
+from ...solver_core.control import OnRelease, Phase
 from .level import LevelScale
 from .plug_sensor import CONF_FIND_SENSOR
 

@@ -9,8 +9,8 @@ from ...common.false_readings import FalseReadings
 from ...common.lifecycle import Lifecycle
 from ...history.history import History
 from ...history.sun_feed import SunFeed
+from ...solver_core.control import ControlLoop
 from ...solver_core.control.grid.meter_bounds import PowerBounds
-from ...solver_core.control.loop import ControlLoop
 from ...storage.home_store import HomeStore
 
 

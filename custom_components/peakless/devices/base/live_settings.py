@@ -8,7 +8,7 @@ from homeassistant.core import callback
 from homeassistant.exceptions import ServiceValidationError
 
 from ...common.signals import async_show
-from ...solver_core.control.devices.base.state import DeviceState
+from ...solver_core.control import DeviceState
 from .driver import AnyDriver
 from .settling import Settling
 from .wishes import DeviceWishes

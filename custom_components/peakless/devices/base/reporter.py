@@ -14,9 +14,7 @@ from ...common.issues import Issue
 from ...common.signals import async_show
 from ...common.words import Words
 from ...const import DOMAIN
-from ...solver_core.control.context import ControlContext
-from ...solver_core.control.devices.base.view import Notice, Trouble, View
-from ...solver_core.control.scheduling.schedule import Booking
+from ...solver_core.control import Booking, ControlContext, Notice, Trouble, View
 from ...solver_core.model import MINUTE, Span
 from .driver import AnyDriver
 from .summary import Summary

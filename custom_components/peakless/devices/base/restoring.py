@@ -9,10 +9,7 @@ from homeassistant.const import Platform
 from homeassistant.core import CoreState, HomeAssistant
 
 from ...compat.restore import last_shown
-from ...solver_core.control.context import ControlContext
-from ...solver_core.control.devices.base.device import Device
-from ...solver_core.control.devices.base.state import DeviceState
-from ...solver_core.control.devices.base.wishes import Mode
+from ...solver_core.control import ControlContext, Device, DeviceState, Mode
 from ...solver_core.model import MINUTE, Horizon
 from ...solver_core.model.clock import DAY, SLOT, slot_start
 from ...storage.codec import decode

@@ -7,11 +7,7 @@ from math import ceil
 from typing import Any, Self
 
 from ...common.words import Words
-from ...solver_core.control.context import ControlContext
-from ...solver_core.control.devices.base.state import DeviceState
-from ...solver_core.control.devices.base.view import Status, View
-from ...solver_core.control.devices.base.wishes import Mode
-from ...solver_core.control.reason import Reason
+from ...solver_core.control import ControlContext, DeviceState, Mode, Reason, Status, View
 from ...storage.codec import encode
 
 COARSE = timedelta(minutes=5)

@@ -5,10 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Any, cast
 
-from ...solver_core.control.devices.base.state import DeviceState
-from ...solver_core.control.devices.base.wishes import Mode, RefusedError
-from ...solver_core.control.loop import ControlLoop
-from ...solver_core.control.port import Controlled
+from ...solver_core.control import Controlled, ControlLoop, DeviceState, Mode, RefusedError
 from .identity import DeviceIdentity
 
 

@@ -14,12 +14,9 @@ from homeassistant.helpers.template import Template
 from ... import const
 from ...common.issues import Issue
 from ...history.balance import Metering
-from ...solver_core.control.devices.base.outcome import ActionOutcome
-from ...solver_core.control.devices.base.state import Step
-from ...solver_core.control.devices.battery.battery import HomeBattery
+from ...solver_core.control import ActionOutcome, Step
+from ...solver_core.control.devices.battery import BatteryReading, BatteryState, HomeBattery
 from ...solver_core.control.devices.battery.inverter_link import Order
-from ...solver_core.control.devices.battery.reading import BatteryReading
-from ...solver_core.control.devices.battery.state import BatteryState
 from ...solver_core.model import BatteryMode
 from ...storage.files import Handback
 from ..base.actions import async_run_actions

@@ -10,12 +10,8 @@ from homeassistant.core import callback
 from ... import const
 from ...common.grid_settings import strongest_wiring, volts_of
 from ...common.issues import Issue
-from ...solver_core.control.devices.base.state import Step
-from ...solver_core.control.devices.car.car import Car
-from ...solver_core.control.devices.car.reading import CarReading
-from ...solver_core.control.devices.car.state import CarState
-from ...solver_core.control.power_request import Phase
-from ...solver_core.control.wiring import Wiring
+from ...solver_core.control import Phase, Step, Wiring
+from ...solver_core.control.devices.car import Car, CarReading, CarState
 from ..base import setpoints
 from ..base.driver import Driver, common_settings
 from ..base.level import is_scale_known, read_level

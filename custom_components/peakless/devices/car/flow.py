@@ -18,8 +18,8 @@ from ...common.hardware import number_of
 from ...forms.fields import FLAG, POWER_SENSOR, SWITCH, TIME
 from ...forms.form import Form
 from ...forms.selectors import choice, entity, number
+from ...solver_core.control import Phase
 from ...solver_core.control.devices.car.needs import LEAST_AMPS
-from ...solver_core.control.power_request import Phase
 from ..base.fields import LEVEL_SCALE, NAME, ON_RELEASE, PRIORITY
 from ..base.flow import DeviceFlow
 from ..base.level import level_errors

@@ -7,9 +7,8 @@ from typing import Any, ClassVar, override
 from homeassistant.const import CONF_NAME
 
 from ... import const
-from ...solver_core.control.devices.base.reading import DeviceReading
-from ...solver_core.control.devices.flexible.flexible import FlexibleLoad
-from ...solver_core.control.devices.flexible.state import FlexibleState
+from ...solver_core.control import DeviceReading
+from ...solver_core.control.devices.flexible import FlexibleLoad, FlexibleState
 from ..base.driver import Driver, common_settings
 from .keys import CONF_DAILY_AMOUNT, CONF_DAILY_UNIT, CONF_EARLIEST, CONF_MIN_OFF, CONF_MIN_ON
 

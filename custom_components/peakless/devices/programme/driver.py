@@ -15,12 +15,9 @@ from ... import const
 from ...common.hardware import power_kw
 from ...common.issues import Issue
 from ...compat.recorder import async_past_states
-from ...solver_core.control.devices.base.reading import DeviceReading
-from ...solver_core.control.devices.base.state import Step
-from ...solver_core.control.devices.base.view import Status
+from ...solver_core.control import DeviceReading, Status, Step
+from ...solver_core.control.devices.programme import Programme, ProgrammeState
 from ...solver_core.control.devices.programme.hold import PUMPS_WITHIN
-from ...solver_core.control.devices.programme.programme import Programme
-from ...solver_core.control.devices.programme.state import ProgrammeState
 from ..base.actions import async_run_actions
 from ..base.driver import Driver, common_settings
 from .keys import CONF_ENERGY, CONF_HOLD, CONF_START_ACTION

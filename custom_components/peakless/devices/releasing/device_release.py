@@ -12,8 +12,7 @@ from homeassistant.core import callback
 
 from ... import const
 from ...common.issues import Issue
-from ...solver_core.control.devices.base.energy import Role
-from ...solver_core.control.devices.base.state import Step
+from ...solver_core.control import Role, Step
 from ...solver_core.control.port import ReleaseStatus
 from ...storage.files import Owed
 from ..base.driver import AnyDriver

@@ -10,9 +10,8 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from ...common.hardware import read
-from ...solver_core.control.grid.meter import Lines, Meter
-from ...solver_core.control.home_settings import HomeSettings
-from ...solver_core.control.power_request import Phase
+from ...solver_core.control import HomeSettings, Meter, Phase
+from ...solver_core.control.grid.meter import Lines
 from .pending_setpoint import PendingSetpoint
 
 RAMP_SECONDS = 120

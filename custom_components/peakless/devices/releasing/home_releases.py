@@ -6,9 +6,7 @@ from dataclasses import replace
 from homeassistant.core import HomeAssistant, callback
 
 from ...common.hardware import is_gone
-from ...solver_core.control.devices.base.energy import Role
-from ...solver_core.control.grid.meter import Meter
-from ...solver_core.control.home_settings import HomeSettings
+from ...solver_core.control import HomeSettings, Meter, Role
 from ...storage.codec import decode
 from ...storage.files import Handback, Owed, StoredHome
 from ..base.driver import AnyDriver

@@ -14,8 +14,8 @@ from ...common.hardware import async_switch, position_of
 from ...common.issues import LEFT_BEHIND, Issue, async_set_issue
 from ...common.words import say
 from ...const import DOMAIN
+from ...solver_core.control import ActionOutcome
 from ...solver_core.control.devices.base.actuator import QUICK_TRIES, RETRY, SLOW_RETRY
-from ...solver_core.control.devices.base.outcome import ActionOutcome
 from ...storage.files import Handback, Owed
 from ..base.actions import async_run_actions
 from .headroom import Headroom, ReleaseLoad

@@ -18,12 +18,9 @@ from ...common.hardware import Command, switching
 from ...common.issues import Issue
 from ...history.balance import curtailed_key, foretold_key
 from ...history.energy_dashboard import async_forecast_entries
-from ...solver_core.control.devices.base.outcome import ActionOutcome
-from ...solver_core.control.devices.base.state import Step
+from ...solver_core.control import ActionOutcome, Step
+from ...solver_core.control.devices.solar import SolarInverter, SolarReading, SolarState
 from ...solver_core.control.devices.solar.checks import believed_forecast, foretells_night
-from ...solver_core.control.devices.solar.reading import SolarReading
-from ...solver_core.control.devices.solar.solar import SolarInverter
-from ...solver_core.control.devices.solar.state import SolarState
 from ...solver_core.forecasting.sun_bias import to_plan_with
 from ...storage.files import Handback
 from ..base import setpoints

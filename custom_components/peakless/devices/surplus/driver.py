@@ -1,6 +1,6 @@
 """The driver of a load that runs on spare sun."""
 
-from ...solver_core.control.devices.surplus.surplus import SurplusLoad
+from ...solver_core.control.devices.surplus import SurplusLoad
 from ..flexible.driver import FlexibleDriver
 
 

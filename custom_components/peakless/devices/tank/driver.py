@@ -8,11 +8,9 @@ from typing import Any, override
 from ... import const
 from ...common.hardware import Command
 from ...common.water_heater import setting_target, target_of, target_range, water_temperature
+from ...solver_core.control.devices.tank import Tank, TankReading, TankState
 from ...solver_core.control.devices.tank.needs import USUAL_HIGHEST
 from ...solver_core.control.devices.tank.owners_target import OwnersTarget
-from ...solver_core.control.devices.tank.reading import TankReading
-from ...solver_core.control.devices.tank.state import TankState
-from ...solver_core.control.devices.tank.tank import Tank
 from ..base.driver import Driver, common_settings
 from .keys import (
     CONF_ALSO_READY_AT,

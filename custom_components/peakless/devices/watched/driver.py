@@ -5,9 +5,9 @@ from datetime import timedelta
 from typing import Any, override
 
 from ... import const
+from ...solver_core.control import DeviceReading
 from ...solver_core.control.devices.base.learner import LearnerState
-from ...solver_core.control.devices.base.reading import DeviceReading
-from ...solver_core.control.devices.watched.watched import WatchedAppliance
+from ...solver_core.control.devices.watched import WatchedAppliance
 from ..base.driver import Driver, common_settings
 
 
