@@ -1,5 +1,6 @@
 """The files that are installed: their words, and a copy that has lost the solver."""
 
+import inspect
 import io
 import json
 import re
@@ -25,6 +26,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.peakless.common.issues import Issue
 from custom_components.peakless.devices.registry import DEVICE_KINDS
 from custom_components.peakless.flows.home import HomeFlow
+from custom_components.peakless.flows.options import HomeOptionsFlow
 from custom_components.peakless.flows.tariff import tariff_form
 from custom_components.peakless.forms.texts import Texts
 from custom_components.peakless.solver_core.control.devices.base.view import Status
@@ -157,10 +159,11 @@ async def test_the_brand_image_is_in_the_zip_and_is_served(house, hass_client, t
             assert await (await client.get(f"/api/brands/integration/peakless/dark_{name}")).read() == image
 
 
-@pytest.mark.parametrize("kind", ["battery", "car", "hot_water", "solar", "options"])
+@pytest.mark.parametrize("kind", ["battery", "car", "hot_water", "programme", "solar", "options"])
 def test_every_error_of_a_form_has_its_words(kind):
-    source = (FOLDER / "flows" / f"{kind}.py").read_text(encoding="utf-8")
-    errors = set(re.findall(r'\{(?:"base"|key|\w+\.\w+): "(\w+)"\}', source))
+    flow = HomeOptionsFlow if kind == "options" else DEVICE_KINDS[kind].flow
+    source = inspect.getsource(inspect.getmodule(flow))
+    errors = set(re.findall(r'\{(?:"base"|key|CONF_\w+|\w+\.\w+): "(\w+)"\}', source))
     assert errors
     assert set((WORDS["options"] if kind == "options" else WORDS["config_subentries"][kind])["error"]) >= errors
 
