@@ -72,9 +72,5 @@ async def temperatures_until(house, site, end):
     return seen
 
 
-def minutes_at(temperatures, least):
-    return sum(each >= least for each in temperatures) * LONG_STEP / 60
-
-
 def due(house):
     return dt_util.parse_datetime(house.state("sensor.hot_water_legionella_cycle_due"))

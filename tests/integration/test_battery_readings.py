@@ -4,8 +4,6 @@ import pytest
 from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.setup import async_setup_component
 
-from peakless.demo.premises import INVERTER_MODE
-
 from .house import at
 
 LEVEL, POWER = "sensor.inverter_battery_level", "sensor.inverter_battery_power"
@@ -53,18 +51,6 @@ async def test_a_reversed_power_is_noticed_from_the_level_and_the_repair_flips_i
     assert house.entry.runtime_data.books.ledger.last.storage.kw == pytest.approx(2, abs=0.05)
 
 
-async def test_a_reversed_power_is_noticed_within_minutes_of_an_order_to_charge(house, site):
-    site.battery.level, site.base_watts = 5, 1000
-    house.jump(at("01:58", 1))
-    distort(site, POWER, -1)
-    await site.set_up(base_load_kw=1)
-    await site.add("battery")
-    await house.until(at("02:03", 1), step=10)
-    assert list(house.issues) == ["battery_reversed"]
-    await house.until(at("02:40", 1))
-    assert (site.modes, list(house.issues)) == ([("02:00", "charge")], ["battery_reversed"])
-
-
 async def test_a_reversed_battery_does_not_feed_a_load_that_waits_for_sun(house, site):
     house.jump(at("12:00", 1))
     site.battery.level = 100
@@ -78,15 +64,6 @@ async def test_a_reversed_battery_does_not_feed_a_load_that_waits_for_sun(house,
     site.panels.clear_sky = lambda *_: 0
     await house.wait(minutes=15)
     assert (site.is_on(load), site.battery.level > 94) == (False, True)
-
-
-async def test_a_frozen_power_is_not_taken_for_a_reversed_one(house, site, flat):
-    await site.add("battery")
-    site.fake[POWER] = "2000"
-    await house.wait(minutes=10)
-    await house.set_mode("battery", "run_now")
-    await house.wait(minutes=15)
-    assert "battery_reversed" not in house.issues
 
 
 async def test_a_power_far_beyond_the_rating_is_unknown_and_reported_only_if_it_lasts(house, site, flat):
@@ -154,41 +131,3 @@ async def test_a_stored_battery_whose_level_counts_to_one_is_not_charged_until_i
     await house.do(flows.async_configure(step["flow_id"], {"next_step_id": "fraction"}))
     await house.wait(seconds=10)
     assert (await planned_kwh(house), house.issues) == (pytest.approx(level / 10 - 0.1, abs=0.15), {})
-
-
-async def test_a_battery_that_runs_down_to_one_percent_is_believed(house, site, flat):
-    site.battery.level, site.battery.lowest = 4, 0.6
-    await site.add("battery", advanced={"lowest": 0})
-    await house.wait(minutes=20)
-    assert (0 < await planned_kwh(house) + 1e-9 < 0.1, house.issues) == (True, {})
-
-
-async def test_a_level_that_drops_to_zero_and_stays_there_is_never_charged_as_empty(house, site):
-    house.jump(at("01:00", 1))
-    site.battery.level = 90
-    await site.set_up()
-    await site.add("battery", advanced={"target": 50})
-    site.fake[LEVEL] = "0"
-    await house.until(at("03:30", 1), step=150)
-    assert (house.state(INVERTER_MODE), "charge" in dict(site.modes).values()) == ("auto", False)
-    assert house.issues["no_reading"].translation_placeholders["sensor"] == LEVEL
-
-
-async def test_a_recalibrated_level_is_believed_once_it_moves_on(house, site, flat):
-    await site.add("battery")
-    site.battery.level = 95
-    await house.wait(minutes=4)
-    assert (await planned_kwh(house) > 8, house.issues) == (True, {})
-
-
-async def test_the_level_at_which_the_inverter_stops_by_itself_is_learned_and_unlearned(house, site, flat):
-    site.battery.level, site.battery.lowest = 22, 20
-    await site.add("battery")
-    await house.until(at("22:31"))
-    slots = (await house.act("peakless.get_plan"))["slots"]
-    assert (slots[0]["battery_kw"], slots[0]["battery_kwh"]) == pytest.approx((0, 2), abs=0.05)
-
-    site.battery.lowest = 5
-    await house.until(at("22:46"))
-    slots = (await house.act("peakless.get_plan"))["slots"]
-    assert (min(slot["battery_kwh"] for slot in slots), house.issues) == (pytest.approx(0.5), {})

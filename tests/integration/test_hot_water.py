@@ -1,6 +1,7 @@
-"""A hot-water tank."""
+"""A tank's form, entities, units and repairs. Its decisions are tested in `tests/control/tank`."""
 
-from datetime import datetime, timedelta
+from dataclasses import asdict
+from datetime import datetime, time
 from unittest.mock import patch
 
 import pytest
@@ -9,61 +10,39 @@ from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 
 from custom_components.peakless.ui.overview import overview
 from peakless.demo.premises import SAUNA
+from tests.control.tank.heater import TANK
 
 from .hardware import WATTS
 from .house import at
+from .settings import settings_of
 from .site import HEATER
 from .tanks import BY_TARGET, NO_CYCLE, due, water_heater
 
 
-async def test_the_cheap_night_heats_for_the_morning_and_the_evening(house, site):
+@pytest.mark.parametrize(
+    ("answers", "changes"),
+    [
+        ({}, {}),
+        ({"mixing_valve": True, "advanced": NO_CYCLE}, {"has_mixing_valve": True, "legionella": None}),
+        (
+            {"daily_litres": 0, "ready_at": "19:00:00", "advanced": {"legionella": 55, "highest": 60}},
+            {"daily_litres": 0, "ready_at": (time(19),), "legionella": 55, "highest": 60},
+        ),
+    ],
+)
+async def test_the_forms_answers_become_its_settings(house, site, answers, changes):
     await site.set_up()
-    await site.add("hot_water", mixing_valve=True, advanced=NO_CYCLE)
-    await house.until(at("06:30", 1))
-    assert site.tank.temperature >= 58
-    await house.until(at("19:00", 1), step=150)
-    assert site.tank.temperature == pytest.approx(50, abs=1.5)
-    assert site.told(HEATER)[0] == ("02:00", True)
-    assert "deadline_at_risk" not in house.notices
+    await site.add("hot_water", **answers)
+    assert settings_of(house, "Hot water") == asdict(TANK) | changes
 
 
-async def test_below_its_lowest_temperature_it_heats_at_once_and_only_that_far(house, site):
-    site.tank.temperature = 30
+async def test_a_sensor_shows_when_the_legionella_cycle_is_due(house, site):
     await site.set_up()
-    await site.add("hot_water", advanced=NO_CYCLE)
-    await house.until(at("01:00", 1))
-    assert ([on for _, on in site.told(HEATER)], site.tank.temperature) == ([True, False], pytest.approx(37, abs=0.5))
-
-
-async def test_a_low_price_moves_the_legionella_cycle_forward(house, site):
-    house.publish(lambda start: 0.05 if start.day == 12 and 12 <= start.hour < 16 else 0.30)
-    await site.set_up()
-    await site.add("hot_water", daily_litres=0)
+    await site.add("hot_water")
     assert due(house) == at("10:00", 2)
-    await house.until(at("17:00", 1), step=150)
-    assert at("13:00", 8) <= due(house) <= at("16:30", 8)
 
 
-async def test_no_price_or_cancellation_skips_the_cycle(house, site):
-    house.publish(lambda start: 5.0 - 0.05 * (start - at("00:00")).total_seconds() / 3600, hours=96)
-    await site.set_up()
-    await site.add("hot_water")
-    first = due(house)
-    await house.until(at("20:00", 1), step=150)
-    await house.act("peakless.cancel", device_id=house.device_id("hot_water"))
-    await house.until(first, step=150)
-    assert timedelta(days=6, hours=20) <= due(house) - first <= timedelta(days=7)
-
-
-async def test_a_thermostat_that_is_too_low_for_the_cycle_is_reported_and_kept_on(house, site):
-    site.tank.thermostat = 55
-    await site.set_up()
-    await site.add("hot_water")
-    await house.until(at("23:00", 2), step=170)
-    assert (site.is_on(HEATER), list(house.issues)) == (True, ["cycle_overdue"])
-
-
-@pytest.mark.parametrize("shown", ["unavailable", "-127", "0", "85", "115"])
+@pytest.mark.parametrize("shown", ["unavailable", "-127"])
 async def test_without_a_temperature_it_is_left_to_its_own_thermostat(house, site, shown):
     await site.by_hand(HEATER, True)
     await site.set_up()
@@ -79,22 +58,12 @@ async def test_without_a_temperature_it_is_left_to_its_own_thermostat(house, sit
     assert (site.is_on(HEATER), house.issues) == (False, {})
 
 
-async def test_run_now_heats_it_up_and_a_person_at_the_switch_is_obeyed(house, site):
-    site.tank.temperature = 60
-    await site.set_up()
-    await site.add("hot_water", mixing_valve=True, advanced=NO_CYCLE)
-    await house.set_mode("hot_water", "run_now")
-    await house.wait(minutes=50)
-    assert (site.tank.temperature, site.is_on(HEATER)) == (pytest.approx(65, abs=0.5), False)
-    await site.by_hand(HEATER, True)
-    await house.wait(minutes=30)
-    assert (site.is_on(HEATER), house.status("hot_water")) == (True, "overridden")
-
-
 @pytest.mark.parametrize(("in_fahrenheit", "how"), [(False, "manual"), (True, "removed")])
 async def test_a_water_heater_is_steered_by_its_target_and_gets_its_own_back(house, site, in_fahrenheit, how):
     if in_fahrenheit:
         house.hass.config.units = US_CUSTOMARY_SYSTEM
+    house.jump(at("01:30", 1))
+    site.follow()
     heater = await water_heater(house, site, temperature=45.5)
     await site.set_up()
     await site.add("hot_water", **BY_TARGET, mixing_valve=True, advanced=NO_CYCLE)
@@ -123,15 +92,6 @@ async def test_the_guard_stops_a_water_heater_that_is_below_its_lowest_temperatu
     await site.by_hand(SAUNA, True)
     await house.wait(seconds=20)
     assert (heater.targets, site.grid_watts < 7000) == ([65, 30], True)
-
-
-async def test_a_person_stops_and_starts_a_heater_that_has_only_just_been_switched(house, site):
-    await site.set_up()
-    await site.add("hot_water", advanced=NO_CYCLE)
-    for mode, is_on in [("run_now", True), ("automatic", False), ("run_now", True)]:
-        await house.set_mode("hot_water", mode)
-        await house.wait(seconds=2)
-        assert site.is_on(HEATER) is is_on
 
 
 async def test_run_now_is_refused_for_a_tank_that_is_as_hot_as_it_may_be(house, site):
