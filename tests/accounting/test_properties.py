@@ -9,7 +9,7 @@ from .homes import Simulated, Story, battery_of, compared, ledger_of
 
 
 @pytest.mark.parametrize("has_battery_meter", [True, False])
-def test_l2_a_week_without_commands_saves_nothing_whatever_the_battery_is_like(has_battery_meter):
+def test_a_week_without_commands_saves_nothing_whatever_the_battery_is_like(has_battery_meter):
     story = Story.of(seed=1, days=7)
     story = replace(story, prices=[0.3] * len(story.prices))
     twin = battery_of(efficiency=0.85, capacity_kwh=8, lowest=12, rated_kw=3)

@@ -86,7 +86,7 @@ def test_the_typed_values_hold_until_a_run_has_been_seen():
     assert (plug.job.profile_kw, plug.job.run_minutes) == (pytest.approx((2, 0.2, 0.2, 0.2)), 60)
 
 
-def test_a5_a_soak_is_part_of_the_run_and_standby_is_not():
+def test_a_soak_is_part_of_the_run_and_standby_is_not():
     assert Plug().run((20, 2000), (15, 3), (30, 300)).learned == about(65, 0.817)
 
 

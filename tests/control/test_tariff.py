@@ -99,7 +99,7 @@ def test_an_interval_that_does_not_fit_the_hour_is_refused(minutes):
     st.sampled_from([(2027, 3, 28), (2027, 10, 31)]),
     st.sampled_from(["Europe/Berlin", "Europe/London", "Asia/Kathmandu", "Australia/Adelaide"]),
 )
-def test_t4_a_slot_costs_the_mean_of_its_whole_local_interval(prices, size, minute, slots, day, zone):
+def test_a_slot_costs_the_mean_of_its_whole_local_interval(prices, size, minute, slots, day, zone):
     midnight = datetime(*day, tzinfo=ZoneInfo(zone)).astimezone(UTC)
     home = HomeSettings(billing_interval=size * SLOT, feed_in_follows_price=True)
     book, context = book_of(prices, midnight), ControlContext(midnight + minute * MINUTE, ZoneInfo(zone))
@@ -119,7 +119,7 @@ def test_an_hour_that_is_partly_published_is_an_estimate():
 @pytest.mark.parametrize(
     ("interval", "minute", "cost"), [(SLOT, 0, 0.10), (HOUR, 0, 0.25), (HOUR, 15, 0.25), (HOUR, 30, 0.25)]
 )
-def test_t4_a_run_costs_what_the_contract_bills(method, interval, minute, cost):
+def test_a_run_costs_what_the_contract_bills(method, interval, minute, cost):
     job = Programme(name="Job", power_kw=2, duration=30 * MINUTE, finish_by=time(1))
     context = ControlContext(MONDAY + timedelta(minutes=minute), BERLIN)
     appliances = {"job": (job, job.requested(job.initial(), None, context))}

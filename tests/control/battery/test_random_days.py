@@ -18,8 +18,7 @@ from solver_core.model.clock import SLOT
 from solver_core.plant import SimulatedBattery
 from solver_core.simulation.setup import BatterySetup
 from solver_core.simulation.twins.battery import BatteryTwin
-
-from .rig import MIDNIGHT
+from tests.control.rig import MIDNIGHT
 
 CAPACITY_KWH = 10
 
