@@ -10,7 +10,8 @@ from solver_core.community.pricing import Statistics
 from solver_core.community.pricing.bounds import TariffBounds
 from solver_core.community.tariff import A_DAY, Tariff
 from solver_core.model import MustRun
-from solver_core.model.documents import ReadingContext, keys_of, open_document
+from solver_core.model.document_keys import keys_of
+from solver_core.model.documents import ReadingContext, open_document
 from solver_core.model.errors import within
 
 from .documents import read_tariff

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 
 from ..market.amounts import HIGHEST_PRICE, exact_price
 from ..model import MINUTE, Series
-from ..model.documents import keys_of, open_document, read
+from ..model.document_keys import keys_of
+from ..model.documents import open_document, read
 from ..model.fields import LARGEST, Between, From, PerSlot
 from .allocation import FixedTask, Problem, SupplyCost, User, allocate, fault_of
 from .messages import MOST_WH, Load, Needs, Opening, Rates

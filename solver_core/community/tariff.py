@@ -6,7 +6,8 @@ from datetime import datetime
 from typing import Annotated, Any
 
 from ..model import ScenarioError, Series
-from ..model.documents import ReadingContext, keys_of, open_document, read, read_key
+from ..model.document_keys import keys_of
+from ..model.documents import ReadingContext, open_document, read, read_key
 from ..model.fields import From, NonNegative, PerSlot
 from ..model.writing import to_json
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Annotated, Any
 
-from ..model.documents import keys_of, open_document, read
+from ..model.document_keys import keys_of
+from ..model.documents import open_document, read
 from ..model.errors import ScenarioError, quote
 from ..model.fields import Entries, From, NonNegative
 from .clearing import MarketOrder, clear

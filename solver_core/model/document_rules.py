@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import CoreSchema, SchemaValidator, core_schema
 
-from .documents import given_in, keys_of
+from .document_keys import given_in, keys_of
 from .errors import one_of, quote
 from .fields import YEARS, Between, EachSlot
 from .validation import Reader, bound_of, call, expect

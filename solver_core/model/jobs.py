@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Annotated, Any, ClassVar
 
-from .documents import ReadingContext, keys_of, open_document, read, read_key
+from .document_keys import keys_of
+from .documents import ReadingContext, open_document, read, read_key
 from .errors import ScenarioError, one_of
 from .fields import Between, Entries, From, NonNegative, PerSlot
 from .horizon import Horizon, Span

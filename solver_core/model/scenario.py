@@ -7,7 +7,8 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
 from .battery import Battery
-from .documents import ReadingContext, keys_of, open_document, read, read_key
+from .document_keys import keys_of
+from .documents import ReadingContext, open_document, read, read_key
 from .errors import ScenarioError, listed, quote, suggest, within
 from .fields import Between, Entries, NonNegative, PerSlot, Series
 from .horizon import Horizon

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 from ..control import HomeSettings
 from ..model import MINUTE, Method, ScenarioError, Series
 from ..model.clock import DAY, SLOT
-from ..model.documents import keys_of, open_document, read, read_key
+from ..model.document_keys import keys_of
+from ..model.documents import open_document, read, read_key
 from ..model.fields import Between, Entries, From, NonNegative
 from .tariff import TariffSetup
 from .times import WORKDAYS, QuarterHour, day_names, zone_named

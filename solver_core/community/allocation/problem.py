@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from ...model import ScenarioError, Series
-from ...model.documents import ReadingContext, keys_of, open_document, read
+from ...model.document_keys import keys_of
+from ...model.documents import ReadingContext, open_document, read
 from ...model.errors import quote
 from ...model.fields import Between, Entries, NonNegative, PerSlot
 

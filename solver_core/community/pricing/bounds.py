@@ -8,7 +8,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...model import ScenarioError
-from ...model.documents import ReadingContext, keys_of, open_document, read
+from ...model.document_keys import keys_of
+from ...model.documents import ReadingContext, open_document, read
 from ...model.fields import NonNegative, PerSlot
 from ..tariff import A_DAY, Tariff
 from .rates import BLOCK_PRICE, PRICE, THRESHOLD, rates_of

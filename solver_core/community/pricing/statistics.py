@@ -6,7 +6,8 @@ from math import ceil, fsum
 from typing import Annotated, Any
 
 from ...model import Interruptible, Modulating, MustRun, Uninterruptible
-from ...model.documents import keys_of, open_document, read
+from ...model.document_keys import keys_of
+from ...model.documents import open_document, read
 from ...model.errors import ScenarioError, one_of, within
 from ...model.fields import Between, Entries, From, NonNegative, PerSlot
 from ...model.writing import to_json
