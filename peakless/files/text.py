@@ -1,9 +1,10 @@
 """The one place where bytes become text."""
 
+from collections.abc import Sequence
 from math import inf
 from pathlib import Path
 
-from charset_normalizer import from_bytes
+from charset_normalizer import CharsetMatch, from_bytes
 
 MAX_BYTES = 20_000_000
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be", "cp1252"]
@@ -33,6 +34,12 @@ def quoted(text: str) -> str:
     return f'"{shown}..."' if len(text) > 80 else f'"{shown}"'
 
 
+def listed(names: Sequence[str], most: int) -> str:
+    """Return the first names for a message, and how many more there are."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
+
+
 def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
@@ -50,14 +57,25 @@ def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
     if len(data) > max_bytes:
         raise FileError(path, f"is larger than the limit of {max_bytes // 1_000_000} MB")
     # The library would reject a heading full of signs as garbled, so it gets a large sample and no threshold.
-    decoded = from_bytes(
+    matches = from_bytes(
         data, steps=1, chunk_size=2**16, threshold=inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
-    ).best()
-    if decoded is None:
+    )
+    if not matches:
         raise FileError(path, "is a binary or damaged file, or text in an unknown encoding; save it as UTF-8")
-    # Some tools add a second mark, and DOS ones an end-of-file character.
-    if not (text := str(decoded).lstrip("\ufeff").rstrip("\x1a\x00")).strip():
+    # The library ranks matches by how much they look like prose, and so may rank a short Chinese name below its garble.
+    text = _text_of(next(filter(_is_utf_8, matches), matches[0]))
+    if not text.strip():
         raise FileError(path, "is empty")
     if "\x00" in text:
         raise FileError(path, "is a binary or damaged file, not text")
     return text
+
+
+def _is_utf_8(match: CharsetMatch) -> bool:
+    """Return whether a match is UTF-8. UTF-16 and UTF-32 without a mark can be valid as that too, but full of zeros."""
+    return match.encoding in ("ascii", "utf_8") and "\x00" not in _text_of(match)
+
+
+def _text_of(match: CharsetMatch) -> str:
+    """Return a match's text, without the second mark that some tools add, or DOS's end-of-file character."""
+    return str(match).lstrip("\ufeff").rstrip("\x1a\x00")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ..numerals import is_gap
 from ..table import MAX_CELL_CHARACTERS, Table
-from ..text import FileError, quoted
+from ..text import FileError, listed, quoted
 from ..units import unit_in
 from ..words import words
 from .labels import EXPORT, IMPORT, METERING_POINT, TOTAL, Label, describe, facts, name_in
@@ -246,5 +246,4 @@ def _may_be_energy(source: _Source) -> bool:
 
 
 def _listed(sources: Sequence[_Source]) -> str:
-    more = f" and {len(sources) - _LISTED} more" if len(sources) > _LISTED else ""
-    return ", ".join(quoted(source.name) for source in sources[:_LISTED]) + more
+    return listed([source.name for source in sources], _LISTED)
