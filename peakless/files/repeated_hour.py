@@ -2,28 +2,48 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
+from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
+
+_FEWEST_TO_REVERSE = 3
+"""With fewer times outside the hour, rows in no order often seem to be latest first."""
+
+Passes = dict[int, bool]
+"""By a row's place, whether it is of the second pass."""
 
 
 class ClockRow(NamedTuple):
     """A row of one series near the change. In the repeated hour, `time` is that of the first pass."""
 
     time: float
+    day: date
     is_repeated: bool
     value: Hashable
     is_known_first: bool
 
 
 def second_passes(rows: Sequence[ClockRow], *, strict: bool) -> list[bool | None]:
-    """Return for each row, in the file's order, whether it is of the second pass, or None if nothing shows that."""
-    copies = min(Counter(row.time for row in rows if not row.is_repeated).values(), default=1)
+    """Return for each row, in the file's order, whether it is of the second pass, or None if nothing shows that.
+
+    `strict` takes only rows in order of time, forwards or backwards, as evidence for their place.
+    """
+    if not strict and (length := _length_of_one_copy(rows)) < len(rows):
+        return second_passes(rows[:length], strict=strict) * (len(rows) // length)
     order = _order_of_time(rows, strict=strict)
     by_time: dict[float, list[int]] = defaultdict(list)
     for at in order or range(len(rows)):
         if rows[at].is_repeated:
             by_time[rows[at].time].append(at)
-    by_place = _by_place(rows, order)
+    copies = min(Counter(row.time for row in rows if not row.is_repeated).values(), default=1)
+    # A time that comes twice as often as those around it is in both passes, even if its value is the same.
+    twice = [places for places in by_time.values() if len(places) >= 2 * copies]
+    once = [places for places in by_time.values() if len(places) < 2 * copies]
+    shown = _by_fall(rows, order)
+    if strict:
+        shown = (shown or _by_edge(rows, order)) | _in_both(twice)
+    elif not shown:
+        shown = _by_extent(rows, once, twice)
     passes: list[bool | None] = [False] * len(rows)
     for places in by_time.values():
         values = list(dict.fromkeys(rows[at].value for at in places))
@@ -33,12 +53,17 @@ def second_passes(rows: Sequence[ClockRow], *, strict: bool) -> list[bool | None
                 passes[at] = not rows[at].is_known_first
             elif len(values) > 1:
                 passes[at] = rows[at].value != values[0] if order else None
-            elif len(places) >= 2 * copies:
-                # This time comes twice as often as those around it, so both passes have the same value.
-                passes[at] = at != places[0]
             else:
-                passes[at] = by_place.get(at)
+                passes[at] = shown.get(at)
     return passes
+
+
+def _length_of_one_copy(rows: Sequence[ClockRow]) -> int:
+    """Return after how many rows a file that was pasted in several times begins again."""
+    if all(row.is_repeated for row in rows):
+        return len(rows)
+    lengths = (at for at, row in enumerate(rows) if at and row == rows[0] and len(rows) % at == 0)
+    return next((length for length in lengths if rows[length:] == rows[:-length]), len(rows))
 
 
 def _order_of_time(rows: Sequence[ClockRow], *, strict: bool) -> Sequence[int]:
@@ -46,14 +71,22 @@ def _order_of_time(rows: Sequence[ClockRow], *, strict: bool) -> Sequence[int]:
     places = range(len(rows))
     if _rises(rows):
         return places
-    if _rises(rows[::-1]):
-        # A spreadsheet that sorts the latest time first leaves equal times as they were, so either pass may be first.
-        is_sorted = any(one.time == other.time and one.value != other.value for one, other in pairwise(rows))
-        is_hourly = len({row.time for row in rows if row.is_repeated}) == 1
-        return () if strict and is_sorted and not is_hourly else places[::-1]
-    # Such as in a file whose days run backwards, and whose hours run forwards.
-    hour = [at for at in places if rows[at].is_repeated]
-    return places if not strict and _are_together(hour) and _rises([rows[at] for at in hour]) else ()
+    if not strict and (by_day := _earliest_day_first(rows)):
+        return by_day
+    if not strict and 0 < len({row.time for row in rows if not row.is_repeated}) < _FEWEST_TO_REVERSE:
+        return ()
+    # A spreadsheet that sorts the latest time first leaves equal times as they were, so either pass may be first.
+    is_sorted = any(one.time == other.time and one.value != other.value for one, other in pairwise(rows))
+    is_hourly = len({row.time for row in rows if row.is_repeated}) == 1
+    return places[::-1] if _rises(rows[::-1]) and (is_hourly or not is_sorted) else ()
+
+
+def _earliest_day_first(rows: Sequence[ClockRow]) -> list[int]:
+    """Return the rows' places in order of time, if the file's days run backwards and its hours forwards."""
+    if any(one.day < other.day for one, other in pairwise(rows)):
+        return []
+    order = sorted(range(len(rows)), key=lambda at: rows[at].day)
+    return order if _rises([rows[at] for at in order]) else []
 
 
 def _rises(rows: Sequence[ClockRow]) -> bool:
@@ -62,19 +95,54 @@ def _rises(rows: Sequence[ClockRow]) -> bool:
     return len(falls) <= 1 and all(one.is_repeated and other.is_repeated for one, other in falls)
 
 
-def _are_together(places: Sequence[int]) -> bool:
-    return bool(places) and abs(places[-1] - places[0]) < len(places)
-
-
-def _by_place(rows: Sequence[ClockRow], order: Sequence[int]) -> dict[int, bool]:
-    """Return the passes that the rows' places show: time goes back, or the series begins or ends in that hour."""
+def _hour_in_one_piece(rows: Sequence[ClockRow], order: Sequence[int]) -> list[int]:
+    """Return the places of the repeated hour's rows in order of time, or nothing if other rows come between them."""
     hour = [at for at in order if rows[at].is_repeated]
-    if not _are_together(hour):
-        return {}
+    return hour if hour and abs(hour[-1] - hour[0]) < len(hour) else []
+
+
+def _by_fall(rows: Sequence[ClockRow], order: Sequence[int]) -> Passes:
+    """Return the passes before and after the one place at which the rows' time goes back."""
+    hour = _hour_in_one_piece(rows, order)
     falls = [index for index, (one, other) in enumerate(pairwise(hour), 1) if rows[other].time < rows[one].time]
-    if len(falls) == 1:
-        return {at: index >= falls[0] for index, at in enumerate(hour)}
-    if falls or len({rows[at].time for at in hour}) < len(hour):
+    return {at: index >= falls[0] for index, at in enumerate(hour)} if len(falls) == 1 else {}
+
+
+def _by_edge(rows: Sequence[ClockRow], order: Sequence[int]) -> Passes:
+    """Return the pass of a series in order of time that begins or ends in the hour, and has each time there once."""
+    hour = _hour_in_one_piece(rows, order)
+    if not hour or any(rows[other].time <= rows[one].time for one, other in pairwise(hour)):
         return {}
     begins, ends = rows[order[0]].is_repeated, rows[order[-1]].is_repeated
     return dict.fromkeys(hour, begins) if begins != ends else {}
+
+
+def _by_extent(rows: Sequence[ClockRow], once: Sequence[list[int]], twice: Sequence[list[int]]) -> Passes:
+    """Return the passes that the rows before and after the hour show, in whatever order they are.
+
+    A series that ends in the hour has each of its times in the first pass, and one that begins there in the second.
+    `once` and `twice` have the places of each time. A lone time in either may come of one row lost or copied.
+    """
+    hour = [at for at, row in enumerate(rows) if row.is_repeated]
+    others = [row for row in rows if not row.is_repeated]
+    if not hour:
+        return {}
+    if not others:
+        # With nothing around them, rows in order of time count as the first pass, and the series has a note on that.
+        return dict.fromkeys(hour, False) if all(one.time < other.time for one, other in pairwise(rows)) else {}
+    ends_in_it = all(row.time < rows[hour[0]].time for row in others)
+    begins_in_it = all(row.time > rows[hour[0]].time for row in others)
+    if not ends_in_it and not begins_in_it:
+        return _in_both(twice)
+    passes = dict.fromkeys(hour, begins_in_it)
+    if len(twice) > 1:
+        passes |= _in_both(twice)
+    is_doubtful = len(once) == 1 and bool(twice)
+    is_contradicted = any(rows[at].is_known_first for places in once for at in places)
+    if begins_in_it and (is_doubtful or is_contradicted):
+        return {at: passes[at] for places in twice for at in places}
+    return passes
+
+
+def _in_both(times: Sequence[list[int]]) -> Passes:
+    return {at: at != places[0] for places in times for at in places}

@@ -1,5 +1,6 @@
 """One column or entity of a file, in order of time, and the stretch of time for which each of its values stands."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import time
 from functools import cached_property
@@ -32,8 +33,17 @@ class Series:
         # Gaps have to compare as equal, which NaN does not.
         comparable = np.nan_to_num(values, nan=np.inf).tolist()
         seconds = np.array(timeline.seconds(range(len(values)), comparable, are_ends=are_ends), dtype=np.float64)
+        unplaced = np.flatnonzero(np.isnan(seconds)).tolist()
+        unclear = [row for row in unplaced if not timeline.is_skipped(row)]
+        if unclear and np.isnan(np.delete(values, unclear)).all():
+            raise timeline.unclear_hour(unclear[0])
         if np.isnan(seconds).all():
             raise table.error(0, f"the clock in {timeline.zone} skips {quoted(timeline.cells[0])}", "check --time-zone")
+        if unclear:
+            # Both times that such a row may stand for become gaps, unless another row has a value for them.
+            firsts, laters = np.transpose([timeline.folds[row] for row in unclear])
+            seconds[unclear], values[unclear] = firsts, np.nan
+            seconds, values = np.append(seconds, laters), np.append(values, values[unclear])
         if not are_states:
             seconds = _without_jitter(seconds)
         # Exports with 24 hours in every day fill the skipped one with nothing, or with zeros.
@@ -46,7 +56,7 @@ class Series:
             earlier, later = rows[clashes[0] : clashes[0] + 2]
             raise table.error(later, f"its time already has another value, in line {table.rows[earlier][0]}")
         rows = rows[np.append(~repeats, True)]
-        series = cls(table, name, seconds[rows], values[rows], are_ends, are_states, _time_note(timeline))
+        series = cls(table, name, seconds[rows], values[rows], are_ends, are_states, _time_note(timeline, unclear))
         if len(rows) < 2 or np.isnan(series.values).all():
             raise series.error("needs at least two rows, and a value in one of them")
         return series
@@ -110,16 +120,25 @@ def _are_ends(timeline: Timeline) -> bool:
     if len(timeline.written) < 24:
         return False
     # A meter's whole days run from one step after a midnight to a midnight.
-    outermost = (*timeline.written[:2], *timeline.written[-2:])
-    first, second, _, last = sorted(each.replace(tzinfo=None) for each in outermost)
+    shown = sorted(each.replace(tzinfo=None) for each in timeline.written)
+    first, last = shown[0], shown[-1]
+    second = next((each for each in shown if each > first), first)
     return last.time() == time.min != first.time() and (first - (second - first)).time() == time.min
 
 
-def _time_note(timeline: Timeline) -> str:
+def _time_note(timeline: Timeline, unclear: Sequence[int]) -> str:
     column = timeline.column
     source = quoted(column.heading) if column.heading else f"column {column.columns[0] + 1}"
     clock = f"in {timeline.zone}" if timeline.is_local else "with their own offset"
-    return f"Times are from {source}, {clock}."
+    note = f"Times are from {source}, {clock}."
+    if unclear:
+        cell = quoted(timeline.cells[unclear[0]])
+        note += f" The clock shows times such as {cell} twice; rows that do not tell which is meant count as missing."
+    elif timeline.repeated_rows == len(timeline.cells):
+        note += " All rows are in autumn's repeated hour, and are taken to begin in summer time; offsets would tell."
+    elif timeline.repeated_rows:
+        note += " Autumn's repeated hour is placed by the order of the rows, and by those around it."
+    return note
 
 
 def _without_jitter(seconds: Floats) -> Floats:

@@ -11,8 +11,9 @@ from zoneinfo import ZoneInfo
 
 from .numerals import is_gap
 from .series import Series
+from .stamps import range_ends
 from .table import DASHBOARD_HEADING, MAX_COLUMNS, Row, Table, read_table
-from .text import FileError, quoted
+from .text import FileError, listed, quoted
 from .time_columns import TimeColumn, find_time_columns
 from .timeline import Timeline, day_first_in
 from .words import TIME, words
@@ -52,13 +53,13 @@ class Sheet:
     def only(self, names: Sequence[str], purpose: str, option: str) -> str:
         """Return the one series of a list, or ask which."""
         if len(names) > 1:
-            cause = f"{len(names)} columns {purpose} ({_listed(names)})"
+            cause = f"{len(names)} columns {purpose} ({listed(names, _LISTED)})"
             raise FileError(self.path, "heading", cause, option=f"choose one with {option}")
         return names[0]
 
     def lacks(self, what: str, option: str) -> FileError:
         """Return the error for a series that is not there."""
-        cause = f"no column with values is {what} (there are {_listed(self.names)})"
+        cause = f"no column with values is {what} (there are {listed(self.names, _LISTED)})"
         return FileError(self.path, "heading", cause, option=f"choose one with {option}")
 
 
@@ -150,7 +151,11 @@ def _timeline(table: Table, zone: tzinfo | None) -> Timeline:
     candidates, _ = find_time_columns(table)
     best = min(candidates, key=rank)
     cells = best.cells(table)
-    return Timeline(table, best, cells, zone, day_first=day_first_in(cells))
+    ends = range_ends(cells)
+    end = next((each for each in candidates if each.mark == "end" and not each.has_zone(table)), None)
+    if end and best.mark == "start" and (end_cells := end.cells(table)) != cells:
+        ends = end_cells
+    return Timeline(table, best, cells, zone, day_first=day_first_in(cells), ends=ends)
 
 
 def _check_entities(table: Table, count: int) -> None:
@@ -161,8 +166,3 @@ def _check_entities(table: Table, count: int) -> None:
 def _has_numbers(rows: Sequence[Row], column: int) -> bool:
     """Any digit counts, so that a column of badly written numbers gets a message and is not passed over."""
     return any(_DIGIT.search(row[column]) for _, row in rows if column < len(row))
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
-    return ", ".join(map(quoted, names[:_LISTED])) + more

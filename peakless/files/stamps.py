@@ -1,6 +1,7 @@
 """Dates and times as people write them."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone
 
 from .text import quoted
@@ -43,6 +44,19 @@ def range_start(text: str) -> str:
 def range_end(text: str) -> str:
     """Return the second of two times in one cell, or nothing."""
     return "".join(_RANGE.split(text, maxsplit=1)[1:])
+
+
+def range_ends(cells: Sequence[str]) -> list[str]:
+    """Return the ends of cells such as "15.01.2026 12:00 - 12:15", each with a date; nothing if they are no ranges."""
+    if not range_end(cells[0]):
+        return []
+    pairs = zip(cells, map(range_end, cells), strict=True)
+    return [re.sub(r"[T ]\d\d?:.*", " ", cell) + end if is_time_of_day(end) else end for cell, end in pairs]
+
+
+def after_midnight(start: datetime, end: datetime) -> datetime:
+    """Return the end of a period such as 23:45 to 00:00, which has only its start's date."""
+    return end + timedelta(days=1) if start.hour == 23 and end.hour == 0 and end.date() == start.date() else end
 
 
 def is_stamp(text: str) -> bool:

@@ -1,7 +1,8 @@
 """From the times that a table's rows are written with to UTC, as seconds since 1970."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
 from statistics import median
@@ -9,9 +10,9 @@ from typing import TypeVar
 
 from .repeated_hour import ClockRow, second_passes
 from .spans import DAY_SECONDS
-from .stamps import DateOrderError, parse_stamp, range_end, shows_day_first
+from .stamps import DateOrderError, after_midnight, parse_stamp, range_end, shows_day_first
 from .table import Table
-from .text import quoted
+from .text import FileError, quoted
 from .time_columns import TimeColumn, zone_in
 
 MAX_YEARS = 20
@@ -24,12 +25,15 @@ T = TypeVar("T")
 Folds = tuple[float, float]
 """A local time in UTC, read with `fold` 0 and 1. They are equal, except that the first is the earlier in autumn's
 repeated hour, and the later in spring's skipped hour."""
+Times = list[float | None]
+"""None is a time that the clock skips, or one that may be of either pass of the repeated hour."""
 
 
 class Timeline:
     """The rows' times. A cell's own offset counts first, then a zone in the heading, and then `zone`.
 
-    `strict` is for data that becomes bills: its times are whole seconds, and the repeated hour is never guessed.
+    `ends` has the cells with the periods' ends, if there are any. `strict` is for data that becomes bills: its times
+    are whole seconds, and a value that may be of either pass of the repeated hour is an error.
     """
 
     def __init__(
@@ -40,9 +44,11 @@ class Timeline:
         zone: tzinfo | None,
         *,
         day_first: bool | None,
+        ends: Sequence[str],
         strict: bool = False,
     ) -> None:
         self.table, self.column, self.cells, self._strict = table, column, cells, strict
+        self._ends, self._day_first = ends, day_first
         zone = zone_in(column.heading) or zone
         self.zone = zone or UTC
         # In a file of many meters each time comes many times, and is worked out only once.
@@ -78,68 +84,92 @@ class Timeline:
         """Whether a row's time is 24:00, which only the end of a period can be."""
         return any(re.search(r"[ T]24:00", cell) and not range_end(cell) for cell in self.cells if "24:00" in cell)
 
-    def seconds(
-        self,
-        rows: Sequence[int],
-        values: Sequence[Hashable],
-        *,
-        are_ends: bool,
-        is_first_pass: Callable[[int], bool] = lambda _row: False,
-    ) -> list[float | None]:
-        """Return the times of one series' rows. None is a time that the clock skips, or an unclear one with no value.
+    @cached_property
+    def repeated_rows(self) -> int:
+        """How many rows have a time that the clock shows twice."""
+        return sum(1 for first, second in zip(self._first, self._second, strict=True) if first < second)
 
-        The rows' order and `values` tell the two passes of the repeated hour apart, unless `is_first_pass` knows.
-        """
-        times: list[float | None] = [self._first[row] for row in rows]
+    def seconds(self, rows: Sequence[int], values: Sequence[Hashable], *, are_ends: bool) -> Times:
+        """Return the times of one series' rows, whose order and `values` tell the repeated hour's passes apart."""
+        times: Times = [self._first[row] for row in rows]
         if not self.is_local:
             return times
         autumn_days = set()
         for at, row in enumerate(rows):
             if self._first[row] < self._second[row]:
                 autumn_days.add(self._first[row] // DAY_SECONDS)
-            elif self._first[row] > self._second[row]:
+            elif self.is_skipped(row):
                 first, second = self._by_old_clock(row)
                 times[at] = first if are_ends and first == second else None
         for day in autumn_days:
             # The rows around the change show the file's order, and whether it has each row twice anyway.
             near = [at for at, row in enumerate(rows) if -0.5 < self._first[row] / DAY_SECONDS - day < 1.5]
-            folds = self._autumn_folds([rows[at] for at in near], are_ends=are_ends)
-            clock_rows = [
-                ClockRow(first, first < second, values[at], first < second and is_first_pass(rows[at]))
-                for at, (first, second) in zip(near, folds, strict=True)
-            ]
-            passes = second_passes(clock_rows, strict=self._strict)
-            for at, (first, second), is_second in zip(near, folds, passes, strict=True):
-                if is_second is not None or not self._strict:
-                    times[at] = second if is_second else first
-                elif values[at] is None:
-                    times[at] = None
-                else:
-                    cell = quoted(self.cells[rows[at]])
-                    cause = f"the clock shows {cell} twice, and the rows do not tell which is meant"
-                    raise self.table.error(rows[at], cause, _ASK_ORDER)
+            placed = self._around_autumn([rows[at] for at in near], [values[at] for at in near], are_ends=are_ends)
+            for at, time in zip(near, placed, strict=True):
+                if time is None and self._strict and values[at] is not None:
+                    raise self.unclear_hour(rows[at])
+                times[at] = time
         return times
 
-    def _autumn_folds(self, rows: Sequence[int], *, are_ends: bool) -> list[Folds]:
-        """Return the rows' folds. Ends may be by the old clock, which repeats 03:00 where the new one repeats 02:00."""
-        folds = [(self._first[row], self._second[row]) for row in rows]
+    def is_skipped(self, row: int) -> bool:
+        """Return whether a row's time is in the hour that the clock skips in spring."""
+        return self._first[row] > self._second[row]
+
+    def unclear_hour(self, row: int) -> FileError:
+        """Return the error for a row that may be of either pass of the repeated hour."""
+        cause = f"the clock shows {quoted(self.cells[row])} twice, and the rows do not tell which is meant"
+        return self.table.error(row, cause, _ASK_ORDER)
+
+    def _around_autumn(self, rows: Sequence[int], values: Sequence[Hashable], *, are_ends: bool) -> Times:
+        """Place the rows near a change. Ends may be by the old clock, which repeats 03:00 instead of 02:00."""
+        new_clock = [(self._first[row], self._second[row]) for row in rows]
         if not are_ends:
-            return folds
-        by_old_clock = [self._by_old_clock(row) for row in rows]
-        is_repeated = [first < second for first, second in folds]
-        # Only the start and the end of the repeated hour read differently by the two clocks.
-        edges = [at for at, (first, second) in enumerate(by_old_clock) if (first < second) != is_repeated[at]]
-        hour_starts = [at for at in edges if is_repeated[at]]
-        hour_ends = [at for at in edges if not is_repeated[at]]
-        if len(hour_ends) > len(hour_starts) > 0:
-            return by_old_clock
-        ends_in_the_middle = any(is_repeated[at - 1 : at + 2] == [True, False, True] for at in hour_ends)
-        return by_old_clock if ends_in_the_middle and not self._strict else folds
+            return self._placed(rows, values, new_clock)
+        old_clock = [self._by_old_clock(row) for row in rows]
+        if self._strict:
+            return self._placed(rows, values, old_clock if _repeats_more(old_clock, new_clock) else new_clock)
+        readings = [self._placed(rows, values, folds) for folds in (new_clock, old_clock)]
+        misfits = [_misfits(times, values) for times in readings]
+        # Rows that all lie in the repeated hour by one clock are too few to rule that clock out.
+        are_both_read = all(set(times) != {None} for times in readings)
+        if are_both_read and misfits[0] != misfits[1]:
+            return readings[misfits.index(min(misfits))]
+        return [one if one == other else None for one, other in zip(*readings, strict=True)]
+
+    def _placed(self, rows: Sequence[int], values: Sequence[Hashable], folds: Sequence[Folds]) -> Times:
+        clock_rows = [
+            ClockRow(first, self.written[row].date(), first < second, value, first < second and self._ends_early(row))
+            for row, value, (first, second) in zip(rows, values, folds, strict=True)
+        ]
+        passes = zip(folds, second_passes(clock_rows, strict=self._strict), strict=True)
+        return [{False: first, True: second, None: None}[is_second] for (first, second), is_second in passes]
+
+    def _ends_early(self, row: int) -> bool:
+        """Return whether the clock is set back within a row's period, as in 02:45 to 02:00."""
+        if not self._ends:
+            return False
+        try:
+            end = parse_stamp(self._ends[row], day_first=self._day_first)
+        except ValueError:
+            return False
+        return after_midnight(self.written[row], end).replace(tzinfo=None) <= self.written[row]
 
     def _by_old_clock(self, row: int) -> Folds:
         """Read a period's end by the clock of its last second: 02:00 before spring's change, 03:00 before autumn's."""
         first, second = folds_of(self.written[row] - timedelta(seconds=1), self.zone)
         return first + 1, second + 1
+
+
+def _repeats_more(old_clock: Sequence[Folds], new_clock: Sequence[Folds]) -> bool:
+    """Return whether the rows have both of the times that only one clock repeats, and the old clock's more often."""
+    repeated = Counter((old[0] < old[1], new[0] < new[1]) for old, new in zip(old_clock, new_clock, strict=True))
+    return repeated[True, False] > repeated[False, True] > 0
+
+
+def _misfits(times: Times, values: Sequence[Hashable]) -> tuple[int, int]:
+    """Return how badly times fit their rows: by those with two values, and then by the rows that have none."""
+    placed = {(time, value) for time, value in zip(times, values, strict=True) if time is not None}
+    return len(placed) - len({time for time, _ in placed}), times.count(None)
 
 
 def day_first_in(cells: Iterable[str]) -> bool | None:

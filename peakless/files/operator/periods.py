@@ -4,12 +4,12 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from datetime import datetime, time, timedelta, tzinfo
+from datetime import time, timedelta, tzinfo
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ..spans import HOUR_SECONDS
-from ..stamps import is_time_of_day, range_end
+from ..stamps import after_midnight, range_ends
 from ..table import Table
 from ..text import FileError, quoted
 from ..time_columns import TimeColumn, zone_in
@@ -69,23 +69,23 @@ class Periods:
     ) -> None:
         main, end = columns
         self._table, self.cells = table, main.cells(table)
-        ends = end.cells(table) if end else _range_ends(self.cells)
+        ends = end.cells(table) if end else range_ends(self.cells)
         if day_first is None:
             day_first = day_first_in(self.cells + ends)
         is_fluvius = any(words(name) in ("validatiestatus", "validation status") for name in table.heading)
         if day_first is None and is_fluvius:
             day_first = True
-        self._timeline = Timeline(table, main, self.cells, zone, day_first=day_first, strict=True)
+        self._timeline = Timeline(table, main, self.cells, zone, day_first=day_first, ends=ends, strict=True)
         distinct = dict.fromkeys(ends)
         end_times = by_row(parse_times(table, ends, distinct, day_first), distinct, ends)
-        self._ends = list(map(_after_midnight, self._timeline.written, end_times))
+        self._ends = list(map(after_midnight, self._timeline.written, end_times))
         self._lengths = self._stated_lengths(end, minutes)
         self._steps = {} if self._lengths else self._steps_of(meters)
         self._are_ends = not ends and (mark or main.mark or self._inferred_mark()) == "end"
 
     def of(self, meter: str, rows: Sequence[int], values: Sequence[Hashable]) -> list[Period | None]:
         """Return the periods of one series, with None for one that the clock skips or that has no value to place."""
-        times = self._timeline.seconds(rows, values, are_ends=self._are_ends, is_first_pass=self._spans_clock_change)
+        times = self._timeline.seconds(rows, values, are_ends=self._are_ends)
         periods: list[Period | None] = []
         for row, seconds in zip(rows, times, strict=True):
             if seconds is None:
@@ -97,10 +97,6 @@ class Periods:
                 raise self._table.error(row, cause, "correct the time")
             periods.append((at - length, at) if self._are_ends else (at, at + length))
         return periods
-
-    def _spans_clock_change(self, row: int) -> bool:
-        """Return whether the clock is set back within a period, as in 02:45 to 02:00."""
-        return bool(self._ends) and self._ends[row].replace(tzinfo=None) <= self._timeline.written[row]
 
     def _stated_lengths(self, end: TimeColumn | None, minutes: int | None) -> list[int]:
         """Return each row's seconds, if its end, the option, a column or the title states them."""
@@ -178,19 +174,6 @@ class Periods:
             cause = f"{quoted(self.cells[0])} may be its period's start or its end"
             raise table.error(0, cause, "say which with --times-mark start or --times-mark end")
         return marks.pop()
-
-
-def _range_ends(cells: Sequence[str]) -> list[str]:
-    """Return the ends of cells such as "15.01.2026 12:00 - 12:15", each with a date; nothing if they are no ranges."""
-    if not range_end(cells[0]):
-        return []
-    pairs = zip(cells, map(range_end, cells), strict=True)
-    return [re.sub(r"[T ]\d\d?:.*", " ", cell) + end if is_time_of_day(end) else end for cell, end in pairs]
-
-
-def _after_midnight(start: datetime, end: datetime) -> datetime:
-    """Return the end of a period such as 23:45 to 00:00, which has only its start's date."""
-    return end + timedelta(days=1) if start.hour == 23 and end.hour == 0 and end.date() == start.date() else end
 
 
 def _between(starts: Folds, ends: Folds) -> int:
