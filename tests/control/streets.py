@@ -48,7 +48,7 @@ SURCHARGE, WORTH, MOST_WH = 0.10, 0.25, 7500
 
 
 @dataclass(frozen=True)
-class Home:
+class StreetHome:
     """A home at the time of the round."""
 
     household: HomeSettings
@@ -60,7 +60,7 @@ class Home:
         return replan(self.household, self.appliances, BOOK, EVENING, blocks=blocks)
 
 
-def drawn_home(random: np.random.Generator) -> Home:
+def drawn_home(random: np.random.Generator) -> StreetHome:
     """Give seven in ten a loaded dishwasher, half a car and a water heater, three in ten a pump and two a battery."""
     found: dict[str, tuple[Device[Any, Any], DeviceState]] = {}
     morning = time(int(random.integers(6, 9)))
@@ -80,7 +80,7 @@ def drawn_home(random: np.random.Generator) -> Home:
         modes = BatteryMode.AUTO, BatteryMode.CHARGE, BatteryMode.NO_DISCHARGE
         battery = HomeBattery(name="Battery", power_kw=4, discharge_kw=4, capacity_kwh=10, modes=modes)
         found["battery"] = battery, BatteryState(gauge=Gauge(level=random.uniform(5, 30), believed_at=EVENING.now))
-    return Home(HomeSettings(base_load_kw=random.uniform(0.2, 0.5), method=Method.FAST), found)
+    return StreetHome(HomeSettings(base_load_kw=random.uniform(0.2, 0.5), method=Method.FAST), found)
 
 
 def import_kw(outlooks: Iterable[Outlook]) -> Floats:
@@ -99,6 +99,6 @@ def street(count: int, seed: int) -> tuple[float, ...]:
     days = clear(terms, opening, users, UTC, is_billed=True).allocations
     allocated_kw = np.array([days[key].threshold_wh for key in range(count)]) / 1000 / HOURS
     told = (Supply(allocations=(days[key],), evening=evening_of(before[key], opening)) for key in range(count))
-    after_kw = import_kw(map(Home.planned, homes, told))
+    after_kw = import_kw(map(StreetHome.planned, homes, told))
     peaks_kw = (kw.sum(axis=0).max() for kw in (import_kw(before), allocated_kw, after_kw))
     return *peaks_kw, np.maximum(after_kw[:, -SLOTS:] - allocated_kw, 0).sum() / after_kw[:, -SLOTS:].sum()

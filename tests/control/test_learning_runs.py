@@ -27,7 +27,7 @@ ECO = (30, 1000), (150, 100)
 AWAY, OFF = "away", "off"
 
 
-class Plug:
+class ShownPlug:
     """Reports every half minute. Nothing is planned."""
 
     def __init__(self, device=WASHER):
@@ -79,7 +79,7 @@ def about(minutes, kwh, runs=1):
 
 
 def test_the_typed_values_hold_until_a_run_has_been_seen():
-    plug = Plug()
+    plug = ShownPlug()
     assert plug.learned == about(120, 1, 0)
     assert plug.run(*COTTON).learned == about(60, 0.65)
     plug.state = WASHER.requested(plug.state, None, plug.context)
@@ -87,24 +87,24 @@ def test_the_typed_values_hold_until_a_run_has_been_seen():
 
 
 def test_a_soak_is_part_of_the_run_and_standby_is_not():
-    assert Plug().run((20, 2000), (15, 3), (30, 300)).learned == about(65, 0.817)
+    assert ShownPlug().run((20, 2000), (15, 3), (30, 300)).learned == about(65, 0.817)
 
 
 def test_anti_crease_tumbling_is_no_part_of_the_run():
-    assert Plug().run((50, 2400), *[(4.5, 3), (0.5, 200)] * 12).learned == about(50, 2)
+    assert ShownPlug().run((50, 2400), *[(4.5, 3), (0.5, 200)] * 12).learned == about(50, 2)
 
 
 def test_rinses_in_bursts_are_part_of_the_run():
-    assert Plug().run((20, 2400), *[(0.5, 0), (1, 120)] * 20).learned == about(50, 0.84)
+    assert ShownPlug().run((20, 2400), *[(0.5, 0), (1, 120)] * 20).learned == about(50, 0.84)
 
 
 @pytest.mark.parametrize(("rest", "minutes", "kwh"), [((1, 120), 91, 0.652), ((20, 300), 110, 0.75)])
 def test_a_programme_that_goes_on_after_more_than_the_longest_pause_is_one_run(rest, minutes, kwh):
-    assert Plug().run(*COTTON, (30, 0), rest).learned == about(minutes, kwh)
+    assert ShownPlug().run(*COTTON, (30, 0), rest).learned == about(minutes, kwh)
 
 
 def test_a_second_load_that_outlasts_the_typed_length_is_a_run_of_its_own():
-    assert Plug().run(*COTTON, (30, 0), *COTTON).learned == about(60, 0.65, 2)
+    assert ShownPlug().run(*COTTON, (30, 0), *COTTON).learned == about(60, 0.65, 2)
 
 
 @pytest.mark.parametrize(
@@ -120,38 +120,38 @@ def test_a_second_load_that_outlasts_the_typed_length_is_a_run_of_its_own():
     ],
 )
 def test_nothing_is_learned_from_what_was_no_whole_run(phases):
-    plug = Plug().run(*phases)
+    plug = ShownPlug().run(*phases)
     assert plug.learned == about(120, 1, 0)
     assert plug.rest().run(*COTTON).learned == about(60, 0.65)
 
 
 def test_a_short_gap_is_bridged():
-    assert Plug().run((5, 2000), (2, AWAY), (8, 2000), (45, 200)).learned == about(60, 0.65)
+    assert ShownPlug().run((5, 2000), (2, AWAY), (8, 2000), (45, 200)).learned == about(60, 0.65)
 
 
 def test_a_plug_that_is_switched_off_after_the_end_spoils_nothing():
-    assert Plug().run(*COTTON, (5, 3), (5, OFF)).learned == about(60, 0.65)
+    assert ShownPlug().run(*COTTON, (5, 3), (5, OFF)).learned == about(60, 0.65)
 
 
 def test_a_quiet_beginning_counts_when_peakless_has_started_the_run():
-    plug = Plug().show((1, 3))
+    plug = ShownPlug().show((1, 3))
     plug.state = WASHER.with_mode(plug.state, Mode.RUN_NOW, plug.context)
     assert plug.show((6, 0), *COTTON, (22, 3)).learned == about(66, 0.65)
 
 
 def test_new_typed_values_start_afresh():
-    plug = Plug().run(*COTTON)
+    plug = ShownPlug().run(*COTTON)
     plug.device = replace(WASHER, duration=3 * HOUR)
     assert plug.learned == about(180, 1.5, 0)
     assert plug.rest().run(*ECO).learned == about(180, 0.75)
 
 
 def test_an_appliance_without_a_sensor_shows_nothing_as_learned():
-    assert Plug(replace(WASHER, has_meter=False)).view.details == {}
+    assert ShownPlug(replace(WASHER, has_meter=False)).view.details == {}
 
 
 def test_the_rest_of_a_run_is_planned_from_where_it_is():
-    plug = Plug().run(*COTTON).rest()
+    plug = ShownPlug().run(*COTTON).rest()
     plug.show(((15 - plug.context.now.minute % 15) + 5, 3), (5, 2000))
     # It began 5 minutes into this slot, so its heating reaches 5 minutes into the next, and so does its end.
     assert plug.job.profile_kw == pytest.approx((2, 0.8, 0.2, 0.2, 0.2 / 3))
@@ -159,7 +159,7 @@ def test_the_rest_of_a_run_is_planned_from_where_it_is():
 
 
 def test_a_run_that_outlasts_the_usual_programme_is_taken_for_the_long_one():
-    plug = Plug()
+    plug = ShownPlug()
     for programme in (COTTON, ECO, COTTON, ECO, COTTON, COTTON):
         plug.run(*programme).rest()
     assert plug.show((30, 1000)).view.remaining == 30 * MINUTE
@@ -169,7 +169,7 @@ def test_a_run_that_outlasts_the_usual_programme_is_taken_for_the_long_one():
 
 
 def test_a_watched_appliance_learns_too():
-    plug = Plug(OVEN).run((0.5, 3000)).run((15, 3000), (15, 1000))
+    plug = ShownPlug(OVEN).run((0.5, 3000)).run((15, 3000), (15, 1000))
     assert plug.learned == about(30, 1)
     plug.show((15 - plug.context.now.minute % 15 - plug.context.now.second / 60, 3), (1, 3000))
     assert plug.job.profile_kw == pytest.approx((3, 1))
@@ -248,4 +248,4 @@ def test_whatever_has_run_there_is_time_for_what_recurs_and_for_what_is_expected
 @given(st.lists(st.tuples(st.integers(2, 20), st.integers(21, 3000)), min_size=1, max_size=5))
 def test_a_recording_keeps_the_length_and_the_energy(phases):
     kwh = sum(minutes * watts for minutes, watts in phases) / 60_000
-    assert Plug(OVEN).run(*phases).learned == about(sum(minutes for minutes, _ in phases), kwh)
+    assert ShownPlug(OVEN).run(*phases).learned == about(sum(minutes for minutes, _ in phases), kwh)

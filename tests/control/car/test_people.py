@@ -73,11 +73,11 @@ def test_a_charger_that_starts_by_itself_is_stopped_but_a_person_is_obeyed():
 
 
 @pytest.mark.parametrize("how", ["manual", "observe only"])
-@pytest.mark.parametrize(("minimum", "is_charging"), [(46, False), (50, True)])
-def test_released_it_charges_at_its_owners_current(how, minimum, is_charging):
+@pytest.mark.parametrize(("level", "is_charging"), [(46, False), (50, True)])
+def test_released_it_charges_at_its_owners_current(how, level, is_charging):
     home = HomeRig(import_limit_kw=10)
     home.base_kw = 5.4
-    car = home.add(ChargerPort(level=45, is_on=True, amps=13, minimum=minimum))
+    car = home.add(ChargerPort(level=45, is_on=True, amps=13, minimum=level, target=level))
     home.wait(minutes=20)
     assert (car.setpoint, car.is_on) == (6, is_charging)
     home.base_kw = 0.4
