@@ -5,10 +5,12 @@ from pathlib import Path
 
 import grimp
 import pytest
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 
+from custom_components.peakless.devices.base.entities import SCHEDULED
 from custom_components.peakless.devices.registry import DEVICE_KINDS
-from custom_components.peakless.solver_core.control import Notice, Role
+from custom_components.peakless.solver_core.control import Notice, Refusal, RefusedError, Role
 from custom_components.peakless.storage.codec import decode, encode
 from peakless.demo.premises import FORMS, PLUGGED_IN
 
@@ -20,9 +22,21 @@ FOLDER = ROOT / "custom_components/peakless"
 WORDS = json.loads((FOLDER / "translations/en.json").read_text(encoding="utf-8"))
 PACKAGES = {kind.driver.__module__.split(".")[-2] for kind in DEVICE_KINDS.values()}
 EXTENDS = {"surplus": "flexible"}
-SENSOR = "sensor.its_power"
+SENSOR, SWITCH = "sensor.its_power", "input_boolean.first"
 
 each_kind = pytest.mark.parametrize("kind", DEVICE_KINDS.values(), ids=list(DEVICE_KINDS))
+
+
+def refusal_of(wish, *arguments):
+    try:
+        wish(*arguments)
+    except RefusedError as error:
+        return error.reason
+    return None
+
+
+def is_planned_load(device):
+    return device.role is Role.LOAD and bool(device.modes_offered)
 
 
 def packages_in(folder):
@@ -51,11 +65,14 @@ async def add(house, site):
         house.hass.states.async_set(SENSOR, "1500", WATTS)
         await site.by_hand(PLUGGED_IN, True)
         if kind.key not in FORMS:
-            await house.add(kind.key, "It", power_sensor=SENSOR)
+            plug = {"power_sensor": SENSOR, "switch": SWITCH}
+            fields = (await open_form(house, kind)).selectors()
+            await house.add(kind.key, "It", **{key: plug[key] for key in plug.keys() & fields})
         elif "power_sensor" in FORMS[kind.key]:
             await site.add(kind.key, power_sensor=SENSOR)
         else:
             await site.add(kind.key, advanced={"power_sensor": SENSOR})
+        assert house.entry.state is ConfigEntryState.LOADED
         (device,) = house.entry.runtime_data.devices.values()
         if device.driver.switch:
             await site.by_hand(device.driver.switch, True)
@@ -114,17 +131,39 @@ async def test_it_is_planned_counted_and_kept_apart_from_the_base_load(house, ad
 
 
 @each_kind
+async def test_it_takes_what_it_offers_and_if_it_is_a_load_it_is_guarded_released_and_saves(house, add, kind):
+    managed = await add(kind)
+    loop, device, state = house.entry.runtime_data.loop, managed.driver.device, managed.driver.state
+    context = loop.context()
+    refusals = [refusal_of(device.with_mode, state, mode, context) for mode in device.modes_offered]
+    if is_planned_load(device):
+        refusals += [refusal_of(device.requested, state, None, context), refusal_of(device.cancelled, state, context)]
+    assert Refusal.NOT_POSSIBLE not in refusals
+
+    reading = managed.driver.read()
+    if is_planned_load(device) and device.view(state, context).deadline:
+        consumption = device.accounted(state, reading, None, context.now)
+        assert consumption.request or consumption.heat, "the ledger has nothing to count a saving against"
+    if device.can_be_shed:
+        assert device.step(state, reading, context).power_request, "the guard does not know of it"
+        assert state.in_charge
+        assert None not in (state.own_position, device.recovered().own_position), "a release would leave it as it is"
+
+
+@each_kind
 async def test_it_has_its_entities_its_words_and_its_place_in_the_pickers(house, add, kind):
     managed = await add(kind)
     device = managed.driver.device
     entities = er.async_entries_for_device(er.async_get(house.hass), managed.identity.device_id)
     keys = {each.translation_key for each in entities}
     assert "status" in keys
-    assert ("mode" in keys) == bool(device.modes_offered)
+    assert ({each.key for each in SCHEDULED} <= keys) == bool(device.modes_offered)
     assert [each for each in entities if each.translation_key not in WORDS["entity"][each.domain]] == []
 
     fields = set((await open_form(house, kind)).selectors())
-    assert fields <= set(leaves(WORDS["config_subentries"][kind.key]["step"]))
+    words = WORDS["config_subentries"][kind.key]
+    assert {"entry_type", "initiate_flow", "step", "error", "abort"} <= words.keys()
+    assert fields <= set(leaves(words["step"]))
     assert kind.live_settings <= fields
 
     def lists_it(file):
@@ -132,6 +171,6 @@ async def test_it_has_its_entities_its_words_and_its_place_in_the_pickers(house,
 
     if Notice.DEADLINE_AT_RISK in device.notices:
         assert lists_it("blueprints/warn_deadline.yaml")
-    if device.role is Role.LOAD and device.modes_offered:
+    if is_planned_load(device):
         assert lists_it("services.yaml")
         assert lists_it("blueprints/notify_planned.yaml")

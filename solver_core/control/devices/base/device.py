@@ -52,7 +52,10 @@ class Device(ABC, Generic[S, R]):
     runs_at_full_power: ClassVar[bool] = True
     """Whether it always runs at full power, so that "run now" would add nothing to a run that is under way."""
     can_be_shed: ClassVar[bool] = False
-    """Whether it may go without power for a while. Its release then waits until the connection has room."""
+    """Whether it may go without power for a while.
+
+    Its owner's position is then noted before we move the switch, and its release waits until the connection has room.
+    """
     why_not_seen: ClassVar[Why | None] = None
     """The reason to show while it should run and does not, for a device that its owner's automation switches."""
 

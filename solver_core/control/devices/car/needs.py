@@ -13,9 +13,8 @@ from ...reason import Why
 from ...scheduling.forecast import SHORTEST_HORIZON
 from ...scheduling.foreseeing import Expected
 from ...scheduling.pinning import flat_profile
-from ..base.consumer import Consumer
-from ..base.device import OnRelease
 from ..base.past_requests import PastRequest, PastRequests
+from ..base.sheddable import SheddableLoad
 from ..base.wishes import Mode, Refusal, RefusedError
 from .demand import CarDemand
 from .reading import CarReading
@@ -32,15 +31,12 @@ AMPLE_TIME = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class CarNeeds(Consumer[CarState, CarReading]):
+class CarNeeds(SheddableLoad[CarState, CarReading]):
     """`target` is a level in percent or, without `capacity_kwh`, the kWh to give it. So is `minimum`."""
 
     reading_type = CarReading
-    modes_offered = tuple(Mode)
     runs_at_full_power = False
-    can_be_shed = True
 
-    on_release: OnRelease = OnRelease.AS_BEFORE
     most_amps: int = 16
     least_amps: int = LEAST_AMPS
     capacity_kwh: float | None = None

@@ -9,10 +9,9 @@ from ....model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
 from ...context import ControlContext
 from ...scheduling.demand import LoadDemand
 from ...scheduling.pinning import flat_profile, pinned
-from ..base.consumer import Consumer
-from ..base.device import OnRelease
 from ..base.past_requests import PastRequest, PastRequests
 from ..base.reading import DeviceReading
+from ..base.sheddable import SheddableLoad
 from ..base.wishes import Mode, Refusal, RefusedError
 from .state import FlexibleState
 
@@ -22,12 +21,10 @@ SHORTEST_JOB_MINUTES = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
-class FlexibleNeeds(Consumer[FlexibleState, DeviceReading]):
+class FlexibleNeeds(SheddableLoad[FlexibleState, DeviceReading]):
     """Needs `daily_time` or, if that is None, `daily_kwh`. Equal `earliest` and `finish_by` mean all day."""
 
     reading_type = DeviceReading
-    modes_offered = tuple(Mode)
-    can_be_shed = True
 
     earliest: time
     finish_by: time
@@ -35,7 +32,6 @@ class FlexibleNeeds(Consumer[FlexibleState, DeviceReading]):
     daily_kwh: float = 0.0
     min_on: timedelta = timedelta()
     min_off: timedelta = timedelta()
-    on_release: OnRelease = OnRelease.AS_BEFORE
 
     @property
     def daily_need(self) -> timedelta:
@@ -53,7 +49,7 @@ class FlexibleNeeds(Consumer[FlexibleState, DeviceReading]):
         return FlexibleState()
 
     def recovered(self) -> FlexibleState:
-        """Assume that its owner had it off. The switch cannot tell, since it may still be where we left it."""
+        """Assume that its owner had it off, so that a release leaves nothing running for good."""
         return FlexibleState(own_position=False)
 
     def remaining(self, state: FlexibleState) -> timedelta:

@@ -13,9 +13,8 @@ from ....model.clock import DAY, SLOT, last_at, next_at
 from ...context import ControlContext
 from ...scheduling.forecast import SHORTEST_HORIZON
 from ...scheduling.pinning import pinned
-from ..base.consumer import Consumer
-from ..base.device import OnRelease
 from ..base.past_requests import PastRequest, PastRequests
+from ..base.sheddable import SheddableLoad
 from ..base.wishes import Mode, Refusal, RefusedError
 from .demand import Boost, TankDemand
 from .legionella import MILDEST_CYCLE, USUAL_CYCLE
@@ -51,14 +50,11 @@ class TemperatureLimits:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TankNeeds(Consumer[TankState, TankReading]):
+class TankNeeds(SheddableLoad[TankState, TankReading]):
     """Temperatures are in °C."""
 
     reading_type = TankReading
-    modes_offered = tuple(Mode)
-    can_be_shed = True
 
-    on_release: OnRelease = OnRelease.AS_BEFORE
     litres: float
     ready_at: tuple[time, ...]
     ready: float = 50.0
