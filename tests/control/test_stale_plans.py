@@ -47,10 +47,9 @@ def is_running(port):
     return port.mode != "auto" if port.is_storage else port.is_on
 
 
-def assert_ended(kind, port):
+def assert_ended(port):
     assert not port.view.should_run
-    # A flexible load's switch is left as it is, until the next plan or a release.
-    assert is_running(port) == (kind == "flexible")
+    assert not is_running(port)
 
 
 def test_every_planned_kind_is_tried_here():
@@ -80,7 +79,7 @@ def test_a_run_goes_on_without_a_new_plan_but_only_as_long_as_it_was_booked(kind
     home.until(at("02:44", 1))
     assert is_running(port)
     home.until(at("02:46", 1))
-    assert_ended(kind, port)
+    assert_ended(port)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -93,7 +92,17 @@ def test_a_run_that_ends_with_its_slot_waits_two_minutes_for_a_plan_that_may_ext
     home.until(at("02:16:50", 1), step=10)
     assert is_running(port)
     home.until(at("02:17:10", 1), step=10)
-    assert_ended(kind, port)
+    assert_ended(port)
+
+
+def test_a_load_whose_plan_ran_out_during_an_outage_is_not_switched_before_the_next():
+    home, port = planned_for_two(KINDS["flexible"]())
+    home.until(at("02:05", 1))
+    home.is_planner_stuck = True
+    ran_out = Schedule(fresh_until=at("01:00", 1))
+    port.controlled.state = port.controlled.device.after_absence(replace(port.state, schedule=ran_out), home.now())
+    home.wait(seconds=30)
+    assert is_running(port)
 
 
 def test_a_programme_starts_on_time_by_a_stale_plan():

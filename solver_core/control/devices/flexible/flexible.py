@@ -121,6 +121,13 @@ class FlexibleLoad(FlexibleNeeds):
             pace=0.0 if is_held else 1.0,
         )
 
+    def after_absence(self, state: FlexibleState, now: datetime) -> FlexibleState:
+        """If the stored plan has run out, leave the switch alone until the next, so that it is not switched twice."""
+        state = super().after_absence(state, now)
+        if may_go_on(state.schedule, now):
+            return state
+        return replace(state, should_run=False, switch=replace(state.switch, wanted=None))
+
     def _advance(self, state: FlexibleState, reading: DeviceReading, context: ControlContext) -> Step[FlexibleState]:
         now, was_on = context.now, state.on
         state = self._counted(replace(state, switch=state.switch.observed(reading.switch, context)), reading, context)
@@ -189,9 +196,9 @@ class FlexibleLoad(FlexibleNeeds):
             if state.switch.override_until:
                 return state.switch.wanted
             is_steered = state.should_run or state.switch.wanted is not None
-            if is_steered and may_go_on(state.schedule, now):
-                return state.should_run
-            return None
+            if not is_steered:
+                return None
+            return state.should_run and may_go_on(state.schedule, now)
         if state.switch.override_until:
             # No command is sent during an override. Wanting the opposite keeps it in force until it ends.
             return not state.on
