@@ -131,6 +131,22 @@ async def test_a_damaged_state_leaves_no_machine_dead_and_spares_the_others(hous
     assert (site.is_on(PLUG), house.status("second")) == (True, "manual")
 
 
+@pytest.mark.parametrize(("first", "is_left_on"), [(None, False), ("device disabled", True), ("manual", True)])
+async def test_a_lost_file_leaves_no_load_on_unless_its_owner_had_taken_over(house, pump, first, is_left_on):
+    await house.until(at("02:05", 1))
+    if first:
+        await house.let_go("Pump", first)
+        await house.wait(minutes=1)
+        await house.act("switch.turn_on", pump.entity_id)
+    del house.storage[f"peakless.{house.entry.entry_id}"]
+    await house.crash(back_at=at("02:10", 1))
+    await house.wait(minutes=1)
+    assert pump.on
+    await house.let_go("Pump", "entry disabled")
+    await house.wait(minutes=1)
+    assert pump.on == is_left_on
+
+
 async def test_a_lost_file_leaves_no_machine_dead(house, held):
     del house.storage[f"peakless.{house.entry.entry_id}"]
     await house.crash(back_at=at("22:05"))

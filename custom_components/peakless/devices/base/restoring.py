@@ -30,6 +30,9 @@ def restore(driver: AnyDriver, stored: Mapping[str, Any], found: LoadReport, *, 
     state = device.recovered() if has_lost_state else device.initial()
     if last_shown(driver.hass, Platform.SELECT, f"{driver.key}_mode") == Mode.MANUAL:
         state = device.with_mode(state, Mode.MANUAL, context)
+    elif state.own_position is not None and driver.identity.is_enabled and not context.observe_only:
+        # We were most likely in charge. Otherwise the guess at its owner's position would be dropped as out of date.
+        state = replace(state, in_charge=True)
     driver.state = state
 
 
