@@ -11,7 +11,7 @@ from solver_core.model.clock import DAY
 from .history import HomeHistory, coverage
 from .night import night_slots
 from .powers import read_powers, unit_option
-from .roles import FORECAST_ROLE, LOAD_ROLE, PV_ROLE, Role, assign
+from .roles import FORECAST_ROLE, LOAD_ROLE, PV_ROLE, ColumnRole, assign
 from .sheet import read_sheet
 from .spans import moment, slots_between
 from .text import FileError, quoted
@@ -48,7 +48,7 @@ def read_home_history(
     sheet = read_sheet(path, zone)
     roles = assign(sheet, load, pv, pv_forecast)
     notes: list[str] = []
-    powers: dict[Role, _BySlot] = {}
+    powers: dict[ColumnRole, _BySlot] = {}
     edges: list[float] = []
     for role, names in roles.items():
         total: _BySlot | None = None
@@ -82,8 +82,8 @@ def read_home_history(
     )
 
 
-def _units(path: Path, text: str | None) -> dict[Role, Unit]:
-    units: dict[Role, Unit] = {}
+def _units(path: Path, text: str | None) -> dict[ColumnRole, Unit]:
+    units: dict[ColumnRole, Unit] = {}
     for part in sorted(text.split(",") if text else [], key=lambda part: "=" in part):
         key, _, name = part.lower().replace("_", "-").replace(" ", "").rpartition("=")
         if not (unit := home_unit(name)) or (key and key not in _ROLES) or (not key and units):
@@ -93,7 +93,7 @@ def _units(path: Path, text: str | None) -> dict[Role, Unit]:
 
 
 def _checked(
-    path: Path, role: Role, names: Sequence[str], powers: Mapping[datetime, float], notes: list[str]
+    path: Path, role: ColumnRole, names: Sequence[str], powers: Mapping[datetime, float], notes: list[str]
 ) -> _BySlot:
     """Return powers that a home can have, with a note on each change, or refuse them."""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .meters import LONGEST_SILENCE_HOURS, counts_up, metered_kw
-from .roles import LOAD_ROLE, Role
+from .roles import LOAD_ROLE, ColumnRole
 from .series import Series
 from .spans import HOUR_SECONDS, Spans
 from .text import quoted
@@ -23,7 +23,7 @@ class Powers:
     source: str
 
 
-def read_powers(series: Series, role: Role, unit: Unit | None, pv_kwp: float | None) -> Powers:
+def read_powers(series: Series, role: ColumnRole, unit: Unit | None, pv_kwp: float | None) -> Powers:
     """Return a series in kW. A given `unit` overrules the one in its name."""
     unit = unit or home_unit(series.name)
     guessed = "" if unit else " (judging by its size)"
@@ -36,12 +36,12 @@ def read_powers(series: Series, role: Role, unit: Unit | None, pv_kwp: float | N
     return Powers(spans.scaled(pv_kwp), f"{quoted(series.name)}, in {unit.name} per kWp for {pv_kwp:g} kWp, {layout}")
 
 
-def unit_option(role: Role) -> str:
+def unit_option(role: ColumnRole) -> str:
     """Return how a role's unit is given."""
     return f"--home-unit W, kW, Wh or kWh, or for it alone as in --home-unit {role.key}=kW"
 
 
-def _in_kw(series: Series, role: Role, unit: Unit) -> tuple[Spans, str]:
+def _in_kw(series: Series, role: ColumnRole, unit: Unit) -> tuple[Spans, str]:
     # Panels stay at zero all night, so Home Assistant records no new state for many hours.
     zero_holds_hours = LONGEST_SILENCE_HOURS if role is LOAD_ROLE else 24.0
     spans = series.spans(np.where(series.values == 0, zero_holds_hours, LONGEST_SILENCE_HOURS))
@@ -60,7 +60,7 @@ def _in_kw(series: Series, role: Role, unit: Unit) -> tuple[Spans, str]:
     return spans.scaled(to_kilo * HOUR_SECONDS / series.lengths), series.layout()
 
 
-def _unit_by_size(series: Series, role: Role) -> Unit:
+def _unit_by_size(series: Series, role: ColumnRole) -> Unit:
     """Guess the unit of a Home Assistant entity: the one in which its values are those of an ordinary home.
 
     An entity is either a power or a meter that counts up, which its shape shows. A column of a table gets no guess,

@@ -13,7 +13,7 @@ _NOT_LOAD = (PV, FORECAST, PRICE, OTHER)
 
 
 @dataclass(frozen=True)
-class Role:
+class ColumnRole:
     """What a series is for: its key in options, and its name in sentences."""
 
     key: str
@@ -25,10 +25,16 @@ class Role:
         return f"--{self.key}-column"
 
 
-LOAD_ROLE, PV_ROLE, FORECAST_ROLE = Role("load", "load"), Role("pv", "PV"), Role("pv-forecast", "PV forecast")
+LOAD_ROLE = ColumnRole("load", "load")
+PV_ROLE = ColumnRole("pv", "PV")
+FORECAST_ROLE = ColumnRole("pv-forecast", "PV forecast")
+    ColumnRole("load", "load"),
+    ColumnRole("pv", "PV"),
+    ColumnRole("pv-forecast", "PV forecast"),
+)
 
 
-def assign(sheet: Sheet, load: str | None, pv: str | None, forecast: str | None) -> dict[Role, Sequence[str]]:
+def assign(sheet: Sheet, load: str | None, pv: str | None, forecast: str | None) -> dict[ColumnRole, Sequence[str]]:
     """Return the series that add up to each role: those that the options name, or else the only likely one."""
     wanted = {LOAD_ROLE: load, PV_ROLE: pv, FORECAST_ROLE: forecast}
     likely = _likely(sheet.names)
@@ -53,16 +59,16 @@ def assign(sheet: Sheet, load: str | None, pv: str | None, forecast: str | None)
     return {role: chosen[role] for role in wanted if chosen[role]}
 
 
-def _named(sheet: Sheet, role: Role, text: str, likely: Sequence[str]) -> Sequence[str]:
+def _named(sheet: Sheet, role: ColumnRole, text: str, likely: Sequence[str]) -> Sequence[str]:
     if text.lower() == "none":
         return []
     parts = [text] if any(text.lower() in name.lower() for name in sheet.names) else text.split("+")
     return list(dict.fromkeys(sheet.named(part.strip(), likely, role.option) for part in parts))
 
 
-def _likely(names: Sequence[str]) -> dict[Role, list[str]]:
+def _likely(names: Sequence[str]) -> dict[ColumnRole, list[str]]:
     """Return the series that each role's words fit. A grid's import or export is left out: it mixes load and PV."""
-    likely: dict[Role, list[str]] = {LOAD_ROLE: [], PV_ROLE: [], FORECAST_ROLE: []}
+    likely: dict[ColumnRole, list[str]] = {LOAD_ROLE: [], PV_ROLE: [], FORECAST_ROLE: []}
     household = []
     for name in names:
         said = words(name)

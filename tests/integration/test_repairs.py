@@ -10,7 +10,6 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.translation import async_get_translations
 from homeassistant.setup import async_setup_component
 
-from custom_components.peakless import const
 from custom_components.peakless.tracking.uses import uses_by_form
 from peakless.demo.premises import FORECAST, INVERTER_POWER, METER
 
@@ -208,7 +207,7 @@ async def test_every_entity_in_the_settings_is_watched(house, site):
         {"action": "button.press", "target": {"entity_id": "button.unused"}, "enabled": False},
         {"wait_template": "{{ is_state('binary_sensor.door', 'off') and states('sensor.n' ~ 1) }}"},
     ]
-    await house.add("programme", "Washer", advanced={const.CONF_START_ACTION: start})
+    await house.add("programme", "Washer", advanced={"start_action": start})
     entry, states = house.entry, house.hass.states.async_entity_ids()
     settings = repr([entry.data, entry.options, *(each.data for each in entry.subentries.values())])
     named = {each for each in states if f"'{each}'" in settings}
