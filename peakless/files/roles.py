@@ -28,10 +28,6 @@ class ColumnRole:
 LOAD_ROLE = ColumnRole("load", "load")
 PV_ROLE = ColumnRole("pv", "PV")
 FORECAST_ROLE = ColumnRole("pv-forecast", "PV forecast")
-    ColumnRole("load", "load"),
-    ColumnRole("pv", "PV"),
-    ColumnRole("pv-forecast", "PV forecast"),
-)
 
 
 def assign(sheet: Sheet, load: str | None, pv: str | None, forecast: str | None) -> dict[ColumnRole, Sequence[str]]:
