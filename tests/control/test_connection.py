@@ -48,8 +48,11 @@ loads = st.builds(
     st.integers(1, 4),
     st.integers(1, 10),
 )
-CAR = PowerRequest(kind=ShedOrder.CAR, drawn_kw=0, wanted_kw=11.04, least_kw=4.14, step_kw=0.69)
-BATTERY = PowerRequest(kind=ShedOrder.BATTERY, drawn_kw=0, wanted_kw=4, least_kw=0.25, step_kw=0.25)
+STORAGE = {"shed_order": ShedOrder.FIRST, "is_storage": True}
+CAR = PowerRequest(
+    shed_order=ShedOrder.SECOND, may_be_spared=True, drawn_kw=0, wanted_kw=11.04, least_kw=4.14, step_kw=0.69
+)
+BATTERY = PowerRequest(**STORAGE, drawn_kw=0, wanted_kw=4, least_kw=0.25, step_kw=0.25)
 homes = st.lists(loads | st.sampled_from([CAR, BATTERY]), min_size=1, max_size=5).map(
     lambda power_requests: dict(enumerate(power_requests))
 )
@@ -99,7 +102,7 @@ def beside_a_battery(gives_kw, lag_steps):
         yield flows[-1], car_kw
         power_requests = {
             "car": replace(CAR, drawn_kw=car_kw),
-            "battery": PowerRequest(kind=ShedOrder.BATTERY, drawn_kw=-given_kw, can_help=True, cover_kw=4 - given_kw),
+            "battery": PowerRequest(**STORAGE, drawn_kw=-given_kw, can_help=True, cover_kw=4 - given_kw),
         }
         meter = Meter(total_kw=flows[max(index - lag_steps, 0)], reported_at=now, changed_at=now)
         state = watch(home, state, power_requests, meter, None, ControlContext(now, UTC))
