@@ -6,8 +6,12 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
+from .spans import HOUR_SECONDS
+
 _FEWEST_TO_REVERSE = 3
 """With fewer times outside the hour, rows in no order often seem to be latest first."""
+_FEWEST_WITH_GAPS = 6
+"""Fewer rows in no order often seem to be in order of time, with some rows missing."""
 
 Passes = dict[int, bool]
 """By a row's place, whether it is of the second pass."""
@@ -26,9 +30,9 @@ class ClockRow(NamedTuple):
 def second_passes(rows: Sequence[ClockRow], *, strict: bool) -> list[bool | None]:
     """Return for each row, in the file's order, whether it is of the second pass, or None if nothing shows that.
 
-    `strict` takes only rows in order of time, forwards or backwards, as evidence for their place.
+    `strict` is for data that becomes bills. It gives None also where one pass is merely the more likely.
     """
-    if not strict and (length := _length_of_one_copy(rows)) < len(rows):
+    if (length := _length_of_one_copy(rows, strict=strict)) < len(rows):
         return second_passes(rows[:length], strict=strict) * (len(rows) // length)
     order = _order_of_time(rows, strict=strict)
     by_time: dict[float, list[int]] = defaultdict(list)
@@ -41,7 +45,7 @@ def second_passes(rows: Sequence[ClockRow], *, strict: bool) -> list[bool | None
     once = [places for places in by_time.values() if len(places) < 2 * copies]
     shown = _by_fall(rows, order)
     if strict:
-        shown = (shown or _by_edge(rows, order)) | _in_both(twice)
+        shown = shown or _by_count(rows, once, twice) or _by_ending(rows, order)
     elif not shown:
         shown = _by_extent(rows, once, twice)
     passes: list[bool | None] = [False] * len(rows)
@@ -58,9 +62,9 @@ def second_passes(rows: Sequence[ClockRow], *, strict: bool) -> list[bool | None
     return passes
 
 
-def _length_of_one_copy(rows: Sequence[ClockRow]) -> int:
+def _length_of_one_copy(rows: Sequence[ClockRow], *, strict: bool) -> int:
     """Return after how many rows a file that was pasted in several times begins again."""
-    if all(row.is_repeated for row in rows):
+    if not strict and all(row.is_repeated for row in rows):
         return len(rows)
     lengths = (at for at, row in enumerate(rows) if at and row == rows[0] and len(rows) % at == 0)
     return next((length for length in lengths if rows[length:] == rows[:-length]), len(rows))
@@ -69,16 +73,19 @@ def _length_of_one_copy(rows: Sequence[ClockRow]) -> int:
 def _order_of_time(rows: Sequence[ClockRow], *, strict: bool) -> Sequence[int]:
     """Return the rows' places from the earliest to the latest, or nothing if their order does not show that."""
     places = range(len(rows))
+    if strict and _may_be_chance(rows):
+        return ()
     if _rises(rows):
         return places
-    if not strict and (by_day := _earliest_day_first(rows)):
+    if by_day := _earliest_day_first(rows):
         return by_day
     if not strict and 0 < len({row.time for row in rows if not row.is_repeated}) < _FEWEST_TO_REVERSE:
         return ()
     # A spreadsheet that sorts the latest time first leaves equal times as they were, so either pass may be first.
     is_sorted = any(one.time == other.time and one.value != other.value for one, other in pairwise(rows))
-    is_hourly = len({row.time for row in rows if row.is_repeated}) == 1
-    return places[::-1] if _rises(rows[::-1]) and (is_hourly or not is_sorted) else ()
+    # An hourly download with the latest first looks the same. It is the more likely, but not sure enough for a bill.
+    may_be_download = not strict and len({row.time for row in rows if row.is_repeated}) == 1
+    return places[::-1] if _rises(rows[::-1]) and (may_be_download or not is_sorted) else ()
 
 
 def _earliest_day_first(rows: Sequence[ClockRow]) -> list[int]:
@@ -95,6 +102,13 @@ def _rises(rows: Sequence[ClockRow]) -> bool:
     return len(falls) <= 1 and all(one.is_repeated and other.is_repeated for one, other in falls)
 
 
+def _may_be_chance(rows: Sequence[ClockRow]) -> bool:
+    """Return whether time goes back among so few rows, at such uneven steps, that they may be in no order at all."""
+    steps = [other.time - one.time for one, other in pairwise(rows) if other.time != one.time]
+    is_uneven = len({step % HOUR_SECONDS for step in steps}) > 1
+    return len(rows) < _FEWEST_WITH_GAPS and is_uneven and min(steps) < 0
+
+
 def _hour_in_one_piece(rows: Sequence[ClockRow], order: Sequence[int]) -> list[int]:
     """Return the places of the repeated hour's rows in order of time, or nothing if other rows come between them."""
     hour = [at for at in order if rows[at].is_repeated]
@@ -108,13 +122,21 @@ def _by_fall(rows: Sequence[ClockRow], order: Sequence[int]) -> Passes:
     return {at: index >= falls[0] for index, at in enumerate(hour)} if len(falls) == 1 else {}
 
 
-def _by_edge(rows: Sequence[ClockRow], order: Sequence[int]) -> Passes:
-    """Return the pass of a series in order of time that begins or ends in the hour, and has each time there once."""
+def _by_count(rows: Sequence[ClockRow], once: Sequence[list[int]], twice: Sequence[list[int]]) -> Passes:
+    """Return both passes for the times that come twice. A lone one may be a copied row, unless it is the whole hour."""
+    has_edge_in_hour = any(pick(rows, key=lambda row: row.time).is_repeated for pick in (min, max))
+    return {} if len(twice) == 1 and (once or has_edge_in_hour) else _in_both(twice)
+
+
+def _by_ending(rows: Sequence[ClockRow], order: Sequence[int]) -> Passes:
+    """Return the first pass for a series that runs into the hour and ends there, with each time once.
+
+    One that begins there shows nothing, since some operators list only the first pass.
+    """
     hour = _hour_in_one_piece(rows, order)
-    if not hour or any(rows[other].time <= rows[one].time for one, other in pairwise(hour)):
+    if not hour or hour[0] == order[0] or hour[-1] != order[-1]:
         return {}
-    begins, ends = rows[order[0]].is_repeated, rows[order[-1]].is_repeated
-    return dict.fromkeys(hour, begins) if begins != ends else {}
+    return dict.fromkeys(hour, False) if len({rows[at].time for at in hour}) == len(hour) else {}
 
 
 def _by_extent(rows: Sequence[ClockRow], once: Sequence[list[int]], twice: Sequence[list[int]]) -> Passes:

@@ -1,7 +1,6 @@
 """From the times that a table's rows are written with to UTC, as seconds since 1970."""
 
 import re
-from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
@@ -9,7 +8,7 @@ from statistics import median
 from typing import TypeVar
 
 from .repeated_hour import ClockRow, second_passes
-from .spans import DAY_SECONDS
+from .spans import DAY_SECONDS, HOUR_SECONDS
 from .stamps import DateOrderError, after_midnight, parse_stamp, range_end, shows_day_first
 from .table import Table
 from .text import FileError, quoted
@@ -19,7 +18,7 @@ MAX_YEARS = 20
 MAX_SECONDS = MAX_YEARS * 366 * DAY_SECONDS
 _MOST_OFFSETS = 4
 _EPOCH, _NO_OFFSET = datetime(1970, 1, 1), timedelta()  # noqa: DTZ001 - for local times
-_ASK_ORDER = "list each time of that hour twice and in order of time, or add offsets such as +02:00"
+_ASK_ORDER = "list each time of that hour twice, with the earliest row first, or add offsets such as +02:00"
 
 T = TypeVar("T")
 Folds = tuple[float, float]
@@ -87,7 +86,14 @@ class Timeline:
     @cached_property
     def repeated_rows(self) -> int:
         """How many rows have a time that the clock shows twice."""
-        return sum(1 for first, second in zip(self._first, self._second, strict=True) if first < second)
+        return _repeated(zip(self._first, self._second, strict=True))
+
+    @cached_property
+    def _ends_of_repeated_hours(self) -> set[float]:
+        """The times such as 03:00, which come twice in autumn only if ends are by the old clock."""
+        # Clocks change only on the hour or the half hour, so the other rows need no look.
+        rows = {first: row for row, first in enumerate(self._first) if first % (HOUR_SECONDS / 2) == 0}
+        return {first for first, row in rows.items() if _repeated([self._by_old_clock(row)])}
 
     def seconds(self, rows: Sequence[int], values: Sequence[Hashable], *, are_ends: bool) -> Times:
         """Return the times of one series' rows, whose order and `values` tell the repeated hour's passes apart."""
@@ -96,7 +102,8 @@ class Timeline:
             return times
         autumn_days = set()
         for at, row in enumerate(rows):
-            if self._first[row] < self._second[row]:
+            ends_the_hour = are_ends and self._first[row] in self._ends_of_repeated_hours
+            if self._first[row] < self._second[row] or ends_the_hour:
                 autumn_days.add(self._first[row] // DAY_SECONDS)
             elif self.is_skipped(row):
                 first, second = self._by_old_clock(row)
@@ -126,14 +133,19 @@ class Timeline:
         if not are_ends:
             return self._placed(rows, values, new_clock)
         old_clock = [self._by_old_clock(row) for row in rows]
-        if self._strict:
-            return self._placed(rows, values, old_clock if _repeats_more(old_clock, new_clock) else new_clock)
         readings = [self._placed(rows, values, folds) for folds in (new_clock, old_clock)]
         misfits = [_misfits(times, values) for times in readings]
-        # Rows that all lie in the repeated hour by one clock are too few to rule that clock out.
-        are_both_read = all(set(times) != {None} for times in readings)
-        if are_both_read and misfits[0] != misfits[1]:
-            return readings[misfits.index(min(misfits))]
+        if self._strict:
+            # The new clock is the usual one. If it leaves rows open, only what both clocks agree on counts.
+            if _repeated(old_clock) > _repeated(new_clock):
+                return readings[1]
+            if None not in readings[0] and misfits[0] <= misfits[1]:
+                return readings[0]
+        else:
+            # Rows that all lie in the repeated hour by one clock are too few to rule that clock out.
+            are_both_read = all(set(times) != {None} for times in readings)
+            if are_both_read and misfits[0] != misfits[1]:
+                return readings[misfits.index(min(misfits))]
         return [one if one == other else None for one, other in zip(*readings, strict=True)]
 
     def _placed(self, rows: Sequence[int], values: Sequence[Hashable], folds: Sequence[Folds]) -> Times:
@@ -160,10 +172,9 @@ class Timeline:
         return first + 1, second + 1
 
 
-def _repeats_more(old_clock: Sequence[Folds], new_clock: Sequence[Folds]) -> bool:
-    """Return whether the rows have both of the times that only one clock repeats, and the old clock's more often."""
-    repeated = Counter((old[0] < old[1], new[0] < new[1]) for old, new in zip(old_clock, new_clock, strict=True))
-    return repeated[True, False] > repeated[False, True] > 0
+def _repeated(clock: Iterable[Folds]) -> int:
+    """Return how many rows have a time that a clock shows twice."""
+    return sum(1 for first, second in clock if first < second)
 
 
 def _misfits(times: Times, values: Sequence[Hashable]) -> tuple[int, int]:

@@ -167,10 +167,17 @@ def test_a_repeated_hour_needs_evidence(read):
     lines = [f"{local(time)},a,0.{n % 5},0" for n, time in enumerate(times)]
     expected = rows("a", *((n % 5 * 100, 0) for n in range(12)), start=times[0])
     assert read([PLAIN, *lines[:4]]) == expected[:4]
-    assert read([PLAIN, *lines[7:]]) == expected[7:]
+    assert read([PLAIN, *lines[5:]]) == expected[5:]
     assert read([PLAIN, *lines[:3], *lines[4:]]) == expected[:3] + expected[4:]
     once, shuffled = lines[:6] + lines[10:], lines[1::2] + lines[::2]
-    for unclear in (once, once * 2, shuffled, sorted(lines, key=lambda line: line[:16], reverse=True)):
+    for unclear in (
+        once,
+        once[2:],
+        lines[7:],
+        once * 2,
+        shuffled,
+        sorted(lines, key=lambda line: line[:16], reverse=True),
+    ):
         with pytest.raises(FileError, match=r"shows .* twice.*add offsets"):
             read([PLAIN, *unclear])
 
@@ -330,5 +337,6 @@ def test_any_layout_and_order_gives_the_rows_back_or_is_refused(read):
             found = read([heading, *lines])
         except FileError as error:
             found = str(error)
-        is_open = change == AUTUMN and not offsets and order == "shuffled"
+        looks_sorted = order == "backward" and step == 4 * QUARTER
+        is_open = change == AUTUMN and not offsets and (order == "shuffled" or looks_sorted)
         assert found == truth or (is_open and "twice" in found), (order, heading, lines)

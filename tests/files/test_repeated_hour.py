@@ -1,11 +1,12 @@
-"""Around autumn's repeated hour, a value is put at its true time or is left out."""
+"""Around autumn's repeated hour, a value is put at its true time, is left out, or has its file refused."""
 
 import random
+import re
 from datetime import timedelta
 
 import pytest
 
-from peakless.files import FileError, read_home_history
+from peakless.files import FileError, read_home_history, read_operator_file
 from solver_core.model import HOUR
 from solver_core.model.clock import SLOT
 
@@ -36,18 +37,24 @@ ORDERS = {
 TELLING = ["in order", "latest first", "doubled", "latest day first"]
 
 
+def drawn(rng, steps):
+    """Return a series that spans the repeated hour, begins in it or ends in it, and whether it spans it."""
+    step = rng.choice(steps)
+    far, near = timedelta(hours=rng.randint(4, 6)), rng.randrange(2 * HOUR // step) * step
+    first, end = rng.choice(
+        [(AUTUMN - far, AUTUMN + far), (AUTUMN - near, AUTUMN + far), (AUTUMN - far, AUTUMN + near)]
+    )
+    pool = rng.choice([[3], [1, 2, 3], range(1, 50)])
+    return first, step, [rng.choice(pool) for _ in range((end - first) // step)], end - first == 2 * far
+
+
 @pytest.mark.parametrize("order", ORDERS)
 def test_no_value_is_misplaced(saved, order):
+    # Hourly rows that were sorted backwards look just like those of a download that has the latest first.
+    steps = [SLOT, 2 * SLOT] if order == "sorted backwards" else [SLOT, 2 * SLOT, HOUR]
     for seed in range(60):
         rng = random.Random(seed)
-        # Hourly rows that were sorted backwards look just like those of a download that has the latest first.
-        step = rng.choice([SLOT, 2 * SLOT] if order == "sorted backwards" else [SLOT, 2 * SLOT, HOUR])
-        far, near = timedelta(hours=rng.randint(4, 6)), rng.randrange(2 * HOUR // step) * step
-        first, end = rng.choice(
-            [(AUTUMN - far, AUTUMN + far), (AUTUMN - near, AUTUMN + far), (AUTUMN - far, AUTUMN + near)]
-        )
-        pool = rng.choice([[3], [1, 2, 3], range(1, 50)])
-        powers = [rng.choice(pool) for _ in range((end - first) // step)]
+        first, step, powers, spans = drawn(rng, steps)
         heading = rng.choice(list(COLUMNS))
         rows = [f"{COLUMNS[heading](first + n * step, step)},{kw}" for n, kw in enumerate(powers)]
         truth = quarters(powers, first, each=step // SLOT)
@@ -56,8 +63,70 @@ def test_no_value_is_misplaced(saved, order):
         assert home.load_kw.items() <= truth.items(), seed
         missing = truth.keys() - home.load_kw.keys()
         assert all(abs(slot - AUTUMN) <= 2 * HOUR for slot in missing), seed
-        if order in TELLING and end - first == 2 * far:
+        if order in TELLING and spans:
             assert not missing, seed
+
+
+def imported(path):
+    return {row.start: row.import_wh for row in read_operator_file(path, BERLIN, meter="anna")}
+
+
+@pytest.mark.parametrize("is_listed_once", [False, True])
+@pytest.mark.parametrize("order", ORDERS)
+def test_the_import_misplaces_no_value(saved, order, is_listed_once):
+    # A copy of an hourly row can look just like the second of two passes with the same value.
+    steps = [SLOT, 2 * SLOT] if order == "a row twice" else [SLOT, 2 * SLOT, HOUR]
+    for seed in range(100):
+        rng = random.Random(seed)
+        first, step, amounts, spans = drawn(rng, steps)
+        truth = {first + n * step: wh for n, wh in enumerate(amounts)}
+        if is_listed_once:
+            truth = {start: wh for start, wh in truth.items() if not AUTUMN <= start < AUTUMN + HOUR}
+        heading = rng.choice(list(COLUMNS))
+        rows = [f"{COLUMNS[heading](start, step)},{wh}" for start, wh in truth.items()]
+
+        try:
+            found, message = imported(saved([f"{heading},import_wh", *ORDERS[order](rows, rng)])), ""
+        except FileError as error:
+            found, message = {}, str(error)
+        assert found.items() <= truth.items(), seed
+        assert found or re.search(r"line \d+: the clock shows .* twice.*add offsets", message), seed
+        looks_sorted = order == "latest first" and step == HOUR
+        if order in TELLING and spans and not is_listed_once and not looks_sorted:
+            assert found == truth, seed
+
+
+def energies(heading, rows):
+    return [f"{heading},import_wh", *(f"2025-10-26 {row}" for row in rows.split())]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows"),
+    [
+        pytest.param("start", "02:30,1 02:45,2 03:00,3 03:15,4", id="begins in an hour that is listed once"),
+        pytest.param("end", "03:00,1 03:15,2 03:30,3", id="begins with an end that the old clock repeats"),
+        pytest.param("end", "00:00,2 01:00,1 02:00, 03:00,3", id="ends that fit either clock"),
+        pytest.param("start", "03:00,4 02:00,2 02:00,3 01:00,1", id="hourly and backwards"),
+        pytest.param("start", "01:00,1 01:30,2 02:00,3 02:00,3", id="the last row may be a copy"),
+        pytest.param("start", "02:00,1 02:30,2 02:00,1 02:30,2", id="the whole may be a copy"),
+        pytest.param("start", "01:45,1 02:00,2 02:30,3 02:15,4", id="too few rows to show an order"),
+    ],
+)
+def test_the_import_refuses_what_is_only_likely(saved, heading, rows):
+    with pytest.raises(FileError, match=r"line \d: the clock shows .* twice.*earliest row first, or add offsets"):
+        imported(saved(energies(heading, rows)))
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "first", "step"),
+    [
+        ("start", "02:30,1 02:00,2 02:00,2 02:30,3 03:00,4", AUTUMN - 2 * SLOT, 2 * SLOT),
+        ("end", "03:00,1 02:30,2 03:00,3 03:30,4", AUTUMN - 2 * SLOT, 2 * SLOT),
+        ("end", "03:00,1 03:00,2 04:00,3 05:00,4", AUTUMN - HOUR, HOUR),
+    ],
+)
+def test_the_import_reads_a_file_that_begins_in_the_first_pass(saved, heading, rows, first, step):
+    assert imported(saved(energies(heading, rows))) == {first + n * step: n + 1 for n in range(4)}
 
 
 def lines(clocks, heading="start"):
