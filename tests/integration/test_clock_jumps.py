@@ -105,3 +105,15 @@ async def test_the_first_reading_after_a_jump_is_believed_before_the_next_tick(h
     await set_clock(jump, seconds=0)
     await site.by_hand(SAUNA, True)
     assert house.entry.runtime_data.loop.connection.common.grid_kw == pytest.approx(site.grid_watts / 1000, abs=0.05)
+
+
+@pytest.mark.parametrize(("jump", "is_kept"), [(timedelta(minutes=5), True), (12 * HOUR, False)])
+async def test_sun_that_a_wrong_clock_put_in_the_night_leaves_no_doubt_of_the_meter(
+    house, site, set_clock, jump, is_kept
+):
+    site.panels.clear_sky = lambda *_: 3000
+    await site.set_up()
+    await house.wait(minutes=10)
+    assert "meter_reversed" in house.issues
+    await set_clock(jump)
+    assert ("meter_reversed" in house.issues) == is_kept

@@ -20,6 +20,8 @@ from .meter import MeterReader
 
 SIGN_KEYS = (const.CONF_METER, const.CONF_EXPORT_METER, const.CONF_METER_INVERTED, const.CONF_EXPORTS_AT_NIGHT)
 """A verdict on the sign holds for as long as these settings stay the same."""
+WRONG_TIME_OF_DAY = timedelta(hours=1)
+"""A clock that was off by this much may have taken the day for the night."""
 
 
 class MeterCheck:
@@ -43,6 +45,7 @@ class MeterCheck:
         self._sign = MeterSignCheck()
         if stored.get("settings") == self._sign_settings:
             self._sign = MeterSignCheck(decode(SignVerdict, stored))
+        self._was_reversed_when_clock_was_set = self.is_reversed
 
     @property
     def is_reversed(self) -> bool:
@@ -95,6 +98,15 @@ class MeterCheck:
         """Begin the check of the sign afresh."""
         self._sign = MeterSignCheck()
         self._on_verdict()
+
+    @callback
+    def async_follow_clock(self, jump: timedelta) -> None:
+        """Drop a verdict that was reached while the clock was wrong, since export "in the dark" may have been sun."""
+        if abs(jump) < WRONG_TIME_OF_DAY:
+            return
+        if self.is_reversed and not self._was_reversed_when_clock_was_set:
+            self.async_forget_verdict()
+        self._was_reversed_when_clock_was_set = self.is_reversed
 
     @property
     def _sign_settings(self) -> list[Any]:

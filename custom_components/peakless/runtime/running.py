@@ -74,6 +74,7 @@ def _async_tick(home: Home) -> None:
 @callback
 def _async_follow_clock(home: Home) -> None:
     if home.loop.is_running and (jump := home.clock.take_jump()):
+        home.connection.meter.async_follow_clock(jump)
         home.loop.follow_clock(jump)
 
 
