@@ -17,7 +17,25 @@ LEVEL_DIGITS = 9
 """A level is kept as an energy. Rounding lets it read back exactly as it was set."""
 
 
-class DemoBattery(SimulatedBattery):
+class Resizable:
+    """A battery, in the home or in a car, whose size can be set in Wh."""
+
+    capacity_kwh: float
+    level: float
+
+    @property
+    def capacity_wh(self) -> float:
+        """Its size. A change leaves the level as it is."""
+        return 1000 * self.capacity_kwh
+
+    @capacity_wh.setter
+    def capacity_wh(self, wh: float) -> None:
+        level = self.level
+        self.capacity_kwh = wh / 1000
+        self.level = level
+
+
+class DemoBattery(SimulatedBattery, Resizable):
     """A half-full battery of 10 kWh and 4 kW."""
 
     watts = InWatts("kw")
@@ -35,24 +53,13 @@ class DemoBattery(SimulatedBattery):
     def level(self, level: float) -> None:
         self.stored_kwh = self.capacity_kwh * level / 100
 
-    @property
-    def capacity_wh(self) -> float:
-        """Its size. A change leaves the level as it is."""
-        return 1000 * self.capacity_kwh
-
-    @capacity_wh.setter
-    def capacity_wh(self, wh: float) -> None:
-        level = self.level
-        self.capacity_kwh = wh / 1000
-        self.level = level
-
     def answer(self, mode: str, set_watts: float, home_watts: float) -> None:
         """Take up the power that a mode gives, with the rest of the home at `home_watts`. An unknown mode is `auto`."""
         self.command(BatteryMode(mode) if mode in MODES else BatteryMode.AUTO, set_watts / 1000)
         self.settle(home_watts / 1000)
 
 
-class DemoCar(SimulatedCar):
+class DemoCar(SimulatedCar, Resizable):
     """A car of 60 kWh at 45%, on a three-phase wallbox."""
 
     watts = InWatts("kw")
@@ -69,17 +76,6 @@ class DemoCar(SimulatedCar):
     @level.setter
     def level(self, level: float) -> None:
         self.lacks_kwh = self.capacity_kwh * (100 - level) / 100
-
-    @property
-    def capacity_wh(self) -> float:
-        """The size of its battery. A change leaves the level as it is."""
-        return 1000 * self.capacity_kwh
-
-    @capacity_wh.setter
-    def capacity_wh(self, wh: float) -> None:
-        level = self.level
-        self.capacity_kwh = wh / 1000
-        self.level = level
 
     def answer(self, amps: float) -> None:
         """Take what the wallbox offers on each of its `phases`."""

@@ -1,29 +1,17 @@
-"""A load that runs on spare sun."""
+"""A load that runs on spare sun. It has the entities and the settings of a flexible load."""
 
-from ... import const
-from ..base.entities import FINISH_BY, SCHEDULED
-from ..base.kind import DeviceKind
+from dataclasses import replace
+
 from ..base.look import Look
-from ..flexible.keys import CONF_DAILY_AMOUNT, CONF_DAILY_UNIT, CONF_MIN_OFF, CONF_MIN_ON
+from ..flexible import FLEXIBLE_KIND
 from .driver import SurplusDriver
 from .flow import SurplusFlow
 
-SURPLUS_KIND = DeviceKind(
+SURPLUS_KIND = replace(
+    FLEXIBLE_KIND,
     key="surplus",
     model="Surplus load",
     look=Look(icon="white-balance-sunny"),
     driver=SurplusDriver,
     flow=SurplusFlow,
-    entities=(*SCHEDULED, FINISH_BY),
-    public_settings=(
-        const.CONF_POWER,
-        const.CONF_THRESHOLD,
-        CONF_DAILY_AMOUNT,
-        CONF_DAILY_UNIT,
-        CONF_MIN_ON,
-        CONF_MIN_OFF,
-        const.CONF_PHASE,
-        const.CONF_PRIORITY,
-    ),
-    has_public_status=True,
 )
