@@ -5,8 +5,14 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import probatio
-from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
-from homeassistant.const import CONF_NAME
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigEntry,
+    ConfigSubentry,
+    ConfigSubentryFlow,
+    SubentryFlowResult,
+)
+from homeassistant.const import CONF_DEVICE_ID, CONF_NAME
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
@@ -18,11 +24,14 @@ from ...common.settings import devices_of
 from ...forms.form import Form
 from ...forms.texts import Texts
 from .actions import async_validated
+from .driver import running_driver
 from .plug_sensor import CONF_FIND_SENSOR, may_be_of_old_plug, with_plug_sensor
 
 LONGEST_NAME = 100
 OWN_ENTITY_KEYS = (const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_POWER_SENSOR, const.CONF_LEVEL_SENSOR)
 """No two devices share one of these."""
+REFERENCE_KEYS = ("profile", CONF_DEVICE_ID, "own_settings")
+"""What ties a device to its brand's profile. No form has a field for them."""
 
 
 class DeviceFlow(ConfigSubentryFlow):
@@ -33,11 +42,20 @@ class DeviceFlow(ConfigSubentryFlow):
     """How many devices of this kind a home may have."""
     has_usual_name: ClassVar[bool] = False
     """Whether the translations have a name to suggest, as `common.name_<kind>`."""
+    kept_keys: ClassVar[tuple[str, ...]] = ()
+    """The stored settings that outlast a form without a field for them, besides those of a profile."""
     _asked_for_switch: str | None = None
 
     @abstractmethod
     def form(self) -> Form:
         """Return the fields."""
+
+    @property
+    def stored(self) -> Mapping[str, Any]:
+        """The device's settings before this form. One that was found has what its entities tell, and a new one none."""
+        if self.source == SOURCE_RECONFIGURE:
+            return self._get_reconfigure_subentry().data
+        return {}
 
     @property
     def others(self) -> list[ConfigSubentry]:
@@ -53,7 +71,8 @@ class DeviceFlow(ConfigSubentryFlow):
     @property
     def taken(self) -> set[str]:
         """The entities that the other devices have to themselves."""
-        return {other.data[key] for other in self.others for key in OWN_ENTITY_KEYS if key in other.data}
+        settings = [settings_in_force(self._get_entry(), other) for other in self.others]
+        return {data[key] for data in settings for key in OWN_ENTITY_KEYS if key in data}
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Begin with the form."""
@@ -74,8 +93,8 @@ class DeviceFlow(ConfigSubentryFlow):
         form, texts, errors = self.form(), await Texts.async_load(self.hass), {}
         if user_input is not None:
             values = self._tidied(form, form.values(user_input))
-            stored = subentry.data if subentry else {}
-            data = with_plug_sensor(self.hass, stored, values, self.taken)
+            stored = self.stored
+            data = self._kept(form) | with_plug_sensor(self.hass, stored, values, self.taken)
             errors = self._common_errors(form, data) or await self._async_errors(data)
             errors = errors or self._question_about_sensor(stored, data)
             if not errors:
@@ -96,6 +115,11 @@ class DeviceFlow(ConfigSubentryFlow):
             errors=form.placed(errors),
             description_placeholders=self._placeholders(texts),
         )
+
+    def _kept(self, form: Form) -> dict[str, Any]:
+        """Return the stored settings that stay as they are. The checks see them along with the answers."""
+        keys = {*REFERENCE_KEYS, *self.kept_keys} - form.selectors().keys()
+        return {key: value for key, value in self.stored.items() if key in keys}
 
     def _placeholders(self, texts: Texts) -> dict[str, str]:
         """Return what the form's texts refer to."""
@@ -154,6 +178,12 @@ class DeviceFlow(ConfigSubentryFlow):
             elif key == const.CONF_POWER_SENSOR and not measures_power(state):
                 errors[key] = "not_power"
         return errors
+
+
+def settings_in_force(entry: ConfigEntry, subentry: ConfigSubentry) -> Mapping[str, Any]:
+    """Return a device's stored settings, and while it runs those that its profile supplies too."""
+    driver = running_driver(entry, subentry.subentry_id)
+    return driver.data if driver else subentry.data
 
 
 def _time_keys(form: Form) -> set[str]:
