@@ -87,6 +87,9 @@ CONF_CAPACITY: Final = "capacity_kwh"
 CONF_LOWEST: Final = "lowest"
 CONF_TARGET: Final = "target"
 CONF_DAILY_WRITES: Final = "daily_writes"
+CONF_CHARGING_SENSOR: Final = "charging_sensor"
+CONF_PROFILE: Final = "profile"
+CONF_OWN_SETTINGS: Final = "own_settings"
 
 
 # The subentry of an energy community, which also has Home Assistant's `url` and `token`.
