@@ -50,6 +50,18 @@ class Why(StrEnum):
     NOT_HELD_TOO_LATE = auto()
     NOT_HELD_ASKED = auto()
 
+    # A connected appliance
+    AWAITS_REMOTE_START = auto()
+    DOOR_OPEN = auto()
+    DOOR_WAS_OPENED = auto()
+    LOAD_UNKNOWN = auto()
+    MAY_HAVE_RUN = auto()
+    NOT_READY = auto()
+    UNREACHABLE = auto()
+    OWN_TIMER = auto()
+    PAUSED = auto()
+    BROKEN_OFF = auto()
+
     # A battery's modes
     FOLLOWS_HOME = auto()
     CHARGES_FOR_PEAK = auto()
