@@ -87,6 +87,8 @@ CONF_CAPACITY: Final = "capacity_kwh"
 CONF_LOWEST: Final = "lowest"
 CONF_TARGET: Final = "target"
 CONF_DAILY_WRITES: Final = "daily_writes"
+USUAL_DAILY_WRITES: Final = 18
+"""What memory that is rated for 100,000 writes lasts 15 years with."""
 CONF_CHARGING_SENSOR: Final = "charging_sensor"
 CONF_PROFILE: Final = "profile"
 CONF_OWN_SETTINGS: Final = "own_settings"

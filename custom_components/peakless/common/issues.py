@@ -29,6 +29,7 @@ class Issue(StrEnum):
     PLANNING_FAILED = "planning_failed"
     FALLBACK_PLANNER = "fallback_planner"
     ENTITY_MISSING = "entity_missing"
+    PROFILE_BLOCKED = "profile_blocked"
     NOT_OBEYING = "not_obeying"
     START_FAILED = "start_failed"
     HOLD_FAILED = "hold_failed"
