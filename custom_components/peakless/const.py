@@ -30,6 +30,8 @@ CONF_CHARGES_UNASKED: Final = "charges_unasked"
 CONF_EXPORT_UNASKED: Final = "export_unasked"
 CONF_AMOUNTS_UNASKED: Final = "amounts_unasked"
 CONF_NET_METERING_ENDED: Final = "net_metering_ended"
+CONF_OFFERED: Final = "offered"
+"""The ids of the found devices that are not offered again."""
 
 # Its options.
 CONF_METHOD: Final = "method"

@@ -66,6 +66,7 @@ class Issue(StrEnum):
     OWN_CONTRACT_MISSING = "own_contract_missing"
     LEFT_OUT_WITHOUT_LIMITS = "left_out_without_limits"
     LEFT_OUT_OF_IMPORT = "left_out_of_import"
+    DEVICE_FOUND = "device_found"
     FILE_DAMAGED = "file_damaged"
     FILE_NEWER = "file_newer"
 
@@ -74,6 +75,7 @@ LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)
 SET_ASIDE = (Issue.FILE_DAMAGED, Issue.FILE_NEWER)
 LASTING = (*LEFT_BEHIND, *SET_ASIDE)
 FIXABLE = (
+    Issue.DEVICE_FOUND,
     Issue.BATTERY_REVERSED,
     Issue.LEVEL_SCALE_UNKNOWN,
     Issue.PRICES_DOUBTED,
@@ -97,6 +99,7 @@ FIXABLE = (
     *LASTING,
 )
 WARNINGS = (
+    Issue.DEVICE_FOUND,
     Issue.NEGATIVE_POWER,
     Issue.RESERVE_WEARS,
     Issue.NOT_LEARNING,
