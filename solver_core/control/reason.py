@@ -98,6 +98,8 @@ class Why(StrEnum):
     RELIEVES = auto()
     NOT_OBEYING = auto()
     MINIMUM = auto()
+    TESTING = auto()
+    AWAITS_TEST = auto()
     NO_READING = auto()
     NO_PLAN = auto()
 
