@@ -27,6 +27,23 @@ request:
           min: 0
           max: 300
           mode: box
+    duration_minutes:
+      example: 45
+      selector:
+        number:
+          min: 5
+          max: 720
+          unit_of_measurement: min
+          mode: box
+    energy_kwh:
+      example: 0.8
+      selector:
+        number:
+          min: 0.01
+          max: 50
+          step: any
+          unit_of_measurement: kWh
+          mode: box
 
 cancel:
   fields:

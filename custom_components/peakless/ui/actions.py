@@ -1,6 +1,6 @@
 """The actions."""
 
-from datetime import time
+from datetime import time, timedelta
 from typing import Any
 
 import probatio
@@ -11,10 +11,12 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_config_entry
 from homeassistant.util import dt as dt_util
 
-from ..const import CONF_FINISH_BY, CONF_TARGET, DOMAIN
+from ..const import CONF_DURATION, CONF_FINISH_BY, CONF_TARGET, DOMAIN
 from ..devices.managed import ManagedDevice
+from ..devices.programme.keys import CONF_ENERGY
 from ..home import Home
 from ..solver_core.control import Outlook
+from ..solver_core.control.devices.base.wishes import RunSize
 from ..solver_core.model import Tier
 from ..solver_core.model.clock import next_at
 from ..storage.codec import encode
@@ -29,6 +31,8 @@ REQUEST_SCHEMA = probatio.Schema(
         **DEVICES,
         probatio.Optional(CONF_FINISH_BY): probatio.Any(cv.datetime, cv.time),
         probatio.Optional(CONF_TARGET): probatio.All(probatio.Coerce(float), probatio.Range(0, HIGHEST_TARGET)),
+        probatio.Optional(CONF_DURATION): probatio.All(probatio.Coerce(float), probatio.Range(5, 720)),
+        probatio.Optional(CONF_ENERGY): probatio.All(probatio.Coerce(float), probatio.Range(0.01, 50)),
     }
 )
 ATTR_PEAK = "peak_kw"
@@ -53,9 +57,16 @@ async def _async_request(call: ServiceCall) -> None:
         deadline = next_at(deadline, dt_util.utcnow(), zone)
     elif deadline is not None and deadline.tzinfo is None:
         deadline = deadline.replace(tzinfo=zone)
-    target = call.data.get(CONF_TARGET)
+    target, size = call.data.get(CONF_TARGET), _run_size(call)
     devices = await _async_devices(call)
-    await async_change(_home(call), {each.key: each.wishes.requested(deadline, target) for each in devices})
+    await async_change(_home(call), {each.key: each.wishes.requested(deadline, target, size) for each in devices})
+
+
+def _run_size(call: ServiceCall) -> RunSize | None:
+    minutes, kwh = call.data.get(CONF_DURATION), call.data.get(CONF_ENERGY)
+    if minutes is None and kwh is None:
+        return None
+    return RunSize(None if minutes is None else timedelta(minutes=minutes), kwh)
 
 
 async def _async_cancel(call: ServiceCall) -> None:

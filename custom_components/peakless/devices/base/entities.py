@@ -156,5 +156,5 @@ USUAL_MINUTES = detail_sensor(
     native_unit_of_measurement=UnitOfTime.MINUTES,
     suggested_display_precision=0,
     entity_category=EntityCategory.DIAGNOSTIC,
-    exists_fn=lambda driver: driver.device.has_meter,
+    exists_fn=lambda driver: driver.device.learns,
 )

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, cast
 
 from ...solver_core.control import Controlled, ControlLoop, DeviceState, Mode, RefusedError
+from ...solver_core.control.devices.base.wishes import RunSize
 from .identity import DeviceIdentity
 
 
@@ -15,12 +16,16 @@ class DeviceWishes:
     def __init__(self, identity: DeviceIdentity, controlled: Controlled[Any, Any], loop: ControlLoop) -> None:
         self._identity, self._controlled, self._loop = identity, controlled, loop
 
-    def requested(self, deadline: datetime | None = None, target: float | None = None) -> DeviceState:
+    def requested(
+        self, deadline: datetime | None = None, target: float | None = None, size: RunSize | None = None
+    ) -> DeviceState:
         """Ask for a run."""
         device, state = self._controlled.device, self._controlled.state
         with self._granting():
             if target is not None:
                 state = device.with_target(state, target)
+            if size is not None:
+                return cast(DeviceState, device.requested_with(state, deadline, size, self._loop.context()))
             return cast(DeviceState, device.requested(state, deadline, self._loop.context()))
 
     def cancelled(self) -> DeviceState:

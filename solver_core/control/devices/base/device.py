@@ -25,7 +25,7 @@ from .reading import DeviceReading
 from .setpoint import is_turned_by_hand, with_setpoint_steered
 from .state import S, Step
 from .view import Notice, Status, View
-from .wishes import Mode, Refusal, RefusedError
+from .wishes import Mode, Refusal, RefusedError, RunSize
 
 R = TypeVar("R", bound=DeviceReading)
 
@@ -261,6 +261,10 @@ class Device(ABC, Generic[S, R]):
     def requested(self, state: S, deadline: datetime | None, context: ControlContext) -> S:
         """Ask for a run."""
         raise RefusedError(Refusal.NOT_POSSIBLE)
+
+    def requested_with(self, state: S, deadline: datetime | None, size: RunSize, context: ControlContext) -> S:
+        """Ask for a run with a length or an energy of its own."""
+        raise RefusedError(Refusal.NOT_A_PROGRAMME)
 
     def cancelled(self, state: S, context: ControlContext) -> S:
         """Drop what is planned."""

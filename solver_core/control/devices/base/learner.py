@@ -59,6 +59,11 @@ class Learner(Consumer[L, DeviceReading]):
         """The most that its power sensor can truly show."""
         return min(super().highest_kw, self.most_kw)
 
+    @property
+    def learns(self) -> bool:
+        """Whether anything shows it its runs."""
+        return self.has_meter
+
     def believed(self, state: L, reading: DeviceReading) -> DeviceReading:
         """Return a reading with the power as unknown if the appliance cannot draw that much."""
         if reading.power_kw is not None and reading.power_kw > self.most_kw:
@@ -134,7 +139,7 @@ class Learner(Consumer[L, DeviceReading]):
         return LoadDemand((job,), pinned_until=since + profile.length, sleeping_kw=sleeping_kw)
 
     def _details(self, state: L) -> dict[str, float]:
-        if not self.has_meter:
+        if not self.learns:
             return {}
         history = self.history(state)
         return {

@@ -1,5 +1,7 @@
 """What people can ask of a device, and why that may be refused."""
 
+from dataclasses import dataclass
+from datetime import timedelta
 from enum import StrEnum
 
 
@@ -9,6 +11,14 @@ class Mode(StrEnum):
     AUTOMATIC = "automatic"
     RUN_NOW = "run_now"
     MANUAL = "manual"
+
+
+@dataclass(frozen=True)
+class RunSize:
+    """What a request tells of one run. None leaves it to what is known otherwise."""
+
+    length: timedelta | None = None
+    kwh: float | None = None
 
 
 class Refusal(StrEnum):
@@ -25,6 +35,9 @@ class Refusal(StrEnum):
     TARGET_TOO_HIGH = "target_too_high"
     ALREADY_FULL = "already_full"
     NO_LEVEL = "no_level"
+    NOT_A_PROGRAMME = "not_a_programme"
+    ENERGY_TOO_HIGH = "energy_too_high"
+    NO_REMOTE_START = "no_remote_start"
 
 
 class RefusedError(ValueError):

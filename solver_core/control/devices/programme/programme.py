@@ -19,7 +19,7 @@ from ..base.outcome import ActionOutcome
 from ..base.reading import DeviceReading
 from ..base.state import Step
 from ..base.view import DEADLINE_NOTICES, Notice, Status, View
-from ..base.wishes import Mode
+from ..base.wishes import Mode, Refusal, RefusedError, RunSize
 from . import hold, phases, readings, wishes
 from .settings import ProgrammeSettings
 from .state import ASKED, UNDER_WAY, ProgrammeState
@@ -92,7 +92,7 @@ class Programme(ProgrammeSettings):
             start, length = run.started_at, self._expected(state, run.started_at, now).length
         else:
             start = max(now, state.booking.span.start) if state.booking else now
-            length = self.history(state).usual.length
+            length = self.coming_run(state).length
         deadline = run.deadline if state.phase in (*ASKED, Status.RUNNING) else None
         under_way = state.phase in UNDER_WAY
         return View(
@@ -140,20 +140,21 @@ class Programme(ProgrammeSettings):
 
     def situation(self, state: ProgrammeState) -> object:
         """Re-plan for each request, hold, start and end."""
-        return state.phase, state.mode, state.run.deadline, state.run.held
+        run = state.run
+        return state.phase, state.mode, run.deadline, run.held, run.known_length, run.kwh
 
     def demand(self, state: ProgrammeState, horizon: Horizon, context: ControlContext) -> LoadDemand:
         """Ask for a start, or pin the rest of a programme that has begun."""
         history = self.history(state)
-        profile_kw = history.usual.by_slot
         if state.phase is Status.WAITING:
-            minutes, deadline = history.usual.length / MINUTE, state.run.deadline
-            if deadline is not None and history.runs:
+            profile = self.coming_run(state)
+            profile_kw, minutes, deadline = profile.by_slot, profile.length / MINUTE, state.run.deadline
+            if deadline is not None and history.runs and state.run.known_length is None:
                 # The usual programme is placed, but so early that the longest would end in time too.
                 deadline = min(deadline, slot_start(deadline - history.allowed) + len(profile_kw) * SLOT)
             job = Uninterruptible(name=self.name, profile_kw=profile_kw, run_minutes=minutes, deadline=deadline)
             return LoadDemand((job,), deadline=state.run.deadline)
-        sleeping_kw = expected_load(state.starts, profile_kw, horizon, context.zone)
+        sleeping_kw = expected_load(state.starts, history.usual.by_slot, horizon, context.zone)
         if state.phase in UNDER_WAY:
             demand = self._under_way(state, state.run.started_at or horizon.now, horizon, sleeping_kw)
         else:
@@ -171,6 +172,17 @@ class Programme(ProgrammeSettings):
     def requested(self, state: ProgrammeState, deadline: datetime | None, context: ControlContext) -> ProgrammeState:
         """Ask for a run that ends by a deadline; by default the next finish-by time."""
         return wishes.requested(self, state, deadline, context)
+
+    def requested_with(
+        self, state: ProgrammeState, deadline: datetime | None, size: RunSize, context: ControlContext
+    ) -> ProgrammeState:
+        """Ask for a run with a length or an energy of its own. What is not given stays as it was for this run."""
+        state = self.requested(state, deadline, context)
+        state = state.with_run(length=size.length or state.run.length, kwh=size.kwh or state.run.kwh)
+        profile = self.coming_run(state)
+        if profile.kwh > self.most_kw * (profile.length / HOUR):
+            raise RefusedError(Refusal.ENERGY_TOO_HIGH)
+        return state
 
     def cancelled(self, state: ProgrammeState, context: ControlContext) -> ProgrammeState:
         """Drop a request."""
@@ -202,8 +214,13 @@ class Programme(ProgrammeSettings):
         return DEADLINE_NOTICES
 
     def assumed_kw(self, state: ProgrammeState, reading: DeviceReading, now: datetime) -> float:
-        """Take the typed mean power while it runs."""
-        return self.power_kw if state.phase is Status.RUNNING else 0.0
+        """Take the mean power that was typed, or told of this run, while it runs."""
+        if state.phase is not Status.RUNNING:
+            return 0.0
+        if state.run.known_length is None and state.run.kwh is None:
+            return self.power_kw
+        profile = self.coming_run(state)
+        return profile.kwh / (profile.length / HOUR)
 
     def accounted(
         self, state: ProgrammeState, reading: DeviceReading, grid_kw: float | None, now: datetime
@@ -240,11 +257,15 @@ class Programme(ProgrammeSettings):
         may_act = not context.observe_only and state.mode is not Mode.MANUAL
         state = replace(state, in_charge=may_act and context.can_plan)
         state = readings.observed(self, state, reading, context, drawing=self._drawing(reading, now))
-        if state.phase is Status.WAITING and state.finish_by != self.finish_by:
-            state = state.with_run(deadline=next_at(self.finish_by, now, context.zone))
-            state = replace(state, finish_by=self.finish_by, schedule=None)
-        step = phases.advanced(self, state, reading, context, was_away=was_away)
+        step = phases.advanced(self, self._with_finish_by(state, context), reading, context, was_away=was_away)
         return replace(step, switch=self._wanted_position(step.state, reading, now, may_act=may_act))
+
+    def _with_finish_by(self, state: ProgrammeState, context: ControlContext) -> ProgrammeState:
+        """Move the deadline of a request when its owner changes the finish-by time."""
+        if state.phase is not Status.WAITING or state.finish_by == self.finish_by:
+            return state
+        state = state.with_run(deadline=next_at(self.finish_by, context.now, context.zone))
+        return replace(state, finish_by=self.finish_by, schedule=None)
 
     def _wanted_position(
         self, state: ProgrammeState, reading: DeviceReading, now: datetime, *, may_act: bool

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from typing import ClassVar
 
+from ....forecasting.profiles import Profile
 from ....model import MINUTE
 from ..base.learner import Learner
 from ..base.view import Status
+from .sizing import sized
 from .state import ProgrammeState
 
 START_WITHIN = 10 * MINUTE
@@ -36,6 +38,21 @@ class ProgrammeSettings(Learner[ProgrammeState]):
     def longest_rest(self) -> timedelta:
         """For how long after its last draw a programme that seems done may still go on."""
         return max(LONGEST_REST, 2 * self.longest_pause)
+
+    def coming_run(self, state: ProgrammeState) -> Profile:
+        """Return the profile of the present run: the usual one, with the length and the energy that were told of it."""
+        return sized(self.history(state), state.run.known_length, state.run.kwh, self.most_kw)
+
+    def latest_end(self, state: ProgrammeState, since: datetime) -> datetime:
+        """Return by when a run has surely ended, for when no sensor tells."""
+        if (length := state.run.known_length) is not None:
+            return since + length
+        return super().latest_end(state, since)
+
+    def _expected(self, state: ProgrammeState, since: datetime, now: datetime) -> Profile:
+        if state.run.known_length is None and state.run.kwh is None:
+            return super()._expected(state, since, now)
+        return self.coming_run(state)
 
     def may_hold(self, state: ProgrammeState) -> bool:
         """Tell whether we are allowed to cut its power at a start."""

@@ -5,8 +5,9 @@ idle -> waiting -> starting -> running -> done
 `-> did not start
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from typing import Any, Self
 
 from ....forecasting.profiles import Profile
@@ -16,6 +17,7 @@ from ...scheduling.schedule import Booking
 from ..base.learner import LearnerState
 from ..base.view import Status
 from ..base.wishes import Mode
+from .permission import Permission
 from .start import StartAction
 
 ASKED = (Status.WAITING, Status.STARTING)
@@ -45,6 +47,28 @@ class ProgrammeRun:
     action: StartAction = field(default_factory=StartAction)
     started_at: datetime | None = None
     ended_at: datetime | None = None
+    length: timedelta | None = None
+    kwh: float | None = None
+    """The length and the energy that came with its request."""
+
+    # Only for a connected appliance
+    programme: str | None = None
+    shown_length: timedelta | None = None
+    """The length of the selected programme."""
+    shown_end: datetime | None = None
+    """When the machine says that it will be done."""
+    paused_for: timedelta = timedelta()
+    is_seen_whole: bool = False
+    """Whether its start was seen and it has not paused, so that its length can be learned."""
+    blocked_since: datetime | None = None
+    """Since when it has been due, while the machine cannot be started."""
+    dropped: Why | None = None
+    """Why the last request or run came to nothing."""
+
+    @property
+    def known_length(self) -> timedelta | None:
+        """The length of this very run, if anyone has told it. Its owner's word goes first."""
+        return self.length or self.shown_length
 
 
 @dataclass(frozen=True)
@@ -79,6 +103,12 @@ class ProgrammeState(LearnerState):
     plug_id: str | None = None
     sensor_id: str | None = None
     """Which plug and which sensor all this was seen on. Empty if it had none, and None if that was not noted."""
+
+    # Only for a connected appliance
+    permission: Permission = field(default_factory=Permission)
+    is_in_sight: bool = False
+    lengths: Mapping[str, timedelta] = field(default_factory=dict)
+    """How long each programme took when it last ran, by its name."""
 
     @property
     def booking(self) -> Booking | None:
