@@ -29,7 +29,7 @@ async def async_get_triggers(hass: HomeAssistant, device_id: str) -> list[dict[s
         return []
     return [
         {CONF_PLATFORM: "device", CONF_DOMAIN: DOMAIN, CONF_DEVICE_ID: device_id, CONF_TYPE: notice.value}
-        for notice in _notices_of(entry, entry.subentries[device.config_subentry_id])
+        for notice in _notices_of(hass, entry, entry.subentries[device.config_subentry_id])
     ]
 
 
@@ -47,9 +47,10 @@ async def async_attach_trigger(
     return await event_trigger.async_attach_trigger(hass, event, action, trigger_info, platform_type="device")
 
 
-def _notices_of(entry: ConfigEntry, subentry: ConfigSubentry) -> tuple[Notice, ...]:
+XX: ConfigEntry, subentry: ConfigSubentry) -> tuple[Notice, ...]:
     if subentry.subentry_type == const.COMMUNITY:
         return ()
     driver = DEVICE_KINDS[subentry.subentry_type].driver
-    device: Device[Any, Any] = driver.device_of(entry, subentry.title, subentry.data)
+    settings = {**driver.supplied_for(hass, subentry.data), **subentry.data}
+    device: Device[Any, Any] = driver.device_of(entry, subentry.title, settings)
     return device.notices

@@ -1,4 +1,4 @@
-"""Inverters for the battery presets.
+"""Inverters for the profiles.
 
 Fronius, SolarEdge, Victron and GoodWe are Home Assistant's own integrations and their libraries, over a faked
 transport, and what they are set to is read from the registers or topics. Teslemetry's dispatch is newer than the

@@ -1,4 +1,4 @@
-"""A preset's `auto` restores what the owner had when Peakless last took the inverter out of it."""
+"""A profile's `auto` restores what the owner had when Peakless last took the inverter out of it."""
 
 from contextlib import ExitStack
 
@@ -6,7 +6,7 @@ import pytest
 from homeassistant.setup import async_setup_component
 
 from .inverters import GoodWe
-from .test_device_forms import filled_in
+from .profiled import add_by_profile
 
 RESERVE_REGISTER = 45356
 
@@ -17,11 +17,9 @@ async def test_a_setting_that_was_changed_in_the_inverters_app_comes_back(aiocli
     await house.set_up()
     await async_setup_component(house.hass, "homeassistant", {})
     with ExitStack() as patches:
-        inverter, flows = GoodWe(house.hass, patches, aioclient_mock), house.hass.config_entries.subentries
+        inverter = GoodWe(house.hass, patches, aioclient_mock)
         await house.do(inverter.start())
-        step = await flows.async_init((house.entry.entry_id, "battery"), context={"source": "user"})
-        step = await flows.async_configure(step["flow_id"], {"device_id": inverter.devices[inverter.main]})
-        await flows.async_configure(step["flow_id"], filled_in(step["data_schema"]))
+        await add_by_profile(house, "battery")
         await house.wait(seconds=10)
 
         inverter.registers[RESERVE_REGISTER] = 30

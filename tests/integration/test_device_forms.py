@@ -11,6 +11,7 @@ from peakless.demo.premises import CHARGER, EXPORT_LIMIT, METER, MODES
 
 from .house import at
 from .inverters import SolarEdge
+from .profiled import add_by_profile
 
 ONLY_AUTO = dict.fromkeys(MODES[1:])
 WRONG = [{"nonsense": 1}]
@@ -121,20 +122,16 @@ async def test_reconfiguring_without_touching_anything_changes_nothing(house, si
     assert (step["reason"], subentry.data) == ("reconfigure_successful", before)
 
 
-async def test_a_preset_fills_in_a_battery_that_the_real_integration_then_obeys(aioclient_mock, house):
+async def test_the_real_integration_obeys_a_battery_with_a_profile(aioclient_mock, house):
     house.jump(at("02:30", 1))
     house.publish(lambda start: 0.10 if start.hour == 2 else 0.30)
     await house.set_up()
     await house.set_options(base_load_kw=2)
     await async_setup_component(house.hass, "homeassistant", {})
     with ExitStack() as patches:
-        inverter, flows = SolarEdge(house.hass, patches, aioclient_mock), house.hass.config_entries.subentries
+        inverter = SolarEdge(house.hass, patches, aioclient_mock)
         await house.do(inverter.start())
-        step = await flows.async_init((house.entry.entry_id, "battery"), context={"source": "user"})
-        step = await flows.async_configure(step["flow_id"], {"device_id": "toaster"})
-        assert step["errors"] == {"device_id": "preset_unknown"}
-        step = await flows.async_configure(step["flow_id"], {"device_id": inverter.devices[inverter.main]})
-        await flows.async_configure(step["flow_id"], filled_in(step["data_schema"]))
+        await add_by_profile(house, "battery")
         await house.wait(minutes=1)
         assert (inverter.settings()["command"], inverter.settings()["in"]) == (3, 3000)
         await house.let_go("Battery", "removed")

@@ -36,7 +36,9 @@ class Metering:
     power: str | None = None
     sign: int = 1
     export: str | None = None
-    """A second sensor of power, with which the first shows only import."""
+    """A second sensor of power, with which the first shows only what flows towards the home."""
+    added: str | None = None
+    """A second sensor of power, which shows what the first lacks."""
     inward: tuple[str, ...] = ()
     outward: tuple[str, ...] = ()
     """Counters of energy, which add up."""
@@ -46,7 +48,7 @@ class Metering:
     @property
     def statistic_ids(self) -> set[str]:
         """The ids of all its sensors and counters."""
-        return {name for name in (self.power, self.export, *self.inward, *self.outward) if name}
+        return {name for name in (self.power, self.export, self.added, *self.inward, *self.outward) if name}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,14 +201,17 @@ class Balance:
         return first_known(np.abs(trace), self._night) if kind == SOLAR else trace
 
     def _recorded(self, metering: Metering) -> Trace:
-        trace = metering.sign * self.recorded.trace(metering.power, self.window)
+        trace = self.recorded.trace(metering.power, self.window)
+        if metering.export:
+            trace = np.abs(trace) - np.abs(self.recorded.trace(metering.export, self.window))
+        if metering.added:
+            trace = trace + self.recorded.trace(metering.added, self.window)
+        trace = metering.sign * trace
         directions = [
             sign * self.recorded.trace(name, self.window)
             for names, sign in ((metering.inward, 1), (metering.outward, -1))
             for name in names
         ]
-        if metering.export:
-            trace = np.abs(trace) - np.abs(self.recorded.trace(metering.export, self.window))
         return first_known(trace, self._sum(directions)) if directions else trace
 
     def _journalled(self, metering: Metering) -> Trace:

@@ -135,7 +135,7 @@ class History:
             highest_kw=self._possible_kw,
             key=GRID,
             power=options[const.CONF_METER],
-            sign=-1 if options[const.CONF_METER_INVERTED] else 1,
+            sign=-1 if options[const.CONF_METER_INVERTED] and const.CONF_EXPORT_METER not in options else 1,
             export=options.get(const.CONF_EXPORT_METER),
             is_reported=True,
         )
@@ -179,7 +179,7 @@ class History:
 
 
 def _without_power(metering: Metering) -> Metering:
-    return replace(metering, power=None, export=None, is_reported=True)
+    return replace(metering, power=None, export=None, added=None, is_reported=True)
 
 
 def _restored(found: LoadReport, fresh: Journal) -> Journal:

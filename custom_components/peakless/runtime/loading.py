@@ -34,6 +34,7 @@ from ..storage.files import COMMUNITY, HOME, StoredFile, StoredHome
 from ..storage.home_store import HomeStore
 from ..tracking.entity_ids import EntityIdTracker, async_rename_settings
 from ..tracking.missing import MissingEntities
+from ..tracking.profiles import ProfileWatcher
 from .running import async_connect
 from .stored_home import HomeSnapshot, read_home
 
@@ -49,6 +50,7 @@ async def async_load_home(hass: HomeAssistant, entry: PeaklessConfigEntry) -> Ho
         home = _build_home(hass, entry, HomeStore(file), sun, stored, found)
     async_connect(home)
     home.entity_ids.async_start()
+    await ProfileWatcher(hass, entry, home.devices).async_start()
     home.releases.async_take_back_setpoints()
     await home.prices.async_load(renames)
     await sun.async_load(renames)

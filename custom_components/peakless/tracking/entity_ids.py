@@ -65,7 +65,8 @@ class EntityIdTracker:
     def _named(self) -> set[str]:
         entry = self._entry
         settings = [entry.data, entry.options, *(subentry.data for subentry in entry.subentries.values())]
-        return set(ids_in([*settings, self._releases.pending]))
+        supplied = [device.driver.supplied for device in self._devices.values()]
+        return set(ids_in([*settings, *supplied, self._releases.pending]))
 
     @callback
     def _async_follow(self, event: Event[er.EventEntityRegistryUpdatedData]) -> None:

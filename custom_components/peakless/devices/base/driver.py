@@ -6,17 +6,18 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from math import inf
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_NAME
-from homeassistant.core import callback
+from homeassistant.core import HomeAssistant, callback
 
 from ... import const
 from ...common.hardware import Command, async_command, async_switch, read
 from ...common.issues import Issue
 from ...common.settings import options_of
 from ...history.balance import Metering
+from ...profiles import Binding, bind
 from ...solver_core.control import Controlled, Device, DeviceReading, DeviceState, OnRelease, Phase, Role, Step
 from ...solver_core.control.devices.base.reading import LEAST_DRAW_KW
 from ...storage.files import Handback
@@ -31,9 +32,14 @@ type AnyDriver = Driver[Any, Any]
 class Driver[D: Device[Any, Any], S: DeviceState](ABC):
     """One device's hardware. All decisions are its `device`'s."""
 
+    profile_part: ClassVar[str] = ""
+    """The part of a brand's profile that describes this kind, if there are profiles for it."""
+
     def __init__(self, host: DriverHost, identity: DeviceIdentity) -> None:
         self.hass, self.host, self.identity, self.key = host.hass, host, identity, identity.key
-        self.data: Mapping[str, Any] = identity.subentry.data
+        self.supplied = self.supplied_for(self.hass, identity.subentry.data)
+        """The settings that its profile gave at this load. Those that its owner has stored go before them."""
+        self.data: Mapping[str, Any] = {**self.supplied, **identity.subentry.data}
         """The settings that it works with. The subentry has new ones before the reload that they cause."""
         device = self.device_of(host.entry, identity.name, self.data)
         self.controlled: Controlled[S, Any] = Controlled(device, device.initial(), device.reading_type())
@@ -73,6 +79,22 @@ class Driver[D: Device[Any, Any], S: DeviceState](ABC):
     @abstractmethod
     def build(cls, data: Mapping[str, Any], options: Mapping[str, Any]) -> D:
         """Make the device from its settings and the home's options. `common_settings` gives those that all have."""
+
+    @classmethod
+    def from_profile(cls, binding: Binding) -> dict[str, Any]:
+        """Return the settings that a profile supplies. A kind with a `profile_part` adds its actions."""
+        return dict(binding.sensors())
+
+    @classmethod
+    def binding_for(cls, hass: HomeAssistant, stored: Mapping[str, Any]) -> Binding | None:
+        """Return the profile that some stored settings refer to, applied to their device."""
+        return bind(hass, cls.profile_part, stored)
+
+    @classmethod
+    def supplied_for(cls, hass: HomeAssistant, stored: Mapping[str, Any]) -> dict[str, Any]:
+        """Return what their profile adds to some stored settings now. Without one, that is nothing."""
+        binding = cls.binding_for(hass, stored)
+        return cls.from_profile(binding) if binding else {}
 
     @classmethod
     def device_of(cls, entry: ConfigEntry, name: str, data: Mapping[str, Any]) -> D:

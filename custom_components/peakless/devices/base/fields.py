@@ -12,7 +12,8 @@ from .level import LevelScale
 from .plug_sensor import CONF_FIND_SENSOR
 
 NAME = probatio.Required(CONF_NAME)
-DAILY_WRITES: Fields = {probatio.Required(const.CONF_DAILY_WRITES, default=18): number(2, 10_000, "", 1)}
+WRITES = number(2, 10_000, "", 1)
+DAILY_WRITES: Fields = {probatio.Required(const.CONF_DAILY_WRITES, default=const.USUAL_DAILY_WRITES): WRITES}
 PHASES = choice(const.CONF_PHASE, [phase.value for phase in Phase], selector.SelectSelectorMode.DROPDOWN)
 PHASE: Fields = {probatio.Required(const.CONF_PHASE, default=Phase.UNKNOWN.value): PHASES}
 FIND_SENSOR: Fields = {probatio.Optional(CONF_FIND_SENSOR): FLAG}

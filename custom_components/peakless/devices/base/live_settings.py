@@ -31,7 +31,7 @@ class LiveSettings:
     def async_set(self, key: str, value: object, *, is_typed: bool = False) -> None:
         """Change a setting. One that is typed is held back until it has settled."""
         data = {**self._subentry.data, key: value}
-        if reason := self._driver.objection(data):
+        if reason := self._driver.objection({**self._driver.supplied, **data}):
             raise self._driver.identity.refusal(reason)
         if is_typed and value != self[key]:
             self.settling.async_hold_setting(key)
@@ -41,7 +41,7 @@ class LiveSettings:
     def async_put_into_force(self) -> None:
         """Take the stored settings, but for those that are still being typed."""
         driver = self._driver
-        data = self.settling.in_force(self._subentry.data, driver.data)
+        data = self.settling.in_force({**driver.supplied, **self._subentry.data}, driver.data)
         if data == driver.data:
             return
         driver.configure(data)

@@ -14,6 +14,7 @@ from homeassistant.helpers.template import Template
 from ... import const
 from ...common.issues import Issue
 from ...history.balance import Metering
+from ...profiles import Binding
 from ...solver_core.control import ActionOutcome, Step
 from ...solver_core.control.devices.battery import BatteryReading, BatteryState, HomeBattery
 from ...solver_core.control.devices.battery.inverter_link import Order
@@ -22,7 +23,9 @@ from ...storage.files import Handback
 from ..base.actions import async_run_actions
 from ..base.driver import Driver, common_settings
 from ..base.level import is_scale_known, read_level
+from ..base.own_settings import async_read_own_settings
 from ..base.rated import async_report_rating, source_number
+from ..base.two_sensors import with_second_sensor
 from .keys import (
     CONF_DISCHARGE_POWER,
     CONF_EXPIRY,
@@ -38,7 +41,7 @@ from .keys import (
     CONF_TARGET_AT,
     CONF_WEAR,
 )
-from .own_settings import async_read_own_settings
+from .profile import supplied_settings
 
 DURATION_WITHOUT_EXPIRY = timedelta(hours=1)
 
@@ -46,6 +49,7 @@ DURATION_WITHOUT_EXPIRY = timedelta(hours=1)
 class BatteryDriver(Driver[HomeBattery, BatteryState]):
     """Runs the actions of the mode that the battery should be in."""
 
+    profile_part = "battery"
     _is_sending = False
     _cut_off: asyncio.Timeout | None = None
     """The time-out around the actions that are running. Setting it to now cuts them short."""
@@ -58,7 +62,7 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
             discharge_kw=data.get(CONF_DISCHARGE_POWER, data[const.CONF_POWER]),
             capacity_kwh=data[const.CONF_CAPACITY],
             modes=tuple(mode for mode in BatteryMode if mode is BatteryMode.AUTO or data.get(mode)),
-            sets_power=data[CONF_SETS_POWER],
+            sets_power=data.get(CONF_SETS_POWER, False),
             round_trip=data[CONF_ROUND_TRIP] / 100,
             wear_per_kwh=data[CONF_WEAR],
             lowest=data[const.CONF_LOWEST],
@@ -68,13 +72,18 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
             grid_charging=data[CONF_GRID_CHARGING],
             selling=data[CONF_SELLING],
             spares_cars=data[CONF_SPARE_CARS],
-            daily_writes=int(data[const.CONF_DAILY_WRITES]),
-            expiry=timedelta(minutes=data[CONF_EXPIRY]),
-            renewal_is_stored=data[CONF_RENEWAL_IS_STORED],
-            level_source=source_number(data[const.CONF_LEVEL_SENSOR], data.get(const.CONF_LEVEL_SCALE)),
-            power_source=source_number(data[const.CONF_POWER_SENSOR], data[CONF_POWER_IS_CHARGE]),
+            daily_writes=int(data.get(const.CONF_DAILY_WRITES, const.USUAL_DAILY_WRITES)),
+            expiry=timedelta(minutes=data.get(CONF_EXPIRY, 0)),
+            renewal_is_stored=data.get(CONF_RENEWAL_IS_STORED, False),
+            level_source=source_number(data.get(const.CONF_LEVEL_SENSOR), data.get(const.CONF_LEVEL_SCALE)),
+            power_source=source_number(data.get(const.CONF_POWER_SENSOR), data.get(CONF_POWER_IS_CHARGE)),
             **common_settings(data),
         )
+
+    @classmethod
+    @override
+    def from_profile(cls, binding: Binding) -> dict[str, Any]:
+        return supplied_settings(binding)
 
     @classmethod
     @override
@@ -92,6 +101,8 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
     @override
     def read(self) -> BatteryReading:
         shown = self._read_plug()
+        if charging_sensor := self.data.get(const.CONF_CHARGING_SENSOR):
+            shown = with_second_sensor(self.hass, shown, charging_sensor, sign=-1)
         return BatteryReading(
             power_kw=None if shown.power_kw is None else self._sign * shown.power_kw,
             power_at=shown.power_at,
@@ -103,12 +114,12 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
 
     @override
     def metering(self, highest_kw: float) -> Metering:
-        return replace(super().metering(highest_kw), sign=self._sign)
+        return replace(super().metering(highest_kw), sign=self._sign, export=self.data.get(const.CONF_CHARGING_SENSOR))
 
     @property
     def _sign(self) -> int:
         """What turns its sensor's power into one that is positive for discharge."""
-        return -1 if self.data[CONF_POWER_IS_CHARGE] else 1
+        return -1 if self.data.get(CONF_POWER_IS_CHARGE) else 1
 
     @override
     def configure(self, data: Mapping[str, Any]) -> None:
@@ -140,7 +151,7 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
     @callback
     def _async_report_sensors(self, state: BatteryState) -> None:
         async_report_rating(self, state.rating)
-        power_sensor, level_sensor = self.data[const.CONF_POWER_SENSOR], self.data[const.CONF_LEVEL_SENSOR]
+        power_sensor, level_sensor = self.power_sensor or "", self.data.get(const.CONF_LEVEL_SENSOR, "")
         self.identity.async_set_issue(Issue.BATTERY_REVERSED, active=state.sign.is_reversed, entity=power_sensor)
         is_unclear = state.gauge.may_be_fraction and state.gauge.at(self.host.loop.clock.now()) is None
         self.identity.async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=is_unclear, entity=level_sensor)

@@ -6,18 +6,18 @@ from datetime import datetime
 from math import inf
 from typing import Any, override
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, UnitOfPower
-from homeassistant.core import State, callback
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
-from homeassistant.util.unit_conversion import PowerConverter
 
 from ... import const
 from ...common.darkness import is_dark
 from ...common.hardware import Command, switching
 from ...common.issues import Issue
-from ...history.balance import curtailed_key, foretold_key
+from ...history.balance import Metering, curtailed_key, foretold_key
 from ...history.energy_dashboard import async_forecast_entries
+from ...profiles import Binding
 from ...solver_core.control import ActionOutcome, Step
 from ...solver_core.control.devices.solar import SolarInverter, SolarReading, SolarState
 from ...solver_core.control.devices.solar.checks import believed_forecast, foretells_night
@@ -26,7 +26,9 @@ from ...storage.files import Handback
 from ..base import setpoints
 from ..base.actions import async_run_actions
 from ..base.driver import Driver, common_settings
+from ..base.own_settings import async_read_own_settings
 from ..base.rated import async_report_rating, source_number
+from ..base.two_sensors import with_second_sensor
 from .keys import (
     CONF_BATTERY,
     CONF_FORECAST_ENTRIES,
@@ -38,23 +40,17 @@ from .keys import (
     CONF_SWITCH_OFF_CURTAILS,
     CONF_USUAL_LIMIT,
 )
+from .profile import per_kw, supplied_settings
 
 EXPORT, PRODUCTION = "export", "production"
 ROUNDING = 0.02
 """An inverter may show a limit that is off by this share of its rating."""
 
 
-def per_kw(limit: State | None, rated_kw: float) -> float | None:
-    """Return how many of a number entity's units one kW is; None if it is neither a power nor a percentage."""
-    unit = limit.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if limit else None
-    if unit in PowerConverter.VALID_UNITS:
-        return PowerConverter.convert(1, UnitOfPower.KILO_WATT, unit)
-    return 100 / rated_kw if unit == PERCENTAGE else None
-
-
 class SolarDriver(Driver[SolarInverter, SolarState]):
     """Reads the forecast, and curtails through a number, a switch or actions."""
 
+    profile_part = "solar"
     foretold_key = ""
     """The journal's name for the uncorrected forecast of its present sources."""
 
@@ -64,16 +60,26 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
         common = common_settings(data)
         if data.get(CONF_LIMIT_ACTION):
             common["has_setpoint"] = True
+        limits_production = data.get(CONF_LIMITS) == PRODUCTION
+        can_follow_home = const.CONF_METER in options and common["has_meter"]
+        if const.CONF_PROFILE in data and limits_production and not can_follow_home:
+            # The form refuses that for controls that the owner has chosen.
+            common["has_setpoint"] = False
         return SolarInverter(
             power_kw=data[const.CONF_POWER],
             battery=data.get(CONF_BATTERY),
             usual_kw=data.get(CONF_USUAL_LIMIT),
-            limits_production=data[CONF_LIMITS] == PRODUCTION,
+            limits_production=limits_production,
             daily_writes=int(data[const.CONF_DAILY_WRITES]),
             export_limit_kw=options.get(const.CONF_EXPORT_LIMIT),
             power_source=source_number(data.get(const.CONF_POWER_SENSOR), data[const.CONF_POWER]),
             **common,
         )
+
+    @classmethod
+    @override
+    def from_profile(cls, binding: Binding) -> dict[str, Any]:
+        return supplied_settings(binding)
 
     @override
     async def async_before_plan(self) -> None:
@@ -117,9 +123,17 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
     @override
     def read(self) -> SolarReading:
         shown = self._read_plug()
+        if charging_sensor := self.data.get(const.CONF_CHARGING_SENSOR):
+            shown = with_second_sensor(self.hass, shown, charging_sensor, sign=1)
+            # The two are measured apart, so that at night they leave a little of either sign.
+            shown = replace(shown, power_kw=shown.power_kw and max(shown.power_kw, 0.0))
         if shown.switch is not None:
             shown = replace(shown, switch=self._position(shown.switch))
         return SolarReading(**vars(shown), limit_kw=self._shown_limit_kw())
+
+    @override
+    def metering(self, highest_kw: float) -> Metering:
+        return replace(super().metering(highest_kw), added=self.data.get(const.CONF_CHARGING_SENSOR))
 
     @override
     def journal_entries(self, now: datetime) -> dict[str, float | None]:
@@ -159,7 +173,7 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
             if self.state.own_setpoint is None or not self.data.get(CONF_RELEASE_ACTION):
                 return None
             actions = list(self.data[CONF_RELEASE_ACTION])
-        return Handback(name=self.identity.name, actions=actions, variables={})
+        return Handback(name=self.identity.name, actions=actions, variables=self._variables(self.device.power_kw))
 
     @override
     def handed_back(self, *, is_checked: bool = False) -> SolarState:
@@ -175,8 +189,10 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
             return
         is_release = self.state.limit_kw is None or setpoint == self.state.own_setpoint
         actions = self.data[CONF_RELEASE_ACTION if is_release else CONF_LIMIT_ACTION]
-        what, variables = f"Curtailing {self.identity.name}", {"limit_w": round(setpoint * 1000)}
-        outcome = await async_run_actions(self.hass, what, actions, variables, is_last_try=is_release)
+        if not is_release:
+            await self._async_note_own_settings()
+        what = f"Curtailing {self.identity.name}"
+        outcome = await async_run_actions(self.hass, what, actions, self._variables(setpoint), is_last_try=is_release)
         if outcome is ActionOutcome.SENT:
             self.state = replace(self.state, acknowledged_kw=None if is_release else setpoint)
         elif outcome is not ActionOutcome.AWAY and not is_release:
@@ -184,13 +200,28 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
         self.host.store.async_save_soon()
         self.host.loop.step(self.key)
 
+    async def _async_note_own_settings(self) -> None:
+        """Store what the release will have to restore, unless a limit of ours may be in force already."""
+        state = self.state
+        if state.acknowledged_kw is not None or state.half_done_kw is not None or state.is_lost:
+            return
+        if shown := await async_read_own_settings(self.hass, self.data[CONF_RELEASE_ACTION]):
+            self.state = replace(self.state, own_settings={**state.own_settings, **shown})
+            await self.host.store.async_save()
+
+    def _variables(self, limit_kw: float) -> dict[str, Any]:
+        """Return the variables with which its actions are run."""
+        rated_w = round(self.device.power_kw * 1000)
+        return {"limit_w": round(limit_kw * 1000), "rated_w": rated_w, "own": dict(self.state.own_settings)}
+
     @override
     def _position(self, on: bool) -> bool:
-        if self.data[CONF_SWITCH_OFF_CURTAILS]:
+        if self.data.get(CONF_SWITCH_OFF_CURTAILS):
             return not on
         return on
 
     def _scale(self) -> float:
         """Return the number entity's units per kW. While it is unavailable, they are those from when it was chosen."""
         limit = self.hass.states.get(self.data[const.CONF_SETPOINT])
-        return per_kw(limit, self.device.power_kw) or float(self.data[CONF_PER_KW])
+        unit = limit.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if limit else None
+        return per_kw(unit, self.device.power_kw) or float(self.data[CONF_PER_KW])

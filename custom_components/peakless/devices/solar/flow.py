@@ -5,6 +5,7 @@ from typing import Any, override
 
 import probatio
 from homeassistant.config_entries import SOURCE_RECONFIGURE
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.helpers import selector
 
 from ... import const
@@ -20,9 +21,10 @@ from ..base.fields import DAILY_WRITES, NAME
 from ..base.flow import DeviceFlow
 from ..base.setpoints import NUMBER_DOMAINS
 from .dashboard import async_solar_values
-from .driver import EXPORT, PRODUCTION, per_kw
+from .driver import EXPORT, PRODUCTION
 from .keys import (
     CONF_BATTERY,
+    CONF_CURTAILS,
     CONF_FORECAST_ENTRIES,
     CONF_FORECAST_SENSORS,
     CONF_LIMIT_ACTION,
@@ -32,6 +34,7 @@ from .keys import (
     CONF_SWITCH_OFF_CURTAILS,
     CONF_USUAL_LIMIT,
 )
+from .profile import per_kw
 
 
 def _one_of(key: str, labels: dict[str, str], *, multiple: bool) -> Fields:
@@ -70,16 +73,21 @@ class SolarFlow(DeviceFlow):
                 ),
                 **_one_of(CONF_BATTERY, batteries, multiple=False),
             },
-            curtailment={
-                probatio.Optional(const.CONF_SETPOINT): entity(NUMBER_DOMAINS),
-                probatio.Optional(const.CONF_SWITCH): SWITCH,
-                probatio.Required(CONF_SWITCH_OFF_CURTAILS, default=False): FLAG,
-                probatio.Optional(CONF_LIMIT_ACTION): selector.ActionSelector(),
-                probatio.Optional(CONF_RELEASE_ACTION): selector.ActionSelector(),
-                probatio.Required(CONF_LIMITS, default=EXPORT): choice(CONF_LIMITS, [EXPORT, PRODUCTION]),
-                **DAILY_WRITES,
-            },
+            curtailment=self._curtailment(),
         )
+
+    def _curtailment(self) -> Fields:
+        if const.CONF_PROFILE in self.stored:
+            return {probatio.Required(CONF_CURTAILS, default=True): FLAG, **DAILY_WRITES}
+        return {
+            probatio.Optional(const.CONF_SETPOINT): entity(NUMBER_DOMAINS),
+            probatio.Optional(const.CONF_SWITCH): SWITCH,
+            probatio.Required(CONF_SWITCH_OFF_CURTAILS, default=False): FLAG,
+            probatio.Optional(CONF_LIMIT_ACTION): selector.ActionSelector(),
+            probatio.Optional(CONF_RELEASE_ACTION): selector.ActionSelector(),
+            probatio.Required(CONF_LIMITS, default=EXPORT): choice(CONF_LIMITS, [EXPORT, PRODUCTION]),
+            **DAILY_WRITES,
+        }
 
     @override
     async def _async_suggested(self) -> dict[str, Any]:
@@ -106,6 +114,8 @@ class SolarFlow(DeviceFlow):
         return {"base": "forecast_taken"} if set(sources) & await self._async_taken() else {}
 
     async def _async_control_errors(self, values: dict[str, Any]) -> dict[str, str]:
+        if const.CONF_PROFILE in values:
+            return {}
         limit_action, release_action = values.get(CONF_LIMIT_ACTION), values.get(CONF_RELEASE_ACTION)
         number = values.get(const.CONF_SETPOINT)
         controls = [each for each in (number, values.get(const.CONF_SWITCH), limit_action) if each]
@@ -116,7 +126,9 @@ class SolarFlow(DeviceFlow):
         if not await self._async_are_valid(values, CONF_LIMIT_ACTION, CONF_RELEASE_ACTION):
             return {CONF_LIMIT_ACTION: "invalid_action"}
         if number:
-            if (scale := per_kw(self.hass.states.get(number), values[const.CONF_POWER])) is None:
+            limit = self.hass.states.get(number)
+            unit = limit.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if limit else None
+            if (scale := per_kw(unit, values[const.CONF_POWER])) is None:
                 return {const.CONF_SETPOINT: "not_limit"}
             values[CONF_USUAL_LIMIT] = self._owners_limit_kw(number, scale)
             values[CONF_PER_KW] = scale

@@ -1,5 +1,6 @@
 """What is remembered of a solar inverter."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -35,3 +36,5 @@ class SolarState(DeviceState):
     night: NightCheck = field(default_factory=NightCheck)
     power_source: int | None = None
     """Which sensor the two checks are about. They begin anew for another."""
+    own_settings: Mapping[str, str] = field(default_factory=dict)
+    """What the entities that its release restores showed before it was last limited."""

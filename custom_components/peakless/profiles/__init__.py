@@ -1,0 +1,12 @@
+"""Brands as data: a YAML file each, in the format of `docs/dev/profiles.md`.
+
+A `Profile` is a checked file. A `Binding` is a profile applied to one device of this home, and builds its actions.
+"""
+
+from .binding import Binding
+from .library import PROFILES
+from .readiness import Obstacle, hints, lasting_obstacles, may_command, obstacles
+from .schema import Profile
+from .search import bind, find
+
+__all__ = ["PROFILES", "Binding", "Obstacle", "Profile", "bind", "find", "hints", "lasting_obstacles", "may_command", "obstacles"]
