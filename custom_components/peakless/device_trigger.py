@@ -47,7 +47,7 @@ async def async_attach_trigger(
     return await event_trigger.async_attach_trigger(hass, event, action, trigger_info, platform_type="device")
 
 
-XX: ConfigEntry, subentry: ConfigSubentry) -> tuple[Notice, ...]:
+def _notices_of(hass: HomeAssistant, entry: ConfigEntry, subentry: ConfigSubentry) -> tuple[Notice, ...]:
     if subentry.subentry_type == const.COMMUNITY:
         return ()
     driver = DEVICE_KINDS[subentry.subentry_type].driver

@@ -9,4 +9,15 @@ from .readiness import Obstacle, hints, lasting_obstacles, may_command, obstacle
 from .schema import Profile
 from .search import bind, find
 
-__all__ = ["PROFILES", "Binding", "Obstacle", "Profile", "bind", "find", "hints", "lasting_obstacles", "may_command", "obstacles"]
+__all__ = [
+    "PROFILES",
+    "Binding",
+    "Obstacle",
+    "Profile",
+    "bind",
+    "find",
+    "hints",
+    "lasting_obstacles",
+    "may_command",
+    "obstacles",
+]
