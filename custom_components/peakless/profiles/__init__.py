@@ -1,19 +1,19 @@
 """Brands as data: a YAML file each, in the format of `docs/dev/profiles.md`.
 
-A `Profile` is a checked file. A `Binding` is a profile applied to one device of this home, and builds its actions.
+A `BrandProfile` is a checked file. A `Binding` is a profile applied to one device of this home, and builds its actions.
 """
 
 from .binding import Binding
 from .library import PROFILES
 from .readiness import Obstacle, hints, lasting_obstacles, may_command, obstacles
-from .schema import Profile
+from .schema import BrandProfile
 from .search import bind, find
 
 __all__ = [
     "PROFILES",
     "Binding",
+    "BrandProfile",
     "Obstacle",
-    "Profile",
     "bind",
     "find",
     "hints",

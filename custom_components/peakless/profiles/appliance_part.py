@@ -2,11 +2,11 @@
 
 from typing import override
 
-from .part import Part
+from .part import ProfilePart
 from .syntax import ScriptStep, Steps, roles_in
 
 
-class AppliancePart(Part):
+class AppliancePart(ProfilePart):
     """How to start it."""
 
     start: Steps

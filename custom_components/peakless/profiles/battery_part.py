@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from .. import const
 from ..solver_core.model import BatteryMode
-from .part import Part
+from .part import ProfilePart
 from .syntax import OneOrMore, ProfileModel, ScriptStep, Steps, Text, roles_in
 
 SHORTEST_EXPIRY_MINUTES = 0.25
@@ -22,7 +22,7 @@ class ModeScript(ProfileModel):
     takes: Mapping[str, float] = {}
 
 
-class BatteryPart(Part):
+class BatteryPart(ProfilePart):
     """Its sensors, ratings and modes."""
 
     level: str | None = None

@@ -17,8 +17,8 @@ from homeassistant.helpers.template import Template
 from .. import const
 from ..common.hardware import as_number
 from .bound_entity import MISSING_TEXTS, BoundEntity
-from .part import Part
-from .schema import Profile
+from .part import ProfilePart
+from .schema import BrandProfile
 from .syntax import (
     DEVICE,
     ENTRY,
@@ -43,7 +43,7 @@ class Binding:
 
     hass: HomeAssistant
     key: str
-    profile: Profile
+    profile: BrandProfile
     part: str
     anchor: er.RegistryEntry | None
     """The entity by which the device was recognised; None if it is gone."""
@@ -55,7 +55,7 @@ class Binding:
     # The device
 
     @property
-    def spec(self) -> Part:
+    def spec(self) -> ProfilePart:
         """What the profile says of this part."""
         return self.profile.parts[self.part]
 

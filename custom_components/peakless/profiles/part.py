@@ -14,7 +14,7 @@ class Check(ProfileModel):
     otherwise: Text
 
 
-class Part(ProfileModel):
+class ProfilePart(ProfileModel):
     """Each part is found, and added, by itself."""
 
     needs_control: ClassVar[bool] = True

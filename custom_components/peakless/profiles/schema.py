@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from .appliance_part import AppliancePart
 from .battery_part import BatteryPart
-from .part import Part
+from .part import ProfilePart
 from .solar_part import SolarPart
 from .syntax import ASPECTS, DEVICE, ENTRY, OneOrMore, ProfileModel, ShortStep, Text, placeholders, short_steps
 
@@ -53,7 +53,7 @@ class EntityRole(ProfileModel):
         return self
 
 
-class Profile(ProfileModel):
+class BrandProfile(ProfileModel):
     """One brand, as one integration shows it."""
 
     name: Text
@@ -74,7 +74,7 @@ class Profile(ProfileModel):
     appliance: AppliancePart | None = None
 
     @property
-    def parts(self) -> dict[str, Part]:
+    def parts(self) -> dict[str, ProfilePart]:
         """Those that it has, by their key."""
         parts = {"battery": self.battery, "solar": self.solar, "appliance": self.appliance}
         return {key: part for key, part in parts.items() if part is not None}
@@ -98,7 +98,7 @@ class Profile(ProfileModel):
         return self
 
 
-def _check_aspects(part: Part) -> None:
+def _check_aspects(part: ProfilePart) -> None:
     for name, aspect in placeholders(part.model_dump()):
         is_known = aspect in ((None, "serial_number") if name == DEVICE else ASPECTS)
         if name != ENTRY and not is_known:

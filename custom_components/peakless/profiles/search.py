@@ -17,7 +17,7 @@ from homeassistant.helpers import entity_registry as er
 from .. import const
 from .binding import Binding
 from .library import PROFILES
-from .schema import EntityRole, Profile
+from .schema import BrandProfile, EntityRole
 
 type Entities = Sequence[er.RegistryEntry]
 
@@ -132,7 +132,7 @@ class _Search:
         return lineage
 
 
-def _matches(profile: Profile, role: EntityRole, entities: Entities) -> list[Entities]:
+def _matches(profile: BrandProfile, role: EntityRole, entities: Entities) -> list[Entities]:
     """Return the entities that fit each of a role's alternatives."""
     of_platform = [each for each in entities if each.domain == role.platform]
     if role.translation_key:

@@ -6,11 +6,11 @@ from typing import Any, ClassVar, Literal, Self, override
 from pydantic import Field, model_validator
 
 from .. import const
-from .part import Part
+from .part import ProfilePart
 from .syntax import ScriptStep, Steps, Text
 
 
-class SolarPart(Part):
+class SolarPart(ProfilePart):
     """Their sensor and rating, and how to curtail them. They are planned with even where that cannot be done."""
 
     needs_control: ClassVar[bool] = False
