@@ -30,6 +30,7 @@ class Issue(StrEnum):
     FALLBACK_PLANNER = "fallback_planner"
     ENTITY_MISSING = "entity_missing"
     PROFILE_BLOCKED = "profile_blocked"
+    PROFILE_OFFERED = "profile_offered"
     NOT_OBEYING = "not_obeying"
     START_FAILED = "start_failed"
     HOLD_FAILED = "hold_failed"
@@ -78,6 +79,7 @@ LEFT_BEHIND = (Issue.NOT_RELEASED, Issue.NOT_HANDED_BACK)
 SET_ASIDE = (Issue.FILE_DAMAGED, Issue.FILE_NEWER)
 LASTING = (*LEFT_BEHIND, *SET_ASIDE)
 FIXABLE = (
+    Issue.PROFILE_OFFERED,
     Issue.DEVICE_FOUND,
     Issue.BATTERY_REVERSED,
     Issue.LEVEL_SCALE_UNKNOWN,
@@ -102,6 +104,7 @@ FIXABLE = (
     *LASTING,
 )
 WARNINGS = (
+    Issue.PROFILE_OFFERED,
     Issue.DEVICE_FOUND,
     Issue.NEGATIVE_POWER,
     Issue.RESERVE_WEARS,
