@@ -26,6 +26,7 @@ from .keys import (
     CONF_DISCHARGE_POWER,
     CONF_EXPIRY,
     CONF_GRID_CHARGING,
+    CONF_KEEPS_ACTIONS,
     CONF_MODE_ACTIONS,
     CONF_MODE_TEMPLATE,
     CONF_POWER_IS_CHARGE,
@@ -50,6 +51,7 @@ class BatteryFlow(DeviceFlow):
     step_id = "settings"
     most = MAX_BATTERIES
     has_usual_name = True
+    kept_keys = (CONF_KEEPS_ACTIONS,)
 
     @override
     def form(self) -> Form:
