@@ -135,7 +135,7 @@ class House:
         return step
 
     async def set_up(self, source="sensor", **answers):
-        """Set Peakless up for an owner who, unless told otherwise, types 0 for each charge that the form asks for."""
+        """Set Peakless up for an owner who, unless told otherwise, types 0 for each charge and ticks no device."""
         if source == "sensor":
             answers.setdefault("entities", [PRICES])
             if not self.hass.states.get(PRICES):
@@ -143,6 +143,8 @@ class House:
         step = await self.open_form(source)
         answers = with_no_charges(step["data_schema"], answers)
         step = await self.hass.config_entries.flow.async_configure(step["flow_id"], answers)
+        if step.get("step_id") == "found":
+            step = await self.hass.config_entries.flow.async_configure(step["flow_id"], {})
         await self.settle()
         assert step["type"] is FlowResultType.CREATE_ENTRY, step
 
@@ -163,8 +165,8 @@ class House:
     async def answer_appliance(self, kind, answers, context=None):
         flows = self.hass.config_entries.subentries
         step = await flows.async_init((self.entry.entry_id, kind), context=context or {"source": SOURCE_USER})
-        if kind == "battery" and step.get("step_id") == "user":
-            step = await flows.async_configure(step["flow_id"], {})
+        if step.get("step_id") == "choose":
+            step = await flows.async_configure(step["flow_id"], {"found": "by_hand"})
         step = await flows.async_configure(step["flow_id"], answers)
         await self.settle()
         return step

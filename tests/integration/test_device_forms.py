@@ -125,12 +125,12 @@ async def test_reconfiguring_without_touching_anything_changes_nothing(house, si
 async def test_the_real_integration_obeys_a_battery_with_a_profile(aioclient_mock, house):
     house.jump(at("02:30", 1))
     house.publish(lambda start: 0.10 if start.hour == 2 else 0.30)
-    await house.set_up()
-    await house.set_options(base_load_kw=2)
     await async_setup_component(house.hass, "homeassistant", {})
     with ExitStack() as patches:
         inverter = SolarEdge(house.hass, patches, aioclient_mock)
         await house.do(inverter.start())
+        await house.set_up()
+        await house.set_options(base_load_kw=2)
         await add_by_profile(house, "battery")
         await house.wait(minutes=1)
         assert (inverter.settings()["command"], inverter.settings()["in"]) == (3, 3000)

@@ -9,6 +9,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from peakless.demo.premises import METER
 
+from .finding import open_add, submit
 from .house import at
 
 DAY = {"08:47:12": 0, "09:00:00": 64, "10:00:00": 1000, "11:00:00": 2000, "11:30:00": 200}
@@ -50,6 +51,11 @@ def solar(*entries, **more):
 
 def suggested(step):
     return {str(key): key.description["suggested_value"] for key in step["data_schema"].schema if key.description}
+
+
+async def by_hand(house, kind):
+    """Pass over the devices that are found, and return the kind's own form."""
+    return await submit(house, await open_add(house, kind), found="by_hand")
 
 
 async def planned_sun(house, *clocks, day=1):
@@ -96,7 +102,7 @@ async def test_the_forms_are_filled_in_from_it(dashboard, house, site):
     }
 
     await site.set_up()
-    step = await entries.subentries.async_init((house.entry.entry_id, "battery"), context={"source": "user"})
+    step = await by_hand(house, "battery")
     assert suggested(step) == {
         "name": "Battery",
         "power_sensor": sensors["stat_rate"],
@@ -107,7 +113,7 @@ async def test_the_forms_are_filled_in_from_it(dashboard, house, site):
         ("East", {"power_sensor": "sensor.inverter_solar_power", "forecast_entries": ["east"]}),
         ("West", {"forecast_entries": ["west"]}),
     ):
-        step = await entries.subentries.async_init((house.entry.entry_id, "solar"), context={"source": "user"})
+        step = await by_hand(house, "solar")
         assert suggested(step) == {"name": "Solar", **expected}
         await house.add("solar", name, **expected)
     assert await planned_sun(house, "10:45") == [4]

@@ -113,15 +113,11 @@ async def test_every_price_source_has_its_words(house):
 async def test_every_field_has_a_label_and_help(house, site):
     entries = house.hass.config_entries
     await site.set_up()
-    MockConfigEntry(domain="goodwe").add_to_hass(house.hass)
     step = await entries.options.async_init(house.entry.entry_id)
     assert_explained(step["data_schema"], WORDS["options"]["step"]["init"])
     for kind in (*DEVICE_KINDS, "community"):
         step = await entries.subentries.async_init((house.entry.entry_id, kind), context={"source": "user"})
-        assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"]["user"])
-        if kind == "battery":
-            step = await entries.subentries.async_configure(step["flow_id"], {})
-            assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"]["settings"])
+        assert_explained(step["data_schema"], WORDS["config_subentries"][kind]["step"][step["step_id"]])
 
 
 async def test_the_forms_of_a_home_that_has_joined_have_labels_and_help(house):

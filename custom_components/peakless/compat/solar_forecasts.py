@@ -30,6 +30,20 @@ def forecast_providers(hass: HomeAssistant) -> list[ConfigEntry]:
     return providers
 
 
+def inverter_kw_of(entry: ConfigEntry) -> float | None:
+    """Return the inverter's rating that Forecast.Solar was given. This leans on its options, which are in W."""
+    if entry.domain != "forecast_solar":
+        return None
+    return (entry.options.get("inverter_size") or 0) / 1000 or None
+
+
+def peak_kw_of(entry: ConfigEntry) -> float | None:
+    """Return the peak power of the panels that Forecast.Solar was given. This leans on a subentry for each plane."""
+    if entry.domain != "forecast_solar":
+        return None
+    return sum(plane.data.get("modules_power", 0) for plane in entry.subentries.values()) / 1000 or None
+
+
 async def async_forecast_wh(hass: HomeAssistant, entry: ConfigEntry) -> Mapping[Any, Any]:
     """Return a provider's Wh by time stamp, unchecked. It may raise whatever the provider's library does."""
     platform = await async_get_loaded_integration(hass, entry.domain).async_get_platform("energy")

@@ -23,4 +23,4 @@ DEVICE_KINDS = {
     )
 }
 FIRST_KIND = PROGRAMME_KIND.key
-"""The kind whose form follows the home's."""
+"""The kind whose form follows the home's, unless the set-up has added devices."""

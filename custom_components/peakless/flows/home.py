@@ -23,29 +23,29 @@ from ..common.settings import follows_export_prices
 from ..compat.previews import async_close_preview, async_open_preview, async_register_preview
 from ..const import MINOR_VERSION
 from ..devices.registry import DEVICE_KINDS, FIRST_KIND
-from ..forms.form import LINKS, Form
+from ..forms.form import Form
 from ..forms.texts import Texts
 from ..history.energy_dashboard import async_meter_values
 from ..solver_core.forecasting.prices import PriceBook
 from ..sources import SOURCES, PriceError
 from ..sources.sensor import CONF_ENTITIES
+from .adding import flow_of
 from .carry_over import carried_over
 from .community import CommunityFlow, RejoinFlow
 from .contract import INCLUDED, follows_import_prices, missing_answer
 from .doubts import Questions, has_amounts, net_metering_doubts, published_doubts, typed_doubts
-from .finding import async_price_sensor, has_measuring_plug
+from .first_devices import FirstDevicesFlow
 from .options import HomeOptionsFlow, meter_errors
 from .preview import SourceTrial, async_preview
+from .suggestions import async_price_sensor, has_measuring_plug
 from .tariff import check_terms, in_effect, tariff_form
 
 
-class HomeFlow(RejoinFlow):
-    """A menu of the price sources at hand, and then one form with a live preview of its prices."""
+class HomeFlow(FirstDevicesFlow, RejoinFlow):
+    """A menu of the price sources at hand, one form with a live preview of its prices, and then the devices."""
 
     VERSION = 1
     MINOR_VERSION = MINOR_VERSION
-
-    _texts: Texts
 
     @staticmethod
     @callback
@@ -57,7 +57,7 @@ class HomeFlow(RejoinFlow):
     @callback
     @override
     def async_get_supported_subentry_types(cls, config_entry: ConfigEntry) -> dict[str, type[ConfigSubentryFlow]]:
-        return {**{key: kind.flow for key, kind in DEVICE_KINDS.items()}, const.COMMUNITY: CommunityFlow}
+        return {**{key: flow_of(key) for key in DEVICE_KINDS}, const.COMMUNITY: CommunityFlow}
 
     @staticmethod
     @override
@@ -65,6 +65,7 @@ class HomeFlow(RejoinFlow):
         async_register_preview(hass)
 
     def __init__(self) -> None:
+        super().__init__()
         self._key = ""
         self._currency = ""
         """The one that the form's amounts are labelled with."""
@@ -129,16 +130,18 @@ class HomeFlow(RejoinFlow):
 
         if self.source != SOURCE_RECONFIGURE:
             options = {const.CONF_METER: data.pop(const.CONF_METER)} if const.CONF_METER in data else {}
-            return self.async_create_entry(title="Peakless", data=data, options=options, description_placeholders=LINKS)
+            return await self._async_offer_devices(data, options)
         entry = self._get_reconfigure_entry()
+        if const.CONF_OFFERED in entry.data:
+            data[const.CONF_OFFERED] = entry.data[const.CONF_OFFERED]
         if entry.state is ConfigEntryState.LOADED:
             return self.async_update_and_abort(entry, data=data)
         return self.async_update_reload_and_abort(entry, data=data)
 
     @override
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
-        """Go straight on to the first appliance, in a home that has a plug for one."""
-        if has_measuring_plug(self.hass):
+        """Go straight on to the first appliance, in a home that has a plug for one and no device yet."""
+        if not result["result"].subentries and has_measuring_plug(self.hass):
             step = await self.hass.config_entries.subentries.async_init(
                 (result["result"].entry_id, FIRST_KIND), context=SubentryFlowContext(source=SOURCE_USER)
             )

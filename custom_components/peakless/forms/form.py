@@ -44,9 +44,21 @@ class Form:
             values |= probatio.Schema(fields)(user_input.get(name, {}))
         return values
 
+    def submitted(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return flat values as the frontend submits them, each in its section. What has no field is left out."""
+
+        def among(fields: Fields) -> dict[str, Any]:
+            return {key: value for key, value in values.items() if key in fields}
+
+        return among(self._basic) | {name: among(fields) for name, fields in self._sections.items()}
+
+    def fields(self) -> Fields:
+        """Return all fields, whichever section has them."""
+        return {key: field for fields in (self._basic, *self._sections.values()) for key, field in fields.items()}
+
     def selectors(self) -> dict[str, Any]:
         """Return each setting's selector, whichever section has it."""
-        return {str(key): field for fields in (self._basic, *self._sections.values()) for key, field in fields.items()}
+        return {str(key): field for key, field in self.fields().items()}
 
     def placed(self, errors: Mapping[str, str]) -> dict[str, str]:
         """Put the error of a field in a section above that section and at the top of the form.

@@ -14,8 +14,10 @@ from ..blueprints import async_install_blueprints
 from ..common.clock import async_track_ticks
 from ..common.signals import CHANGED, async_show
 from ..common.words import async_load_words
+from ..const import CONF_OFFERED
 from ..devices.registry import DEVICE_KINDS
 from ..home import Home
+from ..repairs.new_devices import NewDeviceWatcher
 from ..solver_core.control.port import LoopListeners
 
 
@@ -56,6 +58,7 @@ def async_run(home: Home) -> None:
     if home.community:
         home.community.async_start()
     home.lifecycle.async_spawn(async_install_blueprints(hass), "blueprints")
+    NewDeviceWatcher(hass, home.entry).async_start(home.lifecycle)
     _async_tick(home)
     async_dispatcher_send(hass, CHANGED)
 
@@ -140,10 +143,10 @@ async def _async_reword(home: Home, event: Event) -> None:
 
 
 def _structure_of(entry: ConfigEntry) -> object:
-    """Return all that needs a reload when it changes. That is everything but the values of the live settings."""
+    """Return all that needs a reload when it changes: all but the live settings, and which devices were offered."""
     subentries = {}
     for key, subentry in entry.subentries.items():
         kind = DEVICE_KINDS.get(subentry.subentry_type)
         live = kind.live_settings & subentry.data.keys() if kind else set()
         subentries[key] = subentry.title, {**subentry.data, **dict.fromkeys(live)}
-    return entry.title, entry.data, entry.options, subentries
+    return entry.title, {**entry.data, CONF_OFFERED: None}, entry.options, subentries

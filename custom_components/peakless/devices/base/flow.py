@@ -2,17 +2,19 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self, override
 
 import probatio
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
+    SOURCE_USER,
     ConfigEntry,
     ConfigSubentry,
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_DEVICE_ID, CONF_NAME
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
@@ -30,7 +32,7 @@ from .plug_sensor import CONF_FIND_SENSOR, may_be_of_old_plug, with_plug_sensor
 LONGEST_NAME = 100
 OWN_ENTITY_KEYS = (const.CONF_SWITCH, const.CONF_SETPOINT, const.CONF_POWER_SENSOR, const.CONF_LEVEL_SENSOR)
 """No two devices share one of these."""
-REFERENCE_KEYS = ("profile", CONF_DEVICE_ID, "own_settings")
+REFERENCE_KEYS = (const.CONF_PROFILE, CONF_DEVICE_ID, const.CONF_OWN_SETTINGS)
 """What ties a device to its brand's profile. No form has a field for them."""
 
 
@@ -45,6 +47,23 @@ class DeviceFlow(ConfigSubentryFlow):
     kept_keys: ClassVar[tuple[str, ...]] = ()
     """The stored settings that outlast a form without a field for them, besides those of a profile."""
     _asked_for_switch: str | None = None
+    _draft_home: ConfigEntry | None = None
+    _told: Mapping[str, Any] | None = None
+
+    @classmethod
+    def for_found(cls, hass: HomeAssistant, home: ConfigEntry, kind_key: str, told: Mapping[str, Any]) -> Self:
+        """Return a flow that is never shown, and gives a found device its defaults and checks.
+
+        `home` may be a draft, and `told` is what the device's entities tell.
+        """
+        flow = cls()
+        flow.hass, flow.handler, flow.context = hass, (home.entry_id, kind_key), {"source": SOURCE_USER}
+        flow._draft_home, flow._told = home, told
+        return flow
+
+    @override
+    def _get_entry(self) -> ConfigEntry:
+        return self._draft_home or super()._get_entry()
 
     @abstractmethod
     def form(self) -> Form:
@@ -55,7 +74,7 @@ class DeviceFlow(ConfigSubentryFlow):
         """The device's settings before this form. One that was found has what its entities tell, and a new one none."""
         if self.source == SOURCE_RECONFIGURE:
             return self._get_reconfigure_subentry().data
-        return {}
+        return self._told or {}
 
     @property
     def others(self) -> list[ConfigSubentry]:
@@ -85,18 +104,13 @@ class DeviceFlow(ConfigSubentryFlow):
     async def async_step_settings(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Show the form until it is right."""
         subentry = self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
-        alike = [other for other in self.others if other.subentry_type == self._subentry_type]
-        for count, most in ((len(self.others), const.MAX_DEVICES), (len(alike), self.most)):
-            if count >= most:
-                return self.async_abort(reason="too_many", description_placeholders={"most": str(most)})
+        if most := self.limit_reached():
+            return self.async_abort(reason="too_many", description_placeholders={"most": str(most)})
 
         form, texts, errors = self.form(), await Texts.async_load(self.hass), {}
         if user_input is not None:
-            values = self._tidied(form, form.values(user_input))
-            stored = self.stored
-            data = self._kept(form) | with_plug_sensor(self.hass, stored, values, self.taken)
-            errors = self._common_errors(form, data) or await self._async_errors(data)
-            errors = errors or self._question_about_sensor(stored, data)
+            values = self.tidied(form, user_input)
+            data, errors = await self.async_checked(form, values)
             if not errors:
                 title = data.pop(CONF_NAME)
                 if subentry is None:
@@ -116,9 +130,23 @@ class DeviceFlow(ConfigSubentryFlow):
             description_placeholders=self._placeholders(texts),
         )
 
+    def limit_reached(self) -> int | None:
+        """Return the number of devices that a home may have, if there is no room for this one."""
+        alike = [other for other in self.others if other.subentry_type == self._subentry_type]
+        for count, most in ((len(self.others), const.MAX_DEVICES), (len(alike), self.most)):
+            if count >= most:
+                return most
+        return None
+
+    async def async_checked(self, form: Form, values: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
+        """Return what would be stored for a form's values, and what is wrong with them, by field."""
+        data = self._kept(form) | with_plug_sensor(self.hass, self.stored, values, self.taken)
+        errors = self._common_errors(form, data) or await self._async_errors(data)
+        return data, errors or self._question_about_sensor(self.stored, data)
+
     def _kept(self, form: Form) -> dict[str, Any]:
         """Return the stored settings that stay as they are. The checks see them along with the answers."""
-        keys = {*REFERENCE_KEYS, *self.kept_keys} - form.selectors().keys()
+        keys = {*REFERENCE_KEYS, *self.kept_keys, *(self._told or ())} - form.selectors().keys()
         return {key: value for key, value in self.stored.items() if key in keys}
 
     def _placeholders(self, texts: Texts) -> dict[str, str]:
@@ -153,8 +181,9 @@ class DeviceFlow(ConfigSubentryFlow):
         self._asked_for_switch = data[const.CONF_SWITCH]
         return {const.CONF_POWER_SENSOR: "sensor_of_old_plug"}
 
-    def _tidied(self, form: Form, values: dict[str, Any]) -> dict[str, Any]:
-        registry = er.async_get(self.hass)
+    def tidied(self, form: Form, user_input: dict[str, Any]) -> dict[str, Any]:
+        """Return what was submitted, with times, entities and the name as they are stored."""
+        values, registry = form.values(user_input), er.async_get(self.hass)
         for key in values.keys() & _time_keys(form):
             values[key] = cv.time(values[key]).isoformat()
         for key in values.keys() & _entity_keys(form):

@@ -10,6 +10,7 @@ from homeassistant.core import HomeAssistant
 from ...common.issues import Issue
 from .driver import AnyDriver
 from .entities import DeviceEntityDescription, SettingDescription
+from .finder import DeviceFinder
 from .flow import DeviceFlow
 from .look import Look
 
@@ -28,6 +29,8 @@ class DeviceKind:
     look: Look
     driver: type[AnyDriver]
     flow: type[DeviceFlow]
+    finder: type[DeviceFinder] | None = None
+    """Finds the home's devices of this kind. Without one, they are only added by hand."""
     entities: tuple[DeviceEntityDescription, ...]
     public_settings: tuple[str, ...]
     """The numbers, flags and choices that the diagnostics may show. Times of day are the household's routine."""

@@ -1,6 +1,5 @@
 """A solar inverter's form."""
 
-from collections.abc import Mapping
 from typing import Any, override
 
 import probatio
@@ -22,6 +21,7 @@ from ..base.flow import DeviceFlow
 from ..base.setpoints import NUMBER_DOMAINS
 from .dashboard import async_solar_values
 from .driver import EXPORT, PRODUCTION
+from .forecasts import async_taken_forecasts, chosen_forecasts
 from .keys import (
     CONF_BATTERY,
     CONF_CURTAILS,
@@ -98,18 +98,14 @@ class SolarFlow(DeviceFlow):
         return await self._async_forecast_errors(values) or await self._async_control_errors(values)
 
     async def _async_taken(self) -> set[str]:
-        """Return the entities and forecasts of the other devices. One that chose no forecast has the dashboard's."""
-        is_followed = any(other.subentry_type == "solar" and not _chosen(other.data) for other in self.others)
-        chosen = {source for other in self.others for source in _chosen(other.data)}
-        if is_followed:
-            chosen.update(await async_forecast_entries(self.hass))
-        return self.taken | chosen
+        """Return the entities and forecasts of the other devices."""
+        return self.taken | await async_taken_forecasts(self.hass, self.others)
 
     async def _async_forecast_errors(self, values: dict[str, Any]) -> dict[str, str]:
         for entity_id in values.get(CONF_FORECAST_SENSORS, ()):
             if (state := self.hass.states.get(entity_id)) is None or not listed(state):
                 return {CONF_FORECAST_SENSORS: "no_forecast_list"}
-        if not (sources := _chosen(values) or await async_forecast_entries(self.hass)):
+        if not (sources := chosen_forecasts(values) or await async_forecast_entries(self.hass)):
             return {CONF_FORECAST_SENSORS: "needs_forecast"}
         return {"base": "forecast_taken"} if set(sources) & await self._async_taken() else {}
 
@@ -150,7 +146,3 @@ class SolarFlow(DeviceFlow):
             return max(shown_kw, float(before.data[CONF_USUAL_LIMIT]))
         own_kw: float | None = driver.state.own_setpoint
         return shown_kw if own_kw is None else own_kw
-
-
-def _chosen(values: Mapping[str, Any]) -> list[str]:
-    return [*values.get(CONF_FORECAST_ENTRIES, ()), *values.get(CONF_FORECAST_SENSORS, ())]
