@@ -15,6 +15,7 @@ from ..tracking.uses import OPTIONS, PRICES
 from ..upgrade import unanswered
 from .answering import AnswerFlow, OpenFormFlow
 from .meter import MeterSignFlow
+from .new_devices import NewDeviceFlow
 from .releases import GiveUpReleaseFlow
 from .replacing import ReplaceFlow
 from .tariff import BelievePricesFlow, ChargesFlow, ExportFlow
@@ -27,6 +28,7 @@ FLOWS: dict[Issue, Callable[[PeaklessConfigEntry, str], RepairsFlow]] = {
     Issue.AMOUNTS_UNASKED: partial(OpenFormFlow, PRICES),
     Issue.NET_METERING_ENDED: partial(OpenFormFlow, PRICES),
     Issue.ENTITY_MISSING: ReplaceFlow,
+    Issue.DEVICE_FOUND: NewDeviceFlow,
     Issue.ASK_FUSE: partial(OpenFormFlow, OPTIONS),
     Issue.METER_REVERSED: MeterSignFlow,
     Issue.LEVEL_SCALE_UNKNOWN: LevelScaleFlow,

@@ -6,6 +6,7 @@ from ..base.kind import DeviceKind
 from ..base.look import Look
 from .driver import BatteryDriver
 from .entities import BATTERY_ENTITIES
+from .finding import BatteryFinder
 from .flow import BatteryFlow
 from .keys import (
     CONF_DISCHARGE_POWER,
@@ -36,6 +37,7 @@ BATTERY_KIND = DeviceKind(
     ),
     driver=BatteryDriver,
     flow=BatteryFlow,
+    finder=BatteryFinder,
     entities=BATTERY_ENTITIES,
     public_settings=(
         const.CONF_POWER,

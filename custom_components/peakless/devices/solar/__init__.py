@@ -5,6 +5,7 @@ from ..base.kind import DeviceKind
 from ..base.look import Look
 from .driver import SolarDriver
 from .entities import SOLAR_ENTITIES
+from .finding import SolarFinder
 from .flow import SolarFlow
 from .keys import (
     CONF_BATTERY,
@@ -28,6 +29,7 @@ SOLAR_KIND = DeviceKind(
     ),
     driver=SolarDriver,
     flow=SolarFlow,
+    finder=SolarFinder,
     entities=SOLAR_ENTITIES,
     public_settings=(
         const.CONF_POWER,
