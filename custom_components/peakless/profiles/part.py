@@ -19,6 +19,8 @@ class ProfilePart(ProfileModel):
 
     needs_control: ClassVar[bool] = True
     """Whether it is of no use to Peakless unless it can be commanded."""
+    is_one_device: ClassVar[bool] = False
+    """Whether all its entities are the recognised device's own. A washer without a door must not get the fridge's."""
 
     recognise: OneOrMore
     checks: tuple[Check, ...] = ()

@@ -99,6 +99,8 @@ class _Search:
     def _entities_for(self, role: EntityRole, anchor: er.RegistryEntry) -> Entities:
         """Return the first of a role's alternatives that leaves no doubt or, without one, the first that matches."""
         pool = self._entities if role.any_entry else self._by_entry[anchor.config_entry_id]
+        if self._profile.parts[self._part].is_one_device:
+            pool = [each for each in pool if each.device_id == anchor.device_id]
         alternatives = [self._nearest(each, anchor) for each in _matches(self._profile, role, pool)]
         found = [each for each in alternatives if each]
         if not found:

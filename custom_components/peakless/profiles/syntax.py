@@ -121,7 +121,8 @@ def roles_in(steps: list[ScriptStep]) -> set[str]:
     return {step.role for step in short_steps(steps)} | roles_read(steps)
 
 
-def _listed(value: Any) -> Any:
+def listed(value: Any) -> Any:
+    """Let one value stand for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -134,4 +135,4 @@ def _as_text(value: Any) -> Any:
 
 type Steps = Annotated[list[dict[str, Any]], BeforeValidator(flattened)]
 type Text = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
-type OneOrMore = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
+type OneOrMore = Annotated[tuple[Text, ...], BeforeValidator(listed)]

@@ -15,39 +15,60 @@ from ... import const
 from ...common.hardware import power_kw
 from ...common.issues import Issue
 from ...compat.recorder import async_past_states
-from ...solver_core.control import DeviceReading, Status, Step
-from ...solver_core.control.devices.programme import Programme, ProgrammeState
+from ...profiles import Binding
+from ...solver_core.control import ActionOutcome, DeviceReading, Status, Step
+from ...solver_core.control.devices.programme import ConnectedProgramme, Programme, ProgrammeState
 from ...solver_core.control.devices.programme.hold import PUMPS_WITHIN
 from ..base.actions import async_run_actions
 from ..base.driver import Driver, common_settings
 from .keys import CONF_ENERGY, CONF_HOLD, CONF_START_ACTION
+from .profile import read_machine, supplied_settings
 
 
 class ProgrammeDriver(Driver[Programme, ProgrammeState]):
     """Also runs the start action of a connected appliance."""
 
+    profile_part = "appliance"
     _starting: asyncio.Task[None] | None = None
 
     @classmethod
     @override
     def build(cls, data: Mapping[str, Any], options: Mapping[str, Any]) -> Programme:
+        settings = {
+            "power_kw": data[CONF_ENERGY] * 60 / data[const.CONF_DURATION],
+            "duration": timedelta(minutes=data[const.CONF_DURATION]),
+            "finish_by": time.fromisoformat(data[const.CONF_FINISH_BY]),
+            **common_settings(data),
+        }
+        if const.CONF_PROFILE in data:
+            return ConnectedProgramme(**settings)
         return Programme(
-            power_kw=data[CONF_ENERGY] * 60 / data[const.CONF_DURATION],
-            duration=timedelta(minutes=data[const.CONF_DURATION]),
-            finish_by=time.fromisoformat(data[const.CONF_FINISH_BY]),
             holds=data[CONF_HOLD],
             has_start_action=bool(data.get(CONF_START_ACTION)),
             longest_pause=timedelta(minutes=data[const.CONF_LONGEST_PAUSE]),
-            **common_settings(data),
+            **settings,
         )
+
+    @classmethod
+    @override
+    def from_profile(cls, binding: Binding) -> dict[str, Any]:
+        return supplied_settings(binding)
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether the machine tells its own state."""
+        return const.CONF_PROFILE in self.data
 
     @override
     def read(self) -> DeviceReading:
-        return self._read_plug()
+        plug = self._read_plug()
+        return replace(read_machine(self.hass, self.data), **vars(plug)) if self.is_connected else plug
 
     @override
     async def async_prepare(self) -> None:
         """Find out whether a machine, a plug or a sensor that is new to us may be in the middle of a programme."""
+        if self.is_connected:
+            return
         machine, now = self.device, dt_util.utcnow()
         self.state = machine.rewired(self.state, self._identity(self.switch), self._identity(self.power_sensor), now)
         if self.power_sensor is None or self.state.cycle.seen_at is not None:
@@ -95,19 +116,19 @@ class ProgrammeDriver(Driver[Programme, ProgrammeState]):
             # Its run has been cancelled.
             self._starting.cancel()
         self.identity.async_set_issue(Issue.HOLD_FAILED, active=state.hold_failed and self.device.holds)
+        was_ours_to_start = has_tried_start or self.is_connected
         self.identity.async_set_issue(
-            Issue.START_FAILED, active=has_tried_start and state.phase is Status.DID_NOT_START
+            Issue.START_FAILED, active=was_ours_to_start and state.phase is Status.DID_NOT_START
         )
 
     async def _async_start_programme(self) -> None:
         # Stored first, so that a crash never starts a programme twice.
         await self.host.store.async_save()
-        outcome = await async_run_actions(
-            self.hass,
-            f"The start action of {self.identity.name}",
-            self.identity.subentry.data[CONF_START_ACTION],
-            is_last_try=self.state.run.action.is_last_try,
-        )
+        # A profile supplies no action while one of its entities is missing or disabled.
+        outcome = ActionOutcome.FAILED
+        if actions := self.data.get(CONF_START_ACTION):
+            what, is_last_try = f"The start action of {self.identity.name}", self.state.run.action.is_last_try
+            outcome = await async_run_actions(self.hass, what, actions, is_last_try=is_last_try)
         self.host.loop.apply(self.key, self.device.start_reported(self.state, outcome))
 
 
