@@ -1,7 +1,11 @@
 """Connected appliances, which are started by an action."""
 
+from datetime import timedelta
+from itertools import product
+
+import probatio
 import pytest
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from pytest_homeassistant_custom_component.common import async_mock_service
 
 from peakless.demo.house import machine
@@ -136,3 +140,35 @@ async def test_a_short_draw_does_not_use_up_a_request(house, calls, pumps_first)
     await house.until(at("02:01", 1))
     assert len(calls) == 1
     assert "finished" not in house.notices
+
+
+async def test_a_request_gives_one_run_its_own_length_and_energy(house, calls):
+    await house.add("programme", "Washer", advanced=START)
+    await house.act("peakless.request", device_id=house.device_id("washer"), duration_minutes=45, energy_kwh=0.6)
+    await house.wait(minutes=1)
+    await house.crash(back_at=house.now)
+    (appliance,) = (await house.act("peakless.get_plan"))["appliances"]
+    assert [run["kwh"] for run in appliance["runs"]] == [0.6]
+
+    await house.set_mode("washer", "run_now")
+    await house.until(house.now + timedelta(minutes=44), 240)
+    assert house.status("washer") == "running"
+    await house.wait(minutes=2)
+    assert house.status("washer") == "done"
+
+    await house.request("washer")
+    ((start, end),) = await house.runs("Washer")
+    assert end - start == timedelta(hours=2)
+
+
+async def test_a_length_or_an_energy_that_cannot_be_is_refused(house, calls, pump):
+    await house.add("programme", "Washer", advanced=START)
+    washer = house.device_id("washer")
+    for field, value in product(("duration_minutes", "energy_kwh"), (0, -1, 1000, "nan", "long")):
+        with pytest.raises(probatio.Invalid, match=field):
+            await house.act("peakless.request", device_id=washer, **{field: value})
+    with pytest.raises(ServiceValidationError, match="Washer cannot use that much energy"):
+        await house.act("peakless.request", device_id=washer, duration_minutes=10, energy_kwh=5)
+    with pytest.raises(ServiceValidationError, match="Pump takes no length or energy"):
+        await house.act("peakless.request", device_id=[washer, house.device_id("pump")], energy_kwh=1)
+    assert house.status("washer") == "idle"

@@ -23,7 +23,7 @@ appliance:
     running: {status: in_use}
     paused: {status: [pause, rinse_hold]}
     finished: {status: program_ended}
-    interrupted: {status: [failure, program_interrupted, service, locked, autocleaning]}
+    interrupted: {status: [failure, program_interrupted, service, autocleaning]}
   remote_start: {entity: mobile_start}
   door: door
   programme: programme

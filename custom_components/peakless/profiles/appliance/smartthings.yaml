@@ -1,18 +1,11 @@
 name: Samsung SmartThings
 integration: smartthings
 source: {version: "2026.12.4"}
-unique_id: "*_main_{}"
 entities:
   state: {platform: sensor, translation_key: [dishwasher_machine_state, washer_machine_state, dryer_machine_state]}
   job: {platform: sensor, translation_key: [dishwasher_job_state, washer_job_state, dryer_job_state]}
   smart_control: {platform: binary_sensor, translation_key: remote_control}
-  # The select of a second drum has the same translation key.
-  operation:
-    platform: select
-    key:
-      - dishwasherOperatingState_machineState_machineState
-      - washerOperatingState_machineState_machineState
-      - dryerOperatingState_machineState_machineState
+  operation: {platform: select, translation_key: operating_state}
   start: {platform: button, translation_key: start, optional: true}
   door: {platform: binary_sensor, translation_key: door, optional: true}
   completion: {platform: sensor, translation_key: completion_time, optional: true}
