@@ -5,6 +5,7 @@ Nothing of it is imported, since the libraries that it needs are not installed.
 
 import ast
 import json
+import re
 from collections import defaultdict
 from functools import cache, cached_property
 from itertools import product
@@ -61,6 +62,10 @@ class CoreIntegration:
         if self.folder.name == "goodwe" and platform == "sensor":
             (library,) = json.loads((self.folder / "manifest.json").read_text(encoding="utf-8"))["requirements"]
             return [{"id_": key} for key in GOODWE_SENSORS.get(library, [])]
+        if self.folder.name == "lg_thinq":
+            # Its keys are members of the library's enum, whose values are their names in lower case.
+            source = (self.folder / f"{platform}.py").read_text(encoding="utf-8")
+            return [{"property_id": name.lower()} for name in re.findall(r"\bkey=ThinQProperty\.(\w+)", source)]
         return []
 
 
@@ -104,7 +109,9 @@ class PlatformSource:
         if isinstance(node, ast.JoinedStr):
             parts = [self._texts(part, description, followed) for part in node.values]
             return {"".join(choice) for choice in product(*parts)}
-        name = _name_of(node)
+        if isinstance(node, ast.IfExp):
+            return self._texts(node.body, description, followed) | self._texts(node.orelse, description, followed)
+        name = _name_of(node.func if isinstance(node, ast.Call) else node)
         if name in description:
             return {description[name]}
         texts = {RUN_TIME_VALUE}
@@ -123,6 +130,8 @@ def _assignments(node):
         return [(_name_of(target), node.value) for target in node.targets]
     if isinstance(node, ast.AnnAssign) and node.value:
         return [(_name_of(node.target), node.value)]
+    if isinstance(node, ast.FunctionDef) and node.name == "get_unique_id":
+        return [(node.name, each.value) for each in node.body if isinstance(each, ast.Return)]
     if isinstance(node, ast.keyword) and isinstance(node.value, ast.JoinedStr):
         return [(node.arg, node.value)]
     return []
