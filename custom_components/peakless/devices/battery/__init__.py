@@ -4,6 +4,7 @@ from ... import const
 from ...common.issues import Issue
 from ..base.kind import DeviceKind
 from ..base.look import Look
+from .adopting import AdoptProfileFlow, async_offer_profile
 from .driver import BatteryDriver
 from .entities import BATTERY_ENTITIES
 from .finding import BatteryFinder
@@ -40,6 +41,7 @@ BATTERY_KIND = DeviceKind(
     finder=BatteryFinder,
     entities=BATTERY_ENTITIES,
     public_settings=(
+        const.CONF_PROFILE,
         const.CONF_POWER,
         const.CONF_PHASE,
         CONF_POWER_IS_CHARGE,
@@ -60,5 +62,6 @@ BATTERY_KIND = DeviceKind(
     ),
     has_public_status=True,
     private_settings=(*CONF_MODE_ACTIONS, CONF_MODE_TEMPLATE),
-    repairs={Issue.BATTERY_REVERSED: FlipBatterySignFlow},
+    repairs={Issue.BATTERY_REVERSED: FlipBatterySignFlow, Issue.PROFILE_OFFERED: AdoptProfileFlow},
+    async_ask_owner=async_offer_profile,
 )

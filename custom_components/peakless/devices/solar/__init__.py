@@ -32,6 +32,7 @@ SOLAR_KIND = DeviceKind(
     finder=SolarFinder,
     entities=SOLAR_ENTITIES,
     public_settings=(
+        const.CONF_PROFILE,
         const.CONF_POWER,
         const.CONF_DAILY_WRITES,
         CONF_USUAL_LIMIT,
