@@ -6,6 +6,7 @@ from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from peakless.demo.house import Motor
+from tests.profiles.machine import MachineStandIn
 from tests.profiles.stand_in import StandIn
 
 from .finding import (
@@ -22,9 +23,11 @@ from .finding import (
     tick,
 )
 from .hardware import WATTS
+from .house import at
 
 PERCENT = {"unit_of_measurement": "%"}
 RATINGS = {"capacity_kwh": 8, "power_kw": 4}
+RUN = {"duration_minutes": 120, "energy_kwh": 0.9}
 
 
 @pytest.fixture
@@ -51,23 +54,34 @@ def sensors_of_another_make(house, make, **states):
         house.hass.states.async_set(entity.entity_id, value, attributes)
 
 
-async def test_a_hybrid_inverter_is_planned_after_four_forms_and_is_left_alone_until_then(web, house):
+async def test_a_battery_panels_and_a_dishwasher_are_planned_after_four_forms_and_left_alone_until_then(web, house):
+    machine = await MachineStandIn(house.hass, "home_connect", "Dishwasher").start()
+    machine.show("ready")
+    machine.allow(False)
     inverter = await StandIn(house.hass, "huawei_solar", "Garage").start()
     await add_forecast(house, web)
     await house.plug("Kettle", Motor(0))
     step = await past_prices(house)
-    assert list(choices(step)) == ["Battery: Garage (Huawei LUNA)", "Solar panels: Garage (Huawei LUNA)"]
+    assert list(choices(step)) == [
+        f"Appliance: Dishwasher ({machine.profile.name})",
+        "Battery: Garage (Huawei LUNA)",
+        "Solar panels: Garage (Huawei LUNA)",
+    ]
     assert not asked(step)["devices"]
 
     step = await tick(house, step)
     assert asked(step, "battery") == {"name": "Battery", "grid_charging": True, "selling": False, "test_first": True}
     assert asked(step, "solar") == {"name": "Solar", "curtails": True}
+    assert asked(step, "programme") == {"name": "Dishwasher", "finish_by": "07:00:00", **dict.fromkeys(RUN)}
     about = step["description_placeholders"]["battery_about"]
     assert all(line in about for line in (*inverter.profile.prepare, *inverter.profile.caveats, "not been tried"))
     assert (house.hass.config_entries.async_entries("peakless"), inverter.writes) == ([], [])
 
-    step = await submit(house, step, battery={"selling": True, "test_first": False})
+    step = await submit(house, step, battery={"selling": True, "test_first": False}, programme=RUN)
     await house.wait(seconds=5)
+    machine.allow(True)
+    await house.wait(seconds=15)
+    assert (house.next_start("dishwasher"), machine.writes) == (at("02:00", 1), [])
     assert (step["description"], step.get("next_flow")) == ("with_devices", None)
     battery, solar = house.subentry("Battery"), house.subentry("Solar")
     assert battery.data.items() >= {"capacity_kwh": 10, "power_kw": 5, "selling": True, "test_first": False}.items()
