@@ -6,6 +6,7 @@ from ..base.kind import DeviceKind
 from ..base.look import Look
 from .driver import ProgrammeDriver
 from .entities import PROGRAMME_ENTITIES
+from .finding import ProgrammeFinder
 from .flow import ProgrammeFlow
 from .keys import CONF_ENERGY, CONF_HOLD, CONF_START_ACTION
 from .repairs import HoldAgainFlow
@@ -16,6 +17,7 @@ PROGRAMME_KIND = DeviceKind(
     look=Look(icon="washing-machine"),
     driver=ProgrammeDriver,
     flow=ProgrammeFlow,
+    finder=ProgrammeFinder,
     entities=PROGRAMME_ENTITIES,
     public_settings=(
         CONF_ENERGY,
