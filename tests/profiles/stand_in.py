@@ -203,7 +203,10 @@ class StandIn:
             unit = "W" if is_power else None
         if unit == "W" and high <= 200:
             unit = "kW"
-        vars(number).update(native_min_value=low, native_max_value=high, native_unit_of_measurement=unit, step=0.1)
+        step = 0.1 if unit == "kW" else 1
+        vars(number).update(
+            native_min_value=low, native_max_value=high, native_unit_of_measurement=unit, native_step=step
+        )
         return number
 
     def _select(self, role, described):

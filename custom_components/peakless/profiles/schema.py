@@ -8,7 +8,7 @@ from .appliance_part import AppliancePart
 from .battery_part import BatteryPart
 from .part import ProfilePart
 from .solar_part import SolarPart
-from .syntax import ASPECTS, DEVICE, ENTRY, OneOrMore, ProfileModel, ShortStep, Text, placeholders, short_steps
+from .syntax import ASPECTS, DEVICE, ENTRY, OneOrMore, ProfileModel, Release, ShortStep, Text, placeholders, short_steps
 
 SETTABLE = ("number", "select", "switch", "time")
 
@@ -34,7 +34,7 @@ class EntityRole(ProfileModel):
     platform: Literal["sensor", "binary_sensor", "number", "select", "switch", "button", "time"]
     key: OneOrMore = ()
     translation_key: OneOrMore = ()
-    since: str | None = None
+    since: Release | None = None
     optional: bool = False
     any_entry: bool = False
     several: bool = False
@@ -59,7 +59,7 @@ class BrandProfile(ProfileModel):
     name: Text
     integration: OneOrMore
     source: ProfileSource
-    since: str | None = None
+    since: Release | None = None
     manufacturer: OneOrMore = ("*",)
     model: OneOrMore = ("*",)
     instead_of: str | None = None

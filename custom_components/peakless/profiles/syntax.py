@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from homeassistant.helpers import config_validation as cv
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 type ScriptStep = dict[str, Any]
 
@@ -121,6 +122,13 @@ def roles_in(steps: list[ScriptStep]) -> set[str]:
     return {step.role for step in short_steps(steps)} | roles_read(steps)
 
 
+def _known_steps(steps: list[ScriptStep]) -> list[ScriptStep]:
+    for step in every_step(steps):
+        if short_step(step) is None and not step.keys() & cv.ACTIONS_SET:
+            raise ValueError(f"{step} is no step of a script")
+    return steps
+
+
 def listed(value: Any) -> Any:
     """Let one value stand for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
@@ -133,6 +141,8 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
-type Steps = Annotated[list[dict[str, Any]], BeforeValidator(flattened)]
+type Steps = Annotated[list[dict[str, Any]], BeforeValidator(flattened), AfterValidator(_known_steps)]
 type Text = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
 type OneOrMore = Annotated[tuple[Text, ...], BeforeValidator(listed)]
+type Release = Annotated[str, Field(pattern=r"^20\d\d\.\d\d?$")]
+"""Of Home Assistant, such as "2026.10". As a number, YAML would read that as 2026.1."""
