@@ -167,6 +167,8 @@ def test_a_machine_on_its_own_timer_is_left_alone(weighs_first):
     machine.set(activity=Activity.DELAYED)
     home.wait(minutes=20)
     assert (machine.status, machine.why) == ("idle", "own_timer")
+    with pytest.raises(RefusedError, match="own_timer"):
+        machine.request()
     machine.set(activity=Activity.READY)
     assert (machine.status, machine.told) == ("idle", [])
 
@@ -220,6 +222,20 @@ def test_a_start_that_was_sent_is_not_repeated_after_a_time_out_of_sight():
     machine.set(activity=Activity.READY, seconds=120)
     machine.set(is_online=True)
     assert (machine.times_told, machine.why) == (["02:00"], "may_have_run")
+
+
+@pytest.mark.parametrize(("is_asked_before", "runs"), [(True, [True]), (False, [True, True])])
+def test_with_lasting_remote_start_a_request_lapses_if_a_run_fits_into_a_time_out_of_sight(is_asked_before, runs):
+    home, machine = after_a_run("for good")
+    machine.load()
+    machine.set(is_online=False)
+    if is_asked_before:
+        machine.request()
+    home.until(home.now() + HOUR, 900)
+    if not is_asked_before:
+        machine.request()
+    machine.set(is_online=True)
+    assert machine.runs == runs
 
 
 def test_a_request_waits_for_remote_start_and_run_now_is_refused_without_it():

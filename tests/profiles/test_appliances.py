@@ -121,12 +121,13 @@ async def test_an_oven_is_not_found_and_lends_a_washer_no_door(hass):
     assert obstacles(found) == []
 
 
-async def test_a_request_outlasts_a_crash_and_a_start_that_never_shows_is_raised(house):
+async def test_a_request_outlasts_a_restart_and_a_start_that_never_shows_is_raised(house):
     machine = await added(house, "home_connect")
     machine.allow(True)
     await house.wait(minutes=1)
     for role in ("state", "remote_start", "door"):
         machine.entities[role].show("unavailable")
+    await house.shut_down()
     await house.crash(back_at=house.now + timedelta(minutes=3))
     await skip_to(house, at("02:00", 1))
     assert (house.details("washer")["reason_code"], machine.writes) == ("unreachable", [])

@@ -38,6 +38,7 @@ class Refusal(StrEnum):
     NOT_A_PROGRAMME = "not_a_programme"
     ENERGY_TOO_HIGH = "energy_too_high"
     NO_REMOTE_START = "no_remote_start"
+    OWN_TIMER = "own_timer"
 
 
 class RefusedError(ValueError):

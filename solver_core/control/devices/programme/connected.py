@@ -40,12 +40,20 @@ class ConnectedProgramme(Programme):
             return replace(after, permission=replace(after.permission, seen_at=state.permission.seen_at))
         return after
 
+    def requested(self, state: ProgrammeState, deadline: datetime | None, context: ControlContext) -> ProgrammeState:
+        """Ask for a run, unless the machine is going to start by itself."""
+        if state.permission.activity is Activity.DELAYED:
+            raise RefusedError(Refusal.OWN_TIMER)
+        return super().requested(state, deadline, context)
+
     def cancelled(self, state: ProgrammeState, context: ControlContext) -> ProgrammeState:
         """Drop a request, although remote start stays allowed."""
         return replace(super().cancelled(state, context), permission=state.permission.used())
 
     def with_mode(self, state: ProgrammeState, mode: Mode, context: ControlContext) -> ProgrammeState:
         """Change who decides. Run now is refused if the machine would not take it."""
+        if mode is Mode.RUN_NOW and state.permission.activity is Activity.DELAYED:
+            raise RefusedError(Refusal.OWN_TIMER)
         if mode is Mode.RUN_NOW and state.phase is not Status.RUNNING and not state.permission.can_start:
             raise RefusedError(Refusal.NO_REMOTE_START)
         return super().with_mode(state, mode, context)

@@ -63,7 +63,7 @@ def _unless_withdrawn(
     seen = state.permission
     if seen.activity is Activity.DELAYED:
         return _dropped(state, None)
-    if _may_have_run_unseen(machine, state, before.absence(now)):
+    if _may_have_run_unseen(machine, state, before.absence(now), now):
         return _dropped(replace(state, permission=seen.used()), Why.MAY_HAVE_RUN)
     if state.run.action.sent_at is not None and not seen.is_open:
         # A machine that starts may take the permission back before it reports that it runs.
@@ -75,9 +75,11 @@ def _unless_withdrawn(
     return state
 
 
-def _may_have_run_unseen(machine: ProgrammeSettings, state: ProgrammeState, absence: timedelta) -> bool:
+def _may_have_run_unseen(machine: ProgrammeSettings, state: ProgrammeState, absence: timedelta, now: datetime) -> bool:
+    """Tell whether a programme fits into the time out of sight since the request, and would have left no trace."""
     if state.run.action.sent_at is not None:
         return absence >= LONG_ABSENCE
+    absence = min(absence, now - (state.asked_at or now))
     may_look_the_same = state.permission.outlasts_runs or state.run.action.tries > 0
     return may_look_the_same and absence >= max(machine.coming_run(state).length, LONG_ABSENCE)
 

@@ -75,7 +75,7 @@ class Permission:
         if self.is_allowed is None and reading.is_allowed:
             return replace(seen, is_doubted=True, outlasts_runs=True)
         if self.is_allowed is None:
-            seen = replace(seen, needs_a_person=seen.activity in AT_REST)
+            seen = replace(seen, needs_a_person=seen.activity in AT_REST and not is_open)
         if not reading.is_allowed:
             return _forbidden(seen, now)
         if not self.is_allowed:
