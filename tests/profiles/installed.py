@@ -10,6 +10,7 @@ from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 
 from custom_components.peakless.common.hardware import as_number
 from custom_components.peakless.profiles import PROFILES
+from custom_components.peakless.profiles.appliance_part import POSITIVE, AppliancePart
 from custom_components.peakless.profiles.readiness import is_released
 from custom_components.peakless.profiles.syntax import every_step, short_steps
 
@@ -75,6 +76,11 @@ def _states_named(role, entity, parts):
     states = {entity.usual, *entity.never_own}
     for part in parts:
         states.update(step.to for step in short_steps(part.scripts()) if step.role == role)
+        for step in every_step(part.scripts()):
+            if step.get("target") == {"entity_id": f"${role}"}:
+                states.add(step.get("data", {}).get("option"))
+        if isinstance(part, AppliancePart):
+            states.update(_states_of_appliance(role, part))
         for text in _texts_in(part.model_dump()):
             for name, literal in COMPARISON.findall(text):
                 if name == role:
@@ -83,6 +89,14 @@ def _states_named(role, entity, parts):
     if entity.platform == "sensor":
         return {state for state in states if as_number(state) is None}
     return states
+
+
+def _states_of_appliance(role, part):
+    """Return the states of an entity that tell what a machine does, or whether it may be started."""
+    states = {state for signs in part.activities.values() for sign in signs for state in sign.get(role, ())}
+    if role == part.remote_start.entity:
+        states.update(part.remote_start.allowed, part.remote_start.forbidden)
+    return states - {POSITIVE}
 
 
 def _action_faults(folder, step):

@@ -20,7 +20,7 @@ def release(tmp_path):
     """Return a function that makes a release of Home Assistant in which one file of an integration has been edited."""
 
     def edited(profile, path, old, new):
-        for domain in (*profile.integration, "homeassistant"):
+        for domain in (*profile.integration, "homeassistant", "select"):
             shutil.copytree(INSTALLED / domain, tmp_path / domain, ignore=_not_read)
         file = tmp_path / profile.integration[-1] / path
         text = file.read_text(encoding="utf-8")
@@ -81,6 +81,18 @@ RENAMES = {
     "an option that is only compared": (
         ("indevolt", ENGLISH, '"charge_discharge_schedule"', '"schedule"'),
         "indevolt: energy_mode has no option charge_discharge_schedule",
+    ),
+    "a key that is a member of a library's enum": (
+        ("lg_thinq", "binary_sensor.py", "DOOR_STATE", "DOOR"),
+        "lg_thinq: no binary_sensor has a unique id like *_door_state",
+    ),
+    "a state that tells what a machine does": (
+        ("miele", ENGLISH, '"program_ended"', '"ended"'),
+        "miele: status has no option program_ended",
+    ),
+    "an option that an action selects": (
+        ("lg_thinq", ENGLISH, '"wake_up"', '"wake"'),
+        "lg_thinq: operation has no option wake_up",
     ),
     "an action within a branch": (
         ("sofar", "services.yaml", "set_passive_mode_timeout:", "set_timeout:"),
