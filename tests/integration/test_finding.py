@@ -31,7 +31,7 @@ RUN = {"duration_minutes": 120, "energy_kwh": 0.9}
 
 
 @pytest.fixture
-async def web(aioclient_mock):
+def web(aioclient_mock):
     return aioclient_mock
 
 
@@ -151,6 +151,13 @@ async def test_a_disabled_entity_is_named_and_can_be_enabled_without_starting_ov
     er.async_get(house.hass).async_update_entity(switch, disabled_by=None)
     step = await submit(house, step)
     assert (step["step_id"], list(step["data_schema"].schema)) == ("devices", ["battery"])
+
+
+async def test_read_only_mode_is_named_with_the_way_out_of_it(house):
+    inverter = await StandIn(house.hass, "sigenergy").start(read_only=True)
+    step = await tick(house, await past_prices(house), "Battery")
+    assert step["errors"] == {"base": "obstacles"}
+    assert f"read-only mode. {inverter.profile.enable_control}" in shown(step)
 
 
 async def test_an_integration_without_its_controls_says_how_to_get_them_and_can_be_unticked(web, house):

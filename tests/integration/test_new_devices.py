@@ -24,7 +24,7 @@ async def inverter(house):
     await house.set_up()
     inverter = await StandIn(house.hass, "goodwe", "Cellar").start(without=SOLAR_ONLY)
     await house.wait(seconds=35)
-    assert house.issues["device_found"].translation_placeholders == {"name": "Cellar"}
+    assert house.issues["device_found"].translation_placeholders == {"name": "Cellar", "kind": "Battery"}
     return inverter
 
 

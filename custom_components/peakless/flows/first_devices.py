@@ -109,7 +109,8 @@ class FirstDevicesFlow(ConfigFlow):
 
     def _show_round(self) -> ConfigFlowResult:
         """Show the sections. The frontend shows no error inside one, so each has its own above it."""
-        sections, errors, words = {}, {}, {}
+        sections, words = {}, {}
+        errors: dict[str, str] = {}
         for kind_key, interview in self._round.items():
             more: Fields = {}
             if interview.offer.found.key in self._may_be_left_out:

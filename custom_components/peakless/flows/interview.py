@@ -60,7 +60,8 @@ class DeviceInterview:
 
         One that has to be answered is optional here, since the frontend fills a required number with its minimum.
         """
-        questions, fields = self._questions, {}
+        questions = self._questions
+        fields: Fields = {}
         for marker, field in self._form.fields().items():
             if marker in questions.needed:
                 fields[probatio.Optional(str(marker))] = field

@@ -29,9 +29,13 @@ class DeviceOffer:
         assert self.kind.finder is not None
         return self.kind.finder(hass, home, self.kind.key)
 
+    def kind_name(self, texts: Texts) -> str:
+        """Return what it is, such as "Battery"."""
+        return texts[f"common.found_kind_{self.kind.key}"]
+
     def label(self, texts: Texts) -> str:
         """Return its line in a list: what it is, and where it was found."""
-        words = {"kind": texts[f"common.found_kind_{self.kind.key}"], "name": self.found.name}
+        words = {"kind": self.kind_name(texts), "name": self.found.name}
         if self.found.binding is None:
             return texts["common.found_in_dashboard"].format_map(words)
         return texts["common.found_with_profile"].format(brand=self.found.binding.profile.name, **words)
@@ -41,7 +45,7 @@ async def async_offers(
     hass: HomeAssistant, home: ConfigEntry, kinds: Iterable[DeviceKind] = DEVICE_KINDS.values()
 ) -> dict[str, DeviceOffer]:
     """Return all that is found, by its key, in the order of the kinds."""
-    offers = {}
+    offers: dict[str, DeviceOffer] = {}
     for kind in kinds:
         if kind.finder is not None:
             finder = kind.finder(hass, home, kind.key)

@@ -60,7 +60,7 @@ def several(key: str, options: Iterable[str]) -> SelectSelector:
 
 
 def named(options: Iterable[str], labels: Iterable[str]) -> SelectSelector:
-    """Return a list to choose any number from in a table's row, whose dialog shows no translations of a choice."""
+    """Return a list to tick, with labels that are ready. A table's row shows no translations of a choice."""
     choices = [SelectOptionDict(value=option, label=label) for option, label in zip(options, labels, strict=True)]
     return SelectSelector(SelectSelectorConfig(options=choices, multiple=True, mode=SelectSelectorMode.LIST))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from homeassistant.components.repairs import FlowType, RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import SOURCE_USER, ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.debounce import Debouncer
@@ -62,6 +62,7 @@ class NewDeviceWatcher:
     async def _async_look(self) -> None:
         hass, entry = self._hass, self._entry
         await async_signal_dashboard_changes(hass)
+        texts = await Texts.async_load(hass)
         offers = (await async_offers(hass, entry)).values()
         # One that is in use needs no offer, nor does it once its owner has deleted it.
         _async_remember(hass, entry, [offer for offer in offers if offer.is_added or _was_offered(entry, offer)])
@@ -70,10 +71,11 @@ class NewDeviceWatcher:
             async_set_issue(hass, Issue.DEVICE_FOUND, subject, active=False)
         self._open = new
         for subject, offer in new.items():
-            async_set_issue(hass, Issue.DEVICE_FOUND, subject, active=True, name=offer.found.name)
+            name, kind = offer.found.name, offer.kind_name(texts)
+            async_set_issue(hass, Issue.DEVICE_FOUND, subject, active=True, name=name, kind=kind)
 
     @callback
-    def _async_decline_ignored(self, event: Any) -> None:
+    def _async_decline_ignored(self, event: Event[ir.EventIssueRegistryUpdatedData]) -> None:
         """Take ignoring the repair for a no. Home Assistant forgets that when a reload withdraws the repair."""
         if event.data["domain"] != DOMAIN:
             return

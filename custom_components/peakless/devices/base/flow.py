@@ -107,7 +107,8 @@ class DeviceFlow(ConfigSubentryFlow):
         if most := self.limit_reached():
             return self.async_abort(reason="too_many", description_placeholders={"most": str(most)})
 
-        form, texts, errors = self.form(), await Texts.async_load(self.hass), {}
+        form, texts = self.form(), await Texts.async_load(self.hass)
+        errors: dict[str, str] = {}
         if user_input is not None:
             values = self.tidied(form, user_input)
             data, errors = await self.async_checked(form, values)
