@@ -28,6 +28,7 @@ class ControlContext:
     """Whether the guard keeps the connection's limit, the peak or both, so that a reason names the right one."""
     phase_room_kw: float | None = None
     """The power that one phase has left for a device, if its fuse is known."""
+    export_limit_kw: float | None = None
     wiring: Wiring = Wiring.THREE_PHASES
     has_room_for_release: bool = True
     """Whether the connection can carry what the device adds when it gets its owner's setpoint back."""

@@ -77,6 +77,7 @@ class ControlLoop:
             is_guarded=self.has_meter and bool(home.most_import_kw or home.capacity),
             limit=home.limit,
             phase_room_kw=home.phase_room_kw,
+            export_limit_kw=home.export_limit_kw,
             wiring=home.wiring,
         )
 

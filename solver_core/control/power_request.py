@@ -56,6 +56,8 @@ class PowerRequest:
     """How much more it would discharge by itself if the home drew more, as a battery in `auto` does."""
     is_selling: bool = False
     """Whether it is a battery that has been told to discharge, even into the grid."""
+    is_tested: bool = False
+    """Whether it is a battery whose modes are being tested."""
     takes_all_sun: bool = False
     """Whether it is a battery that stores the surplus and could store more, so that no sun is being held back."""
     sun_kw: float = 0.0
@@ -97,3 +99,6 @@ class PowerGrant:
     """What is exported, less what the batteries give."""
     spared_load_runs: bool = False
     """Whether a device that `may_be_spared` draws power, or is about to."""
+    batteries: int = 0
+    """How many batteries the home has."""
+    is_other_battery_tested: bool = False

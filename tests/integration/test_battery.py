@@ -48,7 +48,7 @@ async def holding(house, site):
 async def test_the_forms_answers_become_its_settings(house, site):
     await site.set_up()
     await site.add("battery")
-    unnumbered = {"level_source": None, "power_source": None}
+    unnumbered = {"level_source": None, "power_source": None, "actions_source": None}
     assert settings_of(house, "Battery") | unnumbered == asdict(BATTERY)
 
     await house.let_go("Battery", "removed")

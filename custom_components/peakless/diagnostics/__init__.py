@@ -56,6 +56,7 @@ def _device(device: ManagedDevice, label: str) -> dict[str, Any]:
         "enabled": device.is_enabled,
         "mode": device.reporter.summary.mode,
         "settings": device_settings(device.kind, device.driver.data),
+        **{key: finding(device.driver) for key, finding in device.kind.public_findings.items()},
     }
     if device.kind.has_public_status:
         shown["status"] = device.reporter.summary.status

@@ -34,11 +34,13 @@ class ConnectionState:
     """Since when a part of the meter has been unavailable or frozen."""
     spare_at: datetime | None = None
     """When the surplus was last known."""
+    tested: frozenset[str] = frozenset()
+    """The batteries whose modes are being tested."""
 
     def grant(self, key: str) -> PowerGrant:
         """Return what a device is granted."""
         cap_kw, sun_kw, _ = self.binding_grant(key)
-        return replace(self.common, cap_kw=cap_kw, sun_kw=sun_kw)
+        return replace(self.common, cap_kw=cap_kw, sun_kw=sun_kw, is_other_battery_tested=bool(self.tested - {key}))
 
     def binding_grant(self, key: str) -> tuple[float | None, float, bool]:
         """Return the part of a grant on which a device has to act at once: `cap_kw`, `sun_kw`, `spared_load_runs`."""
@@ -79,8 +81,14 @@ def watch(
     elif _is_frozen(meter, now) or now - (state.spare_at or now) >= PATIENCE:
         state = replace(state, shares={})
 
-    common = PowerGrant(grid_kw=grid_kw, spare_kw=spare_kw, spared_load_runs=_spared_load_runs(requests))
-    return replace(state, common=common)
+    common = PowerGrant(
+        grid_kw=grid_kw,
+        spare_kw=spare_kw,
+        spared_load_runs=_spared_load_runs(requests),
+        batteries=len([request for request in requests.values() if request.is_storage]),
+    )
+    tested = frozenset(key for key, request in requests.items() if request.is_tested)
+    return replace(state, common=common, tested=tested)
 
 
 def _is_frozen(meter: Meter, now: datetime) -> bool:

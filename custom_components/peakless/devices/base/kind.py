@@ -38,6 +38,8 @@ class DeviceKind:
     """Its own entities and actions, of which the diagnostics show only whether they are set."""
     has_public_status: bool
     """Whether the diagnostics may show its status. They may not if that tells whether somebody is at home."""
+    public_findings: Mapping[str, Callable[[AnyDriver], object]] = field(default_factory=dict)
+    """What else the diagnostics show of a device, by its key there."""
     repairs: Mapping[Issue, RepairFactory] = field(default_factory=dict)
     async_ask_owner: Callable[[HomeAssistant, ConfigSubentry], None] | None = None
     """Raises a repair for what only the owner knows, and a device's settings do not say."""

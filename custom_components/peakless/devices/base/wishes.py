@@ -1,11 +1,11 @@
 """What people ask of one device."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from typing import Any, cast
 
-from ...solver_core.control import Controlled, ControlLoop, DeviceState, Mode, RefusedError
+from ...solver_core.control import ControlContext, Controlled, ControlLoop, DeviceState, Mode, RefusedError
 from ...solver_core.control.devices.base.wishes import RunSize
 from .identity import DeviceIdentity
 
@@ -40,6 +40,11 @@ class DeviceWishes:
             if mode is Mode.AUTOMATIC and state.mode is Mode.AUTOMATIC and not state.override_until:
                 return state
             return cast(DeviceState, self._controlled.device.with_mode(state, mode, self._loop.context()))
+
+    def granted(self, wish: Callable[[Any, Any, ControlContext], DeviceState]) -> DeviceState:
+        """Ask for something that only one kind offers. `wish` is a method of its device."""
+        with self._granting():
+            return wish(self._controlled.device, self._controlled.state, self._loop.context())
 
     @contextmanager
     def _granting(self) -> Iterator[None]:

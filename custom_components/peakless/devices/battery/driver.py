@@ -22,10 +22,13 @@ from ...solver_core.model import BatteryMode
 from ...storage.files import Handback
 from ..base.actions import async_run_actions
 from ..base.driver import Driver, common_settings
+from ..base.host import DriverHost
+from ..base.identity import DeviceIdentity
 from ..base.level import is_scale_known, read_level
 from ..base.own_settings import async_read_own_settings
 from ..base.rated import async_report_rating, source_number
 from ..base.two_sensors import with_second_sensor
+from .fingerprints import actions_source, profile_source
 from .keys import (
     CONF_DISCHARGE_POWER,
     CONF_EXPIRY,
@@ -39,9 +42,11 @@ from .keys import (
     CONF_SETS_POWER,
     CONF_SPARE_CARS,
     CONF_TARGET_AT,
+    CONF_TEST_FIRST,
     CONF_WEAR,
 )
 from .profile import supplied_settings
+from .self_test_report import async_dismiss, async_notify, async_set_test_issues
 
 DURATION_WITHOUT_EXPIRY = timedelta(hours=1)
 
@@ -53,6 +58,14 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
     _is_sending = False
     _cut_off: asyncio.Timeout | None = None
     """The time-out around the actions that are running. Setting it to now cuts them short."""
+    _has_result = True
+    """Whether a test's result may be on show. It may be from before a reload."""
+
+    def __init__(self, host: DriverHost, identity: DeviceIdentity) -> None:
+        super().__init__(host, identity)
+        # Other actions cause a reload, so this holds for as long as the driver does.
+        self._actions_source = actions_source(self.hass, identity.subentry.data)
+        self.device = replace(self.device, actions_source=self._actions_source)
 
     @classmethod
     @override
@@ -77,6 +90,8 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
             renewal_is_stored=data.get(CONF_RENEWAL_IS_STORED, False),
             level_source=source_number(data.get(const.CONF_LEVEL_SENSOR), data.get(const.CONF_LEVEL_SCALE)),
             power_source=source_number(data.get(const.CONF_POWER_SENSOR), data.get(CONF_POWER_IS_CHARGE)),
+            profile_source=profile_source(data),
+            test_first=data.get(CONF_TEST_FIRST, False),
             **common_settings(data),
         )
 
@@ -125,6 +140,7 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
     def configure(self, data: Mapping[str, Any]) -> None:
         self.state = self.device.changed_by_person(self.state, self.host.loop.context())
         super().configure(data)
+        self.device = replace(self.device, actions_source=self._actions_source)
 
     @override
     def handback(self) -> Handback | None:
@@ -140,6 +156,7 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
     @override
     def async_carry_out(self, step: Step[BatteryState]) -> None:
         self._async_report_sensors(step.state)
+        self._async_report_test()
         link = step.state.link
         if link.outcome is None and not self._is_sending and self.host.loop.is_running:
             self._is_sending = True
@@ -155,6 +172,18 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
         self.identity.async_set_issue(Issue.BATTERY_REVERSED, active=state.sign.is_reversed, entity=power_sensor)
         is_unclear = state.gauge.may_be_fraction and state.gauge.at(self.host.loop.clock.now()) is None
         self.identity.async_set_issue(Issue.LEVEL_SCALE_UNKNOWN, active=is_unclear, entity=level_sensor)
+
+    @callback
+    def _async_report_test(self) -> None:
+        record = self.state.self_test
+        async_set_test_issues(self)
+        if record.result is None and self._has_result:
+            async_dismiss(self)
+        self._has_result = record.result is not None
+        if record.result is not None and record.is_news:
+            async_notify(self, record.result)
+            self.state = replace(self.state, self_test=replace(record, is_news=False))
+            self.host.store.async_save_soon()
 
     async def _async_order(self, order: Order) -> None:
         what, actions = f"The {order.mode} actions of {self.identity.name}", self.data.get(order.mode, [])

@@ -39,6 +39,11 @@ class Refusal(StrEnum):
     ENERGY_TOO_HIGH = "energy_too_high"
     NO_REMOTE_START = "no_remote_start"
     OWN_TIMER = "own_timer"
+    ALREADY_TESTING = "already_testing"
+    NOT_TESTING = "not_testing"
+    NOT_AUTOMATIC = "not_automatic"
+    NO_READINGS = "no_readings"
+    MODE_FAILED = "mode_failed"
 
 
 class RefusedError(ValueError):

@@ -19,15 +19,26 @@ class WriteBudget:
     day: date | None = None
     count: int = 0
     last_at: datetime | None = None
+    exempt: int = 0
+    """How many of them a test has made. They wear like any other, but are not taken from the plan."""
 
     def today(self, context: ControlContext) -> int:
         """Return how many there have been since midnight."""
         return self.count if self.day == context.now.astimezone(context.zone).date() else 0
 
-    def one_more(self, context: ControlContext) -> "WriteBudget":
+    def spent(self, context: ControlContext) -> int:
+        """Return how many of today's are taken from the budget."""
+        count = self.today(context)
+        return count - self.exempt if count else 0
+
+    def one_more(self, context: ControlContext, *, is_exempt: bool = False) -> "WriteBudget":
         """Count a write."""
+        exempt = self.today(context) - self.spent(context)
         return WriteBudget(
-            day=context.now.astimezone(context.zone).date(), count=self.today(context) + 1, last_at=context.now
+            day=context.now.astimezone(context.zone).date(),
+            count=self.today(context) + 1,
+            last_at=context.now,
+            exempt=exempt + 1 if is_exempt else exempt,
         )
 
     def after_jump(self, jump: timedelta, context: ControlContext) -> "WriteBudget":
@@ -37,7 +48,7 @@ class WriteBudget:
 
     def left(self, budget: int, context: ControlContext) -> int:
         """Return how many are left for today. One is held back, for handing the inverter back to its owner."""
-        return max(budget - 1 - self.today(context), 0)
+        return max(budget - 1 - self.spent(context), 0)
 
     def worth_kwh(self, budget: int, context: ControlContext) -> float:
         """Return how much energy's price the next write has to save.
@@ -46,7 +57,7 @@ class WriteBudget:
         and for price peaks.
         """
         plenty, scarce = WORTH_A_WRITE_KWH
-        scarcity = min(max(2 * self.today(context) / budget - 1, 0), 1)
+        scarcity = min(max(2 * self.spent(context) / budget - 1, 0), 1)
         return float(plenty * (scarce / plenty) ** scarcity)
 
     def is_dwelling(self, now: datetime) -> bool:

@@ -18,6 +18,8 @@ from . import observing, planning
 from .demand import BatteryDemand
 from .inverter_link import InverterLink, Order
 from .reading import BatteryReading
+from .self_test import timing
+from .self_test.record import SelfTestRecord
 from .settings import BatterySettings
 from .spells import reserve_holds, unplanned_mode
 from .state import BatteryState
@@ -43,7 +45,8 @@ class HomeBattery(BatterySettings):
     def recovered(self) -> BatteryState:
         """Send `auto`, since the last order is unknown."""
         return BatteryState(
-            link=InverterLink(order=Order(CHARGE), outcome=ActionOutcome.AWAY, tries=1, may_bar_charging=True)
+            link=InverterLink(order=Order(CHARGE), outcome=ActionOutcome.AWAY, tries=1, may_bar_charging=True),
+            self_test=SelfTestRecord(was_offered=True),
         )
 
     def resumed(self, state: BatteryState) -> BatteryState:
@@ -54,16 +57,18 @@ class HomeBattery(BatterySettings):
         writes = state.writes
         if state.link.outcome is None and link.is_stored:
             writes = replace(writes, count=writes.count + 1)
-        return replace(state, link=link, writes=writes, gauge=replace(state.gauge, missed_since=None))
+        gauge = replace(state.gauge, missed_since=None)
+        return replace(state, link=link, writes=writes, gauge=gauge, self_test=state.self_test.interrupted())
 
     def after_jump(self, state: BatteryState, jump: timedelta, context: ControlContext) -> BatteryState:
         """Shift the stored times, and keep the day's count of writes."""
+        state = replace(state, self_test=state.self_test.interrupted())
         return super().after_jump(replace(state, writes=state.writes.after_jump(jump, context)), jump, context)
 
     def reported(self, state: BatteryState, outcome: ActionOutcome, context: ControlContext) -> BatteryState:
         """Take in how the last order went. One that failed may have been written in part."""
         is_written = state.link.is_stored and outcome is not ActionOutcome.AWAY
-        writes = state.writes.one_more(context) if is_written else state.writes
+        writes = state.writes.one_more(context, is_exempt=state.link.is_for_test) if is_written else state.writes
         return replace(state, link=replace(state.link, outcome=outcome), writes=writes)
 
     def handed_back(self, state: BatteryState, context: ControlContext, *, is_checked: bool = False) -> BatteryState:
@@ -81,12 +86,22 @@ class HomeBattery(BatterySettings):
             level = state.gauge.at(context.now)
             if CHARGE not in self.modes:
                 raise RefusedError(Refusal.NOT_POSSIBLE)
+            if state.self_test.rules_out(CHARGE):
+                raise RefusedError(Refusal.MODE_FAILED)
             if level is None:
                 raise RefusedError(Refusal.NO_LEVEL)
             if level >= 100:
                 raise RefusedError(Refusal.ALREADY_FULL)
             until = context.now + context.override
         return self.changed_by_person(replace(self._in_mode(state, mode), run_until=until, planned=Order()), context)
+
+    def with_test(self, state: BatteryState, context: ControlContext) -> BatteryState:
+        """Ask for a test of its modes."""
+        return timing.asked(self, state, context)
+
+    def without_test(self, state: BatteryState, context: ControlContext) -> BatteryState:
+        """Cancel the test."""
+        return timing.cancelled(state, context.now)
 
     def changed_by_person(self, state: BatteryState, context: ControlContext) -> BatteryState:
         """Have the next orders go out at once. One that has been failing gets its quick tries again."""
@@ -149,7 +164,7 @@ class HomeBattery(BatterySettings):
         """Show the mode that it was told or, while we only observe, would be told."""
         now, schedule = context.now, state.schedule
         order = state.planned if context.observe_only else state.link.order
-        is_steered = order.mode is not AUTO
+        is_steered = order.mode is not AUTO and not state.link.is_in_test_mode
         deadline = next_at(self.target_at, now, context.zone) if self.has_target(state) else None
         is_short = schedule is not None and schedule.short_kwh > LEEWAY / 100 * self.capacity_kwh
         return View(
@@ -172,13 +187,13 @@ class HomeBattery(BatterySettings):
         link, gauge = state.link, state.gauge
         # A power of the wrong sign makes an inverter that obeys look as if it did not.
         is_misjudged = state.sign.is_reversed and link.outcome is ActionOutcome.SENT
-        if link.is_failing and not is_misjudged:
+        if link.is_failing and not is_misjudged and state.self_test.run is None:
             return Trouble.MODE_NOT_TAKEN
         is_blind = gauge.missed_since is not None and context.now - gauge.missed_since >= WARN_AFTER
         if is_blind and state.mode is not Mode.MANUAL and not gauge.may_be_fraction:
             return Trouble.NO_READING
         holds_reserve = state.in_charge and state.at_reserve and order.mode is NO_DISCHARGE
-        if holds_reserve and self.wears_while_held and state.writes.today(context) > self.daily_writes:
+        if holds_reserve and self.wears_while_held and state.writes.spent(context) > self.daily_writes:
             return Trouble.RESERVE_WEARS
         return None
 
@@ -192,6 +207,10 @@ class HomeBattery(BatterySettings):
         """Explain the mode that it is in, which is not always the plan's."""
         mode = view.run_mode
         booking = state.schedule.at(context.now) if state.schedule else None
+        if state.self_test.run is not None or state.link.is_in_test_mode:
+            return Reason(Why.TESTING)
+        if state.self_test.is_asked and not context.observe_only:
+            return Reason(Why.AWAITS_TEST)
         if mode == NO_DISCHARGE and state.at_reserve:
             return Reason(Why.HOLDS_RESERVE)
         if booking and booking.mode == mode:
@@ -209,10 +228,11 @@ class HomeBattery(BatterySettings):
         return Why.RELIEVES if state.link.order.mode is AUTO and has_energy else Why.SHED
 
     def situation(self, state: BatteryState) -> object:
-        """Re-plan for a new mode, when the level comes, goes or jumps, and when trust in the power sensor changes."""
+        """Re-plan for a new mode or verdict, a level that comes, goes or jumps, and a change of trust in the power."""
         gauge = state.gauge
         has_level = gauge.counted_at is not None and gauge.at(gauge.counted_at) is not None
-        return state.mode, has_level, gauge.jumps, self.is_power_doubted(state)
+        modes = self.planned_modes(state), self.can_hold(state)
+        return state.mode, modes, has_level, gauge.jumps, self.is_power_doubted(state)
 
     def demand(self, state: BatteryState, horizon: Horizon, context: ControlContext) -> BatteryDemand:
         """Describe the battery as it can be steered."""
@@ -224,17 +244,19 @@ class HomeBattery(BatterySettings):
         A hold begins at the reserve and ends a little above it. That margin grows as the day's writes run out, so that
         a battery which hovers there changes its mode less often.
         """
-        if level is None or self.floor <= self.lowest:
+        if level is None or self.floor(state) <= self.lowest:
             return False
         if not state.at_reserve:
-            return level <= self.floor
+            return level <= self.floor(state)
         spent = 1 - state.writes.left(self.daily_writes, context) / self.daily_writes
         margin = LEEWAY if spent < WIDENS_FROM else WIDE_LEEWAY * spent
-        return level <= self.floor + margin
+        return level <= self.floor(state) + margin
 
     def _advance(self, state: BatteryState, reading: BatteryReading, context: ControlContext) -> Step[BatteryState]:
         now = context.now
         state = observing.with_sensors_checked(self, state, reading, now)
+        state = timing.advanced(self, state, reading, context)
+        is_testing = state.self_test.run is not None
         reading, level = self.believed(state, reading), state.gauge.at(now)
         if state.run_until and (now >= state.run_until or (level or 0) >= 100):
             state = self.with_mode(state, Mode.AUTOMATIC, context)
@@ -242,7 +264,7 @@ class HomeBattery(BatterySettings):
             # Only a person ends observing, so the first order after it is theirs and goes out at once.
             state = replace(state, changed_by_person_at=now)
         has_orders = self._has_orders(state, context) and level is not None
-        in_charge = has_orders and not context.observe_only
+        in_charge = is_testing or (has_orders and not context.observe_only)
         if in_charge and not state.in_charge and state.link.sent_at is not None:
             # While it was not ours, it was only assumed to be in `auto`. Now that has to be read back.
             state = replace(state, link=replace(state.link, tries=max(state.link.tries, 1)))
@@ -252,37 +274,37 @@ class HomeBattery(BatterySettings):
             planned=self._planned(state, now) if has_orders else Order(),
             at_reserve=self._is_at_reserve(state, level, context),
         )
-        is_in_auto = state.link.order.mode is AUTO and state.mode is not Mode.MANUAL
+        is_in_auto = state.link.order.mode is AUTO and state.mode is not Mode.MANUAL and not is_testing
         grid_kw = context.grant.grid_kw
         own_floor = state.own_floor.observed(level, reading.power_kw, grid_kw, now, is_in_auto=is_in_auto)
         state = replace(state, own_floor=own_floor)
         state = observing.with_order_read_back(self, state, reading, context)
 
-        was = state.link.order.mode
+        before = state.link
         state, power_request = Steering(self, state, reading, context).decide()
-        mode = state.link.order.mode
-        if mode is not was:
+        if state.link.order.mode is not before.order.mode:
             state = replace(state, starts=(now,))
-        return Step(state, notices_of(was_on=was is not AUTO, is_on=mode is not AUTO), power_request=power_request)
+        notices = notices_of(was_on=before.is_in_wanted_mode, is_on=state.link.is_in_wanted_mode)
+        return Step(state, notices, power_request=power_request)
 
     def _planned(self, state: BatteryState, now: datetime) -> Order:
         """Return the order that the plan, or Run now, has for this moment."""
         if state.run_until:
             return Order(CHARGE, self.power_kw, 100)
         if (schedule := current(state.schedule, now)) is None:
-            is_usable = state.planned.mode in self.usable_modes
+            is_usable = state.planned.mode in self.planned_modes(state)
             if is_usable and may_go_on(state.schedule, now, state.planned.mode):
                 return state.planned
             return Order()
         booking = schedule.at(now)
-        if booking is None or booking.mode not in self.usable_modes:
+        if booking is None or booking.mode not in self.planned_modes(state):
             return Order()
         if not booking.mode.is_forced:
             return Order(booking.mode)
         end = 100 * (booking.end_kwh or 0.0) / self.capacity_kwh
         if booking.mode is CHARGE:
             return Order(CHARGE, schedule.power_kw, min(ceil(end) + LEEWAY, 100))
-        return Order(DISCHARGE, schedule.power_kw, max(floor(end) - LEEWAY, self.floor))
+        return Order(DISCHARGE, schedule.power_kw, max(floor(end) - LEEWAY, self.floor(state)))
 
 
 def _status(state: BatteryState, order: Order, now: datetime) -> Status:

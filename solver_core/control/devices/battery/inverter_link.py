@@ -56,6 +56,18 @@ class InverterLink:
     """Whether the inverter had been left to itself before this order, so that its settings were its owner's."""
     is_overtaken: bool = False
     """Whether the order that is on its way should be stopped, since an urgent one waits for it."""
+    is_for_test: bool = False
+    """Whether a test has sent the order, or the order ends a test's mode."""
+
+    @property
+    def is_in_test_mode(self) -> bool:
+        """Whether a test has taken the inverter out of `auto`."""
+        return self.is_for_test and self.order.mode is not BatteryMode.AUTO
+
+    @property
+    def is_in_wanted_mode(self) -> bool:
+        """Whether the plan or a person has taken it out of `auto`."""
+        return not self.is_for_test and self.order.mode is not BatteryMode.AUTO
 
     @property
     def is_released(self) -> bool:

@@ -29,10 +29,15 @@ def with_sensors_checked(
     gauge = state.gauge.observed(reading, battery.capacity_kwh, max(battery.power_kw, battery.discharge_kw), now)
     if gauge.missed_since is not None:
         reading = replace(reading, level=None)
+    if state.self_test.run is None:
+        sign = state.sign.observed(reading, state.link.order.mode, battery.capacity_kwh, now)
+    else:
+        # A test turns the power round faster than a slow sensor shows it, which would look like the wrong sign.
+        sign = replace(state.sign, stretch=None)
     return replace(
         state,
         gauge=gauge,
-        sign=state.sign.observed(reading, state.link.order.mode, battery.capacity_kwh, now),
+        sign=sign,
         rating=rating,
         level_source=battery.level_source,
         power_source=battery.power_source,
@@ -47,6 +52,9 @@ def with_order_read_back(
     obeys = read_back(order, reading, level, grid_kw, battery.stops_at(state))
     if obeys is False and state.own_floor.stopped_since is not None and reading.mode is None:
         # It has covered the home since it was told `auto`, so it has only reached its own floor.
+        obeys = None
+    if state.link.is_in_test_mode:
+        # The test judges this order. To repeat it would only add writes, and blur its delay.
         obeys = None
     # Whoever has taken the battery over may set any mode, so `auto` is then not watched for long.
     is_taken_over = state.mode is Mode.MANUAL or context.observe_only

@@ -21,7 +21,7 @@ def demand(battery: BatterySettings, state: BatteryState, horizon: Horizon, cont
         return BatteryDemand()
     kwh_per_percent, efficiency = battery.capacity_kwh / 100, sqrt(battery.round_trip)
     stored_kwh = level * kwh_per_percent
-    modes = (BatteryMode.AUTO,) if state.mode is Mode.MANUAL else battery.usable_modes
+    modes = (BatteryMode.AUTO,) if state.mode is Mode.MANUAL else battery.planned_modes(state)
     targets = _daily_targets(battery, state, horizon, context)
     if state.run_until:
         # Run now reaches the plan as a target that only charging at full power can meet.
@@ -66,7 +66,7 @@ def _lowest_level(battery: BatterySettings, state: BatteryState, level: float) -
     """Return the level that the plan has to stay above. In manual mode nobody keeps the reserve."""
     lowest = battery.stops_at(state)
     if state.mode is not Mode.MANUAL:
-        lowest = max(battery.floor, lowest)
+        lowest = max(battery.floor(state), lowest)
     if level >= lowest - LEEWAY:
         # An inverter stops a little below its floor, which is no reason to plan a way back in.
         return min(level, lowest)
@@ -76,7 +76,7 @@ def _lowest_level(battery: BatterySettings, state: BatteryState, level: float) -
 def _changes(battery: BatterySettings, state: BatteryState, context: ControlContext) -> Changes:
     """Return the mode that the plan starts from, and how many changes of mode the day's budget still has."""
     left = None if state.run_until else state.writes.left(battery.daily_writes, context)
-    present = state.link.order if left == 0 else state.planned
+    present = state.link.order if left == 0 and not state.link.is_for_test else state.planned
     return Changes(
         mode=present.mode,
         set_kw=present.power_kw,

@@ -43,6 +43,12 @@ class BatterySettings(Device[BatteryState, BatteryReading]):
     level_source: int | None = None
     power_source: int | None = None
     """Numbers that change when another sensor, sign or scale is chosen."""
+    actions_source: int | None = None
+    """A number that changes when the owner gives it other actions, or another profile."""
+    profile_source: int | None = None
+    """A number that changes when its profile is mended."""
+    test_first: bool = False
+    """Whether to test its modes once, as soon as that is possible."""
 
     @property
     def highest_kw(self) -> float:
@@ -59,10 +65,17 @@ class BatterySettings(Device[BatteryState, BatteryReading]):
             barred.append(BatteryMode.DISCHARGE)
         return tuple(mode for mode in self.modes if mode not in barred)
 
-    @property
-    def floor(self) -> float:
-        """The level below which it is not discharged. A reserve counts only if it has a mode that stops discharging."""
-        if BatteryMode.NO_DISCHARGE not in self.modes:
+    def planned_modes(self, state: BatteryState) -> tuple[BatteryMode, ...]:
+        """Return the modes that the plan may use. After a test, those are only the ones that have passed."""
+        return tuple(filter(state.self_test.may_plan, self.usable_modes))
+
+    def can_hold(self, state: BatteryState) -> bool:
+        """Tell whether it has a hold for the reserve and the car. Until that has failed, it is better than none."""
+        return BatteryMode.NO_DISCHARGE in self.modes and not state.self_test.rules_out(BatteryMode.NO_DISCHARGE)
+
+    def floor(self, state: BatteryState) -> float:
+        """Return the level below which it is not discharged. A reserve counts only if it can be held."""
+        if not self.can_hold(state):
             return self.lowest
         return max(self.lowest, self.reserve)
 
@@ -90,6 +103,16 @@ class BatterySettings(Device[BatteryState, BatteryReading]):
 
     def has_target(self, state: BatteryState) -> bool:
         """Tell whether its owner wants a level at some time of day, and Peakless has a mode to reach that with."""
-        if self.target <= self.floor or state.mode is Mode.MANUAL:
+        if self.target <= self.floor(state) or state.mode is Mode.MANUAL:
             return False
         return any(mode in (BatteryMode.NO_DISCHARGE, BatteryMode.CHARGE) for mode in self.usable_modes)
+
+    def has_lost_hold(self, state: BatteryState) -> bool:
+        """Tell whether its owner counts on the hold, for a reserve or a car, although a test has ruled that out."""
+        needs_hold = self.reserve > self.lowest or self.spares_cars
+        return needs_hold and state.self_test.rules_out(BatteryMode.NO_DISCHARGE)
+
+    def has_lost_target(self, state: BatteryState) -> bool:
+        """Tell whether a test has ruled out every mode with which its target could be reached."""
+        means = [mode for mode in self.usable_modes if mode in (BatteryMode.NO_DISCHARGE, BatteryMode.CHARGE)]
+        return self.has_target(state) and all(map(state.self_test.rules_out, means))

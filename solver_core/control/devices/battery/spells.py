@@ -14,7 +14,7 @@ from .state import BatteryState
 
 def reserve_holds(battery: BatterySettings, state: BatteryState, now: datetime) -> list[Booking]:
     """Return when it will be held at its reserve. To the plan, that is a battery in `auto` that is empty."""
-    if state.schedule is None or battery.floor <= battery.lowest or state.mode is Mode.MANUAL:
+    if state.schedule is None or battery.floor(state) <= battery.lowest or state.mode is Mode.MANUAL:
         return []
     reason = Reason(Why.HOLDS_RESERVE)
     return [_spell(span, BatteryMode.NO_DISCHARGE, reason) for span in state.schedule.at_floor if span.end > now]

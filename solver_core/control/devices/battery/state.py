@@ -12,6 +12,7 @@ from ..base.write_budget import WriteBudget
 from .floor import FloorFinder
 from .gauge import Gauge
 from .inverter_link import InverterLink, Order
+from .self_test.record import SelfTestRecord
 from .sign import BatterySignCheck
 
 
@@ -47,5 +48,6 @@ class BatteryState(DeviceState):
     """Since when it has been charging from the grid against its last order."""
     repeats_for_guard: int = 0
     """How often that order was sent again because the guard needs the charging to end."""
+    self_test: SelfTestRecord = field(default_factory=SelfTestRecord)
     own_settings: Mapping[str, str] = field(default_factory=dict)
     """What the entities that `auto` restores showed before the inverter last left `auto`."""

@@ -1,7 +1,7 @@
 """Which order a battery's inverter gets now: the plan's, as far as the reserve, the guard and wear allow.
 
 The rules against wear are the dead band, the shortest time between two orders, and the day's budget of writes. They
-only ever hold back the plan. The guard, a person and the reserve are served at once.
+only ever hold back the plan. The guard, a person, a test and the reserve are served at once.
 """
 
 from dataclasses import dataclass, replace
@@ -66,6 +66,8 @@ class Steering:
         else:
             order = allowed
         state = self._sent(order, is_urgent=is_relief or self._is_urgent(order))
+        if state.link.outcome is None and self.state.link.outcome is not None:
+            state = replace(state, link=replace(state.link, is_for_test=self._is_testing))
         return replace(state, shed=allowed != wanted), self._with_unasked_charge(power_request)
 
     @property
@@ -74,8 +76,15 @@ class Steering:
 
     @property
     def _is_spent(self) -> bool:
-        """Whether the day's budget of writes is used up. Run now is not held to it."""
-        return not self.state.writes.left(self.battery.daily_writes, self.context) and self.state.run_until is None
+        """Whether the day's budget of writes is used up. Run now and a test are not held to it."""
+        if self.state.run_until is not None or self._is_testing:
+            return False
+        return not self.state.writes.left(self.battery.daily_writes, self.context)
+
+    @property
+    def _is_testing(self) -> bool:
+        """Whether a test is under way, or has ended with its mode still in force."""
+        return self.state.self_test.run is not None or self.state.link.is_in_test_mode
 
     @property
     def _level(self) -> float | None:
@@ -88,13 +97,15 @@ class Steering:
     def _wanted(self) -> Order:
         """Return the planned order, changed where it would discharge below the reserve or into a charging car."""
         order = self.state.planned
-        if not self.state.in_charge:
+        if run := self.state.self_test.run:
+            return run.order
+        if not self.state.in_charge or self.state.link.is_in_test_mode:
             return Order()
         if order.mode is CHARGE:
             return order
-        if NO_DISCHARGE in self.battery.modes and (self.state.at_reserve or self._car_needs_hold):
+        if self.battery.can_hold(self.state) and (self.state.at_reserve or self._car_needs_hold):
             return HOLD
-        if order.mode is DISCHARGE and (self._level or 0.0) <= self.battery.floor:
+        if order.mode is DISCHARGE and (self._level or 0.0) <= self.battery.floor(self.state):
             return Order()
         return order
 
@@ -113,7 +124,7 @@ class Steering:
             return HOLD if self.state.at_reserve else Order()
         if self._is_urgent(wanted) or not self.state.writes.is_dwelling(self.context.now):
             return wanted
-        may_stand = present.mode in self.battery.usable_modes and present.mode is not DISCHARGE
+        may_stand = present.mode in self.battery.planned_modes(self.state) and present.mode is not DISCHARGE
         if may_stand or wanted.mode is present.mode:
             return present
         return Order()
@@ -139,7 +150,7 @@ class Steering:
     def _is_urgent(self, order: Order) -> bool:
         """Tell whether an order serves a person or the reserve, and not only the plan."""
         state = self.state
-        if state.run_until is not None or not state.in_charge:
+        if state.run_until is not None or not state.in_charge or self._is_testing:
             return True
         # The plan that follows a person's change is their wish too.
         if state.changed_by_person_at and self.context.now - state.changed_by_person_at <= PLANNING_TAKES:
@@ -154,7 +165,7 @@ class Steering:
     def _power_request(self, order: Order) -> PowerRequest:
         battery, level = self.battery, self._level
         can_give_way = order.mode in (CHARGE, NO_DISCHARGE) or self._discharges_too_little(order)
-        can_help = level is not None and level > max(battery.floor, battery.stops_at(self.state)) + LEEWAY
+        can_help = level is not None and level > max(battery.floor(self.state), battery.stops_at(self.state)) + LEEWAY
         # One that must not discharge into a car is held once the car starts, so the car cannot count on its power.
         covers = can_help and order.mode in (AUTO, NO_CHARGE) and not battery.spares_cars
         return PowerRequest(
@@ -169,6 +180,7 @@ class Steering:
             can_help=can_help,
             cover_kw=max(battery.discharge_kw - (self.reading.power_kw or 0.0), 0.0) if covers else 0.0,
             is_selling=self._present.mode is DISCHARGE,
+            is_tested=self._is_testing,
             takes_all_sun=self._takes_all_sun(),
         )
 
@@ -208,7 +220,7 @@ class Steering:
             return order
         if power_kw := power_request.within(cap_kw):
             return replace(order, power_kw=power_kw)
-        return HOLD if NO_DISCHARGE in self.battery.modes else Order()
+        return HOLD if self.battery.can_hold(self.state) and not self._is_testing else Order()
 
     def _charges_unasked(self) -> bool:
         """Tell whether it charges from the grid although it was told not to."""
@@ -270,7 +282,7 @@ class Steering:
 
     def _doubt(self) -> timedelta:
         """Return for how long an order has to look dropped. A fuse that needs the battery's help cannot wait."""
-        is_beyond_budget = self.state.writes.today(self.context) >= self.battery.daily_writes
+        is_beyond_budget = self.state.writes.spent(self.context) >= self.battery.daily_writes
         if self._present.mode is AUTO and is_beyond_budget and self.context.grant.cap_kw != HELP:
             return LONG_DOUBT
         return DOUBT
