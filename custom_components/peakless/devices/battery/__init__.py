@@ -24,6 +24,7 @@ from .keys import (
     CONF_WEAR,
 )
 from .repairs import FlipBatterySignFlow
+from .self_test_report import report_lines
 
 BATTERY_KIND = DeviceKind(
     key="battery",
@@ -62,6 +63,7 @@ BATTERY_KIND = DeviceKind(
     ),
     has_public_status=True,
     private_settings=(*CONF_MODE_ACTIONS, CONF_MODE_TEMPLATE),
+    public_findings={"test": report_lines},
     repairs={Issue.BATTERY_REVERSED: FlipBatterySignFlow, Issue.PROFILE_OFFERED: AdoptProfileFlow},
     async_ask_owner=async_offer_profile,
 )
