@@ -3,9 +3,10 @@
 from dataclasses import replace
 from datetime import time, timedelta
 
+from solver_core.control.devices.base.activity import Activity
 from solver_core.control.devices.base.outcome import ActionOutcome
 from solver_core.control.devices.base.wishes import RunSize
-from solver_core.control.devices.programme import Activity, ConnectedProgramme, MachineReading
+from solver_core.control.devices.programme import ConnectedProgramme, MachineReading
 from solver_core.model import HOUR, MINUTE
 
 from .ports import LoadPort

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
+from solver_core.control.devices.base.activity import Activity
 from solver_core.control.devices.base.wishes import RefusedError
-from solver_core.control.devices.programme import Activity
 from solver_core.model import HOUR, MINUTE
 
 from .home import QUICK, HomeRig, at, flat

@@ -153,6 +153,19 @@ async def test_the_finish_time_that_the_machine_shows_is_planned_around(house):
     assert (await house.runs("Washer"))[0][1] == end
 
 
+async def test_the_saving_of_a_run_is_counted_without_any_meter(house):
+    house.jump(at("00:00", 1))
+    machine = await added(house, "home_connect")
+    machine.allow(True)
+    await house.until(at("02:00", 1), 150)
+    machine.show("running")
+    await house.until(at("04:00", 1), 150)
+    machine.show("finished")
+    await house.until(at("04:20", 1), 150)
+    # Its 1 kWh has moved from 0.30 to 0.10.
+    assert float(house.state("sensor.peakless_saving_today")) == pytest.approx(0.20, abs=0.01)
+
+
 async def test_its_form_keeps_the_profile_and_hides_what_that_supplies(house):
     machine = await added(house, "miele")
     context = {"source": SOURCE_RECONFIGURE, "subentry_id": house.subentry("Washer").subentry_id}

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Self, override
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..common.hardware import as_number
-from ..solver_core.control.devices.programme import Activity
+from ..solver_core.control.devices.base.activity import Activity
 from .part import ProfilePart
 from .syntax import OneOrMore, ProfileModel, ScriptStep, Steps, listed, roles_in
 

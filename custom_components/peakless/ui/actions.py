@@ -13,7 +13,6 @@ from homeassistant.util import dt as dt_util
 
 from ..const import CONF_DURATION, CONF_FINISH_BY, CONF_TARGET, DOMAIN
 from ..devices.managed import ManagedDevice
-from ..devices.programme.keys import CONF_ENERGY
 from ..home import Home
 from ..solver_core.control import Outlook
 from ..solver_core.control.devices.base.wishes import RunSize
@@ -25,6 +24,7 @@ from .permissions import SEE_DEVICE, SEE_PLAN, STEER_DEVICE, STEER_HOME, async_r
 
 HIGHEST_TARGET = 300
 """In percent or kWh. The device refuses what is too high for it."""
+ATTR_ENERGY = "energy_kwh"
 DEVICES = {probatio.Required(ATTR_DEVICE_ID): probatio.All(cv.ensure_list, [cv.string])}
 REQUEST_SCHEMA = probatio.Schema(
     {
@@ -32,7 +32,7 @@ REQUEST_SCHEMA = probatio.Schema(
         probatio.Optional(CONF_FINISH_BY): probatio.Any(cv.datetime, cv.time),
         probatio.Optional(CONF_TARGET): probatio.All(probatio.Coerce(float), probatio.Range(0, HIGHEST_TARGET)),
         probatio.Optional(CONF_DURATION): probatio.All(probatio.Coerce(float), probatio.Range(5, 720)),
-        probatio.Optional(CONF_ENERGY): probatio.All(probatio.Coerce(float), probatio.Range(0.01, 50)),
+        probatio.Optional(ATTR_ENERGY): probatio.All(probatio.Coerce(float), probatio.Range(0.01, 50)),
     }
 )
 ATTR_PEAK = "peak_kw"
@@ -63,7 +63,7 @@ async def _async_request(call: ServiceCall) -> None:
 
 
 def _run_size(call: ServiceCall) -> RunSize | None:
-    minutes, kwh = call.data.get(CONF_DURATION), call.data.get(CONF_ENERGY)
+    minutes, kwh = call.data.get(CONF_DURATION), call.data.get(ATTR_ENERGY)
     if minutes is None and kwh is None:
         return None
     return RunSize(None if minutes is None else timedelta(minutes=minutes), kwh)

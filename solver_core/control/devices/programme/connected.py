@@ -8,13 +8,14 @@ from ....forecasting.profiles import Profile
 from ....model import HOUR
 from ...context import ControlContext
 from ...reason import Reason, Why
+from ..base.activity import Activity
 from ..base.reading import DeviceReading
 from ..base.recording import LONGEST_RUN
 from ..base.state import Step
 from ..base.view import Status, View
 from ..base.wishes import Mode, Refusal, RefusedError
 from . import following
-from .machine import AT_REST, Activity, MachineReading
+from .machine import AT_REST, MachineReading
 from .permission import Permission
 from .programme import Programme
 from .sizing import sized

@@ -7,13 +7,14 @@ from ....forecasting.profiles import Profile
 from ....model import HOUR, MINUTE
 from ...context import BLIND, ControlContext
 from ...reason import Why
+from ..base.activity import Activity
 from ..base.recording import LONGEST_RUN, Recording
 from ..base.state import Step
 from ..base.view import Notice, Status
 from ..base.wishes import Mode
 from . import wishes
 from .learning import SHORTEST_PROGRAMME
-from .machine import IN_A_PROGRAMME, Activity, MachineReading
+from .machine import IN_A_PROGRAMME, MachineReading
 from .permission import LONG_ABSENCE, Permission
 from .settings import ProgrammeSettings
 from .state import ASKED, ProgrammeRun, ProgrammeState

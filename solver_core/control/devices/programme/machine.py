@@ -2,25 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from enum import StrEnum
 
+from ..base.activity import Activity
 from ..base.reading import DeviceReading
-
-
-class Activity(StrEnum):
-    """What a machine is doing, whatever its brand calls that."""
-
-    STANDBY = "standby"
-    """It is switched off or asleep, or has no programme selected."""
-    READY = "ready"
-    DELAYED = "delayed"
-    """It will start by its own timer."""
-    RUNNING = "running"
-    PAUSED = "paused"
-    FINISHED = "finished"
-    INTERRUPTED = "interrupted"
-    """It has a fault, is being serviced, or is breaking its programme off."""
-
 
 AT_REST = (Activity.STANDBY, Activity.READY)
 IN_A_PROGRAMME = (Activity.RUNNING, Activity.PAUSED)

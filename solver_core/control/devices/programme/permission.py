@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from ....model import MINUTE
-from .machine import AT_REST, IN_A_PROGRAMME, Activity, MachineReading
+from ..base.activity import Activity
+from .machine import AT_REST, IN_A_PROGRAMME, MachineReading
 
 SAME_REPORT = timedelta(seconds=1)
 """Entities that one message from the machine changes do so within this time, in any order."""
