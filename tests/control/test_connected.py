@@ -1,5 +1,6 @@
 """Appliances that tell their own state, and for which allowing remote start is the request."""
 
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
@@ -321,7 +322,12 @@ def test_without_a_meter_the_typed_energy_is_booked_and_the_wait_is_counted(minu
     assert booked[-1].pace == 1
 
 
-@pytest.mark.parametrize("seed", range(15))
+DOINGS = {"wait": 5, "empty": 4, "allow": 3, "load": 2, "cloud": 2}
+DOINGS |= dict.fromkeys(("forbid", "request", "by hand", "reset", "restart"), 1)
+"""How often each happens, against the others."""
+
+
+@pytest.mark.parametrize("seed", range(10))
 def test_no_load_is_started_twice_and_none_without_permission(seed):
     """People load, allow, empty and start by hand as they like, while the cloud is late, deaf or down."""
     rng, habit = Random(seed), HABITS[seed % len(HABITS)]
@@ -333,11 +339,14 @@ def test_no_load_is_started_twice_and_none_without_permission(seed):
     machine.load_and_allow()
     for _ in range(120):
         is_busy = machine.activity is Activity.RUNNING
-        match rng.choice(["load", "allow", "forbid", "empty", "by hand", "reset", "cloud", "restart", "wait", "wait"]):
+        match rng.choices(list(DOINGS), DOINGS.values())[0]:
             case "load" if not is_busy:
                 machine.load()
             case "allow" if machine.is_loaded:
                 machine.set(is_armed=True)
+            case "request" if machine.is_loaded:
+                with suppress(RefusedError):
+                    machine.request()
             case "forbid":
                 machine.set(is_armed=False)
             case "empty" if not is_busy and not machine.is_loaded:

@@ -82,7 +82,8 @@ def _may_have_run_unseen(machine: ProgrammeSettings, state: ProgrammeState, abse
         return absence >= LONG_ABSENCE
     absence = min(absence, now - (state.asked_at or now))
     may_look_the_same = state.permission.outlasts_runs or state.run.action.tries > 0
-    return may_look_the_same and absence >= max(machine.coming_run(state).length, LONG_ABSENCE)
+    shortest = min((run.length for run in machine.history(state).runs), default=machine.duration)
+    return may_look_the_same and absence >= max(state.run.known_length or shortest, LONG_ABSENCE)
 
 
 def _dropped(state: ProgrammeState, why: Why | None) -> ProgrammeState:
