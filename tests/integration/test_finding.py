@@ -301,3 +301,14 @@ async def test_a_battery_that_is_added_after_its_panels_is_linked_to_them(web, h
     await house.wait(seconds=5)
     panels = house.entry.runtime_data.devices[house.subentry("Solar").subentry_id]
     assert panels.driver.device.battery == house.subentry("Battery").subentry_id
+
+
+async def test_panels_are_not_linked_to_a_battery_that_has_its_own_inverter(web, house):
+    await StandIn(house.hass, "tesla_fleet").start()
+    await add_forecast(house, web)
+    await submit(house, await tick(house, await past_prices(house), "Solar"))
+    ratings = {"test_first": False, "power_kw": 5}
+    await submit(house, await submit(house, await open_add(house, "battery")), **ratings)
+    await house.wait(seconds=5)
+    assert house.subentry("Battery").data["profile"] == house.subentry("Solar").data["profile"]
+    assert "battery" not in house.subentry("Solar").data

@@ -37,7 +37,7 @@ from peakless.release import build_zip
 FOLDER = Path(__file__).parents[2] / "custom_components" / "peakless"
 WORDS = json.loads((FOLDER / "translations" / "en.json").read_text(encoding="utf-8"))
 ICONS = json.loads((FOLDER / "icons.json").read_text(encoding="utf-8"))
-ONLY_IF_THERE = {"battery", "forecast_entries"}
+ONLY_IF_THERE = {"battery", "curtails", "daily_writes", "forecast_entries"}
 
 TRY_TO_SET_UP = """
 import asyncio, sys

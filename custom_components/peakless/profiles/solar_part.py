@@ -18,6 +18,7 @@ class SolarPart(ProfilePart):
     power: str | None = None
     charging_power: str | None = None
     rated_kw: Text | None = None
+    shares_inverter: bool = True
     limits: Literal["export", "production"] = "export"
     limit_number: str | None = None
     limit: Steps = Field(default_factory=list)

@@ -11,7 +11,7 @@ from ...common.settings import devices_of
 from ...compat.solar_forecasts import forecast_providers, inverter_kw_of, peak_kw_of
 from ...forms.texts import Texts, as_plain_text
 from ...history.energy_dashboard import async_forecast_entries, existing
-from ...profiles import find
+from ...profiles import PROFILES, find
 from ...sources.solar import listed
 from ..base.finder import DeviceFinder
 from ..base.found import DashboardSource, DeviceQuestions, FoundDevice
@@ -78,7 +78,8 @@ class SolarFinder(DeviceFinder):
     @override
     def links(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """Name the battery on the same hybrid inverter, which one profile finds on or next to the panels' device."""
-        if const.CONF_PROFILE not in settings:
+        profile = PROFILES.get(settings.get(const.CONF_PROFILE, ""))
+        if profile is None or profile.solar is None or not profile.solar.shares_inverter:
             return {}
         linked = {each.data.get(CONF_BATTERY) for each in self.added}
         batteries = [

@@ -44,4 +44,5 @@ battery:
         - {set: reserve, to: 100}
         - {set: storage_mode, to: backup}
 solar:
+  shares_inverter: false
   power: panels

@@ -54,6 +54,7 @@ battery:
         - {set: operation, to: backup}
       shown: $operation.state == 'backup'
 solar:
+  shares_inverter: false
   power: panels
   limits: export
   limit: [{set: export_rule, to: never}]

@@ -49,4 +49,5 @@ battery:
         - action: teslemetry.dispatch_battery_power
           data: {device_id: $device, power: "{{ [power_w, 100000] | min }}", duration: "{{ duration_s }}"}
 solar:
+  shares_inverter: false
   power: panels
