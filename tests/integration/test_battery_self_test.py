@@ -1,13 +1,19 @@
 """Test this device, from its buttons to its report. Its decisions are tested in `tests/control/battery`."""
 
+from contextlib import ExitStack
+
 import pytest
 from homeassistant.components import persistent_notification
 from homeassistant.const import __version__
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.setup import async_setup_component
 
 from custom_components.peakless.diagnostics import async_get_config_entry_diagnostics
 from peakless.demo.premises import INVERTER_MODE, INVERTER_POWER, mode_actions
 from solver_core.model import MINUTE
+
+from .inverters import GoodWe
+from .profiled import add_by_profile
 
 START, CANCEL = "button.battery_test_this_device", "button.battery_cancel_test"
 
@@ -120,3 +126,20 @@ async def test_the_buttons_say_why_they_do_nothing(house, site, evening):
     await house.set_mode("battery", "manual")
     with pytest.raises(ServiceValidationError, match="set its mode to Automatic"):
         await house.act("button.press", START)
+
+
+async def test_a_profile_is_named_and_its_owners_settings_come_back_after_a_crash(aioclient_mock, house):
+    house.publish(lambda _: 0.3)
+    await house.set_up()
+    await async_setup_component(house.hass, "homeassistant", {})
+    with ExitStack() as patches:
+        inverter = GoodWe(house.hass, patches, aioclient_mock)
+        await house.do(inverter.start())
+        found = inverter.settings()
+        await add_by_profile(house, "battery", test_first=True)
+        await house.wait(seconds=30)
+        assert inverter.settings() != found
+        await house.crash(back_at=house.now)
+        await house.wait(seconds=30)
+        assert inverter.settings() == found
+        assert (await report(house))[0].startswith("Profile: goodwe, written from Home Assistant 20")

@@ -62,7 +62,7 @@ class Flows:
         """Add up the power requests. Return None while any of the powers is unknown."""
         if grid_kw is None or any(request.drawn_kw is None for request in requests.values()):
             return None
-        if any(request.is_selling for request in requests.values()):
+        if any(request.is_selling or request.is_tested for request in requests.values()):
             # A sensor that is read through the maker's cloud may show that only many minutes later.
             return None
         batteries = [request for request in requests.values() if request.is_storage]

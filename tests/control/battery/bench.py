@@ -40,6 +40,8 @@ class Bench:
     """Both in seconds."""
     sensor_sign: int = 1
     swaps_actions: bool = False
+    holds_by_level: bool = False
+    """Whether its hold is a limit, which stops it only a point further down."""
     has_meter: bool = True
     export_limit_kw: float | None = None
     settings: dict | None = None
@@ -129,6 +131,9 @@ class Bench:
 
     def _obey(self, order):
         mode = SWAPPED.get(order.mode, order.mode) if self.swaps_actions else order.mode
+        self.hardware.lowest = 5
+        if mode is NO_DISCHARGE and self.holds_by_level:
+            mode, self.hardware.lowest = AUTO, round(self.hardware.level) - 1
         self.hardware.command(mode, order.power_kw if self.device.sets_power else self.hardware.rated_kw)
 
     def _regulation_kw(self):

@@ -54,6 +54,8 @@ def test_each_mode_runs_for_about_a_minute_at_low_power():
         ({"refuses": (CHARGE,)}, {"charge": "failed: actions_fail"}),
         ({"refuses": (CHARGE,), "outcome_of_refusal": ActionOutcome.AWAY}, {"charge": "untold: unavailable"}),
         ({"has_meter": False}, {}),
+        ({"holds_by_level": True, "base_kw": 0.3}, {}),
+        ({"ignores": (NO_DISCHARGE,), "base_kw": 0.2}, {"no_discharge": "untold: unclear"}),
         ({"settings": {"sets_power": False}}, {}),
         ({"settings": {"expiry": timedelta(seconds=20)}}, {}),
         ({"settings": {"reserve": 60}}, {"discharge": "untold: too_empty"}),
@@ -135,6 +137,19 @@ def test_a_mode_that_could_not_be_told_is_finished_when_it_can():
     bench.wait(minutes=4)
     assert bench.modes[6:] == [NO_CHARGE, AUTO]
     assert bench.device.planned_modes(bench.state) == bench.device.modes
+
+
+def test_a_battery_that_rests_at_its_reserve_is_followed_up_too():
+    bench = after_test(settings={"reserve": 60, "grid_charging": False})
+    bench.device = replace(bench.device, grid_charging=True)
+    bench.wait(minutes=9)
+    assert (bench.findings[CHARGE], bench.hardware.mode) == ("passed", NO_DISCHARGE)
+
+
+def test_a_test_uses_little_of_the_reserve():
+    bench = after_test(ignores=(CHARGE, NO_DISCHARGE), base_kw=3, settings={"reserve": 60})
+    assert bench.hardware.level > 57
+    assert bench.modes[-1] is not CHARGE
 
 
 def test_a_mode_that_never_tells_is_given_up():

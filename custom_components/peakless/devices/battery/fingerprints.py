@@ -36,5 +36,6 @@ def profile_source(stored: Mapping[str, Any]) -> int | None:
     """Return a number for the parts of its profile that make the actions; None with own actions."""
     if (profile := PROFILES.get(stored.get(const.CONF_PROFILE, ""))) is None:
         return None
-    parts = {"entities": True, "battery": {"modes", "sets_power", "lasts_minutes"}}
-    return source_number(profile.model_dump_json(include=parts, exclude_defaults=True))
+    making_modes = {"modes", "sets_power", "lasts_minutes"}
+    parts = profile.model_dump_json(include={"entities": True, "battery": making_modes}, exclude_defaults=True)
+    return source_number(parts)

@@ -35,6 +35,8 @@ FULL = 97
 """In percent. From here on a battery may stop charging at any moment."""
 NEARLY_EMPTY = 2
 """In percent: so near to its floor, it may stop discharging at any moment."""
+LIMIT_SLACK = 1.5
+"""In percent. Many inverters hold by a limit on the level, and go on until that has passed the next whole point."""
 MOST_MOVE = 10
 """In percent: how far away a forced mode's target is. An inverter that takes a target stops there after a crash."""
 
@@ -159,6 +161,10 @@ class ModeProbe:
         if sample.grid_kw is None or self.before.grid_kw is None:
             return False
         return abs(sample.grid_kw - self.before.grid_kw) < PASSING_KW
+
+    def is_short_of_limit(self, sample: PowerSample) -> bool:
+        """Tell whether it is a hold, and the level has moved too little to meet a limit that this may have set."""
+        return not self.order.mode.is_forced and self.direction * (self.before.level - sample.level) < LIMIT_SLACK
 
     def _to_hold(self, power_kw: float, grid_kw: float | None) -> ProbeResponse:
         if self.direction * power_kw > ACTIVE_KW:

@@ -70,7 +70,7 @@ class ModeFinding:
     measured_kw: float | None = None
     """A forced mode's power."""
     tries: int = 0
-    """How many tests have ordered it without a verdict."""
+    """How many tests have tried it without a verdict."""
 
     @property
     def is_open(self) -> bool:

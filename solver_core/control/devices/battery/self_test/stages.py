@@ -25,6 +25,8 @@ SETTLED = timedelta(seconds=15)
 """The same for its end, and for the calm before the next."""
 PATIENCE = SLOWEST_SENSOR + MINUTE
 """How long an effect is waited for. Until then, an inverter that ignores its order looks like one that is late."""
+LONGEST_HOLD = 30 * MINUTE
+"""The same for a hold that may only have yet to reach its level."""
 PROMPT = timedelta(seconds=30)
 """An effect that comes and goes within this time of its orders is hardly the home's doing."""
 FRESH = timedelta(seconds=15)
@@ -139,8 +141,14 @@ class SelfTestStep:
         is_showing = self.run.response.is_effect
         if sample is not None and is_showing and self._has_lasted(STEADY):
             self._take_effect(probe, sample)
-        elif self._waited >= (PATIENCE + STEADY if is_showing else PATIENCE):
+        elif self._waited >= (LONGEST_HOLD if is_showing or self._may_yet_hold(probe) else PATIENCE):
             self._take_lack_of_effect(probe)
+
+    def _may_yet_hold(self, probe: ModeProbe) -> bool:
+        if self.sample is None or not probe.is_short_of_limit(self.sample):
+            return False
+        is_changing = self.now - (self.run.steady_since or self.run.since) < SETTLED
+        return self.run.response is ProbeResponse.IGNORES or is_changing
 
     def _watch(self, probe: ModeProbe) -> None:
         response = ProbeResponse.UNCLEAR if self.sample is None else probe.response(self.sample)
@@ -176,7 +184,7 @@ class SelfTestStep:
         is_ignored = run.response is ProbeResponse.IGNORES and run.first_effect_at is None
         is_sensor_alive = changed_at is not None and changed_at - run.since >= MINUTE
         is_confirmed = is_sensor_alive or probe.is_meter_unmoved(self.sample)
-        if is_ignored and is_confirmed and probe.can_fail:
+        if is_ignored and is_confirmed and probe.can_fail and not probe.is_short_of_limit(self.sample):
             self._conclude(ModeFinding(mode, FAILED, VerdictCause.IGNORED))
         elif is_ignored and not mode.is_forced and not probe.before.is_sign_known:
             self._give_up(mode, VerdictCause.SIGN_UNKNOWN)

@@ -154,8 +154,10 @@ def _to_follow_up(
 ) -> tuple[BatteryMode, ...]:
     """Return the open modes that could be told now, without disturbing the plan."""
     result, now = state.self_test.result, context.now
-    is_left_to_itself = state.link.order.mode is AUTO and not state.link.is_failing and not sample.is_forced
-    if result is None or not state.in_charge or not is_left_to_itself:
+    if result is None or not state.in_charge or state.link.is_failing or sample.is_forced:
+        return ()
+    # In winter it may rest at its reserve until the plan charges it, which the plan does only once that is proven.
+    if state.planned.mode is not AUTO or (state.link.order.mode is not AUTO and not state.at_reserve):
         return ()
     planned = state.schedule.next_after(now) if state.schedule else None
     if planned is not None and planned.span.start - now < CLEAR_AHEAD:
@@ -211,7 +213,7 @@ def _interrupted(state: BatteryState, run: SelfTestRun, now: datetime) -> Batter
         return _back_to_plan(state, replace(state.self_test, is_asked=not run.is_follow_up), now)
     found = run.found
     if run.is_follow_up and run.probe.order.mode in run.to_try:
-        found = found.with_finding(ModeFinding(run.probe.order.mode, tries=1))
+        found = found.with_finding(ModeFinding(run.probe.order.mode))
     return _finished(state, replace(run, found=found), now)
 
 
@@ -236,7 +238,7 @@ def _merged(earlier: SelfTestResult | None, run: SelfTestRun, now: datetime) -> 
         if finding.verdict is not ModeVerdict.UNTOLD or finding.cause is VerdictCause.WENT_ON:
             result = result.with_finding(finding)
         elif before.verdict is ModeVerdict.UNTOLD:
-            tries = before.tries + finding.tries if run.is_follow_up else finding.tries
+            tries = before.tries + 1 if run.is_follow_up else finding.tries
             result = result.with_finding(replace(finding, tries=tries))
     sign = run.found.sign
     if sign is SignFinding.UNKNOWN or result.sign is SignFinding.ACTIONS_REVERSED:
