@@ -9,13 +9,8 @@ entities:
   # These two live in Home Assistant and are in kW, up to the model's rating. Models that cannot be forced lack them.
   charge_power: {platform: number, key: force_charge_power, range: [0, 5], optional: true, usual: max}
   discharge_power: {platform: number, key: force_discharge_power, range: [0, 5], optional: true, usual: max}
-  charge_current:
-    platform: number
-    key: max_charge_current
-    range: [0, 50]
-    optional: true
-    usual: max
-    never_own: [0]
+  # It has no usual value: the integration shows a setting above 50 A as unknown, and that has to be left alone.
+  charge_current: {platform: number, key: max_charge_current, range: [0, 50], optional: true, never_own: [0]}
   # Models with two battery inputs number their levels.
   level: {platform: sensor, key: [battery_soc, battery_soc_1]}
   power: {platform: sensor, key: invbatpower}
@@ -28,6 +23,7 @@ caveats:
   - A hold is the work mode Back-up, in which the sun may charge the battery before it supplies the home.
   - The panels supply part of a forced discharge, and add to a forced charge.
   - With two batteries on one inverter, Peakless goes by the level of the first.
+  - The EVO's battery cannot be run, since the integration does not give its level.
   - Only the H3 Smart and the KH with recent firmware can curtail their panels.
 battery:
   recognise: [level]
@@ -76,6 +72,10 @@ battery:
       shown: $work_mode.state == 'Force Discharge'
 solar:
   recognise: [solar_power]
+  checks:
+    # These have the sensor too.
+    - holds: device_attr('$device', 'model') | string is not search('AC[13]-')
+      otherwise: This inverter has no input for panels.
   power: solar_power
   rated_kw: $discharge_power.max_watts / 1000
   limits: export

@@ -21,6 +21,9 @@ entities:
     usual: max
     never_own: [0]
     shows_within: 15
+  # A slot's times are only attributes, which cannot be restored. So these have to be empty, and are left empty.
+  charge_slot: {platform: binary_sensor, key: charge_slot_1, optional: true}
+  discharge_slot: {platform: binary_sensor, key: discharge_slot_1, optional: true}
   level: {platform: sensor, key: battery_percent}
   power: {platform: sensor, key: p_battery}
   solar_power: {platform: sensor, key: p_pv}
@@ -29,16 +32,25 @@ prepare:
   - Clear all time slots, and set the level at which charging from the grid stops to 100%.
   - Keep the inverter's clock right, also when summer time begins and ends.
 caveats:
-  - Peakless writes its own times into the first charge slot and the first discharge slot, and does not put yours back.
-  - The power is set in steps of 1% of the battery's capacity.
+  - Peakless uses the first charge slot and the first discharge slot, and empties them. Times that you put there are lost.
+  - If Home Assistant stays down, choose Eco in the app, turn off timed charging and discharging, and reset both limits.
+  - The power is set in steps of 1% of the battery's capacity. A limit at its highest may come back one step lower.
+  - An AC-coupled inverter may ignore the limits, and then cannot be held or slowed. Try that with **Test this device**.
   - The battery may still give or take a little power while its limit is 0 W.
 battery:
   recognise: [level]
   checks:
-    - holds: "'3-phase' not in device_attr('$device', 'model') | string"
-      otherwise: The integration cannot set the time slots of a three-phase inverter.
+    # These have their slots and limits in other registers than the integration writes, or stand for several inverters.
+    - holds: device_attr('$device', 'model') | string is not search('3-phase|All In One Hybrid|Commercial|Gateway|EMS')
+      otherwise: Peakless cannot run a three-phase inverter, an All In One Hybrid, a Gateway or an EMS.
     - holds: $eco.state == 'on' and $timed_charge.state == 'off' and $timed_discharge.state == 'off'
       otherwise: First turn **Battery Eco Mode** on, and **Battery AC Charging** and **Battery DC Discharging** off.
+    - holds: >-
+        state_attr('$charge_slot', 'start') == state_attr('$charge_slot', 'end')
+        and state_attr('$discharge_slot', 'start') == state_attr('$discharge_slot', 'end')
+      otherwise: >-
+        First set charge slot 1 and discharge slot 1 to start and end at 00:00. Peakless needs them, and could not put
+        your times back.
   level: level
   power: power
   power_is_charge: false
@@ -48,13 +60,24 @@ battery:
   # Long, since each renewal stores a time slot.
   lasts_minutes: 120
   renewal_is_stored: true
-  after_crash: Forcing ends within 2 hours, and comes back each day at that time. Other settings stay.
+  after_crash: Forcing ends within 2 hours, but returns each day at that time. Limits stay, and Eco may stay off.
   modes:
     auto:
       # Not the action activate_mode_eco, which also resets the owner's reserve to 4%.
       steps:
-        - &stop_charging {set: timed_charge, to: "off"}
-        - &stop_discharging {set: timed_discharge, to: "off"}
+        # The actions that write a slot also turn its switch on, so a slot is emptied while that is on anyway.
+        - &stop_charging
+          - if: "{{ $timed_charge.state == 'on' }}"
+            then:
+              - action: givenergy_local.enable_timed_charge
+                data: &empty_slot {device_id: $device, start_time: "00:00", end_time: "00:00"}
+                continue_on_error: true
+          - {set: timed_charge, to: "off"}
+        - &stop_discharging
+          - if: "{{ $timed_discharge.state == 'on' }}"
+            then:
+              - {action: givenergy_local.activate_mode_timed_discharge, data: *empty_slot, continue_on_error: true}
+          - {set: timed_discharge, to: "off"}
         - &cover_home {set: eco, to: "on"}
         # The integration rounds a limit down both to show it and to write it, so restoring just what it showed would
         # lose a step each time. 1% more is at most half a step.

@@ -1,7 +1,8 @@
 name: Huawei LUNA
 integration: huawei_solar
 source: {repository: wlcrs/huawei_solar, version: "2.1.2"}
-unique_id: "*_{}"
+# A serial number stands before the key. Keys end in each other, such as input_power and total_dc_input_power.
+unique_id: "*[A-Z0-9]_{}"
 entities:
   # A limit of 0 W is a hold that something left behind.
   charge_limit:
@@ -13,7 +14,8 @@ entities:
   capacity: {platform: sensor, key: storage_rated_capacity, optional: true}
   panels: {platform: sensor, key: input_power}
   rating: {platform: sensor, key: rated_power, optional: true}
-  export_mode: {platform: sensor, key: active_power_control_mode, usual: Unlimited, never_own: Limited to 0W}
+  # Disabled by default. A limit of 0 W counts as the owner's too, since the grid's operator may require it.
+  export_mode: {platform: sensor, key: active_power_control_mode, usual: Unlimited}
 enable_control: Reconfigure the integration with *elevate permissions*.
 prepare:
   - Turn on *charge from grid*, and use *maximise self consumption*.

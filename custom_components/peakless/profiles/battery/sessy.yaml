@@ -34,21 +34,20 @@ battery:
         - if: "{{ $strategy.state == 'api' }}"
           then:
             - {set: setpoint, watts: 0}
+          continue_on_error: true
         - restore: strategy
       shown: $strategy.state not in ['api', 'unknown', 'unavailable']
     # A setpoint is refused under any other strategy, and its entity then shows what that strategy last chose.
+    # So it is the battery's own figure, which need not be what was sent, and no mode is read back from it.
     no_discharge:
       steps:
         - {set: strategy, to: api}
         - {set: setpoint, watts: 0, always: true}
-      shown: $strategy.state == 'api' and $setpoint.state | float(1) == 0
     charge:
       steps:
         - {set: strategy, to: api}
         - {set: setpoint, watts: "{{ -power_w }}", always: true}
-      shown: $strategy.state == 'api' and $setpoint.number < 0
     discharge:
       steps:
         - {set: strategy, to: api}
         - {set: setpoint, watts: "{{ power_w }}", always: true}
-      shown: $strategy.state == 'api' and $setpoint.number > 0

@@ -65,6 +65,8 @@ battery:
               data:
                 <<: *inverter
                 mode: battery_charge
+                # A dispatch has its own permission, which is otherwise left as the last one had it.
+                allow_grid_charge: true
                 power_watts: &watts "{{ power_w | int }}"
                 failsafe_minutes: *minutes
           else:

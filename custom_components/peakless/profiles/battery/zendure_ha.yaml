@@ -23,6 +23,7 @@ prepare:
   - Set the Zendure Manager's **Operation Mode** to **Smart Matching**.
 caveats:
   - All your Zendure units count as one battery.
+  - While no unit is online, the integration gives the level as 0%.
   - Charging can start up to a minute late.
   - Panels that are plugged into a unit supply part of a forced discharge, and add to a forced charge.
   - Hubs without a mains input cannot charge from the grid.
