@@ -24,7 +24,7 @@ APPLIANCES = ((0.1, 600, 900), (2.0, 120, 1800), (1.0, 60, 600), (0.8, 300, 1500
 
 
 @dataclass(kw_only=True)
-class Bench:
+class BatteryBench:
     """Each field can be changed while it runs."""
 
     level: float = 60
@@ -169,4 +169,4 @@ def random_bench(seed, **fixed):
         "has_meter": rng.random() < 0.75,
         "settings": {"power_kw": rated_kw, "discharge_kw": rated_kw, "sets_power": rng.random() < 0.75},
     }
-    return Bench(seed=seed, **drawn | fixed)
+    return BatteryBench(seed=seed, **drawn | fixed)

@@ -12,7 +12,7 @@ from solver_core.control.devices.battery.self_test.result import MOST_TRIES
 from solver_core.model import MINUTE
 from tests.control.home import HomeRig, at, flat
 
-from .bench import AUTO, CHARGE, DISCHARGE, NO_CHARGE, NO_DISCHARGE, Bench, random_bench
+from .bench import AUTO, CHARGE, DISCHARGE, NO_CHARGE, NO_DISCHARGE, BatteryBench, random_bench
 from .inverter import InverterPort, charging
 
 AT_NIGHT = {
@@ -25,13 +25,13 @@ AT_NIGHT = {
 
 
 def after_test(**home):
-    bench = Bench(**home)
+    bench = BatteryBench(**home)
     bench.test()
     return bench
 
 
 def test_each_mode_runs_for_about_a_minute_at_low_power():
-    bench = Bench()
+    bench = BatteryBench()
     assert bench.test() < 5 * MINUTE
     assert (bench.findings, bench.result.sign, bench.notices) == (AT_NIGHT, "right", [])
     assert bench.modes == [DISCHARGE, AUTO, CHARGE, AUTO, NO_DISCHARGE, AUTO]
@@ -90,7 +90,7 @@ def test_a_late_inverter_or_sensor_is_waited_for_without_more_writes(answers_aft
 
 
 def test_a_frozen_sensor_fails_no_mode():
-    bench = Bench()
+    bench = BatteryBench()
     bench.power.stick_at(0.5)
     bench.test()
     assert {finding.verdict for finding in bench.result.findings} == {"untold"}

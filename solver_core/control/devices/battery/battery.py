@@ -14,11 +14,10 @@ from ..base.outcome import ActionOutcome
 from ..base.state import Step
 from ..base.view import DEADLINE_NOTICES, Notice, Status, Trouble, View, notices_of
 from ..base.wishes import Mode, Refusal, RefusedError
-from . import observing, planning
+from . import observing, planning, self_testing
 from .demand import BatteryDemand
 from .inverter_link import InverterLink, Order
 from .reading import BatteryReading
-from .self_test import timing
 from .self_test.record import SelfTestRecord
 from .settings import BatterySettings
 from .spells import reserve_holds, unplanned_mode
@@ -97,11 +96,11 @@ class HomeBattery(BatterySettings):
 
     def with_test(self, state: BatteryState, context: ControlContext) -> BatteryState:
         """Ask for a test of its modes."""
-        return timing.asked(self, state, context)
+        return self_testing.asked(self, state, context)
 
     def without_test(self, state: BatteryState, context: ControlContext) -> BatteryState:
         """Cancel the test."""
-        return timing.cancelled(state, context.now)
+        return self_testing.cancelled(state, context.now)
 
     def changed_by_person(self, state: BatteryState, context: ControlContext) -> BatteryState:
         """Have the next orders go out at once. One that has been failing gets its quick tries again."""
@@ -255,7 +254,7 @@ class HomeBattery(BatterySettings):
     def _advance(self, state: BatteryState, reading: BatteryReading, context: ControlContext) -> Step[BatteryState]:
         now = context.now
         state = observing.with_sensors_checked(self, state, reading, now)
-        state = timing.advanced(self, state, reading, context)
+        state = self_testing.advanced(self, state, reading, context)
         is_testing = state.self_test.run is not None
         reading, level = self.believed(state, reading), state.gauge.at(now)
         if state.run_until and (now >= state.run_until or (level or 0) >= 100):

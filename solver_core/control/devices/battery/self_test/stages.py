@@ -145,7 +145,7 @@ class SelfTestStep:
             self._take_lack_of_effect(probe)
 
     def _may_yet_hold(self, probe: ModeProbe) -> bool:
-        if self.sample is None or not probe.is_short_of_limit(self.sample):
+        if self.sample is None or not probe.before.is_sign_known or not probe.is_short_of_limit(self.sample):
             return False
         is_changing = self.now - (self.run.steady_since or self.run.since) < SETTLED
         return self.run.response is ProbeResponse.IGNORES or is_changing
@@ -234,8 +234,10 @@ class SelfTestStep:
             self._enter(SelfTestStage.SETTLING)
             return
         sign, found = SIGN_BY_EFFECT[effect.response], self.run.found
+        # A hold that shows late may have stopped a flow of the other direction, which has set in meanwhile.
+        tells_sign = probe.order.mode.is_forced or effect.delay <= PROMPT
         # A mode that goes the right way does not undo what another has shown.
-        if sign is not SignFinding.RIGHT or found.sign is SignFinding.UNKNOWN:
+        if tells_sign and (sign is not SignFinding.RIGHT or found.sign is SignFinding.UNKNOWN):
             self.run = replace(self.run, found=replace(found, sign=sign))
         if sample.is_active:
             self._note(ModeFinding(AUTO, PASSED, None, max(return_delay, found.of(AUTO).delay or return_delay)))

@@ -7,18 +7,18 @@ first moment that can tell.
 from dataclasses import replace
 from datetime import datetime
 
-from .....model import HOUR, MINUTE, BatteryMode
-from ....context import ControlContext
-from ...base.wishes import Mode, Refusal, RefusedError
-from ..reading import BatteryReading
-from ..settings import BatterySettings
-from ..sign import CERTAIN, BatterySignCheck
-from ..state import BatteryState
-from .evidence import ModeProbe, PowerSample, ProbeLimits, probe_for
-from .record import SelfTestRecord
-from .result import MOST_TRIES, ModeFinding, ModeVerdict, SelfTestResult, SignFinding, VerdictCause
-from .run import SelfTestRun, SelfTestStage
-from .stages import SelfTestStep
+from ....model import HOUR, MINUTE, BatteryMode
+from ...context import ControlContext
+from ..base.wishes import Mode, Refusal, RefusedError
+from .reading import BatteryReading
+from .self_test.evidence import ModeProbe, PowerSample, ProbeLimits, probe_for
+from .self_test.record import SelfTestRecord
+from .self_test.result import MOST_TRIES, ModeFinding, ModeVerdict, SelfTestResult, SignFinding, VerdictCause
+from .self_test.run import SelfTestRun, SelfTestStage
+from .self_test.stages import SelfTestStep
+from .settings import BatterySettings
+from .sign import CERTAIN, BatterySignCheck
+from .state import BatteryState
 
 AUTO = BatteryMode.AUTO
 LASTING = 5 * MINUTE
