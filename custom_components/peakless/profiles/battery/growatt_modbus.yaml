@@ -21,9 +21,9 @@ prepare:
     with lower figures it would run harder than planned.
 caveats:
   - The inverter's firmware has to support Growatt's VPP commands. The integration shows their entities either way.
-  - During a hold, spare sun may go to the grid and not to the battery.
+  - A hold is a charge at 1%, so spare sun may go to the grid and not to the battery.
   - Some inverters charge from the grid more slowly under these commands than in their own time slots.
-  - Curtailing works only if **Limit Grid Export** is set to your meter.
+  - For curtailing, set **Grid Export Limit** to what you may export, and then **Limit Grid Export** to your meter.
 battery:
   # Inverters without a battery have the VPP entities too.
   recognise: [power]
@@ -32,7 +32,8 @@ battery:
   power_is_charge: true
   sets_power: true
   lasts_minutes: 20
-  after_crash: The command ends within 20 minutes. The inverter's own time slots stay off until VPP Status is disabled.
+  # The timer has been seen not to end a command on a MOD TL3-XH.
+  after_crash: The command should end within 20 minutes, but may stay. Disable VPP Remote Control and VPP Status.
   # Above 0% the inverter puts the battery first, and otherwise the grid. Inverters differ in what they do at 0%, so no
   # mode uses it. The entity's step is 5%, but the inverter takes any whole percent: hence the plain action.
   modes:

@@ -6,7 +6,7 @@ entities:
   # A write shows with the next poll.
   remote: {platform: switch, key: plant_remote_ems_enable, usual: "off", shows_within: 15}
   command: {platform: select, key: plant_remote_ems_control_mode, comes_and_goes: true, shows_within: 15}
-  # A limit that was never set reads 4,294,967 kW, which its entity cannot write. The entity's highest then stands in.
+  # A limit that was never set reads 4,294,967 kW, which its entity cannot write.
   charge_limit:
     {platform: number, key: plant_ess_max_charging_limit, range: [0, 100], usual: max, never_own: 0, shows_within: 15}
   discharge_limit:
@@ -35,7 +35,8 @@ prepare:
     Discharging Limit**. For curtailing, enable **Grid Export Limitation** too.
 caveats:
   - Older firmware ignores a hold and *no charging*. **Test this device** shows whether yours does.
-  - A limit that you have never set is put back as 100 kW.
+  - A battery limit that you have never set is put back as the battery's rating. Raise it if you add modules.
+  - An export limit that you have never set is put back as 100 kW.
   - Curtailing may not reach panels on another brand's inverter, though they count in the panels' power.
 battery:
   recognise: [level]
@@ -60,28 +61,43 @@ battery:
         - {set: discharge_limit, watts: 0}
         - {set: remote, to: true}
         - {set: command, to: Maximum Self Consumption}
-        - restore: charge_limit
+        # The protocol allows no limit above the rating, so that stands in for one that was never set.
+        - &free_charge
+          if: "{{ $charge_limit.own <= $charge_limit.max or $rated_charge.watts == 0 }}"
+          then:
+            - restore: charge_limit
+          else:
+            - if: "{{ $charge_limit.watts < $rated_charge.watts }}"
+              then:
+                - {set: charge_limit, watts: "{{ $rated_charge.watts }}"}
       shown: $command.state == 'Maximum Self Consumption' and $discharge_limit.state | float(1) == 0
     charge:
       steps:
         - {set: charge_limit, watts: "{{ power_w }}"}
         - {set: remote, to: true}
         - {set: command, to: Command Charging (PV First)}
-        - restore: discharge_limit
+        - &free_discharge
+          if: "{{ $discharge_limit.own <= $discharge_limit.max or $rated_discharge.watts == 0 }}"
+          then:
+            - restore: discharge_limit
+          else:
+            - if: "{{ $discharge_limit.watts < $rated_discharge.watts }}"
+              then:
+                - {set: discharge_limit, watts: "{{ $rated_discharge.watts }}"}
       shown: $remote.state == 'on' and $command.state == 'Command Charging (PV First)'
     no_charge:
       steps:
         - {set: charge_limit, watts: 0}
         - {set: remote, to: true}
         - {set: command, to: Maximum Self Consumption}
-        - restore: discharge_limit
+        - *free_discharge
       shown: $command.state == 'Maximum Self Consumption' and $charge_limit.state | float(1) == 0
     discharge:
       steps:
         - {set: discharge_limit, watts: "{{ power_w }}"}
         - {set: remote, to: true}
         - {set: command, to: Command Discharging (PV First)}
-        - restore: charge_limit
+        - *free_charge
       shown: $remote.state == 'on' and $command.state == 'Command Discharging (PV First)'
     auto:
       steps:
@@ -89,8 +105,8 @@ battery:
         - if: "{{ $remote.state == 'on' }}"
           then:
             - {set: command, to: Maximum Self Consumption}
-        - restore: charge_limit
-        - restore: discharge_limit
+        - *free_charge
+        - *free_discharge
         - restore: remote
       shown: $remote.state == 'off' or $command.state == 'Maximum Self Consumption'
 solar:

@@ -14,9 +14,10 @@ entities:
     {platform: number, key: _storage_charge_limit, range: [0, 1000000], comes_and_goes: true, shows_within: 15}
   discharge_limit:
     {platform: number, key: _storage_discharge_limit, range: [0, 1000000], comes_and_goes: true, shows_within: 15}
-  # With several batteries on one inverter, each of these has several matches, and is asked for.
+  # With several batteries on one inverter, each of these has several matches, and is asked for. The power is optional
+  # for the panels of an inverter without a battery.
   level: {platform: sensor, key: _battery_soe}
-  power: {platform: sensor, key: "_B[123]_dc_power"}
+  power: {platform: sensor, key: "_B[123]_dc_power", optional: true}
   capacity: {platform: sensor, key: _max_energy, optional: true}
   rated_charge: {platform: sensor, key: _max_charge_power, optional: true}
   rated_discharge: {platform: sensor, key: _max_discharge_power, optional: true}
@@ -32,7 +33,9 @@ prepare:
 caveats:
   - A change of mode can take a minute, since Peakless waits for each setting to show.
   - With several batteries on one inverter, Peakless asks for sensors of their joint level and power.
-  - The panels' power is right only if the integration shows the inverter's battery, and there is just one.
+  - A battery on a follower inverter may ignore its commands.
+  - The default mode, the timeout and both limits of *Remote Control* are overwritten, and not put back.
+  - If the inverter has a battery, the panels' power is right only with **Auto-Detect Batteries**.
   - Curtailing needs **Auto-Detect Additional Entities** in the integration's options.
 battery:
   # An inverter without a battery has the selects too, but not the limits.

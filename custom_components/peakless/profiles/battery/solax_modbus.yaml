@@ -30,6 +30,7 @@ entities:
   export_limit: {platform: number, key: _export_control_user_limit, range: [0, 6000], optional: true}
 prepare:
   - Leave the inverter in *Self Use Mode*.
+  - Set **Lock State** to *Unlocked*, also after the inverter has been without power.
   - Keep the integration's polling intervals at 30 seconds or less, since it repeats a command with each poll.
 caveats:
   - The battery can be run only on Gen4 and Gen5 inverters.

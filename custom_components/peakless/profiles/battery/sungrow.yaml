@@ -39,7 +39,7 @@ prepare:
 caveats:
   - The package's files for several inverters are not recognised.
   - A hold limits the discharge to 10 W, which may also keep the battery from supplying backup power.
-  - A power limit above `sungrow_modbus_battery_max_power` is put back as that value.
+  - After a hold or *no charging*, a power limit above `sungrow_modbus_battery_max_power` is put back as that value.
 battery:
   recognise: [level]
   level: level
@@ -65,8 +65,13 @@ battery:
           then: &stop {set: command, to: Stop (default)}
         - &force
           - {set: forced_power, watts: "{{ power_w }}"}
-          - restore: charge_limit
-          - restore: discharge_limit
+          # Only a limit that a mode has lowered is put back: the owner's may be higher than its entity can write.
+          - &free_charge
+            if: "{{ $charge_limit.watts <= 10 }}"
+            then: {restore: charge_limit}
+          - &free_discharge
+            if: "{{ $discharge_limit.watts <= 10 }}"
+            then: {restore: discharge_limit}
           - {set: ems_mode, to: Forced mode}
         - {set: command, to: Forced charge}
       shown: $ems_mode.state == 'Forced mode' and $command.state == 'Forced charge'
@@ -83,19 +88,19 @@ battery:
         - &unforced
           - *stop
           - {set: ems_mode, to: Self-consumption mode (default)}
-        - restore: charge_limit
+        - *free_charge
       shown: $ems_mode.state == 'Self-consumption mode (default)' and $discharge_limit.watts == 10
     no_charge:
       steps:
         - {set: charge_limit, watts: 10}
         - *unforced
-        - restore: discharge_limit
+        - *free_discharge
       shown: $ems_mode.state == 'Self-consumption mode (default)' and $charge_limit.watts == 10
     auto:
       steps:
         - *unforced
-        - restore: charge_limit
-        - restore: discharge_limit
+        - *free_charge
+        - *free_discharge
         - restore: forced_power
       shown: $ems_mode.state == 'Self-consumption mode (default)'
 solar:

@@ -9,7 +9,10 @@ entities:
   level: {platform: sensor, key: 100_system_battery_soc}
   power: {platform: sensor, key: 100_system_battery_power}
   # No sensor adds these up, so each solar charger and each PV inverter is an array of its own.
-  panels: {platform: sensor, key: ["*_solarcharger_yield_power", "*_pvinverter_power_total"]}
+  # A charger's older register ends at 6,553 W.
+  panels:
+    platform: sensor
+    key: ["*_solarcharger_yield_power_uint32", "*_solarcharger_yield_power", "*_pvinverter_power_total"]
 enable_control: Turn on **Enable write support** in the integration's options.
 read_only: {setting: advanced, value: false, default: false}
 prepare:
@@ -17,7 +20,7 @@ prepare:
 caveats:
   - Home Assistant's own Victron GX integration suits Peakless better, since its commands lapse and set the power.
   - Charging runs at the charger's full power, and does not start above about 95%.
-  - A hold keeps the level that the battery had when it began, so later sun can still be used.
+  - A hold keeps the level at which it began. What the sun adds to that can still be used.
 battery:
   recognise: [minimum, level]
   level: level
@@ -39,7 +42,7 @@ battery:
           then:
             - {action: number.set_value, target: {entity_id: $minimum}, data: {value: "{{ held }}"}}
     charge:
-      # ESS charges from the grid once the level is several points below its minimum.
+      # ESS charges from the grid once the level is 5 points below its minimum.
       steps:
         - {set: minimum, to: 100}
     auto:
