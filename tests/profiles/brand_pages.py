@@ -73,7 +73,8 @@ def section(profile):
     facts = [f"Written from {source.repository or 'Home Assistant'} {source.version}."]
     if profile.enable_control:
         facts.append(f"If its controls are missing: {profile.enable_control}")
-    notes = "".join(f"- {note}\n" for note in (*profile.prepare, *profile.caveats))
+    of_panels = profile.solar.caveats if profile.solar else ()
+    notes = "".join(f"- {note}\n" for note in (*profile.prepare, *profile.caveats, *of_panels))
     return f"\n## {profile.name}\n\n{' '.join(facts)}\n" + (f"\n{notes}" if notes else "")
 
 

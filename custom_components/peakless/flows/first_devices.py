@@ -76,6 +76,7 @@ class FirstDevicesFlow(ConfigFlow):
             data_schema=self.add_suggested_values_to_schema(schema, {CONF_DEVICES: keys}),
             errors=errors,
             description_placeholders=words,
+            last_step=False,
         )
 
     async def async_step_devices(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:

@@ -73,7 +73,8 @@ class DeviceInterview:
         """Return the device, or else None and leave the reasons in `errors`."""
         questions, flow = self._questions, self._flow(home)
         self._shown = dict(answers)
-        self.errors = {key: NEEDS_ANSWER for key in questions.needed if answers.get(key) in (None, [])}
+        needed = [key for key in self._form.selectors() if key in questions.needed]
+        self.errors = {key: NEEDS_ANSWER for key in needed if answers.get(key) in (None, [])}
         if self.errors:
             return None
         form = self._form

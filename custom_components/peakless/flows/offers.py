@@ -38,7 +38,10 @@ class DeviceOffer:
         words = {"kind": self.kind_name(texts), "name": self.found.name}
         if self.found.binding is None:
             return texts["common.found_in_dashboard"].format_map(words)
-        return texts["common.found_with_profile"].format(brand=self.found.binding.profile.name, **words)
+        brand = self.found.binding.profile.name
+        if brand.split()[0].strip(",").casefold() in self.found.name.casefold():
+            return texts["common.found_by_name"].format_map(words)
+        return texts["common.found_with_profile"].format(brand=brand, **words)
 
 
 async def async_offers(

@@ -79,6 +79,12 @@ class BrandProfile(ProfileModel):
         parts = {"battery": self.battery, "solar": self.solar, "appliance": self.appliance}
         return {key: part for key, part in parts.items() if part is not None}
 
+    def notes_for(self, part: str) -> dict[str, tuple[str, ...]]:
+        """Return what the owner of one part has to `prepare`, and its `caveats`. Panels have notes of their own."""
+        if self.solar and self.parts[part] is self.solar:
+            return {"caveats": self.solar.caveats}
+        return {"prepare": self.prepare, "caveats": self.caveats}
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.parts:

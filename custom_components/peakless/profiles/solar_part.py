@@ -15,6 +15,7 @@ class SolarPart(ProfilePart):
 
     needs_control: ClassVar[bool] = False
 
+    caveats: tuple[Text, ...] = ()
     power: str | None = None
     charging_power: str | None = None
     rated_kw: Text | None = None
@@ -34,6 +35,11 @@ class SolarPart(ProfilePart):
         if bool(self.limit) != bool(self.release) or (self.limit and self.limit_number):
             raise ValueError("panels are curtailed by limit_number, or by both limit and release")
         return self
+
+    @property
+    def curtails_by_share(self) -> bool:
+        """Whether its steps need the inverter's true rating, since they set a percentage of it."""
+        return "rated_w" in str(self.limit)
 
     @override
     def scripts(self) -> list[list[ScriptStep]]:

@@ -5,6 +5,8 @@ import json
 from .bound_entity import BoundEntity
 from .syntax import ScriptStep, ShortStep, expression_of, template
 
+FAILURE = "peakless_failure"
+"""The key under which a script responds with why it gave up."""
 APPEARS_WITHIN_SECONDS = 40
 """How long an entity that comes and goes is waited for. Most integrations poll at least this often."""
 SAME_NUMBER = 0.001
@@ -16,9 +18,17 @@ def script_for(step: ShortStep, entity: BoundEntity, *, is_release: bool) -> lis
     steps = [_call(entity, "press")] if step.press else _setting(step, entity)
     if not entity.role.comes_and_goes:
         return steps
-    # A mode that cannot be set in full is not begun, while any part of a release is better than none.
-    wait = _wait(f"states('{entity.entity_id}') != 'unavailable'", APPEARS_WITHIN_SECONDS)
-    return [wait | {"continue_on_timeout": is_release}, *steps]
+    is_there = f"states('{entity.entity_id}') != 'unavailable'"
+    wait = _wait(is_there, APPEARS_WITHIN_SECONDS)
+    if is_release:
+        # Any part of a release is better than none.
+        return [wait, *steps]
+    return [wait, {"if": _condition(is_there), "then": steps, "else": _failing(f"{entity.entity_id} is unavailable")}]
+
+
+def _failing(cause: str) -> list[ScriptStep]:
+    """Return steps that end the script as a failure. One that is only aborted looks to its caller like a success."""
+    return [{"variables": {"response": {FAILURE: cause}}}, {"stop": cause, "response_variable": "response"}]
 
 
 def _setting(step: ShortStep, entity: BoundEntity) -> list[ScriptStep]:

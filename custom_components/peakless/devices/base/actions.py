@@ -13,6 +13,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.script import Script, async_validate_actions_config
 
 from ...const import DOMAIN
+from ...profiles.writing import FAILURE
 from ...solver_core.control import ActionOutcome
 
 _LOGGER = logging.getLogger(__name__)
@@ -58,6 +59,8 @@ async def _async_run(
     # Home Assistant skips an unavailable entity without an error, and a machine that has just got power is one.
     away = [entity for entity in script.referenced_entities if hass.states.is_state(entity, STATE_UNAVAILABLE)]
     if is_last_try or not away:
-        await script.async_run(variables or {}, context=Context())
+        result = await script.async_run(variables or {}, context=Context())
+        if result and isinstance(result.service_response, Mapping) and FAILURE in result.service_response:
+            raise HomeAssistantError(result.service_response[FAILURE])
     if away := [entity for entity in away if hass.states.is_state(entity, STATE_UNAVAILABLE)]:
         raise _AwayError(f"unavailable: {', '.join(sorted(away))}")

@@ -16,6 +16,7 @@ from ...common.settings import devices_of
 from ...compat.energy import async_energy_sources
 from ...forms.texts import Texts
 from ...profiles import Binding, find, hints, obstacles
+from .brand_notes import owner_notes
 from .dashboard import Closeness, entities_of, match_sources, statistics_of
 from .flow import settings_in_force
 from .found import DashboardSource, DeviceQuestions, FoundDevice
@@ -95,10 +96,7 @@ class DeviceFinder(ABC):
         """Return what a profile tells its owner, that nobody has tried it, and how it could do more."""
         notes = [texts["common.found_untried"].format(brand=binding.profile.name)]
         notes += [texts[f"common.{each.key}"].format_map(each.words) for each in hints(binding)]
-        for heading, lines in (("found_prepare", binding.profile.prepare), ("found_caveats", binding.profile.caveats)):
-            if lines:
-                notes += [texts[f"common.{heading}"], "\n".join(f"- {line}" for line in lines)]
-        return notes
+        return notes + owner_notes(binding.profile, binding.part, texts)
 
     def _traces_of(self, binding: Binding) -> set[str]:
         """Return the ids by which an owner's own settings would name a recognised device."""

@@ -17,6 +17,7 @@ from ...profiles.battery_part import SHORTEST_EXPIRY_MINUTES
 from ...solver_core.model import BatteryMode
 from ...solver_core.model.scenario import MAX_BATTERIES
 from ...sources.currencies import UNITS_PER_EURO
+from ..base.brand_notes import owner_notes
 from ..base.fields import DAILY_WRITES, LEVEL_SCALE, NAME, PHASE, WRITES
 from ..base.flow import DeviceFlow
 from ..base.level import level_errors
@@ -101,8 +102,8 @@ class BatteryFlow(DeviceFlow):
     @override
     def _placeholders(self, texts: Texts) -> dict[str, str]:
         if profile := PROFILES.get(self.stored.get(const.CONF_PROFILE, "")):
-            notes = "".join(f"\n- {note}" for note in (*profile.prepare, *profile.caveats))
-            return {"about": texts["common.battery_by_profile"].format(brand=profile.name, notes=notes)}
+            about = texts["common.by_profile"].format(brand=profile.name)
+            return {"about": "\n\n".join([about, *owner_notes(profile, BatteryDriver.profile_part, texts)])}
         return {"about": texts["common.battery_by_actions"]}
 
     @override

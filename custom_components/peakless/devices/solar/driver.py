@@ -29,6 +29,7 @@ from ..base.driver import Driver, common_settings
 from ..base.own_settings import async_read_own_settings
 from ..base.rated import async_report_rating, source_number
 from ..base.two_sensors import with_second_sensor
+from .forecasts import forecast_name
 from .keys import (
     CONF_BATTERY,
     CONF_FORECAST_ENTRIES,
@@ -108,7 +109,7 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
     @callback
     def _async_report_forecast(self, entry_ids: Sequence[str], sensors: Sequence[str], *, is_impossible: bool) -> None:
         entries = filter(None, map(self.hass.config_entries.async_get_entry, entry_ids))
-        sources = ", ".join([*(entry.title or entry.domain for entry in entries), *sensors])
+        sources = ", ".join([*(forecast_name(self.hass, entry) for entry in entries), *sensors])
         self.identity.async_set_issue(Issue.FORECAST_BEYOND_RATING, active=is_impossible, sources=sources)
 
     @callback

@@ -16,9 +16,9 @@ from ...sources.solar import listed
 from ..base.finder import DeviceFinder
 from ..base.found import DashboardSource, DeviceQuestions, FoundDevice
 from .driver import SolarDriver
-from .forecasts import async_taken_forecasts, chosen_forecasts
+from .forecasts import async_taken_forecasts, chosen_forecasts, forecast_name
 from .keys import CONF_BATTERY, CONF_CURTAILS, CONF_FORECAST_ENTRIES, CONF_FORECAST_SENSORS
-from .profile import told_settings
+from .profile import needs_true_rating, told_settings
 
 
 class SolarFinder(DeviceFinder):
@@ -70,7 +70,7 @@ class SolarFinder(DeviceFinder):
 
         await self._async_choose_forecast(found, questions, texts)
         if const.CONF_POWER not in questions.told:
-            self._take_rating_from_forecast(questions, texts)
+            self._take_rating_from_forecast(found, questions, texts)
         if const.CONF_POWER not in questions.told:
             questions.needed.append(const.CONF_POWER)
         return questions
@@ -121,7 +121,7 @@ class SolarFinder(DeviceFinder):
             questions.take({CONF_FORECAST_ENTRIES: own}, is_doubtful=is_doubtful)
         if CONF_FORECAST_ENTRIES in questions.told:
             entries = filter(None, map(self.hass.config_entries.async_get_entry, own))
-            names = ", ".join(as_plain_text(entry.title or entry.domain) for entry in entries)
+            names = ", ".join(as_plain_text(forecast_name(self.hass, entry)) for entry in entries)
             questions.notes.insert(0, texts["common.found_forecast"].format(forecasts=names))
         elif providers:
             questions.needed.append(CONF_FORECAST_ENTRIES)
@@ -133,13 +133,15 @@ class SolarFinder(DeviceFinder):
             # Another array has taken the last one since the devices were ticked. The form's check refuses this one.
             questions.notes.insert(0, texts["common.found_forecasts_taken"])
 
-    def _take_rating_from_forecast(self, questions: DeviceQuestions, texts: Texts) -> None:
+    def _take_rating_from_forecast(self, found: FoundDevice, questions: DeviceQuestions, texts: Texts) -> None:
         """Take the inverter's power or, as a suggestion only, the panels' peak power, which is near it."""
         chosen = (questions.suggested | questions.told).get(CONF_FORECAST_ENTRIES, ())
         entries = list(filter(None, map(self.hass.config_entries.async_get_entry, chosen)))
         # Two forecasts may each have been given the whole inverter, or each a part.
         if len(entries) == 1 and (inverter_kw := inverter_kw_of(entries[0])):
             questions.take({const.CONF_POWER: inverter_kw}, is_doubtful=CONF_FORECAST_ENTRIES not in questions.told)
+            return
+        if found.binding and needs_true_rating(found.binding):
             return
         peaks_kw = [peak_kw for entry in entries if (peak_kw := peak_kw_of(entry))]
         if entries and len(peaks_kw) == len(entries):

@@ -13,15 +13,18 @@ from ...compat.solar_forecasts import forecast_providers
 from ...forms.fields import FLAG, POWER, POWER_SENSOR, SWITCH
 from ...forms.form import Form
 from ...forms.selectors import Fields, choice, entity
+from ...forms.texts import Texts
 from ...history.energy_dashboard import async_forecast_entries
+from ...profiles import PROFILES
 from ...sources.solar import listed
+from ..base.brand_notes import owner_notes
 from ..base.driver import running_driver
 from ..base.fields import DAILY_WRITES, NAME
 from ..base.flow import DeviceFlow
 from ..base.setpoints import NUMBER_DOMAINS
 from .dashboard import async_solar_values
-from .driver import EXPORT, PRODUCTION
-from .forecasts import async_taken_forecasts, chosen_forecasts
+from .driver import EXPORT, PRODUCTION, SolarDriver
+from .forecasts import async_taken_forecasts, chosen_forecasts, forecast_name
 from .keys import (
     CONF_BATTERY,
     CONF_CURTAILS,
@@ -53,9 +56,7 @@ class SolarFlow(DeviceFlow):
 
     @override
     def form(self) -> Form:
-        providers = {
-            entry.entry_id: f"{entry.title or entry.domain} ({entry.domain})" for entry in forecast_providers(self.hass)
-        }
+        providers = {entry.entry_id: forecast_name(self.hass, entry) for entry in forecast_providers(self.hass)}
         shared = {other.data.get(CONF_BATTERY) for other in self.others}
         batteries = {
             other.subentry_id: other.title
@@ -88,6 +89,14 @@ class SolarFlow(DeviceFlow):
             probatio.Required(CONF_LIMITS, default=EXPORT): choice(CONF_LIMITS, [EXPORT, PRODUCTION]),
             **DAILY_WRITES,
         }
+
+    @override
+    def _placeholders(self, texts: Texts) -> dict[str, str]:
+        paragraphs = [texts["common.solar_forecasts"]]
+        if profile := PROFILES.get(self.stored.get(const.CONF_PROFILE, "")):
+            paragraphs.append(texts["common.by_profile"].format(brand=profile.name))
+            paragraphs += owner_notes(profile, SolarDriver.profile_part, texts)
+        return {"about": "\n\n".join(paragraphs)}
 
     @override
     async def _async_suggested(self) -> dict[str, Any]:

@@ -33,6 +33,14 @@ def supplied_settings(binding: Binding) -> dict[str, Any]:
     return settings
 
 
+def needs_true_rating(binding: Binding) -> bool:
+    """Tell whether it is curtailed to a percentage, which a rating that is only about right would get wrong."""
+    solar = _solar_of(binding)
+    if number := binding.entities.get(solar.limit_number or ""):
+        return number.registered.unit_of_measurement == PERCENTAGE
+    return solar.curtails_by_share
+
+
 def _curtailing(binding: Binding) -> dict[str, Any]:
     solar = _solar_of(binding)
     if number := binding.entities.get(solar.limit_number or ""):

@@ -1,4 +1,4 @@
-name: Home Connect (Bosch, Siemens, Neff)
+name: Bosch, Siemens and Neff
 integration: home_connect
 source: {version: "2026.12.4"}
 entities:

@@ -21,7 +21,6 @@ prepare:
 caveats:
   - While it is held, the battery does not store spare sun either.
   - The battery can rest for half a minute before it covers the home again.
-  - Panels on another inverter are not part of the unit's solar power.
 battery:
   recognise: [power_mode]
   level: level
@@ -59,6 +58,8 @@ battery:
         - action: e3dc_rscp.set_power_mode
           data: {device_id: $device, power_mode: "2", power_value: *watts}
 solar:
+  caveats:
+    - Panels on another inverter are not part of the unit's solar power.
   recognise: [solar_power]
   power: solar_power
   rated_kw: $inverter_rating.watts / 1000

@@ -24,7 +24,6 @@ caveats:
   - The panels supply part of a forced discharge, and add to a forced charge.
   - With two batteries on one inverter, Peakless goes by the level of the first.
   - The EVO's battery cannot be run, since the integration does not give its level.
-  - Only the H3 Smart and the KH with recent firmware can curtail their panels.
 battery:
   recognise: [level]
   checks:
@@ -71,6 +70,8 @@ battery:
         - restore: charge_current
       shown: $work_mode.state == 'Force Discharge'
 solar:
+  caveats:
+    - Only the H3 Smart and the KH with recent firmware can curtail their panels.
   recognise: [solar_power]
   checks:
     # These have the sensor too.

@@ -74,6 +74,8 @@ battery:
         - restore: from_grid
       shown: $charge_limit_on.state == 'on' and $discharge_limit_on.state == 'off' and $charge_limit.number < 0
 solar:
+  caveats:
+    - Curtailing limits all that the inverter gives, also from its battery. It needs *inverter control via Modbus*.
   power: panels
   rated_kw: $full_output.watts / 1000
   limits: production

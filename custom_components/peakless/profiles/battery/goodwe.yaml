@@ -17,7 +17,6 @@ caveats:
   - This integration cannot force the battery. The custom GoodWe integration can.
   - A hold keeps the level that the battery had when it began, so later sun can still be used.
   - Keeping it from charging needs Home Assistant 2026.12, and a charge current of your own between 1 and 100 A.
-  - Curtailing works only if the export limit is turned on in the inverter.
 battery:
   recognise: [level]
   level: level
@@ -44,5 +43,7 @@ battery:
         - restore: depth
         - {set: charge_current, to: 0}
 solar:
+  caveats:
+    - Curtailing works only if the export limit is turned on in the inverter.
   power: panels
   limit_number: export_limit

@@ -1,4 +1,4 @@
-name: GoodWe hybrid (custom integration)
+name: GoodWe with the custom integration
 integration: goodwe
 source: {repository: mletenay/home-assistant-goodwe-inverter, version: "0.9.9.30"}
 instead_of: goodwe

@@ -1,4 +1,4 @@
-name: Growatt hybrid (SolaX Modbus)
+name: Growatt over Modbus
 integration: solax_modbus
 source: {repository: wills106/homeassistant-solax-modbus, version: "2026.08.2"}
 manufacturer: Growatt*
@@ -23,7 +23,6 @@ caveats:
   - The inverter's firmware has to support Growatt's VPP commands. The integration shows their entities either way.
   - A hold is a charge at 1%, so spare sun may go to the grid and not to the battery.
   - Some inverters charge from the grid more slowly under these commands than in their own time slots.
-  - For curtailing, set **Grid Export Limit** to what you may export, and then **Limit Grid Export** to your meter.
 battery:
   # Inverters without a battery have the VPP entities too.
   recognise: [power]
@@ -71,5 +70,7 @@ battery:
         - restore: grid_charging
         - restore: authority
 solar:
+  caveats:
+    - For curtailing, set **Grid Export Limit** to what you may export, and then **Limit Grid Export** to your meter.
   power: panels
   limit_number: export_limit

@@ -1,4 +1,4 @@
-name: Growatt MIN (cloud)
+name: Growatt MIN over the cloud
 integration: growatt_server
 source: {version: "2026.12.4"}
 entities:

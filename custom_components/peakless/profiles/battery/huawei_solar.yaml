@@ -21,7 +21,6 @@ prepare:
   - Turn on *charge from grid*, and use *maximise self consumption*.
 caveats:
   - This is not meant for a system with an EMMA.
-  - The panels are curtailed only if the inverter has no export limit of its own.
 battery:
   # The actions take neither the inverter nor one battery, but the device for all its batteries, which has this sensor.
   recognise: [level]
@@ -69,6 +68,8 @@ battery:
             power: "{{ [power_w, $discharge_limit.max_watts] | min | int }}"
             duration: "{{ duration_s // 60 }}"
 solar:
+  caveats:
+    - The panels are curtailed only if the inverter has no export limit of its own.
   power: panels
   rated_kw: $rating.watts / 1000
   # The actions replace the inverter's whole rule for export, so they are used only where its owner has none.

@@ -32,12 +32,10 @@ prepare:
   - Choose *Maximum Self Consumption* in Sigenergy's app.
   - >-
     Enable the plant's entities **Remote EMS**, **Remote EMS Control Mode**, **ESS Max Charging Limit** and **ESS Max
-    Discharging Limit**. For curtailing, enable **Grid Export Limitation** too.
+    Discharging Limit**.
 caveats:
   - Older firmware ignores a hold and *no charging*. **Test this device** shows whether yours does.
   - A battery limit that you have never set is put back as the battery's rating. Raise it if you add modules.
-  - An export limit that you have never set is put back as 100 kW.
-  - Curtailing may not reach panels on another brand's inverter, though they count in the panels' power.
 battery:
   recognise: [level]
   level: level
@@ -110,6 +108,9 @@ battery:
         - restore: remote
       shown: $remote.state == 'off' or $command.state == 'Maximum Self Consumption'
 solar:
+  caveats:
+    - An export limit that you have never set is put back as 100 kW.
+    - Curtailing may not reach panels on another brand's inverter, though they count in the panels' power.
   power: panels
   rated_kw: $inverter_power.watts / 1000
   limit:

@@ -11,7 +11,6 @@ prepare:
   - Stop anything else that uses passive mode.
 caveats:
   - Peakless sets the time-out of passive mode to 15 minutes and leaves it so. It has no effect in other modes.
-  - Curtailing limits all that the inverter gives, also from its battery. It is a share of the power on the nameplate.
 battery:
   recognise: [use_mode]
   level: level
@@ -71,6 +70,8 @@ battery:
             battery_power_min: "{{ -(power_w | int) }}"
             battery_power_max: "{{ -(power_w | int) }}"
 solar:
+  caveats:
+    - Curtailing limits all that the inverter gives, also from its battery. It is a share of the power on the nameplate.
   power: panels
   # The feed-in limit is stored, and may be the grid operator's. This limit is neither.
   limits: production

@@ -91,6 +91,8 @@ battery:
         $control_mode.state == 'maximize_self_consumption'
         or $control_mode.state == 'remote_control' and $command.state == 'maximize_self_consumption'
 solar:
+  caveats:
+    - Curtailing limits all that the inverter gives, also from its battery. It is a share of the power on the nameplate.
   recognise: [inverter]
   # The battery is on the panels' side of the inverter, so its DC power lacks what goes into the battery.
   power: dc_power

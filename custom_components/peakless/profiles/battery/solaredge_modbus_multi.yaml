@@ -1,4 +1,4 @@
-name: SolarEdge (Modbus Multi)
+name: SolarEdge with Modbus Multi
 integration: solaredge_modbus_multi
 source: {repository: WillCodeForCats/solaredge-modbus-multi, version: "3.3.6"}
 unique_id: "*{}"
@@ -35,8 +35,6 @@ caveats:
   - With several batteries on one inverter, Peakless asks for sensors of their joint level and power.
   - A battery on a follower inverter may ignore its commands.
   - The default mode, the timeout and both limits of *Remote Control* are overwritten, and not put back.
-  - If the inverter has a battery, the panels' power is right only with **Auto-Detect Batteries**.
-  - Curtailing needs **Auto-Detect Additional Entities** in the integration's options.
 battery:
   # An inverter without a battery has the selects too, but not the limits.
   recognise: [charge_limit, level]
@@ -109,6 +107,9 @@ battery:
         $control_mode.state == 'Maximize Self Consumption'
         or $control_mode.state == 'Remote Control' and $command.state == 'Maximize Self Consumption'
 solar:
+  caveats:
+    - If the inverter has a battery, the panels' power is right only with **Auto-Detect Batteries**.
+    - Curtailing needs **Auto-Detect Additional Entities** in the integration's options.
   # The battery is on the panels' side of the inverter, so its DC power lacks what goes into the battery.
   power: dc_power
   charging_power: power

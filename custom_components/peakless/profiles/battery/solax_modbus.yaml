@@ -36,7 +36,6 @@ caveats:
   - The battery can be run only on Gen4 and Gen5 inverters.
   - Outside self-consumption the integration steers the battery, so it follows the home's use only with each poll.
   - Near full, a hold lets about 150 W out of the battery, to keep the panels running.
-  - Curtailing changes the export limit, which is stored in the inverter and stays if Home Assistant stops.
 battery:
   recognise: [trigger]
   level: level
@@ -92,5 +91,7 @@ battery:
         - restore: repeat_for
       shown: $control.state == 'Disabled' or $active_control.state == 'Disabled'
 solar:
+  caveats:
+    - Curtailing changes the export limit, which is stored in the inverter and stays if Home Assistant stops.
   power: panels
   limit_number: export_limit

@@ -1,4 +1,4 @@
-name: Sungrow SH (YAML package)
+name: Sungrow SH
 # The package's readings are Modbus sensors, and its controls are templates that write a register and read it again.
 integration: [template, modbus]
 source: {repository: mkaiser/Sungrow-SHx-Inverter-Modbus-Home-Assistant, version: 63beec6 of 2026-05-04}

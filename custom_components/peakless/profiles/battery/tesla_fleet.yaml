@@ -1,4 +1,4 @@
-name: Tesla Powerwall (Tesla Fleet, Tessie)
+name: Tesla Powerwall with Tesla Fleet or Tessie
 # The two have the same entities, from the same library.
 integration: [tesla_fleet, tessie]
 source: {version: "2026.12.4"}

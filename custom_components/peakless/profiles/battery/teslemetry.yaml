@@ -1,4 +1,4 @@
-name: Tesla Powerwall (Teslemetry)
+name: Tesla Powerwall with Teslemetry
 integration: teslemetry
 source: {version: "2026.12.4"}
 since: "2026.12"

@@ -1,4 +1,4 @@
-name: Victron ESS (Modbus)
+name: Victron over Modbus
 integration: victron
 source: {repository: sfstar/hass-victron, version: 3d3ec1e of 2026-02-07}
 # An id is the Modbus unit and the key. The system's entities are on unit 100, and may appear again on unit 0.
