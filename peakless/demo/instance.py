@@ -32,6 +32,8 @@ class Instance:
     def __init__(self, folder: Path, port: int, launcher: Path = LAUNCHER) -> None:
         self.folder, self.port, self.url = folder, port, f"http://127.0.0.1:{port}"
         self.log = folder / "output.log"
+        self.cloud_url = ""
+        """Where the simulated clouds answer, if there are any."""
         self._launcher = launcher
         self._process: asyncio.subprocess.Process | None = None
 
@@ -41,9 +43,15 @@ class Instance:
             archive.extractall(self.folder / "custom_components" / "peakless")
         self._write_configuration(more_config)
         home = {"location_name": "Demo house", "time_zone": time_zone, "currency": "EUR", "country": "DE"}
-        self._store("core.config", 1, 4, {**home, "unit_system_v2": "metric", "language": "en", "radius": 100})
+        self.store("core.config", 1, 4, {**home, "unit_system_v2": "metric", "language": "en", "radius": 100})
         # The last steps of onboarding would add weather, radio and speech services, which reach out.
-        self._store("onboarding", 4, 1, {"done": ["core_config", "analytics", "integration"]})
+        self.store("onboarding", 4, 1, {"done": ["core_config", "analytics", "integration"]})
+
+    def store(self, key: str, version: int, minor_version: int, data: Mapping[str, Any]) -> None:
+        """Write one of the files in `.storage`."""
+        path = self.folder / ".storage" / key
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(json.dumps({"version": version, "minor_version": minor_version, "key": key, "data": data}))
 
     @property
     def exit_code(self) -> int | None:
@@ -64,6 +72,8 @@ class Instance:
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         # A port that is set in YAML is only a trial, which ends after five minutes.
         environment["SETUP_PORT"] = str(self.port)
+        environment["PEAKLESS_DEMO_CLOUD"] = self.cloud_url
+        environment["no_proxy"] = "*"
         with self.log.open("ab") as log:
             self._process = await asyncio.create_subprocess_exec(
                 *command, cwd=self.folder, env=environment, stdin=asyncio.subprocess.DEVNULL, stdout=log, stderr=log
@@ -88,8 +98,3 @@ class Instance:
             (self.folder / file).write_text(empty, encoding="utf-8")
             lines.append(f"{domain}: !include {file}")
         (self.folder / "configuration.yaml").write_text("\n".join([*lines, ""]), encoding="utf-8")
-
-    def _store(self, key: str, version: int, minor_version: int, data: Mapping[str, Any]) -> None:
-        path = self.folder / ".storage" / key
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(json.dumps({"version": version, "minor_version": minor_version, "key": key, "data": data}))

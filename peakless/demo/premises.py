@@ -4,7 +4,7 @@ import random
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, time, tzinfo
-from typing import Any
+from typing import Any, ClassVar
 
 from solver_core.model import HOUR
 from solver_core.model.clock import DAY, on_day
@@ -17,7 +17,8 @@ INVERTER_MODE, INVERTER_POWER = "input_select.inverter_mode", "input_number.inve
 CHARGER, CHARGER_CURRENT = "input_boolean.charger", "input_number.charger_current"
 EXPORT_LIMIT = "input_number.export_limit"
 PLUGGED_IN, SAUNA, CLOUDS = "input_boolean.car_plugged_in", "input_boolean.sauna", "input_number.clouds"
-CONTROLS = (INVERTER_MODE, INVERTER_POWER, CHARGER, CHARGER_CURRENT, EXPORT_LIMIT, PLUGGED_IN, SAUNA, CLOUDS)
+HOUSE_CONTROLS = (CHARGER, CHARGER_CURRENT, PLUGGED_IN, SAUNA, CLOUDS)
+CONTROLS = (INVERTER_MODE, INVERTER_POWER, EXPORT_LIMIT, *HOUSE_CONTROLS)
 METER, FORECAST = "sensor.grid_power", "sensor.solar_forecast"
 PHASE_METERS = ("sensor.current_l1", "sensor.current_l2", "sensor.current_l3")
 SAUNA_WATTS = 6000
@@ -29,7 +30,7 @@ def _number(name: str, high: float, unit: str, initial: float, low: float = 0) -
     return {"name": name, "min": low, "max": high, "unit_of_measurement": unit, "initial": initial, "mode": "box"}
 
 
-HELPERS = {
+HELPERS: dict[str, dict[str, Any]] = {
     "input_select": {"inverter_mode": {"name": "Inverter mode", "options": list(MODES)}},
     "input_number": {
         "inverter_power": _number("Inverter power", 10_000, "W", 0),
@@ -92,6 +93,9 @@ class Premises:
     The plugs, the base load and a single-phase car are on phase 1. Everything else is on all three.
     """
 
+    controls: ClassVar[tuple[str, ...]] = CONTROLS
+    """The helpers that it answers to."""
+
     zone: tzinfo
     battery: DemoBattery = field(default_factory=DemoBattery)
     car: DemoCar = field(default_factory=DemoCar)
@@ -128,11 +132,18 @@ class Premises:
             home_watts += SAUNA_WATTS
 
         sun_watts = self.panels.clear_sky(now, self.zone) * (1 - float(controls[CLOUDS]) / 100)
-        self.battery.answer(controls[INVERTER_MODE], float(controls[INVERTER_POWER]), home_watts - sun_watts)
-        self.panels.answer(sun_watts, home_watts + self.battery.watts, float(controls[EXPORT_LIMIT]))
+        self._run_inverter(now, controls, home_watts, sun_watts)
         grid_kw = home_watts / 1000 + self.battery.kw + self.panels.kw
         self.grid_watts = to_watts(grid_kw)
         self.phase_watts = tuple(map(to_watts, by_phase(grid_kw, single_phase_watts / 1000)))
+
+    def _run_inverter(self, _now: datetime, controls: Mapping[str, str], home_watts: float, sun_watts: float) -> None:
+        self.battery.answer(controls[INVERTER_MODE], float(controls[INVERTER_POWER]), home_watts - sun_watts)
+        self.panels.answer(sun_watts, home_watts + self.battery.watts, float(controls[EXPORT_LIMIT]))
+
+    def states(self, now: datetime) -> dict[str, dict[str, Any]]:
+        """Return the states of all its sensors, which no integration provides."""
+        return self.sensors() | {FORECAST: self.forecast(now)} | self.meter()
 
     def meter(self) -> dict[str, dict[str, Any]]:
         """Return the meter's states. Like many, it gives the phases' currents without a sign."""

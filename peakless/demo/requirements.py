@@ -8,7 +8,7 @@ from pathlib import Path
 from homeassistant import bootstrap
 from homeassistant.const import BASE_PLATFORMS
 
-LOADED = ("tplink", "recorder", "history", "logbook")
+LOADED = ("tplink", "solaredge_modbus", "home_connect", "forecast_solar", "recorder", "history", "logbook")
 FRONTEND = "home-assistant-frontend=="
 """Its version is in `requirements/live.txt`, which says why."""
 
