@@ -16,6 +16,8 @@ from .errors import refuse
 def demo(
     prices: Annotated[Path | None, typer.Option(metavar="FILE", help="Replay the real prices in a CSV file.")] = None,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 8123,
+    *,
+    empty: Annotated[bool, typer.Option("--empty", help="Leave adding Peakless to you, as in a new home.")] = False,
 ) -> None:
     """Run Home Assistant with Peakless and a simulated house. Start this with scripts/demo."""
     try:
@@ -29,6 +31,6 @@ def demo(
 
     try:
         with suppress(KeyboardInterrupt, asyncio.CancelledError):
-            asyncio.run(run_demo(port, quotes, typer.echo))
+            asyncio.run(run_demo(port, quotes, typer.echo, is_empty=empty))
     except InstanceError as error:
         refuse(error)

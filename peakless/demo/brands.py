@@ -23,6 +23,7 @@ from .solaredge import SolarEdgeInverter
 
 INVERTER = "solaredge_se10k"
 BATTERY_LEVEL, BATTERY_POWER = "sensor.battery_1_state_of_energy", "sensor.battery_1_dc_power"
+LOAD_BUTTON, START_BUTTON = "input_button.load_bosch_dishwasher", "input_button.start_bosch_dishwasher"
 REMOTE_START = "binary_sensor.bosch_dishwasher_remote_start"
 
 
@@ -60,13 +61,13 @@ class BrandHardware:
     def __init__(self, premises: SolarEdgePremises, clock: Callable[[], float] = time.time) -> None:
         self.dishwasher = BoschDishwasher(clock)
         self.cloud = HomeConnectCloud(self.dishwasher)
-        self._premises, self._clock = premises, clock
+        self.premises, self._clock = premises, clock
         self._modbus_port = 0
 
     @asynccontextmanager
     async def serving(self, instance: Instance) -> AsyncIterator[None]:
         """Listen on free ports, for an instance that has been prepared and has not yet started."""
-        premises, app = self._premises, web.Application()
+        premises, app = self.premises, web.Application()
         app.add_subapp("/api", self.cloud.application())
         app.add_routes([estimates(premises.panels, premises.zone, self._clock)])
         runner = web.AppRunner(app, access_log=None, handler_cancellation=True, shutdown_timeout=1)
@@ -84,7 +85,7 @@ class BrandHardware:
         """Add the inverter and the forecast, and fill in the Energy dashboard, as their owner did long ago."""
         address = {"host": "127.0.0.1", "port": self._modbus_port, "more_options": {"unit_id": UNIT_ID}}
         await client.add_integration("solaredge_modbus", {"next_step_id": "tcp"}, address)
-        plane = {"declination": 35, "azimuth": 180, "modules_power": self._premises.panels.peak_watts}
+        plane = {"declination": 35, "azimuth": 180, "modules_power": self.premises.panels.peak_watts}
         forecast = await client.add_integration("forecast_solar", {"location": "home"}, plane)
         grid = {
             "type": "grid",

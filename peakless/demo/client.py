@@ -1,7 +1,7 @@
 """Talks to a live Home Assistant through the API that its own frontend uses."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from http import HTTPStatus
 from math import inf
@@ -14,6 +14,9 @@ from .instance import Instance, InstanceError
 
 START_SECONDS = 180
 POLL_SECONDS = 0.25
+
+FlowAnswer = Mapping[str, Any] | Callable[[Any], Mapping[str, Any]]
+"""The answer to a flow's step, or what makes it from the step's fields."""
 
 
 class Client:
@@ -79,7 +82,7 @@ class Client:
         """Perform an action such as `button.press`."""
         await self.call("POST", f"/api/services/{action.replace('.', '/')}", data)
 
-    async def add_integration(self, domain: str, *answers: Mapping[str, Any]) -> str:
+    async def add_integration(self, domain: str, *answers: FlowAnswer) -> str:
         """Go through a config flow, and return the new entry's id."""
         done = await self._answer("/api/config/config_entries/flow", domain, answers)
         return str(done["result"]["entry_id"])
@@ -101,11 +104,12 @@ class Client:
                     return
                 await asyncio.sleep(POLL_SECONDS)
 
-    async def _answer(self, path: str, handler: object, answers: tuple[Mapping[str, Any], ...]) -> Any:
+    async def _answer(self, path: str, handler: object, answers: tuple[FlowAnswer, ...]) -> Any:
         """Start a flow, give one answer to each of its steps, and return the last step."""
         step = await self.call("POST", path, {"handler": handler})
         for answer in answers:
-            step = await self.call("POST", f"{path}/{step['flow_id']}", answer)
+            values = answer(step["data_schema"]) if callable(answer) else answer
+            step = await self.call("POST", f"{path}/{step['flow_id']}", values)
         if step["type"] != "create_entry":
             raise InstanceError(f"the flow for {handler} ended with {step.get('errors') or step}")
         return step

@@ -104,6 +104,7 @@ class SolarEdgeInverter:
         self.registers = Registers((address, 0) for block in BLOCKS for address in block)
         self._set_factory_values()
         self.obeyed = self._orders()
+        self.writes = 0
         self._at: datetime | None = None
         self._written: set[int] = set()
         self._obeys_at: datetime | None = None
@@ -114,6 +115,7 @@ class SolarEdgeInverter:
     def note_write(self, address: int) -> None:
         """Remember a write until time next passes."""
         self._written.add(address)
+        self.writes += 1
 
     def run(self, now: datetime, home_watts: float, sun_watts: float) -> None:
         """Catch up with the clock, and set the battery's and the panels' power for a home that draws `home_watts`."""

@@ -26,19 +26,22 @@ class Demo:
 
 
 @contextmanager
-def running_demo(folder):
-    """Yield the demo once it has switched a plug. On leaving, assert that it ends well and cleans up."""
+def running_demo(folder, *, empty=False):
+    """Yield the demo once it is under way. On leaving, assert that it ends well and cleans up."""
+    options, under_way = ([], "Washer plug on")
+    if empty:
+        options, under_way = (["--empty"], "Press Ctrl+C")
     zone = f"Etc/GMT{(datetime.now(UTC).hour - LOCAL_HOUR + 12) % 24 - 12:+d}"
     output = folder / "output.txt"
     with output.open("w") as file:
         process = subprocess.Popen(
-            [sys.executable, "-u", "-m", "peakless", "demo", "--port", str(PORT)],
+            [sys.executable, "-u", "-m", "peakless", "demo", "--port", str(PORT), *options],
             cwd=CHECKOUT,
             env={**os.environ, "TMPDIR": str(folder), "TZ": zone},
             stdout=file,
         )
     try:
-        while "Washer plug on" not in (printed := output.read_text()):
+        while under_way not in (printed := output.read_text()):
             assert process.poll() is None, printed
             time.sleep(0.5)
         yield Demo(*(re.search(rf"{word} +(\S+)", printed)[1] for word in ("Open", "Username", "Password")), zone)

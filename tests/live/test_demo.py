@@ -121,6 +121,7 @@ async def test_the_panel_shows_the_plan_and_explains_a_run(visit, demo):
 async def test_the_keyboard_reads_the_plan_and_steers_a_device(visit):
     async with visit() as page:
         await until_held(page)
+        await expect(lane(page, "Bosch dishwasher").get_by_role("button")).to_be_visible()
         slider, keyboard = page.get_by_role("slider", name="Time in the plan"), page.keyboard
         await page.get_by_role("button", name="All", exact=True).focus()
         for key in ("Tab", "Home", "PageUp", "ArrowRight"):
@@ -130,7 +131,7 @@ async def test_the_keyboard_reads_the_plan_and_steers_a_device(visit):
 
         for key in ("Tab", "Enter"):
             await keyboard.press(key)
-        await expect(page.locator(".details .name")).to_have_text("Dishwasher")
+        await expect(page.locator(".details .name")).to_have_text("Bosch dishwasher")
         await keyboard.press("Escape")
         await expect(page.locator(".details")).to_have_count(0)
         await lane(page, "Pool pump").get_by_role("button").first.focus()
@@ -239,8 +240,8 @@ async def on_the_phone(page, text):
     return page.frame_locator("hui-iframe-card iframe").get_by_role("article").filter(has_text=text)
 
 
-async def test_the_phones_button_starts_the_dishwasher(visit):
-    """The tests before this one need a dishwasher that waits."""
+async def test_the_phones_button_starts_one_dishwasher_and_a_hand_the_other(visit):
+    """The tests before this one need dishwashers that wait."""
     async with visit("/peakless-demo/0") as page:
         await until_held(page)
         notification = await on_the_phone(page, re.compile(rf"Dishwasher starts at {CLOCK}"))
@@ -248,6 +249,13 @@ async def test_the_phones_button_starts_the_dishwasher(visit):
         await notification.get_by_role("button", name="Run now").click()
         await until_state(page, "switch.dishwasher_plug", "on")
         await expect(notification).to_have_count(0)
+
+        await expect(row(page, "Bosch dishwasher")).to_contain_text("Waits until")
+        by_hand = page.locator("hui-input-button-entity-row").filter(has_text="Start it by hand")
+        await by_hand.get_by_role("button", name="Press").click()
+        await expect(row(page, "Bosch dishwasher")).to_contain_text("Is under way")
+        # This stands in the place of an entity that does not exist.
+        await expect(page.locator("hui-warning")).to_have_count(0)
 
 
 STAND_IN = f"""() => {{
