@@ -51,9 +51,10 @@ async def launch(path=None):
 
 
 @asynccontextmanager
-async def logged_in(browser, url, username, password, **options):
+async def logged_in(browser, url, username, password, now=None, **options):
     """Yield a page at `url`, once the frontend has its states. On leaving, assert that it has logged no error.
 
+    `now` sets the page's clock, for an instance whose own is shifted.
     The options are those of Playwright's `new_context`, such as `viewport`, `color_scheme`, `locale` and `timezone_id`.
     The instance needs the recorder, without which the frontend itself throws an error.
     """
@@ -77,6 +78,8 @@ async def logged_in(browser, url, username, password, **options):
         context.on("console", note)
         context.on("weberror", lambda thrown: errors.append(thrown.error.stack or thrown.error.message))
         await context.route(OTHER_BRANDS, lambda route: route.fulfill(content_type="image/svg+xml", body=BLANK))
+        if now:
+            await context.clock.set_system_time(now)
         page = await context.new_page()
         try:
             await page.goto(url)
