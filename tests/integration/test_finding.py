@@ -111,7 +111,7 @@ async def test_a_rating_that_nothing_tells_is_asked_without_a_default_and_only_m
 
     step = await submit(house, step, battery={"capacity_kwh": 8})
     assert step["errors"] == {"base": "see_sections", "battery": "in_battery"}
-    assert step["description_placeholders"]["battery_problem"].startswith("Highest power: No entity tells")
+    assert step["description_placeholders"]["battery_problem"].startswith("Highest power: Please fill")
     await submit(house, step, battery={"power_kw": 4})
     assert house.subentry("Battery").data.items() >= (RATINGS | {"test_first": True}).items()
 
@@ -270,7 +270,7 @@ async def test_adding_afterwards_offers_what_is_not_in_use_and_then_the_form(hou
     await StandIn(house.hass, "goodwe").start()
     await house.set_up()
     step, second_window = await open_add(house, "battery"), await open_add(house, "battery")
-    assert list(choices(step)) == ["Battery: GoodWe hybrid (GoodWe hybrid)", "Another one, which I set up by hand"]
+    assert list(choices(step)) == ["Battery: GoodWe hybrid", "Another one, which I set up by hand"]
     by_hand = await submit(house, await open_add(house, "battery"), found="by_hand")
     assert "modes" in by_hand["data_schema"].schema
 

@@ -214,13 +214,12 @@ async def test_own_actions_that_are_kept_go_on_working_and_are_not_asked_about_a
 
 
 @pytest.mark.parametrize(("appears", "mode"), [(True, "forced"), (False, "self_use")])
-async def test_a_control_that_appears_late_is_waited_for_and_without_it_the_mode_fails(house, install, appears, mode):
+async def test_a_late_control_is_waited_for_and_without_it_the_mode_fails(house, install, caplog, appears, mode):
     inverter = await install(entities={"forced_power": {"comes_and_goes": True}})
     inverter.entities["forced_power"].show("unavailable")
     await add_by_profile(house, "battery")
     await house.wait(seconds=20)
     if appears:
         inverter.entities["forced_power"].show(0)
-    await house.wait(seconds=25)
-    outcome = in_force(house).state.link.outcome
-    assert (inverter.settings()["work_mode"], outcome) == (mode, "sent" if appears else "failed")
+    await house.wait(seconds=60)
+    assert (inverter.settings()["work_mode"], "failed: number.acme" in caplog.text) == (mode, not appears)

@@ -276,7 +276,8 @@ class HomeBattery(BatterySettings):
         is_in_auto = state.link.order.mode is AUTO and state.mode is not Mode.MANUAL and not is_testing
         grid_kw = context.grant.grid_kw
         own_floor = state.own_floor.observed(level, reading.power_kw, grid_kw, now, is_in_auto=is_in_auto)
-        state = replace(state, own_floor=own_floor)
+        sun_in_hold = state.sun_in_hold.observed(state.link.order.mode, level, reading.power_kw, grid_kw, now)
+        state = replace(state, own_floor=own_floor, sun_in_hold=sun_in_hold)
         state = observing.with_order_read_back(self, state, reading, context)
 
         before = state.link

@@ -5,9 +5,11 @@ from datetime import datetime
 
 from ...context import ControlContext
 from ..base.rating_check import RatingCheck
+from ..base.reading import SLOWEST_SENSOR
 from ..base.wishes import Mode
 from .floor import FloorFinder
 from .gauge import Gauge
+from .inverter_link import InverterLink
 from .read_back import read_back, stores_sun
 from .reading import BatteryReading
 from .settings import BatterySettings
@@ -50,6 +52,9 @@ def with_order_read_back(
     """Note whether the battery does what its inverter was last told. `reading` has only what is believed."""
     order, level, grid_kw = state.link.order, state.gauge.at(context.now), context.grant.grid_kw
     obeys = read_back(order, reading, level, grid_kw, battery.stops_at(state))
+    is_shown_dropped = reading.mode not in (None, order.mode)
+    if obeys is False and not is_shown_dropped and _is_from_before_order(reading, state.link, context.now):
+        obeys = None
     if obeys is False and state.own_floor.stopped_since is not None and reading.mode is None:
         # It has covered the home since it was told `auto`, so it has only reached its own floor.
         obeys = None
@@ -62,3 +67,10 @@ def with_order_read_back(
         obeys = True
     stores = None if is_taken_over and state.link.is_released else stores_sun(order, reading, level, grid_kw)
     return replace(state, link=state.link.observed(context.now, obeys=obeys, stores=stores))
+
+
+def _is_from_before_order(reading: BatteryReading, link: InverterLink, now: datetime) -> bool:
+    """Tell whether the power has not been reported since a new order, as by a cloud that is read every few minutes."""
+    if not link.tries or link.sent_at is None or reading.power_at is None:
+        return False
+    return reading.power_at <= link.sent_at and now - link.sent_at < SLOWEST_SENSOR

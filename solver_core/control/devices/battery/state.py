@@ -14,6 +14,7 @@ from .gauge import Gauge
 from .inverter_link import InverterLink, Order
 from .self_test.record import SelfTestRecord
 from .sign import BatterySignCheck
+from .sun_in_hold import SunInHold
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,7 @@ class BatteryState(DeviceState):
     link: InverterLink = field(default_factory=InverterLink)
     writes: WriteBudget = field(default_factory=WriteBudget)
     at_reserve: bool = False
+    sun_in_hold: SunInHold = field(default_factory=SunInHold)
     run_until: datetime | None = None
     changed_by_person_at: datetime | None = None
     """When a person last changed its mode or a setting."""

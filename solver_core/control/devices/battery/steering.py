@@ -94,6 +94,12 @@ class Steering:
     def _car_needs_hold(self) -> bool:
         return self.battery.spares_cars and self.context.grant.spared_load_runs
 
+    @property
+    def _lets_sun_in(self) -> bool:
+        """Whether `auto` stands in for a hold. Each spell of that takes two writes, so not beyond the budget."""
+        is_affordable = self._present.mode is AUTO or not self._is_spent
+        return self.state.sun_in_hold.is_open and is_affordable and not self._car_needs_hold
+
     def _wanted(self) -> Order:
         """Return the planned order, changed where it would discharge below the reserve or into a charging car."""
         order = self.state.planned
@@ -103,6 +109,8 @@ class Steering:
             return Order()
         if order.mode is CHARGE:
             return order
+        if (order.mode is NO_DISCHARGE or self.state.at_reserve) and self._lets_sun_in:
+            return Order()
         if self.battery.can_hold(self.state) and (self.state.at_reserve or self._car_needs_hold):
             return HOLD
         if order.mode is DISCHARGE and (self._level or 0.0) <= self.battery.floor(self.state):
