@@ -19,7 +19,7 @@ entities:
 prepare:
   - Turn off the unit's own planning, such as weather-regulated charging and idle periods.
 caveats:
-  - While it is held, the battery does not store spare sun either.
+  - A hold stops charging too, so Peakless lifts it while there is spare sun.
   - The battery can rest for half a minute before it covers the home again.
 battery:
   recognise: [power_mode]

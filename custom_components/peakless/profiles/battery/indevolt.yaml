@@ -16,7 +16,7 @@ entities:
   capacity: {platform: sensor, translation_key: rated_capacity, optional: true}
   panels: {platform: sensor, translation_key: dc_output_power}
 caveats:
-  - A hold puts the battery on standby, so it does not store spare sun from other panels then.
+  - A hold stops charging too, so Peakless lifts it while there is spare sun.
 battery:
   recognise: [energy_mode]
   level: level

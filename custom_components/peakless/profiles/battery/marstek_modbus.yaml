@@ -18,7 +18,7 @@ prepare:
   - Choose self-consumption in Marstek's app. Its AI mode looks the same to Home Assistant, and would be replaced.
   - Enable the entity for the maximum charge power too, if Peakless may keep the battery from charging.
 caveats:
-  - While it is held, the battery does not store spare sun either.
+  - A hold stops charging too, so Peakless lifts it while there is spare sun.
   - Some firmware drops remote control by itself. Peakless then sends the mode again.
 battery:
   recognise: [level]

@@ -13,7 +13,7 @@ entities:
 prepare:
   - Set **Power Strategy** to **Net zero**, which needs Sessy's own meter.
 caveats:
-  - While it is held, the battery does not store spare sun either.
+  - A hold stops charging too, so Peakless lifts it while there is spare sun.
   - Each Sessy is added as a battery of its own.
 battery:
   recognise: [strategy]

@@ -20,7 +20,7 @@ prepare:
   - Turn off dispatch schedules and any control by SolisCloud.
   - Keep the integration's poll profile at full.
 caveats:
-  - While it is held, the battery does not store spare sun either.
+  - A hold stops charging too, so Peakless lifts it while there is spare sun.
   - Without Remote Dispatch in the firmware, a hold is a forced charge of 0 W. Try that with **Test this device**.
 battery:
   recognise: [level]

@@ -25,7 +25,7 @@ enable_control: >-
 prepare:
   - Set the operating mode to automatic self-consumption.
 caveats:
-  - While it is held, the battery does not store spare sun either.
+  - A hold stops charging too, so Peakless lifts it while there is spare sun.
   - A battery in sonnen's virtual power plant may be steered by sonnen too.
 battery:
   recognise: [level]
