@@ -4,10 +4,10 @@ from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
 from itertools import pairwise
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from statistics import fmean
 
 from ..model import HOUR
@@ -20,6 +20,7 @@ TRUSTED = 7 * DAY
 """Prices are estimated for no longer than this after the last published one."""
 FORESEEN = 4 * DAY
 """How far ahead published prices are kept, up to the end of that day."""
+PRICE_DIGITS = 8
 
 
 @dataclass(frozen=True)
@@ -115,14 +116,19 @@ class PriceBook:
         end = slot_start(now + FORESEEN).replace(hour=0, minute=0) + DAY
         prices, parts = dict(self.prices), dict(self.parts)
         for slot, fresh in _by_slot(quotes, first, end).items():
-            joined = combined([fresh, self._quotes_in(slot)])
+            if len(fresh) == 1 and fresh[0].start <= slot and fresh[0].end - slot >= SLOT:
+                # This is the usual case, and the whole list comes again in every slot.
+                prices[slot] = round(float(fresh[0].price), PRICE_DIGITS)
+                parts.pop(slot, None)
+                continue
+            joined = combined([[_within(slot, quote) for quote in fresh], self._quotes_in(slot)])
             prices[slot] = _mean(joined)
             if joined[0].end - joined[0].start < SLOT:
                 parts[slot] = joined
             else:
                 parts.pop(slot, None)
         return PriceBook(
-            {slot: price for slot, price in sorted(prices.items()) if slot >= first},
+            {slot: price for slot, price in sorted(prices.items(), key=itemgetter(0)) if slot >= first},
             self.export,
             {slot: each for slot, each in parts.items() if slot >= first},
         )
@@ -173,19 +179,25 @@ class PriceBook:
 
 
 def _by_slot(quotes: Iterable[Quote], first: datetime, end: datetime) -> dict[datetime, list[Quote]]:
-    """Cut quotes at the edges of the slots from `first` up to `end`."""
-    pieces = defaultdict(list)
+    """List the quotes that reach into each of the slots from `first` up to `end`."""
+    found = defaultdict(list)
     for quote in quotes:
-        slot = max(slot_start(quote.start), first)
-        while slot < min(quote.end, end):
-            piece = Quote(max(quote.start, slot), min(quote.end, slot + SLOT), quote.price)
-            if piece.start < piece.end:
-                pieces[slot].append(piece)
+        since, until = max(quote.start.astimezone(UTC), first), min(quote.end.astimezone(UTC), end)
+        if since >= until:
+            continue
+        slot = slot_start(since)
+        while slot < until:
+            found[slot].append(quote)
             slot += SLOT
-    return pieces
+    return found
+
+
+def _within(slot: datetime, quote: Quote) -> Quote:
+    """Cut a quote at the edges of a slot."""
+    return Quote(max(quote.start, slot), min(quote.end, slot + SLOT), quote.price)
 
 
 def _mean(quotes: Sequence[Quote]) -> float:
     """Return the mean price, in which each quote counts by its length."""
     lengths = [(quote.end - quote.start) / SLOT for quote in quotes]
-    return round(fmean([quote.price for quote in quotes], lengths), 8)
+    return round(fmean([quote.price for quote in quotes], lengths), PRICE_DIGITS)

@@ -5,12 +5,13 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 SLOT = timedelta(minutes=15)
 """Every zone's offset, and every market's period but the five-minute ones, is a whole number of these."""
 DAY = timedelta(days=1)
+_AN_EDGE = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def slot_start(moment: datetime) -> datetime:
     """Return the start of the slot that holds a moment."""
     moment = moment.astimezone(UTC)
-    return moment - (moment - moment.replace(minute=0, second=0, microsecond=0)) % SLOT
+    return moment - (moment - _AN_EDGE) % SLOT
 
 
 def on_day(day: date, clock: time, zone: tzinfo) -> datetime:
