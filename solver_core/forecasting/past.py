@@ -1,5 +1,6 @@
 """Runs of slots as arrays, and the weighted sums that forecasts from the last weeks are made of."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import HOUR
-from ..model.clock import DAY, SLOT
+from ..model.clock import DAY, SLOT, slot_start
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -45,6 +46,14 @@ class Slots:
         if not by_slot:
             return np.full(len(self.starts), np.nan)
         return np.fromiter(map(by_slot.get, self.starts, repeat(np.nan)), float, len(self.starts))
+
+    def begin_before(self, moment: datetime) -> NDArray[np.bool_]:
+        """Mark the slots that begin before a moment."""
+        return np.arange(len(self.starts)) < bisect_left(self.starts, moment)
+
+    def end_by(self, moment: datetime) -> NDArray[np.bool_]:
+        """Mark the slots that are over at a moment."""
+        return self.begin_before(slot_start(moment))
 
     def recency(self, memory: timedelta) -> Floats:
         """Return weights that are 1 for the last slot, and fall by a factor of e over `memory`."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import nan
 
 import numpy as np
@@ -14,7 +14,6 @@ from ..solver_core.forecasting.gaps import GIVING_KW, Marks, gave_power_at_night
 from ..solver_core.forecasting.journal import Journal
 from ..solver_core.forecasting.past import Floats
 from ..solver_core.forecasting.traces import Trace, Window, first_known, of_slots, without
-from ..solver_core.model.clock import SLOT
 from .recorded import RecorderMeans
 
 GRID, SOLAR, BATTERY = "grid", "solar", "battery"
@@ -140,11 +139,11 @@ class Balance:
 
     def _unknown_parts(self) -> Iterator[str]:
         """Name what has been unknown for hours. A home without a meter learns nothing, and has not asked to."""
-        is_watched = np.array([self.sources.watched_since <= slot for slot in self.window.slots.starts])
+        is_watched = ~self.window.slots.begin_before(self.sources.watched_since)
         is_metered = is_known(self._given(GRID))
         for kind in (GRID, SOLAR, BATTERY):
             if kind == GRID:
-                is_needed = is_watched & self._is_past
+                is_needed = is_watched & self.window.slots.end_by(self.journal.at)
             elif kind == SOLAR:
                 is_needed = is_metered & ~self._is_sun_low
             else:
@@ -233,14 +232,16 @@ class Balance:
         """0 while the sun is low, and unknown by day."""
         return of_slots(np.where(self._is_sun_low, 0.0, nan))
 
-    @cached_property
+    @property
     def _is_sun_low(self) -> Marks:
-        return np.array([sun_degrees(*self.sources.place, slot) < LOW_SUN_DEGREES for slot in self.window.slots.starts])
+        return _low_sun(self.sources.place, self.window)
 
     @cached_property
     def _is_night(self) -> Marks:
         return np.array([self.is_night(slot) for slot in self.window.slots.starts])
 
-    @cached_property
-    def _is_past(self) -> Marks:
-        return np.array([slot + SLOT <= self.journal.at for slot in self.window.slots.starts])
+
+@lru_cache(maxsize=1)
+def _low_sun(place: tuple[float, float], window: Window) -> Marks:
+    """Mark the slots in which the sun is low. The window moves only once an hour."""
+    return np.array([sun_degrees(*place, slot) < LOW_SUN_DEGREES for slot in window.slots.starts])
