@@ -1,13 +1,14 @@
 """The running account of a home: it takes samples, and keeps cost and saving for today, this month and in all."""
 
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field
 from datetime import datetime, time, timedelta, tzinfo
 
 from ..control.context import BLIND
 from ..control.devices.base.energy import Consumption
 from ..model import HOUR, MINUTE
 from ..model.clock import last_at, on_day
+from ..model.frozen import replace
 from .period import PERIOD, Period, period_start
 from .sample import Sample
 from .shadow import REACH, Shadow

@@ -1,11 +1,12 @@
 """Five minutes of a home, as they are being counted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from ..model import HOUR, MINUTE
 from ..model.clock import slot_start
+from ..model.frozen import replace
 from .rates import MeterRates
 from .sample import Sample
 

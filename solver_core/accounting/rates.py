@@ -1,6 +1,6 @@
 """What energy costs and earns at the meter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from math import inf
 from statistics import fmean
@@ -8,6 +8,7 @@ from statistics import fmean
 from ..control import ControlContext, HomeSettings, Outlook
 from ..forecasting.prices import PriceBook
 from ..model.clock import DAY, SLOT
+from ..model.frozen import replace
 
 
 @dataclass(frozen=True, kw_only=True)

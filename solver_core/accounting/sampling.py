@@ -1,12 +1,12 @@
 """From what each device tells of itself to one sample of the home."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from ..control import Device, DeviceReading
 from ..control.devices.base.energy import Consumption, Generation, Pack, StorageLevel
+from ..model.frozen import replace
 from .rates import MeterRates
 from .sample import Sample
 

@@ -6,13 +6,14 @@ measured.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field
 from datetime import datetime
 from math import inf
 
 from ..control.devices.base.energy import Pack, StorageLevel
 from ..model import HOUR
 from ..model.clock import DAY
+from ..model.frozen import replace
 from .battery import RESTING_KW, AutoBattery, BatteryExchange, Throughput
 from .period import PERIOD, MovedEnergy, Period
 from .rates import MeterRates

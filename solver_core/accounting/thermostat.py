@@ -1,10 +1,11 @@
 """When a tank that was left to its thermostat would have heated: as soon as it had lost heat."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ..control.devices.base.energy import Heat
 from ..model import HOUR
+from ..model.frozen import replace
 from .period import PERIOD, MovedEnergy
 
 REFILLED_WITHIN = 36 * HOUR

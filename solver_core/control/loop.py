@@ -8,11 +8,11 @@ The loop has no I/O, clock or thread of its own. It reaches each device through 
 """
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
 from ..model.clock import slot_start
+from ..model.frozen import replace
 from .clock_jumps import shifted
 from .context import ControlContext
 from .devices.base.device import Device

@@ -1,9 +1,10 @@
 """Turns each reading of the meter into power grants: it counts the peak, guards the fuse and shares the surplus."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 
+from ...model.frozen import replace
 from ..clock_jumps import ON_THE_CALENDAR
 from ..context import ControlContext
 from ..home_settings import HomeSettings

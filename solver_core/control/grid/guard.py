@@ -11,11 +11,12 @@ at its least power, and raises it further as the meter shows that the battery ha
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from math import inf
 
 from ...model import MINUTE
+from ...model.frozen import replace
 from ..power_request import HELP, Phase, PowerRequest
 from .expected_flows import NOISE_KW, ExpectedFlows, Pending
 from .import_limits import ImportLimits

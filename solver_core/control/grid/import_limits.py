@@ -1,10 +1,11 @@
 """How much the home may import right now: what its fuses carry, and what a capacity tariff leaves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 
 from ...model import HOUR, MINUTE
 from ...model.clock import SLOT, slot_start
+from ...model.frozen import replace
 from ..context import ControlContext
 from ..home_settings import HomeSettings
 from ..scheduling.outlook import Outlook

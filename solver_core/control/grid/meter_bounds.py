@@ -1,9 +1,10 @@
 """Whether the size of a reading can be true. Meters on Modbus or a serial line give a false one now and then."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ...model import HOUR
+from ...model.frozen import replace
 from .meter import BALANCED_KW, LOST
 from .meter_sign import CLEAR_STEP_KW, Flows
 

@@ -6,10 +6,11 @@ decide.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ...model import MINUTE
+from ...model.frozen import replace
 from ..context import BLIND
 from ..power_request import PowerRequest
 

@@ -1,10 +1,11 @@
 """Shares the surplus that the meter shows among the devices that wait for sun, by priority."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ...model import MINUTE
+from ...model.frozen import replace
 from ..power_request import PowerRequest
 
 PATIENCE = 2 * MINUTE

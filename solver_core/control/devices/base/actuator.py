@@ -1,10 +1,11 @@
 """One switch or setting: commands on change, read back and retried, and people who change it themselves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Generic, TypeVar
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from ...context import BLIND, ControlContext
 
 RETRY = timedelta(seconds=30)

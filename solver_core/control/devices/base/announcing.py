@@ -1,8 +1,8 @@
 """Tells automations of runs that are planned or dropped, and of deadlines that are at risk. Each is told once."""
 
-from dataclasses import replace
 from datetime import datetime
 
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...scheduling.schedule import current
 from .state import S

@@ -1,9 +1,10 @@
 """Seeing from its power when an appliance starts and ends a cycle."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from ...context import BLIND
 
 CERTAIN = timedelta(seconds=10)

@@ -5,12 +5,13 @@ which leaves something out cannot be built.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import ClassVar, Generic, TypeVar
 
 from ....model import Horizon
+from ....model.frozen import replace
 from ...clock_jumps import out_of_sight, shifted
 from ...context import ControlContext
 from ...power_request import Phase

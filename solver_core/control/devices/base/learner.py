@@ -1,6 +1,6 @@
 """What programme appliances and watched ones share: each records its runs, and expects the next to be like them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import ClassVar, TypeVar
@@ -9,6 +9,7 @@ from ....community.pooling import Group
 from ....forecasting import habits
 from ....forecasting.profiles import Profile, RunHistory
 from ....model import HOUR, MINUTE, Horizon, Series
+from ....model.frozen import replace
 from ...clock_jumps import out_of_sight
 from ...context import ControlContext
 from ...scheduling.demand import LoadDemand

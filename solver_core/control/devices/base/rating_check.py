@@ -1,9 +1,10 @@
 """Whether a battery's or an inverter's power sensor shows what the device can do."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....model import MINUTE
+from ....model.frozen import replace
 
 RESTING_KW = 0.01
 REPORT_AFTER = 5 * MINUTE

@@ -1,11 +1,12 @@
 """Adding up an appliance's power readings to the profile of a run."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from math import isfinite
 
 from ....forecasting.profiles import PART, Profile
 from ....model import HOUR, MINUTE, Series
+from ....model.frozen import replace
 from ...context import BLIND
 
 LONGEST_RUN = 12 * HOUR

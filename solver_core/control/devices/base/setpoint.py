@@ -1,7 +1,6 @@
 """Steering a device's setpoint, and giving its owner's value back when Peakless no longer needs it."""
 
-from dataclasses import replace
-
+from ....model.frozen import replace
 from ...context import ControlContext
 from .actuator import Actuator
 from .state import S

@@ -1,10 +1,11 @@
 """What is remembered of every device, and what one decision yields."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Generic, Self, TypeVar
 
 from ....forecasting.arrivals import remembered
+from ....model.frozen import replace
 from ...clock_jumps import ON_THE_CALENDAR
 from ...power_request import PowerRequest
 from ...scheduling.schedule import Schedule

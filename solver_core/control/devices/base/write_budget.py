@@ -1,9 +1,10 @@
 """Counting the commands that may wear an inverter's flash memory."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from ...context import ControlContext
 
 DWELL = 5 * MINUTE

@@ -1,11 +1,12 @@
 """A home battery that is steered through its inverter's modes. Positive power is discharge."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil, floor
 
 from ....model import MINUTE, BatteryMode, Horizon
 from ....model.clock import next_at
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...reason import Reason, Why
 from ...scheduling.schedule import Booking, current, may_go_on

@@ -1,12 +1,13 @@
 """What a battery asks of the planner, and how it reads its modes from the plan."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 from statistics import fmean
 
 from ....model import Battery, BatteryMode, BatteryPlan
 from ....model.clock import DAY, SLOT
+from ....model.frozen import replace
 from ...scheduling.demand import StorageDemand
 from ...scheduling.forecast import Forecast
 from ...scheduling.foreseeing import sunny_refill

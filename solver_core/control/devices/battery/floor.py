@@ -1,9 +1,10 @@
 """Finds the level at which an inverter stops discharging by itself, which is often higher than what was typed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from .sign import ACTIVE_KW
 
 HIGHEST_FLOOR = 40

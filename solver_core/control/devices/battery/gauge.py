@@ -1,9 +1,10 @@
 """When a battery's state of charge is believed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ....model import HOUR, MINUTE
+from ....model.frozen import replace
 from ...context import BLIND
 from ..base.reading import SHORT_HOLD
 from .reading import BatteryReading

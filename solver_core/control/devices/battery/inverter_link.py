@@ -1,9 +1,10 @@
 """The orders that a battery's inverter is sent: one at a time, read back, renewed and retried."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ....model import MINUTE, BatteryMode
+from ....model.frozen import replace
 from ..base.actuator import QUICK_TRIES, RETRY, SLOW_RETRY
 from ..base.outcome import ActionOutcome
 

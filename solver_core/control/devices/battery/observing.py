@@ -1,8 +1,8 @@
 """Taking in a battery's readings: which of them can be true, and whether the inverter keeps to its order."""
 
-from dataclasses import replace
 from datetime import datetime
 
+from ....model.frozen import replace
 from ...context import ControlContext
 from ..base.rating_check import RatingCheck
 from ..base.reading import SLOWEST_SENSOR

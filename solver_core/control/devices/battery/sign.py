@@ -4,10 +4,11 @@ Each time the level has moved by a point, the energy that the sensor showed mean
 contradicts it. One contradiction proves little, since levels lag and get recalibrated, so they are added up in a score.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....model import HOUR, BatteryMode
+from ....model.frozen import replace
 from ...context import BLIND
 from .reading import BatteryReading
 

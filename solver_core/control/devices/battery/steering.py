@@ -4,10 +4,11 @@ The rules against wear are the dead band, the shortest time between two orders, 
 only ever hold back the plan. The guard, a person, a test and the reserve are served at once.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 
 from ....model import BatteryMode
+from ....model.frozen import replace
 from ....planning.problem.storage import DEAD_BAND
 from ...context import ControlContext
 from ...power_request import HELP, PowerRequest, ShedOrder

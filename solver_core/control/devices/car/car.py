@@ -1,11 +1,12 @@
 """Steering a car's charger, which is on or off, or has a current in whole amps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
 
 from ....model import HOUR, MINUTE
 from ....model.clock import SLOT
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...power_request import PowerRequest, ShedOrder
 from ...reason import Reason, Why

@@ -1,6 +1,6 @@
 """A car's settings, what its owner may ask for, and what it asks of the planner."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, time, tzinfo
 from math import ceil, floor
 
@@ -8,6 +8,7 @@ from ....community.pooling import Group
 from ....forecasting.stays import REMEMBERED, expected_stays
 from ....model import HOUR, MINUTE, Horizon, Interruptible, Job, Modulating, Span
 from ....model.clock import DAY, SLOT, on_day
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...reason import Why
 from ...scheduling.forecast import SHORTEST_HORIZON

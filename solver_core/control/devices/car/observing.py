@@ -1,10 +1,11 @@
 """What a car's and its charger's readings tell: whether it charges, what a person has set, and when it leaves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from math import inf
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from ...context import ControlContext
 from ..base.wishes import Mode
 from .needs import CarNeeds

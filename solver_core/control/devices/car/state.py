@@ -1,10 +1,11 @@
 """What is remembered of a car: whether it is here, its level, and what its owner has asked for once."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from ....forecasting.stays import Stay, remembered
 from ....model import HOUR
+from ....model.frozen import replace
 from ...clock_jumps import ON_THE_CALENDAR
 from ...context import BLIND
 from ..base.state import DeviceState

@@ -1,10 +1,11 @@
 """A load that needs so many hours or kWh in a daily window, and may pause: a pool pump, a boiler, a dehumidifier."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ....model import HOUR, MINUTE
 from ....model.clock import SLOT, slot_start
+from ....model.frozen import replace
 from ...context import BLIND, ControlContext
 from ...power_request import PowerRequest
 from ...reason import Reason, Why

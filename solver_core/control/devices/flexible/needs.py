@@ -1,11 +1,12 @@
 """A flexible load's settings, what its owner may ask for, and what it asks of the planner."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from ....community.pooling import Group
 from ....model import HOUR, MINUTE, Horizon, Interruptible, Job, Span
 from ....model.clock import DAY, SLOT, last_at, next_at, on_day, slot_start
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...scheduling.demand import LoadDemand
 from ...scheduling.pinning import flat_profile, pinned

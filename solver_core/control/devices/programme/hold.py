@@ -4,11 +4,11 @@ A machine that seems done may only be soaking or drying, and what it draws next 
 cut only while a programme is certainly in its first minutes, and only for a gain. In any doubt, the machine runs.
 """
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 from enum import Enum, auto
 
 from ....model import HOUR, MINUTE
+from ....model.frozen import replace
 from ...reason import Why
 from ...scheduling.schedule import Booking
 from ..base.cycle import BLIP

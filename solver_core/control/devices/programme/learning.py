@@ -1,12 +1,12 @@
 """Which of a programme appliance's recordings are runs to learn from, and which are the late end of the last one."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
 
 from ....forecasting.profiles import MARGIN, PART, Profile
 from ....model import MINUTE
+from ....model.frozen import replace
 from .settings import PUMP_KW, START_WITHIN, ProgrammeSettings
 from .state import ProgrammeState, RecordedRun
 

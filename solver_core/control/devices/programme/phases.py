@@ -1,9 +1,9 @@
 """How a programme appliance moves from phase to phase, as its readings and its schedule come in."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...reason import Why
 from ...scheduling.forecast import FURTHEST_DEADLINE

@@ -3,13 +3,14 @@
 This module is what the rest of Peakless sees of it. Its rules are in the other modules of this package, one job each.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import ClassVar
 
 from ....forecasting.arrivals import expected_load
 from ....model import HOUR, MINUTE, Horizon, Uninterruptible
 from ....model.clock import DAY, SLOT, next_at, slot_start
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...reason import Reason, Why
 from ...scheduling.demand import LoadDemand

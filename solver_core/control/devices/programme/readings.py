@@ -1,9 +1,9 @@
 """Taking in a programme appliance's plug and power sensor, and noting what they may have missed."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from ...context import BLIND, ControlContext
 from ...reason import Why
 from ...scheduling.forecast import FURTHEST_DEADLINE

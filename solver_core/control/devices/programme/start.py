@@ -4,10 +4,11 @@ Of its owner's own start action only a try that failed is repeated, since a seco
 tells its own state is also told again while it shows that it is still waiting.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....model import MINUTE
+from ....model.frozen import replace
 from ..base.outcome import ActionOutcome
 
 TRIES = 3

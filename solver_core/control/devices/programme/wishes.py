@@ -1,9 +1,9 @@
 """What a person's request, cancellation or change of mode does to a programme appliance."""
 
-from dataclasses import replace
 from datetime import UTC, datetime
 
 from ....model.clock import next_at
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...reason import Why
 from ...scheduling.forecast import FURTHEST_DEADLINE

@@ -1,12 +1,13 @@
 """Whether a solar inverter's forecast and power sensor can be true, and how much sun a limit hides."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....forecasting.sun import carried_on
 from ....model import HOUR, MINUTE
 from ....model.clock import DAY, SLOT, slot_start
+from ....model.frozen import replace
 
 MOST_OVERSIZED = 3
 """Panels give at most this many times their inverter's rating."""

@@ -1,11 +1,12 @@
 """A solar inverter: its forecast joins the plan, and it is turned down while exporting costs money."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ....forecasting.sun import expected_kw
 from ....model import MINUTE, Horizon
 from ....model.clock import slot_start
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...grid.connection import IMPORTING_KW
 from ...power_request import HELP, Phase, PowerRequest

@@ -1,7 +1,6 @@
 """Estimates how much more a solar inverter would give if the home took it, so that loads can start on that."""
 
-from dataclasses import replace
-
+from ....model.frozen import replace
 from ...context import ControlContext
 from .limit import LEFT_OVER_KW
 from .reading import SolarReading

@@ -1,9 +1,10 @@
 """A load that runs on spare sun, and from the grid only for a daily minimum."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....model import Horizon
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...power_request import PowerRequest
 from ...reason import Reason, Why

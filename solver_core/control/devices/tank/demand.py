@@ -1,10 +1,11 @@
 """What a tank asks of the planner, and how it reads its runs from the plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Self
 
 from ....model import HOUR, MINUTE, Heating, Span, Target
+from ....model.frozen import replace
 from ...scheduling.bookings import RunBooker
 from ...scheduling.demand import LoadDemand
 from ...scheduling.forecast import Forecast, added_up

@@ -1,12 +1,13 @@
 """The weekly legionella cycle: how long a tank has to stay how hot, and whether it has."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from ....model import HOUR, MINUTE
 from ....model.clock import DAY
+from ....model.frozen import replace
 from ...context import BLIND
 from ...scheduling.forecast import SHORTEST_HORIZON
 from .state import TankState

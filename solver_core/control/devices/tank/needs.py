@@ -3,13 +3,14 @@
 The tank is taken as well mixed. Its heat is counted from the temperature of the room, in the kWh that the heater draws.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from math import ceil
 
 from ....community.pooling import Group
 from ....model import HOUR, MINUTE, Heating, Horizon, Job, Span, Target
 from ....model.clock import DAY, SLOT, last_at, next_at
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...scheduling.forecast import SHORTEST_HORIZON
 from ...scheduling.pinning import pinned

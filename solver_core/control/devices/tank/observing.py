@@ -1,10 +1,11 @@
 """What a tank's readings tell: its temperature, whether it heats, its owner's target and the legionella cycle."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....model import HOUR, MINUTE
 from ....model.clock import SLOT
+from ....model.frozen import replace
 from ...context import ControlContext
 from ..base.device import OnRelease
 from .legionella import LegionellaCycle, hold_time, paused_if_futile

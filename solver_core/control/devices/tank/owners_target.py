@@ -1,7 +1,8 @@
 """The target temperature that a water heater's owner has chosen, told apart from those that Peakless sets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from ....model.frozen import replace
 from ..base.actuator import Actuator
 
 COARSEST_STEP = 3.0

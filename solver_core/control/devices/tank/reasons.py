@@ -1,11 +1,11 @@
 """Why a tank heats when it does."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
 
 from ....model import HOUR, Heating, Span
 from ....model.clock import SLOT
+from ....model.frozen import replace
 from ...reason import Reason, Why
 from ...scheduling.run_reasons import RunReasons
 from ...scheduling.solved import AdmittedJob, SolvedPlan

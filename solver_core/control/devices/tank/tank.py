@@ -1,10 +1,11 @@
 """Steering a tank's heater through a switch or its thermostat's setting."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from ....model import HOUR
 from ....model.clock import SLOT
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...power_request import PowerRequest
 from ...reason import Reason, Why

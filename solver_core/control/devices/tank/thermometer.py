@@ -1,9 +1,10 @@
 """Whether a tank's temperature is believed, and what it must be by dead reckoning while it is not."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ....model import HOUR, MINUTE
+from ....model.frozen import replace
 from ...context import BLIND
 from .state import TankState
 

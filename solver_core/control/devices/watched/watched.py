@@ -1,11 +1,12 @@
 """An appliance that is never switched, such as an oven. The plan works around it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import ClassVar
 
 from ....forecasting.arrivals import expected_load
 from ....model import MINUTE, Horizon
+from ....model.frozen import replace
 from ...context import ControlContext
 from ...reason import Reason, Why
 from ...scheduling.demand import LoadDemand
