@@ -36,7 +36,7 @@ def quick_freezegun():
     """Keep freezegun's answers, and spare it most of the work. Enter this before the clock is frozen."""
     api, fake = freezegun.api, patch_time.HAFakeDatetime
     real = api.real_datetime
-    slow_time, slow_monotonic, slow_now, slow_astimezone = api.fake_time, api.fake_monotonic, fake.now, fake.astimezone
+    slow_time, slow_monotonic, slow_now = api.fake_time, api.fake_monotonic, fake.now
 
     @lru_cache(1)
     def seconds_of(moment):
@@ -60,13 +60,14 @@ def quick_freezegun():
         is_known = is_frozen_in_a_loop() and isinstance(tz, Hashable)
         return now_at(api.freeze_factories[-1](), api.tz_offsets[-1], tz) if is_known else slow_now(tz)
 
-    def astimezone(self, tz=None):
-        return real.astimezone(self, tz) if tz else slow_astimezone(self)
+    def new(_cls, *fields, **named):
+        return real(*fields, **named)
 
     with (
         patch.multiple(api, fake_time=fake_time, fake_monotonic=fake_monotonic),
-        # Python keeps the subclass of a datetime in its results, so freezegun need not build each a second time.
-        patch.multiple(fake, __add__=real.__add__, __sub__=real.__sub__, astimezone=astimezone, now=staticmethod(now)),
+        # Only the class has to be fake. Real instances are what a home has, and reckon several times as fast.
+        patch.object(fake, "__new__", staticmethod(new)),
+        patch.object(fake, "now", staticmethod(now)),
         # A module is searched for clocks again when it has gained a name.
         patch.object(patch_time, "ha_get_module_attributes_hash", _size_of),
     ):
