@@ -48,13 +48,21 @@ def quick_freezegun():
 
     # freezegun searches the stack for callers that are to see the real time. None of them runs in an event loop.
     def fake_time():
-        return seconds_of(api.freeze_factories[-1]()) if is_frozen_in_a_loop() else slow_time()
+        if is_frozen_in_a_loop():
+            return seconds_of(api.freeze_factories[-1]())
+        return slow_time() if is_frozen() else api.real_time()
 
     def fake_monotonic():
-        return seconds_of(api.freeze_factories[-1]()) if is_frozen_in_a_loop() else slow_monotonic()
+        if is_frozen_in_a_loop():
+            return seconds_of(api.freeze_factories[-1]())
+        return slow_monotonic() if is_frozen() else api.real_monotonic()
+
+    def is_frozen():
+        """Tell whether a test has frozen the clock. The first entry is the one below, which follows the real time."""
+        return len(api.freeze_factories) > 1
 
     def is_frozen_in_a_loop():
-        return api.freeze_factories and asyncio._get_running_loop()  # noqa: SLF001
+        return is_frozen() and asyncio._get_running_loop()  # noqa: SLF001
 
     def now(tz=None):
         is_known = is_frozen_in_a_loop() and isinstance(tz, Hashable)
@@ -70,6 +78,8 @@ def quick_freezegun():
         patch.object(fake, "now", staticmethod(now)),
         # A module is searched for clocks again when it has gained a name.
         patch.object(patch_time, "ha_get_module_attributes_hash", _size_of),
+        # Only the outermost freeze searches the thousands of modules, so the tests' own need not.
+        freezegun.freeze_time(tick=True),
     ):
         yield
 
