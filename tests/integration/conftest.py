@@ -33,6 +33,8 @@ async def house(hass, freezer, hass_storage, enable_custom_integrations, socket_
         # The simulated plugs do not answer over UDP, and nothing may be broadcast.
         patch("kasa.Discover.discover", return_value={}),
         patch("kasa.Discover.discover_single", side_effect=kasa.TimeoutError),
+        # The next solve comes within milliseconds here, and would ask the kernel for the same memory again.
+        patch("custom_components.peakless.compat.solving._TRIM", None),
     ):
         async with house.plugs:
             yield house
