@@ -11,6 +11,8 @@ from solver_core.control.port import Controlled, Port
 from solver_core.control.replanning import replan
 from solver_core.forecasting.prices import PriceBook, Quote
 from solver_core.model import HOUR
+from solver_core.planning import planner
+from tests.solves import shared_solves
 
 MIDNIGHT = datetime(2027, 1, 11, tzinfo=UTC)
 
@@ -40,7 +42,8 @@ class LoopRig:
         return Meter()
 
     def plan(self):
-        return replan(self.loop.home, self.loop.devices(), self.book, self.context)
+        with shared_solves(planner):
+            return replan(self.loop.home, self.loop.devices(), self.book, self.context)
 
     def decide(self):
         self.loop.settle(self.plan)

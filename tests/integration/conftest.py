@@ -4,8 +4,10 @@ from unittest.mock import patch
 import kasa
 import pytest
 
-import custom_components.peakless  # noqa: F401 - or Home Assistant finds the test plugin's own custom_components
+# Without an import from it, Home Assistant finds the test plugin's own custom_components.
+from custom_components.peakless.solver_core.planning import planner
 from peakless.demo.house import Motor, machine
+from tests.solves import shared_solves
 
 from .clock import quick_freezegun
 from .house import House, at
@@ -35,6 +37,7 @@ async def house(hass, freezer, hass_storage, enable_custom_integrations, socket_
         patch("kasa.Discover.discover_single", side_effect=kasa.TimeoutError),
         # The next solve comes within milliseconds here, and would ask the kernel for the same memory again.
         patch("custom_components.peakless.compat.solving._TRIM", None),
+        shared_solves(planner),
     ):
         async with house.plugs:
             yield house

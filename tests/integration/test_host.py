@@ -11,6 +11,8 @@ from homeassistant.core import CoreState
 from pytest_homeassistant_custom_component.components.recorder.common import async_wait_recording_done
 from sqlalchemy.exc import SQLAlchemyError
 
+from custom_components.peakless.solver_core.planning import planner
+from custom_components.peakless.solver_core.planning.search.solving import solve
 from peakless.demo.house import machine
 
 from .hardware import WATTS
@@ -70,7 +72,8 @@ async def test_solves_run_in_one_thread_and_one_at_a_time(house, pump):
         finally:
             solving.release()
 
-    with patch.object(Highs, "run", watched):
+    # The tests share their solves, and these have to be made.
+    with patch.object(Highs, "run", watched), patch.object(planner, "solve", solve):
         for _ in range(3):
             await house.hass.services.async_call("peakless", "replan")
             await house.hass.config_entries.async_reload(house.entry.entry_id)
