@@ -1,5 +1,8 @@
 """What the rest of the horizon costs. It is known at a few values of the state, and linear between them."""
 
+from functools import lru_cache
+from math import prod
+
 import numpy as np
 
 from ...arrays import Floats, Ints
@@ -22,6 +25,11 @@ def blend(at_below: Floats, at_above: Floats, share: Floats) -> Floats:
 
 def along_last_axis(costs: Floats, below: Ints, share: Floats) -> Floats:
     """Read each curve of costs between its known values. All other axes of the places are those of the curves."""
-    firsts = np.arange(0, costs.size, costs.shape[-1]).reshape(*costs.shape[:-1], 1)
-    places = firsts + below
-    return blend(costs.take(places), costs.take(places + 1), share)
+    places, flat = _firsts(costs.shape) + below, costs.ravel()
+    return blend(flat.take(places), flat[1:].take(places), share)
+
+
+@lru_cache(maxsize=16)
+def _firsts(shape: tuple[int, ...]) -> Ints:
+    """Return where each curve begins, if all are laid end to end."""
+    return np.arange(0, prod(shape), shape[-1]).reshape(*shape[:-1], 1)

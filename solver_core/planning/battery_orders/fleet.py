@@ -1,11 +1,11 @@
 """How a home's batteries answer to their orders in one slot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ..problem.draft import Orders
 from ..problem.storage import CHARGE, DISCHARGE, NO_CHARGE, NO_DISCHARGE, Storage
 from .options import OrderOptions
@@ -28,11 +28,26 @@ class Fleet:
     """The batteries under each of some options."""
 
     def __init__(self, options: OrderOptions) -> None:
-        self._batteries = options.batteries
+        self._batteries, self._options = options.batteries, options.count
         self._ranges_kw = [_range_kw(*pair) for pair in zip(options.batteries, options.orders, strict=True)]
 
-    def run(self, slot: int, levels_kwh: Floats, load_kw: Floats) -> SlotOutcome:
-        """Try each option. `levels_kwh` is by battery and level; `load_kw` is by option, load and level."""
+    def run_slots(self, slots: Ints, levels_kwh: Floats, load_kw: Floats) -> Iterator[SlotOutcome]:
+        """Try each option in some slots. `levels_kwh` is by slot, battery and level; `load_kw` is by slot and load.
+
+        numpy takes longer over a call than over one slot's few values, so the slots' levels are laid side by side.
+        """
+        count = levels_kwh.shape[2]
+        whole = self.run(slots.repeat(count), np.concatenate(levels_kwh, axis=1), load_kw.T.repeat(count, axis=1))
+        for first in range(0, len(slots) * count, count):
+            part = np.s_[..., first : first + count]
+            powers_kw, after_kwh = [each[part] for each in whole.powers_kw], [each[part] for each in whole.after_kwh]
+            yield SlotOutcome(powers_kw, after_kwh, whole.grid_kw[part])
+
+    def run(self, slot: int | Ints, levels_kwh: Floats, load_kw: Floats) -> SlotOutcome:
+        """Try each option. `levels_kwh` is by battery and level; `load_kw` is by option, load and level.
+
+        There is one slot for all levels, or one for each.
+        """
         ranges_kw = [self._possible_kw(index, slot, levels) for index, levels in enumerate(levels_kwh)]
 
         # First each battery does the least that its order makes it do.
@@ -40,8 +55,8 @@ class Fleet:
         grid_kw = load_kw
         for storage, power_kw in zip(self._batteries, forced_kw, strict=True):
             grid_kw = grid_kw - power_kw
-            if excess_kw := storage.excess_pv_kw[slot]:
-                grid_kw = grid_kw + np.maximum(excess_kw + np.minimum(power_kw, 0), 0)
+            if storage.battery.hybrid:
+                grid_kw = grid_kw + np.maximum(storage.excess_pv_kw[slot] + np.minimum(power_kw, 0), 0)
 
         # Then one after another steers the meter towards zero, as far as its order lets it.
         powers_kw, after_kwh = [], []
@@ -63,20 +78,21 @@ class Fleet:
             )
         )
 
-    def _possible_kw(self, index: int, slot: int, levels_kwh: Floats) -> tuple[Floats, Floats]:
+    def _possible_kw(self, index: int, slot: int | Ints, levels_kwh: Floats) -> tuple[Floats, Floats]:
         """Return the range of each option, as far as the battery has the room and the energy for it."""
         storage = self._batteries[index]
         battery, hours = storage.battery, storage.hours[slot]
         filling_kw = np.minimum(levels_kwh - battery.full_kwh, 0) / (battery.charge_efficiency * hours)
         emptying_kw = np.maximum(levels_kwh - battery.min_kwh, 0) * (battery.discharge_efficiency / hours)
-        least_kw, most_kw = _clip(self._ranges_kw[index][slot], filling_kw, emptying_kw)
-        return least_kw, most_kw
+        allowed_kw = self._ranges_kw[index].take(slot, axis=-1).reshape(2, self._options, 1, -1)
+        ranges_kw = _clip(allowed_kw, filling_kw, emptying_kw)
+        return ranges_kw[0], ranges_kw[1]
 
 
 def _range_kw(storage: Storage, orders: Orders) -> Floats:
     """Return the powers between which each order lets a battery follow the home. Positive power is discharge.
 
-    The axes are the slot, the least and the most, the option, and one each for loads and levels.
+    The axes are the least and the most, the option, and the slot.
     """
     modes, set_kw = orders
     least_kw = np.where(modes == NO_CHARGE, 0.0, -storage.battery.charge_kw)
@@ -86,7 +102,7 @@ def _range_kw(storage: Storage, orders: Orders) -> Floats:
     ranges_kw = np.stack([least_kw, most_kw])
     ranges_kw[:, modes == CHARGE] = -set_kw[modes == CHARGE]
     ranges_kw[:, modes == DISCHARGE] = np.minimum(set_kw, storage.discharge_kw[:, np.newaxis])[modes == DISCHARGE]
-    return ranges_kw.swapaxes(0, 1)[..., np.newaxis, np.newaxis]
+    return ranges_kw.swapaxes(1, 2).copy()
 
 
 def _clip(values: float | Floats, least: Floats, most: Floats) -> Floats:

@@ -5,6 +5,8 @@ the ways that the day can go. The orders are then chosen forwards from the true 
 what its modes give on the forecast. Without doubt in the scenario, the only day is the forecast.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...arrays import Floats
@@ -31,6 +33,8 @@ SCARCITIES_KWH = (0.0, 0.03, 0.12, 0.5, 2.0)
 """What a change costs on top, in kWh at the usual price, in one attempt after another until the budget lasts."""
 CHANGE_UNDER_A_PEAK_KWH = 0.1
 """What a change has to save at least under a peak charge, where the guard and a car that is yet to come need them."""
+SLOTS_AT_ONCE = 16
+"""The batteries are run for so many slots together, which still fit the processor's cache."""
 FORECAST = 0
 """The place of the forecast among the loads that are tried. The loads that may come instead follow it."""
 
@@ -77,8 +81,8 @@ class _Induction:
         slots, days, levels = self._problem.site.slots, len(self._day_errors), self._known_kwh.shape[1]
         errors = np.add.outer(self._day_errors, self._slot_errors)
         to_go = np.zeros((slots, self.options.count, days, levels))
-        for slot in range(slots - 1, 0, -1):
-            costs, _ = self._try(slot, self._levels_kwh[slot], errors, to_go[slot])
+        for slot, outcome in self._outcomes_backwards(self._loads_kw(errors)):
+            costs = self._costs_from(slot, outcome, to_go[slot])
             # By the option before, the option, day and level.
             choices = nudges[slot][:, :, np.newaxis, np.newaxis] + costs
             to_go[slot - 1] = choices.min(axis=1)
@@ -90,20 +94,32 @@ class _Induction:
         # Nobody knows yet which way the day will go.
         mean_to_go = to_go.mean(axis=2, keepdims=True)
         levels_kwh = np.array([[each.battery.stored_kwh] for each in problem.batteries])
+        loads_kw = self._loads_kw(self._slot_errors)[..., np.newaxis]
         option, chosen, powers_kw = 0, [], []
         for slot in range(problem.site.slots):
-            costs, outcome = self._try(slot, levels_kwh, self._slot_errors[np.newaxis], mean_to_go[slot])
+            outcome = self._fleet.run(slot, levels_kwh, loads_kw[slot])
+            costs = self._costs_from(slot, outcome, mean_to_go[slot])
             option = budget.take_best(slot, option, nudges[slot, option] + costs.ravel())
             chosen.append(option)
             powers_kw.append([power_kw[option, FORECAST, 0] for power_kw in outcome.powers_kw])
             levels_kwh = np.array([after_kwh[option, FORECAST] for after_kwh in outcome.after_kwh])
         return problem.ordered(self._guide.jobs, np.transpose(powers_kw), self.options.chosen(chosen))
 
-    def _try(self, slot: int, levels_kwh: Floats, errors: Floats, to_go: Floats) -> tuple[Floats, SlotOutcome]:
-        """Return the cost from a slot on, by option, day and level. `errors` are by day and slot error."""
-        site, options, (days, slot_errors) = self._problem.site, self.options.count, errors.shape
-        load_kw = self._load_kw[slot] + self._doubt_kw[slot] * np.append(0.0, errors)
-        outcome = self._fleet.run(slot, levels_kwh, load_kw[:, np.newaxis])
+    def _loads_kw(self, errors: Floats) -> Floats:
+        """Return the loads to try, by slot: the forecast, and one for each error."""
+        return self._load_kw[:, np.newaxis] + np.outer(self._doubt_kw, np.append(0.0, errors))
+
+    def _outcomes_backwards(self, loads_kw: Floats) -> Iterator[tuple[int, SlotOutcome]]:
+        """Yield what each slot comes to from its levels, from the last slot back to the second."""
+        for last in range(self._problem.site.slots - 1, 0, -SLOTS_AT_ONCE):
+            slots = np.arange(last, max(last - SLOTS_AT_ONCE, 0), -1)
+            outcomes = self._fleet.run_slots(slots, self._levels_kwh[slots], loads_kw[slots])
+            yield from zip(slots.tolist(), outcomes, strict=True)
+
+    def _costs_from(self, slot: int, outcome: SlotOutcome, to_go: Floats) -> Floats:
+        """Return the cost from a slot on, by option, day and level."""
+        site, slot_errors = self._problem.site, len(self._slot_errors)
+        options, days, _ = to_go.shape
 
         # By option, day, slot error and level.
         shape = options, days, slot_errors, -1
@@ -116,7 +132,7 @@ class _Induction:
         foreseen_kw = outcome.grid_kw[:, FORECAST, np.newaxis]
         penalty = OVER_LIMIT_WEIGHT * site.dearest * self._costs.over_limit_kwh(slot, foreseen_kw)
         penalty += site.peak_price * self._costs.over_ceiling_kw(slot, foreseen_kw)
-        return mean + penalty, outcome
+        return mean + penalty
 
 
 def _wishes(problem: SlotProblem, guide: Draft, ceiling_kw: Floats) -> list[Wish]:
