@@ -2,9 +2,13 @@ import ctypes
 import gc
 import os
 import platform
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+import typer.main
+import typer.testing
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -35,6 +39,13 @@ def keep_freed_memory():
 def pytest_collection_modifyitems(items):
     """Begin with the simulated week, so that the others run beside it and not before it."""
     items.sort(key=lambda item: item.path.name != "test_week.py")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _commands_built_once():
+    """Typer's test runner would build all commands from their signatures for each call."""
+    with patch.object(typer.testing, "_get_command", cache(typer.main.get_command)):
+        yield
 
 
 @pytest.fixture(scope="session")
