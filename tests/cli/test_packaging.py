@@ -38,13 +38,18 @@ def test_the_same_source_gives_the_same_zip(tmp_path):
 @pytest.mark.parametrize(
     ("source", "resolution"), [("wheel", "highest"), ("git", "highest"), ("folder", "lowest-direct")]
 )
-def test_an_installed_command_plans_and_runs_a_hub_on_python_3_11(tmp_path, source, resolution, socket_enabled):
+def test_an_installed_command_plans_and_runs_a_hub_on_python_3_11(
+    tmp_path, tmp_path_factory, source, resolution, socket_enabled
+):
     uv = os.environ.get("UV") or shutil.which("uv") or pytest.skip("needs uv, which scripts/test provides")
     if subprocess.run([uv, "python", "find", "--no-project", "3.11"], capture_output=True, check=False).returncode:
         pytest.skip("needs a Python 3.11")
-    run(uv, "venv", "--no-project", "--python", "3.11", tmp_path / "venv")
+    # The same versions of the libraries are installed and compiled once. `--exact` removes any that are not asked for.
+    venv = tmp_path_factory.getbasetemp() / resolution
+    run(uv, "venv", "--no-project", "--allow-existing", "--python", "3.11", venv)
+    run(uv, "pip", "uninstall", "--python", venv, "peakless")
     if source == "wheel":
-        run(uv, "build", "--python", tmp_path / "venv", "--out-dir", tmp_path, CHECKOUT)
+        run(uv, "build", "--python", venv, "--out-dir", tmp_path, CHECKOUT)
         wanted = list(tmp_path.glob("*.whl"))
     elif source == "git":
         if not Path(CHECKOUT, ".git").exists():
@@ -52,9 +57,9 @@ def test_an_installed_command_plans_and_runs_a_hub_on_python_3_11(tmp_path, sour
         wanted = [f"git+{CHECKOUT.as_uri()}"]
     else:
         wanted = ["--requirements", CHECKOUT / "pyproject.toml", CHECKOUT]
-    run(uv, "pip", "install", "--python", tmp_path / "venv", "--resolution", resolution, *wanted)
+    run(uv, "pip", "install", "--exact", "--python", venv, "--resolution", resolution, *wanted)
 
-    command = tmp_path / "venv" / "bin" / "peakless"
+    command = venv / "bin" / "peakless"
     plan = json.loads(run(command, "plan", "--example", "--json", "--plot", "plan.png", cwd=tmp_path))
     assert (plan["method"], plan["shortfalls"]) == ("exact", [])
     assert (tmp_path / "plan.png").stat().st_size > 10_000
