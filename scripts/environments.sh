@@ -57,7 +57,9 @@ ensure_environment() {
     "$uv" pip install --quiet --python "$folder/bin/python" -r "$root/requirements/$name.txt"
     if [[ $name == live ]]; then
         "$folder/bin/python" -P "$root/peakless/demo/requirements.py" >"$folder/integrations.txt"
-        "$uv" pip install --quiet --python "$folder/bin/python" -r "$folder/integrations.txt" ||
+        # Two libraries for voice are built from source. The demo never runs them, so they need no optimising.
+        CFLAGS="-O0 -g0" CXXFLAGS="-O0 -g0" \
+            "$uv" pip install --quiet --python "$folder/bin/python" -r "$folder/integrations.txt" ||
             fail "Home Assistant's packages could not be installed. Some need a C++ compiler (g++ on Debian)."
     fi
     echo "$stamp" >"$folder/stamp"
