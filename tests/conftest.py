@@ -1,7 +1,9 @@
+import asyncio.constants
 import ctypes
 import gc
 import os
 import platform
+import traceback
 from functools import cache
 from pathlib import Path
 from unittest.mock import patch
@@ -45,6 +47,14 @@ def pytest_collection_modifyitems(items):
 def _commands_built_once():
     """Typer's test runner would build all commands from their signatures for each call."""
     with patch.object(typer.testing, "_get_command", cache(typer.main.get_command)):
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _short_origins():
+    """In debug mode asyncio notes the whole stack for each future, and nearly all of that is pytest's."""
+    with pytest.MonkeyPatch.context() as patches:
+        patches.setattr(traceback.extract_stack, "__defaults__", (None, asyncio.constants.DEBUG_STACK_DEPTH))
         yield
 
 
