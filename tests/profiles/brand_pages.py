@@ -42,7 +42,7 @@ def abilities(profile):
         able += [name for mode, name in MODE_NAMES.items() if mode in battery.modes]
         if battery.sets_power:
             able.append("set the power")
-    if profile.solar and profile.solar.written_roles():
+    if profile.solar and (profile.solar.limit or profile.solar.limit_number):
         able.append("curtail")
     if profile.appliance:
         able.append("start the programme")

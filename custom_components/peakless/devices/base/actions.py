@@ -27,7 +27,13 @@ class _AwayError(HomeAssistantError):
 
 async def async_validated(hass: HomeAssistant, actions: Any) -> list[Any]:
     """Return actions as a script takes them, or raise."""
-    return await async_validate_actions_config(hass, cv.SCRIPT_SCHEMA(deepcopy(actions)))
+    steps = []
+    for step in cv.ensure_list(actions):
+        if steps:
+            # Checking a step compiles its templates, and a brand's mode may have dozens.
+            await asyncio.sleep(0)
+        steps += cv.SCRIPT_SCHEMA([deepcopy(step)])
+    return await async_validate_actions_config(hass, steps)
 
 
 async def async_run_actions(
