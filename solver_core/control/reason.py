@@ -54,6 +54,7 @@ class Why(StrEnum):
     AWAITS_REMOTE_START = auto()
     DOOR_OPEN = auto()
     DOOR_WAS_OPENED = auto()
+    REMOTE_START_ENDED = auto()
     LOAD_UNKNOWN = auto()
     MAY_HAVE_RUN = auto()
     NOT_READY = auto()
