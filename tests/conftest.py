@@ -1,6 +1,5 @@
 import asyncio.constants
 import ctypes
-import gc
 import os
 import platform
 import traceback
@@ -21,16 +20,9 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 M_TOP_PAD, M_MMAP_THRESHOLD = -2, -3
 MALLOC = {"MALLOC_TOP_PAD_": (M_TOP_PAD, 64 << 20), "MALLOC_MMAP_THRESHOLD_": (M_MMAP_THRESHOLD, 32 << 20)}
-OBJECTS_BETWEEN_COLLECTIONS = 200_000
-"""With Python's 2,000, all that a test has set up is searched for garbage again and again while the test runs."""
 
 
 def pytest_configure():
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    keep_freed_memory()
-
-
-def keep_freed_memory():
     """Let glibc keep freed memory, here and in child processes, or each plan asks the kernel for its arrays anew."""
     if platform.libc_ver()[0] == "glibc":
         for variable, (option, size) in MALLOC.items():
