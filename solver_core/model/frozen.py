@@ -11,7 +11,8 @@ __all__ = ["replace"]
 
 
 def _replace(instance: Any, /, **changes: Any) -> Any:
-    kind, values = type(instance), instance.__dict__ | changes
+    kind: Any = type(instance)
+    values = instance.__dict__ | changes
     if len(values) != _plain_fields(kind):
         # A name is no field, the instance has cached a property, or its class checks its values.
         return dataclasses.replace(instance, **changes)

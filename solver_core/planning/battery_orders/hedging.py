@@ -132,7 +132,7 @@ class _Induction:
         foreseen_kw = outcome.grid_kw[:, FORECAST, np.newaxis]
         penalty = OVER_LIMIT_WEIGHT * site.dearest * self._costs.over_limit_kwh(slot, foreseen_kw)
         penalty += site.peak_price * self._costs.over_ceiling_kw(slot, foreseen_kw)
-        return mean + penalty
+        return np.asarray(mean + penalty)
 
 
 def _wishes(problem: SlotProblem, guide: Draft, ceiling_kw: Floats) -> list[Wish]:
