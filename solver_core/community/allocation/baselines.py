@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ...arrays import Floats
 from ...model import Series
@@ -68,7 +68,7 @@ def peak_load_prices(problem: Problem, lowest_omega: float, highest_omega: float
     def price(a: float, b: float) -> float:
         if b >= highest_omega or marginal_payoff(0, a, b) >= 0:
             return max(b, 0.0)
-        return brentq(marginal_payoff, 0, highest_omega, args=(a, b))
+        return scipy.optimize.brentq(marginal_payoff, 0, highest_omega, args=(a, b))
 
     return tuple(map(price, network.a.tolist(), network.b.tolist()))
 

@@ -1,7 +1,7 @@
 """The even way to share the optimum, which itself fixes only each slot's total and each part's energy."""
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from ...arrays import Floats
 from .network import Network
@@ -33,15 +33,19 @@ def spread(flow: Floats, capacity: Floats) -> Floats:
     sides = [(axis, capacity.sum(axis=axis), sums) for axis, sums in ((1, totals), (0, taken))]
     for _ in range(ROUNDS):
         for axis, full, sums in sides:
-            now = (capacity * expit(odds)).sum(axis=axis)
+            now = (capacity * scipy.special.expit(odds)).sum(axis=axis)
             odds += np.expand_dims(_log_odds(sums, full) - _log_odds(now, full), axis)
-    even: Floats = capacity * expit(odds)
+    even: Floats = capacity * scipy.special.expit(odds)
     refill(even, capacity, taken)
     route(even, capacity, totals)
     return even
 
 
 def _log_odds(used: Floats, full: Floats) -> Floats:
-    share = np.clip(np.divide(used, full, out=np.zeros_like(used), where=full > 0), expit(-SURE), expit(SURE))
-    odds: Floats = logit(share)
+    share = np.clip(
+        np.divide(used, full, out=np.zeros_like(used), where=full > 0),
+        scipy.special.expit(-SURE),
+        scipy.special.expit(SURE),
+    )
+    odds: Floats = scipy.special.logit(share)
     return odds

@@ -8,8 +8,8 @@ a vertex, so all but a few of its flows are 0 or full.
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ...arrays import Floats, Ints
 from .certificate import AllocationError
@@ -97,10 +97,10 @@ def _transport(flow: Floats, capacity: Floats, costs: Floats) -> Floats:
     places = np.array([np.concatenate([slots, len(totals) + parts]), np.tile(edges, 2)], np.int32)
     sums = sparse.csr_array((np.ones(2 * len(edges)), (places[0], places[1])))
     wanted = np.concatenate([totals, taken]) / unit
-    result = milp(
+    result = scipy.optimize.milp(
         costs[slots, parts],
-        constraints=LinearConstraint(sums, wanted, wanted),
-        bounds=Bounds(0, capacity[slots, parts] / unit),
+        constraints=scipy.optimize.LinearConstraint(sums, wanted, wanted),
+        bounds=scipy.optimize.Bounds(0, capacity[slots, parts] / unit),
         options={"presolve": False},
     )
     if result.x is None:

@@ -4,8 +4,8 @@ It knows all requests beforehand, and may pause any of them or run it at part of
 """
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ...arrays import Floats
 from ...planning import PlanningError
@@ -38,13 +38,15 @@ def lowest_load(population: Population, requests: Requests) -> Floats:
     columns, count = np.arange(len(request)), len(request)
     in_slot = sparse.csr_array((np.ones(count), ((arrival[request] + waited) % slots, columns)), shape=(slots, count))
     of_request = sparse.csr_array((np.ones(count), (request, columns)), shape=(len(arrival), count + 1))
-    result = milp(
+    result = scipy.optimize.milp(
         np.append(np.zeros(count), 1.0),
         constraints=[
-            LinearConstraint(sparse.hstack([in_slot, sparse.csr_array(-np.ones((slots, 1)))]), ub=-base_kw),
-            LinearConstraint(of_request, power_kw * length, power_kw * length),
+            scipy.optimize.LinearConstraint(
+                sparse.hstack([in_slot, sparse.csr_array(-np.ones((slots, 1)))]), ub=-base_kw
+            ),
+            scipy.optimize.LinearConstraint(of_request, power_kw * length, power_kw * length),
         ],
-        bounds=Bounds(0, np.append(power_kw[request], np.inf)),
+        bounds=scipy.optimize.Bounds(0, np.append(power_kw[request], np.inf)),
     )
     if result.x is None:
         raise PlanningError(f"the bound's linear programme failed: {result.message}")
