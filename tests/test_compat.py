@@ -7,11 +7,11 @@ from pathlib import Path
 INTEGRATION = Path(__file__).parents[1] / "custom_components" / "peakless"
 HOME_ASSISTANT = Path(find_spec("homeassistant").origin).parent
 MEANT_FOR_INTEGRATIONS = {
-    "": "config_entries const core data_entry_flow exceptions",
+    "": "config_entries const core data_entry_flow exceptions loader",
     "auth.": "models permissions.const",
     "components.": """
         binary_sensor button calendar datetime number select sensor switch time water_heater water_heater.const
-        device_automation homeassistant.triggers.event repairs frontend http panel_custom
+        device_automation homeassistant.triggers.event repairs frontend http panel_custom persistent_notification
         websocket_api websocket_api.connection websocket_api.decorators
     """,
     "helpers.": """
@@ -19,7 +19,7 @@ MEANT_FOR_INTEGRATIONS = {
         event issue_registry json restore_state script selector service start storage template translation trigger
         typing
     """,
-    "util.": "dt file hass_dict json signal_type unit_conversion",
+    "util.": "dt file hass_dict json signal_type unit_conversion yaml",
 }
 
 

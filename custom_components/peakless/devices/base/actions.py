@@ -27,7 +27,7 @@ class _AwayError(HomeAssistantError):
 
 async def async_validated(hass: HomeAssistant, actions: Any) -> list[Any]:
     """Return actions as a script takes them, or raise."""
-    steps = []
+    steps: list[Any] = []
     for step in cv.ensure_list(actions):
         if steps:
             # Checking a step compiles its templates, and a brand's mode may have dozens.
