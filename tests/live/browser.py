@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import time
 from contextlib import asynccontextmanager
 
 import pytest
@@ -26,6 +27,14 @@ PATIENCE_MS = 120_000
 OTHER_BRANDS = re.compile(r"/api/brands/(?!integration/peakless/)")
 """Home Assistant fetches these images from the internet."""
 BLANK = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"/>'
+SHIFT_DATE = """(ahead) => {
+    const RealDate = Date;
+    window.Date = class extends RealDate {
+        constructor(...given) { super(...(given.length ? given : [Date.now()])); }
+        static now() { return RealDate.now() + ahead; }
+    };
+}"""
+"""Playwright's own clock also replaces the timers, and a form then often opens without its translations."""
 
 
 def find_chromium():
@@ -79,7 +88,7 @@ async def logged_in(browser, url, username, password, now=None, **options):
         context.on("weberror", lambda thrown: errors.append(thrown.error.stack or thrown.error.message))
         await context.route(OTHER_BRANDS, lambda route: route.fulfill(content_type="image/svg+xml", body=BLANK))
         if now:
-            await context.clock.set_system_time(now)
+            await context.add_init_script(f"({SHIFT_DATE})({1000 * (now.timestamp() - time.time()):.0f})")
         page = await context.new_page()
         try:
             await page.goto(url)

@@ -14,10 +14,13 @@ from PIL import Image
 from benchmarks.live.loopback import enter_loopback
 from tests.live.browser import launch, logged_in
 from tests.live.demo import running_demo
+from tests.live.setting_up import enter_prices, fill_in_found_devices, open_set_up, tick_found_devices
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images" / "guide"
 INTEGRATION_PAGE = "/config/integrations/integration/peakless"
-FORMS = ("Dishwasher", "Car", "Hot water", "Battery", "Solar", "Pool pump")
+FORMS = ("Dishwasher", "Car", "Hot water", "Pool pump")
+BLANK_FORMS = {"Battery": "Add a battery", "Solar": "Add a solar inverter"}
+"""The guide shows these for other brands, while the demo's own have a profile."""
 ROWS = ("Dishwasher", "Car", "Hot water", "Battery", "Solar", "Dehumidifier")
 WINDOW = {"width": 1000, "height": 1100}
 OBSERVE_ONLY = """document.querySelector("home-assistant").hass
@@ -63,6 +66,11 @@ async def take_forms(page, url):
         await row.get_by_role("button", name="Change settings").click()
         await save(page, f"{name} form", dialog)
 
+    for name, button in BLANK_FORMS.items():
+        await page.goto(url + INTEGRATION_PAGE)
+        await page.get_by_role("button", name=button).click()
+        await save(page, f"{name} form", dialog)
+
     await page.goto(url + INTEGRATION_PAGE)
     await page.get_by_role("button", name="Configure").click()
     await save(page, "home form", dialog)
@@ -97,18 +105,35 @@ async def take_observe_only(page, url):
     await save(page, "observe only", page.locator("peakless-panel .notices"), summary, margin=12)
 
 
-async def take_all(demo):
+async def take_set_up(page, url):
+    flow = page.locator("dialog-data-entry-flow")
+    dialog = flow.locator("dialog").first
+    await page.goto(f"{url}/config/integrations")
+    await open_set_up(page)
+    await enter_prices(flow)
+    await tick_found_devices(flow)
+    await save(page, "found devices", dialog)
+    await flow.get_by_role("button", name="Next").click()
+    await fill_in_found_devices(flow)
+    # All three sections would be too long for a picture.
+    for section in ("Appliance: Bosch dishwasher", "Solar panels: SolarEdge"):
+        await flow.get_by_role("button", name=section).click()
+    await save(page, "found questions", dialog)
+
+
+async def take(demo, *series):
     options = {"viewport": WINDOW, "timezone_id": demo.zone}
     async with launch() as browser, logged_in(browser, demo.url, demo.username, demo.password, **options) as page:
         await page.locator("ha-sidebar").wait_for()
-        await take_card(page, demo.url)
-        await take_forms(page, demo.url)
-        await take_phone(page, demo.url)
-        await take_observe_only(page, demo.url)
+        for take_series in series:
+            await take_series(page, demo.url)
 
 
 if __name__ == "__main__":
     if not enter_loopback():
         sys.exit("Run this under `unshare --net`, so that Home Assistant has nothing but loopback.")
-    with tempfile.TemporaryDirectory() as folder, running_demo(Path(folder)) as running:
-        asyncio.run(take_all(running))
+    with tempfile.TemporaryDirectory() as folder:
+        with running_demo(Path(folder), empty=True) as running:
+            asyncio.run(take(running, take_set_up))
+        with running_demo(Path(folder)) as running:
+            asyncio.run(take(running, take_card, take_forms, take_phone, take_observe_only))

@@ -113,7 +113,7 @@ async def test_four_forms_lead_to_a_planned_battery_panels_and_connected_dishwas
         dialog = page.locator("dialog-data-entry-flow")
         await enter_prices(dialog)
         await tick_found_devices(dialog)
-        await dialog.get_by_role("button", name=re.compile("Next|Submit")).click()
+        await dialog.get_by_role("button", name="Next").click()
         await fill_in_found_devices(dialog)
         # The test takes minutes.
         await dialog.locator("ha-switch", has_text="Test it now").click()
