@@ -50,6 +50,7 @@ class NewHome:
         self.instance, self.clock = shifted_instance(folder, 8130, FIRST_EVENING, configuration)
         self.client, self.browser = Client(session, self.instance), browser
         self.brands = BrandHardware(SolarEdgePremises(zone=BERLIN), self.clock)
+        self.plug = KasaPlug("Kitchen plug", Machine([(1200, 2000), (6000, 100)]), clock=self.clock)
         self.feed = Feed(self.client, self.brands.premises, [self.brands.dishwasher])
 
     async def publish_prices(self, now):
@@ -89,6 +90,7 @@ async def home(tmp_path_factory):
         session = await stack.enter_async_context(aiohttp.ClientSession())
         home = NewHome(tmp_path_factory.mktemp("home"), session, await stack.enter_async_context(launch()))
         await stack.enter_async_context(home.brands.serving(home.instance))
+        await stack.enter_async_context(home.plug)
         stack.push_async_callback(home.instance.stop)
         await home.instance.start()
         await home.client.onboard("owner", "password")
@@ -162,34 +164,32 @@ async def test_four_forms_lead_to_a_planned_battery_panels_and_connected_dishwas
 
 async def test_three_forms_and_ten_values_lead_to_a_scheduled_dishwasher_on_a_plug(home):
     """This one comes last, since it removes what Peakless would find."""
-    client, effort = home.client, Effort()
+    client, plug, effort = home.client, home.plug, Effort()
     await home.remove("peakless", "home_connect", "solaredge_modbus", "forecast_solar")
     await client.command("energy/save_prefs", energy_sources=[])
     home.clock.move_to(EVENING.timestamp())
 
-    async with KasaPlug("Kitchen plug", Machine([(1200, 2000), (6000, 100)]), clock=home.clock) as plug:
-        await client.add_integration("tplink", {"host": plug.address})
-        await client.wait_for_entity("sensor.kitchen_plug_current_consumption")
-        await home.publish_prices(EVENING)
+    await client.add_integration("tplink", {"host": plug.address})
+    await client.wait_for_entity("sensor.kitchen_plug_current_consumption")
+    await home.publish_prices(EVENING)
 
-        async with home.adding_peakless(effort) as page:
-            dialog = page.locator("dialog-data-entry-flow")
-            await enter_prices(dialog)
-            await dialog.get_by_role("textbox", name="Name").fill("Dishwasher")
-            await dialog.get_by_role("button", name="Plug Select").click()
-            await page.get_by_role("option").filter(has_text="Kitchen plug").filter(has_not_text="LED").click()
-            await dialog.locator("ha-switch", has_text="Hold it by cutting the power").click()
-            await dialog.get_by_role("button", name="Submit").click()
-            await dialog.get_by_text("start it as you always do").wait_for()
-            await dialog.get_by_role("button", name="Finish").click()
+    async with home.adding_peakless(effort) as page:
+        dialog = page.locator("dialog-data-entry-flow")
+        await enter_prices(dialog)
+        await dialog.get_by_role("textbox", name="Name").fill("Dishwasher")
+        await dialog.get_by_role("button", name="Plug Select").click()
+        await page.get_by_role("option").filter(has_text="Kitchen plug").filter(has_not_text="LED").click()
+        await dialog.locator("ha-switch", has_text="Hold it by cutting the power").click()
+        await dialog.get_by_role("button", name="Submit").click()
+        await dialog.get_by_text("start it as you always do").wait_for()
+        await dialog.get_by_role("button", name="Finish").click()
 
-            await client.wait_for_entity("sensor.dishwasher_status")
-            plug.press_start()
-            panel = await open_panel(page)
-            await panel.get_by_text("Dishwasher").first.wait_for()
-            await until(lambda: not plug.on)
-        status, start = await client.state("sensor.dishwasher_status"), await home.next_start("dishwasher")
-        await home.remove("peakless", "tplink")
+        await client.wait_for_entity("sensor.dishwasher_status")
+        plug.press_start()
+        panel = await open_panel(page)
+        await panel.get_by_text("Dishwasher").first.wait_for()
+        await until(lambda: not plug.on)
+    status, start = await client.state("sensor.dishwasher_status"), await home.next_start("dishwasher")
 
     assert sorted(effort.values) == ["fee_per_kwh", "hold", "name", "next_step_id", "switch", "vat_percent"]
     assert len([*TO_FIND_IT, *effort.values]) <= 10
