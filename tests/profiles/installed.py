@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from homeassistant import components
-from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.const import STATE_OFF, STATE_ON, STATE_OPEN, STATE_UNAVAILABLE, STATE_UNKNOWN
 
 from custom_components.peakless.common.hardware import as_number
 from custom_components.peakless.profiles import PROFILES
@@ -69,6 +69,8 @@ def _entity_faults(integration, profile, role, states):
     options = {option for key in translation_keys for option in translations.get(key, {}).get("state", {})}
     if translation_keys and entity.platform in ("select", "sensor"):
         yield from (f"{role} has no option {state}" for state in states - options)
+    if entity.platform == "binary_sensor":
+        yield from (f"{role} has no state {state}" for state in states - {STATE_ON, STATE_OFF})
 
 
 def _states_named(role, entity, parts):
@@ -80,7 +82,7 @@ def _states_named(role, entity, parts):
             if step.get("target") == {"entity_id": f"${role}"}:
                 states.add(step.get("data", {}).get("option"))
         if isinstance(part, AppliancePart):
-            states.update(_states_of_appliance(role, part))
+            states.update(_states_of_appliance(role, entity, part))
         for text in _texts_in(part.model_dump()):
             for name, literal in COMPARISON.findall(text):
                 if name == role:
@@ -91,11 +93,13 @@ def _states_named(role, entity, parts):
     return states
 
 
-def _states_of_appliance(role, part):
-    """Return the states of an entity that tell what a machine does, or whether it may be started."""
+def _states_of_appliance(role, entity, part):
+    """Return the states of an entity that tell what a machine does, whether it may be started, or that it is open."""
     states = {state for signs in part.activities.values() for sign in signs for state in sign.get(role, ())}
     if role == part.remote_start.entity:
         states.update(part.remote_start.allowed, part.remote_start.forbidden)
+    if role == part.door and entity.platform == "sensor":
+        states.add(STATE_OPEN)
     return states - {POSITIVE}
 
 

@@ -90,6 +90,10 @@ RENAMES = {
         ("miele", ENGLISH, '"program_ended"', '"ended"'),
         "miele: status has no option program_ended",
     ),
+    "the state of an open door": (
+        ("home_connect", ENGLISH, '"open"', '"ajar"'),
+        "home_connect: door has no option open",
+    ),
     "an option that an action selects": (
         ("lg_thinq", ENGLISH, '"wake_up"', '"wake"'),
         "lg_thinq: operation has no option wake_up",
@@ -130,6 +134,13 @@ def test_a_release_that_changes_something_is_noticed(release, change, fault):
 
 def test_a_release_without_the_integration_is_noticed(tmp_path):
     assert faults(PROFILES["homewizard"], tmp_path) == ["There is no integration homewizard"]
+
+
+def test_a_state_that_no_binary_sensor_has_is_noticed():
+    profile = PROFILES["miele"]
+    flag = profile.appliance.remote_start.model_copy(update={"allowed": ("enabled",)})
+    mistaken = profile.model_copy(update={"appliance": profile.appliance.model_copy(update={"remote_start": flag})})
+    assert faults(mistaken) == ["miele: mobile_start has no state enabled"]
 
 
 def test_an_entity_of_a_later_release_is_not_missed(release):
