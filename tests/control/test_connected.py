@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import permutations
 from random import Random
 
 import pytest
@@ -62,16 +63,23 @@ def test_withdrawing_remote_start_withdraws_the_request():
     assert (machine.status, machine.told, machine.notices) == ("idle", [], ["planned", "unplanned"])
 
 
-@pytest.mark.parametrize(("minutes", "status"), [(5, "waiting"), (20, "idle")])
-def test_opening_the_door_withdraws_the_request_for_good_once_loading_is_over(minutes, status):
+def test_a_door_that_stays_open_withdraws_the_request_for_good():
     home, machine = home_with()
     machine.load_and_allow()
-    home.wait(minutes=minutes)
     machine.set(is_open=True)
-    assert machine.status == "idle"
+    home.wait(minutes=16)
+    assert (machine.status, machine.why) == ("idle", "door_was_opened")
     machine.set(is_open=False)
-    assert machine.status == status
-    assert (machine.why == "door_was_opened") == (status == "idle")
+    assert (machine.status, machine.why) == ("idle", "load_unknown")
+
+
+def test_a_machine_that_ends_remote_start_when_its_door_is_opened_has_to_be_allowed_anew():
+    _, machine = loaded()
+    machine.set(is_open=True, is_armed=False)
+    machine.set(is_open=False)
+    assert (machine.status, machine.why) == ("idle", "door_was_opened")
+    machine.set(is_armed=True)
+    assert machine.status == "waiting"
 
 
 @pytest.mark.parametrize("wish", ["cancel", "manual"])
@@ -366,3 +374,138 @@ def test_no_load_is_started_twice_and_none_without_permission(seed):
     assert all(machine.runs)
     for _, shown in machine.told:
         assert (shown.activity, shown.is_allowed, bool(shown.is_open)) == (Activity.READY, True, False)
+
+
+# The evening routine, with its steps only seconds apart
+
+ROUTINE = {"switch on": {"activity": Activity.READY}, "shut": {"is_open": False}, "allow": {"is_armed": True}}
+
+
+def switched_off_and_open(machine):
+    machine.set(activity=Activity.STANDBY, is_open=True, is_loaded=True, seconds=180)
+
+
+@pytest.mark.parametrize("seconds", [0, 2])
+@pytest.mark.parametrize("order", permutations(ROUTINE), ids=", ".join)
+def test_a_machine_whose_run_ended_remote_start_takes_the_routine_in_any_order_and_at_any_speed(order, seconds):
+    home, machine = after_a_run()
+    home.is_planner_stuck = True
+    switched_off_and_open(machine)
+    for step in order:
+        machine.set(**ROUTINE[step], seconds=seconds)
+    assert machine.status == "waiting"
+
+
+@pytest.mark.parametrize("order", permutations(ROUTINE), ids=", ".join)
+def test_the_first_load_may_follow_the_routine_in_any_order(order):
+    machine = MachinePort()
+    machine.activity, machine.is_open = Activity.STANDBY, True
+    HomeRig(**QUICK).add(machine).set()
+    for step in order:
+        machine.set(**ROUTINE[step], seconds=2)
+    assert machine.status == "waiting"
+
+
+@pytest.mark.parametrize("has_run", [False, True])
+def test_a_machine_that_joins_the_network_only_after_the_routine_is_requested(has_run):
+    home, machine = after_a_run() if has_run else home_with(prices=flat)
+    switched_off_and_open(machine)
+    machine.set(is_online=False)
+    home.until(home.now() + HOUR, 900)
+    machine.set(activity=Activity.READY, is_open=False, is_armed=True, is_online=True)
+    assert machine.status == "running"
+
+
+def test_lasting_remote_start_that_is_found_after_a_time_out_of_sight_is_no_request():
+    home, machine = after_a_run("while shut")
+    machine.set(activity=Activity.READY, is_open=True)
+    machine.set(is_online=False)
+    home.until(home.now() + HOUR, 900)
+    machine.set(is_open=False, is_online=True)
+    assert (machine.runs, machine.why) == ([True], "load_unknown")
+
+
+@pytest.mark.parametrize("habit", ["for good", "while shut"])
+@pytest.mark.parametrize("minutes", [5, 60])
+def test_a_forgotten_cup_leaves_the_request_as_it_was(habit, minutes):
+    machine = MachinePort(habit)
+    machine.is_armed = True
+    home = HomeRig(**QUICK)
+    home.add(machine).load()
+    machine.request_with(minutes=45)
+    home.until(home.now() + minutes * MINUTE, 300)
+    machine.set(is_open=True, seconds=60)
+    assert (machine.status, machine.why) == ("waiting", "door_open")
+    machine.set(is_open=False)
+    assert machine.state.booking.span.end - machine.next_start == 45 * MINUTE
+    assert machine.notices == ["planned"]
+
+
+def test_a_flicker_of_remote_start_neither_drops_a_request_nor_brings_one_back():
+    _, machine = loaded()
+    machine.request_with(minutes=45)
+    machine.set(is_armed=False, seconds=2)
+    machine.set(is_armed=True)
+    assert machine.state.run.length == 45 * MINUTE
+    machine.cancel()
+    machine.set(is_armed=False, seconds=2)
+    machine.set(is_armed=True)
+    assert machine.status == "idle"
+
+
+def test_a_machine_that_goes_to_standby_still_waits_unless_that_ends_remote_start():
+    _, machine = loaded()
+    machine.set(activity=Activity.STANDBY)
+    assert machine.status == "waiting"
+    machine.set(is_armed=False)
+    assert (machine.status, machine.why) == ("idle", "remote_start_ended")
+
+
+def test_a_run_that_ends_early_has_finished_if_the_machine_says_so_just_after_it_stops():
+    home, machine = home_with(shows_times=True)
+    machine.start_by_hand()
+    home.wait(minutes=20)
+    machine.set(activity=Activity.READY, seconds=0.2)
+    machine.set(activity=Activity.FINISHED)
+    assert (machine.status, machine.why, machine.notices) == ("done", "finished", ["started", "finished"])
+
+
+def test_a_door_that_is_found_open_after_a_time_out_of_sight_is_no_forgotten_cup():
+    _, machine = home_with("for good")
+    machine.load_and_allow()
+    machine.set(is_online=False, seconds=1800)
+    machine.set(is_open=True, is_online=True)
+    machine.set(is_open=False)
+    assert (machine.status, machine.told) == ("idle", [])
+
+
+def test_a_machine_that_is_emptied_after_a_broken_programme_says_how_to_ask_for_the_next():
+    _, machine = loaded("for good")
+    machine.start_by_hand()
+    machine.set(activity=Activity.READY)
+    assert machine.why == "broken_off"
+    machine.load()
+    assert machine.why == "load_unknown"
+
+
+def test_the_wait_for_its_owner_to_allow_remote_start_is_not_counted_as_a_saving():
+    home, machine = home_with()
+
+    def booked():
+        consumption = machine.device.accounted(machine.state, machine.read(), None, home.now())
+        return consumption.request, consumption.pace
+
+    machine.request()
+    assert booked() == (None, 1)
+    machine.load_and_allow()
+    assert booked() == ("run", 0)
+    machine.set(is_open=True, is_armed=False)
+    assert booked() == ("run", 0)
+
+
+def test_a_requested_energy_is_not_squeezed_into_a_short_programme_that_is_selected_later():
+    _, machine = home_with(shows_times=True)
+    machine.load_and_allow()
+    machine.request_with(kwh=4)
+    machine.set(length=15 * MINUTE)
+    assert machine.state.booking.kwh == pytest.approx(machine.device.most_kw / 4)

@@ -144,6 +144,27 @@ async def test_a_request_outlasts_a_restart_and_a_start_that_never_shows_is_rais
     assert not house.issues
 
 
+async def test_a_request_outlasts_a_restart_while_a_cup_is_added_and_removal_starts_nothing(house):
+    machine = await added(house, "miele")
+    machine.allow(True)
+    await house.wait(seconds=2)
+    await house.act("peakless.request", device_id=house.device_id("washer"), duration_minutes=45)
+    machine.allow(False)
+    machine.open(True)
+    await house.wait(seconds=10)
+    await house.shut_down()
+    await house.crash(back_at=house.now + timedelta(minutes=2))
+    machine.open(False)
+    machine.allow(True)
+    await house.wait(seconds=10)
+    ((start, end),) = await house.runs("Washer")
+    assert end - start == timedelta(minutes=45)
+
+    house.hass.config_entries.async_remove_subentry(house.entry, house.subentry("Washer").subentry_id)
+    await skip_to(house, start)
+    assert (machine.writes, house.issues) == ([], {})
+
+
 async def test_the_finish_time_that_the_machine_shows_is_planned_around(house):
     machine = await added(house, "home_connect")
     end = house.now.replace(microsecond=0) + timedelta(minutes=200)

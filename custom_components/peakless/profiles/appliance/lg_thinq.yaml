@@ -17,7 +17,7 @@ entities:
   total: {platform: sensor, translation_key: total, optional: true}
   remain: {platform: sensor, translation_key: remain, optional: true}
 caveats:
-  - If Remote Start stays on between loads, turn it off and on again, or press **Request run**.
+  - If Remote Start stays on between loads, press **Request run** for each.
 appliance:
   recognise: state
   activities:

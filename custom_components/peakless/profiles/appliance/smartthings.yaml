@@ -10,7 +10,7 @@ entities:
   door: {platform: binary_sensor, translation_key: door, optional: true}
   completion: {platform: sensor, translation_key: completion_time, optional: true}
 caveats:
-  - If Smart Control stays on between loads, turn it off and on again, or press **Request run**.
+  - If Smart Control stays on between loads, press **Request run** for each.
   - SmartThings shows no length before the start, so Peakless plans with the usual one.
   - Of a washer with two drums, only the main one is run.
 appliance:

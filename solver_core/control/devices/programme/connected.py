@@ -9,6 +9,7 @@ from ....model import HOUR
 from ...context import ControlContext
 from ...reason import Reason, Why
 from ..base.activity import Activity
+from ..base.energy import Consumption
 from ..base.reading import DeviceReading
 from ..base.recording import LONGEST_RUN
 from ..base.state import Step
@@ -72,8 +73,10 @@ class ConnectedProgramme(Programme):
             return Reason(Why.DUE)
         if reason.why is Why.NOT_STARTED:
             return Reason(_why_not_asked(state))
-        is_emptied = state.permission.finished_at is None and state.permission.is_doubted
-        return Reason(Why.LOAD_UNKNOWN) if reason.why is Why.FINISHED and is_emptied else reason
+        may_hold_a_new_load = state.permission.finished_at is None and state.permission.is_doubted
+        if reason.why is Why.FINISHED and may_hold_a_new_load:
+            return Reason(Why.LOAD_UNKNOWN)
+        return reason
 
     def assumed_kw(self, state: ProgrammeState, reading: DeviceReading, now: datetime) -> float:
         """Spread the energy of a run over the time in which the machine works."""
@@ -85,6 +88,15 @@ class ConnectedProgramme(Programme):
         if now >= started_at + expected.length:
             return 0.0
         return expected.kwh / (max(expected.length - run.paused_for, expected.length / 2) / HOUR)
+
+    def accounted(
+        self, state: ProgrammeState, reading: DeviceReading, grid_kw: float | None, now: datetime
+    ) -> Consumption:
+        """Count the wait only from when remote start is allowed, since it could not have run before."""
+        has_been_allowed = state.permission.is_allowed or state.run.hindered_since is not None
+        if state.phase is Status.WAITING and not has_been_allowed:
+            return Consumption(kw=self._billed_kw(state, reading, now), may_pause=False)
+        return super().accounted(state, reading, grid_kw, now)
 
     def _expected(self, state: ProgrammeState, since: datetime, now: datetime) -> Profile:
         run = state.run

@@ -15,7 +15,7 @@ from ..base.wishes import Mode
 from . import wishes
 from .learning import SHORTEST_PROGRAMME
 from .machine import IN_A_PROGRAMME, MachineReading
-from .permission import LONG_ABSENCE, Permission
+from .permission import LOADING, LONG_ABSENCE, REACTION, Permission
 from .settings import ProgrammeSettings
 from .state import ASKED, ProgrammeRun, ProgrammeState
 
@@ -41,10 +41,13 @@ def advanced(
     if reading.activity in IN_A_PROGRAMME:
         return Step(_begun(machine, state, before, reading, now), (Notice.STARTED,))
 
+    if _has_finished_after_all(state, before, now):
+        return Step(_closed(state.with_run(dropped=None), Status.DONE, now), (Notice.FINISHED,))
     if state.phase in ASKED and reading.activity is not None:
-        if state.permission.activity is Activity.FINISHED and before.activity is not Activity.FINISHED:
-            return Step(_closed(state, Status.DONE, now), (Notice.FINISHED,))
         state = _unless_withdrawn(machine, state, before, now)
+    elif state.permission.can_start and not before.can_start and state.permission.finished_at is None:
+        # It may hold a new load, so why the last request was dropped is no longer what its owner has to know.
+        state = state.with_run(dropped=None)
     state = _with_new_load(machine, state, context)
     if state.phase not in ASKED:
         return Step(state)
@@ -52,6 +55,14 @@ def advanced(
     if state.phase is Status.WAITING and not _is_due(state, context):
         return Step(state.with_run(blocked_since=None))
     return _starting(machine, state, reading, context)
+
+
+def _has_finished_after_all(state: ProgrammeState, before: Permission, now: datetime) -> bool:
+    """Tell whether the machine reports the end of a run that we did not see, or took for broken off a moment ago."""
+    if state.permission.activity is not Activity.FINISHED or before.activity is Activity.FINISHED:
+        return False
+    has_just_stopped = before.finished_at is not None and now - before.finished_at < REACTION
+    return state.phase in ASKED or (state.run.dropped is Why.BROKEN_OFF and has_just_stopped)
 
 
 # Before the start
@@ -66,14 +77,27 @@ def _unless_withdrawn(
         return _dropped(state, None)
     if _may_have_run_unseen(machine, state, before.absence(now), now):
         return _dropped(replace(state, permission=seen.used()), Why.MAY_HAVE_RUN)
-    if state.run.action.sent_at is not None and not seen.is_open:
+    if state.run.action.sent_at is not None:
         # A machine that starts may take the permission back before it reports that it runs.
-        return state
-    if seen.is_open and before.is_open is False:
-        return _dropped(state, Why.DOOR_WAS_OPENED)
-    if before.is_allowed and not seen.is_allowed:
-        return _dropped(state, None)
+        return _dropped(state, Why.DOOR_WAS_OPENED) if seen.is_open else state
+    if seen.is_allowed and not seen.is_open:
+        return state.with_run(hindered_since=None, hindered_by=None)
+    if before.is_allowed and seen.is_open and before.is_open is False:
+        state = state.with_run(hindered_since=before.seen_at, hindered_by=Why.DOOR_WAS_OPENED)
+    elif before.is_allowed and not seen.is_allowed and state.run.hindered_since is None:
+        state = state.with_run(hindered_since=now, hindered_by=Why.REMOTE_START_ENDED)
+    if _is_hindered_for_good(state, now):
+        return _dropped(replace(state, permission=seen.used()), state.run.hindered_by)
     return state
+
+
+def _is_hindered_for_good(state: ProgrammeState, now: datetime) -> bool:
+    """Tell whether it is more than a forgotten cup. Some machines hide remote start while their door is open."""
+    if state.run.hindered_since is None:
+        return False
+    if state.permission.is_open:
+        return now - state.run.hindered_since > LOADING
+    return state.permission.has_been_forbidden_a_while(now)
 
 
 def _may_have_run_unseen(machine: ProgrammeSettings, state: ProgrammeState, absence: timedelta, now: datetime) -> bool:

@@ -180,8 +180,8 @@ class Programme(ProgrammeSettings):
         """Ask for a run with a length or an energy of its own. What is not given stays as it was for this run."""
         state = self.requested(state, deadline, context)
         state = state.with_run(length=size.length or state.run.length, kwh=size.kwh or state.run.kwh)
-        profile = self.coming_run(state)
-        if profile.kwh > self.most_kw * (profile.length / HOUR):
+        hours = self.coming_run(state).length / HOUR
+        if state.run.kwh is not None and state.run.kwh > self.most_kw * hours:
             raise RefusedError(Refusal.ENERGY_TOO_HIGH)
         return state
 

@@ -22,7 +22,7 @@ def sized(history: RunHistory, length: timedelta | None, kwh: float | None, most
     scale = kwh / hours / max(model_kw, LEAST_KWH)
     if 0 < scale * max(model.kw) <= most_kw:
         return Profile(length, tuple(scale * kw for kw in model.kw))
-    return Profile(length, (kwh / hours,))
+    return Profile(length, (min(kwh / hours, most_kw),))
 
 
 def _nearest(history: RunHistory, length: timedelta) -> Profile:

@@ -62,6 +62,9 @@ class ProgrammeRun:
     """Whether its start was seen and it has not paused, so that its length can be learned."""
     blocked_since: datetime | None = None
     """Since when it has been due, while the machine cannot be started."""
+    hindered_since: datetime | None = None
+    hindered_by: Why | None = None
+    """Since when its door has been open or its remote start off, and which. The request is dropped if that lasts."""
     dropped: Why | None = None
     """Why the last request or run came to nothing."""
 
