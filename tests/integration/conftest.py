@@ -11,6 +11,7 @@ from tests.solves import shared_solves
 
 from .clock import quick_freezegun
 from .house import House, at
+from .profiled import install, ship  # noqa: F401
 from .repairing import answer_step, open_repair
 from .site import Site
 

@@ -1,10 +1,15 @@
-"""Adds a device with a profile, as set-up stores it."""
+"""Adds a device with a profile, as set-up stores it, and has the fixtures for a made-up brand."""
 
+import pytest
 from homeassistant.config_entries import ConfigSubentry
 
 from custom_components.peakless.devices.battery import profile as battery
 from custom_components.peakless.devices.solar import profile as solar
-from custom_components.peakless.profiles import find
+from custom_components.peakless.profiles import PROFILES, find, search
+from tests.profiles.acme import acme
+from tests.profiles.stand_in import StandIn
+
+from .house import at
 
 ANSWERS = {
     "battery": {
@@ -34,3 +39,34 @@ async def add_by_profile(house, kind, **settings):
     house.hass.config_entries.async_add_subentry(house.entry, subentry)
     await house.wait(seconds=1)
     return subentry
+
+
+@pytest.fixture
+def ship(monkeypatch):
+    """Release a version of Peakless with some Acme profile."""
+    monkeypatch.setattr(search, "_INTEGRATIONS", {"acme"})
+    return lambda **changes: monkeypatch.setitem(PROFILES, "acme", acme(**changes))
+
+
+@pytest.fixture
+async def install(house, ship):
+    """An Acme inverter, in a home in which it pays to charge now."""
+
+    async def start(**changes):
+        ship(**changes)
+        house.jump(at("02:30", 1))
+        house.publish(lambda start: 0.10 if start.hour == 2 else 0.30)
+        await house.set_up()
+        await house.set_options(base_load_kw=2)
+        return await house.do(StandIn(house.hass, "acme").start())
+
+    return start
+
+
+async def reload(house):
+    await house.do(house.hass.config_entries.async_reload(house.entry.entry_id))
+    await house.wait(seconds=30)
+
+
+def in_force(house, name="Battery"):
+    return house.entry.runtime_data.devices[house.subentry(name).subentry_id].driver

@@ -113,7 +113,16 @@ async def test_a_rating_that_nothing_tells_is_asked_without_a_default_and_only_m
     assert step["errors"] == {"base": "see_sections", "battery": "in_battery"}
     assert step["description_placeholders"]["battery_problem"].startswith("Highest power: Please fill")
     await submit(house, step, battery={"power_kw": 4})
-    assert house.subentry("Battery").data.items() >= (RATINGS | {"test_first": True}).items()
+    assert house.subentry("Battery").data.items() >= (RATINGS | {"test_first": True, "grid_charging": False}).items()
+
+
+async def test_panels_that_cannot_be_curtailed_yet_have_no_permission_for_it(web, house):
+    await StandIn(house.hass, "enphase_envoy").start()
+    await add_forecast(house, web)
+    step = await tick(house, await past_prices(house), "Solar")
+    assert "curtails" not in asked(step, "solar")
+    await submit(house, step, solar={"power_kw": 4})
+    assert house.subentry("Solar").data["curtails"] is False
 
 
 async def test_a_rating_that_cannot_be_true_is_asked(house):

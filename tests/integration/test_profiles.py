@@ -5,38 +5,16 @@ from homeassistant.config_entries import SOURCE_RECONFIGURE
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from custom_components.peakless.profiles import PROFILES, search
+from custom_components.peakless.profiles import PROFILES
 from tests.profiles.acme import acme
 from tests.profiles.stand_in import StandIn
 
 from .house import at
-from .profiled import add_by_profile
+from .profiled import add_by_profile, in_force, reload
 from .repairing import answer_step, open_repair
 from .test_device_forms import filled_in
 
 OWN_ACTIONS = {"auto": "self_use", "charge": "forced"}
-
-
-@pytest.fixture
-def ship(monkeypatch):
-    """Release a version of Peakless with some Acme profile."""
-    monkeypatch.setattr(search, "_INTEGRATIONS", {"acme"})
-    return lambda **changes: monkeypatch.setitem(PROFILES, "acme", acme(**changes))
-
-
-@pytest.fixture
-async def install(house, ship):
-    """An Acme inverter, in a home in which it pays to charge now."""
-
-    async def start(**changes):
-        ship(**changes)
-        house.jump(at("02:30", 1))
-        house.publish(lambda start: 0.10 if start.hour == 2 else 0.30)
-        await house.set_up()
-        await house.set_options(base_load_kw=2)
-        return await house.do(StandIn(house.hass, "acme").start())
-
-    return start
 
 
 @pytest.fixture
@@ -46,15 +24,6 @@ async def charging(house, install):
     await house.wait(seconds=30)
     assert inverter.settings() == {"work_mode": "forced", "forced_power": 3000}
     return inverter
-
-
-async def reload(house):
-    await house.do(house.hass.config_entries.async_reload(house.entry.entry_id))
-    await house.wait(seconds=30)
-
-
-def in_force(house, name="Battery"):
-    return house.entry.runtime_data.devices[house.subentry(name).subentry_id].driver
 
 
 async def test_a_mended_profile_reaches_a_home_that_already_uses_it(house, charging, ship):
@@ -223,3 +192,10 @@ async def test_a_late_control_is_waited_for_and_without_it_the_mode_fails(house,
         inverter.entities["forced_power"].show(0)
     await house.wait(seconds=60)
     assert (inverter.settings()["work_mode"], "failed: number.acme" in caplog.text) == (mode, not appears)
+
+
+async def test_a_setting_of_the_brands_integration_stays_text(house, install):
+    typed = "C:\\new's {{ 1 + 1 }} ' ~ now() ~ '"
+    inverter = await install()
+    house.hass.config_entries.async_update_entry(inverter.entry, data={"host": typed})
+    assert inverter.found("battery").value("'$entry.host'") == typed

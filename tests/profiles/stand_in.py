@@ -102,7 +102,7 @@ class StandIn:
         profile, domain = self.profile, self.profile.integration[0]
         self.entry = MockConfigEntry(domain=domain, title=self.name, data=self._settings(read_only))
         self.entry.add_to_hass(self.hass)
-        device = dr.DeviceInfo(
+        self._device = dr.DeviceInfo(
             identifiers={(domain, self.name)},
             name=self.name,
             manufacturer=fitting(profile.manufacturer[0]),
@@ -110,28 +110,33 @@ class StandIn:
             serial_number="S1",
         )
         await async_setup_component(self.hass, "homeassistant", {})
-        for role, described in profile.entities.items():
-            if role in without:
-                continue
-            entity = self.entities[role] = getattr(self, f"_{described.platform}")(role, described)
-            entity.held = values.get(role, entity.held)
-            unique_id = fitting(profile.unique_id.format(described.key[0])) if described.key else f"{role}!"
-            vars(entity).update(
-                unique_id=unique_id.replace("x", f"x{self.name}", 1) if unique_id[0] == "x" else unique_id,
-                name=role,
-                has_entity_name=True,
-                device_info=device,
-                translation_key=next(iter(described.translation_key), None),
-                entity_registry_enabled_default=role not in disabled,
-            )
-            await async_setup_component(self.hass, described.platform, {})
-            platform = MockEntityPlatform(self.hass, domain=described.platform, platform_name=domain)
-            platform.config_entry = self.entry
-            await platform.async_add_entities([entity])
+        for role in profile.entities:
+            if role not in without:
+                await self.add(role, values.get(role), is_enabled=role not in disabled)
         for action in {step["action"] for step in every_step(self.scripts) if "action" in step}:
             if action.split(".")[0] in profile.integration:
                 self.hass.services.async_register(*action.split("."), self._called)
         return self
+
+    async def add(self, role, value=None, *, is_enabled=True):
+        """Add one entity, as the integration also does when that has been enabled."""
+        described = self.profile.entities[role]
+        entity = self.entities[role] = getattr(self, f"_{described.platform}")(role, described)
+        if value is not None:
+            entity.held = value
+        unique_id = fitting(self.profile.unique_id.format(described.key[0])) if described.key else f"{role}!"
+        vars(entity).update(
+            unique_id=unique_id.replace("x", f"x{self.name}", 1) if unique_id[0] == "x" else unique_id,
+            name=role,
+            has_entity_name=True,
+            device_info=self._device,
+            translation_key=next(iter(described.translation_key), None),
+            entity_registry_enabled_default=is_enabled,
+        )
+        await async_setup_component(self.hass, described.platform, {})
+        platform = MockEntityPlatform(self.hass, domain=described.platform, platform_name=self.entry.domain)
+        platform.config_entry = self.entry
+        await platform.async_add_entities([entity])
 
     def found(self, part):
         (binding,) = (each for each in find(self.hass, part) if each.config_entry_id == self.entry.entry_id)

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 from homeassistant.helpers.template import Template
 
-from custom_components.peakless.devices.base.own_settings import async_read_own_settings
+from custom_components.peakless.devices.base.own_settings import async_read_own_settings, own_variable
 from custom_components.peakless.devices.battery import profile as battery
 from custom_components.peakless.devices.solar import profile as solar
 from custom_components.peakless.profiles import PROFILES, bind, obstacles
@@ -55,7 +55,7 @@ async def test_each_mode_is_reached_from_every_other_and_auto_puts_everything_ba
     assert settings.keys() >= spec.sensors().keys()
     for rating in filter(None, (spec.capacity_kwh, spec.charge_kw, spec.discharge_kw)):
         assert isinstance(binding.value(rating), int | float), rating
-    own = await async_read_own_settings(hass, settings["auto"])
+    own = own_variable(hass, await async_read_own_settings(hass, settings["auto"]))
     runners = {mode: await device.runner(settings[mode]) for mode in spec.modes}
     shown = Template(settings.get("mode_template", "unknown"), hass)
 
@@ -92,7 +92,8 @@ async def test_panels_are_read_and_curtailed_and_released(hass, key):
     assert settings.keys() >= spec.sensors().keys()
     assert ("dial" in settings, "limit_action" in settings) == (bool(spec.limit_number), bool(spec.limit))
     if spec.limit:
-        given = {"rated_w": 5000, "own": await async_read_own_settings(hass, settings["release_action"])}
+        noted = await async_read_own_settings(hass, settings["release_action"])
+        given = {"rated_w": 5000, "own": own_variable(hass, noted)}
         limit, release = await device.runner(settings["limit_action"]), await device.runner(settings["release_action"])
         assert await limit(given | {"limit_w": 0})
         assert await release(given | {"limit_w": 5000})

@@ -1,7 +1,7 @@
 """A profile, applied to one device of this home."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,7 @@ from homeassistant.helpers.template import Template
 from .. import const
 from ..common.hardware import as_number
 from .bound_entity import MISSING_TEXTS, BoundEntity
+from .noted import noted
 from .part import ProfilePart
 from .schema import BrandProfile
 from .syntax import (
@@ -34,7 +35,7 @@ from .syntax import (
     short_steps,
     template,
 )
-from .writing import script_for
+from .writing import failing_if_absent, script_for
 
 
 @dataclass(frozen=True)
@@ -111,25 +112,32 @@ class Binding:
         """What the owner had at set-up, by role. For a device that has only been found, that is what it shows now."""
         if const.CONF_OWN_SETTINGS in self.stored:
             return dict(self.stored[const.CONF_OWN_SETTINGS])
+        return self.shown_settings(self.spec.restored_roles())
+
+    def unknown_roles(self) -> set[str]:
+        """Return the roles whose setting could not be put back, since neither the owner's nor a usual one is known."""
+        unnoted = self.spec.restored_roles() - self.own_settings.keys()
+        return {role for role in unnoted if self.profile.entities[role].usual is None}
+
+    def shown_settings(self, roles: Iterable[str]) -> dict[str, str]:
+        """Return what some roles show now, as far as that can be their owner's setting."""
         shown = {}
-        for role in sorted(self.spec.restored_roles()):
+        for role in sorted(roles):
             registered = self.registered(role)
             if registered is None or (state := self.hass.states.get(registered.entity_id)) is None:
                 continue
             if BoundEntity(self.profile.entities[role], registered).may_be_owners(state.state):
-                shown[role] = state.state
+                shown[role] = noted(state)
         return shown
 
     @cached_property
     def entities(self) -> Mapping[str, BoundEntity]:
         """The entities that can be used, by role. One whose setting could not be put back is left alone."""
-        entities, restored = {}, self.spec.restored_roles()
+        entities, unknown = {}, self.unknown_roles()
         for role in self.matches:
-            described, registered = self.profile.entities[role], self.registered(role)
-            own = self.own_settings.get(role)
-            is_restorable = role not in restored or own is not None or described.usual is not None
-            if registered and not registered.disabled and is_restorable:
-                entities[role] = BoundEntity(described, registered, own)
+            registered = self.registered(role)
+            if registered and not registered.disabled and role not in unknown:
+                entities[role] = BoundEntity(self.profile.entities[role], registered, self.own_settings.get(role))
         return entities
 
     def entity_id(self, role: str | None) -> str | None:
@@ -169,6 +177,11 @@ class Binding:
         """Return steps as a script that needs no profile, so that it can be stored for a release."""
         return [built for step in flattened(steps) for built in self._script_for(step, is_release=is_release)]
 
+    def release(self, steps: list[ScriptStep]) -> list[ScriptStep]:
+        """Return the script that undoes a mode or a limit. It does what it can, and fails if it could not do all."""
+        written = filter(None, (self.entity_id(step.role) for step in short_steps(steps)))
+        return [*self.actions(steps, is_release=True), *failing_if_absent(sorted(set(written)))]
+
     def _script_for(self, step: ScriptStep, *, is_release: bool) -> list[ScriptStep]:
         if short := short_step(step):
             if short.role not in self.entities:
@@ -200,7 +213,7 @@ class Binding:
     def _fill(self, found: re.Match[str]) -> str:
         name, aspect = found["name"], found["aspect"]
         if name == ENTRY:
-            return str(self.entry_setting(aspect) if aspect else self.config_entry_id)
+            return _escaped(self.entry_setting(aspect)) if aspect else str(self.config_entry_id)
         if name == DEVICE:
             device = dr.async_get(self.hass).async_get(self.device_id or "")
             return str(getattr(device, aspect or "id", ""))
@@ -221,3 +234,8 @@ class Binding:
         """Return a rating or a length; None if the entities tell none above 0."""
         number = as_number(self.value(expression)) if expression else None
         return number if number and number > 0 else None
+
+
+def _escaped(value: object) -> str:
+    """Return something that a user has typed, so that it stays the same text between a template's quotes."""
+    return re.sub(r"[^\w .:/-]", lambda found: f"\\U{ord(found[0]):08x}", str(value))

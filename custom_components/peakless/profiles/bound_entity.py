@@ -4,14 +4,16 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.helpers import entity_registry as er
 
 from ..common.hardware import as_number
+from .noted import as_state
 from .schema import EntityRole
 
 MISSING_TEXTS = {None: "unknown.unknown", "device": "", "state": "'unknown'", "own": "'unknown'"}
 """What a placeholder of a missing entity becomes. Any other aspect is 0."""
+WATTS_IN_UNIT = {"mW": 0.001, "kW": 1000, "MW": 1_000_000}
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,8 @@ class BoundEntity:
 
     role: EntityRole
     registered: er.RegistryEntry
-    own_at_set_up: str | None = None
+    noted_at_set_up: str | None = None
+    """Its owner's setting, as it is stored."""
 
     @property
     def entity_id(self) -> str:
@@ -33,9 +36,23 @@ class BoundEntity:
         return dict(self.registered.capabilities or {})
 
     @property
+    def unit(self) -> str | None:
+        """The unit that it is shown in. The registry's own field follows its owner's choice only after a restart."""
+        return self._chosen_unit or self.registered.unit_of_measurement
+
+    @property
+    def _chosen_unit(self) -> str | None:
+        return self.registered.options.get("number", {}).get(ATTR_UNIT_OF_MEASUREMENT)
+
+    @property
+    def own_at_set_up(self) -> str | None:
+        """Its owner's setting when it was first seen, in its present unit."""
+        return self.noted_at_set_up and as_state(self.noted_at_set_up, self.unit)
+
+    @property
     def step(self) -> float | None:
         """A number's step. Home Assistant leaves that as it is when the owner chooses another unit."""
-        if "unit_of_measurement" in self.registered.options.get("number", {}):
+        if self._chosen_unit:
             return None
         return as_number(self.capabilities.get("step"))
 
@@ -78,7 +95,7 @@ class BoundEntity:
     @property
     def watts_in_unit(self) -> str:
         """An expression for how many watts its unit is."""
-        return f"(1000 if {self._attribute('unit_of_measurement')} == 'kW' else 1)"
+        return f"{WATTS_IN_UNIT}.get({self._attribute(ATTR_UNIT_OF_MEASUREMENT)}, 1)"
 
     @property
     def own(self) -> str:

@@ -25,7 +25,7 @@ def is_released(since: str | None) -> bool:
 
 def obstacles(binding: Binding) -> list[Obstacle]:
     """Return what has to be mended before a device can be added."""
-    return lasting_obstacles(binding) or _without_value(binding) or _missing_actions(binding) or _failed_checks(binding)
+    return lasting_obstacles(binding) or _missing_actions(binding) or _failed_checks(binding)
 
 
 def lasting_obstacles(binding: Binding) -> list[Obstacle]:
@@ -40,7 +40,7 @@ def lasting_obstacles(binding: Binding) -> list[Obstacle]:
         return [_read_only(binding)]
     if missing := [profile.entities[role] for role in needed if binding.registered(role) is None]:
         return [_missing(binding, ((each.translation_key or each.key)[0] for each in missing))]
-    return _disabled(binding, "obstacle_disabled", [*needed, *_sensor_roles(binding)])
+    return _disabled(binding, "obstacle_disabled", [*needed, *_sensor_roles(binding)]) or _without_value(binding)
 
 
 def hints(binding: Binding) -> list[Obstacle]:

@@ -26,6 +26,14 @@ def script_for(step: ShortStep, entity: BoundEntity, *, is_release: bool) -> lis
     return [wait, {"if": _condition(is_there), "then": steps, "else": _failing(f"{entity.entity_id} is unavailable")}]
 
 
+def failing_if_absent(entity_ids: list[str]) -> list[ScriptStep]:
+    """Return steps that fail while an entity is disabled or deleted. Home Assistant skips that without an error."""
+    return [
+        {"if": _condition(f"states['{entity_id}'] is none"), "then": _failing(f"{entity_id} is disabled or gone")}
+        for entity_id in entity_ids
+    ]
+
+
 def _failing(cause: str) -> list[ScriptStep]:
     """Return steps that end the script as a failure. One that is only aborted looks to its caller like a success."""
     return [{"variables": {"response": {FAILURE: cause}}}, {"stop": cause, "response_variable": "response"}]

@@ -30,7 +30,7 @@ def read_home(hass: HomeAssistant, entry_id: str, found: LoadReport) -> tuple[St
     renames = renames_since(hass, anchors)
     stored = StoredHome(
         observe_only=last_shown(hass, Platform.SWITCH, f"{entry_id}_observe_only") == STATE_ON,
-        appliances=found.records(Loss.DEVICES, data.get("appliances"), lambda _, state: state),
+        appliances=renamed(found.records(Loss.DEVICES, data.get("appliances"), lambda _, state: state), renames),
         in_charge=renamed(found.records(Loss.RELEASES, data.get("in_charge"), _owed), renames),
         to_release=renamed(found.records(Loss.RELEASES, data.get("to_release"), _owed), renames),
         peaks={},

@@ -8,6 +8,7 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.event import async_track_state_change_event
 
 from .. import const
 from ..common.issues import Issue
@@ -38,7 +39,15 @@ class ProfileWatcher:
         on_unload(self._soon.async_shutdown)
         on_unload(hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_entity_changed))
         on_unload(async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed))
+        awaited = [entity_id for driver in self._drivers for entity_id in _with_unknown_setting(driver)]
+        on_unload(async_track_state_change_event(hass, awaited, self._async_check_soon))
+        if any(map(_new_settings_of, self._drivers)):
+            self._async_check_soon()
         await self._async_report()
+
+    @callback
+    def _async_check_soon(self, event: object = None) -> None:
+        self._soon.async_schedule_call()
 
     @callback
     def _async_entity_changed(self, event: Event[er.EventEntityRegistryUpdatedData]) -> None:
@@ -54,7 +63,19 @@ class ProfileWatcher:
 
     async def _async_check(self) -> None:
         await self._async_report()
-        self._async_reload_if_changed()
+        if not self._async_store_new_settings():
+            self._async_reload_if_changed()
+
+    @callback
+    def _async_store_new_settings(self) -> bool:
+        """Store the owners' settings that have shown for the first time, which reloads. Tell whether there were any."""
+        new = {driver: settings for driver in self._drivers if (settings := _new_settings_of(driver))}
+        for driver, settings in new.items():
+            subentry = driver.identity.subentry
+            own = {**subentry.data[const.CONF_OWN_SETTINGS], **settings}
+            data = {**subentry.data, const.CONF_OWN_SETTINGS: own}
+            self._hass.config_entries.async_update_subentry(self._entry, subentry, data=data)
+        return bool(new)
 
     @callback
     def _async_reload_if_changed(self) -> None:
@@ -74,6 +95,20 @@ def _obstacles_of(driver: AnyDriver) -> list[Obstacle]:
     if binding := driver.binding_for(driver.hass, stored):
         return lasting_obstacles(binding)
     return [Obstacle("obstacle_unknown", {"profile": stored[const.CONF_PROFILE]})]
+
+
+def _with_unknown_setting(driver: AnyDriver) -> list[str]:
+    """Return the entities that are left alone for now: disabled or asleep at set-up, or new to a mended profile."""
+    if (binding := driver.binding_for(driver.hass, driver.identity.subentry.data)) is None:
+        return []
+    return [entity.entity_id for entity in map(binding.registered, binding.unknown_roles()) if entity]
+
+
+def _new_settings_of(driver: AnyDriver) -> dict[str, str]:
+    """Return what such entities show now. Peakless does not write them, so that is their owner's."""
+    if (binding := driver.binding_for(driver.hass, driver.identity.subentry.data)) is None:
+        return {}
+    return binding.shown_settings(binding.unknown_roles())
 
 
 def _is_outdated(driver: AnyDriver) -> bool:

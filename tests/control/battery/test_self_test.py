@@ -139,6 +139,11 @@ def test_a_mode_that_could_not_be_told_is_finished_when_it_can():
     assert bench.device.planned_modes(bench.state) == bench.device.modes
 
 
+def test_a_small_empty_battery_gets_its_further_rounds_once_it_has_given_back_the_last():
+    bench = after_test(level=5, has_meter=False, settings={"power_kw": 0.8, "discharge_kw": 0.8, "sets_power": False})
+    assert bench.findings["charge"] == "passed"
+
+
 def test_a_battery_that_rests_at_its_reserve_is_followed_up_too():
     bench = after_test(settings={"reserve": 60, "grid_charging": False})
     bench.device = replace(bench.device, grid_charging=True)

@@ -25,7 +25,7 @@ from ..base.driver import Driver, common_settings
 from ..base.host import DriverHost
 from ..base.identity import DeviceIdentity
 from ..base.level import is_scale_known, read_level
-from ..base.own_settings import async_read_own_settings
+from ..base.own_settings import async_read_own_settings, own_variable
 from ..base.rated import async_report_rating, source_number
 from ..base.two_sensors import with_second_sensor
 from .fingerprints import actions_source, profile_source
@@ -228,7 +228,7 @@ class BatteryDriver(Driver[HomeBattery, BatteryState]):
             "soc": round(level),
             "charge_w": round(battery.power_kw * 1000),
             "discharge_w": round(battery.discharge_kw * 1000),
-            "own": dict(self.state.own_settings),
+            "own": own_variable(self.hass, self.state.own_settings),
         }
 
     @cached_property

@@ -35,6 +35,8 @@ class BatteryFinder(DeviceFinder):
             supplied = BatteryDriver.from_profile(found.binding)
             questions.told = told_settings(found.binding)
             questions.optional = [key for mode, key in PERMISSIONS.items() if supplied.get(mode)]
+            # A mode may come later, with a mended profile or another entity. Its owner has not allowed it then.
+            questions.told |= {key: False for key in PERMISSIONS.values() if key not in questions.optional}
             questions.own_fields = {probatio.Required(CONF_TEST_FIRST, default=True): FLAG}
             questions.notes = self.brand_notes(found.binding, texts)
 

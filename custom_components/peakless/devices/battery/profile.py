@@ -40,7 +40,8 @@ def supplied_settings(binding: Binding) -> dict[str, Any]:
         const.CONF_DAILY_WRITES: battery.daily_writes or const.USUAL_DAILY_WRITES,
     }
     for mode, script in modes.items():
-        settings[mode.value] = binding.actions(script.steps, is_release=mode is BatteryMode.AUTO)
+        build = binding.release if mode is BatteryMode.AUTO else binding.actions
+        settings[mode.value] = build(script.steps)
     if branches := [f"'{mode}' if ({script.shown}) else " for mode, script in modes.items() if script.shown]:
         settings[CONF_MODE_TEMPLATE] = template(binding.filled("".join(branches)) + "'unknown'")
     return settings

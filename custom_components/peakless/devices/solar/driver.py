@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from math import inf
 from typing import Any, override
 
@@ -26,7 +26,7 @@ from ...storage.files import Handback
 from ..base import setpoints
 from ..base.actions import async_run_actions
 from ..base.driver import Driver, common_settings
-from ..base.own_settings import async_read_own_settings
+from ..base.own_settings import async_read_own_settings, own_variable
 from ..base.rated import async_report_rating, source_number
 from ..base.two_sensors import with_second_sensor
 from .forecasts import forecast_name
@@ -46,6 +46,8 @@ from .profile import per_kw, supplied_settings
 EXPORT, PRODUCTION = "export", "production"
 ROUNDING = 0.02
 """An inverter may show a limit that is off by this share of its rating."""
+SHOWS_WITHIN = timedelta(minutes=5)
+"""How long an inverter's entities may go on showing a limit that has been lifted."""
 
 
 class SolarDriver(Driver[SolarInverter, SolarState]):
@@ -54,6 +56,8 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
     profile_part = "solar"
     foretold_key = ""
     """The journal's name for the uncorrected forecast of its present sources."""
+    _in_charge_since: datetime | None = None
+    """When we first took charge after this load. A release from before it may have gone out only just then."""
 
     @classmethod
     @override
@@ -115,6 +119,8 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
     @callback
     @override
     def async_carry_out(self, step: Step[SolarState]) -> None:
+        if self._in_charge_since is None and step.state.in_charge:
+            self._in_charge_since = self.host.loop.clock.now()
         super().async_carry_out(step)
         async_report_rating(self, step.state.rating)
         self.identity.async_set_issue(
@@ -188,32 +194,55 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
         if const.CONF_SETPOINT in self.data:
             await super()._async_send_setpoint(setpoint)
             return
-        is_release = self.state.limit_kw is None or setpoint == self.state.own_setpoint
-        actions = self.data[CONF_RELEASE_ACTION if is_release else CONF_LIMIT_ACTION]
-        if not is_release:
-            await self._async_note_own_settings()
-        what = f"Curtailing {self.identity.name}"
-        outcome = await async_run_actions(self.hass, what, actions, self._variables(setpoint), is_last_try=is_release)
-        if outcome is ActionOutcome.SENT:
-            self.state = replace(self.state, acknowledged_kw=None if is_release else setpoint)
-        elif outcome is not ActionOutcome.AWAY and not is_release:
-            self.state = replace(self.state, half_done_kw=setpoint)
+        if self.state.limit_kw is None or setpoint == self.state.own_setpoint:
+            await self._async_release(setpoint)
+        else:
+            await self._async_limit(setpoint)
         self.host.store.async_save_soon()
         self.host.loop.step(self.key)
 
-    async def _async_note_own_settings(self) -> None:
-        """Store what the release will have to restore, unless a limit of ours may be in force already."""
-        state = self.state
+    async def _async_limit(self, limit_kw: float) -> None:
+        """Run the limit's actions. They count as half done from the start, so that a crash leaves a record of them."""
+        if self._shows_owners_settings():
+            shown = await async_read_own_settings(self.hass, self.data[CONF_RELEASE_ACTION])
+            self.state = replace(self.state, own_settings={**self.state.own_settings, **shown})
+        half_done_before_kw = self.state.half_done_kw
+        self.state = replace(self.state, half_done_kw=limit_kw)
+        await self.host.store.async_save()
+        outcome = await self._async_run(CONF_LIMIT_ACTION, limit_kw)
+        if outcome is ActionOutcome.SENT:
+            self.state = replace(self.state, acknowledged_kw=limit_kw, half_done_kw=None)
+        elif outcome is ActionOutcome.AWAY:
+            self.state = replace(self.state, half_done_kw=half_done_before_kw)
+
+    async def _async_release(self, own_kw: float) -> None:
+        if await self._async_run(CONF_RELEASE_ACTION, own_kw) is ActionOutcome.SENT:
+            self.state = replace(self.state, acknowledged_kw=None)
+
+    async def _async_run(self, key: str, limit_kw: float) -> ActionOutcome:
+        what, variables = f"Curtailing {self.identity.name}", self._variables(limit_kw)
+        return await async_run_actions(
+            self.hass, what, self.data[key], variables, is_last_try=key == CONF_RELEASE_ACTION
+        )
+
+    def _shows_owners_settings(self) -> bool:
+        """Tell whether its entities are free of any limit of ours, which must not be stored as its owner's.
+
+        After a release of this driver's own, the shortest time between two writes gives them time to follow.
+        """
+        state, now = self.state, self.host.loop.clock.now()
         if state.acknowledged_kw is not None or state.half_done_kw is not None or state.is_lost:
-            return
-        if shown := await async_read_own_settings(self.hass, self.data[CONF_RELEASE_ACTION]):
-            self.state = replace(self.state, own_settings={**state.own_settings, **shown})
-            await self.host.store.async_save()
+            return False
+        was_never_limited = not state.own_settings
+        return was_never_limited or now - (self._in_charge_since or now) >= SHOWS_WITHIN
 
     def _variables(self, limit_kw: float) -> dict[str, Any]:
         """Return the variables with which its actions are run."""
-        rated_w = round(self.device.power_kw * 1000)
-        return {"limit_w": round(limit_kw * 1000), "rated_w": rated_w, "own": dict(self.state.own_settings)}
+        return {
+            "limit_w": round(limit_kw * 1000),
+            "rated_w": round(self.device.power_kw * 1000),
+            "own": own_variable(self.hass, self.state.own_settings),
+        }
 
     @override
     def _position(self, on: bool) -> bool:

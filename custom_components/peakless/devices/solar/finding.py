@@ -60,6 +60,9 @@ class SolarFinder(DeviceFinder):
             if found.binding.spec.written_roles() or any(found.binding.spec.scripts()):
                 questions.optional.append(CONF_CURTAILS)
                 questions.notes = self.brand_notes(found.binding, texts)
+            else:
+                # Its profile may learn to curtail later, which its owner has not been asked about.
+                questions.told[CONF_CURTAILS] = False
 
         has_sensor = found.binding is not None and const.CONF_POWER_SENSOR in found.binding.sensors()
         if not has_sensor and len(found.sources) == 1:

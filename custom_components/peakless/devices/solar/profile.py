@@ -37,21 +37,21 @@ def needs_true_rating(binding: Binding) -> bool:
     """Tell whether it is curtailed to a percentage, which a rating that is only about right would get wrong."""
     solar = _solar_of(binding)
     if number := binding.entities.get(solar.limit_number or ""):
-        return number.registered.unit_of_measurement == PERCENTAGE
+        return number.unit == PERCENTAGE
     return solar.curtails_by_share
 
 
 def _curtailing(binding: Binding) -> dict[str, Any]:
     solar = _solar_of(binding)
     if number := binding.entities.get(solar.limit_number or ""):
-        scale = per_kw(number.registered.unit_of_measurement, binding.stored.get(const.CONF_POWER, 1))
+        scale = per_kw(number.unit, binding.stored.get(const.CONF_POWER, 1))
         if scale is None:
             return {}
         return {const.CONF_SETPOINT: number.entity_id, CONF_PER_KW: scale, CONF_USUAL_LIMIT: number.own_number / scale}
     if solar.limit and binding.can_run(solar.limit) and binding.can_run(solar.release):
         return {
             CONF_LIMIT_ACTION: binding.actions(solar.limit),
-            CONF_RELEASE_ACTION: binding.actions(solar.release, is_release=True),
+            CONF_RELEASE_ACTION: binding.release(solar.release),
         }
     return {}
 

@@ -73,10 +73,9 @@ class HomeBattery(BatterySettings):
 
     def handed_back(self, state: BatteryState, context: ControlContext, *, is_checked: bool = False) -> BatteryState:
         """Note that a release has sent it `auto`. With `is_checked`, that is read back like any other order."""
+        link = InverterLink(sent_at=context.now, is_handed_back=True)
         if is_checked:
-            link = InverterLink(sent_at=context.now, tries=1, may_bar_charging=state.link.may_bar_charging)
-        else:
-            link = InverterLink()
+            link = replace(link, tries=1, may_bar_charging=state.link.may_bar_charging)
         return replace(state, link=link, planned=Order(), writes=replace(state.writes.one_more(context), last_at=None))
 
     def with_mode(self, state: BatteryState, mode: Mode, context: ControlContext) -> BatteryState:
@@ -254,6 +253,8 @@ class HomeBattery(BatterySettings):
 
     def _advance(self, state: BatteryState, reading: BatteryReading, context: ControlContext) -> Step[BatteryState]:
         now = context.now
+        # While its release is queued, a device only observes.
+        state = replace(state, link=state.link.awaiting_release(now, may_be_queued=context.observe_only))
         state = observing.with_sensors_checked(self, state, reading, now)
         state = self_testing.advanced(self, state, reading, context)
         is_testing = state.self_test.run is not None

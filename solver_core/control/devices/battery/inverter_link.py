@@ -59,6 +59,8 @@ class InverterLink:
     """Whether the order that is on its way should be stopped, since an urgent one waits for it."""
     is_for_test: bool = False
     """Whether a test has sent the order, or the order ends a test's mode."""
+    is_handed_back: bool = False
+    """Whether this `auto` was left to the queue of releases, and may not have gone out yet."""
 
     @property
     def is_in_test_mode(self) -> bool:
@@ -108,6 +110,14 @@ class InverterLink:
             tries=0 if is_proven else self.tries,
             may_bar_charging=may_bar_charging,
         )
+
+    def awaiting_release(self, now: datetime, *, may_be_queued: bool) -> "InverterLink":
+        """Count a release as just sent for as long as it may be queued, since the entities still show the old mode."""
+        if not self.is_handed_back:
+            return self
+        if may_be_queued:
+            return replace(self, sent_at=now)
+        return replace(self, is_handed_back=False)
 
     def needs_repeat(self, now: datetime, doubt: timedelta = DOUBT) -> bool:
         """Tell whether the order has failed or was dropped, and it is time for another try."""

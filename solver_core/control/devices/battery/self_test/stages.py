@@ -27,6 +27,8 @@ PATIENCE = SLOWEST_SENSOR + MINUTE
 """How long an effect is waited for. Until then, an inverter that ignores its order looks like one that is late."""
 LONGEST_HOLD = 30 * MINUTE
 """The same for a hold that may only have yet to reach its level."""
+RUNS_OUT_WITHIN = 30 * MINUTE
+"""A further round waits this long while an empty battery gives back what the last one has charged."""
 PROMPT = timedelta(seconds=30)
 """An effect that comes and goes within this time of its orders is hardly the home's doing."""
 FRESH = timedelta(seconds=15)
@@ -121,6 +123,9 @@ class SelfTestStep:
             if isinstance(probe, ModeProbe):
                 self._enter(SelfTestStage.TRYING)
                 self.run = replace(self.run, probe=probe, points=self.run.points if mode is last_mode else 0)
+                return
+            gives_back_charge = mode is CHARGE and last_mode is CHARGE and probe is VerdictCause.AT_FULL_POWER
+            if gives_back_charge and self._waited < RUNS_OUT_WITHIN:
                 return
             hindrances[mode] = probe
         for mode, cause in hindrances.items():
