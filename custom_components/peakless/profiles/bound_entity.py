@@ -42,7 +42,8 @@ class BoundEntity:
 
     @property
     def _chosen_unit(self) -> str | None:
-        return self.registered.options.get("number", {}).get(ATTR_UNIT_OF_MEASUREMENT)
+        options = self.registered.options.get("number")
+        return options.get(ATTR_UNIT_OF_MEASUREMENT) if options else None
 
     @property
     def own_at_set_up(self) -> str | None:
