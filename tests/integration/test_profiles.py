@@ -6,6 +6,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from custom_components.peakless.profiles import PROFILES
+from peakless.demo.premises import METER
 from tests.profiles.acme import acme
 from tests.profiles.stand_in import StandIn
 
@@ -199,3 +200,20 @@ async def test_a_setting_of_the_brands_integration_stays_text(house, install):
     inverter = await install()
     house.hass.config_entries.async_update_entry(inverter.entry, data={"host": typed})
     assert inverter.found("battery").value("'$entry.host'") == typed
+
+
+@pytest.mark.parametrize(("stored_w", "limit_w"), [(0, 3600), (3000, 600)])
+async def test_a_limit_on_a_hybrids_output_leaves_out_what_its_battery_stores(house, site, ship, stored_w, limit_w):
+    entities = {"output": {"platform": "number", "key": "output", "range": [0, 6000]}}
+    entities["panels"] = {"platform": "sensor", "key": "panels"}
+    solar = {"power": "panels", "limits": "production", "limit_number": "output", "battery_power": "power"}
+    ship(entities=entities, solar=solar)
+    house.jump(at("12:00", 1))
+    house.publish(lambda start: -0.20 if start.hour == 12 else 0.10)
+    await site.set_up({"feed_in_follows_price": True})
+    inverter = await house.do(StandIn(house.hass, "acme").start(output=6000, panels=5000, power=stored_w))
+    site.panels.peak_watts, site.fake[METER] = 6000, -1500
+    site.follow()
+    await add_by_profile(house, "solar", power_kw=6, forecast_sensors=site.answers("solar")["forecast_sensors"])
+    await house.wait(minutes=1)
+    assert inverter.writes[0] == ("output", limit_w)

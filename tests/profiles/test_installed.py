@@ -47,8 +47,8 @@ RENAMES = {
         "tessie: no number has the translation key backup_reserve_percent",
     ),
     "a key": (
-        ("homewizard", "sensor.py", 'key="active_power_w"', 'key="power_w"'),
-        "homewizard: no sensor has a unique id like *_active_power_w",
+        ("homewizard", "sensor.py", 'key="battery_group_power_w"', 'key="power_w"'),
+        "homewizard: no sensor has a unique id like *_battery_group_power_w",
     ),
     "the form of the unique ids": (
         ("goodwe", "number.py", "{DOMAIN}-{description.key}", "{description.key}"),

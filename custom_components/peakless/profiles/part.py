@@ -23,6 +23,7 @@ class ProfilePart(ProfileModel):
     """Whether all its entities are the recognised device's own. A washer without a door must not get the fridge's."""
 
     recognise: OneOrMore
+    found_with: str | None = None
     checks: tuple[Check, ...] = ()
 
     @abstractmethod
@@ -40,7 +41,7 @@ class ProfilePart(ProfileModel):
     def roles(self) -> set[str]:
         """Return every role that it names."""
         scripted = {role for steps in self.scripts() for role in roles_in(steps)}
-        named = {*self.recognise, *self.sensors().values()}
+        named = {*self.recognise, *self.sensors().values(), *filter(None, [self.found_with])}
         return scripted | named | self.needed_roles() | roles_read(self.model_dump())
 
     def written_roles(self) -> set[str]:

@@ -31,8 +31,7 @@ def find(hass: HomeAssistant, part: str) -> list[Binding]:
     entities, found = _by_integration(hass), []
     for key, profile in PROFILES.items():
         if part in profile.parts:
-            search = _Search(hass, key, part, entities)
-            found += [search.binding(anchor) for anchor in search.anchors if anchor.disabled_by not in _SWITCHED_OFF]
+            found += _Search(hass, key, part, entities).bindings()
     outdone = {(each.profile.instead_of, each.config_entry_id) for each in found}
     return [each for each in found if (each.key, each.config_entry_id) not in outdone]
 
@@ -85,6 +84,15 @@ class _Search:
         device = next((each for each in devices if isinstance(each, dr.DeviceEntry)), None)
         manufacturer, model = (device.manufacturer, device.model) if device else (None, None)
         return _fits(manufacturer, self._profile.manufacturer) and _fits(model, self._profile.model)
+
+    def bindings(self) -> list[Binding]:
+        """Return one for each device that is in use."""
+        anchors = [each for each in self.anchors if each.disabled_by not in _SWITCHED_OFF]
+        if (role := self._profile.parts[self._part].found_with) is None:
+            return list(map(self.binding, anchors))
+        # Any such device could steer the batteries. The one that does has its control enabled.
+        likely = [each for each in anchors if not each.disabled] or anchors
+        return [binding for binding in map(self.binding, likely) if binding.matches[role]]
 
     def anchor_at(self, device_id: str | None) -> er.RegistryEntry | None:
         """Return the anchor of a stored device. Another device never stands in, since it may be another battery."""

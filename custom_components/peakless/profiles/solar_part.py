@@ -21,6 +21,7 @@ class SolarPart(ProfilePart):
     rated_kw: Text | None = None
     shares_inverter: bool = True
     limits: Literal["export", "production"] = "export"
+    battery_power: str | None = None
     limit_number: str | None = None
     limit: Steps = Field(default_factory=list)
     release: Steps = Field(default_factory=list)
@@ -56,7 +57,7 @@ class SolarPart(ProfilePart):
 
     @override
     def roles(self) -> set[str]:
-        return super().roles() | self.written_roles()
+        return super().roles() | self.written_roles() | set(filter(None, [self.battery_power]))
 
     @override
     def written_roles(self) -> set[str]:

@@ -81,7 +81,7 @@ def _closeness(hass: HomeAssistant, binding: Binding, source: DashboardSource) -
         return Closeness.ENTITY
     entities = list(filter(None, map(er.async_get(hass).async_get, statistics)))
     device_ids = {entity.device_id for entity in entities if entity.device_id}
-    if binding.device_id in device_ids:
+    if device_ids & _devices_of(binding):
         return Closeness.DEVICE
     devices = list(filter(None, map(dr.async_get(hass).async_get, device_ids)))
     entry_ids = {each.config_entry_id for each in (*entities, *devices) if each.config_entry_id}
@@ -90,6 +90,12 @@ def _closeness(hass: HomeAssistant, binding: Binding, source: DashboardSource) -
     if not devices or _make_of(hass, binding.device_id) & set().union(*(_make_of(hass, each) for each in device_ids)):
         return Closeness.LIKENESS
     return Closeness.NOTHING
+
+
+def _devices_of(binding: Binding) -> set[str | None]:
+    """Return the recognised device, and those that it steers as one."""
+    steered = binding.matches.get(binding.spec.found_with or "", ())
+    return {binding.device_id, *(each.device_id for each in steered)}
 
 
 def _make_of(hass: HomeAssistant, device_id: str | None) -> set[str]:

@@ -13,7 +13,7 @@ from homeassistant.util import dt as dt_util
 
 from ... import const
 from ...common.darkness import is_dark
-from ...common.hardware import Command, switching
+from ...common.hardware import Command, read, switching
 from ...common.issues import Issue
 from ...history.balance import Metering, curtailed_key, foretold_key
 from ...history.energy_dashboard import async_forecast_entries
@@ -32,6 +32,8 @@ from ..base.two_sensors import with_second_sensor
 from .forecasts import forecast_name
 from .keys import (
     CONF_BATTERY,
+    CONF_BATTERY_SENSOR,
+    CONF_BATTERY_SIGN,
     CONF_FORECAST_ENTRIES,
     CONF_FORECAST_SENSORS,
     CONF_LIMIT_ACTION,
@@ -136,7 +138,14 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
             shown = replace(shown, power_kw=shown.power_kw and max(shown.power_kw, 0.0))
         if shown.switch is not None:
             shown = replace(shown, switch=self._position(shown.switch))
-        return SolarReading(**vars(shown), limit_kw=self._shown_limit_kw())
+        return SolarReading(**vars(shown), limit_kw=self._shown_limit_kw(), stored_kw=self._stored_kw())
+
+    def _stored_kw(self) -> float | None:
+        """Return what a hybrid inverter's battery takes, where its profile says that a limit leaves that out."""
+        if (sensor := self.data.get(CONF_BATTERY_SENSOR)) is None:
+            return 0.0
+        power_kw = read(self.hass, None, sensor).power_kw
+        return None if power_kw is None else int(self.data[CONF_BATTERY_SIGN]) * power_kw
 
     @override
     def metering(self, highest_kw: float) -> Metering:

@@ -5,6 +5,8 @@ from typing import Final
 CONF_FORECAST_ENTRIES: Final = "forecast_entries"
 CONF_FORECAST_SENSORS: Final = "forecast_sensors"
 CONF_BATTERY: Final = "battery"
+CONF_BATTERY_SENSOR: Final = "battery_sensor"
+CONF_BATTERY_SIGN: Final = "battery_sign"
 CONF_USUAL_LIMIT: Final = "usual_limit_kw"
 CONF_PER_KW: Final = "units_per_kw"
 CONF_LIMITS: Final = "limits"

@@ -8,7 +8,16 @@ from homeassistant.util.unit_conversion import PowerConverter
 from ... import const
 from ...profiles import Binding, may_command
 from ...profiles.solar_part import SolarPart
-from .keys import CONF_CURTAILS, CONF_LIMIT_ACTION, CONF_LIMITS, CONF_PER_KW, CONF_RELEASE_ACTION, CONF_USUAL_LIMIT
+from .keys import (
+    CONF_BATTERY_SENSOR,
+    CONF_BATTERY_SIGN,
+    CONF_CURTAILS,
+    CONF_LIMIT_ACTION,
+    CONF_LIMITS,
+    CONF_PER_KW,
+    CONF_RELEASE_ACTION,
+    CONF_USUAL_LIMIT,
+)
 
 
 def per_kw(unit: str | None, rated_kw: float) -> float | None:
@@ -29,7 +38,7 @@ def supplied_settings(binding: Binding) -> dict[str, Any]:
     settings = {**binding.sensors(), CONF_LIMITS: _solar_of(binding).limits}
     may_curtail = binding.stored.get(CONF_CURTAILS, True)
     if may_curtail and may_command(binding):
-        return settings | _curtailing(binding)
+        return settings | _curtailing(binding) | _battery_behind_limit(binding)
     return settings
 
 
@@ -54,6 +63,13 @@ def _curtailing(binding: Binding) -> dict[str, Any]:
             CONF_RELEASE_ACTION: binding.release(solar.release),
         }
     return {}
+
+
+def _battery_behind_limit(binding: Binding) -> dict[str, Any]:
+    sensor, battery = binding.entity_id(_solar_of(binding).battery_power), binding.profile.battery
+    if sensor is None or battery is None:
+        return {}
+    return {CONF_BATTERY_SENSOR: sensor, CONF_BATTERY_SIGN: 1 if battery.power_is_charge else -1}
 
 
 def _solar_of(binding: Binding) -> SolarPart:

@@ -79,6 +79,7 @@ solar:
   power: panels
   rated_kw: $full_output.watts / 1000
   limits: production
+  battery_power: power
   limit:
     # Never above a limit that its owner has in force.
     - set: output_limit

@@ -3,33 +3,31 @@ integration: homewizard
 source: {version: "2026.12.4"}
 unique_id: "*_{}"
 entities:
-  level: {platform: sensor, translation_key: state_of_charge_pct}
-  power: {platform: sensor, key: active_power_w}
-  # The batteries are steered by a meter. Every meter has this select, but disabled unless it has batteries.
+  level: {platform: sensor, translation_key: state_of_charge_pct, any_entry: true, several: true}
+  power: {platform: sensor, key: battery_group_power_w}
+  # A meter steers all batteries as one. Every meter has this select, but disabled unless it has batteries.
   strategy:
     platform: select
     translation_key: battery_group_mode
-    any_entry: true
-    several: true
     usual: zero
     never_own: [zero_charge_only, zero_discharge_only, to_full]
     # A second write within 10 seconds shows only with the next poll.
     shows_within: 15
-enable_control: Add the meter that steers your batteries to Home Assistant too.
 caveats:
-  - The meter gives all its batteries the same mode. If you have several, add them all, with the same reserve.
-  - If the HomeWizard app limits several batteries to 800 W together, lower the power of each to its share.
+  - Peakless finds it once both the batteries and the meter that steers them are in Home Assistant.
+  - Several batteries count as one, with the level of the first. If you get another, raise the capacity in the settings.
+  - The power is set to 800 W for all together. If the HomeWizard app allows more, raise it in the settings.
   - It charges from the grid at full power, and cannot be made to export.
   - With old firmware on the meter it can be charged, but not held.
 battery:
-  recognise: [level]
+  recognise: [strategy]
+  found_with: level
   level: level
   power: power
   power_is_charge: true
   # No entity tells these, but there is only one model.
-  capacity_kwh: 2.7
+  capacity_kwh: 2.7 * $level.count
   charge_kw: 0.8
-  discharge_kw: 0.8
   checks:
     - holds: $strategy.state not in ['predictive', 'standby']
       otherwise: Set `$strategy` to *Net zero*, which is what Peakless puts back.

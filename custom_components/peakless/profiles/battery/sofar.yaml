@@ -75,6 +75,7 @@ solar:
   power: panels
   # The feed-in limit is stored, and may be the grid operator's. This limit is neither.
   limits: production
+  battery_power: power
   limit:
     - action: sofar.set_active_power_limit
       data: {config_entry_id: $entry, enabled: true, limit: "{{ [100 * limit_w / rated_w, 100] | min | round(1) }}"}

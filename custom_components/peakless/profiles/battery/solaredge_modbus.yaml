@@ -98,4 +98,5 @@ solar:
   power: dc_power
   charging_power: power
   limits: production
+  battery_power: power
   limit_number: power_limit

@@ -25,11 +25,11 @@ def next_limit_kw(
     if not (inverter.limits_production and inverter.has_setpoint):
         return _after_wear_rules(inverter, state, 0.0, context)
     spare_kw = context.grant.spare_kw
-    if spare_kw is None or reading.power_kw is None:
+    if spare_kw is None or reading.output_kw is None:
         was_measured_lately = state.measured_at is not None and context.now - state.measured_at < SHORT_HOLD
         return state.limit_kw if was_measured_lately else None
     return _after_wear_rules(
-        inverter, state, _production_limit_kw(inverter, state, reading.power_kw, spare_kw), context
+        inverter, state, _production_limit_kw(inverter, state, reading.output_kw, spare_kw), context
     )
 
 

@@ -69,7 +69,7 @@ class SolarInverter(SolarSettings):
         if state.limit_kw is None or grid_kw is None:
             return Generation(kw=pv_kw)
         if self.limits_production:
-            is_limited = abs(pv_kw - state.limit_kw) <= self.tolerance_kw
+            is_limited = abs((reading.output_kw or 0.0) - state.limit_kw) <= self.tolerance_kw
         else:
             is_limited = abs(grid_kw) <= IMPORTING_KW
         if not is_limited:
@@ -178,7 +178,7 @@ class SolarInverter(SolarSettings):
             missed_since=None if is_foretold else state.missed_since or now,
         )
         state = _with_retry_counted(state, state.switch if self.has_switch else state.setpoint, context)
-        if context.grant.spare_kw is not None and reading.power_kw is not None:
+        if context.grant.spare_kw is not None and reading.output_kw is not None:
             state = replace(state, measured_at=now)
         state = self._with_lost_limit_noted(state, reading)
         state = self._with_limit(state, reading, context)

@@ -28,7 +28,7 @@ def estimate_withheld(
 def _is_at_limit(inverter: SolarSettings, state: SolarState, reading: SolarReading, spare_kw: float) -> bool:
     """Tell whether a limit, and not the sun, decides its power: ours, its owner's or the home's."""
     if inverter.limits_production and state.limit_kw is not None:
-        return reading.power_kw is not None and reading.power_kw >= state.limit_kw - inverter.tolerance_kw
+        return reading.output_kw is not None and reading.output_kw >= state.limit_kw - inverter.tolerance_kw
     export_limits_kw = [inverter.export_limit_kw]
     if not inverter.limits_production:
         export_limits_kw += [state.limit_kw, reading.limit_kw, 0.0 if reading.switch else None]
