@@ -55,7 +55,7 @@ async def test_a_new_battery_is_tested_once_beside_its_plan_and_reported(house, 
     (shown,), lines = notifications(house), await report(house)
     assert shown["title"] == "Test von Battery"
     assert "- **Halten**: Funktioniert, nach" in shown["message"]
-    assert "- **Entladen**: Ließ sich nicht feststellen. Du hast ihn nicht erlaubt.\n" in shown["message"]
+    assert "- **Entladen**: Kein Ergebnis. Du hast ihn nicht erlaubt" in shown["message"]
     assert shown["message"].endswith("\n".join(["```text", *lines, "```"]))
     assert lines[:2] == ["Profile: none (own actions)", f"Home Assistant: {__version__}"]
     assert [line.partition(",")[0] for line in lines[3:]] == [

@@ -157,7 +157,8 @@ async def test_own_actions_are_replaced_by_the_profile_only_while_the_inverter_i
     assert offered.settings()["work_mode"] == "forced"
     assert (await choose(house, "adopt"))["reason"] == "not_in_auto"
     await house.set_mode("battery", "manual")
-    await house.wait(seconds=30)
+    await house.wait(seconds=40)
+    assert (await choose(house, "adopt"))["reason"] == "not_in_auto"
     await choose(house, "adopt")
     stored = house.subentry("Battery").data
     assert (stored["profile"], stored["own_settings"], stored["capacity_kwh"]) == (
@@ -172,6 +173,15 @@ async def test_own_actions_are_replaced_by_the_profile_only_while_the_inverter_i
         {"work_mode": "forced", "forced_power": 3000},
         False,
     )
+
+
+async def test_a_profile_that_could_not_keep_the_reserve_does_not_replace_actions_that_can(house, offered):
+    await house.set_mode("battery", "manual")
+    battery = house.subentry("Battery")
+    held = {**battery.data, "no_discharge": battery.data["charge"], "reserve": 30}
+    house.hass.config_entries.async_update_subentry(house.entry, battery, data=held)
+    await house.wait(minutes=2)
+    assert ((await choose(house, "adopt"))["reason"], battery.data) == ("needs_hold", held)
 
 
 async def test_own_actions_that_are_kept_go_on_working_and_are_not_asked_about_again(house, offered):

@@ -12,7 +12,7 @@ from ...common.issues import Issue, async_set_issue
 from ...common.renames import ids_in
 from ...profiles import Binding, bind, find
 from ...solver_core.control import ActionOutcome
-from ...solver_core.model import BatteryMode
+from ...solver_core.model import MINUTE, BatteryMode
 from ..base.driver import running_driver
 from ..base.repairs import change_setting
 from .keys import (
@@ -84,17 +84,21 @@ class AdoptProfileFlow(RepairsFlow):
         return self.async_show_menu(step_id="init", menu_options=["adopt", "keep"], description_placeholders=words)
 
     async def async_step_adopt(self, user_input: dict[str, str] | None = None) -> RepairsFlowResult:
-        """Store the reference. What the inverter shows is taken for its owner's, so it has to be in `auto`."""
+        """Store the reference. What the inverter shows is taken for its owner's, so it has to show `auto`."""
         battery, driver = self._entry.subentries.get(self._key), running_driver(self._entry, self._key)
         if battery is None or driver is None or (binding := commanded_by(self.hass, battery.data)) is None:
             return self.async_abort(reason="gone")
         link = driver.state.link
-        if link.order.mode is not BatteryMode.AUTO or link.outcome is not ActionOutcome.SENT:
+        is_in_auto = link.order.mode is BatteryMode.AUTO and link.outcome is ActionOutcome.SENT
+        may_lag = link.sent_at is not None and driver.host.loop.clock.now() - link.sent_at < MINUTE
+        if not is_in_auto or may_lag:
             return self.async_abort(reason="not_in_auto")
         data = with_profile(binding, battery.data)
         adopted = bind(self.hass, "battery", data)
         if adopted is None or len(offered_modes(adopted)) <= 1:
             return self.async_abort(reason="not_ready")
+        if driver.objection({**supplied_settings(adopted), **data}):
+            return self.async_abort(reason="needs_hold")
         self.hass.config_entries.async_update_subentry(self._entry, battery, data=data)
         return self.async_create_entry(data={})
 

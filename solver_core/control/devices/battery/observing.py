@@ -73,4 +73,4 @@ def _is_from_before_order(reading: BatteryReading, link: InverterLink, now: date
     """Tell whether the power has not been reported since a new order, as by a cloud that is read every few minutes."""
     if not link.tries or link.sent_at is None or reading.power_at is None:
         return False
-    return reading.power_at <= link.sent_at and now - link.sent_at < SLOWEST_SENSOR
+    return reading.power_at < link.sent_at and now - link.sent_at < SLOWEST_SENSOR
