@@ -1,5 +1,6 @@
-"""A week with every kind of device, in a home that keeps doing what the plan has not foreseen."""
+"""Days on end with every kind of device, in a home that keeps doing what the plan has not foreseen."""
 
+import os
 import random
 from datetime import timedelta
 from itertools import pairwise
@@ -12,6 +13,8 @@ from peakless.demo.prices import made_up
 
 from .house import BERLIN, at
 
+DAYS = int(os.environ.get("PEAKLESS_DAYS", "3"))
+"""docs/reference/figures.md has the figures for 7."""
 LIMIT_WATTS, FUSE_WATTS = 12_000, 25 * 230
 REACTION_SECONDS = 60
 """As docs/reference/connection.md states it, for the default delay of the meter."""
@@ -26,7 +29,7 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
     rng, site.lag = random.Random(3), timedelta(seconds=10)
     site.panels.peak_watts = 3000
     site.limits = (LIMIT_WATTS, FUSE_WATTS)
-    house.publish(price, hours=240)
+    house.publish(price, hours=24 * (DAYS + 3))
     dishwasher = await house.plug("Dishwasher", machine((15, 2000), (45, 200)))
     site.plugs.append(dishwasher)
     tariff = {"feed_in_follows_price": True, "fee_per_kwh": 0.15}
@@ -56,7 +59,7 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
         await until(to)
 
     levels, temperatures, holds = [], [], 0
-    for day in range(1, 8):
+    for day in range(1, DAYS + 1):
         dishwasher.press_start()
         await house.wait(seconds=30)
         if house.status("dishwasher") == "waiting":
@@ -81,11 +84,11 @@ async def test_the_limit_is_never_broken_for_longer_than_the_reaction_time(house
     overloads = sum(now and not before for before, now in pairwise(over))
     longest = site.longest_overload(LIMIT_WATTS, FUSE_WATTS)
     record_property("overloads and the longest in seconds", (overloads, longest))
-    assert overloads >= 7
+    assert overloads >= DAYS
     assert longest <= REACTION_SECONDS
     assert min(levels) >= 79
     assert min(temperatures) >= 49
-    assert holds >= 3
+    assert holds >= DAYS // 2
     assert dishwasher.commands == [False, True] * holds
     assert {"charge", "auto"} <= {mode for _, mode in site.told(INVERTER_MODE)}
     assert house.issues == {}
