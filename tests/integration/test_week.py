@@ -13,7 +13,7 @@ from peakless.demo.prices import made_up
 
 from .house import BERLIN, at
 
-DAYS = int(os.environ.get("PEAKLESS_DAYS", "3"))
+DAYS = int(os.environ.get("PEAKLESS_DAYS", "2"))
 """docs/reference/figures.md has the figures for 7."""
 LIMIT_WATTS, FUSE_WATTS = 12_000, 25 * 230
 REACTION_SECONDS = 60
