@@ -5,7 +5,7 @@ from homeassistant.config_entries import ConfigSubentry
 
 from custom_components.peakless.devices.battery import profile as battery
 from custom_components.peakless.devices.solar import profile as solar
-from custom_components.peakless.profiles import PROFILES, find, search
+from custom_components.peakless.profiles import PROFILES, find
 from tests.profiles.acme import acme
 from tests.profiles.stand_in import StandIn
 
@@ -44,7 +44,6 @@ async def add_by_profile(house, kind, **settings):
 @pytest.fixture
 def ship(monkeypatch):
     """Release a version of Peakless with some Acme profile."""
-    monkeypatch.setattr(search, "_INTEGRATIONS", {"acme"})
     return lambda **changes: monkeypatch.setitem(PROFILES, "acme", acme(**changes))
 
 

@@ -92,6 +92,12 @@ def number_of(hass: HomeAssistant, entity_id: str | None) -> float | None:
     return as_number(state.state) if state else None
 
 
+def unit_shown_by(hass: HomeAssistant, entity_id: str) -> str | None:
+    """Return the unit that an entity has now. Its owner may change that."""
+    state = hass.states.get(entity_id)
+    return state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+
+
 def power_kw(state: State, highest_kw: float = HIGHEST_KW) -> float | None:
     """Return what a power sensor shows, in whichever unit it has now."""
     if not measures_power(state) or (value := as_number(state.state)) is None:

@@ -4,7 +4,7 @@ A `BrandProfile` is a checked file. A `Binding` is a profile applied to one devi
 """
 
 from .binding import Binding
-from .library import PROFILES
+from .library import PROFILES, profiled_integrations
 from .readiness import Obstacle, hints, lasting_obstacles, may_command, obstacles
 from .schema import BrandProfile
 from .search import bind, find
@@ -20,4 +20,5 @@ __all__ = [
     "lasting_obstacles",
     "may_command",
     "obstacles",
+    "profiled_integrations",
 ]

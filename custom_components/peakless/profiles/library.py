@@ -21,3 +21,8 @@ PROFILES: Mapping[str, BrandProfile] = {
     path.stem: read_profile(path) for path in sorted(Path(__file__).parent.glob("*/[a-z]*.yaml"))
 }
 """By the name of the file, which is what a home stores."""
+
+
+def profiled_integrations() -> set[str]:
+    """Return the domains of the integrations that some profile is for."""
+    return {domain for profile in PROFILES.values() for domain in profile.integration}

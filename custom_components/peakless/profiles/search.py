@@ -16,13 +16,12 @@ from homeassistant.helpers import entity_registry as er
 
 from .. import const
 from .binding import Binding
-from .library import PROFILES
+from .library import PROFILES, profiled_integrations
 from .schema import BrandProfile, EntityRole
 
 type Entities = Sequence[er.RegistryEntry]
 
 _SWITCHED_OFF = (er.RegistryEntryDisabler.CONFIG_ENTRY, er.RegistryEntryDisabler.DEVICE)
-_INTEGRATIONS = {domain for profile in PROFILES.values() for domain in profile.integration}
 
 
 @callback
@@ -52,9 +51,9 @@ def bind(hass: HomeAssistant, part: str, stored: Mapping[str, Any]) -> Binding |
 
 
 def _by_integration(hass: HomeAssistant) -> Mapping[str, Entities]:
-    entities = defaultdict(list)
+    entities, domains = defaultdict(list), profiled_integrations()
     for entity in er.async_get(hass).entities.values():
-        if entity.platform in _INTEGRATIONS:
+        if entity.platform in domains:
             entities[entity.platform].append(entity)
     return entities
 

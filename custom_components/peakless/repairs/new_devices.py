@@ -20,7 +20,7 @@ from ..const import CONF_OFFERED, DOMAIN
 from ..flows.adding import CONF_FOUND
 from ..flows.offers import DeviceOffer, async_offers
 from ..forms.texts import Texts, as_plain_text
-from ..profiles import PROFILES
+from ..profiles import profiled_integrations
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ class NewDeviceWatcher:
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass, self._entry = hass, entry
-        self._integrations = {domain for profile in PROFILES.values() for domain in profile.integration}
+        self._integrations = profiled_integrations()
         self._open: dict[str, DeviceOffer] = {}
         """Those with a repair, by its subject."""
         self._soon = Debouncer(hass, _LOGGER, cooldown=SETTLING_SECONDS, immediate=False, function=self._async_look)

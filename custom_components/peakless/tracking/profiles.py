@@ -54,12 +54,12 @@ class ProfileWatcher:
         if "old_entity_id" in event.data:
             self._async_reload_if_changed()
         else:
-            self._soon.async_schedule_call()
+            self._async_check_soon()
 
     @callback
     def _async_entry_changed(self, change: ConfigEntryChange, entry: ConfigEntry) -> None:
         if entry.domain != const.DOMAIN:
-            self._soon.async_schedule_call()
+            self._async_check_soon()
 
     async def _async_check(self) -> None:
         await self._async_report()

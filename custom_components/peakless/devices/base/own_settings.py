@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import HomeAssistant
 
+from ...common.hardware import unit_shown_by
 from ...profiles.noted import as_state, noted
 from .actions import async_run_actions
 
@@ -27,8 +28,4 @@ async def async_read_own_settings(hass: HomeAssistant, release: list[Any]) -> di
 
 def own_variable(hass: HomeAssistant, stored: Mapping[str, str]) -> dict[str, str]:
     """Return the stored settings as states, each in the unit that its entity has now."""
-    own = {}
-    for entity_id, setting in stored.items():
-        state = hass.states.get(entity_id)
-        own[entity_id] = as_state(setting, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None)
-    return own
+    return {entity_id: as_state(setting, unit_shown_by(hass, entity_id)) for entity_id, setting in stored.items()}

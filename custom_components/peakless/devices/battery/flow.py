@@ -12,12 +12,11 @@ from ...forms.fields import FLAG, PERCENT, POWER, POWER_SENSOR, TIME
 from ...forms.form import Form
 from ...forms.selectors import Fields, entity, number
 from ...forms.texts import Texts
-from ...profiles import PROFILES
 from ...profiles.battery_part import SHORTEST_EXPIRY_MINUTES
 from ...solver_core.model import BatteryMode
 from ...solver_core.model.scenario import MAX_BATTERIES
 from ...sources.currencies import UNITS_PER_EURO
-from ..base.brand_notes import owner_notes
+from ..base.brand_notes import profile_paragraphs
 from ..base.fields import DAILY_WRITES, LEVEL_SCALE, NAME, PHASE, WRITES
 from ..base.flow import DeviceFlow
 from ..base.level import level_errors
@@ -101,10 +100,8 @@ class BatteryFlow(DeviceFlow):
 
     @override
     def _placeholders(self, texts: Texts) -> dict[str, str]:
-        if profile := PROFILES.get(self.stored.get(const.CONF_PROFILE, "")):
-            about = texts["common.by_profile"].format(brand=profile.name)
-            return {"about": "\n\n".join([about, *owner_notes(profile, BatteryDriver.profile_part, texts)])}
-        return {"about": texts["common.battery_by_actions"]}
+        about_profile = profile_paragraphs(self.stored, BatteryDriver.profile_part, texts)
+        return {"about": "\n\n".join(about_profile) or texts["common.battery_by_actions"]}
 
     @override
     async def _async_suggested(self) -> dict[str, Any]:

@@ -6,14 +6,13 @@ from datetime import datetime, timedelta
 from math import inf
 from typing import Any, override
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ... import const
 from ...common.darkness import is_dark
-from ...common.hardware import Command, read, switching
+from ...common.hardware import Command, read, switching, unit_shown_by
 from ...common.issues import Issue
 from ...history.balance import Metering, curtailed_key, foretold_key
 from ...history.energy_dashboard import async_forecast_entries
@@ -261,6 +260,5 @@ class SolarDriver(Driver[SolarInverter, SolarState]):
 
     def _scale(self) -> float:
         """Return the number entity's units per kW. While it is unavailable, they are those from when it was chosen."""
-        limit = self.hass.states.get(self.data[const.CONF_SETPOINT])
-        unit = limit.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if limit else None
+        unit = unit_shown_by(self.hass, self.data[const.CONF_SETPOINT])
         return per_kw(unit, self.device.power_kw) or float(self.data[CONF_PER_KW])

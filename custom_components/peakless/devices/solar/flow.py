@@ -4,20 +4,18 @@ from typing import Any, override
 
 import probatio
 from homeassistant.config_entries import SOURCE_RECONFIGURE
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.helpers import selector
 
 from ... import const
-from ...common.hardware import number_of
+from ...common.hardware import number_of, unit_shown_by
 from ...compat.solar_forecasts import forecast_providers
 from ...forms.fields import FLAG, POWER, POWER_SENSOR, SWITCH
 from ...forms.form import Form
 from ...forms.selectors import Fields, choice, entity
 from ...forms.texts import Texts
 from ...history.energy_dashboard import async_forecast_entries
-from ...profiles import PROFILES
 from ...sources.solar import listed
-from ..base.brand_notes import owner_notes
+from ..base.brand_notes import profile_paragraphs
 from ..base.driver import running_driver
 from ..base.fields import DAILY_WRITES, NAME
 from ..base.flow import DeviceFlow
@@ -92,11 +90,8 @@ class SolarFlow(DeviceFlow):
 
     @override
     def _placeholders(self, texts: Texts) -> dict[str, str]:
-        paragraphs = [texts["common.solar_forecasts"]]
-        if profile := PROFILES.get(self.stored.get(const.CONF_PROFILE, "")):
-            paragraphs.append(texts["common.by_profile"].format(brand=profile.name))
-            paragraphs += owner_notes(profile, SolarDriver.profile_part, texts)
-        return {"about": "\n\n".join(paragraphs)}
+        about_profile = profile_paragraphs(self.stored, SolarDriver.profile_part, texts)
+        return {"about": "\n\n".join([texts["common.solar_forecasts"], *about_profile])}
 
     @override
     async def _async_suggested(self) -> dict[str, Any]:
@@ -131,9 +126,7 @@ class SolarFlow(DeviceFlow):
         if not await self._async_are_valid(values, CONF_LIMIT_ACTION, CONF_RELEASE_ACTION):
             return {CONF_LIMIT_ACTION: "invalid_action"}
         if number:
-            limit = self.hass.states.get(number)
-            unit = limit.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if limit else None
-            if (scale := per_kw(unit, values[const.CONF_POWER])) is None:
+            if (scale := per_kw(unit_shown_by(self.hass, number), values[const.CONF_POWER])) is None:
                 return {const.CONF_SETPOINT: "not_limit"}
             values[CONF_USUAL_LIMIT] = self._owners_limit_kw(number, scale)
             values[CONF_PER_KW] = scale
